@@ -1,0 +1,62 @@
+"""The time limit and the Stop button, as Python code and kernels see them."""
+
+import threading
+import time
+from collections.abc import Callable
+
+import numpy as np
+
+from mkps.methods.kernels.knapsack import HALT
+from mkps.result import StoppedBy
+
+
+class Clock:
+    """While it is entered, a thread sets the kernels' halt signal once the solve has to stop."""
+
+    def __init__(self, time_limit: float, should_stop: Callable[[], bool] | None = None) -> None:
+        self.signals = np.zeros(3, np.int64)
+        self.reason: StoppedBy | None = None
+        self._time_limit, self._should_stop = time_limit, should_stop
+        self._started = time.perf_counter()
+        self._over = threading.Event()
+
+    @property
+    def elapsed(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self._time_limit - self.elapsed)
+
+    @property
+    def stopped(self) -> bool:
+        if self.reason is None:
+            if self._should_stop and self._should_stop():
+                self.stop("cancelled")
+            elif not self.remaining:
+                self.stop("time_limit")
+        return self.reason is not None
+
+    def stop(self, reason: StoppedBy) -> None:
+        self.reason = self.reason or reason
+        self.signals[HALT] = 1
+
+    def check(self) -> None:
+        """Leave the method, from any depth, if it has to stop."""
+        if self.stopped:
+            raise Stopped
+
+    def __enter__(self) -> "Clock":
+        threading.Thread(target=self._watch, daemon=True).start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._over.set()
+
+    def _watch(self) -> None:
+        while not self._over.wait(0.02) and not self.stopped:
+            pass
+
+
+class Stopped(Exception):
+    """Ends a method early. What it has reported to its run stands."""

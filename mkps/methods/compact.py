@@ -1,0 +1,141 @@
+"""RP without x. It has the same optimum as the paper's formulation and a fraction of its size.
+
+With x continuous, the best profit z of family i in knapsack t is a concave, piecewise-linear function of the
+weight u it gets. Each piece, with slope q and running sums W and P, gives the constraint
+
+    z <= (P - q W) y + q u
+
+The model starts with a few pieces, and adds those that a solution breaks until none is broken.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from mkps.amounts import Floats, Ints
+from mkps.methods.formulations import SetupModel
+from mkps.methods.run import Run
+from mkps.methods.solvers import Outcome, Variable, optimise, weighted
+
+_FIRST_GAPS = (1e-3, 0.0)
+
+
+class CompactModel(SetupModel):
+    """With ``integer`` the model is tightened in ways that hold only for binary y, so its LP is another one."""
+
+    def __init__(self, run: Run, *, integer: bool) -> None:
+        problem, curves = run.problem, run.problem.curves
+        super().__init__(problem, run.clock, problem.worthwhile if integer else problem.allowed)
+        self.packer = run.packer
+        self.weight: dict[tuple[int, int], Variable] = {}
+        self.profit: dict[tuple[int, int], Variable] = {}
+        self.pieces: set[tuple[int, int, int]] = set()
+        for i, t in self.pairs:
+            self.clock.check()
+            kind, y, name = problem.kind_of[t], self.setup[i, t], f"{i + 1}_{t + 1}"
+            u = self.weight[i, t] = self.model.add_variable(f"u_{name}", 0)
+            z = self.profit[i, t] = self.model.add_variable(f"z_{name}", 0)
+            most = problem.totals[0][kind, i]
+            if integer:
+                most = min(most, curves.capacity[kind] - curves.setup_weight[i])
+            self.model += weighted([(u, 1), (y, -most / self.unit.weight)]) <= 0, f"needs_setup_{name}"
+            self.objective.append((z, 1))
+            self.load[t].append((u, 1))
+            for share in (0.5, 1):
+                self._add_piece(i, t, self._piece_at(i, t, share * most))
+        self.complete()
+
+    def solve_lp(self, run: Run) -> Outcome:
+        while True:
+            outcome = optimise(
+                self.model, self._variables(), self.clock, solver=run.settings.solver, integer=False
+            )
+            if outcome.values is None or not outcome.finished or not self._add_broken_pieces(outcome.values):
+                return outcome
+
+    def solve(
+        self, run: Run, on_solution: Callable[[Floats], None], on_bound: Callable[[float], None]
+    ) -> Outcome:
+        """Solve RP. The values begin with those of y."""
+        best, best_value, bound, settings = None, -math.inf, math.inf, run.settings
+        found: list[Floats] = []
+
+        def note(values: Floats) -> None:
+            nonlocal best, best_value
+            found.append(values)
+            if (home := self.homes(values, self.packer)) is not None:
+                value, exact = self._solution(home)
+                if value > best_value:
+                    best, best_value = exact, value
+            on_solution(values)
+
+        on_bound(self.solve_lp(run).bound)
+        while True:
+            start = [] if best is None else list(zip(self._variables(), best, strict=True))
+            outcome = optimise(
+                self.model, self._variables(), self.clock, solver=settings.solver, gap=settings.gap, start=start,
+                on_solution=note, on_bound=on_bound,
+            )  # fmt: skip
+            bound = min(bound, outcome.bound)
+            if outcome.values is None:
+                return Outcome(best, bound, outcome.finished)
+            note(outcome.values)
+            on_bound(bound)
+            if not outcome.finished:
+                return Outcome(best, bound, False)
+            if bound - best_value <= max(1e-4, settings.gap * abs(bound)) or not self._add_broken_pieces(
+                outcome.values
+            ):
+                return Outcome(best, bound, True)
+            for values in found:
+                self._add_broken_pieces(values)
+            found.clear()
+
+    def _variables(self) -> list[Variable]:
+        return [*self.setup.values(), *self.weight.values(), *self.profit.values()]
+
+    def _solution(self, home: Ints) -> tuple[float, Floats]:
+        """RP's objective and the variables' values with these setups, free of the error of missing pieces."""
+        divided = self.packer.divide(home)
+        families, knapsacks = np.array(self.pairs, np.int64).reshape(-1, 2).T
+        setup = home[families] == knapsacks
+        weight, profit = (
+            divided.weight[families] / self.unit.weight,
+            divided.profit[families] / self.unit.money,
+        )
+        return divided.value / self.unit.money, np.concatenate([setup, setup * weight, setup * profit])
+
+    def _piece_at(self, i: int, t: int, weight: float) -> int:
+        """The position of the order being filled at this weight; the family's stop if all are in."""
+        curves, kind = self.problem.curves, self.problem.kind_of[t]
+        first, stop = curves.start[i], curves.stop[kind, i]
+        ends = curves.sums[kind, first + 1 : stop + 1, 0] - curves.sums[kind, first, 0]
+        return int(first + np.searchsorted(ends, weight, side="right"))
+
+    def _line(self, i: int, t: int, piece: int) -> tuple[float, float]:
+        """The piece's intercept and slope, in the model's units."""
+        curves, kind = self.problem.curves, self.problem.kind_of[t]
+        weight, profit = curves.sums[kind, piece] - curves.sums[kind, curves.start[i]]
+        slope = curves.ratio[kind, piece] if piece < curves.stop[kind, i] else 0.0
+        return max(0.0, profit - slope * weight) / self.unit.money, slope * self.unit.weight / self.unit.money
+
+    def _add_piece(self, i: int, t: int, piece: int) -> bool:
+        if (i, t, piece) in self.pieces:
+            return False
+        self.pieces.add((i, t, piece))
+        intercept, slope = self._line(i, t, piece)
+        terms = [(self.profit[i, t], 1), (self.setup[i, t], -intercept), (self.weight[i, t], -slope)]
+        self.model += weighted(terms) <= 0, f"piece_{i + 1}_{t + 1}_{piece}"
+        return True
+
+    def _add_broken_pieces(self, values: Floats) -> bool:
+        added = False
+        setup, weight, profit = values.reshape(3, -1)
+        for at in np.flatnonzero(setup > 1e-9):
+            i, t = self.pairs[at]
+            piece = self._piece_at(i, t, max(0.0, weight[at]) / setup[at] * self.unit.weight)
+            intercept, slope = self._line(i, t, piece)
+            if profit[at] > intercept * setup[at] + slope * weight[at] + 1e-6:
+                added |= self._add_piece(i, t, piece)
+        return added

@@ -1,0 +1,35 @@
+"""The whole model handed to a MIP solver: the paper's CPLEX column."""
+
+import numpy as np
+
+from mkps.amounts import Floats
+from mkps.methods.formulations import PaperModel
+from mkps.methods.run import Run
+from mkps.plan import NOWHERE, Plan, violations
+
+
+def mip(run: Run) -> None:
+    problem, instance = run.problem, run.problem.instance
+    run.details["solver"] = run.settings.solver
+    run.phase("build model")
+    model = PaperModel(problem, run.clock, whole_orders=True)
+    placements = np.array(list(model.placed), np.int64).reshape(-1, 2)
+
+    def take(values: Floats) -> None:
+        if (home := model.homes(values, run.packer)) is None:
+            return
+        assignment = np.where(problem.accepted, home[instance.family_of], NOWHERE)
+        orders, knapsacks = placements[values[len(model.pairs) :] > 0.5].T
+        assignment[orders] = knapsacks
+        if violations(instance, assignment):  # feasible only within the solver's tolerance
+            run.offer_setups(home)
+        else:
+            run.offer(Plan(instance, assignment))
+
+    run.phase("solve model")
+    run.announce()
+    outcome = model.solve(run, take, lambda bound: run.trust(model.true_bound(bound)))
+    if outcome.values is not None:
+        take(outcome.values)
+    run.trust(model.true_bound(outcome.bound))
+    model.expect_answer(outcome)

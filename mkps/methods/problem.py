@@ -1,0 +1,184 @@
+"""An instance as the methods see it: rules folded in, identical knapsacks merged, orders sorted."""
+
+from functools import cached_property
+
+import numpy as np
+
+from mkps.amounts import Flags, Floats, Ints
+from mkps.instance import Instance
+from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, sort_families, tabulate_takes
+
+
+class Terms:
+    """What the rules leave to decide, in the instance's units.
+
+    An accepted order becomes part of its family's setup, and makes the family ``required``. A pinned family
+    without one is ``needy``: it must still be given some order, so the lightest one's weight is reserved.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        units, family_of = instance.units, instance.family_of
+        self.allowed = units.family_allowed.copy()  # [family, knapsack]
+        self.required = np.zeros(len(instance.families), bool)
+        self.accepted = np.zeros(len(instance.orders), bool)
+        rejected = np.zeros_like(self.accepted)
+        for rule in instance.rules:
+            family = instance.family_index(rule.family)
+            self.required[family] |= rule.kind in ("pin", "accept")
+            if rule.order is not None:
+                marks = self.accepted if rule.kind == "accept" else rejected
+                marks[instance.order_index(rule.family, rule.order)] = True
+            else:
+                named = np.arange(len(instance.knapsacks)) == instance.knapsack_index(str(rule.knapsack))
+                self.allowed[family] &= named if rule.kind == "pin" else ~named
+
+        self.setup_weight, self.setup_cost = units.setup_weight.copy(), units.setup_cost.copy()
+        self.needy = self.required.copy()
+        for order in np.flatnonzero(self.accepted):
+            family = family_of[order]
+            self.setup_weight[family] += units.weight[order]
+            self.setup_cost[family] -= units.profit[order]
+            self.allowed[family] &= units.order_allowed[order] & ~rejected[order]
+            self.needy[family] = False
+        self.optional = units.order_allowed & ~(self.accepted | rejected)[:, None]  # [order, knapsack]
+
+        self.reserve = np.zeros_like(self.setup_cost)
+        for family in np.flatnonzero(self.needy):
+            orders = instance.orders_of(family)
+            weights = np.where(self.optional[orders], units.weight[orders][:, None], units.capacity + 1)
+            self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)
+        self.allowed &= self.setup_weight[:, None] + self.reserve <= units.capacity
+
+
+class Problem:
+    """The terms by *kind* of knapsack, with the families' profit curves.
+
+    Money is counted in ``money_step``, the greatest common divisor of the profits and costs, so that a bound
+    can be rounded down to the next profit that a plan can have. With ``whole_orders`` weights are reduced
+    likewise, and orders too heavy for a knapsack are left out of it. That keeps the plans but tightens the
+    relaxations, so the paper's methods do without.
+    """
+
+    def __init__(self, instance: Instance, whole_orders: bool) -> None:
+        self.instance, units, terms = instance, instance.units, Terms(instance)
+        self.required, self.needy, self.accepted = terms.required, terms.needy, terms.accepted
+        self.money_step = _common_divisor(units.profit, units.setup_cost)
+        self.weight_step = _common_divisor(units.weight, units.setup_weight) if whole_orders else 1
+        self.weight = units.weight // self.weight_step
+        capacity = units.capacity // self.weight_step
+
+        self.kind_of = _kinds(capacity, terms.setup_cost, terms.allowed, units.profit, terms.optional)
+        self.knapsacks_of = [np.flatnonzero(self.kind_of == kind) for kind in range(self.kind_of.max() + 1)]
+        first = [knapsacks[0] for knapsacks in self.knapsacks_of]
+        kinds, families, orders = len(first), len(instance.families), len(instance.orders)
+        self.reserve = np.ascontiguousarray(terms.reserve.T[first] // self.weight_step)
+        self.allowed = np.ascontiguousarray(terms.allowed.T[first])  # [kind, family]
+        self.order_at = np.empty((kinds, orders), np.int32)  # [kind, position]
+        self.reach = np.empty((kinds, families), np.int64)  # as curves.stop, with the unprofitable orders too
+        self.curves = Curves(
+            capacity=capacity[first],
+            setup_weight=terms.setup_weight // self.weight_step,
+            setup_cost=np.ascontiguousarray(terms.setup_cost.T[first] // self.money_step),
+            start=np.searchsorted(instance.family_of, np.arange(families + 1)).astype(np.int64),
+            stop=np.empty((kinds, families), np.int64),
+            ratio=np.empty((kinds, orders)),
+            sums=np.zeros((kinds, orders + 1, 2), np.int64),
+        )
+        for kind, knapsack in enumerate(first):
+            usable = terms.optional[:, knapsack].copy()
+            if whole_orders:
+                usable &= self.weight + self.curves.setup_weight[instance.family_of] <= capacity[knapsack]
+            self._fill_curves(kind, units.profit[:, knapsack] // self.money_step, usable)
+
+    def _fill_curves(self, kind: int, profit: Ints, usable: Flags) -> None:
+        curves, earning = self.curves, usable & (profit > 0)
+        ratio = np.where(self.weight > 0, profit / np.maximum(self.weight, 1), WEIGHTLESS)
+        ratio = np.where(earning, ratio, np.where(usable, 0.0, -1.0))
+        index = np.arange(len(ratio), dtype=np.int64)
+        sort_families(ratio, curves.start, index, np.empty_like(index))
+        self.order_at[kind], curves.ratio[kind] = index, ratio[index]
+        np.cumsum(self.weight[index], out=curves.sums[kind, 1:, 0])
+        np.cumsum(profit[index], out=curves.sums[kind, 1:, 1])
+        for ends, counted in ((curves.stop, earning), (self.reach, usable)):
+            ends[kind] = curves.start[:-1] + np.bincount(
+                self.instance.family_of[counted], minlength=self.families
+            )
+
+    @property
+    def families(self) -> int:
+        return len(self.required)
+
+    @property
+    def knapsacks(self) -> int:
+        return len(self.kind_of)
+
+    @cached_property
+    def totals(self) -> tuple[Ints, Ints]:
+        """The weight and the profit [kind, family] of all the profitable orders."""
+        sums, kinds = self.curves.sums, np.arange(len(self.knapsacks_of))[:, None]
+        totals = sums[kinds, self.curves.stop] - sums[:, self.curves.start[:-1]]
+        return totals[..., 0], totals[..., 1]
+
+    @cached_property
+    def worthwhile(self) -> Flags:
+        """[kind, family]: allowed, and either required or able to pay for its setup."""
+        return self.allowed & (self.required | (self.totals[1] > self.curves.setup_cost))
+
+    @cached_property
+    def magnitude(self) -> float:
+        """At least the size of any sum of profits and costs: the yardstick for rounding errors."""
+        return 1 + float((self.totals[1] + np.abs(self.curves.setup_cost)).max(axis=0).sum())
+
+    def takes(self, kind: int, prices: Floats) -> tuple[Floats, Floats]:
+        """Each family's weight and gain [family, price] at these prices of capacity."""
+        weight, gain = np.empty((2, self.families, len(prices)))
+        tabulate_takes(self.curves, int(kind), np.ascontiguousarray(prices, dtype=np.float64), weight, gain)
+        return weight, gain
+
+    @cached_property
+    def price_grid(self) -> Floats:
+        """[kind, GRID] rising prices: 0, then quantiles of the orders' profit per weight."""
+        grid = np.zeros((len(self.knapsacks_of), GRID))
+        for kind, ratio in enumerate(self.curves.ratio):
+            sample = ratio[:: 1 + len(ratio) // 4000]
+            sample = np.sort(sample[(sample > 0) & (sample < WEIGHTLESS)])
+            if len(sample):
+                grid[kind, 1:] = sample[np.linspace(0, len(sample) - 1, GRID - 1).astype(int)]
+        return grid
+
+    @cached_property
+    def gains(self) -> Floats:
+        """Each family's gain [kind, family, GRID] at the prices of the grid."""
+        gains = np.empty((len(self.knapsacks_of), self.families, GRID))
+        for kind, prices in enumerate(self.price_grid):
+            gains[kind] = self.takes(kind, prices)[1]
+        return gains
+
+
+def _common_divisor(*arrays: Ints) -> int:
+    divisor = 0
+    for array in arrays:
+        for block in np.array_split(array.ravel(), 1 + array.size // 10_000):
+            divisor = int(np.gcd.reduce(block, initial=divisor))
+            if divisor == 1:
+                return 1
+    return divisor or 1
+
+
+def _kinds(capacity: Ints, *tables: np.ndarray) -> Ints:
+    """Number the knapsacks so that two share a number if they agree in capacity and in every table's column."""
+    kind_of = np.empty(len(capacity), np.int64)
+    alike: dict[tuple[int, bytes], list[int]] = {}
+    kinds = 0
+    for knapsack in range(len(capacity)):
+        glance = b"".join(table[:: 1 + len(table) // 500, knapsack].tobytes() for table in tables)
+        earlier = alike.setdefault((int(capacity[knapsack]), glance), [])
+        same = (
+            t for t in earlier if all(np.array_equal(table[:, t], table[:, knapsack]) for table in tables)
+        )
+        if (twin := next(same, None)) is not None:
+            kind_of[knapsack] = kind_of[twin]
+        else:
+            earlier.append(knapsack)
+            kind_of[knapsack], kinds = kinds, kinds + 1
+    return kind_of

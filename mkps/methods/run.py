@@ -1,0 +1,118 @@
+"""One solve under way: what every method works on, and reports to."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+from mkps.amounts import Ints
+from mkps.instance import Instance
+from mkps.methods.clock import Clock
+from mkps.methods.packing import Packer
+from mkps.methods.problem import Problem
+from mkps.plan import Plan
+from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
+from mkps.settings import Settings
+
+
+class Run:
+    """Holds the best verified plan and the best bound. ``profit`` and ``bound`` are in the problem's money."""
+
+    plan: Plan
+
+    def __init__(
+        self,
+        instance: Instance,
+        settings: Settings,
+        clock: Clock,
+        on_progress: Callable[[Result], None] | None,
+    ) -> None:
+        self.settings, self.clock, self._on_progress = settings, clock, on_progress
+        self._phase, self._phase_began = "prepare", 0.0
+        self._phases: dict[str, float] = {}
+        self._progress: list[Progress] = []
+        self.details: dict[str, Any] = {}
+        self.problem = Problem(instance, whole_orders=settings.method not in ("hm", "ehm"))
+        self.packer = Packer(self.problem, clock.signals)
+        self.bound = 0
+
+    def begin(self, plan: Plan, bound: float) -> None:
+        """Start from the greedy plan, which stands until the method has one as good."""
+        self.bound = math.floor(bound)
+        self.details["greedy"] = True
+        self.plan = plan
+        self._report()
+
+    @property
+    def profit(self) -> int:
+        return self.plan.profit_units // self.problem.money_step
+
+    @property
+    def closed(self) -> bool:
+        """Whether the plan is proved to be within the gap asked for."""
+        return self.settles(self.bound)
+
+    def settles(self, bound: float) -> bool:
+        """Whether plans that earn at most ``bound`` are not worth looking for."""
+        return bound < self.profit + 1 or (
+            self.settings.gap > 0 and relative_gap(self.profit, math.floor(bound)) <= self.settings.gap
+        )
+
+    def offer(self, plan: Plan) -> None:
+        """Keep the plan if it is the best so far."""
+        if plan.profit_units + ("greedy" in self.details) > self.plan.profit_units:
+            self.adopt(plan)
+
+    def offer_setups(self, home: Ints) -> None:
+        self.offer(self.packer.plan(home))
+
+    def adopt(self, plan: Plan) -> None:
+        """Make this the answer, even if a better plan was seen."""
+        self.details.pop("greedy", None)
+        self.plan = plan
+        self._report()
+
+    def tighten(self, bound: float) -> None:
+        """Record that no plan earns more than ``bound``, unless it is the best one so far."""
+        if bound < self.bound and self.bound > self.profit:
+            self.bound = math.floor(max(bound, self.profit))
+            self._report()
+
+    def trust(self, bound: float) -> None:
+        """As ``tighten``, for a MIP solver's bound, which is not believed if a verified plan refutes it."""
+        if bound >= self.profit:
+            self.tighten(bound)
+
+    def phase(self, name: str) -> None:
+        """Count the time from now on under this name."""
+        self._phases = self._times(now := self.clock.elapsed)
+        self._phase, self._phase_began = name, now
+
+    def result(self, stopped_by: StoppedBy) -> Result:
+        seconds = self.clock.elapsed
+        return Result(
+            method=self.settings.method,
+            plan=self.plan,
+            bound_units=self.bound * self.problem.money_step,
+            stopped_by=stopped_by,
+            seconds=seconds,
+            phases=tuple(Phase(*item) for item in self._times(seconds).items()),
+            progress=(*self._progress, self._point(seconds)),
+            details=dict(self.details),
+        )
+
+    def announce(self) -> None:
+        if self._on_progress:
+            self._on_progress(self.result("cancelled"))
+
+    def _times(self, now: float) -> dict[str, float]:
+        return self._phases | {self._phase: self._phases.get(self._phase, 0.0) + now - self._phase_began}
+
+    def _point(self, seconds: float) -> Progress:
+        money = self.problem.instance.units.money_scale
+        return Progress(seconds, self.plan.profit, money.value(self.bound * self.problem.money_step))
+
+    def _report(self) -> None:
+        if self.profit > self.bound:
+            raise AssertionError(f"a plan earns {self.profit}, above the bound {self.bound}")
+        self.announce()
+        self._progress.append(self._point(self.clock.elapsed))
