@@ -1,0 +1,14 @@
+"""The dashboard: `streamlit run app.py`, or `mkps app` from anywhere."""
+
+import streamlit as st
+
+from mkps.dashboard.navigation import current_page
+from mkps.dashboard.pool import shared_pool
+from mkps.dashboard.session import follow_link
+from mkps.dashboard.sidebar import show_sidebar
+
+page = current_page()
+st.set_page_config(page_title=f"{page.title} · mkps", page_icon="🏭", layout="wide")
+shared_pool()  # its workers compile the kernels while the visitor reads the first page
+show_sidebar(follow_link())
+page.run()

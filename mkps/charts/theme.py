@@ -1,0 +1,99 @@
+"""The colours, layout and text handling that all charts share. They read on light and on dark pages."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+from mkps.instance import Instance
+
+ACCENT = "#3b74d9"
+GAIN = "#2e9e6b"
+LOSS = "#dd5a4e"
+NEUTRAL = "#8a919e"
+FAINT = "rgba(138, 145, 158, 0.2)"
+
+# Ten hues, then each lighter, then each darker. None is grey, which stands for idle capacity.
+_FAMILY_COLORS = (
+    "#4c7fdb", "#f0a030", "#36a67a", "#e5645a", "#9a6fdc", "#3fb8d4", "#e879b5", "#a3b638", "#b07d52", "#e6cb45",
+    "#a5c0f2", "#f9d09a", "#97d9bc", "#f4b0aa", "#cdb6f2", "#a4e0ee", "#f6bfdd", "#d3df8f", "#dabb9f", "#f3e7a0",
+    "#3459a3", "#b56a0c", "#1f7554", "#ab3a32", "#6c45a8", "#1c7f96", "#ad4480", "#6d7d1c", "#7d5431", "#9c8514",
+)  # fmt: skip
+_METHODS = {
+    "exact": ("Exact", GAIN),
+    "hm": ("HM", ACCENT),
+    "ehm": ("EHM", "#e8902a"),
+    "mip": ("MIP", "#9a6fdc"),
+    "search": ("Search", "#d9609f"),
+}
+_ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
+_LONGEST_TICK = 22
+
+
+def family_colors(instance: Instance) -> list[str]:
+    """A colour for each family, by position. They repeat after thirty."""
+    return [_FAMILY_COLORS[i % len(_FAMILY_COLORS)] for i in range(len(instance.families))]
+
+
+def method_name(method: str) -> str:
+    return _METHODS[method][0]
+
+
+def method_color(method: str) -> str:
+    return _METHODS[method][1]
+
+
+def escape(text: str) -> str:
+    """A user's text, safe from Plotly's tags, LaTeX and ``%{}`` templates."""
+    return text.translate(_ENTITIES)
+
+
+def tick(text: str) -> str:
+    """Escaped, and cut in the middle if long: similar names tend to differ at one end."""
+    half = _LONGEST_TICK // 2
+    return escape(text if len(text) <= _LONGEST_TICK else f"{text[:half]}…{text[1 - half :]}")
+
+
+def name_axis(names: Sequence[str], *, reverse: bool = False) -> dict[str, Any]:
+    """An axis of positions labelled with names, so that Plotly never takes one for a number or a date."""
+    ends = [-0.5, len(names) - 0.5]
+    return {
+        "tickmode": "array",
+        "tickvals": list(range(len(names))),
+        "ticktext": [tick(name) for name in names],
+        "range": ends[::-1] if reverse else ends,
+        "showgrid": False,
+        "zeroline": False,
+    }
+
+
+def rows_height(rows: int) -> int:
+    """The height of a chart with this many horizontal bars: the more there are, the thinner."""
+    return 110 + rows * (52 if rows <= 6 else 36 if rows <= 12 else 26 if rows <= 60 else 16)
+
+
+def new_figure(**options: Any) -> go.Figure:
+    """An empty figure; takes the options of ``style``."""
+    return style(go.Figure(), **options)
+
+
+def style(
+    figure: go.Figure,
+    *,
+    height: int = 360,
+    x_title: str | None = None,
+    y_title: str | None = None,
+    **layout: Any,
+) -> go.Figure:
+    """Apply the shared layout. It sets no text or grid colour, so that the page's theme decides those."""
+    figure.update_layout(
+        height=height,
+        margin={"l": 8, "r": 16, "t": 32, "b": 8},
+        paper_bgcolor="rgba(0, 0, 0, 0)",
+        plot_bgcolor="rgba(0, 0, 0, 0)",
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        hoverlabel={"align": "left", "namelength": -1},
+    )
+    figure.update_xaxes(automargin=True, title_text=x_title)
+    figure.update_yaxes(automargin=True, title_text=y_title)
+    return figure.update_layout(**layout)

@@ -1,0 +1,37 @@
+"""The pages, in the order of a planner's work."""
+
+import streamlit as st
+from streamlit.navigation.page import Page
+
+_PAGES = {
+    "": (
+        ("data", "Data", "table", "Upload, pick or edit your orders"),
+        ("plan", "Plan", "factory", "Which orders to accept, and where to run them"),
+        ("what_if", "What if", "alt_route", "Why not this order, and what is more capacity worth"),
+        ("compare", "Compare", "compare_arrows", "Run several methods on the same data"),
+        ("scenarios", "Scenarios", "bookmarks", "Keep plans under a name, and set them side by side"),
+    ),
+    "Study": (
+        ("learn", "Learn", "school", "The setup-cost trade-off, and the methods step by step"),
+        ("experiments", "Experiments", "science", "Run methods over many instances"),
+    ),
+}
+
+
+def current_page() -> Page:
+    """Draw the menu, and return the page that is chosen in it."""
+    return st.navigation(
+        {
+            section: [
+                st.Page(
+                    f"pages/{name}.py",
+                    title=title,
+                    icon=f":material/{icon}:",
+                    help=about,
+                    default=name == "plan",
+                )
+                for name, title, icon, about in pages
+            ]
+            for section, pages in _PAGES.items()
+        }
+    )

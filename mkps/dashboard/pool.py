@@ -1,0 +1,167 @@
+"""A bounded pool of warm worker processes, shared by all visitors and served in order of arrival."""
+
+import atexit
+import contextlib
+import functools
+import logging
+import os
+import threading
+import time
+from collections import deque
+from collections.abc import Callable
+from typing import Any
+
+from mkps.errors import InputError, SolverError
+from mkps.instance import Instance
+from mkps.settings import METHODS
+from mkps.solve import warm_up
+from mkps.worker import Worker
+
+_MOST_WORKERS = 4
+_WARM_UP_SECONDS = 600
+_STOP_GRACE_SECONDS = 5
+
+
+def _warm_up_all() -> None:
+    for method in METHODS:
+        warm_up(method)
+
+
+class Job:
+    """Some work and what has become of it. A pool's thread writes it, and pages read it.
+
+    ``work(job, worker)`` gives the answer. ``key`` identifies the question, and ``instance`` is the
+    workspace's data if the question is about that.
+    """
+
+    def __init__(
+        self, key: str, label: str, work: Callable[["Job", Worker], Any], instance: Instance | None = None
+    ) -> None:
+        self.key, self.label, self.instance = key, label, instance
+        self.progress: Any = None
+        self.answer: Any = None
+        self.error: str | None = None
+        self.stopped = False
+        self.started: float | None = None
+        self.pool: Pool | None = None
+        self._work = work
+        self._finished = threading.Event()
+
+    @property
+    def done(self) -> bool:
+        return self._finished.is_set()
+
+    def wait(self, seconds: float) -> bool:
+        return self._finished.wait(seconds)
+
+    def stop(self) -> None:
+        """Leave the queue, or ask the running work for the best it has."""
+        if not self.done:
+            self.stopped = True
+            if self.pool and self.pool.withdraw(self):
+                self._finished.set()
+
+    def call(self, worker: Worker, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+        """For the work: run a function in the worker, tied to this job's progress and Stop."""
+        self.progress = None
+        return worker.call(
+            function,
+            *args,
+            on_progress=lambda snapshot: setattr(self, "progress", snapshot),
+            should_stop=lambda: self.stopped,
+            stop_grace=_STOP_GRACE_SECONDS,
+            **kwargs,
+        )
+
+    def run(self, worker: Worker) -> None:
+        self.started = time.monotonic()
+        try:
+            self.answer = self._work(self, worker)
+        except (InputError, SolverError) as error:
+            self.error = None if self.stopped else str(error)
+        except Exception as error:  # the pool's thread must outlive any one job
+            logging.getLogger(__name__).exception("A background job failed")
+            self.error = f"This failed with {type(error).__name__}: {error}"
+        finally:
+            self._finished.set()
+
+
+class Pool:
+    """Runs at most ``size`` jobs at once, each in a process that has called ``prepare``."""
+
+    # Shared by all pools: the first worker compiles the kernels, and the others then find them on disk.
+    _preparing = threading.Lock()
+
+    def __init__(self, size: int, prepare: Callable[[], object] = _warm_up_all) -> None:
+        self.size = size
+        self.ready = False
+        self._prepare = prepare
+        self._queue: deque[Job] = deque()
+        self._changed = threading.Condition()
+        self._closed = False
+        self._workers = [Worker() for _ in range(size)]
+        for worker in self._workers:
+            threading.Thread(target=self._serve, args=(worker,), daemon=True).start()
+        atexit.register(self.close)
+
+    def submit(self, job: Job) -> None:
+        with self._changed:
+            job.pool = self
+            self._queue.append(job)
+            self._changed.notify()
+
+    def place(self, job: Job) -> int | None:
+        """The job's place in the queue, from 1, or None if it is not waiting."""
+        with self._changed:
+            return self._queue.index(job) + 1 if job in self._queue else None
+
+    def withdraw(self, job: Job) -> bool:
+        with self._changed:
+            waiting = job in self._queue
+            if waiting:
+                self._queue.remove(job)
+            return waiting
+
+    def close(self) -> None:
+        with self._changed:
+            self._closed = True
+            self._changed.notify_all()
+        for worker in self._workers:
+            worker.close()
+
+    def _serve(self, worker: Worker) -> None:
+        while not self._closed:
+            if not worker.alive:
+                self._warm(worker)
+            self._run_next(worker)
+
+    def _warm(self, worker: Worker) -> None:
+        # What fails here fails again in the first job, which has someone to tell.
+        with self._preparing, contextlib.suppress(SolverError, OSError):
+            if not self._closed:
+                worker.call(self._prepare, timeout=_WARM_UP_SECONDS)
+        self.ready = True
+
+    def _run_next(self, worker: Worker) -> None:
+        with self._changed:
+            self._changed.wait_for(lambda: self._queue or self._closed)
+            if self._closed:
+                return
+            job = self._queue.popleft()
+        job.run(worker)
+
+
+_starting = threading.Lock()
+
+
+def shared_pool(*, quick: bool = False) -> Pool:
+    """The server's pool, or its lane for sub-second jobs, which long solves never hold up."""
+    with _starting:
+        return _pools()[quick]
+
+
+@functools.cache
+def _pools() -> tuple[Pool, Pool]:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    asked = os.environ.get("MKPS_WORKERS", "")
+    return Pool(max(int(asked), 1) if asked.isdecimal() else min(cores, _MOST_WORKERS)), Pool(1)

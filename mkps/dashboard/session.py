@@ -1,0 +1,67 @@
+"""Ties a browser session to its workspace, through the token in the page's link."""
+
+import secrets
+import threading
+from pathlib import Path
+from weakref import WeakValueDictionary
+
+import streamlit as st
+
+from mkps.dashboard.navigation import current_page
+from mkps.dashboard.state import State
+from mkps.dashboard.store import Store, StoreError, home
+from mkps.dashboard.text import plain
+from mkps.dashboard.workspace import Workspace
+from mkps.generate import generate
+
+LINK_PARAMETER = "workspace"
+_SPACE = "open_workspace"
+
+# A workspace stays in memory while a session or a job holds it, so a refresh finds its solve still running.
+_open: WeakValueDictionary[tuple[Path, str], Workspace] = WeakValueDictionary()
+_opening = threading.Lock()
+
+
+def workspace() -> Workspace:
+    """This session's workspace."""
+    if _SPACE not in st.session_state:
+        # Until it has seen st.navigation, a new server runs a linked script in pages/ without app.py.
+        current_page()
+        st.rerun()
+    return st.session_state[_SPACE]
+
+
+def follow_link() -> Workspace:
+    """Open the workspace that the link names, or a new one, and keep it in the link."""
+    token = st.query_params.get(LINK_PARAMETER)
+    space = st.session_state.get(_SPACE)
+    if space is None:
+        space = st.session_state[_SPACE] = (_find(token) if token else None) or _create()
+    if token != space.token:  # Streamlit clears the link's parameters at each change of page
+        st.query_params[LINK_PARAMETER] = space.token
+    return space
+
+
+def _find(token: str) -> Workspace | None:
+    folder, reason = home(), "this server has no such workspace"
+    if space := _open.get((folder, token)):
+        return space
+    store = Store(folder)
+    try:
+        if state := store.load(token):
+            with _opening:
+                return _open.setdefault((folder, token), Workspace(token, store, state))
+    except StoreError as error:
+        reason = str(error)
+    st.warning(f"Your link could not be opened: {plain(reason)}. This is a new workspace.")
+    return None
+
+
+def _create() -> Workspace:
+    # Only the server makes tokens: one that a visitor chose could be guessed by the next.
+    token, folder = secrets.token_urlsafe(24), home()
+    space = Workspace(token, Store(folder), State(generate(3, 8, (3, 6), kind="plant")))
+    space.save()
+    with _opening:
+        _open[folder, token] = space
+    return space

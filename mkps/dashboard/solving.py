@@ -1,0 +1,99 @@
+"""Solving the workspace's data in the background. What is found is kept even if nobody is watching."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import asdict, replace
+
+import streamlit as st
+
+from mkps.charts.theme import method_name
+from mkps.dashboard.jobs import watch
+from mkps.dashboard.pool import Job, shared_pool
+from mkps.dashboard.session import workspace
+from mkps.dashboard.state import Run
+from mkps.dashboard.text import show_error
+from mkps.errors import SolverError
+from mkps.result import Result
+from mkps.settings import Settings
+from mkps.solve import solve
+from mkps.worker import Worker
+
+PLAN, COMPARISON = "plan", "comparison"  # the slots
+_WAIT_SECONDS = 0.6  # a solve this quick goes straight to its result, without a flash of progress
+_OVERRUN_SHARE, _OVERRUN_SECONDS = 1.2, 30  # past its time limit by this much, a solver has hung
+
+
+def start_plan(settings: Settings) -> None:
+    space = workspace()
+    space.save(settings=settings)
+    _start(PLAN, [settings], lambda runs: space.add_result(runs[0].result, settings))
+
+
+def start_comparison(entries: Sequence[Settings]) -> None:
+    space = workspace()
+    space.set_comparison([])
+    _start(COMPARISON, entries, space.set_comparison)
+
+
+def is_running(slot: str) -> bool:
+    job = workspace().jobs.get(slot)
+    return job is not None and not job.done
+
+
+def show_job(slot: str) -> bool:
+    """Draw the slot's progress, or what went wrong in it. True while it is queued or running."""
+    job = workspace().jobs.get(slot)
+    if job is None:
+        return False
+    if not job.done:
+        watch(slot, job)
+        return True
+    if job.error:
+        show_error(job.error)
+    elif job.stopped and job.progress is None:
+        st.caption("Stopped before a new plan was found.")
+    return False
+
+
+def require_result() -> Result:
+    """The current plan. Without one, offer to solve and end the page there."""
+    space = workspace()
+    if (result := space.result) is not None:
+        return result
+    if not show_job(PLAN):
+        if (result := space.result) is not None:  # it arrived just now
+            return result
+        st.info("This starts from a plan, and the current data has none yet.", icon=":material/info:")
+        st.button(
+            "Solve", type="primary", icon=":material/play_arrow:", on_click=start_plan, args=[space.settings]
+        )
+    st.stop()
+
+
+def _start(slot: str, entries: Sequence[Settings], keep: Callable[[list[Run]], None]) -> None:
+    """Run the entries one after the other in one worker, so that their times can be compared."""
+    space = workspace()
+    instance = space.instance
+
+    def work(job: Job, worker: Worker) -> None:
+        runs: list[Run] = []
+        failures = []
+        for number, settings in enumerate(entries, 1):
+            if job.stopped:
+                break
+            name = method_name(settings.method)
+            job.label = f"Solving with {name}" + f" ({number} of {len(entries)})" * (len(entries) > 1)
+            timeout = settings.time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS
+            try:
+                result = job.call(worker, solve, instance, timeout=timeout, **asdict(settings))
+            except SolverError as error:
+                result = job.progress and replace(job.progress, stopped_by="cancelled")
+                failures.append(f"{name}: {error}" + " Its best plan until then is kept." * bool(result))
+            if result and space.jobs.get(slot) is job:
+                runs.append(Run(result, settings))
+                keep(runs)
+        if failures:
+            raise SolverError("\n".join(failures))
+
+    job = Job(slot, "Solving", work, instance)
+    space.start(slot, job, shared_pool())
+    job.wait(_WAIT_SECONDS)

@@ -1,0 +1,96 @@
+"""The ways of showing a plan that several pages share."""
+
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from mkps.charts.numbers import amount, counted, percent
+from mkps.instance import Instance
+from mkps.plan import Plan
+from mkps.result import Result
+
+_CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+_SENT_WHOLE = 5_000  # longer tables are sent as they are scrolled
+
+
+def show_chart(figure: go.Figure, key: str) -> None:
+    st.plotly_chart(figure, key=key, config=_CHART_CONFIG)
+
+
+def show_table(table: pd.DataFrame, **options: Any) -> None:
+    options["column_config"] = headings(table) | options.get("column_config", {})
+    st.dataframe(table, hide_index=True, placeholder="", lazy=len(table) > _SENT_WHOLE, **options)
+
+
+def headings(table: pd.DataFrame) -> dict[str, Any]:
+    """Column settings that turn ``setup_cost Line A`` into "Setup cost Line A", and group digits."""
+    settings = {}
+    for name in map(str, table.columns):
+        ours, space, theirs = name.partition(" ")
+        label = ours[:1].upper() + ours[1:].replace("_", " ") + space + theirs
+        if pd.api.types.is_float_dtype(table[name]) or pd.api.types.is_integer_dtype(table[name]):
+            settings[name] = st.column_config.NumberColumn(label, format="localized")
+        else:
+            settings[name] = st.column_config.Column(label)
+    return settings
+
+
+def size_of(instance: Instance) -> str:
+    parts = [
+        counted(len(instance.orders), "order"),
+        counted(len(instance.families), "family", "families"),
+        counted(len(instance.knapsacks), "knapsack"),
+    ]
+    return ", ".join(parts + [counted(len(instance.rules), "rule")] * bool(instance.rules))
+
+
+def utilisation(plan: Plan) -> float:
+    return sum(plan.loads) / (float(plan.instance.capacity.sum()) or 1)
+
+
+def plan_metrics(plan: Plan, *, against: Plan | None = None) -> None:
+    """The four headline figures, with their change from the plan ``against``."""
+
+    def figures(of: Plan) -> tuple[float, ...]:
+        return of.profit, of.setup_cost, len(of), round(100 * utilisation(of), 1)
+
+    changes = [
+        amount(new - old, signed=True) if new != old else None
+        for new, old in zip(figures(plan), figures(plan if against is None else against), strict=True)
+    ]
+    with st.container(horizontal=True):
+        st.metric(
+            "Profit",
+            amount(plan.profit),
+            changes[0],
+            help="What the accepted orders earn, less the setup costs.",
+            border=True,
+        )
+        st.metric(
+            "Setup cost paid",
+            amount(plan.setup_cost),
+            changes[1],
+            delta_color="inverse",
+            help="Paid once for each family that runs.",
+            border=True,
+        )
+        st.metric(
+            "Orders accepted", f"{len(plan):,} of {len(plan.instance.orders):,}", changes[2], border=True
+        )
+        st.metric(
+            "Utilisation",
+            percent(utilisation(plan)),
+            changes[3] and f"{changes[3]} points",
+            delta_color="off",
+            help="The share of all capacity that orders and setups take.",
+            border=True,
+        )
+
+
+def show_verdict(result: Result) -> None:
+    if result.status == "optimal":
+        st.success(result.verdict(), icon=":material/verified:")
+    else:
+        st.info(result.verdict(), icon=":material/straighten:")
