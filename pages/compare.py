@@ -1,3 +1,75 @@
+"""Run several methods on the current data, and set their results side by side."""
+
 import streamlit as st
 
-st.title("compare")
+from mkps.charts.compare import bounds_chart, phases_chart, progress_chart
+from mkps.charts.theme import method_name
+from mkps.dashboard import comparison, settings_form, solving
+from mkps.dashboard.session import workspace
+from mkps.dashboard.side_by_side import pick_two, show_differences, show_loads
+from mkps.dashboard.widgets import show_section
+from mkps.settings import FORMULATIONS, Settings
+
+space = workspace()
+st.title("Compare")
+st.caption("Several methods on the same data, run one after the other so that their times are fair.")
+
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    methods = st.pills(
+        "Methods",
+        ["hm", "ehm", "exact", "mip", "search"],
+        selection_mode="multi",
+        default=["hm", "ehm", "exact"],
+        format_func=method_name,
+        key="compare-methods",
+        help=settings_form.METHODS_HELP,
+        persist_state="session",
+    )
+    formulation = st.segmented_control(
+        "Formulation",
+        [*FORMULATIONS, "both"],
+        default="compact",
+        required=True,
+        format_func=str.capitalize,
+        key="compare-formulation",
+        help=settings_form.FORMULATION_HELP,
+        persist_state="session",
+    )
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    time_limit = settings_form.time_limit_input("compare", space.settings, "Seconds for each method")
+    with st.popover("More options"):
+        solver = settings_form.solver_input("compare", space.settings, methods)
+        gap = settings_form.gap_input("compare", Settings())
+    busy = solving.is_running(solving.COMPARISON)
+    if st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=busy or not methods):
+        shared = Settings(time_limit=time_limit, gap=gap, solver=solver)
+        solving.start_comparison(comparison.entries(methods, formulation, shared))
+
+if solving.show_job(solving.COMPARISON):
+    st.caption("You can leave this page: the methods run on. Stop keeps what they have found so far.")
+    st.stop()
+results = comparison.named(space.comparison)
+if not results:
+    st.info("Choose the methods and press **Compare**.", icon=":material/info:")
+    st.markdown(settings_form.METHODS_HELP)
+    st.stop()
+
+comparison.show_summary(results)
+comparison.show_time_gaps(results)
+show_section(
+    "Profit against bounds",
+    "The best possible profit lies between each dot and its bar. Where they meet, the plan is optimal.",
+    bounds_chart(results),
+)
+show_section("Time by phase", "Where each method spent its time.", phases_chart(results))
+show_section(
+    "Progress over time",
+    "Solid lines are the best plan so far, and dotted lines the upper bound.",
+    progress_chart(results),
+)
+
+st.subheader("The plans side by side", anchor=False)
+names = pick_two(list(results), "compare") if len(results) > 1 else tuple(results)
+show_loads({name: results[name].plan for name in names}, "compared")
+if len(names) == 2:
+    show_differences(results[names[0]].plan, results[names[1]].plan, (names[0], names[1]))

@@ -1,3 +1,55 @@
+"""Bring data in, see it, and edit it."""
+
 import streamlit as st
 
-st.title("data")
+from mkps.dashboard import intake_view
+from mkps.dashboard.downloads import data_downloads, template_downloads
+from mkps.dashboard.editor import edit_data
+from mkps.dashboard.made_data import generator_form, sample_form
+from mkps.dashboard.session import workspace
+from mkps.dashboard.text import plain
+from mkps.dashboard.widgets import size_of
+
+space = workspace()
+st.title("Data")
+st.caption("Your orders, their families, and the knapsacks (lines, machines or periods) they can run in.")
+
+upload, paste, samples, generator = st.tabs(["Upload", "Paste", "Samples", "Generate"], key="source-tab")
+with upload:
+    intake_view.upload_form()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption(
+            "A row for each order, with its family, weight (such as hours) and profit, is enough to start.",
+            width="stretch",
+        )
+        template_downloads()
+with paste:
+    intake_view.paste_form()
+with samples:
+    sample = sample_form()
+with generator:
+    generated = generator_form()
+if made := sample or generated:
+    space.set_instance(made)
+    intake_view.forget_intake()
+    st.rerun()
+
+with st.container():
+    if intake_view.show_intake():
+        st.stop()
+
+st.subheader(plain(space.instance.name) or "Your data", anchor=False)
+with st.container(horizontal=True, vertical_alignment="center"):
+    st.markdown(f"{size_of(space.instance)}. Edit any cell: it is saved at once.", width="stretch")
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        help="Take back the last upload, edit or rule.",
+        disabled=not space.can_undo,
+        on_click=space.undo,
+    )
+    with st.popover("Download", icon=":material/download:"):
+        data_downloads(space.instance, space.instance.name, "current")
+    if st.button("Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        st.switch_page("pages/plan.py")
+edit_data()

@@ -1,14 +1,77 @@
+"""Solve the current data, and see the plan."""
+
 import streamlit as st
 
-from mkps.charts.plan import PLAN_CHARTS
-from mkps.dashboard import solving
-from mkps.dashboard.widgets import plan_metrics, show_chart, show_verdict
+from mkps.charts.theme import method_name
+from mkps.dashboard import plan_view, settings_form, solving
+from mkps.dashboard.downloads import plan_downloads
+from mkps.dashboard.scenarios import save_form
+from mkps.dashboard.session import workspace
+from mkps.dashboard.widgets import plan_metrics, show_verdict
+from mkps.io.plan_tables import accepted_orders, loads, rejected_orders
+from mkps.settings import METHODS, Settings
 
+space = workspace()
 st.title("Plan")
-result = solving.require_result()
+st.caption("Which orders to accept and where to run them, for the most profit after setup costs.")
+
+last = space.settings
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    method = st.selectbox(
+        "Method",
+        list(METHODS),
+        index=list(METHODS).index(last.method),
+        format_func=method_name,
+        key="plan-method",
+        help=settings_form.METHODS_HELP,
+        width=160,
+        persist_state="session",
+    )
+    time_limit = settings_form.time_limit_input("plan", last)
+    with st.popover("More options"):
+        solver = settings_form.solver_input("plan", last, [method])
+        formulation = settings_form.formulation_input("plan", last, method)
+        gap = settings_form.gap_input("plan", last)
+    if st.button(
+        "Solve", type="primary", icon=":material/play_arrow:", disabled=solving.is_running(solving.PLAN)
+    ):
+        solving.start_plan(Settings(method, time_limit, gap, solver, formulation))
+
+if solving.show_job(solving.PLAN):
+    st.caption("You can leave this page: the solve goes on. Stop keeps the best plan so far.")
+    st.stop()
+result = space.result
+if result is None:
+    plan_view.show_question(space)
+    st.stop()
+
 plan_metrics(result.plan)
 show_verdict(result)
-for title, explanation, chart in PLAN_CHARTS:
-    st.subheader(title)
-    st.caption(explanation)
-    show_chart(chart(result.plan), title)
+with st.container(horizontal=True, vertical_alignment="center"):
+    plan_downloads(result, space.instance.name, "current")
+    with st.popover("Save as scenario", icon=":material/bookmark_add:"):
+        save_form(result)
+
+charts, accepted, rejected, knapsacks, check = st.tabs(
+    ["Charts", "Accepted orders", "Rejected orders", "Knapsacks", "Check an edited plan"],
+    key="plan-tab",
+    on_change="rerun",
+)
+if charts.open:
+    with charts:
+        plan_view.show_charts(result.plan)
+if accepted.open:
+    with accepted:
+        plan_view.show_plan_table(result.plan, accepted_orders, "This plan accepts no order.")
+if rejected.open:
+    with rejected:
+        plan_view.show_plan_table(result.plan, rejected_orders, "Every order is accepted.")
+        st.page_link(
+            "pages/what_if.py", label="Ask why an order was rejected", icon=":material/arrow_forward:"
+        )
+if knapsacks.open:
+    with knapsacks:
+        plan_view.show_plan_table(result.plan, loads)
+if check.open:
+    with check:
+        plan_view.show_plan_check(result)

@@ -1,3 +1,33 @@
+"""Keep plans under a name, and compare them."""
+
 import streamlit as st
 
-st.title("scenarios")
+from mkps.dashboard.scenarios import save_form, show_scenario
+from mkps.dashboard.session import workspace
+from mkps.dashboard.side_by_side import pick_two, show_differences, show_loads
+from mkps.dashboard.solving import result_or_offer
+from mkps.dashboard.widgets import plan_metrics
+
+space = workspace()
+st.title("Scenarios")
+st.caption("A scenario is data, rules and their plan under a name. Save one before you change anything.")
+
+result = result_or_offer()
+if result is not None:
+    save_form(result)
+
+st.subheader("Saved", anchor=False)
+plans = {name: run.result.plan for name, run in space.scenarios.items()}
+for name, run in space.scenarios.items():
+    show_scenario(name, run.result)
+if not plans:
+    st.markdown("None yet. Save this plan, change the data or a rule, solve again, and compare the two here.")
+
+if result is not None and result.plan not in plans.values():
+    plans.setdefault("The current plan", result.plan)
+if len(plans) > 1:
+    st.subheader("Side by side", anchor=False)
+    first, second = pick_two(list(plans), "scenarios")
+    plan_metrics(plans[second], against=plans[first])
+    show_loads({name: plans[name] for name in (first, second)}, "scenarios")
+    show_differences(plans[first], plans[second], (first, second))

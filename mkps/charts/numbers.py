@@ -16,8 +16,9 @@ def amount(value: float, *, signed: bool = False) -> str:
 
 
 def percent(fraction: float) -> str:
-    """A share that is never rounded to 0% unless it is zero."""
-    share = 100 * fraction
+    """A share that is never rounded to 0% or up to 100%."""
+    share = round(100 * fraction, 12)
+    share = min(share, 99.9) if share < 100 else share
     return (f"{share:,.1f}".removesuffix(".0") if abs(share) >= 1 else _significant(share, 2)) + "%"
 
 

@@ -9,12 +9,14 @@ import plotly.graph_objects as go
 from mkps.amounts import Floats, Ints, Scale
 from mkps.charts.numbers import amount, counted, percent
 from mkps.charts.theme import (
-    ACCENT,
     FAINT,
+    HOVER,
     LOSS,
     NEUTRAL,
     escape,
     family_colors,
+    ink_on,
+    label_rows,
     name_axis,
     new_figure,
     rows_height,
@@ -24,7 +26,6 @@ from mkps.instance import Instance
 from mkps.plan import NOWHERE, Plan
 
 _MOST_FAMILY_TICKS = 60
-_HOVER = "%{hovertext}<extra></extra>"
 
 
 def load_chart(plan: Plan, *, legend: bool = True) -> go.Figure:
@@ -103,7 +104,7 @@ def families_chart(plan: Plan) -> go.Figure:
             f"{taken[i]:,} of {counted(offered[i], 'order')}<br>Earns {amount(net[i])} after its setup"
             for i in shown
         ],
-        hovertemplate=_HOVER,
+        hovertemplate=HOVER,
     )
 
 
@@ -125,8 +126,8 @@ def profit_chart(plan: Plan) -> go.Figure:
     _add_bars(
         figure, "Setup costs", row + 1, plan.gross_profit - cost.cumsum(), cost, _hatched(colors), hover
     )
-    _add_bars(figure, "Net profit", [2], [0], [plan.profit], _solid(ACCENT), [amount(plan.profit)])
-    _label_rows(figure, [amount(plan.gross_profit), amount(-plan.setup_cost), amount(plan.profit)])
+    _add_bars(figure, "Net profit", [2], [0], [plan.profit], _solid(NEUTRAL), [amount(plan.profit)])
+    label_rows(figure, [amount(plan.gross_profit), amount(-plan.setup_cost), amount(plan.profit)])
     return figure
 
 
@@ -177,7 +178,7 @@ def _add_capacity(figure: go.Figure, instance: Instance, loads: Floats) -> None:
             marker={"symbol": "line-ns", "size": 32, "line": {"color": LOSS, "width": 4}},
             hoverinfo="name+x",
         )
-    _label_rows(
+    label_rows(
         figure,
         [
             f"{percent(load / size)} of {amount(size)}" if size else "no capacity"
@@ -193,17 +194,10 @@ def _bars_figure(rows: Sequence[str], x_title: str, **layout: Any) -> go.Figure:
         yaxis=name_axis(rows, reverse=True),
         barmode="overlay",
         bargap=0.22,
-        uniformtext={"minsize": 11, "mode": "hide"},
+        uniformtext={"minsize": 10, "mode": "hide"},
         legend_itemclick=False,
         legend_itemdoubleclick=False,
     )
-
-
-def _label_rows(figure: go.Figure, labels: Sequence[str]) -> None:
-    """A figure beside each row. As a second axis it makes its own room, however narrow the page."""
-    axis = name_axis(labels, reverse=True) | {"ticktext": labels, "overlaying": "y", "side": "right"}
-    figure.update_layout(yaxis2=axis | {"automargin": True, "matches": "y"})
-    figure.add_scatter(x=[None], y=[None], yaxis="y2", showlegend=False)  # an unused axis is not drawn
 
 
 def _add_bars(
@@ -228,16 +222,11 @@ def _add_bars(
         textposition="inside",
         insidetextanchor="middle",
         textangle=0,
-        insidetextfont={"color": [_ink(color) for color in marker["color"]]} if labels else None,
+        insidetextfont={"color": [ink_on(color) for color in marker["color"]]} if labels else None,
         hovertext=hover,
-        hovertemplate=_HOVER,
+        hovertemplate=HOVER,
         showlegend=False,
     )
-
-
-def _ink(background: str) -> str:
-    red, green, blue = bytes.fromhex(background[1:])
-    return "#14171c" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
 
 
 def _solid(color: str | list[str]) -> dict[str, Any]:

@@ -12,12 +12,16 @@ GAIN = "#2e9e6b"
 LOSS = "#dd5a4e"
 NEUTRAL = "#8a919e"
 FAINT = "rgba(138, 145, 158, 0.2)"
+HOVER = "%{hovertext}<extra></extra>"
 
 # Ten hues, then each lighter, then each darker. None is grey, which stands for idle capacity.
 _FAMILY_COLORS = (
-    "#4c7fdb", "#f0a030", "#36a67a", "#e5645a", "#9a6fdc", "#3fb8d4", "#e879b5", "#a3b638", "#b07d52", "#e6cb45",
-    "#a5c0f2", "#f9d09a", "#97d9bc", "#f4b0aa", "#cdb6f2", "#a4e0ee", "#f6bfdd", "#d3df8f", "#dabb9f", "#f3e7a0",
-    "#3459a3", "#b56a0c", "#1f7554", "#ab3a32", "#6c45a8", "#1c7f96", "#ad4480", "#6d7d1c", "#7d5431", "#9c8514",
+    "#4c7fdb", "#f0a030", "#36a67a", "#e5645a", "#9a6fdc",
+    "#3fb8d4", "#e879b5", "#a3b638", "#b07d52", "#e6cb45",
+    "#a5c0f2", "#f9d09a", "#97d9bc", "#f4b0aa", "#cdb6f2",
+    "#a4e0ee", "#f6bfdd", "#d3df8f", "#dabb9f", "#f3e7a0",
+    "#3459a3", "#b56a0c", "#1f7554", "#ab3a32", "#6c45a8",
+    "#1c7f96", "#ad4480", "#6d7d1c", "#7d5431", "#9c8514",
 )  # fmt: skip
 _METHODS = {
     "exact": ("Exact", GAIN),
@@ -41,6 +45,12 @@ def method_name(method: str) -> str:
 
 def method_color(method: str) -> str:
     return _METHODS[method][1]
+
+
+def ink_on(background: str) -> str:
+    """Black or white, whichever reads on this colour."""
+    red, green, blue = bytes.fromhex(background[1:])
+    return "#14171c" if 0.299 * red + 0.587 * green + 0.114 * blue > 135 else "#ffffff"
 
 
 def escape(text: str) -> str:
@@ -67,9 +77,16 @@ def name_axis(names: Sequence[str], *, reverse: bool = False) -> dict[str, Any]:
     }
 
 
+def label_rows(figure: go.Figure, labels: Sequence[str]) -> None:
+    """A figure beside each row. As a second axis it makes its own room, however narrow the page."""
+    axis = name_axis(labels, reverse=True) | {"ticktext": labels, "overlaying": "y", "side": "right"}
+    figure.update_layout(yaxis2=axis | {"automargin": True, "matches": "y"})
+    figure.add_scatter(x=[None], y=[None], yaxis="y2", showlegend=False)  # an unused axis is not drawn
+
+
 def rows_height(rows: int) -> int:
     """The height of a chart with this many horizontal bars: the more there are, the thinner."""
-    return 110 + rows * (52 if rows <= 6 else 36 if rows <= 12 else 26 if rows <= 60 else 16)
+    return 110 + rows * (52 if rows <= 6 else 36 if rows <= 12 else 28 if rows <= 60 else 16)
 
 
 def new_figure(**options: Any) -> go.Figure:

@@ -62,7 +62,7 @@ def pick_order(instance: Instance, key: str, among: Ints | None = None) -> int |
             "Find an order",
             key=f"{key}-search",
             placeholder="Part of its name",
-            help=f"There are {len(positions):,} orders, and the list shows the first {_MOST_OPTIONS:,} that match.",
+            help=f"Of {len(positions):,} orders, the list shows the first {_MOST_OPTIONS:,} that match.",
         )
         if wanted := wanted.strip().casefold():
             positions = [j for j in positions if wanted in instance.orders[j].casefold()]

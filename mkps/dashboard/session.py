@@ -2,7 +2,9 @@
 
 import secrets
 import threading
+from collections.abc import Callable
 from pathlib import Path
+from typing import TypeVar
 from weakref import WeakValueDictionary
 
 import streamlit as st
@@ -12,8 +14,9 @@ from mkps.dashboard.state import State
 from mkps.dashboard.store import Store, StoreError, home
 from mkps.dashboard.text import plain
 from mkps.dashboard.workspace import Workspace
-from mkps.generate import generate
+from mkps.io.samples import DEFAULT_SAMPLE, load_sample
 
+Value = TypeVar("Value")
 LINK_PARAMETER = "workspace"
 _SPACE = "open_workspace"
 
@@ -29,6 +32,14 @@ def workspace() -> Workspace:
         current_page()
         st.rerun()
     return st.session_state[_SPACE]
+
+
+def remember(name: str, compute: Callable[..., Value], *subjects: object) -> Value:
+    """``compute(*subjects)``, kept in this session for as long as they are the very same objects."""
+    kept = st.session_state.get(f"remembered-{name}")
+    if kept is None or any(old is not new for old, new in zip(kept[0], subjects, strict=True)):
+        kept = st.session_state[f"remembered-{name}"] = subjects, compute(*subjects)
+    return kept[1]
 
 
 def follow_link() -> Workspace:
@@ -60,7 +71,7 @@ def _find(token: str) -> Workspace | None:
 def _create() -> Workspace:
     # Only the server makes tokens: one that a visitor chose could be guessed by the next.
     token, folder = secrets.token_urlsafe(24), home()
-    space = Workspace(token, Store(folder), State(generate(3, 8, (3, 6), kind="plant")))
+    space = Workspace(token, Store(folder), State(load_sample(DEFAULT_SAMPLE)))
     space.save()
     with _opening:
         _open[folder, token] = space

@@ -4,10 +4,12 @@ from collections.abc import Collection
 
 import streamlit as st
 
-from mkps.settings import FORMULATIONS, Settings
+from mkps.charts.theme import method_name
+from mkps.settings import FORMULATIONS, METHODS, Settings
 from mkps.solve import available_solvers
 
 LONGEST_SECONDS = 3_600.0
+METHODS_HELP = "\n".join(f"- **{method_name(method)}**. {about}." for method, about in METHODS.items())
 FORMULATION_HELP = (
     "For HM and EHM. **Paper** is the published model, letter for letter. "
     "**Compact** has the same optimum with far fewer variables, and is much faster."
@@ -31,11 +33,11 @@ def time_limit_input(key: str, last: Settings, label: str = "Time limit (seconds
 
 def solver_input(key: str, last: Settings, methods: Collection[str]) -> str:
     used = bool({"hm", "ehm", "mip"} & set(methods))
-    solvers = available_solvers() if used else ["highs"]  # looking for solvers takes a moment
+    solvers = available_solvers() if used else ["highs"]
     return st.selectbox(
-        "Solver", solvers, index=solvers.index(last.solver) if last.solver in solvers else 0
-    ) % len(
+        "Solver",
         solvers,
+        index=solvers.index(last.solver) if last.solver in solvers else 0,
         format_func=lambda name: {"highs": "HiGHS", "gurobi": "Gurobi"}.get(name, name.upper()),
         key=f"{key}-solver",
         help="The MIP solver behind HM, EHM and MIP. Every one that PuLP finds on this computer is listed.",

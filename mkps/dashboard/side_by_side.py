@@ -1,6 +1,6 @@
 """Plans next to each other: their loads, and what differs between them."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import pandas as pd
 import streamlit as st
@@ -8,6 +8,7 @@ import streamlit as st
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.charts.numbers import amount, counted
 from mkps.charts.plan import load_chart
+from mkps.dashboard.session import remember
 from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import show_chart, show_table
 from mkps.plan import Plan
@@ -26,7 +27,7 @@ def show_loads(plans: Mapping[str, Plan], key: str) -> None:
 
 
 def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Before", "After")) -> None:
-    change = difference(before, after)
+    change = remember("difference", difference, before, after)
     first, second = (f"**{plain(name)}**" for name in names)
     gain = float(change.profit_change)
     earns = f"{amount(abs(gain))} {'more' if gain > 0 else 'less'} than" if gain else "the same as"
@@ -49,3 +50,13 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
     for tab, table in zip(st.tabs(["By family", "By order"]), (families, orders), strict=True):
         with tab:
             show_table(table, column_config=headings)
+
+
+def pick_two(names: Sequence[str], key: str) -> tuple[str, str]:
+    """Two different names out of at least two."""
+    with st.container(horizontal=True):
+        first = st.selectbox("Set this plan", names, key=f"{key}-from", width=300)
+        second = st.selectbox(
+            "beside this one", [name for name in names if name != first], key=f"{key}-to", width=300
+        )
+    return first, second

@@ -54,19 +54,22 @@ def show_job(slot: str) -> bool:
     return False
 
 
-def require_result() -> Result:
-    """The current plan. Without one, offer to solve and end the page there."""
+def result_or_offer() -> Result | None:
+    """The current plan, or None after drawing a Solve button or the solve's progress."""
     space = workspace()
-    if (result := space.result) is not None:
-        return result
-    if not show_job(PLAN):
-        if (result := space.result) is not None:  # it arrived just now
-            return result
+    running = space.result is None and show_job(PLAN)
+    result = space.result  # read again: it may have arrived just now
+    if result is None and not running:
         st.info("This starts from a plan, and the current data has none yet.", icon=":material/info:")
         st.button(
             "Solve", type="primary", icon=":material/play_arrow:", on_click=start_plan, args=[space.settings]
         )
-    st.stop()
+    return result
+
+
+def require_result() -> Result:
+    """The current plan. Without one, offer to solve and end the page there."""
+    return result_or_offer() or st.stop()
 
 
 def _start(slot: str, entries: Sequence[Settings], keep: Callable[[list[Run]], None]) -> None:

@@ -2,11 +2,13 @@
 
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from mkps.charts.numbers import amount, counted, percent
+from mkps.charts.numbers import amount, counted, duration, percent
+from mkps.charts.theme import method_name
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Result
@@ -19,22 +21,39 @@ def show_chart(figure: go.Figure, key: str) -> None:
     st.plotly_chart(figure, key=key, config=_CHART_CONFIG)
 
 
+def show_section(title: str, explanation: str, figure: go.Figure) -> None:
+    """A chart under its heading and a line on how to read it."""
+    with st.container(gap=None):
+        st.subheader(title, anchor=False)
+        st.caption(explanation)
+        show_chart(figure, title)
+
+
 def show_table(table: pd.DataFrame, **options: Any) -> None:
     options["column_config"] = headings(table) | options.get("column_config", {})
     st.dataframe(table, hide_index=True, placeholder="", lazy=len(table) > _SENT_WHOLE, **options)
 
 
-def headings(table: pd.DataFrame) -> dict[str, Any]:
-    """Column settings that turn ``setup_cost Line A`` into "Setup cost Line A", and group digits."""
+def headings(table: pd.DataFrame, *, editable: bool = False) -> dict[str, Any]:
+    """Column settings that turn ``setup_cost Line A`` into "Setup cost Line A", and line decimals up."""
     settings = {}
     for name in map(str, table.columns):
         ours, space, theirs = name.partition(" ")
         label = ours[:1].upper() + ours[1:].replace("_", " ") + space + theirs
-        if pd.api.types.is_float_dtype(table[name]) or pd.api.types.is_integer_dtype(table[name]):
-            settings[name] = st.column_config.NumberColumn(label, format="localized")
+        if table[name].dtype.kind in "iuf":
+            digits = "plain" if editable else f"%,.{_decimals(table[name])}f"
+            settings[name] = st.column_config.NumberColumn(label, format=digits)
         else:
             settings[name] = st.column_config.Column(label)
     return settings
+
+
+def _decimals(column: pd.Series) -> int:
+    values = column.dropna().to_numpy(float)
+    exact = (
+        places for places in (0, 2, 3, 4, 5) if np.allclose(values, values.round(places), rtol=0, atol=1e-7)
+    )
+    return next(exact, 6)
 
 
 def size_of(instance: Instance) -> str:
@@ -90,7 +109,8 @@ def plan_metrics(plan: Plan, *, against: Plan | None = None) -> None:
 
 
 def show_verdict(result: Result) -> None:
+    words = f"{result.verdict()} ({method_name(result.method)}, {duration(result.seconds)})"
     if result.status == "optimal":
-        st.success(result.verdict(), icon=":material/verified:")
+        st.success(words, icon=":material/verified:")
     else:
-        st.info(result.verdict(), icon=":material/straighten:")
+        st.info(words, icon=":material/straighten:")

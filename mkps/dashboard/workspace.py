@@ -108,7 +108,7 @@ class Workspace:
             self.save(scenarios=tuple(kept for kept in self._state.scenarios if kept.name != name))
 
     def save(self, **changes: Any) -> None:
-        """Change fields of the state and write it. If that fails the change stands, and the next one retries."""
+        """Change fields of the state and write it. If writing fails, the change still stands."""
         with self._lock:
             self._state = replace(self._state, **changes)
             for slot, job in list(self.jobs.items()):

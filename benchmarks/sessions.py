@@ -1,0 +1,129 @@
+"""The dashboard in real browsers: ten people solving at once, and redraws on small and large data.
+
+    python -m benchmarks.sessions [--visitors 10] [--seconds 3] [--only crowd|redraws]
+
+It needs the test extra and Chromium. The browsers run on the same machine as the server.
+"""
+
+import argparse
+import statistics
+import tempfile
+from collections.abc import Callable
+from contextlib import closing
+from pathlib import Path
+
+from playwright.sync_api import Browser, expect
+
+from tests.browser.driving import Dashboard, chromium, serve
+
+_REPEATS = 3
+# Notes in the page what its visitor was told, and when.
+_OBSERVER = """() => {
+    window.seen = {};
+    const note = (what, happened) => { if (happened) window.seen[what] ??= Date.now() / 1000; };
+    new MutationObserver(() => {
+        const text = document.querySelector('[data-testid=stMain]').textContent;
+        note('queued', text.includes('queued, number'));
+        note('answered', text.includes('Setup cost paid'));
+    }).observe(document.body, {childList: true, subtree: true, characterData: true});
+}"""
+_PRESS_SOLVE = """() => {
+    [...document.querySelectorAll('button')].find(button => button.textContent.endsWith('Solve')).click();
+    window.seen.pressed = Date.now() / 1000;
+}"""
+
+
+def generate(visitor: Dashboard, **fields: int) -> None:
+    visitor.goto("Data")
+    visitor.tab("Generate")
+    for label, value in fields.items():
+        visitor.page.get_by_role("spinbutton", name=label).fill(str(value))
+    visitor.press("Generate")
+
+
+def crowd(browser: Browser, url: str, count: int, seconds: float) -> None:
+    """Each visitor has data of their own that ``mip`` cannot finish, so each solve takes its whole limit."""
+    visitors = [Dashboard(browser, url) for _ in range(count)]
+    for number, visitor in enumerate(visitors):
+        generate(visitor, Families=10 + number, Seed=number)
+        visitor.goto("Plan")
+        visitor.choose("Method", "MIP")
+        visitor.page.get_by_role("spinbutton", name="Time limit").fill(str(seconds))
+        visitor.page.keyboard.press("Enter")
+        visitor.settle()
+        visitor.page.evaluate(_OBSERVER)
+    for visitor in visitors:
+        visitor.page.evaluate(_PRESS_SOLVE)
+    for visitor in visitors:
+        expect(visitor.metric("Setup cost paid")).to_be_visible()
+    seen = [visitor.page.evaluate("window.seen") for visitor in visitors]
+    waits = sorted(times["answered"] - times["pressed"] for times in seen)
+    profits = {visitor.metric("Profit").inner_text() for visitor in visitors}
+    spread = max(times["pressed"] for times in seen) - min(times["pressed"] for times in seen)
+    print(f"{count} visitors pressed Solve within {spread:.1f} s, each with a limit of {seconds:g} s.\n")
+    print("| answered | different plans | told they were queued | first answer | median | last answer |")
+    print("|---|---|---|---|---|---|")
+    print(
+        f"| {len(waits)} | {len(profits)} | {sum('queued' in times for times in seen)} "
+        f"| {waits[0]:.1f} s | {statistics.median(waits):.1f} s | {waits[-1]:.1f} s |\n"
+    )
+    for visitor in visitors:
+        visitor.context.close()
+
+
+def redraws(browser: Browser, url: str) -> None:
+    with closing((visitor := Dashboard(browser, url)).context):
+        small = _time_pages(visitor)
+        orders = {"Fewest orders": 1500, "Most orders": 1500}
+        generate(visitor, Knapsacks=20, Families=200, **orders)
+        large = _time_pages(visitor)
+    print("| redraw, click to last chart: first time / median after | sample | 20 x 300,000 | ratio |")
+    print("|---|---|---|---|")
+    for step in small:
+        cells = [
+            f"{first:.2f} / {statistics.median(rest):.2f} s" for first, *rest in (small[step], large[step])
+        ]
+        ratio = statistics.median(large[step][1:]) / statistics.median(small[step][1:])
+        print(f"| {step} | {cells[0]} | {cells[1]} | {ratio:.1f} |")
+
+
+def _time_pages(visitor: Dashboard) -> dict[str, list[float]]:
+    visitor.goto("Plan")
+    visitor.press("Solve")
+    visitor.goto("Compare")
+    visitor.page.get_by_role("spinbutton", name="Seconds for each").fill("10")
+    visitor.press("Compare")
+    steps: dict[str, Callable[[], None]] = {
+        "Data": lambda: visitor.goto("Data"),
+        "Plan": lambda: visitor.goto("Plan"),
+        "Plan, rejected orders": lambda: visitor.tab("Rejected orders"),
+        "Plan, charts": lambda: visitor.tab("Charts"),
+        "Compare": lambda: visitor.goto("Compare"),
+        "Scenarios": lambda: visitor.goto("Scenarios"),
+    }
+    visitor.page.evaluate("addEventListener('click', () => window.clicked = performance.now(), true)")
+    times: dict[str, list[float]] = {step: [] for step in steps}
+    for _ in range(1 + _REPEATS):
+        for step, act in steps.items():
+            act()
+            times[step].append(visitor.page.evaluate("(window.idleSince - window.clicked) / 1000"))
+    return times
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
+    parser.add_argument("--visitors", type=int, default=10)
+    parser.add_argument("--seconds", type=float, default=3)
+    parser.add_argument("--only", choices=["crowd", "redraws"])
+    args = parser.parse_args()
+    with tempfile.TemporaryDirectory() as home, serve(Path(home)) as url, chromium() as browser:
+        with closing((first := Dashboard(browser, url)).context):
+            first.press("Solve")  # so that no figure includes compiling the kernels
+        if args.only != "redraws":
+            crowd(browser, url, args.visitors, args.seconds)
+        if args.only != "crowd":
+            redraws(browser, url)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,66 @@
+"""One attempt to read a visitor's files, and how the next upload or answer continues it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from mkps.errors import InputError
+from mkps.io.findings import Column, Question, ReadError, Reading, ReadOptions
+from mkps.io.reading import load
+from mkps.io.sources import Upload
+
+
+@dataclass(frozen=True, eq=False)
+class Intake:
+    """Files, the answers given about them, and what came of reading them."""
+
+    uploads: tuple[Upload, ...]
+    options: ReadOptions
+    outcome: Reading | InputError
+
+    @property
+    def reading(self) -> Reading | None:
+        return self.outcome if isinstance(self.outcome, Reading) else None
+
+    @property
+    def draft(self) -> Reading | None:
+        """The orders, if capacities are all that is lacking."""
+        return self.outcome.draft if isinstance(self.outcome, ReadError) else None
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return self.outcome.questions if isinstance(self.outcome, ReadError) else ()
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        known = self.draft or self.outcome
+        return known.columns if isinstance(known, Reading | ReadError) else ()
+
+    def answer(self, **answers: Any) -> "Intake":
+        """Read the same files again with some of the ``ReadOptions`` changed."""
+        return _read(self.uploads, replace(self.options, **answers))
+
+
+def receive(uploads: Sequence[Upload], earlier: Intake | None) -> Intake:
+    """Read new files. Orders, families and knapsacks may arrive one at a time, and are then read together."""
+    alone = _read(uploads, ReadOptions())
+    # Two files of orders are never joined unasked: the second is far more likely next week's.
+    if alone.reading or earlier is None or not alone.columns or (_has_orders(alone) and _has_orders(earlier)):
+        return alone
+    names = {upload.name for upload in uploads}
+    kept = [upload for upload in earlier.uploads if upload.name not in names]
+    together = _read([*kept, *uploads], earlier.options)
+    is_setups_only = not _has_orders(alone) and not _has_orders(earlier)
+    return together if together.reading or together.draft or is_setups_only else alone
+
+
+def _read(uploads: Sequence[Upload], options: ReadOptions) -> Intake:
+    try:
+        return Intake(tuple(uploads), options, load(uploads, options))
+    except InputError as error:
+        return Intake(tuple(uploads), options, error.with_traceback(None))  # its frames hold every cell
+
+
+def _has_orders(intake: Intake) -> bool:
+    roles = {column.role.partition(" ")[0] for column in intake.columns}
+    return intake.reading is not None or bool(roles & {"order", "weight", "profit"})

@@ -1,0 +1,54 @@
+"""A small shop with awkward names, and plans for it that need no solver."""
+
+from mkps.dashboard.state import Run, Scenario, State
+from mkps.instance import Instance
+from mkps.plan import Plan
+from mkps.result import Phase, Progress, Result
+from mkps.rules import Rule
+from mkps.settings import Settings
+
+
+def shop(**changes):
+    return Instance(
+        name="Week '12'; DROP TABLE parts",
+        knapsacks=["007", "<b>Press</b>"],
+        capacity=[0.3, 10],
+        families=["Façade", "$5 *off* $6", "%{x}"],
+        setup_weight=[0, 1.5, 2],
+        setup_cost=[[1, 2], [None, 3], [50, 50]],
+        orders=["=1+1", "b", "c", "d"],
+        family_of=[0, 0, 1, 2],
+        weight=[0.1, 0.2, 6, 1],
+        profit=[[10.01, 9], [5, None], [30, 20], [4, 4]],
+        extras={"customer": ["Müller", "", "NA", "x"]},
+    ).replace(**changes)
+
+
+def result_for(instance, assignment=(0, 0, 1, -1), method="exact", bound_units=3101):
+    plan = Plan(instance, assignment)
+    progress = Progress(0.125, 0, 40), Progress(0.5, plan.profit, bound_units / 100)
+    phases = Phase("prepare", 0.125), Phase("solve", 0.375)
+    return Result(method, plan, bound_units, "finished", 0.5, phases, progress, {"family_limits": [1, 2]})
+
+
+def full_state():
+    """A state with every field in use. fixtures/workspaces-v1.sqlite holds it."""
+    plain, ruled = shop(), shop(name="With a rule", rules=[Rule("reject", "Façade", order="b")])
+    best = Run(result_for(plain), Settings(), "best")
+    worse = Run(result_for(ruled, (0, -1, 1, -1), "ehm"), Settings("ehm", 5, 0.01, "cbc", "paper"), "worse")
+    return State(ruled, worse.settings, (plain,), (best, worse), (worse,), (Scenario("Before 'it'", best),))
+
+
+def contents(state):
+    """A state as values that compare by content."""
+
+    def run(value):
+        return value.result, value.settings, value.instance.name
+
+    return (
+        [(instance, instance.name) for instance in (state.instance, *state.history)],
+        state.settings,
+        [run(value) for value in state.runs],
+        [run(value) for value in state.comparison],
+        [(name, run(value)) for name, value in state.scenarios],
+    )

@@ -1,0 +1,33 @@
+from mkps.io.samples import load_sample
+from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
+from tests.dashboard.examples import shop
+
+
+def test_hm_and_ehm_stand_side_by_side_with_their_differences(app):
+    space_of(app).set_instance(load_sample("hm-vs-ehm"))
+    press(visit(app, "compare"), "Compare")
+    table = app.dataframe[0].value.set_index("Method")
+    assert list(table.index) == ["HM", "EHM", "Exact"]
+    assert table["Profit"]["HM"] != table["Profit"]["EHM"]
+    assert table["Outcome"]["Exact"] == "Proved optimal"
+    assert len(app.get("plotly_chart")) == 3 + 2
+    assert "t_Gap" in texts(app) and "It adds" in texts(app)
+
+
+def test_both_formulations_run_and_each_has_its_time_gap(app):
+    space_of(app).set_instance(shop())
+    labelled(visit(app, "compare").segmented_control, "Formulation").set_value("both")
+    press(app, "Compare")
+    assert list(app.dataframe[0].value["Method"]) == ["HM", "EHM", "HM (paper)", "EHM (paper)", "Exact"]
+    assert [run.result.details.get("formulation") for run in space_of(app).comparison[1:3]] == [
+        "compact",
+        "paper",
+    ]
+    assert texts(app).count("t_Gap") == 2
+
+
+def test_a_comparison_is_not_shown_once_the_data_has_changed(app):
+    space_of(app).set_instance(shop())
+    assert press(visit(app, "compare"), "Compare").dataframe
+    space_of(app).set_instance(shop(capacity=[1, 1]))
+    assert not settle(app).dataframe
