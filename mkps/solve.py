@@ -70,7 +70,7 @@ def _warm_up(module: str) -> None:
     from mkps.methods.rehearsal import rehearse
 
     importlib.import_module(f"mkps.methods.{module}")
-    rehearse(with_search=module in ("exact", "search"))
+    rehearse(with_pricing=module == "exact")
 
 
 def _solve_here(

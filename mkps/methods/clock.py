@@ -6,7 +6,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.methods.kernels.knapsack import HALT
+from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.result import StoppedBy
 
 
@@ -27,6 +27,11 @@ class Clock:
     @property
     def remaining(self) -> float:
         return max(0.0, self._time_limit - self.elapsed)
+
+    @property
+    def work(self) -> int:
+        """Steps taken, of a few nanoseconds each. Methods share out work, never time, so that they repeat exactly."""
+        return int(self.signals[WORK])
 
     @property
     def stopped(self) -> bool:

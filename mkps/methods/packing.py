@@ -40,6 +40,7 @@ class Packer:
         self.problem, self.curves = problem, problem.curves
         self.bench = make_bench(len(problem.weight), signals)
         self.memo = make_memo(problem.reserve, len(problem.weight) + 1)
+        self._has_accepted = np.bincount(problem.instance.family_of[problem.accepted], minlength=problem.families) > 0
         self._packings: dict[tuple[int, bytes], Packing] = {}
 
     def value(self, kind: int, members: Ints) -> int:
@@ -51,6 +52,10 @@ class Packer:
         entry = self.memo.entries[memo_slot(self.curves, self.memo, int(kind), members)]
         entry[[LOWER, UPPER, SETTLED]] = packing.value, packing.upper, 1
         return packing.upper
+
+    def estimate(self, kind: int, members: Ints) -> int:
+        """An upper bound on a pattern's value: with divisible orders, unless it has been packed before."""
+        return int(self.memo.entries[memo_slot(self.curves, self.memo, int(kind), members), UPPER])
 
     def divide(self, home: Ints) -> Division:
         """The best use of each knapsack by the families whose ``home`` it is, if orders were divisible."""
@@ -102,7 +107,9 @@ class Packer:
                     family_of[orders],
                     np.diff(self.curves.sums[kind, [positions, positions + 1], 1], axis=0)[0],
                 )
-                empty = ~np.isin(members, family_of[orders])
+                running = self._has_accepted.copy()
+                running[family_of[orders]] = True
+                empty = ~running[members]
                 closing = (empty | (net[members] < 0)) & ~problem.required[members]
                 if not repair or not closing.any():
                     break

@@ -16,7 +16,7 @@ class Terms:
     without one is ``needy``: it must still be given some order, so the lightest one's weight is reserved.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, fold_single_orders: bool = False) -> None:
         units, family_of = instance.units, instance.family_of
         self.allowed = units.family_allowed.copy()  # [family, knapsack]
         self.required = np.zeros(len(instance.families), bool)
@@ -32,20 +32,23 @@ class Terms:
                 named = np.arange(len(instance.knapsacks)) == instance.knapsack_index(str(rule.knapsack))
                 self.allowed[family] &= named if rule.kind == "pin" else ~named
 
+        if fold_single_orders:  # such a family runs exactly when its order does
+            alone = np.bincount(family_of[~rejected | self.accepted], minlength=len(self.required)) == 1
+            self.accepted |= alone[family_of] & ~rejected
+
         self.setup_weight, self.setup_cost = units.setup_weight.copy(), units.setup_cost.copy()
         self.needy = self.required.copy()
-        for order in np.flatnonzero(self.accepted):
-            family = family_of[order]
-            self.setup_weight[family] += units.weight[order]
-            self.setup_cost[family] -= units.profit[order]
-            self.allowed[family] &= units.order_allowed[order] & ~rejected[order]
-            self.needy[family] = False
+        orders, owners = np.flatnonzero(self.accepted), family_of[self.accepted]
+        np.add.at(self.setup_weight, owners, units.weight[orders])
+        np.subtract.at(self.setup_cost, owners, units.profit[orders])
+        np.logical_and.at(self.allowed, owners, units.order_allowed[orders] & ~rejected[orders, None])
+        self.needy[owners] = False
         self.optional = units.order_allowed & ~(self.accepted | rejected)[:, None]  # [order, knapsack]
 
         self.reserve = np.zeros_like(self.setup_cost)
         for family in np.flatnonzero(self.needy):
-            orders = instance.orders_of(family)
-            weights = np.where(self.optional[orders], units.weight[orders][:, None], units.capacity + 1)
+            own = instance.orders_of(family)
+            weights = np.where(self.optional[own], units.weight[own][:, None], units.capacity + 1)
             self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)
         self.allowed &= self.setup_weight[:, None] + self.reserve <= units.capacity
 
@@ -60,7 +63,7 @@ class Problem:
     """
 
     def __init__(self, instance: Instance, whole_orders: bool) -> None:
-        self.instance, units, terms = instance, instance.units, Terms(instance)
+        self.instance, units, terms = instance, instance.units, Terms(instance, whole_orders)
         self.required, self.needy, self.accepted = terms.required, terms.needy, terms.accepted
         self.money_step = _common_divisor(units.profit, units.setup_cost)
         self.weight_step = _common_divisor(units.weight, units.setup_weight) if whole_orders else 1
@@ -129,6 +132,23 @@ class Problem:
         """At least the size of any sum of profits and costs: the yardstick for rounding errors."""
         return 1 + float((self.totals[1] + np.abs(self.curves.setup_cost)).max(axis=0).sum())
 
+    @cached_property
+    def likeness(self) -> Ints:
+        """[family] the first family that differs from it in nothing but names."""
+        curves, first = self.curves, np.arange(self.families)
+        outlines = np.vstack([curves.setup_weight, self.needy, self.allowed, curves.setup_cost, *self.totals, self.reach - curves.start[:-1]])
+        alike: dict[bytes, list[int]] = {}
+
+        def orders(family: int) -> Ints:
+            return np.diff(curves.sums[:, curves.start[family] : curves.start[family + 1] + 1], axis=1)
+
+        for family, outline in enumerate(outlines.T):
+            earlier = alike.setdefault(outline.tobytes(), [])
+            first[family] = next((i for i in earlier[:20] if np.array_equal(orders(i), orders(family))), family)
+            if first[family] == family:
+                earlier.append(family)
+        return first
+
     def takes(self, kind: int, prices: Floats) -> tuple[Floats, Floats]:
         """Each family's weight and gain [family, price] at these prices of capacity."""
         weight, gain = np.empty((2, self.families, len(prices)))
@@ -140,7 +160,8 @@ class Problem:
         """[kind, GRID] rising prices: 0, then quantiles of the orders' profit per weight."""
         grid = np.zeros((len(self.knapsacks_of), GRID))
         for kind, ratio in enumerate(self.curves.ratio):
-            sample = ratio[:: 1 + len(ratio) // 4000]
+            folded = -self.curves.setup_cost[kind] / np.maximum(self.curves.setup_weight, 1)
+            sample = np.concatenate([ratio, folded])[:: 1 + len(ratio) // 4000]
             sample = np.sort(sample[(sample > 0) & (sample < WEIGHTLESS)])
             if len(sample):
                 grid[kind, 1:] = sample[np.linspace(0, len(sample) - 1, GRID - 1).astype(int)]

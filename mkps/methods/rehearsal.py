@@ -6,13 +6,21 @@ import numpy as np
 
 from mkps.generate import generate
 from mkps.methods.clock import Clock
-from mkps.methods.packing import Packer
-from mkps.methods.problem import Problem
+from mkps.methods.run import Run
+from mkps.methods.search import LocalSearch
+from mkps.settings import Settings
 
 
-def rehearse(with_search: bool) -> None:
-    problem = Problem(generate(2, 3, (2, 2), kind="plant"), whole_orders=True)
-    packer, home = Packer(problem, Clock(math.inf).signals), np.array([0, 1, -1])
-    problem.takes(0, np.ones(1))
-    packer.plan(home)
-    packer.divide(home)
+def rehearse(with_pricing: bool) -> None:
+    run = Run(generate(2, 3, (2, 2), kind="plant", tightness=2), Settings(), Clock(math.inf), None)
+    home = np.array([0, -1, -1])
+    run.begin(run.packer.plan(home), run.problem.magnitude)
+    run.packer.divide(home)
+    local = LocalSearch(run)
+    for exact in (False, True):
+        local.start_from(home, exact=exact)
+    local.advance(1, 1)
+    if with_pricing:
+        from mkps.methods.exact.columns import ColumnGenerator
+
+        ColumnGenerator(run).rehearse()

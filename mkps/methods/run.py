@@ -31,7 +31,7 @@ class Run:
         self._phases: dict[str, float] = {}
         self._progress: list[Progress] = []
         self.details: dict[str, Any] = {}
-        self.problem = Problem(instance, whole_orders=settings.method not in ("hm", "ehm"))
+        self.problem = Problem(instance, whole_orders=settings.method in ("exact", "search"))
         self.packer = Packer(self.problem, clock.signals)
         self.bound = 0
 
@@ -97,7 +97,7 @@ class Run:
             seconds=seconds,
             phases=tuple(Phase(*item) for item in self._times(seconds).items()),
             progress=(*self._progress, self._point(seconds)),
-            details=dict(self.details),
+            details={key: value for key, value in self.details.items() if key != "greedy" or not self.closed},
         )
 
     def announce(self) -> None:

@@ -160,6 +160,12 @@ class _Highs(pulp.HiGHS):
     def callSolver(self, lp: Model, **_: Any) -> None:
         self.watch.run(lp.solverModel)
 
+    if not _PULP_4:
+
+        def findSolutionValues(self, lp: Model) -> tuple[int, int]:
+            # The watch has read the answer, and PuLP 3 fails on the status that a node limit gives.
+            return pulp.LpStatusNotSolved, pulp.LpSolutionNoSolutionFound
+
 
 def _column(variable: Variable) -> int:
     return variable.id if _PULP_4 else variable.index

@@ -1,0 +1,162 @@
+"""The first step of pricing: which families can be in a pattern worth more than a threshold, and their gains.
+
+Pricing is a knapsack with setups in which each family's dual value adds to its setup cost. A *quota* can
+narrow it to patterns with at most, or at least, so many free families. When families are of similar size,
+that tightens the bounds a great deal, since 4.3 of them no longer fill a knapsack exactly.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.amounts import Floats, Ints
+from mkps.methods.kernels.curves import GRID, Curves, cut_at, sort_falling, take_at
+from mkps.methods.kernels.jit import inner, kernel
+
+BARRED, FREE, FORCED = 0, 1, 2  # a family's status in a knapsack
+MAX_QUOTA = 16
+# Half of the grid lies around the price that gives the best bound, and half among the orders' ratios.
+_AROUND = (0.0, 0.6, 0.8, 0.9, 0.95, 0.975, 0.99, 0.997, 1.0, 1.003, 1.01, 1.025, 1.05, 1.1, 1.25, 2.0)
+
+
+class Shortlist(NamedTuple):
+    families: Ints  # the forced ones, then the free ones worth trying
+    key: Floats  # [family] what they are sorted by
+    prices: Floats  # [price], rising
+    gains: Floats  # [place in the list, price], less the dual
+    hope: Floats  # [quota left, place, price]: the most that the families from this place on can add
+    spare: Ints
+
+
+def make_shortlist(families: int) -> Shortlist:
+    places = families + 1
+    index, spare = np.empty((2, places), np.int64)
+    gains, hope = np.empty((places, GRID)), np.empty((MAX_QUOTA + 1, places, GRID))
+    return Shortlist(index, np.empty(places), np.empty(GRID), gains, hope, spare)
+
+
+@kernel
+def draw_up(
+    curves: Curves, short: Shortlist, kind: int, status: np.ndarray, duals: Floats, quota: int, at_most: bool,
+    threshold: float, surest_first: bool,
+) -> tuple[int, int, float, float, float]:  # fmt: skip
+    """List the families by falling gain at the best price or, with ``surest_first``, by its falling size.
+
+    Returns the numbers of forced and of all listed families, that price, the bound it gives, and how many
+    free families the relaxation takes.
+    """
+    families, room, forced, costs = short.families, curves.capacity[kind], 0, 0.0
+    for family in range(len(status)):
+        if status[family] == FORCED:
+            families[forced] = family
+            forced += 1
+            room -= curves.setup_weight[family]
+            costs += curves.setup_cost[kind, family] + duals[family]
+    count = forced
+    for family in range(len(status)):
+        if status[family] == FREE and curves.setup_weight[family] <= room:
+            families[count] = family
+            count += 1
+    if room < 0 or (not at_most and count - forced < quota):
+        return forced, forced, 0.0, -np.inf, 0.0
+
+    # The bound is convex in the price. Intersect a falling and a rising tangent until they meet on it.
+    rising, rising_base, bracketed = float(room), -costs, at_most or quota == 0
+    falling = falling_base = price = best_price = entry = falling_size = rising_size = 0.0
+    bound = np.inf
+    for _ in range(30):
+        base, slope, size, least = _tangent(curves, short, kind, duals, forced, count, quota, at_most, price)
+        if base + slope * price < bound:
+            bound, best_price, entry = base + slope * price, price, least
+        if slope < 0:
+            falling, falling_base, falling_size = slope, base, size
+        else:
+            rising, rising_base, rising_size, bracketed = slope, base, size, True
+        if falling == 0 or bound <= threshold:
+            break
+        price = max(0.0 if bracketed else 1.5 * price + 1e-9, (falling_base - rising_base) / (rising - falling))
+        if bracketed and bound - (rising_base + rising * price) <= 1e-7 * abs(bound):
+            break
+    size = rising_size if falling == 0 else (rising * falling_size - falling * rising_size) / (rising - falling)
+    if bound <= threshold:
+        return forced, forced, best_price, bound, size
+
+    listed = forced
+    for family in families[forced:count]:
+        weight, profit = take_at(curves, kind, family, best_price)
+        gain = profit - best_price * weight - duals[family]
+        short.key[family] = abs(gain) if surest_first else gain
+        families[listed] = family
+        listed += bound + gain - entry + 1e-15 * (abs(gain) + abs(entry)) > threshold
+    sort_falling(short.key, families[forced:listed], short.spare)
+    return forced, listed, best_price, bound, size
+
+
+@inner
+def _tangent(
+    curves: Curves, short: Shortlist, kind: int, duals: Floats, forced: int, count: int, quota: int,
+    at_most: bool, price: float,
+) -> tuple[float, float, float, float]:  # fmt: skip
+    """The relaxation at this price: its worth, the room it leaves, its free families, and the gain to get in."""
+    earned, left, paid, size, ranked = 0, curves.capacity[kind], 0.0, 0, 0
+    top, gains = short.spare, short.key  # the families with the highest gains, as many as the quota
+    for place in range(count):
+        family = short.families[place]
+        weight, profit = take_at(curves, kind, family, price)
+        gain = gains[family] = profit - price * weight - duals[family]
+        if place < forced or gain > 0:
+            earned += profit
+            left -= weight
+            paid += duals[family]
+            size += place >= forced
+        if place >= forced:
+            at = ranked
+            while at and gains[top[at - 1]] < gain:
+                top[at] = top[at - 1]
+                at -= 1
+            top[at] = family
+            ranked = min(ranked + 1, quota)
+    if size <= quota if at_most else size >= quota:
+        return earned - paid, float(left), float(size), 0.0
+    earned, left, paid = 0, curves.capacity[kind], 0.0
+    for place in range(forced + quota):
+        family = short.families[place] if place < forced else top[place - forced]
+        weight, profit = take_at(curves, kind, family, price)
+        earned += profit
+        left -= weight
+        paid += duals[family]
+    return earned - paid, float(left), float(quota), gains[top[quota - 1]] if quota else 1e300
+
+
+@kernel
+def tabulate(
+    curves: Curves, short: Shortlist, kind: int, duals: Floats, quota: int, at_most: bool, forced: int,
+    listed: int, centre: float, ratios: Floats,
+) -> None:  # fmt: skip
+    """Fill in the prices, and the gains and hopes of the families listed."""
+    prices, hope, near, far = short.prices, short.hope, 0, 1
+    for at in range(GRID):
+        if far >= GRID or (near < len(_AROUND) and centre * _AROUND[near] <= ratios[far]):
+            prices[at] = centre * _AROUND[near]
+            near += 1
+        else:
+            prices[at] = ratios[far]
+            far += 2
+        # At a high price the terms of the capacity and of the setups cancel, and leave their rounding errors.
+        rounding = 2.3e-16 * (listed + 8) * prices[at] * curves.capacity[kind]
+        for left in range(quota + 1):
+            hope[left, listed, at] = rounding if at_most or left == 0 else -1e300
+    ratio, sums = curves.ratio[kind], curves.sums[kind]
+    for place in range(listed - 1, -1, -1):
+        family, gains = short.families[place], short.gains[place]
+        first, cut = curves.start[family], curves.stop[kind, family]
+        for at in range(GRID):
+            if cut > first and ratio[cut - 1] <= prices[at]:
+                cut = cut_at(ratio, first, cut - 1, prices[at])
+            weight = sums[cut, 0] - sums[first, 0] + curves.setup_weight[family]
+            profit = sums[cut, 1] - sums[first, 1] - curves.setup_cost[kind, family]
+            gain = gains[at] = profit - prices[at] * weight - duals[family]
+            hope[0, place, at] = hope[0, place + 1, at] + (gain if place < forced else 0.0 if at_most else max(gain, 0.0))
+        for left in range(1, quota + 1):
+            for at in range(GRID):
+                hope[left, place, at] = max(hope[left, place + 1, at], hope[left - 1, place + 1, at] + gains[at])
