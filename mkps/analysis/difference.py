@@ -12,6 +12,8 @@ from mkps.analysis.estimate import money
 from mkps.instance import Instance
 from mkps.plan import NOWHERE, Plan
 
+_MOST_TOLD = 6
+
 
 class FamilyChange(NamedTuple):
     """A family that moved, or whose orders or earnings changed. A knapsack of None means closed."""
@@ -29,6 +31,16 @@ class FamilyChange(NamedTuple):
             return "stays"
         return "opens" if self.before is None else "closes" if self.after is None else "moves"
 
+    def __str__(self) -> str:
+        added, dropped = self.orders_added, self.orders_dropped
+        if self.change != "stays":
+            place = {"opens": f" in {self.after}", "closes": "", "moves": f" to {self.after}"}[self.change]
+            return f"{self.family} {self.change}{place}"
+        orders = f"{dropped or added:,} order{'s' * ((dropped or added) != 1)}"
+        if added and dropped:
+            return f"{self.family} swaps {orders} for {added:,}"
+        return f"{self.family} {'gains' if added else 'loses'} {orders}"
+
 
 @dataclass(frozen=True, eq=False)
 class Difference:
@@ -43,6 +55,14 @@ class Difference:
     def count(self, change: str) -> int:
         """How many orders are "added", "dropped" or "moved"."""
         return int((self.orders["change"] == change).sum())
+
+    def summary(self) -> str:
+        """What the families do differently, in one sentence."""
+        events = [str(family) for family in self.families if family.change != "stays"]
+        events += [str(f) for f in self.families if f.change == "stays" and f.orders_added + f.orders_dropped]
+        if len(events) > _MOST_TOLD:
+            events[_MOST_TOLD - 1 :] = [f"{len(events) - _MOST_TOLD + 1:,} more families change"]
+        return "; ".join(events or ["Every order stays where it is"]) + "."
 
 
 def difference(before: Plan, after: Plan) -> Difference:

@@ -6,7 +6,7 @@ import pytest
 from mkps import Instance
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.plan import Plan
-from tests.analysis.plans import all_plans
+from tests.analysis.cases import all_plans
 from tests.oracle import small_instance
 
 

@@ -1,0 +1,147 @@
+"""The best plan at every multiplier of the setup costs, with the exact points at which it changes.
+
+A plan's net profit is a line in the multiplier, so the best profit is the upper envelope of such lines, and
+convex. Solving at a corner of the envelope known so far either finds a better line or confirms the corner
+(the method of Eisner and Severance). A line that is best at both ends of a stretch is best all along it.
+"""
+
+from collections.abc import Iterable
+from contextlib import suppress
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
+from mkps.analysis.rule_of_thumb import by_profit_per_weight
+from mkps.analysis.ties import exchange_back
+from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.limits import MAX_VALUE
+from mkps.plan import Plan
+from mkps.result import Result
+
+MAX_MULTIPLIER = 1000
+
+
+class Stretch(NamedTuple):
+    """The best plan found for every multiplier from ``start`` to ``end``, as a plan of the unchanged data."""
+
+    start: Fraction
+    end: Fraction
+    plan: Plan
+    proved: bool
+
+
+@dataclass(frozen=True)
+class Sweep:
+    stretches: tuple[Stretch, ...]
+    greedy: Plan  # taken by profit per weight
+
+    @property
+    def breakpoints(self) -> tuple[Fraction, ...]:
+        return tuple(stretch.start for stretch in self.stretches[1:])
+
+    @property
+    def ignoring_costs(self) -> Plan:
+        """The best plan if setups cost nothing. They still take their weight."""
+        return self.stretches[0].plan
+
+    @property
+    def proved(self) -> bool:
+        return all(stretch.proved for stretch in self.stretches)
+
+    def at(self, multiplier: Fraction | int) -> Stretch:
+        for stretch in self.stretches:
+            if stretch.start <= multiplier <= stretch.end:
+                return stretch
+        raise InputError(f"The sweep runs from 0 to {self.stretches[-1].end}, and not to {multiplier}.")
+
+
+def net_profit(plan: Plan, multiplier: Fraction | int) -> Fraction:
+    """What the plan earns with its setup costs multiplied."""
+    units = plan.gross_units - multiplier * plan.setup_cost_units
+    return Fraction(units, 10**plan.instance.units.money_scale.decimals)
+
+
+def sweep(
+    instance: Instance,
+    up_to: float = 3,
+    *,
+    best: Result | None = None,
+    time_limit: float = TIME_LIMIT,
+    on_progress: OnProgress = None,
+    should_stop: ShouldStop = None,
+) -> Sweep:
+    """Multiply all setup costs by every number from 0 to ``up_to``."""
+    if not 0 < up_to <= MAX_MULTIPLIER:
+        raise InputError(f"The sweep must end above 0 and at {MAX_MULTIPLIER} at most, not at {up_to!r}.")
+    budget, end = Budget(time_limit, on_progress, should_stop), Fraction(str(up_to))
+    today = budget.baseline(instance, best, left=4)
+    greedy = by_profit_per_weight(today.plan)
+    plans = _envelope([today.plan, greedy], end)
+    bounds: dict[Fraction, Fraction | None] = {}  # in units of money; None where there is no true one
+    while not budget.spent and (open_corners := [c for c in _corners(plans, end) if c not in bounds]):
+        # The corner farthest from all that are solved, so that a sweep cut short is even.
+        corner = max(open_corners, key=lambda c: min((abs(c - solved) for solved in bounds), default=-c))
+        whole = _in_whole_numbers(instance, corner)
+        result = budget.try_solve(whole or _rounded(instance, corner), left=len(open_corners) + 2)
+        bounds[corner] = Fraction(result.bound_units, corner.denominator) if whole and result else None
+        if result:
+            plans = _envelope([*plans, Plan(instance, result.plan.assignment)], end)
+
+    def confirmed(plan: Plan, corner: Fraction) -> bool:
+        return bounds.get(corner) == plan.gross_units - corner * plan.setup_cost_units
+
+    stretches: list[Stretch] = []
+    for plan, ends in zip(plans, pairwise(_corners(plans, end)), strict=True):
+        shown = exchange_back(plan, stretches[-1].plan) if stretches else plan
+        stretches.append(Stretch(*ends, shown, all(confirmed(plan, corner) for corner in ends)))
+    return Sweep(tuple(stretches), greedy)
+
+
+def _in_whole_numbers(instance: Instance, multiplier: Fraction) -> Instance | None:
+    """For a multiplier p/q: units of profit times q and of cost times p. None if they grow too large."""
+    units, (p, q) = instance.units, multiplier.as_integer_ratio()
+    largest = max(int(np.abs(units.profit).max(initial=1)) * q, int(units.setup_cost.max(initial=1)) * p)
+    if largest <= MAX_VALUE:
+        with suppress(InputError):  # each number is small enough, but their total is not
+            return instance.replace(
+                profit=np.where(units.order_allowed, units.profit * q, np.nan),
+                setup_cost=np.where(units.family_allowed, units.setup_cost * p, np.nan),
+            )
+    return None
+
+
+def _rounded(instance: Instance, multiplier: Fraction) -> Instance:
+    """Nearly the instance at the multiplier. No number grows, so this can always be built."""
+    factor, decimals = float(multiplier), instance.units.money_scale.decimals
+    if factor <= 1:
+        return instance.replace(setup_cost=np.round(instance.setup_cost * factor, decimals))
+    return instance.replace(profit=np.round(instance.profit / factor, decimals))
+
+
+def _envelope(plans: Iterable[Plan], end: Fraction) -> list[Plan]:
+    """The plans that are best on some stretch between 0 and ``end``, from the highest setup cost down."""
+    hull: list[Plan] = []
+    for plan in sorted(plans, key=lambda plan: (-plan.setup_cost_units, -plan.gross_units)):
+        if hull and hull[-1].setup_cost_units == plan.setup_cost_units:
+            continue
+        while hull and _crossing(hull[-1], plan) <= (_crossing(*hull[-2:]) if len(hull) > 1 else 0):
+            hull.pop()
+        if not hull or _crossing(hull[-1], plan) < end:
+            hull.append(plan)
+    return hull
+
+
+def _corners(plans: list[Plan], end: Fraction) -> list[Fraction]:
+    return [Fraction(0), *(_crossing(*pair) for pair in pairwise(plans)), end]
+
+
+def _crossing(dearer: Plan, cheaper: Plan) -> Fraction:
+    """The multiplier from which the plan with the cheaper setups is the better."""
+    return Fraction(
+        dearer.gross_units - cheaper.gross_units, dearer.setup_cost_units - cheaper.setup_cost_units
+    )

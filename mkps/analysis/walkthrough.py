@@ -1,0 +1,82 @@
+"""HM and EHM on one instance, with what each step gave and how that compares with the best plan."""
+
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
+from mkps.instance import Instance
+from mkps.plan import NOWHERE
+from mkps.result import Result
+
+# The relaxations are solved in floating point.
+_TOLERANCE = 1e-6
+
+
+class Rung(NamedTuple):
+    """A "bound" is at least the optimum and a "plan" at most. RP-V, a "guess", may be on either side."""
+
+    name: str
+    value: float
+    kind: Literal["bound", "guess", "optimum", "plan"]
+
+
+@dataclass(frozen=True)
+class Walkthrough:
+    """The steps themselves are in the ``details`` of ``hm`` and ``ehm``."""
+
+    hm: Result
+    ehm: Result
+    best: Result
+
+    @property
+    def ladder(self) -> tuple[Rung, ...]:
+        """From the LP's bound down to the plans. A relaxation that was cut short has no rung."""
+        rungs = []
+        if (lp_value := self.ehm.details.get("lp_value")) is not None:
+            rungs.append(Rung("LP", lp_value, "bound"))
+        if (relaxed := _relaxation(self.hm)) is not None:
+            rungs.append(Rung("RP", relaxed, "bound"))
+        if (limited := _relaxation(self.ehm)) is not None:
+            rungs.append(Rung("RP-V", limited, "guess"))
+        if self.best.status == "optimal":
+            rungs.append(Rung("Optimum", self.best.objective, "optimum"))
+        else:
+            rungs.append(Rung("Best plan found", self.best.objective, "plan"))
+        rungs += [
+            Rung("HM's plan", self.hm.objective, "plan"),
+            Rung("EHM's plan", self.ehm.objective, "plan"),
+        ]
+        return tuple(sorted(rungs, key=lambda rung: -rung.value))
+
+    @property
+    def families_in_best(self) -> tuple[int, ...]:
+        """How many families the best plan runs in each knapsack, to hold beside EHM's limits."""
+        home = self.best.plan.home
+        return tuple(np.bincount(home[home != NOWHERE], minlength=len(self.best.plan.loads)).tolist())
+
+    @property
+    def limits_cut_optimum(self) -> bool:
+        """True if it is proved that no optimal plan keeps EHM's limits: even RP-V earns less."""
+        limited, best = _relaxation(self.ehm), self.best.objective
+        return limited is not None and limited < best - _TOLERANCE * max(abs(best), 1)
+
+
+def walk_through(
+    instance: Instance,
+    *,
+    best: Result | None = None,
+    time_limit: float = TIME_LIMIT,
+    on_progress: OnProgress = None,
+    should_stop: ShouldStop = None,
+) -> Walkthrough:
+    """Run the exact method, HM and EHM, one after the other."""
+    budget = Budget(time_limit, on_progress, should_stop)
+    best = budget.baseline(instance, best, left=3)
+    ehm = budget.solve(instance, left=2, method="ehm")
+    return Walkthrough(budget.solve(instance, left=1, method="hm"), ehm, best)
+
+
+def _relaxation(result: Result) -> float | None:
+    return result.details.get("relaxation") if result.stopped_by == "finished" else None

@@ -1,0 +1,35 @@
+import numpy as np
+import pytest
+from mkps.io.samples import load_sample
+
+from mkps.analysis.walkthrough import walk_through
+from tests.analysis.cases import all_plans, optimum, solvable
+
+
+@pytest.mark.parametrize("instance", solvable(40), ids=str)
+def test_the_ladder_has_its_bounds_above_the_optimum_and_its_plans_below(instance):
+    best, ladder = float(optimum(instance)), walk_through(instance).ladder
+    slack = 1e-6 * max(abs(best), 1)
+
+    assert [rung.value for rung in ladder if rung.kind == "optimum"] == [best]
+    assert all(rung.value >= best - slack for rung in ladder if rung.kind == "bound")
+    assert all(rung.value <= best for rung in ladder if rung.kind == "plan")
+
+
+def test_the_limits_of_one_sample_rule_out_every_optimal_plan():
+    instance = load_sample("limits-cut")
+    walk = walk_through(instance)
+    limits = walk.ehm.details["family_limits"]
+
+    def keeps_limits(plan):
+        return all(np.count_nonzero(plan.home == t) <= limit for t, limit in enumerate(limits))
+
+    assert walk.limits_cut_optimum
+    assert max(plan.profit for plan in all_plans(instance) if keeps_limits(plan)) < optimum(instance)
+    assert np.greater(walk.families_in_best, limits).any()
+
+
+def test_the_limits_of_another_sample_lead_to_a_better_plan_than_hms():
+    walk = walk_through(load_sample("limits-help"))
+    assert walk.ehm.objective > walk.hm.objective
+    assert not walk.limits_cut_optimum
