@@ -3,8 +3,22 @@
 from mkps.errors import InputError, SolverError
 from mkps.generate import generate
 from mkps.instance import Instance
+from mkps.io.reading import read
+from mkps.io.writing import write
 from mkps.plan import Plan
 from mkps.result import Result
 from mkps.rules import Rule
+from mkps.solve import solve
 
-__all__ = ["InputError", "Instance", "Plan", "Result", "Rule", "SolverError", "generate"]
+__all__ = [
+    "InputError",
+    "Instance",
+    "Plan",
+    "Result",
+    "Rule",
+    "SolverError",
+    "generate",
+    "read",
+    "solve",
+    "write",
+]

@@ -1,0 +1,32 @@
+"""``mkps app``."""
+
+import argparse
+
+from mkps.errors import InputError
+from mkps.resources import APP
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--port", type=int, metavar="N", help="(default: 8501, or the next that is free)")
+    parser.add_argument(
+        "--address", default="localhost", metavar="HOST", help="to listen on (default: localhost)"
+    )
+    parser.add_argument("--no-browser", action="store_true", help="do not open a browser window")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.port is not None and not 0 < args.port < 65536:
+        raise InputError(f"--port must be from 1 to 65535, not {args.port}.")
+    from streamlit.web import cli
+
+    # Streamlit finds .streamlit/config.toml beside the script. Flags also outrank the environment's settings.
+    flags = [f"--server.address={args.address or 'localhost'}", "--browser.gatherUsageStats=false"]
+    flags += ["--server.showEmailPrompt=false", *["--server.headless=true"] * args.no_browser]
+    flags += [f"--server.port={args.port}"] * (args.port is not None)
+    try:
+        cli.main(["run", str(APP), *flags], prog_name="streamlit", standalone_mode=False)
+    except OSError as error:
+        raise InputError(
+            f"The dashboard cannot listen on {args.address}: {error.strerror or error}."
+        ) from None
+    return 0

@@ -1,0 +1,206 @@
+"""``mkps experiment``. Every command imports this module, so what is slow to load is imported where used."""
+
+import argparse
+import contextlib
+import sys
+import time
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mkps.cli.terminal import tell
+from mkps.errors import InputError
+from mkps.experiment.design import Design, Grid
+from mkps.experiment.sizes import listed, read_counts, read_ranges, size_text
+from mkps.generate import KINDS, PROFITS
+from mkps.instance import Instance
+from mkps.settings import FORMULATIONS, METHODS, Settings
+
+if TYPE_CHECKING:
+    from mkps.experiment.conduct import Runner
+    from mkps.experiment.folder import Folder
+    from mkps.experiment.progress import Tally
+
+_SIZES = ("knapsacks", "families", "orders")
+_GENERATOR_OPTIONS = ("profits", "setup_cost", "setup_weight", "tightness")
+_GRID_OPTIONS = (*_SIZES, "replicates", "seed", "kind", *_GENERATOR_OPTIONS)
+_LOGGED_EVERY_SECONDS = 15
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "files", nargs="*", type=Path, metavar="FILE", help="one instance each, or a folder of them"
+    )
+    parser.add_argument("--suite", choices=["paper"], help="the paper's grid: 36 settings, 10 replicates")
+    parser.add_argument(
+        "--output",
+        "-o",
+        required=True,
+        type=Path,
+        metavar="DIR",
+        help="a second call goes on from what is there",
+    )
+
+    add = parser.add_argument_group("what to run").add_argument
+    add("--methods", default="hm,ehm", metavar="LIST", help=f"of {','.join(METHODS)} (default: %(default)s)")
+    add(
+        "--formulations",
+        "--formulation",
+        default=Settings.formulation,
+        metavar="LIST",
+        help=f"of {','.join(FORMULATIONS)}, for hm and ehm (default: %(default)s)",
+    )
+    add(
+        "--solvers",
+        "--solver",
+        default=Settings.solver,
+        metavar="LIST",
+        help="for hm, ehm and mip (default: %(default)s)",
+    )
+    add(
+        "--time-limit",
+        type=float,
+        default=Settings.time_limit,
+        metavar="SECONDS",
+        help="for each run (default: %(default)g)",
+    )
+    add(
+        "--gap",
+        type=float,
+        default=Settings.gap,
+        metavar="FRACTION",
+        help="end a run once it is proved this close to the best",
+    )
+    add("--retry-failed", action="store_true", help="do again the runs that failed before")
+
+    add = parser.add_argument_group(
+        "a part of the paper's grid, or without --suite a grid of your own"
+    ).add_argument
+    add("--knapsacks", metavar="LIST", help="such as 5,10")
+    add("--families", metavar="LIST", help="such as 10,20")
+    add("--orders", metavar="LIST", help="orders in a family, such as 40-60,60-90")
+    add("--replicates", type=int, metavar="N", help=f"instances of each setting (default: {Grid.replicates})")
+    add("--seed", type=int, metavar="N", help="another seed gives other instances (default: 0)")
+    add("--kind", choices=KINDS, help="this and the next four are those of mkps generate")
+    add("--profits", choices=PROFITS)
+    for name in ("--setup-cost", "--setup-weight", "--tightness"):
+        add(name, type=float, metavar="SHARE")
+
+    add = parser.add_argument_group("where to run").add_argument
+    add("--jobs", type=int, metavar="N", help="solves at once (default, and at most: one for each core)")
+    add("--scheduler", metavar="ADDRESS", help="a Dask scheduler, in place of this computer's processes")
+
+
+def run(args: argparse.Namespace) -> int:
+    if args.jobs is not None and args.jobs < 1:
+        raise InputError(f"--jobs must be 1 or more, not {args.jobs}.")
+    methods, formulations, solvers = map(listed, (args.methods, args.formulations, args.solvers))
+    design = Design(_instances(args), methods, formulations, solvers, args.time_limit, args.gap)
+
+    from mkps.experiment.conduct import conduct
+    from mkps.experiment.folder import open_folder
+
+    with contextlib.closing(_runner(args, design)) as runner, open_folder(args.output) as folder:
+        try:
+            with _progress_bar(design.size) as show:
+                conduct(design, folder, runner, retry_failed=args.retry_failed, on_progress=show)
+        except KeyboardInterrupt:
+            tell(
+                f"Runs saved in {args.output}: {len(folder.records):,}. The same command goes on from there."
+            )
+            if folder.records:
+                _report(folder)
+            raise
+        print(_report(folder), end="")
+    tell(f"The runs, tables and charts are in {args.output}.")
+    if failed := sum(record.failed for record in folder.records):
+        tell(f"{failed:,} of {len(folder.records):,} runs failed. --retry-failed does them again.")
+    return 3 if failed == len(folder.records) else 0
+
+
+def _report(folder: "Folder") -> str:
+    """Write the tables and charts, and return the tables as Markdown."""
+    from mkps.experiment.report import Report
+
+    report = Report(folder.records)
+    report.write(folder.path)
+    return report.markdown()
+
+
+def _instances(args: argparse.Namespace) -> Grid | dict[str, Instance]:
+    given: dict[str, Any] = {
+        name: value for name in _GRID_OPTIONS if (value := getattr(args, name)) is not None
+    }
+    if args.files:
+        if given.get("replicates") == 1:
+            del given["replicates"]
+        if extra := ["suite"] * bool(args.suite) + list(given):
+            raise InputError(
+                f"{_flag(extra[0])} is for generated instances, so it cannot be given with files."
+            )
+        from mkps.experiment.sources import read_paths
+
+        return read_paths(args.files, notify=tell)
+    for name in given.keys() & _SIZES:
+        given[name] = (read_ranges if name == "orders" else read_counts)(given[name], _flag(name))
+    if args.suite:
+        _check_within_paper(given)
+    elif not given.keys() >= set(_SIZES):
+        raise InputError(
+            "Say what to run on: files, --suite paper, or a grid with --knapsacks, --families and --orders."
+        )
+    options = {name: given.pop(name) for name in _GENERATOR_OPTIONS if name in given}
+    return Grid(**given, options=options)
+
+
+def _check_within_paper(given: dict[str, Any]) -> None:
+    advice = "For a grid of your own, leave out --suite."
+    for name, value in given.items():
+        if name in _SIZES and (outside := [size for size in value if size not in getattr(Grid, name)]):
+            sizes = ",".join(map(size_text, getattr(Grid, name)))
+            raise InputError(
+                f"The paper's grid has {_flag(name)} {sizes}, not {size_text(outside[0])}. {advice}"
+            )
+        if name in _GENERATOR_OPTIONS or (name == "kind" and value != Grid.kind):
+            raise InputError(f"With {_flag(name)} the instances would not have the paper's shape. {advice}")
+
+
+def _runner(args: argparse.Namespace, design: Design) -> "Runner":
+    if args.scheduler is not None:
+        from mkps.experiment.cluster import ClusterRunner
+
+        return ClusterRunner(args.scheduler, design.solvers, args.jobs)
+
+    from mkps.experiment.local import LocalRunner
+    from mkps.methods.solvers import check_installed
+
+    for solver in design.solvers:
+        check_installed(solver)
+    runner = LocalRunner(args.jobs)
+    if runner.slots() < (args.jobs or 0):
+        tell(f"--jobs is lowered to {runner.slots()}, the number of cores, so that the times mean something.")
+    return runner
+
+
+@contextlib.contextmanager
+def _progress_bar(total: int) -> Iterator[Callable[["Tally"], None]]:
+    """A bar on a terminal, and a line now and then in a log."""
+    from tqdm import tqdm
+
+    on_terminal, due = sys.stderr.isatty(), 0.0
+    layout = "{percentage:3.0f}% |{bar}| {desc}"
+    with tqdm(total=total, bar_format=layout, dynamic_ncols=True, disable=not on_terminal) as bar:
+
+        def show(tally: "Tally") -> None:
+            nonlocal due
+            bar.n = tally.done
+            bar.set_description_str(str(tally))
+            if not on_terminal and (time.monotonic() >= due or tally.done == total):
+                due = time.monotonic() + _LOGGED_EVERY_SECONDS
+                tell(str(tally))
+
+        yield show
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

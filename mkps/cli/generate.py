@@ -1,0 +1,45 @@
+"""``mkps generate``."""
+
+import argparse
+import re
+
+from mkps.cli.terminal import print_json, tell
+from mkps.errors import InputError
+from mkps.generate import KINDS, PROFITS, generate
+from mkps.io.instance_json import instance_to_json
+from mkps.io.writing import INSTANCE_KINDS, kind_of, write
+
+_OPTIONS = ("seed", "kind", "profits", "setup_cost", "setup_weight", "tightness")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--knapsacks", type=int, required=True, metavar="T")
+    add("--families", type=int, required=True, metavar="M")
+    add("--orders", required=True, metavar="LO-HI", help="the fewest and the most orders in a family")
+    add(
+        "--kind", choices=KINDS, help="; ".join(f"{name}: {kind.description}" for name, kind in KINDS.items())
+    )
+    add("--profits", choices=PROFITS, help="how a profit follows from the weight (default: by the kind)")
+    add("--setup-cost", type=float, metavar="SHARE", help="the mean share of a family's profit")
+    add("--setup-weight", type=float, metavar="SHARE", help="the mean share of a family's weight")
+    add("--tightness", type=float, metavar="SHARE", help="capacity as a share of the work on offer")
+    add("--seed", type=int, metavar="N", help="the same seed gives the same instance (default: 0)")
+    add("--output", "-o", metavar="FILE", help=".json, .csv, .xlsx, .lp or .mps (default: JSON on stdout)")
+
+
+def run(args: argparse.Namespace) -> int:
+    if not (orders := re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", args.orders)):
+        raise InputError(f"--orders takes a range such as 40-60, or one number, not {args.orders!r}.")
+    if args.output:
+        kind_of(args.output, INSTANCE_KINDS)
+    options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
+    instance = generate(
+        args.knapsacks, args.families, (int(orders[1]), int(orders[2] or orders[1])), **options
+    )
+    if args.output:
+        write(instance, args.output)
+        tell(f"Wrote {args.output}: {instance.name}, {len(instance.orders):,} orders.")
+    else:
+        print_json(instance_to_json(instance))
+    return 0

@@ -1,0 +1,218 @@
+"""What a reader is told, and what it reports: the options, what it understood, and what is wrong."""
+
+import itertools
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from mkps.errors import InputError
+from mkps.instance import Instance
+
+ROLES = {
+    "order": "Order name",
+    "family": "Family",
+    "knapsack": "Knapsack (line, machine or period)",
+    "weight": "Weight (such as hours)",
+    "profit": "Profit",
+    "setup_weight": "Setup weight",
+    "setup_cost": "Setup cost",
+    "capacity": "Capacity",
+    "quantity": "Quantity",
+    "rule": "Rule (pin, bar, accept or reject)",
+    "extra": "Carry along",
+    "ignore": "Leave out",
+}
+QUANTITY_CHOICES = {
+    "ignore": "No: both are for the whole order",
+    "both": "Multiply weight and profit",
+    "weight": "Multiply the weight only",
+    "profit": "Multiply the profit only",
+}
+_MOST_KEPT = 200
+_MOST_SKIPPED = 10_000
+_MOST_SHOWN = 20
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """The answers to what a file leaves open. docs/formats.md explains each."""
+
+    columns: Mapping[str, str] = field(default_factory=dict)
+    decimal: str | None = None
+    quantity: str | None = None
+    capacity: Mapping[str, float | str] | Sequence[float | str] = ()
+    sheets: Sequence[str] = ()
+    encoding: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.decimal not in (None, ".", ","):
+            raise InputError(f'The decimal mark is "." or ",", not {self.decimal!r}.')
+        if self.quantity not in (None, *QUANTITY_CHOICES):
+            raise InputError(f"quantity is one of {', '.join(QUANTITY_CHOICES)}, not {self.quantity!r}.")
+        for header, role in self.columns.items():
+            if not is_role(role):
+                raise InputError(f"Column {header} cannot be {role!r}: choose from {', '.join(ROLES)}.")
+        for option in ("capacity", "sheets"):
+            if isinstance(value := getattr(self, option), str | int | float):
+                object.__setattr__(self, option, (value,))
+
+
+def is_role(text: str) -> bool:
+    role, _, knapsack = text.partition(" ")
+    return role in (("profit", "setup_cost", "capacity") if knapsack else ROLES)
+
+
+class Finding(NamedTuple):
+    """One remark on a file, with as much of its place as is known."""
+
+    message: str
+    file: str | None = None
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+    value: str | None = None
+    mend: str | None = None
+
+    @property
+    def place(self) -> str:
+        sheet, column = self.sheet and f"sheet {self.sheet}", self.column and f"column {shorten(self.column)}"
+        return ", ".join(filter(None, (self.file, sheet, self.row and f"row {self.row}", column)))
+
+    def __str__(self) -> str:
+        return ": ".join(filter(None, (self.place, " ".join(filter(None, (self.message, self.mend))))))
+
+
+class Column(NamedTuple):
+    table: str
+    header: str
+    role: str
+    examples: tuple[str, ...]
+
+
+class Question(NamedTuple):
+    """An ambiguity that one of ``choices``, given as the ``option`` of ``ReadOptions``, settles."""
+
+    option: str
+    text: str
+    choices: dict[Any, str]
+
+
+@dataclass(frozen=True)
+class Reading:
+    """An instance, and how it was understood."""
+
+    instance: Instance
+    layout: str
+    columns: tuple[Column, ...] = ()
+    skipped: tuple[Finding, ...] = ()
+    notices: tuple[Finding, ...] = ()
+    missing: tuple[str, ...] = ()
+    uncapped: tuple[str, ...] = ()  # only in a ReadError's draft
+
+    @property
+    def counts(self) -> str:
+        instance = self.instance
+        families = counted(len(instance.families), "family", "families")
+        words = f"{counted(len(instance.orders), 'order')} in {families}, "
+        words += counted(len(instance.knapsacks), "knapsack")
+        return words + (f", {counted(len(instance.rules), 'rule')}" if instance.rules else "")
+
+
+class ReadError(InputError):
+    """All that is wrong with some files. ``draft`` is what they hold if only capacities are lacking."""
+
+    problems: tuple[Finding, ...] = ()
+    count = 0
+    columns: tuple[Column, ...] = ()
+    needs_columns = False
+    questions: tuple[Question, ...] = ()
+    draft: Reading | None = None
+
+
+class Log:
+    """Collects findings, so that problems are reported together."""
+
+    def __init__(self) -> None:
+        self.problems: list[Finding] = []
+        self.problem_count = 0
+        self.notices: list[Finding] = []
+        self.skipped: list[Finding] = []
+        self.questions: list[Question] = []
+        self.columns: tuple[Column, ...] = ()
+        self.needs_columns = False
+        self._unlisted = 0
+
+    def problem(self, finding: Finding) -> None:
+        self.many_problems([finding], 1)
+
+    def many_problems(self, findings: Iterable[Finding], count: int) -> None:
+        """``findings`` may be lazy: only those that are kept get made."""
+        self.problems += itertools.islice(findings, _MOST_KEPT - len(self.problems))
+        self.problem_count += count
+
+    def column_problem(self, finding: Finding) -> None:
+        self.needs_columns = True
+        self.problem(finding)
+
+    def ask(self, question: Question, finding: Finding) -> None:
+        if all(question.option != asked.option for asked in self.questions):
+            self.questions.append(question)
+            self.problem(finding)
+
+    def notice(self, finding: Finding, count: int = 1) -> None:
+        """``finding`` is the first of ``count`` of its kind."""
+        if len(self.notices) < _MOST_KEPT:
+            more = f" (And {count - 1:,} more like it.)" if count > 1 else ""
+            self.notices.append(finding._replace(message=finding.message + more))
+
+    def skip(self, finding: Finding) -> None:
+        if len(self.skipped) < _MOST_SKIPPED:
+            self.skipped.append(finding)
+        else:
+            self._unlisted += 1
+
+    def error(self) -> ReadError:
+        problems = sorted(self.problems, key=_position)
+        lines = [str(problem) for problem in problems[:_MOST_SHOWN]]
+        if self.problem_count > len(lines):
+            lines.append(f"... and {self.problem_count - len(lines):,} more.")
+        error = ReadError("\n".join(lines))
+        error.problems, error.count, error.columns = tuple(problems), self.problem_count, self.columns
+        error.needs_columns, error.questions = self.needs_columns, tuple(self.questions)
+        return error
+
+    def raise_problems(self) -> None:
+        if self.problem_count:
+            raise self.error()
+
+    def reading(self, instance: Instance, layout: str, missing: Sequence[str] = ()) -> Reading:
+        skipped = sorted(self.skipped, key=_position)
+        if self._unlisted:
+            skipped.append(Finding(f"{self._unlisted:,} more rows were skipped."))
+        return Reading(instance, layout, self.columns, tuple(skipped), tuple(self.notices), tuple(missing))
+
+
+def refusal(finding: Finding) -> ReadError:
+    """The error for a problem that ends the reading at once."""
+    log = Log()
+    log.problem(finding)
+    return log.error()
+
+
+def _position(finding: Finding) -> tuple[str, str, int]:
+    return finding.file or "", finding.sheet or "", finding.row or 0
+
+
+def counted(count: int, one: str, many: str | None = None) -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def shorten(text: str, most: int = 60) -> str:
+    """A user's text on one line of a message."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
+    return line if len(line) <= most else line[: most - 1] + "…"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    words = ", ".join(shorten(name) for name in names[:most])
+    return words + (f" and {len(names) - most:,} more" if len(names) > most else "")

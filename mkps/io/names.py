@@ -1,0 +1,122 @@
+"""Names in cells: which spellings are the same name, and how any name is written so that it comes back.
+
+A name that a spreadsheet would take for a formula is written after an apostrophe. One that reading would
+change, such as " a" or "Total", is written as a literal: an apostrophe and a JSON string, ``'" a"``.
+"""
+
+import json
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+import numpy as np
+
+from mkps.amounts import Ints
+
+LITERAL = re.compile(r"""'"(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u(?![dD][89a-fA-F])[0-9a-fA-F]{4})*\"""")
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+_FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from turning 007 into 7
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad"))
+
+
+def name_in(cell: str) -> str:
+    """The name that a trimmed cell stands for."""
+    if cell[:1] == "'":
+        return json.loads(cell[1:]) if LITERAL.fullmatch(cell) else cell[1:] if _FORMULA.match(cell) else cell
+    forced = cell[:1] == "=" and _FORCED_TEXT.fullmatch(cell)
+    return forced[1].strip() if forced else cell
+
+
+def name_key(cell: str) -> str:
+    """Equal for spellings that differ only in case, spacing or the Unicode form of accents."""
+    if cell[:1] == "'" and LITERAL.fullmatch(cell):
+        return "\0" + name_in(cell)
+    name = name_in(cell)
+    if not name.isascii():
+        name = unicodedata.normalize("NFC", name).translate(_INVISIBLE)
+    return " ".join(name.casefold().split())
+
+
+def knapsack_key(cell: str) -> str:
+    """Looser, because a knapsack is also named inside headers: profit_laser_1 is for Laser 1."""
+    key = name_key(cell)
+    if key[:1] == "\0":
+        return key
+    key = key.removesuffix(" 00:00:00")
+    return re.sub(r"(?<=\D)[ _-]+(?=\w)|(?<=\w)[ _-]+(?=\D)", "", key).replace("_", " ")
+
+
+def defuse(text: str) -> str:
+    return "'" + text if _FORMULA.match(text) else text
+
+
+def literal(name: str) -> str:
+    return "'" + json.dumps(name, ensure_ascii=False).replace("\ufeff", "\\ufeff")
+
+
+def survives(name: str) -> bool:
+    """Whether a cell that holds this text, defused or not, gives it back."""
+    return name.isprintable() and name == name.strip() and name_in(name) == name == name_in(defuse(name))
+
+
+def spell(
+    names: Sequence[str], reserved: Callable[[str], bool], key: Callable[[str], str] = name_key
+) -> list[str]:
+    """The cells for these names: literals for those that are reserved, would change, or would merge."""
+    keys = {name: key(name) for name in names}
+    uses = Counter(keys.values())
+    plain = {name for name, key in keys.items() if key and uses[key] == 1 and survives(name)}
+    return [name if name in plain and not reserved(name) else literal(name) for name in names]
+
+
+class Names:
+    """Numbers the distinct names in the order in which they are met."""
+
+    def __init__(self, key: Callable[[str], str] = name_key) -> None:
+        self.key = key
+        self.spellings: list[Counter[str]] = []
+        self._codes: dict[str, int] = {}
+
+    def __len__(self) -> int:
+        return len(self.spellings)
+
+    def __getitem__(self, code: int) -> str:
+        """The most used spelling."""
+        return name_in(self.spellings[code].most_common(1)[0][0])
+
+    def find(self, cell: str) -> int | None:
+        return self._codes.get(self.key(cell))
+
+    def add(self, cell: str, uses: int = 0) -> int:
+        """The name's number, or -1 for an empty cell."""
+        if not (key := self.key(cell)).lstrip("\0").strip():
+            return -1
+        code = self._codes.setdefault(key, len(self))
+        if code == len(self):
+            self.spellings.append(Counter())
+        self.spellings[code][cell] += uses
+        return code
+
+    def add_all(self, cells: Sequence[str]) -> Ints:
+        codes = {cell: self.add(cell, uses) for cell, uses in Counter(cells).items()}
+        return np.fromiter(map(codes.__getitem__, cells), np.int64, len(cells))
+
+    def all(self) -> list[str]:
+        return [self[code] for code in range(len(self))]
+
+
+def numbered_apart(names: Sequence[str], groups: Sequence[int]) -> list[str]:
+    """The names, with " (2)", " (3)" added to those that come again within a group."""
+    taken = set(zip(groups, names, strict=True))
+    if len(taken) == len(names):
+        return list(names)
+    last: dict[tuple[int, str], int] = {}
+    apart = []
+    for group, name in zip(groups, names, strict=True):
+        number = last.get((group, name), 0) + 1
+        while number > 1 and (group, f"{name} ({number})") in taken:
+            number += 1
+        last[group, name] = number
+        apart.append(name if number == 1 else f"{name} ({number})")
+    return apart

@@ -1,0 +1,172 @@
+"""Numbers as people and ERP systems write them.
+
+Cells are grouped by shape (their text with every digit a 9). A column has few shapes however long it is, so
+each shape is studied once, and the file's decimal mark is decided from all of them before any value is read.
+"""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.amounts import Flags, Floats, Ints
+from mkps.io.units import MONEY_UNITS, SIZE_UNITS, Unit
+from mkps.io.vocabulary import fold
+
+CLOCK = Unit("h:mm", frozenset({"time"}))  # such cells are held in seconds
+DIGITS = 15
+
+_TO_NINES = bytes.maketrans(b"012345678", b"999999999")
+_NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789\0"))
+_LONGEST = 80
+_SPACE = " \xa0\u202f\u2009'’`_"
+_NUMBER = re.compile(rf"(.*?)((?:9[9.,{_SPACE}]*9|9|[.,]9+)[.,]?)([eE][+-]?9+)?(.*)")
+_GROUPED = r"(?:9*|9{{1,3}}(?:[{0}]999)+|9{{1,2}}(?:[{0}]99)+[{0}]999)(?:[{1}]9*)?"  # the third as in India
+_VALID = {mark: re.compile(_GROUPED.format(other + _SPACE, mark)) for mark, other in (".,", ",.")}
+_DURATION = re.compile(
+    r"(?:(?P<d>\d+) days?,? )?(?P<h>\d+):(?P<m>[0-5]?\d|99)(?::(?P<s>\d\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?|std)\.?)?"
+)
+_SPOKEN_DURATION = re.compile(
+    r"(?:pt)?(?:(?P<h>\d+) ?(?:h|hrs?|hours?|std)\.? ?)?(?:(?P<m>\d+) ?(?:m|mins?|minutes?|$)\.? ?)?"
+    r"(?:(?P<s>\d+) ?(?:s|secs?))?"
+)
+_NOTHING = frozenset(
+    ("n/a", "na", "n.a.", "n.a", "x", "no", "none", "null", "nan", "not allowed", "k.a.", "\\n")
+)
+
+
+class Shape(NamedTuple):
+    kind: str  # "number", "duration", "empty", "dash", "nothing" (n/a) or "text"
+    marks: str = ".,"  # the decimal marks with which it can be read
+    body: str = ""
+    sign: int = 1
+    unit: Unit | None = None
+    exponent: bool = False
+
+    @property
+    def ambiguous(self) -> bool:
+        return len(self.marks) == 2 and bool(self.body.strip("9" + _SPACE))
+
+
+@lru_cache(maxsize=1 << 12)
+def shape_of(pattern: str, money: bool) -> Shape:
+    text = re.sub("[−–—‒]", "-", pattern.strip("\u200b\u200e\u200f").removeprefix("'"))
+    text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("=")
+    if not pattern or text.lower() in _NOTHING or len(text) > _LONGEST:
+        return Shape("text" if len(text) > _LONGEST else "nothing" if text else "empty")
+    if "9" not in text:
+        rest = text.replace("-", "").strip()
+        unit = _unit(rest, money)
+        return Shape("dash", unit=unit) if "-" in text and (unit or not rest) else Shape("text")
+    number = _NUMBER.fullmatch(re.sub(r"(?<=9)[.,]-+(?!9)|(?<=[^\W\d]{2})\.(?=9)", "", text))
+    if number and (shape := _number_shape(*number.groups(""), money=money)):
+        return shape
+    return Shape("duration", unit=CLOCK) if not money and _duration(text) else Shape("text")
+
+
+def _number_shape(before: str, body: str, exponent: str, after: str, *, money: bool) -> Shape | None:
+    around = before + after
+    bracketed = "(" in before and ")" in after
+    word = re.sub(r"[()+\-\s]", "", around)
+    marks = "".join(mark for mark in ".," if _VALID[mark].fullmatch(body))
+    unit = _unit(word, money)
+    signs = around.count("-") + around.count("+") + bracketed
+    if not marks or (word and not unit) or signs > 1 or "+" in after or "9" in word.replace("m9", ""):
+        return None
+    if around.count("(") + around.count(")") != 2 * bracketed:
+        return None
+    return Shape("number", marks, body, -1 if "-" in around or bracketed else 1, unit, bool(exponent))
+
+
+def _unit(word: str, money: bool) -> Unit | None:
+    return (MONEY_UNITS if money else SIZE_UNITS).get(fold(word).rstrip("."))
+
+
+def _duration(text: str) -> re.Match[str] | None:
+    text = text.lower().lstrip("'")
+    spoken = not text.isdigit() and _SPOKEN_DURATION.fullmatch(text)
+    return _DURATION.fullmatch(text) or spoken or None
+
+
+def _seconds(text: str) -> float:
+    if not (found := _duration(text)):
+        return np.nan
+    part = {key: float(value.replace(",", ".")) for key, value in found.groupdict("0").items()}
+    if part["s"] >= 60 and ":" in text:
+        return np.nan
+    return ((part.get("d", 0) * 24 + part["h"]) * 60 + part["m"]) * 60 + part["s"]
+
+
+@dataclass
+class Cells:
+    """A column's text, grouped by shape."""
+
+    texts: Sequence[str]
+    shapes: list[Shape]
+    shape_at: Ints
+    digits: list[bytes]
+
+    @classmethod
+    def of(cls, texts: Sequence[str], money: bool) -> "Cells":
+        joined = "\0".join(texts).encode()
+        if joined.count(0) >= len(texts):
+            joined = "\0".join(text.replace("\0", "?") for text in texts).encode()
+        patterns = joined.translate(_TO_NINES).split(b"\0")[: len(texts)]
+        codes = {pattern: code for code, pattern in enumerate(dict.fromkeys(patterns))}
+        shape_at = np.fromiter(map(codes.__getitem__, patterns), np.int64, len(texts))
+        shapes = [shape_of(pattern.decode(), money) for pattern in codes]
+        cells = cls(texts, shapes, shape_at, joined.translate(None, _NOT_DIGITS).split(b"\0"))
+        for code, shape in enumerate(list(shapes)):
+            if shape.ambiguous:  # 0,125 is not: no thousands start with 0
+                rows = [
+                    row for row in np.flatnonzero(shape_at == code).tolist() if cells.digits[row][:1] == b"0"
+                ]
+                shape_at[rows] = len(shapes)
+                shapes.append(shape._replace(marks=shape.body.strip("9" + _SPACE)[0]))
+        return cells
+
+    def where(self, wanted: Sequence[bool]) -> Flags:
+        """The rows whose shape is wanted."""
+        return np.array(wanted, bool)[self.shape_at]
+
+    def kind(self, *kinds: str) -> Flags:
+        return self.where([shape.kind in kinds for shape in self.shapes])
+
+    def values(self, mark: str) -> Floats:
+        """The numbers, and NaN for all else. ``mark`` settles the cells that could have either."""
+        places, signs, slow = [], [], []
+        for shape in self.shapes:
+            own = mark if mark in shape.marks else shape.marks
+            places.append(shape.body.partition(own)[2].count("9"))
+            signs.append(shape.sign if shape.kind == "number" else np.nan)
+            slow.append(shape.kind == "duration" or shape.exponent)
+        whole = np.array([float(digits or 0) for digits in self.digits[: len(self.texts)]])
+        factor, divisor = np.array(signs, float)[self.shape_at], (10.0 ** np.array(places))[self.shape_at]
+        values = whole / divisor * factor
+        known: dict[str, float] = {}
+        for row in np.flatnonzero(self.where(slow)).tolist():
+            text, code = self.texts[row], self.shape_at[row]
+            if text not in known:
+                known[text] = self._slow_value(row, places[code])
+            values[row] = known[text]
+        return values
+
+    def _slow_value(self, row: int, places: int) -> float:
+        shape = self.shapes[self.shape_at[row]]
+        if shape.kind == "duration":
+            return _seconds(self.texts[row])
+        power = re.findall(r"[eE]([+-]?[0-9]+)", self.texts[row])[-1]
+        return shape.sign * float(
+            f"{self.digits[row][: shape.body.count('9')].decode()}e{int(power) - places}"
+        )
+
+
+def significant(values: Floats) -> Floats:
+    """Rounded to the 15 digits that a float holds for sure, so that 0.30000000000000004 is 0.3."""
+    with np.errstate(all="ignore"):
+        places = np.clip(DIGITS - 1 - np.floor(np.log10(np.abs(values))), 0, 22)
+        power = 10.0 ** np.nan_to_num(places)
+        return np.asarray(np.rint(values * power) / power)

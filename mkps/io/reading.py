@@ -1,0 +1,135 @@
+"""From files to an instance, with an account of how they were understood."""
+
+import dataclasses
+import re
+import warnings
+from collections.abc import Sequence
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.assembly import assemble
+from mkps.io.capacity_option import given_knapsacks, given_names, given_table
+from mkps.io.conversion import convert_units
+from mkps.io.decoding import to_utf8
+from mkps.io.delimited import read_delimited
+from mkps.io.findings import Finding, Log, ReadError, Reading, ReadOptions, refusal
+from mkps.io.grid import Grid
+from mkps.io.headings import header_score
+from mkps.io.instance_json import read_instance
+from mkps.io.markup import read_markup
+from mkps.io.names import Names, knapsack_key, literal
+from mkps.io.roles import assign_roles
+from mkps.io.rows import drop_other_rows
+from mkps.io.selection import check_roles, choose_tables
+from mkps.io.sources import MAX_CELLS, MAX_FILE_BYTES, Source, fetch, over_limit
+from mkps.io.tables import Table
+from mkps.io.values import GIVEN, apply_quantities, check_values, read_values
+from mkps.io.vocabulary import squash
+from mkps.io.workbooks import is_workbook, read_workbook
+
+_JSON = re.compile(rb"\s*(\{|\[\s*[\[{\]])")
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|!--|html|table|head|body|meta|style|div|workbook)", re.IGNORECASE)
+
+
+def read(*sources: Source, **options: Any) -> Instance:
+    """Read an instance from one file or several: CSV, text, a workbook or JSON.
+
+    The options are ``columns``, ``decimal``, ``quantity``, ``capacity``, ``sheets`` and ``encoding``; see
+    docs/formats.md. Whatever had to be assumed is given as a warning.
+    """
+    files = sources[0] if len(sources) == 1 and isinstance(sources[0], list) else sources
+    reading = load(files, ReadOptions(**options))
+    for notice in reading.notices:
+        warnings.warn(str(notice), stacklevel=2)
+    return reading.instance
+
+
+def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Reading:
+    """Read an instance and report how, or raise a ``ReadError`` with all that is wrong."""
+    options, log = options or ReadOptions(), Log()
+    if not sources:
+        raise refusal(Finding("No file was given."))
+    grids: list[Grid] = []
+    room, files = MAX_FILE_BYTES, []
+    try:
+        for source in sources:
+            file, data = fetch(source, room)
+            room -= len(data)
+            files.append(file)
+            content = open_file(file, data, options, log)
+            if isinstance(content, bytes):
+                if len(sources) > 1:
+                    raise refusal(Finding("A JSON file is a whole instance.", file, mend="Give it alone."))
+                return _with_given_capacity(read_instance(file, content, log), options, log)
+            grids += content
+            if sum(grid.cells.size for grid in grids) > MAX_CELLS:
+                raise over_limit(file, "too large", f"{MAX_CELLS:,} cells for all files together")
+        del data, content
+        tables = choose_tables(grids, options, log)
+        name = PurePath(next((t.grid.file for t in tables if t.kind == "orders"), files[0])).stem
+        return read_tables(tables, options, name, log)
+    except ReadError:
+        raise
+    except InputError as error:
+        raise refusal(Finding(str(error), ", ".join(files))) from None
+    except MemoryError:
+        raise over_limit(", ".join(files), "too large", "this computer's free memory") from None
+
+
+def open_file(file: str, data: bytes, options: ReadOptions, log: Log) -> list[Grid] | bytes:
+    """The file's grids, or its text if that is JSON. The content decides, not the name."""
+    if is_workbook(data):
+        return read_workbook(file, data, log)
+    data = to_utf8(file, data, options.encoding, log)
+    if _MARKUP.match(data):
+        return read_markup(file, data)
+    if _JSON.match(data) or file.lower().endswith(".json"):
+        return data
+    mapped = frozenset(map(squash, options.columns))
+    return [read_delimited(file, data, lambda row: header_score(row, mapped))]
+
+
+def read_tables(tables: list[Table], options: ReadOptions, name: str, log: Log) -> Reading:
+    names = given_names(options)
+    assign_roles(tables, names, log)
+    check_roles(tables, log)
+    _show_columns(tables, log)
+    log.raise_problems()
+
+    given = given_table(options)
+    data = [table for table in tables if table.kind != "rules"]
+    read_values([*data, given], options, log)
+    for table in data:
+        drop_other_rows(table, log)
+        check_values(table, log)
+        apply_quantities(table, options.quantity, log)
+    check_values(given, log)
+    convert_units([*data, given], log)
+    _show_columns(tables, log)
+    return assemble(tables, given, names, name, log)
+
+
+def _show_columns(tables: list[Table], log: Log) -> None:
+    log.columns = tuple(column for table in tables for column in table.columns())
+
+
+def _with_given_capacity(reading: Reading, options: ReadOptions, log: Log) -> Reading:
+    if not options.capacity:
+        return reading
+    table, knapsacks = given_table(options), Names(knapsack_key)
+    for name in reading.instance.knapsacks:
+        knapsacks.add(name if knapsacks.find(name) is None else literal(name))
+    codes = given_knapsacks(table, given_names(options), knapsacks)
+    read_values([table], options, log)
+    check_values(table, log)
+    column = table.all("capacity")[0]
+    if any(unit for unit, _ in column.units) or np.isnan(column.values).any():
+        log.problem(Finding("A JSON instance has no units.", GIVEN, mend="Give plain numbers."))
+    log.raise_problems()
+    capacity = reading.instance.capacity
+    capacity[codes] = column.values
+    return dataclasses.replace(reading, instance=reading.instance.replace(capacity=capacity))

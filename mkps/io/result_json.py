@@ -1,0 +1,77 @@
+"""The format mkps-result, version 1."""
+
+import json
+from decimal import Decimal
+from typing import Any, get_args
+
+import numpy as np
+
+from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.json_text import parse
+from mkps.plan import NOWHERE, Plan
+from mkps.result import Phase, Progress, Result, StoppedBy
+
+FORMAT = "mkps-result"
+
+
+def result_document(result: Result) -> dict[str, Any]:
+    return {
+        "format": FORMAT,
+        "version": 1,
+        "method": result.method,
+        "status": result.status,
+        "stopped_by": result.stopped_by,
+        "objective": result.objective,
+        "upper_bound": result.upper_bound,
+        "gap": result.gap,
+        "seconds": result.seconds,
+        "plan": [placement._asdict() for placement in result.plan],
+        "details": result.details,
+        "phases": [phase._asdict() for phase in result.phases],
+        "progress": [moment._asdict() for moment in result.progress],
+        # A float cannot hold every bound, and rounding one down would make a false proof.
+        "exact_upper_bound": result.plan.instance.units.money_scale.text(result.bound_units),
+        "instance": result.plan.instance.fingerprint,
+    }
+
+
+def result_to_json(result: Result) -> str:
+    """One line for each key, and for each order of the plan."""
+    dump = json.JSONEncoder(ensure_ascii=False).encode
+    document = result_document(result)
+    texts = {key: dump(value) for key, value in document.items() if key != "plan"}
+    texts["plan"] = "[" + ",".join(f"\n  {dump(entry)}" for entry in document["plan"]) + "]"
+    return "{" + ",\n ".join(f'"{key}": {texts[key]}' for key in document) + "}\n"
+
+
+def result_from_json(text: str, instance: Instance) -> Result:
+    """The result that ``result_to_json`` wrote for this instance, with its plan verified again."""
+    document = parse(None, text.encode("utf-8", "replace"), FORMAT)
+    if document.get("instance") != instance.fingerprint:
+        raise InputError("This result was not made for this instance, so its bound says nothing about it.")
+    families = [instance.families[i] for i in instance.family_of]
+    orders = {key: j for j, key in enumerate(zip(families, instance.orders, strict=True))}
+    knapsacks = {name: t for t, name in enumerate(instance.knapsacks)}
+    assignment = np.full(len(orders), NOWHERE)
+    try:
+        for entry in document["plan"]:
+            assignment[orders[entry["family"], entry["order"]]] = knapsacks[entry["knapsack"]]
+        result = Result(
+            method=str(document["method"]),
+            plan=Plan(instance, assignment),
+            bound_units=int(
+                Decimal(document["exact_upper_bound"]).scaleb(instance.units.money_scale.decimals)
+            ),
+            stopped_by=document["stopped_by"],
+            seconds=float(document["seconds"]),
+            phases=tuple(Phase(**phase) for phase in document["phases"]),
+            progress=tuple(Progress(**moment) for moment in document["progress"]),
+            details=dict(document["details"]),
+        )
+        sound = result.objective == document["objective"] and result.bound_units >= result.plan.profit_units
+    except (KeyError, TypeError, ValueError, ArithmeticError) as error:
+        raise InputError(f"This result is damaged: {error}") from None
+    if not sound or result.stopped_by not in get_args(StoppedBy):
+        raise InputError("This result is damaged: its figures do not fit its plan.")
+    return result

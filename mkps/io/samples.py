@@ -1,0 +1,59 @@
+"""The instances that come with mkps."""
+
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from mkps.instance import Instance
+from mkps.io.reading import load
+from mkps.resources import SAMPLES as FOLDER
+
+
+class Sample(NamedTuple):
+    title: str
+    description: str
+    file: str
+
+    @property
+    def path(self) -> Path:
+        return FOLDER / self.file
+
+
+SAMPLES = {
+    "factory": Sample(
+        "Packaging plant",
+        "A week's orders for three moulding machines, with more work than hours and costly mould changes.",
+        "factory.csv",
+    ),
+    "teaching": Sample(
+        "Bakery",
+        "Two ovens and four doughs: small enough to solve by hand, and the richest dough is not worth its setup.",
+        "teaching.csv",
+    ),
+    "hm-vs-ehm": Sample(
+        "HM and EHM differ",
+        "Several families share each knapsack, and the two methods choose different setups.",
+        "hm-vs-ehm.json",
+    ),
+    "paper-size": Sample(
+        "The paper's size",
+        "10 knapsacks and 20 families of 40 to 60 orders, generated in the shape of the paper's instances.",
+        "paper-size.json",
+    ),
+    "limits-help": Sample(
+        "EHM's limits help",
+        "A small case where limiting the families in each knapsack leads EHM to the optimum, which HM misses.",
+        "limits-help.json",
+    ),
+    "limits-cut": Sample(
+        "EHM's limits cut off the optimum",
+        "A small case where the best plan needs more families in a knapsack than EHM allows.",
+        "limits-cut.json",
+    ),
+}
+DEFAULT_SAMPLE = "factory"
+
+
+@cache
+def load_sample(key: str) -> Instance:
+    return load([SAMPLES[key].path]).instance.replace(name=SAMPLES[key].title)

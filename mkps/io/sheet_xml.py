@@ -1,0 +1,61 @@
+"""What calamine does not tell about an .xlsx file.
+
+It gives an error such as #DIV/0!, and a formula that was never calculated, as an empty cell. An empty profit
+means "cannot go there", so that would be a silent misread.
+"""
+
+import posixpath
+import re
+import zipfile
+from collections.abc import Iterator
+from typing import IO, NamedTuple
+from xml.etree import ElementTree
+
+UNCALCULATED = "#UNCALCULATED"
+_ERROR = re.compile(rb' t="e"[^<>]{0,200}>(?:<f[^<]{0,9000}(?:</f>)?)?<v>([^<]{1,20})')
+_NO_VALUE = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)(?:<v ?/>|<v></v>)?</c>")
+_CELL = re.compile(rb'<c [^<>]*?r="([A-Z]{1,3})(\d{1,7})"[^<>]*>')
+_HIDDEN_ROW = re.compile(rb'<row [^<>]{0,200}hidden="(?:1|true)"[^<>/]{0,200}><c')
+
+
+class Flaws(NamedTuple):
+    unusable: dict[tuple[int, int], str]  # by row and column
+    hidden_rows: bool
+
+
+def find_flaws(archive: zipfile.ZipFile) -> dict[str, Flaws]:
+    """By sheet name. Empty for other kinds of workbook."""
+    members = set(archive.namelist())
+    if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= members:
+        return {}
+    links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
+    flaws = {}
+    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+        path = next((paths.get(link) for key, link in sheet.items() if key.endswith("}id")), None)
+        if path and path in members:
+            with archive.open(path) as xml:
+                flaws[sheet.get("name", "")] = _flaws(xml)
+    return flaws
+
+
+def _flaws(xml: IO[bytes]) -> Flaws:
+    unusable, hidden_rows = {}, False
+    for block in _whole_rows(xml):
+        hidden_rows = hidden_rows or (b' hidden="' in block and bool(_HIDDEN_ROW.search(block)))
+        found = [(error.start(), error[1].decode(errors="replace")) for error in _ERROR.finditer(block)]
+        if b"<f" in block:
+            found += [(formula.start(), UNCALCULATED) for formula in _NO_VALUE.finditer(block)]
+        for position, text in found:
+            cell = _CELL.match(block, block.rfind(b"<c ", 0, position + 1))
+            if cell and b't="str"' not in cell[0]:  # a formula may well give an empty text
+                column = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(cell[1])))
+                unusable[int(cell[2]) - 1, column - 1] = text
+    return Flaws(unusable, hidden_rows)
+
+
+def _whole_rows(xml: IO[bytes]) -> Iterator[bytes]:
+    rest = b""
+    while block := xml.read(1 << 22):
+        whole, _, rest = (rest[-(1 << 22) :] + block).rpartition(b"</row>")
+        yield whole
