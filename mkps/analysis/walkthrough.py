@@ -57,6 +57,14 @@ class Walkthrough:
         return tuple(np.bincount(home[home != NOWHERE], minlength=len(self.best.plan.loads)).tolist())
 
     @property
+    def limits_help(self) -> bool:
+        """True if EHM's limits forbid the setups that HM chose, and EHM's plan is the better."""
+        chosen, limits = self.hm.details.get("relaxed_setups"), self.ehm.details.get("family_limits")
+        if not chosen or not limits or self.ehm.plan.profit_units <= self.hm.plan.profit_units:
+            return False
+        return any(len(families) > limit for families, limit in zip(chosen, limits, strict=True))
+
+    @property
     def limits_cut_optimum(self) -> bool:
         """True if it is proved that no optimal plan keeps EHM's limits: even RP-V earns less."""
         limited, best = _relaxation(self.ehm), self.best.objective

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from mkps.io.samples import load_sample
 
 from mkps.analysis.walkthrough import walk_through
+from mkps.io.samples import load_sample
 from tests.analysis.cases import all_plans, optimum, solvable
 
 
@@ -25,6 +25,7 @@ def test_the_limits_of_one_sample_rule_out_every_optimal_plan():
         return all(np.count_nonzero(plan.home == t) <= limit for t, limit in enumerate(limits))
 
     assert walk.limits_cut_optimum
+    assert not walk.limits_help
     assert max(plan.profit for plan in all_plans(instance) if keeps_limits(plan)) < optimum(instance)
     assert np.greater(walk.families_in_best, limits).any()
 
@@ -32,4 +33,5 @@ def test_the_limits_of_one_sample_rule_out_every_optimal_plan():
 def test_the_limits_of_another_sample_lead_to_a_better_plan_than_hms():
     walk = walk_through(load_sample("limits-help"))
     assert walk.ehm.objective > walk.hm.objective
+    assert walk.limits_help
     assert not walk.limits_cut_optimum

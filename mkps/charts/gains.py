@@ -1,0 +1,91 @@
+"""Charts of what more capacity or a shorter setup would earn."""
+
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+import plotly.graph_objects as go
+
+from mkps.charts.numbers import amount
+from mkps.charts.theme import ACCENT, GAIN, LOSS, NEUTRAL, escape, name_axis, new_figure, tick
+
+_CURVE_COLORS = (ACCENT, "#e8902a", GAIN, "#9a6fdc", LOSS, "#3fb8d4")
+_CURVE_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "pentagon", "star")
+
+
+class Gain(NamedTuple):
+    name: str
+    gain: float
+    proved: bool
+    color: str
+
+
+class CurvePoint(NamedTuple):
+    change: float
+    capacity: float
+    profit: float
+    proved: bool
+
+
+def gains_chart(gains: Sequence[Gain], x_title: str) -> go.Figure:
+    """A bar for each gain, in the order given. One that is not proved is pale, and says so."""
+    labels = [amount(bar.gain, signed=True) + " (not proved)" * (not bar.proved) for bar in gains]
+    longest = max((bar.gain for bar in gains), default=0) or 1
+    figure = new_figure(
+        height=90 + len(gains) * (44 if len(gains) <= 8 else 26),
+        x_title=x_title,
+        xaxis_range=[0, longest * 1.25],
+        yaxis=name_axis([bar.name for bar in gains], reverse=True),
+        margin_t=8,
+    )
+    return figure.add_bar(
+        orientation="h",
+        y=list(range(len(gains))),
+        x=[bar.gain for bar in gains],
+        marker={
+            "color": [bar.color for bar in gains],
+            "opacity": [1 if bar.proved else 0.5 for bar in gains],
+        },
+        text=labels,
+        textposition="outside",
+        cliponaxis=False,
+        hovertext=[f"<b>{escape(bar.name)}</b><br>{label}" for bar, label in zip(gains, labels, strict=True)],
+        hoverinfo="text",
+    )
+
+
+def capacity_chart(curves: Mapping[str, Sequence[CurvePoint]]) -> go.Figure:
+    """Profit against capacity for each knapsack. The first few have a colour each, and the rest are grey."""
+    figure = new_figure(
+        height=400,
+        x_title="Capacity added to one knapsack",
+        y_title="Best profit",
+        xaxis={"tickformat": "+,~r", "labelalias": {"+0": "today"}, "zeroline": True},
+        yaxis_tickformat=",~f",
+        showlegend=True,
+    )
+    coloured = len(_CURVE_COLORS)
+    for rank, (name, points) in reversed(list(enumerate(curves.items()))):  # the first is drawn on top
+        color, symbol = (
+            (_CURVE_COLORS[rank], _CURVE_SYMBOLS[rank]) if rank < coloured else (NEUTRAL, "circle")
+        )
+        figure.add_scatter(
+            name=tick(name) if rank < coloured else "The others",
+            legendgroup=str(min(rank, coloured)),
+            legendrank=rank,
+            showlegend=rank <= coloured,
+            x=[point.change for point in points],
+            y=[point.profit for point in points],
+            mode="lines+markers",
+            line={"color": color, "width": 3 if rank == 0 else 1.5},
+            marker={
+                "size": 9 if rank < coloured else 5,
+                "symbol": [symbol + "-open" * (not point.proved) for point in points],
+            },
+            hovertext=[
+                f"<b>{escape(name)}</b> at {amount(point.capacity)}<br>Profit {amount(point.profit)}"
+                + "<br>Not proved" * (not point.proved)
+                for point in points
+            ],
+            hoverinfo="text",
+        )
+    return figure

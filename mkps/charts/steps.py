@@ -1,0 +1,98 @@
+"""Charts of the steps of HM and EHM."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mkps.charts.numbers import amount
+from mkps.charts.theme import (
+    ACCENT,
+    FAINT,
+    GAIN,
+    NEUTRAL,
+    escape,
+    family_colors,
+    name_axis,
+    new_figure,
+    rows_height,
+    tick,
+)
+from mkps.instance import Instance
+
+_RUNGS = {
+    "bound": ("Upper bound", NEUTRAL, "triangle-left"),
+    "guess": ("Not a bound", "#e8902a", "diamond"),
+    "optimum": ("Optimum", GAIN, "star"),
+    "plan": ("Plan", ACCENT, "circle"),
+}
+
+
+def shares_chart(instance: Instance, setups: Sequence[Mapping[str, float]]) -> go.Figure:
+    """For each knapsack, a box for every family that it sets up in part, filled as far as its y."""
+    cells = [
+        (t, slot, name, share)
+        for t, shares in enumerate(setups)
+        for slot, (name, share) in enumerate(shares.items())
+    ]
+    rows, slots, names, shares = zip(*cells, strict=True) if cells else ((),) * 4
+    palette = family_colors(instance)
+    figure = new_figure(
+        height=rows_height(len(setups)),
+        x_title="Families with y above 0; a full box is y = 1",
+        xaxis={"dtick": 1 if max(slots, default=0) < 20 else None, "range": [0, max(slots, default=0) + 1]},
+        yaxis=name_axis(instance.knapsacks, reverse=True),
+        barmode="overlay",
+        showlegend=False,
+        uniformtext={"minsize": 11, "mode": "hide"},
+        margin_t=8,
+    )
+    width = 0.96
+    place = {"orientation": "h", "y": rows, "base": slots}
+    colors = [palette[instance.family_index(name)] for name in names]
+    figure.add_bar(
+        **place, x=np.multiply(shares, width), marker={"color": colors, "opacity": 0.6}, hoverinfo="skip"
+    )
+    return figure.add_bar(
+        **place,
+        x=[width] * len(cells),
+        marker={"color": FAINT, "line": {"color": colors, "width": 2}},
+        text=[f"{tick(name)}, y = {share:.2g}" for name, share in zip(names, shares, strict=True)],
+        textposition="inside",
+        insidetextanchor="middle",
+        textangle=0,
+        hovertext=[
+            f"<b>{escape(name)}</b><br>y = {share:.4g}" for name, share in zip(names, shares, strict=True)
+        ],
+        hoverinfo="text",
+    )
+
+
+def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:
+    """A row for each (name, value, kind), on an axis that spans only their differences."""
+    values = [value for _, value, _ in rungs]
+    margin = 0.15 * (max(values) - min(values)) or 1
+    figure = new_figure(
+        height=120 + 42 * len(rungs),
+        x_title="Profit",
+        xaxis={"range": [min(values) - margin, max(values) + 2 * margin], "tickformat": ",~f"},
+        yaxis=name_axis([name for name, _, _ in rungs], reverse=True) | {"showgrid": True},
+    )
+    for kind, (label, color, symbol) in _RUNGS.items():
+        rows = [row for row, rung in enumerate(rungs) if rung[2] == kind]
+        figure.add_scatter(
+            name=label,
+            x=[values[row] for row in rows],
+            y=rows,
+            mode="markers+text",
+            marker={"color": color, "symbol": symbol, "size": 18},
+            text=[f" {amount(values[row])}" for row in rows],
+            textposition="middle right",
+            cliponaxis=False,
+            hoverinfo="text+name",
+        )
+        if kind == "optimum" and rows:
+            figure.add_vline(
+                values[rows[0]], line={"color": color, "dash": "dot", "width": 1.5}, layer="below"
+            )
+    return figure

@@ -1,0 +1,1 @@
+"""The sections of the Learn page, in the order of the lesson."""

@@ -1,0 +1,110 @@
+"""Choose families and orders by hand, and see how close that comes to the best plan."""
+
+import numpy as np
+import streamlit as st
+
+from mkps.amounts import Ints
+from mkps.analysis.attempt import Attempt, judge
+from mkps.analysis.places import permitted
+from mkps.charts.numbers import amount, percent
+from mkps.charts.plan import stacked_loads
+from mkps.dashboard.asking import span
+from mkps.dashboard.learn.cases import pick_case, project, quickly
+from mkps.dashboard.text import plain, plain_lines
+from mkps.instance import Instance
+from mkps.plan import NOWHERE, Placement
+from mkps.result import Result
+from mkps.solve import solve
+
+
+class _Card:
+    """One family's choices. As in a plan, it is set up exactly when one of its orders is ticked."""
+
+    def __init__(self, case: str, instance: Instance, family: int) -> None:
+        self.instance, self.family = instance, family
+        self.places = np.flatnonzero(permitted(instance)[instance.orders_of(family)].any(axis=0)).tolist()
+        self.home_key = f"hand-{case}-family-{family}"
+        self.order_keys = {j: f"hand-{case}-order-{j}" for j in instance.orders_of(family)}
+
+    def show(self) -> list[Placement]:
+        instance, name = self.instance, self.instance.families[self.family]
+        home = st.session_state.setdefault(self.home_key, NOWHERE)
+        where = self.places if home == NOWHERE else [home]
+        with st.container(border=True, gap="xsmall"):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                weight, cost = instance.setup_weight[self.family], instance.setup_cost[self.family, where]
+                st.markdown(
+                    f"**{plain(name)}** · setup weighs {amount(weight)}, costs {span(cost)}", width="stretch"
+                )
+                st.segmented_control(
+                    f"Knapsack of {plain(name)}",
+                    [NOWHERE, *self.places],
+                    required=True,
+                    format_func=lambda t: "Closed" if t == NOWHERE else plain(instance.knapsacks[t]),
+                    key=self.home_key,
+                    on_change=self._follow_home,
+                    label_visibility="collapsed",
+                    persist_state="session",
+                )
+            with st.container(horizontal=True):
+                for j, key in self.order_keys.items():
+                    numbers = f"weighs {amount(instance.weight[j])}, earns {span(instance.profit[j, where])}"
+                    label = f"{plain(instance.orders[j])}  \n{numbers}"
+                    st.checkbox(label, key=key, on_change=self._follow_orders, persist_state="session")
+        return [Placement(instance.knapsacks[home], name, instance.orders[j]) for j in self._ticked()]
+
+    def copy(self, assignment: Ints) -> None:
+        st.session_state[self.home_key] = int(assignment[list(self.order_keys)].max(initial=NOWHERE))
+        st.session_state.update({key: bool(assignment[j] != NOWHERE) for j, key in self.order_keys.items()})
+
+    def _ticked(self) -> list[int]:
+        return [j for j, key in self.order_keys.items() if st.session_state.get(key)]
+
+    def _follow_home(self) -> None:
+        is_open = st.session_state[self.home_key] != NOWHERE
+        if is_open != bool(self._ticked()):
+            st.session_state.update(dict.fromkeys(self.order_keys.values(), is_open))
+
+    def _follow_orders(self) -> None:
+        if not self._ticked():
+            st.session_state[self.home_key] = NOWHERE
+        elif st.session_state[self.home_key] == NOWHERE:
+            st.session_state[self.home_key] = self.places[0]
+
+
+def show_by_hand() -> None:
+    choices, picture = st.columns([6, 5], gap="medium")
+    with choices:
+        case, instance = pick_case("by-hand", "teaching", "factory")
+        cards = [_Card(case, instance, family) for family in range(len(instance.families))]
+        placements = [placement for card in cards for placement in card.show()]
+    with picture:
+        st.markdown("**Can you find the best plan?** Choose where each family runs, and which of its orders.")
+        if best := quickly("by-hand", solve, instance):
+            _show_attempt(judge(placements, best), best)
+            with st.container(horizontal=True):
+                st.button("Show the best plan", on_click=_copy, args=[cards, best.plan.assignment])
+                st.button("Start again", on_click=_copy, args=[cards, np.full(len(instance.orders), NOWHERE)])
+
+
+def _show_attempt(attempt: Attempt, best: Result) -> None:
+    plan, short = attempt.plan, attempt.shortfall
+    with st.container(horizontal=True):
+        st.metric("Your profit", None if plan is None else amount(plan.profit), border=True)
+        st.metric("Setup cost", None if plan is None else amount(plan.setup_cost), border=True)
+        st.metric("Short of the best", None if short is None else amount(float(short.value)), border=True)
+    project(stacked_loads(best.plan.instance, attempt.order_weights, attempt.setup_weights), "by-hand-loads")
+    if plan is None or short is None:
+        st.error("**That is no plan.**  \n" + plain_lines("\n".join(attempt.broken)), icon=":material/error:")
+    elif not short.proved:
+        st.warning(f"Not proved: the best plan may earn up to {amount(float(short.high))} more than yours.")
+    elif not short.value:
+        st.success("**That is a best plan:** no plan earns more.", icon=":material/trophy:")
+    else:
+        share = max(plan.profit, 0) / best.objective
+        st.progress(share, f"You have {percent(share)} of the best profit.")
+
+
+def _copy(cards: list[_Card], assignment: Ints) -> None:
+    for card in cards:
+        card.copy(assignment)

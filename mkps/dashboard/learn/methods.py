@@ -1,0 +1,209 @@
+"""HM and EHM step by step, on what a real run of each recorded."""
+
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+import pandas as pd
+import streamlit as st
+
+from mkps.analysis.walkthrough import Walkthrough, walk_through
+from mkps.charts.numbers import amount
+from mkps.charts.plan import load_chart, stacked_loads
+from mkps.charts.steps import ladder_chart, shares_chart
+from mkps.charts.theme import method_name
+from mkps.dashboard.asking import show_unproved
+from mkps.dashboard.learn import formulas
+from mkps.dashboard.learn.cases import OWN, pick_case, project, show_data, work_out
+from mkps.dashboard.text import plain
+from mkps.dashboard.widgets import show_table
+from mkps.result import Result
+
+_NOT_REACHED = "The run did not get this far: time ran out, or the limits and your rules leave no solution."
+_SOLVES = 200  # on large data, the two relaxed MIPs take as long as so many exact solves
+
+
+def show_methods() -> None:
+    case, instance = pick_case("methods", "limits-help", "limits-cut", OWN)
+    if walk := work_out("methods", case, walk_through, instance, solves=_SOLVES, label="Run HM and EHM"):
+        names = list(_STEPS)
+        step = st.pills(
+            "Step",
+            names,
+            default=names[0],
+            required=True,
+            format_func=lambda name: f"{names.index(name) + 1} · {name}",
+            key="step",
+            label_visibility="collapsed",
+            persist_state="session",
+        )
+        if any(result.stopped_by != "finished" for result in (walk.hm, walk.ehm, walk.best)):
+            show_unproved("A run was cut short, so these are the steps as far as it got.")
+        _STEPS[step](walk)
+    if case != OWN:
+        show_data(instance)
+
+
+def _model(walk: Walkthrough) -> None:
+    st.subheader("Two kinds of choice: which setups, and which orders", anchor=False)
+    left, right = st.columns(2, vertical_alignment="center")
+    left.latex(formulas.MODEL)
+    right.markdown(formulas.LETTERS)
+    st.markdown(
+        "Deciding both at once is hard. **HM**, the hybrid method, settles the setups first on an easier "
+        "model, and the orders afterwards (steps 4 to 6). **EHM**, its enhanced form, first limits how many "
+        "families each knapsack may run (steps 2 and 3), which leaves fewer choices to search."
+    )
+
+
+def _fractional(walk: Walkthrough) -> None:
+    st.subheader("EHM starts by letting everything be a fraction", anchor=False)
+    st.latex(formulas.LP)
+    details = walk.ehm.details
+    if details.get("lp_value") is None:
+        st.info(_NOT_REACHED)
+        return
+    st.markdown(
+        "This linear programme (LP) is quick to solve, and may pay half a setup to run half a family. It "
+        f"earns **{amount(details['lp_value'])}**. No real plan earns more: the LP could choose that one too."
+    )
+    project(shares_chart(walk.best.plan.instance, details["lp_setups"]), "lp-shares")
+
+
+def _limits(walk: Walkthrough) -> None:
+    st.subheader("Count the families the LP uses, and allow no more", anchor=False)
+    st.latex(formulas.LIMITS)
+    if (limits := walk.ehm.details.get("family_limits")) is None:
+        st.info(_NOT_REACHED)
+        return
+    best = "the best plan" if walk.best.status == "optimal" else "the best plan found"
+    table = {
+        "Knapsack": walk.best.plan.instance.knapsacks,
+        "Families in the LP": [", ".join(shares) for shares in walk.ehm.details["lp_setups"]],
+        "Limit d": limits,
+        f"Families in {best}": walk.families_in_best,
+    }
+    _project_table(table)
+    if np.greater(walk.families_in_best, limits).any():
+        st.warning(f"The limits are a guess, and here they rule out {best}, which needs more families.")
+    else:
+        st.success(f"The limits are a guess, and here a safe one: {best} keeps them.")
+
+
+def _relaxed(walk: Walkthrough) -> None:
+    st.subheader("Make the setups whole, and let only the orders be cut", anchor=False)
+    instance = walk.best.plan.instance
+    for result in _side_by_side(walk, "relaxed_weights"):
+        st.latex(formulas.RP if result is walk.hm else formulas.RP_V)
+        weights, set_up = np.zeros((2, len(instance.families), len(instance.knapsacks)))
+        for t, families in enumerate(result.details["relaxed_weights"]):
+            for name, weight in families.items():
+                weights[instance.family_index(name), t], set_up[instance.family_index(name), t] = weight, 1
+        st.markdown(f"With cut orders it earns **{amount(result.details['relaxation'])}**.")
+        project(
+            stacked_loads(instance, weights, set_up * instance.setup_weight[:, None]),
+            f"relaxed-{result.method}",
+        )
+    st.markdown(
+        "This is the relaxed problem, RP; with EHM's limits it is called RP-V. An order that is cut to fit "
+        "cannot really be run, so only the setups $y$ are kept."
+    )
+
+
+def _residual(walk: Walkthrough) -> None:
+    st.subheader("With the setups fixed, each knapsack is a problem of its own", anchor=False)
+    st.latex(formulas.RESIDUAL)
+    instance = walk.best.plan.instance
+    for result in _side_by_side(walk, "residual_capacities"):
+        residual = np.array(result.details["residual_capacities"])
+        table = {
+            "Knapsack": instance.knapsacks,
+            "Families": [", ".join(names) or "none" for names in result.details["relaxed_setups"]],
+            "Capacity − setups = r′": [
+                f"{amount(capacity)} − {amount(capacity - left)} = {amount(left)}"
+                for capacity, left in zip(instance.capacity, residual, strict=True)
+            ],
+        }
+        _project_table(table)
+    st.markdown(
+        "The residual capacity $r'_t$ is filled with whole orders of those families. That is a plain 0-1 "
+        "knapsack problem, and is solved exactly."
+    )
+
+
+def _plans(walk: Walkthrough) -> None:
+    st.subheader("Whole orders may leave gaps that cut orders filled", anchor=False)
+    for result in _side_by_side(walk):
+        promised = result.details.get("relaxation")
+        st.markdown(
+            f"The plan earns **{amount(result.objective)}**"
+            + ("." if promised is None else f", against {amount(promised)} with cut orders.")
+            + " It is a greedy one, as the method found none better." * bool(result.details.get("greedy"))
+        )
+        if dropped := result.details.get("dropped_families"):
+            st.markdown(f"Closed again, for not paying their setup: {plain(', '.join(dropped))}.")
+        project(load_chart(result.plan), f"plan-{result.method}")
+
+
+def _ladder(walk: Walkthrough) -> None:
+    st.subheader(_outcome(walk), anchor=False)
+    left, right = st.columns([3, 2], gap="medium")
+    with left:
+        project(ladder_chart(walk.ladder), "ladder")
+    with right:
+        st.latex(formulas.LADDER)
+        st.markdown(
+            "The more freedom a model has, the more it earns. The LP cuts setups and orders, RP only "
+            "orders, and a plan nothing. RP-V has no fixed place, as its limits can forbid the best plan."
+        )
+        if walk.limits_cut_optimum:
+            st.warning(
+                "Here RP-V lies **below** the optimum, which proves that no optimal plan keeps the limits."
+            )
+        elif walk.limits_help:
+            st.success("Here the limits forbid the setups that misled HM: those need cut orders to pay.")
+    st.markdown(
+        f"**The {'optimum' if walk.best.status == 'optimal' else 'best plan found'}**, by the exact method"
+    )
+    project(load_chart(walk.best.plan), "plan-best")
+
+
+def _outcome(walk: Walkthrough) -> str:
+    lead, short = walk.ehm.objective - walk.hm.objective, walk.best.objective - walk.ehm.objective
+    if walk.limits_cut_optimum:
+        return f"The limits cut off the optimum, and EHM falls {amount(short)} short"
+    if walk.limits_help:
+        return f"The limits help: EHM earns {amount(lead)} more than HM"
+    if lead:
+        return f"EHM earns {amount(abs(lead))} {'more' if lead > 0 else 'less'} than HM"
+    return "HM and EHM earn the same"
+
+
+def _side_by_side(walk: Walkthrough, needed: str | None = None) -> Iterator[Result]:
+    """Each run inside a column of its own, if it recorded the ``needed`` detail."""
+    for column, result in zip(st.columns(2, border=True), (walk.hm, walk.ehm), strict=True):
+        with column:
+            st.markdown(f"**{method_name(result.method)}**")
+            if needed and result.details.get(needed) is None:
+                st.info(_NOT_REACHED)
+            else:
+                yield result
+
+
+def _project_table(columns: Mapping[str, object]) -> None:
+    """A static table has larger lettering than a scrolling one, but reads its cells as Markdown."""
+    table = pd.DataFrame(dict(columns))
+    if len(table) > 8:
+        show_table(table)
+    else:
+        st.table(table.map(lambda cell: plain(str(cell))), hide_index=True)
+
+
+_STEPS = {
+    "The model": _model,
+    "The LP": _fractional,
+    "The limits": _limits,
+    "The setups": _relaxed,
+    "What is left": _residual,
+    "The plans": _plans,
+    "The ladder": _ladder,
+}

@@ -1,0 +1,77 @@
+"""Three sliders, and the best plan following them."""
+
+import streamlit as st
+
+from mkps.analysis.changes import scaled
+from mkps.analysis.difference import difference
+from mkps.analysis.ties import stay_close
+from mkps.charts.plan import load_chart
+from mkps.dashboard.learn.cases import pick_case, project, quickly, show_data
+from mkps.dashboard.text import plain
+from mkps.dashboard.widgets import plan_metrics, show_verdict
+from mkps.plan import NOWHERE, Plan
+from mkps.solve import solve
+
+_SLIDERS = {
+    "setup_cost": ("Setup cost", 0.0, 4.0, "The money that each setup costs."),
+    "setup_weight": ("Setup weight", 0.0, 4.0, "The capacity that each setup takes, such as hours."),
+    "capacity": (
+        "Capacity",
+        0.2,
+        2.0,
+        "The room in each knapsack (a line, machine or period), for orders and setups together.",
+    ),
+}
+
+
+def show_trade_off() -> None:
+    controls, picture = st.columns([2, 5], gap="medium")
+    with controls:
+        _, case = pick_case("trade-off", "teaching", "factory")
+        factors = {
+            field: st.slider(
+                label,
+                low,
+                high,
+                1.0,
+                0.1,
+                "× %.1f",
+                key=f"factor-{field}",
+                help=about,
+                persist_state="session",
+            )
+            for field, (label, low, high, about) in _SLIDERS.items()
+        }
+        st.button("Back to × 1", on_click=_reset, disabled=set(factors.values()) == {1})
+    instance = scaled(case, **factors)
+    with picture:
+        given = quickly("given", solve, case)
+        result = given and quickly("trade-off", solve, instance)
+        if given and result:
+            plan = stay_close(result.plan, given.plan)
+            plan_metrics(plan, against=given.plan)
+            _show_plan(plan, given.plan)
+            if result.status != "optimal":
+                show_verdict(result)
+    show_data(instance)
+
+
+def _show_plan(plan: Plan, given: Plan) -> None:
+    badges = [
+        f":gray-badge[~~{plain(name)}~~]"
+        if home == NOWHERE
+        else f":green-badge[:material/check: {plain(name)}]"
+        for name, home in zip(plan.instance.families, plan.home, strict=True)
+    ]
+    st.subheader(f"Families activated: {' '.join(badges)}", anchor=False)
+    project(load_chart(plan), "trade-off-loads")
+    if plan.instance == given.instance:
+        st.markdown(
+            "Move a slider, and the best plan follows. Which family closes first as setups get dearer?"
+        )
+    else:
+        st.markdown(f"**Against × 1:** {plain(difference(given, plan).summary())}")
+
+
+def _reset() -> None:
+    st.session_state.update({f"factor-{field}": 1.0 for field in _SLIDERS})

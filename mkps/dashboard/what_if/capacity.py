@@ -1,0 +1,106 @@
+"""What more capacity is worth, and which knapsack is the bottleneck."""
+
+import pandas as pd
+import streamlit as st
+
+from mkps.analysis.capacity import STEPS, CapacityValues, capacity_values, usual_step
+from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
+from mkps.charts.numbers import amount
+from mkps.charts.theme import ACCENT, NEUTRAL
+from mkps.dashboard.asking import ask, listed, show_coverage
+from mkps.dashboard.widgets import show_chart, show_table
+from mkps.limits import MAX_VALUE
+from mkps.plan import Plan
+
+_MOST_BARS = 20
+
+
+def show_capacity_values(plan: Plan) -> None:
+    instance = plan.instance
+    usual = usual_step(instance)
+    step = st.number_input(
+        "Add capacity in steps of",
+        min_value=usual / 1000,
+        max_value=MAX_VALUE / 10,
+        value=usual,
+        step=usual / 2,
+        format="%g",
+        width=220,
+        key=f"capacity-step-{usual}",
+        help="In the unit of your weights, such as the hours of one shift. Each knapsack (a line, machine or "
+        f"period) is tried alone, from {-min(STEPS)} steps less to {max(STEPS)} steps more.",
+        persist_state="session",
+    )
+    solves = len(STEPS) * len(instance.knapsacks)
+    if answer := ask("capacity", capacity_values, instance, step, solves=solves, label="Find the bottleneck"):
+        _show_verdict(answer)
+        if answer.points:
+            _show_charts(answer)
+
+
+def _show_verdict(answer: CapacityValues) -> None:
+    top = answer.bottlenecks
+    if top and top[0].gain:
+        verb = "is the bottleneck" if len(top) == 1 else "are equal bottlenecks"
+        doubt = "" if answer.bottlenecks_proved else ", so far as is known"
+        st.subheader(f"{listed([point.knapsack for point in top])} {verb}{doubt}.", anchor=False)
+        extra, gain = top[0].steps * answer.step, float(top[0].gain.value)
+        st.markdown(
+            f"Adding {amount(extra)} to {'its capacity' if len(top) == 1 else 'one of them'} earns "
+            f"**{amount(gain)}** more, so it pays if it costs under {amount(gain / extra)} a unit."
+        )
+    elif answer.bottlenecks_proved:
+        st.subheader("No knapsack is a bottleneck.", anchor=False)
+        st.markdown(f"Adding up to {amount(max(STEPS) * answer.step)} to any one of them earns nothing.")
+    else:
+        st.subheader("No bottleneck was found.", anchor=False)
+    unsure = sum(point.gain is not None and not point.gain.proved for point in answer.points)
+    show_coverage("capacities", len(answer.points), unsure, answer.not_reached)
+
+
+def _show_charts(answer: CapacityValues) -> None:
+    instance, today, top = answer.best.plan.instance, answer.best.objective, answer.bottlenecks
+    steps = top[0].steps if top else 1
+    bars = [
+        Gain(point.knapsack, float(point.gain.value), point.gain.proved, ACCENT if point in top else NEUTRAL)
+        for point in answer.points
+        if point.steps == steps and point.gain
+    ]
+    bars.sort(key=lambda bar: -bar.gain)
+    curves: dict[str, list[CurvePoint]] = {}
+    for name in dict.fromkeys([bar.name for bar in bars] + [point.knapsack for point in answer.points]):
+        capacity = float(instance.capacity[instance.knapsack_index(name)])
+        curves[name] = [CurvePoint(0, capacity, today, answer.best.status == "optimal")]
+    for name, count, capacity, gain in answer.points:
+        if gain:
+            curves[name].append(
+                CurvePoint(count * answer.step, capacity, today + float(gain.value), gain.proved)
+            )
+    left, right = st.columns([2, 3])
+    with left:
+        st.markdown(f"**What adding {amount(steps * answer.step)} earns**")
+        show_chart(gains_chart(bars[:_MOST_BARS], "Extra profit"), "capacity-gains")
+    with right:
+        st.markdown("**Profit against capacity**")
+        show_chart(
+            capacity_chart({name: sorted(points) for name, points in curves.items()}), "capacity-curves"
+        )
+        st.caption("Each mark is a solve, hollow if not proved. In between, profit rises in jumps.")
+    with st.expander("All the figures"):
+        show_table(_table(answer))
+
+
+def _table(answer: CapacityValues) -> pd.DataFrame:
+    position = answer.best.plan.instance.knapsack_index
+    return pd.DataFrame(
+        {
+            "Knapsack": name,
+            "Added": steps * answer.step,
+            "Capacity": capacity,
+            "Change in profit": float(gain.value) if gain else None,
+            "Certainty": "the rules cannot hold" if not gain else "proved" if gain.proved else "not proved",
+        }
+        for name, steps, capacity, gain in sorted(
+            answer.points, key=lambda p: (position(p.knapsack), p.steps)
+        )
+    )

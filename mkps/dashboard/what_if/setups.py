@@ -1,0 +1,72 @@
+"""Which setup is most worth shortening."""
+
+import pandas as pd
+import streamlit as st
+
+from mkps.analysis.setups import SetupValues, setup_values
+from mkps.charts.gains import Gain, gains_chart
+from mkps.charts.numbers import amount
+from mkps.charts.theme import family_colors
+from mkps.dashboard.asking import ask, listed, show_coverage
+from mkps.dashboard.text import plain
+from mkps.dashboard.widgets import show_chart, show_table
+from mkps.plan import Plan
+
+_CUTS = {"A tenth": 0.1, "A quarter": 0.25, "Half": 0.5, "All of it": 1.0}
+_MOST_BARS = 15
+
+
+def show_setup_values(plan: Plan) -> None:
+    instance = plan.instance
+    if not instance.setup_weight.any():
+        st.info("No setup takes any capacity in your data, so there is none to shorten.")
+        return
+    cut = st.segmented_control(
+        "Cut from one setup",
+        list(_CUTS),
+        default="Half",
+        required=True,
+        key="setup-cut",
+        help="Each family is tried alone. Its setup takes less capacity, and costs the same money as before.",
+        persist_state="session",
+    )
+    solves = len(instance.families)
+    if answer := ask("setups", setup_values, instance, _CUTS[cut], solves=solves, label="Rank the setups"):
+        _show_verdict(answer)
+        if answer.values:
+            _show_ranking(answer)
+
+
+def _show_verdict(answer: SetupValues) -> None:
+    top = [value for value in answer.values if 0 < value.gain.value == answer.values[0].gain.value]
+    if top:
+        family, weight, shortened, gain = top[0]
+        doubt = "" if answer.proved else ", so far as is known"
+        st.subheader(f"The setup of {plain(family)} is most worth shortening{doubt}.", anchor=False)
+        cut = f"Cutting it from {amount(weight)} to {amount(shortened)}"
+        equal = f" As good: {listed([value.family for value in top[1:]])}." if top[1:] else ""
+        st.markdown(f"{cut} earns **{amount(float(gain.value))}** more.{equal}")
+    elif answer.proved:
+        st.subheader("No single setup is worth shortening by that much.", anchor=False)
+        st.markdown("The capacity it frees is too little to take a better order.")
+    else:
+        st.subheader("No setup worth shortening was found.", anchor=False)
+    unsure = sum(not value.gain.proved for value in answer.values)
+    show_coverage("setups", len(answer.values), unsure, answer.not_reached)
+
+
+def _show_ranking(answer: SetupValues) -> None:
+    instance = answer.best.plan.instance
+    colors = dict(zip(instance.families, family_colors(instance), strict=True))
+    bars = [Gain(v.family, float(v.gain.value), v.gain.proved, colors[v.family]) for v in answer.values]
+    show_chart(gains_chart(bars[:_MOST_BARS], "Extra profit from the shorter setup"), "setup-gains")
+    with st.expander("All the figures"):
+        rows = (
+            (family, weight, shortened, float(gain.value), "proved" if gain.proved else "not proved")
+            for family, weight, shortened, gain in answer.values
+        )
+        show_table(
+            pd.DataFrame(
+                rows, columns=["Family", "Setup weight", "Shortened to", "Extra profit", "Certainty"]
+            )
+        )

@@ -1,0 +1,32 @@
+"""The questions that follow a plan, each answered by solving again."""
+
+import streamlit as st
+
+from mkps.dashboard.session import workspace
+from mkps.dashboard.solving import require_result
+from mkps.dashboard.what_if.baseline import show_baseline
+from mkps.dashboard.what_if.capacity import show_capacity_values
+from mkps.dashboard.what_if.changes import show_changes
+from mkps.dashboard.what_if.setups import show_setup_values
+from mkps.dashboard.what_if.why_not import show_why_not
+
+QUESTIONS = {
+    "Why not this order?": show_why_not,
+    "Try a change": show_changes,
+    "More capacity": show_capacity_values,
+    "Shorter setups": show_setup_values,
+}
+
+workspace()
+st.title("What if")
+st.caption(
+    "Ask a question, and it is answered by solving again. Your data stays as it is until you keep a change."
+)
+result = require_result()
+show_baseline(result)
+for tab, show in zip(
+    st.tabs(list(QUESTIONS), key="question", on_change="rerun"), QUESTIONS.values(), strict=True
+):
+    if tab.open:
+        with tab:
+            show(result.plan)
