@@ -16,9 +16,9 @@ import numpy as np
 from mkps.amounts import Floats, Ints
 from mkps.methods.formulations import SetupModel
 from mkps.methods.run import Run
+from mkps.methods.search import LocalSearch
+from mkps.plan import NOWHERE
 from mkps.methods.solvers import Outcome, Variable, optimise, weighted
-
-_FIRST_GAPS = (1e-3, 0.0)
 
 
 class CompactModel(SetupModel):
@@ -70,11 +70,16 @@ class CompactModel(SetupModel):
                     best, best_value = exact, value
             on_solution(values)
 
+        if (start := self._first_setups(run)) is not None:
+            note(self._solution(start)[1])
         on_bound(self.solve_lp(run).bound)
         while True:
-            start = [] if best is None else list(zip(self._variables(), best, strict=True))
+            for values in [*found, *([] if best is None else [best])]:
+                self._add_pieces_around(values)
+            found.clear()
             outcome = optimise(
-                self.model, self._variables(), self.clock, solver=settings.solver, gap=settings.gap, start=start,
+                self.model, self._variables(), self.clock, solver=settings.solver, gap=settings.gap,
+                start=[] if best is None else list(zip(self._variables(), best, strict=True)),
                 on_solution=note, on_bound=on_bound,
             )  # fmt: skip
             bound = min(bound, outcome.bound)
@@ -82,15 +87,29 @@ class CompactModel(SetupModel):
                 return Outcome(best, bound, outcome.finished)
             note(outcome.values)
             on_bound(bound)
-            if not outcome.finished:
-                return Outcome(best, bound, False)
-            if bound - best_value <= max(1e-4, settings.gap * abs(bound)) or not self._add_broken_pieces(
-                outcome.values
-            ):
-                return Outcome(best, bound, True)
-            for values in found:
-                self._add_broken_pieces(values)
-            found.clear()
+            within_gap = bound - best_value <= max(1e-4, settings.gap * abs(bound))
+            if not outcome.finished or within_gap or not self._add_broken_pieces(outcome.values):
+                return Outcome(best, bound, outcome.finished)
+
+    def _first_setups(self, run: Run) -> Ints | None:
+        """A warm start: a short local search on RP's own objective. It cannot change RP's optimum."""
+        home, required = run.plan.home.copy(), self.problem.required
+        for t, limit in enumerate(self.family_limits or ()):
+            members = np.flatnonzero(home == t)
+            home[members[np.argsort(~required[members], kind="stable")][limit:]] = NOWHERE
+        if (home[required] == NOWHERE).any():
+            return None
+        local = LocalSearch(run, self.family_limits)
+        local.start_from(home, exact=False)
+        local.advance(100_000_000, self.problem.families**2 // 4 + 1)
+        return local.best_home
+
+    def _add_pieces_around(self, values: Floats) -> None:
+        """Add the pieces on which a whole solution lies, so that the solver values it and its neighbours well."""
+        setup, weight, _ = values.reshape(3, -1)
+        for at in np.flatnonzero(setup > 0.5):
+            i, t = self.pairs[at]
+            self._add_piece(i, t, self._piece_at(i, t, weight[at] * self.unit.weight))
 
     def _variables(self) -> list[Variable]:
         return [*self.setup.values(), *self.weight.values(), *self.profit.values()]

@@ -52,6 +52,8 @@ class SetupModel:
 
     def __init__(self, problem: Problem, clock: Clock, allowed: Flags, unit: Unit | None = None) -> None:
         self.problem, self.clock, self.unit = problem, clock, unit or solver_unit(problem)
+        self._leeway = 0.1 if unit is None and self.unit.weight > 1 else 0.0
+        self.family_limits: Sequence[int] | None = None
         self.model = new_model("mkps")
         self.pairs: list[tuple[int, int]] = [
             (i, t) for i, t in np.argwhere(allowed[problem.kind_of].T).tolist()
@@ -70,7 +72,8 @@ class SetupModel:
         model += weighted(self.objective), "profit"
         for t, kind in enumerate(problem.kind_of):
             self.clock.check()
-            capacity = problem.curves.capacity[kind] / self.unit.weight
+            # Weights finer than a solver resolves must not make it refuse what fits exactly.
+            capacity = problem.curves.capacity[kind] / self.unit.weight + self._leeway
             if self.load[t]:
                 model += weighted(self.load[t]) <= float(capacity), f"capacity_{t + 1}"
             if problem.reserve[kind, problem.allowed[kind]].any():
@@ -84,6 +87,7 @@ class SetupModel:
             model += (homes == 1 if problem.required[i] else homes <= 1), f"one_knapsack_{i + 1}"
 
     def limit_families(self, limits: Sequence[int]) -> None:
+        self.family_limits = limits
         for t, limit in enumerate(limits):
             if setups := self._setups_in(t):
                 self.model += weighted((y, 1) for _, y in setups) <= limit, f"family_limit_{t + 1}"
@@ -106,9 +110,7 @@ class SetupModel:
 
     def true_bound(self, bound: float) -> float:
         """A solver's bound in the problem's money, raised by what its tolerances could hide."""
-        if self.unit == (1, 1):
-            return bound + 0.01 + 1e-8 * abs(bound)
-        return bound * self.unit.money + 0.01 + 1e-5 * self.problem.magnitude
+        return (bound + 0.01) * self.unit.money + 2e-9 * self.problem.magnitude
 
     def expect_answer(self, outcome: Outcome) -> None:
         """Leave the method if the solver did not finish."""

@@ -40,7 +40,9 @@ class Packer:
         self.problem, self.curves = problem, problem.curves
         self.bench = make_bench(len(problem.weight), signals)
         self.memo = make_memo(problem.reserve, len(problem.weight) + 1)
-        self._has_accepted = np.bincount(problem.instance.family_of[problem.accepted], minlength=problem.families) > 0
+        self._has_accepted = (
+            np.bincount(problem.instance.family_of[problem.accepted], minlength=problem.families) > 0
+        )
         self._packings: dict[tuple[int, bytes], Packing] = {}
 
     def value(self, kind: int, members: Ints) -> int:

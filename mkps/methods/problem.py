@@ -136,7 +136,16 @@ class Problem:
     def likeness(self) -> Ints:
         """[family] the first family that differs from it in nothing but names."""
         curves, first = self.curves, np.arange(self.families)
-        outlines = np.vstack([curves.setup_weight, self.needy, self.allowed, curves.setup_cost, *self.totals, self.reach - curves.start[:-1]])
+        outlines = np.vstack(
+            [
+                curves.setup_weight,
+                self.needy,
+                self.allowed,
+                curves.setup_cost,
+                *self.totals,
+                self.reach - curves.start[:-1],
+            ]
+        )
         alike: dict[bytes, list[int]] = {}
 
         def orders(family: int) -> Ints:
@@ -144,7 +153,9 @@ class Problem:
 
         for family, outline in enumerate(outlines.T):
             earlier = alike.setdefault(outline.tobytes(), [])
-            first[family] = next((i for i in earlier[:20] if np.array_equal(orders(i), orders(family))), family)
+            first[family] = next(
+                (i for i in earlier[:20] if np.array_equal(orders(i), orders(family))), family
+            )
             if first[family] == family:
                 earlier.append(family)
         return first

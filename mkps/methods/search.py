@@ -41,7 +41,9 @@ class LocalSearch:
         walk, value = self._walk, self.run.packer.value if exact else self.run.packer.estimate
         self._layout.exact[0] = exact
         walk.current_home[:-1] = walk.best_home[:-1] = home
-        walk.current_value[:] = [value(kind, np.flatnonzero(home == t)) for t, kind in enumerate(self.run.problem.kind_of)]
+        walk.current_value[:] = [
+            value(kind, np.flatnonzero(home == t)) for t, kind in enumerate(self.run.problem.kind_of)
+        ]
         walk.counters[[BEST, CURRENT]] = walk.current_value.sum()
         walk.counters[LAST_GAIN] = walk.counters[ROUNDS]
         walk.unsettled[:] = True

@@ -34,7 +34,9 @@ class ColumnGenerator:
         self.rounds = 0
         self.effort = int(P["effort"])
 
-    def converge(self, node: Node, duals: Floats, width: float, exact: bool, whole_problem: bool, work: int = 1 << 60) -> tuple[Certificate, Solution | None]:
+    def converge(
+        self, node: Node, duals: Floats, width: float, exact: bool, whole_problem: bool, work: int = 1 << 60
+    ) -> tuple[Certificate, Solution | None]:
         """Improve the bound from these duals until it settles the node, or meets the master's value."""
         run, master, limit = self.run, self.master, self.run.clock.work + work
         master.restrict(node)
@@ -59,7 +61,9 @@ class ColumnGenerator:
                 return best, solution
             trial, added = self._price(node, solution.duals, exact, P.get("sl", 0.1) * max(0, promised))
             if P["dbg"] > 1:
-                print(f"{run.clock.elapsed:.3f} r{self.rounds} ex={exact} lp {solution.value:.2f} best {best.bound:.2f} trial {trial.bound:.2f} w {width:.1f} cols {len(master.patterns)} conf {solution.confined} z {run.profit}")
+                print(
+                    f"{run.clock.elapsed:.3f} r{self.rounds} ex={exact} lp {solution.value:.2f} best {best.bound:.2f} trial {trial.bound:.2f} w {width:.1f} cols {len(master.patterns)} conf {solution.confined} z {run.profit}"
+                )
             gained = best.bound - trial.bound
             if gained > 0:
                 best = trial
@@ -118,6 +122,8 @@ class ColumnGenerator:
                 self.pricer.price(query, self.effort // 10)
                 patterns += query.patterns[-1:]
             self.run.clock.check()
-        bound = duals.sum() + sum(upper * len(group.knapsacks) for upper, group in zip(uppers, node.groups, strict=True))
+        bound = duals.sum() + sum(
+            upper * len(group.knapsacks) for upper, group in zip(uppers, node.groups, strict=True)
+        )
         added = self.master.add(pattern for pattern in patterns if pattern.value != IMPOSSIBLE)
         return Certificate(float(bound) + rounding, duals, uppers), added

@@ -29,7 +29,9 @@ def list_within(
     listed: list[Pattern] = []
     slack = loss + 2 * pricer.rounding(certificate.duals) + 1e-6
     for group, upper in zip(root.groups, certificate.uppers, strict=True):
-        query = Query(group, certificate.duals, upper - slack, -np.inf, True, 0.0, min(most - len(listed), MAX_FOUND))
+        query = Query(
+            group, certificate.duals, upper - slack, -np.inf, True, 0.0, min(most - len(listed), MAX_FOUND)
+        )
         if not pricer.search_sets(query, effort * len(group.knapsacks)):
             return None
         listed += [pattern for pattern in query.patterns if pattern.value != IMPOSSIBLE]
@@ -58,9 +60,14 @@ def choose(run: Run, root: Node, certificate: Certificate, patterns: list[Patter
     for at, group in enumerate(root.groups):
         idle = model.add_variable(f"idle_{at}", 0, 0 if group.anchored else len(group.knapsacks))
         losses.append((idle, certificate.uppers[at]))
-        model += solvers.weighted((variable, 1) for variable in [idle, *in_group[at]]) == len(group.knapsacks), f"knapsacks_{at}"
+        model += (
+            solvers.weighted((variable, 1) for variable in [idle, *in_group[at]]) == len(group.knapsacks),
+            f"knapsacks_{at}",
+        )
     for family, variables in enumerate(with_family):
-        must_run = root.required[family] or (duals[family] > certificate.bound - run.profit + 1 and run.plan.home[family] >= 0)
+        must_run = root.required[family] or (
+            duals[family] > certificate.bound - run.profit + 1 and run.plan.home[family] >= 0
+        )
         closed = model.add_variable(f"closed_{family}", 0, 0 if must_run else 1)
         losses.append((closed, 0 if must_run else duals[family]))
         model += solvers.weighted((variable, 1) for variable in [closed, *variables]) == 1, f"family_{family}"
@@ -73,9 +80,19 @@ def choose(run: Run, root: Node, certificate: Certificate, patterns: list[Patter
             run.offer_setups(home)
 
     in_plan = {(pattern.kind, pattern.members.tobytes()) for pattern in current}
-    start = [(variable, float((p.kind, p.members.tobytes()) in in_plan)) for p, variable in zip(patterns, used, strict=True)]
+    start = [
+        (variable, float((p.kind, p.members.tobytes()) in in_plan))
+        for p, variable in zip(patterns, used, strict=True)
+    ]
     outcome = solvers.optimise(
-        model, used, run.clock, start=start, on_solution=take, mip_abs_gap=0.7 / scale, mip_max_nodes=nodes, **P.get("o", {})
+        model,
+        used,
+        run.clock,
+        start=start,
+        on_solution=take,
+        mip_abs_gap=0.7 / scale,
+        mip_max_nodes=nodes,
+        **P.get("o", {}),
     )
     if outcome.values is not None:
         take(outcome.values)

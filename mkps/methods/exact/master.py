@@ -41,7 +41,9 @@ class Master:
     def __init__(self, problem: Problem, clock: Clock, typical_value: float) -> None:
         self.patterns: list[Pattern] = []
         self._clock, self._families = clock, problem.families
-        self._scale = 1e4 / max(typical_value, 1e-4 * problem.magnitude)  # to suit HiGHS's absolute tolerances
+        self._scale = 1e4 / max(
+            typical_value, 1e-4 * problem.magnitude
+        )  # to suit HiGHS's absolute tolerances
         self._position: dict[tuple[int, bytes], int] = {}
         self._members, self._ends = np.empty(0, np.int64), np.zeros(1, np.int64)
         self._value, self._kind = np.empty(0), np.empty(0, np.int64)
@@ -56,7 +58,9 @@ class Master:
         lp.changeObjectiveSense(highspy.ObjSense.kMaximize)
         self._rows = np.arange(self._families, dtype=np.int32)
         most = np.concatenate([np.ones(self._families), np.bincount(problem.kind_of)])
-        lp.addRows(len(most), np.full(len(most), -_INFINITY), most, 0, self._rows[:0], self._rows[:0], most[:0])
+        lp.addRows(
+            len(most), np.full(len(most), -_INFINITY), most, 0, self._rows[:0], self._rows[:0], most[:0]
+        )
         for sign in (1.0, -1.0):
             self._add_columns(np.zeros(self._families), self._rows, self._rows, np.full(self._families, sign))
 
@@ -85,7 +89,9 @@ class Master:
             self._scan(group, np.zeros(self._families), admitted)
         changed = np.flatnonzero(admitted != self._admitted)
         upper = np.where(admitted[changed], _INFINITY, 0.0)
-        self._lp.changeColsBounds(len(changed), (2 * self._families + changed).astype(np.int32), np.zeros(len(changed)), upper)
+        self._lp.changeColsBounds(
+            len(changed), (2 * self._families + changed).astype(np.int32), np.zeros(len(changed)), upper
+        )
         self._admitted = admitted
         lower = np.where(node.required, 1.0, -_INFINITY)
         self._lp.changeRowsBounds(self._families, self._rows, lower, np.ones(self._families))
@@ -93,7 +99,10 @@ class Master:
 
     def confine(self, lowest: Floats, highest: Floats) -> None:
         """Set the box around the duals."""
-        costs = np.concatenate([np.where(self._required | (lowest > 0), lowest, -1 / self._scale), -highest]) * self._scale
+        costs = (
+            np.concatenate([np.where(self._required | (lowest > 0), lowest, -1 / self._scale), -highest])
+            * self._scale
+        )
         self._lp.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
 
     def best_worth(self, group: Group, duals: Floats) -> float:
@@ -108,7 +117,9 @@ class Master:
             lp.setOptionValue("time_limit", lp.getRunTime() + self._clock.remaining)  # HiGHS adds up its runs
             lp.run()
             self._clock.check()
-            self._clock.signals[WORK] += 100_000 + 30 * len(self.patterns) + _iterations(lp) * (2_000 + 3 * len(self.patterns))
+            self._clock.signals[WORK] += (
+                100_000 + 30 * len(self.patterns) + _iterations(lp) * (2_000 + 3 * len(self.patterns))
+            )
             if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 self._simplex = _PRIMAL_SIMPLEX
                 return self._read()
@@ -124,12 +135,16 @@ class Master:
         return Solution(
             value=self._lp.getObjectiveValue() / self._scale,
             duals=np.where(self._required, duals, np.maximum(duals, 0)),
-            chosen=[(self.patterns[at], shares[at]) for at in support[np.argsort(-shares[support], kind="stable")]],
+            chosen=[
+                (self.patterns[at], shares[at]) for at in support[np.argsort(-shares[support], kind="stable")]
+            ],
             confined=bool((box > 1e-7).any()),
         )
 
     def _scan(self, group: Group, duals: Floats, admitted: np.ndarray) -> float:
-        return scan_pool(self._members, self._ends, self._value, self._of_kind[group.kind], group.status, duals, admitted)
+        return scan_pool(
+            self._members, self._ends, self._value, self._of_kind[group.kind], group.status, duals, admitted
+        )
 
     def _append(self, new: list[Pattern]) -> None:
         members = np.concatenate([pattern.members for pattern in new])
@@ -148,7 +163,9 @@ class Master:
 
     def _add_columns(self, costs: Floats, starts: np.ndarray, rows: np.ndarray, entries: Floats) -> None:
         count = len(costs)
-        self._lp.addCols(count, costs, np.zeros(count), np.full(count, _INFINITY), len(rows), starts, rows, entries)
+        self._lp.addCols(
+            count, costs, np.zeros(count), np.full(count, _INFINITY), len(rows), starts, rows, entries
+        )
 
 
 def _iterations(lp: highspy.Highs) -> int:

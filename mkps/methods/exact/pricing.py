@@ -52,7 +52,9 @@ class Pricer:
 
     def rounding(self, duals: Floats) -> float:
         """More than any worth or bound of a pattern can be off by, in floating point."""
-        return _EPSILON * (self._problem.families + 8) * (self._problem.magnitude + float(np.abs(duals).sum()))
+        return (
+            _EPSILON * (self._problem.families + 8) * (self._problem.magnitude + float(np.abs(duals).sum()))
+        )
 
     def price(self, query: Query, effort: int) -> bool:
         """Answer the query with about this much work at most. Returns whether the search was complete.
@@ -60,14 +62,24 @@ class Pricer:
         The two kernels take turns with growing budgets until one finishes; next time, that one starts.
         """
         kind, signals = query.group.kind, self._signals
-        by_states, work, limit = query.exact and self._by_states[kind], min(effort, self._work[kind]), signals[WORK] + effort
+        by_states, work, limit = (
+            query.exact and self._by_states[kind],
+            min(effort, self._work[kind]),
+            signals[WORK] + effort,
+        )
         while True:
             before, threshold, known = signals[WORK], query.threshold, len(query.patterns)
             complete = self.sweep_states(query, work) if by_states else self.search_sets(query, work)
-            if query.exact and len(query.patterns) > known and self._problem.needy[query.patterns[-1].members].any():
+            if (
+                query.exact
+                and len(query.patterns) > known
+                and self._problem.needy[query.patterns[-1].members].any()
+            ):
                 # The kernel may have overrated these. The memo has their true values now, but only the
                 # search over sets looks there.
-                best = max(p.value - query.duals[p.members].sum() for p in query.patterns[known:]) + query.step
+                best = (
+                    max(p.value - query.duals[p.members].sum() for p in query.patterns[known:]) + query.step
+                )
                 if best < query.threshold - query.step - 0.5:
                     query.threshold, complete, by_states = max(threshold, best), False, True
             if complete:
@@ -75,17 +87,26 @@ class Pricer:
                 self._work[kind] = int(max(_FIRST_WORK, 4 * (signals[WORK] - before), work // 2))
             if complete or signals[WORK] >= limit or signals[HALT]:
                 return complete
-            by_states, work = query.exact and not by_states, int(min(2 * work, limit - signals[WORK] + _FIRST_WORK))
+            by_states, work = (
+                query.exact and not by_states,
+                int(min(2 * work, limit - signals[WORK] + _FIRST_WORK)),
+            )
 
     def search_sets(self, query: Query, work: int) -> bool:
         """Search the patterns with fewer families than the relaxation takes apart from those with more."""
         packer, kind = self._packer, query.group.kind
         listed = self._draw_up(query, 0, False, False)
-        query.upper = min(query.upper, max(listed.bound + query.rounding, query.threshold - max(0, query.step)))
+        query.upper = min(
+            query.upper, max(listed.bound + query.rounding, query.threshold - max(0, query.step))
+        )
         if listed.bound <= query.threshold:
             return True
         fewer = int(listed.size)
-        quotas = [(fewer, True), (fewer + 1, False)] if fewer < MAX_QUOTA and listed.count - listed.forced > 12 else []
+        quotas = (
+            [(fewer, True), (fewer + 1, False)]
+            if fewer < MAX_QUOTA and listed.count - listed.forced > 12
+            else []
+        )
         if listed.size - fewer > 0.5:
             quotas.reverse()
         unfinished = -np.inf
@@ -122,7 +143,17 @@ class Pricer:
         self._signals[WORK] += 3_000 + 50 * self._problem.families
         group = query.group
         return Listed(
-            *draw_up(self._packer.curves, self._short, group.kind, group.status, query.duals, quota, at_most, query.threshold, surest_first)
+            *draw_up(
+                self._packer.curves,
+                self._short,
+                group.kind,
+                group.status,
+                query.duals,
+                quota,
+                at_most,
+                query.threshold,
+                surest_first,
+            )
         )
 
     def _tabulate(self, query: Query, quota: int, at_most: bool, listed: Listed) -> None:

@@ -46,14 +46,18 @@ def exact(run: Run) -> None:
         if not tree.open or run.closed:
             break
         run.phase("dive")
-        if P.get("dive",1): tree.dive()
+        if P.get("dive", 1):
+            tree.dive()
         run.phase("search")
         local.start_from(run.plan.home, exact=tree.coarse)
         local.advance(int(work * P.get("lsf", 0.5)), 1 << 40)
         run.phase("mip")
         if P.get("mip", 1) and work >= P.get("mipat", 4e7) and not run.closed:
             tree.integer_step(work)
-        if P["dbg"]: print(f"{run.clock.elapsed:.2f} work {run.clock.work/1e6:.0f} z {run.profit} ub {run.bound} nodes {run.details['nodes']} open {len(tree.open)} cols {len(tree.columns.master.patterns)} rounds {tree.columns.rounds}")
+        if P["dbg"]:
+            print(
+                f"{run.clock.elapsed:.2f} work {run.clock.work / 1e6:.0f} z {run.profit} ub {run.bound} nodes {run.details['nodes']} open {len(tree.open)} cols {len(tree.columns.master.patterns)} rounds {tree.columns.rounds}"
+            )
         work *= 2
 
 
@@ -80,7 +84,9 @@ class Tree:
         self.certificate, self.solution = columns.converge(self.root, duals, width, True, True)
         self._round(self.solution)
         if not run.settles(self.certificate.bound):
-            self.certificate, self.solution = columns.converge(self.root, self.certificate.duals, self.width, True, True)
+            self.certificate, self.solution = columns.converge(
+                self.root, self.certificate.duals, self.width, True, True
+            )
         self._push(self.root, self.certificate.bound, self.certificate.duals)
         self._listed_loss = 0.0
 
@@ -92,7 +98,11 @@ class Tree:
             bound, following = -negated_bound, node
             while following is not None:
                 following, bound, duals = self._visit(following, bound, duals)
-                if following is not None and self.open and bound < run.profit + P.get("plunge", 0.5) * (-self.open[0].negated_bound - run.profit):
+                if (
+                    following is not None
+                    and self.open
+                    and bound < run.profit + P.get("plunge", 0.5) * (-self.open[0].negated_bound - run.profit)
+                ):
                     self._push(following, bound, duals)
                     break
             run.tighten(max(self._unresolved, -self.open[0].negated_bound if self.open else -np.inf))
@@ -120,12 +130,17 @@ class Tree:
     def _value_of(self, node: Node) -> float:
         run, forced = self.run, node.status == FORCED
         home = np.where(forced.any(axis=0), forced.argmax(axis=0), NOWHERE)
-        fits = all(run.packer.fits(kind, np.flatnonzero(home == t)) for t, kind in enumerate(run.problem.kind_of))
+        fits = all(
+            run.packer.fits(kind, np.flatnonzero(home == t)) for t, kind in enumerate(run.problem.kind_of)
+        )
         if not fits or (home[node.required] == NOWHERE).any():
             return -np.inf
         run.offer_setups(home)
         run.clock.check()
-        return sum(run.packer.pack(kind, np.flatnonzero(home == t)).upper for t, kind in enumerate(run.problem.kind_of))
+        return sum(
+            run.packer.pack(kind, np.flatnonzero(home == t)).upper
+            for t, kind in enumerate(run.problem.kind_of)
+        )
 
     def _push(self, node: Node, bound: float, duals: Floats) -> None:
         heapq.heappush(self.open, Waiting(-bound, next(self._tickets), node, duals))
@@ -135,7 +150,9 @@ class Tree:
         if solution is None or run.closed:
             return
         whole = all(share > 1 - 1e-6 for _, share in solution.chosen) and not solution.confined
-        if (whole or improve) and (home := homes_of(run.problem, (pattern for pattern, _ in solution.chosen))) is not None:
+        if (whole or improve) and (
+            home := homes_of(run.problem, (pattern for pattern, _ in solution.chosen))
+        ) is not None:
             if whole:
                 run.offer_setups(home)
             else:
@@ -157,20 +174,36 @@ class Tree:
             pattern = loose[skip % min(4, len(loose))][0]
             skip //= 4
             knapsack = node.groups[node.group_of(pattern.kind, pattern.members)].knapsacks[0]
-            node = node.barring(np.arange(run.problem.families), [knapsack]).forcing(pattern.members, knapsack)
+            node = node.barring(np.arange(run.problem.families), [knapsack]).forcing(
+                pattern.members, knapsack
+            )
 
     def integer_step(self, work: int) -> None:
         run, certificate = self.run, self.certificate
         most = int(work / P.get("per", 20000))
         loss = certificate.bound - run.profit - 1
         full = loss
-        while loss > (1 if loss == full else 1.3) * self._listed_loss and loss>0.01:
-            listed = list_within(self.columns.pricer, self.root, certificate, loss, most, work // run.problem.knapsacks // 4)
+        while loss > (1 if loss == full else 1.3) * self._listed_loss and loss > 0.01:
+            listed = list_within(
+                self.columns.pricer, self.root, certificate, loss, most, work // run.problem.knapsacks // 4
+            )
             run.clock.check()
             if listed is not None:
                 t = run.clock.elapsed
                 bound = choose(run, self.root, certificate, listed, most // 10)
-                if P["dbg"]: print("  listed", len(listed), "loss", loss, "gap", certificate.bound - run.profit, "bound", bound, "t", run.clock.elapsed - t)
+                if P["dbg"]:
+                    print(
+                        "  listed",
+                        len(listed),
+                        "loss",
+                        loss,
+                        "gap",
+                        certificate.bound - run.profit,
+                        "bound",
+                        bound,
+                        "t",
+                        run.clock.elapsed - t,
+                    )
                 run.tighten(max(bound, certificate.bound - loss - 0.5e-6))
                 self._listed_loss = loss
                 return

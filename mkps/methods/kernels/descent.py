@@ -31,7 +31,17 @@ def make_walk(required: Flags, knapsacks: int) -> Walk:
     tabu, refill, current, best = np.full((4, len(required) + 1), NONE, np.int64)
     tabu[:] = FREE
     flags, values = np.ones(knapsacks, np.bool_), np.zeros(knapsacks, np.int64)
-    return Walk(np.append(required, False), tabu, refill, flags, current, values, best, np.ones(6, np.int64), np.zeros(4))
+    return Walk(
+        np.append(required, False),
+        tabu,
+        refill,
+        flags,
+        current,
+        values,
+        best,
+        np.ones(6, np.int64),
+        np.zeros(4),
+    )
 
 
 @kernel
@@ -90,7 +100,12 @@ def _improve(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Wal
         for step in range(-1, families):
             entering = NONE if step < 0 else step + offset - (families if step + offset >= families else 0)
             source = layout.home[entering]
-            if source == knapsack or entering == leaving or walk.tabu[entering] == FROZEN or walk.tabu[entering] == knapsack:
+            if (
+                source == knapsack
+                or entering == leaving
+                or walk.tabu[entering] == FROZEN
+                or walk.tabu[entering] == knapsack
+            ):
                 continue
             here = estimate(layout, knapsack, leaving, entering)
             if source == NONE and here > best_refill:

@@ -87,7 +87,9 @@ def describe(layout: Layout, knapsack: int, leaving: int, entering: int, target:
 
 
 @inner
-def make_move(curves: Curves, memo: Memo, bench: Bench, layout: Layout, changes: int, must_gain: bool) -> bool:
+def make_move(
+    curves: Curves, memo: Memo, bench: Bench, layout: Layout, changes: int, must_gain: bool
+) -> bool:
     """Make the move written down if its setups fit and, with ``must_gain``, it raises the profit.
 
     All its patterns are bounded with divisible orders before any is packed, and a packing stops as soon as
@@ -104,7 +106,9 @@ def make_move(curves: Curves, memo: Memo, bench: Bench, layout: Layout, changes:
             members, kind = layout.trial[: size + (move[change, ENTERING] != NONE)], layout.kind_of[knapsack]
             if packing:
                 before = move[change, VALUE]
-                value = pattern_value(curves, memo, bench, kind, members, before - gain if must_gain else NO_CUTOFF)
+                value = pattern_value(
+                    curves, memo, bench, kind, members, before - gain if must_gain else NO_CUTOFF
+                )
             else:
                 before = layout.value[knapsack]
                 value = memo.entries[memo_slot(curves, memo, kind, members), UPPER]

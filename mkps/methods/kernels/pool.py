@@ -9,7 +9,13 @@ from mkps.methods.kernels.shortlist import BARRED, FORCED
 
 @kernel
 def scan_pool(
-    members: Ints, ends: Ints, value: Floats, columns: Ints, status: np.ndarray, duals: Floats, admitted: Flags
+    members: Ints,
+    ends: Ints,
+    value: Floats,
+    columns: Ints,
+    status: np.ndarray,
+    duals: Floats,
+    admitted: Flags,
 ) -> float:
     """Mark those of the columns that agree with ``status``, and return their best value less duals."""
     forced, best = 0, -np.inf

@@ -26,7 +26,9 @@ class Found(NamedTuple):
 
 
 def make_found(families: int) -> Found:
-    members, ends, value = (np.zeros(size, np.int64) for size in (16 * MAX_FOUND + families, MAX_FOUND + 1, MAX_FOUND))
+    members, ends, value = (
+        np.zeros(size, np.int64) for size in (16 * MAX_FOUND + families, MAX_FOUND + 1, MAX_FOUND)
+    )
     chosen, place = np.empty((2, families + 1), np.int64)
     return Found(members, ends, value, chosen, place, np.empty((families + 2, GRID)))
 
@@ -72,7 +74,11 @@ def search_sets(
             if signals[WORK] > limit or signals[HALT]:
                 return count, threshold, False
             left = max(0, quota + forced - depth)
-            if place == listed or (at_most and not left) or least_sum(total[depth], short.hope[left, place]) <= threshold:
+            if (
+                place == listed
+                or (at_most and not left)
+                or least_sum(total[depth], short.hope[left, place]) <= threshold
+            ):
                 if depth == forced:
                     return count, threshold, True
                 depth -= 1
@@ -83,7 +89,10 @@ def search_sets(
             for price in range(GRID):
                 total[depth + 1, price] = total[depth, price] + short.gains[place, price]
             place += 1
-            if curves.setup_weight[family] <= room and least_sum(total[depth + 1], short.hope[max(0, left - 1), place]) > threshold:
+            if (
+                curves.setup_weight[family] <= room
+                and least_sum(total[depth + 1], short.hope[max(0, left - 1), place]) > threshold
+            ):
                 chosen[depth], found.place[depth] = family, place - 1
                 room -= curves.setup_weight[family]
                 depth += 1

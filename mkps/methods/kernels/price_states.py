@@ -33,7 +33,9 @@ class States(NamedTuple):
 def make_states() -> States:
     shape = (3, _MAX_STATES)
     links = np.empty((_MAX_LINKS, 2), np.int32)
-    return States(np.empty(shape, np.int64), np.empty(shape), np.empty(shape, np.int32), links, np.empty(GRID))
+    return States(
+        np.empty(shape, np.int64), np.empty(shape), np.empty(shape, np.int32), links, np.empty(GRID)
+    )
 
 
 @kernel
@@ -50,35 +52,86 @@ def sweep_states(
         family, nothing = short.families[place], size - size
         first, stop = curves.start[family], curves.stop[kind, family]
         # An order that gains or loses more than the slack at the best price is certainly in, or out.
-        weight, profit, slack = curves.setup_weight[family], -curves.setup_cost[kind, family], bound - threshold
+        weight, profit, slack = (
+            curves.setup_weight[family],
+            -curves.setup_cost[kind, family],
+            bound - threshold,
+        )
         for at in range(GRID):
             rest[at] = short.hope[0, place + 1, at]
         for position in range(first, stop):
-            size_of, gain_of = sums[position + 1, 0] - sums[position, 0], sums[position + 1, 1] - sums[position, 1]
+            size_of, gain_of = (
+                sums[position + 1, 0] - sums[position, 0],
+                sums[position + 1, 1] - sums[position, 1],
+            )
             if gain_of - price * size_of >= slack:
                 weight += size_of
                 profit += gain_of
             elif gain_of - price * size_of > -slack:
                 _count_order(rest, prices, size_of, gain_of, 1.0)
-        opened = _merge(states, before, nothing, before, size, within, weight, profit - duals[family], capacity, prices, threshold)
+        opened = _merge(
+            states,
+            before,
+            nothing,
+            before,
+            size,
+            within,
+            weight,
+            profit - duals[family],
+            capacity,
+            prices,
+            threshold,
+        )
         signals[WORK] += 2 * size + 20 * (stop - first)
         for position in range(first, stop):
-            size_of, gain_of = sums[position + 1, 0] - sums[position, 0], sums[position + 1, 1] - sums[position, 1]
+            size_of, gain_of = (
+                sums[position + 1, 0] - sums[position, 0],
+                sums[position + 1, 1] - sums[position, 1],
+            )
             if opened and abs(gain_of - price * size_of) < slack:
                 signals[WORK] += 3 * opened
                 if signals[WORK] > limit or signals[HALT] or 2 * opened > _MAX_STATES:
                     return 0, threshold, False
                 _count_order(rest, prices, size_of, gain_of, -1.0)
-                opened = _merge(states, within, opened, within, opened, spare, size_of, float(gain_of), capacity, prices, threshold)
+                opened = _merge(
+                    states,
+                    within,
+                    opened,
+                    within,
+                    opened,
+                    spare,
+                    size_of,
+                    float(gain_of),
+                    capacity,
+                    prices,
+                    threshold,
+                )
                 within, spare = spare, within
         signals[WORK] += 2 * (size + opened)
-        if signals[WORK] > limit or signals[HALT] or size + opened > _MAX_STATES or links + size + opened > _MAX_LINKS:
+        if (
+            signals[WORK] > limit
+            or signals[HALT]
+            or size + opened > _MAX_STATES
+            or links + size + opened > _MAX_LINKS
+        ):
             return 0, threshold, False
         for state in range(opened):  # marked, so that only those that survive the merge take a link
             states.link[within, state] = -3 - states.link[within, state]
         for at in range(GRID):
             rest[at] = short.hope[0, place + 1, at]
-        size = _merge(states, before, size if place >= forced else nothing, within, opened, spare, nothing, 0.0, capacity, prices, threshold)
+        size = _merge(
+            states,
+            before,
+            size if place >= forced else nothing,
+            within,
+            opened,
+            spare,
+            nothing,
+            0.0,
+            capacity,
+            prices,
+            threshold,
+        )
         before, spare = spare, before
         for state in range(size):
             if states.link[before, state] < -1:
@@ -114,12 +167,18 @@ def _merge(
     kept = plain = moved = at = 0
     top = -np.inf
     while plain < plain_size or moved < moved_size:
-        if plain == plain_size or (moved < moved_size and weights[moved_list, moved] + more_weight < weights[plain_list, plain]):
+        if plain == plain_size or (
+            moved < moved_size and weights[moved_list, moved] + more_weight < weights[plain_list, plain]
+        ):
             weight, worth = weights[moved_list, moved] + more_weight, worths[moved_list, moved] + more_worth
             link = states.link[moved_list, moved]
             moved += 1
         else:
-            weight, worth, link = weights[plain_list, plain], worths[plain_list, plain], states.link[plain_list, plain]
+            weight, worth, link = (
+                weights[plain_list, plain],
+                worths[plain_list, plain],
+                states.link[plain_list, plain],
+            )
             plain += 1
         if weight > capacity:
             break

@@ -74,10 +74,14 @@ def draw_up(
             rising, rising_base, rising_size, bracketed = slope, base, size, True
         if falling == 0 or bound <= threshold:
             break
-        price = max(0.0 if bracketed else 1.5 * price + 1e-9, (falling_base - rising_base) / (rising - falling))
+        price = max(
+            0.0 if bracketed else 1.5 * price + 1e-9, (falling_base - rising_base) / (rising - falling)
+        )
         if bracketed and bound - (rising_base + rising * price) <= 1e-7 * abs(bound):
             break
-    size = rising_size if falling == 0 else (rising * falling_size - falling * rising_size) / (rising - falling)
+    size = (
+        rising_size if falling == 0 else (rising * falling_size - falling * rising_size) / (rising - falling)
+    )
     if bound <= threshold:
         return forced, forced, best_price, bound, size
 
@@ -156,7 +160,11 @@ def tabulate(
             weight = sums[cut, 0] - sums[first, 0] + curves.setup_weight[family]
             profit = sums[cut, 1] - sums[first, 1] - curves.setup_cost[kind, family]
             gain = gains[at] = profit - prices[at] * weight - duals[family]
-            hope[0, place, at] = hope[0, place + 1, at] + (gain if place < forced else 0.0 if at_most else max(gain, 0.0))
+            hope[0, place, at] = hope[0, place + 1, at] + (
+                gain if place < forced else 0.0 if at_most else max(gain, 0.0)
+            )
         for left in range(1, quota + 1):
             for at in range(GRID):
-                hope[left, place, at] = max(hope[left, place + 1, at], hope[left - 1, place + 1, at] + gains[at])
+                hope[left, place, at] = max(
+                    hope[left, place + 1, at], hope[left - 1, place + 1, at] + gains[at]
+                )
