@@ -1,6 +1,7 @@
 """The data of one problem: immutable, exact, and checked when built."""
 
 import copy
+import dataclasses
 import hashlib
 import json
 from collections import Counter
@@ -78,21 +79,21 @@ class Instance:
         def order(j: int) -> str:
             return f"order {orders[j]} of {families[owner[j]]}"
 
-        def family(i: int) -> str:
-            return f"family {families[i]}"
-
-        sizes = [
-            _numbers(capacity, "capacity", len(knapsacks), lambda t: f"knapsack {knapsacks[t]}"),
-            _numbers(setup_weight, "setup weight", len(families), family),
-            _numbers(weight, "weight", len(orders), order)[grouped],
-        ]
-        money = [
-            _numbers(setup_cost, "setup cost", len(families), family, knapsacks),
-            _numbers(profit, "profit", len(orders), order, knapsacks)[grouped],
-        ]
-        allowed = [~np.isnan(table) for table in money]
-        size_units, weight_scale = to_units(sizes, "weights and capacities")
-        money_units, money_scale = to_units([np.nan_to_num(table) for table in money], "profits and costs")
+        weights = _numbers(weight, "weight", len(orders), order)[grouped]
+        sizes = _sizes(knapsacks, capacity, families, setup_weight, weights)
+        costs = _numbers(
+            setup_cost, "setup cost", len(families), lambda i: f"family {families[i]}", knapsacks
+        )
+        profits = _numbers(profit, "profit", len(orders), order, knapsacks)[grouped]
+        money, money_scale = to_units([np.nan_to_num(costs), np.nan_to_num(profits)], "profits and costs")
+        units = Units(
+            setup_cost=money[0],
+            profit=money[1],
+            family_allowed=~np.isnan(costs),
+            order_allowed=~np.isnan(profits),
+            money_scale=money_scale,
+            **sizes,
+        )
         for column, cells in (extras or {}).items():
             if len(cells) != len(orders):
                 raise InputError(f"Column {column} has {len(cells)} values for {len(orders)} orders.")
@@ -103,7 +104,7 @@ class Instance:
             "families": tuple(map(str, families)),
             "orders": tuple(str(orders[j]) for j in positions),
             "family_of": owner[grouped],
-            "units": Units(*size_units, *money_units, *allowed, weight_scale, money_scale),  # type: ignore[arg-type, call-arg]
+            "units": units,
             "_extras": {key: tuple(str(cells[j]) for j in positions) for key, cells in (extras or {}).items()},
         })  # fmt: skip
         self.__dict__["rules"] = self._checked(rules)
@@ -159,11 +160,16 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        if changes.keys() <= {"name", "rules"}:  # shares the arrays
-            twin = copy.copy(self)
+        if changes.keys() <= {"name", "rules", "capacity", "setup_weight"}:  # shares the large arrays
+            twin, units = copy.copy(self), self.units
+            if changes.keys() & {"capacity", "setup_weight"}:
+                capacity = changes.get("capacity", self.capacity)
+                setup_weight = changes.get("setup_weight", self.setup_weight)
+                sizes = _sizes(self.knapsacks, capacity, self.families, setup_weight, self.weight)
+                units = dataclasses.replace(units, **sizes)
             twin.__dict__.pop("fingerprint", None)
             rules = self._checked(changes.get("rules", self.rules))
-            twin.__dict__.update(name=str(changes.get("name", self.name)), rules=rules)
+            twin.__setstate__({"name": str(changes.get("name", self.name)), "rules": rules, "units": units})
             return twin
         fields = "knapsacks capacity families setup_weight setup_cost orders family_of weight profit name rules extras"
         return Instance(
@@ -238,6 +244,20 @@ def _check_names(
             if count > 1:
                 where = f" in family {families[group]}" if what == "order" else ""
                 raise InputError(f"The {what} {name} is there {count} times{where}: give each its own name.")
+
+
+def _sizes(
+    knapsacks: Sequence[str],
+    capacity: ArrayLike,
+    families: Sequence[str],
+    setup_weight: ArrayLike,
+    weight: Floats,
+) -> dict[str, Any]:
+    """The fields of ``Units`` that are measured in weight."""
+    capacity = _numbers(capacity, "capacity", len(knapsacks), lambda t: f"knapsack {knapsacks[t]}")
+    setup_weight = _numbers(setup_weight, "setup weight", len(families), lambda i: f"family {families[i]}")
+    sizes, scale = to_units([capacity, setup_weight, weight], "weights and capacities")
+    return {"capacity": sizes[0], "setup_weight": sizes[1], "weight": sizes[2], "weight_scale": scale}
 
 
 def _numbers(

@@ -70,7 +70,7 @@ class Plan:
     @property
     def loads(self) -> tuple[float, ...]:
         """The capacity used in each knapsack, setups included."""
-        return tuple(map(self.instance.units.weight_scale.value, _loads(self.instance, self.assignment)))
+        return tuple(map(self.instance.units.weight_scale.value, loads_of(self.instance, self.assignment)))
 
     def __iter__(self) -> Iterator[Placement]:
         instance, accepted = self.instance, self.accepted
@@ -110,7 +110,7 @@ def violations(instance: Instance, assignment: Ints) -> list[str]:
         found.append(
             f"Family {instance.families[i]} is split over {places}; it may run in one knapsack only."
         )
-    loads, text = _loads(instance, assignment), units.weight_scale.text
+    loads, text = loads_of(instance, assignment), units.weight_scale.text
     for t in np.flatnonzero(loads > units.capacity):
         found.append(
             f"{knapsacks[t]} is over capacity by {text(loads[t] - units.capacity[t])}: "
@@ -134,7 +134,8 @@ def _setups(instance: Instance, assignment: Ints) -> np.ndarray:
     return set_up
 
 
-def _loads(instance: Instance, assignment: Ints) -> Ints:
+def loads_of(instance: Instance, assignment: Ints) -> Ints:
+    """The capacity that any assignment uses in each knapsack, in the instance's units."""
     accepted = assignment != NOWHERE
     loads = instance.units.setup_weight @ _setups(instance, assignment)
     np.add.at(loads, assignment[accepted], instance.units.weight[accepted])
