@@ -6,10 +6,9 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mkps.cli import app, check, compare, convert, generate, solve
+from mkps.cli import app, check, compare, convert, experiment, generate, solve
 from mkps.cli.terminal import tell
 from mkps.errors import InputError, SolverError
-from mkps.experiment import command as experiment
 
 _COMMANDS = {
     "solve": (solve, "find the best plan for some orders"),

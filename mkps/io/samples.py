@@ -27,7 +27,7 @@ SAMPLES = {
     ),
     "teaching": Sample(
         "Bakery",
-        "Two ovens and four doughs: small enough to solve by hand, and the richest dough is not worth its setup.",
+        "Two ovens and four doughs: small enough to solve by hand, and each rise in setup costs closes another dough.",
         "teaching.csv",
     ),
     "hm-vs-ehm": Sample(
