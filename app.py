@@ -7,9 +7,8 @@ from mkps.dashboard.pool import shared_pool
 from mkps.dashboard.session import follow_link
 from mkps.dashboard.sidebar import show_sidebar
 
-st.set_page_config(page_icon="🏭", layout="wide", initial_sidebar_state=240)
 page = current_page()
-st.set_page_config(page_title=f"{page.title} · mkps")
+st.set_page_config(page_title=f"{page.title} · mkps", page_icon="🏭", layout="wide")
 shared_pool()  # its workers compile the kernels while the visitor reads the first page
 show_sidebar(follow_link())
 page.run()

@@ -40,8 +40,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     with st.popover("More options"):
         solver = settings_form.solver_input("compare", space.settings, methods)
         gap = settings_form.gap_input("compare", Settings())
-    busy = solving.is_running(solving.COMPARISON)
-    if st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=busy or not methods):
+    if st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=not methods):
         shared = Settings(time_limit=time_limit, gap=gap, solver=solver)
         solving.start_comparison(comparison.entries(methods, formulation, shared))
 

@@ -32,9 +32,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         solver = settings_form.solver_input("plan", last, [method])
         formulation = settings_form.formulation_input("plan", last, method)
         gap = settings_form.gap_input("plan", last)
-    if st.button(
-        "Solve", type="primary", icon=":material/play_arrow:", disabled=solving.is_running(solving.PLAN)
-    ):
+    if st.button("Solve", type="primary", icon=":material/play_arrow:"):
         solving.start_plan(Settings(method, time_limit, gap, solver, formulation))
 
 if solving.show_job(solving.PLAN):

@@ -6,6 +6,7 @@ from mkps.dashboard.scenarios import save_form, show_scenario
 from mkps.dashboard.session import workspace
 from mkps.dashboard.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.solving import result_or_offer
+from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import plan_metrics
 
 space = workspace()
@@ -28,6 +29,7 @@ if result is not None and result.plan not in plans.values():
 if len(plans) > 1:
     st.subheader("Side by side", anchor=False)
     first, second = pick_two(list(plans), "scenarios")
+    st.caption(f"The figures are those of {plain(second)}, with their change from {plain(first)}.")
     plan_metrics(plans[second], against=plans[first])
     show_loads({name: plans[name] for name in (first, second)}, "scenarios")
     show_differences(plans[first], plans[second], (first, second))

@@ -25,7 +25,8 @@ from mkps.charts.theme import (
 from mkps.instance import Instance
 from mkps.plan import NOWHERE, Plan
 
-_MOST_FAMILY_TICKS = 60
+_MOST_FAMILY_ROWS = 45
+_NET_TITLE = "Profit after the setup cost"
 
 
 def load_chart(plan: Plan, *, legend: bool = True) -> go.Figure:
@@ -52,12 +53,12 @@ def stacked_loads(
         f"<b>{escape(name)}</b> in {escape(instance.knapsacks[t])}<br>Orders {amount(w)}<br>Setup {amount(s)}"
         for name, t, w, s in zip(names, knapsacks, orders, setups, strict=True)
     ]
-    figure = _bars_figure(instance.knapsacks, "Capacity (in the unit of the weights)", showlegend=legend)
+    figure = _bars_figure(instance.knapsacks, "Capacity used", showlegend=legend)
     _add_bars(figure, "Setup", knapsacks, starts, setups, _hatched(colors), hover)
     _add_bars(figure, "Orders", knapsacks, starts + setups, orders, _solid(colors), hover, names)
     _add_capacity(figure, instance, both.sum(axis=0))
     for name, marker in (
-        ("Orders, by family", _solid(NEUTRAL)),
+        ("Orders", _solid(NEUTRAL)),
         ("Setup", _hatched(NEUTRAL)),
         ("Idle", _solid(FAINT)),
     ):
@@ -66,46 +67,42 @@ def stacked_loads(
 
 
 def families_chart(plan: Plan) -> go.Figure:
-    """A dot for each family in the row of its knapsack, sized by what it earns after its setup."""
-    instance = plan.instance
-    gross, cost = _earnings(plan)
-    net, closed = gross - cost, plan.home == NOWHERE
-    row = np.where(closed, len(instance.knapsacks), plan.home)
-    shown = np.lexsort((-net, row))
-    offered = np.bincount(instance.family_of, minlength=len(row))
-    taken = np.bincount(instance.family_of[plan.accepted], minlength=len(row))
-    rows = [*instance.knapsacks, *["Not set up"] * bool(closed.any())]
-    largest = 30 if len(rows) <= 12 and len(row) <= 30 else 20 if len(row) <= _MOST_FAMILY_TICKS else 12
-    share = np.maximum(net, 0) / (net.max(initial=0) or 1)
-    palette = family_colors(instance)
-    labelled = len(row) <= _MOST_FAMILY_TICKS
-    figure = new_figure(
-        height=min(rows_height(len(rows)), 150 + 38 * len(rows)),
-        x_title=None if labelled else "Families (point at a dot for its name)",
-        xaxis=name_axis([instance.families[i] for i in shown]) | {"showgrid": True}
-        if labelled
-        else {"showticklabels": False, "zeroline": False, "showgrid": False},
-        yaxis=name_axis(rows, reverse=True) | {"showgrid": True},
-        margin_t=8,
-    )
-    return figure.add_scatter(
-        x=np.arange(len(row)),
-        y=row[shown],
-        mode="markers",
-        marker={
-            "color": [palette[i] for i in shown],
-            "size": (largest * np.sqrt(np.maximum(share, 0.15)))[shown],
-            "symbol": np.where(closed, "circle-open", "circle")[shown],
-            "line": {"width": np.where(closed, 2, 0)[shown]},
-            "opacity": 1,
-        },
-        hovertext=[
-            f"<b>{escape(instance.families[i])}</b><br>{escape(rows[row[i]])}<br>"
-            f"{taken[i]:,} of {counted(offered[i], 'order')}<br>Earns {amount(net[i])} after its setup"
-            for i in shown
-        ],
-        hovertemplate=HOVER,
-    )
+    """What each family earns after its setup, grouped by knapsack, and the families that are not set up."""
+    instance, count = plan.instance, len(plan.instance.families)
+    net = np.subtract(*_earnings(plan))
+    places = [*instance.knapsacks, "Not set up"]
+    place = np.where(plan.home == NOWHERE, len(instance.knapsacks), plan.home)
+    offered = np.bincount(instance.family_of, minlength=count)
+    taken = np.bincount(instance.family_of[plan.accepted], minlength=count)
+    palette, ranked = family_colors(instance), np.lexsort((-net, place))
+    running = ranked[: np.count_nonzero(plan.home != NOWHERE)]
+    colors, names = [palette[i] for i in running], [instance.families[i] for i in running]
+    orders = [f"{taken[i]:,} of {counted(offered[i], 'order')}" for i in ranked]
+    hover = [
+        f"<b>{escape(name)}</b> in {escape(places[place[i]])}<br>{share}<br>Earns {amount(net[i])}"
+        for i, name, share in zip(running, names, orders, strict=False)
+    ]
+    earned, groups = net[running], place[ranked]
+    first = np.searchsorted(groups, groups)  # where each family's group begins
+
+    if count > _MOST_FAMILY_ROWS:  # too many for a row each, so they share their knapsack's
+        figure = _bars_figure(places, _NET_TITLE, margin_t=8)
+        before = earned.cumsum() - earned
+        starts = before - before[first[: len(running)]]
+        _add_bars(figure, "Families", place[running], starts, earned, _solid(colors), hover, names)
+        sizes = np.bincount(place, minlength=len(places))
+        label_rows(figure, [counted(size, "family", "families") for size in sizes])
+        return figure
+
+    labels = [places[group] if row == first[row] else "" for row, group in enumerate(groups)]
+    figure = _bars_figure(labels, _NET_TITLE, margin_t=8, height=70 + count * (30 if count <= 15 else 24))
+    _add_bars(figure, "Families", np.arange(len(running)), 0 * earned, earned, _solid(colors), hover, names)
+    figure.update_traces(textposition="auto", insidetextanchor="start", cliponaxis=False)
+    _add_closed(figure, instance, ranked[len(running) :], len(running))
+    label_rows(figure, orders)
+    line = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "line": {"color": FAINT, "width": 1}}
+    dividers = [line | {"y0": row - 0.5, "y1": row - 0.5} for row in np.unique(first)[1:]]
+    return figure.update_layout(shapes=dividers, uniformtext_mode=False, xaxis_rangemode="tozero")
 
 
 def profit_chart(plan: Plan) -> go.Figure:
@@ -139,7 +136,7 @@ PLAN_CHARTS = (
     ),
     (
         "Families by knapsack",
-        "Where each family is set up. The larger its dot, the more it earns after its setup cost.",
+        "Where each family is set up, and what it earns there.",
         families_chart,
     ),
     ("From gross to net profit", "What the accepted orders earn, and what their setups cost.", profit_chart),
@@ -158,6 +155,23 @@ def _earnings(plan: Plan) -> tuple[Floats, Floats]:
     paid = np.where(plan.home == NOWHERE, 0, units.setup_cost[np.arange(len(plan.home)), plan.home])
     gross = _by_family(plan, units.profit[accepted, plan.assignment[accepted]], units.money_scale)
     return gross, units.money_scale.values(paid)
+
+
+def _add_closed(figure: go.Figure, instance: Instance, families: Ints, first_row: int) -> None:
+    """A bar of no length has no label, so a ring and the name stand in its place."""
+    palette = family_colors(instance)
+    figure.add_scatter(
+        name="Not set up",
+        x=[0] * len(families),
+        y=first_row + np.arange(len(families)),
+        mode="markers+text",
+        text=[tick(instance.families[i]) for i in families],
+        textposition="middle right",
+        marker={"symbol": "circle-open", "size": 9, "color": [palette[i] for i in families], "line_width": 2},
+        cliponaxis=False,
+        hoverinfo="skip",
+        showlegend=False,
+    )
 
 
 def _add_capacity(figure: go.Figure, instance: Instance, loads: Floats) -> None:

@@ -31,7 +31,7 @@ _METHODS = {
     "search": ("Search", "#d9609f"),
 }
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
-_LONGEST_TICK = 22
+_LONGEST_TICK = 28
 
 
 def family_colors(instance: Instance) -> list[str]:

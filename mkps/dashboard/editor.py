@@ -3,6 +3,7 @@
 import math
 import uuid
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import pandas as pd
 import streamlit as st
@@ -25,44 +26,53 @@ _HINTS = {
 }
 
 
+class _View(NamedTuple):
+    """Which orders are on show (all, without a family), and whether each knapsack has its own columns."""
+
+    family: str | None
+    page: int
+    per_knapsack: bool
+
+    def rows(self, instance: Instance) -> slice:
+        if self.family is None:
+            return slice(0, len(instance.orders))
+        members = instance.orders_of(instance.family_index(self.family))
+        start = members.start + (self.page - 1) * _MOST_ROWS
+        return slice(start, min(start + _MOST_ROWS, members.stop))
+
+
 @dataclass
 class _Sheet:
     """The tables as first drawn. They stay the same while edits pile up on them, so the cursor stays put."""
 
     original: Instance
     tables: Tables
-    rows: range  # the orders on show
-    per_knapsack: bool
+    view: _View
     applied: Instance
+    notices: tuple[Finding, ...]
     edited: Tables | None = None
     error: InputError | None = None
-    notices: tuple[Finding, ...] = ()
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
 def edit_data() -> None:
     instance = workspace().instance
-    messages = st.container()
-    tabs = st.tabs(["Orders", "Families", "Knapsacks", "Rules"], key="data-tab")
+    *tabs, rules_tab = st.tabs(["Orders", "Families", "Knapsacks", "Rules"], key="data-tab")
     with tabs[0]:
-        rows = _choose_rows(instance)
-    sheet = _sheet(instance, rows, st.session_state.get("per-knapsack", False))
-    shown = sheet.tables._replace(orders=sheet.tables.orders.iloc[rows.start : rows.stop])
+        sheet = _sheet(instance, _choose_view(instance))
+    shown = sheet.tables._replace(orders=sheet.tables.orders.iloc[sheet.view.rows(sheet.original)])
     grids = []
-    for tab, (name, hint), table in zip(tabs, _HINTS.items(), shown, strict=False):
+    for tab, (name, hint), table in zip(tabs, _HINTS.items(), shown, strict=True):
         with tab:
             grids.append(_grid(table, f"{name}-{sheet.key}"))
-            st.caption(hint)
-    with tabs[3]:
+            st.caption(f"{hint} The last row adds one; tick rows and press Delete to remove them.")
+    with rules_tab:
         rules_editor()
-    st.toggle("A profit and a setup cost for each knapsack, even where they are equal", key="per-knapsack")
-    edited = Tables(*grids)
-    with messages:
-        if not all(new.equals(old) for new, old in zip(edited, sheet.edited or shown, strict=True)):
-            _apply(sheet, edited)
-        if sheet.error:
-            show_problems(sheet.error, "These edits are not in use yet.")
-        show_findings("Assumed in your edits", sheet.notices)
+    if not all(new.equals(old) for new, old in zip(grids, sheet.edited or shown, strict=True)):
+        _apply(sheet, Tables(*grids))
+    if sheet.error:
+        show_problems(sheet.error, "These edits are not in use yet.")
+    show_findings("Assumed in your edits", sheet.notices)
 
 
 def complete_draft(draft: Reading, key: str) -> Instance | None:
@@ -101,56 +111,58 @@ def _grid(table: pd.DataFrame, key: str) -> pd.DataFrame:
     return edited.set_axis(kept + [-1] * (len(edited) - len(kept)))
 
 
-def _choose_rows(instance: Instance) -> range:
-    """All the orders, or if a browser would choke on them, those of one family a page at a time."""
-    if len(instance.orders) <= _MOST_ROWS:
-        return range(len(instance.orders))
+def _choose_view(instance: Instance) -> _View:
+    """More orders than a browser can hold are shown a family and a page at a time."""
+    family, page = None, 1
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        family = st.selectbox(
-            "Show the orders of the family", instance.families, key="edited-family", width=300
+        if len(instance.orders) > _MOST_ROWS:
+            family = st.selectbox("Show the orders of", instance.families, key="edited-family", width=300)
+            pages = math.ceil(len(instance.orders_of(instance.family_index(family))) / _MOST_ROWS)
+            page = st.pagination(pages, key=f"edited-page-{pages}") if pages > 1 else 1
+        per_knapsack = st.toggle(
+            "A column for each knapsack",
+            key="per-knapsack",
+            help="Also where profits or setup costs are the same in all, so that you can make them differ.",
         )
-        rows = instance.orders_of(instance.family_index(family))
-        pages = math.ceil(len(rows) / _MOST_ROWS)
-        page = st.pagination(pages, key=f"edited-page-{pages}") if pages > 1 else 1
-    return rows[(page - 1) * _MOST_ROWS : page * _MOST_ROWS]
+    return _View(family, page, per_knapsack)
 
 
-def _sheet(instance: Instance, rows: range, per_knapsack: bool) -> _Sheet:
+def _sheet(instance: Instance, view: _View) -> _Sheet:
     """The sheet being edited, or a fresh one if the data changed elsewhere or its grids were off the page."""
     sheet: _Sheet | None = st.session_state.get(_SHEET)
-    on_page = sheet is not None and f"orders-{sheet.key}" in st.session_state
-    if (
-        sheet
-        and on_page
-        and sheet.applied is instance
-        and (sheet.rows, sheet.per_knapsack) == (rows, per_knapsack)
-    ):
+    if sheet and sheet.applied is not instance:
+        sheet = None
+    if sheet and sheet.view == view and f"orders-{sheet.key}" in st.session_state:
         return sheet
-    tables = remember("tables", lambda data, each: to_tables(data, per_knapsack=each), instance, per_knapsack)
-    notices = sheet.notices if sheet and sheet.applied is instance else ()
-    fresh = st.session_state[_SHEET] = _Sheet(instance, tables, rows, per_knapsack, instance, notices=notices)
-    return fresh
+    # Kept by the instance's numbers, which a change of rules leaves as they are.
+    tables = remember(
+        "tables", lambda _, each: to_tables(instance, per_knapsack=each), instance.units, view.per_knapsack
+    )
+    st.session_state[_SHEET] = _Sheet(instance, tables, view, instance, sheet.notices if sheet else ())
+    return st.session_state[_SHEET]
 
 
 def _apply(sheet: _Sheet, edited: Tables) -> None:
-    orders, rows, space = sheet.tables.orders, sheet.rows, workspace()
+    orders, rows, space = sheet.tables.orders, sheet.view.rows(sheet.original), workspace()
     whole = pd.concat([orders.iloc[: rows.start], edited.orders, orders.iloc[rows.stop :]])
-    try:
-        with st.spinner("Saving your edit…"):
+    with st.spinner("Saving your edit…"):
+        try:
             reading = from_tables(edited._replace(orders=whole), sheet.original)
-            space.set_instance(reading.instance)
-            sheet.edited, sheet.error, sheet.notices, sheet.applied = (
-                edited,
-                None,
-                reading.notices,
-                space.instance,
-            )
-    except InputError as error:
-        sheet.edited, sheet.error = edited, error
-        return
-    if (sheet.applied.families, sheet.applied.knapsacks) != (
-        sheet.original.families,
-        sheet.original.knapsacks,
-    ):
-        sheet.key = ""  # the other tables name these too, so all are drawn afresh
+        except InputError as error:
+            sheet.edited, sheet.error = edited, error
+            return
+        space.set_instance(reading.instance)
+        sheet.edited, sheet.error = edited, None
+        sheet.applied, sheet.notices = space.instance, reading.notices
+    if _names_changed(sheet.original, sheet.applied, edited):
+        sheet.key = ""  # so that all the tables are drawn afresh
     st.rerun()
+
+
+def _names_changed(before: Instance, after: Instance, shown: Tables) -> bool:
+    """Whether an edit in one table has left another with names that are out of date."""
+    return (
+        after.knapsacks != before.knapsacks
+        or after.families[: len(before.families)] != before.families
+        or len(after.families) > len(shown.families)
+    )

@@ -1,5 +1,6 @@
 """What a reader understood, assumed and could not use, as the page shows it."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -12,32 +13,32 @@ from mkps.errors import InputError
 from mkps.io.findings import ROLES, Column, Finding, ReadError, Reading
 
 _MOST_AS_SENTENCES = 8
+_OPTION = re.compile(r"--(?:capacity|column|decimal|encoding|quantity|sheet)\b")
 
 
 def role_label(role: str) -> str:
-    """ "profit Line A" becomes "Profit: Line A"."""
+    """A role in words: ``profit Line A`` becomes "Profit: Line A"."""
     kind, _, knapsack = role.partition(" ")
     return ROLES[kind] + f": {knapsack}" * bool(knapsack)
 
 
 def show_problems(error: InputError, lead: str) -> None:
     """All the problems at once: a few as sentences, many as a table."""
+    problems = error.problems if isinstance(error, ReadError) else ()
     if isinstance(error, ReadError) and error.count > _MOST_AS_SENTENCES:
-        listed = f" The first {len(error.problems)} are listed." * (error.count > len(error.problems))
+        listed = f" The first {len(problems)} are listed." * (error.count > len(problems))
         st.error(f"**{lead}** There are {error.count:,} problems.{listed}", icon=":material/error:")
-        _show_findings_table(error.problems)
+        _show_findings_table(problems)
     else:
-        st.error(f"**{lead}**  \n{plain_lines(str(error))}", icon=":material/error:")
+        st.error(f"**{lead}**\n\n{_bullets(problems) or plain_lines(str(error))}", icon=":material/error:")
 
 
 def show_findings(title: str, findings: Sequence[Finding]) -> None:
-    if not findings:
-        return
-    st.markdown(f"**{title}**")
     if len(findings) > _MOST_AS_SENTENCES:
+        st.markdown(f"**{title}**")
         _show_findings_table(findings)
-    else:
-        st.markdown("\n".join(f"- {plain(str(finding))}" for finding in findings))
+    elif findings:
+        st.markdown(f"**{title}**\n{_bullets(findings)}")
 
 
 def show_understanding(reading: Reading) -> None:
@@ -50,6 +51,22 @@ def show_understanding(reading: Reading) -> None:
         show_findings("Skipped", reading.skipped)
 
 
+def _bullets(findings: Sequence[Finding]) -> str:
+    return "\n".join(f"- {plain(str(_for_the_page(finding)))}" for finding in findings)
+
+
+def _for_the_page(finding: Finding) -> Finding:
+    """Where a mend names a command-line option, point at the widgets that do the same."""
+    option = _OPTION.search(finding.mend or "")
+    if option is None:
+        return finding
+    in_the_file = option.string[: option.start()].rpartition(" or ")[0].rstrip(",;")
+    mend = (
+        f"{in_the_file}, or use the choices below." if in_the_file else "The choices below can change this."
+    )
+    return finding._replace(mend=mend)
+
+
 def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
     rows = [
         (column.table, column.header, role_label(column.role), " | ".join(column.examples))
@@ -59,6 +76,6 @@ def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
 
 
 def _show_findings_table(findings: Sequence[Finding]) -> None:
-    table = pd.DataFrame(findings).astype({"row": "Int64"})
+    table = pd.DataFrame(map(_for_the_page, findings)).astype({"row": "Int64"})
     table = table[["file", "sheet", "row", "column", "value", "message", "mend"]].dropna(axis=1, how="all")
     show_table(table.rename(columns={"message": "What", "mend": "How to mend it"}))

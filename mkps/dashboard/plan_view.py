@@ -1,5 +1,6 @@
 """The parts of the Plan page."""
 
+import sys
 from collections.abc import Callable
 
 import pandas as pd
@@ -72,9 +73,10 @@ def show_plan_check(result: Result) -> None:
         return
     try:
         check = remember(
-            f"check-{file.file_id}",
-            lambda instance: check_plan(instance, Upload(file.name, file.getvalue())),
+            "check",
+            lambda instance, _: check_plan(instance, Upload(file.name, file.getvalue())),
             result.plan.instance,
+            sys.intern(file.file_id),  # the same object on every run
         )
     except InputError as error:
         show_problems(error, "This plan could not be read.")

@@ -37,7 +37,7 @@ def workspace() -> Workspace:
 def remember(name: str, compute: Callable[..., Value], *subjects: object) -> Value:
     """``compute(*subjects)``, kept in this session for as long as they are the very same objects."""
     kept = st.session_state.get(f"remembered-{name}")
-    if kept is None or any(old is not new for old, new in zip(kept[0], subjects, strict=True)):
+    if kept is None or list(map(id, kept[0])) != list(map(id, subjects)):
         kept = st.session_state[f"remembered-{name}"] = subjects, compute(*subjects)
     return kept[1]
 

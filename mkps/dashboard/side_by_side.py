@@ -55,8 +55,8 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
 def pick_two(names: Sequence[str], key: str) -> tuple[str, str]:
     """Two different names out of at least two."""
     with st.container(horizontal=True):
-        first = st.selectbox("Set this plan", names, key=f"{key}-from", width=300)
+        first = st.selectbox("First plan", names, key=f"{key}-from", width=300)
         second = st.selectbox(
-            "beside this one", [name for name in names if name != first], key=f"{key}-to", width=300
+            "Second plan", [name for name in names if name != first], key=f"{key}-to", width=300
         )
     return first, second

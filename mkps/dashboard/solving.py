@@ -29,14 +29,7 @@ def start_plan(settings: Settings) -> None:
 
 
 def start_comparison(entries: Sequence[Settings]) -> None:
-    space = workspace()
-    space.set_comparison([])
-    _start(COMPARISON, entries, space.set_comparison)
-
-
-def is_running(slot: str) -> bool:
-    job = workspace().jobs.get(slot)
-    return job is not None and not job.done
+    _start(COMPARISON, entries, workspace().set_comparison)
 
 
 def show_job(slot: str) -> bool:
@@ -75,7 +68,9 @@ def require_result() -> Result:
 def _start(slot: str, entries: Sequence[Settings], keep: Callable[[list[Run]], None]) -> None:
     """Run the entries one after the other in one worker, so that their times can be compared."""
     space = workspace()
-    instance = space.instance
+    instance, key = space.instance, repr(entries)
+    if (earlier := space.job_for(slot, key)) and not earlier.done and not earlier.stopped:
+        return  # a second click does not restart it
 
     def work(job: Job, worker: Worker) -> None:
         runs: list[Run] = []
@@ -97,6 +92,6 @@ def _start(slot: str, entries: Sequence[Settings], keep: Callable[[list[Run]], N
         if failures:
             raise SolverError("\n".join(failures))
 
-    job = Job(slot, "Solving", work, instance)
+    job = Job(key, "Solving", work, instance)
     space.start(slot, job, shared_pool())
     job.wait(_WAIT_SECONDS)

@@ -41,7 +41,9 @@ def headings(table: pd.DataFrame, *, editable: bool = False) -> dict[str, Any]:
         ours, space, theirs = name.partition(" ")
         label = ours[:1].upper() + ours[1:].replace("_", " ") + space + theirs
         if table[name].dtype.kind in "iuf":
-            digits = "plain" if editable else f"%,.{_decimals(table[name])}f"
+            places = _decimals(table[name])
+            # Without a format a cell shows up to four decimals, so whatever is typed next shows too.
+            digits = None if editable and places <= 4 else f"%,.{places}f"
             settings[name] = st.column_config.NumberColumn(label, format=digits)
         else:
             settings[name] = st.column_config.Column(label)

@@ -25,19 +25,19 @@ def load(tmp_path):
     return load
 
 
-def type_in_cell(dashboard, grid, column, text):
-    """The grid is a canvas, so its first row is reached by keyboard."""
+def type_capacity(dashboard, text):
+    """Fill the last cell in the first row of the first table on show, which is a canvas."""
     page = dashboard.page
-    canvas = page.get_by_test_id("stDataFrame").filter(visible=True).nth(grid)
-    canvas.click(position={"x": 60, "y": 52})
-    expect(canvas.locator("td[aria-selected=true]")).to_have_count(1)
-    for _ in range(column):
-        page.keyboard.press("ArrowRight")
-    expect(canvas.locator(f"td[aria-selected=true][aria-colindex='{column + 2}']")).to_have_count(1)
+    dashboard.settle()
+    grid = page.get_by_test_id("stDataFrame").filter(visible=True).first
+    cell = {"x": grid.bounding_box()["width"] - 40, "y": 52}
+    grid.hover(position=cell)
+    grid.click(position=cell)
+    expect(grid.locator("td").nth(1)).to_have_attribute("aria-selected", "true")
     page.keyboard.press("Enter")
-    page.locator("#portal input, #portal textarea").fill(text)
+    page.locator("#portal input").fill(text)
     page.keyboard.press("Enter")
-    expect(canvas.locator("td").nth(column)).to_have_text(text)
+    expect(grid.locator("td").nth(1)).to_have_text(text)
     dashboard.settle()
 
 
@@ -46,7 +46,7 @@ def test_orders_alone_are_completed_solved_edited_and_downloaded(dashboard, tmp_
     dashboard.goto("Data")
     dashboard.upload(tmp_path / "week 12.csv")
     expect(dashboard.button("Use this data")).to_be_visible()
-    type_in_cell(dashboard, 0, 1, "10")
+    type_capacity(dashboard, "10")
     dashboard.press("Use this data")
     dashboard.press("Go to the plan")
     dashboard.press("Solve")
@@ -57,7 +57,7 @@ def test_orders_alone_are_completed_solved_edited_and_downloaded(dashboard, tmp_
 
     dashboard.goto("Data")
     dashboard.tab("Knapsacks")
-    type_in_cell(dashboard, 0, 1, "8")
+    type_capacity(dashboard, "8")
     dashboard.goto("Plan")
     dashboard.press("Solve")
     expect(dashboard.metric("Profit")).to_have_text("78")
@@ -121,5 +121,5 @@ def test_a_killed_server_loses_nothing_and_shows_it_to_nobody_else(visitor, load
         back.goto("Plan")
         expect(back.metric("Profit")).to_have_text("31.01")
         stranger = visitor(f"{url}/scenarios")
-        expect(stranger.page.get_by_text("None yet")).to_be_visible()
+        expect(stranger.page.get_by_text("None yet. Save")).to_be_visible()
         assert "Secret shop" not in stranger.page.content()

@@ -46,10 +46,21 @@ def test_the_profit_chart_steps_from_gross_to_net():
     assert min(trace(figure, "Setup costs").base) == pytest.approx(31.01)
 
 
-def test_each_family_is_in_its_knapsacks_row_or_in_the_last():
-    figure = families_chart(PLAN)
-    assert list(figure.data[0].y) == [0, 1, 2]
-    assert figure.layout.yaxis.ticktext[2] == "Not set up"
+def test_each_family_is_listed_under_its_knapsack_with_what_it_earns():
+    figure = families_chart(Plan(shop(capacity=[0, 99]), [1, -1, 1, -1]))
+    assert figure.layout.yaxis.ticktext == ("&lt;b&gt;Press&lt;/b&gt;", "", "Not set up")
+    assert list(trace(figure, "Families").x) == [17, 7]
+    assert trace(figure, "Not set up").text == ("&#37;{x}",)
+    assert figure.layout.yaxis2.ticktext == ("1 of 1 order", "1 of 2 orders", "0 of 1 order")
+
+
+def test_a_hundred_families_are_stacked_in_their_knapsacks_rows():
+    instance = generate(2, 100, (1, 1), kind="plant", tightness=9)
+    plan = Plan(instance, [0] * 30 + [1] * 60 + [-1] * 10)
+    figure = families_chart(plan)
+    assert figure.layout.yaxis2.ticktext == ("30 families", "60 families", "10 families")
+    bars = trace(figure, "Families")
+    assert sum(bars.base[last] + bars.x[last] for last in (29, 89)) == plan.profit
 
 
 def test_a_family_keeps_its_colour_whatever_else_runs():
@@ -58,7 +69,7 @@ def test_a_family_keeps_its_colour_whatever_else_runs():
         trace(load_chart(PLAN), "Orders").marker.color[1],
         trace(load_chart(alone), "Setup").marker.color[0],
         trace(profit_chart(PLAN), "Gross profit").marker.color[0],
-        families_chart(alone).data[0].marker.color[0],
+        trace(families_chart(alone), "Families").marker.color[0],
     ]
     assert set(colors) == {family_colors(shop())[1]}
 

@@ -100,6 +100,7 @@ def test_an_answer_can_be_taken_back(app):
 
 def test_a_column_that_cannot_be_told_can_be_mapped(app):
     upload(app, orders=ORDERS.replace("weight", "ZX9"), knapsacks=KNAPSACKS)
+    assert "choices below" in texts(app) and "--column" not in texts(app)
     assert labelled(app.expander, "Say which column is which").proto.expanded
     labelled(app.selectbox, "ZX9").select("weight")
     assert list(space_of(press(app, "Read it again")).instance.weight) == [4, 5, 3]
@@ -129,7 +130,7 @@ def test_editing_one_family_of_a_large_instance_keeps_the_others(app):
     kept, lost = Rule("reject", "F3", order="O2500"), Rule("reject", "F2", order="O2000")
     large = generate(2, 3, (1000, 1000)).replace(rules=[kept, lost])
     space_of(app).set_instance(large)
-    labelled(settle(app).selectbox, "Show the orders of the family").select("F2").run()
+    labelled(settle(app).selectbox, "Show the orders of").select("F2").run()
     new = {"order": "new", "family": "F2", "weight": 5, "profit K1": 9}
     edited = edit(app, "order", {0: {"weight": 1}}, added=[new], deleted=[999])
     assert edited.orders == (*large.orders[:1999], "new", *large.orders[2000:])

@@ -70,6 +70,7 @@ def test_a_solve_outlives_a_change_of_page_and_stop_keeps_its_plan(app, monkeypa
     job = space_of(app).jobs[solving.PLAN]
     chores.eventually(lambda: job.progress)
     app.switch_page("pages/data.py").run().switch_page("pages/plan.py").run()
+    labelled(app.button, "Solve").click().run()
     assert space_of(app).jobs[solving.PLAN] is job
     assert labelled(app.metric, "Best plan so far").value == "31.01"
     assert labelled(press(app, "Stop").metric, "Profit").value == "31.01"
