@@ -35,8 +35,12 @@ class Budget:
         self._enough_for_a_proof = 0.0
 
     @property
+    def remaining(self) -> float:
+        return self._deadline - monotonic()
+
+    @property
     def spent(self) -> bool:
-        return monotonic() >= self._deadline or bool(self._should_stop and self._should_stop())
+        return self.remaining <= 0 or bool(self._should_stop and self._should_stop())
 
     def baseline(self, instance: Instance, known: Result | None, *, left: int) -> Result:
         """The result that answers are measured against: the caller's, or else a new one."""
@@ -55,7 +59,7 @@ class Budget:
         """
         if self._on_progress:
             self._on_progress(Step(self._done, self._done + left))
-        remaining = self._deadline - monotonic()
+        remaining = self.remaining
         seconds = min(remaining, max(remaining * (share or 1 / left), self._enough_for_a_proof))
         self._done += 1
         limit = max(seconds, _SHORTEST_SOLVE)

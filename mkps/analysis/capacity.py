@@ -6,9 +6,10 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.analysis.changes import SetCapacity, apply_changes
-from mkps.analysis.estimate import Estimate, best_profit
-from mkps.errors import InputError, RuleConflict
+from mkps.analysis.changes import SetCapacity
+from mkps.analysis.estimate import Estimate
+from mkps.analysis.series import Trial, each_gain
+from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.result import Result
 
@@ -70,25 +71,15 @@ def capacity_values(
     if not 0 < step < math.inf:
         raise InputError(f"The step in capacity must be a number above 0, not {step!r}.")
     budget = Budget(time_limit, on_progress, should_stop)
-    now = [Decimal(instance.units.weight_scale.text(units)) for units in instance.units.capacity]
-    trials = [
-        (knapsack, steps, float(capacity + steps * Decimal(str(step))))
-        for steps in STEPS
-        for knapsack, capacity in zip(instance.knapsacks, now, strict=True)
-    ]
-    trials = [trial for trial in trials if trial[2] >= 0]
-    before = budget.baseline(instance, best, left=len(trials) + 1)
-    points: list[CapacityPoint] = []
-    for done, (knapsack, steps, capacity) in enumerate(trials):
-        if budget.spent:
-            break
-        changed = apply_changes(instance, [SetCapacity(knapsack, capacity)])
-        try:
-            if result := budget.try_solve(changed, left=len(trials) - done):
-                gain = best_profit(result).minus(best_profit(before))
-                points.append(
-                    CapacityPoint(knapsack, steps, capacity, gain.at_least_zero() if steps > 0 else gain)
+    trials = {}
+    for t, knapsack in enumerate(instance.knapsacks):
+        now = Decimal(instance.units.weight_scale.text(instance.units.capacity[t]))
+        for urgency, steps in enumerate(STEPS):
+            if (capacity := float(now + steps * Decimal(str(step)))) >= 0:
+                trials[knapsack, steps, capacity] = Trial(
+                    SetCapacity(knapsack, capacity), t, steps > 0, urgency
                 )
-        except RuleConflict:
-            points.append(CapacityPoint(knapsack, steps, capacity, None))
-    return CapacityValues(before, step, tuple(points), len(trials) - len(points))
+    before = budget.baseline(instance, best, left=len(trials) + 1)
+    gains = each_gain(budget, before, list(trials.values()))
+    points = tuple(CapacityPoint(*point, gains[trial]) for point, trial in trials.items() if trial in gains)
+    return CapacityValues(before, step, points, len(trials) - len(points))

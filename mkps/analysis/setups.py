@@ -4,9 +4,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import NamedTuple
 
+import numpy as np
+
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.analysis.changes import SetSetup, apply_changes
-from mkps.analysis.estimate import Estimate, best_profit
+from mkps.analysis.changes import SetSetup
+from mkps.analysis.estimate import Estimate
+from mkps.analysis.series import Trial, each_gain
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.plan import NOWHERE
@@ -46,20 +49,16 @@ def setup_values(
     if not 0 < share <= 1:
         raise InputError(f"The share to cut off a setup must be above 0 and at most 1, not {share!r}.")
     budget = Budget(time_limit, on_progress, should_stop)
-    units = instance.units
-    families = [i for i, weight in enumerate(units.setup_weight) if weight]
+    families = np.flatnonzero(instance.units.setup_weight).tolist()
     before = budget.baseline(instance, best, left=len(families) + 1)
-    # Long setups that are made today are the likeliest to matter, so they come before any time limit.
-    families.sort(key=lambda i: (before.plan.home[i] == NOWHERE, -units.setup_weight[i]))
-    values: list[SetupValue] = []
-    for done, i in enumerate(families):
-        if budget.spent:
-            break
-        name, weight = instance.families[i], Decimal(units.weight_scale.text(units.setup_weight[i]))
+    trials = {}
+    for i in families:
+        name, home = instance.families[i], int(before.plan.home[i])
+        weight = Decimal(instance.units.weight_scale.text(instance.units.setup_weight[i]))
         shortened = float(weight * (1 - Decimal(str(share))))
-        changed = apply_changes(instance, [SetSetup(name, weight=shortened)])
-        if result := budget.try_solve(changed, left=len(families) - done):
-            gain = best_profit(result).minus(best_profit(before)).at_least_zero()
-            values.append(SetupValue(name, float(weight), shortened, gain))
+        # The setups that are made today are the likeliest to matter.
+        trials[name, float(weight), shortened] = Trial(SetSetup(name, shortened), home, True, home == NOWHERE)
+    gains = each_gain(budget, before, list(trials.values()))
+    values = [SetupValue(*setup, gain) for setup, trial in trials.items() if (gain := gains.get(trial))]
     values.sort(key=lambda value: -value.gain.value)
     return SetupValues(before, tuple(values), len(families) - len(values))

@@ -59,7 +59,7 @@ def capacity_chart(curves: Mapping[str, Sequence[CurvePoint]]) -> go.Figure:
         height=400,
         x_title="Capacity added to one knapsack",
         y_title="Best profit",
-        xaxis={"tickformat": "+,~r", "labelalias": {"+0": "today"}, "zeroline": True},
+        xaxis={"tickformat": "+,~r", "nticks": 8, "labelalias": {"+0": "today"}, "zeroline": True},
         yaxis_tickformat=",~f",
         showlegend=True,
     )

@@ -20,6 +20,7 @@ from mkps.charts.theme import (
 )
 from mkps.instance import Instance
 
+_MOST_LABELLED = 5  # boxes in a row
 _RUNGS = {
     "bound": ("Upper bound", NEUTRAL, "triangle-left"),
     "guess": ("Not a bound", "#e8902a", "diamond"),
@@ -44,28 +45,26 @@ def shares_chart(instance: Instance, setups: Sequence[Mapping[str, float]]) -> g
         yaxis=name_axis(instance.knapsacks, reverse=True),
         barmode="overlay",
         showlegend=False,
-        uniformtext={"minsize": 11, "mode": "hide"},
         margin_t=8,
     )
     width = 0.96
     place = {"orientation": "h", "y": rows, "base": slots}
     colors = [palette[instance.family_index(name)] for name in names]
     figure.add_bar(
-        **place, x=np.multiply(shares, width), marker={"color": colors, "opacity": 0.6}, hoverinfo="skip"
+        **place, x=np.multiply(shares, width), marker={"color": colors, "opacity": 0.45}, hoverinfo="skip"
     )
-    return figure.add_bar(
+    figure.add_bar(
         **place,
         x=[width] * len(cells),
         marker={"color": FAINT, "line": {"color": colors, "width": 2}},
-        text=[f"{tick(name)}, y = {share:.2g}" for name, share in zip(names, shares, strict=True)],
-        textposition="inside",
-        insidetextanchor="middle",
-        textangle=0,
-        hovertext=[
-            f"<b>{escape(name)}</b><br>y = {share:.4g}" for name, share in zip(names, shares, strict=True)
-        ],
+        hovertext=[f"<b>{escape(name)}</b><br>y = {y:.4g}" for name, y in zip(names, shares, strict=True)],
         hoverinfo="text",
     )
+    if max(slots, default=0) < _MOST_LABELLED:
+        # Unlike a bar's own text, this takes the page's colour, and so reads in the dark too.
+        labels = [f"{tick(name)}, y = {y:.2g}" for name, y in zip(names, shares, strict=True)]
+        figure.add_scatter(x=np.add(slots, width / 2), y=rows, mode="text", text=labels, hoverinfo="skip")
+    return figure
 
 
 def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:
@@ -75,7 +74,7 @@ def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:
     figure = new_figure(
         height=120 + 42 * len(rungs),
         x_title="Profit",
-        xaxis={"range": [min(values) - margin, max(values) + 2 * margin], "tickformat": ",~f"},
+        xaxis={"range": [min(values) - margin, max(values) + 3 * margin], "nticks": 5},
         yaxis=name_axis([name for name, _, _ in rungs], reverse=True) | {"showgrid": True},
     )
     for kind, (label, color, symbol) in _RUNGS.items():

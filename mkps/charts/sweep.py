@@ -99,5 +99,4 @@ def _figure(corners: Sequence[float], y_title: str, height: int) -> go.Figure:
         x_title="Setup costs multiplied by",
         y_title=y_title,
         xaxis={"range": [corners[0], corners[-1]], "tickprefix": "× "},
-        yaxis_tickformat=",~f",
     )

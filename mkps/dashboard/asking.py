@@ -39,8 +39,8 @@ def ask(
         with st.container(horizontal=True, vertical_alignment="bottom"):
             time_limit = time_limit_input(slot, Settings(), "Time limit in all (seconds)")
             start = st.button(label, key=f"{slot}-start", type="primary", icon=":material/play_arrow:")
-            if expected:
-                st.caption(f"A full answer should take about {duration(float(f'{expected:.1g}'))}.")
+            if best:
+                st.caption(f"One solve of your data took {duration(best.seconds)}.")
     task = Task(analysis, instance, *args, best=best if _worth_keeping(best) else None, time_limit=time_limit)
     timeout = time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS
     return run(slot, task, label="Solving again", start=start, timeout=timeout)

@@ -19,7 +19,7 @@ from mkps.dashboard.widgets import show_table
 from mkps.result import Result
 
 _NOT_REACHED = "The run did not get this far: time ran out, or the limits and your rules leave no solution."
-_SOLVES = 200  # on large data, the two relaxed MIPs take as long as so many exact solves
+_SOLVES = 200  # HM and EHM can take as long as so many exact solves
 
 
 def show_methods() -> None:

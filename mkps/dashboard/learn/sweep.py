@@ -122,7 +122,10 @@ def _show_breakpoints(answer: Sweep) -> None:
             anchor=False,
         )
         return
-    st.subheader(f"The plan changes at {counted(len(answer.breakpoints), 'point')}", anchor=False)
+    changes = counted(len(answer.breakpoints), "point")
+    st.subheader(
+        f"The plan changes at {changes}{'' if answer.proved else ', so far as is known'}", anchor=False
+    )
     rows = (
         {
             "Multiplier": round(float(after.start), 4),
