@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mkps.cli.generate import add_generator_options
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.sizes import listed, read_counts, read_ranges, size_text
-from mkps.generate import KINDS, PROFITS
 from mkps.instance import Instance
 from mkps.settings import FORMULATIONS, METHODS, Settings
 
@@ -73,18 +73,13 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--retry-failed", action="store_true", help="do again the runs that failed before")
 
-    add = parser.add_argument_group(
-        "a part of the paper's grid, or without --suite a grid of your own"
-    ).add_argument
+    grid = parser.add_argument_group("a part of the paper's grid, or without --suite a grid of your own")
+    add = grid.add_argument
     add("--knapsacks", metavar="LIST", help="such as 5,10")
     add("--families", metavar="LIST", help="such as 10,20")
     add("--orders", metavar="LIST", help="orders in a family, such as 40-60,60-90")
-    add("--replicates", type=int, metavar="N", help=f"instances of each setting (default: {Grid.replicates})")
-    add("--seed", type=int, metavar="N", help="another seed gives other instances (default: 0)")
-    add("--kind", choices=KINDS, help="this and the next four are those of mkps generate")
-    add("--profits", choices=PROFITS)
-    for name in ("--setup-cost", "--setup-weight", "--tightness"):
-        add(name, type=float, metavar="SHARE")
+    add("--replicates", type=int, metavar="N", help=f"of each setting (default: {Grid.replicates})")
+    add_generator_options(grid)
 
     add = parser.add_argument_group("where to run").add_argument
     add("--jobs", type=int, metavar="N", help="solves at once (default, and at most: one for each core)")

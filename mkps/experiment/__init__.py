@@ -1,0 +1,1 @@
+"""Batches of runs over many instances, and the tables made from them."""

@@ -1,0 +1,105 @@
+"""An experiment's folder. Each run is added to runs.csv as it ends, and a later call goes on from there."""
+
+import contextlib
+import os
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from filelock import FileLock, Timeout
+
+from mkps.errors import InputError
+from mkps.experiment.design import FILES, Run
+from mkps.experiment.record import HEADER, SHARED, Record, read_records, to_lines
+from mkps.io.files import write_whole
+
+RUNS_FILE = "runs.csv"
+_LOCK_FILE = ".lock"
+
+
+def saved_records(folder: Path) -> list[Record]:
+    """The runs saved so far. Safe while an experiment is writing."""
+    data = _saved_bytes(folder)
+    return read_records(data, str(folder / RUNS_FILE)) if data else []
+
+
+class Folder:
+    """A folder that this process alone writes to. Get one from ``open_folder``."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.records = saved_records(path)
+
+    def resume(self, runs: Sequence[Run], *, retry_failed: bool = False) -> list[Run]:
+        """The runs that are still to do. Refuses, changing nothing, if they would not match those saved."""
+        saved = _saved_bytes(self.path)
+        if saved and saved.split(b"\n", 1)[0].strip() not in (HEADER.strip(), HEADER[3:].strip()):
+            raise InputError(
+                f"The columns of {self.path / RUNS_FILE} were changed, so runs cannot be added to it. "
+                "Put them back, or choose another --output."
+            )
+        self._check_same_settings(runs)
+        if retry_failed:
+            wanted = {run.key for run in runs}
+            self.records = [r for r in self.records if not (r.failed and r.key in wanted)]
+        if (whole := HEADER + to_lines(self.records)) != saved:
+            write_whole(self.path / RUNS_FILE, whole)
+        done = {record.key for record in self.records}
+        return [run for run in runs if run.key not in done]
+
+    def add(self, record: Record) -> None:
+        with _explained(self.path), (self.path / RUNS_FILE).open("ab") as file:
+            file.write(to_lines([record]))
+            file.flush()
+            os.fsync(file.fileno())
+        self.records.append(record)
+
+    def _check_same_settings(self, runs: Sequence[Run]) -> None:
+        if not self.records:
+            return
+        asked = {"time_limit": runs[0].time_limit, "gap_limit": runs[0].gap, "recipe": runs[0].case.recipe}
+        changes = [
+            f"{words}: {getattr(self.records[0], column)} then, {asked[column]} now"
+            for column, words in SHARED.items()
+            if getattr(self.records[0], column) != asked[column]
+        ]
+        if asked["recipe"] == FILES:
+            was = {record.instance: record.fingerprint for record in self.records if record.fingerprint}
+            now = {run.case.name: run.case.instance().fingerprint for run in runs}
+            changes += [
+                f"the data of {name} has changed" for name in now if was.get(name, now[name]) != now[name]
+            ]
+        if changes:
+            raise InputError(
+                f"{self.path} holds runs made with other settings ({'; '.join(changes[:10])}). They would "
+                "not be comparable: go back to those settings, or choose another --output."
+            )
+
+
+@contextlib.contextmanager
+def open_folder(path: Path) -> Iterator[Folder]:
+    """Make the folder if need be, and hold it. The system frees the lock if the process dies."""
+    lock = FileLock(path / _LOCK_FILE, timeout=0)
+    with _explained(path):
+        path.mkdir(parents=True, exist_ok=True)
+        try:
+            lock.acquire()
+        except Timeout:
+            raise InputError(f"Another experiment is running in {path}: let it end first.") from None
+    try:
+        yield Folder(path)
+    finally:
+        lock.release()
+
+
+def _saved_bytes(folder: Path) -> bytes:
+    with _explained(folder):
+        return (folder / RUNS_FILE).read_bytes() if (folder / RUNS_FILE).exists() else b""
+
+
+@contextlib.contextmanager
+def _explained(folder: Path) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror or error
+        raise InputError(f"The folder {folder} cannot be used: {reason}.") from None

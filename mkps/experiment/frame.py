@@ -1,0 +1,56 @@
+"""The records as a DataFrame, with what only several runs can tell: the optimum and the gap to it."""
+
+from collections.abc import Sequence
+
+import pandas as pd
+
+from mkps.charts.theme import method_name
+from mkps.experiment.record import COLUMNS, Record
+from mkps.settings import METHODS, Settings
+
+_FIGURES = ("objective", "upper_bound", "seconds", "relaxation", "orders")
+
+
+def to_frame(records: Sequence[Record]) -> pd.DataFrame:
+    """A row for each run, by method and then by size. The columns of runs.csv, and these:
+
+    ``variant``: the method's name, with its formulation and solver unless they are the defaults.
+    ``best``: the most that any run earned on the instance. ``optimum``: the same if proved, else NaN.
+    ``shortfall``: how far the plan is below the optimum, in per cent. ``failed`` and ``at_limit``.
+    """
+    ordered = sorted(records, key=_place)
+    runs = pd.DataFrame([vars(record) for record in ordered], columns=list(COLUMNS))
+    runs = runs.astype(dict.fromkeys(_FIGURES, float)).assign(
+        variant=[variant_name(record.method, record.formulation, record.solver) for record in ordered],
+        failed=[record.failed for record in ordered],
+        at_limit=[record.at_limit for record in ordered],
+    )
+    runs["best"] = runs.objective.groupby(runs.instance).transform("max")
+    runs["optimum"] = runs.objective.where(runs.status == "optimal").groupby(runs.instance).transform("max")
+    runs["shortfall"] = percent_below(runs.optimum, runs.objective)
+    return runs
+
+
+def variant_name(method: str, formulation: str, solver: str) -> str:
+    return method_name(method) + qualifier(formulation, solver)
+
+
+def qualifier(formulation: str, solver: str) -> str:
+    chosen = [formulation] * (formulation not in ("", Settings.formulation))
+    chosen += [solver.upper()] * (solver not in ("", Settings.solver))
+    return f" ({', '.join(chosen)})" if chosen else ""
+
+
+def percent_below(reference: pd.Series, value: pd.Series) -> pd.Series:
+    """100 (reference - value) / |reference|. NaN where the reference is unknown, or zero and not met."""
+    return (100 * (reference - value) / reference.abs().where(reference != 0)).mask(reference == value, 0.0)
+
+
+def group_order(group: str) -> list[tuple[int, str]]:
+    """Sorts "90-110" after "40-60" and before "100-120"."""
+    return [(len(number), number) for number in group.split("-")]
+
+
+def _place(record: Record) -> tuple[object, ...]:
+    variant = (record.formulation == "paper", list(METHODS).index(record.method), record.solver)
+    return *variant, group_order(record.group), record.knapsacks, record.families, record.instance

@@ -1,0 +1,85 @@
+"""Carrying out one run. Every runner, here or on a cluster, comes through ``measure``."""
+
+from collections.abc import Callable
+from datetime import UTC, datetime
+from typing import Any
+
+import numpy as np
+
+from mkps.errors import InputError, SolverError
+from mkps.experiment import machine
+from mkps.experiment.design import Run
+from mkps.experiment.record import Record, one_line
+from mkps.plan import NOWHERE
+from mkps.solve import solve
+from mkps.worker import Worker
+
+# On top of twice the time limit: starting the process, compiling kernels and generating the instance.
+_SPARE_SECONDS = 300
+
+
+def measure(run: Run, worker: Worker, jobs: int, should_stop: Callable[[], bool]) -> Record | None:
+    """Solve in the worker's process, so that a crash or a hang fails this run and no other.
+
+    A run that is stopped gives None: it would be neither a finished run nor a failed one.
+    """
+    facts = {
+        "jobs": jobs,
+        "processor": one_line(machine.processor()),
+        "libraries": machine.libraries(run.solver),
+    }
+    timeout = 2 * run.time_limit + _SPARE_SECONDS
+    try:
+        figures = worker.call(_figures, run, should_stop=should_stop, stop_grace=0, timeout=timeout)
+        record = _record(run, **figures, **facts)
+    except (InputError, SolverError) as error:
+        record = failure(run, error, **facts)
+    return None if should_stop() else record
+
+
+def failure(run: Run, error: Exception | str, **facts: Any) -> Record:
+    return _record(run, status="failed", error=one_line(str(error)), **facts)
+
+
+def _figures(run: Run, should_stop: Callable[[], bool]) -> dict[str, Any]:
+    instance = run.case.instance()
+    choices: dict[str, Any] = {
+        key: getattr(run, key) for key in ("solver", "formulation") if getattr(run, key)
+    }
+    result = solve(
+        instance, run.method, time_limit=run.time_limit, gap=run.gap, should_stop=should_stop, **choices
+    )
+    home = result.plan.home
+    return {
+        "status": result.status,
+        "stopped_by": result.stopped_by,
+        "objective": result.objective,
+        "upper_bound": result.upper_bound,
+        "gap": result.gap,
+        "seconds": round(result.seconds, 6),
+        "relaxation": result.details.get("relaxation"),
+        "family_limits": tuple(result.details.get("family_limits") or ()),
+        "families_run": tuple(np.bincount(home[home != NOWHERE], minlength=len(instance.knapsacks)).tolist()),
+        "orders": len(instance.orders),
+        "fingerprint": instance.fingerprint,
+    }
+
+
+def _record(run: Run, **outcome: Any) -> Record:
+    case = run.case
+    return Record(
+        instance=case.name,
+        method=run.method,
+        formulation=run.formulation,
+        solver=run.solver,
+        knapsacks=case.knapsacks,
+        families=case.families,
+        group=case.group,
+        replicate=case.replicate,
+        seed=case.seed,
+        recipe=case.recipe,
+        time_limit=run.time_limit,
+        gap_limit=run.gap,
+        finished=datetime.now(UTC).isoformat(timespec="seconds"),
+        **outcome,
+    )

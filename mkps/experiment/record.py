@@ -1,0 +1,172 @@
+"""What is kept of a run, and runs.csv, which holds one such record a line."""
+
+import csv
+import dataclasses
+import io
+import math
+import typing
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mkps.errors import InputError
+from mkps.experiment.design import MOST_RUNS, Key
+from mkps.io.names import defuse
+from mkps.settings import METHODS
+
+VERSION = 1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """A row of runs.csv; docs/experiment.md describes the columns. A failed run has no figures."""
+
+    # First, because a reader that ignores the byte-order mark, which Excel needs, garbles the first name.
+    version: int = VERSION
+    instance: str
+    method: str
+    formulation: str
+    solver: str
+    status: str
+    stopped_by: str = ""
+    objective: float | None = None
+    upper_bound: float | None = None
+    gap: float | None = None
+    seconds: float | None = None
+    relaxation: float | None = None
+    family_limits: tuple[int, ...] = ()
+    families_run: tuple[int, ...] = ()
+    knapsacks: int
+    families: int
+    orders: int | None = None
+    group: str
+    replicate: int | None
+    seed: int | None
+    recipe: str
+    fingerprint: str = ""
+    time_limit: float
+    gap_limit: float
+    jobs: int | None = None
+    processor: str = ""
+    libraries: str = ""
+    error: str = ""
+    finished: str
+
+    @property
+    def key(self) -> Key:
+        return self.instance, self.method, self.formulation, self.solver
+
+    @property
+    def failed(self) -> bool:
+        return self.status == "failed"
+
+    @property
+    def at_limit(self) -> bool:
+        return self.stopped_by == "time_limit"
+
+
+_TYPES = typing.get_type_hints(Record)
+COLUMNS = tuple(_TYPES)
+HEADER = ("\ufeff" + ",".join(COLUMNS) + "\n").encode()
+SHARED = {"time_limit": "time limit", "gap_limit": "gap", "recipe": "instances"}  # alike in all rows
+
+_CHOICES = {
+    "method": tuple(METHODS),
+    "status": ("optimal", "feasible", "failed"),
+    "stopped_by": ("finished", "time_limit", ""),
+}
+_FIGURES = ("objective", "upper_bound", "seconds", "orders")
+_LARGEST = 1e19
+
+
+def one_line(text: str) -> str:
+    """Text as a record can hold it. A row is always one line, so that a half-written one is easy to tell."""
+    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+
+
+def to_lines(records: Iterable[Record]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_text, vars(r).values()) for r in records)
+    return text.getvalue().encode()
+
+
+def read_records(data: bytes, name: str) -> list[Record]:
+    """The records in a runs.csv, without a last line that a crash cut short. ``name`` is for messages."""
+    header, *lines = data.decode("utf-8-sig", errors="replace").split("\n")
+    columns = [column.strip('"\r') for column in header.split(",")]
+    if "version" not in columns:
+        raise InputError(f"{name} is not the runs.csv of an experiment: its first line names no version.")
+    if len(lines) > MOST_RUNS + 1:
+        raise InputError(f"{name} has {len(lines):,} lines, and the limit is {MOST_RUNS:,}.")
+    records: dict[Key, Record] = {}
+    for number, line in enumerate(lines, 2):
+        if not line.strip(",\r "):
+            continue
+        try:
+            record = _parse(columns, next(csv.reader([line])))
+        except (ValueError, csv.Error) as error:
+            if number == len(lines) + 1:
+                break
+            raise InputError(f"{name}, line {number}: {error}.") from None
+        if record.key in records:
+            raise InputError(f"{name}, line {number}: this run of {record.instance} is there twice.")
+        first = next(iter(records.values()), record)
+        for column in SHARED:
+            if getattr(record, column) != getattr(first, column):
+                raise InputError(
+                    f"{name}, line {number}: its {column} differs from the first run's, and runs with "
+                    "different settings cannot share a table."
+                )
+        records[record.key] = record
+    return list(records.values())
+
+
+def _text(value: object) -> str:
+    if isinstance(value, str):
+        return defuse(value)
+    if isinstance(value, tuple):
+        return " ".join(map(str, value))
+    return "" if value is None else str(value).removesuffix(".0")
+
+
+def _parse(columns: Sequence[str], cells: Sequence[str]) -> Record:
+    if len(cells) != len(columns):
+        raise ValueError(f"it has {len(cells)} cells under {len(columns)} headings")
+    row = dict(zip(columns, cells, strict=True))
+    if row["version"] != str(VERSION):
+        raise ValueError(f"its format is version {row['version']!r}, and this mkps reads version {VERSION}")
+    values = {}
+    for column, kind in _TYPES.items():
+        if column not in row:
+            raise ValueError(f"there is no column {column}")
+        try:
+            values[column] = _value(row[column], kind)
+        except ValueError:
+            raise ValueError(f"{column} is {row[column]!r}, which is not a number it can have") from None
+        if column in _CHOICES and row[column] not in _CHOICES[column]:
+            raise ValueError(f"{column} is {row[column]!r}, not one of {', '.join(_CHOICES[column])}")
+    record = Record(**values)
+    if record.failed:
+        return dataclasses.replace(record, objective=None, upper_bound=None, seconds=None, stopped_by="")
+    for column in _FIGURES:
+        if values[column] is None:
+            raise ValueError(f"{column} is empty, although the run did not fail")
+    if values["seconds"] < 0 or values["objective"] > values["upper_bound"]:
+        raise ValueError("its seconds are negative, or its objective is above its upper_bound")
+    if record.status == "optimal" and record.objective != record.upper_bound:
+        raise ValueError("its status is optimal, but its objective is not its upper_bound")
+    return record
+
+
+def _value(text: str, kind: Any) -> Any:
+    if kind is str:
+        return text[1:] if defuse(text[1:]) == text else text
+    if kind == tuple[int, ...]:
+        return tuple(map(int, text.split()))
+    kinds = typing.get_args(kind) or (kind,)
+    if not text and type(None) in kinds:
+        return None
+    number = float(text)
+    if not math.fabs(number) < _LARGEST or (int in kinds and not (number.is_integer() and number >= 0)):
+        raise ValueError(text)
+    return kinds[0](number)

@@ -1,0 +1,105 @@
+"""The files made from an experiment's runs: its tables in three formats, and its charts."""
+
+import html
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+from mkps.charts.experiment import Chart, experiment_charts
+from mkps.charts.numbers import counted
+from mkps.experiment.design import FILES
+from mkps.experiment.frame import to_frame
+from mkps.experiment.published import published_tables
+from mkps.experiment.record import Record
+from mkps.experiment.table import markdown_text
+from mkps.experiment.tables import make_tables
+from mkps.io.files import write_whole
+
+_LATEX_HEAD = "% \\input this file, after \\usepackage{booktabs,graphicx,longtable}\n"
+_MOST_NAMED = 3
+
+
+class Report:
+    """What one or more runs show."""
+
+    def __init__(self, records: Sequence[Record]) -> None:
+        self.records = records
+        self.runs = to_frame(records)
+        self.tables = make_tables(self.runs)
+
+    @cached_property
+    def charts(self) -> list[Chart]:
+        return experiment_charts(self.runs)
+
+    def conditions(self) -> str:
+        """What was run, and on what, in a few plain sentences."""
+        first, runs = self.records[0], self.runs
+        origin = "from files" if first.recipe == FILES else f"generated with {first.recipe}"
+        words = (
+            f"{counted(len(runs), 'run')} on {counted(runs.instance.nunique(), 'instance')} {origin}. "
+            f"Time limit {first.time_limit:g} s, gap {first.gap_limit:g}."
+        )
+        if timed := [record for record in self.records if not record.failed]:
+            processors = dict.fromkeys(record.processor for record in timed)
+            versions = dict.fromkeys(part for record in timed for part in record.libraries.split("; "))
+            jobs = max(record.jobs or 1 for record in timed)
+            words += f" {' and '.join(processors)}, at most {counted(jobs, 'solve')} at once."
+            words += f" Versions: {', '.join(versions)}."
+        return words
+
+    def cautions(self) -> list[str]:
+        """What a reader must know before trusting the figures."""
+        runs, found = self.runs[~self.runs.failed], []
+        if failed := [record for record in self.records if record.failed]:
+            named = " ".join(f"{r.method} on {r.instance}: {r.error}" for r in failed[:_MOST_NAMED])
+            more = " runs.csv has the others." * (len(failed) > _MOST_NAMED)
+            found.append(f"{counted(len(failed), 'run')} failed. {named}{more}")
+        if at_limit := int(runs.at_limit.sum()):
+            found.append(
+                f"{counted(at_limit, 'run')} hit the time limit. Figures that include any are marked †."
+            )
+        for column, what in (
+            ("processor", "on different processors"),
+            ("libraries", "with different library versions"),
+            ("jobs", "with different numbers of solves at once"),
+        ):
+            alike = runs.groupby("solver") if column == "libraries" else [("", runs)]
+            if any(part[column].nunique() > 1 for _, part in alike):
+                found.append(f"The runs were made {what}, so their times may not be comparable.")
+        return found
+
+    def markdown(self, *, published: bool = False) -> str:
+        notes = [markdown_text(text) + "\n" for text in (self.conditions(), *self.cautions())]
+        tables = self.tables + (published_tables() if published else [])
+        return "\n".join(notes + [table.markdown() for table in tables])
+
+    def files(self) -> dict[str, bytes]:
+        """Everything but runs.csv, by its path in the experiment's folder."""
+        papers_shape = self.records[0].recipe.startswith("kind=paper seed=")
+        tables = self.tables + (published_tables() if papers_shape else [])
+        notes = "".join(f"% {' '.join(text.split())}\n" for text in (self.conditions(), *self.cautions()))
+        return {
+            "tables.md": self.markdown(published=papers_shape).encode(),
+            "tables.tex": "\n".join([_LATEX_HEAD + notes, *(table.latex() for table in tables)]).encode(),
+            **{f"{table.name}.csv": table.csv() for table in tables},
+            "charts.html": self._html().encode(),
+        }
+
+    def write(self, folder: Path) -> None:
+        for name, data in self.files().items():
+            write_whole(folder / name, data)
+
+    def _html(self) -> str:
+        """One page that needs no network: the first chart carries Plotly's script."""
+        parts = [f"<p>{html.escape(text)}</p>" for text in (self.conditions(), *self.cautions())]
+        for position, (title, explanation, figure) in enumerate(experiment_charts(self.runs)):
+            figure.update_layout(template="plotly_white")
+            drawing = figure.to_html(
+                full_html=False, include_plotlyjs=not position, config={"displaylogo": False}
+            )
+            parts.append(f"<h2>{html.escape(title)}</h2><p>{html.escape(explanation)}</p>{drawing}")
+        return (
+            '<!doctype html><html lang="en"><meta charset="utf-8"><title>mkps experiment</title>'
+            '<body style="font-family: sans-serif; max-width: 60em; margin: auto; padding: 1em">'
+            f"<h1>mkps experiment</h1>{''.join(parts)}</body></html>"
+        )

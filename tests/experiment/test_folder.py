@@ -1,0 +1,85 @@
+import pytest
+
+from mkps import InputError, generate
+from mkps.experiment.design import Design
+from mkps.experiment.folder import open_folder, saved_records
+from tests.experiment.examples import failed, record_of, small_design
+
+
+def save(path, design, count=None):
+    with open_folder(path) as folder:
+        for run in folder.resume(design.runs())[:count]:
+            folder.add(record_of(run, fingerprint=run.case.instance().fingerprint))
+
+
+def left(path, design, **options):
+    with open_folder(path) as folder:
+        return [run.key[:2] for run in folder.resume(design.runs(), **options)]
+
+
+def test_only_what_is_missing_is_left_to_do(tmp_path):
+    save(tmp_path, small_design(), 3)
+    assert left(tmp_path, small_design()) == [("T2-m4-n2to3-r2", "ehm")]
+    assert left(tmp_path, small_design(["hm", "exact"], replicates=1)) == [("T2-m4-n2to3-r1", "exact")]
+    assert len(left(tmp_path, small_design(formulations=["paper"]))) == 4
+
+
+def test_a_half_written_row_is_done_again_and_does_not_spoil_the_next(tmp_path):
+    save(tmp_path, small_design(), 2)
+    file = tmp_path / "runs.csv"
+    file.write_bytes(file.read_bytes()[:-90] + b"\0" * 30)
+    assert len(left(tmp_path, small_design())) == 3
+    save(tmp_path, small_design())
+    assert [r.key for r in saved_records(tmp_path)] == [run.key for run in small_design().runs()]
+
+
+@pytest.mark.parametrize(
+    ("changed", "message"),
+    [
+        (small_design(time_limit=5), "time limit: 60.0 then, 5.0 now"),
+        (small_design(gap=0.01), "gap: 0.0 then, 0.01 now"),
+        (small_design(seed=1), "kind=plant seed=0 then, kind=plant seed=1 now"),
+        (Design({"mine": generate(2, 2, (1, 2))}, ["hm"]), "then, files now"),
+    ],
+)
+def test_changed_settings_are_refused_and_change_nothing(tmp_path, changed, message):
+    save(tmp_path, small_design(), 1)
+    before = (tmp_path / "runs.csv").read_bytes()
+    with pytest.raises(InputError, match=message):
+        left(tmp_path, changed, retry_failed=True)
+    assert (tmp_path / "runs.csv").read_bytes() == before
+
+
+def test_a_file_whose_data_changed_is_refused(tmp_path):
+    save(tmp_path, Design({"week": generate(2, 2, (1, 2), seed=1)}, ["hm"]))
+    with pytest.raises(InputError, match="the data of week has changed"):
+        left(tmp_path, Design({"week": generate(2, 2, (1, 2), seed=2)}, ["hm", "ehm"]))
+
+
+def test_a_failed_run_is_done_again_only_when_asked(tmp_path):
+    design = small_design(["hm"], replicates=1)
+    with open_folder(tmp_path) as folder:
+        folder.add(record_of(folder.resume(design.runs())[0], failed))
+    assert left(tmp_path, design) == []
+    assert len(left(tmp_path, design, retry_failed=True)) == 1
+    assert saved_records(tmp_path) == []
+
+
+def test_a_column_that_the_user_added_is_not_written_over(tmp_path):
+    save(tmp_path, small_design(), 1)
+    file = tmp_path / "runs.csv"
+    file.write_bytes(edited := file.read_bytes().replace(b"\n", b",note\n"))
+    with pytest.raises(InputError, match=r"columns of .* were changed"):
+        left(tmp_path, small_design())
+    assert file.read_bytes() == edited
+
+
+def test_two_experiments_cannot_share_a_folder_at_once(tmp_path):
+    with open_folder(tmp_path), pytest.raises(InputError, match="Another experiment is running"):
+        left(tmp_path, small_design())
+
+
+def test_a_file_in_the_folders_place_is_explained(tmp_path):
+    (tmp_path / "out").write_text("mine")
+    with pytest.raises(InputError, match="cannot be used: it is a file"):
+        left(tmp_path / "out", small_design())
