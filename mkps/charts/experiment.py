@@ -40,7 +40,7 @@ def experiment_charts(runs: pd.DataFrame) -> list[Chart]:
     charts = [
         Chart(
             "Runtime against size",
-            f"A marker for each run, and a line through the median at each doubling. Both scales are logarithmic.{hollow}",
+            f"A marker for each run, and a line through the medians. Both scales are logarithmic.{hollow}",
             runtime_chart(planned),
         )
     ]
@@ -50,7 +50,7 @@ def experiment_charts(runs: pd.DataFrame) -> list[Chart]:
     charts += [
         Chart(
             "Plans: how far below the best",
-            f"Each plan against the best that any run found for its instance. Those at 0 are counted.{hollow}",
+            f"Each plan against the best found for its instance. The zeros are counted.{hollow}",
             gaps_chart(planned, (planned.best - planned.objective) / scale, "Below the best plan"),
         ),
         Chart(

@@ -72,9 +72,7 @@ def show_experiment(experiment: Shelved, background: Background | None) -> None:
     if runs.open:
         with runs:
             show_table(report.runs[_RUN_COLUMNS].rename(columns={"variant": "method"}))
-            st.caption(
-                "The download has every column, with each run's seed, settings, processor and library versions."
-            )
+            st.caption("The download also has each run's seed, settings, processor and library versions.")
     if published.open:
         with published:
             show_published()

@@ -1,5 +1,6 @@
 """The records as a DataFrame, with what only several runs can tell: the optimum and the gap to it."""
 
+import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -12,7 +13,7 @@ _FIGURES = ("objective", "upper_bound", "seconds", "relaxation", "orders")
 
 
 def to_frame(records: Sequence[Record]) -> pd.DataFrame:
-    """A row for each run, by method and then by size. The columns of runs.csv, and these:
+    """A row for each run, by method and then by instance. The columns of runs.csv, and these:
 
     ``variant``: the method's name, with its formulation and solver unless they are the defaults.
     ``best``: the most that any run earned on the instance. ``optimum``: the same if proved, else NaN.
@@ -46,11 +47,11 @@ def percent_below(reference: pd.Series, value: pd.Series) -> pd.Series:
     return (100 * (reference - value) / reference.abs().where(reference != 0)).mask(reference == value, 0.0)
 
 
-def group_order(group: str) -> list[tuple[int, str]]:
-    """Sorts "90-110" after "40-60" and before "100-120"."""
-    return [(len(number), number) for number in group.split("-")]
+def natural_order(text: str) -> list[str]:
+    """Sorts "90-110" before "100-120", and "week 9" before "week 10"."""
+    return [part.zfill(20) if part.isdecimal() else part for part in re.split(r"(\d+)", text)]
 
 
 def _place(record: Record) -> tuple[object, ...]:
     variant = (record.formulation == "paper", list(METHODS).index(record.method), record.solver)
-    return *variant, group_order(record.group), record.knapsacks, record.families, record.instance
+    return *variant, natural_order(record.instance)

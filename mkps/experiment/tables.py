@@ -1,16 +1,25 @@
 """The tables of an experiment: those of the paper, and those that a proved optimum makes possible."""
 
 import math
-from collections.abc import Callable, Iterator
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from operator import attrgetter
+from statistics import fmean, median
+from typing import Any
 
 import pandas as pd
 
 from mkps.experiment.cuts import cut_by_limits
 from mkps.experiment.design import FILES, PAPER_FAMILIES
-from mkps.experiment.frame import group_order, percent_below, qualifier
+from mkps.experiment.frame import natural_order, percent_below, qualifier
 from mkps.experiment.table import Figure, Row, Table, money, three_digits, whole
 
-Summary = Callable[[pd.DataFrame], Row]
+# The runs behind one row of a table, as named tuples: slicing a DataFrame for each would take seconds.
+Part = list[Any]
+Summary = Callable[[Part], Row]
+
+_ONLY_COMPLETE = "A method has a figure only where it has one for all N instances of the row."
 
 
 def make_tables(runs: pd.DataFrame) -> list[Table]:
@@ -29,20 +38,20 @@ def make_tables(runs: pd.DataFrame) -> list[Table]:
 
 def _methods(runs: pd.DataFrame) -> Table:
     rows: list[Row] = []
-    for variant, own in runs.groupby("variant", sort=False):
-        known = own[own.optimum.notna() & ~own.failed]
+    for variant, own in _split(list(runs.itertuples()), "variant").items():
+        found = [run.objective == run.optimum for run in own if not math.isnan(run.objective + run.optimum)]
         rows.append({
-            "Method": (str(variant), str),
+            "Method": (variant, str),
             "Runs": (len(own), whole),
-            "Failed": (int(own.failed.sum()), whole),
-            "At limit": (int(own.at_limit.sum()), whole),
-            "Proved": (int((own.status == "optimal").sum()), whole),
-            "Optimum found": (f"{(known.objective == known.optimum).sum():,} of {len(known):,}", "{}".format),
+            "Failed": (sum(run.failed for run in own), whole),
+            "At limit": (sum(run.at_limit for run in own), whole),
+            "Proved": (sum(run.status == "optimal" for run in own), whole),
+            "Optimum found": (f"{sum(found):,} of {len(found):,}", "{}".format),
             "Mean gap %": (_figure(own, "shortfall"), three_digits),
-            "Worst gap %": (_figure(own, "shortfall", "max"), three_digits),
+            "Worst gap %": (_figure(own, "shortfall", max), three_digits),
             "Mean s": (_figure(own, "seconds"), three_digits),
-            "Median s": (_figure(own, "seconds", "median"), three_digits),
-            "Slowest s": (_figure(own, "seconds", "max"), three_digits),
+            "Median s": (_figure(own, "seconds", median), three_digits),
+            "Slowest s": (_figure(own, "seconds", max), three_digits),
         })  # fmt: skip
     note = (
         "Proved: the run itself proved its plan optimal. The gap is 100 × (optimum − profit) / optimum. "
@@ -52,8 +61,9 @@ def _methods(runs: pd.DataFrame) -> Table:
 
 
 def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[Table]:
-    def summary(part: pd.DataFrame) -> Row:
-        hm, ehm = (part[part.method == method].set_index("instance") for method in ("hm", "ehm"))
+    def summary(part: Part) -> Row:
+        hm, ehm = ([run for run in part if run.method == method] for method in ("hm", "ehm"))
+        to_beat = {run.instance: run.seconds for run in hm}
         slow, fast = _figure(hm, "seconds"), _figure(ehm, "seconds")
         cut_short = slow.at_limit + fast.at_limit
         return {
@@ -63,7 +73,10 @@ def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[Table]:
             "EHM s": (fast, three_digits),
             "t_Gap": (Figure(fast.value - slow.value, cut_short), three_digits),
             "HM/EHM": (Figure(slow.value / fast.value if fast.value else math.nan, cut_short), three_digits),
-            "EHM faster": (int(((ehm.seconds - hm.seconds < 0) & ~ehm.at_limit).sum()), whole),
+            "EHM faster": (
+                sum(run.seconds < to_beat[run.instance] and not run.at_limit for run in ehm),
+                whole,
+            ),
         }
 
     note = (
@@ -86,19 +99,16 @@ def _side_by_side(runs: pd.DataFrame) -> Iterator[Table]:
             yield Table(name, title, note + _ONLY_COMPLETE, rows)
 
 
-_ONLY_COMPLETE = "A method has a figure only where it has one for all N instances of the row."
-
-
 def _per_variant(runs: pd.DataFrame, column: str, write: Callable[[float], str]) -> Summary:
     """Means side by side are over the same instances, or are left out."""
     variants = runs.variant.unique()
 
-    def summary(part: pd.DataFrame) -> Row:
-        count, row = part.instance.nunique(), Row()
-        for variant in variants:
-            own = part[part.variant == variant]
-            row[variant] = (_figure(own, column) if len(own) == count else Figure(math.nan), write)
-        return row
+    def summary(part: Part) -> Row:
+        count, runs_of = _instances(part), _split(part, "variant")
+        return {
+            variant: (_figure(runs_of[variant] if len(runs_of[variant]) == count else [], column), write)
+            for variant in variants
+        }
 
     return summary
 
@@ -109,29 +119,32 @@ def _gap_to_mip(runs: pd.DataFrame) -> Iterator[Table]:
         f"the MIP solver earned nothing have no such gap and are left out. {_ONLY_COMPLETE}"
     )
     for solver, mip in runs[(runs.method == "mip") & (runs.objective != 0)].groupby("solver"):
-        against = runs[runs.method != "mip"].merge(
-            mip[["instance", "objective", "seconds", "at_limit"]], on="instance", suffixes=("", "_mip")
-        )
-        if against.empty:
-            continue
-        against["below"] = percent_below(against.objective_mip, against.objective)
-        against["at_limit"] = against.at_limit.astype(int) + against.at_limit_mip
-        gaps = _per_variant(against, "below", three_digits)
+        reference = mip.set_index("instance")
+        shared = pd.concat([mip, runs[(runs.method != "mip") & runs.instance.isin(mip.instance)]])
+        shared = shared[shared.instance.duplicated(keep=False)]
+        others = shared.method != "mip"
+        if others.any():
+            shared["below"] = percent_below(shared.instance.map(reference.objective), shared.objective)
+            # A gap rests on two runs, and either may have hit its limit.
+            shared["at_limit"] = shared.at_limit.astype(int) + (
+                others & shared.instance.map(reference.at_limit)
+            )
+            summary = partial(_after_mip, _per_variant(shared[others], "below", three_digits))
+            title = f"Mean gap to the MIP solver{qualifier('', str(solver))}, %"
+            yield Table(f"gap-to-mip-{solver}", title, note, _by_size(shared, summary))
 
-        def summary(part: pd.DataFrame, mip: pd.DataFrame = mip, gaps: Summary = gaps) -> Row:
-            own = mip[mip.instance.isin(part.instance)]
-            profit, seconds = _figure(own, "objective"), _figure(own, "seconds")
-            return {"MIP profit": (profit, money), "MIP s": (seconds, three_digits)} | gaps(part)
 
-        title = f"Mean gap to the MIP solver{qualifier('', str(solver))}, %"
-        yield Table(f"gap-to-mip-{solver}", title, note, _by_size(against, summary))
+def _after_mip(summary: Summary, part: Part) -> Row:
+    mip = [run for run in part if run.method == "mip"]
+    profit, seconds = _figure(mip, "objective"), _figure(mip, "seconds")
+    return {"MIP profit": (profit, money), "MIP s": (seconds, three_digits)} | summary(part)
 
 
 def _limits(runs: pd.DataFrame) -> Iterator[Table]:
-    def summary(part: pd.DataFrame) -> Row:
-        counts = {verdict: (part.cut == verdict.lower()) for verdict in ("Kept", "Cut off", "Unsettled")}
-        counts["EHM short"] = part.objective < part.optimum
-        return {heading: (int(flags.sum()), whole) for heading, flags in counts.items()}
+    def summary(part: Part) -> Row:
+        verdicts = [run.cut for run in part]
+        row: Row = {word: (verdicts.count(word.lower()), whole) for word in ("Kept", "Cut off", "Unsettled")}
+        return row | {"EHM short": (sum(run.objective < run.optimum for run in part), whole)}
 
     note = (
         "Instances with a proved optimum on which EHM finished. Kept: an optimal plan obeys the limits d_t. "
@@ -156,28 +169,43 @@ def _by_size(runs: pd.DataFrame, summary: Summary, *, each_size: bool = True) ->
     The paper averages over its numbers of families; other grids have rows for them. Files have a row each.
     """
     if runs.recipe.iloc[0] == FILES:
-        outer, inner = ("Instance", "instance"), {}
+        labels = {"Instance": "instance"}
     else:
-        outer, inner = ("Orders", "group"), {"T": "knapsacks"} if each_size else {}
+        labels = {"Orders": "group", "T": "knapsacks"} if each_size else {"Orders": "group"}
         if each_size and not runs.families.isin(PAPER_FAMILIES).all():
-            inner["m"] = "families"
-    headings = [outer[0], *inner]
+            labels["m"] = "families"
+    outer, *inner = labels.values()
 
-    def row(part: pd.DataFrame, *labels: object) -> Row:
-        padded = [*map(str, labels), *["all"] * len(headings)]
-        start: Row = {heading: (label, str) for heading, label in zip(headings, padded, strict=False)}
-        return start | {"N": (part.instance.nunique(), whole)} | summary(part)
+    def row(part: Part, *columns: str) -> Row:
+        start: Row = {
+            heading: (str(getattr(part[0], column)) if column in columns else "all", str)
+            for heading, column in labels.items()
+        }
+        return start | {"N": (_instances(part), whole)} | summary(part)
 
-    rows = []
-    groups = sorted(runs.groupby(outer[1]), key=lambda item: group_order(str(item[0])))
-    for group, members in groups:
-        sizes = list(members.groupby(list(inner.values()))) if inner else []
-        rows += [row(part, group, *size) for size, part in sizes]
+    everything, rows = list(runs.itertuples()), []
+    groups = _split(everything, outer)
+    for group in sorted(groups, key=natural_order):
+        sizes = _split(groups[group], *inner) if inner else {}
+        rows += [row(sizes[size], outer, *inner) for size in sorted(sizes)]
         if len(sizes) != 1:
-            rows.append(row(members, group))
-    return rows + [row(runs)] * (len(groups) > 1)
+            rows.append(row(groups[group], outer))
+    return rows + [row(everything)] * (len(groups) > 1)
 
 
-def _figure(runs: pd.DataFrame, column: str, statistic: str = "mean") -> Figure:
-    values = runs[column]
-    return Figure(float(getattr(values, statistic)()), int(runs.at_limit[values.notna()].sum()))
+def _split(part: Part, *columns: str) -> defaultdict[Any, Part]:
+    parts, key = defaultdict(list), attrgetter(*columns)
+    for run in part:
+        parts[key(run)].append(run)
+    return parts
+
+
+def _instances(part: Part) -> int:
+    return len({run.instance for run in part})
+
+
+def _figure(part: Part, column: str, statistic: Callable[[Sequence[float]], float] = fmean) -> Figure:
+    known = [run for run in part if not math.isnan(getattr(run, column))]
+    if not known:
+        return Figure(math.nan)
+    return Figure(statistic([getattr(run, column) for run in known]), sum(run.at_limit for run in known))
