@@ -58,8 +58,9 @@ class Difference:
 
     def summary(self) -> str:
         """What the families do differently, in one sentence."""
-        events = [str(family) for family in self.families if family.change != "stays"]
-        events += [str(f) for f in self.families if f.change == "stays" and f.orders_added + f.orders_dropped]
+        told = [f for f in self.families if f.change != "stays" or f.orders_added or f.orders_dropped]
+        told.sort(key=lambda family: ("closes", "opens", "moves", "stays").index(family.change))
+        events = list(map(str, told))
         if len(events) > _MOST_TOLD:
             events[_MOST_TOLD - 1 :] = [f"{len(events) - _MOST_TOLD + 1:,} more families change"]
         return "; ".join(events or ["Every order stays where it is"]) + "."

@@ -6,7 +6,7 @@ import pytest
 from mkps import Instance
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.plan import Plan
-from tests.analysis.cases import all_plans
+from tests.analysis.cases import all_plans, shop
 from tests.oracle import small_instance
 
 
@@ -41,3 +41,12 @@ def test_knapsacks_are_matched_by_name_and_not_by_position():
     assert found.families == (FamilyChange("Bolts", "A", None, 0, 1, Decimal("-0.2")),)
     assert found.families[0].change == "closes"
     assert found.orders[["change", "weight", "profit_change"]].values.tolist() == [["dropped", 2, -0.3]]
+
+
+def test_the_summary_tells_closings_first_and_then_the_smaller_changes():
+    before = Plan(shop(), [0, 0, 1, -1, -1])
+    assert difference(before, before).summary() == "Every order stays where it is."
+    after = Plan(shop(), [0, -1, -1, -1, 1])
+    assert difference(before, after).summary() == "Nuts closes; Pins opens in B; Bolts loses 1 order."
+    after = Plan(shop(), [0, 0, -1, 1, -1])
+    assert difference(before, after).summary() == "Nuts swaps 1 order for 1."

@@ -9,7 +9,8 @@ from mkps.analysis.places import permitted
 from mkps.charts.numbers import amount, percent
 from mkps.charts.plan import stacked_loads
 from mkps.dashboard.asking import span
-from mkps.dashboard.learn.cases import pick_case, project, quickly
+from mkps.dashboard.learn.cases import pick_case, quickly
+from mkps.dashboard.learn.display import project
 from mkps.dashboard.text import plain, plain_lines
 from mkps.instance import Instance
 from mkps.plan import NOWHERE, Placement
@@ -77,7 +78,8 @@ def show_by_hand() -> None:
     with choices:
         case, instance = pick_case("by-hand", "teaching", "factory")
         cards = [_Card(case, instance, family) for family in range(len(instance.families))]
-        placements = [placement for card in cards for placement in card.show()]
+        with st.container(height=540, border=False):  # the score stays in view while the cards scroll
+            placements = [placement for card in cards for placement in card.show()]
     with picture:
         st.markdown("**Can you find the best plan?** Choose where each family runs, and which of its orders.")
         if best := quickly("by-hand", solve, instance):
@@ -93,7 +95,8 @@ def _show_attempt(attempt: Attempt, best: Result) -> None:
         st.metric("Your profit", None if plan is None else amount(plan.profit), border=True)
         st.metric("Setup cost", None if plan is None else amount(plan.setup_cost), border=True)
         st.metric("Short of the best", None if short is None else amount(float(short.value)), border=True)
-    project(stacked_loads(best.plan.instance, attempt.order_weights, attempt.setup_weights), "by-hand-loads")
+    loads = stacked_loads(best.plan.instance, attempt.order_weights, attempt.setup_weights)
+    project(loads.update_layout(showlegend=False), "by-hand-loads")
     if plan is None or short is None:
         st.error("**That is no plan.**  \n" + plain_lines("\n".join(attempt.broken)), icon=":material/error:")
     elif not short.proved:

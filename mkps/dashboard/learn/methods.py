@@ -1,6 +1,6 @@
 """HM and EHM step by step, on what a real run of each recorded."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -13,9 +13,9 @@ from mkps.charts.steps import ladder_chart, shares_chart
 from mkps.charts.theme import method_name
 from mkps.dashboard.asking import show_unproved
 from mkps.dashboard.learn import formulas
-from mkps.dashboard.learn.cases import OWN, pick_case, project, show_data, work_out
+from mkps.dashboard.learn.cases import OWN, pick_case, work_out
+from mkps.dashboard.learn.display import project, project_table, show_data
 from mkps.dashboard.text import plain
-from mkps.dashboard.widgets import show_table
 from mkps.result import Result
 
 _NOT_REACHED = "The run did not get this far: time ran out, or the limits and your rules leave no solution."
@@ -82,7 +82,7 @@ def _limits(walk: Walkthrough) -> None:
         "Limit d": limits,
         f"Families in {best}": walk.families_in_best,
     }
-    _project_table(table)
+    project_table(pd.DataFrame(table))
     if np.greater(walk.families_in_best, limits).any():
         st.warning(f"The limits are a guess, and here they rule out {best}, which needs more families.")
     else:
@@ -123,7 +123,7 @@ def _residual(walk: Walkthrough) -> None:
                 for capacity, left in zip(instance.capacity, residual, strict=True)
             ],
         }
-        _project_table(table)
+        project_table(pd.DataFrame(table))
     st.markdown(
         "The residual capacity $r'_t$ is filled with whole orders of those families. That is a plain 0-1 "
         "knapsack problem, and is solved exactly."
@@ -187,15 +187,6 @@ def _side_by_side(walk: Walkthrough, needed: str | None = None) -> Iterator[Resu
                 st.info(_NOT_REACHED)
             else:
                 yield result
-
-
-def _project_table(columns: Mapping[str, object]) -> None:
-    """A static table has larger lettering than a scrolling one, but reads its cells as Markdown."""
-    table = pd.DataFrame(dict(columns))
-    if len(table) > 8:
-        show_table(table)
-    else:
-        st.table(table.map(lambda cell: plain(str(cell))), hide_index=True)
 
 
 _STEPS = {

@@ -18,8 +18,8 @@ from mkps.charts.sweep import (
     setup_cost_chart,
 )
 from mkps.dashboard.asking import show_unproved
-from mkps.dashboard.learn.cases import OWN, pick_case, project, show_data, work_out
-from mkps.dashboard.widgets import show_table
+from mkps.dashboard.learn.cases import OWN, pick_case, work_out
+from mkps.dashboard.learn.display import project, project_table, show_data
 
 _RANGES = (2, 4, 10)
 _SLIDER_STEPS = 200
@@ -137,4 +137,4 @@ def _show_breakpoints(answer: Sweep) -> None:
         }
         for before, after in pairwise(answer.stretches)
     )
-    show_table(pd.DataFrame(rows))
+    project_table(pd.DataFrame(rows))

@@ -1,0 +1,73 @@
+"""The main paths of the What-if and Learn pages."""
+
+from playwright.sync_api import expect
+
+from mkps.analysis.capacity import capacity_values
+from mkps.analysis.changes import SetCapacity
+from mkps.analysis.what_if import what_if
+from mkps.charts.numbers import amount
+from mkps.io.samples import DEFAULT_SAMPLE, load_sample
+
+
+def heading(dashboard, text):
+    return dashboard.page.get_by_role("heading", name=text)
+
+
+def pick(dashboard, text):
+    dashboard.page.get_by_role("radio", name=text).first.click()
+    dashboard.settle()
+
+
+def answer(dashboard, button):
+    """On a busy machine even a small solve is slow enough for the page to wait for a click."""
+    if dashboard.button(button).count():
+        dashboard.press(button)
+
+
+def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboard):
+    plant = load_sample(DEFAULT_SAMPLE)
+    dashboard.goto("What if")
+    dashboard.press("Solve")
+    answer(dashboard, "Find out why")
+    expect(heading(dashboard, "in costs")).to_be_visible()
+    expect(dashboard.page.get_by_test_id("stPlotlyChart")).to_have_count(2)
+
+    dashboard.tab("More capacity")
+    answer(dashboard, "Find the bottleneck")
+    bottleneck = capacity_values(plant).bottlenecks[0].knapsack
+    expect(heading(dashboard, f"{bottleneck} is the bottleneck")).to_be_visible()
+
+    dashboard.tab("Try a change")
+    dashboard.page.get_by_label("New capacity").fill("70")
+    dashboard.press("Add change")
+    answer(dashboard, "Solve with these changes")
+    profit = amount(what_if(plant, [SetCapacity(plant.knapsacks[0], 70)]).after.objective)
+    expect(dashboard.metric("Profit")).to_have_text(profit)
+
+    dashboard.press("Make this my data")
+    dashboard.goto("Plan")
+    expect(dashboard.metric("Profit")).to_have_text(profit)
+
+
+def test_a_teacher_goes_through_the_lesson(dashboard):
+    dashboard.goto("Learn")
+    expect(dashboard.metric("Profit")).to_have_text("235")
+    dashboard.page.get_by_role("slider", name="Setup cost").press("End")
+    expect(dashboard.metric("Profit")).to_have_text("85")
+
+    dashboard.tab("Try it yourself")
+    dashboard.page.get_by_text("Lemon muffins").click()
+    expect(dashboard.metric("Your profit")).to_have_text("50")
+
+    dashboard.tab("The sweep")
+    expect(heading(dashboard, "The plan changes at 3 points")).to_be_visible()
+
+    dashboard.tab("HM and EHM")
+    expect(dashboard.page.locator(".katex-display").first).to_be_visible()
+    pick(dashboard, "cut off the optimum")
+    pick(dashboard, "The ladder")
+    expect(heading(dashboard, "EHM falls 9 short")).to_be_visible()
+    expect(dashboard.page.locator(".katex-error")).to_have_count(0)
+
+    dashboard.tab("Try it yourself")
+    expect(dashboard.metric("Your profit")).to_have_text("50")

@@ -1,0 +1,84 @@
+import pytest
+
+from mkps.analysis.changes import scaled
+from mkps.charts.numbers import amount
+from mkps.io.samples import load_sample
+from tests.analysis.cases import optimum, shop
+from tests.dashboard.driving import press, settle, space_of, texts
+from tests.dashboard.tabbed import choose, metrics, open_tab
+
+METHODS = "HM and EHM, step by step"
+
+
+def part(app, name):
+    return open_tab(app.switch_page("pages/learn.py"), "part", name)
+
+
+def all_steps(app):
+    steps = ["The model", "The LP", "The limits", "The setups", "What is left", "The plans", "The ladder"]
+    return [texts(choose(app, "pills", "Step", step)) for step in steps]
+
+
+def test_the_best_plan_follows_each_slider(app):
+    part(app, "The trade-off")
+    factors = {}
+    for label, factor in (("Setup cost", 2.0), ("Setup weight", 3.0), ("Capacity", 0.6)):
+        factors[label.lower().replace(" ", "_")] = factor
+        choose(app, "slider", label, factor)
+        assert metrics(app)["Profit"] == amount(optimum(scaled(load_sample("teaching"), **factors)))
+    assert "Croissants closes" in texts(app)
+    assert metrics(press(app, "Back to × 1"))["Profit"] == "235"
+
+
+def test_a_choice_by_hand_is_loaded_judged_and_solved(app):
+    choose(part(app, "Try it yourself"), "segmented_control", "Knapsack of Bread", 1)
+    assert "Oven B is over capacity by 1" in texts(app)
+
+    app.checkbox[0].uncheck()
+    assert metrics(settle(app)) == {"Your profit": "35", "Setup cost": "35", "Short of the best": "200"}
+    assert "That is a best plan" in texts(press(app, "Show the best plan"))
+    assert metrics(press(app, "Start again"))["Your profit"] == "0"
+
+    app.checkbox[3].check()  # butter croissants, whose family is then set up for them
+    assert metrics(settle(app))["Your profit"] == "15"
+
+
+def test_the_sweep_gives_exact_points_and_what_the_rules_of_thumb_lose(app):
+    part(app, "The sweep")
+    assert app.table[0].value["Exactly"].tolist() == ["3/7", "24/17", "3"]
+    assert list(metrics(app).values()) == ["235", "20", "35"]
+    assert list(metrics(choose(app, "slider", "Look at", 2.0)).values()) == ["150", "105", "120"]
+
+
+def test_the_sweep_runs_on_the_visitors_own_data(app):
+    space_of(app).set_instance(shop(setup_cost=[27, 21, 30]))
+    press(choose(part(app, "The sweep"), "segmented_control", "Case", "own"), "Run the sweep")
+    assert app.table[0].value["Exactly"].tolist() == ["26/9", "82/21"]
+    assert not app.warning
+
+
+def test_a_sweep_that_is_not_proved_says_so(app):
+    space_of(app).set_instance(shop(profit=[2e12 + 1, 0, 0, 0, 0], setup_cost=[1e12 + 7, 0, 0]))
+    press(choose(part(app, "The sweep"), "segmented_control", "Case", "own"), "Run the sweep")
+    assert "**Not proved.**" in texts(app)
+    assert app.table[0].value["Certainty"].tolist() == ["not proved"]
+
+
+@pytest.mark.parametrize(
+    ("case", "limits", "outcome"),
+    [
+        ("limits-help", "a safe one", "The limits help: EHM earns 4 more than HM"),
+        ("limits-cut", "they rule out the best plan", "cut off the optimum, and EHM falls 9 short"),
+    ],
+)
+def test_the_steps_tell_what_the_limits_did(app, case, limits, outcome):
+    pages = all_steps(choose(part(app, METHODS), "segmented_control", "Case", case))
+    assert limits in pages[2]
+    assert outcome in pages[6]
+    assert not any("did not get this far" in page for page in pages)
+
+
+def test_the_steps_cope_with_data_in_which_nothing_pays(app):
+    space_of(app).set_instance(shop(setup_cost=[900, 900, 900]))
+    press(choose(part(app, METHODS), "segmented_control", "Case", "own"), "Run HM and EHM")
+    assert "HM and EHM earn the same" in all_steps(app)[6]
