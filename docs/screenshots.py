@@ -11,7 +11,7 @@ IMAGES = Path(__file__).parent / "images"
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as home, serve(Path(home)) as url, chromium() as browser:
-        visitor = Dashboard(browser, url, width=1360, height=960)
+        visitor = Dashboard(browser, url, width=1360, height=930)
         visitor.press("Solve")
         visitor.screenshot(IMAGES / "plan.png", whole=False)
 

@@ -5,6 +5,8 @@ import streamlit as st
 from mkps.charts.theme import method_name
 from mkps.dashboard import plan_view, settings_form, solving
 from mkps.dashboard.downloads import plan_downloads
+from mkps.dashboard.intake_view import warn_if_unfinished
+from mkps.dashboard.rules import rules_editor
 from mkps.dashboard.scenarios import save_form
 from mkps.dashboard.session import workspace
 from mkps.dashboard.widgets import plan_metrics, show_verdict
@@ -14,6 +16,7 @@ from mkps.settings import METHODS, Settings
 space = workspace()
 st.title("Plan")
 st.caption("Which orders to accept and where to run them, for the most profit after setup costs.")
+warn_if_unfinished()
 
 last = space.settings
 with st.container(horizontal=True, vertical_alignment="bottom"):
@@ -34,6 +37,11 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         gap = settings_form.gap_input("plan", last)
     if st.button("Solve", type="primary", icon=":material/play_arrow:"):
         solving.start_plan(Settings(method, time_limit, gap, solver, formulation))
+if space.instance.rules:
+    with st.expander(
+        f"Rules in force: {len(space.instance.rules):,}", key="plan-rules", icon=":material/push_pin:"
+    ):
+        rules_editor()
 
 if solving.show_job(solving.PLAN):
     st.caption("You can leave this page: the solve goes on. Stop keeps the best plan so far.")

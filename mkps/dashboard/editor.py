@@ -17,7 +17,7 @@ from mkps.instance import Instance
 from mkps.io.editing import Tables, from_tables, to_tables
 from mkps.io.findings import Finding, Reading
 
-_SHEET = "editor-sheet"
+_SHEET, _PER_KNAPSACK = "editor-sheet", "per-knapsack"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _HINTS = {
     "orders": "Weight is the capacity an order takes, such as hours. An empty profit: it cannot go there.",
@@ -73,6 +73,8 @@ def edit_data() -> None:
     if sheet.error:
         show_problems(sheet.error, "These edits are not in use yet.")
     show_findings("Assumed in your edits", sheet.notices)
+    if sheet.view.per_knapsack or "profit" in shown.orders or "setup_cost" in shown.families:
+        st.toggle("Let profits and setup costs differ by knapsack", key=_PER_KNAPSACK)
 
 
 def complete_draft(draft: Reading, key: str) -> Instance | None:
@@ -113,17 +115,13 @@ def _grid(table: pd.DataFrame, key: str) -> pd.DataFrame:
 
 def _choose_view(instance: Instance) -> _View:
     """More orders than a browser can hold are shown a family and a page at a time."""
-    family, page = None, 1
+    per_knapsack = st.session_state.get(_PER_KNAPSACK, False)
+    if len(instance.orders) <= _MOST_ROWS:
+        return _View(None, 1, per_knapsack)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        if len(instance.orders) > _MOST_ROWS:
-            family = st.selectbox("Show the orders of", instance.families, key="edited-family", width=300)
-            pages = math.ceil(len(instance.orders_of(instance.family_index(family))) / _MOST_ROWS)
-            page = st.pagination(pages, key=f"edited-page-{pages}") if pages > 1 else 1
-        per_knapsack = st.toggle(
-            "A column for each knapsack",
-            key="per-knapsack",
-            help="Also where profits or setup costs are the same in all, so that you can make them differ.",
-        )
+        family = st.selectbox("Show the orders of", instance.families, key="edited-family", width=300)
+        pages = math.ceil(len(instance.orders_of(instance.family_index(family))) / _MOST_ROWS)
+        page = st.pagination(pages, key=f"edited-page-{pages}") if pages > 1 else 1
     return _View(family, page, per_knapsack)
 
 

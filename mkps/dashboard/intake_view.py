@@ -66,6 +66,16 @@ def forget_intake() -> None:
     st.session_state.pop(_INTAKE, None)
 
 
+def warn_if_unfinished() -> None:
+    """For other pages: an upload that still waits must not be mistaken for the data in use."""
+    intake: Intake | None = st.session_state.get(_INTAKE)
+    if intake and not intake.reading:
+        st.warning(
+            "Your last upload is not in use yet: finish or discard it on the Data page.",
+            icon=":material/warning:",
+        )
+
+
 def show_intake() -> bool:
     """What became of the last upload. True while it waits for the visitor."""
     intake: Intake | None = st.session_state.get(_INTAKE)

@@ -23,14 +23,12 @@ def sample_form() -> Instance | None:
 
 def generator_form() -> Instance | None:
     with st.form("generator", border=False):
-        kind = st.selectbox(
-            "Kind", list(KINDS), format_func=lambda kind: f"{kind}: {KINDS[kind].description}"
-        )
+        kind = st.selectbox("Kind", list(KINDS), format_func=lambda kind: KINDS[kind].description)
         with st.container(horizontal=True):
             knapsacks = st.number_input("Knapsacks", 1, MAX_KNAPSACKS, 5)
             families = st.number_input("Families", 1, MAX_FAMILIES, 10)
-            fewest = st.number_input("Fewest orders a family", 1, MAX_ORDERS, 40)
-            most = st.number_input("Most orders a family", 1, MAX_ORDERS, 60)
+            fewest = st.number_input("Fewest orders in a family", 1, MAX_ORDERS, 40)
+            most = st.number_input("Most orders in a family", 1, MAX_ORDERS, 60)
             seed = st.number_input(
                 "Seed", 0, 2**32 - 1, 1, help="The same settings and seed give the same data."
             )

@@ -86,7 +86,7 @@ def show_plan_check(result: Result) -> None:
             "**This plan does not work.**  \n" + plain_lines("\n".join(check.broken)), icon=":material/error:"
         )
     else:
-        st.success(plain(check.shortfall(result)), icon=":material/check_circle:")
+        st.success(f"**This plan fits.** {plain(check.shortfall(result))}", icon=":material/check_circle:")
     show_findings("Assumed while reading", check.notices)
     if check.plan is not None:
         plan_metrics(check.plan, against=result.plan)

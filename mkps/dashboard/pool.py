@@ -1,6 +1,5 @@
 """A bounded pool of warm worker processes, shared by all visitors and served in order of arrival."""
 
-import atexit
 import contextlib
 import functools
 import logging
@@ -12,9 +11,11 @@ from collections.abc import Callable
 from typing import Any
 
 from mkps.errors import InputError, SolverError
+from mkps.experiment.machine import cores
+from mkps.generate import generate
 from mkps.instance import Instance
 from mkps.settings import METHODS
-from mkps.solve import warm_up
+from mkps.solve import solve
 from mkps.worker import Worker
 
 _MOST_WORKERS = 4
@@ -23,8 +24,10 @@ _STOP_GRACE_SECONDS = 5
 
 
 def _warm_up_all() -> None:
+    """Solve once with each method, so that the first in a comparison does not pay for a cold process."""
+    tiny = generate(2, 4, (2, 3), kind="plant")
     for method in METHODS:
-        warm_up(method)
+        solve(tiny, method, time_limit=5)
 
 
 class Job:
@@ -87,7 +90,10 @@ class Job:
 
 
 class Pool:
-    """Runs at most ``size`` jobs at once, each in a process that has called ``prepare``."""
+    """Runs at most ``size`` jobs at once, each in a process that has called ``prepare``.
+
+    It lasts as long as the server: a worker ends by itself when its parent is gone.
+    """
 
     # Shared by all pools: the first worker compiles the kernels, and the others then find them on disk.
     _preparing = threading.Lock()
@@ -98,11 +104,8 @@ class Pool:
         self._prepare = prepare
         self._queue: deque[Job] = deque()
         self._changed = threading.Condition()
-        self._closed = False
-        self._workers = [Worker() for _ in range(size)]
-        for worker in self._workers:
-            threading.Thread(target=self._serve, args=(worker,), daemon=True).start()
-        atexit.register(self.close)
+        for _ in range(size):
+            threading.Thread(target=self._serve, args=(Worker(),), daemon=True).start()
 
     def submit(self, job: Job) -> None:
         with self._changed:
@@ -122,33 +125,22 @@ class Pool:
                 self._queue.remove(job)
             return waiting
 
-    def close(self) -> None:
-        with self._changed:
-            self._closed = True
-            self._changed.notify_all()
-        for worker in self._workers:
-            worker.close()
-
     def _serve(self, worker: Worker) -> None:
-        while not self._closed:
+        while True:
             if not worker.alive:
                 self._warm(worker)
-            self._run_next(worker)
+            self._next_job().run(worker)
 
     def _warm(self, worker: Worker) -> None:
         # What fails here fails again in the first job, which has someone to tell.
         with self._preparing, contextlib.suppress(SolverError, OSError):
-            if not self._closed:
-                worker.call(self._prepare, timeout=_WARM_UP_SECONDS)
+            worker.call(self._prepare, timeout=_WARM_UP_SECONDS)
         self.ready = True
 
-    def _run_next(self, worker: Worker) -> None:
+    def _next_job(self) -> Job:
         with self._changed:
-            self._changed.wait_for(lambda: self._queue or self._closed)
-            if self._closed:
-                return
-            job = self._queue.popleft()
-        job.run(worker)
+            self._changed.wait_for(lambda: self._queue)
+            return self._queue.popleft()
 
 
 _starting = threading.Lock()
@@ -162,6 +154,5 @@ def shared_pool(*, quick: bool = False) -> Pool:
 
 @functools.cache
 def _pools() -> tuple[Pool, Pool]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
     asked = os.environ.get("MKPS_WORKERS", "")
-    return Pool(max(int(asked), 1) if asked.isdecimal() else min(cores, _MOST_WORKERS)), Pool(1)
+    return Pool(max(int(asked), 1) if asked.isdecimal() else min(cores(), _MOST_WORKERS)), Pool(1)

@@ -16,6 +16,10 @@ FORMULATION_HELP = (
 )
 
 
+def solver_name(solver: str) -> str:
+    return {"highs": "HiGHS", "gurobi": "Gurobi"}.get(solver, solver.upper())
+
+
 def time_limit_input(key: str, last: Settings, label: str = "Time limit (seconds)") -> float:
     return st.number_input(
         label,
@@ -38,7 +42,7 @@ def solver_input(key: str, last: Settings, methods: Collection[str]) -> str:
         "Solver",
         solvers,
         index=solvers.index(last.solver) if last.solver in solvers else 0,
-        format_func=lambda name: {"highs": "HiGHS", "gurobi": "Gurobi"}.get(name, name.upper()),
+        format_func=solver_name,
         key=f"{key}-solver",
         help="The MIP solver behind HM, EHM and MIP. Every one that PuLP finds on this computer is listed.",
         disabled=not used,

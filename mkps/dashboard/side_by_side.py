@@ -34,10 +34,9 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
     if change.orders.empty:
         st.markdown(f"{second} earns {earns} {first}. Every order is in the same place in both.")
         return
-    st.markdown(
-        f"{second} earns {earns} {first}. It adds {counted(change.count('added'), 'order')}, "
-        f"drops {change.count('dropped'):,} and moves {change.count('moved'):,}."
-    )
+    counts = {what: change.count(what) for what in ("added", "dropped", "moved")}
+    orders_changed = ", ".join(f"{counted(count, 'order')} {what}" for what, count in counts.items() if count)
+    st.markdown(f"{second} earns {earns} {first}, with {orders_changed}.")
     families = pd.DataFrame(change.families, columns=list(FamilyChange._fields))
     families = families.fillna({"before": "not set up", "after": "not set up"}).astype(
         {"profit_change": float}

@@ -1,5 +1,6 @@
 """The ways of showing a plan that several pages share."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -81,32 +82,28 @@ def plan_metrics(plan: Plan, *, against: Plan | None = None) -> None:
         amount(new - old, signed=True) if new != old else None
         for new, old in zip(figures(plan), figures(plan if against is None else against), strict=True)
     ]
+    card = partial(st.metric, border=True, height="stretch")
     with st.container(horizontal=True):
-        st.metric(
+        card(
             "Profit",
             amount(plan.profit),
             changes[0],
             help="What the accepted orders earn, less the setup costs.",
-            border=True,
         )
-        st.metric(
+        card(
             "Setup cost paid",
             amount(plan.setup_cost),
             changes[1],
-            delta_color="inverse",
+            "inverse",
             help="Paid once for each family that runs.",
-            border=True,
         )
-        st.metric(
-            "Orders accepted", f"{len(plan):,} of {len(plan.instance.orders):,}", changes[2], border=True
-        )
-        st.metric(
+        card("Orders accepted", f"{len(plan):,} of {len(plan.instance.orders):,}", changes[2])
+        card(
             "Utilisation",
             percent(utilisation(plan)),
             changes[3] and f"{changes[3]} points",
-            delta_color="off",
+            "off",
             help="The share of all capacity that orders and setups take.",
-            border=True,
         )
 
 

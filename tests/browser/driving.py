@@ -102,7 +102,7 @@ class Dashboard:
         assert not self.page.get_by_test_id("stException").all_inner_texts()
 
     def goto(self, title, *, settle=True):
-        if self.page.get_by_test_id("stSidebar").get_attribute("aria-expanded") == "false":
+        if self.page.get_by_test_id("stSidebar").get_attribute("data-collapsed") == "true":
             self.page.get_by_test_id("stExpandSidebarButton").click()
         link = self.page.get_by_test_id("stSidebarNavLink").filter(
             has=self.page.get_by_text(title, exact=True)

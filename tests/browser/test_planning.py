@@ -1,6 +1,7 @@
 """A planner's main path, from a file to a downloaded plan."""
 
 import json
+import re
 
 import pytest
 from playwright.sync_api import expect
@@ -101,6 +102,16 @@ def test_compare_sets_hm_beside_ehm(dashboard):
     expect(dashboard.page.get_by_text("t_Gap =")).to_be_visible()
     left, right = (dashboard.page.locator(f".st-key-compared-{n}").bounding_box() for n in range(2))
     assert left["y"] == right["y"] and left["x"] + left["width"] <= right["x"]
+
+
+def test_the_pages_fit_a_narrow_dark_window(visitor, server):
+    phone = visitor(server, width=420, dark=True)
+    phone.press("Solve")
+    for title in ("Data", "Scenarios", "Compare", "Plan"):
+        phone.goto(title)
+        assert phone.page.get_by_test_id("stMain").evaluate("main => main.scrollWidth") <= 420
+    tick = phone.page.locator(".ytick text").first.evaluate("text => getComputedStyle(text).fill")
+    assert min(map(int, re.findall(r"\d+", tick)[:3])) > 128  # light ink on the dark page
 
 
 def test_a_killed_server_loses_nothing_and_shows_it_to_nobody_else(visitor, load, tmp_path):

@@ -11,7 +11,7 @@ def test_hm_and_ehm_stand_side_by_side_with_their_differences(app):
     assert table["Profit"]["HM"] != table["Profit"]["EHM"]
     assert table["Outcome"]["Exact"] == "Proved optimal"
     assert len(app.get("plotly_chart")) == 3 + 2
-    assert "t_Gap" in texts(app) and "It adds" in texts(app)
+    assert "t_Gap" in texts(app) and "than **HM**, with" in texts(app)
 
 
 def test_both_formulations_run_and_each_has_its_time_gap(app):

@@ -59,6 +59,7 @@ def test_a_second_file_of_orders_is_not_joined_to_the_first(app):
     upload(app, later="order,family,weight,profit\nz,Doors,1,1\n")
     assert "not the capacities" in texts(app)
     assert space_of(app).instance.orders == ("a", "b", "c")
+    assert "not in use yet" in visit(app, "plan").warning[0].value
 
 
 def test_errors_come_together_and_leave_the_data_alone(app):
@@ -113,7 +114,7 @@ def test_a_sample_can_be_picked(app):
 
 def test_the_generator_makes_data_or_says_why_not(app):
     assert space_of(press(app, "Generate")).instance == generate(5, 10, (40, 60), seed=1)
-    labelled(app.number_input, "Most orders a family").set_value(1_000_000)
+    labelled(app.number_input, "Most orders in a family").set_value(1_000_000)
     assert "Too many orders" in press(app, "Generate").error[0].value
 
 
@@ -124,6 +125,25 @@ def test_an_edit_is_used_at_once(app):
 def test_an_edit_that_makes_no_sense_is_explained_and_not_used(app):
     assert edit(app, "order", {0: {"weight": -1}}) == shop()
     assert "not in use yet" in app.error[0].value
+
+
+def test_a_renamed_family_keeps_its_orders_and_every_table_shows_the_new_name(app):
+    assert edit(app, "family", {0: {"family": "Fronts"}}) == shop(families=["Fronts", *shop().families[1:]])
+    assert app.data_editor[0].value["family"][0] == "Fronts"
+
+
+def test_a_profit_that_is_the_same_everywhere_can_be_made_to_differ(app):
+    space_of(app).set_instance(shop(profit=[1, 2, 3, 4]))
+    settle(app).toggle[0].set_value(True).run()
+    assert edit(app, "order", {0: {"profit 007": 9}}).profit[0].tolist() == [9, 1]
+
+
+@pytest.mark.parametrize("page", ["plan", "compare", "scenarios"])
+def test_data_without_orders_still_gives_a_plan(app, page):
+    assert edit(app, "order", deleted=range(4)).orders == ()
+    press(visit(app, page), "Compare" if page == "compare" else "Solve")
+    assert not app.error
+    assert (space_of(app).result or space_of(app).comparison[0].result).objective == 0
 
 
 def test_editing_one_family_of_a_large_instance_keeps_the_others(app):

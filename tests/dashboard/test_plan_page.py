@@ -60,8 +60,9 @@ def test_rules_that_clash_are_named(app):
     rules = [Rule("pin", "Façade", knapsack="007"), Rule("bar", "Façade", knapsack="007")]
     space_of(app).set_instance(shop(rules=rules))
     press(app, "Solve")
-    assert all(str(rule) in texts(app) for rule in rules)
+    assert all(str(rule) in app.error[0].value for rule in rules)
     assert space_of(app).result is None
+    assert "proved optimal" in texts(press(press(app, "Remove"), "Solve"))
 
 
 def test_a_solve_outlives_a_change_of_page_and_stop_keeps_its_plan(app, monkeypatch):
@@ -86,7 +87,7 @@ def test_a_crash_costs_a_message_and_keeps_the_best_plan_so_far(app, monkeypatch
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ("=1+1,007\nc,<b>Press</b>", "5"),
+        ("=1+1,007\nc,<b>Press</b>", "leaves 5"),
         ("b,007\nc,007", "007 is over capacity"),
         ("nobody,007", "nobody"),
     ],
@@ -96,4 +97,4 @@ def test_a_plan_edited_by_hand_is_judged(app, rows, words):
     app.file_uploader[0].upload("mine.csv", f"order,knapsack\n{rows}\n".encode())
     open_tab(app, "Check an edited plan")
     assert words in (app.error or app.success)[-1].value
-    assert bool(app.error) == (words != "5")
+    assert bool(app.error) == ("leaves" not in words)

@@ -7,9 +7,7 @@ from tests.dashboard.chores import eventually, is_gone
 
 @pytest.fixture(scope="module")
 def pool():
-    pool = Pool(2, prepare=chores.process_id)
-    yield pool
-    pool.close()
+    return Pool(2, prepare=chores.process_id)
 
 
 def submit(pool, function, **options):
