@@ -2,6 +2,7 @@
 
 import argparse
 import contextlib
+import shutil
 import sys
 import time
 from collections.abc import Callable, Iterator
@@ -78,7 +79,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--knapsacks", metavar="LIST", help="such as 5,10")
     add("--families", metavar="LIST", help="such as 10,20")
     add("--orders", metavar="LIST", help="orders in a family, such as 40-60,60-90")
-    add("--replicates", type=int, metavar="N", help=f"of each setting (default: {Grid.replicates})")
+    add(
+        "--replicates",
+        type=int,
+        metavar="N",
+        help=f"of each setting (default: {Grid.replicates}), or runs of each file",
+    )
     add_generator_options(grid)
 
     add = parser.add_argument_group("where to run").add_argument
@@ -90,7 +96,8 @@ def run(args: argparse.Namespace) -> int:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {args.jobs}.")
     methods, formulations, solvers = map(listed, (args.methods, args.formulations, args.solvers))
-    design = Design(_instances(args), methods, formulations, solvers, args.time_limit, args.gap)
+    repeats = args.replicates if args.files and args.replicates is not None else 1
+    design = Design(_instances(args), methods, formulations, solvers, args.time_limit, args.gap, repeats)
 
     from mkps.experiment.conduct import conduct
     from mkps.experiment.folder import open_folder
@@ -127,8 +134,7 @@ def _instances(args: argparse.Namespace) -> Grid | dict[str, Instance]:
         name: value for name in _GRID_OPTIONS if (value := getattr(args, name)) is not None
     }
     if args.files:
-        if given.get("replicates") == 1:
-            del given["replicates"]
+        given.pop("replicates", None)
         if extra := ["suite"] * bool(args.suite) + list(given):
             raise InputError(
                 f"{_flag(extra[0])} is for generated instances, so it cannot be given with files."
@@ -184,7 +190,8 @@ def _progress_bar(total: int) -> Iterator[Callable[["Tally"], None]]:
 
     on_terminal, due = sys.stderr.isatty(), 0.0
     layout = "{percentage:3.0f}% |{bar}| {desc}"
-    with tqdm(total=total, bar_format=layout, dynamic_ncols=True, disable=not on_terminal) as bar:
+    columns, rows = shutil.get_terminal_size()  # tqdm draws nothing on a terminal that reports no size
+    with tqdm(total=total, bar_format=layout, ncols=columns - 1, nrows=rows, disable=not on_terminal) as bar:
 
         def show(tally: "Tally") -> None:
             nonlocal due

@@ -10,7 +10,7 @@ from mkps.charts.theme import method_name
 from mkps.dashboard import experiment_jobs
 from mkps.dashboard.experiment_shelf import Shelf, Shelved
 from mkps.dashboard.session import workspace
-from mkps.dashboard.settings_form import FORMULATION_HELP, time_limit_input
+from mkps.dashboard.settings_form import FORMULATION_HELP, solver_name, time_limit_input
 from mkps.dashboard.text import plain_lines, show_error
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
@@ -156,7 +156,7 @@ def _design(instances: Callable[[], Instances]) -> Design:
             available_solvers(),
             selection_mode="multi",
             default=Settings.solver,
-            format_func=lambda name: name.upper().replace("HIGHS", "HiGHS"),
+            format_func=solver_name,
             help="The MIP solver behind HM, EHM and MIP.",
             **_kept("solvers"),
         )

@@ -1,8 +1,8 @@
 """Runs on a Dask cluster. Each Dask worker hands its runs to a ``LocalRunner`` of its own."""
 
 import contextlib
-import getpass
 import logging
+import os
 import tempfile
 import time
 import uuid
@@ -131,6 +131,7 @@ def _perform(run: Run, jobs: int | None) -> Record | None:
 
 def _core_locks() -> list[FileLock]:
     """A lock for each core. The workers on one computer share them, however many threads they were given."""
-    folder = Path(tempfile.gettempdir()) / f"mkps-cores-{getpass.getuser()}"
+    user = os.getuid() if hasattr(os, "getuid") else "own"  # Windows gives each user a temporary folder
+    folder = Path(tempfile.gettempdir()) / f"mkps-cores-{user}"
     folder.mkdir(mode=0o700, exist_ok=True)
     return [FileLock(folder / f"{core}.lock", timeout=0) for core in range(machine.cores())]

@@ -19,6 +19,7 @@ PAPER_ORDERS = ((40, 60), (60, 90), (90, 110))
 PAPER_REPLICATES = 10
 FILES = "files"  # the recipe of instances that were not generated
 MOST_RUNS = 200_000
+_FOR_EVER = 1e9  # seconds; runs.csv holds no number as large as 1e99
 
 Key = tuple[str, str, str, str]  # instance, method, formulation, solver
 
@@ -31,9 +32,9 @@ class Case:
     knapsacks: int
     families: int
     source: Instance | dict[str, Any]
-    recipe: str = FILES
-    group: str = ""
-    replicate: int | None = None
+    recipe: str
+    group: str  # the range of orders in a family, or the file's name
+    replicate: int
     seed: int | None = None
 
     def instance(self) -> Instance:
@@ -107,7 +108,7 @@ class Run:
 
 @dataclass(frozen=True)
 class Design:
-    """``instances`` is a grid, or the user's own instances by name."""
+    """``instances`` is a grid, or the user's own instances by name, each run ``repeats`` times."""
 
     instances: Grid | Mapping[str, Instance]
     methods: Sequence[str]
@@ -115,15 +116,17 @@ class Design:
     solvers: Sequence[str] = (Settings.solver,)
     time_limit: float = Settings.time_limit
     gap: float = Settings.gap
+    repeats: int = 1
 
     def __post_init__(self) -> None:
         for what, count in (
+            ("replicate", self.repeats),
             ("instance", self.instance_count),
             ("method", len(self.methods)),
             ("formulation", len(self.formulations)),
             ("solver", len(self.solvers)),
         ):
-            if not count:
+            if count < 1:
                 raise InputError(f"Choose at least one {what}.")
         for method, formulation in itertools.product(self.methods, self.formulations):
             Settings(method, self.time_limit, self.gap, formulation=formulation)
@@ -132,7 +135,7 @@ class Design:
 
     @property
     def instance_count(self) -> int:
-        return self.instances.size if isinstance(self.instances, Grid) else len(self.instances)
+        return self.instances.size if isinstance(self.instances, Grid) else len(self.instances) * self.repeats
 
     @property
     def size(self) -> int:
@@ -140,15 +143,25 @@ class Design:
 
     def runs(self) -> list[Run]:
         """An instance's runs are neighbours, so that the methods meet the machine in the same state."""
-        variants, limits = self._variants(), (float(self.time_limit), float(self.gap))
+        variants, limits = self._variants(), (min(float(self.time_limit), _FOR_EVER), float(self.gap))
         return [Run(case, *variant, *limits) for case in self._cases() for variant in variants]
 
     def _cases(self) -> Iterator[Case]:
         if isinstance(self.instances, Grid):
             return self.instances.cases()
         return (
-            Case(name, len(instance.knapsacks), len(instance.families), instance)
-            for name, instance in self.instances.items()
+            # No file's name has "//" in it, so a later replicate is never taken for another file.
+            Case(
+                name + f"//{replicate}" * (replicate > 1),
+                len(own.knapsacks),
+                len(own.families),
+                own,
+                FILES,
+                name,
+                replicate,
+            )
+            for replicate in range(1, self.repeats + 1)
+            for name, own in self.instances.items()
         )
 
     def _variants(self) -> list[tuple[str, str, str]]:

@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import io
 import math
+import re
 import typing
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -12,7 +13,8 @@ from typing import Any
 from mkps.errors import InputError
 from mkps.experiment.design import MOST_RUNS, Key
 from mkps.io.names import defuse
-from mkps.settings import METHODS
+from mkps.result import StoppedBy
+from mkps.settings import FORMULATIONS, METHODS
 
 VERSION = 1
 
@@ -40,7 +42,7 @@ class Record:
     families: int
     orders: int | None = None
     group: str
-    replicate: int | None
+    replicate: int
     seed: int | None
     recipe: str
     fingerprint: str = ""
@@ -62,7 +64,7 @@ class Record:
 
     @property
     def at_limit(self) -> bool:
-        return self.stopped_by == "time_limit"
+        return not self.failed and self.stopped_by != "finished"
 
 
 _TYPES = typing.get_type_hints(Record)
@@ -73,7 +75,8 @@ SHARED = {"time_limit": "time limit", "gap_limit": "gap", "recipe": "instances"}
 _CHOICES = {
     "method": tuple(METHODS),
     "status": ("optimal", "feasible", "failed"),
-    "stopped_by": ("finished", "time_limit", ""),
+    "stopped_by": (*typing.get_args(StoppedBy), ""),
+    "formulation": (*FORMULATIONS, ""),
 }
 _FIGURES = ("objective", "upper_bound", "seconds", "orders")
 _LARGEST = 1e19
@@ -146,6 +149,8 @@ def _parse(columns: Sequence[str], cells: Sequence[str]) -> Record:
         if column in _CHOICES and row[column] not in _CHOICES[column]:
             raise ValueError(f"{column} is {row[column]!r}, not one of {', '.join(_CHOICES[column])}")
     record = Record(**values)
+    if not re.fullmatch(r"\w*", record.solver):  # it becomes part of a table's file name
+        raise ValueError(f"solver is {record.solver!r}, which is no solver's name")
     if record.failed:
         return dataclasses.replace(record, objective=None, upper_bound=None, seconds=None, stopped_by="")
     for column in _FIGURES:

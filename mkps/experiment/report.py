@@ -1,5 +1,6 @@
 """The files made from an experiment's runs: its tables in three formats, and its charts."""
 
+import contextlib
 import html
 from collections.abc import Sequence
 from functools import cached_property
@@ -34,9 +35,12 @@ class Report:
     def conditions(self) -> str:
         """What was run, and on what, in a few plain sentences."""
         first, runs = self.records[0], self.runs
-        origin = "from files" if first.recipe == FILES else f"generated with {first.recipe}"
+        if first.recipe == FILES:
+            origin = counted(runs.group.nunique(), "file")
+        else:
+            origin = f"{counted(runs.instance.nunique(), 'instance')} generated with {first.recipe}"
         words = (
-            f"{counted(len(runs), 'run')} on {counted(runs.instance.nunique(), 'instance')} {origin}. "
+            f"{counted(len(runs), 'run')} on {origin}. "
             f"Time limit {first.time_limit:g} s, gap {first.gap_limit:g}."
         )
         if timed := [record for record in self.records if not record.failed]:
@@ -81,11 +85,13 @@ class Report:
         return {
             "tables.md": self.markdown(published=papers_shape).encode(),
             "tables.tex": "\n".join([_LATEX_HEAD + notes, *(table.latex() for table in tables)]).encode(),
-            **{f"{table.name}.csv": table.csv() for table in tables},
+            **{f"tables/{table.name}.csv": table.csv() for table in tables},
             "charts.html": self._html().encode(),
         }
 
     def write(self, folder: Path) -> None:
+        with contextlib.suppress(OSError):  # writing the first file into it then says what is wrong
+            (folder / "tables").mkdir()
         for name, data in self.files().items():
             write_whole(folder / name, data)
 

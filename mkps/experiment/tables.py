@@ -169,7 +169,7 @@ def _by_size(runs: pd.DataFrame, summary: Summary, *, each_size: bool = True) ->
     The paper averages over its numbers of families; other grids have rows for them. Files have a row each.
     """
     if runs.recipe.iloc[0] == FILES:
-        labels = {"Instance": "instance"}
+        labels = {"File": "group"}
     else:
         labels = {"Orders": "group", "T": "knapsacks"} if each_size else {"Orders": "group"}
         if each_size and not runs.families.isin(PAPER_FAMILIES).all():

@@ -19,7 +19,13 @@ def test_an_experiment_runs_outlasts_a_refresh_and_its_runs_open_for_another_vis
     expect(page.get_by_role("heading", name="How often EHM's limits cut off the optimum")).to_be_visible()
 
     archive = zipfile.ZipFile(io.BytesIO(dashboard.download("Download all")))
-    assert set(archive.namelist()) >= {"runs.csv", "tables.md", "tables.tex", "charts.html", "methods.csv"}
+    assert set(archive.namelist()) >= {
+        "runs.csv",
+        "tables.md",
+        "tables.tex",
+        "charts.html",
+        "tables/methods.csv",
+    }
 
     other = visitor(server)
     other.goto("Experiments")

@@ -85,7 +85,7 @@ def test_uploaded_files_run_and_a_failed_run_is_named_as_typed(page):
     upload(page, ("*bad*.json", instance_bytes(impossible(), "json")), ("good.json", good))
     press(page, "Run experiment")
     assert r"1 run failed. hm on \*bad\*" in page.warning[0].value
-    assert "2 runs on 2 instances from files" in texts(page)
+    assert "2 runs on 2 files" in texts(page)
     assert labelled(page.button, "Retry the failed runs")
 
 

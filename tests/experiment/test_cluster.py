@@ -12,6 +12,8 @@ import psutil
 import pytest
 
 from mkps import InputError
+from mkps.dashboard import experiment_jobs
+from mkps.dashboard.experiment_shelf import Shelf
 from mkps.experiment import machine
 from mkps.experiment.conduct import conduct
 from mkps.experiment.design import Design
@@ -69,7 +71,9 @@ def results(path, runner, design):
     return {r.key: (r.status, r.objective, r.upper_bound, r.fingerprint, r.error) for r in folder.records}
 
 
-def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_fails(cluster, tmp_path):
+def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_fails(
+    cluster, tmp_path, monkeypatch
+):
     files = Design({"good": small_design().runs()[0].case.instance(), "bad": impossible()}, ["hm"])
     with (
         contextlib.closing(ClusterRunner(cluster.address, ["highs"], jobs=1)) as far,
@@ -82,6 +86,13 @@ def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_
     assert not any(solvers_under(worker.pid) for worker in cluster.workers)
     with pytest.raises(InputError, match="has no solver 'none'"):
         ClusterRunner(cluster.address, ["none"])
+
+    monkeypatch.setenv("MKPS_SCHEDULER", cluster.address)
+    monkeypatch.delattr(experiment_jobs, "shared_pool")  # the dashboard must not solve them itself
+    shelf = Shelf(tmp_path / "workspace")
+    experiment_jobs.start(shelved := shelf.add("On the cluster", files))
+    wait_until(lambda: not experiment_jobs.running(shelf.folder))
+    assert [record.failed for record in saved_records(shelved.folder)].count(False) == 1
 
 
 def test_the_runs_of_a_worker_killed_midway_are_done_by_the_other(cluster, tmp_path):

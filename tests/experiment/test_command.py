@@ -1,3 +1,4 @@
+import re
 import signal
 import subprocess
 import sys
@@ -34,7 +35,7 @@ def test_a_grid_gives_true_rows_tables_and_charts_and_a_second_call_only_adds(tm
     out, err = capsys.readouterr()
     assert "### HM against EHM" in out and "6 of 6 runs" in err
     assert out.endswith((tmp_path / "tables.md").read_text("utf-8"))
-    written = {file.name for file in tmp_path.iterdir()}
+    written = {file.name for file in tmp_path.rglob("*")}
     assert written >= {"tables.tex", "charts.html", "gap-to-optimum.csv", "limits-compact-highs.csv"}
 
     assert run(tmp_path, *SMALL, "--time-limit=5") == 2
@@ -46,11 +47,20 @@ def test_a_failed_run_is_recorded_and_the_other_files_are_solved(tmp_path, capsy
     (tmp_path / "in").mkdir()
     mkps.write(impossible(), tmp_path / "in" / "a.json")
     mkps.write(mkps.generate(2, 3, (1, 3), kind="plant"), tmp_path / "in" / "b.csv")
-    assert run(tmp_path / "out", tmp_path / "in", "--methods=hm", "--jobs=1") == 0
-    a, b = saved_records(tmp_path / "out")
+    assert run(tmp_path / "out", tmp_path / "in", "--methods=hm", "--replicates=2", "--jobs=1") == 0
+    a, b, _, again = saved_records(tmp_path / "out")
+    assert (again.instance, again.objective) == ("b//2", b.objective)
     assert (a.instance, a.failed, b.instance, b.failed) == ("a", True, "b", False)
     assert "Huge" in a.error
-    assert "1 of 2 runs failed" in capsys.readouterr().err
+    out, err = capsys.readouterr()
+    assert "| b | 2 |" in out and "2 of 4 runs failed" in err
+    assert run(tmp_path / "none", tmp_path / "in" / "a.json", "--methods=hm") == 3
+
+
+def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path, capsys, monkeypatch):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert run(tmp_path, *SLOW, "--replicates=2", "--time-limit=0.5", "--jobs=1") == 0
+    assert re.search(r"\r 50% \|.+\| 1 of 2 runs, about \d+ s left", capsys.readouterr().err)
 
 
 @pytest.mark.parametrize(

@@ -57,6 +57,7 @@ def test_a_last_line_cut_at_any_byte_costs_at_most_that_run():
         (to_lines([record("b", status="optimal")]), "line 3: its status is optimal, but"),
         (to_lines([record("b", time_limit=5.0)]), "line 3: its time_limit differs"),
         (to_lines([record("a")]), "line 3: this run of a is there twice"),
+        (to_lines([record("b", solver="../x")]), "line 3: solver is '../x'"),
         (b"1,b,hm\n", "line 3: it has 3 cells"),
     ],
 )

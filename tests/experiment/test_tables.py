@@ -117,11 +117,11 @@ def test_the_limits_are_said_to_cut_off_the_optimum_only_when_that_is_proved(opt
 
 
 def test_a_files_name_stays_text_in_every_format():
-    files = Report([record(r"=a|b_ *c* <i>$5&% \x", recipe="files", group="")]).files()
+    files = Report([record(recipe="files", group=r"=a|b_ *c* <i>$5&% \x")]).files()
     assert r"| =a\|b\_ \*c\* \<i\>\$5\&% \\x |" in files["tables.md"].decode()
     latex = r"=a\textbar{}b\_ {*}c{*} \textless{}i\textgreater{}\$5\&\% \textbackslash{}x &"
     assert latex in files["tables.tex"].decode()
-    assert "'=a|b_" in files["profit.csv"].decode()
+    assert "'=a|b_" in files["tables/profit.csv"].decode()
 
 
 def test_published_figures_come_with_their_caveat_and_only_beside_the_papers_shape():
@@ -129,8 +129,8 @@ def test_published_figures_come_with_their_caveat_and_only_beside_the_papers_sha
         "not the published files" in t.note and "machines differ" in t.note for t in published_tables()
     )
     assert last_row(published_tables()[0]).items() >= {"t_Gap": "-1,511.24", "HM/EHM": "5.08"}.items()
-    assert "published-hm-ehm.csv" in Report([record()]).files()
-    assert "published-hm-ehm.csv" not in Report([record(recipe="kind=plant seed=0")]).files()
+    assert "tables/published-hm-ehm.csv" in Report([record()]).files()
+    assert "tables/published-hm-ehm.csv" not in Report([record(recipe="kind=plant seed=0")]).files()
 
 
 def test_runs_from_different_processors_are_pointed_out():
