@@ -53,5 +53,5 @@ def natural_order(text: str) -> list[str]:
 
 
 def _place(record: Record) -> tuple[object, ...]:
-    variant = (record.formulation == "paper", list(METHODS).index(record.method), record.solver)
-    return *variant, natural_order(record.instance)
+    choices = qualifier(record.formulation, record.solver)
+    return choices, list(METHODS).index(record.method), natural_order(record.instance)
