@@ -40,7 +40,7 @@ with st.container():
 
 st.subheader(plain(space.instance.name) or "Your data", anchor=False)
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.markdown(f"{size_of(space.instance)}. Edit any cell: it is saved at once.", width="stretch")
+    st.markdown(f"{size_of(space.instance)}. Edit any cell; Enter saves it.", width="stretch")
     st.button(
         "Undo",
         icon=":material/undo:",
@@ -50,6 +50,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     )
     with st.popover("Download", icon=":material/download:"):
         data_downloads(space.instance, space.instance.name, "current")
-    if st.button("Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"):
-        st.switch_page("pages/plan.py")
+    onward = st.button(
+        "Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"
+    )
 edit_data()
+if onward:  # only now, so that a last edit is saved first
+    st.switch_page("pages/plan.py")

@@ -12,7 +12,7 @@ from mkps.result import Result
 
 _PLAN_FORMATS = {
     "xlsx": ("Excel", "A summary, a list for each knapsack, the rejected orders and the loads"),
-    "csv": ("CSV", "A row for each order"),
+    "csv": ("CSV", "A row for each accepted order"),
     "html": ("Report", "One web page with the charts, to send or print"),
     "json": ("JSON", "For programs"),
 }

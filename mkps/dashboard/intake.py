@@ -9,6 +9,8 @@ from mkps.io.findings import Column, Question, ReadError, Reading, ReadOptions
 from mkps.io.reading import load
 from mkps.io.sources import Upload
 
+_ORDERS, _SETUPS = "orders", "setups or capacities"
+
 
 @dataclass(frozen=True, eq=False)
 class Intake:
@@ -44,13 +46,12 @@ class Intake:
 def receive(uploads: Sequence[Upload], earlier: Intake | None) -> Intake:
     """Read new files. Orders, families and knapsacks may arrive one at a time, and are then read together."""
     alone = _read(uploads, ReadOptions())
-    # Two files of orders are never joined unasked: the second is far more likely next week's.
-    if alone.reading or earlier is None or not alone.columns or (_has_orders(alone) and _has_orders(earlier)):
+    if alone.reading or earlier is None or not _belong_together(alone, earlier):
         return alone
     names = {upload.name for upload in uploads}
     kept = [upload for upload in earlier.uploads if upload.name not in names]
     together = _read([*kept, *uploads], earlier.options)
-    is_setups_only = not _has_orders(alone) and not _has_orders(earlier)
+    is_setups_only = _ORDERS not in (_subject(alone), _subject(earlier))
     return together if together.reading or together.draft or is_setups_only else alone
 
 
@@ -61,6 +62,14 @@ def _read(uploads: Sequence[Upload], options: ReadOptions) -> Intake:
         return Intake(tuple(uploads), options, error.with_traceback(None))  # its frames hold every cell
 
 
-def _has_orders(intake: Intake) -> bool:
+def _belong_together(one: Intake, other: Intake) -> bool:
+    """Two files of orders are never joined unasked: the second is far more likely next week's."""
+    subjects = {_subject(one), _subject(other)}
+    return _SETUPS in subjects and None not in subjects
+
+
+def _subject(intake: Intake) -> str | None:
     roles = {column.role.partition(" ")[0] for column in intake.columns}
-    return intake.reading is not None or bool(roles & {"order", "weight", "profit"})
+    if intake.reading or roles & {"order", "weight", "profit"}:
+        return _ORDERS
+    return _SETUPS if roles & {"setup_weight", "setup_cost", "capacity"} else None

@@ -15,6 +15,7 @@ from mkps.io.sources import MAX_FILE_BYTES, SUFFIXES, Upload
 
 _INTAKE, _ATTEMPT = "intake", "intake-attempt"
 _PICKER_WIDTH = 280
+_MOST_PICKERS_UNSEEN = 12  # more would slow every redraw, so they wait until their box is opened
 _ENCODINGS = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -68,7 +69,7 @@ def forget_intake() -> None:
 
 def warn_if_unfinished() -> None:
     """For other pages: an upload that still waits must not be mistaken for the data in use."""
-    intake: Intake | None = st.session_state.get(_INTAKE)
+    intake = _latest()
     if intake and not intake.reading:
         st.warning(
             "Your last upload is not in use yet: finish or discard it on the Data page.",
@@ -78,8 +79,8 @@ def warn_if_unfinished() -> None:
 
 def show_intake() -> bool:
     """What became of the last upload. True while it waits for the visitor."""
-    intake: Intake | None = st.session_state.get(_INTAKE)
-    if intake is None or (intake.reading and intake.reading.instance != workspace().instance):
+    intake = _latest()
+    if intake is None:
         return False
     names = plain(", ".join(upload.name for upload in intake.uploads))
     if reading := intake.reading:
@@ -106,20 +107,27 @@ def show_intake() -> bool:
     return intake.draft is not None
 
 
+def _latest() -> Intake | None:
+    """The last upload, unless it was read and the data has changed since."""
+    intake: Intake | None = st.session_state.get(_INTAKE)
+    return None if intake and intake.reading and intake.reading.instance != workspace().instance else intake
+
+
 def _key(name: str) -> str:
     """Each attempt has widgets of its own, which empties the uploader and forgets old answers."""
     return f"{name}-{st.session_state.get(_ATTEMPT, 0)}"
 
 
 def _take(uploads: list[Upload]) -> None:
-    _adopt(lambda: receive(uploads, st.session_state.get(_INTAKE)))
+    _adopt(lambda: receive(uploads, _latest()))
 
 
 def _adopt(read: Callable[[], Intake]) -> None:
+    space = workspace()
     with st.spinner("Reading…", show_time=True):
         intake = read()
-    if intake.reading:
-        workspace().set_instance(intake.reading.instance)
+        if intake.reading:  # before the spinner ends, where a click meanwhile would cut this run short
+            space.set_instance(intake.reading.instance)
     st.session_state[_INTAKE] = intake
     st.session_state[_ATTEMPT] = st.session_state.get(_ATTEMPT, 0) + 1
     st.rerun()
@@ -147,10 +155,15 @@ def _ask(intake: Intake, names: str) -> None:
 def _corrections(intake: Intake) -> None:
     """The column mapping, and the other things a reader can have guessed wrong."""
     needed = isinstance(intake.outcome, ReadError) and intake.outcome.needs_columns
-    with (
-        st.expander("Say which column is which" if needed else "Change how it is read", expanded=needed),
-        st.form(_key("corrections"), border=False),
-    ):
+    box = st.expander(
+        "Say which column is which" if needed else "Change how it is read",
+        expanded=needed,
+        key=_key("how"),
+        on_change="rerun" if len(intake.columns) > _MOST_PICKERS_UNSEEN else "ignore",
+    )
+    if box.open is False:
+        return
+    with box, st.form(_key("corrections"), border=False):
         with st.container(horizontal=True):
             changed = _choose_roles(intake.columns)
         with st.container(horizontal=True):

@@ -43,10 +43,14 @@ def rule_form(instance: Instance, key: str) -> Rule | None:
     """Pickers for one rule, which is returned on the run in which its button is pressed."""
     rule = None
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        kind = st.selectbox("Rule", list(_KINDS), format_func=_KINDS.__getitem__, key=f"{key}-kind")
+        kind = st.selectbox(
+            "Rule", list(_KINDS), format_func=_KINDS.__getitem__, key=f"{key}-kind", persist_state="session"
+        )
         if kind in ("pin", "bar"):
-            family = st.selectbox("Family", instance.families, key=f"{key}-family")
-            knapsack = st.selectbox("Knapsack", instance.knapsacks, key=f"{key}-knapsack")
+            family = st.selectbox("Family", instance.families, key=f"{key}-family", persist_state="session")
+            knapsack = st.selectbox(
+                "Knapsack", instance.knapsacks, key=f"{key}-knapsack", persist_state="session"
+            )
             rule = None if family is None else Rule(kind, family, knapsack=knapsack)
         elif (order := pick_order(instance, key)) is not None:
             rule = Rule(kind, instance.families[instance.family_of[order]], order=instance.orders[order])
@@ -61,6 +65,7 @@ def pick_order(instance: Instance, key: str, among: Ints | None = None) -> int |
         wanted = st.text_input(
             "Find an order",
             key=f"{key}-search",
+            persist_state="session",
             placeholder="Part of its name",
             help=f"Of {len(positions):,} orders, the list shows the first {_MOST_OPTIONS:,} that match.",
         )
@@ -71,4 +76,5 @@ def pick_order(instance: Instance, key: str, among: Ints | None = None) -> int |
         positions[:_MOST_OPTIONS],
         format_func=lambda j: f"{instance.orders[j]} ({instance.families[instance.family_of[j]]})",
         key=f"{key}-order",
+        persist_state="session",
     )

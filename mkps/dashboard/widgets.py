@@ -1,6 +1,6 @@
 """The ways of showing a plan that several pages share."""
 
-from functools import partial
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -68,42 +68,44 @@ def size_of(instance: Instance) -> str:
     return ", ".join(parts + [counted(len(instance.rules), "rule")] * bool(instance.rules))
 
 
-def utilisation(plan: Plan) -> float:
+def _utilisation(plan: Plan) -> float:
     return sum(plan.loads) / (float(plan.instance.capacity.sum()) or 1)
 
 
 def plan_metrics(plan: Plan, *, against: Plan | None = None) -> None:
     """The four headline figures, with their change from the plan ``against``."""
 
-    def figures(of: Plan) -> tuple[float, ...]:
-        return of.profit, of.setup_cost, len(of), round(100 * utilisation(of), 1)
+    def change(figure: Callable[[Plan], float], unit: str = "", color: str = "normal") -> dict[str, Any]:
+        if against is None:
+            return {}
+        if step := figure(plan) - figure(against):
+            return {"delta": amount(step, signed=True) + unit, "delta_color": color}
+        return {"delta": "no change", "delta_color": "off", "delta_arrow": "off"}
 
-    changes = [
-        amount(new - old, signed=True) if new != old else None
-        for new, old in zip(figures(plan), figures(plan if against is None else against), strict=True)
-    ]
-    card = partial(st.metric, border=True, height="stretch")
     with st.container(horizontal=True):
-        card(
+        st.metric(
             "Profit",
             amount(plan.profit),
-            changes[0],
+            **change(lambda of: of.profit),
             help="What the accepted orders earn, less the setup costs.",
+            border=True,
         )
-        card(
+        st.metric(
             "Setup cost paid",
             amount(plan.setup_cost),
-            changes[1],
-            "inverse",
+            **change(lambda of: of.setup_cost, color="inverse"),
             help="Paid once for each family that runs.",
+            border=True,
         )
-        card("Orders accepted", f"{len(plan):,} of {len(plan.instance.orders):,}", changes[2])
-        card(
+        st.metric(
+            "Orders accepted", f"{len(plan):,} of {len(plan.instance.orders):,}", **change(len), border=True
+        )
+        st.metric(
             "Utilisation",
-            percent(utilisation(plan)),
-            changes[3] and f"{changes[3]} points",
-            "off",
+            percent(_utilisation(plan)),
+            **change(lambda of: round(100 * _utilisation(of), 1), " points", "off"),
             help="The share of all capacity that orders and setups take.",
+            border=True,
         )
 
 

@@ -62,6 +62,12 @@ def test_a_second_file_of_orders_is_not_joined_to_the_first(app):
     assert "not in use yet" in visit(app, "plan").warning[0].value
 
 
+def test_a_file_with_no_known_column_is_not_hidden_behind_the_last_good_one(app):
+    upload(app, orders=ORDERS, knapsacks=KNAPSACKS)
+    upload(app, later="ZX1,ZX2,ZX3,ZX4\nz,Doors,1,1\ny,Doors,2,2\n")
+    assert "later.csv" in texts(app) and "could not be read" in texts(app)
+
+
 def test_errors_come_together_and_leave_the_data_alone(app):
     upload(app, orders=ORDERS.replace("4,40", "-4,40").replace("33", "*ask*"), knapsacks=KNAPSACKS)
     assert all(words in texts(app) for words in ("row 2", "row 4", "*ask*", "unchanged"))
