@@ -17,6 +17,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--knapsacks", type=int, required=True, metavar="T")
     add("--families", type=int, required=True, metavar="M")
     add("--orders", required=True, metavar="LO-HI", help="the fewest and the most orders in a family")
+    add_generator_options(parser)
+    add("--output", "-o", metavar="FILE", help=".json, .csv, .xlsx, .lp or .mps (default: JSON on stdout)")
+
+
+def add_generator_options(parser: argparse._ActionsContainer) -> None:
+    add = parser.add_argument
     add(
         "--kind", choices=KINDS, help="; ".join(f"{name}: {kind.description}" for name, kind in KINDS.items())
     )
@@ -25,7 +31,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--setup-weight", type=float, metavar="SHARE", help="the mean share of a family's weight")
     add("--tightness", type=float, metavar="SHARE", help="capacity as a share of the work on offer")
     add("--seed", type=int, metavar="N", help="the same seed gives the same instance (default: 0)")
-    add("--output", "-o", metavar="FILE", help=".json, .csv, .xlsx, .lp or .mps (default: JSON on stdout)")
 
 
 def run(args: argparse.Namespace) -> int:

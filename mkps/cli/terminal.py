@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mkps.io.findings import shorten
-from mkps.io.grid import number_text
+from mkps.io.grids.grid import number_text
 
 
 def tell(text: object) -> None:

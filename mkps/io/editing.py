@@ -31,24 +31,20 @@ def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: 
     def text(names: Sequence[str]) -> pd.Series:
         return pd.Series(names, dtype="str")
 
-    def money(role: str, table: Floats) -> dict[str, Floats]:
-        return {
-            key: np.array(cells)
-            for key, cells in columns_for(role, table, instance.knapsacks, per_knapsack).items()
-        }
-
     orders = {
         "order": text(instance.orders),
         "family": text([instance.families[i] for i in instance.family_of.tolist()]),
         "weight": instance.weight,
-        **money("profit", instance.profit),
+        **columns_for("profit", instance.profit, instance.knapsacks, per_knapsack),
         **{header: text(instance.extras[column]) for header, column in _extra_headers(instance).items()},
     }
     families = {"family": text(instance.families), "setup_weight": instance.setup_weight}
     capacity = np.where([name in blank for name in instance.knapsacks], np.nan, instance.capacity)
     return Tables(
         pd.DataFrame(orders),
-        pd.DataFrame(families | money("setup_cost", instance.setup_cost)),
+        pd.DataFrame(
+            families | columns_for("setup_cost", instance.setup_cost, instance.knapsacks, per_knapsack)
+        ),
         pd.DataFrame({"knapsack": text(instance.knapsacks), "capacity": capacity}),
     )
 
@@ -131,10 +127,16 @@ class _Sheet:
         return {name: name for name in self.names} | by_row
 
     def refuse(self, wrong: Flags, column: str, message: str, mend: str) -> None:
-        rows = self.rows[wrong].tolist()
+        indices = np.flatnonzero(wrong).tolist()
         self.log.many_problems(
-            (Finding(message, self.title, None, row, column, None, mend) for row in rows), len(rows)
+            (self._finding(index, column, message, mend) for index in indices), len(indices)
         )
+
+    def _finding(self, index: int, column: str, message: str, mend: str | None = None) -> Finding:
+        """The editor shows no row numbers, so the message starts with the row's name."""
+        name = self.names[index]
+        whose = f"{self.key.capitalize()} {shorten(name)}. " if name else ""
+        return Finding(whose + message, self.title, None, int(self.rows[index]), column, name or None, mend)
 
     def refuse_repeats(self, keys: Sequence[object]) -> None:
         uses = Counter(keys)
@@ -155,8 +157,7 @@ class _Sheet:
             self.refuse(blank, column, f"The {column} is missing.", "Fill it in.")
         elif empty == 0 and blank.any():
             self.log.notice(
-                Finding("Empty, and taken as 0.", self.title, None, int(self.rows[blank][0]), column),
-                int(blank.sum()),
+                self._finding(int(blank.argmax()), column, "Empty, and taken as 0."), int(blank.sum())
             )
         return np.where(blank, 0 if empty is None else empty, values)
 

@@ -8,7 +8,7 @@ from typing import Any
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.instance_tables import separate_tables
-from mkps.io.plan_tables import Columns, accepted_orders, loads, rejected_orders
+from mkps.io.plan_tables import Columns, accepted_orders, for_reading_back, loads, rejected_orders
 from mkps.io.sources import MAX_COLUMNS, MAX_WORKBOOK_CELLS
 from mkps.io.summary import summary_rows
 from mkps.result import Result
@@ -35,7 +35,7 @@ def plan_workbook(result: Result) -> bytes:
     plan = result.plan
     book = _Book(money_decimals=plan.instance.units.money_scale.decimals)
     book.add_summary(summary_rows(result))
-    accepted, load, start = accepted_orders(plan), loads(plan), 0
+    accepted, load, start = for_reading_back(accepted_orders(plan), plan.instance), loads(plan), 0
     del accepted["knapsack"]  # the sheet says it, so a row can be moved by cutting and pasting
     for t, sheet in enumerate(sheet_names(plan.instance.knapsacks)):
         end = start + load["orders"][t]
@@ -46,7 +46,7 @@ def plan_workbook(result: Result) -> bytes:
         start = end
     book.add_table(
         REJECTED,
-        rejected_orders(plan),
+        for_reading_back(rejected_orders(plan), plan.instance),
         ("Rejected orders", "To accept one, move its row to a knapsack's sheet."),
     )
     book.add_table(LOADS, load, ("Loads", "What each knapsack holds and earns."))

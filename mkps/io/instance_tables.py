@@ -7,11 +7,11 @@ import numpy as np
 
 from mkps.amounts import Floats
 from mkps.instance import Instance
-from mkps.io.headings import heading_of
+from mkps.io.contents.rows import looks_like_no_name
 from mkps.io.names import knapsack_key, literal, name_key, spell, survives
 from mkps.io.plan_tables import Columns
-from mkps.io.rows import looks_like_no_name
-from mkps.io.vocabulary import PHRASES, squash
+from mkps.io.structure.headings import heading_of
+from mkps.io.structure.vocabulary import PHRASES, squash
 
 _BARRED = "n/a"
 
@@ -29,14 +29,17 @@ def separate_tables(instance: Instance) -> dict[str, Columns]:
             "order": orders,
             "family": [families[i] for i in instance.family_of.tolist()],
             "weight": instance.weight.tolist(),
-            **per_knapsack("profit", instance.profit, knapsacks),
+            **{
+                header: cells.tolist()
+                for header, cells in per_knapsack("profit", instance.profit, knapsacks).items()
+            },
             **_extras(instance),
         },
         "Families": {
             "family": families,
             "setup_weight": instance.setup_weight.tolist(),
             **{
-                header: [_BARRED if cost != cost else cost for cost in costs]
+                header: [_BARRED if cost != cost else cost for cost in costs.tolist()]
                 for header, costs in per_knapsack("setup_cost", instance.setup_cost, knapsacks).items()
             },
         },
@@ -66,11 +69,13 @@ def wide_tables(instance: Instance) -> list[Columns]:
     return [wide, *rules]
 
 
-def per_knapsack(role: str, table: Floats, knapsacks: Sequence[str], always: bool = False) -> Columns:
+def per_knapsack(
+    role: str, table: Floats, knapsacks: Sequence[str], always: bool = False
+) -> dict[str, Floats]:
     """One column if the knapsacks do not differ, and else one for each."""
     if not always and (table == table[:, :1]).all():
-        return {role: table[:, 0].tolist()}
-    return {f"{role} {name}": cells for name, cells in zip(knapsacks, table.T.tolist(), strict=True)}
+        return {role: table[:, 0]}
+    return {f"{role} {name}": table[:, t] for t, name in enumerate(knapsacks)}
 
 
 def _is_reserved(name: str) -> bool:

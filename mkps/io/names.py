@@ -29,13 +29,13 @@ def name_in(cell: str) -> str:
 
 
 def name_key(cell: str) -> str:
-    """Equal for spellings that differ only in case, spacing or the Unicode form of accents."""
+    """Equal for spellings that differ only in case, spacing, a full stop at the end, or Unicode form."""
     if cell[:1] == "'" and LITERAL.fullmatch(cell):
         return "\0" + name_in(cell)
     name = name_in(cell)
     if not name.isascii():
-        name = unicodedata.normalize("NFC", name).translate(_INVISIBLE)
-    return " ".join(name.casefold().split())
+        name = unicodedata.normalize("NFKC", name).translate(_INVISIBLE)
+    return " ".join(name.casefold().split()).removesuffix(".") or name.strip()
 
 
 def knapsack_key(cell: str) -> str:
@@ -70,6 +70,18 @@ def spell(
     return [name if name in plain and not reserved(name) else literal(name) for name in names]
 
 
+def tell_apart(cells: Sequence[str], names: Sequence[str]) -> list[str]:
+    """The cells as they are, but for literals where reading would confuse one with another of ``names``."""
+    odd = {name for name in names if not survives(name)}
+    uses = Counter(map(name_key, set(names))) if odd else Counter()
+    odd = {
+        name
+        for name in odd
+        if uses[name_key(name)] > 1 or name_in(name) != name or "\0" in name or not name_key(name)
+    }
+    return [literal(cell) if cell in odd else cell for cell in cells]
+
+
 class Names:
     """Numbers the distinct names in the order in which they are met."""
 
@@ -90,7 +102,7 @@ class Names:
 
     def add(self, cell: str, uses: int = 0) -> int:
         """The name's number, or -1 for an empty cell."""
-        if not (key := self.key(cell)).lstrip("\0").strip():
+        if not (key := self.key(cell)).removeprefix("\0").strip():
             return -1
         code = self._codes.setdefault(key, len(self))
         if code == len(self):

@@ -6,7 +6,7 @@ import numpy as np
 
 from mkps.amounts import Ints
 from mkps.instance import Instance
-from mkps.io.names import numbered_apart
+from mkps.io.names import numbered_apart, tell_apart
 from mkps.plan import NOWHERE, Plan
 
 Columns = dict[str, list[Any]]
@@ -72,6 +72,12 @@ def loads(plan: Plan) -> Columns:
         "setup_cost": money(setup_cost).tolist(),
         "profit": money(gross - setup_cost).tolist(),
     }
+
+
+def for_reading_back(table: Columns, instance: Instance) -> Columns:
+    """The table with its names written so that a check of the plan finds each again."""
+    names = {"knapsack": instance.knapsacks, "family": instance.families, "order": instance.orders}
+    return table | {key: tell_apart(table[key], names[key]) for key in names if key in table}
 
 
 def _sums(plan: Plan, knapsacks: Ints, amounts: Ints) -> Ints:

@@ -1,9 +1,9 @@
 """From files to an instance, with an account of how they were understood."""
 
 import dataclasses
-import re
 import warnings
 from collections.abc import Sequence
+from functools import partial
 from pathlib import PurePath
 from typing import Any
 
@@ -11,28 +11,22 @@ import numpy as np
 
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.assembly import assemble
-from mkps.io.capacity_option import given_knapsacks, given_names, given_table
-from mkps.io.conversion import convert_units
-from mkps.io.decoding import to_utf8
-from mkps.io.delimited import read_delimited
+from mkps.io.contents.assembly import assemble
+from mkps.io.contents.capacity_option import given_knapsacks, given_names, given_table
+from mkps.io.contents.conversion import apply_unit_columns, convert_units
+from mkps.io.contents.rows import drop_other_rows
+from mkps.io.contents.values import GIVEN, apply_quantities, check_values, read_values
 from mkps.io.findings import Finding, Log, ReadError, Reading, ReadOptions, refusal
-from mkps.io.grid import Grid
-from mkps.io.headings import header_score
+from mkps.io.grids.grid import Grid
+from mkps.io.grids.opening import open_file
 from mkps.io.instance_json import read_instance
-from mkps.io.markup import read_markup
 from mkps.io.names import Names, knapsack_key, literal
-from mkps.io.roles import assign_roles
-from mkps.io.rows import drop_other_rows
-from mkps.io.selection import check_roles, choose_tables
 from mkps.io.sources import MAX_CELLS, MAX_FILE_BYTES, Source, fetch, over_limit
-from mkps.io.tables import Table
-from mkps.io.values import GIVEN, apply_quantities, check_values, read_values
-from mkps.io.vocabulary import squash
-from mkps.io.workbooks import is_workbook, read_workbook
-
-_JSON = re.compile(rb"\s*(\{|\[\s*[\[{\]])")
-_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|!--|html|table|head|body|meta|style|div|workbook)", re.IGNORECASE)
+from mkps.io.structure.completeness import check_complete
+from mkps.io.structure.headings import header_score
+from mkps.io.structure.roles import assign_roles
+from mkps.io.structure.selection import choose_tables, mapped_headers
+from mkps.io.structure.tables import Table
 
 
 def read(*sources: Source, **options: Any) -> Instance:
@@ -60,7 +54,9 @@ def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Readi
             file, data = fetch(source, room)
             room -= len(data)
             files.append(file)
-            content = open_file(file, data, options, log)
+            content = open_file(
+                file, data, options.encoding, partial(header_score, mapped=mapped_headers(options)), log
+            )
             if isinstance(content, bytes):
                 if len(sources) > 1:
                     raise refusal(Finding("A JSON file is a whole instance.", file, mend="Give it alone."))
@@ -71,7 +67,7 @@ def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Readi
         del data, content
         tables = choose_tables(grids, options, log)
         name = PurePath(next((t.grid.file for t in tables if t.kind == "orders"), files[0])).stem
-        return read_tables(tables, options, name, log)
+        return _read_tables(tables, options, name, log)
     except ReadError:
         raise
     except InputError as error:
@@ -80,23 +76,10 @@ def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Readi
         raise over_limit(", ".join(files), "too large", "this computer's free memory") from None
 
 
-def open_file(file: str, data: bytes, options: ReadOptions, log: Log) -> list[Grid] | bytes:
-    """The file's grids, or its text if that is JSON. The content decides, not the name."""
-    if is_workbook(data):
-        return read_workbook(file, data, log)
-    data = to_utf8(file, data, options.encoding, log)
-    if _MARKUP.match(data):
-        return read_markup(file, data)
-    if _JSON.match(data) or file.lower().endswith(".json"):
-        return data
-    mapped = frozenset(map(squash, options.columns))
-    return [read_delimited(file, data, lambda row: header_score(row, mapped))]
-
-
-def read_tables(tables: list[Table], options: ReadOptions, name: str, log: Log) -> Reading:
+def _read_tables(tables: list[Table], options: ReadOptions, name: str, log: Log) -> Reading:
     names = given_names(options)
     assign_roles(tables, names, log)
-    check_roles(tables, log)
+    check_complete(tables, bool(options.capacity), log)
     _show_columns(tables, log)
     log.raise_problems()
 
@@ -107,6 +90,7 @@ def read_tables(tables: list[Table], options: ReadOptions, name: str, log: Log) 
         drop_other_rows(table, log)
         check_values(table, log)
         apply_quantities(table, options.quantity, log)
+        apply_unit_columns(table, log)
     check_values(given, log)
     convert_units([*data, given], log)
     _show_columns(tables, log)

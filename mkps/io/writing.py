@@ -9,7 +9,7 @@ from mkps.io.excel import instance_workbook, plan_workbook
 from mkps.io.files import PathLike, check_writable, replacing, write_whole
 from mkps.io.instance_json import instance_to_json
 from mkps.io.instance_tables import separate_tables, wide_tables
-from mkps.io.plan_tables import accepted_orders
+from mkps.io.plan_tables import accepted_orders, for_reading_back
 from mkps.io.result_json import result_to_json
 from mkps.io.sources import MAX_CELLS, MAX_FILE_BYTES
 from mkps.result import Result
@@ -80,7 +80,7 @@ def result_bytes(result: Result, kind: str) -> bytes:
         return plan_workbook(result)
     if kind == "json":
         return result_to_json(result).encode("utf-8", "replace")
-    return csv_bytes(accepted_orders(result.plan))
+    return csv_bytes(for_reading_back(accepted_orders(result.plan), result.plan.instance))
 
 
 def template_bytes(kind: str) -> bytes:

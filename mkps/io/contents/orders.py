@@ -1,17 +1,18 @@
 """From the rows of a table to orders: whose each row is, and which rows are one order."""
 
+import itertools
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
-from mkps.io.facts import Facts
-from mkps.io.findings import Log, shorten
+from mkps.io.contents.facts import Facts
+from mkps.io.findings import Finding, Log, shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
-from mkps.io.tables import Table
-from mkps.io.values import BARRED
+from mkps.io.structure.tables import Table
+from mkps.io.structure.vocabulary import PER_KNAPSACK_ROLES
 
 
 @dataclass
@@ -33,11 +34,15 @@ class Orders:
     first: Ints  # each order's first row
     names: list[str]
 
+    @property
+    def family(self) -> Ints:
+        return self.rows.family[self.first]
+
 
 def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
     is_order = table.filled(*table.all("order", "weight", "profit"))
-    for column in table.fields:
-        if column.knapsack and column.role != "profit":
+    for role in PER_KNAPSACK_ROLES:
+        for column in table.all(role):
             knapsacks.add(column.knapsack)
     knapsack = knapsacks.add_all(table.names("knapsack"))
     cells = table.names("family")
@@ -87,7 +92,7 @@ def _fill_family(rows: Rows, log: Log) -> None:
     repeats = int(((codes[1:] == codes[:-1]) & (codes[1:] >= 0)).sum())
     if empty.sum() <= repeats:
         names = table.names("order")
-        empty[1:] &= [bool(name) and name == above for above, name in zip(names, names[1:], strict=False)]
+        empty[1:] &= [bool(name) and name == above for above, name in itertools.pairwise(names)]
     rows.family = np.where(empty, filled_down(codes), codes)
     message = "The family is empty and was taken from the row above."
     table.remark(log, empty & (rows.family >= 0), table.one("family"), message)
@@ -190,30 +195,29 @@ def first_rows(orders: Orders, chosen: Flags) -> Flags:
     return rows
 
 
-def profits(rows: Rows, of_row: Ints, into: Floats, knapsacks: Names, log: Log) -> None:
-    """Fills ``into[order, knapsack]``, which stays NaN where the order cannot go."""
-    table, usable = rows.table, of_row >= 0
-    by_row, every = table.one("knapsack") is not None, table.all("profit")
-    for column in sorted(every, key=lambda column: bool(column.knapsack)):
-        values = np.where(column.values == BARRED, np.nan, column.values)
-        empty = usable & np.isnan(column.values)
-        if column.knapsack:
-            into[of_row[usable], knapsacks.add(column.knapsack)] = values[usable]
-        elif not by_row:
-            mend = "Fill it in, or write n/a if the order can go nowhere."
-            table.refuse(log, empty & (len(every) == 1), column, "The profit is missing.", mend)
-            into[of_row[usable]] = values[usable, None]
-        elif (
-            empty.any()
-            and np.bincount(of_row[usable & ~empty]).max(initial=0) <= 1 < len(into) <= empty.sum()
-        ):
-            message = (
-                "The profit is empty, which could mean the same as above, or that the order cannot go there."
+def distinct_names(blocks: Sequence[Orders], family_of: Ints, log: Log) -> list[str]:
+    """The orders' names, numbered apart where one comes again in its family."""
+    typed = [name for orders in blocks for name in orders.names]
+    if len(set(typed)) == len(typed):
+        return typed
+    names, start = numbered_apart(typed, family_of.tolist()), 0
+    for orders in blocks:
+        table, own = orders.rows.table, names[start : start + len(orders.names)]
+        renamed = np.array([old != new for old, new in zip(orders.names, own, strict=True)], bool)
+        if renamed.any():
+            message = "{} comes again in its family. Each line is an order, and this one is called "
+            message += f"{shorten(own[renamed.argmax()])}."
+            table.remark(
+                log, first_rows(orders, renamed), table.one("order"), message, "Delete it if it is a copy."
             )
-            log.problem(table.at(int(empty.argmax()), column, message, "Fill it in, or write n/a."))
-        else:
-            table.remark(log, empty, column, "The profit is empty, so the order cannot go in this knapsack.")
-            into[of_row[usable], rows.knapsack[usable]] = values[usable]
+        start += len(own)
+    spread = Counter(name for name, _ in set(zip(typed, family_of.tolist(), strict=True)))
+    if shared := [name for name, count in spread.items() if count > 1]:
+        message = (
+            f"The order name {shorten(min(shared))} is in several families: each is an order of its own."
+        )
+        log.notice(Finding(message, blocks[0].rows.table.grid.file), len(shared))
+    return names
 
 
 def extras(blocks: Iterable[Orders], log: Log) -> dict[str, list[str]]:

@@ -32,17 +32,18 @@ def to_utf8(file: str, data: bytes, encoding: str | None, log: Log) -> bytes:
     if encoding := marked or encoding or _unmarked_utf16(data):
         data = _recode(file, data, encoding)
     # A mark inside comes from files joined together; NUL and Ctrl-Z pad the end of old exports.
-    data = data.replace(codecs.BOM_UTF8, b"").rstrip(b"\0\x1a")
+    data = data.replace(b"\n" + codecs.BOM_UTF8, b"\n").rstrip(b"\0\x1a")
+    data = data.removeprefix(codecs.BOM_UTF8).removeprefix(codecs.BOM_UTF8)
     if b"\0" in data:
-        raise _not_text(file, "This is neither text nor a workbook.")
+        row = data.count(b"\n", 0, data.index(0)) + 1
+        raise _not_text(file, f"This is neither text nor a workbook: line {row} holds a NUL character.")
     if _is_utf8(data):
         return data
-    page = _likeliest_code_page(data)
-    if re.search(rb"[\xc2\xc3][\xa0-\xbf]|\xe2\x82\xac", data) and page == "cp1252":
-        # Lines added in another program: each line is in one encoding or the other.
-        lines = re.finditer(rb"[^\r\n]*[\r\n]*", data)
-        data = b"".join(line[0] if _is_utf8(line[0]) else _recode(file, line[0], page) for line in lines)
+    if _is_partly_utf8(data):  # lines were added in another program
+        text = re.sub("[\udc80-\udcff]", _as_cp1252, data.decode(errors="surrogateescape"))
+        page, data = "UTF-8 mixed with cp1252", text.encode()
     else:
+        page = _likeliest_code_page(data)
         data = _recode(file, data, page)
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", data[:_SAMPLE].decode(errors="ignore"))
     example = f', as in "{word[0]}"' if word else ""
@@ -68,6 +69,19 @@ def _is_utf8(data: bytes) -> bool:
         return data.isascii() or bool(data.decode())
     except UnicodeDecodeError:
         return False
+
+
+def _is_partly_utf8(data: bytes) -> bool:
+    """Text in a code page seldom makes a valid sequence by chance, and hardly ever a Latin letter."""
+    text = data[: 16 * _SAMPLE].decode(errors="surrogateescape")
+    strays, latin, valid = (
+        len(re.findall(f"[{kind}]", text)) for kind in ("\udc80-\udcff", "\xa0-\xff€", "\x80-\ud7ff")
+    )
+    return strays < 8 * latin or 2 * strays < valid
+
+
+def _as_cp1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252", "replace")
 
 
 def _recode(file: str, data: bytes, encoding: str) -> bytes:

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
-from mkps.io.facts import Facts
+from mkps.io.contents.facts import Facts
+from mkps.io.contents.orders import Rows
+from mkps.io.contents.values import BARRED, GIVEN
 from mkps.io.findings import Finding, Log, listed, shorten
 from mkps.io.names import Names
-from mkps.io.orders import Rows
-from mkps.io.tables import Field
-from mkps.io.values import BARRED, GIVEN
+from mkps.io.structure.tables import Field
 
 _ONE_VALUE = "Make them the same, or type it once."
 

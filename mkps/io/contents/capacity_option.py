@@ -4,12 +4,12 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mkps.io.contents.values import GIVEN
 from mkps.io.findings import Finding, ReadOptions, counted, listed, refusal
-from mkps.io.grid import typed_grid
-from mkps.io.headings import Heading
+from mkps.io.grids.grid import typed_grid
 from mkps.io.names import Names
-from mkps.io.tables import Field, Table
-from mkps.io.values import GIVEN
+from mkps.io.structure.headings import Heading
+from mkps.io.structure.tables import Field, Table
 
 
 def given_names(options: ReadOptions) -> list[str]:

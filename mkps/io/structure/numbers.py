@@ -13,21 +13,23 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
-from mkps.io.units import MONEY_UNITS, SIZE_UNITS, Unit
-from mkps.io.vocabulary import fold
+from mkps.io.structure.units import MONEY_UNITS, SIZE_UNITS, Unit
+from mkps.io.structure.vocabulary import fold
 
 CLOCK = Unit("h:mm", frozenset({"time"}))  # such cells are held in seconds
 DIGITS = 15
 
 _TO_NINES = bytes.maketrans(b"012345678", b"999999999")
 _NOT_DIGITS = bytes(set(range(256)) - set(b"0123456789\0"))
+_NARROW = {wide: wide - 0xFEE0 for wide in range(0xFF01, 0xFF5F)} | {0: ord("?")}  # full-width digits
 _LONGEST = 80
 _SPACE = " \xa0\u202f\u2009'’`_"
 _NUMBER = re.compile(rf"(.*?)((?:9[9.,{_SPACE}]*9|9|[.,]9+)[.,]?)([eE][+-]?9+)?(.*)")
 _GROUPED = r"(?:9*|9{{1,3}}(?:[{0}]999)+|9{{1,2}}(?:[{0}]99)+[{0}]999)(?:[{1}]9*)?"  # the third as in India
 _VALID = {mark: re.compile(_GROUPED.format(other + _SPACE, mark)) for mark, other in (".,", ",.")}
 _DURATION = re.compile(
-    r"(?:(?P<d>\d+) days?,? )?(?P<h>\d+):(?P<m>[0-5]?\d|99)(?::(?P<s>\d\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?|std)\.?)?"
+    r"(?:(?P<d>\d+) days?,? )?(?P<h>\d+):(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,]\d+)?))?(?: ?(?:h|hrs?|std)\.?)?",
+    re.ASCII,
 )
 _SPOKEN_DURATION = re.compile(
     r"(?:pt)?(?:(?P<h>\d+) ?(?:h|hrs?|hours?|std)\.? ?)?(?:(?P<m>\d+) ?(?:m|mins?|minutes?|$)\.? ?)?"
@@ -60,7 +62,7 @@ def shape_of(pattern: str, money: bool) -> Shape:
     if "9" not in text:
         rest = text.replace("-", "").strip()
         unit = _unit(rest, money)
-        return Shape("dash", unit=unit) if "-" in text and (unit or not rest) else Shape("text")
+        return Shape("dash", unit=unit) if 0 < text.count("-") < 3 and (unit or not rest) else Shape("text")
     number = _NUMBER.fullmatch(re.sub(r"(?<=9)[.,]-+(?!9)|(?<=[^\W\d]{2})\.(?=9)", "", text))
     if number and (shape := _number_shape(*number.groups(""), money=money)):
         return shape
@@ -71,10 +73,12 @@ def _number_shape(before: str, body: str, exponent: str, after: str, *, money: b
     around = before + after
     bracketed = "(" in before and ")" in after
     word = re.sub(r"[()+\-\s]", "", around)
+    if "9" in word:  # 3-4, or 1h30
+        return None
     marks = "".join(mark for mark in ".," if _VALID[mark].fullmatch(body))
     unit = _unit(word, money)
     signs = around.count("-") + around.count("+") + bracketed
-    if not marks or (word and not unit) or signs > 1 or "+" in after or "9" in word.replace("m9", ""):
+    if not marks or (word and not unit) or signs > 1 or "+" in after:
         return None
     if around.count("(") + around.count(")") != 2 * bracketed:
         return None
@@ -95,7 +99,7 @@ def _seconds(text: str) -> float:
     if not (found := _duration(text)):
         return np.nan
     part = {key: float(value.replace(",", ".")) for key, value in found.groupdict("0").items()}
-    if part["s"] >= 60 and ":" in text:
+    if max(part["m"], part["s"]) >= 60 and ":" in text:
         return np.nan
     return ((part.get("d", 0) * 24 + part["h"]) * 60 + part["m"]) * 60 + part["s"]
 
@@ -112,8 +116,9 @@ class Cells:
     @classmethod
     def of(cls, texts: Sequence[str], money: bool) -> "Cells":
         joined = "\0".join(texts).encode()
-        if joined.count(0) >= len(texts):
-            joined = "\0".join(text.replace("\0", "?") for text in texts).encode()
+        if joined.count(0) >= len(texts) or b"\xef\xbc" in joined:
+            texts = [text.translate(_NARROW) for text in texts]
+            joined = "\0".join(texts).encode()
         patterns = joined.translate(_TO_NINES).split(b"\0")[: len(texts)]
         codes = {pattern: code for code, pattern in enumerate(dict.fromkeys(patterns))}
         shape_at = np.fromiter(map(codes.__getitem__, patterns), np.int64, len(texts))

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.io.contents.values import WRONG
 from mkps.io.findings import Finding, Log, shorten
-from mkps.io.tables import Field, Table
-from mkps.io.values import WRONG
+from mkps.io.structure.tables import Field, Table
 
 
 class Facts:

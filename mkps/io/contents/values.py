@@ -7,11 +7,11 @@ import numpy as np
 
 from mkps.amounts import Flags
 from mkps.io.findings import QUANTITY_CHOICES, Log, Question, ReadOptions
-from mkps.io.numbers import Cells, significant
-from mkps.io.sheet_xml import UNCALCULATED
-from mkps.io.tables import Field, Table
-from mkps.io.units import Unit
-from mkps.io.vocabulary import MONEY_ROLES, VALUE_ROLES
+from mkps.io.grids.sheet_xml import UNCALCULATED
+from mkps.io.structure.numbers import DIGITS, Cells, significant
+from mkps.io.structure.tables import Field, Table
+from mkps.io.structure.units import Unit
+from mkps.io.structure.vocabulary import MONEY_ROLES, VALUE_ROLES
 from mkps.limits import MAX_VALUE
 
 # Beside numbers, and NaN for an empty cell, a column's values hold these two.
@@ -72,7 +72,11 @@ def read_values(tables: Sequence[Table], options: ReadOptions, log: Log) -> None
             column.values[rows] = with_comma
     for table in tables:
         for column in table.all(*VALUE_ROLES):
-            column.values = significant(column.values)
+            exact, column.values = column.values, significant(column.values)
+            # Smaller numbers lose more to the limit on decimals, and whole cents have lost only noise.
+            rounded = np.isfinite(exact) & (np.abs(exact) >= 1e6) & (exact != column.values)
+            rounded[rounded] = np.round(column.values[rounded], 2) != column.values[rounded]
+            table.remark(log, rounded, column, f"{{}} was rounded to {DIGITS} digits.")
 
 
 def _read_column(table: Table, column: Field, decimal: str | None, log: Log) -> tuple[set[str], _Open | None]:
@@ -169,14 +173,20 @@ def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str]:
 def apply_quantities(table: Table, answer: str | None, log: Log) -> None:
     """A quantity multiplies only what the user, or the headers' own words, say is per piece."""
     if not (quantity := table.one("quantity")):
+        for column in table.all("weight", "profit"):
+            if column.heading.basis == "piece":
+                message = (
+                    "This is per piece, and no column gives a quantity: each order is taken as one piece."
+                )
+                log.notice(table.about(column, message, 'If one does, give --column "quantity=HEADER".'))
         return
     bases = {role: {column.heading.basis for column in table.all(role)} for role in ("weight", "profit")}
     amounts = quantity.values
     why = "as you chose"
     if answer is None and (amounts[~np.isnan(amounts)] == 1).all():
         answer, why = "ignore", "as every quantity is 1"
-    elif answer is None and all(basis in ({"unit"}, {"total"}) for basis in bases.values()):
-        per_piece = [role for role, basis in bases.items() if basis == {"unit"}]
+    elif answer is None and all(basis in ({"piece"}, {"total"}) for basis in bases.values()):
+        per_piece = [role for role, basis in bases.items() if basis == {"piece"}]
         answer, why = (
             ("ignore", *per_piece, "both")[len(per_piece) + (len(per_piece) == 2)],
             "as the headers say",

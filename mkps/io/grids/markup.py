@@ -3,7 +3,7 @@
 from html.parser import HTMLParser
 
 from mkps.io.findings import Finding, refusal
-from mkps.io.grid import Grid, typed_grid
+from mkps.io.grids.grid import Grid, typed_grid
 from mkps.io.sources import MAX_COLUMNS, MAX_TABLES, MAX_WORKBOOK_CELLS, over_limit
 
 

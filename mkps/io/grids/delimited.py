@@ -5,9 +5,10 @@ import io
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 
 from mkps.io.findings import Finding, refusal
-from mkps.io.grid import Grid, pack
+from mkps.io.grids.grid import Grid, pack
 from mkps.io.sources import MAX_CELLS, MAX_ROWS, over_limit
 
 _ALIGNED = "aligned"  # columns lined up with spaces
@@ -36,6 +37,20 @@ def read_delimited(file: str, data: bytes, header_score: HeaderScore) -> Grid:
     else:
         cells, lengths = pack(file, _rows(file, data, separator))
     return Grid(file, None, cells, lengths=lengths, decimal_point=separator == ",")
+
+
+def unfolded(grid: Grid, header_score: HeaderScore) -> Grid:
+    """A CSV that a spreadsheet opened with the wrong separator has each whole line in one cell."""
+    if grid.cells.shape[1] != 1 or not re.search("[,;|\t]", "".join(grid.cells[:_SAMPLE_ROWS, 0].tolist())):
+        return grid
+    lines = [line.replace("\n", " ").replace("\r", " ") for line in grid.cells[:, 0].tolist()]
+    if max(_fit(lines[:_SAMPLE_ROWS], separator, header_score)[0] for separator in ",;|\t") < 2:
+        return grid
+    return replace(
+        read_delimited(grid.file, "\n".join(lines).encode(), header_score),
+        sheet=grid.sheet,
+        hidden=grid.hidden,
+    )
 
 
 def _lines(data: bytes) -> Iterable[str]:

@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Flags
+from mkps.io.contents.values import GIVEN
 from mkps.io.findings import Log
-from mkps.io.numbers import CLOCK, significant
-from mkps.io.tables import Field, Table
-from mkps.io.units import HOURS, MINUTES, SECONDS, Unit
-from mkps.io.values import GIVEN
-from mkps.io.vocabulary import MONEY_ROLES, SIZE_ROLES
+from mkps.io.structure.numbers import CLOCK, significant
+from mkps.io.structure.tables import Field, Table
+from mkps.io.structure.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, Unit
+from mkps.io.structure.vocabulary import MONEY_ROLES, SIZE_ROLES, fold
 from mkps.limits import MAX_DECIMALS
 
 
@@ -26,6 +26,31 @@ class _Part(NamedTuple):
     @property
     def shown(self) -> Unit | None:
         return HOURS if self.unit == CLOCK else self.unit
+
+
+def apply_unit_columns(table: Table, log: Log) -> None:
+    """A column such as Unit or Currency gives, row by row, the unit of the values to its left."""
+    for column in table.offers("unit", "currency"):
+        money = column.heading.role == "currency"
+        units = MONEY_UNITS if money else SIZE_UNITS
+        named = {cell: units.get(fold(cell).rstrip(".")) for cell in table.distinct(column)}
+        targets = table.all(*MONEY_ROLES)
+        if not money:  # a unit that is not time, or that follows the quantity, is the product's own
+            left = [other for other in table.fields if other.position == column.position - 1]
+            targets = [other for other in left if other.role in SIZE_ROLES] or table.all(
+                "weight", "capacity"
+            )[:1]
+            timed = all(unit and "time" in unit.measures for unit in named.values())
+            if not timed or any(other.heading.role == "quantity" for other in left):
+                continue
+        cells = table.cells(column)
+        for target in targets:
+            *stated, (_, bare) = target.units
+            own = [(unit, bare & (cells == cell)) for cell, unit in named.items() if unit]
+            rest = bare & ~np.logical_or.reduce([rows for _, rows in own] or [~bare])
+            target.units = [*stated, *own, (None, rest)]
+            if own and not money:
+                log.notice(table.about(target, f"The unit is taken from column {column.header}."))
 
 
 def convert_units(tables: Sequence[Table], log: Log) -> None:

@@ -9,6 +9,7 @@ import datetime
 import io
 import itertools
 import os
+import re
 import sys
 import zipfile
 from collections.abc import Iterator
@@ -17,9 +18,9 @@ from typing import Any
 import numpy as np
 
 from mkps.errors import SolverError
-from mkps.io import sheet_xml
 from mkps.io.findings import Finding, Log, ReadError, refusal
-from mkps.io.grid import Grid, number_text, pack
+from mkps.io.grids import sheet_xml
+from mkps.io.grids.grid import Grid, number_text, pack
 from mkps.io.sources import MAX_TABLES, MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, over_limit
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -66,6 +67,8 @@ def _read_confined(file: str, data: bytes) -> tuple[list[Grid], list[Finding]]:
             raise refusal(
                 Finding("The workbook has a password.", file, mend="Save a copy without.")
             ) from None
+        if re.search("alloc|too large|exceed|limit", str(error), re.IGNORECASE):
+            raise MemoryError from None
         message = "This is not a workbook, or it is damaged."
         raise refusal(Finding(message, file, mend="Save it again as .xlsx or as CSV.")) from None
 

@@ -1,0 +1,1 @@
+"""Step 2 of reading: finding the tables in the grids, and the role of each column."""

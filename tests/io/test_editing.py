@@ -1,0 +1,66 @@
+import numpy as np
+import pytest
+
+from mkps import Rule
+from mkps.io.editing import from_tables, to_tables
+from mkps.io.findings import ReadError
+from tests.io.shop import SHOP, refused, said
+
+RULED = SHOP.replace(rules=[Rule("pin", "Rails", knapsack="Saw"), Rule("accept", "Façades", order="007")])
+
+
+def test_renaming_keeps_the_data_and_the_rules():
+    tables = to_tables(RULED)
+    tables.knapsacks.loc[0, "knapsack"], tables.families.loc[0, "family"] = "Band saw", "Tracks"
+    tables.orders.loc[2, "order"] = "008"
+    assert from_tables(tables, RULED).instance == SHOP.replace(
+        knapsacks=["Band saw", "Mill 2"],
+        families=["Tracks", "Façades"],
+        orders=["A1", "A2", "008", "NA"],
+        rules=[Rule("pin", "Tracks", knapsack="Band saw"), Rule("accept", "Façades", order="008")],
+    )
+
+
+def test_deleting_drops_the_rules_about_it_with_a_notice():
+    tables = to_tables(RULED)
+    found = from_tables(
+        tables._replace(knapsacks=tables.knapsacks.drop(0), orders=tables.orders.drop(2)), RULED
+    )
+    assert np.array_equal(found.instance.profit[:, 0], [1100, np.nan, 400], equal_nan=True)
+    assert (found.instance.rules, len(found.notices)) == ((), 2)
+
+
+def test_new_rows_get_what_they_lack_with_a_notice():
+    tables = to_tables(SHOP)
+    tables.knapsacks.loc[2] = ["Drill", 5]
+    tables.orders.loc[4] = ["B1", "Bolts", 1, 10, 20]
+    tables.orders.loc[5] = ["B2", " rails", 1, 10, 20]
+    tables.orders.loc[6] = [None, None, np.nan, np.nan, np.nan]
+    found = from_tables(tables, SHOP)
+    assert found.instance.families == ("Rails", "Façades", "Bolts")
+    assert found.instance.profit[-1].tolist() == [10, 20, 10]
+    assert "Drill is new" in said(found.notices)
+    assert "no setup yet: Bolts" in said(found.notices)
+
+
+def test_faults_come_together_with_their_rows_names():
+    tables = to_tables(SHOP, blank=["Saw"])
+    tables.orders.loc[1, "weight"], tables.orders.loc[3, "order"] = -1, "007"
+    with pytest.raises(ReadError) as caught:
+        from_tables(tables._replace(families=tables.families.drop(0)), SHOP)
+    for words in (
+        "Knapsack Saw. The capacity is missing",
+        "Order A2. This cannot be negative",
+        "more than once",
+        "family was deleted",
+    ):
+        assert words in str(caught.value)
+
+
+def test_orders_alone_are_completed_in_the_tables():
+    draft = refused("order,family,hours,margin\nA,F,2,50\n").draft
+    tables = to_tables(draft.instance, blank=draft.uncapped)
+    tables.knapsacks.loc[0], tables.knapsacks.loc[1] = ["Saw", 8], ["Mill", 6]
+    tables.families.loc[0, "setup_cost"] = 20
+    instance = from_tables(tables, draft.instance).instance
+    assert (instance.profit.tolist(), instance.setup_cost.tolist()) == ([[50, 50]], [[20, 20]])
