@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from mkps.charts.compare import bounds_chart, phases_chart, progress_chart
+from mkps.charts.compare import COMPARISON_CHARTS
 from mkps.charts.theme import method_name
 from mkps.dashboard import comparison, settings_form, solving
 from mkps.dashboard.session import workspace
 from mkps.dashboard.side_by_side import pick_two, show_differences, show_loads
-from mkps.dashboard.widgets import show_section
+from mkps.dashboard.widgets import show_chart
 from mkps.settings import FORMULATIONS, Settings
 
 space = workspace()
@@ -55,17 +55,13 @@ if not results:
 
 comparison.show_summary(results)
 comparison.show_time_gaps(results)
-show_section(
-    "Profit against bounds",
-    "The best possible profit lies between each dot and its bar. Where they meet, the plan is optimal.",
-    bounds_chart(results),
-)
-show_section("Time by phase", "Where each method spent its time.", phases_chart(results))
-show_section(
-    "Progress over time",
-    "Solid lines are the best plan so far, and dotted lines the upper bound.",
-    progress_chart(results),
-)
+
+tabs = st.tabs([title for title, _, _ in COMPARISON_CHARTS], key="compare-tab", on_change="rerun")
+for tab, (title, explanation, chart) in zip(tabs, COMPARISON_CHARTS, strict=True):
+    if tab.open:
+        with tab:
+            st.caption(explanation)
+            show_chart(chart(results), title)
 
 st.subheader("The plans side by side", anchor=False)
 names = pick_two(list(results), "compare") if len(results) > 1 else tuple(results)

@@ -173,3 +173,18 @@ def progress_chart(results: Mapping[str, Result]) -> go.Figure:
                 hovertemplate=HOVER,
             )
     return figure
+
+
+COMPARISON_CHARTS = (
+    (
+        "Profit against bounds",
+        "The best possible profit lies between each dot and its bar. Where they meet, the plan is optimal.",
+        bounds_chart,
+    ),
+    ("Time by phase", "Where each method spent its time.", phases_chart),
+    (
+        "Progress over time",
+        "Solid lines are the best plan so far, and dotted lines the bound.",
+        progress_chart,
+    ),
+)

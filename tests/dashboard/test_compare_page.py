@@ -1,3 +1,5 @@
+import pytest
+
 from mkps.io.samples import load_sample
 from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
 from tests.dashboard.examples import shop
@@ -10,8 +12,15 @@ def test_hm_and_ehm_stand_side_by_side_with_their_differences(app):
     assert list(table.index) == ["HM", "EHM", "Exact"]
     assert table["Profit"]["HM"] != table["Profit"]["EHM"]
     assert table["Outcome"]["Exact"] == "Proved optimal"
-    assert len(app.get("plotly_chart")) == 3 + 2
+    assert len(app.get("plotly_chart")) == 1 + 2
     assert "t_Gap" in texts(app) and "than **HM**, with" in texts(app)
+
+
+@pytest.mark.parametrize("title", ["Time by phase", "Progress over time"])
+def test_each_chart_has_a_tab(app, title):
+    space_of(app).set_instance(shop())
+    press(visit(app, "compare"), "Compare").session_state["compare-tab"] = title
+    assert '"EHM"' in labelled(settle(app).tabs, title).get("plotly_chart")[0].proto.spec
 
 
 def test_both_formulations_run_and_each_has_its_time_gap(app):
