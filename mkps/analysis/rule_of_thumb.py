@@ -4,7 +4,7 @@ import numpy as np
 
 from mkps.amounts import Ints
 from mkps.analysis.places import permitted
-from mkps.plan import NOWHERE, Plan
+from mkps.plan import NOWHERE, Plan, loads_of
 
 
 def by_profit_per_weight(feasible: Plan) -> Plan:
@@ -16,9 +16,7 @@ def by_profit_per_weight(feasible: Plan) -> Plan:
     instance, units = feasible.instance, feasible.instance.units
     start = Plan(instance, _demanded(feasible))
     assignment, home = start.assignment.copy(), start.home.tolist()
-    room = units.capacity.copy()
-    np.subtract.at(room, assignment[start.accepted], units.weight[start.accepted])
-    np.subtract.at(room, start.home[start.home != NOWHERE], units.setup_weight[start.home != NOWHERE])
+    room = units.capacity - loads_of(instance, assignment)
 
     profit = np.where(permitted(instance), units.profit, 0)
     most = profit.max(axis=1)

@@ -9,12 +9,14 @@ from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
+from mkps.analysis.difference import difference
 from mkps.analysis.rule_of_thumb import by_profit_per_weight
 from mkps.analysis.ties import exchange_back
 from mkps.errors import InputError
@@ -43,6 +45,11 @@ class Sweep:
     @property
     def breakpoints(self) -> tuple[Fraction, ...]:
         return tuple(stretch.start for stretch in self.stretches[1:])
+
+    @cached_property
+    def changes(self) -> tuple[str, ...]:
+        """What the plan does differently after each breakpoint."""
+        return tuple(difference(old.plan, new.plan).summary() for old, new in pairwise(self.stretches))
 
     @property
     def ignoring_costs(self) -> Plan:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 
 from mkps.charts.numbers import amount
-from mkps.charts.theme import ACCENT, GAIN, LOSS, NEUTRAL, escape, name_axis, new_figure, tick
+from mkps.charts.theme import ACCENT, GAIN, LOSS, NEUTRAL, escape, label_rows, name_axis, new_figure, tick
 
 _CURVE_COLORS = (ACCENT, "#e8902a", GAIN, "#9a6fdc", LOSS, "#3fb8d4")
 _CURVE_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "pentagon", "star")
@@ -29,15 +29,15 @@ class CurvePoint(NamedTuple):
 def gains_chart(gains: Sequence[Gain], x_title: str) -> go.Figure:
     """A bar for each gain, in the order given. One that is not proved is pale, and says so."""
     labels = [amount(bar.gain, signed=True) + " (not proved)" * (not bar.proved) for bar in gains]
-    longest = max((bar.gain for bar in gains), default=0) or 1
     figure = new_figure(
         height=90 + len(gains) * (44 if len(gains) <= 8 else 26),
         x_title=x_title,
-        xaxis_range=[0, longest * 1.25],
+        xaxis_rangemode="nonnegative",
+        showlegend=False,
         yaxis=name_axis([bar.name for bar in gains], reverse=True),
         margin_t=8,
     )
-    return figure.add_bar(
+    figure.add_bar(
         orientation="h",
         y=list(range(len(gains))),
         x=[bar.gain for bar in gains],
@@ -45,12 +45,11 @@ def gains_chart(gains: Sequence[Gain], x_title: str) -> go.Figure:
             "color": [bar.color for bar in gains],
             "opacity": [1 if bar.proved else 0.5 for bar in gains],
         },
-        text=labels,
-        textposition="outside",
-        cliponaxis=False,
         hovertext=[f"<b>{escape(bar.name)}</b><br>{label}" for bar, label in zip(gains, labels, strict=True)],
         hoverinfo="text",
     )
+    label_rows(figure, labels)
+    return figure
 
 
 def capacity_chart(curves: Mapping[str, Sequence[CurvePoint]]) -> go.Figure:

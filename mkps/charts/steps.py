@@ -13,6 +13,7 @@ from mkps.charts.theme import (
     NEUTRAL,
     escape,
     family_colors,
+    method_color,
     name_axis,
     new_figure,
     rows_height,
@@ -23,7 +24,7 @@ from mkps.instance import Instance
 _MOST_LABELLED = 5  # boxes in a row
 _RUNGS = {
     "bound": ("Upper bound", NEUTRAL, "triangle-left"),
-    "guess": ("Not a bound", "#e8902a", "diamond"),
+    "guess": ("Not a bound", method_color("ehm"), "diamond"),
     "optimum": ("Optimum", GAIN, "star"),
     "plan": ("Plan", ACCENT, "circle"),
 }

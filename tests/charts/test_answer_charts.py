@@ -28,8 +28,8 @@ def test_what_is_not_proved_is_marked():
     lines = traces(net_profit_chart(CORNERS, [BOTH, BOLTS], [True, False], BOTH, BOLTS))
     assert set(lines["Not proved"].x) == {3.5, 5, None}
     assert "Best plan" not in lines
-    bars = gains_chart([Gain("A", 5, True, "red"), Gain("B", 2, False, "red")], "Gain").data[0]
-    assert bars.text == ("+5", "+2 (not proved)")
+    bars = gains_chart([Gain("A", 5, True, "red"), Gain("B", 2, False, "red")], "Gain")
+    assert bars.layout.yaxis2.ticktext == ("+5", "+2 (not proved)")
     curve = capacity_chart({"A": [CurvePoint(0, 10, 5, True), CurvePoint(1, 11, 6, False)]}).data[0]
     assert curve.marker.symbol == ("circle", "circle-open")
 

@@ -45,7 +45,7 @@ def test_the_richest_rejected_order_is_explained_and_can_be_accepted_anyway(app)
 
 def test_a_closed_family_is_told_when_a_free_setup_would_not_do(app):
     choose(ask(app, "Why not this order?"), "segmented_control", "Ask about", "A closed family")
-    assert metrics(app)["Gets in at a setup cost of"] == "Not even 0"
+    assert metrics(app)["Gets in at a setup cost of"] == "Not even at 0"
 
 
 def test_an_order_kept_out_by_a_rule_names_the_rule(app):
@@ -116,7 +116,7 @@ def test_on_an_unproved_plan_an_answer_waits_for_a_click_and_says_it_is_not_prov
 
 def test_an_order_that_only_a_heuristic_left_out_is_said_to_be_in_the_best_plan(app):
     ask(app, "Why not this order?", method="hm", plan=Plan(shop(), [0, 0, -1, -1, -1]))
-    assert "The best plan has n1 in" in texts(press(app, "Find out why"))
+    assert "The best plan runs n1 in B" in texts(press(app, "Find out why"))
     assert space_of(press(app, "Switch to the best plan")).result.objective == 130
 
 

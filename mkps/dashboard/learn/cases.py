@@ -5,8 +5,8 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.dashboard.asking import Answer, ask
-from mkps.dashboard.jobs import Task, run
+from mkps.dashboard.asking import ask, offer_time_limit
+from mkps.dashboard.jobs import Answer, Task, run
 from mkps.dashboard.session import workspace
 from mkps.instance import Instance
 from mkps.io.samples import SAMPLES, load_sample
@@ -15,16 +15,19 @@ OWN = "own"
 
 
 def pick_case(key: str, *cases: str) -> tuple[str, Instance]:
-    case = st.segmented_control(
-        "Case",
-        cases,
-        default=cases[0],
-        required=True,
-        format_func=lambda case: "Your data" if case == OWN else SAMPLES[case].title,
-        key=f"{key}-case",
-        wrap=True,
-        persist_state="session",
-    )
+    with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
+        case = st.segmented_control(
+            "Case",
+            cases,
+            default=cases[0],
+            required=True,
+            format_func=lambda case: "Your data" if case == OWN else SAMPLES[case].title,
+            key=f"{key}-case",
+            wrap=True,
+            persist_state="session",
+        )
+        if case == OWN:
+            offer_time_limit()
     return case, workspace().instance if case == OWN else load_sample(case)
 
 
@@ -39,7 +42,7 @@ def work_out(
 ) -> Answer | None:
     """A sample is answered at once. The visitor's own data may be large enough to need a button."""
     if case == OWN:
-        return ask(f"own-{slot}", analysis, instance, *args, solves=solves, label=label)
+        return ask(f"own-{slot}", analysis, *args, solves=solves, label=label)
     return quickly(slot, analysis, instance, *args)
 
 

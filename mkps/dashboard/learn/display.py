@@ -1,6 +1,5 @@
 """Charts and tables for a lecture room."""
 
-
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go

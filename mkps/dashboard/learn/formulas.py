@@ -12,9 +12,9 @@ LIMITS = r"d_t = \bigl|\{\, i : y_{it} > 0 \,\}\bigr|, \qquad \sum_i y_{it} \le 
 RP = r"\text{RP:}\quad (1)\text{–}(4), \quad x \in [0,1], \quad y \in \{0,1\}"
 RP_V = r"\text{RP-V:}\quad \text{RP and } \textstyle\sum_i y_{it} \le d_t"
 RESIDUAL = r"""\begin{aligned}
-r'_t = {} & r_t - \sum_{i\,:\,y_{it}=1} s_i \\
-\max\ & \sum_{i\,:\,y_{it}=1} \sum_j p_{ijt}\,x_{ijt}
-\quad \text{with} \quad \sum_{i,j} w_{ij}\,x_{ijt} \le r'_t, \quad x \in \{0,1\}
+\max\ & \textstyle\sum_{i,j} p_{ijt}\,x_{ijt} \quad \text{over the families with } y_{it} = 1 \\
+& \textstyle\sum_{i,j} w_{ij}\,x_{ijt} \le r'_t = r_t - \sum_i s_i\,y_{it} \\
+& x_{ijt} \in \{0,1\}
 \end{aligned}"""
 LADDER = r"\text{LP} \ \ge\ \text{RP} \ \ge\ \text{optimum} \ \ge\ \text{any plan}"
 

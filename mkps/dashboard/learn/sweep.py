@@ -6,7 +6,6 @@ from itertools import pairwise
 import pandas as pd
 import streamlit as st
 
-from mkps.analysis.difference import difference
 from mkps.analysis.sweep import Sweep, net_profit, sweep
 from mkps.charts.numbers import amount, counted
 from mkps.charts.plan import load_chart
@@ -17,9 +16,9 @@ from mkps.charts.sweep import (
     net_profit_chart,
     setup_cost_chart,
 )
-from mkps.dashboard.asking import show_unproved
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.display import project, project_table, show_data
+from mkps.dashboard.wording import show_unproved
 
 _RANGES = (2, 4, 10)
 _SLIDER_STEPS = 200
@@ -128,13 +127,13 @@ def _show_breakpoints(answer: Sweep) -> None:
     )
     rows = (
         {
-            "Multiplier": round(float(after.start), 4),
+            "Multiplier": f"{float(after.start):.4f}",
             "Exactly": str(after.start),
             "Net profit": amount(float(net_profit(after.plan, after.start))),
             "Families": f"{families_activated(before.plan)} → {families_activated(after.plan)}",
             "Certainty": "proved" if before.proved and after.proved else "not proved",
-            "What changes": difference(before.plan, after.plan).summary(),
+            "What changes": change,
         }
-        for before, after in pairwise(answer.stretches)
+        for (before, after), change in zip(pairwise(answer.stretches), answer.changes, strict=True)
     )
     project_table(pd.DataFrame(rows))

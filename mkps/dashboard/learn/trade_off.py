@@ -10,6 +10,7 @@ from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.display import project, show_data
 from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import plan_metrics, show_verdict
+from mkps.io.samples import SAMPLES
 from mkps.plan import NOWHERE, Plan
 from mkps.solve import solve
 
@@ -28,7 +29,7 @@ _SLIDERS = {
 def show_trade_off() -> None:
     controls, picture = st.columns([2, 5], gap="medium")
     with controls:
-        _, case = pick_case("trade-off", "teaching", "factory")
+        sample, case = pick_case("trade-off", "teaching", "factory")
         factors = {
             field: st.slider(
                 label,
@@ -44,6 +45,7 @@ def show_trade_off() -> None:
             for field, (label, low, high, about) in _SLIDERS.items()
         }
         st.button("Back to × 1", on_click=_reset, disabled=set(factors.values()) == {1})
+        st.caption(SAMPLES[sample].description)
     instance = scaled(case, **factors)
     with picture:
         given = quickly("given", solve, case)
@@ -67,9 +69,7 @@ def _show_plan(plan: Plan, given: Plan) -> None:
     st.subheader(f"Families activated: {' '.join(badges)}", anchor=False)
     project(load_chart(plan), "trade-off-loads")
     if plan.instance == given.instance:
-        st.markdown(
-            "Move a slider, and the best plan follows. Which family closes first as setups get dearer?"
-        )
+        st.markdown("Move a slider, and the best plan follows. What closes as setups get dearer?")
     else:
         st.markdown(f"**Against × 1:** {plain(difference(given, plan).summary())}")
 

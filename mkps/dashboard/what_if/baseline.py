@@ -5,6 +5,7 @@ from dataclasses import replace
 import streamlit as st
 
 from mkps.charts.numbers import amount, counted
+from mkps.dashboard.asking import offer_time_limit
 from mkps.dashboard.session import workspace
 from mkps.dashboard.side_by_side import show_differences, show_loads
 from mkps.dashboard.solving import PLAN, show_job, start_plan
@@ -14,11 +15,14 @@ from mkps.result import Result
 
 def show_baseline(result: Result) -> None:
     plan = result.plan
-    st.markdown(
-        f"Your plan earns **{amount(plan.profit)}** from {len(plan):,} of "
-        f"{counted(len(plan.instance.orders), 'order')}, and is "
-        + ("proved to be the best." if result.status == "optimal" else "**not proved** to be the best.")
-    )
+    with st.container(horizontal=True, vertical_alignment="center"):
+        orders = f"{len(plan):,} of {counted(len(plan.instance.orders), 'order')}"
+        proved = "proved" if result.status == "optimal" else "**not proved**"
+        st.markdown(
+            f"Your plan earns **{amount(plan.profit)}** from {orders}, and is {proved} to be the best.",
+            width="stretch",
+        )
+        offer_time_limit()
     if result.status != "optimal" and result.method != "exact" and not show_job(PLAN):
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(

@@ -7,8 +7,9 @@ from mkps.analysis.capacity import STEPS, CapacityValues, capacity_values, usual
 from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
 from mkps.charts.numbers import amount
 from mkps.charts.theme import ACCENT, NEUTRAL
-from mkps.dashboard.asking import ask, listed, show_coverage
+from mkps.dashboard.asking import ask
 from mkps.dashboard.widgets import show_chart, show_table
+from mkps.dashboard.wording import listed, show_coverage
 from mkps.limits import MAX_VALUE
 from mkps.plan import Plan
 
@@ -32,7 +33,7 @@ def show_capacity_values(plan: Plan) -> None:
         persist_state="session",
     )
     solves = len(STEPS) * len(instance.knapsacks)
-    if answer := ask("capacity", capacity_values, instance, step, solves=solves, label="Find the bottleneck"):
+    if answer := ask("capacity", capacity_values, step, solves=solves, label="Find the bottleneck"):
         _show_verdict(answer)
         if answer.points:
             _show_charts(answer)

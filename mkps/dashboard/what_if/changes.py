@@ -9,12 +9,13 @@ from mkps.amounts import Floats
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
 from mkps.analysis.what_if import WhatIf, what_if
 from mkps.charts.numbers import amount
-from mkps.dashboard.asking import ask, show_certainty, span
+from mkps.dashboard.asking import ask
 from mkps.dashboard.rules import rule_form
 from mkps.dashboard.session import workspace
 from mkps.dashboard.text import plain, show_error
 from mkps.dashboard.what_if.baseline import show_beside
 from mkps.dashboard.widgets import plan_metrics
+from mkps.dashboard.wording import show_certainty, span
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.limits import MAX_VALUE
@@ -56,9 +57,7 @@ def show_changes(plan: Plan) -> None:
                 type="tertiary",
                 icon=":material/close:",
             )
-    if answer := ask(
-        "what-if", what_if, instance, tuple(changes), solves=1, label="Solve with these changes"
-    ):
+    if answer := ask("what-if", what_if, tuple(changes), solves=1, label="Solve with these changes"):
         _show_answer(answer, changes)
 
 
@@ -98,9 +97,9 @@ def _setup_form(instance: Instance) -> Change | None:
         place = st.selectbox("Setup cost in", allowed, None, placeholder="Every knapsack", key="setup-in")
         costs = instance.setup_cost[i, [instance.knapsack_index(place)] if place else slice(None)]
         cost = _new_amount("New setup cost", costs, f"{family}-{place}")
-        if weight is None and cost is None:
-            return _offer(None)
-        return _offer(SetSetup(family, weight, cost, None if cost is None else place))
+    if weight is None and cost is None:
+        return _offer(None)
+    return _offer(SetSetup(family, weight, cost, None if cost is None else place))
 
 
 def _take_out_form(instance: Instance) -> Change | None:
@@ -142,7 +141,8 @@ def _offer(change: Change | None) -> Change | None:
 def _show_answer(answer: WhatIf, changes: list[Change]) -> None:
     gain, these = float(answer.gain.value), "this" if len(changes) == 1 else "these changes"
     effect = f"{'rises' if gain > 0 else 'falls'} by {amount(abs(gain))}" if gain else "stays the same"
-    st.subheader(f"With {these}, profit {effect}.", anchor=False)
+    doubt = "" if answer.gain.proved else ", so far as is known"
+    st.subheader(f"With {these}, profit {effect}{doubt}.", anchor=False)
     plan_metrics(answer.after.plan, against=answer.before.plan)
     show_certainty(answer.gain, "change in profit")
     show_beside(answer.before.plan, answer.after.plan, "what-if")

@@ -7,9 +7,10 @@ from mkps.analysis.setups import SetupValues, setup_values
 from mkps.charts.gains import Gain, gains_chart
 from mkps.charts.numbers import amount
 from mkps.charts.theme import family_colors
-from mkps.dashboard.asking import ask, listed, show_coverage
+from mkps.dashboard.asking import ask
 from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import show_chart, show_table
+from mkps.dashboard.wording import listed, show_coverage
 from mkps.plan import Plan
 
 _CUTS = {"A tenth": 0.1, "A quarter": 0.25, "Half": 0.5, "All of it": 1.0}
@@ -31,7 +32,7 @@ def show_setup_values(plan: Plan) -> None:
         persist_state="session",
     )
     solves = len(instance.families)
-    if answer := ask("setups", setup_values, instance, _CUTS[cut], solves=solves, label="Rank the setups"):
+    if answer := ask("setups", setup_values, _CUTS[cut], solves=solves, label="Rank the setups"):
         _show_verdict(answer)
         if answer.values:
             _show_ranking(answer)

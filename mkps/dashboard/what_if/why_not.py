@@ -1,21 +1,25 @@
 """Why is this order rejected, or this family closed?"""
 
+from functools import partial
+
 import numpy as np
 import streamlit as st
 
 from mkps.analysis.difference import Difference, difference
 from mkps.analysis.why_not import ForcedIn, KeptOut, why_not
 from mkps.charts.numbers import amount, counted
-from mkps.dashboard.asking import ask, listed, show_certainty
+from mkps.dashboard.asking import ask
 from mkps.dashboard.rules import pick_order
 from mkps.dashboard.session import workspace
 from mkps.dashboard.solving import start_plan
 from mkps.dashboard.text import plain
 from mkps.dashboard.what_if.baseline import show_beside
+from mkps.dashboard.wording import listed, show_certainty
 from mkps.plan import NOWHERE, Plan
 from mkps.rules import Rule
 
 _ORDER, _FAMILY = "A rejected order", "A closed family"
+_card = partial(st.metric, border=True, height="stretch")
 
 
 def show_why_not(plan: Plan) -> None:
@@ -33,7 +37,7 @@ def show_why_not(plan: Plan) -> None:
     if asked is None:
         st.info("Your plan accepts every order." if subject == _ORDER else "Your plan sets up every family.")
         return
-    answer = ask("why-not", why_not, plan.instance, *asked, solves=2, label="Find out why")
+    answer = ask("why-not", why_not, *asked, solves=2, label="Find out why")
     family, order = asked
     if isinstance(answer, KeptOut):
         st.info(
@@ -58,32 +62,31 @@ def _pick_order(plan: Plan) -> tuple[str, str] | None:
 
 def _pick_family(plan: Plan) -> tuple[str, None] | None:
     closed = [plan.instance.families[i] for i in np.flatnonzero(plan.home == NOWHERE)]
-    return (st.selectbox("Family", closed, key="why-not-family"), None) if closed else None
+    return (
+        (st.selectbox("Family", closed, key="why-not-family", persist_state="session"), None)
+        if closed
+        else None
+    )
 
 
 def _show_answer(answer: ForcedIn, family: str, order: str | None) -> None:
     moved, loss = difference(answer.best, answer.forced), float(answer.loss.value)
     name, place = plain(order or family), plain(answer.knapsack)
     if answer.forced == answer.best:
-        st.info(f"The best plan has {name} in, in {place}. Only the method that made your plan left it out.")
+        best = "The best plan" if answer.loss.proved else "The best plan found"
+        st.info(f"{best} runs {name} in {place}. Only the method that made your plan left it out.")
         return
     if loss:
-        headline = f"Forcing {name} in costs {amount(loss)}."
+        headline = f"Forcing {name} in costs {'' if answer.loss.proved else 'about '}{amount(loss)}."
     elif moved.profit_change > 0:
         headline = f"With {name} in, a plan was found that earns {amount(float(moved.profit_change))} more."
     else:
-        headline = f"{name} can come in at no cost."
+        headline = f"{name} can come in at no cost to your plan."
     st.subheader(headline, anchor=False)
     st.markdown(f"It would run in **{place}**{_consequences(answer, moved, family, order)}")
     with st.container(horizontal=True):
-        st.metric(
-            "Profit lost",
-            amount(loss),
-            help="After the rest is planned anew around it.",
-            border=True,
-            height="stretch",
-        )
-        st.metric("Orders pushed out", f"{moved.count('dropped'):,}", border=True, height="stretch")
+        _card("Profit lost", amount(loss), help="After the rest is planned anew around it.")
+        _card("Orders pushed out", f"{moved.count('dropped'):,}")
         _show_price(answer, order is not None)
     if loss:
         st.markdown(f"{name} gets in on its own merit once it brings in over **{amount(loss)}** more.")
@@ -128,17 +131,11 @@ def _show_price(answer: ForcedIn, is_order: bool) -> None:
         label, value, today = "Gets in at a setup cost of", amount(price), price + loss
         about = f"With this setup cost in {place}, the plans with and without the family earn the same."
         if price < 0:
-            value, about = "Not even 0", f"With a free setup in {place}, it is still {amount(-price)} short."
-    st.metric(
-        label,
-        value,
-        f"{amount(today)} today",
-        delta_color="off",
-        delta_arrow="off",
-        help=about,
-        border=True,
-        height="stretch",
-    )
+            value, about = (
+                "Not even at 0",
+                f"With a free setup in {place}, it is still {amount(-price)} short.",
+            )
+    _card(label, value, f"{amount(today)} today", delta_color="off", delta_arrow="off", help=about)
 
 
 def _adopt(rule: Rule) -> None:
