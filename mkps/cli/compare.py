@@ -39,7 +39,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _table(results: list[Result]) -> str:
     best, text = max(r.plan.profit_units for r in results), results[0].plan.instance.units.money_scale.text
-    table = {
+    table: dict[str, list[str]] = {
         "method": [result.method for result in results],
         "profit": [text(result.plan.profit_units) for result in results],
         "behind best": [text(best - result.plan.profit_units) for result in results],

@@ -22,13 +22,14 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
         "files", nargs="+", metavar=metavar, help="CSV, text, .xlsx, .xls, .ods or JSON; - is standard input"
     )
     add = parser.add_argument_group("reading").add_argument
-    several = {"action": "extend", "nargs": "+", "default": []}
     add(
         "--capacity",
-        **several,
+        action="extend",
+        nargs="+",
+        default=[],
         metavar="[NAME=]VALUE",
         help="capacities, where the file has none or to replace its own",
-    )  # type: ignore[arg-type]
+    )
     add(
         "--column",
         action="append",

@@ -50,7 +50,7 @@ def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: 
 
 
 def from_tables(tables: Tables, original: Instance) -> Reading:
-    """The edited instance. A row's index says what it was in ``original``, so that renaming keeps its data."""
+    """The edited instance. A row's index says what it was in ``original``, so a new name keeps its data."""
     log = Log()
     orders = _Sheet("Orders", tables.orders, "order", original.orders, log)
     families = _Sheet("Families", tables.families, "family", original.families, log)
@@ -170,11 +170,8 @@ class _Sheet:
             source = name if origin is None else knapsacks.before[origin]
             if source not in knapsacks.before:
                 source = knapsacks.before[0]
-                self.log.notice(
-                    Finding(
-                        f"{shorten(name)} is new, and starts with the {role.replace('_', ' ')}s of {shorten(source)}."
-                    )
-                )
+                copied = f"the {role.replace('_', ' ')}s of {shorten(source)}"
+                self.log.notice(Finding(f"{shorten(name)} is new, and starts with {copied}."))
             table[:, t] = self.numbers(f"{role} {source}", np.nan)
         fresh = np.isnan(table).all(axis=1) & np.array([origin is None for origin in self.origins], bool)
         self.refuse(

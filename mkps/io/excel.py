@@ -7,6 +7,7 @@ from typing import Any
 
 from mkps.errors import InputError
 from mkps.instance import Instance
+from mkps.io.grids.grid import number_text
 from mkps.io.instance_tables import separate_tables
 from mkps.io.plan_tables import Columns, accepted_orders, for_reading_back, loads, rejected_orders
 from mkps.io.sources import MAX_COLUMNS, MAX_WORKBOOK_CELLS
@@ -36,10 +37,12 @@ def plan_workbook(result: Result) -> bytes:
     book = _Book(money_decimals=plan.instance.units.money_scale.decimals)
     book.add_summary(summary_rows(result))
     accepted, load, start = for_reading_back(accepted_orders(plan), plan.instance), loads(plan), 0
+    totals = plan.loads
     del accepted["knapsack"]  # the sheet says it, so a row can be moved by cutting and pasting
     for t, sheet in enumerate(sheet_names(plan.instance.knapsacks)):
         end = start + load["orders"][t]
-        used = f"{plan.loads[t]:.15g} of {load['capacity'][t]:.15g} used, {load['setup_weight'][t]:.15g} by setups"
+        amounts = map(number_text, (totals[t], load["capacity"][t], load["setup_weight"][t]))
+        used = "{} of {} used, {} of it by setups".format(*amounts)
         book.add_table(
             sheet, {key: cells[start:end] for key, cells in accepted.items()}, (load["knapsack"][t], used)
         )

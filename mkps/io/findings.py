@@ -76,7 +76,7 @@ class Finding(NamedTuple):
     @property
     def place(self) -> str:
         sheet, column = self.sheet and f"sheet {self.sheet}", self.column and f"column {shorten(self.column)}"
-        return ", ".join(filter(None, (self.file, sheet, self.row and f"row {self.row}", column)))
+        return ", ".join(filter(None, (self.file, sheet, f"row {self.row}" if self.row else None, column)))
 
     def __str__(self) -> str:
         return ": ".join(filter(None, (self.place, " ".join(filter(None, (self.message, self.mend))))))

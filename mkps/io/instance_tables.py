@@ -92,7 +92,7 @@ def _is_odd_knapsack(name: str) -> bool:
 
 
 def _extras(instance: Instance) -> dict[str, list[Any]]:
-    """A column that could be taken for a role, or for one that names knapsacks, has a literal as its header."""
+    """A column whose header could be taken for a role or a knapsack has a literal as its header."""
     knapsacks = set(map(knapsack_key, instance.knapsacks))
 
     def reserved(header: str) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mkps.amounts import Floats
-from mkps.io.findings import Finding, refusal
+from mkps.io.findings import Finding, ReadError, refusal
 from mkps.io.sources import MAX_CELLS, MAX_JSON_DEPTH, over_limit
 from mkps.limits import MAX_ORDERS
 
@@ -33,9 +33,9 @@ def parse(file: str | None, data: bytes, expected: str) -> dict[str, Any]:
         raise refusal(
             Finding(message, file, row=error.lineno, mend="Look for a stray comma, quote or bracket.")
         ) from None
-    except ValueError as error:
-        if type(error) is not ValueError:
-            raise
+    except ReadError:
+        raise
+    except ValueError:
         raise refusal(Finding("A number has thousands of digits.", file)) from None
     if not isinstance(document, dict):
         raise refusal(Finding(f'The JSON must be one object, with "format": "{expected}".', file))
@@ -49,20 +49,16 @@ def parse(file: str | None, data: bytes, expected: str) -> dict[str, Any]:
 
 def _check_size(file: str, data: bytes) -> None:
     """Before parsing, since a parsed document takes up to 25 times the memory of its text."""
-    if (
-        data.count(b"[") + data.count(b"{") > _MOST_CONTAINERS
-        or data.count(b",") + 2 * data.count(b'"') > 2 * MAX_CELLS
-        or data.count(b",") > MAX_CELLS
-    ):
+    containers, values, texts = data.count(b"[") + data.count(b"{"), data.count(b","), data.count(b'"') // 2
+    if containers > _MOST_CONTAINERS or max(values, 2 * texts) > MAX_CELLS:
         raise over_limit(
             file, "too large", f"{_MOST_CONTAINERS:,} lists and objects, and {MAX_CELLS:,} values"
         )
-    marks = np.frombuffer(
-        data.replace(b"\\\\", b"").replace(b'\\"', b"").translate(None, _NOT_STRUCTURE), np.uint8
-    )
+    unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
+    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
     quotes = marks == ord('"')
     brackets = marks[~quotes & ~np.logical_xor.accumulate(quotes)]
-    depth = np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1).cumsum()
+    depth = np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1).cumsum(dtype=np.int32)
     if depth.max(initial=0) > MAX_JSON_DEPTH:
         raise refusal(Finding(f"The JSON is nested too deeply: the limit is {MAX_JSON_DEPTH} levels.", file))
 
@@ -85,4 +81,4 @@ def plain_numbers(values: Floats) -> list[Any]:
     whole = values == np.rint(values)
     numbers[whole] = values[whole].astype(np.int64)
     numbers[np.isnan(values)] = None
-    return numbers.tolist()  # type: ignore[no-any-return]
+    return numbers.tolist()

@@ -1,6 +1,5 @@
 """The lines of a plan file: one of our own exports, or any table with orders and knapsacks."""
 
-import itertools
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -101,7 +100,8 @@ def _knapsacks(table: Table, log: Log) -> list[str]:
         and 1 < len(named) == len(set(named)) <= len(cells) / 2
     ):
         log.notice(table.about(column, "Each knapsack is typed once, and was taken for the rows below it."))
-        return list(itertools.accumulate(cells, lambda above, cell: cell or above))
+        above = ""
+        return [above := cell or above for cell in cells]
     table.remark(
         log, ~table.filled(column), column, "The knapsack is empty, so the order counts as rejected."
     )

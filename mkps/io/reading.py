@@ -14,8 +14,9 @@ from mkps.instance import Instance
 from mkps.io.contents.assembly import assemble
 from mkps.io.contents.capacity_option import given_knapsacks, given_names, given_table
 from mkps.io.contents.conversion import apply_unit_columns, convert_units
+from mkps.io.contents.quantities import apply_quantity, set_aside_quantity
 from mkps.io.contents.rows import drop_other_rows
-from mkps.io.contents.values import GIVEN, apply_quantities, check_values, read_values
+from mkps.io.contents.values import GIVEN, ask_for_decimal_mark, check_values, read_values
 from mkps.io.findings import Finding, Log, ReadError, Reading, ReadOptions, refusal
 from mkps.io.grids.grid import Grid
 from mkps.io.grids.opening import open_file
@@ -85,13 +86,16 @@ def _read_tables(tables: list[Table], options: ReadOptions, name: str, log: Log)
 
     given = given_table(options)
     data = [table for table in tables if table.kind != "rules"]
-    read_values([*data, given], options, log)
+    for table in data:
+        set_aside_quantity(table, options.quantity, log)
+    unsettled = read_values([*data, given], options.decimal, log)
     for table in data:
         drop_other_rows(table, log)
+    ask_for_decimal_mark(unsettled, log)
+    for table in (*data, given):
         check_values(table, log)
-        apply_quantities(table, options.quantity, log)
+        apply_quantity(table, options.quantity, log)
         apply_unit_columns(table, log)
-    check_values(given, log)
     convert_units([*data, given], log)
     _show_columns(tables, log)
     return assemble(tables, given, names, name, log)
@@ -108,7 +112,7 @@ def _with_given_capacity(reading: Reading, options: ReadOptions, log: Log) -> Re
     for name in reading.instance.knapsacks:
         knapsacks.add(name if knapsacks.find(name) is None else literal(name))
     codes = given_knapsacks(table, given_names(options), knapsacks)
-    read_values([table], options, log)
+    ask_for_decimal_mark(read_values([table], options.decimal, log), log)
     check_values(table, log)
     column = table.all("capacity")[0]
     if any(unit for unit, _ in column.units) or np.isnan(column.values).any():

@@ -14,7 +14,8 @@ from mkps.result import Result
 
 _MOST_ROWS = 2_000  # in one list: a browser cannot lay out hundreds of thousands
 _STYLE = """
-body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330; max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
+body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330;
+  max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin: 2.5rem 0 0.25rem } h3 { margin: 1.5rem 0 0.25rem } p { color: #525c6b; margin: 0 0 0.75rem }
 .table { overflow-x: auto } table { border-collapse: collapse; min-width: 60% }
 th, td { padding: 0.3rem 0.8rem; border-bottom: 1px solid #dde2ea; text-align: left; vertical-align: top }

@@ -21,6 +21,7 @@ def checked_instance(log: Log, numbers: Mapping[str, Floats], **others: Any) -> 
             count, example = count + len(changed), changed[0] if len(changed) and not count else example
         if count:
             kept = scale.text(round(example * 10**scale.decimals))
-            message = f"The {role.replace('_', ' ')} {example:.15g} has too many decimals and was rounded to {kept}."
+            what = f"{role.replace('_', ' ')} {example:.15g}"
+            message = f"The {what} has too many decimals and was rounded to {kept}."
             log.notice(Finding(message), count)
     return instance

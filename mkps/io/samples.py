@@ -27,7 +27,7 @@ SAMPLES = {
     ),
     "teaching": Sample(
         "Bakery",
-        "Two ovens and four doughs: small enough to solve by hand, and each rise in setup costs closes another dough.",
+        "Two ovens and four doughs, to solve by hand: each rise in setup costs closes another dough.",
         "teaching.csv",
     ),
     "hm-vs-ehm": Sample(
@@ -42,7 +42,7 @@ SAMPLES = {
     ),
     "limits-help": Sample(
         "EHM's limits help",
-        "A small case where limiting the families in each knapsack leads EHM to the optimum, which HM misses.",
+        "A small case where EHM's limits on the families lead it to the optimum, which HM misses.",
         "limits-help.json",
     ),
     "limits-cut": Sample(

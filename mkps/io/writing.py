@@ -1,5 +1,6 @@
 """Instances and results as bytes or files, in the format that a suffix names."""
 
+import math
 from pathlib import Path
 
 from mkps.errors import InputError
@@ -94,7 +95,7 @@ def template_bytes(kind: str) -> bytes:
         orders=["SO-1001", "SO-1002", "SO-1003", "SO-1004"],
         family_of=[0, 0, 1, 1],
         weight=[7, 2.25, 9, 6],
-        profit=[[410.5, None], [180, 175], [620, 640], [300, 310]],
+        profit=[[410.5, math.nan], [180, 175.5], [620, 640.0], [300, 310.25]],
         extras={"customer": ["Northgate", "Harbour Works", "Northgate", "Valley Farm"]},
     )
     return instance_bytes(template, kind)

@@ -23,19 +23,22 @@ def headed(text, header):
     "header",
     [
         LONG_HEADER.upper(),
+        "SO #,Product,Week No.,Proc. time,GM,C/O time,C/O cost,Line Hours",
         "Job,Class,Machine,Processing time,Profit,Setup time,Setup cost,Capacity",
         "Item,Product Family,Period,Hours,Margin (€),Changeover (h),Changeover (€),Available hours",
         "OrderID,FamilyName,WorkCenter,RunHrs,ContributionMargin,SetupHrs,SetupCost,CapacityHrs",
         "ORDER_NO,PRODUCT_GROUP,LINE_ID,RUN_TIME_H,PROFIT_EUR,SETUP_TIME_H,SETUP_COST_EUR,CAPACITY_H",
         "Order #,Prod. Family,Prod. Line,Order weight,Net profit [USD],Set-up time,Set up cost,Line capacity",
-        "Sales Order Number,Item Class,Week,Std. hours,Gross Margin $,Time to set up,Cost of changeover,Capacity (h/week)",
+        "Sales Order Number,Item Class,Week,Std. hours,Gross Margin $,"
+        "Time to set up,Cost of changeover,Capacity (h/week)",
         "WO,Group,Resource,Est. duration (hrs),Order value,Setup,Setup cost,Hours per week",
         "Auftragsnr.,Produktfamilie,Maschine,Laufzeit (Std.),Deckungsbeitrag,Rüstzeit,Rüstkosten,Kapazität",
         "N° de commande,Famille,Ligne,Durée (h),Marge,Temps de réglage,Coût de réglage,Capacité",
         "Pedido,Familia,Máquina,Horas,Margen,Tiempo de preparación,Coste de preparación,Capacidad",
         'order*,family:,knapsack,"weight\n(hours)", profit ,setupweight,setupcost,Max. capacity in hours',
         "item,class,knapsack,Welding hours,Profit 2026,class setup weight,class setup cost,knapsack capacity",
-        "Order,Family,Line,Time on line,Margin per order,Changeover hours,Cost per changeover,Line hours available",
+        "Order,Family,Line,Time on line,Margin per order,Changeover hours,"
+        "Cost per changeover,Line hours available",
     ],
 )
 def test_usual_headers_are_understood(header):
@@ -169,8 +172,20 @@ def test_revenue_beside_cost_is_not_taken_for_profit():
     assert "looks like revenue" in str(refused(with_column(text, "Cost", "5")))
 
 
+def test_a_margin_that_is_a_share_of_revenue_is_not_taken_for_profit():
+    assert "a share of Revenue" in str(
+        refused("Order,Family,Hours,Revenue,Margin\nA,F,1,500,0.25", KNAPSACKS)
+    )
+
+
+def test_a_due_week_and_a_row_number_are_not_taken_for_the_knapsack():
+    text = with_column(LONG.replace("knapsack", "Machine"), "Week", *"1123344")
+    assert bare(reading(with_column(text, "Line", *"1234567"))) == SHOP
+
+
 def test_machine_and_week_are_asked_about_and_can_be_combined():
-    text = "order,family,machine,week,weight,profit,capacity\nA,F,Saw,1,2,5,8\nA,F,Saw,2,2,5,9\nA,F,Mill,1,2,6,7\n"
+    text = "order,family,machine,week,weight,profit,capacity\n"
+    text += "A,F,Saw,1,2,5,8\nA,F,Saw,2,2,5,9\nA,F,Mill,1,2,6,7\n"
     assert "machine, week" in str(refused(text))
     instance = reading(text, columns={"machine": "knapsack", "week": "knapsack"}).instance
     assert instance.knapsacks == ("Saw / 1", "Saw / 2", "Mill / 1")

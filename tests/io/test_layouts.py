@@ -6,7 +6,8 @@ import pytest
 import mkps
 from tests.io.shop import FAMILIES, KNAPSACKS, LONG, ORDERS, SHOP, bare, reading, refused, said, with_column
 
-WIDE = """order,family,weight,profit Saw,profit Mill 2,setup_weight,setup_cost Saw,setup_cost Mill 2,capacity Saw,capacity Mill 2
+WIDE = """order,family,weight,profit Saw,profit Mill 2,setup_weight,\
+setup_cost Saw,setup_cost Mill 2,capacity Saw,capacity Mill 2
 A1,Rails,4,1250.5,1100,1.5,100,80,12,7.5
 A2,,2.25,300,,,,,,
 007,Façades,5,900,950,2,150,200,,
@@ -52,7 +53,8 @@ def test_the_layouts_agree():
         ["\n".join([HEADER, *ROWS[:2]]), "\n".join([HEADER, *ROWS[2:]]), FAMILIES, KNAPSACKS],
         [
             "order,family,weight\nA1,Rails,4\nA2,Rails,2.25\n007,Façades,5\nNA,Façades,3\n",
-            "order,line,profit\nA1,Saw,1250.5\nA1,Mill 2,1100\nA2,Saw,300\n007,Saw,900\n007,Mill 2,950\nNA,Saw,-20\nNA,Mill 2,400",
+            "order,line,profit\nA1,Saw,1250.5\nA1,Mill 2,1100\nA2,Saw,300\n"
+            "007,Saw,900\n007,Mill 2,950\nNA,Saw,-20\nNA,Mill 2,400",
             FAMILIES,
             KNAPSACKS,
         ],
@@ -86,6 +88,7 @@ def test_tables_may_be_arranged_in_other_ways(files):
         "*** End of report ***",
         "\nChecked,by the planner,on Monday",
         "Rows:,4",
+        "Prices are without VAT, freight",
     ],
 )
 def test_a_total_or_a_footer_is_skipped_and_listed(line):
@@ -105,6 +108,13 @@ def test_subtotals_are_skipped(label):
 def test_names_with_a_total_word_are_data():
     text = WIDE.replace("Façades", "Total Care").replace("A2", "Sum-2").replace("NA,", "Total 9,")
     assert reading(text).instance.orders == ("A1", "Sum-2", "007", "Total 9")
+
+
+@pytest.mark.parametrize("rows", ["A,F,1,5\nB,,1,5", "A,F,1,5\n,F,1,5", "A,F,1,10\nB,,2,20\nC,,3,30"])
+def test_an_order_that_equals_the_sum_above_it_by_chance_is_kept(rows):
+    assert (
+        len(reading("order,family,weight,profit\n" + rows, KNAPSACKS).instance.orders) == rows.count("\n") + 1
+    )
 
 
 def test_titles_page_breaks_and_an_index_column_are_skipped():

@@ -101,6 +101,10 @@ def test_an_ambiguous_number_with_nothing_to_settle_it_is_asked_about(cell, with
     assert [profits(cell, decimal=mark)[0] for mark in error.questions[0].choices] == [with_point, with_comma]
 
 
+def test_an_ambiguous_total_is_not_asked_about():
+    assert reading(table(profits=["600", "700"]) + "\nTotal;;2;1,300;").instance.profit.sum() == 1300
+
+
 def test_commas_between_cells_settle_a_point_but_not_a_quoted_comma():
     text = "order,family,weight,profit,capacity\nA,F,1,{},9"
     assert reading(text.format("1.234")).instance.profit.item() == 1.234
@@ -152,6 +156,12 @@ def test_a_column_without_a_unit_takes_the_others_with_a_notice():
     found = reading(table(["90"], header="minutes;profit;capacity"))
     assert (found.instance.weight.item(), found.instance.capacity.item()) == (90, 40)
     assert "column capacity: No unit is given: taken as minutes" in said(found.notices)
+
+
+def test_a_capacity_without_a_unit_is_in_the_orders_hours_and_not_the_setups_minutes():
+    found = reading("order,family,hours,profit,changeover (min),capacity\nA,F,2,1,30,40")
+    assert (found.instance.setup_weight.item(), found.instance.capacity.item()) == (0.5, 40)
+    assert "taken as hours" in said(found.notices)
 
 
 def test_thousands_in_a_header_are_multiplied_out():

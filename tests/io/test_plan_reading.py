@@ -23,7 +23,8 @@ def checked(content, instance=SHOP):
         "My plan\n\nMachine;Job;Customer\nsaw ;a1;X\nSaw;A2;X\nMill 2;007;Y\n;NA;Y\nTotal;;\n",
         "Order,Family,Line\nA1,Rails,Saw\nNA,Façades,rejected\nA2,,Saw\n007,Façades,Mill 2\n",
         "order,knapsack\nA1,Saw\nA2,Saw\n7,Mill 2\n",
-        '[{"order": "A1", "knapsack": "Saw"}, {"order": "A2", "knapsack": "Saw"}, {"order": "007", "knapsack": "Mill 2"}]',
+        '[{"order": "A1", "knapsack": "Saw"}, {"order": "A2", "knapsack": "Saw"},'
+        '{"order": "007", "knapsack": "Mill 2"}]',
     ],
 )
 def test_a_plan_typed_by_hand_is_read(text):
@@ -74,5 +75,5 @@ def test_the_shortfall_claims_only_what_is_proved():
     "text", ["order,weight\nA1,4\n", '{"plan": 3}', '{"plan": [3]}', '{"format": "mkps-instance"}']
 )
 def test_a_file_that_is_no_plan_is_refused(text):
-    with pytest.raises(InputError, match="plan.csv"):
+    with pytest.raises(InputError, match=r"plan\.csv"):
         checked(text)

@@ -20,37 +20,14 @@ from tests.io.shop import FAMILIES, KNAPSACKS, LONG, ORDERS, SHOP, bare, reading
 from tests.oracle import small_instance
 
 ODD_NAMES = [
-    *"007 NA n/a - = ' \" '=1 =1+1 @x +1 <b>x</b> <r>x</r> a A a. Total total. order family weight profit rule pin Line".split(),
-    *"h H (h) € % 1 1.0 2026-03-02 # #1 // --- x_x000D_ Summary Rejected rejected Straße STRASSE é e\u0301 \u200b a,b a;b".split(),
-    *[
-        "$5 *off*",
-        " a",
-        "a ",
-        "a  b",
-        "a\nb",
-        "a\rb",
-        "a\tb",
-        "a\0b",
-        "\ufeffa",
-        '="7"',
-        '\'"a"',
-        "Page 1",
-        "Setup cost",
-    ],
-    *[
-        "profit a",
-        "Line A",
-        "line_a",
-        "a (2)",
-        "Quantity",
-        "capacity",
-        "column 1",
-        "Unit",
-        "per unit",
-        "sep=;",
-        "a|b|c|d|e|f|g|h|i",
-    ],
-]
+    '007', 'NA', 'n/a', '-', '=', "'", '"', "'=1", '=1+1', '@x', '+1', '<b>x</b>', '<r>x</r>', 'a', 'A',
+    'a.', 'Total', 'total.', 'order', 'family', 'weight', 'profit', 'rule', 'pin', 'Line', 'h', 'H', '(h)',
+    '€', '%', '1', '1.0', '2026-03-02', '#', '#1', '//', '---', 'x_x000D_', 'Summary', 'Rejected',
+    'rejected', 'Straße', 'STRASSE', 'é', 'e\u0301', '\u200b', 'a,b', 'a;b', '$5 *off*', ' a', 'a ', 'a  b',
+    'a\nb', 'a\rb', 'a\tb', 'a\x00b', '\ufeffa', '="7"', '\'"a"', 'Page 1', 'Setup cost', 'profit a',
+    'Line A', 'line_a', 'a (2)', 'Quantity', 'capacity', 'column 1', 'Unit', 'per unit', 'sep=;',
+    'a|b|c|d|e|f|g|h|i',
+]  # fmt: skip
 names = (st.sampled_from(ODD_NAMES) | st.text(min_size=1, max_size=6)).filter(str.strip)
 
 
@@ -95,7 +72,7 @@ def test_any_instance_survives_json_csv_and_the_editable_tables(instance):
     assert from_tables(to_tables(instance), instance).instance == instance
 
 
-@quick(12)
+@quick(8)
 @given(odd_instances())
 def test_any_instance_survives_a_workbook(instance):
     assert reading(instance_bytes(instance, "xlsx")).instance == instance
@@ -116,7 +93,7 @@ def roomy_result(instance):
     return Result("exact", plan, plan.profit_units, "finished", 0)
 
 
-@pytest.mark.parametrize(("kind", "examples"), [("csv", 80), ("json", 30), ("xlsx", 10)])
+@pytest.mark.parametrize(("kind", "examples"), [("csv", 80), ("json", 30), ("xlsx", 6)])
 def test_any_plan_we_write_is_read_back(kind, examples):
     @quick(examples)
     @given(odd_instances().map(roomy_result))

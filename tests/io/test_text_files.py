@@ -126,7 +126,8 @@ def test_an_xml_spreadsheet_is_read_with_its_gaps():
         "".join(cell(n, text) for n, text in enumerate(line.split(","), 1) if text)
         for line in orders.splitlines()
     ]
-    xml = f'<?xml version="1.0"?><Workbook><Worksheet ss:Name="S"><Table><Row>{"</Row><Row>".join(rows)}</Row></Table>'
+    xml = '<?xml version="1.0"?><Workbook><Worksheet ss:Name="S"><Table>'
+    xml += f"<Row>{'</Row><Row>'.join(rows)}</Row></Table>"
     assert reading(xml, FAMILIES, KNAPSACKS).instance == reading(orders, FAMILIES, KNAPSACKS).instance
 
 

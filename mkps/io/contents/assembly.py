@@ -49,7 +49,7 @@ def assemble(
     for t in range(len(knapsacks)):
         wanted[family_of[~np.isnan(profit[:, t])], t] = True
     capacity = setups.capacities(parts, knapsacks, log)
-    uncapped = tuple(knapsacks[t] for t in np.flatnonzero(np.isnan(capacity)))
+    uncapped = tuple(knapsacks[t] for t in np.flatnonzero(np.isnan(capacity)).tolist())
     numbers = {
         "weight": np.concatenate([order_rows.weights(orders, log) for orders in blocks]),
         "profit": profit,
@@ -131,7 +131,7 @@ def _remark(
             log.notice(Finding(message), len(merged))
     if not len(orders.rows):
         log.notice(orders.about(None, "There are no orders below the header."))
-    if wanted.any() and (idle := [knapsacks[t] for t in np.flatnonzero(~wanted.any(axis=0))]):
+    if wanted.any() and (idle := [knapsacks[t] for t in np.flatnonzero(~wanted.any(axis=0)).tolist()]):
         log.notice(Finding(f"No order has a profit in {listed(idle)}, so nothing can go there."))
 
 

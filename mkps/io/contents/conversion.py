@@ -7,7 +7,7 @@ import numpy as np
 
 from mkps.amounts import Flags
 from mkps.io.contents.values import GIVEN
-from mkps.io.findings import Log
+from mkps.io.findings import Finding, Log
 from mkps.io.structure.numbers import CLOCK, significant
 from mkps.io.structure.tables import Field, Table
 from mkps.io.structure.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, Unit
@@ -29,28 +29,31 @@ class _Part(NamedTuple):
 
 
 def apply_unit_columns(table: Table, log: Log) -> None:
-    """A column such as Unit or Currency gives, row by row, the unit of the values to its left."""
+    """A column such as Unit or Currency gives the unit of other columns' values, row by row."""
     for column in table.offers("unit", "currency"):
         money = column.heading.role == "currency"
         units = MONEY_UNITS if money else SIZE_UNITS
-        named = {cell: units.get(fold(cell).rstrip(".")) for cell in table.distinct(column)}
-        targets = table.all(*MONEY_ROLES)
-        if not money:  # a unit that is not time, or that follows the quantity, is the product's own
-            left = [other for other in table.fields if other.position == column.position - 1]
-            targets = [other for other in left if other.role in SIZE_ROLES] or table.all(
-                "weight", "capacity"
-            )[:1]
-            timed = all(unit and "time" in unit.measures for unit in named.values())
-            if not timed or any(other.heading.role == "quantity" for other in left):
-                continue
+        named = {cell: unit for cell in table.distinct(column) if (unit := units.get(fold(cell).rstrip(".")))}
         cells = table.cells(column)
-        for target in targets:
+        for target in table.all(*MONEY_ROLES) if money else _timed_by(table, column, named, log):
             *stated, (_, bare) = target.units
-            own = [(unit, bare & (cells == cell)) for cell, unit in named.items() if unit]
-            rest = bare & ~np.logical_or.reduce([rows for _, rows in own] or [~bare])
+            own = [(unit, bare & (cells == cell)) for cell, unit in named.items()]
+            rest = np.logical_and.reduce([bare, *(~rows for _, rows in own)])
             target.units = [*stated, *own, (None, rest)]
-            if own and not money:
-                log.notice(table.about(target, f"The unit is taken from column {column.header}."))
+
+
+def _timed_by(table: Table, column: Field, named: dict[str, Unit], log: Log) -> list[Field]:
+    """The column to the left, or else the weight. Other units than times are taken as the product's own."""
+    left = [other for other in table.fields if other.position == column.position - 1]
+    timed = named and all("time" in unit.measures for unit in named.values())
+    if not timed or any(other.heading.role == "quantity" for other in left):
+        return []
+    targets = (
+        [other for other in left if other.role in SIZE_ROLES] or table.all("weight") or table.all(*SIZE_ROLES)
+    )
+    for target in targets:
+        log.notice(table.about(target, f"The unit is taken from column {column.header}."))
+    return targets
 
 
 def convert_units(tables: Sequence[Table], log: Log) -> None:
@@ -104,44 +107,45 @@ def _comparable(parts: list[_Part], mend: str, log: Log) -> bool:
 
 
 def _convert_sizes(parts: list[_Part], log: Log) -> None:
+    """To the capacities' unit, or to the largest smaller one in which every value is an exact decimal."""
     stated = {part.shown for part in parts if part.shown}
     if not stated:
         return
-    for at, part in enumerate(parts):
-        if part.unit is None:
-            # A capacity from the options replaces one in the file, and so has its unit.
-            alike = {p.shown for p in parts if p.shown and p.column.role == part.column.role} or stated
-            if len({unit.size for unit in alike}) > 1:
-                names = " and ".join(sorted(unit.name for unit in alike))
-                mend = (
-                    "Add it, as in 40h."
-                    if part.table.grid.file == GIVEN
-                    else 'Add it to the header, as in "(h)".'
-                )
-                log.problem(
-                    part.table.about(part.column, f"The unit is not given, and others are in {names}.", mend)
-                )
-                return
-            parts[at] = part._replace(unit=min(alike))
-            if min(alike) != HOURS:
-                log.notice(part.table.about(part.column, f"No unit is given: taken as {min(alike).name}."))
-    preferred = max(
-        (p.shown for p in parts if p.shown and p.column.role == "capacity"), default=None, key=_size
-    )
-    preferred = preferred or max(stated, key=_size)
-    smaller = stated | ({MINUTES, SECONDS} if "time" in preferred.measures else set())
-    choices = [preferred, *sorted((u for u in smaller if u.size < preferred.size), key=_size, reverse=True)]
+    parts = [part if part.unit else _with_assumed_unit(part, parts, log) for part in parts]
+    of_capacities = {part.shown for part in parts if part.shown and part.column.role == "capacity"}
+    preferred = max(of_capacities or stated, key=_size)
+    usable = stated | ({MINUTES, SECONDS} if "time" in preferred.measures else set())
+    choices = [preferred, *sorted((u for u in usable if u.size < preferred.size), key=_size, reverse=True)]
     target = next((unit for unit in choices if all(_is_exact(part, unit) for part in parts)), choices[-1])
-    if target != preferred or len({unit.size for unit in stated}) > 1:
-        others = " and ".join(sorted(unit.name for unit in stated if unit.size != target.size))
+    if others := " and ".join(sorted(unit.name for unit in stated if unit.size != target.size)):
         why = f", because some are no exact decimal in {preferred.name}" if target != preferred else ""
-        message = (
-            f"Weights, setup weights and capacities are all in {target.name} now: {others} were converted"
-        )
-        log.notice(parts[0].table.grid.finding(f"{message}{why}.")._replace(file=None, sheet=None))
+        message = f"Weights, setup weights and capacities are all in {target.name} now"
+        log.notice(Finding(f"{message}: {others} were converted{why}."))
     for part in parts:
         if part.unit and part.unit.size != target.size:
             _scale(part, part.unit.size, target.size)
+
+
+def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
+    """The unit of other columns in the same role, or else of all others, if they agree."""
+
+    def units_of(*roles: str) -> list[Unit]:
+        return sorted(
+            {other.shown for other in parts if other.shown and other.column.role in roles}, key=_size
+        )
+
+    every = units_of(*SIZE_ROLES)
+    units = units_of(part.column.role) or every
+    if part.column.role == "capacity" and units_of("weight") == units[-1:]:
+        units = units[-1:]  # setups may be in minutes, but capacities are in no smaller unit than the orders
+    if units[0].size != units[-1].size:
+        message = f"The unit is not given, and others are in {' and '.join(unit.name for unit in units)}."
+        mend = "Add it, as in 40h." if part.table.grid.file == GIVEN else 'Add it to the header, as in "(h)".'
+        log.problem(part.table.about(part.column, message, mend))
+        return part
+    if every != [HOURS]:
+        log.notice(part.table.about(part.column, f"No unit is given: taken as {units[0].name}."))
+    return part._replace(unit=units[0])
 
 
 def _size(unit: Unit) -> float:

@@ -32,7 +32,9 @@ class Facts:
         self.values[faulty[np.isnan(self.values[faulty])]] = WRONG
         if (clash := self.values[keys] != values).any():
             _, firsts = np.unique(np.column_stack([keys[clash], values[clash]]), axis=0, return_index=True)
-            found = (self._clash(table, column, i, things[i]) for i in np.sort(indices[clash][firsts]))
+            found = (
+                self._clash(table, column, i, int(things[i])) for i in sorted(indices[clash][firsts].tolist())
+            )
             self._log.many_problems(found, len(firsts))
 
     def _clash(self, table: Table, column: Field, index: int, thing: int) -> Finding:

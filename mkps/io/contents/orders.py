@@ -13,6 +13,7 @@ from mkps.io.findings import Finding, Log, shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.structure.tables import Table
 from mkps.io.structure.vocabulary import PER_KNAPSACK_ROLES
+from mkps.limits import MAX_FAMILIES, check_size
 
 
 @dataclass
@@ -42,8 +43,8 @@ class Orders:
 def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
     is_order = table.filled(*table.all("order", "weight", "profit"))
     for role in PER_KNAPSACK_ROLES:
-        for column in table.all(role):
-            knapsacks.add(column.knapsack)
+        for own in table.all(role):
+            knapsacks.add(own.knapsack)
     knapsack = knapsacks.add_all(table.names("knapsack"))
     cells = table.names("family")
     if table.headings:
@@ -51,6 +52,8 @@ def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
     elif table.kind == "orders" and not table.one("family"):
         log.notice(table.about(None, "No column gives the family, so each order is a family of its own."))
         cells = [name or f"row {row + 1}" for name, row in zip(table.names("order"), table.rows, strict=True)]
+    if (count := len(set(cells))) > 2 * MAX_FAMILIES:  # surely too many, whatever their spelling
+        check_size(len(knapsacks), count, 0)
     rows = Rows(table, families.add_all(cells), knapsack, is_order)
     if table.kind == "orders":
         _fill_family(rows, log)
@@ -99,13 +102,14 @@ def _fill_family(rows: Rows, log: Log) -> None:
 
 
 def _fill_knapsack(rows: Rows, log: Log) -> None:
-    """Only where the table is a block for each knapsack, with the same orders coming again in each."""
+    """Only where the table is a block for each knapsack: it leads the row, or orders come again in each."""
     table, codes = rows.table, rows.knapsack
     empty = (codes < 0) & rows.is_order
-    if not empty.any() or empty.sum() <= (codes >= 0).sum():
+    if not empty.any() or empty.sum() < (codes >= 0).sum():
         return
     filled, names = filled_down(codes), table.names("order")
-    if len(set(zip(names, filled.tolist(), strict=True))) > 1.25 * len(set(names)):
+    leads = table.fields[0].role == "knapsack"
+    if leads or len(set(zip(names, filled.tolist(), strict=True))) > 1.25 * len(set(names)):
         rows.knapsack = filled
         table.remark(
             log, empty, table.one("knapsack"), "The knapsack is empty and was taken from the row above."

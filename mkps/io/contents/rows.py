@@ -60,7 +60,8 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
         elif table.kind != "orders":
             is_note = not named[index]
         elif others:
-            is_note = index >= footer and not _resembles_neighbour(table, index)
+            sentence = index > last and not valued[index] and first.count(" ") > 1
+            is_note = (index >= footer or sentence) and not _resembles_neighbour(table, index)
             is_note |= not (named[index] or valued[index])
         elif index < last and (by_headings or has_family[index]):
             table.headings[row], dropped[index] = _HEADING_LABEL.sub("", first), True

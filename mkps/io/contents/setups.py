@@ -19,16 +19,13 @@ def _columns(tables: Sequence[Rows], role: str) -> list[tuple[Rows, Field]]:
     return [(rows, column) for rows in tables for column in rows.table.all(role)]
 
 
-def _knapsack_of(rows: Rows, column: Field, knapsacks: Names) -> Ints | None:
-    """The knapsack that each of the column's values is for, or None if they are for all."""
-    if column.knapsack:
-        return np.full(len(rows.family), knapsacks.add(column.knapsack))
-    return rows.knapsack if rows.table.one("knapsack") else None
+def _knapsack_of(rows: Rows, column: Field, knapsacks: Names) -> Ints:
+    """The knapsack that each of the column's values is for, or -1 where it is for all."""
+    return np.full(len(rows.family), knapsacks.add(column.knapsack)) if column.knapsack else rows.knapsack
 
 
 def _some(names: Names, chosen: Flags) -> str:
-    codes = np.flatnonzero(chosen).tolist()
-    return listed([names[code] for code in codes[:9]] + [""] * max(0, len(codes) - 9))
+    return listed([names[code] for code in np.flatnonzero(chosen).tolist()])
 
 
 def capacities(tables: Sequence[Rows], knapsacks: Names, log: Log) -> Floats:
@@ -41,7 +38,7 @@ def capacities(tables: Sequence[Rows], knapsacks: Names, log: Log) -> Floats:
     general = Facts(1, lambda _: "capacity", f"{_ONE_VALUE} Or add a column that names the knapsack.", log)
     for rows, column in _columns(tables, "capacity"):
         knapsack = _knapsack_of(rows, column, knapsacks)
-        if knapsack is None:
+        if not column.knapsack and not rows.table.one("knapsack"):
             general.add(rows.table, column, np.zeros(len(rows.family), np.int64))
         else:
             (given if rows.table.grid.file == GIVEN else own).add(rows.table, column, knapsack)
@@ -66,6 +63,8 @@ def setup_weights(tables: Sequence[Rows], families: Names, log: Log) -> Floats:
 
 def setup_costs(tables: Sequence[Rows], families: Names, knapsacks: Names, wanted: Flags, log: Log) -> Floats:
     """[family, knapsack], NaN where it cannot run. ``wanted`` marks where some order of it could go."""
+    if not (columns := _columns(tables, "setup_cost")):
+        return np.zeros(wanted.shape)
     count = len(knapsacks)
 
     def describe(pair: int) -> str:
@@ -73,42 +72,36 @@ def setup_costs(tables: Sequence[Rows], families: Names, knapsacks: Names, wante
 
     each = Facts(len(families) * count, describe, _ONE_VALUE, log)
     general = Facts(len(families), lambda i: f"setup cost of {shorten(families[i])}", _ONE_VALUE, log)
-    with_column = np.zeros(count, bool)
-    if not (columns := _columns(tables, "setup_cost")):
-        return np.zeros(wanted.shape)
     for rows, column in columns:
         knapsack = _knapsack_of(rows, column, knapsacks)
-        if knapsack is None:
-            general.add(rows.table, column, rows.family)
-            continue
         each.add(
             rows.table,
             column,
             np.where((rows.family < 0) | (knapsack < 0), -1, rows.family * count + knapsack),
         )
-        if column.knapsack:
-            with_column[knapsacks.add(column.knapsack)] = True
-        else:
-            general.add(rows.table, column, np.where(knapsack < 0, rows.family, -1))
+        general.add(rows.table, column, np.where(knapsack < 0, rows.family, -1))
     cost = each.values.reshape(-1, count)
     cost = np.where(np.isnan(cost), general.values[:, None], cost)
     table, column = columns[0][0].table, columns[0][1]
-    if (unknown := np.isnan(cost).all(axis=1)).any():
-        log.notice(table.about(column, f"Empty for {_some(families, unknown)}: taken as 0."))
-        cost[unknown] = 0
-    if not with_column.any() and table.kind == "orders":
+    given = np.asarray(~np.isnan(cost).all(axis=1))
+    if not given.all():
+        log.notice(table.about(column, f"Empty for {_some(families, ~given)}: taken as 0."))
+        cost[~given] = 0
+    gaps = np.isnan(cost) & wanted
+    if table.kind == "orders" and not any(other.knapsack for _, other in columns):
         lowest, highest = np.fmin.reduce(cost, axis=1), np.fmax.reduce(cost, axis=1)
-        once = (lowest == highest)[:, None] & np.isnan(cost) & wanted
-        if once.any():
-            message = (
-                f"Typed once for {_some(families, once.any(axis=1))}: taken as the same in every knapsack."
-            )
+        alike = lowest == highest
+        if (once := alike & gaps.any(axis=1)).any():
+            message = f"Typed once for {_some(families, once)}: taken as the same in every knapsack."
             log.notice(table.about(column, message))
-        cost = np.where((lowest == highest)[:, None], lowest[:, None], cost)
-        for pair in np.flatnonzero(np.isnan(cost) & wanted)[:200].tolist():
-            log.problem(table.about(column, f"The {describe(pair)} is missing.", "Fill it in, or write n/a."))
-    elif (gaps := np.isnan(cost) & wanted).any():
-        for t in np.flatnonzero(gaps.any(axis=0) & np.isnan(cost[~unknown]).all(axis=0)).tolist():
+        cost[alike] = lowest[alike, None]
+        pairs = np.flatnonzero(gaps & ~alike[:, None]).tolist()
+        mend = "Fill it in, or write n/a."
+        log.many_problems(
+            (table.about(column, f"The {describe(pair)} is missing.", mend) for pair in pairs), len(pairs)
+        )
+    elif gaps.any():
+        for t in np.flatnonzero(gaps.any(axis=0) & np.isnan(cost[given]).all(axis=0)).tolist():
             mend = f'Add a column "setup cost {knapsacks[t]}", or check the spelling of the name.'
             log.problem(table.about(None, f"No family has a setup cost for {shorten(knapsacks[t])}.", mend))
         message = f"The {describe(int(gaps.argmax()))} is empty, so the family cannot run there."

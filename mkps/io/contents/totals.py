@@ -33,14 +33,17 @@ def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log
     placed = table.filled(*table.all("knapsack")) & (table.kind != "knapsacks")
     exact, loose = _labels(table, data, ~named & ~placed)
     unlabelled = ~named & ~placed
-    if (data & ~complete).sum() == 1:  # such as "All orders", the one row without a family
-        unlabelled |= ~complete
+    last = np.flatnonzero(data).max(initial=0)
+    if np.flatnonzero(data & ~complete).tolist() == [last] and data.sum() > 3:
+        unlabelled[last] = True  # such as "All orders", the one row without a family
     suspects = np.flatnonzero(data & numeric & (loose | unlabelled))
     totals = np.zeros(len(data), bool)
     if not len(suspects):
         return totals
     sums = _Sums(table, data & ~exact & ~unlabelled)
-    last, nameless = np.flatnonzero(data)[-1], ~table.filled(*name_columns)
+    # A family's subtotal may repeat its only order, but then every family has one.
+    families = len(set(table.names("family")) - {""})
+    subtotals = (unlabelled & data & table.filled(*name_columns)).sum() >= max(families, 2)
     for index in suspects.tolist():
         at_end, bare = index == last, not complete[index]
         if (exact[index] and (bare or at_end or len(name_columns) == 1)) or (
@@ -48,7 +51,7 @@ def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log
         ):
             totals[index] = True
         else:
-            totals[index] = sums.matches(index, of_one=bare and (loose[index] or not nameless[index]))
+            totals[index] = sums.matches(index, of_one=bare and (loose[index] or subtotals))
         if totals[index]:
             sums.start = index + 1
     if key := table.one("order"):
@@ -68,7 +71,7 @@ def _labels(table: Table, data: Flags, nameless: Flags) -> tuple[Flags, Flags]:
     names: set[str] = set()
     for column in table.fields:
         indices = np.flatnonzero(data if column.role in NAME_ROLES else data & nameless)
-        cells = table.grid.cells[table.rows[indices], column.position].tolist()
+        cells = table.grid.column(column.position, table.rows[indices]).tolist()
         labels = {}
         if _STEMS.search("\n".join(distinct := set(cells)).lower()):
             for cell in filter(has_total_word, distinct):

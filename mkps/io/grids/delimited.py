@@ -1,20 +1,25 @@
 """CSV and its relatives: finding the separator, and splitting the text into a grid."""
 
+import contextlib
 import csv
 import io
 import itertools
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 
+from mkps.amounts import Ints
 from mkps.io.findings import Finding, refusal
-from mkps.io.grids.grid import Grid, pack
+from mkps.io.grids.grid import Grid, Texts, pack
 from mkps.io.sources import MAX_CELLS, MAX_ROWS, over_limit
 
 _ALIGNED = "aligned"  # columns lined up with spaces
 _SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "^")
 _SAMPLE_BYTES = 1 << 17
 _SAMPLE_ROWS = 60
+_LONGEST_LINE = 2_000_000
+_LINE_END = re.compile(rb"[\r\n]")
 _WORDS = re.compile(r"\S+(?: \S+)*")
 
 HeaderScore = Callable[[Sequence[str]], int]
@@ -24,6 +29,9 @@ def read_delimited(file: str, data: bytes, header_score: HeaderScore) -> Grid:
     """``header_score`` says how many columns a row would name if it were the header."""
     if max(data.count(b"\n"), data.count(b"\r")) > MAX_ROWS:
         raise over_limit(file, "too long", f"{MAX_ROWS:,} rows")
+    blocks = range(0, len(data) - _LONGEST_LINE, _LONGEST_LINE)
+    if any(not _LINE_END.search(data, start, start + _LONGEST_LINE) for start in blocks):
+        raise over_limit(file, "too wide", f"{_LONGEST_LINE // 10**6} MB in one line")
     data = data.replace(b"\r\r\n", b"\n")
     if declared := re.match(rb'"?sep=(\\t|[\t -~])"?[,;\t]*(?=[\r\n])', data, re.IGNORECASE):
         separator, data = declared[1].decode().replace("\\t", "\t"), data[declared.end() :]
@@ -35,7 +43,7 @@ def read_delimited(file: str, data: bytes, header_score: HeaderScore) -> Grid:
     if separator == _ALIGNED:
         cells, lengths = pack(file, _aligned_rows(_lines(data), header_score))
     else:
-        cells, lengths = pack(file, _rows(file, data, separator))
+        cells, lengths = _split(file, data, separator)
     return Grid(file, None, cells, lengths=lengths, decimal_point=separator == ",")
 
 
@@ -76,34 +84,31 @@ def _fit(sample: list[str], separator: str, header_score: HeaderScore) -> tuple[
     return score, separator in ",;\t|" and max(alike, default=0) > len(rows) / 2, max(alike, default=0)
 
 
-def _rows(file: str, data: bytes, separator: str) -> Iterator[list[str]]:
+def _split(file: str, data: bytes, separator: str) -> tuple[Texts, Ints]:
     """Sloppy quotes are forgiven within a line, but never where they would swallow the lines below."""
     quote = "'" if re.match(rb"\s*'[A-Za-z][^'\r\n]*'[,;\t|]'", data) else '"'
     if separator == quote:
         raise refusal(Finding("A quotation mark cannot be the separator.", file))
-    record: list[str] = []
-
-    def remembered() -> Iterator[str]:
-        for line in _lines(data):
-            record.append(line)
-            yield line
-
-    def reader(lines: Iterable[str], strict: bool = False) -> Iterator[list[str]]:
-        return csv.reader(lines, delimiter=separator, quotechar=quote, skipinitialspace=True, strict=strict)
-
-    number = 1
+    reader = partial(csv.reader, delimiter=separator, quotechar=quote, skipinitialspace=True)
+    rows = reader(_lines(data))
+    with contextlib.suppress(csv.Error):
+        cells, lengths = pack(file, rows)
+        if rows.line_num == len(lengths):
+            return cells, lengths
+    # Some cell spans several lines, or is too long. Go through them again, to find where.
+    rows, lines, done, number = reader(_lines(data)), _lines(data), 0, 0
     try:
-        for row in reader(remembered()):
-            if len(record) > 1 or (row and row[-1].endswith(("\n", "\r"))):
-                next(reader((line.rstrip(" ") for line in record), strict=True))
-            yield row
-            record.clear()
+        for _ in rows:
+            record, done = list(itertools.islice(lines, rows.line_num - done)), rows.line_num
+            if len(record) > 1:
+                next(reader(record, strict=True))
             number += 1
     except csv.Error as error:
-        long = "limit" in str(error) and len(record) == 1
-        message = "A cell is too long." if long else "A quotation mark opens here and is not closed."
-        mend = None if long else "Close it, or remove it."
-        raise refusal(Finding(message, file, row=number, mend=mend)) from None
+        if "limit" in str(error) and rows.line_num == done + 1:
+            raise refusal(Finding("A cell is too long.", file, row=number + 1)) from None
+        message = "A quotation mark opens here and is not closed."
+        raise refusal(Finding(message, file, row=number + 1, mend="Close it, or remove it.")) from None
+    return cells, lengths
 
 
 def _aligned_rows(lines: Iterable[str], header_score: HeaderScore) -> Iterator[list[str]]:

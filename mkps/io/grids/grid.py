@@ -34,6 +34,11 @@ class Grid:
     def filled(self) -> Flags:
         return np.asarray(self.cells != "")
 
+    @cached_property
+    def counts(self) -> Ints:
+        """How many cells each row fills."""
+        return np.asarray(self.filled.sum(axis=1))
+
     @property
     def label(self) -> str:
         return Finding("", self.file, self.sheet).place
@@ -46,6 +51,12 @@ class Grid:
             int(row) + 1 if self.numbered and row is not None else None,
             mend=mend,
         )
+
+    def column(self, position: int, rows: Ints) -> Texts:
+        """Some rows of a column. Consecutive ones, as they mostly are, need no copy."""
+        if len(rows) and (np.diff(rows) == 1).all():
+            return self.cells[rows[0] : rows[-1] + 1, position]
+        return self.cells[rows, position]
 
     def part(self, columns: slice) -> "Grid":
         numbers = None if self.numbers is None else self.numbers[:, columns]

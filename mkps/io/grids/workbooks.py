@@ -12,7 +12,7 @@ import os
 import re
 import sys
 import zipfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -113,15 +113,13 @@ def _grid(file: str, name: str, sheet: Any, unusable: dict[tuple[int, int], str]
     shape, left = (sheet.end[0] + 1, sheet.end[1] + 1), sheet.start[1]
     numbers = np.full(shape, np.nan)
 
-    def texts() -> Iterator[list[str]]:
+    def texts() -> Iterator[Sequence[str]]:
         rows, at = sheet.iter_rows(), 0
         while chunk := list(itertools.islice(rows, 500)):
-            numbers[at : at + len(chunk), left:] = [
-                [cell if type(cell) in (float, int) else np.nan for cell in row] for row in chunk
-            ]
+            columns = [_column(cells) for cells in zip(*chunk, strict=True)]
+            numbers[at : at + len(chunk), left:] = np.array([values for _, values in columns]).T
             at += len(chunk)
-            for row in chunk:
-                yield [""] * left + [cell if type(cell) is str else cell_text(cell) for cell in row]
+            yield from zip(*[[""] * len(chunk)] * left, *(cells for cells, _ in columns), strict=True)
 
     cells, _ = pack(file, texts())
     if cells.shape != shape:
@@ -135,6 +133,16 @@ def _grid(file: str, name: str, sheet: Any, unusable: dict[tuple[int, int], str]
             area = np.s_[top : bottom + 1, first : (first if np.isnan(numbers[top, first]) else last) + 1]
             cells[area], numbers[area] = cells[top, first], numbers[top, first]
     return Grid(file, name, cells, numbers)
+
+
+def _column(cells: Sequence[Any]) -> tuple[Sequence[str], Sequence[float]]:
+    """Some cells of one column as text, and as numbers. Most columns hold only the one or the other."""
+    kinds = set(map(type, cells))
+    if kinds == {str}:
+        return cells, [np.nan] * len(cells)
+    if kinds == {float}:
+        return list(map(number_text, cells)), cells
+    return list(map(cell_text, cells)), [cell if type(cell) in (float, int) else np.nan for cell in cells]
 
 
 def cell_text(cell: object) -> str:

@@ -60,8 +60,9 @@ def _narrowed(table: Table, role: str, tied: list[Field]) -> list[Field]:
 
 def _narrowed_names(role: str, tied: list[Field], cells: list[list[str]]) -> list[Field]:
     counts = [len(set(column)) for column in cells]
-    if role == "order":  # a name only labels an order, so the one that tells most apart will do
-        return [tied[counts.index(max(counts))]]
+    if role == "order":  # a name only labels an order, so the first that is filled in will do
+        blanks = [column.count("") for column in cells]
+        return [tied[blanks.index(min(blanks))]]
     if min(counts) == len(set(zip(*cells, strict=True))):  # a code and its name
         return [next((column for column in tied if "name" in column.header.lower()), tied[0])]
     return [column for column, count in zip(tied, counts, strict=True) if count > 1] or tied[:1]

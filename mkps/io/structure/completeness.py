@@ -1,10 +1,11 @@
 """Whether the columns that were understood are enough, and none that matters was passed over."""
 
+import re
 from collections.abc import Iterator, Sequence
 
 from mkps.io.findings import Finding, Log, listed
 from mkps.io.structure.tables import SAMPLE_ROWS, Field, Table
-from mkps.io.structure.vocabulary import SETUP_ROLES, VAGUE
+from mkps.io.structure.vocabulary import PLAIN, SETUP_ROLES, VAGUE
 
 _USUAL_NAMES = {
     "order": "order, job or item",
@@ -31,13 +32,13 @@ def check_complete(tables: Sequence[Table], capacity_given: bool, log: Log) -> N
             mend = f'Name one {_USUAL_NAMES[role]}, or say which it is with --column "{role}=HEADER".'
             mend += f" Not understood: {listed([column.header for column in unknown])}." * bool(unknown)
             log.column_problem(table.about(None, f"No column gives the {role.replace('_', ' ')}.", mend))
-        _check_revenue(table, log)
+        _check_profit(table, log)
         if table.kind == "knapsacks" and (setups := table.all(*SETUP_ROLES)):
             message = "A setup belongs to a family, and this table names none."
             mend = f'Give it by family, or leave it out with --column "ignore={setups[0].header}".'
             log.column_problem(table.about(setups[0], message, mend))
         elif not lacking and present & {*SETUP_ROLES, "capacity"}:
-            for role in {*SETUP_ROLES, *["capacity"] * (not capacity_given)} - present:
+            for role in sorted({*SETUP_ROLES, *["capacity"] * (not capacity_given)} - present):
                 _check_passed_over(table, unknown, role, log)
 
 
@@ -69,22 +70,31 @@ def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> 
         yield "family"
     # One order on each of three lines would be read as three orders on one line.
     order = table.one("order")
-    repeated = order and len(table.distinct(order)) <= 0.75 * sum(map(bool, table.sample(order)))
+    repeated = order and 0 < len(table.distinct(order)) <= 0.75 * sum(map(bool, table.sample(order)))
     if repeated and table.one("capacity") and not any(column.knapsack for column in table.fields):
         yield "knapsack"
 
 
 def _has_headings(table: Table) -> bool:
-    alone = table.grid.filled[table.rows].sum(axis=1) == 1
+    alone = table.grid.counts[table.rows] == 1
     return bool(len(alone) and alone[0] and (alone[:-1] & ~alone[1:]).sum() > 1)
 
 
-def _check_revenue(table: Table, log: Log) -> None:
-    profit, costs = table.one("profit"), [column for column in table.spare() if column.heading.role == "cost"]
-    if profit and costs and profit.heading.rank <= VAGUE and profit.heading.role == "profit":
-        message = f"With {costs[0].header} beside it, this looks like revenue and not profit."
-        mend = f'Add a profit column, or give --column "profit={profit.header}" to use it as it is.'
-        log.column_problem(table.about(profit, message, mend))
+def _check_profit(table: Table, log: Log) -> None:
+    """Revenue beside its cost, and a margin of 0.25 beside its revenue, are no profits."""
+    profit = table.one("profit")
+    if profit is None or profit.chosen or profit.heading.role != "profit":
+        return
+    beside = {column.heading.role: column.header for column in table.spare()}
+    fractions = all(re.match(r"-?0?[.,]\d", cell) for cell in table.distinct(profit))
+    if "cost" in beside and profit.heading.rank <= VAGUE:
+        message = f"With {beside['cost']} beside it, this looks like revenue and not profit."
+    elif "profit" in beside and profit.heading.rank < PLAIN and fractions:
+        message = f"This looks like a share of {beside['profit']}, and not an amount of money."
+    else:
+        return
+    mend = f'Add a profit column, or give --column "profit={profit.header}" to use it as it is.'
+    log.column_problem(table.about(profit, message, mend))
 
 
 def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) -> None:

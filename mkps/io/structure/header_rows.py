@@ -28,7 +28,7 @@ class Header(NamedTuple):
 
 def first_header(grid: Grid, mapped: frozenset[str]) -> int | None:
     """``mapped`` are the headers that the user has explained, squashed."""
-    for row in np.flatnonzero(grid.filled.sum(axis=1) > 1)[:MOST_TITLE_ROWS].tolist():
+    for row in np.flatnonzero(grid.counts > 1)[:MOST_TITLE_ROWS].tolist():
         cells = grid.cells[row][grid.filled[row]].tolist()
         if header_score(cells, mapped) > 1 and (mapped or not _is_title(cells)):
             return int(row)
@@ -53,7 +53,7 @@ def names_and_values(cells: list[str]) -> bool:
 
 
 def _is_title(cells: list[str]) -> bool:
-    """Such as "Plant:, North, Week:, 12", or "Total profit, 5000", or sentences with a role's word in them."""
+    """Such as "Plant:, North, Week:, 12", or "Total profit, 5000", or sentences."""
     labels, values = cells[::2], cells[1::2]
     if all(cell.endswith(":") for cell in labels) and not any(cell.endswith(":") for cell in values):
         return True
@@ -64,13 +64,13 @@ def _is_title(cells: list[str]) -> bool:
 
 def _later_rows(grid: Grid, first: int, mapped: frozenset[str]) -> Iterator[int]:
     """Only rows without numbers, after a gap, or starting like the first header are looked at."""
-    counts = grid.filled.sum(axis=1)
+    counts = grid.counts
     below = wordy = np.flatnonzero(counts[first + 1 :] > 1) + first + 1
-    for column in grid.cells.T:
-        cells = column[wordy]
+    for position in range(grid.cells.shape[1]):
+        cells = grid.column(position, wordy)
         wordy = wordy[(cells < "0") | (cells >= ":")]
     lead = int(grid.filled[first].argmax())
-    alike = below[grid.cells[below, lead] == grid.cells[first, lead]]
+    alike = below[grid.column(lead, below) == grid.cells[first, lead]]
     after_gap = below[counts[below - 1] < 2][:MAX_TABLES]
     header = grid.cells[first].tolist()
     for row in np.unique(np.concatenate([wordy, alike, after_gap])).tolist():

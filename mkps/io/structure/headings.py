@@ -10,7 +10,7 @@ from mkps.io.structure import vocabulary as words
 from mkps.io.structure.units import HOURS, MINUTES, MONEY_UNITS, SIZE_UNITS, Unit
 from mkps.io.structure.vocabulary import PHRASES, VAGUE, fold, squash
 
-_WORD = re.compile(r"(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
+_WORD = re.compile(r"\b[Cc]/[Oo]\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(r"(\bper\b|/) ?(h|hr|hour|min|minute|kg)\b")
 _PER_PIECE = re.compile(
@@ -66,7 +66,9 @@ def header_score(row: Sequence[str], mapped: frozenset[str] = frozenset()) -> in
     """How many different roles these cells name. ``mapped`` are the headers that the user has explained."""
     cells = [cell.strip() for cell in row[:_LONGEST] if cell and len(cell) < _LONGEST]
     roles = {heading_of(cell).role for cell in cells if squash(cell) not in mapped}
-    return len(roles - {None, "cost", "unit", "currency"}) + len(mapped.intersection(map(squash, cells)))
+    return len(roles - {None, "cost", "unit", "currency", "volume"}) + len(
+        mapped.intersection(map(squash, cells))
+    )
 
 
 def _words(header: str) -> list[_Word]:
@@ -77,7 +79,7 @@ def _words(header: str) -> list[_Word]:
             introduced = header[:start].lower().endswith(("(", "[", " in ", "_in_"))
             sure = introduced or part == "h" or bool(_SURE_UNIT.fullmatch(fold(part)))
             sure &= not (part in "$€£" and header[match.end() :][:1] in tuple("123456789"))  # as in $5
-            found.append(_Word(fold(part), start, start + len(part), sure))
+            found.append(_Word(fold(part).replace("c/o", "changeover"), start, start + len(part), sure))
             start += len(part)
     return found
 

@@ -55,6 +55,7 @@ def choose_knapsack_column(table: Table, known: set[str], known_is_all: bool, lo
         offers = _fitting(table, known, known_is_all, log)
         if len(offers) > 1:
             offers = [column for column in offers if not _counts_order_lines(table, column)] or offers
+            offers = [column for column in offers if _varies_within_orders(table, column)] or offers
     choose(table, "knapsack", offers, log)
     if table.kind == "orders" and not offers:
         for column in table.spare():
@@ -114,6 +115,12 @@ def _repeats_orders(table: Table) -> bool:
     return len(set(rows)) < 0.8 * len(rows)
 
 
+def _varies_within_orders(table: Table, column: Field) -> bool:
+    """A due week is the same on all of an order's rows, and a row's number is never repeated."""
+    orders, cells = _orders_and_weights(table), table.sample(column)
+    return len(set(zip(orders, cells, strict=False))) > len(set(orders)) and len(set(cells)) < len(cells)
+
+
 def _counts_order_lines(table: Table, column: Field) -> bool:
     """Whether a column called Line holds 1, 2, 3 or 10, 20, 30 beside orders that are not repeated."""
     numbered = squash(column.header).startswith("line") and all(map(str.isdecimal, table.distinct(column)))
@@ -121,7 +128,7 @@ def _counts_order_lines(table: Table, column: Field) -> bool:
 
 
 def adopt_named_columns(table: Table, known: set[str], log: Log) -> None:
-    """Columns that bear only a knapsack's name hold the profits, or in a table of families the setup costs."""
+    """Columns that bear only a knapsack's name hold the profits, or for families the setup costs."""
     named = [
         column
         for column in table.spare()

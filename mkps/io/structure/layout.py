@@ -24,13 +24,13 @@ def find_tables(grid: Grid, mapped: frozenset[str], log: Log) -> list[Table]:
 
 def _likeliest(grid: Grid) -> list[Table]:
     """Where no header is understood: the table below the first row of full width, if that is all words."""
-    counts = grid.filled[:MOST_TITLE_ROWS].sum(axis=1)
+    counts = grid.counts[:MOST_TITLE_ROWS]
     wide = np.flatnonzero(counts >= max(2, 0.75 * counts.max(initial=0)))
     if not len(wide):
         return []
     header, used = (
         Header(wide[0], wide[0], grid.cells[wide[0]].tolist()),
-        np.flatnonzero(grid.filled.any(axis=1)),
+        np.flatnonzero(grid.counts),
     )
     named = any(heading.role and not heading.rest for heading in map(heading_of, header.cells))
     if used[-1] == header.bottom or (sum(cell[:1].isdigit() for cell in header.cells) > 1 and not named):
@@ -39,7 +39,7 @@ def _likeliest(grid: Grid) -> list[Table]:
 
 
 def _side_by_side(grid: Grid, mapped: frozenset[str], gaps_left: int = _MOST_GAPS) -> list[Grid]:
-    used = grid.filled.any(axis=0)
+    used = np.asarray(grid.filled.any(axis=0))
     for tried, gap in enumerate((np.flatnonzero(used[:-1] & ~used[1:]) + 1)[:gaps_left].tolist(), 1):
         left, right = grid.part(np.s_[:gap]), grid.part(np.s_[gap:])
         if used[gap:].any() and _are_two_tables(left, right, mapped):
@@ -55,7 +55,7 @@ def _are_two_tables(left: Grid, right: Grid, mapped: frozenset[str]) -> bool:
         if top is None or not names_and_values(header := side.cells[top].tolist()):
             return False
         tops.append(top)
-        heights.append(int(side.filled[top:].any(axis=1).sum()))
+        heights.append(int(np.count_nonzero(side.counts[top:])))
         roles.append({h.role for h in map(heading_of, header) if h.rank >= USUAL} & {"family", "weight"})
     return tops[0] != tops[1] or min(heights) < 0.8 * max(heights) or bool(roles[0] & roles[1])
 
@@ -64,7 +64,7 @@ def _stacked(grid: Grid, mapped: frozenset[str], log: Log) -> list[Table]:
     first = first_header(grid, mapped)
     if first is None:
         return []
-    counts = grid.filled.sum(axis=1)
+    counts = grid.counts
     headers = list(all_headers(grid, first, mapped))
     # A title can look like a header, but has no data below it.
     while len(headers) > 1 and not names_and_values(headers[0].cells):
@@ -102,7 +102,7 @@ def _without_page(grid: Grid, row: int) -> str:
 
 
 def _table(grid: Grid, header: Header, rows: Ints) -> Table:
-    used = grid.filled[rows].any(axis=0)
+    used = np.asarray(grid.filled[rows].any(axis=0))
     fields, seen = [], set()
     for position, text in enumerate(header.cells):
         if text or used[position]:

@@ -6,9 +6,8 @@ each shape is studied once, and the file's decimal mark is decided from all of t
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import lru_cache
-from typing import NamedTuple
+from typing import AnyStr, NamedTuple
 
 import numpy as np
 
@@ -33,7 +32,8 @@ _DURATION = re.compile(
 )
 _SPOKEN_DURATION = re.compile(
     r"(?:pt)?(?:(?P<h>\d+) ?(?:h|hrs?|hours?|std)\.? ?)?(?:(?P<m>\d+) ?(?:m|mins?|minutes?|$)\.? ?)?"
-    r"(?:(?P<s>\d+) ?(?:s|secs?))?"
+    r"(?:(?P<s>\d+) ?(?:s|secs?))?",
+    re.ASCII,
 )
 _NOTHING = frozenset(
     ("n/a", "na", "n.a.", "n.a", "x", "no", "none", "null", "nan", "not allowed", "k.a.", "\\n")
@@ -104,38 +104,34 @@ def _seconds(text: str) -> float:
     return ((part.get("d", 0) * 24 + part["h"]) * 60 + part["m"]) * 60 + part["s"]
 
 
-@dataclass
 class Cells:
-    """A column's text, grouped by shape."""
+    """A column's text, grouped by shape. Each distinct text is looked at once."""
 
-    texts: Sequence[str]
-    shapes: list[Shape]
-    shape_at: Ints
-    digits: list[bytes]
-
-    @classmethod
-    def of(cls, texts: Sequence[str], money: bool) -> "Cells":
-        joined = "\0".join(texts).encode()
-        if joined.count(0) >= len(texts) or b"\xef\xbc" in joined:
-            texts = [text.translate(_NARROW) for text in texts]
-            joined = "\0".join(texts).encode()
-        patterns = joined.translate(_TO_NINES).split(b"\0")[: len(texts)]
-        codes = {pattern: code for code, pattern in enumerate(dict.fromkeys(patterns))}
-        shape_at = np.fromiter(map(codes.__getitem__, patterns), np.int64, len(texts))
-        shapes = [shape_of(pattern.decode(), money) for pattern in codes]
-        cells = cls(texts, shapes, shape_at, joined.translate(None, _NOT_DIGITS).split(b"\0"))
-        for code, shape in enumerate(list(shapes)):
+    def __init__(self, texts: Sequence[str], money: bool) -> None:
+        repeats = len(set(texts[:1000])) < 800
+        self._texts, self._text_at = _distinct(texts) if repeats else (texts, np.arange(len(texts)))
+        joined = "\0".join(self._texts).encode()
+        if joined.count(0) >= len(self._texts) or b"\xef\xbc" in joined:
+            self._texts = [text.translate(_NARROW) for text in self._texts]
+            joined = "\0".join(self._texts).encode()
+        patterns, self._shape_of_text = _distinct(
+            joined.translate(_TO_NINES).split(b"\0")[: len(self._texts)]
+        )
+        self.shapes = [shape_of(pattern.decode(), money) for pattern in patterns]
+        digits = b"0" + joined.translate(None, _NOT_DIGITS).replace(b"\0", b" 0")
+        self._digits = np.fromstring(digits, sep=" ")[: len(self._texts)]  # each text's digits, as one number
+        for code, shape in enumerate(list(self.shapes)):
             if shape.ambiguous:  # 0,125 is not: no thousands start with 0
-                rows = [
-                    row for row in np.flatnonzero(shape_at == code).tolist() if cells.digits[row][:1] == b"0"
-                ]
-                shape_at[rows] = len(shapes)
-                shapes.append(shape._replace(marks=shape.body.strip("9" + _SPACE)[0]))
-        return cells
+                leading_zero = (self._shape_of_text == code) & (
+                    self._digits < 10 ** (shape.body.count("9") - 1)
+                )
+                self._shape_of_text[leading_zero] = len(self.shapes)
+                self.shapes.append(shape._replace(marks=shape.body.strip("9" + _SPACE)[0]))
+        self._shape_at = self._shape_of_text[self._text_at]
 
     def where(self, wanted: Sequence[bool]) -> Flags:
         """The rows whose shape is wanted."""
-        return np.array(wanted, bool)[self.shape_at]
+        return np.array(wanted, bool)[self._shape_at]
 
     def kind(self, *kinds: str) -> Flags:
         return self.where([shape.kind in kinds for shape in self.shapes])
@@ -148,25 +144,24 @@ class Cells:
             places.append(shape.body.partition(own)[2].count("9"))
             signs.append(shape.sign if shape.kind == "number" else np.nan)
             slow.append(shape.kind == "duration" or shape.exponent)
-        whole = np.array([float(digits or 0) for digits in self.digits[: len(self.texts)]])
-        factor, divisor = np.array(signs, float)[self.shape_at], (10.0 ** np.array(places))[self.shape_at]
-        values = whole / divisor * factor
-        known: dict[str, float] = {}
-        for row in np.flatnonzero(self.where(slow)).tolist():
-            text, code = self.texts[row], self.shape_at[row]
-            if text not in known:
-                known[text] = self._slow_value(row, places[code])
-            values[row] = known[text]
-        return values
+        codes = self._shape_of_text
+        values = self._digits / (10.0 ** np.array(places))[codes] * np.array(signs, float)[codes]
+        for at in np.flatnonzero(np.array(slow, bool)[codes]).tolist():
+            values[at] = _slow_value(self._texts[at], self.shapes[codes[at]], places[codes[at]])
+        return np.asarray(values[self._text_at])
 
-    def _slow_value(self, row: int, places: int) -> float:
-        shape = self.shapes[self.shape_at[row]]
-        if shape.kind == "duration":
-            return _seconds(self.texts[row])
-        power = re.findall(r"[eE]([+-]?[0-9]+)", self.texts[row])[-1]
-        return shape.sign * float(
-            f"{self.digits[row][: shape.body.count('9')].decode()}e{int(power) - places}"
-        )
+
+def _distinct(texts: Sequence[AnyStr]) -> tuple[Sequence[AnyStr], Ints]:
+    """The different texts, and each text's position among them."""
+    positions = {text: at for at, text in enumerate(dict.fromkeys(texts))}
+    return list(positions), np.fromiter(map(positions.__getitem__, texts), np.int64, len(texts))
+
+
+def _slow_value(text: str, shape: Shape, places: int) -> float:
+    if shape.kind == "duration":
+        return _seconds(text)
+    digits, power = re.sub("[^0-9]", "", text), re.findall("[eE]([+-]?[0-9]+)", text)[-1]
+    return shape.sign * float(f"{digits[: shape.body.count('9')]}e{int(power) - places}")
 
 
 def significant(values: Floats) -> Floats:

@@ -15,7 +15,7 @@ from mkps.io.structure.knapsack_columns import (
 )
 from mkps.io.structure.numbers import Cells
 from mkps.io.structure.tables import SAMPLE_ROWS, Field, Table
-from mkps.io.structure.vocabulary import PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
+from mkps.io.structure.vocabulary import GUESS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
 _ROLES_OF = {
@@ -40,6 +40,8 @@ def assign_roles(tables: Sequence[Table], named_knapsacks: Sequence[str], log: L
                 known |= {knapsack_key(column.knapsack) for column in table.all(role) if column.knapsack}
             else:
                 choose(table, role, table.offers(role), log)
+        if table.kind == "orders" and not table.one("family"):
+            choose(table, "family", [column for column in table.spare() if _is_product(table, column)], log)
         known_is_all |= any(column.knapsack for column in table.all("capacity"))
         choose_knapsack_column(table, known, known_is_all, log)
         adopt_named_columns(table, known, log)
@@ -56,11 +58,17 @@ def _is_index(table: Table, column: Field) -> bool:
     return len(numbers) > len(cells) / 2 and bool((np.diff(numbers) > 0).all())
 
 
+def _is_product(table: Table, column: Field) -> bool:
+    """Beside a better name for the order, a product or part that comes again is what is set up."""
+    repeats = len(table.distinct(column)) < len(table.sample(column))
+    return column.heading.role == "order" and column.heading.rank == GUESS and repeats
+
+
 def _split_bare_setups(table: Table, log: Log) -> None:
-    """A column called just Setup is a weight or a cost: its cells' units tell, or the other being there does."""
+    """A column called just Setup is a weight or a cost: its units tell, or the other being there."""
     lacking = [role for role in SETUP_ROLES if not table.offers(role)]
     for column in filter(table.holds_numbers, table.offers("setup")):
-        shapes = {role: Cells.of(table.distinct(column), role == "setup_cost").shapes for role in SETUP_ROLES}
+        shapes = {role: Cells(table.distinct(column), role == "setup_cost").shapes for role in SETUP_ROLES}
         fitting = [role for role in SETUP_ROLES if any(shape.unit for shape in shapes[role])] or lacking
         if len(fitting) == 1:
             column.heading = column.heading._replace(role=fitting[0], rank=USUAL)

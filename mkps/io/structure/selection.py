@@ -57,7 +57,7 @@ def _wanted_sheets(grids: Sequence[Grid], sheets: Sequence[str], log: Log) -> li
 
 
 def _no_header(grid: Grid) -> Finding:
-    rows = np.flatnonzero(grid.filled.any(axis=1))
+    rows = np.flatnonzero(grid.counts)
     if not len(rows):
         return grid.finding("The file is empty.")
     message = f'No header with data below it was found. The file starts "{row_text(grid, rows[0])}".'

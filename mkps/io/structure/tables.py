@@ -49,11 +49,11 @@ class Table:
         return next(iter(self.all(role)), None)
 
     def cells(self, column: Field) -> Texts:
-        return self.grid.cells[self.rows, column.position]
+        return self.grid.column(column.position, self.rows)
 
     def filled(self, *columns: Field) -> Flags:
         """The rows in which any of these columns holds something."""
-        return np.asarray(self.grid.filled[:, [column.position for column in columns]].any(axis=1)[self.rows])
+        return np.asarray(self.grid.filled[:, [column.position for column in columns]].any(axis=1))[self.rows]
 
     def names(self, role: str) -> list[str]:
         """Each row's name in this role. Several columns, such as machine and week, make one name."""
@@ -80,7 +80,7 @@ class Table:
     def holds_numbers(self, column: Field) -> bool:
         cells = self.distinct(column)
         return any(
-            2 * Cells.of(cells, money).kind("number", "duration").sum() >= len(cells) > 0
+            2 * Cells(cells, money).kind("number", "duration").sum() >= len(cells) > 0
             for money in (False, True)
         )
 
@@ -97,15 +97,17 @@ class Table:
         value = None if column is None else str(self.grid.cells[row, column.position])
         if message.startswith("{}"):
             message = f'"{shorten(value or "")}"{message[2:]}'
-        return self.grid.finding(message, row, mend)._replace(column=column and column.header, value=value)
+        return self.grid.finding(message, row, mend)._replace(
+            column=column.header if column else None, value=value
+        )
 
     def about(self, column: Field | None, message: str, mend: str | None = None) -> Finding:
         """A finding on a whole column, or on the header."""
         found = self.grid.finding(message, None if column else self.header_row, mend)
-        return found._replace(column=column and column.header)
+        return found._replace(column=column.header if column else None)
 
     def refuse(self, log: Log, wrong: Flags, column: Field | None, message: str, mend: str) -> None:
-        indices = np.flatnonzero(wrong)
+        indices = np.flatnonzero(wrong).tolist()
         log.many_problems((self.at(index, column, message, mend) for index in indices), len(indices))
 
     def remark(

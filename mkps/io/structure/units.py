@@ -20,7 +20,7 @@ SECONDS, MINUTES, HOURS = _unit("seconds", "time"), _unit("minutes", "time", 60)
 _SIZES = {
     SECONDS: "s sec secs second seconds sek sekunden secondes segundos",
     MINUTES: "min mins minute minutes minuten minutos minuti mn",
-    HOURS: "h hr hrs hour hours std stunde stunden heure heures hora horas ore uur uren hmm hhmm hhmmss hmmss",
+    HOURS: "h hr hrs hour hours std stunde stunden heures horas ore uur uren hmm hhmm hhmmss hmmss",
     _unit("m", "time length", 60): "m",
     _unit("metres", "length", 60): "metres meters metre meter",
     # A working day or a shift has no set length in hours.

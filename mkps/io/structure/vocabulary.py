@@ -43,7 +43,7 @@ def squash(text: str) -> str:
 
 def _phrases() -> dict[str, tuple[str, int]]:
     ranks = {"guess": GUESS, "vague": VAGUE, "usual": USUAL, "plain": PLAIN}
-    found = {}
+    found: dict[str, tuple[str, int]] = {}
     for role, lists in _VOCABULARY["roles"].items():
         for rank, phrases in lists.items():
             found |= {squash(phrase): (role, ranks[rank]) for phrase in phrases}
