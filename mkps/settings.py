@@ -14,6 +14,8 @@ METHODS = {
     "search": "A local search: a good plan quickly, without a proof",
 }
 FORMULATIONS = ("compact", "paper")
+TAKE_SOLVER = ("hm", "ehm", "mip")
+TAKE_FORMULATION = ("hm", "ehm")
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The one entry point to the methods."""
 
+import contextlib
 import dataclasses
 import importlib
 import threading
@@ -9,14 +10,13 @@ from typing import TYPE_CHECKING
 
 from mkps.instance import Instance
 from mkps.result import Phase, Result
-from mkps.settings import Settings
+from mkps.settings import TAKE_FORMULATION, TAKE_SOLVER, Settings
 
 if TYPE_CHECKING:
     from mkps.worker import Worker
 
 # Imported on first use: Numba and PuLP take most of a second to load.
-_MODULES = {"exact": "exact", "hm": "hybrid", "ehm": "hybrid", "mip": "mip", "search": "search"}
-_THROUGH_PULP = ("hm", "ehm", "mip")
+_MODULES = {"exact": "exact.schedule", "hm": "hybrid", "ehm": "hybrid", "mip": "mip", "search": "search"}
 # Above this many variables, handing a model over and presolving it can overrun the time limit.
 _VARIABLES_IN_PROCESS = 4_000
 _idle_workers: list["Worker"] = []
@@ -70,7 +70,7 @@ def _warm_up(module: str) -> None:
     from mkps.methods.rehearsal import rehearse
 
     importlib.import_module(f"mkps.methods.{module}")
-    rehearse(with_pricing=module == "exact")
+    rehearse(with_pricing=module in ("exact.schedule", "search"))
 
 
 def _solve_here(
@@ -81,8 +81,6 @@ def _solve_here(
 ) -> Result:
     from mkps.methods.clock import Clock, Stopped
     from mkps.methods.feasibility import required_setups
-    from mkps.methods.greedy import greedy_setups
-    from mkps.methods.relaxation import relax_at_one_price
     from mkps.methods.run import Run
 
     warm_up(settings.method)
@@ -90,21 +88,16 @@ def _solve_here(
     with Clock(settings.time_limit, should_stop) as clock:
         required = required_setups(instance, clock)
         run = Run(instance, settings, clock, on_progress)
-        run.begin(
-            run.packer.plan(greedy_setups(run.problem, required, clock)),
-            relax_at_one_price(run.problem).bound,
-        )
-        try:
+        run.begin(required)
+        with contextlib.suppress(Stopped):
             method(run)
-        except Stopped:
-            pass
         return run.result(clock.reason or "finished")
 
 
 def _can_overrun(instance: Instance, settings: Settings) -> bool:
-    if settings.method not in _THROUGH_PULP:
+    if settings.method not in TAKE_SOLVER:
         return False
-    compact = settings.method != "mip" and settings.formulation == "compact"
+    compact = settings.method in TAKE_FORMULATION and settings.formulation == "compact"
     variables = len(instance.knapsacks) * (3 * len(instance.families) if compact else len(instance.orders))
     return settings.solver != "highs" or variables > _VARIABLES_IN_PROCESS
 

@@ -110,3 +110,24 @@ def small_instance(seed, *, rules=False, most_families=5):
         return Rule(kind, f"F{family_of[j]}", **names)
 
     return instance.replace(rules=[rule() for _ in range(rng.randint(1, 3))])
+
+
+def shop(capacity, families, **more):
+    """An instance from a list of capacities and {family: (setup weight, setup cost, [(weight, profit), ...])}."""
+    orders = [(i, *order) for i, (_, _, own) in enumerate(families.values()) for order in own]
+
+    def row(value):
+        return value if isinstance(value, list) else [value] * len(capacity)
+
+    return Instance(
+        knapsacks=[f"K{t + 1}" for t in range(len(capacity))],
+        capacity=capacity,
+        families=list(families),
+        setup_weight=[family[0] for family in families.values()],
+        setup_cost=[row(family[1]) for family in families.values()],
+        orders=[f"O{j + 1}" for j in range(len(orders))],
+        family_of=[order[0] for order in orders],
+        weight=[order[1] for order in orders],
+        profit=[row(order[2]) for order in orders],
+        **more,
+    )

@@ -5,7 +5,7 @@ from collections.abc import Collection
 import streamlit as st
 
 from mkps.charts.theme import method_name
-from mkps.settings import FORMULATIONS, METHODS, Settings
+from mkps.settings import FORMULATIONS, METHODS, TAKE_FORMULATION, TAKE_SOLVER, Settings
 from mkps.solve import available_solvers
 
 LONGEST_SECONDS = 3_600.0
@@ -36,7 +36,7 @@ def time_limit_input(key: str, last: Settings, label: str = "Time limit (seconds
 
 
 def solver_input(key: str, last: Settings, methods: Collection[str]) -> str:
-    used = bool({"hm", "ehm", "mip"} & set(methods))
+    used = any(method in TAKE_SOLVER for method in methods)
     solvers = available_solvers() if used else ["highs"]
     return st.selectbox(
         "Solver",
@@ -58,7 +58,7 @@ def formulation_input(key: str, last: Settings, method: str) -> str:
         format_func=str.capitalize,
         key=f"{key}-formulation",
         help=FORMULATION_HELP,
-        disabled=method not in ("hm", "ehm"),
+        disabled=method not in TAKE_FORMULATION,
         persist_state="session",
     )
 

@@ -15,10 +15,10 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.formulations import SetupModel
+from mkps.methods.local_search import LocalSearch
 from mkps.methods.run import Run
-from mkps.methods.search import LocalSearch
-from mkps.plan import NOWHERE
 from mkps.methods.solvers import Outcome, Variable, optimise, weighted
+from mkps.plan import NOWHERE
 
 
 class CompactModel(SetupModel):

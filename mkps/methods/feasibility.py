@@ -6,7 +6,7 @@ from mkps.amounts import Ints
 from mkps.errors import InputError, RuleConflict
 from mkps.instance import Instance
 from mkps.methods.clock import Clock, Stopped
-from mkps.methods.problem import Terms
+from mkps.methods.terms import Terms
 from mkps.plan import NOWHERE
 from mkps.rules import Rule
 

@@ -41,7 +41,7 @@ class Unit(NamedTuple):
 def solver_unit(problem: Problem) -> Unit:
     """Whole numbers as they are, unless they are too large for a solver's tolerances."""
     weight = max(problem.curves.capacity.max(), problem.totals[0].max(initial=0))
-    money = (problem.totals[1] + np.abs(problem.curves.setup_cost)).max(initial=0)
+    money = problem.stakes.max(initial=0)
     return Unit(
         *(2.0 ** math.ceil(math.log2(max(1, size / _LARGEST_COEFFICIENT))) for size in (weight, money))
     )
@@ -103,10 +103,7 @@ class SetupModel:
         """Each family's knapsack in a solver's solution, or None if that is no solution in exact numbers."""
         table = self.table(values)
         home = np.where(table.max(axis=1) > 0.5, table.argmax(axis=1), NOWHERE)
-        fits = all(
-            packer.fits(kind, np.flatnonzero(home == t)) for t, kind in enumerate(self.problem.kind_of)
-        )
-        return home if fits and (home[self.problem.required] != NOWHERE).all() else None
+        return home if packer.all_fit(home) and (home[self.problem.required] != NOWHERE).all() else None
 
     def true_bound(self, bound: float) -> float:
         """A solver's bound in the problem's money, raised by what its tolerances could hide."""
@@ -166,6 +163,24 @@ class PaperModel(SetupModel):
             on_solution=on_solution,
             on_bound=on_bound,
         )
+
+    def forbid_overloads(self, values: Floats) -> bool:
+        """Cut off each load that fits only within the solver's tolerance. Returns whether there was one."""
+        problem, overloaded = self.problem, False
+        weights = [problem.curves.setup_weight[i] for i, _ in self.setup] + [
+            problem.weight[j] for j, _ in self.placed
+        ]
+        loads: list[list[tuple[Variable, int]]] = [[] for _ in problem.kind_of]
+        for ((_, t), variable), weight, value in zip(
+            [*self.setup.items(), *self.placed.items()], weights, values, strict=True
+        ):
+            if value > 0.5 and weight:
+                loads[t].append((variable, weight))
+        for load, kind in zip(loads, problem.kind_of, strict=True):
+            if sum(weight for _, weight in load) > problem.curves.capacity[kind]:
+                self.model += weighted((variable, 1) for variable, _ in load) <= len(load) - 1
+                overloaded = True
+        return overloaded
 
 
 def write_model(instance: Instance, path: Path | str) -> None:

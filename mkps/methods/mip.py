@@ -28,8 +28,11 @@ def mip(run: Run) -> None:
 
     run.phase("solve model")
     run.announce()
-    outcome = model.solve(run, take, lambda bound: run.trust(model.true_bound(bound)))
-    if outcome.values is not None:
-        take(outcome.values)
-    run.trust(model.true_bound(outcome.bound))
-    model.expect_answer(outcome)
+    while True:
+        outcome = model.solve(run, take, lambda bound: run.trust(model.true_bound(bound)))
+        if outcome.values is not None:
+            take(outcome.values)
+        run.trust(model.true_bound(outcome.bound))
+        model.expect_answer(outcome)
+        if outcome.values is None or run.closed or not model.forbid_overloads(outcome.values):
+            return

@@ -63,8 +63,7 @@ class Packer:
         """The best use of each knapsack by the families whose ``home`` it is, if orders were divisible."""
         curves, value = self.curves, 0.0
         weight, profit = np.zeros((2, len(home)))
-        for knapsack, kind in enumerate(self.problem.kind_of.tolist()):
-            members = np.flatnonzero(home == knapsack)
+        for kind, members in self.problem.patterns_in(home):
             whole, part, price = fractional_value(curves, kind, members, self.memo.ranges)
             value += whole + part
             first, cut = curves.start[members], self.memo.ranges[: len(members), 0]
@@ -82,6 +81,9 @@ class Packer:
         needs = self.curves.setup_weight[members] + self.problem.reserve[kind, members]
         return bool(needs.sum() <= self.curves.capacity[kind])
 
+    def all_fit(self, home: Ints) -> bool:
+        return all(self.fits(kind, members) for kind, members in self.problem.patterns_in(home))
+
     def pack(self, kind: int, members: Ints) -> Packing:
         key = int(kind), members.tobytes()
         if key not in self._packings:
@@ -98,8 +100,7 @@ class Packer:
         """
         problem, family_of = self.problem, self.problem.instance.family_of
         assignment = np.where(problem.accepted, home[family_of], NOWHERE)
-        for knapsack, kind in enumerate(problem.kind_of):
-            members = np.flatnonzero(home == knapsack)
+        for knapsack, (kind, members) in enumerate(problem.patterns_in(home)):
             while True:
                 positions = self.pack(kind, members).positions
                 orders = problem.order_at[kind, positions]

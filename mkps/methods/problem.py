@@ -7,50 +7,7 @@ import numpy as np
 from mkps.amounts import Flags, Floats, Ints
 from mkps.instance import Instance
 from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, sort_families, tabulate_takes
-
-
-class Terms:
-    """What the rules leave to decide, in the instance's units.
-
-    An accepted order becomes part of its family's setup, and makes the family ``required``. A pinned family
-    without one is ``needy``: it must still be given some order, so the lightest one's weight is reserved.
-    """
-
-    def __init__(self, instance: Instance, fold_single_orders: bool = False) -> None:
-        units, family_of = instance.units, instance.family_of
-        self.allowed = units.family_allowed.copy()  # [family, knapsack]
-        self.required = np.zeros(len(instance.families), bool)
-        self.accepted = np.zeros(len(instance.orders), bool)
-        rejected = np.zeros_like(self.accepted)
-        for rule in instance.rules:
-            family = instance.family_index(rule.family)
-            self.required[family] |= rule.kind in ("pin", "accept")
-            if rule.order is not None:
-                marks = self.accepted if rule.kind == "accept" else rejected
-                marks[instance.order_index(rule.family, rule.order)] = True
-            else:
-                named = np.arange(len(instance.knapsacks)) == instance.knapsack_index(str(rule.knapsack))
-                self.allowed[family] &= named if rule.kind == "pin" else ~named
-
-        if fold_single_orders:  # such a family runs exactly when its order does
-            alone = np.bincount(family_of[~rejected | self.accepted], minlength=len(self.required)) == 1
-            self.accepted |= alone[family_of] & ~rejected
-
-        self.setup_weight, self.setup_cost = units.setup_weight.copy(), units.setup_cost.copy()
-        self.needy = self.required.copy()
-        orders, owners = np.flatnonzero(self.accepted), family_of[self.accepted]
-        np.add.at(self.setup_weight, owners, units.weight[orders])
-        np.subtract.at(self.setup_cost, owners, units.profit[orders])
-        np.logical_and.at(self.allowed, owners, units.order_allowed[orders] & ~rejected[orders, None])
-        self.needy[owners] = False
-        self.optional = units.order_allowed & ~(self.accepted | rejected)[:, None]  # [order, knapsack]
-
-        self.reserve = np.zeros_like(self.setup_cost)
-        for family in np.flatnonzero(self.needy):
-            own = instance.orders_of(family)
-            weights = np.where(self.optional[own], units.weight[own][:, None], units.capacity + 1)
-            self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)
-        self.allowed &= self.setup_weight[:, None] + self.reserve <= units.capacity
+from mkps.methods.terms import Terms
 
 
 class Problem:
@@ -58,8 +15,8 @@ class Problem:
 
     Money is counted in ``money_step``, the greatest common divisor of the profits and costs, so that a bound
     can be rounded down to the next profit that a plan can have. With ``whole_orders`` weights are reduced
-    likewise, and orders too heavy for a knapsack are left out of it. That keeps the plans but tightens the
-    relaxations, so the paper's methods do without.
+    likewise, orders too heavy for a knapsack are left out of it, and a family's only order joins its setup.
+    That keeps the plans but tightens the relaxations, so the paper's methods do without.
     """
 
     def __init__(self, instance: Instance, whole_orders: bool) -> None:
@@ -128,9 +85,14 @@ class Problem:
         return self.allowed & (self.required | (self.totals[1] > self.curves.setup_cost))
 
     @cached_property
+    def stakes(self) -> Floats:
+        """[family] its profits and its setup cost, all counted as positive, where they are largest."""
+        return (self.totals[1] + np.abs(self.curves.setup_cost)).max(axis=0).astype(float)
+
+    @cached_property
     def magnitude(self) -> float:
-        """At least the size of any sum of profits and costs: the yardstick for rounding errors."""
-        return 1 + float((self.totals[1] + np.abs(self.curves.setup_cost)).max(axis=0).sum())
+        """At least the size of any sum of profits and costs."""
+        return 1 + float(self.stakes.sum())
 
     @cached_property
     def likeness(self) -> Ints:
@@ -159,6 +121,12 @@ class Problem:
             if first[family] == family:
                 earlier.append(family)
         return first
+
+    def patterns_in(self, home: Ints) -> list[tuple[int, Ints]]:
+        """Each knapsack's kind, and the families whose home it is."""
+        return [
+            (kind, np.flatnonzero(home == knapsack)) for knapsack, kind in enumerate(self.kind_of.tolist())
+        ]
 
     def takes(self, kind: int, prices: Floats) -> tuple[Floats, Floats]:
         """Each family's weight and gain [family, price] at these prices of capacity."""

@@ -6,15 +6,16 @@ import numpy as np
 
 from mkps.generate import generate
 from mkps.methods.clock import Clock
+from mkps.methods.local_search import LocalSearch
 from mkps.methods.run import Run
-from mkps.methods.search import LocalSearch
 from mkps.settings import Settings
 
 
 def rehearse(with_pricing: bool) -> None:
     run = Run(generate(2, 3, (2, 2), kind="plant", tightness=2), Settings(), Clock(math.inf), None)
     home = np.array([0, -1, -1])
-    run.begin(run.packer.plan(home), run.problem.magnitude)
+    run.begin(home)
+    run.bound += 1  # an open gap, so that the search runs
     run.packer.divide(home)
     local = LocalSearch(run)
     for exact in (False, True):

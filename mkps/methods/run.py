@@ -7,8 +7,10 @@ from typing import Any
 from mkps.amounts import Ints
 from mkps.instance import Instance
 from mkps.methods.clock import Clock
+from mkps.methods.greedy import greedy_setups
 from mkps.methods.packing import Packer
 from mkps.methods.problem import Problem
+from mkps.methods.relaxation import Relaxation, relax_at_one_price
 from mkps.plan import Plan
 from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
 from mkps.settings import Settings
@@ -18,6 +20,7 @@ class Run:
     """Holds the best verified plan and the best bound. ``profit`` and ``bound`` are in the problem's money."""
 
     plan: Plan
+    relaxation: Relaxation
 
     def __init__(
         self,
@@ -35,11 +38,12 @@ class Run:
         self.packer = Packer(self.problem, clock.signals)
         self.bound = 0
 
-    def begin(self, plan: Plan, bound: float) -> None:
-        """Start from the greedy plan, which stands until the method has one as good."""
-        self.bound = math.floor(bound)
+    def begin(self, home: Ints) -> None:
+        """Complete these setups greedily. That plan stands until the method has one as good."""
+        self.relaxation = relax_at_one_price(self.problem)
+        self.bound = math.floor(self.relaxation.bound)
         self.details["greedy"] = True
-        self.plan = plan
+        self.plan = self.packer.plan(greedy_setups(self.problem, home, self.clock))
         self._report()
 
     @property

@@ -176,7 +176,13 @@ def _optimise_elsewhere(
 ) -> Outcome:
     # These solvers tell nothing until they end, so they must end in time for their answer to be used.
     limit, began = max(0.1, 0.85 * clock.remaining), clock.elapsed
-    name, options = installed()[solver], {"mip": integer, "msg": False, "timeLimit": limit}
+    name, options = installed()[solver], {"msg": False, "timeLimit": limit}
+    # Not all of PuLP's interfaces obey mip=False.
+    relaxed = (
+        [] if integer else [variable for variable in model.variables() if variable.cat == pulp.LpInteger]
+    )
+    for variable in relaxed:
+        variable.cat = pulp.LpContinuous
     try:
         # PuLP 3 deprecates the CBC it bundles, and offers no other.
         with warnings.catch_warnings(action="ignore", category=DeprecationWarning):
@@ -187,6 +193,8 @@ def _optimise_elsewhere(
             answer = model.solve(backend)
     except pulp.PulpSolverError as error:
         raise SolverError(f"{solver} failed: {error}") from None
+    for variable in relaxed:
+        variable.cat = pulp.LpInteger
     if _PULP_4:
         found, status = answer.has_solution, answer.status.name
         solved, infeasible = status in ("Optimal", "GapLimit"), status == "Infeasible"

@@ -17,6 +17,8 @@ from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
 from mkps.methods.problem import Problem
 
 _WHOLE = 1e-6
+# Deciding whether a family runs at all pays off further down the tree than its own pseudocosts show.
+_USE_FIRST = 4
 
 
 class Group(NamedTuple):
@@ -78,32 +80,57 @@ class Node:
         return node
 
 
-def split(node: Node, flow: Floats, importance: Floats) -> tuple[Node, Node]:
-    """Two nodes that between them hold a copy of each plan of this one, the more promising first.
+class Choice(NamedTuple):
+    """What a branch decided: enough to learn from how much it lowered the bound."""
 
-    ``flow`` [group, family] is how much of the family the LP puts in the group. The node must not be decided.
-    """
-    free = np.array([group.status == FREE for group in node.groups])
-    used = flow.sum(axis=0)
-    optional = ~node.required & free.any(axis=0)
-    doubt = np.where(optional, np.minimum(used, 1 - used), 0)
-    if doubt.max() > 0.1:
-        return _by_use(node, int((doubt * importance).argmax()), used)
-    spread = np.where(free, np.minimum(flow, 1 - flow), 0)
-    if spread.max() > _WHOLE:
-        score = spread * importance
-    elif (free & (flow > 0.5)).any():
-        # The flows are whole, but identical knapsacks may share patterns, or rounding hides the proof.
-        score = free * flow * importance * np.array([[len(group.knapsacks)] for group in node.groups])
-    elif optional.any():
-        return _by_use(node, int(optional.argmax()), used)
-    else:
-        score = free
-    at, family = map(int, np.unravel_index(score.argmax(), score.shape))
-    knapsacks = node.groups[at].knapsacks
-    return node.forcing(family, knapsacks[0]), node.barring(node.twins_of(family), knapsacks)
+    row: int  # 0 or 1 for closing or requiring the family, 2 or 3 for barring or forcing it somewhere
+    family: int
+    distance: float  # how far that moves the LP's solution
 
 
-def _by_use(node: Node, family: int, used: Floats) -> tuple[Node, Node]:
-    running, closed = node.requiring(family), node.barring(node.twins_of(family), slice(None))
-    return (running, closed) if used[family] > 0.5 else (closed, running)
+class Brancher:
+    """Picks the family whose two branches are expected to lower the bound most (pseudocosts)."""
+
+    def __init__(self, problem: Problem) -> None:
+        size = 1 + problem.curves.setup_weight + problem.totals[0].max(axis=0).astype(float)
+        self._size = size / size.mean()  # until a family has been tried, its size stands in for its effect
+        self._drop, self._distance = np.zeros((2, 4, problem.families))
+
+    def learn(self, choice: Choice | None, drop: float) -> None:
+        if choice is not None:
+            self._drop[choice.row, choice.family] += max(drop, 0)
+            self._distance[choice.row, choice.family] += choice.distance
+
+    def split(self, node: Node, flow: Floats) -> list[tuple[Node, Choice]]:
+        """Two nodes that between them hold a copy of each plan of this one, the more promising first.
+
+        ``flow`` [group, family] is how much of the family the LP puts in the group. The node is not decided.
+        """
+        free = np.array([group.status == FREE for group in node.groups])
+        optional, flow = ~node.required & free.any(axis=0), np.clip(flow, 0, 1)
+        used = np.minimum(flow.sum(axis=0), 1)
+        usual = (self._drop.sum(axis=1) + 1) / (self._distance.sum(axis=1) + 1)
+        rate = (self._drop + 0.3 * usual[:, None] * self._size) / (self._distance + 0.3)
+        by_use = _USE_FIRST * optional * rate[0] * rate[1] * _doubt(used)
+        by_place = free * rate[2] * rate[3] * _doubt(flow)
+        if not by_use.any() and not by_place.any():
+            # The flows are whole, but identical knapsacks may share patterns, or rounding hides the proof.
+            by_place = free * flow.round() * self._size * [[len(group.knapsacks)] for group in node.groups]
+            by_use = optional * (not by_place.any())
+            by_place = by_place if by_place.any() or by_use.any() else free
+        if by_use.max() >= by_place.max():
+            family = int(by_use.argmax())
+            closed = node.barring(node.twins_of(family), slice(None)), Choice(0, family, used[family])
+            running = node.requiring(family), Choice(1, family, 1 - used[family])
+            return [running, closed] if used[family] > 0.5 else [closed, running]
+        at, family = map(int, np.unravel_index(by_place.argmax(), by_place.shape))
+        knapsacks, share = node.groups[at].knapsacks, flow[at, family]
+        return [
+            (node.forcing(family, knapsacks[0]), Choice(3, family, 1 - share)),
+            (node.barring(node.twins_of(family), knapsacks), Choice(2, family, share)),
+        ]
+
+
+def _doubt(share: Floats) -> Floats:
+    doubt = share * (1 - share)
+    return np.where(doubt > _WHOLE, doubt, 0)

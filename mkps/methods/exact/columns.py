@@ -1,129 +1,148 @@
 """Column generation at one node.
 
 Any duals give a true bound: their sum, plus for each knapsack the most that a pattern is worth after paying
-them. Only such bounds are reported, so neither the LP's tolerances nor its estimated values can falsify a proof.
+them. Only such bounds are used, so neither the LP's tolerances nor estimated values can falsify a proof.
+The duals are kept in a box around the best so far (Marsten's boxstep), which takes tens of rounds where
+plain column generation takes hundreds.
 """
 
-import os
+import math
 from typing import NamedTuple
 
 import numpy as np
 
 from mkps.amounts import Floats
 from mkps.methods.exact.branching import Node
-from mkps.methods.exact.master import Master, Pattern, Solution
+from mkps.methods.exact.master import Master, Pattern, Solution, packed_patterns
 from mkps.methods.exact.pricing import Pricer, Query
-from mkps.methods.kernels.shortlist import BARRED
 from mkps.methods.kernels.patterns import IMPOSSIBLE
+from mkps.methods.kernels.shortlist import BARRED, EPSILON, FREE
 from mkps.methods.run import Run
-
-P = dict(box=0.02, effort=3e6, grow=1.5, shrink=0.8, dbg=0) | eval("dict(" + os.environ.get("P", "") + ")")
+from mkps.plan import NOWHERE
 
 
 class Certificate(NamedTuple):
     bound: float
     duals: Floats  # [family]
     uppers: list[float]  # [group] the most that one of its patterns is worth
+    tight: bool  # whether pricing was complete; the bound is true either way
 
 
 class ColumnGenerator:
     def __init__(self, run: Run) -> None:
-        self.run, problem = run, run.problem
-        self.typical_value = max(1.0, abs(run.profit) / problem.knapsacks)
-        self.master, self.pricer = Master(problem, run.clock, self.typical_value), Pricer(run.packer)
-        self.rounds = 0
-        self.effort = int(P["effort"])
+        self._run, profit = run, max(1.0, abs(run.profit))
+        self.master, self.pricer = (
+            Master(run.problem, run.clock, profit / run.problem.knapsacks),
+            Pricer(run.packer),
+        )
+        self.master.add(packed_patterns(run.packer, run.plan.home))
+        # A family is first charged what it gains at the market price of capacity. A lone knapsack has no rival.
+        self.first_duals = np.maximum(run.relaxation.gain.max(axis=0), 0) * (run.problem.knapsacks > 1)
+        self.effort = 3_000_000  # the most work for one pricing problem
+        self._usual_width = 0.004 * profit / max(1, np.count_nonzero(run.plan.home != NOWHERE))
+        self._root_width = 5 * self._usual_width
 
     def converge(
-        self, node: Node, duals: Floats, width: float, exact: bool, whole_problem: bool, work: int = 1 << 60
+        self, node: Node, duals: Floats, *, work: int, exact: bool = True, is_root: bool = False
     ) -> tuple[Certificate, Solution | None]:
-        """Improve the bound from these duals until it settles the node, or meets the master's value."""
-        run, master, limit = self.run, self.master, self.run.clock.work + work
+        """Improve the bound from these duals, until it settles the node or meets the master's value.
+
+        The master's last solution comes with it, unless the node is settled or the LP fails.
+        """
+        run, master, limit = self._run, self.master, self._run.clock.work + work
+        width, solution = self._root_width if is_root else self._usual_width, None
         master.restrict(node)
-        slack = P.get("s0", 0.02) * (run.bound - run.profit) if whole_problem and not self.rounds else 0.0
-        best, added = self._price(node, np.where(node.required, duals, np.maximum(duals, 0)), exact, slack)
-        solution, widest = None, 4 * run.problem.magnitude
-        self.converged = True
+        duals, slack = np.where(node.required, duals, np.maximum(duals, 0)), 0.01 * (run.bound - run.profit)
+        best, _ = self._price(node, duals, exact, slack if duals.any() else 0)
+        stalled = False
         while True:
-            if whole_problem:
+            if is_root:
                 run.tighten(best.bound)
+                self._root_width = min(width, self._usual_width)
             if run.settles(best.bound):
                 return best, None
+            if stalled:
+                return best, solution
             master.confine(best.duals - width, best.duals + width)
-            solution = self._solve_master(exact)
-            if solution is None:
+            if (solution := self._solve_master(exact)) is None:
                 return best, None
             promised = best.bound - solution.value
-            if not solution.confined and promised < self._tolerance(best.bound, exact):
+            tolerance = max(0.01, (0.02 if exact and is_root else 0.1) * (best.bound - run.profit - 1))
+            if (promised < tolerance and not solution.confined) or run.clock.work > limit:
                 return best, solution
-            if run.clock.work > limit:
-                self.converged, self.width = False, width
-                return best, solution
-            trial, added = self._price(node, solution.duals, exact, P.get("sl", 0.1) * max(0, promised))
-            if P["dbg"] > 1:
-                print(
-                    f"{run.clock.elapsed:.3f} r{self.rounds} ex={exact} lp {solution.value:.2f} best {best.bound:.2f} trial {trial.bound:.2f} w {width:.1f} cols {len(master.patterns)} conf {solution.confined} z {run.profit}"
-                )
+            trial, added = self._price(node, solution.duals, exact, 0.1 * max(0, promised))
             gained = best.bound - trial.bound
-            if gained > 0:
-                best = trial
-            if not added and (gained <= 0.5 * promised or promised < self._tolerance(best.bound, exact)):
-                if not solution.confined or width >= widest:
-                    if whole_problem:
-                        run.tighten(best.bound)
-                    return best, solution
-                width *= 4
-            elif gained > 0.5 * promised:
-                width *= P["grow"]
+            best = trial if gained > 0 else best._replace(tight=best.tight and (trial.tight or bool(added)))
+            if not added and (gained <= promised / 2 or promised < tolerance):
+                stalled = not solution.confined or width > 4 * run.problem.magnitude
+                width *= 1 if stalled else 4
+            elif gained > promised / 2:
+                width *= 1.5
             elif gained < -promised:
-                width *= P["shrink"] if gained > -3 * promised else P.get("shrink2", 0.5)
+                width *= 0.8 if gained > -3 * promised else 0.5
+
+    def narrow(self, node: Node, certificate: Certificate) -> Node:
+        """Bar each family from the knapsacks where the certificate shows that it is in no better plan."""
+        status, loss = node.status.copy(), self.room_to_lose(certificate)
+        for group, upper in zip(node.groups, certificate.uppers, strict=True):
+            hopeless = group.status == FREE
+            hopeless[self.pricer.shortlist(Query(group, certificate.duals, upper - loss))] = False
+            status[np.ix_(group.knapsacks, hopeless)] = BARRED
+        return Node(node.problem, status, node.required)
+
+    def room_to_lose(self, certificate: Certificate) -> float:
+        """A better plan than the run's falls short of the certificate's bound by less than this."""
+        rounding = 2 * self.pricer.rounding(certificate.duals) + 2 * EPSILON * abs(certificate.bound)
+        return certificate.bound - self._run.profit - 1 + rounding + 1e-6
 
     def rehearse(self) -> None:
         """Call every kernel of pricing once."""
-        group, duals = Node.root(self.run.problem).groups[0], np.zeros(self.run.problem.families)
+        group, duals = Node.root(self._run.problem).groups[0], np.zeros(self._run.problem.families)
         self.master.best_worth(group, duals)
         for kernel in (self.pricer.search_sets, self.pricer.sweep_states):
-            kernel(Query(group, duals, 0.0, 0.0, True, 0.0), self.effort)
-
-    def _tolerance(self, bound: float, exact: bool) -> float:
-        return max(0.01, (P.get("tol", 0.02) if exact else 0.1) * (bound - self.run.profit - 1))
+            kernel(Query(group, duals, 0.0, 0.0), self.effort)
 
     def _solve_master(self, exact: bool) -> Solution | None:
         """With ``exact``, patterns that enter the solution on an estimated value are packed first."""
+        value = self._run.packer.value
         while (solution := self.master.solve()) is not None and exact:
             estimated = [pattern for pattern, _ in solution.chosen if not pattern.packed]
-            if not self.master.add(self.packed(pattern.kind, pattern.members) for pattern in estimated):
+            if not self.master.add(
+                Pattern(kind, members, value(kind, members), True) for kind, members, *_ in estimated
+            ):
                 break
         return solution
 
-    def packed(self, kind: int, members: np.ndarray) -> Pattern:
-        return Pattern(int(kind), members, self.run.packer.value(kind, members), True)
-
     def _price(self, node: Node, duals: Floats, exact: bool, slack: float) -> tuple[Certificate, int]:
-        """One round of pricing. Its bound may be ``slack`` above the best that these duals give."""
-        self.rounds += 1
-        rounding, uppers, patterns = self.pricer.rounding(duals), [], []
-        hopeless = -2 * (self.run.problem.magnitude + float(np.abs(duals).sum()))
-        step = 1e-7 + 4 * rounding + slack / self.run.problem.knapsacks
+        """One round of pricing, whose bound may be ``slack`` above the best that these duals give.
+
+        Returns that bound, and how many patterns changed the master.
+        """
+        rounding, uppers, patterns, tight = self.pricer.rounding(duals), [], [], True
+        hopeless = -2 * (self._run.problem.magnitude + float(np.abs(duals).sum()))
+        step = 1e-7 + 2 * rounding + slack / self._run.problem.knapsacks  # ties are not worth exploring
+        if not duals.any():  # every worth is a whole number
+            step = max(step, 0.9)
         for group in node.groups:
             floor = hopeless if group.anchored else 0.0
-            threshold = max(floor, self.master.best_worth(group, duals))
-            query = Query(group, duals, threshold + step, step, exact, rounding)
-            self.pricer.price(query, self.effort * min(4, len(group.knapsacks)))
+            threshold = max(floor, self.master.best_worth(group, duals)) + step
+            query = Query(group, duals, threshold, step, exact, rounding)
+            tight &= self.pricer.price(query, self.effort * min(4, len(group.knapsacks)))
             uppers.append(max(floor, query.upper))
             patterns += query.patterns
-            # Identical knapsacks need patterns that go together, so look among the families still unused.
-            for _ in group.knapsacks[1:] if P.get("div", 1) else ():
-                if not query.patterns:
-                    break
-                status = query.group.status.copy()
-                status[query.patterns[-1].members] = BARRED
-                query = Query(group._replace(status=status), duals, threshold + step, step, exact, rounding)
-                self.pricer.price(query, self.effort // 10)
-                patterns += query.patterns[-1:]
-            self.run.clock.check()
-        bound = duals.sum() + sum(
-            upper * len(group.knapsacks) for upper, group in zip(uppers, node.groups, strict=True)
-        )
+            # Identical knapsacks need patterns that go together, so look again among the families left over.
+            for _ in group.knapsacks[1:]:
+                if query.patterns:
+                    status = query.group.status.copy()
+                    status[query.patterns[-1].members] = BARRED
+                    query = Query(group._replace(status=status), duals, threshold, step, exact, rounding)
+                    self.pricer.price(query, self.effort // 10)
+                    patterns += query.patterns[-1:]
+            self._run.clock.check()
+        terms = [
+            *duals.tolist(),
+            *np.repeat(uppers, [len(group.knapsacks) for group in node.groups]).tolist(),
+        ]
+        bound = math.fsum(terms)
         added = self.master.add(pattern for pattern in patterns if pattern.value != IMPOSSIBLE)
-        return Certificate(float(bound) + rounding, duals, uppers), added
+        return Certificate(bound + EPSILON * abs(bound), duals, uppers, tight), added

@@ -1,19 +1,62 @@
-"""From the master's patterns to plans."""
+"""From the master's patterns to plans: rounding, diving, and the local search that polishes what they give."""
 
 from collections.abc import Iterable
 
 import numpy as np
 
-from mkps.amounts import Ints
-from mkps.methods.exact.master import Pattern
+from mkps.amounts import Floats, Ints
+from mkps.methods.exact.branching import Node
+from mkps.methods.exact.columns import ColumnGenerator
+from mkps.methods.exact.master import Pattern, Solution
+from mkps.methods.local_search import LocalSearch, whole_orders_matter
 from mkps.methods.problem import Problem
 from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
 
-def patterns_of(run: Run, home: Ints) -> list[Pattern]:
-    layout = [(kind, np.flatnonzero(home == t)) for t, kind in enumerate(run.problem.kind_of.tolist())]
-    return [Pattern(kind, members, run.packer.value(kind, members), True) for kind, members in layout]
+class Rounder:
+    """Begins with a short local search from the run's plan."""
+
+    def __init__(self, run: Run) -> None:
+        self._run, self._local, self._random = run, LocalSearch(run), np.random.RandomState(0)
+        self._local.first_descent()
+        self.coarse = whole_orders_matter(run)
+
+    def improve(self, home: Ints, work: int = 1) -> None:
+        """Search from these setups: at least one descent."""
+        self._local.start_from(home, exact=self.coarse)
+        self._local.advance(work, patience=1 << 40)
+
+    def improve_best(self, work: int) -> None:
+        self.improve(self._run.plan.home, work)
+
+    def round(self, solution: Solution | None, even_if_fractional: bool = True) -> None:
+        run = self._run
+        if solution is None or run.closed or not (solution.whole or even_if_fractional):
+            return
+        home = homes_of(run.problem, (pattern for pattern, _ in solution.chosen))
+        if home is not None and solution.whole:
+            run.offer_setups(home)
+        elif home is not None:
+            self.improve(home)
+
+    def dive(self, columns: ColumnGenerator, node: Node, duals: Floats, work: int) -> None:
+        """Fix one of the LP's largest fractional patterns after another, rounding on the way."""
+        run, limit = self._run, self._run.clock.work + work
+        while not run.closed and run.clock.work < limit:
+            certificate, solution = columns.converge(node, duals, work=work // 4)
+            self.round(solution)
+            loose = (
+                [pattern for pattern, share in solution.chosen if share < 1 - 1e-6 and len(pattern.members)]
+                if solution
+                else []
+            )
+            if not loose:
+                return
+            pattern = loose[min(self._random.geometric(0.6), len(loose)) - 1]
+            knapsack = node.groups[node.group_of(pattern.kind, pattern.members)].knapsacks[:1]
+            node = columns.narrow(node, certificate).barring(np.arange(run.problem.families), knapsack)
+            node, duals = node.forcing(pattern.members, knapsack[0]), certificate.duals
 
 
 def homes_of(problem: Problem, patterns: Iterable[Pattern]) -> Ints | None:

@@ -11,6 +11,7 @@ from mkps.methods.clock import Clock
 from mkps.methods.exact.branching import Group, Node
 from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.pool import scan_pool
+from mkps.methods.packing import Packer
 from mkps.methods.problem import Problem
 
 _INFINITY = highspy.kHighsInf
@@ -23,12 +24,27 @@ class Pattern(NamedTuple):
     value: int  # never below the true value
     packed: bool  # whether the value comes from the exact knapsack
 
+    @property
+    def key(self) -> tuple[int, bytes]:
+        return self.kind, self.members.tobytes()
+
+
+def packed_patterns(packer: Packer, home: Ints) -> list[Pattern]:
+    return [
+        Pattern(kind, members, packer.value(kind, members), True)
+        for kind, members in packer.problem.patterns_in(home)
+    ]
+
 
 class Solution(NamedTuple):
     value: float
     duals: Floats  # [family]
     chosen: list[tuple[Pattern, float]]  # with their shares, the largest first
     confined: bool  # the box around the duals binds, so the shares need not be feasible
+
+    @property
+    def whole(self) -> bool:
+        return not self.confined and all(share > 1 - 1e-6 for _, share in self.chosen)
 
 
 class Master:
@@ -68,7 +84,7 @@ class Master:
         """Add patterns that the current node admits, or lower their values. Returns how many changed the LP."""
         new, revalued = [], 0
         for pattern in patterns:
-            at = self._position.setdefault((pattern.kind, pattern.members.tobytes()), len(self.patterns))
+            at = self._position.setdefault(pattern.key, len(self.patterns))
             if at == len(self.patterns):
                 self.patterns.append(pattern)
                 new.append(pattern)
@@ -129,7 +145,8 @@ class Master:
 
     def _read(self) -> Solution:
         answer = self._lp.getSolution()
-        box, shares = np.split(np.array(answer.col_value), [2 * self._families])
+        values = np.array(answer.col_value)
+        box, shares = values[: 2 * self._families], values[2 * self._families :]
         duals = np.array(answer.row_dual[: self._families]) / self._scale
         support = np.flatnonzero(shares > 1e-7)
         return Solution(

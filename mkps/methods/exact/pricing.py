@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats
+from mkps.amounts import Floats, Ints
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.master import Pattern
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.price_sets import MAX_FOUND, make_found, search_sets
 from mkps.methods.kernels.price_states import make_states, sweep_states
-from mkps.methods.kernels.shortlist import MAX_QUOTA, draw_up, make_shortlist, tabulate
+from mkps.methods.kernels.shortlist import EPSILON, MAX_QUOTA, draw_up, make_shortlist, tabulate
 from mkps.methods.packing import Packer
 
-_EPSILON = 2.3e-16
 _FIRST_WORK = 30_000
 _PATTERNS_KEPT = 4
 
@@ -27,9 +26,9 @@ class Query:
     group: Group
     duals: Floats
     threshold: float  # only patterns worth more are wanted; it rises as they are found
-    step: float  # by how much a pattern must beat the last one found; -inf to list them all
-    exact: bool  # whether patterns are packed, or valued with divisible orders
-    rounding: float
+    step: float = -np.inf  # by how much a pattern must beat the last one found; -inf lists them all
+    exact: bool = True  # whether patterns are packed, or valued with divisible orders
+    rounding: float = 0.0
     most: int = MAX_FOUND
     upper: float = np.inf  # no pattern is worth more, rounding errors included
     patterns: list[Pattern] = field(default_factory=list)
@@ -48,49 +47,52 @@ class Pricer:
         self._packer, self._problem, self._signals = packer, packer.problem, packer.bench.signals
         families, kinds = self._problem.families, len(self._problem.knapsacks_of)
         self._short, self._found, self._states = make_shortlist(families), make_found(families), make_states()
-        self._by_states, self._work = [False] * kinds, [_FIRST_WORK] * kinds
+        lightest = np.cumsum(np.sort(packer.curves.setup_weight))
+        self._most_members = max(
+            MAX_QUOTA + 1, int(np.searchsorted(lightest, packer.curves.capacity.max(), "right"))
+        )
+        self._cost = [[_FIRST_WORK, 3 * _FIRST_WORK] for _ in range(kinds)]  # of each kernel, as last seen
 
     def rounding(self, duals: Floats) -> float:
-        """More than any worth or bound of a pattern can be off by, in floating point."""
-        return (
-            _EPSILON * (self._problem.families + 8) * (self._problem.magnitude + float(np.abs(duals).sum()))
-        )
+        """More than floating point can lower a bound below the worth of a pattern that it covers.
+
+        Rounding is monotone, so only the pattern's own terms count, and no pattern has more than so many.
+        """
+        sizes = np.sort(self._problem.stakes + np.abs(duals))[-self._most_members :]
+        return EPSILON * (len(sizes) + 8) * (1 + float(sizes.sum()))
 
     def price(self, query: Query, effort: int) -> bool:
         """Answer the query with about this much work at most. Returns whether the search was complete.
 
-        The two kernels take turns with growing budgets until one finishes; next time, that one starts.
+        The kernel that was cheaper of late goes first. They take turns, with growing budgets, until one finishes.
         """
-        kind, signals = query.group.kind, self._signals
-        by_states, work, limit = (
-            query.exact and self._by_states[kind],
-            min(effort, self._work[kind]),
-            signals[WORK] + effort,
-        )
+        signals, cost, limit = self._signals, self._cost[query.group.kind], self._signals[WORK] + effort
+        sets_only = not query.exact
         while True:
-            before, threshold, known = signals[WORK], query.threshold, len(query.patterns)
+            by_states = not sets_only and cost[1] < cost[0]
+            before, threshold, known = int(signals[WORK]), query.threshold, len(query.patterns)
+            work = int(limit - before if sets_only else min(3 * max(cost), limit - before))
             complete = self.sweep_states(query, work) if by_states else self.search_sets(query, work)
-            if (
-                query.exact
-                and len(query.patterns) > known
-                and self._problem.needy[query.patterns[-1].members].any()
-            ):
+            if not sets_only:
+                spent = int(signals[WORK]) - before
+                cost[by_states] = (3 * cost[by_states] + spent) // 4 if complete else max(work, spent)
+                cost[not by_states] = max(
+                    _FIRST_WORK, cost[not by_states] * 49 // 50
+                )  # so that it gets another try
+            if query.exact and any(self._problem.needy[p.members].any() for p in query.patterns[known:]):
                 # The kernel may have overrated these. The memo has their true values now, but only the
                 # search over sets looks there.
                 best = (
                     max(p.value - query.duals[p.members].sum() for p in query.patterns[known:]) + query.step
                 )
                 if best < query.threshold - query.step - 0.5:
-                    query.threshold, complete, by_states = max(threshold, best), False, True
-            if complete:
-                self._by_states[kind] = by_states
-                self._work[kind] = int(max(_FIRST_WORK, 4 * (signals[WORK] - before), work // 2))
+                    query.threshold, complete, sets_only = max(threshold, best), False, True
             if complete or signals[WORK] >= limit or signals[HALT]:
                 return complete
-            by_states, work = (
-                query.exact and not by_states,
-                int(min(2 * work, limit - signals[WORK] + _FIRST_WORK)),
-            )
+
+    def shortlist(self, query: Query) -> Ints:
+        """All the families that are in some pattern above the threshold, and perhaps more."""
+        return self._short.families[: self._draw_up(query, 0, False, False).count]
 
     def search_sets(self, query: Query, work: int) -> bool:
         """Search the patterns with fewer families than the relaxation takes apart from those with more."""
@@ -115,8 +117,9 @@ class Pricer:
             if listed.bound > query.threshold:
                 self._tabulate(query, quota, at_most, listed)
                 count, query.threshold, complete = search_sets(
-                    packer.curves, packer.memo, packer.bench, self._short, self._found, kind, listed.forced, listed.count,
-                    quota, at_most, query.duals, query.threshold, query.step, query.exact, query.most - len(query.patterns), work,
+                    packer.curves, packer.memo, packer.bench, self._short, self._found, kind,
+                    listed.forced, listed.count, quota, at_most, query.duals, query.threshold, query.step,
+                    query.exact, query.most - len(query.patterns), work,
                 )  # fmt: skip
                 self._collect(query, max(0, count - _PATTERNS_KEPT) if query.step >= 0 else 0, count)
                 unfinished = unfinished if complete else max(unfinished, listed.bound)
@@ -135,7 +138,8 @@ class Pricer:
         )  # fmt: skip
         self._collect(query, 0, count)
         if complete:  # a state's worth is summed order by order
-            rounding = query.rounding * (1 + len(self._problem.weight) / (self._problem.families + 8))
+            terms = len(self._problem.weight) + self._problem.families + 8
+            rounding = 2 * EPSILON * terms * (self._problem.magnitude + float(np.abs(query.duals).sum()))
             query.upper = min(query.upper, query.threshold + rounding)
         return complete
 

@@ -1,4 +1,4 @@
-"""The exact method's order of work, and its search tree."""
+"""The search tree: best bound first, with plunges."""
 
 import heapq
 import itertools
@@ -7,204 +7,112 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats
-from mkps.methods.exact.branching import Node, split
-from mkps.methods.exact.columns import Certificate, ColumnGenerator, P
-from mkps.methods.exact.heuristics import homes_of, patterns_of
-from mkps.methods.exact.integer import choose, list_within
-from mkps.methods.exact.master import Solution
+from mkps.methods.exact.branching import Brancher, Choice, Node
+from mkps.methods.exact.columns import Certificate, ColumnGenerator
+from mkps.methods.exact.heuristics import Rounder
 from mkps.methods.kernels.shortlist import FORCED
-from mkps.methods.relaxation import relax_at_one_price
 from mkps.methods.run import Run
-from mkps.methods.search import LocalSearch, whole_orders_matter
 from mkps.plan import NOWHERE
 
+_MOST_EFFORT = 200_000_000
 
-class Waiting(NamedTuple):
-    negated_bound: float
-    ticket: int  # falling, so that the newest of equals comes first
+
+class Branch(NamedTuple):
     node: Node
-    duals: Floats
-
-
-def exact(run: Run) -> None:
-    if run.closed:
-        return
-    problem = run.problem
-    run.phase("search")
-    local = LocalSearch(run)
-    local.start_from(run.plan.home, exact=False)
-    local.advance(int(P.get("ls", 5e6)), 30)
-    run.offer_setups(local.best_home)
-    if run.closed:
-        return
-    run.phase("root")
-    tree = Tree(run, local)
-    work = int(P.get("w0", 2e7))
-    while tree.open and not run.closed:
-        run.phase("tree")
-        tree.explore(work)
-        if not tree.open or run.closed:
-            break
-        run.phase("dive")
-        if P.get("dive", 1):
-            tree.dive()
-        run.phase("search")
-        local.start_from(run.plan.home, exact=tree.coarse)
-        local.advance(int(work * P.get("lsf", 0.5)), 1 << 40)
-        run.phase("mip")
-        if P.get("mip", 1) and work >= P.get("mipat", 4e7) and not run.closed:
-            tree.integer_step(work)
-        if P["dbg"]:
-            print(
-                f"{run.clock.elapsed:.2f} work {run.clock.work / 1e6:.0f} z {run.profit} ub {run.bound} nodes {run.details['nodes']} open {len(tree.open)} cols {len(tree.columns.master.patterns)} rounds {tree.columns.rounds}"
-            )
-        work *= 2
+    bound: float
+    duals: Floats  # its parent's
+    choice: Choice | None
 
 
 class Tree:
-    def __init__(self, run: Run, local: LocalSearch) -> None:
-        self.run, self.local, problem = run, local, run.problem
-        self.columns = columns = ColumnGenerator(run)
-        self.open: list[Waiting] = []
-        self._tickets = itertools.count(0, -1)
-        self._unresolved = -np.inf  # the highest bound among nodes that were set aside
-        self._importance = 1 + problem.curves.setup_weight + problem.totals[0].max(axis=0).astype(float)
-        self.coarse = whole_orders_matter(run)
+    def __init__(self, run: Run, rounder: Rounder) -> None:
+        self._run, self._rounder, problem = run, rounder, run.problem
+        self.columns, self.root, self._brancher = ColumnGenerator(run), Node.root(problem), Brancher(problem)
+        self.certificate = Certificate(np.inf, self.columns.first_duals, [], False)  # the root's
+        self.rooted = False  # whether the root's bound is final
+        self._estimating = not rounder.coarse
+        self._open: list[tuple[float, int, Branch]] = []
+        self._tickets = itertools.count(0, -1)  # falling, so that the newest of equals comes first
+        self._set_aside = -np.inf  # the highest bound among the nodes that were closed
         run.details["nodes"] = 1
 
-        self.root = Node.root(problem)
-        columns.master.add(patterns_of(run, run.plan.home))
-        duals = np.maximum(relax_at_one_price(problem).gain.max(axis=0), 0)
-        width = P["box"] * max(1, abs(run.profit)) / max(1, (run.plan.home != NOWHERE).sum())
-        self.width = width * P.get("nw", 0.2)
-        if not self.coarse:
-            certificate, solution = columns.converge(self.root, duals, width, False, True)
-            duals, width = certificate.duals, width / 10
-            self._round(solution)
-        self.certificate, self.solution = columns.converge(self.root, duals, width, True, True)
-        self._round(self.solution)
-        if not run.settles(self.certificate.bound):
-            self.certificate, self.solution = columns.converge(
-                self.root, self.certificate.duals, self.width, True, True
+    @property
+    def exhausted(self) -> bool:
+        return self.rooted and not self._open
+
+    def bound_root(self, work: int) -> None:
+        """Go on with the root for about this much work: on estimated pattern values first, if they are close."""
+        run, columns = self._run, self.columns
+        limit = run.clock.work + work
+        while not self.rooted and not run.closed and run.clock.work < limit:
+            profit = run.profit
+            self.certificate, solution = columns.converge(
+                self.root,
+                self.certificate.duals,
+                work=limit - run.clock.work,
+                exact=not self._estimating,
+                is_root=True,
             )
-        self._push(self.root, self.certificate.bound, self.certificate.duals)
-        self._listed_loss = 0.0
+            self._rounder.round(solution)
+            if run.clock.work >= limit and not self._estimating:
+                return
+            if self._estimating:
+                self._estimating = False
+            elif not self.certificate.tight and columns.effort < _MOST_EFFORT:
+                columns.effort *= 4
+            elif run.profit == profit:  # a better plan makes it worth converging further
+                self.rooted = True
+                self._push(Branch(self.root, self.certificate.bound, self.certificate.duals, None))
 
     def explore(self, work: int) -> None:
-        run = self.run
-        limit = run.clock.work + work
-        while self.open and not run.closed and run.clock.work < limit:
-            negated_bound, _, node, duals = heapq.heappop(self.open)
-            bound, following = -negated_bound, node
-            while following is not None:
-                following, bound, duals = self._visit(following, bound, duals)
-                if (
-                    following is not None
-                    and self.open
-                    and bound < run.profit + P.get("plunge", 0.5) * (-self.open[0].negated_bound - run.profit)
-                ):
-                    self._push(following, bound, duals)
+        run, limit = self._run, self._run.clock.work + work
+        while self._open and not run.closed and run.clock.work < limit:
+            branch: Branch | None = heapq.heappop(self._open)[-1]
+            while branch is not None and (branch := self._visit(branch, work)) is not None:
+                if run.clock.work > limit or branch.bound - run.profit < 0.5 * (self._highest() - run.profit):
+                    self._push(branch)
                     break
-            run.tighten(max(self._unresolved, -self.open[0].negated_bound if self.open else -np.inf))
+            run.tighten(max(self._set_aside, self._highest()))
 
-    def _visit(self, node: Node, bound: float, duals: Floats) -> tuple[Node | None, float, Floats]:
-        run, solution = self.run, None
-        if node.decided:
-            self._unresolved = max(self._unresolved, min(bound, self._value_of(node)))
-            return None, bound, duals
-        if not run.settles(bound):
+    def _visit(self, branch: Branch, work: int) -> Branch | None:
+        """Bound a node, and split it unless that settles it. Returns one child, and queues the other."""
+        run, (node, bound, duals, choice), flow = self._run, branch, None
+        if node.decided and not run.settles(bound):
+            bound = min(bound, self._value_of(node))
+        elif not run.settles(bound):
             run.details["nodes"] += 1
-            certificate, solution = self.columns.converge(node, duals, self.width, True, False)
+            certificate, solution = self.columns.converge(node, duals, work=work)
+            self._brancher.learn(choice, bound - max(certificate.bound, run.profit))
             bound, duals = min(bound, certificate.bound), certificate.duals
-            self._round(solution, run.details["nodes"] % P.get("every", 5) == 0)
-        if run.settles(bound):
-            self._unresolved = max(self._unresolved, bound)
-            return None, bound, duals
-        flow = np.zeros((len(node.groups), run.problem.families))
-        for pattern, share in solution.chosen if solution else ():
-            flow[node.group_of(pattern.kind, pattern.members), pattern.members] += share
-        first, second = split(node, flow, self._importance)
-        self._push(second, bound, duals)
-        return first, bound, duals
+            self._rounder.round(solution, even_if_fractional=run.details["nodes"] % 5 == 0)
+            if not run.settles(bound):
+                flow = np.zeros((len(node.groups), run.problem.families))
+                for pattern, share in solution.chosen if solution else ():
+                    flow[node.group_of(pattern.kind, pattern.members), pattern.members] += share
+                node = self.columns.narrow(node, certificate)
+        if flow is None:
+            self._set_aside = max(self._set_aside, bound)
+            return None
+        if node.decided:
+            return Branch(node, bound, duals, None)
+        first, second = (
+            Branch(child, bound, duals, choice) for child, choice in self._brancher.split(node, flow)
+        )
+        self._push(second)
+        return first
 
     def _value_of(self, node: Node) -> float:
-        run, forced = self.run, node.status == FORCED
+        """The value of the one assignment of families that a decided node leaves, in whole numbers."""
+        run, forced = self._run, node.status == FORCED
         home = np.where(forced.any(axis=0), forced.argmax(axis=0), NOWHERE)
-        fits = all(
-            run.packer.fits(kind, np.flatnonzero(home == t)) for t, kind in enumerate(run.problem.kind_of)
-        )
-        if not fits or (home[node.required] == NOWHERE).any():
+        if not run.packer.all_fit(home) or (home[node.required] == NOWHERE).any():
             return -np.inf
         run.offer_setups(home)
         run.clock.check()
-        return sum(
-            run.packer.pack(kind, np.flatnonzero(home == t)).upper
-            for t, kind in enumerate(run.problem.kind_of)
-        )
+        return sum(run.packer.pack(kind, members).upper for kind, members in run.problem.patterns_in(home))
 
-    def _push(self, node: Node, bound: float, duals: Floats) -> None:
-        heapq.heappush(self.open, Waiting(-bound, next(self._tickets), node, duals))
+    def _push(self, branch: Branch) -> None:
+        heapq.heappush(self._open, (-branch.bound, next(self._tickets), branch))
 
-    def _round(self, solution: Solution | None, improve: bool = True) -> None:
-        run = self.run
-        if solution is None or run.closed:
-            return
-        whole = all(share > 1 - 1e-6 for _, share in solution.chosen) and not solution.confined
-        if (whole or improve) and (
-            home := homes_of(run.problem, (pattern for pattern, _ in solution.chosen))
-        ) is not None:
-            if whole:
-                run.offer_setups(home)
-            else:
-                self.local.start_from(home, exact=self.coarse)
-                self.local.advance(int(P.get("rw", 1)), 1000)
-
-    def dive(self) -> None:
-        run, node, duals = self.run, self.root, self.certificate.duals
-        skip = self.run.details["nodes"]
-        while not run.closed:
-            certificate, solution = self.columns.converge(node, duals, self.width, True, False)
-            if solution is None:
-                return
-            self._round(solution)
-            duals = certificate.duals
-            loose = [(p, s) for p, s in solution.chosen if s < 1 - 1e-6 and len(p.members)]
-            if not loose or solution.confined:
-                return
-            pattern = loose[skip % min(4, len(loose))][0]
-            skip //= 4
-            knapsack = node.groups[node.group_of(pattern.kind, pattern.members)].knapsacks[0]
-            node = node.barring(np.arange(run.problem.families), [knapsack]).forcing(
-                pattern.members, knapsack
-            )
-
-    def integer_step(self, work: int) -> None:
-        run, certificate = self.run, self.certificate
-        most = int(work / P.get("per", 20000))
-        loss = certificate.bound - run.profit - 1
-        full = loss
-        while loss > (1 if loss == full else 1.3) * self._listed_loss and loss > 0.01:
-            listed = list_within(
-                self.columns.pricer, self.root, certificate, loss, most, work // run.problem.knapsacks // 4
-            )
-            run.clock.check()
-            if listed is not None:
-                t = run.clock.elapsed
-                bound = choose(run, self.root, certificate, listed, most // 10)
-                if P["dbg"]:
-                    print(
-                        "  listed",
-                        len(listed),
-                        "loss",
-                        loss,
-                        "gap",
-                        certificate.bound - run.profit,
-                        "bound",
-                        bound,
-                        "t",
-                        run.clock.elapsed - t,
-                    )
-                run.tighten(max(bound, certificate.bound - loss - 0.5e-6))
-                self._listed_loss = loss
-                return
-            loss *= 0.6
+    def _highest(self) -> float:
+        return -self._open[0][0] if self._open else -np.inf

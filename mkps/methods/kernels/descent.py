@@ -8,11 +8,24 @@ from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.curves import Curves
 from mkps.methods.kernels.jit import inner, kernel
 from mkps.methods.kernels.knapsack import HALT, WORK, Bench
-from mkps.methods.kernels.moves import KNAPSACK, NONE, Layout, describe, estimate, make_move, refresh
+from mkps.methods.kernels.moves import (
+    ENTERING,
+    KNAPSACK,
+    LEAVING,
+    NONE,
+    Layout,
+    describe,
+    estimate,
+    make_move,
+    refresh,
+)
 from mkps.methods.kernels.patterns import Memo
 
-SEED, BEST, CURRENT, ROUNDS, LAST_GAIN, TEMPERATURE = range(6)  # the cells of Walk.counters
+SEED, BEST, CURRENT, ROUNDS, LAST_GAIN = range(5)  # the cells of Walk.counters
 FREE, FROZEN = -2, -3  # Walk.tabu holds one of these, or the knapsack that the family may not go back to
+_CLOSING_PERCENT = 60  # of tabu moves simply close a family
+_LARGEST_SAMPLE = 0.3  # of the families, among which the other tabu moves choose
+_TOLERANCE = 0.05  # the mean loss that is accepted, as a share of the usual one
 
 
 class Walk(NamedTuple):
@@ -24,7 +37,7 @@ class Walk(NamedTuple):
     current_value: Ints
     best_home: Ints
     counters: Ints
-    tuning: Floats
+    usual_loss: Floats  # one number: how much worse a failed round has been, of late
 
 
 def make_walk(required: Flags, knapsacks: int) -> Walk:
@@ -39,8 +52,8 @@ def make_walk(required: Flags, knapsacks: int) -> Walk:
         current,
         values,
         best,
-        np.ones(6, np.int64),
-        np.zeros(4),
+        np.ones(5, np.int64),
+        np.zeros(1),
     )
 
 
@@ -60,8 +73,8 @@ def wander(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Walk,
         knapsack = _random(counters, knapsacks)
         for _ in range(0 if _any(walk.unsettled) else 1 + _random(counters, 3)):
             changes = _tabu_move(layout, walk, knapsack)
-            if changes and make_move(curves, memo, bench, layout, changes, changes < 0):
-                walk.tabu[layout.move[0, 1]], walk.tabu[layout.move[0, 2]] = knapsack, FROZEN
+            if changes and make_move(curves, memo, bench, layout, changes, np.False_):
+                walk.tabu[layout.move[0, LEAVING]], walk.tabu[layout.move[0, ENTERING]] = knapsack, FROZEN
                 walk.tabu[NONE] = FREE
                 for change in range(changes):
                     walk.unsettled[layout.move[change, KNAPSACK]] = True
@@ -95,7 +108,7 @@ def _improve(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Wal
                 gain = estimate(layout, other, NONE, leaving)
                 if gain > onward:
                     target, onward = other, gain
-        best_refill = 0.0 + layout.alone[leaving]
+        best_refill = layout.alone[leaving]
         walk.refill[leaving] = NONE
         for step in range(-1, families):
             entering = NONE if step < 0 else step + offset - (families if step + offset >= families else 0)
@@ -123,13 +136,13 @@ def _improve(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Wal
                         continue
                     goal, gain = source, estimate(layout, source, entering, leaving)
                 else:  # it moves on
-                    if target == NONE or target == source:
+                    if target in (NONE, source):
                         continue
                     goal, gain = target, there + onward
                 if here + gain < 1:
                     continue
                 changes = describe(layout, knapsack, leaving, entering, goal, refill)
-                if make_move(curves, memo, bench, layout, changes, changes > 0):
+                if make_move(curves, memo, bench, layout, changes, np.True_):
                     for change in range(changes):
                         walk.unsettled[layout.move[change, KNAPSACK]] = True
                     return True
@@ -146,10 +159,11 @@ def _tabu_move(layout: Layout, walk: Walk, knapsack: int) -> int:
     leaving = NONE if slot == count else layout.members[knapsack, slot]
     if walk.tabu[leaving] == FROZEN:
         return 0
-    best, best_entering, best_target = -1e299, NONE, NONE
-    if leaving != NONE and not walk.required[leaving] and _random(counters, 100) < walk.tuning[2]:
-        return describe(layout, knapsack, leaving, best_entering, best_target, best_entering)
-    for _ in range(1 + _random(counters, int(walk.tuning[1] * families) + 1)):
+    none = np.int64(NONE)  # Numba would compile a callee once more for a literal
+    best, best_entering, best_target = -1e299, none, none
+    if leaving != NONE and not walk.required[leaving] and _random(counters, 100) < _CLOSING_PERCENT:
+        return describe(layout, knapsack, leaving, none, none, none)
+    for _ in range(1 + _random(counters, int(_LARGEST_SAMPLE * families) + 1)):
         entering = _random(counters, families)
         source = layout.home[entering]
         if source == knapsack or walk.tabu[entering] != FREE or (source == NONE and walk.required[leaving]):
@@ -161,7 +175,7 @@ def _tabu_move(layout: Layout, walk: Walk, knapsack: int) -> int:
             best, best_entering, best_target = gain, entering, source if leaving != NONE else NONE
     if best_entering == NONE:
         return 0
-    return describe(layout, knapsack, leaving, best_entering, best_target, layout.home[NONE])
+    return describe(layout, knapsack, leaving, best_entering, best_target, none)
 
 
 @inner
@@ -172,8 +186,8 @@ def _end_round(layout: Layout, walk: Walk) -> None:
     counters[ROUNDS] += 1
     loss = counters[CURRENT] - profit
     if loss > 0:  # the tolerance follows the size of the usual loss, whatever the instance's scale
-        walk.tuning[3] += (loss - walk.tuning[3]) * max(0.01, 1 / counters[ROUNDS])
-    accepted = loss <= -walk.tuning[0] * walk.tuning[3] * np.log((1 + _random(counters, 1 << 20)) / (1 << 20))
+        walk.usual_loss[0] += (loss - walk.usual_loss[0]) * max(0.01, 1 / counters[ROUNDS])
+    accepted = loss <= -_TOLERANCE * walk.usual_loss[0] * np.log((1 + _random(counters, 1 << 20)) / (1 << 20))
     record = profit > counters[BEST]
     if record:
         counters[BEST], counters[LAST_GAIN] = profit, counters[ROUNDS]
@@ -192,7 +206,7 @@ def _end_round(layout: Layout, walk: Walk) -> None:
             layout.home[family] = before
             for knapsack in (now, before):
                 if knapsack != NONE:
-                    layout.count[knapsack] = NONE
+                    layout.count[knapsack] = NONE  # to be refreshed below
     for knapsack in range(len(layout.value)):
         if accepted:
             walk.current_value[knapsack] = layout.value[knapsack]

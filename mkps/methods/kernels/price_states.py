@@ -46,10 +46,11 @@ def sweep_states(
     """As ``search_sets``, but the patterns found come without their values."""
     sums, prices, rest, capacity = curves.sums[kind], short.prices, states.rest, curves.capacity[kind]
     limit, links = signals[WORK] + work, 0
-    before, within, spare, size = np.int64(0), np.int64(1), np.int64(2), np.int64(1)
+    # Typed, because Numba would compile a callee once more for each literal.
+    before, within, spare, size, nothing = np.int64(0), np.int64(1), np.int64(2), np.int64(1), np.int64(0)
     states.weight[before, 0], states.worth[before, 0], states.link[before, 0] = 0, 0.0, -1
     for place in range(listed):
-        family, nothing = short.families[place], size - size
+        family = short.families[place]
         first, stop = curves.start[family], curves.stop[kind, family]
         # An order that gains or loses more than the slack at the best price is certainly in, or out.
         weight, profit, slack = (
@@ -60,15 +61,15 @@ def sweep_states(
         for at in range(GRID):
             rest[at] = short.hope[0, place + 1, at]
         for position in range(first, stop):
-            size_of, gain_of = (
+            own_weight, own_profit = (
                 sums[position + 1, 0] - sums[position, 0],
                 sums[position + 1, 1] - sums[position, 1],
             )
-            if gain_of - price * size_of >= slack:
-                weight += size_of
-                profit += gain_of
-            elif gain_of - price * size_of > -slack:
-                _count_order(rest, prices, size_of, gain_of, 1.0)
+            if own_profit - price * own_weight >= slack:
+                weight += own_weight
+                profit += own_profit
+            elif own_profit - price * own_weight > -slack:
+                _count_order(rest, prices, own_weight, own_profit, 1.0)
         opened = _merge(
             states,
             before,
@@ -84,15 +85,15 @@ def sweep_states(
         )
         signals[WORK] += 2 * size + 20 * (stop - first)
         for position in range(first, stop):
-            size_of, gain_of = (
+            own_weight, own_profit = (
                 sums[position + 1, 0] - sums[position, 0],
                 sums[position + 1, 1] - sums[position, 1],
             )
-            if opened and abs(gain_of - price * size_of) < slack:
+            if opened and abs(own_profit - price * own_weight) < slack:
                 signals[WORK] += 3 * opened
                 if signals[WORK] > limit or signals[HALT] or 2 * opened > _MAX_STATES:
                     return 0, threshold, False
-                _count_order(rest, prices, size_of, gain_of, -1.0)
+                _count_order(rest, prices, own_weight, own_profit, -1.0)
                 opened = _merge(
                     states,
                     within,
@@ -100,8 +101,8 @@ def sweep_states(
                     within,
                     opened,
                     spare,
-                    size_of,
-                    float(gain_of),
+                    own_weight,
+                    float(own_profit),
                     capacity,
                     prices,
                     threshold,

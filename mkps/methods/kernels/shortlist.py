@@ -15,6 +15,9 @@ from mkps.methods.kernels.jit import inner, kernel
 
 BARRED, FREE, FORCED = 0, 1, 2  # a family's status in a knapsack
 MAX_QUOTA = 16
+# At a high price the terms of the capacity and of the setups cancel, and leave their rounding errors. So the
+# price of the capacity is raised by this share for each term.
+EPSILON = 2.3e-16
 # Half of the grid lies around the price that gives the best bound, and half among the orders' ratios.
 _AROUND = (0.0, 0.6, 0.8, 0.9, 0.95, 0.975, 0.99, 0.997, 1.0, 1.003, 1.01, 1.025, 1.05, 1.1, 1.25, 2.0)
 
@@ -65,9 +68,10 @@ def draw_up(
     falling = falling_base = price = best_price = entry = falling_size = rising_size = 0.0
     bound = np.inf
     for _ in range(30):
-        base, slope, size, least = _tangent(curves, short, kind, duals, forced, count, quota, at_most, price)
-        if base + slope * price < bound:
-            bound, best_price, entry = base + slope * price, price, least
+        here, slope, size, least = _tangent(curves, short, kind, duals, forced, count, quota, at_most, price)
+        base = here - slope * price
+        if here < bound:
+            bound, best_price, entry = here, price, least
         if slope < 0:
             falling, falling_base, falling_size = slope, base, size
         else:
@@ -77,7 +81,9 @@ def draw_up(
         price = max(
             0.0 if bracketed else 1.5 * price + 1e-9, (falling_base - rising_base) / (rising - falling)
         )
-        if bracketed and bound - (rising_base + rising * price) <= 1e-7 * abs(bound):
+        if bracketed and bound - (rising_base + rising * price) <= 1e-4 * (bound - threshold) + 1e-13 * abs(
+            bound
+        ):
             break
     size = (
         rising_size if falling == 0 else (rising * falling_size - falling * rising_size) / (rising - falling)
@@ -101,35 +107,34 @@ def _tangent(
     curves: Curves, short: Shortlist, kind: int, duals: Floats, forced: int, count: int, quota: int,
     at_most: bool, price: float,
 ) -> tuple[float, float, float, float]:  # fmt: skip
-    """The relaxation at this price: its worth, the room it leaves, its free families, and the gain to get in."""
-    earned, left, paid, size, ranked = 0, curves.capacity[kind], 0.0, 0, 0
+    """The relaxation at this price: its bound, the room it leaves, its free families, and the gain to get in."""
     top, gains = short.spare, short.key  # the families with the highest gains, as many as the quota
+    bound = price * curves.capacity[kind] * (1 + EPSILON * (count + 8))
+    room, free_gain, free_weight, size, ranked = curves.capacity[kind], 0.0, 0, 0, 0
     for place in range(count):
         family = short.families[place]
         weight, profit = take_at(curves, kind, family, price)
         gain = gains[family] = profit - price * weight - duals[family]
-        if place < forced or gain > 0:
-            earned += profit
-            left -= weight
-            paid += duals[family]
-            size += place >= forced
-        if place >= forced:
-            at = ranked
-            while at and gains[top[at - 1]] < gain:
-                top[at] = top[at - 1]
-                at -= 1
-            top[at] = family
-            ranked = min(ranked + 1, quota)
+        if place < forced:
+            bound += gain
+            room -= weight
+            continue
+        if gain > 0:
+            free_gain += gain
+            free_weight += weight
+            size += 1
+        at = ranked
+        while at and gains[top[at - 1]] < gain:
+            top[at] = top[at - 1]
+            at -= 1
+        top[at] = family
+        ranked = min(ranked + 1, quota)
     if size <= quota if at_most else size >= quota:
-        return earned - paid, float(left), float(size), 0.0
-    earned, left, paid = 0, curves.capacity[kind], 0.0
-    for place in range(forced + quota):
-        family = short.families[place] if place < forced else top[place - forced]
-        weight, profit = take_at(curves, kind, family, price)
-        earned += profit
-        left -= weight
-        paid += duals[family]
-    return earned - paid, float(left), float(quota), gains[top[quota - 1]] if quota else 1e300
+        return bound + free_gain, float(room - free_weight), float(size), 0.0
+    for family in top[:quota]:
+        bound += gains[family]
+        room -= take_at(curves, kind, family, price)[0]
+    return bound, float(room), float(quota), gains[top[quota - 1]] if quota else 1e300
 
 
 @kernel
@@ -146,8 +151,7 @@ def tabulate(
         else:
             prices[at] = ratios[far]
             far += 2
-        # At a high price the terms of the capacity and of the setups cancel, and leave their rounding errors.
-        rounding = 2.3e-16 * (listed + 8) * prices[at] * curves.capacity[kind]
+        rounding = EPSILON * (listed + 8) * prices[at] * curves.capacity[kind]
         for left in range(quota + 1):
             hope[left, listed, at] = rounding if at_most or left == 0 else -1e300
     ratio, sums = curves.ratio[kind], curves.sums[kind]

@@ -1,0 +1,41 @@
+"""What the solver benchmarks share: their instances, fresh processes, and Markdown tables."""
+
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+from mkps import Instance, generate
+from mkps.worker import Worker
+
+Answer = TypeVar("Answer")
+
+
+class Shape(NamedTuple):
+    kind: str
+    knapsacks: int
+    families: int
+    orders: tuple[int, int]
+    profits: str | None = None
+
+    def instance(self, seed: int = 1) -> Instance:
+        return generate(
+            self.knapsacks, self.families, self.orders, kind=self.kind, profits=self.profits, seed=seed
+        )
+
+    def __str__(self) -> str:
+        kind = f"{self.kind} ({self.profits})" if self.profits else self.kind
+        return f"{kind} {self.knapsacks} × {self.families} × {self.orders[0]}–{self.orders[1]}"
+
+
+def in_own_process(function: Callable[..., Answer], *args: Any, timeout: float | None = None) -> Answer:
+    worker = Worker()
+    try:
+        return worker.call(function, *args, timeout=timeout)
+    finally:
+        worker.close()
+
+
+def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    print("| " + " | ".join(header) + " |\n|" + "---|" * len(header))
+    for row in rows:
+        print("| " + " | ".join(map(str, row)) + " |", flush=True)
+    print()

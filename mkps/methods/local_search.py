@@ -1,0 +1,69 @@
+"""Finding good plans by local search over the assignment of families."""
+
+from collections.abc import Sequence
+
+from mkps.amounts import Ints
+from mkps.methods.kernels.descent import BEST, CURRENT, LAST_GAIN, ROUNDS, make_walk, wander
+from mkps.methods.kernels.moves import make_layout
+from mkps.methods.run import Run
+
+_WORK_BETWEEN_REPORTS = 5_000_000
+# Below this share of the profit lost to whole orders, it pays to compare patterns with divisible ones first.
+_NEGLIGIBLE_LOSS = 5e-4
+
+
+class LocalSearch:
+    """A walk that can be resumed. It offers each new best plan to the run."""
+
+    def __init__(self, run: Run, family_limits: Sequence[int] | None = None) -> None:
+        self.run, problem = run, run.problem
+        rent = problem.price_grid * problem.curves.capacity[:, None]
+        self._layout = make_layout(problem.kind_of, problem.worthwhile, problem.gains, rent)
+        self._walk = make_walk(problem.required, problem.knapsacks)
+        if family_limits is not None:
+            self._layout.limit[:] = family_limits
+
+    @property
+    def best_home(self) -> Ints:
+        return self._walk.best_home[:-1].copy()
+
+    @property
+    def best_value(self) -> int:
+        return int(self._walk.counters[BEST])
+
+    def start_from(self, home: Ints, *, exact: bool) -> None:
+        """Begin a walk that values patterns by the exact knapsack, or else with divisible orders."""
+        walk, value = self._walk, self.run.packer.value if exact else self.run.packer.estimate
+        self._layout.exact[0] = exact
+        walk.current_home[:-1] = walk.best_home[:-1] = home
+        walk.current_value[:] = [value(*pattern) for pattern in self.run.problem.patterns_in(home)]
+        walk.counters[[BEST, CURRENT]] = walk.current_value.sum()
+        walk.counters[LAST_GAIN] = walk.counters[ROUNDS]
+        walk.unsettled[:] = True
+
+    def first_descent(self) -> None:
+        """A short search from the run's plan, with divisible orders."""
+        self.start_from(self.run.plan.home, exact=False)
+        self.advance(_WORK_BETWEEN_REPORTS, patience=30)
+        self.run.offer_setups(self.best_home)
+
+    def advance(self, work: int, patience: int) -> None:
+        """Search until the work is spent, or ``patience`` rounds have brought no better plan."""
+        run, packer, counters = self.run, self.run.packer, self._walk.counters
+        limit, offered = run.clock.work + work, run.profit
+        while not run.closed and (left := limit - run.clock.work) > 0:
+            chunk = min(left, _WORK_BETWEEN_REPORTS, 3_000 * patience)
+            wander(packer.curves, packer.memo, packer.bench, self._layout, self._walk, chunk)
+            if self.best_value > offered:
+                offered = self.best_value
+                run.offer_setups(self.best_home)
+            run.clock.check()
+            if counters[ROUNDS] - counters[LAST_GAIN] >= patience:
+                return
+
+
+def whole_orders_matter(run: Run) -> bool:
+    """Whether the run's plan would earn noticeably more if its orders were divisible."""
+    divisible = run.packer.divide(run.plan.home).value
+    few_orders = len(run.plan) < 30 * run.problem.knapsacks
+    return few_orders or divisible - run.profit > _NEGLIGIBLE_LOSS * abs(divisible)

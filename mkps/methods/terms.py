@@ -1,0 +1,50 @@
+"""What the rules leave to decide."""
+
+import numpy as np
+
+from mkps.instance import Instance
+
+
+class Terms:
+    """The instance's numbers, in its own units, with the rules folded in.
+
+    An accepted order becomes part of its family's setup, and makes the family ``required``. A pinned family
+    without one is ``needy``: it must still be given some order, so the lightest one's weight is reserved.
+    ``accepted`` marks the orders that are in the plan whenever their family runs.
+    """
+
+    def __init__(self, instance: Instance, fold_single_orders: bool = False) -> None:
+        units, family_of = instance.units, instance.family_of
+        self.allowed = units.family_allowed.copy()  # [family, knapsack]
+        self.required = np.zeros(len(instance.families), bool)
+        self.accepted = np.zeros(len(instance.orders), bool)
+        rejected = np.zeros_like(self.accepted)
+        for rule in instance.rules:
+            family = instance.family_index(rule.family)
+            self.required[family] |= rule.kind in ("pin", "accept")
+            if rule.order is not None:
+                marks = self.accepted if rule.kind == "accept" else rejected
+                marks[instance.order_index(rule.family, rule.order)] = True
+            else:
+                named = np.arange(len(instance.knapsacks)) == instance.knapsack_index(str(rule.knapsack))
+                self.allowed[family] &= named if rule.kind == "pin" else ~named
+
+        if fold_single_orders:  # such a family runs exactly when its order does
+            alone = np.bincount(family_of[~rejected | self.accepted], minlength=len(self.required)) == 1
+            self.accepted |= alone[family_of] & ~rejected
+
+        self.setup_weight, self.setup_cost = units.setup_weight.copy(), units.setup_cost.copy()
+        self.needy = self.required.copy()
+        orders, owners = np.flatnonzero(self.accepted), family_of[self.accepted]
+        np.add.at(self.setup_weight, owners, units.weight[orders])
+        np.subtract.at(self.setup_cost, owners, units.profit[orders])
+        np.logical_and.at(self.allowed, owners, units.order_allowed[orders] & ~rejected[orders, None])
+        self.needy[owners] = False
+        self.optional = units.order_allowed & ~(self.accepted | rejected)[:, None]  # [order, knapsack]
+
+        self.reserve = np.zeros_like(self.setup_cost)
+        for family in np.flatnonzero(self.needy):
+            own = instance.orders_of(family)
+            weights = np.where(self.optional[own], units.weight[own][:, None], units.capacity + 1)
+            self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)
+        self.allowed &= self.setup_weight[:, None] + self.reserve <= units.capacity

@@ -1,0 +1,163 @@
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+from mkps import Rule, generate, solve
+from mkps.errors import RuleConflict
+from mkps.methods.clock import Clock
+from mkps.methods.exact import integer, schedule
+from mkps.methods.exact.branching import Group
+from mkps.methods.exact.heuristics import Rounder
+from mkps.methods.exact.pricing import Pricer, Query
+from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
+from mkps.methods.packing import Packer
+from mkps.methods.problem import Problem
+from tests.oracle import brute_force, shop, small_instance
+
+KINDS = [
+    ("plant", "family"),
+    ("plant", "strong"),
+    ("twins", "weak"),
+    ("tight", "paper"),
+    ("plant", "uncorrelated"),
+]
+
+
+@pytest.fixture
+def no_local_search(monkeypatch):
+    """The local search finds most optima by itself, which would hide a bound that cuts them off."""
+    monkeypatch.setattr("mkps.methods.local_search.LocalSearch.advance", lambda *_, **__: None)
+
+
+def medium(kind, profits, seed, families=14):
+    instance, rng = generate(3, families, (1, 4), kind=kind, profits=profits, seed=seed), random.Random(seed)
+    order = rng.randrange(len(instance.orders))
+    rules = [
+        Rule("pin", rng.choice(instance.families), knapsack="K2"),
+        Rule(
+            rng.choice(["accept", "reject"]),
+            instance.families[instance.family_of[order]],
+            order=instance.orders[order],
+        ),
+    ]
+    return instance.replace(rules=rules if seed % 2 else [])
+
+
+@pytest.mark.parametrize(("kind", "profits"), KINDS)
+def test_medium_instances_agree_with_mip(kind, profits):
+    for seed in range(3):
+        instance, seen = medium(kind, profits, seed, families=10), []
+        result, reference = solve(instance, on_progress=seen.append), solve(instance, "mip")
+        assert (result.status, reference.status, result.objective) == (
+            "optimal",
+            "optimal",
+            reference.objective,
+        )
+        assert min(moment.upper_bound for moment in seen) == reference.objective
+
+
+@pytest.mark.usefixtures("no_local_search")
+def test_the_tree_alone_agrees_with_brute_force():
+    for seed in range(5000, 5600):
+        instance = small_instance(seed, rules=seed % 2, most_families=7)
+        if (best := brute_force(instance)) is not None:
+            result = solve(instance)
+            assert result.plan.profit_units == best == result.bound_units, seed
+
+
+@pytest.mark.parametrize("ending", ["tree", "integer step", "pooled bound"])
+def test_each_way_to_end_the_proof_gives_the_same_optimum(ending, monkeypatch, request):
+    kinds = [("twins", "weak"), ("twins", "family")] if ending == "pooled bound" else KINDS
+    instances = [medium(*kind, seed) for kind in kinds for seed in range(10, 20)]
+    expected = {}
+    for instance in instances:
+        try:
+            expected[instance] = solve(instance).objective
+        except RuleConflict:
+            continue
+    request.getfixturevalue("no_local_search")
+    monkeypatch.setattr(Rounder, "dive", lambda *_: None)
+    monkeypatch.setattr(integer, "_FIRST_WORK", 0 if ending == "integer step" else math.inf)
+    if ending != "pooled bound":
+        monkeypatch.setattr(schedule, "pooled_run", lambda run: None)
+    if ending != "tree":
+        explore = schedule.Tree.explore
+        monkeypatch.setattr(schedule.Tree, "explore", lambda tree, work: work > 10**8 and explore(tree, work))
+    results = [solve(instance) for instance in expected]
+    assert [(result.objective, result.upper_bound) for result in results] == [
+        (best, best) for best in expected.values()
+    ]
+    assert sum(ending in dict(result.phases) for result in results) > 3
+
+
+@pytest.mark.usefixtures("no_local_search")
+def test_identical_families_and_lines_lose_no_plan():
+    for seed in range(60):
+        rng = random.Random(seed)
+        kinds = [
+            (
+                rng.randint(0, 3),
+                rng.randint(0, 5),
+                [(rng.randint(2, 9), rng.randint(5, 30)) for _ in range(rng.randint(1, 2))],
+            )
+            for _ in range(3)
+        ]
+        instance = shop([rng.randint(8, 20)] * 2, {f"F{i}": kinds[i % 3] for i in range(8)})
+        assert solve(instance).bound_units == brute_force(instance), seed
+
+
+@pytest.mark.parametrize("factor", [1e-6, 0.01, 1e8])
+def test_a_proof_holds_to_the_last_unit_at_any_scale(factor):
+    plain = generate(3, 10, (2, 5), kind="plant", seed=2)
+    tie_breaker = 1 if factor > 1 else 0  # on every order, so that no common divisor shrinks the numbers
+    scaled = plain.replace(profit=plain.profit * factor + tie_breaker, setup_cost=plain.setup_cost * factor)
+    result = solve(scaled)
+    assert result.status == "optimal"
+    assert result.objective == pytest.approx(
+        solve(plain).objective * factor + tie_breaker * len(result.plan), rel=1e-15
+    )
+
+
+def test_a_finished_solve_repeats_exactly():
+    instance = generate(8, 50, (1, 5), kind="plant", profits="weak", seed=1)
+    first, second = solve(instance), solve(instance, time_limit=600)
+    assert first.details["nodes"] == second.details["nodes"] > 1
+    assert first.plan == second.plan
+
+
+@pytest.mark.parametrize(("kind", "profits"), KINDS)
+def test_both_pricing_kernels_and_the_listing_agree_with_enumeration(kind, profits):
+    for seed in range(4):
+        rng = np.random.RandomState(seed)
+        problem = Problem(generate(3, 16, (1, 4), kind=kind, profits=profits, seed=seed), whole_orders=True)
+        packer = Packer(problem, Clock(math.inf).signals)
+        status = np.full(16, FREE, np.int8)
+        status[0], status[1] = BARRED, FORCED if seed % 2 else BARRED
+        duals = np.maximum(problem.takes(0, problem.price_grid[0, 8:9])[1][:, 0], 0) * rng.uniform(
+            0.5, 1.2, 16
+        )
+        sets = (
+            np.array([1] * (seed % 2) + [*free], np.int64)
+            for size in range(15)
+            for free in itertools.combinations(range(2, 16), size)
+        )
+        worth = {tuple(members): packer.value(0, members) - duals[members].sum() for members in sets}
+        group, ranked = Group(0, np.array([0]), status, bool(seed % 2)), sorted(worth.values(), reverse=True)
+
+        pricer = Pricer(Packer(problem, Clock(math.inf).signals))
+        for kernel in (pricer.search_sets, pricer.sweep_states):
+            query = Query(group, duals, ranked[30] - 1, 1e-7)
+            assert kernel(query, 10**10)
+            assert query.upper == pytest.approx(ranked[0], abs=1e-5)
+            assert worth[tuple(query.patterns[-1].members)] == pytest.approx(ranked[0])
+        listing = Query(group, duals, ranked[30] - 1e-4)
+        assert pricer.search_sets(listing, 10**10)
+        assert sorted(tuple(p.members) for p in listing.patterns) == sorted(
+            s for s in worth if worth[s] > ranked[30] - 1e-4
+        )
+        starved = Query(group, duals, ranked[30] - 1, 1e-7)
+        pricer.search_sets(starved, 1)
+        assert starved.upper >= ranked[0] - 1e-6

@@ -1,0 +1,78 @@
+import numpy as np
+import pytest
+
+from mkps import generate, read, solve
+from mkps.errors import RuleConflict
+from mkps.resources import SAMPLES
+from mkps.solve import available_solvers
+from tests.oracle import shop, small_instance
+
+
+@pytest.mark.parametrize("method", ["hm", "ehm"])
+@pytest.mark.parametrize("kind", ["paper", "plant", "tight"])
+def test_both_formulations_take_the_same_steps(method, kind):
+    for seed in range(6):
+        instance = generate(3, 6, (4, 9), kind=kind, seed=seed)
+        compact, paper = (solve(instance, method, formulation=name) for name in ("compact", "paper"))
+        for step in ("relaxation", "lp_value", "family_limits"):
+            assert compact.details.get(step) == pytest.approx(paper.details.get(step), abs=1e-3), (seed, step)
+        assert compact.objective == paper.objective
+
+
+def test_both_formulations_have_the_same_relaxation_with_rules_and_edge_cases():
+    for seed in range(150):
+        instance = small_instance(seed, rules=True)
+        try:
+            compact, paper = (solve(instance, "hm", formulation=name) for name in ("compact", "paper"))
+        except RuleConflict:
+            continue
+        if instance.units.capacity.max() < 10**6:
+            assert compact.details["relaxation"] == pytest.approx(
+                paper.details["relaxation"], rel=1e-6, abs=1e-4
+            ), seed
+
+
+@pytest.mark.parametrize("formulation", ["compact", "paper"])
+def test_hm_keeps_the_relaxations_setups_and_repairs_a_losing_family(formulation):
+    # RP takes 9.9 of the big order's 10, for 99 - 4. Whole, that order does not fit.
+    instance = shop([11.9], {"Small": (1, 0, [(1, 9)]), "Big": (2, 4, [(10, 100), (9, 3)])})
+    result = solve(instance, "hm", formulation=formulation)
+    assert result.details["relaxation"] == pytest.approx(95)
+    assert (result.details["relaxed_setups"], result.details["residual_capacities"]) == ([["Big"]], [9.9])
+    assert (result.details["packed_profit"], result.details["dropped_families"]) == (-1, ["Big"])
+    assert (result.objective, result.upper_bound, solve(instance).objective) == (
+        0,
+        95,
+        9,
+    )
+
+
+def test_ehms_limits_come_from_the_lp_and_its_bound_survives_them():
+    cut_off = 0
+    generated = [
+        generate(2, 6, (1, 2), kind="plant", profits="uncorrelated", seed=seed) for seed in range(20)
+    ]
+    for instance in [*generated, read(SAMPLES / "limits-cut.json")]:
+        result, best = solve(instance, "ehm"), solve(instance).objective
+        limits = result.details["family_limits"]
+        assert limits == [len(setups) for setups in result.details["lp_setups"]]
+        assert all(np.count_nonzero(result.plan.home == t) <= limit for t, limit in enumerate(limits))
+        assert best <= result.upper_bound <= result.details["lp_value"] + 0.02
+        cut_off += result.details["relaxation"] < best
+    assert cut_off
+
+
+@pytest.mark.parametrize("solver", available_solvers()[1:])
+@pytest.mark.parametrize(
+    ("method", "formulation"), [("hm", "compact"), ("ehm", "compact"), ("ehm", "paper"), ("mip", "paper")]
+)
+def test_other_solvers_agree_with_highs(solver, method, formulation):
+    instance = generate(2, 5, (3, 6), kind="plant", seed=4)
+    theirs, ours = (
+        solve(instance, method, solver=name, formulation=formulation) for name in (solver, "highs")
+    )
+    assert (theirs.objective, theirs.upper_bound, theirs.stopped_by) == (
+        ours.objective,
+        ours.upper_bound,
+        "finished",
+    )
