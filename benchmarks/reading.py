@@ -6,14 +6,13 @@ processor seconds, child processes included, so that other work on the machine d
 
 import argparse
 import csv
+import itertools
 import json
 import os
 import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
-
-import numpy as np
 
 import mkps
 from benchmarks import reading  # by a name that a worker can import
@@ -37,8 +36,8 @@ def long_csv(path: Path, rows: int, erp: bool = False) -> None:
         writer = csv.writer(file, delimiter=";" if erp else ",")
         header = ["order", "family", "knapsack", "weight", "profit", "setup_weight", "setup_cost", "capacity"]
         writer.writerows([["Open orders"]] * erp + [header + ["customer"] * erp])
-        for j, t in np.ndindex(profit.shape):
-            i = instance.family_of[j]
+        for j, t in itertools.product(range(len(weight)), range(len(capacity))):
+            i = int(instance.family_of[j])
             names = [instance.orders[j], instance.families[i], instance.knapsacks[t]]
             values = [
                 size(weight[j]),

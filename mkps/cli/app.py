@@ -29,4 +29,7 @@ def run(args: argparse.Namespace) -> int:
         raise InputError(
             f"The dashboard cannot listen on {args.address}: {error.strerror or error}."
         ) from None
+    except SystemExit as end:
+        if end.code:  # Streamlit has said why
+            raise InputError("The dashboard did not start. Is the port in use? Try another --port.") from None
     return 0

@@ -2,10 +2,10 @@
 
 import argparse
 
+from mkps.charts.numbers import counted
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, table_text
 from mkps.errors import InputError
-from mkps.io.findings import counted
 from mkps.io.result_json import result_to_json
 from mkps.result import Result
 from mkps.settings import METHODS

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from mkps.charts.numbers import counted
 from mkps.errors import InputError
 from mkps.instance import Instance
 
@@ -201,10 +202,6 @@ def refusal(finding: Finding) -> ReadError:
 
 def _position(finding: Finding) -> tuple[str, str, int]:
     return finding.file or "", finding.sheet or "", finding.row or 0
-
-
-def counted(count: int, one: str, many: str | None = None) -> str:
-    return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def shorten(text: str, most: int = 60) -> str:

@@ -227,6 +227,7 @@ def test_thousands_of_errors_are_counted_and_not_all_listed():
         ([LONG.replace("A2,Rails,Saw", "A2,Rails,")], "row 4, column knapsack: The knapsack is missing"),
         ([LONG, KNAPSACKS.replace("12", "11")], "12 here, but 11 in file2.csv, row 2"),
         ([ORDERS, FAMILIES.replace("100", "-"), KNAPSACKS], "could mean no cost or not allowed"),
+        ([ORDERS, FAMILIES, "Line,Shifts,Hours per shift\nSaw,2,6"], "not the whole capacity"),
         ([FAMILIES, KNAPSACKS], "no table of orders"),
         ([LONG, "rule,family,knapsack\npin,Rails,Drill\n"], '"Drill" is no knapsack'),
     ],

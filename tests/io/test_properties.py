@@ -4,6 +4,7 @@ import contextlib
 import csv
 import io
 import random
+import zipfile
 
 import numpy as np
 import pytest
@@ -276,6 +277,20 @@ def test_damaged_files_raise_nothing_but_input_errors(seed, rounds=250):
         with contextlib.suppress(InputError):
             read += bool(reading(damaged(SEEDS[seed], rng), **options))
     assert 0 < read < rounds  # the damage reaches every step of the reading, and is noticed
+
+
+def test_damaged_workbooks_raise_nothing_but_input_errors(rounds=10):
+    rng, read = random.Random(1), 0
+    source = zipfile.ZipFile(io.BytesIO(instance_bytes(RULED, "xlsx")))
+    parts = {name: source.read(name) for name in source.namelist()}
+    for _ in range(rounds):
+        victim, data = rng.choice(sorted(parts)), io.BytesIO()
+        with zipfile.ZipFile(data, "w") as target:
+            for name, content in parts.items():
+                target.writestr(name, damaged(content, rng) if name == victim else content)
+        with contextlib.suppress(InputError):
+            read += bool(reading(data.getvalue()))
+    assert 0 < read < rounds
 
 
 @pytest.mark.parametrize("kind", ["csv", "json"])

@@ -77,6 +77,7 @@ def test_each_kind_of_workbook_is_read_and_its_notes_are_skipped(write):
     found = reading(write(SHEETS))
     assert found.instance == SHOP
     assert [finding.sheet for finding in found.skipped] == ["Notes"]
+    assert ("or holds an error" in said(found.notices)) == (write is xls)
 
 
 def test_time_cells_dates_merged_cells_and_float_noise_are_understood():
@@ -130,6 +131,14 @@ def test_an_error_cell_and_an_uncalculated_formula_are_not_taken_for_empty():
     ]
     assert '"#DIV/0!" is not a number' in str(error)
     assert "no stored result" in str(error)
+
+
+def test_an_error_cell_in_an_opendocument_sheet_is_refused():
+    error = b'office:value-type="string" office:string-value=""><text:p>#DIV/0!'
+    workbook = rewritten(
+        ods({"S": cells(LONG.replace("950", "oops"))}), b'office:value-type="string"><text:p>oops', error
+    )
+    assert refused(workbook).problems[0][3:5] == (6, "profit")
 
 
 def test_two_sheets_of_orders_are_asked_about():

@@ -4,8 +4,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mkps.charts.numbers import counted
 from mkps.io.contents.values import GIVEN
-from mkps.io.findings import Finding, ReadOptions, counted, listed, refusal
+from mkps.io.findings import Finding, ReadOptions, listed, refusal
 from mkps.io.grids.grid import typed_grid
 from mkps.io.names import Names
 from mkps.io.structure.headings import Heading

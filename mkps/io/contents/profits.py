@@ -36,6 +36,10 @@ def _fill(profit: Floats, rows: Rows, of_row: Ints, knapsacks: Names, log: Log) 
         empty = usable & np.isnan(column.values)
         if column.knapsack:
             profit[orders, knapsacks.add(column.knapsack)] = values
+            message = "The cell is empty or holds an error such as #N/A, so the order cannot go there."
+            table.remark(
+                log, empty & table.grid.errors_look_empty, column, message, "Check it, or save as .xlsx."
+            )
         elif not table.one("knapsack"):
             mend = "Fill it in, or write n/a if the order can go nowhere."
             table.refuse(log, empty & (len(columns) == 1), column, "The profit is missing.", mend)

@@ -28,6 +28,7 @@ class Grid:
     lengths: Ints | None = None  # how many cells each line of a text file has
     decimal_point: bool = False  # whether 1.234 is a fraction when nothing else in the file tells
     hidden: bool = False
+    errors_look_empty: bool = False  # as #DIV/0! does in an .xls file
     numbered: bool = True  # whether the user can find a row by its number
 
     @cached_property
@@ -76,7 +77,7 @@ def pack(file: str, rows: Iterable[Sequence[str]]) -> tuple[Texts, Ints]:
             raise over_limit(file, "too wide", f"{MAX_COLUMNS:,} columns")
         if min(sizes) < longest:
             chunk = [[*row, *[""] * (longest - len(row))] for row in chunk]
-        cells = np.strings.strip(np.array(chunk, dtype=TEXT))
+        cells = trimmed(list(itertools.chain.from_iterable(chunk))).reshape(len(chunk), longest)
         if longest and not (cells[:, -1] != "").any():
             cells = cells[:, : np.flatnonzero((cells != "").any(axis=0)).max(initial=-1) + 1].copy()
         chunks.append(cells)
@@ -84,11 +85,15 @@ def pack(file: str, rows: Iterable[Sequence[str]]) -> tuple[Texts, Ints]:
         width = max(width, cells.shape[1])
         if len(lengths) * width > MAX_CELLS:
             raise over_limit(file, "too large", f"{MAX_CELLS:,} cells")
-    whole = np.zeros((len(lengths), width), TEXT)
+    whole = np.zeros((len(lengths), width), TEXT, order="F")  # it is read column by column
     while chunks:
         start, cells = (len(chunks) - 1) * _CHUNK_ROWS, chunks.pop()
         whole[start : start + len(cells), : cells.shape[1]] = cells
     return whole, np.array(lengths, np.int64)
+
+
+def trimmed(cells: list[str]) -> Texts:
+    return np.array(list(map(str.strip, cells)), TEXT)  # np.fromiter corrupts memory with this dtype
 
 
 def typed_grid(file: str, sheet: str | None, rows: Sequence[Sequence[str | float]]) -> Grid:

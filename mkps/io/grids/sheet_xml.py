@@ -1,9 +1,10 @@
-"""What calamine does not tell about an .xlsx file.
+"""What calamine does not tell about an .xlsx or .ods file.
 
 It gives an error such as #DIV/0!, and a formula that was never calculated, as an empty cell. An empty profit
 means "cannot go there", so that would be a silent misread.
 """
 
+import io
 import posixpath
 import re
 import zipfile
@@ -12,6 +13,7 @@ from typing import IO, NamedTuple
 from xml.etree import ElementTree
 
 UNCALCULATED = "#UNCALCULATED"
+_EMPTY_VALUE = b' office:string-value=""'
 _ERROR = re.compile(rb' t="e"[^<>]{0,200}>(?:<f[^<]{0,9000}(?:</f>)?)?<v>([^<]{1,20})')
 _NO_VALUE = re.compile(rb"(?:</f>|<f [^<>]{0,200}/>)(?:<v ?/>|<v></v>)?</c>")
 _CELL = re.compile(rb'<c [^<>]*?r="([A-Z]{1,3})(\d{1,7})"[^<>]*>')
@@ -39,11 +41,26 @@ def find_flaws(archive: zipfile.ZipFile) -> dict[str, Flaws]:
     return flaws
 
 
+def with_errors_shown(archive: zipfile.ZipFile) -> bytes | None:
+    """A copy of an .ods file without the empty values that hide its error cells' text; None if it has none."""
+    if "content.xml" not in archive.namelist() or _EMPTY_VALUE not in (
+        content := archive.read("content.xml")
+    ):
+        return None
+    copy = io.BytesIO()
+    with zipfile.ZipFile(copy, "w") as target:
+        for name in {"mimetype", "META-INF/manifest.xml"}.intersection(archive.namelist()):
+            target.writestr(name, archive.read(name))
+        target.writestr("content.xml", content.replace(_EMPTY_VALUE, b""))
+    return copy.getvalue()
+
+
 def _flaws(xml: IO[bytes]) -> Flaws:
     unusable, hidden_rows = {}, False
     for block in _whole_rows(xml):
         hidden_rows = hidden_rows or (b' hidden="' in block and bool(_HIDDEN_ROW.search(block)))
-        found = [(error.start(), error[1].decode(errors="replace")) for error in _ERROR.finditer(block)]
+        errors = _ERROR.finditer(block) if b'"e"' in block else ()
+        found = [(error.start(), error[1].decode(errors="replace")) for error in errors]
         if b"<f" in block:
             found += [(formula.start(), UNCALCULATED) for formula in _NO_VALUE.finditer(block)]
         for position, text in found:

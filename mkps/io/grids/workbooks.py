@@ -12,15 +12,15 @@ import os
 import re
 import sys
 import zipfile
-from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from mkps.amounts import Floats
 from mkps.errors import SolverError
 from mkps.io.findings import Finding, Log, ReadError, refusal
 from mkps.io.grids import sheet_xml
-from mkps.io.grids.grid import Grid, number_text, pack
+from mkps.io.grids.grid import TEXT, Grid, number_text, trimmed
 from mkps.io.sources import MAX_TABLES, MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, over_limit
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
@@ -33,21 +33,51 @@ def is_workbook(data: bytes) -> bool:
     return data.startswith((_ZIP, _OLD_EXCEL))
 
 
+class _Sheet(NamedTuple):
+    """What the child hands back. A column as one text is far quicker to send than its cells."""
+
+    name: str
+    hidden: bool
+    columns: list[str]  # cells joined with NUL
+    numbers: Floats
+    merged: list[tuple[tuple[int, int], tuple[int, int]]]
+    flaws: sheet_xml.Flaws
+
+
 def read_workbook(file: str, data: bytes, log: Log) -> list[Grid]:
     from mkps.worker import Worker
 
     with contextlib.closing(Worker()) as worker:
         try:
-            grids, notices = worker.call(_read_confined, file, data, timeout=_MOST_SECONDS)
+            sheets = worker.call(_read_confined, file, data, timeout=_MOST_SECONDS)
         except SolverError:
             message = "The workbook is damaged, or spreads over too many cells to open."
             raise refusal(Finding(message, file, mend=_FAR_AWAY)) from None
-    for notice in notices:
-        log.notice(notice)
-    return grids
+    for sheet in sheets:
+        if sheet.flaws.hidden_rows:
+            message = "Rows that are hidden or filtered out were read too."
+            log.notice(Finding(message, file, sheet.name, mend="Delete those that should not count."))
+    binary = data.startswith(_OLD_EXCEL) or b"xl/workbook.bin" in data
+    return [_grid(file, sheet, binary) for sheet in sheets]
 
 
-def _read_confined(file: str, data: bytes) -> tuple[list[Grid], list[Finding]]:
+def _grid(file: str, sheet: _Sheet, binary: bool) -> Grid:
+    numbers, (height, width) = sheet.numbers, sheet.numbers.shape
+    cells = np.zeros((height, width), TEXT, order="F")
+    for position, column in enumerate(sheet.columns, width - len(sheet.columns)):
+        cells[:, position] = trimmed(column.split("\0"))
+    for (row, position), text in sheet.flaws.unusable.items():
+        if row < height and position < width:
+            cells[row, position] = text
+    for (top, first), (bottom, last) in sheet.merged:
+        if top < height and first < width:
+            # Text merged across columns is a title or a heading, and is not repeated.
+            area = np.s_[top : bottom + 1, first : (first if np.isnan(numbers[top, first]) else last) + 1]
+            cells[area], numbers[area] = cells[top, first], numbers[top, first]
+    return Grid(file, sheet.name, cells, numbers, hidden=sheet.hidden, errors_look_empty=binary)
+
+
+def _read_confined(file: str, data: bytes) -> list[_Sheet]:
     import psutil
 
     os.dup2(os.open(os.devnull, os.O_WRONLY), 2)  # a panic is reported as a refusal, not as Rust prints it
@@ -73,7 +103,7 @@ def _read_confined(file: str, data: bytes) -> tuple[list[Grid], list[Finding]]:
         raise refusal(Finding(message, file, mend="Save it again as .xlsx or as CSV.")) from None
 
 
-def _read(file: str, data: bytes) -> tuple[list[Grid], list[Finding]]:
+def _read(file: str, data: bytes) -> list[_Sheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     flaws: dict[str, sheet_xml.Flaws] = {}
@@ -81,11 +111,11 @@ def _read(file: str, data: bytes) -> tuple[list[Grid], list[Finding]]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise over_limit(file, "too large when unpacked", f"{MAX_UNPACKED_BYTES // 10**6} MB")
-            flaws = sheet_xml.find_flaws(archive)
+            flaws, data = sheet_xml.find_flaws(archive), sheet_xml.with_errors_shown(archive) or data
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     if len(workbook.sheet_names) > MAX_TABLES:
         raise over_limit(file, "too large", f"{MAX_TABLES:,} sheets")
-    grids, notices, room = [], [], MAX_WORKBOOK_CELLS
+    sheets, room = [], MAX_WORKBOOK_CELLS
     for about in workbook.sheets_metadata:
         if about.typ != SheetTypeEnum.WorkSheet:
             continue
@@ -99,50 +129,36 @@ def _read(file: str, data: bytes) -> tuple[list[Grid], list[Finding]]:
                 f"and the limit is {MAX_WORKBOOK_CELLS:,} cells in a workbook."
             )
             raise refusal(Finding(message, file, about.name, mend=_FAR_AWAY))
-        found = flaws.get(about.name, sheet_xml.Flaws({}, False))
-        grid = _grid(file, about.name, sheet, found.unusable)
-        grid.hidden = about.visible != SheetVisibleEnum.Visible
-        grids.append(grid)
-        if found.hidden_rows:
-            mend = "Delete those that should not count."
-            notices.append(grid.finding("Rows that are hidden or filtered out were read too.", mend=mend))
-    return grids, notices
+        hidden, found = (
+            about.visible != SheetVisibleEnum.Visible,
+            flaws.get(about.name, sheet_xml.Flaws({}, False)),
+        )
+        sheets.append(_Sheet(about.name, hidden, *_columns(sheet), sheet.merged_cell_ranges or [], found))
+    return sheets
 
 
-def _grid(file: str, name: str, sheet: Any, unusable: dict[tuple[int, int], str]) -> Grid:
-    shape, left = (sheet.end[0] + 1, sheet.end[1] + 1), sheet.start[1]
-    numbers = np.full(shape, np.nan)
-
-    def texts() -> Iterator[Sequence[str]]:
-        rows, at = sheet.iter_rows(), 0
-        while chunk := list(itertools.islice(rows, 500)):
-            columns = [_column(cells) for cells in zip(*chunk, strict=True)]
-            numbers[at : at + len(chunk), left:] = np.array([values for _, values in columns]).T
-            at += len(chunk)
-            yield from zip(*[[""] * len(chunk)] * left, *(cells for cells, _ in columns), strict=True)
-
-    cells, _ = pack(file, texts())
-    if cells.shape != shape:
-        cells = np.pad(cells, [(0, shape[axis] - cells.shape[axis]) for axis in (0, 1)], constant_values="")
-    for (row, column), text in unusable.items():
-        if row < shape[0] and column < shape[1]:
-            cells[row, column] = text
-    for (top, first), (bottom, last) in sheet.merged_cell_ranges or ():
-        if top < shape[0] and first < shape[1]:
-            # Text merged across columns is a title or a heading, and is not repeated.
-            area = np.s_[top : bottom + 1, first : (first if np.isnan(numbers[top, first]) else last) + 1]
-            cells[area], numbers[area] = cells[top, first], numbers[top, first]
-    return Grid(file, name, cells, numbers)
-
-
-def _column(cells: Sequence[Any]) -> tuple[Sequence[str], Sequence[float]]:
-    """Some cells of one column as text, and as numbers. Most columns hold only the one or the other."""
-    kinds = set(map(type, cells))
-    if kinds == {str}:
-        return cells, [np.nan] * len(cells)
-    if kinds == {float}:
-        return list(map(number_text, cells)), cells
-    return list(map(cell_text, cells)), [cell if type(cell) in (float, int) else np.nan for cell in cells]
+def _columns(sheet: Any) -> tuple[list[str], Floats]:
+    """calamine's rows start at the top of the sheet, but at its first used column."""
+    numbers = np.full((sheet.end[0] + 1, sheet.end[1] + 1), np.nan)
+    pieces: list[list[str]] = [[] for _ in range(sheet.start[1], sheet.end[1] + 1)]
+    rows, top = sheet.iter_rows(), 0
+    while chunk := list(itertools.islice(rows, 500)):
+        for position, (cells, texts) in enumerate(
+            zip(zip(*chunk, strict=True), pieces, strict=True), sheet.start[1]
+        ):
+            kinds = set(map(type, cells))
+            if kinds != {str}:
+                numbers[top : top + len(chunk), position] = [
+                    c if type(c) in (float, int) else np.nan for c in cells
+                ]
+            if kinds == {float} and max(map(abs, cells)) < 1e15:
+                texts.append("\0".join(["%.15g"] * len(cells)) % cells)  # as cell_text gives, in one go
+            else:
+                texts.append(
+                    "\0".join([(c if type(c) is str else cell_text(c)).replace("\0", " ") for c in cells])
+                )
+        top += len(chunk)
+    return ["\0".join(texts) for texts in pieces], numbers
 
 
 def cell_text(cell: object) -> str:

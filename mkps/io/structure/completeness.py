@@ -33,6 +33,7 @@ def check_complete(tables: Sequence[Table], capacity_given: bool, log: Log) -> N
             mend += f" Not understood: {listed([column.header for column in unknown])}." * bool(unknown)
             log.column_problem(table.about(None, f"No column gives the {role.replace('_', ' ')}.", mend))
         _check_profit(table, log)
+        _check_capacity_per_shift(table, log)
         if table.kind == "knapsacks" and (setups := table.all(*SETUP_ROLES)):
             message = "A setup belongs to a family, and this table names none."
             mend = f'Give it by family, or leave it out with --column "ignore={setups[0].header}".'
@@ -95,6 +96,16 @@ def _check_profit(table: Table, log: Log) -> None:
         return
     mend = f'Add a profit column, or give --column "profit={profit.header}" to use it as it is.'
     log.column_problem(table.about(profit, message, mend))
+
+
+def _check_capacity_per_shift(table: Table, log: Log) -> None:
+    for column in table.all("capacity"):
+        per = re.search(r"(?i)(?:per[ _]|/ ?)(shift|day)", column.header)
+        counts = [other for other in table.spare() if per and f"{per[1].lower()}s" in other.header.lower()]
+        if counts and not column.chosen:
+            message = f"With {counts[0].header} beside it, this is not the whole capacity."
+            mend = f'Add a capacity column, or give --column "capacity={column.header}" to use it as it is.'
+            log.column_problem(table.about(column, message, mend))
 
 
 def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) -> None:

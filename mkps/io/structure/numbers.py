@@ -108,7 +108,7 @@ class Cells:
     """A column's text, grouped by shape. Each distinct text is looked at once."""
 
     def __init__(self, texts: Sequence[str], money: bool) -> None:
-        repeats = len(set(texts[:1000])) < 800
+        repeats = len(set(texts[:20_000])) < 12_000
         self._texts, self._text_at = _distinct(texts) if repeats else (texts, np.arange(len(texts)))
         joined = "\0".join(self._texts).encode()
         if joined.count(0) >= len(self._texts) or b"\xef\xbc" in joined:
