@@ -38,8 +38,8 @@ def score_peer(name: str, instance: Instance, time_limit: float) -> Score:
 def _model(instance: Instance) -> tuple[list[int], list[Row]]:
     """All variables are binary: x by order and knapsack, then y by family and knapsack."""
     units = instance.units
-    x = np.arange(units.profit.size).reshape(units.profit.shape)
-    y = x.size + np.arange(units.setup_cost.size).reshape(units.setup_cost.shape)
+    x: np.ndarray = np.arange(units.profit.size).reshape(units.profit.shape)
+    y: np.ndarray = x.size + np.arange(units.setup_cost.size).reshape(units.setup_cost.shape)
     weights = [*units.weight.tolist(), *units.setup_weight.tolist()]
     rows = [
         ([*x[:, t].tolist(), *y[:, t].tolist()], weights, size)

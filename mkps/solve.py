@@ -90,6 +90,7 @@ def _solve_here(
         run = Run(instance, settings, clock, on_progress)
         run.begin(required)
         with contextlib.suppress(Stopped):
+            clock.check()
             method(run)
         return run.result(clock.reason or "finished")
 

@@ -61,8 +61,8 @@ def _place_by_mip(terms: Terms, needs: Ints, capacity: Ints, clock: Clock) -> In
     pairs = np.argwhere(terms.allowed & terms.required[:, None]).tolist()
     setup = {(i, t): model.add_variable(f"y_{i}_{t}", cat="Binary") for i, t in pairs}
     model += solvers.weighted((variable, 1) for variable in setup.values())
-    for i in np.flatnonzero(terms.required):
-        model += solvers.weighted((setup[i, t], 1) for t in np.flatnonzero(terms.allowed[i])) == 1
+    for i in np.flatnonzero(terms.required).tolist():
+        model += solvers.weighted((setup[i, t], 1) for t in np.flatnonzero(terms.allowed[i]).tolist()) == 1
     for t, size in enumerate(np.maximum(capacity, 1)):
         if members := np.flatnonzero(terms.allowed[:, t] & terms.required).tolist():
             # The slack keeps the solver's rounding from ever refusing what fits.
@@ -81,7 +81,7 @@ def _place_by_mip(terms: Terms, needs: Ints, capacity: Ints, clock: Clock) -> In
             return home
         for t in overfull:
             model += (
-                solvers.weighted((setup[i, t], 1) for i in np.flatnonzero(home == t))
+                solvers.weighted((setup[i, t], 1) for i in np.flatnonzero(home == t).tolist())
                 <= int((home == t).sum()) - 1
             )
 

@@ -24,7 +24,7 @@ def greedy_setups(problem: Problem, home: Ints, clock: Clock) -> Ints:
         values[knapsack] += gains[kind_of[knapsack], family]
         room[knapsack] -= curves.setup_weight[family] + problem.reserve[kind_of[knapsack], family]
 
-    for family in np.flatnonzero(home != NOWHERE):
+    for family in np.flatnonzero(home != NOWHERE).tolist():
         place(family, home[family])
     for count, family in enumerate(ranked[home[ranked] == NOWHERE]):
         if count > 1000 and clock.stopped:

@@ -148,10 +148,11 @@ class Problem:
 
     @cached_property
     def gains(self) -> Floats:
-        """Each family's gain [kind, family, GRID] at the prices of the grid."""
-        gains = np.empty((len(self.knapsacks_of), self.families, GRID))
+        """Each family's gain [kind, family, GRID] at the prices of the grid, and a last row of zeros for no family."""
+        gains = np.zeros((len(self.knapsacks_of), self.families + 1, GRID))
+        weight = np.empty(gains.shape[1:])
         for kind, prices in enumerate(self.price_grid):
-            gains[kind] = self.takes(kind, prices)[1]
+            tabulate_takes(self.curves, kind, prices, weight, gains[kind])
         return gains
 
 

@@ -4,7 +4,7 @@ import math
 import warnings
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import highspy
 import numpy as np
@@ -14,7 +14,9 @@ from mkps.amounts import Floats
 from mkps.errors import InputError, SolverError
 from mkps.methods.clock import Clock
 
-Model = Variable = Expression = Any
+Model: TypeAlias = Any
+Variable: TypeAlias = Any
+Expression: TypeAlias = Any
 
 _PULP_4 = hasattr(pulp, "LpSolveStats")
 _USUAL_NAMES = {

@@ -43,7 +43,7 @@ class Terms:
         self.optional = units.order_allowed & ~(self.accepted | rejected)[:, None]  # [order, knapsack]
 
         self.reserve = np.zeros_like(self.setup_cost)
-        for family in np.flatnonzero(self.needy):
+        for family in np.flatnonzero(self.needy).tolist():
             own = instance.orders_of(family)
             weights = np.where(self.optional[own], units.weight[own][:, None], units.capacity + 1)
             self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)

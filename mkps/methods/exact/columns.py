@@ -39,7 +39,7 @@ class ColumnGenerator:
         # A family is first charged what it gains at the market price of capacity. A lone knapsack has no rival.
         self.first_duals = np.maximum(run.relaxation.gain.max(axis=0), 0) * (run.problem.knapsacks > 1)
         self.effort = 3_000_000  # the most work for one pricing problem
-        self._usual_width = 0.004 * profit / max(1, np.count_nonzero(run.plan.home != NOWHERE))
+        self._usual_width = 0.004 * profit / max(1, int((run.plan.home != NOWHERE).sum()))
         self._root_width = 5 * self._usual_width
 
     def converge(

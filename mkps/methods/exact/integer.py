@@ -82,11 +82,9 @@ class IntegerStep:
         with_family: list[list[solvers.Variable]] = [[] for _ in duals]
         losses = []
         for pattern, variable in zip(patterns, used, strict=True):
-            group = root.group_of(pattern.kind, pattern.members)
-            losses.append(
-                (variable, certificate.uppers[group] - pattern.value + duals[pattern.members].sum())
-            )
-            in_group[group].append(variable)
+            at = root.group_of(pattern.kind, pattern.members)
+            losses.append((variable, certificate.uppers[at] - pattern.value + duals[pattern.members].sum()))
+            in_group[at].append(variable)
             for family in pattern.members.tolist():
                 with_family[family].append(variable)
         for at, group in enumerate(root.groups):

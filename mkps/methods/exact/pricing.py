@@ -36,7 +36,7 @@ class Query:
 
 class Listed(NamedTuple):
     forced: int
-    count: int
+    length: int
     price: float
     bound: float
     size: float
@@ -92,7 +92,7 @@ class Pricer:
 
     def shortlist(self, query: Query) -> Ints:
         """All the families that are in some pattern above the threshold, and perhaps more."""
-        return self._short.families[: self._draw_up(query, 0, False, False).count]
+        return self._short.families[: self._draw_up(query, 0, False, False).length]
 
     def search_sets(self, query: Query, work: int) -> bool:
         """Search the patterns with fewer families than the relaxation takes apart from those with more."""
@@ -106,7 +106,7 @@ class Pricer:
         fewer = int(listed.size)
         quotas = (
             [(fewer, True), (fewer + 1, False)]
-            if fewer < MAX_QUOTA and listed.count - listed.forced > 12
+            if fewer < MAX_QUOTA and listed.length - listed.forced > 12
             else []
         )
         if listed.size - fewer > 0.5:
@@ -118,7 +118,7 @@ class Pricer:
                 self._tabulate(query, quota, at_most, listed)
                 count, query.threshold, complete = search_sets(
                     packer.curves, packer.memo, packer.bench, self._short, self._found, kind,
-                    listed.forced, listed.count, quota, at_most, query.duals, query.threshold, query.step,
+                    listed.forced, listed.length, quota, at_most, query.duals, query.threshold, query.step,
                     query.exact, query.most - len(query.patterns), work,
                 )  # fmt: skip
                 self._collect(query, max(0, count - _PATTERNS_KEPT) if query.step >= 0 else 0, count)
@@ -134,7 +134,7 @@ class Pricer:
         self._tabulate(query, 0, False, listed)
         count, query.threshold, complete = sweep_states(
             self._packer.curves, self._short, self._states, self._found, self._signals, query.group.kind, listed.forced,
-            listed.count, query.duals, listed.price, listed.bound, query.threshold, _PATTERNS_KEPT, work,
+            listed.length, query.duals, listed.price, listed.bound, query.threshold, _PATTERNS_KEPT, work,
         )  # fmt: skip
         self._collect(query, 0, count)
         if complete:  # a state's worth is summed order by order
@@ -161,10 +161,10 @@ class Pricer:
         )
 
     def _tabulate(self, query: Query, quota: int, at_most: bool, listed: Listed) -> None:
-        self._signals[WORK] += 5_000 + 50 * listed.count
+        self._signals[WORK] += 5_000 + 50 * listed.length
         kind = query.group.kind
         tabulate(
-            self._packer.curves, self._short, kind, query.duals, quota, at_most, listed.forced, listed.count,
+            self._packer.curves, self._short, kind, query.duals, quota, at_most, listed.forced, listed.length,
             listed.price, self._problem.price_grid[kind],
         )  # fmt: skip
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.curves import Curves
-from mkps.methods.kernels.jit import inner, kernel
-from mkps.methods.kernels.knapsack import HALT, WORK, Bench
+from mkps.methods.kernels.jit import inner, kernel, whole
+from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench
 from mkps.methods.kernels.moves import (
     ENTERING,
     KNAPSACK,
@@ -21,8 +21,9 @@ from mkps.methods.kernels.moves import (
 )
 from mkps.methods.kernels.patterns import Memo
 
-SEED, BEST, CURRENT, ROUNDS, LAST_GAIN = range(5)  # the cells of Walk.counters
+SEED, BEST, CURRENT, ROUNDS, LAST_GAIN, DEADLINE = range(6)  # the cells of Walk.counters
 FREE, FROZEN = -2, -3  # Walk.tabu holds one of these, or the knapsack that the family may not go back to
+_OVERTIME = 20_000_000  # work allowed for finishing a descent
 _CLOSING_PERCENT = 60  # of tabu moves simply close a family
 _LARGEST_SAMPLE = 0.3  # of the families, among which the other tabu moves choose
 _TOLERANCE = 0.05  # the mean loss that is accepted, as a share of the usual one
@@ -52,7 +53,7 @@ def make_walk(required: Flags, knapsacks: int) -> Walk:
         current,
         values,
         best,
-        np.ones(5, np.int64),
+        np.ones(6, np.int64),
         np.zeros(1),
     )
 
@@ -64,6 +65,7 @@ def wander(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Walk,
     A round's result replaces the current layout unless it is worse by more than a random tolerance.
     """
     counters, knapsacks, limit = walk.counters, len(layout.value), bench.signals[WORK] + work
+    counters[DEADLINE] = limit + _OVERTIME
     for family in range(len(layout.home)):
         layout.home[family] = walk.current_home[family]
     for knapsack in range(knapsacks):
@@ -73,16 +75,16 @@ def wander(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Walk,
         knapsack = _random(counters, knapsacks)
         for _ in range(0 if _any(walk.unsettled) else 1 + _random(counters, 3)):
             changes = _tabu_move(layout, walk, knapsack)
-            if changes and make_move(curves, memo, bench, layout, changes, np.False_):
+            if changes and make_move(curves, memo, bench, layout, changes, whole(NO_CUTOFF)):
                 walk.tabu[layout.move[0, LEAVING]], walk.tabu[layout.move[0, ENTERING]] = knapsack, FROZEN
                 walk.tabu[NONE] = FREE
                 for change in range(changes):
                     walk.unsettled[layout.move[change, KNAPSACK]] = True
                 knapsack = layout.move[_random(counters, changes), KNAPSACK]
         knapsack = _random(counters, knapsacks)
-        while _any(walk.unsettled) and not bench.signals[HALT]:
+        while _any(walk.unsettled) and not _must_pause(bench, walk):
             knapsack = (knapsack + 1) % knapsacks
-            while walk.unsettled[knapsack] and not bench.signals[HALT]:
+            while walk.unsettled[knapsack] and not _must_pause(bench, walk):
                 walk.unsettled[knapsack] = _improve(curves, memo, bench, layout, walk, knapsack)
         _end_round(layout, walk)
         bench.signals[WORK] += 200 + len(layout.home)
@@ -90,17 +92,19 @@ def wander(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Walk,
 
 @inner
 def _improve(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Walk, knapsack: int) -> bool:
-    """Make the first gaining move at this knapsack.
+    """Make the first gaining move at this knapsack. Returns False if it is certain that there is none.
 
     The neighbourhoods, in order: open a family here or move one in; then for each family here, close it or
     move it out; replace it or swap it; and chains in which it moves on, or the newcomer's place is refilled.
     """
-    families, count = len(layout.home) - 1, layout.count[knapsack]
+    families, count = len(layout.home) - 1, layout.size[knapsack]
     offset, first_slot = _random(walk.counters, families), _random(walk.counters, count + 1)
     for slot in range(-1, count):
         leaving = NONE if slot < 0 else layout.members[knapsack, (slot + first_slot) % count]
         if walk.tabu[leaving] == FROZEN:
             continue
+        if _must_pause(bench, walk):
+            return True
         bench.signals[WORK] += 6 * families
         target, onward = NONE, -1e300 if walk.required[leaving] else 0.0
         for other in range(len(layout.value) if leaving != NONE else 0):
@@ -142,24 +146,24 @@ def _improve(curves: Curves, memo: Memo, bench: Bench, layout: Layout, walk: Wal
                 if here + gain < 1:
                     continue
                 changes = describe(layout, knapsack, leaving, entering, goal, refill)
-                if make_move(curves, memo, bench, layout, changes, np.True_):
+                if make_move(curves, memo, bench, layout, changes, whole(1)):
                     for change in range(changes):
                         walk.unsettled[layout.move[change, KNAPSACK]] = True
                     return True
-                if bench.signals[HALT]:
-                    return False
+                if _must_pause(bench, walk):
+                    return True
     return False
 
 
 @inner
 def _tabu_move(layout: Layout, walk: Walk, knapsack: int) -> int:
     """Write down the least harmful of a random sample of moves at this knapsack."""
-    families, count, counters = len(layout.home) - 1, layout.count[knapsack], walk.counters
+    families, count, counters = len(layout.home) - 1, layout.size[knapsack], walk.counters
     slot = _random(counters, count + 1)
     leaving = NONE if slot == count else layout.members[knapsack, slot]
     if walk.tabu[leaving] == FROZEN:
         return 0
-    none = np.int64(NONE)  # Numba would compile a callee once more for a literal
+    none = whole(NONE)
     best, best_entering, best_target = -1e299, none, none
     if leaving != NONE and not walk.required[leaving] and _random(counters, 100) < _CLOSING_PERCENT:
         return describe(layout, knapsack, leaving, none, none, none)
@@ -206,14 +210,19 @@ def _end_round(layout: Layout, walk: Walk) -> None:
             layout.home[family] = before
             for knapsack in (now, before):
                 if knapsack != NONE:
-                    layout.count[knapsack] = NONE  # to be refreshed below
+                    layout.size[knapsack] = NONE  # to be refreshed below
     for knapsack in range(len(layout.value)):
         if accepted:
             walk.current_value[knapsack] = layout.value[knapsack]
         else:
             layout.value[knapsack] = walk.current_value[knapsack]
-            if layout.count[knapsack] == NONE:
+            if layout.size[knapsack] == NONE:
                 refresh(layout, knapsack)
+
+
+@inner
+def _must_pause(bench: Bench, walk: Walk) -> bool:
+    return bench.signals[HALT] != 0 or bench.signals[WORK] > walk.counters[DEADLINE]
 
 
 @inner

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -17,6 +18,9 @@ _CACHE = Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / f"kernels-{_S
 
 # Without the runtime (_nrt) arrays are not reference-counted, which makes calls and compiling much faster.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
+
+# Numba compiles a callee once more for each literal number passed to it, unless the number is wrapped in this.
+whole = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

@@ -27,7 +27,7 @@ class Layout(NamedTuple):
     rent: Floats  # [kind, price]: the price of the whole capacity
     home: Ints  # [family]
     members: Ints  # [knapsack, slot]
-    count: Ints  # [knapsack]
+    size: Ints  # [knapsack] its number of members
     value: Ints  # [knapsack]
     total: Floats  # [knapsack, price]: rent and the members' gains; its least entry bounds the value
     without: Floats  # [family, price]: its knapsack's total without it
@@ -50,7 +50,7 @@ def refresh(layout: Layout, knapsack: int) -> None:
             count += 1
             for price in range(GRID):
                 total[price] += gains[family, price]
-    layout.count[knapsack] = count
+    layout.size[knapsack] = count
     for family in layout.members[knapsack, :count]:
         for price in range(GRID):
             layout.without[family, price] = total[price] - gains[family, price]
@@ -88,9 +88,9 @@ def describe(layout: Layout, knapsack: int, leaving: int, entering: int, target:
 
 @inner
 def make_move(
-    curves: Curves, memo: Memo, bench: Bench, layout: Layout, changes: int, must_gain: bool
+    curves: Curves, memo: Memo, bench: Bench, layout: Layout, changes: int, least_gain: int
 ) -> bool:
-    """Make the move written down if its setups fit and, with ``must_gain``, it raises the profit.
+    """Make the move written down if its setups fit and it raises the profit by at least so much.
 
     All its patterns are bounded with divisible orders before any is packed, and a packing stops as soon as
     it cannot save the move.
@@ -99,7 +99,7 @@ def make_move(
     for packing in range(1 + layout.exact[0]):
         for change in range(changes):
             knapsack, size = move[change, KNAPSACK], 0
-            for family in layout.members[knapsack, : layout.count[knapsack]]:
+            for family in layout.members[knapsack, : layout.size[knapsack]]:
                 layout.trial[size] = family
                 size += family != move[change, LEAVING]
             layout.trial[size] = move[change, ENTERING]
@@ -107,7 +107,7 @@ def make_move(
             if packing:
                 before = move[change, VALUE]
                 value = pattern_value(
-                    curves, memo, bench, kind, members, before - gain if must_gain else NO_CUTOFF
+                    curves, memo, bench, kind, members, max(NO_CUTOFF, before - gain + least_gain - 1)
                 )
             else:
                 before = layout.value[knapsack]
@@ -117,7 +117,7 @@ def make_move(
                 return False
             move[change, VALUE] = value
             gain += value - before
-            if must_gain and gain <= 0 and (packing or change == changes - 1):
+            if gain < least_gain and (packing or change == changes - 1):
                 return False
     for change in range(changes):
         layout.home[move[change, LEAVING]] = NONE
@@ -136,11 +136,11 @@ def make_layout(kind_of: Ints, allowed: Flags, gains: Floats, rent: Floats) -> L
         kind_of=kind_of,
         limit=np.full(knapsacks, families, np.int64),
         allowed=np.pad(allowed, ((0, 0), (0, 1)), constant_values=True),
-        gains=np.pad(gains, ((0, 0), (0, 1), (0, 0))),
+        gains=gains,
         rent=rent,
         home=np.full(families + 1, NONE, np.int64),
         members=np.empty((knapsacks, families + 1), np.int64),
-        count=np.zeros(knapsacks, np.int64),
+        size=np.zeros(knapsacks, np.int64),
         value=np.zeros(knapsacks, np.int64),
         total=np.zeros((knapsacks, GRID)),
         without=np.zeros((families + 1, GRID)),

@@ -10,7 +10,7 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import GRID, Curves
-from mkps.methods.kernels.jit import inner, kernel
+from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.price_sets import Found, note
@@ -46,8 +46,7 @@ def sweep_states(
     """As ``search_sets``, but the patterns found come without their values."""
     sums, prices, rest, capacity = curves.sums[kind], short.prices, states.rest, curves.capacity[kind]
     limit, links = signals[WORK] + work, 0
-    # Typed, because Numba would compile a callee once more for each literal.
-    before, within, spare, size, nothing = np.int64(0), np.int64(1), np.int64(2), np.int64(1), np.int64(0)
+    before, within, spare, size, nothing = whole(0), whole(1), whole(2), whole(1), whole(0)
     states.weight[before, 0], states.worth[before, 0], states.link[before, 0] = 0, 0.0, -1
     for place in range(listed):
         family = short.families[place]
@@ -147,7 +146,7 @@ def sweep_states(
             while link >= 0:
                 found.chosen[depth], link = states.links[link, 0], states.links[link, 1]
                 depth += 1
-            note(found, count, found.chosen[:depth], np.int64(IMPOSSIBLE))
+            note(found, count, found.chosen[:depth], whole(IMPOSSIBLE))
             count += 1
     return count, threshold, True
 
