@@ -20,6 +20,8 @@ from mkps.methods.kernels.shortlist import BARRED, EPSILON, FREE
 from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
+_BOX_SHARE = 0.01  # the box's first half-width, as a share of what a running family earns
+
 
 class Certificate(NamedTuple):
     bound: float
@@ -39,8 +41,8 @@ class ColumnGenerator:
         # A family is first charged what it gains at the market price of capacity. A lone knapsack has no rival.
         self.first_duals = np.maximum(run.relaxation.gain.max(axis=0), 0) * (run.problem.knapsacks > 1)
         self.effort = 3_000_000  # the most work for one pricing problem
-        self._usual_width = 0.004 * profit / max(1, int((run.plan.home != NOWHERE).sum()))
-        self._root_width = 5 * self._usual_width
+        self._usual_width = _BOX_SHARE * profit / max(1, int((run.plan.home != NOWHERE).sum()))
+        self._root_width = 2 * self._usual_width
 
     def converge(
         self, node: Node, duals: Floats, *, work: int, exact: bool = True, is_root: bool = False

@@ -14,7 +14,9 @@ from mkps.methods.kernels.shortlist import FORCED
 from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
-_MOST_EFFORT = 200_000_000
+_MOST_EFFORT = 200_000_000  # for one pricing problem
+_PLUNGE_SHARE = 0.8  # a plunge goes on while its gap is at least this share of the widest
+_NODES_PER_ROUNDING = 10
 
 
 class Branch(NamedTuple):
@@ -69,7 +71,9 @@ class Tree:
         while self._open and not run.closed and run.clock.work < limit:
             branch: Branch | None = heapq.heappop(self._open)[-1]
             while branch is not None and (branch := self._visit(branch, work)) is not None:
-                if run.clock.work > limit or branch.bound - run.profit < 0.5 * (self._highest() - run.profit):
+                if run.clock.work > limit or branch.bound - run.profit < _PLUNGE_SHARE * (
+                    self._highest() - run.profit
+                ):
                     self._push(branch)
                     break
             run.tighten(max(self._set_aside, self._highest()))
@@ -84,7 +88,7 @@ class Tree:
             certificate, solution = self.columns.converge(node, duals, work=work)
             self._brancher.learn(choice, bound - max(certificate.bound, run.profit))
             bound, duals = min(bound, certificate.bound), certificate.duals
-            self._rounder.round(solution, even_if_fractional=run.details["nodes"] % 5 == 0)
+            self._rounder.round(solution, even_if_fractional=run.details["nodes"] % _NODES_PER_ROUNDING == 0)
             if not run.settles(bound):
                 flow = np.zeros((len(node.groups), run.problem.families))
                 for pattern, share in solution.chosen if solution else ():
