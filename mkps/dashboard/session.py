@@ -44,13 +44,24 @@ def remember(name: str, compute: Callable[..., Value], *subjects: object) -> Val
 
 def follow_link() -> Workspace:
     """Open the workspace that the link names, or a new one, and keep it in the link."""
-    token = st.query_params.get(LINK_PARAMETER)
     space = st.session_state.get(_SPACE)
     if space is None:
+        token = st.query_params.get(LINK_PARAMETER)
         space = st.session_state[_SPACE] = (_find(token) if token else None) or _create()
-    if token != space.token:  # Streamlit clears the link's parameters at each change of page
-        st.query_params[LINK_PARAMETER] = space.token
+        if token != space.token:
+            st.query_params[LINK_PARAMETER] = space.token
+    _keep_in_link(space.token)
     return space
+
+
+def _keep_in_link(token: str) -> None:
+    """A change of page drops every parameter that is not bound to a widget, so the token has a hidden one.
+
+    Putting the token back after the change would add a step to the browser's history at every page.
+    """
+    st.session_state[LINK_PARAMETER] = token
+    st.html(f"<style>.st-key-{LINK_PARAMETER} {{display: none}}</style>")
+    st.text_input("Workspace", key=LINK_PARAMETER, bind="query-params")
 
 
 def _find(token: str) -> Workspace | None:

@@ -84,6 +84,19 @@ def test_a_long_solve_survives_a_change_of_page_and_a_refresh_and_stop_keeps_its
     assert 0 < result["objective"] < result["upper_bound"]
 
 
+def test_back_takes_one_press_for_each_page_and_keeps_the_workspace(dashboard):
+    page, titles = dashboard.page, ["Data", "Compare", "Scenarios", "Data", "Learn"]
+    link, steps = page.url.partition("?")[2], page.evaluate("history.length")
+    for title in titles:
+        dashboard.goto(title)
+    assert page.evaluate("history.length") == steps + len(titles)
+    for title in ["Plan", *titles][-2::-1]:
+        page.go_back()
+        expect(page).to_have_title(f"{title} · mkps")
+        assert page.url.endswith(f"?{link}")
+    expect(page.get_by_role("textbox", name="Workspace")).to_be_hidden()
+
+
 def test_names_show_as_typed_on_the_page_and_in_the_charts(dashboard, load):
     name = (
         "1. :red[a] $x$ *b* `c` <i>d</i> ![e](f) :tada: :material/home: www.example.org a@b.org -> &amp; ~g~"

@@ -5,7 +5,7 @@ from tests.dashboard.examples import shop
 def solve_and_save(app, instance, name):
     space_of(app).set_instance(instance)
     press(visit(app, "scenarios"), "Solve")
-    app.text_input[0].set_value(name)
+    labelled(app.text_input, "Name for the current data and plan").set_value(name)
     return press(app, "Save scenario")
 
 
