@@ -38,8 +38,12 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     if st.button("Solve", type="primary", icon=":material/play_arrow:"):
         solving.start_plan(Settings(method, time_limit, gap, solver, formulation))
 if space.instance.rules:
+    clashed = solving.rules_clashed()
     with st.expander(
-        f"Rules in force: {len(space.instance.rules):,}", key="plan-rules", icon=":material/push_pin:"
+        f"Rules in force: {len(space.instance.rules):,}",
+        expanded=clashed,
+        key=f"plan-rules-{clashed}",  # a new key unfolds it
+        icon=":material/push_pin:",
     ):
         rules_editor()
 
@@ -48,7 +52,8 @@ if solving.show_job(solving.PLAN):
     st.stop()
 result = space.result
 if result is None:
-    plan_view.show_question(space)
+    if not solving.rules_clashed():
+        plan_view.show_question(space)
     st.stop()
 
 plan_metrics(result.plan)

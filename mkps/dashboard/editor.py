@@ -9,7 +9,7 @@ import pandas as pd
 import streamlit as st
 
 from mkps.dashboard.findings import show_findings, show_problems
-from mkps.dashboard.rules import rules_editor
+from mkps.dashboard.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.session import remember, workspace
 from mkps.dashboard.widgets import headings
 from mkps.errors import InputError
@@ -72,6 +72,7 @@ def edit_data() -> None:
         _apply(sheet, Tables(*grids))
     if sheet.error:
         show_problems(sheet.error, "These edits are not in use yet.")
+    warn_if_rules_clash()
     show_findings("Assumed in your edits", sheet.notices)
     if sheet.view.per_knapsack or "profit" in shown.orders or "setup_cost" in shown.families:
         st.toggle("Let profits and setup costs differ by knapsack", key=_PER_KNAPSACK)

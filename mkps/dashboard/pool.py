@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any
 
-from mkps.errors import InputError, SolverError
+from mkps.errors import InputError, RuleConflict, SolverError
 from mkps.experiment.machine import cores
 from mkps.generate import generate
 from mkps.instance import Instance
@@ -44,6 +44,7 @@ class Job:
         self.progress: Any = None
         self.answer: Any = None
         self.error: str | None = None
+        self.rules_clashed = False  # the error is one that only other rules or data can mend
         self.stopped = False
         self.started: float | None = None
         self.pool: Pool | None = None
@@ -82,6 +83,7 @@ class Job:
             self.answer = self._work(self, worker)
         except (InputError, SolverError) as error:
             self.error = None if self.stopped else str(error)
+            self.rules_clashed = isinstance(error, RuleConflict) and not self.stopped
         except Exception as error:  # the pool's thread must outlive any one job
             logging.getLogger(__name__).exception("A background job failed")
             self.error = f"This failed with {type(error).__name__}: {error}"

@@ -4,6 +4,8 @@ import numpy as np
 import streamlit as st
 
 from mkps.amounts import Ints
+from mkps.analysis.clash import rule_clash
+from mkps.dashboard.jobs import Task, run
 from mkps.dashboard.session import workspace
 from mkps.dashboard.text import plain
 from mkps.instance import Instance
@@ -37,6 +39,15 @@ def rules_editor() -> None:
     if added := rule_form(instance, "new-rule"):
         space.set_instance(instance.replace(rules=[*instance.rules, added]))
         st.rerun()
+
+
+def warn_if_rules_clash() -> None:
+    """A new rule or an edit can leave no plan at all, which is better heard now than at the next solve."""
+    instance = workspace().instance
+    if not instance.rules:
+        return
+    if clash := run("clash", Task(rule_clash, instance), label="Checking the rules", quick=True, timeout=60):
+        st.warning(f"**No plan is possible.** {plain(clash)}", icon=":material/warning:")
 
 
 def rule_form(instance: Instance, key: str) -> Rule | None:

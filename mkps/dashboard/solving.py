@@ -47,12 +47,20 @@ def show_job(slot: str) -> bool:
     return False
 
 
+def rules_clashed() -> bool:
+    """Whether the last solve of this data proved that its rules leave no plan, so that another is no use."""
+    job = workspace().jobs.get(PLAN)
+    return job is not None and job.rules_clashed
+
+
 def result_or_offer() -> Result | None:
     """The current plan, or None after drawing a Solve button or the solve's progress."""
     space = workspace()
     running = space.result is None and show_job(PLAN)
     result = space.result  # read again: it may have arrived just now
-    if result is None and not running:
+    if result is None and rules_clashed():
+        st.page_link("pages/plan.py", label="Remove a rule on the Plan page", icon=":material/arrow_forward:")
+    elif result is None and not running:
         st.info("This starts from a plan, and the current data has none yet.", icon=":material/info:")
         st.button(
             "Solve", type="primary", icon=":material/play_arrow:", on_click=start_plan, args=[space.settings]

@@ -62,6 +62,7 @@ def test_rules_that_clash_are_named(app):
     press(app, "Solve")
     assert all(str(rule) in app.error[0].value for rule in rules)
     assert space_of(app).result is None
+    assert "press **Solve**" not in texts(app)
     assert "proved optimal" in texts(press(press(app, "Remove"), "Solve"))
 
 
