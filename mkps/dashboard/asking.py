@@ -27,12 +27,15 @@ def ask(slot: str, analysis: Callable[..., Answer], *args: Any, solves: int, lab
     space, time_limit = workspace(), st.session_state[_TIME_LIMIT]
     best = _baseline(space.result)
     start = best is not None and best.status == "optimal" and best.seconds * solves <= _UNASKED_SECONDS
-    if not start:
-        with st.container(horizontal=True, vertical_alignment="center"):
+    task = Task(analysis, space.instance, *args, best=best, time_limit=time_limit)
+    offer = st.empty()
+    if not start and space.job_for(slot, task.key) is None:
+        with offer.container(horizontal=True, vertical_alignment="center"):
             start = st.button(label, key=f"{slot}-start", type="primary", icon=":material/play_arrow:")
             last = f" One solve of your data took {duration(best.seconds)}." if best else ""
             st.caption(f"This may run for up to {duration(time_limit)}, and you can stop it.{last}")
-    task = Task(analysis, space.instance, *args, best=best, time_limit=time_limit)
+        if start:
+            offer.empty()
     return run(slot, task, label="Solving again", start=start, timeout=2 * time_limit + 60)
 
 

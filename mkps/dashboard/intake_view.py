@@ -13,7 +13,7 @@ from mkps.errors import InputError
 from mkps.io.findings import QUANTITY_CHOICES, ROLES, Column, ReadError
 from mkps.io.sources import MAX_FILE_BYTES, SUFFIXES, Upload
 
-_INTAKE, _ATTEMPT = "intake", "intake-attempt"
+_ATTEMPT = "intake-attempt"
 _PICKER_WIDTH = 280
 _MOST_PICKERS_UNSEEN = 12  # more would slow every redraw, so they wait until their box is opened
 _ENCODINGS = {
@@ -64,7 +64,7 @@ def paste_form() -> None:
 
 
 def forget_intake() -> None:
-    st.session_state.pop(_INTAKE, None)
+    workspace().intake = None
 
 
 def warn_if_unfinished() -> None:
@@ -109,7 +109,7 @@ def show_intake() -> bool:
 
 def _latest() -> Intake | None:
     """The last upload, unless it was read and the data has changed since."""
-    intake: Intake | None = st.session_state.get(_INTAKE)
+    intake = workspace().intake
     return None if intake and intake.reading and intake.reading.instance != workspace().instance else intake
 
 
@@ -128,7 +128,7 @@ def _adopt(read: Callable[[], Intake]) -> None:
         intake = read()
         if intake.reading:  # before the spinner ends, where a click meanwhile would cut this run short
             space.set_instance(intake.reading.instance)
-    st.session_state[_INTAKE] = intake
+    space.intake = intake
     st.session_state[_ATTEMPT] = st.session_state.get(_ATTEMPT, 0) + 1
     st.rerun()
 

@@ -4,6 +4,7 @@ import uuid
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from mkps.analysis.changes import Change
 from mkps.instance import Instance
 from mkps.result import Result
 from mkps.settings import Settings
@@ -27,6 +28,13 @@ class Scenario(NamedTuple):
     run: Run
 
 
+class Trial(NamedTuple):
+    """The changes being tried on the What-if page. They name parts of the instance with this fingerprint."""
+
+    fingerprint: str
+    changes: tuple[Change, ...]
+
+
 @dataclass(frozen=True)
 class State:
     instance: Instance
@@ -35,3 +43,4 @@ class State:
     runs: tuple[Run, ...] = ()  # the latest plan for each of the latest instances
     comparison: tuple[Run, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
+    trials: tuple[Trial, ...] = ()

@@ -14,8 +14,9 @@ from typing import Any
 
 import platformdirs
 
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
 from mkps.dashboard.packing import pack_data, pack_run, unpack_data, unpack_run
-from mkps.dashboard.state import Run, Scenario, State
+from mkps.dashboard.state import Run, Scenario, State, Trial
 from mkps.instance import Instance
 from mkps.rules import Rule
 from mkps.settings import Settings
@@ -29,6 +30,7 @@ _SCHEMA = (
     f"PRAGMA user_version = {SCHEMA_VERSION}",
 )
 _BUSY_SECONDS = 30
+_CHANGE_TAGS = {Rule: "rule", SetCapacity: "capacity", SetSetup: "setup", TakeOut: "take_out", Lift: "lift"}
 
 
 class StoreError(Exception):
@@ -69,6 +71,10 @@ class Store:
             "runs": [run(value) for value in state.runs],
             "comparison": [run(value) for value in state.comparison],
             "scenarios": [{"name": name, **run(value)} for name, value in state.scenarios],
+            "trials": {
+                fingerprint: [(_CHANGE_TAGS[type(change)], asdict(change)) for change in changes]
+                for fingerprint, changes in state.trials
+            },
         }
         owner = _identity(token)
         with self._transaction(write=True) as database:
@@ -143,7 +149,16 @@ def _state(document: dict[str, Any], parts: dict[str, bytes]) -> State:
         runs=tuple(map(run, document["runs"])),
         comparison=tuple(map(run, document["comparison"])),
         scenarios=tuple(Scenario(entry["name"], run(entry)) for entry in document["scenarios"]),
+        trials=tuple(
+            Trial(fingerprint, tuple(_change(*entry) for entry in entries))
+            for fingerprint, entries in document.get("trials", {}).items()
+        ),
     )
+
+
+def _change(tag: str, fields: dict[str, Any]) -> Change:
+    kind = {name: kind for kind, name in _CHANGE_TAGS.items()}[tag]
+    return Lift(Rule(**fields["rule"])) if kind is Lift else kind(**fields)
 
 
 def _identity(token: str) -> str:

@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+from mkps.analysis.changes import Change
+from mkps.dashboard.intake import Intake
 from mkps.dashboard.pool import Job, Pool
-from mkps.dashboard.state import Run, Scenario, State
+from mkps.dashboard.state import Run, Scenario, State, Trial
 from mkps.dashboard.store import Store, StoreError
 from mkps.errors import InputError
 from mkps.instance import Instance
@@ -29,6 +31,7 @@ class Workspace:
         self.folder = store.folder_of(token)
         self.not_saved: str | None = None  # why the last save failed
         self.jobs: dict[str, Job] = {}  # the latest in each slot
+        self.intake: Intake | None = None  # the last upload: it outlives a refresh, but is not saved
         self._answered: dict[str, Job] = {}
         self._store, self._state = store, state
         self._lock = threading.RLock()
@@ -57,6 +60,12 @@ class Workspace:
         return dict(self._state.scenarios)
 
     @property
+    def tried_changes(self) -> tuple[Change, ...]:
+        """The what-if changes to exactly the current data and rules."""
+        state = self._state
+        return dict(state.trials).get(state.instance.fingerprint, ())
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._state.history)
 
@@ -83,6 +92,12 @@ class Workspace:
 
     def set_comparison(self, runs: Sequence[Run]) -> None:
         self.save(comparison=tuple(runs))
+
+    def try_changes(self, changes: Sequence[Change]) -> None:
+        with self._lock:
+            trial = Trial(self.instance.fingerprint, tuple(changes))
+            others = [other for other in self._state.trials if other.fingerprint != trial.fingerprint]
+            self.save(trials=(*others[-_STEPS_KEPT[self._large] :], trial))
 
     def save_scenario(self, name: str, result: Result) -> None:
         name = " ".join(name.split())

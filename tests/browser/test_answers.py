@@ -44,6 +44,11 @@ def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboar
     profit = amount(what_if(plant, [SetCapacity(plant.knapsacks[0], 70)]).after.objective)
     expect(dashboard.metric("Profit")).to_have_text(profit)
 
+    dashboard.page.reload()
+    dashboard.tab("Try a change")
+    answer(dashboard, "Solve with these changes")
+    expect(dashboard.metric("Profit")).to_have_text(profit)
+
     dashboard.press("Make this my data")
     dashboard.goto("Plan")
     expect(dashboard.metric("Profit")).to_have_text(profit)

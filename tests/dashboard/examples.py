@@ -32,7 +32,7 @@ def result_for(instance, assignment=(0, 0, 1, -1), method="exact", bound_units=3
 
 
 def full_state():
-    """A state with every field in use. fixtures/workspaces-v1.sqlite holds it."""
+    """A state with every field in use but the optional trials. fixtures/workspaces-v1.sqlite holds it."""
     plain, ruled = shop(), shop(name="With a rule", rules=[Rule("reject", "Façade", order="b")])
     best = Run(result_for(plain), Settings(), "best")
     worse = Run(result_for(ruled, (0, -1, 1, -1), "ehm"), Settings("ehm", 5, 0.01, "cbc", "paper"), "worse")
@@ -48,6 +48,7 @@ def contents(state):
     return (
         [(instance, instance.name) for instance in (state.instance, *state.history)],
         state.settings,
+        state.trials,
         [run(value) for value in state.runs],
         [run(value) for value in state.comparison],
         [(name, run(value)) for name, value in state.scenarios],

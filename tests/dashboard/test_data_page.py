@@ -3,7 +3,7 @@ import pytest
 from mkps.generate import generate
 from mkps.io.samples import load_sample
 from mkps.rules import Rule
-from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
+from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
 from tests.dashboard.examples import shop
 
 ORDERS = "order,family,weight,profit\na,Doors,4,40\nb,Doors,5,45\nc,Frames,3,33\n"
@@ -161,6 +161,18 @@ def test_editing_one_family_of_a_large_instance_keeps_the_others(app):
     edited = edit(app, "order", {0: {"weight": 1}}, added=[new], deleted=[999])
     assert edited.orders == (*large.orders[:1999], "new", *large.orders[2000:])
     assert (edited.weight[1000], edited.rules) == (1, (kept,))
+
+
+def test_an_unfinished_upload_outlives_a_refresh(app):
+    again = visit(open_app(space_of(upload(app, orders=ORDERS)).token), "data")
+    assert space_of(upload(again, knapsacks=KNAPSACKS)).instance.orders == ("a", "b", "c")
+
+
+def test_rules_that_clash_are_named_as_soon_as_they_do(app):
+    assert not press(app, "Add rule").warning
+    labelled(app.selectbox, "Rule").select("bar").run()
+    assert '"pin Façade to 007", "bar Façade from 007"' in press(app, "Add rule").warning[0].value
+    assert not press(app, "Remove").warning
 
 
 def test_rules_are_added_shown_and_removed(app):

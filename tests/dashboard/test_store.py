@@ -4,11 +4,14 @@ import subprocess
 import sys
 from contextlib import closing
 from pathlib import Path
+from typing import get_args
 
 import pytest
 
-from mkps.dashboard.state import State
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
+from mkps.dashboard.state import State, Trial
 from mkps.dashboard.store import SCHEMA_VERSION, Store, StoreError
+from mkps.rules import Rule
 from tests.dashboard.examples import contents, full_state, shop
 
 FIXTURES = Path(__file__).parent / "fixtures"
@@ -28,6 +31,15 @@ def store(tmp_path):
 
 def test_a_state_comes_back_whole(store, tmp_path):
     assert contents(Store(tmp_path).load("my token")) == contents(full_state())
+
+
+def test_every_kind_of_change_being_tried_comes_back(store):
+    rule = Rule("reject", "Façade", order="b")
+    changes = rule, Lift(rule), SetCapacity("007", 0.1), SetSetup("Façade", None, 2, "007"), TakeOut("007")
+    assert set(map(type, changes)) == set(get_args(Change))
+    trials = (Trial(shop().fingerprint, changes),)
+    store.save("my token", State(shop(), trials=trials))
+    assert store.load("my token").trials == trials
 
 
 @pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))

@@ -3,11 +3,12 @@ from dataclasses import replace
 import pytest
 
 from mkps import Rule
+from mkps.dashboard import session
 from mkps.plan import Plan
 from mkps.settings import Settings
 from mkps.solve import solve
 from tests.analysis.cases import shop
-from tests.dashboard.driving import labelled, press, space_of, texts, visit
+from tests.dashboard.driving import labelled, open_app, press, space_of, texts, visit
 from tests.dashboard.tabbed import choose, metrics, open_tab
 
 QUESTIONS = ["Why not this order?", "Try a change", "More capacity", "Shorter setups"]
@@ -66,6 +67,14 @@ def test_a_change_leaves_the_data_alone_until_it_is_kept(app):
     assert (space.instance, space.result.objective) == (shop(capacity=[10, 10]), 142)
 
 
+def test_changes_outlive_a_restart_and_belong_to_their_data(app):
+    token = space_of(add_capacity(ask(app, "Try a change"), "B", 10)).token
+    session._open.clear()
+    again = open_app(token)
+    assert "give B a capacity of 10" not in texts(ask(again, "Try a change", shop(capacity=[9, 9])))
+    assert "With this, profit rises by 12." in texts(ask(again, "Try a change"))
+
+
 def test_changes_add_up_and_can_be_removed(app):
     choose(ask(app, "Try a change"), "pills", "What if you…", "Take a knapsack out")
     press(choose(app, "selectbox", "Knapsack", "B"), "Add change")
@@ -112,6 +121,7 @@ def test_on_an_unproved_plan_an_answer_waits_for_a_click_and_says_it_is_not_prov
     assert not app.subheader
     assert "**Not proved.**" in texts(press(app, button))
     assert "Proved:" not in texts(app)
+    assert button not in [other.label for other in app.button]  # a second press would do nothing
 
 
 def test_an_order_that_only_a_heuristic_left_out_is_said_to_be_in_the_best_plan(app):

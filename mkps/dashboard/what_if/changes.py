@@ -16,6 +16,7 @@ from mkps.dashboard.text import plain, show_error
 from mkps.dashboard.what_if.baseline import show_beside
 from mkps.dashboard.widgets import plan_metrics
 from mkps.dashboard.wording import show_certainty, span
+from mkps.dashboard.workspace import LONGEST_NAME
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.limits import MAX_VALUE
@@ -26,9 +27,7 @@ _KNAPSACK_HELP = "A line, machine or period."
 
 
 def show_changes(plan: Plan) -> None:
-    instance = plan.instance
-    # Changes name parts of one instance, so other data starts with none.
-    changes: list[Change] = st.session_state.setdefault(f"changes-{instance.fingerprint}", [])
+    space, instance = workspace(), plan.instance
     forms = {
         "Change a capacity": _capacity_form,
         "Change a setup": _setup_form,
@@ -37,10 +36,18 @@ def show_changes(plan: Plan) -> None:
     } | ({"Lift a rule": _lift_form} if instance.rules else {})
     with st.container(border=True):
         kind = st.pills(
-            "What if you…", list(forms), default="Change a capacity", required=True, key="change-kind"
+            "What if you…",
+            list(forms),
+            default="Change a capacity",
+            required=True,
+            key="change-kind",
+            wrap=True,
+            persist_state="session",
         )
         if change := forms[kind](instance):
-            changes[:] = [*(other for other in changes if _subject(other) != _subject(change)), change]
+            others = [other for other in space.tried_changes if _subject(other) != _subject(change)]
+            space.try_changes([*others, change])
+    changes = space.tried_changes
     if not changes:
         st.info(
             "Add a change above to see the new plan beside the old. Several changes can be tried together."
@@ -52,12 +59,12 @@ def show_changes(plan: Plan) -> None:
             st.button(
                 "Remove",
                 f"undo-{number}",
-                on_click=_remove,
-                args=[changes, change],
+                on_click=space.try_changes,
+                args=[changes[:number] + changes[number + 1 :]],
                 type="tertiary",
                 icon=":material/close:",
             )
-    if answer := ask("what-if", what_if, tuple(changes), solves=1, label="Solve with these changes"):
+    if answer := ask("what-if", what_if, changes, solves=1, label="Solve with these changes"):
         _show_answer(answer, changes)
 
 
@@ -69,10 +76,6 @@ def _subject(change: Change) -> object:
         case SetSetup(family, weight, cost, knapsack):
             return family, weight is None, cost is None, knapsack
     return change
-
-
-def _remove(changes: list[Change], change: Change) -> None:
-    changes[:] = [other for other in changes if other != change]
 
 
 def _capacity_form(instance: Instance) -> Change | None:
@@ -138,7 +141,7 @@ def _offer(change: Change | None) -> Change | None:
     return change
 
 
-def _show_answer(answer: WhatIf, changes: list[Change]) -> None:
+def _show_answer(answer: WhatIf, changes: tuple[Change, ...]) -> None:
     gain, these = float(answer.gain.value), "this" if len(changes) == 1 else "these changes"
     effect = f"{'rises' if gain > 0 else 'falls'} by {amount(abs(gain))}" if gain else "stays the same"
     doubt = "" if answer.gain.proved else ", so far as is known"
@@ -148,14 +151,16 @@ def _show_answer(answer: WhatIf, changes: list[Change]) -> None:
     show_beside(answer.before.plan, answer.after.plan, "what-if")
     st.subheader("Keep it", anchor=False)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input("Scenario name", placeholder="Saturday shift", key="what-if-name")
+        name = st.text_input(
+            "Scenario name", max_chars=LONGEST_NAME, placeholder="Saturday shift", key="what-if-name"
+        )
         saving = st.button(
             "Save as a scenario", icon=":material/bookmark_add:", help="Your data stays as it is."
         )
         st.button(
             "Make this my data",
             on_click=_adopt,
-            args=[answer.after, changes],
+            args=[answer.after],
             icon=":material/check:",
             help="The changed data and its plan become the current ones. The Data page can undo that.",
         )
@@ -167,9 +172,9 @@ def _show_answer(answer: WhatIf, changes: list[Change]) -> None:
             show_error(error)
 
 
-def _adopt(result: Result, changes: list[Change]) -> None:
+def _adopt(result: Result) -> None:
     space = workspace()
+    space.try_changes(())
     space.set_instance(result.plan.instance)
     space.add_result(result, replace(space.settings, method=result.method))
-    changes.clear()
     st.toast("The changes are now part of your data.", icon=":material/check:")
