@@ -33,13 +33,17 @@ class FamilyChange(NamedTuple):
 
     def __str__(self) -> str:
         added, dropped = self.orders_added, self.orders_dropped
+        # The verb comes first, since a family's name may be singular or plural.
         if self.change != "stays":
-            place = {"opens": f" in {self.after}", "closes": "", "moves": f" to {self.after}"}[self.change]
-            return f"{self.family} {self.change}{place}"
+            return {
+                "opens": f"open {self.family} in {self.after}",
+                "closes": f"close {self.family}",
+                "moves": f"move {self.family} to {self.after}",
+            }[self.change]
         orders = f"{dropped or added:,} order{'s' * ((dropped or added) != 1)}"
         if added and dropped:
-            return f"{self.family} swaps {orders} for {added:,}"
-        return f"{self.family} {'gains' if added else 'loses'} {orders}"
+            return f"swap {orders} of {self.family} for {added:,}"
+        return f"{'add' if added else 'drop'} {orders} of {self.family}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,8 +66,9 @@ class Difference:
         told.sort(key=lambda family: ("closes", "opens", "moves", "stays").index(family.change))
         events = list(map(str, told))
         if len(events) > _MOST_TOLD:
-            events[_MOST_TOLD - 1 :] = [f"{len(events) - _MOST_TOLD + 1:,} more families change"]
-        return "; ".join(events or ["Every order stays where it is"]) + "."
+            events[_MOST_TOLD - 1 :] = [f"change {len(events) - _MOST_TOLD + 1:,} more families"]
+        sentence = "; ".join(events or ["every order stays where it is"])
+        return f"{sentence[0].upper()}{sentence[1:]}."
 
 
 def difference(before: Plan, after: Plan) -> Difference:

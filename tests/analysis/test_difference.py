@@ -47,6 +47,6 @@ def test_the_summary_tells_closings_first_and_then_the_smaller_changes():
     before = Plan(shop(), [0, 0, 1, -1, -1])
     assert difference(before, before).summary() == "Every order stays where it is."
     after = Plan(shop(), [0, -1, -1, -1, 1])
-    assert difference(before, after).summary() == "Nuts closes; Pins opens in B; Bolts loses 1 order."
+    assert difference(before, after).summary() == "Close Nuts; open Pins in B; drop 1 order of Bolts."
     after = Plan(shop(), [0, 0, -1, 1, -1])
-    assert difference(before, after).summary() == "Nuts swaps 1 order for 1."
+    assert difference(before, after).summary() == "Swap 1 order of Nuts for 1."

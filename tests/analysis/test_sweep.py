@@ -35,7 +35,7 @@ def test_no_plan_beats_a_proved_stretch_and_each_breakpoint_is_an_exact_tie(inst
 def test_breakpoints_are_fractions_that_no_decimal_holds():
     answer = sweep(shop(setup_cost=[27, 21, 30]), 4)
     assert answer.breakpoints == (Fraction(160 - 82, 48 - 21), Fraction(82, 21))
-    assert answer.changes[1] == "Nuts closes."
+    assert answer.changes[1] == "Close Nuts."
     assert answer.proved
     assert (answer.ignoring_costs.gross_profit, len(answer.at(4).plan)) == (160, 0)
 

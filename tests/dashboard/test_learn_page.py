@@ -26,7 +26,7 @@ def test_the_best_plan_follows_each_slider(app):
         factors[label.lower().replace(" ", "_")] = factor
         choose(app, "slider", label, factor)
         assert metrics(app)["Profit"] == amount(optimum(scaled(load_sample("teaching"), **factors)))
-    assert "Croissants closes" in texts(app)
+    assert "close croissants" in texts(app).lower()
     assert metrics(press(app, "Back to × 1"))["Profit"] == "235"
 
 
@@ -47,7 +47,11 @@ def test_the_sweep_gives_exact_points_and_what_the_rules_of_thumb_lose(app):
     part(app, "The sweep")
     assert app.table[0].value["Exactly"].tolist() == ["3/7", "24/17", "3"]
     assert list(metrics(app).values()) == ["235", "20", "35"]
-    assert list(metrics(choose(app, "slider", "Look at", 2.0)).values()) == ["150", "105", "120"]
+    assert list(metrics(choose(app, "slider", "Setup costs times", 2.0)).values()) == [
+        "150",
+        "105",
+        "120",
+    ]
 
 
 def test_the_sweep_runs_on_the_visitors_own_data(app):

@@ -35,7 +35,8 @@ class _Card:
             with st.container(horizontal=True, vertical_alignment="center"):
                 weight, cost = instance.setup_weight[self.family], instance.setup_cost[self.family, where]
                 st.markdown(
-                    f"**{plain(name)}** · setup weighs {amount(weight)}, costs {span(cost)}", width="stretch"
+                    f"**{plain(name)}**  \n:small[setup weighs {amount(weight)}, costs {span(cost)}]",
+                    width="stretch",
                 )
                 st.segmented_control(
                     f"Knapsack of {plain(name)}",
@@ -78,7 +79,7 @@ def show_by_hand() -> None:
     with choices:
         case, instance = pick_case("by-hand", "teaching", "factory")
         cards = [_Card(case, instance, family) for family in range(len(instance.families))]
-        with st.container(height=540, border=False):  # the score stays in view while the cards scroll
+        with st.container(height=590, border=False):  # the score stays in view while the cards scroll
             placements = [placement for card in cards for placement in card.show()]
     with picture:
         st.markdown("**Can you find the best plan?** Choose where each family runs, and which of its orders.")

@@ -28,7 +28,7 @@ def show_sweep() -> None:
     with st.container(horizontal=True, gap="medium"):
         case, instance = pick_case("sweep", "teaching", "factory", OWN)
         end = st.segmented_control(
-            "Up to",
+            "Sweep up to",
             _RANGES,
             default=4,
             required=True,
@@ -47,7 +47,7 @@ def show_sweep() -> None:
     if answer is None:
         return
     chosen = looking.slider(
-        "Look at",
+        "Setup costs times",
         0.0,
         float(end),
         1.0,
