@@ -1,3 +1,4 @@
+import json
 import shutil
 import sqlite3
 import subprocess
@@ -40,6 +41,16 @@ def test_every_kind_of_change_being_tried_comes_back(store):
     trials = (Trial(shop().fingerprint, changes),)
     store.save("my token", State(shop(), trials=trials))
     assert store.load("my token").trials == trials
+
+    stored = json.loads(query(store, "SELECT state FROM workspaces")[0][0])["trials"][shop().fingerprint]
+    reject = {"kind": "reject", "family": "Façade", "knapsack": None, "order": "b"}
+    assert stored == [  # files on users' disks have these names
+        ["rule", reject],
+        ["lift", {"rule": reject}],
+        ["capacity", {"knapsack": "007", "capacity": 0.1}],
+        ["setup", {"family": "Façade", "weight": None, "cost": 2, "knapsack": "007"}],
+        ["take_out", {"knapsack": "007"}],
+    ]
 
 
 @pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
