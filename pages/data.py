@@ -5,9 +5,9 @@ import streamlit as st
 from mkps.dashboard import intake_view
 from mkps.dashboard.downloads import data_downloads, template_downloads
 from mkps.dashboard.editor import edit_data
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.made_data import generator_form, sample_form
 from mkps.dashboard.session import workspace
-from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import size_of
 
 space = workspace()

@@ -2,11 +2,11 @@
 
 import streamlit as st
 
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.scenarios import save_form, show_scenario
 from mkps.dashboard.session import workspace
 from mkps.dashboard.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.solving import result_or_offer
-from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import plan_metrics
 
 space = workspace()

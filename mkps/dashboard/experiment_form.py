@@ -8,10 +8,10 @@ import streamlit as st
 from mkps.charts.numbers import counted
 from mkps.charts.theme import method_name
 from mkps.dashboard import experiment_jobs
+from mkps.dashboard.escaping import plain_lines, show_error
 from mkps.dashboard.experiment_shelf import Shelf, Shelved
 from mkps.dashboard.session import workspace
 from mkps.dashboard.settings_form import FORMULATION_HELP, solver_name, time_limit_input
-from mkps.dashboard.text import plain_lines, show_error
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.record import one_line

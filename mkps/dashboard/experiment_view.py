@@ -9,9 +9,9 @@ import pandas as pd
 import streamlit as st
 
 from mkps.dashboard import experiment_jobs
+from mkps.dashboard.escaping import plain, show_error
 from mkps.dashboard.experiment_jobs import Background, without_path
 from mkps.dashboard.experiment_shelf import Shelved
-from mkps.dashboard.text import plain, show_error
 from mkps.dashboard.widgets import show_chart, show_table
 from mkps.errors import InputError
 from mkps.experiment.folder import RUNS_FILE, saved_records

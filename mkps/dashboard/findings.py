@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from mkps.charts.numbers import counted
-from mkps.dashboard.text import plain, plain_lines
+from mkps.dashboard.escaping import plain, plain_lines
 from mkps.dashboard.widgets import show_table
 from mkps.errors import InputError
 from mkps.io.findings import ROLES, Column, Finding, ReadError, Reading

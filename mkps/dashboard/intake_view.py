@@ -5,10 +5,10 @@ from collections.abc import Callable, Sequence
 import streamlit as st
 
 from mkps.dashboard.editor import complete_draft
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.findings import role_label, show_problems, show_understanding
 from mkps.dashboard.intake import Intake, receive
 from mkps.dashboard.session import workspace
-from mkps.dashboard.text import plain
 from mkps.errors import InputError
 from mkps.io.findings import QUANTITY_CHOICES, ROLES, Column, ReadError
 from mkps.io.sources import MAX_FILE_BYTES, SUFFIXES, Upload

@@ -11,9 +11,9 @@ from typing import Any, Generic, TypeVar
 import streamlit as st
 
 from mkps.charts.numbers import amount, counted, percent
+from mkps.dashboard.escaping import plain, show_error
 from mkps.dashboard.pool import Job, shared_pool
 from mkps.dashboard.session import workspace
-from mkps.dashboard.text import plain, show_error
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Result

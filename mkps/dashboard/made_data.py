@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mkps.dashboard.text import show_error
+from mkps.dashboard.escaping import show_error
 from mkps.errors import InputError
 from mkps.generate import KINDS, PROFITS, generate
 from mkps.instance import Instance

@@ -8,10 +8,10 @@ import streamlit as st
 
 from mkps.charts.numbers import amount, percent
 from mkps.charts.plan import PLAN_CHARTS
+from mkps.dashboard.escaping import plain, plain_lines
 from mkps.dashboard.findings import show_findings, show_problems
 from mkps.dashboard.session import remember
 from mkps.dashboard.side_by_side import show_differences, show_loads
-from mkps.dashboard.text import plain, plain_lines
 from mkps.dashboard.widgets import plan_metrics, show_section, show_table
 from mkps.dashboard.workspace import Workspace
 from mkps.errors import InputError

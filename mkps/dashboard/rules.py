@@ -5,9 +5,9 @@ import streamlit as st
 
 from mkps.amounts import Ints
 from mkps.analysis.clash import rule_clash
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.jobs import Task, run
 from mkps.dashboard.session import workspace
-from mkps.dashboard.text import plain
 from mkps.instance import Instance
 from mkps.rules import Rule, RuleKind
 

@@ -5,8 +5,8 @@ import streamlit as st
 from mkps.charts.numbers import amount, percent
 from mkps.charts.theme import method_name
 from mkps.dashboard.downloads import data_downloads, plan_downloads
+from mkps.dashboard.escaping import plain, show_error
 from mkps.dashboard.session import workspace
-from mkps.dashboard.text import plain, show_error
 from mkps.dashboard.widgets import size_of
 from mkps.dashboard.workspace import LONGEST_NAME
 from mkps.errors import InputError

@@ -9,10 +9,10 @@ from weakref import WeakValueDictionary
 
 import streamlit as st
 
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.navigation import current_page
 from mkps.dashboard.state import State
 from mkps.dashboard.store import Store, StoreError, home
-from mkps.dashboard.text import plain
 from mkps.dashboard.workspace import Workspace
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
 

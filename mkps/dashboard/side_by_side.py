@@ -8,8 +8,8 @@ import streamlit as st
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.charts.numbers import amount, counted
 from mkps.charts.plan import load_chart
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.session import remember
-from mkps.dashboard.text import plain
 from mkps.dashboard.widgets import show_chart, show_table
 from mkps.plan import Plan
 

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mkps.dashboard.text import plain
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.widgets import size_of
 from mkps.dashboard.workspace import Workspace
 

@@ -6,11 +6,11 @@ from dataclasses import asdict, replace
 import streamlit as st
 
 from mkps.charts.theme import method_name
+from mkps.dashboard.escaping import show_error
 from mkps.dashboard.jobs import watch
 from mkps.dashboard.pool import Job, shared_pool
 from mkps.dashboard.session import workspace
 from mkps.dashboard.state import Run
-from mkps.dashboard.text import show_error
 from mkps.errors import SolverError
 from mkps.result import Result
 from mkps.settings import Settings

@@ -15,7 +15,7 @@ from typing import Any
 import platformdirs
 
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
-from mkps.dashboard.packing import pack_data, pack_run, unpack_data, unpack_run
+from mkps.dashboard.archives import pack_data, pack_run, unpack_data, unpack_run
 from mkps.dashboard.state import Run, Scenario, State, Trial
 from mkps.instance import Instance
 from mkps.rules import Rule

@@ -5,7 +5,7 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from mkps.dashboard.text import plain
+from mkps.dashboard.escaping import plain
 from mkps.dashboard.widgets import show_chart, show_table
 from mkps.instance import Instance
 

@@ -9,13 +9,13 @@ from mkps.amounts import Floats
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
 from mkps.analysis.what_if import WhatIf, what_if
 from mkps.charts.numbers import amount
+from mkps.dashboard.answer_phrases import show_certainty, span
 from mkps.dashboard.asking import ask
+from mkps.dashboard.escaping import plain, show_error
 from mkps.dashboard.rules import rule_form
 from mkps.dashboard.session import workspace
-from mkps.dashboard.text import plain, show_error
 from mkps.dashboard.what_if.baseline import show_beside
 from mkps.dashboard.widgets import plan_metrics
-from mkps.dashboard.wording import show_certainty, span
 from mkps.dashboard.workspace import LONGEST_NAME
 from mkps.errors import InputError
 from mkps.instance import Instance

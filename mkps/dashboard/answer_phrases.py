@@ -8,7 +8,7 @@ import streamlit as st
 from mkps.amounts import Floats
 from mkps.analysis.estimate import Estimate
 from mkps.charts.numbers import amount
-from mkps.dashboard.text import plain
+from mkps.dashboard.escaping import plain
 
 _MOST_NAMED = 4
 
