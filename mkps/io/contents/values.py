@@ -92,11 +92,12 @@ def _read_column(
     stored = np.full(count, np.nan) if grid.numbers is None else grid.numbers[table.rows, column.position]
     typed = ~np.isnan(stored)
     written = np.flatnonzero(table.filled(column) & ~typed)
-    cells = Cells(grid.column(column.position, table.rows[written]).tolist(), column.role in MONEY_ROLES)
+    cells = Cells(grid.column(column.position, table.rows[written]), column.role in MONEY_ROLES)
 
     def rows_of(wanted: list[bool]) -> Flags:
         rows = np.zeros(count, bool)
-        rows[written] = cells.where(wanted)
+        if any(wanted):
+            rows[written] = cells.where(wanted)
         return rows
 
     shows = {mark: rows_of([shape.marks == mark for shape in cells.shapes]) for mark in ".,"}

@@ -12,6 +12,7 @@ from typing import AnyStr, NamedTuple
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
+from mkps.io.grids.grid import TEXT, Texts
 from mkps.io.structure.units import MONEY_UNITS, SIZE_UNITS, Unit
 from mkps.io.structure.vocabulary import fold
 
@@ -105,32 +106,22 @@ def _seconds(text: str) -> float:
 
 
 class Cells:
-    """A column's text, grouped by shape. Each distinct text is looked at once."""
+    """A column's text, grouped by shape."""
 
-    def __init__(self, texts: Sequence[str], money: bool) -> None:
-        repeats = len(set(texts[:20_000])) < 12_000
-        self._texts, self._text_at = _distinct(texts) if repeats else (texts, np.arange(len(texts)))
-        joined = "\0".join(self._texts).encode()
-        if joined.count(0) >= len(self._texts) or b"\xef\xbc" in joined:
-            self._texts = [text.translate(_NARROW) for text in self._texts]
-            joined = "\0".join(self._texts).encode()
-        patterns, self._shape_of_text = _distinct(
-            joined.translate(_TO_NINES).split(b"\0")[: len(self._texts)]
-        )
+    def __init__(self, texts: Texts | Sequence[str], money: bool) -> None:
+        self._texts = texts if isinstance(texts, np.ndarray) else np.array(texts, TEXT)
+        patterns, self._shape_at, self._digits = _split_short(self._texts) or _split_any(self._texts.tolist())
         self.shapes = [shape_of(pattern.decode(), money) for pattern in patterns]
-        digits = b"0" + joined.translate(None, _NOT_DIGITS).replace(b"\0", b" 0")
-        self._digits = np.fromstring(digits, sep=" ")[: len(self._texts)]  # each text's digits, as one number
         for code, shape in enumerate(list(self.shapes)):
             if shape.ambiguous:  # 0,125 is not: no thousands start with 0
-                leading_zero = (self._shape_of_text == code) & (
-                    self._digits < 10 ** (shape.body.count("9") - 1)
-                )
-                self._shape_of_text[leading_zero] = len(self.shapes)
+                leading_zero = (self._shape_at == code) & (self._digits < 10 ** (shape.body.count("9") - 1))
+                self._shape_at[leading_zero] = len(self.shapes)
                 self.shapes.append(shape._replace(marks=shape.body.strip("9" + _SPACE)[0]))
-        self._shape_at = self._shape_of_text[self._text_at]
 
     def where(self, wanted: Sequence[bool]) -> Flags:
         """The rows whose shape is wanted."""
+        if all(wanted) or not any(wanted):
+            return np.full(len(self._shape_at), any(wanted))
         return np.array(wanted, bool)[self._shape_at]
 
     def kind(self, *kinds: str) -> Flags:
@@ -144,11 +135,60 @@ class Cells:
             places.append(shape.body.partition(own)[2].count("9"))
             signs.append(shape.sign if shape.kind == "number" else np.nan)
             slow.append(shape.kind == "duration" or shape.exponent)
-        codes = self._shape_of_text
+        codes = self._shape_at
         values = self._digits / (10.0 ** np.array(places))[codes] * np.array(signs, float)[codes]
-        for at in np.flatnonzero(np.array(slow, bool)[codes]).tolist():
-            values[at] = _slow_value(self._texts[at], self.shapes[codes[at]], places[codes[at]])
-        return np.asarray(values[self._text_at])
+        rows = self.where(slow)
+        cells = list(zip(self._texts[rows].tolist(), codes[rows].tolist(), strict=True))
+        known = {
+            (text, code): _slow_value(text.translate(_NARROW), self.shapes[code], places[code])
+            for text, code in set(cells)
+        }
+        values[rows] = [known[cell] for cell in cells]
+        return np.asarray(values)
+
+
+class _Split(NamedTuple):
+    patterns: Sequence[bytes]
+    pattern_at: Ints
+    digits: Floats  # each text's, as one number
+
+
+def _split_short(texts: Texts) -> _Split | None:
+    """Short ASCII text, as nearly all numbers are, is worked on as a matrix of bytes."""
+    width = int(np.strings.str_len(texts).max(initial=0))
+    if not 0 < width <= 16:
+        return None
+    try:
+        fixed = texts.astype("S8" if width <= 8 else "S16")
+    except UnicodeEncodeError:
+        return None
+    digits = np.zeros(len(texts), np.int64)
+    for digit in np.ascontiguousarray(fixed.view(np.uint8).reshape(len(texts), -1).T[:width]) - ord("0"):
+        is_digit = (digit < 10).view(np.uint8)
+        digits *= 1 + 9 * is_digit
+        digits += digit * is_digit
+    patterns = np.frombuffer(fixed.tobytes().translate(_TO_NINES), fixed.dtype)
+    codes = np.zeros(len(texts), np.int64)
+    for eight_bytes in patterns.view(np.int64).reshape(len(texts), -1).T:
+        codes = _ranks(codes * len(texts) + _ranks(eight_bytes)) if codes.any() else _ranks(eight_bytes)
+    distinct = np.zeros(codes.max() + 1, fixed.dtype)
+    distinct[codes] = patterns
+    return _Split(distinct.tolist(), codes, digits.astype(float))
+
+
+def _ranks(keys: Ints) -> Ints:
+    return np.searchsorted(np.unique(keys), keys)
+
+
+def _split_any(cells: list[str]) -> _Split:
+    repeats = len(set(cells[:20_000])) < 12_000
+    texts, text_at = _distinct(cells) if repeats else (cells, np.arange(len(cells)))
+    joined = "\0".join(texts).encode()
+    if joined.count(0) >= len(texts) or b"\xef\xbc" in joined:
+        joined = "\0".join(text.translate(_NARROW) for text in texts).encode()
+    patterns, pattern_at = _distinct(joined.translate(_TO_NINES).split(b"\0")[: len(texts)])
+    digits = b"0" + joined.translate(None, _NOT_DIGITS).replace(b"\0", b" 0")
+    return _Split(patterns, pattern_at[text_at], np.fromstring(digits, sep=" ")[text_at])
 
 
 def _distinct(texts: Sequence[AnyStr]) -> tuple[Sequence[AnyStr], Ints]:
