@@ -28,6 +28,9 @@ class Entry(NamedTuple):
 
 def read_entries(source: Source, knapsacks: Sequence[str], log: Log) -> Iterator[Entry]:
     file, data = fetch(source)
+    if data.startswith(b"<!doctype html>") and b"<title>Production plan" in data[:300]:
+        mend = "Give the plan as .xlsx, .csv or .json."
+        raise refusal(Finding("This is a report, which may not list every order.", file, mend=mend))
     content = open_file(file, data, None, header_score, log)
     if isinstance(content, bytes):
         return _json_entries(file, content)

@@ -77,3 +77,8 @@ def test_the_shortfall_claims_only_what_is_proved():
 def test_a_file_that_is_no_plan_is_refused(text):
     with pytest.raises(InputError, match=r"plan\.csv"):
         checked(text)
+
+
+def test_a_report_is_not_taken_for_a_plan():
+    with pytest.raises(InputError, match="This is a report"):
+        checked(result_bytes(BEST, "html"))
