@@ -21,6 +21,7 @@ def test_usual_encodings_give_the_same_names(encoding):
     [
         ("cp1251", ["Кронштейны стальные", "Фасадные панели"]),
         ("cp1250", ["Łożyska ślizgowe", "Części złączne"]),
+        ("cp850", ["Rails", "Façades"]),
         ("cp1253", ["Μεταλλικά στηρίγματα", "Πάνελ πρόσοψης"]),
         ("cp932", ["ブラケット部品", "外壁パネルの金具"]),
         ("cp1252", ["Größe ½ – “groß”", "Señal Ø20 à côté"]),

@@ -12,6 +12,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
+_LATIN_PAGES = ("cp1250", "cp850", "mac_roman")
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -112,5 +113,19 @@ def _likeliest_code_page(data: bytes) -> str:
     )
     if not re.search(foreign % (symbol, symbol), sample):
         return "cp1252"
+    other_script = re.search(rb"[\x80-\xff]{3}|(?<![A-Za-z])[\x80-\xff]{2}(?![A-Za-z])", sample)
+    for page in () if other_script else _LATIN_PAGES:
+        if _spells_words(sample, page):
+            return page
     guess = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "cp850", "mac_roman"], threshold=0.5).best()
     return guess.encoding if guess else "latin-1"
+
+
+def _spells_words(sample: bytes, page: str) -> bool:
+    """Whether all that stands before a small letter is a letter, and no capital inside a word."""
+    text = sample.decode(page, "replace")
+    odd = (
+        not letter.isalpha() or (letter.isupper() and bool(before))
+        for before, letter in re.findall(r"([a-z]?)([^\0-\x7f„“‘’–\xa0])(?=[a-z])", text)
+    )
+    return "\ufffd" not in text and not any(odd)
