@@ -97,12 +97,47 @@ def test_a_total_or_a_footer_is_skipped_and_listed(line):
     assert [finding.row for finding in found.skipped] == [6 + line.count("\n")]
 
 
-@pytest.mark.parametrize("label", ["Subtotal,{}", ",{} Total", ",{}", ",", "Total {},"])
+@pytest.mark.parametrize(
+    "label",
+    ["Subtotal,{}", ",{} Total", ",{}", ",", "Total {},", "2 orders,{}", "2,{}", "*,{}", "Σ,", "All {},"],
+)
 def test_subtotals_are_skipped(label):
     rails, facades = label.format("Rails") + ",6.25,1550.5,1100", label.format("Façades") + ",8,880,1350"
     found = with_orders(HEADER, *ROWS[:2], rails, *ROWS[2:], facades, "Total,,14.25,2430.5,2450")
     assert found.instance == SHOP
     assert [finding.row for finding in found.skipped] == [4, 7, 8]
+
+
+def test_subtotals_above_their_orders_are_skipped():
+    found = with_orders(
+        HEADER, "(all),Rails,6.25,1550.5,1100", *ROWS[:2], "(all),Façades,8,880,1350", *ROWS[2:]
+    )
+    assert found.instance == SHOP
+
+
+def test_orders_named_like_the_others_are_kept_though_each_family_ends_in_a_sum():
+    rows = "A1,F,1,2\nA2,F,2,4\nA3,F,3,6\nB1,G,2,3\nB2,G,3,4\nB3,G,5,7"
+    assert len(reading("order,family,weight,profit\n" + rows, KNAPSACKS).instance.orders) == 6
+
+
+def test_a_summary_that_counts_the_orders_adds_none():
+    found = with_orders(ORDERS, "Family,Orders,Hours,Margin", "Rails,2,6.25,1550.5", "Façades,2,8,880")
+    assert found.instance == SHOP
+    assert "sums up the orders" in said(found.notices)
+
+
+@pytest.mark.parametrize("mark", ['""""', "〃", "ditto"])
+def test_a_ditto_mark_is_the_family_above(mark):
+    assert (
+        with_orders(ORDERS.replace("A2,Rails", f"A2,{mark}").replace("NA,Façades", f"NA,{mark}")).instance
+        == SHOP
+    )
+
+
+@pytest.mark.parametrize("header", [HEADER, "order,family,weight,Saw,Mill 2"])
+@pytest.mark.parametrize("rows", [[*ROWS, "Capacity,,,12,7.5"], [",,Available hours,12,7.5", *ROWS]])
+def test_a_row_of_capacities_may_stand_with_the_orders(header, rows):
+    assert reading("\n".join([header, *rows]), FAMILIES).instance == SHOP
 
 
 def test_names_with_a_total_word_are_data():

@@ -2,6 +2,7 @@ import datetime
 import io
 import zipfile
 
+import openpyxl
 import pytest
 import xlsxwriter
 import xlwt
@@ -186,3 +187,16 @@ def test_a_workbook_that_unpacks_to_too_much_is_refused():
 @pytest.mark.parametrize("write", [xlsx, xls])
 def test_a_cut_off_workbook_is_refused(write):
     assert "damaged" in str(refused(write(SHEETS)[:1500]))
+
+
+def test_a_sheet_called_capacity_needs_only_names_above_numbers():
+    sheets = {"Book": cells(ORDERS), "Setups": cells(FAMILIES), "Capacity": [["Saw", "Mill 2"], [12, 7.5]]}
+    assert reading(xlsx(sheets)).instance == SHOP
+
+
+def test_a_total_needs_no_stored_result():
+    book, data = openpyxl.Workbook(), io.BytesIO()
+    for row in [*cells(LONG), ["Total", None, None, "=SUM(D2:D8)"]]:
+        book.active.append(row)
+    book.save(data)
+    assert reading(data.getvalue()).instance == SHOP

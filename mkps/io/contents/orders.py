@@ -9,6 +9,7 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.io.contents.facts import Facts
+from mkps.io.contents.rows import DITTO_MARKS
 from mkps.io.findings import Finding, Log, shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.structure.tables import Table
@@ -46,7 +47,7 @@ def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
         for own in table.all(role):
             knapsacks.add(own.knapsack)
     knapsack = knapsacks.add_all(table.names("knapsack"))
-    cells = table.names("family")
+    cells = _without_ditto_marks(table, log)
     if table.headings:
         cells = _with_headings(table, cells)
     elif table.kind == "orders" and not table.one("family"):
@@ -74,6 +75,16 @@ def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
 
 def filled_down(codes: Ints) -> Ints:
     return codes[np.maximum.accumulate(np.where(codes >= 0, np.arange(len(codes)), 0))]
+
+
+def _without_ditto_marks(table: Table, log: Log) -> list[str]:
+    cells = table.names("family")
+    if not DITTO_MARKS.isdisjoint(cells):
+        marked = np.array([cell in DITTO_MARKS for cell in cells])
+        table.remark(log, marked, table.one("family"), "A ditto mark was read as the family above.")
+        for index in np.flatnonzero(marked).tolist():
+            cells[index] = cells[index - 1] if index else ""
+    return cells
 
 
 def _with_headings(table: Table, cells: list[str]) -> list[str]:

@@ -6,8 +6,9 @@ import re
 import numpy as np
 
 from mkps.amounts import Flags
-from mkps.io.contents.totals import has_total_word, total_rows
+from mkps.io.contents.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.findings import Log
+from mkps.io.grids.sheet_xml import UNCALCULATED
 from mkps.io.structure.tables import Table, skip_row
 from mkps.io.structure.vocabulary import VALUE_ROLES, fold
 
@@ -18,13 +19,14 @@ _NOTE = re.compile(
     | (?:rows|records|page|user|run\ date|number\ of\ \w+):?$""",
     re.VERBOSE,
 )
+DITTO_MARKS = frozenset(('"', "''", "”", "“", "„", "〃", '-"-', "ditto", "Ditto", "dito", "dto."))
 _HEADING_LABEL = re.compile(r"(?i)^(product )?(family|class|group)\s*[:=]\s*")
 _KEYS = {"orders": "order", "profits": "order", "families": "family", "knapsacks": "knapsack"}
 
 
 def looks_like_no_name(text: str) -> bool:
-    """Whether a row could be taken for a total or a note because of this cell."""
-    return has_total_word(text) or bool(_NOTE.match(fold(text)))
+    """Whether a row could be taken for a total, a note or a repetition because of this cell."""
+    return has_total_word(text) or bool(_NOTE.match(fold(text))) or text in DITTO_MARKS
 
 
 def drop_other_rows(table: Table, log: Log) -> None:
@@ -35,11 +37,17 @@ def drop_other_rows(table: Table, log: Log) -> None:
     for column in table.all(*VALUE_ROLES):
         numeric |= np.isfinite(column.values)
     data = ~_text_rows(table, named, numeric, log)
-    totals = total_rows(table, data, named, numeric, log)
+    _drop_totals(table, data, total_rows(table, data, named, numeric, log), log)
+    if (subtotals := family_subtotals(table)).any():
+        _drop_totals(table, np.ones_like(subtotals), subtotals, log)
+    _check_lengths(table, log)
+
+
+def _drop_totals(table: Table, data: Flags, totals: Flags, log: Log) -> None:
     for row in table.rows[totals].tolist():
         skip_row(table.grid, row, "a total", log)
-    table.keep(data & ~totals)
-    _check_lengths(table, log)
+    if not (kept := data & ~totals).all():
+        table.keep(kept)
 
 
 def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
@@ -54,7 +62,7 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
     for index in np.flatnonzero(~numeric).tolist():
         row = table.rows[index]
         first, *others = grid.cells[row][grid.filled[row]].tolist()
-        complete = named[index] and valued[index] and bool(others)
+        complete = named[index] and valued[index] and bool(set(others) - {UNCALCULATED})
         if _NOTE.match(fold(first)) or (not complete and (index >= footer or has_total_word(first))):
             is_note = True
         elif table.kind != "orders":

@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from mkps.amounts import Flags
+from mkps.amounts import Flags, Floats
 from mkps.io.findings import Log
 from mkps.io.names import name_key
 from mkps.io.structure.tables import Table
@@ -15,11 +15,13 @@ _TOTAL = re.compile(
     (?: tota(?:l|ls|le|al|ux|les)(?:\ generale?)? | suma? | (?:zwischen|gesamt|end)?summe | somm[ae]
       | (?:ins)?gesamt | (?:gesamt)?ergebnis | result | average | avg | mean | count | razem | итого | всего
       | 合计 | 合計 | ^(?:page|seite)(?:\ \d.*)?$
-    )\b(?:\ (?:for|of|fur)\b)?""",
+    )\b(?:\ (?:for|of|fur)\b)? | ^[*σ∑]+$""",
     re.VERBOSE,
 )
 # One of these is in any text that _TOTAL matches, and they are far quicker to look for.
-_STEMS = re.compile("tota|sum|somm|gesamt|ergebnis|result|av[eg]|mean|count|razem|итог|всего|合|page|seite")
+_STEMS = re.compile(
+    "tota|sum|somm|gesamt|ergebnis|result|av[eg]|mean|count|razem|итог|всего|page|seite|[合*σ∑]"
+)
 
 
 def has_total_word(text: str) -> bool:
@@ -62,6 +64,50 @@ def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log
     return totals
 
 
+def family_subtotals(table: Table) -> Flags:
+    """Subtotals under any label, such as "4 orders".
+
+    Each family's rows end, or each one's start, with the sum of the rest, named unlike any order.
+    """
+    found = np.zeros(len(table.rows), bool)
+    order, family = table.one("order"), table.one("family")
+    if table.kind != "orders" or not order or not family or not table.one("profit"):
+        return found
+    typed = np.flatnonzero(table.filled(family))
+    names = table.grid.column(family.position, table.rows[typed])
+    starts = np.concatenate([typed[:1], typed[1:][names[1:] != names[:-1]]])
+    sizes = np.diff(starts, append=len(found))
+    if (sizes > 1).sum() < 2 or sizes.max() < 3:
+        return found
+    values = _summed_values(table)
+    values = np.where(np.isfinite(values), values, 0)
+    whole = np.add.reduceat(values, starts)[sizes > 1]
+    for rows in ((starts + sizes - 1)[sizes > 1], starts[sizes > 1]):
+        own = values[rows]
+        if own.any(axis=1).all() and (_about_equal(whole - own, own) | (own == 0)).all():
+            found[rows] = True
+            cells = table.cells(order)
+            labels, others = (set(map(_pattern, cells[part].tolist())) for part in (found, ~found))
+            if labels.isdisjoint(others) and (own != 0).sum(axis=1).min() > 1:
+                break
+            found[rows] = False
+    return found
+
+
+def _pattern(name: str) -> str:
+    """The same for SO-1001 and Rush-2040."""
+    return re.sub(r"[^\W\d]+", "a", re.sub(r"\d", "9", name))
+
+
+def _summed_values(table: Table) -> Floats:
+    columns = table.all("weight", "profit") or table.all(*VALUE_ROLES)
+    return np.column_stack([column.values for column in columns[:4]])
+
+
+def _about_equal(total: Floats, written: Floats) -> Flags:
+    return np.abs(total - written) <= 0.011 + 1e-9 * np.abs(total)
+
+
 def _labels(table: Table, data: Flags, nameless: Flags) -> tuple[Flags, Flags]:
     """The rows labelled just "Total" or "Rails total", and all rows with such a word.
 
@@ -91,9 +137,8 @@ class _Sums:
     """Running sums of the first value columns, over the rows that are surely data."""
 
     def __init__(self, table: Table, data: Flags) -> None:
-        summed = table.all("weight", "profit") or table.all(*VALUE_ROLES)
         self.start = 0  # the row after the last total
-        self._values = np.column_stack([column.values for column in summed[:4]])
+        self._values = _summed_values(table)
         self._counted = np.where(np.isfinite(self._values) & data[:, None], self._values, 0)
         self._running = np.vstack([np.zeros(self._counted.shape[1]), self._counted.cumsum(axis=0)])
         self._counts = np.concatenate([[0], data.cumsum()])
@@ -111,7 +156,7 @@ class _Sums:
         for start, end in spans if given.any() else ():
             total = (self._running[end] - self._running[start])[given]
             enough = self._counts[end] - self._counts[start] >= (1 if of_one else 2)
-            if enough and (np.abs(total - own[given]) <= 0.011 + 1e-9 * np.abs(total)).all():
+            if enough and _about_equal(total, own[given]).all():
                 return True
         return False
 

@@ -1,8 +1,13 @@
 """Telling tables of orders, families, knapsacks and rules apart by their columns."""
 
+from dataclasses import replace
+from pathlib import PurePath
+
+import numpy as np
+
 from mkps.io.structure.headings import Heading, heading_of
-from mkps.io.structure.tables import Table
-from mkps.io.structure.vocabulary import SETUP_ROLES, USUAL
+from mkps.io.structure.tables import Field, Table
+from mkps.io.structure.vocabulary import CHOSEN, SETUP_ROLES, USUAL
 
 
 def settle_kind(table: Table) -> None:
@@ -47,10 +52,40 @@ def _fill_role(table: Table, role: str, stand_in: str) -> None:
 
 
 def _turn_capacity_row(table: Table) -> None:
-    """The knapsacks' names across the top, and one row labelled Capacity."""
-    if len(table.rows) == 1 and table.fields:
-        label = heading_of(table.sample(table.fields[0])[0])
-        if label.role in ("capacity", "weight") and not label.rest:
-            table.kind, table.fields[0].heading = "knapsacks", Heading()
-            for column in table.fields[1:]:
-                column.heading = label._replace(role="capacity", rest=column.header, tail="")
+    """The knapsacks' names across the top, and one row that is labelled Capacity, or whose sheet is."""
+    if len(table.rows) != 1 or not table.fields:
+        return
+    columns, label = table.fields[1:], heading_of(table.sample(table.fields[0])[0])
+    if label.role in ("capacity", "weight") and not label.rest:
+        table.fields[0].heading = Heading()
+    else:
+        columns, label = table.fields, heading_of(table.grid.sheet or PurePath(table.grid.file).stem)
+        if label.role != "capacity" or label.rest or not all(map(table.holds_numbers, columns)):
+            return
+    table.kind = "knapsacks"
+    for column in columns:
+        column.heading = label._replace(role="capacity", rest=column.header, tail="")
+
+
+def split_off_capacities(table: Table) -> Table | None:
+    """A row labelled Capacity, above or below the orders, with a number under each knapsack's profits."""
+    grid, fields = table.grid, {column.position: column for column in table.fields}
+    ends = [*table.rows[:1], *table.rows[-3:]] if table.kind == "orders" else []
+    for row in ends if not table.offers("capacity") else ():
+        first, *columns = (fields[position] for position in np.flatnonzero(grid.filled[row]).tolist())
+        label = heading_of(str(grid.cells[row, first.position]))
+        names = [_knapsack_named(column) for column in columns]
+        if label.role == "capacity" and not label.rest and names and all(names):
+            table.rows = table.rows[table.rows != row]
+            own = [
+                Field(column.header, column.position, label._replace(rank=CHOSEN, rest=name, tail=""))
+                for column, name in zip(columns, names, strict=True)
+            ]
+            return Table(replace(grid, lengths=None), table.header_row, own, np.array([row]), "knapsacks")
+    return None
+
+
+def _knapsack_named(column: Field) -> str:
+    if column.heading.role == "profit":
+        return column.heading.rest
+    return column.header if column.heading.role in (None, "knapsack") else ""

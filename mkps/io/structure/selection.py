@@ -1,5 +1,6 @@
 """Which of the tables in the files are used."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -7,10 +8,12 @@ import numpy as np
 from mkps.io.findings import Finding, Log, Question, ReadOptions, listed, refusal
 from mkps.io.grids.grid import Grid
 from mkps.io.structure.headings import unit_in
-from mkps.io.structure.kinds import holds_resources, settle_kind
+from mkps.io.structure.kinds import holds_resources, settle_kind, split_off_capacities
 from mkps.io.structure.layout import find_tables
 from mkps.io.structure.tables import Table, row_text
 from mkps.io.structure.vocabulary import CHOSEN, USUAL, squash
+
+_COUNT = re.compile(r"(?:noof|numberof)?(?:order|job|item)s")
 
 
 def mapped_headers(options: ReadOptions) -> frozenset[str]:
@@ -32,6 +35,7 @@ def choose_tables(grids: Sequence[Grid], options: ReadOptions, log: Log) -> list
     for table in tables:
         settle_kind(table)
     _place_strays(tables, alone)
+    tables += [row for table in tables if (row := split_off_capacities(table))]
     _skip([table for table in tables if not table.kind], "its columns are not those that mkps reads", log)
     if not options.sheets:
         visible = {table.kind for table in tables if not table.grid.hidden} - {""}
@@ -115,7 +119,11 @@ def _sort_out_orders(tables: list[Table], log: Log) -> None:
     lists = [
         table for table in tables if table.offers("order") and table.offers("weight") and len(table.rows)
     ]
-    others = [table for table in tables if table not in lists] if lists else []
+    summaries = [table for table in lists if _counts_orders(table) and not holds_resources(table)]
+    if len(summaries) < len(lists):
+        _skip(summaries, "it sums up the orders", log)
+        lists = [table for table in lists if table.kind]
+    others = [table for table in tables if table.kind and table not in lists] if lists else []
     priced = any(table.offers("profit") for table in lists)
     for table in others:
         if not priced and table.offers("order"):
@@ -124,6 +132,16 @@ def _sort_out_orders(tables: list[Table], log: Log) -> None:
             table.kind = "families" if table.offers("family") else "knapsacks"
         elif not len(table.rows) or (table.grid.sheet and not table.offers("order", rank=USUAL)):
             _skip([table], "it lists no orders", log)
+
+
+def _counts_orders(table: Table) -> bool:
+    """Whether there is a row for each family or knapsack, and Orders says how many it has."""
+    counts = all(
+        _COUNT.fullmatch(squash(column.header)) and all(map(str.isdecimal, table.distinct(column)))
+        for column in table.offers("order")
+    )
+    groups = table.offers("family", "knapsack")
+    return counts and any(len(table.distinct(column)) == len(table.rows) for column in groups)
 
 
 def _ask_which_sheet(tables: list[Table], log: Log) -> None:
