@@ -162,7 +162,7 @@ def test_ctrl_c_keeps_the_best_plan_so_far(tmp_path):
     assert 0 < result["objective"] <= result["upper_bound"]
 
 
-def test_app_serves_from_any_folder_on_localhost_only(tmp_path):
+def test_app_serves_from_any_folder_on_localhost_only_and_stops_though_its_pipe_is_closed(tmp_path):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
     environment = os.environ | {"MKPS_HOME": str(tmp_path)}
@@ -178,5 +178,8 @@ def test_app_serves_from_any_folder_on_localhost_only(tmp_path):
                 c.laddr.ip for c in psutil.Process(process.pid).net_connections() if c.status == "LISTEN"
             ]
             assert listening and set(listening) <= {"127.0.0.1", "::1"}
-        finally:
+            process.stdout.close()
             process.terminate()
+            assert process.wait(30) == 0
+        finally:
+            process.kill()

@@ -1,9 +1,24 @@
 """``mkps app``."""
 
 import argparse
+import contextlib
+import io
+import os
+import sys
+from typing import TextIO, cast
 
 from mkps.errors import InputError
 from mkps.resources import APP
+
+
+class _Output(io.TextIOBase):
+    """Streamlit prints before it stops, and never stops if that fails, as in a pipe whose reader has gone."""
+
+    def write(self, text: str) -> int:
+        data = str.encode(text)  # click tells text streams by their TypeError for bytes
+        with contextlib.suppress(OSError):
+            os.write(1, data)
+        return len(text)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -24,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
     flags += ["--server.showEmailPrompt=false", *["--server.headless=true"] * args.no_browser]
     flags += [f"--server.port={args.port}"] * (args.port is not None)
     try:
-        cli.main(["run", str(APP), *flags], prog_name="streamlit", standalone_mode=False)
+        with contextlib.redirect_stdout(sys.stdout if sys.stdout.isatty() else cast(TextIO, _Output())):
+            cli.main(["run", str(APP), *flags], prog_name="streamlit", standalone_mode=False)
     except OSError as error:
         raise InputError(
             f"The dashboard cannot listen on {args.address}: {error.strerror or error}."
