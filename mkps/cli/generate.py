@@ -1,10 +1,10 @@
 """``mkps generate``."""
 
 import argparse
-import re
 
 from mkps.cli.terminal import print_json, tell
 from mkps.errors import InputError
+from mkps.experiment.sizes import read_ranges
 from mkps.generate import KINDS, PROFITS, generate
 from mkps.io.instance_json import instance_to_json
 from mkps.io.writing import INSTANCE_KINDS, kind_of, write
@@ -34,14 +34,13 @@ def add_generator_options(parser: argparse._ActionsContainer) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    if not (orders := re.fullmatch(r"([0-9]{1,12})(?:-([0-9]{1,12}))?", args.orders)):
-        raise InputError(f"--orders takes a range such as 40-60, or one number, not {args.orders!r}.")
+    ranges = read_ranges(args.orders, "--orders")
+    if len(ranges) != 1:
+        raise InputError(f"--orders takes one range here, such as 40-60, not {args.orders!r}.")
     if args.output:
         kind_of(args.output, INSTANCE_KINDS)
     options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
-    instance = generate(
-        args.knapsacks, args.families, (int(orders[1]), int(orders[2] or orders[1])), **options
-    )
+    instance = generate(args.knapsacks, args.families, ranges[0], **options)
     if args.output:
         write(instance, args.output)
         tell(f"Wrote {args.output}: {instance.name}, {len(instance.orders):,} orders.")

@@ -14,7 +14,9 @@ _MOST_LISTED = 200
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--method", choices=METHODS, default=Settings.method, help="(default: %(default)s)")
+    parser.add_argument(
+        "--method", type=str.lower, choices=METHODS, default=Settings.method, help="(default: %(default)s)"
+    )
     running.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     parser.add_argument(
