@@ -24,6 +24,7 @@ def test_usual_encodings_give_the_same_names(encoding):
         ("cp850", ["Rails", "Façades"]),
         ("cp1253", ["Μεταλλικά στηρίγματα", "Πάνελ πρόσοψης"]),
         ("cp932", ["ブラケット部品", "外壁パネルの金具"]),
+        ("cp932", ["ケース", "カバー"]),
         ("cp1252", ["Größe ½ – “groß”", "Señal Ø20 à côté"]),
     ],
 )

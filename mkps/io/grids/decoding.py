@@ -113,8 +113,9 @@ def _likeliest_code_page(data: bytes) -> str:
     )
     if not re.search(foreign % (symbol, symbol), sample):
         return "cp1252"
-    other_script = re.search(rb"[\x80-\xff]{3}|(?<![A-Za-z])[\x80-\xff]{2}(?![A-Za-z])", sample)
-    for page in () if other_script else _LATIN_PAGES:
+    is_latin = len(re.findall(rb"[a-z]", sample)) > 3 * len(re.findall(rb"[\x80-\xff]", sample))
+    in_runs = re.search(rb"[\x80-\xff]{3}|(?<![A-Za-z])[\x80-\xff]{2}(?![A-Za-z])", sample)
+    for page in _LATIN_PAGES if is_latin and not in_runs else ():
         if _spells_words(sample, page):
             return page
     guess = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "cp850", "mac_roman"], threshold=0.5).best()
