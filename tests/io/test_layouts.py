@@ -322,3 +322,13 @@ def test_read_warns_of_what_it_assumed(tmp_path):
     (tmp_path / "week 12.csv").write_text(ORDERS, "utf-8")
     with pytest.warns(UserWarning, match="taken as zero"):
         assert mkps.read(tmp_path / "week 12.csv", capacity=[12, 7.5]).name == "week 12"
+
+
+def test_all_lines_is_a_total_only_if_it_is_their_sum():
+    assert reading(ORDERS, FAMILIES, KNAPSACKS + "All lines,19.5").instance == SHOP
+    assert reading(ORDERS, KNAPSACKS + "All lines,5").instance.knapsacks[-1] == "All lines"
+
+
+def test_weights_far_above_the_capacities_raise_the_question_of_units():
+    found = reading("order,family,weight,profit\nA,F,600,5\nB,F,90,5\nC,F,6,5", KNAPSACKS)
+    assert "2 of 3 orders weigh more than any capacity" in said(found.notices)

@@ -57,6 +57,10 @@ def assemble(
         "setup_cost": setups.setup_costs(parts, families, knapsacks, wanted, log),
         "capacity": np.nan_to_num(capacity),
     }
+    if not uncapped and 2 * (heavy := int((numbers["weight"] > capacity.max()).sum())) > len(family_of):
+        message = f"{heavy:,} of {len(family_of):,} orders weigh more than any capacity."
+        mend = 'If the units differ, put them in the headers, as in "weight (min)" and "capacity (h)".'
+        log.notice(blocks[0].rows.table.about(None, message, mend))
     missing = [role for role in SETUP_ROLES if not any(table.one(role) for table in data)]
     _remark(blocks[0].rows.table, missing, families, knapsacks, wanted, log)
     names = order_rows.distinct_names(blocks, family_of, log)

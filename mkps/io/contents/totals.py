@@ -15,12 +15,13 @@ _TOTAL = re.compile(
     (?: tota(?:l|ls|le|al|ux|les)(?:\ generale?)? | suma? | (?:zwischen|gesamt|end)?summe | somm[ae]
       | (?:ins)?gesamt | (?:gesamt)?ergebnis | result | average | avg | mean | count | razem | итого | всего
       | 合计 | 合計 | ^(?:page|seite)(?:\ \d.*)?$
+      | ^all(?=\ (?:lines|machines|knapsacks|weeks|periods|orders|jobs|items|families)$)
     )\b(?:\ (?:for|of|fur)\b)? | ^[*σ∑]+$""",
     re.VERBOSE,
 )
 # One of these is in any text that _TOTAL matches, and they are far quicker to look for.
 _STEMS = re.compile(
-    "tota|sum|somm|gesamt|ergebnis|result|av[eg]|mean|count|razem|итог|всего|page|seite|[合*σ∑]"
+    "tota|sum|somm|gesamt|ergebnis|result|av[eg]|mean|count|razem|итог|всего|page|seite|all |[合*σ∑]"
 )
 
 
