@@ -50,7 +50,11 @@ class Instance:
     orders: tuple[str, ...]
     family_of: Ints
     rules: tuple[Rule, ...]
+    rule_targets: tuple[
+        tuple[int, int], ...
+    ]  # the positions of each rule's family, and of its order or knapsack
     units: Units
+    _order_positions: dict[str, dict[str, int]]  # filled in family by family, as they are asked for
     _extras: dict[str, tuple[str, ...]]
 
     def __init__(
@@ -105,9 +109,10 @@ class Instance:
             "orders": tuple(str(orders[j]) for j in positions),
             "family_of": owner[grouped],
             "units": units,
+            "_order_positions": {},
             "_extras": {key: tuple(str(cells[j]) for j in positions) for key, cells in (extras or {}).items()},
         })  # fmt: skip
-        self.__dict__["rules"] = self._checked(rules)
+        self.__dict__.update(self._resolved(rules))
 
     @property
     def capacity(self) -> Floats:
@@ -152,11 +157,13 @@ class Instance:
         return self._family_positions[name]
 
     def order_index(self, family: str, order: str) -> int:
-        members = self.orders_of(self.family_index(family))
-        try:
-            return self.orders.index(order, members.start, members.stop)
-        except ValueError:
-            raise InputError(f"Family {family} has no order {order}.") from None
+        if family not in self._order_positions:
+            self._order_positions[family] = {
+                self.orders[j]: j for j in self.orders_of(self.family_index(family))
+            }
+        if order not in self._order_positions[family]:
+            raise InputError(f"Family {family} has no order {order}.")
+        return self._order_positions[family][order]
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
@@ -168,8 +175,8 @@ class Instance:
                 sizes = _sizes(self.knapsacks, capacity, self.families, setup_weight, self.weight)
                 units = dataclasses.replace(units, **sizes)
             twin.__dict__.pop("fingerprint", None)
-            rules = self._checked(changes.get("rules", self.rules))
-            twin.__setstate__({"name": str(changes.get("name", self.name)), "rules": rules, "units": units})
+            rules = self._resolved(changes.get("rules", self.rules))
+            twin.__setstate__({"name": str(changes.get("name", self.name)), "units": units} | rules)
             return twin
         fields = "knapsacks capacity families setup_weight setup_cost orders family_of weight profit name rules extras"
         return Instance(
@@ -189,18 +196,19 @@ class Instance:
     def _family_positions(self) -> dict[str, int]:
         return {name: i for i, name in enumerate(self.families)}
 
-    def _checked(self, rules: Iterable[Rule]) -> tuple[Rule, ...]:
-        distinct = tuple(dict.fromkeys(rules))
+    def _resolved(self, rules: Iterable[Rule]) -> dict[str, Any]:
+        """The attributes that hold these rules."""
+        distinct, targets = tuple(dict.fromkeys(rules)), []
         for rule in distinct:
             try:
-                if rule.order is not None:
-                    self.order_index(rule.family, rule.order)
-                if rule.knapsack is not None:
-                    self.family_index(rule.family)
-                    self.knapsack_index(rule.knapsack)
+                family = self.family_index(rule.family)
+                if rule.order is None:
+                    targets.append((family, self.knapsack_index(str(rule.knapsack))))
+                else:
+                    targets.append((family, self.order_index(rule.family, rule.order)))
             except InputError as error:
                 raise InputError(f'The rule "{rule}" cannot be used. {error}') from None
-        return distinct
+        return {"rules": distinct, "rule_targets": tuple(targets)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 from mkps.amounts import Ints
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.rules import Rule
 
 NOWHERE = -1
 
@@ -117,14 +116,11 @@ def violations(instance: Instance, assignment: Ints) -> list[str]:
             f"it holds {text(loads[t])} of {text(units.capacity[t])}, setups included."
         )
 
-    def holds(rule: Rule) -> bool:
-        if rule.order is not None:
-            met = assignment[instance.order_index(rule.family, rule.order)] != NOWHERE
-        else:
-            met = set_up[instance.family_index(rule.family), instance.knapsack_index(str(rule.knapsack))]
-        return bool(met) == (rule.kind in ("pin", "accept"))
-
-    return found + [f'It breaks the rule "{rule}".' for rule in instance.rules if not holds(rule)]
+    for rule, (family, target) in zip(instance.rules, instance.rule_targets, strict=True):
+        met = set_up[family, target] if rule.order is None else assignment.item(target) != NOWHERE
+        if met != (rule.kind in ("pin", "accept")):
+            found.append(f'It breaks the rule "{rule}".')
+    return found
 
 
 def _setups(instance: Instance, assignment: Ints) -> np.ndarray:

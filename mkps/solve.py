@@ -3,6 +3,7 @@
 import contextlib
 import dataclasses
 import importlib
+import os
 import threading
 from collections.abc import Callable
 from functools import cache
@@ -21,6 +22,8 @@ _MODULES = {"exact": "exact.schedule", "hm": "hybrid", "ehm": "hybrid", "mip": "
 _VARIABLES_IN_PROCESS = 4_000
 _idle_workers: list["Worker"] = []
 _warming = threading.Lock()
+if hasattr(os, "register_at_fork"):  # a forked child must not take over its parent's workers
+    os.register_at_fork(after_in_child=_idle_workers.clear)
 
 
 def solve(

@@ -5,7 +5,8 @@ weight u it gets. Each piece, with slope q and running sums W and P, gives the c
 
     z <= (P - q W) y + q u
 
-The model starts with a few pieces, and adds those that a solution breaks until none is broken.
+The model starts with a few pieces, and adds those that a solution breaks until none is broken. It holds u
+as a share of the most the family could get, because a slope per unit of weight can be below a solver's tolerance.
 """
 
 import math
@@ -30,6 +31,7 @@ class CompactModel(SetupModel):
         self.packer = run.packer
         self.weight: dict[tuple[int, int], Variable] = {}
         self.profit: dict[tuple[int, int], Variable] = {}
+        self.most: dict[tuple[int, int], int] = {}
         self.pieces: set[tuple[int, int, int]] = set()
         for i, t in self.pairs:
             self.clock.check()
@@ -39,11 +41,12 @@ class CompactModel(SetupModel):
             most = problem.totals[0][kind, i]
             if integer:
                 most = min(most, curves.capacity[kind] - curves.setup_weight[i])
-            self.model += weighted([(u, 1), (y, -most / self.unit.weight)]) <= 0, f"needs_setup_{name}"
+            self.most[i, t] = int(most)
+            self.model += weighted([(u, 1), (y, -1)]) <= 0, f"needs_setup_{name}"
             self.objective.append((z, 1))
-            self.load[t].append((u, 1))
+            self.load[t].append((u, most / self.unit.weight))
             for share in (0.5, 1):
-                self._add_piece(i, t, self._piece_at(i, t, share * most))
+                self._add_piece(i, t, self._piece_at(i, t, share))
         self.complete()
 
     def solve_lp(self, run: Run) -> Outcome:
@@ -91,6 +94,10 @@ class CompactModel(SetupModel):
             if not outcome.finished or within_gap or not self._add_broken_pieces(outcome.values):
                 return Outcome(best, bound, outcome.finished)
 
+    def true_bound(self, bound: float) -> float:
+        """Pieces that are nearly parallel cost a solver some more of its precision."""
+        return super().true_bound(bound) + 1e-7 * self.problem.magnitude
+
     def _first_setups(self, run: Run) -> Ints | None:
         """A warm start: a short local search on RP's own objective. It cannot change RP's optimum."""
         home, required = run.plan.home.copy(), self.problem.required
@@ -109,7 +116,7 @@ class CompactModel(SetupModel):
         setup, weight, _ = values.reshape(3, -1)
         for at in np.flatnonzero(setup > 0.5):
             i, t = self.pairs[at]
-            self._add_piece(i, t, self._piece_at(i, t, weight[at] * self.unit.weight))
+            self._add_piece(i, t, self._piece_at(i, t, weight[at]))
 
     def _variables(self) -> list[Variable]:
         return [*self.setup.values(), *self.weight.values(), *self.profit.values()]
@@ -120,24 +127,24 @@ class CompactModel(SetupModel):
         families, knapsacks = np.array(self.pairs, np.int64).reshape(-1, 2).T
         setup = home[families] == knapsacks
         weight, profit = (
-            divided.weight[families] / self.unit.weight,
+            divided.weight[families] / np.maximum(list(self.most.values()), 1),
             divided.profit[families] / self.unit.money,
         )
         return divided.value / self.unit.money, np.concatenate([setup, setup * weight, setup * profit])
 
-    def _piece_at(self, i: int, t: int, weight: float) -> int:
-        """The position of the order being filled at this weight; the family's stop if all are in."""
+    def _piece_at(self, i: int, t: int, share: float) -> int:
+        """The position of the order being filled at this share of the weight; the family's stop if all are in."""
         curves, kind = self.problem.curves, self.problem.kind_of[t]
         first, stop = curves.start[i], curves.stop[kind, i]
         ends = curves.sums[kind, first + 1 : stop + 1, 0] - curves.sums[kind, first, 0]
-        return int(first + np.searchsorted(ends, weight, side="right"))
+        return int(first + np.searchsorted(ends, min(share, 1) * self.most[i, t], side="right"))
 
     def _line(self, i: int, t: int, piece: int) -> tuple[float, float]:
         """The piece's intercept and slope, in the model's units."""
         curves, kind = self.problem.curves, self.problem.kind_of[t]
         weight, profit = curves.sums[kind, piece] - curves.sums[kind, curves.start[i]]
         slope = curves.ratio[kind, piece] if piece < curves.stop[kind, i] else 0.0
-        return max(0.0, profit - slope * weight) / self.unit.money, slope * self.unit.weight / self.unit.money
+        return max(0.0, profit - slope * weight) / self.unit.money, slope * self.most[i, t] / self.unit.money
 
     def _add_piece(self, i: int, t: int, piece: int) -> bool:
         if (i, t, piece) in self.pieces:
@@ -153,7 +160,7 @@ class CompactModel(SetupModel):
         setup, weight, profit = values.reshape(3, -1)
         for at in np.flatnonzero(setup > 1e-9):
             i, t = self.pairs[at]
-            piece = self._piece_at(i, t, max(0.0, weight[at]) / setup[at] * self.unit.weight)
+            piece = self._piece_at(i, t, max(0.0, weight[at]) / setup[at])
             intercept, slope = self._line(i, t, piece)
             if profit[at] > intercept * setup[at] + slope * weight[at] + 1e-6:
                 added |= self._add_piece(i, t, piece)

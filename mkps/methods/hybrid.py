@@ -1,8 +1,13 @@
 """HM and EHM, the hybrid methods of Boukhari, Dahmani and Hifi."""
 
+import dataclasses
+from collections.abc import Callable
+from functools import wraps
+
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.errors import SolverError
 from mkps.methods.compact import CompactModel
 from mkps.methods.formulations import PaperModel
 from mkps.methods.run import Run
@@ -11,6 +16,23 @@ from mkps.plan import NOWHERE
 _POSITIVE = 1e-6  # a y above this counts towards d_t
 
 
+def _in_paper_form_if_need_be(method: Callable[[Run], None]) -> Callable[[Run], None]:
+    """Weights of wildly different sizes can make the compact formulation too steep for a solver."""
+
+    @wraps(method)
+    def attempt(run: Run) -> None:
+        try:
+            method(run)
+        except SolverError:
+            if run.settings.formulation == "paper":
+                raise
+            run.settings = dataclasses.replace(run.settings, formulation="paper")
+            method(run)
+
+    return attempt
+
+
+@_in_paper_form_if_need_be
 def hm(run: Run) -> None:
     """Solve RP, in which orders are divisible and setups are not. Keep its setups, and pack each knapsack."""
     relaxed = _model(run, integer=True)
@@ -18,6 +40,7 @@ def hm(run: Run) -> None:
     _pack(run, home)
 
 
+@_in_paper_form_if_need_be
 def ehm(run: Run) -> None:
     """As HM, with no more families in a knapsack than the LP relaxation uses there: RP-V."""
     linear = _model(run, integer=False)

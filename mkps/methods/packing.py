@@ -17,6 +17,7 @@ from mkps.methods.kernels.patterns import (
     memo_slot,
     pattern_value,
 )
+from mkps.methods.needy import Orders, undominated_choices
 from mkps.methods.problem import Problem
 from mkps.plan import NOWHERE, Plan
 
@@ -125,62 +126,82 @@ class Packer:
         return Plan(problem.instance, assignment)
 
     def _pack(self, kind: int, members: Ints) -> Packing:
-        """Branch, depth first, on the order that each needy family gets, while one is left without."""
-        best = Packing(IMPOSSIBLE, IMPOSSIBLE, np.empty(0, np.int64))
+        """Pack as if no family were needy, and again with choices made for those that were left without."""
         if not self.fits(kind, members):
-            return best
-        needy, start, reach = (
-            members[self.problem.needy[members]],
-            self.curves.start,
-            self.problem.reach[kind],
-        )
-        upper = IMPOSSIBLE
-        branches: list[tuple[list[int], int]] = [([], -IMPOSSIBLE)]
-        if len(needy):  # the lightest orders fit, so there is a packing even if the search is halted
-            best = self._pack_with(kind, members, [self._first_orders(kind, f)[0] for f in needy], IMPOSSIBLE)
-        while branches:
-            given, bound = branches.pop()
-            if bound <= best.value:
-                continue
-            if self.bench.signals[HALT] and best.value > IMPOSSIBLE and given:
-                upper = max(upper, bound)
-                continue
-            packing = self._pack_with(kind, members, given, best.value)
-            taken = packing.positions
-            without = [f for f in needy if not ((start[f] <= taken) & (taken < reach[f])).any()]
-            if without and packing.upper > best.value:
-                branches += [
-                    ([*given, at], packing.upper) for at in self._first_orders(kind, without[0])[::-1]
-                ]
-            else:
-                upper = max(upper, packing.upper)
-                best = packing if packing.value > best.value and not without else best
-        return best._replace(upper=max(upper, best.value))
+            return Packing(IMPOSSIBLE, IMPOSSIBLE, np.empty(0, np.int64))
+        packing = self._pack_around(kind, members, [], IMPOSSIBLE)
+        needy = {f: self._orders(kind, f) for f in members[self.problem.needy[members]].tolist()}
+        apart: list[int] = []
+        while without := [f for f in needy if not np.isin(needy[f].positions, packing.positions).any()]:
+            apart += without
+            sure = self._first_packing(kind, members, list(needy.values()))
+            better = self._pack_around(kind, members, apart, sure.value)
+            upper = min(packing.upper, max(better.upper, sure.value))
+            packing = (better if better.value > sure.value else sure)._replace(upper=upper)
+        return packing
 
-    def _first_orders(self, kind: int, family: int) -> list[int]:
-        """The positions of the family's orders that no other beats in weight and profit, lightest first."""
-        start = self.curves.start[family]
-        weight, profit = np.diff(
-            self.curves.sums[kind, start : self.problem.reach[kind, family] + 1], axis=0
+    def _first_packing(self, kind: int, members: Ints, needy: list[Orders]) -> Packing:
+        """Give each needy family the order that it loses least by or, if those do not fit, its lightest."""
+        price = fractional_value(self.curves, kind, members, self.memo.ranges)[2]
+        rest, room, costs = self._load(kind, members, members[~self.problem.needy[members]])
+        picks = [orders.gains(np.array([price])).argmax() for orders in needy]
+        if sum(orders.weight[at] for orders, at in zip(needy, picks, strict=True)) > room:
+            picks = [orders.weight.argmin() for orders in needy]
+        positions, weight, profit = np.array(
+            [[column[at] for column in o] for o, at in zip(needy, picks, strict=True)]
         ).T
-        ranked = np.lexsort((-profit, weight))
-        records = np.maximum.accumulate(profit[ranked])
-        return (start + ranked[np.r_[True, records[1:] > records[:-1]]]).tolist()
+        return self._fill(rest, room - int(weight.sum()), costs - int(profit.sum()), positions, IMPOSSIBLE)
 
-    def _pack_with(self, kind: int, members: Ints, given: list[int], cutoff: int) -> Packing:
-        """The best packing that holds the orders at the ``given`` positions, if it beats the cutoff."""
-        bench, sums = self.bench, self.curves.sums[kind]
-        count, room, costs = load_bench(self.curves, self.memo, bench, kind, members)
-        positions = self.memo.scratch[0, :count]
-        if given:
-            room -= sum(int(sums[at + 1, 0] - sums[at, 0]) for at in given)
-            costs -= sum(int(sums[at + 1, 1] - sums[at, 1]) for at in given)
-            others = np.flatnonzero(~np.isin(positions, given))
-            positions, count = positions[others], len(others)
-            for column in (bench.weight, bench.profit, bench.ratio):
-                column[:count] = column[others]
-        if room < 0:
-            return Packing(IMPOSSIBLE, IMPOSSIBLE, positions[:0])
-        profit, upper = pack(bench, count, room, max(NO_CUTOFF, cutoff + costs))
-        taken = np.concatenate([positions[bench.chosen[:count]], np.array(given, np.int64)])
-        return Packing(profit - costs, upper - costs, taken)
+    def _pack_around(self, kind: int, members: Ints, apart: list[int], cutoff: int) -> Packing:
+        """The best packing in which the families ``apart`` have an order each, if it beats the cutoff."""
+        rest, room, costs = self._load(kind, members, members[~np.isin(members, apart)] if apart else members)
+        best = Packing(IMPOSSIBLE, cutoff, rest.positions[:0])
+        if not apart:
+            return self._fill(rest, room, costs, best.positions, cutoff)
+        families, prices = [self._orders(kind, family) for family in apart], self.problem.price_grid[kind]
+        size = (
+            sum(float(np.abs(orders.profit).sum()) for orders in [rest, *families])
+            + abs(costs)
+            + prices * room
+        )
+        rounding = 1e-15 * (len(rest.weight) + sum(len(orders.weight) for orders in families) + 8) * size
+        from_rest = prices * room + np.maximum(rest.gains(prices), 0).sum(axis=0) - costs + rounding
+        choices = undominated_choices(families, room, prices, cutoff + 0.5 - from_rest, self.bench.signals)
+        if choices is None:
+            return best._replace(upper=-IMPOSSIBLE)
+        bounds = (choices.profit[:, None] - choices.weight[:, None] * prices + from_rest).min(axis=1)
+        for at in np.argsort(-bounds, kind="stable"):
+            cutoff = max(cutoff, best.value)
+            if bounds[at] < cutoff + 0.5:
+                break
+            if self.bench.signals[HALT]:
+                return best._replace(upper=-IMPOSSIBLE)
+            given = np.array(choices.positions[at], np.int64)
+            packing = self._fill(
+                rest, room - int(choices.weight[at]), costs - int(choices.profit[at]), given, cutoff
+            )
+            best = (packing if packing.value > cutoff else best)._replace(
+                upper=max(best.upper, packing.upper)
+            )
+        return best
+
+    def _load(self, kind: int, members: Ints, benched: Ints) -> tuple[Orders, int, int]:
+        """Put some members' orders on the bench. Returns them, and the room and costs after all the setups."""
+        count = load_bench(self.curves, self.memo, self.bench, kind, benched)[0]
+        orders = Orders(self.memo.scratch[0, :count], self.bench.weight[:count], self.bench.profit[:count])
+        room = self.curves.capacity[kind] - self.curves.setup_weight[members].sum()
+        return orders, int(room), int(self.curves.setup_cost[kind, members].sum())
+
+    def _fill(self, benched: Orders, room: int, costs: int, given: Ints, cutoff: int) -> Packing:
+        count = len(benched.positions)
+        profit, upper = pack(self.bench, count, room, max(NO_CUTOFF, cutoff + costs))
+        return Packing(
+            profit - costs,
+            upper - costs,
+            np.concatenate([benched.positions[self.bench.chosen[:count]], given]),
+        )
+
+    def _orders(self, kind: int, family: int) -> Orders:
+        """All that the family may put in this kind of knapsack, the unprofitable orders too."""
+        first, end = self.curves.start[family], self.problem.reach[kind, family]
+        return Orders(np.arange(first, end), *np.diff(self.curves.sums[kind, first : end + 1], axis=0).T)

@@ -41,6 +41,7 @@ class Problem:
             setup_cost=np.ascontiguousarray(terms.setup_cost.T[first] // self.money_step),
             start=np.searchsorted(instance.family_of, np.arange(families + 1)).astype(np.int64),
             stop=np.empty((kinds, families), np.int64),
+            needy_stop=np.zeros((kinds, families), np.int64),
             ratio=np.empty((kinds, orders)),
             sums=np.zeros((kinds, orders + 1, 2), np.int64),
         )

@@ -29,6 +29,9 @@ _USUAL_NAMES = {
 }
 # These take no integer variables, or no continuous ones.
 _UNSUITED = {"GLOP", "CLARABEL", "CPSAT", "CHOCO_CMD"}
+_STATUS = highspy.HighsModelStatus
+_NUMERICAL_TROUBLE = (_STATUS.kNotset, _STATUS.kUnknown, _STATUS.kSolveError, _STATUS.kUnbounded)
+_PRIMAL_SIMPLEX = 4
 
 
 class Outcome(NamedTuple):
@@ -134,13 +137,18 @@ class _Watch:
             highs.setSolution(len(given), given, np.array([value for _, value in self.start], float))
         highs.setOptionValue("time_limit", self.clock.remaining)
         highs.run()
+        if highs.getModelStatus() in _NUMERICAL_TROUBLE and not self.clock.stopped:
+            highs.clearSolver()
+            highs.setOptionValue("presolve", "off")
+            highs.setOptionValue("simplex_strategy", _PRIMAL_SIMPLEX)
+            highs.run()
         highs.clearCallbacks()
         if failures:
             raise failures[0]
-        status, info, known = highs.getModelStatus(), highs.getInfo(), highspy.HighsModelStatus
-        if status == known.kTimeLimit:
+        status, info = highs.getModelStatus(), highs.getInfo()
+        if status == _STATUS.kTimeLimit:
             self.clock.stop("time_limit")
-        solved = status == known.kOptimal
+        solved = status == _STATUS.kOptimal
         bound = (
             sign * info.mip_dual_bound
             if self.integer
@@ -151,8 +159,8 @@ class _Watch:
         has_values = solved or info.primal_solution_status == highspy.kSolutionStatusFeasible
         self.outcome = Outcome(
             np.asarray(highs.getSolution().col_value)[columns] if has_values else None,
-            bound if math.isfinite(bound) and status != known.kSolveError else math.inf,
-            solved or status == known.kInfeasible,
+            bound if math.isfinite(bound) and status != _STATUS.kSolveError else math.inf,
+            solved or status == _STATUS.kInfeasible,
         )
 
 

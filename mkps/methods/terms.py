@@ -19,14 +19,13 @@ class Terms:
         self.required = np.zeros(len(instance.families), bool)
         self.accepted = np.zeros(len(instance.orders), bool)
         rejected = np.zeros_like(self.accepted)
-        for rule in instance.rules:
-            family = instance.family_index(rule.family)
+        for rule, (family, target) in zip(instance.rules, instance.rule_targets, strict=True):
             self.required[family] |= rule.kind in ("pin", "accept")
             if rule.order is not None:
                 marks = self.accepted if rule.kind == "accept" else rejected
-                marks[instance.order_index(rule.family, rule.order)] = True
+                marks[target] = True
             else:
-                named = np.arange(len(instance.knapsacks)) == instance.knapsack_index(str(rule.knapsack))
+                named = np.arange(len(instance.knapsacks)) == target
                 self.allowed[family] &= named if rule.kind == "pin" else ~named
 
         if fold_single_orders:  # such a family runs exactly when its order does

@@ -161,3 +161,32 @@ def test_both_pricing_kernels_and_the_listing_agree_with_enumeration(kind, profi
         starved = Query(group, duals, ranked[30] - 1, 1e-7)
         pricer.search_sets(starved, 1)
         assert starved.upper >= ranked[0] - 1e-6
+
+
+def test_many_pinned_families_that_the_packing_does_not_want_agree_with_mip():
+    rng = random.Random(1)
+
+    def family(margin, size):
+        return (
+            5,
+            10,
+            [(weight, margin * weight + rng.randint(0, 5)) for weight in rng.sample(range(10, 100), size)],
+        )
+
+    families = {f"Poor{i}": family(1, 10) for i in range(8)} | {f"Good{i}": family(3, 10) for i in range(3)}
+    instance = shop([700, 400], families, rules=[Rule("pin", f"Poor{i}", knapsack="K1") for i in range(8)])
+    result = solve(instance)
+    assert (result.status, result.objective) == ("optimal", solve(instance, "mip").upper_bound)
+
+
+def test_sharing_out_a_pooled_plan_respects_the_room_that_pins_need(monkeypatch):
+    monkeypatch.setattr(
+        schedule.Tree,
+        "explore",
+        lambda tree, work, real=schedule.Tree.explore: work > 10**8 and real(tree, work),
+    )
+    for seed in range(10):
+        instance = generate(4, 24, (2, 3), kind="twins", seed=seed)
+        closed = np.flatnonzero(solve(instance).plan.home < 0)[:3]
+        rules = [Rule("pin", instance.families[i], knapsack=f"K{t + 1}") for t, i in enumerate(closed)]
+        assert solve(instance.replace(rules=rules)).status == "optimal"

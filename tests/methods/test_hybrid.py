@@ -3,6 +3,8 @@ import pytest
 
 from mkps import generate, read, solve
 from mkps.errors import RuleConflict
+from mkps.methods.compact import CompactModel
+from mkps.methods.solvers import Outcome
 from mkps.resources import SAMPLES
 from mkps.solve import available_solvers
 from tests.oracle import shop, small_instance
@@ -75,4 +77,22 @@ def test_other_solvers_agree_with_highs(solver, method, formulation):
         ours.objective,
         ours.upper_bound,
         "finished",
+    )
+
+
+@pytest.mark.parametrize("method", ["hm", "ehm"])
+@pytest.mark.parametrize("size", [10**8, 10**10, 10**12])
+def test_a_profit_per_weight_below_the_solvers_tolerance_still_counts(method, size):
+    families = {"Heavy": (0, 0, [(size, size), (size // 2, 20)]), "Light": (0, 0, [(size // 2, 4)])}
+    instance = shop([size + size // 2], families)
+    assert solve(instance, method).upper_bound >= solve(instance).objective == size + 20
+
+
+def test_the_papers_formulation_takes_over_when_the_solver_fails_on_the_compact_one(monkeypatch):
+    monkeypatch.setattr(CompactModel, "solve_lp", lambda *_: Outcome(None, np.inf, False))
+    instance = generate(2, 5, (3, 6), kind="plant", seed=4)
+    result = solve(instance, "ehm")
+    assert (result.details["formulation"], result.plan) == (
+        "paper",
+        solve(instance, "ehm", formulation="paper").plan,
     )

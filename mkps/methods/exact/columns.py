@@ -21,13 +21,17 @@ from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
 _BOX_SHARE = 0.01  # the box's first half-width, as a share of what a running family earns
+# The bound may stay above the master's value by this share of the gap, since branching is then quicker.
+_TOLERANCE, _ROOT_TOLERANCE = 0.1, 0.02
+# Pricing may miss the best pattern by this share of the gap at first, and later of what the master promises.
+_FIRST_SLACK, _SLACK = 0.01, 0.1
 
 
 class Certificate(NamedTuple):
     bound: float
     duals: Floats  # [family]
     uppers: list[float]  # [group] the most that one of its patterns is worth
-    tight: bool  # whether pricing was complete; the bound is true either way
+    complete: bool  # whether pricing was complete; the bound is true either way
 
 
 class ColumnGenerator:
@@ -54,9 +58,12 @@ class ColumnGenerator:
         run, master, limit = self._run, self.master, self._run.clock.work + work
         width, solution = self._root_width if is_root else self._usual_width, None
         master.restrict(node)
-        duals, slack = np.where(node.required, duals, np.maximum(duals, 0)), 0.01 * (run.bound - run.profit)
+        duals, slack = (
+            np.where(node.required, duals, np.maximum(duals, 0)),
+            _FIRST_SLACK * (run.bound - run.profit),
+        )
         best, _ = self._price(node, duals, exact, slack if duals.any() else 0)
-        stalled = False
+        share, stalled = _ROOT_TOLERANCE if exact and is_root else _TOLERANCE, False
         while True:
             if is_root:
                 run.tighten(best.bound)
@@ -69,19 +76,22 @@ class ColumnGenerator:
             if (solution := self._solve_master(exact)) is None:
                 return best, None
             promised = best.bound - solution.value
-            tolerance = max(0.01, (0.02 if exact and is_root else 0.1) * (best.bound - run.profit - 1))
+            tolerance = max(0.01, share * (best.bound - run.profit - 1))
             if (promised < tolerance and not solution.confined) or run.clock.work > limit:
                 return best, solution
-            trial, added = self._price(node, solution.duals, exact, 0.1 * max(0, promised))
+            trial, added = self._price(node, solution.duals, exact, _SLACK * max(0, promised))
             gained = best.bound - trial.bound
-            best = trial if gained > 0 else best._replace(tight=best.tight and (trial.tight or bool(added)))
-            if not added and (gained <= promised / 2 or promised < tolerance):
-                stalled = not solution.confined or width > 4 * run.problem.magnitude
-                width *= 1 if stalled else 4
-            elif gained > promised / 2:
-                width *= 1.5
-            elif gained < -promised:
-                width *= 0.8 if gained > -3 * promised else 0.5
+            best = (
+                trial
+                if gained > 0
+                else best._replace(complete=best.complete and (trial.complete or bool(added)))
+            )
+            if added or (gained > promised / 2 and promised >= tolerance):
+                width *= _box_growth(promised, gained)
+            elif solution.confined and width < 4 * run.problem.magnitude:  # nothing is left inside the box
+                width *= 4
+            else:
+                stalled = True
 
     def narrow(self, node: Node, certificate: Certificate) -> Node:
         """Bar each family from the knapsacks where the certificate shows that it is in no better plan."""
@@ -120,7 +130,7 @@ class ColumnGenerator:
 
         Returns that bound, and how many patterns changed the master.
         """
-        rounding, uppers, patterns, tight = self.pricer.rounding(duals), [], [], True
+        rounding, uppers, patterns, complete = self.pricer.rounding(duals), [], [], True
         hopeless = -2 * (self._run.problem.magnitude + float(np.abs(duals).sum()))
         step = 1e-7 + 2 * rounding + slack / self._run.problem.knapsacks  # ties are not worth exploring
         if not duals.any():  # every worth is a whole number
@@ -129,7 +139,7 @@ class ColumnGenerator:
             floor = hopeless if group.anchored else 0.0
             threshold = max(floor, self.master.best_worth(group, duals)) + step
             query = Query(group, duals, threshold, step, exact, rounding)
-            tight &= self.pricer.price(query, self.effort * min(4, len(group.knapsacks)))
+            complete &= self.pricer.price(query, self.effort * min(4, len(group.knapsacks)))
             uppers.append(max(floor, query.upper))
             patterns += query.patterns
             # Identical knapsacks need patterns that go together, so look again among the families left over.
@@ -147,4 +157,11 @@ class ColumnGenerator:
         ]
         bound = math.fsum(terms)
         added = self.master.add(pattern for pattern in patterns if pattern.value != IMPOSSIBLE)
-        return Certificate(bound + EPSILON * abs(bound), duals, uppers, tight), added
+        return Certificate(bound + EPSILON * abs(bound), duals, uppers, complete), added
+
+
+def _box_growth(promised: float, gained: float) -> float:
+    """As in a trust region: wider where the master foretold the drop in the bound, narrower where it misled."""
+    if gained > promised / 2:
+        return 1.5
+    return 1.0 if gained >= -promised else 0.8 if gained > -3 * promised else 0.5

@@ -22,7 +22,7 @@ class Pattern(NamedTuple):
     kind: int
     members: Ints  # rising
     value: int  # never below the true value
-    packed: bool  # whether the value comes from the exact knapsack
+    packed: bool  # the value comes from the exact knapsack, so it is the true one unless that was cut short
 
     @property
     def key(self) -> tuple[int, bytes]:

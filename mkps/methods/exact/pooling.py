@@ -81,5 +81,5 @@ def share_out(run: Run, pooled: Run, rounder: Rounder) -> None:
             home[fitting[bench.chosen[:count]]] = knapsack
         if run.closed or pooled.plan.profit_units <= run.plan.profit_units:
             return
-        if (home[problem.required] != NOWHERE).all():
+        if (home[problem.required] != NOWHERE).all() and run.packer.all_fit(home):
             rounder.improve(home)

@@ -25,7 +25,7 @@ class Query:
 
     group: Group
     duals: Floats
-    threshold: float  # only patterns worth more are wanted; it rises as they are found
+    threshold: float  # only patterns worth more are wanted; it follows the best one found
     step: float = -np.inf  # by how much a pattern must beat the last one found; -inf lists them all
     exact: bool = True  # whether patterns are packed, or valued with divisible orders
     rounding: float = 0.0
@@ -35,6 +35,7 @@ class Query:
 
 
 class Listed(NamedTuple):
+    for_sweep: bool
     forced: int
     length: int
     price: float
@@ -47,6 +48,9 @@ class Pricer:
         self._packer, self._problem, self._signals = packer, packer.problem, packer.bench.signals
         families, kinds = self._problem.families, len(self._problem.knapsacks_of)
         self._short, self._found, self._states = make_shortlist(families), make_found(families), make_states()
+        # Bounds can charge a needy family for its order, but the sweep's states cannot make it take one.
+        strict = packer.curves._replace(needy_stop=self._problem.reach * self._problem.needy)
+        self._curves = {False: strict, True: packer.curves}  # by whether they are for the sweep
         lightest = np.cumsum(np.sort(packer.curves.setup_weight))
         self._most_members = max(
             MAX_QUOTA + 1, int(np.searchsorted(lightest, packer.curves.capacity.max(), "right"))
@@ -76,9 +80,7 @@ class Pricer:
             if not sets_only:
                 spent = int(signals[WORK]) - before
                 cost[by_states] = (3 * cost[by_states] + spent) // 4 if complete else max(work, spent)
-                cost[not by_states] = max(
-                    _FIRST_WORK, cost[not by_states] * 49 // 50
-                )  # so that it gets another try
+                cost[not by_states] = max(_FIRST_WORK, cost[not by_states] * 49 // 50)  # to get another try
             if query.exact and any(self._problem.needy[p.members].any() for p in query.patterns[known:]):
                 # The kernel may have overrated these. The memo has their true values now, but only the
                 # search over sets looks there.
@@ -143,12 +145,13 @@ class Pricer:
             query.upper = min(query.upper, query.threshold + rounding)
         return complete
 
-    def _draw_up(self, query: Query, quota: int, at_most: bool, surest_first: bool) -> Listed:
+    def _draw_up(self, query: Query, quota: int, at_most: bool, for_sweep: bool) -> Listed:
         self._signals[WORK] += 3_000 + 50 * self._problem.families
         group = query.group
         return Listed(
+            for_sweep,
             *draw_up(
-                self._packer.curves,
+                self._curves[for_sweep],
                 self._short,
                 group.kind,
                 group.status,
@@ -156,16 +159,16 @@ class Pricer:
                 quota,
                 at_most,
                 query.threshold,
-                surest_first,
-            )
+                for_sweep,
+            ),
         )
 
     def _tabulate(self, query: Query, quota: int, at_most: bool, listed: Listed) -> None:
         self._signals[WORK] += 5_000 + 50 * listed.length
         kind = query.group.kind
         tabulate(
-            self._packer.curves, self._short, kind, query.duals, quota, at_most, listed.forced, listed.length,
-            listed.price, self._problem.price_grid[kind],
+            self._curves[listed.for_sweep], self._short, kind, query.duals, quota, at_most, listed.forced,
+            listed.length, listed.price, self._problem.price_grid[kind],
         )  # fmt: skip
 
     def _collect(self, query: Query, first: int, count: int) -> None:

@@ -60,7 +60,7 @@ class Tree:
                 return
             if self._estimating:
                 self._estimating = False
-            elif not self.certificate.tight and columns.effort < _MOST_EFFORT:
+            elif not self.certificate.complete and columns.effort < _MOST_EFFORT:
                 columns.effort *= 4
             elif run.profit == profit:  # a better plan makes it worth converging further
                 self.rooted = True

@@ -25,6 +25,7 @@ class Curves(NamedTuple):
     setup_cost: Ints  # [kind, family]
     start: Ints  # [family]
     stop: Ints  # [kind, family]
+    needy_stop: Ints  # [kind, family]: if above start, the family must take one of the orders up to here
     ratio: Floats  # [kind, position]
     sums: Ints  # [kind, position, (weight, profit)] of everything before the position
 
@@ -84,6 +85,14 @@ def take_at(curves: Curves, kind: int, family: int, price: float) -> tuple[int, 
     """The weight and the profit of a family at this price, its setup included."""
     first = curves.start[family]
     cut = cut_at(curves.ratio[kind], first, curves.stop[kind, family], price)
+    if cut == first:
+        least_loss, sums = np.inf, curves.sums[kind]
+        for position in range(curves.start[family], curves.needy_stop[kind, family]):
+            loss = price * (sums[position + 1, 0] - sums[position, 0]) - (
+                sums[position + 1, 1] - sums[position, 1]
+            )
+            if loss < least_loss:
+                least_loss, first, cut = loss, position, position + 1
     weight = curves.sums[kind, cut, 0] - curves.sums[kind, first, 0] + curves.setup_weight[family]
     return weight, curves.sums[kind, cut, 1] - curves.sums[kind, first, 1] - curves.setup_cost[kind, family]
 

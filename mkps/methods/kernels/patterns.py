@@ -10,7 +10,7 @@ from mkps.methods.kernels.jit import inner, kernel
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench, pack
 
 IMPOSSIBLE = NO_CUTOFF  # the value of a pattern whose setups do not fit
-LOWER, UPPER, SETTLED = 2, 3, 4  # the cells of a memo entry, after its key
+LOWER, UPPER, SETTLED = 2, 3, 4  # the cells of a memo entry after its key; settled: no use packing it again
 
 
 class Memo(NamedTuple):

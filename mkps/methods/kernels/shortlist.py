@@ -163,6 +163,8 @@ def tabulate(
                 cut = cut_at(ratio, first, cut - 1, prices[at])
             weight = sums[cut, 0] - sums[first, 0] + curves.setup_weight[family]
             profit = sums[cut, 1] - sums[first, 1] - curves.setup_cost[kind, family]
+            if cut == first and curves.needy_stop[kind, family]:
+                weight, profit = take_at(curves, kind, family, prices[at])
             gain = gains[at] = profit - prices[at] * weight - duals[family]
             hope[0, place, at] = hope[0, place + 1, at] + (
                 gain if place < forced else 0.0 if at_most else max(gain, 0.0)
