@@ -138,12 +138,14 @@ class Cells:
         codes = self._shape_at
         values = self._digits / (10.0 ** np.array(places))[codes] * np.array(signs, float)[codes]
         rows = self.where(slow)
-        cells = list(zip(self._texts[rows].tolist(), codes[rows].tolist(), strict=True))
-        known = {
-            (text, code): _slow_value(text.translate(_NARROW), self.shapes[code], places[code])
-            for text, code in set(cells)
-        }
-        values[rows] = [known[cell] for cell in cells]
+        texts, text_at = _distinct(self._texts[rows].tolist())
+        code_of = np.zeros(len(texts), np.int64)
+        code_of[text_at] = codes[rows]
+        slow_values = [
+            _slow_value(text.translate(_NARROW), self.shapes[code], places[code])
+            for text, code in zip(texts, code_of.tolist(), strict=True)
+        ]
+        values[rows] = np.array(slow_values)[text_at]
         return np.asarray(values)
 
 
@@ -155,6 +157,8 @@ class _Split(NamedTuple):
 
 def _split_short(texts: Texts) -> _Split | None:
     """Short ASCII text, as nearly all numbers are, is worked on as a matrix of bytes."""
+    if not "".join(texts[:100].tolist()).isascii():
+        return None
     width = int(np.strings.str_len(texts).max(initial=0))
     if not 0 < width <= 16:
         return None
