@@ -6,6 +6,8 @@ python -m benchmarks.peers [--time-limit SECONDS]
 import argparse
 from importlib.util import find_spec
 
+import numpy as np
+
 from benchmarks.common import Shape, in_own_process, print_table
 from benchmarks.plain_model import Score, score_peer
 from mkps import SolverError, solve
@@ -40,11 +42,8 @@ def row(shape: Shape, peers: list[str], time_limit: float) -> list[str]:
     def cell(score: Score | None) -> str:
         if score is None:
             return "no answer"
-        short = (
-            "best"
-            if score.profit == best
-            else f"−{100 * (1 - score.profit / best):.2g}%".replace("1e+02", "100")
-        )
+        percent = np.format_float_positional(100 * (1 - score.profit / best), 2, fractional=False, trim="-")
+        short = "best" if score.profit == best else f"−{percent}%"
         return f"**proved** {score.seconds:.2f} s" if score.proved else f"{short}, {score.seconds:.1f} s"
 
     return [str(shape), *map(cell, scores)]

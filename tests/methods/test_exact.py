@@ -11,10 +11,13 @@ from mkps.methods.clock import Clock
 from mkps.methods.exact import integer, schedule
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.heuristics import Rounder
+from mkps.methods.exact.pooling import pooled_run, share_out
 from mkps.methods.exact.pricing import Pricer, Query
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
 from mkps.methods.packing import Packer
 from mkps.methods.problem import Problem
+from mkps.methods.run import Run
+from mkps.settings import Settings
 from tests.oracle import brute_force, shop, small_instance
 
 KINDS = [
@@ -179,14 +182,24 @@ def test_many_pinned_families_that_the_packing_does_not_want_agree_with_mip():
     assert (result.status, result.objective) == ("optimal", solve(instance, "mip").upper_bound)
 
 
-def test_sharing_out_a_pooled_plan_respects_the_room_that_pins_need(monkeypatch):
-    monkeypatch.setattr(
-        schedule.Tree,
-        "explore",
-        lambda tree, work, real=schedule.Tree.explore: work > 10**8 and real(tree, work),
-    )
-    for seed in range(10):
-        instance = generate(4, 24, (2, 3), kind="twins", seed=seed)
-        closed = np.flatnonzero(solve(instance).plan.home < 0)[:3]
-        rules = [Rule("pin", instance.families[i], knapsack=f"K{t + 1}") for t, i in enumerate(closed)]
-        assert solve(instance.replace(rules=rules)).status == "optimal"
+def test_sharing_out_a_pooled_plan_leaves_the_room_that_pins_need():
+    # Pooled, each pinned family takes its light order, which is barred from its own knapsack.
+    for seed in range(3, 6):
+        rng = random.Random(seed)
+        lines = range(rng.choice([3, 4]))
+        families = {
+            f"P{t}": (1, 0, [(1, [None if k == t else 300 for k in lines]), (900, 300)]) for t in lines
+        }
+        for i in range(90):
+            setup, weight = (rng.randint(1, 9), rng.randint(0, 9)), rng.sample(range(20, 90), 1)[0]
+            families[f"G{i}"] = *setup, [(weight, weight + rng.randint(0, 9))]
+        rules = [Rule("pin", f"P{t}", knapsack=f"K{t + 1}") for t in lines]
+        run = Run(shop([1000] * len(lines), families, rules=rules), Settings(), Clock(math.inf), None)
+        run.begin(np.array([*lines] + [-1] * 90))
+        rounder, pooled = Rounder(run), pooled_run(run)
+        schedule.exact(pooled)
+        starts = []
+        rounder.improve = starts.append
+        share_out(run, pooled, rounder)
+        assert pooled.profit > run.profit
+        assert all(run.packer.all_fit(home) for home in starts)
