@@ -1,6 +1,9 @@
 """What the solver benchmarks share: their instances, fresh processes, and Markdown tables."""
 
+import math
+import re
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from mkps import Instance, generate
@@ -32,6 +35,13 @@ def in_own_process(function: Callable[..., Answer], *args: Any, timeout: float |
         return worker.call(function, *args, timeout=timeout)
     finally:
         worker.close()
+
+
+def peak_megabytes() -> float:
+    """This process's peak memory, on Linux. ru_maxrss would count the parent's too, which survives exec."""
+    status = Path("/proc/self/status")
+    peak = re.search(r"VmHWM:\s*(\d+)", status.read_text()) if status.exists() else None
+    return int(peak[1]) / 1024 if peak else math.nan
 
 
 def print_table(header: Sequence[str], rows: Iterable[Sequence[object]]) -> None:

@@ -5,7 +5,6 @@ python -m benchmarks.methods [formulations] [shapes] [scale] [startup]
 
 import argparse
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -13,7 +12,7 @@ import time
 from statistics import median
 
 from benchmarks import methods  # this module by a name that a worker can import, which __main__ is not
-from benchmarks.common import Shape, in_own_process, print_table
+from benchmarks.common import Shape, in_own_process, peak_megabytes, print_table
 from mkps import solve
 from mkps.resources import SAMPLES
 
@@ -32,15 +31,15 @@ SHAPES = [
 
 
 def formulations() -> None:
-    """HM in the paper's formulation against the compact one, and against the exact method."""
+    """HM in the paper's formulation against the compact one, and against the exact method (medians of five)."""
 
     def row(seed: int) -> list[object]:
         instance = Shape("paper", 10, 20, (40, 60)).instance(seed)
         paper = solve(instance, "hm", formulation="paper", time_limit=600).seconds
-        faster = [solve(instance, method).seconds for method in ("hm", "exact")]
+        faster = [median(solve(instance, method).seconds for _ in range(5)) for method in ("hm", "exact")]
         return [seed, f"{paper:.1f} s", *(f"{seconds:.3f} s ({paper / seconds:.0f}×)" for seconds in faster)]
 
-    print_table(["seed", "hm, paper", "hm, compact", "exact"], map(row, SEEDS[:3]))
+    print_table(["seed", "hm, paper", "hm, compact", "exact"], map(row, SEEDS))
 
 
 def shapes() -> None:
@@ -74,8 +73,7 @@ def shapes() -> None:
 def measure(shape: Shape) -> tuple[float, float, float]:
     """Seconds, gap, and the process's peak memory in MB, generating the instance included."""
     result = solve(shape.instance(), time_limit=10)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-    return result.seconds, result.gap, peak
+    return result.seconds, result.gap, peak_megabytes()
 
 
 def scale() -> None:
@@ -84,7 +82,7 @@ def scale() -> None:
     def row(kind: str) -> list[object]:
         runs = [in_own_process(methods.measure, Shape(kind, 20, 200, (14 * n, 16 * n))) for n in (10, 100)]
         cells = [
-            f"{f'gap {100 * gap:.4f}%' if gap else 'proved'}, {took:.2f} s, {peak:.0f} MB"
+            f"{f'gap {100 * gap:.6f}%' if gap else 'proved'}, {took:.2f} s, {peak:.0f} MB"
             for took, gap, peak in runs
         ]
         return [kind, *cells, f"{runs[1][0] / runs[0][0]:.1f}×", f"{runs[1][2] / runs[0][2]:.1f}×"]

@@ -9,14 +9,13 @@ import csv
 import itertools
 import json
 import os
-import re
 import tempfile
 from collections.abc import Callable
 from pathlib import Path
 
 import mkps
 from benchmarks import reading  # by a name that a worker can import
-from benchmarks.common import in_own_process, print_table
+from benchmarks.common import in_own_process, peak_megabytes, print_table
 from mkps.io.reading import load
 
 
@@ -80,9 +79,7 @@ def measure(path: Path, whole: bool) -> tuple[float, float]:
     """Processor seconds, and the peak memory of this process in MB (Linux only)."""
     before = sum(os.times()[:4])
     load([path]) if whole else split_only(path)
-    # ru_maxrss would count the parent's peak too, which Linux carries across exec.
-    peak = re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())
-    return sum(os.times()[:4]) - before, int(peak[1]) / 1024 if peak else 0
+    return sum(os.times()[:4]) - before, peak_megabytes()
 
 
 def row(title: str, rows: int, folder: str) -> list[str]:

@@ -50,11 +50,7 @@ class Packer:
         """An upper bound on a pattern's value that is exact unless the packing was cut short."""
         if not self.problem.needy[members].any():
             return pattern_value(self.curves, self.memo, self.bench, int(kind), members, NO_CUTOFF)
-        # The kernels let a needy family go without an order, until they find its true value in the memo.
-        packing = self.pack(kind, members)
-        entry = self.memo.entries[memo_slot(self.curves, self.memo, int(kind), members)]
-        entry[[LOWER, UPPER, SETTLED]] = packing.value, packing.upper, 1
-        return packing.upper
+        return self.pack(kind, members).upper
 
     def estimate(self, kind: int, members: Ints) -> int:
         """An upper bound on a pattern's value: with divisible orders, unless it has been packed before."""
@@ -91,7 +87,12 @@ class Packer:
             if len(self._packings) > 4 * self.problem.knapsacks + 200:
                 del self._packings[next(iter(self._packings))]
             self._packings[key] = self._pack(int(kind), members)
-        return self._packings[key]
+        packing = self._packings[key]
+        # This saves the kernels a packing, and corrects them where they let a needy family go without an order.
+        if not self.bench.signals[HALT]:
+            entry = self.memo.entries[memo_slot(self.curves, self.memo, int(kind), members)]
+            entry[LOWER], entry[UPPER], entry[SETTLED] = packing.value, packing.upper, 1
+        return packing
 
     def plan(self, home: Ints, repair: bool = True) -> Plan:
         """The best plan that runs each family in its ``home`` or not at all. The setups must fit.

@@ -163,5 +163,5 @@ class ColumnGenerator:
 def _box_growth(promised: float, gained: float) -> float:
     """As in a trust region: wider where the master foretold the drop in the bound, narrower where it misled."""
     if gained > promised / 2:
-        return 1.5
+        return 3.0 if gained > 0.8 * promised else 1.5
     return 1.0 if gained >= -promised else 0.8 if gained > -3 * promised else 0.5

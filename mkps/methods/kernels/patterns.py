@@ -25,7 +25,7 @@ class Memo(NamedTuple):
 
 def make_memo(reserve: Ints, orders: int) -> Memo:
     kinds, families = reserve.shape
-    slots = 1 << min(19, 8 + 2 * families.bit_length())
+    slots = 1 << min(19, 3 * families.bit_length() + 1)
     keys = np.random.default_rng(0).integers(-(2**63), 2**63, (families + kinds, 2))
     return Memo(
         np.zeros((slots, 5), np.int64),

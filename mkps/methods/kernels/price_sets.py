@@ -27,8 +27,9 @@ class Found(NamedTuple):
 
 def make_found(families: int) -> Found:
     members, ends, value = (
-        np.zeros(size, np.int64) for size in (16 * MAX_FOUND + families, MAX_FOUND + 1, MAX_FOUND)
+        np.empty(size, np.int64) for size in (16 * MAX_FOUND + families, MAX_FOUND + 1, MAX_FOUND)
     )
+    ends[0] = 0
     chosen, place = np.empty((2, families + 1), np.int64)
     return Found(members, ends, value, chosen, place, np.empty((families + 2, GRID)))
 
