@@ -93,15 +93,25 @@ def _time_pages(visitor: Dashboard) -> dict[str, list[float]]:
     visitor.goto("Compare")
     visitor.page.get_by_role("spinbutton", name="Seconds for each").fill("10")
     visitor.press("Compare")
+
+    def slide() -> None:
+        visitor.page.get_by_role("slider", name="Setup cost").press("ArrowRight")
+        visitor.settle()
+
     steps: dict[str, Callable[[], None]] = {
         "Data": lambda: visitor.goto("Data"),
         "Plan": lambda: visitor.goto("Plan"),
         "Plan, rejected orders": lambda: visitor.tab("Rejected orders"),
         "Plan, charts": lambda: visitor.tab("Charts"),
+        "What if": lambda: visitor.goto("What if"),
         "Compare": lambda: visitor.goto("Compare"),
         "Scenarios": lambda: visitor.goto("Scenarios"),
+        "Learn": lambda: visitor.goto("Learn"),
+        "Learn, a slider": slide,
+        "Experiments": lambda: visitor.goto("Experiments"),
     }
-    visitor.page.evaluate("addEventListener('click', () => window.clicked = performance.now(), true)")
+    for event in ("click", "keydown"):
+        visitor.page.evaluate(f"addEventListener('{event}', () => window.clicked = performance.now(), true)")
     times: dict[str, list[float]] = {step: [] for step in steps}
     for _ in range(1 + _REPEATS):
         for step, act in steps.items():
