@@ -15,11 +15,14 @@ from collections.abc import Callable
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.errors import SolverError
 from mkps.methods.formulations import SetupModel
 from mkps.methods.local_search import LocalSearch
 from mkps.methods.run import Run
 from mkps.methods.solvers import Outcome, Variable, optimise, weighted
 from mkps.plan import NOWHERE
+
+_STEEPEST = 1e13  # HiGHS refuses a row with a coefficient near 1e15, and PuLP 3 then goes on without it
 
 
 class CompactModel(SetupModel):
@@ -151,6 +154,8 @@ class CompactModel(SetupModel):
             return False
         self.pieces.add((i, t, piece))
         intercept, slope = self._line(i, t, piece)
+        if slope > _STEEPEST:
+            raise SolverError("A family's orders differ too much in weight for the compact formulation.")
         terms = [(self.profit[i, t], 1), (self.setup[i, t], -intercept), (self.weight[i, t], -slope)]
         self.model += weighted(terms) <= 0, f"piece_{i + 1}_{t + 1}_{piece}"
         return True
