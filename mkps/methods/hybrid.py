@@ -130,7 +130,7 @@ def _pack(run: Run, home: Ints | None) -> None:
 def _record_relaxed(run: Run, home: Ints) -> None:
     problem, instance = run.problem, run.problem.instance
     units, names, divided = instance.units, instance.families, run.packer.divide(home)
-    members = [np.flatnonzero(home == t) for t in range(problem.knapsacks)]
+    members = [families for _, families in problem.patterns_in(home)]
     weight = units.weight_scale.values(divided.weight + problem.curves.setup_weight - units.setup_weight)
     run.details.update(
         relaxation=_money(run, divided.value),
