@@ -37,6 +37,23 @@ class Scale:
         return f"{Decimal(int(units)).scaleb(-self.decimals).normalize():f}"
 
 
+def amount(value: float, *, signed: bool = False) -> str:
+    """Money or weight: whole numbers bare, others to the cent, or to three digits if below one."""
+    size = round(abs(float(value)), 9)  # differences of floats leave dust
+    if size.is_integer():
+        text = f"{size:,.0f}"
+    elif size >= 1 or size == round(size, 2):
+        text = f"{size:,.2f}"
+    else:
+        text = significant(size, 3)
+    return ("-" if value < 0 else "+" * signed) + text if size else "0"
+
+
+def significant(value: float, digits: int) -> str:
+    """The value to this many significant digits, without an exponent."""
+    return np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
+
+
 def to_units(arrays: Sequence[Floats], what: str) -> tuple[list[Ints], Scale]:
     """Put finite arrays on the coarsest decimal scale that holds all of them.
 

@@ -1,38 +1,24 @@
 """Numbers as people read them, in charts and on pages."""
 
-import numpy as np
+from mkps.amounts import amount, significant
 
-
-def amount(value: float, *, signed: bool = False) -> str:
-    """Money or weight: whole numbers bare, others to the cent, or to three digits if below one."""
-    size = round(abs(float(value)), 9)  # differences of floats leave dust
-    if size.is_integer():
-        text = f"{size:,.0f}"
-    elif size >= 1 or size == round(size, 2):
-        text = f"{size:,.2f}"
-    else:
-        text = _significant(size, 3)
-    return ("-" if value < 0 else "+" * signed) + text if size else "0"
+__all__ = ["amount", "counted", "duration", "percent"]
 
 
 def percent(fraction: float) -> str:
     """A share that is never rounded to 0% or up to 100%."""
     share = round(100 * fraction, 12)
     share = min(share, 99.9) if share < 100 else share
-    return (f"{share:,.1f}".removesuffix(".0") if abs(share) >= 1 else _significant(share, 2)) + "%"
+    return (f"{share:,.1f}".removesuffix(".0") if abs(share) >= 1 else significant(share, 2)) + "%"
 
 
 def duration(seconds: float) -> str:
     if abs(seconds) < 0.9995:
-        return f"{_significant(1000 * seconds, 3 if abs(seconds) >= 0.1 else 2)} ms"
+        return f"{significant(1000 * seconds, 3 if abs(seconds) >= 0.1 else 2)} ms"
     if abs(seconds) < 120:
-        return f"{_significant(seconds, 3)} s"
+        return f"{significant(seconds, 3)} s"
     return f"{seconds / 60:,.1f} min"
 
 
 def counted(count: int, singular: str, plural: str | None = None) -> str:
     return f"{count:,} {singular if count == 1 else plural or singular + 's'}"
-
-
-def _significant(value: float, digits: int) -> str:
-    return np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
