@@ -2,10 +2,10 @@
 
 import streamlit as st
 
+from mkps.dashboard.components.sidebar import show_sidebar
 from mkps.dashboard.navigation import current_page
-from mkps.dashboard.pool import shared_pool
-from mkps.dashboard.session import follow_link
-from mkps.dashboard.sidebar import show_sidebar
+from mkps.dashboard.runtime.pool import shared_pool
+from mkps.dashboard.runtime.session import follow_link
 
 page = current_page()
 st.set_page_config(page_title=f"{page.title} · mkps", page_icon="🏭", layout="wide")

@@ -4,10 +4,11 @@ import streamlit as st
 
 from mkps.charts.compare import COMPARISON_CHARTS
 from mkps.charts.theme import method_name
-from mkps.dashboard import comparison, settings_form, solving
-from mkps.dashboard.session import workspace
-from mkps.dashboard.side_by_side import pick_two, show_differences, show_loads
-from mkps.dashboard.widgets import show_chart
+from mkps.dashboard.compare import view
+from mkps.dashboard.components import settings_form, solving
+from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
+from mkps.dashboard.components.widgets import show_chart
+from mkps.dashboard.runtime.session import workspace
 from mkps.settings import FORMULATIONS, Settings
 
 space = workspace()
@@ -42,19 +43,19 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         gap = settings_form.gap_input("compare", Settings())
     if st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=not methods):
         shared = Settings(time_limit=time_limit, gap=gap, solver=solver)
-        solving.start_comparison(comparison.entries(methods, formulation, shared))
+        solving.start_comparison(view.entries(methods, formulation, shared))
 
 if solving.show_job(solving.COMPARISON):
     st.caption("You can leave this page: the methods run on. Stop keeps what they have found so far.")
     st.stop()
-results = comparison.named(space.comparison)
+results = view.named(space.comparison)
 if not results:
     st.info("Choose the methods and press **Compare**.", icon=":material/info:")
     st.markdown(settings_form.METHODS_HELP)
     st.stop()
 
-comparison.show_summary(results)
-comparison.show_time_gaps(results)
+view.show_summary(results)
+view.show_time_gaps(results)
 
 tabs = st.tabs([title for title, _, _ in COMPARISON_CHARTS], key="compare-tab", on_change="rerun")
 for tab, (title, explanation, chart) in zip(tabs, COMPARISON_CHARTS, strict=True):

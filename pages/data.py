@@ -2,21 +2,21 @@
 
 import streamlit as st
 
-from mkps.dashboard import intake_view
-from mkps.dashboard.downloads import data_downloads, template_downloads
-from mkps.dashboard.editor import edit_data
-from mkps.dashboard.escaping import plain
-from mkps.dashboard.made_data import generator_form, sample_form
-from mkps.dashboard.session import workspace
-from mkps.dashboard.widgets import size_of
+from mkps.dashboard.components.downloads import data_downloads, template_downloads
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import size_of
+from mkps.dashboard.data import upload
+from mkps.dashboard.data.editor import edit_data
+from mkps.dashboard.data.samples import generator_form, sample_form
+from mkps.dashboard.runtime.session import workspace
 
 space = workspace()
 st.title("Data")
 st.caption("Your orders, their families, and the knapsacks (lines, machines or periods) they can run in.")
 
-upload, paste, samples, generator = st.tabs(["Upload", "Paste", "Samples", "Generate"], key="source-tab")
-with upload:
-    intake_view.upload_form()
+files, paste, samples, generator = st.tabs(["Upload", "Paste", "Samples", "Generate"], key="source-tab")
+with files:
+    upload.upload_form()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
             "A row for each order, with its family, weight (such as hours) and profit, is enough to start.",
@@ -24,18 +24,18 @@ with upload:
         )
         template_downloads()
 with paste:
-    intake_view.paste_form()
+    upload.paste_form()
 with samples:
     sample = sample_form()
 with generator:
     generated = generator_form()
 if made := sample or generated:
     space.set_instance(made)
-    intake_view.forget_intake()
+    upload.forget_intake()
     st.rerun()
 
 with st.container():
-    if intake_view.show_intake():
+    if upload.show_intake():
         st.stop()
 
 st.subheader(plain(space.instance.name) or "Your data", anchor=False)

@@ -6,7 +6,7 @@ from mkps.dashboard.learn.by_hand import show_by_hand
 from mkps.dashboard.learn.methods import show_methods
 from mkps.dashboard.learn.sweep import show_sweep
 from mkps.dashboard.learn.trade_off import show_trade_off
-from mkps.dashboard.session import workspace
+from mkps.dashboard.runtime.session import workspace
 
 PARTS = {
     "The trade-off": show_trade_off,

@@ -3,13 +3,14 @@
 import streamlit as st
 
 from mkps.charts.theme import method_name
-from mkps.dashboard import plan_view, settings_form, solving
-from mkps.dashboard.downloads import plan_downloads
-from mkps.dashboard.intake_view import warn_if_unfinished
-from mkps.dashboard.rules import rules_editor
-from mkps.dashboard.scenarios import save_form
-from mkps.dashboard.session import workspace
-from mkps.dashboard.widgets import plan_metrics, show_verdict
+from mkps.dashboard.components import settings_form, solving
+from mkps.dashboard.components.downloads import plan_downloads
+from mkps.dashboard.components.rules import rules_editor
+from mkps.dashboard.components.widgets import plan_metrics, show_verdict
+from mkps.dashboard.data.upload import warn_if_unfinished
+from mkps.dashboard.plan import view
+from mkps.dashboard.runtime.session import workspace
+from mkps.dashboard.scenarios.view import save_form
 from mkps.io.plan_tables import accepted_orders, loads, rejected_orders
 from mkps.settings import METHODS, Settings
 
@@ -53,7 +54,7 @@ if solving.show_job(solving.PLAN):
 result = space.result
 if result is None:
     if not solving.rules_clashed():
-        plan_view.show_question(space)
+        view.show_question(space)
     st.stop()
 
 plan_metrics(result.plan)
@@ -70,19 +71,19 @@ charts, accepted, rejected, knapsacks, check = st.tabs(
 )
 if charts.open:
     with charts:
-        plan_view.show_charts(result.plan)
+        view.show_charts(result.plan)
 if accepted.open:
     with accepted:
-        plan_view.show_plan_table(result.plan, accepted_orders, "This plan accepts no order.")
+        view.show_plan_table(result.plan, accepted_orders, "This plan accepts no order.")
 if rejected.open:
     with rejected:
-        plan_view.show_plan_table(result.plan, rejected_orders, "Every order is accepted.")
+        view.show_plan_table(result.plan, rejected_orders, "Every order is accepted.")
         st.page_link(
             "pages/what_if.py", label="Ask why an order was rejected", icon=":material/arrow_forward:"
         )
 if knapsacks.open:
     with knapsacks:
-        plan_view.show_plan_table(result.plan, loads)
+        view.show_plan_table(result.plan, loads)
 if check.open:
     with check:
-        plan_view.show_plan_check(result)
+        view.show_plan_check(result)

@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from mkps.dashboard.session import workspace
-from mkps.dashboard.solving import require_result
+from mkps.dashboard.components.solving import require_result
+from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.what_if.baseline import show_baseline
 from mkps.dashboard.what_if.capacity import show_capacity_values
 from mkps.dashboard.what_if.changes import show_changes

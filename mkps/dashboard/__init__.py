@@ -1,1 +1,1 @@
-"""What the pages share: workspaces, background jobs and widgets."""
+"""The dashboard: a folder for each page, the components they share, and the runtime beneath them."""

@@ -1,6 +1,6 @@
 """A small shop with awkward names, and plans for it that need no solver."""
 
-from mkps.dashboard.state import Run, Scenario, State
+from mkps.dashboard.runtime.state import SavedRun, Scenario, State
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Phase, Progress, Result
@@ -34,8 +34,10 @@ def result_for(instance, assignment=(0, 0, 1, -1), method="exact", bound_units=3
 def full_state():
     """A state with every field in use but the optional trials. fixtures/workspaces-v1.sqlite holds it."""
     plain, ruled = shop(), shop(name="With a rule", rules=[Rule("reject", "Façade", order="b")])
-    best = Run(result_for(plain), Settings(), "best")
-    worse = Run(result_for(ruled, (0, -1, 1, -1), "ehm"), Settings("ehm", 5, 0.01, "cbc", "paper"), "worse")
+    best = SavedRun(result_for(plain), Settings(), "best")
+    worse = SavedRun(
+        result_for(ruled, (0, -1, 1, -1), "ehm"), Settings("ehm", 5, 0.01, "cbc", "paper"), "worse"
+    )
     return State(ruled, worse.settings, (plain,), (best, worse), (worse,), (Scenario("Before 'it'", best),))
 
 

@@ -12,8 +12,8 @@ import psutil
 import pytest
 
 from mkps import InputError
-from mkps.dashboard import experiment_jobs
-from mkps.dashboard.experiment_shelf import Shelf
+from mkps.dashboard.experiments import jobs
+from mkps.dashboard.experiments.store import ExperimentStore
 from mkps.experiment import machine
 from mkps.experiment.conduct import conduct
 from mkps.experiment.design import Design
@@ -88,11 +88,11 @@ def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_
         ClusterRunner(cluster.address, ["none"])
 
     monkeypatch.setenv("MKPS_SCHEDULER", cluster.address)
-    monkeypatch.delattr(experiment_jobs, "shared_pool")  # the dashboard must not solve them itself
-    shelf = Shelf(tmp_path / "workspace")
-    experiment_jobs.start(shelved := shelf.add("On the cluster", files))
-    wait_until(lambda: not experiment_jobs.running(shelf.folder))
-    assert [record.failed for record in saved_records(shelved.folder)].count(False) == 1
+    monkeypatch.delattr(jobs, "shared_pool")  # the dashboard must not solve them itself
+    store = ExperimentStore(tmp_path / "workspace")
+    jobs.start(stored := store.add("On the cluster", files))
+    wait_until(lambda: not jobs.running(store.folder))
+    assert [record.failed for record in saved_records(stored.folder)].count(False) == 1
 
 
 def test_the_runs_of_a_worker_killed_midway_are_done_by_the_other(cluster, tmp_path):

@@ -8,8 +8,8 @@ from mkps.analysis.attempt import Attempt, judge
 from mkps.analysis.places import permitted
 from mkps.charts.numbers import amount, percent
 from mkps.charts.plan import stacked_loads
-from mkps.dashboard.answer_phrases import span
-from mkps.dashboard.escaping import plain, plain_lines
+from mkps.dashboard.components.answer_phrases import span
+from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.display import project
 from mkps.instance import Instance

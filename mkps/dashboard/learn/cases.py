@@ -5,9 +5,9 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.dashboard.asking import ask, offer_time_limit
-from mkps.dashboard.jobs import Answer, Task, run
-from mkps.dashboard.session import workspace
+from mkps.dashboard.components.asking import ask, offer_time_limit
+from mkps.dashboard.components.tasks import Answer, Task, run
+from mkps.dashboard.runtime.session import workspace
 from mkps.instance import Instance
 from mkps.io.samples import SAMPLES, load_sample
 

@@ -5,8 +5,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from mkps.dashboard.escaping import plain
-from mkps.dashboard.widgets import show_chart, show_table
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.instance import Instance
 
 _PROJECTED = 15  # a font size that the back row can read

@@ -11,8 +11,8 @@ from mkps.charts.numbers import amount
 from mkps.charts.plan import load_chart, stacked_loads
 from mkps.charts.steps import ladder_chart, shares_chart
 from mkps.charts.theme import method_name
-from mkps.dashboard.answer_phrases import show_unproved
-from mkps.dashboard.escaping import plain
+from mkps.dashboard.components.answer_phrases import show_unproved
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn import formulas
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.display import project, project_table, show_data

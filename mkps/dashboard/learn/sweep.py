@@ -16,7 +16,7 @@ from mkps.charts.sweep import (
     net_profit_chart,
     setup_cost_chart,
 )
-from mkps.dashboard.answer_phrases import show_unproved
+from mkps.dashboard.components.answer_phrases import show_unproved
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.display import project, project_table, show_data
 

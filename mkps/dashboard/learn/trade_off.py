@@ -6,10 +6,10 @@ from mkps.analysis.changes import scaled
 from mkps.analysis.difference import difference
 from mkps.analysis.ties import stay_close
 from mkps.charts.plan import load_chart
-from mkps.dashboard.escaping import plain
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import plan_metrics, show_verdict
 from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.display import project, show_data
-from mkps.dashboard.widgets import plan_metrics, show_verdict
 from mkps.io.samples import SAMPLES
 from mkps.plan import NOWHERE, Plan
 from mkps.solve import solve

@@ -5,10 +5,10 @@ from dataclasses import replace
 import streamlit as st
 
 from mkps.charts.numbers import amount, counted
-from mkps.dashboard.asking import offer_time_limit
-from mkps.dashboard.session import workspace
-from mkps.dashboard.side_by_side import show_differences, show_loads
-from mkps.dashboard.solving import PLAN, show_job, start_plan
+from mkps.dashboard.components.asking import offer_time_limit
+from mkps.dashboard.components.side_by_side import show_differences, show_loads
+from mkps.dashboard.components.solving import PLAN, show_job, start_plan
+from mkps.dashboard.runtime.session import workspace
 from mkps.plan import Plan
 from mkps.result import Result
 

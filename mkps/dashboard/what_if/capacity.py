@@ -7,9 +7,9 @@ from mkps.analysis.capacity import STEPS, CapacityValues, capacity_values, usual
 from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
 from mkps.charts.numbers import amount
 from mkps.charts.theme import ACCENT, NEUTRAL
-from mkps.dashboard.answer_phrases import listed, show_coverage
-from mkps.dashboard.asking import ask
-from mkps.dashboard.widgets import show_chart, show_table
+from mkps.dashboard.components.answer_phrases import listed, show_coverage
+from mkps.dashboard.components.asking import ask
+from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.limits import MAX_VALUE
 from mkps.plan import Plan
 

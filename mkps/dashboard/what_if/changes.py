@@ -9,14 +9,14 @@ from mkps.amounts import Floats
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
 from mkps.analysis.what_if import WhatIf, what_if
 from mkps.charts.numbers import amount
-from mkps.dashboard.answer_phrases import show_certainty, span
-from mkps.dashboard.asking import ask
-from mkps.dashboard.escaping import plain, show_error
-from mkps.dashboard.rules import rule_form
-from mkps.dashboard.session import workspace
+from mkps.dashboard.components.answer_phrases import show_certainty, span
+from mkps.dashboard.components.asking import ask
+from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.rules import rule_form
+from mkps.dashboard.components.widgets import plan_metrics
+from mkps.dashboard.runtime.session import workspace
+from mkps.dashboard.runtime.workspace import LONGEST_NAME
 from mkps.dashboard.what_if.baseline import show_beside
-from mkps.dashboard.widgets import plan_metrics
-from mkps.dashboard.workspace import LONGEST_NAME
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.limits import MAX_VALUE

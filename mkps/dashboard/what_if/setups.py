@@ -7,10 +7,10 @@ from mkps.analysis.setups import SetupValues, setup_values
 from mkps.charts.gains import Gain, gains_chart
 from mkps.charts.numbers import amount
 from mkps.charts.theme import family_colors
-from mkps.dashboard.answer_phrases import listed, show_coverage
-from mkps.dashboard.asking import ask
-from mkps.dashboard.escaping import plain
-from mkps.dashboard.widgets import show_chart, show_table
+from mkps.dashboard.components.answer_phrases import listed, show_coverage
+from mkps.dashboard.components.asking import ask
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.plan import Plan
 
 _CUTS = {"A tenth": 0.1, "A quarter": 0.25, "Half": 0.5, "All of it": 1.0}

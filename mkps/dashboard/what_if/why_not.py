@@ -8,12 +8,12 @@ import streamlit as st
 from mkps.analysis.difference import Difference, difference
 from mkps.analysis.why_not import ForcedIn, KeptOut, why_not
 from mkps.charts.numbers import amount, counted
-from mkps.dashboard.answer_phrases import listed, show_certainty
-from mkps.dashboard.asking import ask
-from mkps.dashboard.escaping import plain
-from mkps.dashboard.rules import pick_order
-from mkps.dashboard.session import workspace
-from mkps.dashboard.solving import start_plan
+from mkps.dashboard.components.answer_phrases import listed, show_certainty
+from mkps.dashboard.components.asking import ask
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.rules import pick_order
+from mkps.dashboard.components.solving import start_plan
+from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.what_if.baseline import show_beside
 from mkps.plan import NOWHERE, Plan
 from mkps.rules import Rule

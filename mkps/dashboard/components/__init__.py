@@ -1,0 +1,1 @@
+"""What several pages draw: widgets, forms, downloads and the progress of background work."""

@@ -1,0 +1,54 @@
+"""Putting an analysis's answer into words: how sure it is, and its lists and ranges."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import streamlit as st
+
+from mkps.amounts import Floats
+from mkps.analysis.estimate import Estimate
+from mkps.charts.numbers import amount
+from mkps.dashboard.components.escaping import plain
+
+_MOST_NAMED = 4
+
+
+def show_certainty(estimate: Estimate, subject: str) -> None:
+    if estimate.proved:
+        _show_proved()
+    else:
+        show_unproved(
+            f"The true {subject} is between {amount(float(estimate.low))} and {amount(float(estimate.high))}."
+        )
+
+
+def show_coverage(things: str, tried: int, unproved: int, not_reached: int) -> None:
+    """How sure a series of solves is."""
+    if not unproved and not not_reached:
+        _show_proved()
+        return
+    untried = f", and no time to try {not_reached:,} of those" * bool(not_reached)
+    show_unproved(
+        f"There was no proof for {unproved + not_reached:,} of {tried + not_reached:,} {things}{untried}."
+    )
+
+
+def _show_proved() -> None:
+    st.caption(":material/verified: Proved: each plan behind this answer is the best there is.")
+
+
+def show_unproved(detail: str) -> None:
+    st.warning(f"**Not proved.** {detail} A longer time limit may settle it.", icon=":material/straighten:")
+
+
+def listed(names: Sequence[str]) -> str:
+    """A user's names as Markdown: "A, B and C", with a count for the end of a long list."""
+    shown = [plain(name) for name in names[:_MOST_NAMED]]
+    shown += [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
+    return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
+
+
+def span(values: Floats) -> str:
+    """An amount that may differ by knapsack: one number, or its range. NaN stands for "cannot go there"."""
+    known = values[~np.isnan(values)]
+    return " to ".join(dict.fromkeys(map(amount, (known.min(), known.max())))) if len(known) else "nothing"

@@ -1,0 +1,81 @@
+"""What a reader understood, assumed and could not use, as the page shows it."""
+
+import re
+from collections.abc import Sequence
+
+import pandas as pd
+import streamlit as st
+
+from mkps.charts.numbers import counted
+from mkps.dashboard.components.escaping import plain, plain_lines
+from mkps.dashboard.components.widgets import show_table
+from mkps.errors import InputError
+from mkps.io.findings import ROLES, Column, Finding, ReadError, Reading
+
+_MOST_AS_SENTENCES = 8
+_OPTION = re.compile(r"--(?:capacity|column|decimal|encoding|quantity|sheet)\b")
+
+
+def role_label(role: str) -> str:
+    """A role in words: ``profit Line A`` becomes "Profit: Line A"."""
+    kind, _, knapsack = role.partition(" ")
+    return ROLES[kind] + f": {knapsack}" * bool(knapsack)
+
+
+def show_problems(error: InputError, lead: str) -> None:
+    """All the problems at once: a few as sentences, many as a table."""
+    problems = error.problems if isinstance(error, ReadError) else ()
+    if isinstance(error, ReadError) and error.count > _MOST_AS_SENTENCES:
+        listed = f" The first {len(problems)} are listed." * (error.count > len(problems))
+        st.error(f"**{lead}** There are {error.count:,} problems.{listed}", icon=":material/error:")
+        _show_findings_table(problems)
+    else:
+        st.error(f"**{lead}**\n\n{_bullets(problems) or plain_lines(str(error))}", icon=":material/error:")
+
+
+def show_findings(title: str, findings: Sequence[Finding]) -> None:
+    if len(findings) > _MOST_AS_SENTENCES:
+        st.markdown(f"**{title}**")
+        _show_findings_table(findings)
+    elif findings:
+        st.markdown(f"**{title}**\n{_bullets(findings)}")
+
+
+def show_understanding(reading: Reading) -> None:
+    """What was assumed is in plain sight; the columns and the skipped rows are a click away."""
+    show_findings("Assumed or converted", reading.notices)
+    columns, skipped = counted(len(reading.columns), "column"), counted(len(reading.skipped), "row")
+    with st.expander(f"What was understood: {columns} read, {skipped} skipped"):
+        st.markdown(f"Layout: {plain(reading.layout)}")
+        show_table(_columns_table(reading.columns))
+        show_findings("Skipped", reading.skipped)
+
+
+def _bullets(findings: Sequence[Finding]) -> str:
+    return "\n".join(f"- {plain(str(_for_the_page(finding)))}" for finding in findings)
+
+
+def _for_the_page(finding: Finding) -> Finding:
+    """Where a mend names a command-line option, point at the widgets that do the same."""
+    option = _OPTION.search(finding.mend or "")
+    if option is None:
+        return finding
+    in_the_file = option.string[: option.start()].rpartition(" or ")[0].rstrip(",;")
+    mend = (
+        f"{in_the_file}, or use the choices below." if in_the_file else "The choices below can change this."
+    )
+    return finding._replace(mend=mend)
+
+
+def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
+    rows = [
+        (column.table, column.header, role_label(column.role), " | ".join(column.examples))
+        for column in columns
+    ]
+    return pd.DataFrame(rows, columns=["Table", "Your column", "Read as", "First values"])
+
+
+def _show_findings_table(findings: Sequence[Finding]) -> None:
+    table = pd.DataFrame(map(_for_the_page, findings)).astype({"row": "Int64"})
+    table = table[["file", "sheet", "row", "column", "value", "message", "mend"]].dropna(axis=1, how="all")
+    show_table(table.rename(columns={"message": "What", "mend": "How to mend it"}))

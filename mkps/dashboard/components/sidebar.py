@@ -1,0 +1,24 @@
+"""What is beside every page: the data in use, and whether it is being saved."""
+
+import streamlit as st
+
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import size_of
+from mkps.dashboard.runtime.workspace import Workspace
+
+
+def show_sidebar(space: Workspace) -> None:
+    with st.sidebar:
+        st.markdown(f"**{plain(space.instance.name) or 'Your data'}**  \n:small[{size_of(space.instance)}]")
+        if not space.not_saved:
+            st.caption(
+                ":material/cloud_done: Saved. Bookmark this page to come back to it.",
+                help="The link in the address bar is the only key to this workspace. "
+                "Whoever has the link can see and change it; nobody else can.",
+            )
+    if space.not_saved:
+        st.warning(
+            f"Your work is not being saved: {plain(space.not_saved)}. Download what you want to keep. "
+            "To save again, start mkps with `MKPS_HOME` set to a folder that it can write to.",
+            icon=":material/cloud_off:",
+        )

@@ -1,0 +1,1 @@
+"""The Data page: uploads, samples and the editor."""

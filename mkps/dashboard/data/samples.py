@@ -1,0 +1,76 @@
+"""Data that needs no file: the samples and the generator."""
+
+import streamlit as st
+
+from mkps.dashboard.components.escaping import show_error
+from mkps.errors import InputError
+from mkps.generate import KINDS, PROFITS, generate
+from mkps.instance import Instance
+from mkps.io.samples import SAMPLES, load_sample
+from mkps.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS
+
+
+def sample_form() -> Instance | None:
+    key = st.radio(
+        "Sample",
+        list(SAMPLES),
+        format_func=lambda key: SAMPLES[key].title,
+        captions=[sample.description for sample in SAMPLES.values()],
+        label_visibility="collapsed",
+    )
+    return load_sample(key) if st.button("Use this sample", type="primary") else None
+
+
+def generator_form() -> Instance | None:
+    with st.form("generator", border=False):
+        kind = st.selectbox("Kind", list(KINDS), format_func=lambda kind: KINDS[kind].description)
+        with st.container(horizontal=True):
+            knapsacks = st.number_input("Knapsacks", 1, MAX_KNAPSACKS, 5)
+            families = st.number_input("Families", 1, MAX_FAMILIES, 10)
+            fewest = st.number_input("Fewest orders in a family", 1, MAX_ORDERS, 40)
+            most = st.number_input("Most orders in a family", 1, MAX_ORDERS, 60)
+            seed = st.number_input(
+                "Seed", 0, 2**32 - 1, 1, help="The same settings and seed give the same data."
+            )
+        with st.expander("Profits, setups and capacity"), st.container(horizontal=True):
+            profits = st.selectbox(
+                "An order's profit is",
+                list(PROFITS),
+                None,
+                PROFITS.__getitem__,
+                placeholder="as usual for the kind",
+            )
+            cost = st.number_input(
+                "Setup cost", 0.0, 100.0, 0.2, 0.05, help="As a share of a family's profit."
+            )
+            weight = st.number_input(
+                "Setup weight", 0.0, 100.0, 0.2, 0.05, help="As a share of a family's weight."
+            )
+            tightness = st.number_input(
+                "Tightness",
+                0.0,
+                100.0,
+                None,
+                0.05,
+                placeholder="as usual for the kind",
+                help="All the capacity as a share of all the orders' weight. "
+                "For the paper's kind, one knapsack's capacity as a share of the heaviest family.",
+            )
+        if not st.form_submit_button("Generate", type="primary"):
+            return None
+    try:
+        with st.spinner("Generating…"):
+            return generate(
+                knapsacks,
+                families,
+                (fewest, most),
+                seed=seed,
+                kind=kind,
+                profits=profits,
+                setup_cost=cost,
+                setup_weight=weight,
+                tightness=tightness,
+            )
+    except InputError as error:
+        show_error(error)
+        return None

@@ -1,0 +1,89 @@
+"""Ties a browser session to its workspace, through the token in the page's link."""
+
+import secrets
+import threading
+from collections.abc import Callable
+from pathlib import Path
+from typing import TypeVar
+from weakref import WeakValueDictionary
+
+import streamlit as st
+
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.navigation import current_page
+from mkps.dashboard.runtime.state import State
+from mkps.dashboard.runtime.store import Store, StoreError, home
+from mkps.dashboard.runtime.workspace import Workspace
+from mkps.io.samples import DEFAULT_SAMPLE, load_sample
+
+Value = TypeVar("Value")
+LINK_PARAMETER = "workspace"
+_SPACE = "open_workspace"
+
+# A workspace stays in memory while a session or a job holds it, so a refresh finds its solve still running.
+_open: WeakValueDictionary[tuple[Path, str], Workspace] = WeakValueDictionary()
+_opening = threading.Lock()
+
+
+def workspace() -> Workspace:
+    """This session's workspace."""
+    if _SPACE not in st.session_state:
+        # Until it has seen st.navigation, a new server runs a linked script in pages/ without app.py.
+        current_page()
+        st.rerun()
+    return st.session_state[_SPACE]
+
+
+def remember(name: str, compute: Callable[..., Value], *subjects: object) -> Value:
+    """``compute(*subjects)``, kept in this session for as long as they are the very same objects."""
+    kept = st.session_state.get(f"remembered-{name}")
+    if kept is None or list(map(id, kept[0])) != list(map(id, subjects)):
+        kept = st.session_state[f"remembered-{name}"] = subjects, compute(*subjects)
+    return kept[1]
+
+
+def follow_link() -> Workspace:
+    """Open the workspace that the link names, or a new one, and keep it in the link."""
+    space = st.session_state.get(_SPACE)
+    if space is None:
+        token = st.query_params.get(LINK_PARAMETER)
+        space = st.session_state[_SPACE] = (_find(token) if token else None) or _create()
+        if token != space.token:
+            st.query_params[LINK_PARAMETER] = space.token
+    _keep_in_link(space.token)
+    return space
+
+
+def _keep_in_link(token: str) -> None:
+    """A change of page drops every parameter that is not bound to a widget, so the token has a hidden one.
+
+    Putting the token back after the change would add a step to the browser's history at every page.
+    """
+    st.session_state[LINK_PARAMETER] = token
+    st.html(f"<style>.st-key-{LINK_PARAMETER} {{display: none}}</style>")
+    st.text_input("Workspace", key=LINK_PARAMETER, bind="query-params")
+
+
+def _find(token: str) -> Workspace | None:
+    folder, reason = home(), "this server has no such workspace"
+    if space := _open.get((folder, token)):
+        return space
+    store = Store(folder)
+    try:
+        if state := store.load(token):
+            with _opening:
+                return _open.setdefault((folder, token), Workspace(token, store, state))
+    except StoreError as error:
+        reason = str(error)
+    st.warning(f"Your link could not be opened: {plain(reason)}. This is a new workspace.")
+    return None
+
+
+def _create() -> Workspace:
+    # Only the server makes tokens: one that a visitor chose could be guessed by the next.
+    token, folder = secrets.token_urlsafe(24), home()
+    space = Workspace(token, Store(folder), State(load_sample(DEFAULT_SAMPLE)))
+    space.save()
+    with _opening:
+        _open[folder, token] = space
+    return space

@@ -1,0 +1,162 @@
+"""One visitor's data, plans, scenarios and jobs. Every change is saved at once."""
+
+import threading
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+from mkps.analysis.changes import Change
+from mkps.dashboard.runtime.pool import Job, Pool
+from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
+from mkps.dashboard.runtime.store import Store, StoreError
+from mkps.dashboard.runtime.uploads import Intake
+from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.result import Result
+from mkps.settings import Settings
+
+MOST_SCENARIOS = 50
+LONGEST_NAME = 80
+# Each remembered step or answer may hold an instance of its own, so large data gets a shorter memory.
+_LARGE_PAIRS = 200_000
+_STEPS_KEPT = {False: 20, True: 3}
+_ANSWERS_KEPT = {False: 100, True: 6}
+
+
+class Workspace:
+    """Shared by the browser tabs that have its link, and by the threads that run its jobs."""
+
+    def __init__(self, token: str, store: Store, state: State) -> None:
+        self.token = token
+        self.folder = store.folder_of(token)
+        self.not_saved: str | None = None  # why the last save failed
+        self.jobs: dict[str, Job] = {}  # the latest in each slot
+        self.intake: Intake | None = None  # the last upload: it outlives a refresh, but is not saved
+        self._answered: dict[str, Job] = {}
+        self._store, self._state = store, state
+        self._lock = threading.RLock()
+
+    @property
+    def instance(self) -> Instance:
+        return self._state.instance
+
+    @property
+    def settings(self) -> Settings:
+        return self._state.settings
+
+    @property
+    def result(self) -> Result | None:
+        """The latest plan for exactly the current data and rules."""
+        state = self._state
+        return next((run.result for run in state.runs if run.instance == state.instance), None)
+
+    @property
+    def comparison(self) -> list[SavedRun]:
+        state = self._state
+        return [run for run in state.comparison if run.instance == state.instance]
+
+    @property
+    def scenarios(self) -> dict[str, SavedRun]:
+        return dict(self._state.scenarios)
+
+    @property
+    def tried_changes(self) -> tuple[Change, ...]:
+        """The what-if changes to exactly the current data and rules."""
+        state = self._state
+        return dict(state.trials).get(state.instance.fingerprint, ())
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._state.history)
+
+    @property
+    def has_solved(self) -> bool:
+        return bool(self._state.runs)
+
+    def set_instance(self, instance: Instance) -> None:
+        with self._lock:
+            if instance != self.instance or instance.name != self.instance.name:
+                history = (*self._state.history, self.instance)[-_STEPS_KEPT[self._large] :]
+                self.save(instance=instance, history=history)
+
+    def undo(self) -> None:
+        with self._lock:
+            if history := self._state.history:
+                self.save(instance=history[-1], history=history[:-1])
+
+    def add_result(self, result: Result, settings: Settings) -> None:
+        with self._lock:
+            others = [run for run in self._state.runs if run.instance != result.plan.instance]
+            others.sort(key=lambda run: run.instance == self.instance)  # the current plan is the last to go
+            self.save(runs=(*others[-_STEPS_KEPT[self._large] :], SavedRun(result, settings)))
+
+    def set_comparison(self, runs: Sequence[SavedRun]) -> None:
+        self.save(comparison=tuple(runs))
+
+    def try_changes(self, changes: Sequence[Change]) -> None:
+        with self._lock:
+            trial = TriedChanges(self.instance.fingerprint, tuple(changes))
+            others = [other for other in self._state.trials if other.fingerprint != trial.fingerprint]
+            self.save(trials=(*others[-_STEPS_KEPT[self._large] :], trial))
+
+    def save_scenario(self, name: str, result: Result) -> None:
+        name = " ".join(name.split())
+        with self._lock:
+            if not 0 < len(name) <= LONGEST_NAME:
+                raise InputError(f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")
+            if name in self.scenarios:
+                raise InputError(f"There is already a scenario {name}: choose another name, or delete it.")
+            if len(self.scenarios) >= MOST_SCENARIOS:
+                raise InputError(f"A workspace holds {MOST_SCENARIOS} scenarios: delete one first.")
+            run = next((run for run in self._state.runs if run.result is result), None)
+            scenario = Scenario(name, run or SavedRun(result, replace(self.settings, method=result.method)))
+            self.save(scenarios=(*self._state.scenarios, scenario))
+
+    def open_scenario(self, name: str) -> None:
+        with self._lock:
+            if run := self.scenarios.get(name):
+                self.set_instance(run.instance)
+                self.add_result(run.result, run.settings)
+
+    def delete_scenario(self, name: str) -> None:
+        with self._lock:
+            self.save(scenarios=tuple(kept for kept in self._state.scenarios if kept.name != name))
+
+    def save(self, **changes: Any) -> None:
+        """Change fields of the state and write it. If writing fails, the change still stands."""
+        with self._lock:
+            self._state = replace(self._state, **changes)
+            for slot, job in list(self.jobs.items()):
+                if job.instance is not None and job.instance != self.instance:
+                    self._drop(slot)
+            try:
+                self._store.save(self.token, self._state)
+                self.not_saved = None
+            except StoreError as error:
+                self.not_saved = str(error)
+
+    def job_for(self, slot: str, key: str) -> Job | None:
+        """The job, running or recently finished, that answers exactly this question."""
+        with self._lock:
+            job = self.jobs.get(slot)
+            return job if job and job.key == key else self._answered.get(key)
+
+    def start(self, slot: str, job: Job, pool: Pool) -> None:
+        """Queue a job in place of the one in its slot."""
+        with self._lock:
+            self._drop(slot)
+            self.jobs[slot] = job
+            pool.submit(job)
+
+    @property
+    def _large(self) -> bool:
+        return self.instance.units.profit.size > _LARGE_PAIRS
+
+    def _drop(self, slot: str) -> None:
+        job = self.jobs.pop(slot, None)
+        if job is None:
+            return
+        job.stop()
+        if job.answer is not None and not job.stopped:
+            self._answered[job.key] = job
+            self._answered = dict(list(self._answered.items())[-_ANSWERS_KEPT[self._large] :])

@@ -1,0 +1,111 @@
+import json
+import shutil
+import sqlite3
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
+from mkps.dashboard.runtime.state import State, TriedChanges
+from mkps.dashboard.runtime.store import SCHEMA_VERSION, Store, StoreError
+from mkps.rules import Rule
+from tests.dashboard.examples import contents, full_state, shop
+
+FIXTURES = Path(__file__).parents[1] / "fixtures"
+
+
+def query(store, statement):
+    with closing(sqlite3.connect(store.path)) as database, database:
+        return database.execute(statement).fetchall()
+
+
+@pytest.fixture
+def store(tmp_path):
+    store = Store(tmp_path)
+    store.save("my token", full_state())
+    return store
+
+
+def test_a_state_comes_back_whole(store, tmp_path):
+    assert contents(Store(tmp_path).load("my token")) == contents(full_state())
+
+
+def test_every_kind_of_change_being_tried_comes_back(store):
+    rule = Rule("reject", "Façade", order="b")
+    changes = rule, Lift(rule), SetCapacity("007", 0.1), SetSetup("Façade", None, 2, "007"), TakeOut("007")
+    assert set(map(type, changes)) == set(get_args(Change))
+    trials = (TriedChanges(shop().fingerprint, changes),)
+    store.save("my token", State(shop(), trials=trials))
+    assert store.load("my token").trials == trials
+
+    stored = json.loads(query(store, "SELECT state FROM workspaces")[0][0])["trials"][shop().fingerprint]
+    reject = {"kind": "reject", "family": "Façade", "knapsack": None, "order": "b"}
+    assert stored == [  # files on users' disks have these names
+        ["rule", reject],
+        ["lift", {"rule": reject}],
+        ["capacity", {"knapsack": "007", "capacity": 0.1}],
+        ["setup", {"family": "Façade", "weight": None, "cost": 2, "knapsack": "007"}],
+        ["take_out", {"knapsack": "007"}],
+    ]
+
+
+@pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))
+def test_a_database_of_every_schema_version_still_opens(tmp_path, version):
+    store = Store(tmp_path)
+    shutil.copy(FIXTURES / f"workspaces-v{version}.sqlite", store.path)
+    assert query(store, "PRAGMA user_version") == [(version,)]
+    assert contents(store.load("my token")) == contents(full_state())
+
+
+def test_only_its_token_opens_a_workspace_and_the_file_does_not_hold_it(store):
+    assert [store.load(guess) for guess in ("", "my toke", "%", "' OR 1=1 --")] == [None] * 4
+    assert b"my token" not in store.path.read_bytes()
+    assert "my token" not in str(store.folder_of("my token"))
+
+
+def test_parts_no_longer_used_are_dropped_and_other_workspaces_keep_theirs(store):
+    assert query(store, "SELECT count(*) FROM parts") == [(3,)]  # two runs; the rule shares the data
+    store.save("other", full_state())
+    store.save("my token", State(shop(capacity=[1, 2])))
+    assert query(store, "SELECT count(*) FROM parts") == [(4,)]
+    assert contents(store.load("other")) == contents(full_state())
+
+
+def test_a_process_that_dies_in_the_middle_of_a_write_leaves_the_old_state(store, tmp_path):
+    # The large instance overflows SQLite's cache, so the file is half rewritten when the process dies.
+    script = """
+import os, sys, pathlib
+from mkps.dashboard.runtime import store
+from mkps.dashboard.runtime.state import State
+from mkps.generate import generate
+large = generate(20, 20, (2000, 2000))
+store.json = type("Json", (), {"dumps": lambda _: os._exit(9)})
+store.Store(pathlib.Path(sys.argv[1])).save("my token", State(large))
+"""
+    size = store.path.stat().st_size
+    assert subprocess.run([sys.executable, "-c", script, tmp_path]).returncode == 9
+    assert store.path.stat().st_size > 10 * size
+    assert contents(store.load("my token")) == contents(full_state())
+    assert query(store, "PRAGMA integrity_check") == [("ok",)]
+
+
+def test_a_newer_database_is_left_alone(store):
+    query(store, f"PRAGMA user_version = {SCHEMA_VERSION + 1}")
+    before = store.path.read_bytes()
+    for attempt in (lambda: store.load("my token"), lambda: store.save("my token", State(shop()))):
+        with pytest.raises(StoreError, match="newer version"):
+            attempt()
+    assert store.path.read_bytes() == before
+
+
+def test_damage_is_reported(store):
+    query(store, "UPDATE parts SET content = substr(content, 1, 200)")
+    with pytest.raises(StoreError, match="damaged"):
+        store.load("my token")
+    store.path.write_text("not a database" * 100)
+    with pytest.raises(StoreError, match="not a database"):
+        store.load("my token")
