@@ -17,7 +17,13 @@ if TYPE_CHECKING:
     from mkps.worker import Worker
 
 # Imported on first use: Numba and PuLP take most of a second to load.
-_MODULES = {"exact": "exact.schedule", "hm": "hybrid", "ehm": "hybrid", "mip": "mip", "search": "search"}
+_MODULES = {
+    "exact": "exact.branch_and_price",
+    "hm": "hybrid",
+    "ehm": "hybrid",
+    "mip": "mip",
+    "search": "search",
+}
 # Above this many variables, handing a model over and presolving it can overrun the time limit.
 _VARIABLES_IN_PROCESS = 4_000
 _idle_workers: list["Worker"] = []
@@ -48,7 +54,7 @@ def solve(
     """
     settings = Settings(method, time_limit, gap, str(solver).lower(), formulation)
     if settings.solver != "highs":
-        from mkps.methods.solvers import check_installed
+        from mkps.methods.models.solvers import check_installed
 
         check_installed(settings.solver)
     runner = _solve_in_worker if _can_overrun(instance, settings) else _solve_here
@@ -57,7 +63,7 @@ def solve(
 
 def available_solvers() -> list[str]:
     """The MIP solvers that PuLP finds here, HiGHS first."""
-    from mkps.methods.solvers import installed
+    from mkps.methods.models.solvers import installed
 
     return list(installed())
 
@@ -70,10 +76,10 @@ def warm_up(method: str = "exact") -> None:
 
 @cache
 def _warm_up(module: str) -> None:
-    from mkps.methods.rehearsal import rehearse
+    from mkps.methods.warm_up import warm_up_kernels
 
     importlib.import_module(f"mkps.methods.{module}")
-    rehearse(with_pricing=module in ("exact.schedule", "search"))
+    warm_up_kernels(with_pricing=module in ("exact.branch_and_price", "search"))
 
 
 def _solve_here(
@@ -82,9 +88,9 @@ def _solve_here(
     on_progress: Callable[[Result], None] | None,
     should_stop: Callable[[], bool] | None,
 ) -> Result:
-    from mkps.methods.clock import Clock, Stopped
-    from mkps.methods.feasibility import required_setups
-    from mkps.methods.run import Run
+    from mkps.methods.core.clock import Clock, Stopped
+    from mkps.methods.core.feasibility import required_setups
+    from mkps.methods.core.run import Run
 
     warm_up(settings.method)
     method = getattr(importlib.import_module(f"mkps.methods.{_MODULES[settings.method]}"), settings.method)
@@ -113,7 +119,7 @@ def _solve_in_worker(
     should_stop: Callable[[], bool] | None,
 ) -> Result:
     """Solve in a process that is killed if the solver overruns, and then return its last report."""
-    from mkps.methods.clock import Clock
+    from mkps.methods.core.clock import Clock
     from mkps.worker import Worker, WorkerKilled
 
     try:

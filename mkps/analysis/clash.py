@@ -2,8 +2,8 @@
 
 from mkps.errors import InputError, RuleConflict
 from mkps.instance import Instance
-from mkps.methods.clock import Clock
-from mkps.methods.feasibility import required_setups
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.feasibility import required_setups
 
 
 def rule_clash(instance: Instance, time_limit: float = 2) -> str | None:

@@ -173,7 +173,7 @@ def _runner(args: argparse.Namespace, design: Design) -> "Runner":
         return ClusterRunner(args.scheduler, design.solvers, args.jobs)
 
     from mkps.experiment.local import LocalRunner
-    from mkps.methods.solvers import check_installed
+    from mkps.methods.models.solvers import check_installed
 
     for solver in design.solvers:
         check_installed(solver)

@@ -8,9 +8,9 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.errors import SolverError
-from mkps.methods.compact import CompactModel
-from mkps.methods.formulations import PaperModel
-from mkps.methods.run import Run
+from mkps.methods.core.run import Run
+from mkps.methods.models.compact import CompactModel
+from mkps.methods.models.formulations import PaperModel
 from mkps.plan import NOWHERE
 
 _POSITIVE = 1e-6  # a y above this counts towards d_t
@@ -77,7 +77,7 @@ def _family_limits(run: Run, linear: PaperModel | CompactModel) -> list[int]:
         lp_setups=[{names[i]: float(y[i]) for i in np.flatnonzero(y > _POSITIVE)} for y in setups.T],
         family_limits=limits,
     )
-    run.trust(linear.true_bound(outcome.bound))
+    run.record_solver_bound(linear.true_bound(outcome.bound))
     run.announce()
     return limits
 
@@ -92,18 +92,18 @@ def _choose_setups(run: Run, relaxed: PaperModel | CompactModel, *, bounds_mkps:
             if (value := run.packer.divide(home).value) > best:
                 best = value
                 _record_relaxed(run, home)
-            run.offer_setups(home)
+            run.pack_and_keep(home)
 
-    def tighten(bound: float) -> None:
+    def record_bound(bound: float) -> None:
         if bounds_mkps:
-            run.trust(relaxed.true_bound(bound))
+            run.record_solver_bound(relaxed.true_bound(bound))
 
     run.phase("relaxed model")
     run.announce()
-    outcome = relaxed.solve(run, note, tighten)
+    outcome = relaxed.solve(run, note, record_bound)
     if outcome.values is not None:
         note(outcome.values)
-    tighten(outcome.bound)
+    record_bound(outcome.bound)
     relaxed.expect_answer(outcome)
     return None if outcome.values is None else relaxed.homes(outcome.values, run.packer)
 
@@ -122,9 +122,9 @@ def _pack(run: Run, home: Ints | None) -> None:
         dropped_families=[problem.instance.families[i] for i in np.flatnonzero(home != repaired.home)],
     )
     if run.clock.stopped:
-        run.offer(repaired)
+        run.keep_if_better(repaired)
     else:
-        run.adopt(repaired)
+        run.replace_plan(repaired)
 
 
 def _record_relaxed(run: Run, home: Ints) -> None:

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 
 from mkps.amounts import Ints
+from mkps.methods.core.run import Run
 from mkps.methods.kernels.descent import BEST, CURRENT, LAST_GAIN, ROUNDS, make_walk, wander
 from mkps.methods.kernels.moves import make_layout
-from mkps.methods.run import Run
 
 _WORK_BETWEEN_REPORTS = 5_000_000
 # Below this share of the profit lost to whole orders, it pays to compare patterns with divisible ones first.
@@ -45,18 +45,18 @@ class LocalSearch:
         """A short search from the run's plan, with divisible orders."""
         self.start_from(self.run.plan.home, exact=False)
         self.advance(_WORK_BETWEEN_REPORTS, patience=30)
-        self.run.offer_setups(self.best_home)
+        self.run.pack_and_keep(self.best_home)
 
     def advance(self, work: int, patience: int) -> None:
         """Search until the work is spent, or ``patience`` rounds have brought no better plan."""
         run, packer, counters = self.run, self.run.packer, self._walk.counters
         limit, offered = run.clock.work + work, run.profit
-        while not run.closed and (left := limit - run.clock.work) > 0:
+        while not run.gap_closed and (left := limit - run.clock.work) > 0:
             chunk = min(left, _WORK_BETWEEN_REPORTS, 3_000 * patience)
             wander(packer.curves, packer.memo, packer.bench, self._layout, self._walk, chunk)
             if self.best_value > offered:
                 offered = self.best_value
-                run.offer_setups(self.best_home)
+                run.pack_and_keep(self.best_home)
             run.clock.check()
             if counters[ROUNDS] - counters[LAST_GAIN] >= patience:
                 return

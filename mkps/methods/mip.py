@@ -3,8 +3,8 @@
 import numpy as np
 
 from mkps.amounts import Floats
-from mkps.methods.formulations import PaperModel
-from mkps.methods.run import Run
+from mkps.methods.core.run import Run
+from mkps.methods.models.formulations import PaperModel
 from mkps.plan import NOWHERE, Plan, violations
 
 
@@ -22,17 +22,17 @@ def mip(run: Run) -> None:
         orders, knapsacks = placements[values[len(model.pairs) :] > 0.5].T
         assignment[orders] = knapsacks
         if violations(instance, assignment):  # feasible only within the solver's tolerance
-            run.offer_setups(home)
+            run.pack_and_keep(home)
         else:
-            run.offer(Plan(instance, assignment))
+            run.keep_if_better(Plan(instance, assignment))
 
     run.phase("solve model")
     run.announce()
     while True:
-        outcome = model.solve(run, take, lambda bound: run.trust(model.true_bound(bound)))
+        outcome = model.solve(run, take, lambda bound: run.record_solver_bound(model.true_bound(bound)))
         if outcome.values is not None:
             take(outcome.values)
-        run.trust(model.true_bound(outcome.bound))
+        run.record_solver_bound(model.true_bound(outcome.bound))
         model.expect_answer(outcome)
-        if outcome.values is None or run.closed or not model.forbid_overloads(outcome.values):
+        if outcome.values is None or run.gap_closed or not model.forbid_overloads(outcome.values):
             return

@@ -1,9 +1,9 @@
 """The local search as a method of its own."""
 
+from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.columns import ColumnGenerator
 from mkps.methods.local_search import LocalSearch, whole_orders_matter
-from mkps.methods.run import Run
 
 _ENDLESS = 1 << 60
 _WORK_FOR_BOUND = 10_000_000
@@ -11,7 +11,7 @@ _WORK_FOR_BOUND = 10_000_000
 
 def search(run: Run) -> None:
     """Search until the plan has not improved for a long while."""
-    if run.closed:
+    if run.gap_closed:
         return
     run.phase("search")
     local, families = LocalSearch(run), run.problem.families

@@ -3,8 +3,8 @@ import pytest
 
 from mkps import generate, read, solve
 from mkps.errors import RuleConflict
-from mkps.methods.compact import CompactModel
-from mkps.methods.solvers import Outcome
+from mkps.methods.models.compact import CompactModel
+from mkps.methods.models.solvers import Outcome
 from mkps.resources import SAMPLES
 from mkps.solve import available_solvers
 from tests.oracle import shop, small_instance

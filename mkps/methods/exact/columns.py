@@ -12,12 +12,12 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats
+from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.master import Master, Pattern, Solution, packed_patterns
 from mkps.methods.exact.pricing import Pricer, Query
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.shortlist import BARRED, EPSILON, FREE
-from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
 _BOX_SHARE = 0.01  # the box's first half-width, as a share of what a running family earns
@@ -66,9 +66,9 @@ class ColumnGenerator:
         share, stalled = _ROOT_TOLERANCE if exact and is_root else _TOLERANCE, False
         while True:
             if is_root:
-                run.tighten(best.bound)
+                run.record_bound(best.bound)
                 self._root_width = min(width, self._usual_width)
-            if run.settles(best.bound):
+            if run.can_prune(best.bound):
                 return best, None
             if stalled:
                 return best, solution
@@ -107,7 +107,7 @@ class ColumnGenerator:
         rounding = 2 * self.pricer.rounding(certificate.duals) + 2 * EPSILON * abs(certificate.bound)
         return certificate.bound - self._run.profit - 1 + rounding + 1e-6
 
-    def rehearse(self) -> None:
+    def warm_up(self) -> None:
         """Call every kernel of pricing once."""
         group, duals = Node.root(self._run.problem).groups[0], np.zeros(self._run.problem.families)
         self.master.best_worth(group, duals)

@@ -5,12 +5,12 @@ from collections.abc import Iterable
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.methods.core.problem import Problem
+from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.columns import ColumnGenerator
 from mkps.methods.exact.master import Pattern, Solution
 from mkps.methods.local_search import LocalSearch, whole_orders_matter
-from mkps.methods.problem import Problem
-from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
 
@@ -32,18 +32,18 @@ class Rounder:
 
     def round(self, solution: Solution | None, even_if_fractional: bool = True) -> None:
         run = self._run
-        if solution is None or run.closed or not (solution.whole or even_if_fractional):
+        if solution is None or run.gap_closed or not (solution.whole or even_if_fractional):
             return
         home = homes_of(run.problem, (pattern for pattern, _ in solution.chosen))
         if home is not None and solution.whole:
-            run.offer_setups(home)
+            run.pack_and_keep(home)
         elif home is not None:
             self.improve(home)
 
     def dive(self, columns: ColumnGenerator, node: Node, duals: Floats, work: int) -> None:
         """Fix one of the LP's largest fractional patterns after another, rounding on the way."""
         run, limit = self._run, self._run.clock.work + work
-        while not run.closed and run.clock.work < limit:
+        while not run.gap_closed and run.clock.work < limit:
             certificate, solution = columns.converge(node, duals, work=work // 4)
             self.round(solution)
             loose = (

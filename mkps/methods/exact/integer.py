@@ -9,6 +9,7 @@ choice among them is optimal.
 import numpy as np
 
 from mkps.amounts import Floats
+from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.columns import Certificate, ColumnGenerator
 from mkps.methods.exact.heuristics import homes_of
@@ -16,7 +17,6 @@ from mkps.methods.exact.master import Pattern, packed_patterns
 from mkps.methods.exact.pricing import Query
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.price_sets import MAX_FOUND
-from mkps.methods.run import Run
 
 # The MIP's numbers are losses. Up to this size, a solver's tolerances are far below one unit of money.
 _LARGEST_TRUSTED_LOSS = 1e5
@@ -47,7 +47,7 @@ class IntegerStep:
             if patterns is not None:
                 bound = self._choose(certificate, patterns, nodes=work // (10 * _WORK_PER_PATTERN))
                 # A plan with a pattern that is not listed loses at least ``loss``.
-                run.tighten(max(bound, run.profit if loss == gap else certificate.bound - loss + 0.01))
+                run.record_bound(max(bound, run.profit if loss == gap else certificate.bound - loss + 0.01))
                 self._next_work = work * (2 if bound < run.profit + 1 else 8)
                 return
 
@@ -69,7 +69,7 @@ class IntegerStep:
 
     def _choose(self, certificate: Certificate, patterns: list[Pattern], nodes: int) -> float:
         """Offer the best plan made of these patterns and the current plan's. Returns a bound on such plans."""
-        from mkps.methods import solvers  # PuLP is slow to import, and most solves end without it
+        from mkps.methods.models import solvers  # PuLP is slow to import, and most solves end without it
 
         run, root, duals = self._run, self._root, certificate.duals
         current = {pattern.key: pattern for pattern in packed_patterns(run.packer, run.plan.home)}
@@ -107,7 +107,7 @@ class IntegerStep:
         def take(values: Floats) -> None:
             chosen = [pattern for pattern, value in zip(patterns, values, strict=True) if value > 0.5]
             if (home := homes_of(run.problem, chosen)) is not None:
-                run.offer_setups(home)
+                run.pack_and_keep(home)
 
         start = [
             (variable, float(pattern.key in current))

@@ -7,12 +7,12 @@ import highspy
 import numpy as np
 
 from mkps.amounts import Floats, Ints
-from mkps.methods.clock import Clock
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.packing import Packer
+from mkps.methods.core.problem import Problem
 from mkps.methods.exact.branching import Group, Node
 from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.pool import scan_pool
-from mkps.methods.packing import Packer
-from mkps.methods.problem import Problem
 
 _INFINITY = highspy.kHighsInf
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.methods.core.packing import Packer
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.master import Pattern
 from mkps.methods.kernels.knapsack import HALT, WORK
@@ -13,7 +14,6 @@ from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.price_sets import MAX_FOUND, make_found, search_sets
 from mkps.methods.kernels.price_states import make_states, sweep_states
 from mkps.methods.kernels.shortlist import EPSILON, MAX_QUOTA, draw_up, make_shortlist, tabulate
-from mkps.methods.packing import Packer
 
 _FIRST_WORK = 30_000
 _PATTERNS_KEPT = 4

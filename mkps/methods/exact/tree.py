@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats
+from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Brancher, Choice, Node
 from mkps.methods.exact.columns import Certificate, ColumnGenerator
 from mkps.methods.exact.heuristics import Rounder
 from mkps.methods.kernels.shortlist import FORCED
-from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 
 _MOST_EFFORT = 200_000_000  # for one pricing problem
@@ -46,7 +46,7 @@ class Tree:
         """Go on with the root for about this much work: on estimated pattern values first, if they are close."""
         run, columns = self._run, self.columns
         limit = run.clock.work + work
-        while not self.rooted and not run.closed and run.clock.work < limit:
+        while not self.rooted and not run.gap_closed and run.clock.work < limit:
             profit = run.profit
             self.certificate, solution = columns.converge(
                 self.root,
@@ -68,7 +68,7 @@ class Tree:
 
     def explore(self, work: int) -> None:
         run, limit = self._run, self._run.clock.work + work
-        while self._open and not run.closed and run.clock.work < limit:
+        while self._open and not run.gap_closed and run.clock.work < limit:
             branch: Branch | None = heapq.heappop(self._open)[-1]
             while branch is not None and (branch := self._visit(branch, work)) is not None:
                 if run.clock.work > limit or branch.bound - run.profit < _PLUNGE_SHARE * (
@@ -76,20 +76,20 @@ class Tree:
                 ):
                     self._push(branch)
                     break
-            run.tighten(max(self._set_aside, self._highest()))
+            run.record_bound(max(self._set_aside, self._highest()))
 
     def _visit(self, branch: Branch, work: int) -> Branch | None:
         """Bound a node, and split it unless that settles it. Returns one child, and queues the other."""
         run, (node, bound, duals, choice), flow = self._run, branch, None
-        if node.decided and not run.settles(bound):
+        if node.decided and not run.can_prune(bound):
             bound = min(bound, self._value_of(node))
-        elif not run.settles(bound):
+        elif not run.can_prune(bound):
             run.details["nodes"] += 1
             certificate, solution = self.columns.converge(node, duals, work=work)
             self._brancher.learn(choice, bound - max(certificate.bound, run.profit))
             bound, duals = min(bound, certificate.bound), certificate.duals
             self._rounder.round(solution, even_if_fractional=run.details["nodes"] % _NODES_PER_ROUNDING == 0)
-            if not run.settles(bound):
+            if not run.can_prune(bound):
                 flow = np.zeros((len(node.groups), run.problem.families))
                 for pattern, share in solution.chosen if solution else ():
                     flow[node.group_of(pattern.kind, pattern.members), pattern.members] += share
@@ -111,7 +111,7 @@ class Tree:
         home = np.where(forced.any(axis=0), forced.argmax(axis=0), NOWHERE)
         if not run.packer.all_fit(home) or (home[node.required] == NOWHERE).any():
             return -np.inf
-        run.offer_setups(home)
+        run.pack_and_keep(home)
         run.clock.check()
         return sum(run.packer.pack(kind, members).upper for kind, members in run.problem.patterns_in(home))
 

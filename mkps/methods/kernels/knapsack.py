@@ -43,10 +43,11 @@ def make_bench(orders: int, signals: Ints) -> Bench:
 
 
 @kernel
-def pack(bench: Bench, count: int, capacity: int, cutoff: int) -> tuple[int, int]:
+def pack(bench: Bench, count: int, capacity: int, cutoff: int, tolerance: int) -> tuple[int, int]:
     """Pack the first ``count`` orders. Returns a profit, whose orders are ``chosen``, and an upper bound.
 
-    The two are equal unless the best profit is at most ``cutoff``, or the search was halted or ran out of room.
+    The bound is at most ``tolerance`` above the profit, unless the best profit is at most ``cutoff``, or the
+    search was halted or ran out of room.
     """
     weight, profit, ratio, chosen, states, trail, signals = bench
     split = load = base = total = 0
@@ -75,14 +76,14 @@ def pack(bench: Bench, count: int, capacity: int, cutoff: int) -> tuple[int, int
     states[0, 0, 0], states[0, 0, 1], states[0, 0, 2] = load, base, -1
     size, current, next_pairing = 1, 0, 64 + count // 4
     outside, inside = split, split - 1  # the next orders to try adding, and removing
-    while size and max(best, cutoff) < ceiling and (outside < count or inside >= 0):
+    while size and max(best + tolerance, cutoff) < ceiling and (outside < count or inside >= 0):
         if inside < 0 or (outside < count and outside - split <= split - 1 - inside):
             j, sign = outside, 1
             outside += 1
         else:
             j, sign = inside, -1
             inside -= 1
-        target = max(best, cutoff) + 1
+        target = max(best + tolerance, cutoff) + 1
         if above_base - abs(profit[j] - price * weight[j]) < target - base:
             continue
         if signals[TRAIL_SIZE] + size + count > len(trail):
@@ -108,7 +109,7 @@ def pack(bench: Bench, count: int, capacity: int, cutoff: int) -> tuple[int, int
     while best_flip >= 0:
         chosen[trail[best_flip, 0]] ^= True
         best_flip = trail[best_flip, 1]
-    return best, max(best, min(cutoff, ceiling))
+    return best, max(best, min(max(best + tolerance, cutoff), ceiling))
 
 
 @inner

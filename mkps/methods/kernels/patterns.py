@@ -6,7 +6,7 @@ import numpy as np
 
 from mkps.amounts import Ints
 from mkps.methods.kernels.curves import Curves, fractional_value, sort_falling
-from mkps.methods.kernels.jit import inner, kernel
+from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench, pack
 
 IMPOSSIBLE = NO_CUTOFF  # the value of a pattern whose setups do not fit
@@ -61,8 +61,8 @@ def memo_slot(curves: Curves, memo: Memo, kind: int, members: Ints) -> int:
             room -= curves.setup_weight[family] + memo.reserve[kind, family]
             costs += curves.setup_cost[kind, family]
         if room >= 0:
-            whole, part, _ = fractional_value(curves, kind, members, memo.ranges)
-            entry[UPPER], entry[SETTLED] = whole + int(part + 1e-9 + 4e-15 * (whole + costs + part)), 0
+            full, part, _ = fractional_value(curves, kind, members, memo.ranges)
+            entry[UPPER], entry[SETTLED] = full + int(part + 1e-9 + 4e-15 * (full + costs + part)), 0
     return slot
 
 
@@ -76,7 +76,7 @@ def pattern_value(curves: Curves, memo: Memo, bench: Bench, kind: int, members: 
     bench.signals[WORK] += 20 * len(members)
     if entry[UPPER] > cutoff and not entry[SETTLED]:
         count, room, costs = load_bench(curves, memo, bench, kind, members)
-        lower, upper = pack(bench, count, room, max(cutoff, entry[LOWER]) + costs)
+        lower, upper = pack(bench, count, room, max(cutoff, entry[LOWER]) + costs, whole(0))
         entry[LOWER] = max(entry[LOWER], lower - costs)
         entry[UPPER] = min(entry[UPPER], upper - costs)
         entry[SETTLED] = entry[UPPER] == entry[LOWER] or (entry[UPPER] > cutoff and not bench.signals[HALT])

@@ -12,7 +12,7 @@ import pulp
 
 from mkps.amounts import Floats
 from mkps.errors import InputError, SolverError
-from mkps.methods.clock import Clock
+from mkps.methods.core.clock import Clock
 
 Model: TypeAlias = Any
 Variable: TypeAlias = Any

@@ -5,13 +5,13 @@ import math
 import numpy as np
 
 from mkps.generate import generate
-from mkps.methods.clock import Clock
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.run import Run
 from mkps.methods.local_search import LocalSearch
-from mkps.methods.run import Run
 from mkps.settings import Settings
 
 
-def rehearse(with_pricing: bool) -> None:
+def warm_up_kernels(with_pricing: bool) -> None:
     run = Run(generate(2, 3, (2, 2), kind="plant", tightness=2), Settings(), Clock(math.inf), None)
     home = np.array([0, -1, -1])
     run.begin(home)
@@ -24,4 +24,4 @@ def rehearse(with_pricing: bool) -> None:
     if with_pricing:
         from mkps.methods.exact.columns import ColumnGenerator
 
-        ColumnGenerator(run).rehearse()
+        ColumnGenerator(run).warm_up()

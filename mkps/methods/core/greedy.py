@@ -3,8 +3,8 @@
 import numpy as np
 
 from mkps.amounts import Ints
-from mkps.methods.clock import Clock
-from mkps.methods.problem import Problem
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.problem import Problem
 from mkps.plan import NOWHERE
 
 

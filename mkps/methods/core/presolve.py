@@ -5,7 +5,7 @@ import numpy as np
 from mkps.instance import Instance
 
 
-class Terms:
+class Presolved:
     """The instance's numbers, in its own units, with the rules folded in.
 
     An accepted order becomes part of its family's setup, and makes the family ``required``. A pinned family

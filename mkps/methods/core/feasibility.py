@@ -5,8 +5,8 @@ import numpy as np
 from mkps.amounts import Ints
 from mkps.errors import InputError, RuleConflict
 from mkps.instance import Instance
-from mkps.methods.clock import Clock, Stopped
-from mkps.methods.terms import Terms
+from mkps.methods.core.clock import Clock, Stopped
+from mkps.methods.core.presolve import Presolved
 from mkps.plan import NOWHERE
 from mkps.rules import Rule
 
@@ -37,9 +37,9 @@ def required_setups(instance: Instance, clock: Clock) -> Ints:
 
 def _place(instance: Instance, clock: Clock) -> Ints | None:
     """Best fit, the most constrained families first; if that fails, a MIP decides."""
-    terms = Terms(instance)
-    families = np.flatnonzero(terms.required)
-    needs, allowed = terms.setup_weight[:, None] + terms.reserve, terms.allowed
+    presolved = Presolved(instance)
+    families = np.flatnonzero(presolved.required)
+    needs, allowed = presolved.setup_weight[:, None] + presolved.reserve, presolved.allowed
     room = instance.units.capacity.copy()
     least = [needs[i, allowed[i]].min() for i in families if allowed[i].any()]
     if len(least) < len(families) or sum(least) > room.sum():
@@ -48,23 +48,25 @@ def _place(instance: Instance, clock: Clock) -> Ints | None:
     for family in families[np.lexsort((-np.array(least), allowed[families].sum(axis=1)))]:
         fitting = np.flatnonzero(allowed[family] & (needs[family] <= room))
         if not len(fitting):
-            return _place_by_mip(terms, needs, instance.units.capacity, clock)
+            return _place_by_mip(presolved, needs, instance.units.capacity, clock)
         home[family] = fitting[(room - needs[family])[fitting].argmin()]
         room[home[family]] -= needs[family, home[family]]
     return home
 
 
-def _place_by_mip(terms: Terms, needs: Ints, capacity: Ints, clock: Clock) -> Ints | None:
-    from mkps.methods import solvers  # PuLP is slow to import, and few solves come here
+def _place_by_mip(presolved: Presolved, needs: Ints, capacity: Ints, clock: Clock) -> Ints | None:
+    from mkps.methods.models import solvers  # PuLP is slow to import, and few solves come here
 
     model = solvers.new_model("rules")
-    pairs = np.argwhere(terms.allowed & terms.required[:, None]).tolist()
+    pairs = np.argwhere(presolved.allowed & presolved.required[:, None]).tolist()
     setup = {(i, t): model.add_variable(f"y_{i}_{t}", cat="Binary") for i, t in pairs}
     model += solvers.weighted((variable, 1) for variable in setup.values())
-    for i in np.flatnonzero(terms.required).tolist():
-        model += solvers.weighted((setup[i, t], 1) for t in np.flatnonzero(terms.allowed[i]).tolist()) == 1
+    for i in np.flatnonzero(presolved.required).tolist():
+        model += (
+            solvers.weighted((setup[i, t], 1) for t in np.flatnonzero(presolved.allowed[i]).tolist()) == 1
+        )
     for t, size in enumerate(np.maximum(capacity, 1)):
-        if members := np.flatnonzero(terms.allowed[:, t] & terms.required).tolist():
+        if members := np.flatnonzero(presolved.allowed[:, t] & presolved.required).tolist():
             # The slack keeps the solver's rounding from ever refusing what fits.
             model += solvers.weighted((setup[i, t], needs[i, t] / size) for i in members) <= 1 + 1e-5
     while True:

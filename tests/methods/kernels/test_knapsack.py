@@ -4,7 +4,7 @@ import pytest
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, make_bench, pack
 
 
-def packed(weight, profit, capacity, cutoff=NO_CUTOFF, *, halted=False, trail=None):
+def packed(weight, profit, capacity, cutoff=NO_CUTOFF, *, halted=False, trail=None, tolerance=0):
     """(profit, upper bound, work), with the chosen orders checked."""
     signals, count = np.zeros(3, np.int64), len(weight)
     signals[HALT] = halted
@@ -15,7 +15,7 @@ def packed(weight, profit, capacity, cutoff=NO_CUTOFF, *, halted=False, trail=No
         profit[ranked],
         (profit / weight)[ranked],
     )
-    value, upper = pack(bench, count, int(capacity), cutoff)
+    value, upper = pack(bench, count, int(capacity), cutoff, tolerance)
     assert bench.weight[bench.chosen].sum() <= capacity
     assert bench.profit[bench.chosen].sum() == value
     return value, upper, signals[WORK]
@@ -76,3 +76,14 @@ def test_a_halted_packing_gives_a_true_bound():
     weight, profit, capacity = draw(3, "inverse", 300)
     value, upper, _ = packed(weight, profit, capacity, halted=True)
     assert value <= by_table(weight, profit, capacity) <= upper != value
+
+
+@pytest.mark.parametrize("shape", ["free", "strong", "inverse"])
+def test_a_tolerance_loses_no_more_than_itself_and_keeps_the_bound_true(shape):
+    saved = 0
+    for seed in range(60):
+        weight, profit, capacity = draw(seed, shape)
+        value, upper, work = packed(weight, profit, capacity, tolerance=7)
+        assert value <= by_table(weight, profit, capacity) <= upper <= value + 7
+        saved += packed(weight, profit, capacity)[2] - work
+    assert saved > 0

@@ -16,10 +16,10 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.errors import SolverError
-from mkps.methods.formulations import SetupModel
+from mkps.methods.core.run import Run
 from mkps.methods.local_search import LocalSearch
-from mkps.methods.run import Run
-from mkps.methods.solvers import Outcome, Variable, optimise, weighted
+from mkps.methods.models.formulations import SetupModel
+from mkps.methods.models.solvers import Outcome, Variable, optimise, weighted
 from mkps.plan import NOWHERE
 
 _STEEPEST = 1e13  # HiGHS refuses a row with a coefficient near 1e15, and PuLP 3 then goes on without it

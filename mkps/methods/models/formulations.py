@@ -19,12 +19,12 @@ import numpy as np
 from mkps.amounts import Flags, Floats, Ints
 from mkps.errors import SolverError
 from mkps.instance import Instance
-from mkps.methods.clock import Clock
-from mkps.methods.feasibility import required_setups
-from mkps.methods.packing import Packer
-from mkps.methods.problem import Problem
-from mkps.methods.run import Run
-from mkps.methods.solvers import Outcome, Variable, new_model, optimise, weighted
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.feasibility import required_setups
+from mkps.methods.core.packing import Packer
+from mkps.methods.core.problem import Problem
+from mkps.methods.core.run import Run
+from mkps.methods.models.solvers import Outcome, Variable, new_model, optimise, weighted
 from mkps.plan import NOWHERE
 
 Terms = list[tuple[Variable, float]]

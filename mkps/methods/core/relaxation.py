@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats
-from mkps.methods.problem import Problem
+from mkps.methods.core.problem import Problem
 
 
 class Relaxation(NamedTuple):

@@ -6,8 +6,8 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.instance import Instance
+from mkps.methods.core.presolve import Presolved
 from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, sort_families, tabulate_takes
-from mkps.methods.terms import Terms
 
 
 class Problem:
@@ -20,25 +20,27 @@ class Problem:
     """
 
     def __init__(self, instance: Instance, whole_orders: bool) -> None:
-        self.instance, units, terms = instance, instance.units, Terms(instance, whole_orders)
-        self.required, self.needy, self.accepted = terms.required, terms.needy, terms.accepted
+        self.instance, units, presolved = instance, instance.units, Presolved(instance, whole_orders)
+        self.required, self.needy, self.accepted = presolved.required, presolved.needy, presolved.accepted
         self.money_step = _common_divisor(units.profit, units.setup_cost)
         self.weight_step = _common_divisor(units.weight, units.setup_weight) if whole_orders else 1
         self.weight = units.weight // self.weight_step
         capacity = units.capacity // self.weight_step
 
-        self.kind_of = _kinds(capacity, terms.setup_cost, terms.allowed, units.profit, terms.optional)
+        self.kind_of = _kinds(
+            capacity, presolved.setup_cost, presolved.allowed, units.profit, presolved.optional
+        )
         self.knapsacks_of = [np.flatnonzero(self.kind_of == kind) for kind in range(self.kind_of.max() + 1)]
         first = [knapsacks[0] for knapsacks in self.knapsacks_of]
         kinds, families, orders = len(first), len(instance.families), len(instance.orders)
-        self.reserve = np.ascontiguousarray(terms.reserve.T[first] // self.weight_step)
-        self.allowed = np.ascontiguousarray(terms.allowed.T[first])  # [kind, family]
+        self.reserve = np.ascontiguousarray(presolved.reserve.T[first] // self.weight_step)
+        self.allowed = np.ascontiguousarray(presolved.allowed.T[first])  # [kind, family]
         self.order_at = np.empty((kinds, orders), np.int32)  # [kind, position]
         self.reach = np.empty((kinds, families), np.int64)  # as curves.stop, with the unprofitable orders too
         self.curves = Curves(
             capacity=capacity[first],
-            setup_weight=terms.setup_weight // self.weight_step,
-            setup_cost=np.ascontiguousarray(terms.setup_cost.T[first] // self.money_step),
+            setup_weight=presolved.setup_weight // self.weight_step,
+            setup_cost=np.ascontiguousarray(presolved.setup_cost.T[first] // self.money_step),
             start=np.searchsorted(instance.family_of, np.arange(families + 1)).astype(np.int64),
             stop=np.empty((kinds, families), np.int64),
             needy_stop=np.zeros((kinds, families), np.int64),
@@ -46,7 +48,7 @@ class Problem:
             sums=np.zeros((kinds, orders + 1, 2), np.int64),
         )
         for kind, knapsack in enumerate(first):
-            usable = terms.optional[:, knapsack].copy()
+            usable = presolved.optional[:, knapsack].copy()
             if whole_orders:
                 usable &= self.weight + self.curves.setup_weight[instance.family_of] <= capacity[knapsack]
             self._fill_curves(kind, units.profit[:, knapsack] // self.money_step, usable)

@@ -10,9 +10,9 @@ import numpy as np
 
 from mkps.errors import InputError
 from mkps.instance import Instance
+from mkps.methods.core.run import Run
 from mkps.methods.exact.heuristics import Rounder
 from mkps.methods.kernels.knapsack import NO_CUTOFF, pack
-from mkps.methods.run import Run
 from mkps.plan import NOWHERE
 from mkps.rules import Rule
 
@@ -60,7 +60,7 @@ def pooled_run(run: Run) -> Run | None:
 def share_out(run: Run, pooled: Run, rounder: Rounder) -> None:
     """Take the pooled bound, and fill one knapsack after another with the pooled plan's families."""
     problem, units, bench = run.problem, run.problem.instance.units, run.packer.bench
-    run.tighten(pooled.bound * pooled.problem.money_step // problem.money_step)
+    run.record_bound(pooled.bound * pooled.problem.money_step // problem.money_step)
     accepted, load = pooled.plan.accepted, units.setup_weight.copy()
     np.add.at(load, problem.instance.family_of[accepted], units.weight[accepted])
     for attempt in range(10):
@@ -77,9 +77,9 @@ def share_out(run: Run, pooled: Run, rounder: Rounder) -> None:
             count = len(fitting)
             bench.weight[:count] = bench.profit[:count] = load[fitting]
             bench.ratio[:count] = 1
-            pack(bench, count, int(units.capacity[knapsack]), NO_CUTOFF)
+            pack(bench, count, int(units.capacity[knapsack]), NO_CUTOFF, 0)
             home[fitting[bench.chosen[:count]]] = knapsack
-        if run.closed or pooled.plan.profit_units <= run.plan.profit_units:
+        if run.gap_closed or pooled.plan.profit_units <= run.plan.profit_units:
             return
         if (home[problem.required] != NOWHERE).all() and run.packer.all_fit(home):
             rounder.improve(home)

@@ -6,11 +6,11 @@ from typing import Any
 
 from mkps.amounts import Ints
 from mkps.instance import Instance
-from mkps.methods.clock import Clock
-from mkps.methods.greedy import greedy_setups
-from mkps.methods.packing import Packer
-from mkps.methods.problem import Problem
-from mkps.methods.relaxation import Relaxation, relax_at_one_price
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.greedy import greedy_setups
+from mkps.methods.core.packing import Packer
+from mkps.methods.core.problem import Problem
+from mkps.methods.core.relaxation import Relaxation, relax_at_one_price
 from mkps.plan import Plan
 from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
 from mkps.settings import Settings
@@ -51,40 +51,40 @@ class Run:
         return self.plan.profit_units // self.problem.money_step
 
     @property
-    def closed(self) -> bool:
+    def gap_closed(self) -> bool:
         """Whether the plan is proved to be within the gap asked for."""
-        return self.settles(self.bound)
+        return self.can_prune(self.bound)
 
-    def settles(self, bound: float) -> bool:
+    def can_prune(self, bound: float) -> bool:
         """Whether plans that earn at most ``bound`` are not worth looking for."""
         return bound < self.profit + 1 or (
             self.settings.gap > 0 and relative_gap(self.profit, math.floor(bound)) <= self.settings.gap
         )
 
-    def offer(self, plan: Plan) -> None:
+    def keep_if_better(self, plan: Plan) -> None:
         """Keep the plan if it is the best so far."""
         if plan.profit_units + ("greedy" in self.details) > self.plan.profit_units:
-            self.adopt(plan)
+            self.replace_plan(plan)
 
-    def offer_setups(self, home: Ints) -> None:
-        self.offer(self.packer.plan(home))
+    def pack_and_keep(self, home: Ints) -> None:
+        self.keep_if_better(self.packer.plan(home))
 
-    def adopt(self, plan: Plan) -> None:
+    def replace_plan(self, plan: Plan) -> None:
         """Make this the answer, even if a better plan was seen."""
         self.details.pop("greedy", None)
         self.plan = plan
         self._report()
 
-    def tighten(self, bound: float) -> None:
+    def record_bound(self, bound: float) -> None:
         """Record that no plan earns more than ``bound``, unless it is the best one so far."""
         if bound < self.bound and self.bound > self.profit:
             self.bound = math.floor(max(bound, self.profit))
             self._report()
 
-    def trust(self, bound: float) -> None:
-        """As ``tighten``, for a MIP solver's bound, which is not believed if a verified plan refutes it."""
+    def record_solver_bound(self, bound: float) -> None:
+        """As ``record_bound``, for a MIP solver's bound, which is not believed if a verified plan refutes it."""
         if bound >= self.profit:
-            self.tighten(bound)
+            self.record_bound(bound)
 
     def phase(self, name: str) -> None:
         """Count the time from now on under this name."""
@@ -101,7 +101,9 @@ class Run:
             seconds=seconds,
             phases=tuple(Phase(*item) for item in self._times(seconds).items()),
             progress=(*self._progress, self._point(seconds)),
-            details={key: value for key, value in self.details.items() if key != "greedy" or not self.closed},
+            details={
+                key: value for key, value in self.details.items() if key != "greedy" or not self.gap_closed
+            },
         )
 
     def announce(self) -> None:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.methods.core.pinned import Orders, undominated_choices
+from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.curves import fractional_value
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, make_bench, pack
 from mkps.methods.kernels.patterns import (
@@ -17,8 +19,6 @@ from mkps.methods.kernels.patterns import (
     memo_slot,
     pattern_value,
 )
-from mkps.methods.needy import Orders, undominated_choices
-from mkps.methods.problem import Problem
 from mkps.plan import NOWHERE, Plan
 
 
@@ -195,7 +195,7 @@ class Packer:
 
     def _fill(self, benched: Orders, room: int, costs: int, given: Ints, cutoff: int) -> Packing:
         count = len(benched.positions)
-        profit, upper = pack(self.bench, count, room, max(NO_CUTOFF, cutoff + costs))
+        profit, upper = pack(self.bench, count, room, max(NO_CUTOFF, cutoff + costs), 0)
         return Packing(
             profit - costs,
             upper - costs,

@@ -6,31 +6,33 @@ work each round. Work is counted in steps and never in seconds, so a solve that 
 
 import math
 
+from mkps.methods.core.run import Run
 from mkps.methods.exact.heuristics import Rounder
 from mkps.methods.exact.integer import IntegerStep
-from mkps.methods.exact.pooling import pooled_run, share_out
+from mkps.methods.exact.surrogate import pooled_run, share_out
 from mkps.methods.exact.tree import Tree
-from mkps.methods.run import Run
 
 _FIRST_WORK = 20_000_000
 
 
 def exact(run: Run, most_work: float = math.inf) -> None:
-    if run.closed:
+    if run.gap_closed:
         return
     run.phase("search")
     rounder = Rounder(run)
     tree, work, began = Tree(run, rounder), _FIRST_WORK, run.clock.work
     integer_step, pooled = IntegerStep(run, tree.columns, tree.root), None
-    while not run.closed and not tree.exhausted and run.clock.work - began < most_work:
+    while not run.gap_closed and not tree.exhausted and run.clock.work - began < most_work:
         if not tree.rooted:
             run.phase("root")
             tree.bound_root(4 * work)
         run.phase("tree")
         tree.explore(work)
-        if run.closed or tree.exhausted:
+        if run.gap_closed or tree.exhausted:
             return
-        worth_pooling = work == _FIRST_WORK or (pooled and not pooled.closed and pooled.profit < run.bound)
+        worth_pooling = work == _FIRST_WORK or (
+            pooled and not pooled.gap_closed and pooled.profit < run.bound
+        )
         if worth_pooling and (pooled := pooled_run(run)):
             run.phase("pooled bound")
             exact(pooled, work)
@@ -39,6 +41,6 @@ def exact(run: Run, most_work: float = math.inf) -> None:
         if tree.rooted and work > _FIRST_WORK:
             rounder.dive(tree.columns, tree.root, tree.certificate.duals, work // 2)
         rounder.improve_best(work // 4)
-        if tree.rooted and not run.closed:
+        if tree.rooted and not run.gap_closed:
             integer_step.attempt(tree.certificate, work)
         work *= 2

@@ -7,16 +7,16 @@ import pytest
 
 from mkps import Rule, generate, solve
 from mkps.errors import RuleConflict
-from mkps.methods.clock import Clock
-from mkps.methods.exact import integer, schedule
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.packing import Packer
+from mkps.methods.core.problem import Problem
+from mkps.methods.core.run import Run
+from mkps.methods.exact import branch_and_price, integer
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.heuristics import Rounder
-from mkps.methods.exact.pooling import pooled_run, share_out
 from mkps.methods.exact.pricing import Pricer, Query
+from mkps.methods.exact.surrogate import pooled_run, share_out
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
-from mkps.methods.packing import Packer
-from mkps.methods.problem import Problem
-from mkps.methods.run import Run
 from mkps.settings import Settings
 from tests.oracle import brute_force, shop, small_instance
 
@@ -85,10 +85,12 @@ def test_each_way_to_end_the_proof_gives_the_same_optimum(ending, monkeypatch, r
     monkeypatch.setattr(Rounder, "dive", lambda *_: None)
     monkeypatch.setattr(integer, "_FIRST_WORK", 0 if ending == "integer step" else math.inf)
     if ending != "pooled bound":
-        monkeypatch.setattr(schedule, "pooled_run", lambda run: None)
+        monkeypatch.setattr(branch_and_price, "pooled_run", lambda run: None)
     if ending != "tree":
-        explore = schedule.Tree.explore
-        monkeypatch.setattr(schedule.Tree, "explore", lambda tree, work: work > 10**8 and explore(tree, work))
+        explore = branch_and_price.Tree.explore
+        monkeypatch.setattr(
+            branch_and_price.Tree, "explore", lambda tree, work: work > 10**8 and explore(tree, work)
+        )
     results = [solve(instance) for instance in expected]
     assert [(result.objective, result.upper_bound) for result in results] == [
         (best, best) for best in expected.values()
@@ -197,7 +199,7 @@ def test_sharing_out_a_pooled_plan_leaves_the_room_that_pins_need():
         run = Run(shop([1000] * len(lines), families, rules=rules), Settings(), Clock(math.inf), None)
         run.begin(np.array([*lines] + [-1] * 90))
         rounder, pooled = Rounder(run), pooled_run(run)
-        schedule.exact(pooled)
+        branch_and_price.exact(pooled)
         starts = []
         rounder.improve = starts.append
         share_out(run, pooled, rounder)

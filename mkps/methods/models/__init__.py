@@ -1,0 +1,1 @@
+"""The PuLP models of the problem, and the MIP solvers that they are handed to."""
