@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.changes import SetCapacity
 from mkps.analysis.estimate import Estimate
-from mkps.analysis.series import Trial, each_gain
+from mkps.analysis.series import Variant, each_gain
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.result import Result
@@ -71,15 +71,17 @@ def capacity_values(
     if not 0 < step < math.inf:
         raise InputError(f"The step in capacity must be a number above 0, not {step!r}.")
     budget = Budget(time_limit, on_progress, should_stop)
-    trials = {}
+    variants = {}
     for t, knapsack in enumerate(instance.knapsacks):
         now = Decimal(instance.units.weight_scale.text(instance.units.capacity[t]))
         for urgency, steps in enumerate(STEPS):
             if (capacity := float(now + steps * Decimal(str(step)))) >= 0:
-                trials[knapsack, steps, capacity] = Trial(
+                variants[knapsack, steps, capacity] = Variant(
                     SetCapacity(knapsack, capacity), t, steps > 0, urgency
                 )
-    before = budget.baseline(instance, best, left=len(trials) + 1)
-    gains = each_gain(budget, before, list(trials.values()))
-    points = tuple(CapacityPoint(*point, gains[trial]) for point, trial in trials.items() if trial in gains)
-    return CapacityValues(before, step, points, len(trials) - len(points))
+    before = budget.baseline(instance, best, left=len(variants) + 1)
+    gains = each_gain(budget, before, list(variants.values()))
+    points = tuple(
+        CapacityPoint(*point, gains[variant]) for point, variant in variants.items() if variant in gains
+    )
+    return CapacityValues(before, step, points, len(variants) - len(points))

@@ -17,55 +17,59 @@ from mkps.plan import NOWHERE, Plan
 from mkps.result import Result
 
 
-class Trial(NamedTuple):
+class Variant(NamedTuple):
     change: SetCapacity | SetSetup
     knapsack: int  # the one whose load in the best plan it touches, or -1
     eases: bool  # every plan stays feasible, so nothing can be lost
     urgency: int = 0  # the lowest are solved first
 
 
-def each_gain(budget: Budget, best: Result, trials: Sequence[Trial]) -> dict[Trial, Estimate | None]:
-    """None for a trial that leaves the rules no plan, and no entry for one that there was no time for."""
-    in_time = best.status == "optimal" and 2 * best.seconds * len(trials) < budget.remaining
-    floors = {} if in_time else _repacked_gains(budget, best.plan, trials)
+def each_gain(budget: Budget, best: Result, variants: Sequence[Variant]) -> dict[Variant, Estimate | None]:
+    """None for a variant that leaves the rules no plan, and no entry for one that there was no time for."""
+    in_time = best.status == "optimal" and 2 * best.seconds * len(variants) < budget.remaining
+    floors = {} if in_time else _repacked_gains(budget, best.plan, variants)
     before = best_profit(best)
-    gains: dict[Trial, Estimate | None] = {}
+    gains: dict[Variant, Estimate | None] = {}
 
-    def record(trial: Trial, found: Decimal, bound: Decimal) -> None:
+    def record(variant: Variant, found: Decimal, bound: Decimal) -> None:
         gain = Estimate(found, found, bound).minus(before)
-        gains[trial] = gain.at_least_zero() if trial.eases else gain
+        gains[variant] = gain.at_least_zero() if variant.eases else gain
 
-    for trial, floor in floors.items():
-        record(trial, before.value + floor, Decimal("Infinity"))
-    for done, trial in enumerate(sorted(trials, key=lambda trial: (trial.urgency, -floors.get(trial, 0)))):
+    for variant, floor in floors.items():
+        record(variant, before.value + floor, Decimal("Infinity"))
+    for done, variant in enumerate(
+        sorted(variants, key=lambda variant: (variant.urgency, -floors.get(variant, 0)))
+    ):
         if budget.spent:
             break
-        changed = apply_changes(best.plan.instance, [trial.change])
+        changed = apply_changes(best.plan.instance, [variant.change])
         try:
-            if result := budget.try_solve(changed, left=len(trials) - done):
+            if result := budget.try_solve(changed, left=len(variants) - done):
                 found, _, bound = best_profit(result)
-                record(trial, max(found, before.value + floors[trial]) if trial in floors else found, bound)
+                record(
+                    variant, max(found, before.value + floors[variant]) if variant in floors else found, bound
+                )
         except RuleConflict:
-            gains[trial] = None
+            gains[variant] = None
     return gains
 
 
-def _repacked_gains(budget: Budget, plan: Plan, trials: Sequence[Trial]) -> dict[Trial, Decimal]:
-    """What each trial gains if only its own knapsack is packed again, from the families it has.
+def _repacked_gains(budget: Budget, plan: Plan, variants: Sequence[Variant]) -> dict[Variant, Decimal]:
+    """What each variant gains if only its own knapsack is packed again, from the families it has.
 
     That is a real plan, found in a fraction of a whole solve's time, and usually close to the best.
     """
     alone = cache(lambda knapsack: _one_knapsack(plan, knapsack))
-    floors = {trial: Decimal(0) for trial in trials if trial.knapsack == NOWHERE}
-    touching = [trial for trial in trials if trial not in floors]
-    for done, trial in enumerate(sorted(touching, key=lambda trial: trial.urgency)):
+    floors = {variant: Decimal(0) for variant in variants if variant.knapsack == NOWHERE}
+    touching = [variant for variant in variants if variant not in floors]
+    for done, variant in enumerate(sorted(touching, key=lambda variant: variant.urgency)):
         if budget.spent:
             break
-        old = alone(trial.knapsack)
+        old = alone(variant.knapsack)
         with suppress(RuleConflict):  # another knapsack may still have room for what the rules demand
-            left = len(touching) - done + len(trials)
-            if new := budget.try_solve(apply_changes(old.instance, [trial.change]), left=left):
-                floors[trial] = best_profit(new).value - money(old.instance, old.profit_units)
+            left = len(touching) - done + len(variants)
+            if new := budget.try_solve(apply_changes(old.instance, [variant.change]), left=left):
+                floors[variant] = best_profit(new).value - money(old.instance, old.profit_units)
     return floors
 
 

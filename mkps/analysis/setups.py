@@ -9,7 +9,7 @@ import numpy as np
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.changes import SetSetup
 from mkps.analysis.estimate import Estimate
-from mkps.analysis.series import Trial, each_gain
+from mkps.analysis.series import Variant, each_gain
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.plan import NOWHERE
@@ -51,14 +51,16 @@ def setup_values(
     budget = Budget(time_limit, on_progress, should_stop)
     families = np.flatnonzero(instance.units.setup_weight).tolist()
     before = budget.baseline(instance, best, left=len(families) + 1)
-    trials = {}
+    variants = {}
     for i in families:
         name, home = instance.families[i], int(before.plan.home[i])
         weight = Decimal(instance.units.weight_scale.text(instance.units.setup_weight[i]))
         shortened = float(weight * (1 - Decimal(str(share))))
         # The setups that are made today are the likeliest to matter.
-        trials[name, float(weight), shortened] = Trial(SetSetup(name, shortened), home, True, home == NOWHERE)
-    gains = each_gain(budget, before, list(trials.values()))
-    values = [SetupValue(*setup, gain) for setup, trial in trials.items() if (gain := gains.get(trial))]
+        variants[name, float(weight), shortened] = Variant(
+            SetSetup(name, shortened), home, True, home == NOWHERE
+        )
+    gains = each_gain(budget, before, list(variants.values()))
+    values = [SetupValue(*setup, gain) for setup, variant in variants.items() if (gain := gains.get(variant))]
     values.sort(key=lambda value: -value.gain.value)
     return SetupValues(before, tuple(values), len(families) - len(values))

@@ -17,7 +17,7 @@ import numpy as np
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.difference import difference
-from mkps.analysis.rule_of_thumb import by_profit_per_weight
+from mkps.analysis.greedy import by_profit_per_weight
 from mkps.analysis.ties import exchange_back
 from mkps.errors import InputError
 from mkps.instance import Instance

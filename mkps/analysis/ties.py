@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from mkps.amounts import Flags, Ints
-from mkps.analysis.places import permitted
+from mkps.analysis.eligibility import permitted
 from mkps.instance import Instance
 from mkps.plan import NOWHERE, Plan, violations
 

@@ -8,8 +8,8 @@ import numpy as np
 from mkps.amounts import Ints
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.changes import apply_changes
+from mkps.analysis.eligibility import fitting, permitted
 from mkps.analysis.estimate import Estimate, best_profit, money
-from mkps.analysis.places import fitting, permitted
 from mkps.analysis.ties import exchange_back
 from mkps.errors import RuleConflict
 from mkps.instance import Instance

@@ -3,7 +3,7 @@ from fractions import Fraction
 import pytest
 
 from mkps import InputError, Rule
-from mkps.analysis.rule_of_thumb import by_profit_per_weight
+from mkps.analysis.greedy import by_profit_per_weight
 from mkps.analysis.sweep import net_profit, sweep
 from mkps.plan import Plan
 from tests.analysis.cases import all_plans, shop, solvable

@@ -5,7 +5,7 @@ import streamlit as st
 
 from mkps.amounts import Ints
 from mkps.analysis.attempt import Attempt, judge
-from mkps.analysis.places import permitted
+from mkps.analysis.eligibility import permitted
 from mkps.charts.numbers import amount, percent
 from mkps.charts.plan import stacked_loads
 from mkps.dashboard.components.answer_phrases import span

@@ -3,7 +3,7 @@
 import numpy as np
 
 from mkps.amounts import Ints
-from mkps.analysis.places import permitted
+from mkps.analysis.eligibility import permitted
 from mkps.plan import NOWHERE, Plan, loads_of
 
 
