@@ -16,7 +16,7 @@ from pathlib import Path
 import mkps
 from benchmarks import reading  # by a name that a worker can import
 from benchmarks.common import in_own_process, peak_megabytes, print_table
-from mkps.io.reading import load
+from mkps.io.read.load import load
 
 
 def long_csv(path: Path, rows: int, erp: bool = False) -> None:

@@ -3,8 +3,8 @@
 from mkps.errors import InputError, SolverError
 from mkps.generate import generate
 from mkps.instance import Instance
-from mkps.io.reading import read
-from mkps.io.writing import write
+from mkps.io.read.load import read
+from mkps.io.write.formats import write
 from mkps.plan import Plan
 from mkps.result import Result
 from mkps.rules import Rule

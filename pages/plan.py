@@ -11,7 +11,7 @@ from mkps.dashboard.data.upload import warn_if_unfinished
 from mkps.dashboard.plan import view
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.scenarios.view import save_form
-from mkps.io.plan_tables import accepted_orders, loads, rejected_orders
+from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
 from mkps.settings import METHODS, Settings
 
 space = workspace()

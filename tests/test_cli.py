@@ -145,7 +145,7 @@ def test_reading_a_file_from_the_command_line_loads_no_heavy_library(run):
         "import sys, mkps.cli; mkps.cli.main(['convert', 'shop.csv', '-o', 'a.json']); print(*sys.modules)"
     )
     loaded = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True).stdout.split()
-    assert "mkps.io.reading" in loaded
+    assert "mkps.io.read.load" in loaded
     assert not {"streamlit", "plotly", "pandas", "numba", "pulp"} & set(loaded)
 
 

@@ -6,7 +6,7 @@ import json
 from mkps.cli import inputs, running
 from mkps.cli.solve import loads_text
 from mkps.cli.terminal import print_json, printable, tell
-from mkps.io.plan_reading import check_plan
+from mkps.io.read.plan import check_plan
 from mkps.settings import Settings
 
 _MOST_LISTED = 50

@@ -4,7 +4,7 @@ import argparse
 
 from mkps.cli import inputs
 from mkps.cli.terminal import tell
-from mkps.io.writing import INSTANCE_KINDS, kind_of, write
+from mkps.io.write.formats import INSTANCE_KINDS, kind_of, write
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

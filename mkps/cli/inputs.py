@@ -8,9 +8,9 @@ from pathlib import Path
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.findings import QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role, listed
-from mkps.io.reading import load
-from mkps.io.sources import MAX_FILE_BYTES, Source, Upload
+from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role, listed
+from mkps.io.read.load import load
+from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
 from mkps.rules import Rule, RuleKind
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}

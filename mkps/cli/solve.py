@@ -4,9 +4,9 @@ import argparse
 
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, table_text, tell
-from mkps.io.plan_tables import accepted_orders, loads, rejected_orders
 from mkps.io.result_json import result_to_json
-from mkps.io.writing import RESULT_KINDS, kind_of, write
+from mkps.io.write.formats import RESULT_KINDS, kind_of, write
+from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
 from mkps.plan import Plan
 from mkps.settings import METHODS, Settings
 

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-from mkps.io.findings import shorten
-from mkps.io.grids.grid import number_text
+from mkps.io.read.cells.grid import number_text
+from mkps.io.read.findings import shorten
 
 
 def tell(text: object) -> None:

@@ -10,7 +10,7 @@ from filelock import FileLock, Timeout
 from mkps.errors import InputError
 from mkps.experiment.design import FILES, Run
 from mkps.experiment.record import HEADER, SHARED, Record, read_records, to_lines
-from mkps.io.files import write_whole
+from mkps.io.write.files import write_whole
 
 RUNS_FILE = "runs.csv"
 _LOCK_FILE = ".lock"

@@ -14,7 +14,7 @@ from mkps.experiment.published import published_tables
 from mkps.experiment.record import Record
 from mkps.experiment.table import markdown_text
 from mkps.experiment.tables import make_tables
-from mkps.io.files import write_whole
+from mkps.io.write.files import write_whole
 
 _LATEX_HEAD = "% \\input this file, after \\usepackage{booktabs,graphicx,longtable}\n"
 _MOST_NAMED = 3

@@ -7,8 +7,8 @@ from pathlib import Path, PurePath
 from mkps.errors import InputError
 from mkps.experiment.record import one_line
 from mkps.instance import Instance
-from mkps.io.reading import load
-from mkps.io.sources import SUFFIXES, Upload
+from mkps.io.read.load import load
+from mkps.io.read.sources import SUFFIXES, Upload
 
 _MOST_ERRORS = 10
 

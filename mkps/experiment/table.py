@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.io.csv_text import csv_bytes
+from mkps.io.write.csv_text import csv_bytes
 
 MARK_NOTE = (
     "†n: n of the runs behind the figure hit the time limit, and count with the plan and time they had then."

@@ -1,1 +1,1 @@
-"""Reading and writing files. docs/formats.md describes what is read; ``reading.load`` shows the steps."""
+"""Files: `read` and `write`, and beside them the formats that go both ways. See docs/formats.md."""

@@ -11,10 +11,10 @@ import pandas as pd
 from mkps.amounts import Flags, Floats
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.findings import Finding, Log, Reading, listed, refusal, shorten
-from mkps.io.instance_tables import per_knapsack as columns_for
 from mkps.io.names import name_key, numbered_apart
+from mkps.io.read.findings import Finding, Log, Reading, listed, refusal, shorten
 from mkps.io.rounding import checked_instance
+from mkps.io.write.instance_tables import per_knapsack as columns_for
 from mkps.limits import MAX_VALUE, check_size
 from mkps.rules import Rule
 

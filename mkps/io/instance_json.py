@@ -13,8 +13,8 @@ import numpy as np
 from mkps.amounts import Floats
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.findings import Finding, Log, Reading, listed, shorten
 from mkps.io.json_text import is_text, parse, plain_numbers, shown
+from mkps.io.read.findings import Finding, Log, Reading, listed, shorten
 from mkps.io.rounding import checked_instance
 from mkps.limits import MAX_VALUE, check_size
 from mkps.rules import Rule

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from mkps.amounts import Floats
-from mkps.io.findings import Finding, ReadError, refusal
-from mkps.io.sources import MAX_CELLS, MAX_JSON_DEPTH, over_limit
+from mkps.io.read.findings import Finding, ReadError, refusal
+from mkps.io.read.sources import MAX_CELLS, MAX_JSON_DEPTH, over_limit
 from mkps.limits import MAX_ORDERS
 
 _NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))

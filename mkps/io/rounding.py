@@ -7,8 +7,8 @@ import numpy as np
 
 from mkps.amounts import Floats
 from mkps.instance import Instance
-from mkps.io.findings import Finding, Log
-from mkps.io.structure.vocabulary import MONEY_ROLES
+from mkps.io.read.findings import Finding, Log
+from mkps.io.read.tables.vocabulary import MONEY_ROLES
 
 
 def checked_instance(log: Log, numbers: Mapping[str, Floats], **others: Any) -> Instance:

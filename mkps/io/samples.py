@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from mkps.instance import Instance
-from mkps.io.reading import load
+from mkps.io.read.load import load
 from mkps.resources import SAMPLES as FOLDER
 
 

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 from mkps.generate import generate
-from mkps.io.writing import write
+from mkps.io.write.formats import write
 from tests.browser.driving import free_port, serve
 from tests.dashboard.examples import shop
 

@@ -3,9 +3,9 @@
 import pytest
 
 from mkps import Instance
-from mkps.io.findings import ReadError, ReadOptions
-from mkps.io.reading import load
-from mkps.io.sources import Upload
+from mkps.io.read.findings import ReadError, ReadOptions
+from mkps.io.read.load import load
+from mkps.io.read.sources import Upload
 
 SHOP = Instance(
     knapsacks=["Saw", "Mill 2"],

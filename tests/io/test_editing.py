@@ -3,7 +3,7 @@ import pytest
 
 from mkps import Rule
 from mkps.io.editing import from_tables, to_tables
-from mkps.io.findings import ReadError
+from mkps.io.read.findings import ReadError
 from tests.io.shop import SHOP, refused, said
 
 RULED = SHOP.replace(rules=[Rule("pin", "Rails", knapsack="Saw"), Rule("accept", "Façades", order="007")])

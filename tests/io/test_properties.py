@@ -14,9 +14,9 @@ from hypothesis import strategies as st
 from mkps import InputError, Instance, Plan, Result, Rule
 from mkps.io.editing import from_tables, to_tables
 from mkps.io.instance_json import instance_to_json
-from mkps.io.plan_reading import check_plan
-from mkps.io.sources import Upload
-from mkps.io.writing import instance_bytes, result_bytes
+from mkps.io.read.plan import check_plan
+from mkps.io.read.sources import Upload
+from mkps.io.write.formats import instance_bytes, result_bytes
 from tests.io.shop import FAMILIES, KNAPSACKS, LONG, ORDERS, SHOP, bare, reading
 from tests.oracle import small_instance
 

@@ -1,7 +1,7 @@
 import pytest
 
 from mkps import generate, solve
-from mkps.io.reading import load
+from mkps.io.read.load import load
 from mkps.io.samples import DEFAULT_SAMPLE, FOLDER, SAMPLES, load_sample
 from tests.oracle import brute_force
 

@@ -7,7 +7,7 @@ from functools import partial
 import streamlit as st
 
 from mkps.instance import Instance
-from mkps.io.writing import MEDIA_TYPES, instance_bytes, result_bytes, template_bytes
+from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes, template_bytes
 from mkps.result import Result
 
 _PLAN_FORMATS = {

@@ -10,7 +10,7 @@ from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.widgets import show_table
 from mkps.errors import InputError
-from mkps.io.findings import ROLES, Column, Finding, ReadError, Reading
+from mkps.io.read.findings import ROLES, Column, Finding, ReadError, Reading
 
 _MOST_AS_SENTENCES = 8
 _OPTION = re.compile(r"--(?:capacity|column|decimal|encoding|quantity|sheet)\b")

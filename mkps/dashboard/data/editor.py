@@ -15,7 +15,7 @@ from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing import Tables, from_tables, to_tables
-from mkps.io.findings import Finding, Reading
+from mkps.io.read.findings import Finding, Reading
 
 _SHEET, _PER_KNAPSACK = "editor-sheet", "per-knapsack"
 _MOST_ROWS = 2_000  # of the orders in the browser at once

@@ -10,8 +10,8 @@ from mkps.dashboard.data.editor import complete_draft
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import Intake, receive
 from mkps.errors import InputError
-from mkps.io.findings import QUANTITY_CHOICES, ROLES, Column, ReadError
-from mkps.io.sources import MAX_FILE_BYTES, SUFFIXES, Upload
+from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, ReadError
+from mkps.io.read.sources import MAX_FILE_BYTES, SUFFIXES, Upload
 
 _ATTEMPT = "intake-attempt"
 _PICKER_WIDTH = 280

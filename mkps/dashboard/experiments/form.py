@@ -19,7 +19,7 @@ from mkps.experiment.sizes import read_counts, read_ranges, size_text
 from mkps.experiment.sources import read_instances
 from mkps.generate import KINDS
 from mkps.instance import Instance
-from mkps.io.sources import SUFFIXES, Upload
+from mkps.io.read.sources import SUFFIXES, Upload
 from mkps.settings import FORMULATIONS, METHODS, Settings
 from mkps.solve import available_solvers
 

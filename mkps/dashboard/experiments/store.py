@@ -13,8 +13,8 @@ from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.folder import RUNS_FILE, open_folder
 from mkps.experiment.record import HEADER, read_records, to_lines
-from mkps.io.files import write_whole
 from mkps.io.instance_json import instance_from_json, instance_to_json
+from mkps.io.write.files import write_whole
 
 MOST_EXPERIMENTS = 30
 _FORMAT = {"format": "mkps-experiment", "version": 1}

@@ -15,8 +15,8 @@ from mkps.dashboard.components.widgets import plan_metrics, show_section, show_t
 from mkps.dashboard.runtime.session import remember
 from mkps.dashboard.runtime.workspace import Workspace
 from mkps.errors import InputError
-from mkps.io.plan_reading import check_plan
-from mkps.io.sources import SUFFIXES, Upload
+from mkps.io.read.plan import check_plan
+from mkps.io.read.sources import SUFFIXES, Upload
 from mkps.plan import Plan
 from mkps.result import Result
 

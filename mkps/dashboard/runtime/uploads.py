@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from mkps.errors import InputError
-from mkps.io.findings import Column, Question, ReadError, Reading, ReadOptions
-from mkps.io.reading import load
-from mkps.io.sources import Upload
+from mkps.io.read.findings import Column, Question, ReadError, Reading, ReadOptions
+from mkps.io.read.load import load
+from mkps.io.read.sources import Upload
 
 _ORDERS, _SETUPS = "orders", "setups or capacities"
 

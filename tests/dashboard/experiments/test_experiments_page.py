@@ -8,7 +8,7 @@ from mkps.dashboard.experiments import jobs
 from mkps.dashboard.experiments.store import ExperimentStore
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.folder import saved_records
-from mkps.io.writing import instance_bytes
+from mkps.io.write.formats import instance_bytes
 from tests.dashboard.driving import labelled, open_app, settle, space_of, texts, visit
 from tests.experiment.examples import PATIENCE, impossible, wait_until
 

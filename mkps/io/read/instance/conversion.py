@@ -1,0 +1,163 @@
+"""Bringing weights, setup weights and capacities to one unit, and money to another."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.amounts import Flags
+from mkps.io.read.findings import Finding, Log
+from mkps.io.read.instance.values import GIVEN
+from mkps.io.read.tables.numbers import CLOCK, significant
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, UnitOfMeasure
+from mkps.io.read.tables.vocabulary import MONEY_ROLES, SIZE_ROLES, fold
+from mkps.limits import MAX_DECIMALS
+
+
+class _Part(NamedTuple):
+    """The cells of one column that are in one unit."""
+
+    table: Table
+    column: Field
+    rows: Flags
+    unit: UnitOfMeasure | None
+
+    @property
+    def shown(self) -> UnitOfMeasure | None:
+        return HOURS if self.unit == CLOCK else self.unit
+
+
+def apply_unit_columns(table: Table, log: Log) -> None:
+    """A column such as Unit or Currency gives the unit of other columns' values, row by row."""
+    for column in table.offers("unit", "currency"):
+        money = column.heading.role == "currency"
+        units = MONEY_UNITS if money else SIZE_UNITS
+        named = {cell: unit for cell in table.distinct(column) if (unit := units.get(fold(cell).rstrip(".")))}
+        cells = table.cells(column)
+        for target in table.all(*MONEY_ROLES) if money else _timed_by(table, column, named, log):
+            *stated, (_, bare) = target.units
+            own = [(unit, bare & (cells == cell)) for cell, unit in named.items()]
+            rest = np.logical_and.reduce([bare, *(~rows for _, rows in own)])
+            target.units = [*stated, *own, (None, rest)]
+
+
+def _timed_by(table: Table, column: Field, named: dict[str, UnitOfMeasure], log: Log) -> list[Field]:
+    """The column to the left, or else the weight. Other units than times are taken as the product's own."""
+    left = [other for other in table.fields if other.position == column.position - 1]
+    timed = named and all("time" in unit.measures for unit in named.values())
+    if not timed or any(other.heading.role == "quantity" for other in left):
+        return []
+    targets = (
+        [other for other in left if other.role in SIZE_ROLES] or table.all("weight") or table.all(*SIZE_ROLES)
+    )
+    for target in targets:
+        log.notice(table.about(target, f"The unit is taken from column {column.header}."))
+    return targets
+
+
+def convert_units(tables: Sequence[Table], log: Log) -> None:
+    sizes, money = (_parts(tables, roles, log) for roles in (SIZE_ROLES, MONEY_ROLES))
+    if _comparable(sizes, "Give weights, setup weights and capacities in one unit.", log):
+        _convert_sizes(sizes, log)
+    if _comparable(money, "Give all profits and costs in one currency.", log):
+        for part in money:
+            if part.unit and part.unit.size != 1:
+                _scale(part, part.unit.size, 1)
+                message = f"The amounts are in {part.unit.name}, and were multiplied by {part.unit.size:g}."
+                log.notice(part.table.about(part.column, message))
+
+
+def _parts(tables: Sequence[Table], roles: Sequence[str], log: Log) -> list[_Part]:
+    parts = []
+    for table in tables:
+        for column in table.all(*roles):
+            counts = np.isfinite(column.values) & (column.values != 0)  # zero is the same in every unit
+            own = [_Part(table, column, rows & counts, unit) for unit, rows in column.units]
+            own = [part for part in own if part.rows.any()]
+            default, in_cells = column.heading.unit, {part.shown for part in own} - {None}
+            if default is None and len(in_cells) == 1 and column.role not in MONEY_ROLES:
+                default = in_cells.pop()
+            for part in own:
+                if part.unit == CLOCK and default in (MINUTES, SECONDS):
+                    short = part.rows & (np.strings.count(table.cells(column), ":") == 1)
+                    message = "{} could be hours and minutes, or minutes and seconds."
+                    table.refuse(log, short, column, message, "Write h:mm:ss, or put hours in the header.")
+                if part.unit is None and len(own) > 1 and default and not column.heading.unit:
+                    table.remark(log, part.rows, column, f"{{}} was read as {default.name}, like the others.")
+                parts.append(part._replace(unit=part.unit or default))
+                if part.unit and default and not part.unit.measures & default.measures:
+                    parts.append(part._replace(unit=default))  # the header disagrees: reported with the rest
+    return parts
+
+
+def _comparable(parts: list[_Part], mend: str, log: Log) -> bool:
+    first: dict[UnitOfMeasure, _Part] = {}
+    for part in parts:
+        if part.unit and part.unit not in first:
+            for unit, other in first.items():
+                if not unit.measures & part.unit.measures:
+                    message = (
+                        f"{{}} is in {part.unit.name}, but column {other.column.header} is in {unit.name}."
+                    )
+                    log.problem(part.table.at(int(part.rows.argmax()), part.column, message, mend))
+                    return False
+            first[part.unit] = part
+    return True
+
+
+def _convert_sizes(parts: list[_Part], log: Log) -> None:
+    """To the capacities' unit, or to the largest smaller one in which every value is an exact decimal."""
+    stated = {part.shown for part in parts if part.shown}
+    if not stated:
+        return
+    parts = [part if part.unit else _with_assumed_unit(part, parts, log) for part in parts]
+    of_capacities = {part.shown for part in parts if part.shown and part.column.role == "capacity"}
+    preferred = max(of_capacities or stated, key=_size)
+    usable = stated | ({MINUTES, SECONDS} if "time" in preferred.measures else set())
+    choices = [preferred, *sorted((u for u in usable if u.size < preferred.size), key=_size, reverse=True)]
+    target = next((unit for unit in choices if all(_is_exact(part, unit) for part in parts)), choices[-1])
+    if others := " and ".join(sorted(unit.name for unit in stated if unit.size != target.size)):
+        why = f", because some are no exact decimal in {preferred.name}" if target != preferred else ""
+        message = f"Weights, setup weights and capacities are all in {target.name} now"
+        log.notice(Finding(f"{message}: {others} were converted{why}."))
+    for part in parts:
+        if part.unit and part.unit.size != target.size:
+            _scale(part, part.unit.size, target.size)
+
+
+def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
+    """The unit of other columns in the same role, or else of all others, if they agree."""
+
+    def units_of(*roles: str) -> list[UnitOfMeasure]:
+        return sorted(
+            {other.shown for other in parts if other.shown and other.column.role in roles}, key=_size
+        )
+
+    every = units_of(*SIZE_ROLES)
+    units = units_of(part.column.role) or every
+    if part.column.role == "capacity" and units_of("weight") == units[-1:]:
+        units = units[-1:]  # setups may be in minutes, but capacities are in no smaller unit than the orders
+    if units[0].size != units[-1].size:
+        message = f"The unit is not given, and others are in {' and '.join(unit.name for unit in units)}."
+        mend = "Add it, as in 40h." if part.table.grid.file == GIVEN else 'Add it to the header, as in "(h)".'
+        log.problem(part.table.about(part.column, message, mend))
+        return part
+    if every != [HOURS]:
+        log.notice(part.table.about(part.column, f"No unit is given: taken as {units[0].name}."))
+    return part._replace(unit=units[0])
+
+
+def _size(unit: UnitOfMeasure) -> float:
+    return unit.size
+
+
+def _is_exact(part: _Part, target: UnitOfMeasure) -> bool:
+    if part.unit is None or part.unit.size >= target.size:
+        return True
+    values = significant(part.column.values[part.rows] * part.unit.size / target.size)
+    return bool(np.allclose(np.round(values, MAX_DECIMALS), values, rtol=1e-15, atol=0))
+
+
+def _scale(part: _Part, times: float, over: float) -> None:
+    part.column.values[part.rows] = significant(part.column.values[part.rows] * times / over)

@@ -1,0 +1,115 @@
+"""Telling a table's data from its notes, headings and broken lines."""
+
+import itertools
+import re
+
+import numpy as np
+
+from mkps.amounts import Flags
+from mkps.io.read.cells.sheet_xml import UNCALCULATED
+from mkps.io.read.findings import Log
+from mkps.io.read.instance.totals import family_subtotals, has_total_word, total_rows
+from mkps.io.read.tables.table import Table, skip_row
+from mkps.io.read.tables.vocabulary import VALUE_ROLES, fold
+
+_NOTE = re.compile(
+    r"""[-=_*+~:|\ ]{3,}$ | \#(?!\w) | // | (?:page|seite)\ \d | \W*end\ of\b
+    | \(?\d+\ (?:rows?|records?|orders?|lines?|items?)\b
+    | (?:printed|generated|exported|created|prepared|report|source|notes?|erstellt|gedruckt)(?::|\ \w|$)
+    | (?:rows|records|page|user|run\ date|number\ of\ \w+):?$""",
+    re.VERBOSE,
+)
+DITTO_MARKS = frozenset(('"', "''", "”", "“", "„", "〃", '-"-', "ditto", "Ditto", "dito", "dto."))
+_HEADING_LABEL = re.compile(r"(?i)^(product )?(family|class|group)\s*[:=]\s*")
+_KEYS = {"orders": "order", "profits": "order", "families": "family", "knapsacks": "knapsack"}
+
+
+def looks_like_no_name(text: str) -> bool:
+    """Whether a row could be taken for a total, a note or a repetition because of this cell."""
+    return has_total_word(text) or bool(_NOTE.match(fold(text))) or text in DITTO_MARKS
+
+
+def drop_other_rows(table: Table, log: Log) -> None:
+    """Leave only data in the table, and log every row that goes."""
+    keys = table.all(_KEYS[table.kind])
+    named = table.filled(*keys) if keys else np.ones(len(table.rows), bool)
+    numeric = np.zeros(len(table.rows), bool)
+    for column in table.all(*VALUE_ROLES):
+        numeric |= np.isfinite(column.values)
+    data = ~_text_rows(table, named, numeric, log)
+    _drop_totals(table, data, total_rows(table, data, named, numeric, log), log)
+    if (subtotals := family_subtotals(table)).any():
+        _drop_totals(table, np.ones_like(subtotals), subtotals, log)
+    _check_lengths(table, log)
+
+
+def _drop_totals(table: Table, data: Flags, totals: Flags, log: Log) -> None:
+    for row in table.rows[totals].tolist():
+        skip_row(table.grid, row, "a total", log)
+    if not (kept := data & ~totals).all():
+        table.keep(kept)
+
+
+def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
+    """Rows without a number are notes, a family's heading, or data whose numbers are missing."""
+    grid, count = table.grid, len(table.rows)
+    valued, has_family = table.filled(*table.all(*VALUE_ROLES)), table.filled(*table.all("family"))
+    last = int(np.flatnonzero(numeric).max(initial=-1))
+    gaps = np.flatnonzero(np.diff(table.rows) > 1) + 1
+    footer = int(gaps[gaps > last].min(initial=count)) if last >= 0 else count
+    by_headings = not (has_family & numeric).any()
+    dropped = np.zeros(count, bool)
+    for index in np.flatnonzero(~numeric).tolist():
+        row = table.rows[index]
+        first, *others = grid.cells[row][grid.filled[row]].tolist()
+        complete = named[index] and valued[index] and bool(set(others) - {UNCALCULATED})
+        if _NOTE.match(fold(first)) or (not complete and (index >= footer or has_total_word(first))):
+            is_note = True
+        elif table.kind != "orders":
+            is_note = not named[index]
+        elif others:
+            sentence = index > last and not valued[index] and first.count(" ") > 1
+            is_note = (index >= footer or sentence) and not _resembles_neighbour(table, index)
+            is_note |= not (named[index] or valued[index])
+        elif index < last and (by_headings or has_family[index]):
+            table.headings[row], dropped[index] = _HEADING_LABEL.sub("", first), True
+            continue
+        else:
+            is_note = not _resembles_neighbour(table, index)
+        if is_note:
+            dropped[index] = True
+            skip_row(grid, row, "a note", log)
+    if not table.one("family") and len(table.headings) == 1:
+        skip_row(grid, table.headings.popitem()[0], "a note", log)
+    return dropped
+
+
+def _resembles_neighbour(table: Table, index: int) -> bool:
+    """SO-1030 below SO-1029 is an order that lacks its numbers, and no note."""
+    if (order := table.one("order")) is None or not index:
+        return False
+    cells = table.grid.cells[table.rows[index - 1 : index + 1], order.position].tolist()
+    above, own = (re.sub(r"\d", "9", cell) for cell in cells)
+    return own == above and "9" in own
+
+
+def _check_lengths(table: Table, log: Log) -> None:
+    """In a text file, a separator inside a cell shifts the rest of its line to the right."""
+    if table.grid.lengths is None or not len(table.rows):
+        return
+    width, lengths = table.grid.lengths[table.header_row], table.grid.lengths[table.rows]
+    headed = np.flatnonzero(table.grid.filled[table.header_row]).max()
+    shifted = table.filled(*(column for column in table.fields if column.position >= width))
+    longer = lengths > max(width, np.bincount(lengths).argmax())
+    shifted |= longer & table.filled(*(column for column in table.fields if column.position > headed))
+    # The cell that was pushed out may have been an empty one. Then 2 and 25 side by side give it away.
+    may_be_empty = any(c.position == headed and (c.knapsack or c.role == "extra") for c in table.fields)
+    for index in np.flatnonzero(longer & ~shifted & (may_be_empty and table.grid.decimal_point)).tolist():
+        cells = table.grid.cells[table.rows[index], 1:].tolist()
+        shifted[index] = any(a.isdigit() and b.isdigit() for a, b in itertools.pairwise(cells))
+    mend = "Put quotation marks around names and numbers that hold the separator, or add the missing header."
+    table.refuse(log, shifted, None, f"The row has more cells than the header's {width}.", mend)
+    short = lengths <= max((column.position for column in table.all(*VALUE_ROLES)), default=0)
+    table.remark(log, short, None, "The row ends early: its last cells were read as empty.")
+    if shifted.any():
+        table.keep(~shifted)

@@ -1,0 +1,33 @@
+"""The rules in a table of rules."""
+
+from collections.abc import Iterator
+from typing import cast
+
+from mkps.errors import InputError
+from mkps.io.names import Names, name_in
+from mkps.io.read.findings import Log
+from mkps.io.read.tables.table import Table
+from mkps.rules import Rule, RuleKind
+
+
+def read_rules(
+    table: Table, families: Names, knapsacks: Names, orders: set[tuple[int, str]], log: Log
+) -> Iterator[Rule]:
+    """``orders`` holds each order's family and name."""
+    cells = zip(*map(table.names, ("rule", "family", "knapsack", "order")), strict=True)
+    for index, (kind, family, knapsack, order) in enumerate(cells):
+        i, t = families.find(family), knapsacks.find(knapsack)
+        if i is None:
+            log.problem(table.at(index, table.one("family"), "{} is no family.", "Check the spelling."))
+        elif knapsack and t is None:
+            log.problem(table.at(index, table.one("knapsack"), "{} is no knapsack.", "Check the spelling."))
+        elif order and (i, name_in(order)) not in orders:
+            log.problem(
+                table.at(index, table.one("order"), "{} is not in that family.", "Check the spelling.")
+            )
+        else:
+            try:
+                place = None if t is None else knapsacks[t]
+                yield Rule(cast(RuleKind, kind.lower()), families[i], place, name_in(order) or None)
+            except InputError as error:
+                log.problem(table.at(index, table.one("rule"), str(error)))

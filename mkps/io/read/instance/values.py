@@ -1,0 +1,174 @@
+"""Filling the value columns with numbers, and reporting the cells that hold none."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.amounts import Flags, Floats, Ints
+from mkps.io.read.cells.sheet_xml import UNCALCULATED
+from mkps.io.read.findings import Log, Question
+from mkps.io.read.tables.numbers import DIGITS, Cells, significant
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import MONEY_ROLES, VALUE_ROLES
+from mkps.limits import MAX_VALUE
+
+# Beside numbers, and NaN for an empty cell, a column's values hold these two.
+BARRED = np.inf  # n/a: cannot go there
+WRONG = -np.inf  # reported already, or about to be
+GIVEN = "--capacity"  # the name of the table made from that option
+
+_TOO_LARGE = 10 * MAX_VALUE
+_MARKS = {".": "a decimal point", ",": "a decimal comma"}
+
+
+class Unsettled(NamedTuple):
+    """Cells such as 1,234 in a column whose other cells do not show the decimal mark."""
+
+    table: Table
+    column: Field
+    grid_rows: Ints
+    with_comma: Floats  # the column holds their values with a decimal point
+
+    @property
+    def rows(self) -> Flags:
+        return np.isin(self.table.rows, self.grid_rows)
+
+
+def read_values(tables: Sequence[Table], decimal: str | None, log: Log) -> list[Unsettled]:
+    """The column decides the decimal mark, then its file, then the other files. Returns what none decides."""
+    shown: dict[str, set[str]] = {}
+    candidates = []
+    for table in tables:
+        for column in table.all(*VALUE_ROLES):
+            marks, unsettled = _read_column(table, column, decimal, log)
+            shown.setdefault(table.grid.file, set()).update(marks)
+            candidates += [unsettled] if unsettled else []
+    everywhere = {mark for file, marks in shown.items() if file != GIVEN for mark in marks}
+    return [
+        cells for cells in candidates if not _settle(cells, shown[cells.table.grid.file], everywhere, log)
+    ]
+
+
+def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str], log: Log) -> bool:
+    table, column, rows = cells.table, cells.column, cells.rows
+    if (
+        table.grid.decimal_point
+        and "," not in in_file
+        and "," not in "".join(table.cells(column)[rows].tolist())
+    ):
+        return True
+    marks = in_file or everywhere
+    if len(marks) != 1:
+        return False
+    if not in_file:
+        message = f"{{}} was read with {_MARKS[min(marks)]}, as the other files have."
+        table.remark(log, rows, column, message, "Give --decimal if that is wrong.")
+    if marks == {","}:
+        column.values[rows] = cells.with_comma
+    return True
+
+
+def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
+    """Once totals and notes are gone, since their numbers do not matter."""
+    for cells in unsettled:
+        if (rows := cells.rows).any():
+            table, index = cells.table, int(rows.argmax())
+            point = f"{cells.column.values[index]:g}"
+            comma = f"{cells.with_comma[cells.grid_rows == table.rows[index]][0]:g}"
+            message = f"{{}} is ambiguous: it is {point} with {_MARKS['.']} and {comma} with {_MARKS[',']}."
+            finding = table.at(
+                index, cells.column, message, "Say which with --decimal point or --decimal comma."
+            )
+            choices = {".": f"{point} ({_MARKS['.']})", ",": f"{comma} ({_MARKS[',']})"}
+            log.ask(Question("decimal", f"Which number is {finding.value}?", choices), finding)
+
+
+def _read_column(
+    table: Table, column: Field, decimal: str | None, log: Log
+) -> tuple[set[str], Unsettled | None]:
+    """Returns the decimal marks that the column shows, and the cells that it leaves open."""
+    grid, count = table.grid, len(table.rows)
+    stored = np.full(count, np.nan) if grid.numbers is None else grid.numbers[table.rows, column.position]
+    typed = ~np.isnan(stored)
+    written = np.flatnonzero(table.filled(column) & ~typed)
+    cells = Cells(grid.column(column.position, table.rows[written]), column.role in MONEY_ROLES)
+
+    def rows_of(wanted: list[bool]) -> Flags:
+        rows = np.zeros(count, bool)
+        if any(wanted):
+            rows[written] = cells.where(wanted)
+        return rows
+
+    shows = {mark: rows_of([shape.marks == mark for shape in cells.shapes]) for mark in ".,"}
+    marks = {mark for mark in ".," if shows[mark].any()}
+    ambiguous = rows_of([shape.ambiguous for shape in cells.shapes])
+    values = np.where(np.isinf(stored), _TOO_LARGE, stored)
+    values[written] = _cell_values(cells, column, decimal or ("," if marks == {","} else "."))
+    if decimal and grid.file != GIVEN:
+        values[shows["," if decimal == "." else "."]] = WRONG
+    elif len(marks) == 2:
+        values[ambiguous] = WRONG
+        rarer = min(".,", key=lambda mark: int(shows[mark].sum()))
+        table.remark(log, shows[rarer], column, f"{{}} was read with {_MARKS[rarer]}, unlike the others.")
+    column.values = _to_digits(values, table, column, log)
+    units = dict.fromkeys(shape.unit for shape in cells.shapes if shape.unit)
+    column.units = [(unit, rows_of([shape.unit == unit for shape in cells.shapes])) for unit in units]
+    column.units.append((None, typed | rows_of([shape.unit is None for shape in cells.shapes])))
+    dashes = rows_of([shape.kind == "dash" for shape in cells.shapes])
+    table.remark(log, dashes & (values == 0), column, "{} was read as 0.")
+    if decimal or marks or not ambiguous.any():
+        return marks, None
+    return marks, Unsettled(table, column, table.rows[ambiguous], cells.values(",")[ambiguous[written]])
+
+
+def _cell_values(cells: Cells, column: Field, mark: str) -> Floats:
+    values = np.nan_to_num(cells.values(mark), nan=WRONG, posinf=_TOO_LARGE, neginf=_TOO_LARGE)
+    if column.role == "weight":
+        return values
+    values[cells.kind("nothing")] = BARRED if column.role in MONEY_ROLES else np.nan
+    # In accounts a dash is zero. For one knapsack it may as well mean "not here", unless it has a currency.
+    if column.role == "profit":
+        values[cells.kind("dash")] = BARRED
+    elif column.role == "setup_cost" and column.knapsack:
+        values[cells.where([shape.kind == "dash" and shape.unit is not None for shape in cells.shapes])] = 0
+    else:
+        values[cells.kind("dash")] = 0
+    return values
+
+
+def _to_digits(values: Floats, table: Table, column: Field, log: Log) -> Floats:
+    kept = significant(values)
+    # Smaller numbers lose more to the limit on decimals, and whole cents have lost only noise.
+    rounded = (np.abs(values) >= 1e6) & (values != kept)
+    rounded[rounded] = np.round(kept[rounded], 2) != kept[rounded]
+    table.remark(log, rounded, column, f"{{}} was rounded to {DIGITS} digits.")
+    return kept
+
+
+def check_values(table: Table, log: Log) -> None:
+    """Report the cells that are no usable number. Titles, notes and totals must be gone by now."""
+    for column in table.all(*VALUE_ROLES):
+        values, what = column.values, column.role.replace("_", " ")
+        wrong = np.flatnonzero(values == WRONG).tolist()
+        log.many_problems((table.at(i, column, *_why_wrong(table, column, i)) for i in wrong), len(wrong))
+        huge = np.isfinite(values) & (np.abs(values) > MAX_VALUE)
+        table.refuse(
+            log, huge, column, f"{{}} is too large: the limit is {MAX_VALUE:g}.", "Use a larger unit."
+        )
+        negative = np.isfinite(values) & (values < 0) & (column.role != "profit") & ~huge
+        table.refuse(log, negative, column, f"{{}} is negative, and a {what} cannot be.", "Give 0 or more.")
+        values[huge | negative] = WRONG
+
+
+def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str]:
+    text = str(table.grid.cells[table.rows[index], column.position])
+    kind = Cells([text], column.role in MONEY_ROLES).shapes[0].kind
+    if text == UNCALCULATED:
+        return "The formula has no stored result.", "Open the workbook in a spreadsheet program and save it."
+    if kind == "number":
+        return "{} does not fit the column's decimal mark.", "Write its numbers alike, or check --decimal."
+    if kind == "dash" and column.role == "setup_cost":
+        return "{} could mean no cost or not allowed.", "Write 0, or n/a if the family cannot run there."
+    otherwise = ", or n/a where it cannot go" if column.role in MONEY_ROLES else ""
+    return "{} is not a number.", f"Give the {column.role.replace('_', ' ')} as a number{otherwise}."

@@ -1,0 +1,111 @@
+"""The lines of a plan file: one of our own exports, or any table with orders and knapsacks."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from mkps.io.json_text import is_text, parse
+from mkps.io.names import literal, name_in
+from mkps.io.read.cells.grid import CellGrid
+from mkps.io.read.cells.opening import open_file
+from mkps.io.read.findings import Finding, Log, refusal
+from mkps.io.read.sources import Source, fetch
+from mkps.io.read.tables.headings import header_score
+from mkps.io.read.tables.layout import find_tables
+from mkps.io.read.tables.table import Table
+from mkps.io.read.tables.vocabulary import NAME_ROLES, PLAIN
+from mkps.io.result_json import FORMAT
+from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, sheet_names
+
+
+class Entry(NamedTuple):
+    """One line of a plan, as cells. Any of them may be empty."""
+
+    place: Finding
+    order: str
+    family: str
+    knapsack: str
+
+
+def read_entries(source: Source, knapsacks: Sequence[str], log: Log) -> Iterator[Entry]:
+    file, data = fetch(source)
+    if data.startswith(b"<!doctype html>") and b"<title>Production plan" in data[:300]:
+        mend = "Give the plan as .xlsx, .csv or .json."
+        raise refusal(Finding("This is a report, which may not list every order.", file, mend=mend))
+    content = open_file(file, data, None, header_score, log)
+    if isinstance(content, bytes):
+        return _json_entries(file, content)
+    return _table_entries(file, content, knapsacks, log)
+
+
+def _json_entries(file: str, data: bytes) -> Iterator[Entry]:
+    if data.lstrip().startswith(b"["):
+        data = b'{"plan": %b}' % data
+    entries = parse(file, data, FORMAT).get("plan")
+    if not isinstance(entries, list):
+        raise refusal(Finding('There is no "plan" list in this file.', file))
+    for number, entry in enumerate(entries, 1):
+        usable = isinstance(entry, dict) and entry.keys() >= {"order", "knapsack"}
+        values = [entry.get(role) for role in NAME_ROLES] if usable else []
+        names = ["" if name is None else str(name) if type(name) is int else name for name in values]
+        if not names or not all(map(is_text, names)):
+            mend = 'Give an object with the names of "order", "family" and "knapsack".'
+            raise refusal(Finding(f"Entry {number} of the plan cannot be used.", file, mend=mend))
+        cells = [name if name_in(name) == name else literal(name) for name in names]
+        yield Entry(Finding("", f"{file}, entry {number}"), *cells)
+
+
+def _table_entries(file: str, grids: list[CellGrid], knapsacks: Sequence[str], log: Log) -> Iterator[Entry]:
+    """A sheet that is named after a knapsack needs no knapsack column."""
+    by_sheet = dict(zip(map(str.casefold, sheet_names(knapsacks)), knapsacks, strict=True))
+    ours = {SUMMARY, LOADS, REJECTED} <= {grid.sheet for grid in grids}
+    found = False
+    for grid in grids:
+        if ours and grid.sheet in (SUMMARY, LOADS):
+            continue
+        # In our own workbook, a sheet for a knapsack that the instance lacks is reported, not passed over.
+        fallback = grid.sheet if ours and grid.sheet != REJECTED else None
+        own = by_sheet.get((grid.sheet or "").casefold(), fallback)
+        tables = [table for table in find_tables(grid, frozenset(), Log()) if _is_plan(table, ours, own)]
+        if not tables and grid.sheet not in (None, REJECTED):
+            log.notice(grid.finding("Skipped: the sheet has no order and knapsack columns."))
+        for table in tables:
+            found = True
+            places = (
+                [name or literal(own) for name in table.names("knapsack")] if own else _knapsacks(table, log)
+            )
+            rows = zip(table.rows.tolist(), table.names("order"), table.names("family"), places, strict=True)
+            yield from (Entry(grid.finding("", row), *cells) for row, *cells in rows)
+    if not found:
+        mend = "Give a row for each accepted order, under the headers order and knapsack (or line)."
+        raise refusal(Finding("No table has an order and a knapsack column.", file, mend=mend))
+
+
+def _is_plan(table: Table, ours: bool, own_knapsack: str | None) -> bool:
+    """Gives the columns their roles. In our own sheets, a column such as Week is one of the user's extras."""
+    for role in NAME_ROLES:
+        offers = (
+            table.offers(role, rank=PLAIN)
+            if ours or (own_knapsack and role == "knapsack")
+            else table.offers(role)
+        )
+        if offers:
+            max(offers, key=lambda column: column.heading.rank).role = role
+    return bool(table.one("order") and (own_knapsack or table.one("knapsack")))
+
+
+def _knapsacks(table: Table, log: Log) -> list[str]:
+    """An empty cell rejects the order, unless the first column names each knapsack once, above its orders."""
+    cells, column = table.names("knapsack"), table.all("knapsack")[0]
+    named = list(filter(None, cells))
+    if (
+        column is table.fields[0]
+        and cells[:1] != [""]
+        and 1 < len(named) == len(set(named)) <= len(cells) / 2
+    ):
+        log.notice(table.about(column, "Each knapsack is typed once, and was taken for the rows below it."))
+        above = ""
+        return [above := cell or above for cell in cells]
+    table.remark(
+        log, ~table.filled(column), column, "The knapsack is empty, so the order counts as rejected."
+    )
+    return cells

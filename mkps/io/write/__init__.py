@@ -1,0 +1,1 @@
+"""Writing instances and plans. ``formats.py`` chooses the writer by the suffix."""
