@@ -9,5 +9,9 @@ class RuleConflict(InputError):
     """The instance's rules cannot all hold. The message names those that clash."""
 
 
+class NoPlanFound(InputError):
+    """The solve ended before it found a plan that meets the rules, or proved that there is none."""
+
+
 class SolverError(RuntimeError):
     """A solver crashed, hung or gave an answer that cannot be used."""

@@ -5,43 +5,44 @@ import dataclasses
 import hashlib
 import json
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import astuple, dataclass
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkps.amounts import Flags, Floats, Ints, Scale, to_units
+from mkps.amounts import Floats, Ints, to_units
 from mkps.errors import InputError
-from mkps.limits import MAX_VALUE, check_size
-from mkps.rules import Rule
+from mkps.limits import check_size
+from mkps.rules import Rule, RuleKind
+from mkps.units import Names, Units, allowed_by, checked_numbers, weight_fields
+
+_ARGUMENTS = (
+    "knapsacks", "capacity", "families", "setup_weight", "setup_cost", "orders", "family_of", "weight", "profit",
+    "name", "rules", "extras", "max_knapsacks", "machines", "periods", "warnings", "book",
+)  # fmt: skip
 
 
-@dataclass(frozen=True)
-class Units:
-    """An instance's numbers as whole units, in read-only arrays. All arithmetic on a plan uses these."""
+class Targets(NamedTuple):
+    """The positions that the rules of one kind name, or -1 where that kind names none."""
 
-    capacity: Ints  # [knapsack]
-    setup_weight: Ints  # [family]
-    weight: Ints  # [order]
-    setup_cost: Ints  # [family, knapsack], 0 where it cannot go
-    profit: Ints  # [order, knapsack], 0 where it cannot go
-    family_allowed: Flags  # [family, knapsack]
-    order_allowed: Flags  # [order, knapsack]
-    weight_scale: Scale
-    money_scale: Scale
+    family: Ints
+    order: Ints
+    knapsack: Ints
 
 
 class Instance:
     """Knapsacks, families and orders, with the planner's rules.
 
-    ``family_of`` gives each order's family as a position in ``families``. ``profit`` and ``setup_cost`` hold
-    one number per order or family, or a row with one per knapsack, where NaN or None means "cannot go
-    there". ``extras`` are further text columns of the orders, such as the customer. The instance keeps its
-    orders grouped by family, and otherwise in the order given.
+    ``family_of`` gives each order's family as a position in ``families``. ``weight``, ``profit``,
+    ``setup_weight`` and ``setup_cost`` hold one number per order or family, or a row with one per knapsack,
+    where NaN or None means "cannot go there". ``max_knapsacks`` is how many knapsacks a family may run in,
+    for all families or for each; None is any number. ``machines`` and ``periods`` label the knapsacks.
+    ``extras`` are further text columns of the orders, such as the customer. ``warnings`` say what in the
+    user's files a plan does not respect, and ``book`` leads back to the order book that was compiled, if any.
+    The instance keeps its orders grouped by family, and otherwise in the order given.
     """
 
     name: str
@@ -50,9 +51,13 @@ class Instance:
     orders: tuple[str, ...]
     family_of: Ints
     rules: tuple[Rule, ...]
-    rule_targets: tuple[
-        tuple[int, int], ...
-    ]  # the positions of each rule's family, and of its order or knapsack
+    max_knapsacks: tuple[int | None, ...]
+    machines: tuple[str, ...] | None
+    periods: tuple[str, ...] | None
+    warnings: tuple[str, ...]
+    book: Any
+    rule_targets: Ints  # [rule, (family, order, knapsack)] as positions, or -1
+    rule_kinds: np.ndarray  # [rule]
     units: Units
     _order_positions: dict[str, dict[str, int]]  # filled in family by family, as they are asked for
     _extras: dict[str, tuple[str, ...]]
@@ -72,6 +77,11 @@ class Instance:
         name: str = "",
         rules: Iterable[Rule] = (),
         extras: Mapping[str, Sequence[str]] | None = None,
+        max_knapsacks: int | Sequence[int | None] | None = 1,
+        machines: Sequence[str] | None = None,
+        periods: Sequence[str] | None = None,
+        warnings: Iterable[str] = (),
+        book: Any = None,
     ) -> None:
         check_size(len(knapsacks), len(families), len(orders))
         if not len(knapsacks):
@@ -80,23 +90,25 @@ class Instance:
         _check_names(knapsacks, families, orders, owner)
         grouped = np.argsort(owner, kind="stable")
 
-        def order(j: int) -> str:
-            return f"order {orders[j]} of {families[owner[j]]}"
-
-        weights = _numbers(weight, "weight", len(orders), order)[grouped]
-        sizes = _sizes(knapsacks, capacity, families, setup_weight, weights)
-        costs = _numbers(
-            setup_cost, "setup cost", len(families), lambda i: f"family {families[i]}", knapsacks
-        )
-        profits = _numbers(profit, "profit", len(orders), order, knapsacks)[grouped]
-        money, money_scale = to_units([np.nan_to_num(costs), np.nan_to_num(profits)], "profits and costs")
+        names = Names(knapsacks, families, lambda j: f"order {orders[j]} of {families[owner[j]]}")
+        weights = checked_numbers(weight, "weight", len(orders), names.order, knapsacks)[grouped]
+        sizes = checked_numbers(capacity, "capacity", len(knapsacks), names.knapsack)
+        setups = checked_numbers(setup_weight, "setup weight", len(families), names.family, knapsacks)
+        costs = checked_numbers(setup_cost, "setup cost", len(families), names.family, knapsacks)
+        profits = checked_numbers(profit, "profit", len(orders), names.order, knapsacks)[grouped]
+        family_allowed, order_allowed = allowed_by(costs, setups), allowed_by(profits, weights)
+        weighed = weight_fields(sizes, setups, weights, family_allowed, order_allowed)
+        profits[~order_allowed] = 0
+        money, money_scale = to_units([np.where(family_allowed, costs, 0), profits], "profits and costs")
+        limits = _knapsack_limits(max_knapsacks, families)
         units = Units(
             setup_cost=money[0],
             profit=money[1],
-            family_allowed=~np.isnan(costs),
-            order_allowed=~np.isnan(profits),
+            family_allowed=family_allowed,
+            order_allowed=order_allowed,
             money_scale=money_scale,
-            **sizes,
+            max_knapsacks=_capped(limits, len(knapsacks)),
+            **weighed,
         )
         for column, cells in (extras or {}).items():
             if len(cells) != len(orders):
@@ -108,6 +120,11 @@ class Instance:
             "families": tuple(map(str, families)),
             "orders": tuple(str(orders[j]) for j in positions),
             "family_of": owner[grouped],
+            "max_knapsacks": limits,
+            "machines": _labels(machines, "machine", knapsacks),
+            "periods": _labels(periods, "period", knapsacks),
+            "warnings": tuple(dict.fromkeys(map(str, warnings))),
+            "book": book,
             "units": units,
             "_order_positions": {},
             "_extras": {key: tuple(str(cells[j]) for j in positions) for key, cells in (extras or {}).items()},
@@ -120,11 +137,29 @@ class Instance:
 
     @property
     def setup_weight(self) -> Floats:
-        return self.units.weight_scale.values(self.units.setup_weight)
+        """A new array [family] or, if setup weights differ by knapsack, [family, knapsack] as ``setup_cost``."""
+        units = self.units
+        if units.setup_weight_table is None:
+            return units.weight_scale.values(units.setup_weight)
+        return np.where(units.family_allowed, units.weight_scale.values(units.setup_weight_table), np.nan)
 
     @property
     def weight(self) -> Floats:
-        return self.units.weight_scale.values(self.units.weight)
+        """A new array [order] or, if weights differ by knapsack, [order, knapsack] as ``profit``."""
+        units = self.units
+        if units.weight_table is None:
+            return units.weight_scale.values(units.weight)
+        return np.where(units.order_allowed, units.weight_scale.values(units.weight_table), np.nan)
+
+    @property
+    def weights_differ(self) -> bool:
+        """Whether some weight or setup weight depends on the knapsack."""
+        return self.units.weight_table is not None or self.units.setup_weight_table is not None
+
+    @property
+    def splits(self) -> bool:
+        """Whether some family may run in several knapsacks."""
+        return bool((self.units.max_knapsacks > 1).any())
 
     @property
     def setup_cost(self) -> Floats:
@@ -142,14 +177,18 @@ class Instance:
     def extras(self) -> Mapping[str, tuple[str, ...]]:
         return MappingProxyType(self._extras)
 
+    def ruled(self, *kinds: RuleKind) -> Targets:
+        """What the rules of these kinds name."""
+        return Targets(*self.rule_targets[np.isin(self.rule_kinds, kinds)].T)
+
     def orders_of(self, family: int) -> range:
         """The positions in ``orders`` of the family at this position."""
         return range(*np.searchsorted(self.family_of, [family, family + 1]))
 
     def knapsack_index(self, name: str) -> int:
-        if name not in self.knapsacks:
+        if name not in self._knapsack_positions:
             raise InputError(f"There is no knapsack {name}.")
-        return self.knapsacks.index(name)
+        return self._knapsack_positions[name]
 
     def family_index(self, name: str) -> int:
         if name not in self._family_positions:
@@ -167,30 +206,62 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        if changes.keys() <= {"name", "rules", "capacity", "setup_weight"}:  # shares the large arrays
-            twin, units = copy.copy(self), self.units
-            if changes.keys() & {"capacity", "setup_weight"}:
-                capacity = changes.get("capacity", self.capacity)
-                setup_weight = changes.get("setup_weight", self.setup_weight)
-                sizes = _sizes(self.knapsacks, capacity, self.families, setup_weight, self.weight)
-                units = dataclasses.replace(units, **sizes)
-            twin.__dict__.pop("fingerprint", None)
-            rules = self._resolved(changes.get("rules", self.rules))
-            twin.__setstate__({"name": str(changes.get("name", self.name)), "units": units} | rules)
-            return twin
-        fields = "knapsacks capacity families setup_weight setup_cost orders family_of weight profit name rules extras"
-        return Instance(
-            **{key: getattr(self, key) for key in fields.split() if key not in changes}, **changes
-        )
+        light = {"name", "rules", "warnings", "book", "max_knapsacks", "capacity", "setup_weight"}
+        if changes.keys() <= light and np.asarray(changes.get("setup_weight", ()), object).ndim == 1:
+            return self._sharing_tables(changes)
+        kept = {key: getattr(self, key) for key in _ARGUMENTS if key not in changes}
+        if "max_knapsacks" in kept and len(set(self.max_knapsacks)) <= 1:  # so that the families may change
+            kept["max_knapsacks"] = next(iter(self.max_knapsacks), 1)
+        return Instance(**kept, **changes)
+
+    def _sharing_tables(self, changes: dict[str, Any]) -> "Instance":
+        """As ``replace``, for changes that leave the large tables of money as they are."""
+        twin, units = copy.copy(self), self.units
+        limits = _knapsack_limits(changes.get("max_knapsacks", self.max_knapsacks), self.families)
+        fields = {"max_knapsacks": _capped(limits, len(self.knapsacks))}
+        if changes.keys() & {"capacity", "setup_weight"}:
+            names, setups = Names(self.knapsacks, self.families, str), self.setup_weight
+            if "setup_weight" in changes:
+                setups = checked_numbers(changes["setup_weight"], "setup weight", len(setups), names.family)
+            capacity = changes.get("capacity", self.capacity)
+            capacity = checked_numbers(capacity, "capacity", len(self.knapsacks), names.knapsack)
+            fields |= weight_fields(capacity, setups, self.weight, units.family_allowed, units.order_allowed)
+        twin.__dict__.pop("fingerprint", None)
+        twin.__setstate__({
+            "name": str(changes.get("name", self.name)),
+            "warnings": tuple(dict.fromkeys(map(str, changes.get("warnings", self.warnings)))),
+            "book": changes.get("book", self.book),
+            "max_knapsacks": limits,
+            "units": dataclasses.replace(units, **fields),  # type: ignore[arg-type]
+            **(self._resolved(changes["rules"]) if "rules" in changes else {}),
+        })  # fmt: skip
+        return twin
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two instances exactly when all but their ``name`` is."""
-        words = [self.knapsacks, self.families, self.orders, self._extras, [astuple(r) for r in self.rules]]
+        """Equal for two instances exactly when all but their ``name``, ``warnings`` and ``book`` is.
+
+        Stored results carry it. So whatever format version 1 cannot hold counts only where it is used.
+        """
+        units, rules = self.units, [(r.kind, r.family, r.knapsack, r.order) for r in self.rules]
+        words = [self.knapsacks, self.families, self.orders, self._extras, rules]
         digest = hashlib.sha256(json.dumps(words, sort_keys=True).encode())
-        for part in (self.family_of, *vars(self.units).values()):
-            digest.update(np.ascontiguousarray(part.decimals if isinstance(part, Scale) else part).data)
+        for part in (
+            self.family_of, units.capacity, units.setup_weight, units.weight, units.setup_cost, units.profit,
+            units.family_allowed, units.order_allowed, units.weight_scale.decimals, units.money_scale.decimals,
+        ):  # fmt: skip
+            digest.update(np.ascontiguousarray(part).data)
+        if self.machines or self.periods or set(self.max_knapsacks) - {1}:
+            digest.update(json.dumps([self.max_knapsacks, self.machines, self.periods]).encode())
+        for label, table in ((b"setups", units.setup_weight_table), (b"orders", units.weight_table)):
+            if table is not None:
+                digest.update(label)
+                digest.update(np.ascontiguousarray(table).data)
         return digest.hexdigest()
+
+    @cached_property
+    def _knapsack_positions(self) -> dict[str, int]:
+        return {name: t for t, name in enumerate(self.knapsacks)}
 
     @cached_property
     def _family_positions(self) -> dict[str, int]:
@@ -202,13 +273,17 @@ class Instance:
         for rule in distinct:
             try:
                 family = self.family_index(rule.family)
-                if rule.order is None:
-                    targets.append((family, self.knapsack_index(str(rule.knapsack))))
-                else:
-                    targets.append((family, self.order_index(rule.family, rule.order)))
+                order = -1 if rule.order is None else self.order_index(rule.family, rule.order)
+                targets.append(
+                    (family, order, -1 if rule.knapsack is None else self.knapsack_index(rule.knapsack))
+                )
             except InputError as error:
                 raise InputError(f'The rule "{rule}" cannot be used. {error}') from None
-        return {"rules": distinct, "rule_targets": tuple(targets)}
+        return {
+            "rules": distinct,
+            "rule_targets": np.array(targets, np.int64).reshape(-1, 3),
+            "rule_kinds": np.array([rule.kind for rule in distinct], str),
+        }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self.__dict__.update(state)
@@ -254,40 +329,31 @@ def _check_names(
                 raise InputError(f"The {what} {name} is there {count} times{where}: give each its own name.")
 
 
-def _sizes(
-    knapsacks: Sequence[str],
-    capacity: ArrayLike,
-    families: Sequence[str],
-    setup_weight: ArrayLike,
-    weight: Floats,
-) -> dict[str, Any]:
-    """The fields of ``Units`` that are measured in weight."""
-    capacity = _numbers(capacity, "capacity", len(knapsacks), lambda t: f"knapsack {knapsacks[t]}")
-    setup_weight = _numbers(setup_weight, "setup weight", len(families), lambda i: f"family {families[i]}")
-    sizes, scale = to_units([capacity, setup_weight, weight], "weights and capacities")
-    return {"capacity": sizes[0], "setup_weight": sizes[1], "weight": sizes[2], "weight_scale": scale}
+def _knapsack_limits(given: Any, families: Sequence[str]) -> tuple[int | None, ...]:
+    limits = list(given) if np.ndim(given) else [given] * len(families)
+    if len(limits) != len(families):
+        raise InputError(f"max_knapsacks has {len(limits)} values for {len(families)} families.")
+    for family, limit in zip(families, limits, strict=True):
+        if limit is not None and (
+            isinstance(limit, bool) or not isinstance(limit, int | np.integer) or limit < 1
+        ):
+            raise InputError(
+                f"The max_knapsacks of family {family} is {limit!r}: "
+                "it must be a whole number from 1 up, or None for any number."
+            )
+    return tuple(None if limit is None else int(limit) for limit in limits)
 
 
-def _numbers(
-    values: ArrayLike, what: str, count: int, owner: Callable[[int], str], knapsacks: Sequence[str] = ()
-) -> Floats:
-    """A checked column, or with ``knapsacks`` a checked table in which NaN is allowed."""
-    shape = (count, len(knapsacks)) if len(knapsacks) else (count,)
-    try:
-        array = np.asarray(values, dtype=np.float64)
-        if array.shape == (count,) and len(knapsacks):
-            array = np.broadcast_to(array[:, None], shape)
-    except (TypeError, ValueError, OverflowError):
-        raise InputError(f"Every {what} must be a number.") from None
-    if array.shape != shape:
-        raise InputError(f"The {what} values have the shape {array.shape}, and should have {shape}.")
-    for wrong, reason in (
-        (np.isnan(array) & (array.ndim == 1), "it must be a number"),
-        (np.abs(array) > MAX_VALUE, f"the limit is {MAX_VALUE:g}"),
-        ((array < 0) & (what != "profit"), "it cannot be negative"),
-    ):
-        if wrong.any():
-            at = tuple(np.argwhere(wrong)[0])
-            where = f" in {knapsacks[at[1]]}" if len(at) > 1 else ""
-            raise InputError(f"The {what} of {owner(at[0])}{where} is {array[at]:g}: {reason}.")
-    return array
+def _capped(limits: Sequence[int | None], knapsacks: int) -> Ints:
+    return np.array([min(limit or knapsacks, knapsacks) for limit in limits], np.int64)
+
+
+def _labels(labels: Sequence[str] | None, what: str, knapsacks: Sequence[str]) -> tuple[str, ...] | None:
+    if labels is None:
+        return None
+    if isinstance(labels, str) or len(labels) != len(knapsacks):
+        raise InputError(f"Give a {what} for each of the {len(knapsacks)} knapsacks, or for none.")
+    for knapsack, label in zip(knapsacks, labels, strict=True):
+        if not isinstance(label, str) or not label.strip():
+            raise InputError(f"The {what} of knapsack {knapsack} must be some text, not {label!r}.")
+    return tuple(map(str, labels))

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkps.amounts import Ints
+from mkps.amounts import Flags, Ints
 from mkps.errors import InputError
 from mkps.instance import Instance
+from mkps.rules import Rule
 
 NOWHERE = -1
 
@@ -35,9 +36,8 @@ class Plan:
             raise InputError("The plan is not feasible. " + " ".join(broken[:10]))
         units = instance.units
         accepted = self.accepted
-        running = np.flatnonzero(self.home != NOWHERE)
         self.gross_units = int(units.profit[accepted, self.assignment[accepted]].sum())
-        self.setup_cost_units = int(units.setup_cost[running, self.home[running]].sum())
+        self.setup_cost_units = int(units.setup_cost[self.setups].sum())
         self.profit_units = self.gross_units - self.setup_cost_units
 
     @property
@@ -46,10 +46,16 @@ class Plan:
         return np.flatnonzero(self.assignment != NOWHERE)
 
     @cached_property
+    def setups(self) -> Flags:
+        """[family, knapsack] whether the family runs there."""
+        setups = setups_of(self.instance, self.assignment)
+        setups.flags.writeable = False
+        return setups
+
+    @cached_property
     def home(self) -> Ints:
-        """Each family's knapsack, or -1 for a closed family."""
-        home = np.full(len(self.instance.families), NOWHERE)
-        home[self.instance.family_of[self.accepted]] = self.assignment[self.accepted]
+        """Each family's knapsack (its first, if it runs in several), or -1 for a closed family."""
+        home = np.where(self.setups.any(axis=1), self.setups.argmax(axis=1), NOWHERE)
         home.flags.writeable = False
         return home
 
@@ -97,33 +103,44 @@ def violations(instance: Instance, assignment: Ints) -> list[str]:
     ):
         return ["It must give each order the position of a knapsack, or -1."]
     accepted = np.flatnonzero(assignment != NOWHERE)
-    set_up = _setups(instance, assignment)
+    set_up = setups_of(instance, assignment)
     found = []
     for j in accepted[~units.order_allowed[accepted, assignment[accepted]]]:
         family = instance.families[instance.family_of[j]]
         found.append(f"Order {instance.orders[j]} of {family} cannot go in {knapsacks[assignment[j]]}.")
     for i, t in np.argwhere(set_up & ~units.family_allowed):
         found.append(f"Family {instance.families[i]} cannot run in {knapsacks[t]}.")
-    for i in np.flatnonzero(set_up.sum(axis=1) > 1):
+    for i in np.flatnonzero(set_up.sum(axis=1) > units.max_knapsacks):
         places = " and ".join(knapsacks[t] for t in np.flatnonzero(set_up[i]))
-        found.append(
-            f"Family {instance.families[i]} is split over {places}; it may run in one knapsack only."
+        most = (
+            "one knapsack only"
+            if units.max_knapsacks[i] == 1
+            else f"{units.max_knapsacks[i]} knapsacks at most"
         )
+        found.append(f"Family {instance.families[i]} is split over {places}; it may run in {most}.")
     loads, text = loads_of(instance, assignment), units.weight_scale.text
     for t in np.flatnonzero(loads > units.capacity):
         found.append(
             f"{knapsacks[t]} is over capacity by {text(loads[t] - units.capacity[t])}: "
             f"it holds {text(loads[t])} of {text(units.capacity[t])}, setups included."
         )
-
-    for rule, (family, target) in zip(instance.rules, instance.rule_targets, strict=True):
-        met = set_up[family, target] if rule.order is None else assignment.item(target) != NOWHERE
-        if met != (rule.kind in ("pin", "accept")):
-            found.append(f'It breaks the rule "{rule}".')
-    return found
+    return found + [f'It breaks the rule "{rule}".' for rule in _broken_rules(instance, assignment, set_up)]
 
 
-def _setups(instance: Instance, assignment: Ints) -> np.ndarray:
+def _broken_rules(instance: Instance, assignment: Ints, setups: Flags) -> list[Rule]:
+    if not instance.rules:
+        return []
+    family, order, knapsack = instance.rule_targets.T
+    placed = np.append(assignment, NOWHERE)[order]
+    happens = np.where(
+        order < 0, setups[family, knapsack], np.where(knapsack < 0, placed >= 0, placed == knapsack)
+    )
+    broken = happens == np.isin(instance.rule_kinds, ("bar", "reject"))
+    return [instance.rules[at] for at in np.flatnonzero(broken)]
+
+
+def setups_of(instance: Instance, assignment: Ints) -> Flags:
+    """[family, knapsack] where any assignment puts an order of the family."""
     accepted = assignment != NOWHERE
     set_up = np.zeros(instance.units.setup_cost.shape, bool)
     set_up[instance.family_of[accepted], assignment[accepted]] = True
@@ -132,7 +149,7 @@ def _setups(instance: Instance, assignment: Ints) -> np.ndarray:
 
 def loads_of(instance: Instance, assignment: Ints) -> Ints:
     """The capacity that any assignment uses in each knapsack, in the instance's units."""
-    accepted = assignment != NOWHERE
-    loads = instance.units.setup_weight @ _setups(instance, assignment)
-    np.add.at(loads, assignment[accepted], instance.units.weight[accepted])
+    accepted, units = np.flatnonzero(assignment != NOWHERE), instance.units
+    loads = units.setup_weight_in.sum(axis=0, where=setups_of(instance, assignment))
+    np.add.at(loads, assignment[accepted], units.weight_in[accepted, assignment[accepted]])
     return loads

@@ -5,7 +5,12 @@ from typing import Any, Literal, NamedTuple
 
 from mkps.plan import Plan
 
-StoppedBy = Literal["finished", "time_limit", "cancelled"]
+StoppedBy = Literal["finished", "time_limit", "cancelled", "stalled", "running"]
+_ENDINGS = {
+    "time_limit": " The time limit ended the solve.",
+    "cancelled": " The solve was stopped.",
+    "stalled": " The solve ended when the plan had stopped improving.",
+}
 
 
 class Phase(NamedTuple):
@@ -51,6 +56,11 @@ class Result:
         """The most that the plan can be short of the best, as a fraction of the bound."""
         return relative_gap(self.plan.profit_units, self.bound_units)
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each thing in the user's files that looks like a limit, and that the plan does not respect."""
+        return self.plan.instance.warnings
+
     def verdict(self) -> str:
         """In plain words, how far from the best possible the plan can be."""
         if self.status == "optimal":
@@ -59,12 +69,7 @@ class Result:
         words = (
             f"Not proved optimal: the best possible plan earns at most {short} more ({100 * self.gap:.3g}%)."
         )
-        if self.stopped_by != "finished":
-            words += (
-                " The time limit ended the solve."
-                if self.stopped_by == "time_limit"
-                else " The solve was stopped."
-            )
+        words += _ENDINGS.get(self.stopped_by, "")
         if self.details.get("greedy"):
             words += " This is a greedy plan: the method had found none better yet."
         return words

@@ -9,6 +9,11 @@ from mkps import Instance, Rule
 
 def brute_force(instance):
     """The best profit in the instance's money units, or None if its rules allow no plan."""
+    return _order_by_order(instance) if instance.splits else _family_by_family(instance)
+
+
+def _family_by_family(instance):
+    """Try each knapsack for each family."""
     units = instance.units
     families, knapsacks = range(len(instance.families)), range(len(instance.knapsacks))
 
@@ -23,8 +28,10 @@ def brute_force(instance):
             ruled("pin", i, knapsack=name) for name in instance.knapsacks if name != instance.knapsacks[t]
         ):
             return []
-        orders = instance.orders_of(i)
-        must = {j for j in orders if ruled("accept", i, order=instance.orders[j])}
+        orders, own = instance.orders_of(i), [r for r in instance.rules if r.family == instance.families[i]]
+        if any(rule.kind == "place" and rule.knapsack != instance.knapsacks[t] for rule in own):
+            return []
+        must = {instance.order_index(r.family, r.order) for r in own if r.kind in ("accept", "place")}
         may = [
             j
             for j in orders
@@ -32,7 +39,7 @@ def brute_force(instance):
         ]
         return [
             (
-                int(units.setup_weight[i]) + sum(int(units.weight[j]) for j in choice),
+                int(units.setup_weight_in[i, t]) + sum(int(units.weight_in[j, t]) for j in choice),
                 sum(int(units.profit[j, t]) for j in choice) - int(units.setup_cost[i, t]),
             )
             for size in range(1, len(may) + 1)
@@ -59,7 +66,7 @@ def brute_force(instance):
     def value(t, members):
         return max(loads(t, members).values(), default=None)
 
-    needed = {rule.family for rule in instance.rules if rule.kind in ("pin", "accept")}
+    needed = {rule.family for rule in instance.rules if rule.kind in ("pin", "accept", "place")}
     homes = [[*knapsacks] + [None] * (name not in needed) for name in instance.families]
     totals = []
     for home in itertools.product(*homes):
@@ -67,6 +74,43 @@ def brute_force(instance):
         if None not in values:
             totals.append(sum(values))
     return max(totals, default=None)
+
+
+def _order_by_order(instance):
+    """Try each knapsack for each order, keeping the best profit for each distinct set of loads and setups."""
+    units, knapsacks = instance.units, range(len(instance.knapsacks))
+    best = {(0,) * len(knapsacks): 0}
+    for i, family in enumerate(instance.families):
+        rules = [rule for rule in instance.rules if rule.family == family]
+        named = {
+            kind: {instance.knapsacks.index(rule.knapsack) for rule in rules if rule.kind == kind}
+            for kind in ("pin", "bar")
+        }
+        states = {(loads, frozenset()): profit for loads, profit in best.items()}
+        for j in instance.orders_of(i):
+            options = {None} | {
+                t for t in knapsacks if units.order_allowed[j, t] and units.family_allowed[i, t]
+            } - named["bar"]
+            for rule in rules:
+                if rule.order == instance.orders[j] and rule.kind == "place":
+                    options &= {instance.knapsacks.index(rule.knapsack)}
+                elif rule.order == instance.orders[j]:
+                    options = options & {None} if rule.kind == "reject" else options - {None}
+            earlier, states = states, {}
+            for ((loads, runs), profit), t in itertools.product(earlier.items(), options):
+                if t is not None:
+                    new = t not in runs
+                    load = loads[t] + int(units.weight_in[j, t]) + new * int(units.setup_weight_in[i, t])
+                    profit += int(units.profit[j, t]) - new * int(units.setup_cost[i, t])
+                    loads, runs = (*loads[:t], load, *loads[t + 1 :]), runs | {t}
+                    if load > units.capacity[t] or len(runs) > (instance.max_knapsacks[i] or len(runs)):
+                        continue
+                states[loads, runs] = max(states.get((loads, runs), profit), profit)
+        best = {}
+        for (loads, runs), profit in states.items():
+            if named["pin"] <= runs:
+                best[loads] = max(best.get(loads, profit), profit)
+    return max(best.values(), default=None)
 
 
 def small_instance(seed, *, rules=False, most_families=5):
@@ -112,6 +156,33 @@ def small_instance(seed, *, rules=False, most_families=5):
     return instance.replace(rules=[rule() for _ in range(rng.randint(1, 3))])
 
 
+def wide_instance(seed, *, splits=True, rules=True):
+    """A small instance with a seeded mix of weights by knapsack, families that split, mandatory orders and rules."""
+    rng = random.Random(f"wide {seed}")
+    base = small_instance(seed, rules=rules and rng.random() < 0.5, most_families=4)
+    knapsacks, orders = base.knapsacks, range(len(base.orders))
+    changes = {"rules": list(base.rules)}
+    for key in ("weight", "setup_weight"):
+        if rng.random() < 0.6:
+            changes[key] = [
+                [round(value * rng.choice([0.5, 1, 1, 2]), 6) for _ in knapsacks]
+                for value in getattr(base, key)
+            ] or getattr(base, key)
+    if splits:
+        limits = rng.choice([[None], [2], [1, 2, None]])
+        changes["max_knapsacks"] = [rng.choice(limits) for _ in base.families]
+    if rules and orders:
+        names = [{"family": base.families[base.family_of[j]], "order": base.orders[j]} for j in orders]
+        share = rng.choice([0, 0, 0.3, 1])
+        changes["rules"] += [Rule("accept", **name) for name in names if rng.random() < share]
+        if share == 1:
+            changes["capacity"] = [round(2 * value, 6) for value in base.capacity]
+            changes["profit"] = base.profit * rng.choice([1, -1])
+        if rng.random() < 0.25:
+            changes["rules"].append(Rule("place", knapsack=rng.choice(knapsacks), **rng.choice(names)))
+    return base.replace(**changes)
+
+
 def shop(capacity, families, **more):
     """An instance from a list of capacities and {family: (setup weight, setup cost, [(weight, profit), ...])}."""
     orders = [(i, *order) for i, (_, _, own) in enumerate(families.values()) for order in own]
@@ -123,11 +194,11 @@ def shop(capacity, families, **more):
         knapsacks=[f"K{t + 1}" for t in range(len(capacity))],
         capacity=capacity,
         families=list(families),
-        setup_weight=[family[0] for family in families.values()],
+        setup_weight=[row(family[0]) for family in families.values()],
         setup_cost=[row(family[1]) for family in families.values()],
         orders=[f"O{j + 1}" for j in range(len(orders))],
         family_of=[order[0] for order in orders],
-        weight=[order[1] for order in orders],
+        weight=[row(order[1]) for order in orders],
         profit=[row(order[2]) for order in orders],
         **more,
     )

@@ -82,3 +82,29 @@ def test_the_public_names_are_these():
     assert {"read", "write", "generate", "solve", "Instance", "Plan", "Result", "Rule", "InputError"} <= set(
         mkps.__all__
     )
+
+
+def test_weights_may_differ_by_knapsack_and_none_bars_the_order():
+    instance = shop([5, 6], {"A": ([1, 2], 5, [([2, 1.5], 10), ([3, None], 12)])})
+    assert instance.weights_differ
+    assert instance.units.weight_in[0].tolist() == [20, 15]
+    assert instance.units.weight.tolist() == [15, 30]
+    assert instance.units.order_allowed.tolist() == [[True, True], [True, False]]
+    assert instance == instance.replace(weight=instance.weight, setup_weight=instance.setup_weight)
+    assert instance != shop([5, 6], {"A": ([1, 2], 5, [([1.5, 2], 10), ([3, None], 12)])})
+
+
+def test_a_table_of_equal_weights_is_the_same_instance_as_one_number():
+    table = shop([5, 6], {"A": ([1, 1], 5, [([2, 2], 10), ([3, 9], [12, None])])})
+    assert table == table.replace(weight=[2, 3], setup_weight=[1])
+    assert (table.weights_differ, table.weight.tolist()) == (False, [2, 3])
+
+
+def test_max_knapsacks_and_labels_are_part_of_an_instance_and_warnings_are_not():
+    instance = shop([5, 6], SMALL)
+    wide = instance.replace(max_knapsacks=[None, 1])
+    assert (instance.splits, wide.splits, wide.units.max_knapsacks.tolist()) == (False, True, [2, 1])
+    assert wide != instance != instance.replace(machines=["M", "M"], periods=["1", "2"])
+    assert instance == instance.replace(warnings=["Operators are not counted."])
+    with pytest.raises(InputError, match="max_knapsacks of family B is 0"):
+        instance.replace(max_knapsacks=[2, 0])

@@ -29,3 +29,14 @@ def test_a_plan_pays_only_for_the_families_it_runs():
 def test_an_infeasible_plan_cannot_be_built(assignment, rules, message):
     with pytest.raises(InputError, match=message):
         Plan(INSTANCE.replace(rules=rules), assignment)
+
+
+def test_a_family_that_splits_pays_its_setup_in_each_knapsack():
+    families = {"A": ([1, 2, 3], [5, 6, 7], [([2, 3, 4], 10), ([1, 1, 1], 20), (1, 30)])}
+    instance = shop([9, 9, 9], families, max_knapsacks=2)
+    plan = Plan(instance, [1, 0, 0])
+    assert (plan.profit, plan.loads, plan.setups.tolist()) == (49, (3, 5, 0), [[True, True, False]])
+    with pytest.raises(InputError, match="2 knapsacks at most"):
+        Plan(instance, [0, 1, 2])
+    with pytest.raises(InputError, match='"place O1 of A in K3"'):
+        Plan(instance.replace(rules=[Rule("place", "A", order="O1", knapsack="K3")]), [1, 0, 0])

@@ -19,14 +19,12 @@ class Presolved:
         self.required = np.zeros(len(instance.families), bool)
         self.accepted = np.zeros(len(instance.orders), bool)
         rejected = np.zeros_like(self.accepted)
-        for rule, (family, target) in zip(instance.rules, instance.rule_targets, strict=True):
-            self.required[family] |= rule.kind in ("pin", "accept")
-            if rule.order is not None:
-                marks = self.accepted if rule.kind == "accept" else rejected
-                marks[target] = True
-            else:
-                named = np.arange(len(instance.knapsacks)) == target
-                self.allowed[family] &= named if rule.kind == "pin" else ~named
+        self.required[instance.ruled("pin", "accept", "place").family] = True
+        self.accepted[instance.ruled("accept", "place").order] = True
+        rejected[instance.ruled("reject").order] = True
+        bars, pins = instance.ruled("bar"), instance.ruled("pin", "place")
+        self.allowed[bars.family, bars.knapsack] = False
+        np.logical_and.at(self.allowed, pins.family, pins.knapsack[:, None] == np.arange(len(units.capacity)))
 
         if fold_single_orders:  # such a family runs exactly when its order does
             alone = np.bincount(family_of[~rejected | self.accepted], minlength=len(self.required)) == 1
