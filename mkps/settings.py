@@ -5,17 +5,9 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mkps.errors import InputError
+from mkps.registry import METHODS
 
-METHODS = {
-    "exact": "Branch-and-price: finds the best plan and proves it",
-    "hm": "The paper's hybrid method: choose the setups on a relaxed model, then pack each knapsack",
-    "ehm": "The paper's enhanced hybrid method: HM with a limit on the families in each knapsack",
-    "mip": "The whole model handed to a MIP solver",
-    "search": "A local search: a good plan quickly, without a proof",
-}
 FORMULATIONS = ("compact", "paper")
-TAKE_SOLVER = ("hm", "ehm", "mip")
-TAKE_FORMULATION = ("hm", "ehm")
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import contextlib
 import dataclasses
-import importlib
 import os
 import threading
 from collections.abc import Callable
@@ -10,20 +9,13 @@ from functools import cache
 from typing import TYPE_CHECKING
 
 from mkps.instance import Instance
+from mkps.registry import METHODS, Method
 from mkps.result import Phase, Result
-from mkps.settings import TAKE_FORMULATION, TAKE_SOLVER, Settings
+from mkps.settings import Settings
 
 if TYPE_CHECKING:
     from mkps.worker import Worker
 
-# Imported on first use: Numba and PuLP take most of a second to load.
-_MODULES = {
-    "exact": "exact.branch_and_price",
-    "hm": "hybrid",
-    "ehm": "hybrid",
-    "mip": "mip",
-    "search": "search",
-}
 # Above this many variables, handing a model over and presolving it can overrun the time limit.
 _VARIABLES_IN_PROCESS = 4_000
 _idle_workers: list["Worker"] = []
@@ -71,15 +63,15 @@ def available_solvers() -> list[str]:
 def warm_up(method: str = "exact") -> None:
     """Import a method and compile or load its kernels, so that no reported time includes that."""
     with _warming:
-        _warm_up(_MODULES[method])
+        _warm_up(METHODS[method])
 
 
 @cache
-def _warm_up(module: str) -> None:
+def _warm_up(method: Method) -> None:
     from mkps.methods.warm_up import warm_up_kernels
 
-    importlib.import_module(f"mkps.methods.{module}")
-    warm_up_kernels(with_pricing=module in ("exact.branch_and_price", "search"))
+    method.load()
+    warm_up_kernels(with_pricing=not method.takes_solver)
 
 
 def _solve_here(
@@ -93,7 +85,7 @@ def _solve_here(
     from mkps.methods.core.run import Run
 
     warm_up(settings.method)
-    method = getattr(importlib.import_module(f"mkps.methods.{_MODULES[settings.method]}"), settings.method)
+    method = METHODS[settings.method].load()
     with Clock(settings.time_limit, should_stop) as clock:
         required = required_setups(instance, clock)
         run = Run(instance, settings, clock, on_progress)
@@ -105,9 +97,10 @@ def _solve_here(
 
 
 def _can_overrun(instance: Instance, settings: Settings) -> bool:
-    if settings.method not in TAKE_SOLVER:
+    method = METHODS[settings.method]
+    if not method.takes_solver:
         return False
-    compact = settings.method in TAKE_FORMULATION and settings.formulation == "compact"
+    compact = method.takes_formulation and settings.formulation == "compact"
     variables = len(instance.knapsacks) * (3 * len(instance.families) if compact else len(instance.orders))
     return settings.solver != "highs" or variables > _VARIABLES_IN_PROCESS
 

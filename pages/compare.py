@@ -9,6 +9,7 @@ from mkps.dashboard.components import settings_form, solving
 from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.components.widgets import show_chart
 from mkps.dashboard.runtime.session import workspace
+from mkps.registry import METHODS
 from mkps.settings import FORMULATIONS, Settings
 
 space = workspace()
@@ -18,7 +19,7 @@ st.caption("Several methods on the same data, run one after the other so that th
 with st.container(horizontal=True, vertical_alignment="bottom"):
     methods = st.pills(
         "Methods",
-        ["hm", "ehm", "exact", "mip", "search"],
+        sorted(METHODS, key=lambda method: not METHODS[method].takes_formulation),
         selection_mode="multi",
         default=["hm", "ehm", "exact"],
         format_func=method_name,

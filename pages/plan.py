@@ -12,7 +12,8 @@ from mkps.dashboard.plan import view
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.scenarios.view import save_form
 from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
-from mkps.settings import METHODS, Settings
+from mkps.registry import METHODS
+from mkps.settings import Settings
 
 space = workspace()
 st.title("Plan")

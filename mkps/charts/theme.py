@@ -6,6 +6,7 @@ from typing import Any
 import plotly.graph_objects as go
 
 from mkps.instance import Instance
+from mkps.registry import METHODS
 
 ACCENT = "#3b74d9"
 GAIN = "#2e9e6b"
@@ -23,13 +24,6 @@ _FAMILY_COLORS = (
     "#3459a3", "#b56a0c", "#1f7554", "#ab3a32", "#6c45a8",
     "#1c7f96", "#ad4480", "#6d7d1c", "#7d5431", "#9c8514",
 )  # fmt: skip
-_METHODS = {
-    "exact": ("Exact", GAIN),
-    "hm": ("HM", ACCENT),
-    "ehm": ("EHM", "#e8902a"),
-    "mip": ("MIP", "#9a6fdc"),
-    "search": ("Search", "#d9609f"),
-}
 _ENTITIES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;", "%": "&#37;"})
 _LONGEST_TICK = 28
 
@@ -40,11 +34,12 @@ def family_colors(instance: Instance) -> list[str]:
 
 
 def method_name(method: str) -> str:
-    return _METHODS[method][0]
+    """A method's label. A stored result may name a method that is not registered here."""
+    return METHODS[method].label if method in METHODS else method
 
 
 def method_color(method: str) -> str:
-    return _METHODS[method][1]
+    return METHODS[method].color if method in METHODS else NEUTRAL
 
 
 def ink_on(background: str) -> str:

@@ -7,8 +7,8 @@ from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, table_text
 from mkps.errors import InputError
 from mkps.io.result_json import result_to_json
+from mkps.registry import METHODS
 from mkps.result import Result
-from mkps.settings import METHODS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -15,7 +15,8 @@ from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.sizes import listed, read_counts, read_ranges, size_text
 from mkps.instance import Instance
-from mkps.settings import FORMULATIONS, METHODS, Settings
+from mkps.registry import METHODS
+from mkps.settings import FORMULATIONS, Settings
 
 if TYPE_CHECKING:
     from mkps.experiment.conduct import Runner

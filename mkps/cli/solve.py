@@ -8,7 +8,8 @@ from mkps.io.result_json import result_to_json
 from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
 from mkps.plan import Plan
-from mkps.settings import METHODS, Settings
+from mkps.registry import METHODS
+from mkps.settings import Settings
 
 _MOST_LISTED = 200
 

@@ -11,7 +11,8 @@ from mkps.errors import InputError
 from mkps.generate import generate
 from mkps.instance import Instance
 from mkps.limits import check_size
-from mkps.settings import TAKE_FORMULATION, TAKE_SOLVER, Settings
+from mkps.registry import METHODS
+from mkps.settings import Settings
 
 PAPER_KNAPSACKS = (5, 10, 15, 20)
 PAPER_FAMILIES = (10, 20, 30)
@@ -166,7 +167,7 @@ class Design:
 
     def _variants(self) -> list[tuple[str, str, str]]:
         combinations = (
-            (method, formulation * (method in TAKE_FORMULATION), solver * (method in TAKE_SOLVER))
+            (method, formulation * METHODS[method].takes_formulation, solver * METHODS[method].takes_solver)
             for solver, formulation, method in itertools.product(
                 self.solvers, self.formulations, self.methods
             )

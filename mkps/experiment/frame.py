@@ -7,7 +7,8 @@ import pandas as pd
 
 from mkps.charts.theme import method_name
 from mkps.experiment.record import COLUMNS, Record
-from mkps.settings import METHODS, Settings
+from mkps.registry import METHODS
+from mkps.settings import Settings
 
 _FIGURES = ("objective", "upper_bound", "seconds", "relaxation", "orders")
 

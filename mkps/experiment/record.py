@@ -13,8 +13,9 @@ from typing import Any
 from mkps.errors import InputError
 from mkps.experiment.design import MOST_RUNS, Key
 from mkps.io.names import defuse
+from mkps.registry import METHODS
 from mkps.result import StoppedBy
-from mkps.settings import FORMULATIONS, METHODS
+from mkps.settings import FORMULATIONS
 
 VERSION = 1
 

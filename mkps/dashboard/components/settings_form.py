@@ -4,12 +4,12 @@ from collections.abc import Collection
 
 import streamlit as st
 
-from mkps.charts.theme import method_name
-from mkps.settings import FORMULATIONS, METHODS, TAKE_FORMULATION, TAKE_SOLVER, Settings
+from mkps.registry import METHODS
+from mkps.settings import FORMULATIONS, Settings
 from mkps.solve import available_solvers
 
 LONGEST_SECONDS = 3_600.0
-METHODS_HELP = "\n".join(f"- **{method_name(method)}**. {about}." for method, about in METHODS.items())
+METHODS_HELP = "\n".join(f"- **{method.label}**. {method.description}." for method in METHODS.values())
 FORMULATION_HELP = (
     "For HM and EHM. **Paper** is the published model, letter for letter. "
     "**Compact** has the same optimum with far fewer variables, and is much faster."
@@ -36,7 +36,7 @@ def time_limit_input(key: str, last: Settings, label: str = "Time limit (seconds
 
 
 def solver_input(key: str, last: Settings, methods: Collection[str]) -> str:
-    used = any(method in TAKE_SOLVER for method in methods)
+    used = any(METHODS[method].takes_solver for method in methods)
     solvers = available_solvers() if used else ["highs"]
     return st.selectbox(
         "Solver",
@@ -58,7 +58,7 @@ def formulation_input(key: str, last: Settings, method: str) -> str:
         format_func=str.capitalize,
         key=f"{key}-formulation",
         help=FORMULATION_HELP,
-        disabled=method not in TAKE_FORMULATION,
+        disabled=not METHODS[method].takes_formulation,
         persist_state="session",
     )
 

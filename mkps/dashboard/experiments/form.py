@@ -20,7 +20,8 @@ from mkps.experiment.sources import read_instances
 from mkps.generate import KINDS
 from mkps.instance import Instance
 from mkps.io.read.sources import SUFFIXES, Upload
-from mkps.settings import FORMULATIONS, METHODS, Settings
+from mkps.registry import METHODS
+from mkps.settings import FORMULATIONS, Settings
 from mkps.solve import available_solvers
 
 MOST_RUNS_ON_PAGE = 5_000

@@ -14,7 +14,7 @@ from mkps.errors import InputError, RuleConflict, SolverError
 from mkps.experiment.machine import cores
 from mkps.generate import generate
 from mkps.instance import Instance
-from mkps.settings import METHODS
+from mkps.registry import METHODS
 from mkps.solve import solve
 from mkps.worker import Worker
 

@@ -12,6 +12,7 @@ from mkps.methods.core.packing import Packer
 from mkps.methods.core.problem import Problem
 from mkps.methods.core.relaxation import Relaxation, relax_at_one_price
 from mkps.plan import Plan
+from mkps.registry import METHODS
 from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
 from mkps.settings import Settings
 
@@ -34,7 +35,7 @@ class Run:
         self._phases: dict[str, float] = {}
         self._progress: list[Progress] = []
         self.details: dict[str, Any] = {}
-        self.problem = Problem(instance, whole_orders=settings.method in ("exact", "search"))
+        self.problem = Problem(instance, whole_orders=not METHODS[settings.method].takes_solver)
         self.packer = Packer(self.problem, clock.signals)
         self.bound = 0
 

@@ -1,8 +1,8 @@
 import pytest
 
 from mkps.dashboard.components import solving
+from mkps.registry import METHODS
 from mkps.rules import Rule
-from mkps.settings import METHODS
 from tests.dashboard import chores
 from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
 from tests.dashboard.examples import shop
