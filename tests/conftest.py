@@ -1,4 +1,8 @@
+import shutil
+
 import pytest
+
+from mkps.resources import SAMPLES
 
 
 @pytest.fixture(autouse=True, scope="session")
@@ -7,3 +11,11 @@ def own_data_folder(tmp_path_factory):
     with pytest.MonkeyPatch.context() as patch:
         patch.setenv("MKPS_HOME", str(tmp_path_factory.mktemp("home")))
         yield
+
+
+@pytest.fixture
+def clone(tmp_path, monkeypatch):
+    """An empty working folder with the samples in it, as in the clone that the docs assume."""
+    shutil.copytree(SAMPLES, tmp_path / "sample_instances")
+    monkeypatch.chdir(tmp_path)
+    return tmp_path
