@@ -91,7 +91,7 @@ def words_of(instance: Instance) -> Words:
     A label that is no plain word is passed over. An instance with none of the three gets the paper's words.
     """
     labels: Mapping[str, str] = getattr(instance, "labels", {})
-    machines, periods = getattr(instance, "machines", None), getattr(instance, "periods", None)
+    machines, periods = instance.machines, instance.periods
     nouns = {key: word for key, word in labels.items() if _NOUN.fullmatch(word)}
     machine = nouns.get("machine") or ("machine" if machines else "")
     period = nouns.get("period") or (_period_word(periods) if periods else "")

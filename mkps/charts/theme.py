@@ -12,6 +12,8 @@ ACCENT = "#3b74d9"
 GAIN = "#2e9e6b"
 LOSS = "#dd5a4e"
 NEUTRAL = "#8a919e"
+LATE = "#f0a030"
+SETUP = "#555d6b"
 FAINT = "rgba(138, 145, 158, 0.2)"
 HOVER = "%{hovertext}<extra></extra>"
 
@@ -53,10 +55,10 @@ def escape(text: str) -> str:
     return text.translate(_ENTITIES)
 
 
-def tick(text: str) -> str:
+def tick(text: str, longest: int = _LONGEST_TICK) -> str:
     """Escaped, and cut in the middle if long: similar names tend to differ at one end."""
-    half = _LONGEST_TICK // 2
-    return escape(text if len(text) <= _LONGEST_TICK else f"{text[:half]}…{text[1 - half :]}")
+    half = longest // 2
+    return escape(text if len(text) <= longest else f"{text[:half]}…{text[1 - half :]}")
 
 
 def name_axis(names: Sequence[str], *, reverse: bool = False) -> dict[str, Any]:

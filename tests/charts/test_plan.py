@@ -3,13 +3,14 @@ import json
 import numpy as np
 import pytest
 
-from mkps.charts.plan import PLAN_CHARTS, families_chart, load_chart, profit_chart, stacked_loads
+from mkps.charts.plan import families_chart, family_work_chart, load_chart, profit_chart, stacked_loads
 from mkps.charts.theme import family_colors
 from mkps.generate import generate
 from mkps.plan import Plan
 from tests.dashboard.examples import result_for, shop
 
 PLAN = result_for(shop()).plan
+CHARTS = load_chart, families_chart, family_work_chart, profit_chart
 
 
 def trace(figure, name):
@@ -78,14 +79,14 @@ def test_thirty_families_have_thirty_colours():
     assert len(set(family_colors(generate(1, 30, (1, 1))))) == 30
 
 
-@pytest.mark.parametrize("chart", [chart for _, _, chart in PLAN_CHARTS])
+@pytest.mark.parametrize("chart", CHARTS)
 def test_names_never_reach_plotly_as_markup(chart):
     text = json.dumps(json.loads(chart(PLAN).update_layout(template=None).to_json()), ensure_ascii=False)
     assert "&#36;5 *off* &#36;6" in text
     assert not [markup for markup in ("<b>Press", "$5", "%{x}") if markup in text]
 
 
-@pytest.mark.parametrize("chart", [chart for _, _, chart in PLAN_CHARTS])
+@pytest.mark.parametrize("chart", CHARTS)
 def test_an_empty_plan_without_capacity_still_draws(chart):
     figure = chart(Plan(shop(capacity=[0, 0]), [-1] * 4))
     assert figure.layout.yaxis.ticktext

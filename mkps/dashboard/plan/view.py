@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from mkps.charts.numbers import amount, percent
-from mkps.charts.plan import PLAN_CHARTS
+from mkps.charts.plan import plan_sections
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.side_by_side import show_differences, show_loads
@@ -50,7 +50,7 @@ def show_question(space: Workspace) -> None:
 
 
 def show_charts(plan: Plan) -> None:
-    for title, explanation, chart in PLAN_CHARTS:
+    for title, explanation, chart in plan_sections(plan.instance):
         show_section(title, explanation, remember(title, chart, plan))
 
 

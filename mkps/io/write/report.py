@@ -7,7 +7,7 @@ import plotly.io
 import plotly.offline
 
 from mkps.charts.numbers import amount, percent
-from mkps.charts.plan import PLAN_CHARTS
+from mkps.charts.plan import plan_sections
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
 from mkps.io.write.summary import summary_rows
 from mkps.result import Result
@@ -31,7 +31,7 @@ def report_html(result: Result) -> str:
         f"<tr><th>{label}</th><td>{_text(value)}</td></tr>" for label, value in summary_rows(result).items()
     )
     body = [f"<h1>{title}</h1><table>{figures}</table>"]
-    for number, (heading, explanation, chart) in enumerate(PLAN_CHARTS):
+    for number, (heading, explanation, chart) in enumerate(plan_sections(plan.instance)):
         drawing = plotly.io.to_html(
             chart(plan).update_layout(template="plotly_white"),
             include_plotlyjs=False,

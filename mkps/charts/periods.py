@@ -1,0 +1,102 @@
+"""Charts with a column for each period: load, delivery, and work due against capacity."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+import numpy as np
+import plotly.graph_objects as go
+
+from mkps.amounts import Floats, Ints
+from mkps.charts.bars import FIXED_LEGEND, solid
+from mkps.charts.batches import batches_of
+from mkps.charts.numbers import percent
+from mkps.charts.theme import ACCENT, FAINT, HOVER, SETUP, escape, name_axis, new_figure
+from mkps.plan import Plan
+from mkps.timetable import timetable_of
+from mkps.words import words_of
+
+_MOST_TICKS = 30
+
+
+def period_load_chart(plan: Plan) -> go.Figure:
+    """Each period's capacity over all machines, split into orders, setups and idle time."""
+    instance, words, table = plan.instance, words_of(plan.instance), timetable_of(plan.instance)
+    batches, capacity = batches_of(plan), table.by_period(instance.capacity)
+    orders, setups = (
+        np.bincount(table.column[batches.knapsack], part, len(table.periods))
+        for part in (batches.order_weight, batches.setup_weight)
+    )
+    idle = np.maximum(capacity - orders - setups, 0)
+    hover = [
+        f"<b>{escape(name)}</b><br>Capacity: {words.weight(size)}<br>Orders: {words.weight(run)}<br>"
+        f"Setups: {words.weight(setup)}<br>Idle: {words.weight(free)}"
+        for name, size, run, setup, free in zip(table.periods, capacity, orders, setups, idle, strict=True)
+    ]
+    parts = {"Orders": (orders, ACCENT), "Setups": (setups, SETUP), "Idle": (idle, FAINT)}
+    figure = _columns_figure(table.periods, words.weight_title("Capacity"), parts, hover)
+    shares = [
+        percent(round(1 - free / size, 2)) if size else "" for free, size in zip(idle, capacity, strict=True)
+    ]
+    _label_columns(figure, capacity, shares)
+    return figure
+
+
+def period_axis(periods: Sequence[str]) -> dict[str, Any]:
+    """An axis with a position for each period. Of very many, only some are labelled."""
+    axis, step = name_axis(_short_names(periods)), -(-len(periods) // _MOST_TICKS)
+    return axis | {key: axis[key][::step] for key in ("tickvals", "ticktext")}
+
+
+def _short_names(periods: Sequence[str]) -> list[str]:
+    """Dates and ISO weeks without their year, as long as that leaves them distinct."""
+    names = list(map(_without_year, periods))
+    return names if len(set(names)) == len(names) else list(periods)
+
+
+def _without_year(period: str) -> str:
+    if period[:4].isdecimal() and period[4:6] == "-W":
+        return period[5:]
+    try:
+        day = date.fromisoformat(period)
+    except ValueError:
+        return period
+    return f"{day.day} {day:%b}" if day.isoformat() == period else period
+
+
+def _columns_figure(
+    periods: Sequence[str], y_title: str, parts: dict[str, tuple[Floats | Ints, str]], hover: Sequence[str]
+) -> go.Figure:
+    """Stacked columns: each part has its heights and its colour."""
+    figure = new_figure(
+        height=300, y_title=y_title, xaxis=period_axis(periods), barmode="stack", bargap=0.25, **FIXED_LEGEND
+    )
+    for name, (heights, color) in parts.items():
+        figure.add_bar(
+            name=name,
+            x=np.arange(len(periods)),
+            y=heights,
+            marker=solid(color),
+            hovertext=hover,
+            hovertemplate=HOVER,
+        )
+    return figure
+
+
+def _label_columns(
+    figure: go.Figure, tops: Floats | Ints, labels: Sequence[str], color: str | None = None
+) -> None:
+    if len(labels) <= _MOST_TICKS:
+        figure.add_scatter(
+            name="Labels",
+            x=np.arange(len(labels)),
+            y=tops,
+            mode="text",
+            text=labels,
+            textposition="top center",
+            textfont={"size": 11, "color": color},
+            cliponaxis=False,
+            hoverinfo="skip",
+            showlegend=False,
+        )
+    figure.update_yaxes(range=[0, 1.12 * (float(tops.max()) or 1)])
