@@ -131,7 +131,8 @@ def _record_relaxed(run: Run, home: Ints) -> None:
     problem, instance = run.problem, run.problem.instance
     units, names, divided = instance.units, instance.families, run.packer.divide(home)
     members = [families for _, families in problem.patterns_in(home)]
-    weight = units.weight_scale.values(divided.weight + problem.curves.setup_weight - units.setup_weight)
+    setups = problem.curves.setup_weight[problem.kind_of].T - units.setup_weight_in
+    weight = units.weight_scale.values(divided.weight + setups[np.arange(len(home)), home])
     run.details.update(
         relaxation=_money(run, divided.value),
         relaxed_setups=[[names[i] for i in group] for group in members],

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 from mkps.amounts import Ints
 from mkps.methods.core.run import Run
-from mkps.methods.kernels.descent import BEST, CURRENT, LAST_GAIN, ROUNDS, make_walk, wander
-from mkps.methods.kernels.moves import make_layout
+from mkps.methods.kernels.descent import BEST, CURRENT, LAST_GAIN, ROUNDS, iterate_descent, make_trajectory
+from mkps.methods.kernels.moves import make_placement
 
 _WORK_BETWEEN_REPORTS = 5_000_000
 # Below this share of the profit lost to whole orders, it pays to compare patterns with divisible ones first.
@@ -13,33 +13,33 @@ _NEGLIGIBLE_LOSS = 5e-4
 
 
 class LocalSearch:
-    """A walk that can be resumed. It offers each new best plan to the run."""
+    """A search that can be resumed. It reports each new best plan to the run."""
 
     def __init__(self, run: Run, family_limits: Sequence[int] | None = None) -> None:
         self.run, problem = run, run.problem
-        rent = problem.price_grid * problem.curves.capacity[:, None]
-        self._layout = make_layout(problem.kind_of, problem.worthwhile, problem.gains, rent)
-        self._walk = make_walk(problem.required, problem.knapsacks)
+        capacity_price = problem.price_grid * problem.curves.capacity[:, None]
+        self._placement = make_placement(problem.kind_of, problem.worthwhile, problem.gains, capacity_price)
+        self._trajectory = make_trajectory(problem.required, problem.knapsacks)
         if family_limits is not None:
-            self._layout.limit[:] = family_limits
+            self._placement.limit[:] = family_limits
 
     @property
     def best_home(self) -> Ints:
-        return self._walk.best_home[:-1].copy()
+        return self._trajectory.best_home[:-1].copy()
 
     @property
     def best_value(self) -> int:
-        return int(self._walk.counters[BEST])
+        return int(self._trajectory.counters[BEST])
 
     def start_from(self, home: Ints, *, exact: bool) -> None:
-        """Begin a walk that values patterns by the exact knapsack, or else with divisible orders."""
-        walk, value = self._walk, self.run.packer.value if exact else self.run.packer.estimate
-        self._layout.exact[0] = exact
-        walk.current_home[:-1] = walk.best_home[:-1] = home
-        walk.current_value[:] = [value(*pattern) for pattern in self.run.problem.patterns_in(home)]
-        walk.counters[[BEST, CURRENT]] = walk.current_value.sum()
-        walk.counters[LAST_GAIN] = walk.counters[ROUNDS]
-        walk.unsettled[:] = True
+        """Start again from these setups, valuing patterns by the exact knapsack, or else with divisible orders."""
+        trajectory, value = self._trajectory, self.run.packer.value if exact else self.run.packer.estimate
+        self._placement.exact[0] = exact
+        trajectory.current_home[:-1] = trajectory.best_home[:-1] = home
+        trajectory.current_value[:] = [value(*pattern) for pattern in self.run.problem.patterns_in(home)]
+        trajectory.counters[[BEST, CURRENT]] = trajectory.current_value.sum()
+        trajectory.counters[LAST_GAIN] = trajectory.counters[ROUNDS]
+        trajectory.changed[:] = True
 
     def first_descent(self) -> None:
         """A short search from the run's plan, with divisible orders."""
@@ -49,13 +49,13 @@ class LocalSearch:
 
     def advance(self, work: int, patience: int) -> None:
         """Search until the work is spent, or ``patience`` rounds have brought no better plan."""
-        run, packer, counters = self.run, self.run.packer, self._walk.counters
-        limit, offered = run.clock.work + work, run.profit
+        run, packer, counters = self.run, self.run.packer, self._trajectory.counters
+        limit, packed = run.clock.work + work, run.profit
         while not run.gap_closed and (left := limit - run.clock.work) > 0:
             chunk = min(left, _WORK_BETWEEN_REPORTS, 3_000 * patience)
-            wander(packer.curves, packer.memo, packer.bench, self._layout, self._walk, chunk)
-            if self.best_value > offered:
-                offered = self.best_value
+            iterate_descent(packer.evaluator, self._placement, self._trajectory, chunk)
+            if self.best_value > packed:
+                packed = self.best_value
                 run.pack_and_keep(self.best_home)
             run.clock.check()
             if counters[ROUNDS] - counters[LAST_GAIN] >= patience:

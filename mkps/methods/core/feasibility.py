@@ -39,7 +39,7 @@ def _place(instance: Instance, clock: Clock) -> Ints | None:
     """Best fit, the most constrained families first; if that fails, a MIP decides."""
     presolved = Presolved(instance)
     families = np.flatnonzero(presolved.required)
-    needs, allowed = presolved.setup_weight[:, None] + presolved.reserve, presolved.allowed
+    needs, allowed = presolved.setup_weight + presolved.reserve, presolved.allowed
     room = instance.units.capacity.copy()
     least = [needs[i, allowed[i]].min() for i in families if allowed[i].any()]
     if len(least) < len(families) or sum(least) > room.sum():

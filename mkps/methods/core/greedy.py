@@ -22,7 +22,9 @@ def greedy_setups(problem: Problem, home: Ints, clock: Clock) -> Ints:
     def place(family: int, knapsack: int) -> None:
         home[family] = knapsack
         values[knapsack] += gains[kind_of[knapsack], family]
-        room[knapsack] -= curves.setup_weight[family] + problem.reserve[kind_of[knapsack], family]
+        room[knapsack] -= (
+            curves.setup_weight[kind_of[knapsack], family] + problem.reserve[kind_of[knapsack], family]
+        )
 
     for family in np.flatnonzero(home != NOWHERE).tolist():
         place(family, home[family])
@@ -30,7 +32,7 @@ def greedy_setups(problem: Problem, home: Ints, clock: Clock) -> Ints:
         if count > 1000 and clock.stopped:
             break
         added = (values + gains[kind_of, family]).min(axis=1) - values.min(axis=1)
-        added[~problem.worthwhile[kind_of, family] | (room < curves.setup_weight[family])] = 0
+        added[~problem.worthwhile[kind_of, family] | (room < curves.setup_weight[kind_of, family])] = 0
         if added.max() > 0:
             place(family, int(added.argmax()))
     return home

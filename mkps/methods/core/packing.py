@@ -7,13 +7,14 @@ import numpy as np
 from mkps.amounts import Floats, Ints
 from mkps.methods.core.pinned import Orders, undominated_choices
 from mkps.methods.core.problem import Problem
-from mkps.methods.kernels.curves import fractional_value
-from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, make_bench, pack
+from mkps.methods.kernels.curves import LOW, fractional_value
+from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, PROFIT, WEIGHT, make_bench, pack
 from mkps.methods.kernels.patterns import (
+    FINAL,
     IMPOSSIBLE,
     LOWER,
-    SETTLED,
     UPPER,
+    Evaluator,
     load_bench,
     make_memo,
     memo_slot,
@@ -29,6 +30,8 @@ class Packing(NamedTuple):
 
 
 class Division(NamedTuple):
+    """A plan with divisible orders."""
+
     value: float
     weight: Floats  # [family] of its orders
     profit: Floats  # [family] of its orders
@@ -39,8 +42,9 @@ class Packer:
 
     def __init__(self, problem: Problem, signals: Ints) -> None:
         self.problem, self.curves = problem, problem.curves
-        self.bench = make_bench(len(problem.weight), signals)
-        self.memo = make_memo(problem.reserve, len(problem.weight) + 1)
+        self.bench = make_bench(problem.orders, signals)
+        self.memo = make_memo(problem.reserve, problem.orders + 1)
+        self.evaluator = Evaluator(self.curves, self.memo, self.bench)
         self._has_accepted = (
             np.bincount(problem.instance.family_of[problem.accepted], minlength=problem.families) > 0
         )
@@ -48,7 +52,7 @@ class Packer:
 
     def value(self, kind: int, members: Ints) -> int:
         """An upper bound on a pattern's value that is exact unless the packing was cut short."""
-        if not self.problem.needy[members].any():
+        if not self.problem.needs_order[members].any():
             return pattern_value(self.curves, self.memo, self.bench, int(kind), members, NO_CUTOFF)
         return self.pack(kind, members).upper
 
@@ -63,35 +67,37 @@ class Packer:
         for kind, members in self.problem.patterns_in(home):
             whole, part, price = fractional_value(curves, kind, members, self.memo.ranges)
             value += whole + part
-            first, cut = curves.start[members], self.memo.ranges[: len(members), 0]
+            first, cut = curves.start[members], self.memo.ranges[: len(members), LOW]
             weight[members], profit[members] = (curves.sums[kind, cut] - curves.sums[kind, first]).T
-            room = curves.capacity[kind] - curves.setup_weight[members].sum() - weight[members].sum()
+            room = curves.capacity[kind] - curves.setup_weight[kind, members].sum() - weight[members].sum()
             for family, at in zip(members, cut, strict=True):  # orders at the break price share what is left
                 tied = np.count_nonzero(curves.ratio[kind, at : curves.stop[kind, family]] == price)
-                share = min(room, curves.sums[kind, at + tied, 0] - curves.sums[kind, at, 0])
+                share = min(room, curves.sums[kind, at + tied, WEIGHT] - curves.sums[kind, at, WEIGHT])
                 weight[family] += share
                 profit[family] += share * price
                 room -= share
         return Division(value, weight, profit)
 
     def fits(self, kind: int, members: Ints) -> bool:
-        needs = self.curves.setup_weight[members] + self.problem.reserve[kind, members]
+        """Whether the setups fit, with an order for each family that needs one."""
+        needs = self.curves.setup_weight[kind, members] + self.problem.reserve[kind, members]
         return bool(needs.sum() <= self.curves.capacity[kind])
 
     def all_fit(self, home: Ints) -> bool:
         return all(self.fits(kind, members) for kind, members in self.problem.patterns_in(home))
 
     def pack(self, kind: int, members: Ints) -> Packing:
+        """The best packing of these families' orders, with all their setups paid."""
         key = int(kind), members.tobytes()
         if key not in self._packings:
             if len(self._packings) > 4 * self.problem.knapsacks + 200:
                 del self._packings[next(iter(self._packings))]
             self._packings[key] = self._pack(int(kind), members)
         packing = self._packings[key]
-        # This saves the kernels a packing, and corrects them where they let a needy family go without an order.
+        # This saves the kernels a packing, and corrects them where they let a pinned family go without an order.
         if not self.bench.signals[HALT]:
             entry = self.memo.entries[memo_slot(self.curves, self.memo, int(kind), members)]
-            entry[LOWER], entry[UPPER], entry[SETTLED] = packing.value, packing.upper, 1
+            entry[LOWER], entry[UPPER], entry[FINAL] = packing.value, packing.upper, 1
         return packing
 
     def plan(self, home: Ints, repair: bool = True) -> Plan:
@@ -110,7 +116,7 @@ class Packer:
                 np.add.at(
                     net,
                     family_of[orders],
-                    np.diff(self.curves.sums[kind, [positions, positions + 1], 1], axis=0)[0],
+                    np.diff(self.curves.sums[kind, [positions, positions + 1], PROFIT], axis=0)[0],
                 )
                 running = self._has_accepted.copy()
                 running[family_of[orders]] = True
@@ -127,29 +133,29 @@ class Packer:
         return Plan(problem.instance, assignment)
 
     def _pack(self, kind: int, members: Ints) -> Packing:
-        """Pack as if no family were needy, and again with choices made for those that were left without."""
+        """Pack as if no family needed an order, and again with choices made for those that were left without."""
         if not self.fits(kind, members):
             return Packing(IMPOSSIBLE, IMPOSSIBLE, np.empty(0, np.int64))
         packing = self._pack_around(kind, members, [], IMPOSSIBLE)
-        needy = {f: self._orders(kind, f) for f in members[self.problem.needy[members]].tolist()}
+        pinned = {f: self._orders(kind, f) for f in members[self.problem.needs_order[members]].tolist()}
         apart: list[int] = []
-        while without := [f for f in needy if not np.isin(needy[f].positions, packing.positions).any()]:
+        while without := [f for f in pinned if not np.isin(pinned[f].positions, packing.positions).any()]:
             apart += without
-            sure = self._first_packing(kind, members, list(needy.values()))
+            sure = self._first_packing(kind, members, list(pinned.values()))
             better = self._pack_around(kind, members, apart, sure.value)
             upper = min(packing.upper, max(better.upper, sure.value))
             packing = (better if better.value > sure.value else sure)._replace(upper=upper)
         return packing
 
-    def _first_packing(self, kind: int, members: Ints, needy: list[Orders]) -> Packing:
-        """Give each needy family the order that it loses least by or, if those do not fit, its lightest."""
+    def _first_packing(self, kind: int, members: Ints, pinned: list[Orders]) -> Packing:
+        """Give each pinned family the order that it loses least by or, if those do not fit, its lightest."""
         price = fractional_value(self.curves, kind, members, self.memo.ranges)[2]
-        rest, room, costs = self._load(kind, members, members[~self.problem.needy[members]])
-        picks = [orders.gains(np.array([price])).argmax() for orders in needy]
-        if sum(orders.weight[at] for orders, at in zip(needy, picks, strict=True)) > room:
-            picks = [orders.weight.argmin() for orders in needy]
+        rest, room, costs = self._load(kind, members, members[~self.problem.needs_order[members]])
+        picks = [orders.gains(np.array([price])).argmax() for orders in pinned]
+        if sum(orders.weight[at] for orders, at in zip(pinned, picks, strict=True)) > room:
+            picks = [orders.weight.argmin() for orders in pinned]
         positions, weight, profit = np.array(
-            [[column[at] for column in o] for o, at in zip(needy, picks, strict=True)]
+            [[column[at] for column in o] for o, at in zip(pinned, picks, strict=True)]
         ).T
         return self._fill(rest, room - int(weight.sum()), costs - int(profit.sum()), positions, IMPOSSIBLE)
 
@@ -186,23 +192,23 @@ class Packer:
             )
         return best
 
-    def _load(self, kind: int, members: Ints, benched: Ints) -> tuple[Orders, int, int]:
+    def _load(self, kind: int, members: Ints, loaded: Ints) -> tuple[Orders, int, int]:
         """Put some members' orders on the bench. Returns them, and the room and costs after all the setups."""
-        count = load_bench(self.curves, self.memo, self.bench, kind, benched)[0]
-        orders = Orders(self.memo.scratch[0, :count], self.bench.weight[:count], self.bench.profit[:count])
-        room = self.curves.capacity[kind] - self.curves.setup_weight[members].sum()
+        count = load_bench(self.curves, self.memo, self.bench, kind, loaded)[0]
+        orders = Orders(self.memo.positions[:count], self.bench.weight[:count], self.bench.profit[:count])
+        room = self.curves.capacity[kind] - self.curves.setup_weight[kind, members].sum()
         return orders, int(room), int(self.curves.setup_cost[kind, members].sum())
 
-    def _fill(self, benched: Orders, room: int, costs: int, given: Ints, cutoff: int) -> Packing:
-        count = len(benched.positions)
+    def _fill(self, loaded: Orders, room: int, costs: int, given: Ints, cutoff: int) -> Packing:
+        count = len(loaded.positions)
         profit, upper = pack(self.bench, count, room, max(NO_CUTOFF, cutoff + costs), 0)
         return Packing(
             profit - costs,
             upper - costs,
-            np.concatenate([benched.positions[self.bench.chosen[:count]], given]),
+            np.concatenate([loaded.positions[self.bench.chosen[:count]], given]),
         )
 
     def _orders(self, kind: int, family: int) -> Orders:
         """All that the family may put in this kind of knapsack, the unprofitable orders too."""
-        first, end = self.curves.start[family], self.problem.reach[kind, family]
+        first, end = self.curves.start[family], self.problem.usable_stop[kind, family]
         return Orders(np.arange(first, end), *np.diff(self.curves.sums[kind, first : end + 1], axis=0).T)

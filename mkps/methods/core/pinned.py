@@ -1,4 +1,4 @@
-"""Giving orders to *needy* families: pinned ones, which must have an order even if the packing wants none."""
+"""Giving orders to pinned families, which must have one even if the packing wants none."""
 
 from typing import NamedTuple
 
@@ -47,12 +47,12 @@ def undominated_choices(
         gains = np.maximum(orders.gains(prices), 0)
         to_come = np.cumsum(np.vstack([from_later, gains[:0:-1]]), axis=0)[::-1]
         given = Choices(*(column[:0] for column in done))
-        for position, weight, profit, hope in zip(*orders, to_come, strict=True):
+        for position, weight, profit, suffix_bound in zip(*orders, to_come, strict=True):
             # The order joins a choice that has nothing of this family yet, or one that has; or it stays out.
             every = Choices(*map(np.concatenate, zip(done, given, given, strict=True)))
             joins = np.arange(len(every.weight)) < len(done.weight) + len(given.weight)
             total_weight, total_profit = every.weight + joins * weight, every.profit + joins * profit
-            worth = total_profit[:, None] - total_weight[:, None] * prices + hope
+            worth = total_profit[:, None] - total_weight[:, None] * prices + suffix_bound
             kept = np.flatnonzero((total_weight <= room) & (worth > needed).all(axis=1))
             kept = kept[np.lexsort((-total_profit[kept], total_weight[kept]))]
             kept = kept[np.unique(np.maximum.accumulate(total_profit[kept]), return_index=True)[1]]

@@ -1,4 +1,4 @@
-"""What the rules leave to decide."""
+"""Presolve: folding the rules into the numbers, where each family runs in one knapsack at most."""
 
 import numpy as np
 
@@ -9,7 +9,7 @@ class Presolved:
     """The instance's numbers, in its own units, with the rules folded in.
 
     An accepted order becomes part of its family's setup, and makes the family ``required``. A pinned family
-    without one is ``needy``: it must still be given some order, so the lightest one's weight is reserved.
+    without one ``needs_order``, so its lightest order's weight is kept in ``reserve``. Tables are [family, knapsack].
     ``accepted`` marks the orders that are in the plan whenever their family runs.
     """
 
@@ -30,18 +30,18 @@ class Presolved:
             alone = np.bincount(family_of[~rejected | self.accepted], minlength=len(self.required)) == 1
             self.accepted |= alone[family_of] & ~rejected
 
-        self.setup_weight, self.setup_cost = units.setup_weight.copy(), units.setup_cost.copy()
-        self.needy = self.required.copy()
+        self.setup_weight, self.setup_cost = units.setup_weight_in.copy(), units.setup_cost.copy()
+        self.needs_order = self.required.copy()
         orders, owners = np.flatnonzero(self.accepted), family_of[self.accepted]
-        np.add.at(self.setup_weight, owners, units.weight[orders])
+        np.add.at(self.setup_weight, owners, units.weight_in[orders])
         np.subtract.at(self.setup_cost, owners, units.profit[orders])
         np.logical_and.at(self.allowed, owners, units.order_allowed[orders] & ~rejected[orders, None])
-        self.needy[owners] = False
+        self.needs_order[owners] = False
         self.optional = units.order_allowed & ~(self.accepted | rejected)[:, None]  # [order, knapsack]
 
         self.reserve = np.zeros_like(self.setup_cost)
-        for family in np.flatnonzero(self.needy).tolist():
+        for family in np.flatnonzero(self.needs_order).tolist():
             own = instance.orders_of(family)
-            weights = np.where(self.optional[own], units.weight[own][:, None], units.capacity + 1)
+            weights = np.where(self.optional[own], units.weight_in[own], units.capacity + 1)
             self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)
-        self.allowed &= self.setup_weight[:, None] + self.reserve <= units.capacity
+        self.allowed &= self.setup_weight + self.reserve <= units.capacity

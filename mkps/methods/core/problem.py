@@ -1,17 +1,24 @@
 """An instance as the methods see it: rules folded in, identical knapsacks merged, orders sorted."""
 
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.instance import Instance
 from mkps.methods.core.presolve import Presolved
-from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, sort_families, tabulate_takes
+from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, sort_families, tabulate_gains
+from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
+
+
+class Totals(NamedTuple):
+    weight: Ints  # [kind, family]
+    profit: Ints  # [kind, family]
 
 
 class Problem:
-    """The terms by *kind* of knapsack, with the families' profit curves.
+    """The presolved instance by *kind* of knapsack, with the families' profit curves.
 
     Money is counted in ``money_step``, the greatest common divisor of the profits and costs, so that a bound
     can be rounded down to the next profit that a plan can have. With ``whole_orders`` weights are reduced
@@ -21,48 +28,62 @@ class Problem:
 
     def __init__(self, instance: Instance, whole_orders: bool) -> None:
         self.instance, units, presolved = instance, instance.units, Presolved(instance, whole_orders)
-        self.required, self.needy, self.accepted = presolved.required, presolved.needy, presolved.accepted
+        self.required, self.needs_order, self.accepted = (
+            presolved.required,
+            presolved.needs_order,
+            presolved.accepted,
+        )
         self.money_step = _common_divisor(units.profit, units.setup_cost)
-        self.weight_step = _common_divisor(units.weight, units.setup_weight) if whole_orders else 1
-        self.weight = units.weight // self.weight_step
+        weights = units.weight if units.weight_table is None else units.weight_table
+        self.weight_step = _common_divisor(weights, presolved.setup_weight) if whole_orders else 1
         capacity = units.capacity // self.weight_step
 
-        self.kind_of = _kinds(
-            capacity, presolved.setup_cost, presolved.allowed, units.profit, presolved.optional
-        )
+        tables = [
+            presolved.setup_weight,
+            presolved.setup_cost,
+            presolved.allowed,
+            units.profit,
+            presolved.optional,
+        ]
+        self.kind_of = _kinds(capacity, *tables, *([weights] if weights.ndim == 2 else []))
         self.knapsacks_of = [np.flatnonzero(self.kind_of == kind) for kind in range(self.kind_of.max() + 1)]
         first = [knapsacks[0] for knapsacks in self.knapsacks_of]
         kinds, families, orders = len(first), len(instance.families), len(instance.orders)
         self.reserve = np.ascontiguousarray(presolved.reserve.T[first] // self.weight_step)
         self.allowed = np.ascontiguousarray(presolved.allowed.T[first])  # [kind, family]
         self.order_at = np.empty((kinds, orders), np.int32)  # [kind, position]
-        self.reach = np.empty((kinds, families), np.int64)  # as curves.stop, with the unprofitable orders too
+        self.usable_stop = np.empty(
+            (kinds, families), np.int64
+        )  # as curves.stop, with the unprofitable orders too
         self.curves = Curves(
             capacity=capacity[first],
-            setup_weight=presolved.setup_weight // self.weight_step,
+            setup_weight=np.ascontiguousarray(presolved.setup_weight.T[first] // self.weight_step),
             setup_cost=np.ascontiguousarray(presolved.setup_cost.T[first] // self.money_step),
             start=np.searchsorted(instance.family_of, np.arange(families + 1)).astype(np.int64),
             stop=np.empty((kinds, families), np.int64),
-            needy_stop=np.zeros((kinds, families), np.int64),
+            pinned_stop=np.zeros((kinds, families), np.int64),
             ratio=np.empty((kinds, orders)),
             sums=np.zeros((kinds, orders + 1, 2), np.int64),
         )
         for kind, knapsack in enumerate(first):
-            usable = presolved.optional[:, knapsack].copy()
+            usable, weight = (
+                presolved.optional[:, knapsack].copy(),
+                units.weight_in[:, knapsack] // self.weight_step,
+            )
             if whole_orders:
-                usable &= self.weight + self.curves.setup_weight[instance.family_of] <= capacity[knapsack]
-            self._fill_curves(kind, units.profit[:, knapsack] // self.money_step, usable)
+                usable &= weight + self.curves.setup_weight[kind, instance.family_of] <= capacity[knapsack]
+            self._fill_curves(kind, weight, units.profit[:, knapsack] // self.money_step, usable)
 
-    def _fill_curves(self, kind: int, profit: Ints, usable: Flags) -> None:
+    def _fill_curves(self, kind: int, weight: Ints, profit: Ints, usable: Flags) -> None:
         curves, earning = self.curves, usable & (profit > 0)
-        ratio = np.where(self.weight > 0, profit / np.maximum(self.weight, 1), WEIGHTLESS)
+        ratio = np.where(weight > 0, profit / np.maximum(weight, 1), WEIGHTLESS)
         ratio = np.where(earning, ratio, np.where(usable, 0.0, -1.0))
         index = np.arange(len(ratio), dtype=np.int64)
         sort_families(ratio, curves.start, index, np.empty_like(index))
         self.order_at[kind], curves.ratio[kind] = index, ratio[index]
-        np.cumsum(self.weight[index], out=curves.sums[kind, 1:, 0])
-        np.cumsum(profit[index], out=curves.sums[kind, 1:, 1])
-        for ends, counted in ((curves.stop, earning), (self.reach, usable)):
+        np.cumsum(weight[index], out=curves.sums[kind, 1:, WEIGHT])
+        np.cumsum(profit[index], out=curves.sums[kind, 1:, PROFIT])
+        for ends, counted in ((curves.stop, earning), (self.usable_stop, usable)):
             ends[kind] = curves.start[:-1] + np.bincount(
                 self.instance.family_of[counted], minlength=self.families
             )
@@ -72,43 +93,47 @@ class Problem:
         return len(self.required)
 
     @property
+    def orders(self) -> int:
+        return len(self.accepted)
+
+    @property
     def knapsacks(self) -> int:
         return len(self.kind_of)
 
     @cached_property
-    def totals(self) -> tuple[Ints, Ints]:
+    def totals(self) -> Totals:
         """The weight and the profit [kind, family] of all the profitable orders."""
         sums, kinds = self.curves.sums, np.arange(len(self.knapsacks_of))[:, None]
         totals = sums[kinds, self.curves.stop] - sums[:, self.curves.start[:-1]]
-        return totals[..., 0], totals[..., 1]
+        return Totals(totals[..., WEIGHT], totals[..., PROFIT])
 
     @cached_property
     def worthwhile(self) -> Flags:
         """[kind, family]: allowed, and either required or able to pay for its setup."""
-        return self.allowed & (self.required | (self.totals[1] > self.curves.setup_cost))
+        return self.allowed & (self.required | (self.totals.profit > self.curves.setup_cost))
 
     @cached_property
-    def stakes(self) -> Floats:
+    def family_magnitude(self) -> Floats:
         """[family] its profits and its setup cost, all counted as positive, where they are largest."""
-        return (self.totals[1] + np.abs(self.curves.setup_cost)).max(axis=0).astype(float)
+        return (self.totals.profit + np.abs(self.curves.setup_cost)).max(axis=0).astype(float)
 
     @cached_property
     def magnitude(self) -> float:
         """At least the size of any sum of profits and costs."""
-        return 1 + float(self.stakes.sum())
+        return 1 + float(self.family_magnitude.sum())
 
     @cached_property
-    def likeness(self) -> Ints:
+    def first_twin(self) -> Ints:
         """[family] the first family that differs from it in nothing but names."""
         curves, first = self.curves, np.arange(self.families)
         outlines = np.vstack(
             [
                 curves.setup_weight,
-                self.needy,
+                self.needs_order,
                 self.allowed,
                 curves.setup_cost,
                 *self.totals,
-                self.reach - curves.start[:-1],
+                self.usable_stop - curves.start[:-1],
             ]
         )
         alike: dict[bytes, list[int]] = {}
@@ -131,10 +156,10 @@ class Problem:
             (kind, np.flatnonzero(home == knapsack)) for knapsack, kind in enumerate(self.kind_of.tolist())
         ]
 
-    def takes(self, kind: int, prices: Floats) -> tuple[Floats, Floats]:
+    def at_prices(self, kind: int, prices: Floats) -> tuple[Floats, Floats]:
         """Each family's weight and gain [family, price] at these prices of capacity."""
         weight, gain = np.empty((2, self.families, len(prices)))
-        tabulate_takes(self.curves, int(kind), np.ascontiguousarray(prices, dtype=np.float64), weight, gain)
+        tabulate_gains(self.curves, int(kind), np.ascontiguousarray(prices, dtype=np.float64), weight, gain)
         return weight, gain
 
     @cached_property
@@ -142,7 +167,7 @@ class Problem:
         """[kind, GRID] rising prices: 0, then quantiles of the orders' profit per weight."""
         grid = np.zeros((len(self.knapsacks_of), GRID))
         for kind, ratio in enumerate(self.curves.ratio):
-            folded = -self.curves.setup_cost[kind] / np.maximum(self.curves.setup_weight, 1)
+            folded = -self.curves.setup_cost[kind] / np.maximum(self.curves.setup_weight[kind], 1)
             sample = np.concatenate([ratio, folded])[:: 1 + len(ratio) // 4000]
             sample = np.sort(sample[(sample > 0) & (sample < WEIGHTLESS)])
             if len(sample):
@@ -155,7 +180,7 @@ class Problem:
         gains = np.zeros((len(self.knapsacks_of), self.families + 1, GRID))
         weight = np.empty(gains.shape[1:])
         for kind, prices in enumerate(self.price_grid):
-            tabulate_takes(self.curves, kind, prices, weight, gains[kind])
+            tabulate_gains(self.curves, kind, prices, weight, gains[kind])
         return gains
 
 

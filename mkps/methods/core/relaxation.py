@@ -17,7 +17,7 @@ class Relaxation(NamedTuple):
 
 def relax(problem: Problem, prices: Floats) -> Relaxation:
     """The Lagrangian relaxation of the capacities (2)."""
-    takes = np.array([problem.takes(kind, prices[kind : kind + 1]) for kind in range(len(prices))])
+    takes = np.array([problem.at_prices(kind, prices[kind : kind + 1]) for kind in range(len(prices))])
     weight, gain = takes[:, 0, :, 0], np.where(problem.worthwhile, takes[:, 1, :, 0], -np.inf)
     best, families = gain.argmax(axis=0), np.arange(problem.families)
     running = problem.required | (gain[best, families] > 0)

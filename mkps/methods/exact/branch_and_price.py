@@ -7,7 +7,7 @@ work each round. Work is counted in steps and never in seconds, so a solve that 
 import math
 
 from mkps.methods.core.run import Run
-from mkps.methods.exact.heuristics import Rounder
+from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.exact.integer import IntegerStep
 from mkps.methods.exact.surrogate import pooled_run, share_out
 from mkps.methods.exact.tree import Tree
@@ -19,8 +19,8 @@ def exact(run: Run, most_work: float = math.inf) -> None:
     if run.gap_closed:
         return
     run.phase("search")
-    rounder = Rounder(run)
-    tree, work, began = Tree(run, rounder), _FIRST_WORK, run.clock.work
+    heuristics = Heuristics(run)
+    tree, work, began = Tree(run, heuristics), _FIRST_WORK, run.clock.work
     integer_step, pooled = IntegerStep(run, tree.columns, tree.root), None
     while not run.gap_closed and not tree.exhausted and run.clock.work - began < most_work:
         if not tree.rooted:
@@ -36,11 +36,11 @@ def exact(run: Run, most_work: float = math.inf) -> None:
         if worth_pooling and (pooled := pooled_run(run)):
             run.phase("pooled bound")
             exact(pooled, work)
-            share_out(run, pooled, rounder)
+            share_out(run, pooled, heuristics)
         run.phase("search")
         if tree.rooted and work > _FIRST_WORK:
-            rounder.dive(tree.columns, tree.root, tree.certificate.duals, work // 2)
-        rounder.improve_best(work // 4)
+            heuristics.dive(tree.columns, tree.root, tree.certificate.duals, work // 2)
+        heuristics.improve_best(work // 4)
         if tree.rooted and not run.gap_closed:
             integer_step.attempt(tree.certificate, work)
         work *= 2

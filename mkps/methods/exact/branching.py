@@ -60,8 +60,8 @@ class Node:
 
     def twins_of(self, family: int) -> Ints:
         """The families, itself included, that could swap names with it at this node."""
-        likeness = self.problem.likeness
-        alike = np.flatnonzero((likeness == likeness[family]) & (self.required == self.required[family]))
+        first_twin = self.problem.first_twin
+        alike = np.flatnonzero((first_twin == first_twin[family]) & (self.required == self.required[family]))
         return alike[(self.status[:, alike] == self.status[:, [family]]).all(axis=0)]
 
     def barring(self, families: Ints | int, knapsacks: Ints | slice) -> "Node":
@@ -92,7 +92,7 @@ class Brancher:
     """Picks the family whose two branches are expected to lower the bound most (pseudocosts)."""
 
     def __init__(self, problem: Problem) -> None:
-        size = 1 + problem.curves.setup_weight + problem.totals[0].max(axis=0).astype(float)
+        size = 1 + (problem.curves.setup_weight + problem.totals.weight).max(axis=0).astype(float)
         self._size = size / size.mean()  # until a family has been tried, its size stands in for its effect
         self._drop, self._distance = np.zeros((2, 4, problem.families))
 

@@ -42,7 +42,8 @@ class ColumnGenerator:
             Pricer(run.packer),
         )
         self.master.add(packed_patterns(run.packer, run.plan.home))
-        # A family is first charged what it gains at the market price of capacity. A lone knapsack has no rival.
+        # A family is first charged what it gains at the market price of capacity.
+        # With one knapsack, duals of 0 are optimal.
         self.first_duals = np.maximum(run.relaxation.gain.max(axis=0), 0) * (run.problem.knapsacks > 1)
         self.effort = 3_000_000  # the most work for one pricing problem
         self._usual_width = _BOX_SHARE * profit / max(1, int((run.plan.home != NOWHERE).sum()))
@@ -95,14 +96,14 @@ class ColumnGenerator:
 
     def narrow(self, node: Node, certificate: Certificate) -> Node:
         """Bar each family from the knapsacks where the certificate shows that it is in no better plan."""
-        status, loss = node.status.copy(), self.room_to_lose(certificate)
+        status, loss = node.status.copy(), self.allowed_loss(certificate)
         for group, upper in zip(node.groups, certificate.uppers, strict=True):
-            hopeless = group.status == FREE
-            hopeless[self.pricer.shortlist(Query(group, certificate.duals, upper - loss))] = False
-            status[np.ix_(group.knapsacks, hopeless)] = BARRED
+            useless = group.status == FREE
+            useless[self.pricer.shortlist(Query(group, certificate.duals, upper - loss))] = False
+            status[np.ix_(group.knapsacks, useless)] = BARRED
         return Node(node.problem, status, node.required)
 
-    def room_to_lose(self, certificate: Certificate) -> float:
+    def allowed_loss(self, certificate: Certificate) -> float:
         """A better plan than the run's falls short of the certificate's bound by less than this."""
         rounding = 2 * self.pricer.rounding(certificate.duals) + 2 * EPSILON * abs(certificate.bound)
         return certificate.bound - self._run.profit - 1 + rounding + 1e-6
@@ -111,7 +112,7 @@ class ColumnGenerator:
         """Call every kernel of pricing once."""
         group, duals = Node.root(self._run.problem).groups[0], np.zeros(self._run.problem.families)
         self.master.best_worth(group, duals)
-        for kernel in (self.pricer.search_sets, self.pricer.sweep_states):
+        for kernel in (self.pricer.search_sets, self.pricer.search_states):
             kernel(Query(group, duals, 0.0, 0.0), self.effort)
 
     def _solve_master(self, exact: bool) -> Solution | None:
@@ -131,12 +132,12 @@ class ColumnGenerator:
         Returns that bound, and how many patterns changed the master.
         """
         rounding, uppers, patterns, complete = self.pricer.rounding(duals), [], [], True
-        hopeless = -2 * (self._run.problem.magnitude + float(np.abs(duals).sum()))
+        lowest = -2 * (self._run.problem.magnitude + float(np.abs(duals).sum()))
         step = 1e-7 + 2 * rounding + slack / self._run.problem.knapsacks  # ties are not worth exploring
         if not duals.any():  # every worth is a whole number
             step = max(step, 0.9)
         for group in node.groups:
-            floor = hopeless if group.anchored else 0.0
+            floor = lowest if group.anchored else 0.0
             threshold = max(floor, self.master.best_worth(group, duals)) + step
             query = Query(group, duals, threshold, step, exact, rounding)
             complete &= self.pricer.price(query, self.effort * min(4, len(group.knapsacks)))

@@ -14,7 +14,7 @@ from mkps.methods.local_search import LocalSearch, whole_orders_matter
 from mkps.plan import NOWHERE
 
 
-class Rounder:
+class Heuristics:
     """Begins with a short local search from the run's plan."""
 
     def __init__(self, run: Run) -> None:

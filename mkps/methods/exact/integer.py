@@ -33,7 +33,7 @@ class IntegerStep:
 
     def attempt(self, certificate: Certificate, work: int) -> None:
         """Solve the MIP if the patterns within the gap, or within most of it, are few enough for this work."""
-        run, gap = self._run, self._columns.room_to_lose(certificate)
+        run, gap = self._run, self._columns.allowed_loss(certificate)
         if (
             work < self._next_work
             or gap > _LARGEST_TRUSTED_LOSS

@@ -11,8 +11,8 @@ from mkps.methods.core.clock import Clock
 from mkps.methods.core.packing import Packer
 from mkps.methods.core.problem import Problem
 from mkps.methods.exact.branching import Group, Node
+from mkps.methods.kernels.column_pool import scan_pool
 from mkps.methods.kernels.knapsack import WORK
-from mkps.methods.kernels.pool import scan_pool
 
 _INFINITY = highspy.kHighsInf
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1

@@ -1,7 +1,6 @@
 """Pricing: the patterns worth the most once each family is charged its dual value."""
 
 from dataclasses import dataclass, field
-from typing import NamedTuple
 
 import numpy as np
 
@@ -11,9 +10,17 @@ from mkps.methods.exact.branching import Group
 from mkps.methods.exact.master import Pattern
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE
-from mkps.methods.kernels.price_sets import MAX_FOUND, make_found, search_sets
-from mkps.methods.kernels.price_states import make_states, sweep_states
-from mkps.methods.kernels.shortlist import EPSILON, MAX_QUOTA, draw_up, make_shortlist, tabulate
+from mkps.methods.kernels.price_sets import MAX_FOUND, Goal, make_found, search_sets
+from mkps.methods.kernels.price_states import make_states, search_states
+from mkps.methods.kernels.shortlist import (
+    EPSILON,
+    MAX_QUOTA,
+    Relaxed,
+    Subproblem,
+    build_shortlist,
+    make_shortlist,
+    tabulate,
+)
 
 _FIRST_WORK = 30_000
 _PATTERNS_KEPT = 4
@@ -33,25 +40,27 @@ class Query:
     upper: float = np.inf  # no pattern is worth more, rounding errors included
     patterns: list[Pattern] = field(default_factory=list)
 
-
-class Listed(NamedTuple):
-    for_sweep: bool
-    forced: int
-    length: int
-    price: float
-    bound: float
-    size: float
+    def subproblem(self, quota: int = 0, at_most: bool = False) -> Subproblem:
+        return Subproblem(
+            self.group.kind, self.group.status, self.duals, float(self.threshold), quota, at_most
+        )
 
 
 class Pricer:
+    """Answers queries with whichever of the two pricing kernels has been quicker for that kind of knapsack."""
+
     def __init__(self, packer: Packer) -> None:
         self._packer, self._problem, self._signals = packer, packer.problem, packer.bench.signals
         families, kinds = self._problem.families, len(self._problem.knapsacks_of)
-        self._short, self._found, self._states = make_shortlist(families), make_found(families), make_states()
-        # Bounds can charge a needy family for its order, but the sweep's states cannot make it take one.
-        strict = packer.curves._replace(needy_stop=self._problem.reach * self._problem.needy)
-        self._curves = {False: strict, True: packer.curves}  # by whether they are for the sweep
-        lightest = np.cumsum(np.sort(packer.curves.setup_weight))
+        self._shortlist, self._found, self._states = (
+            make_shortlist(families),
+            make_found(families),
+            make_states(),
+        )
+        # Bounds can charge a pinned family for its order, but the search over states cannot make it take one.
+        strict = packer.curves._replace(pinned_stop=self._problem.usable_stop * self._problem.needs_order)
+        self._curves = {False: strict, True: packer.curves}  # by whether they are for the search over states
+        lightest = np.cumsum(np.sort(packer.curves.setup_weight.min(axis=0)))
         self._most_members = max(
             MAX_QUOTA + 1, int(np.searchsorted(lightest, packer.curves.capacity.max(), "right"))
         )
@@ -62,7 +71,7 @@ class Pricer:
 
         Rounding is monotone, so only the pattern's own terms count, and no pattern has more than so many.
         """
-        sizes = np.sort(self._problem.stakes + np.abs(duals))[-self._most_members :]
+        sizes = np.sort(self._problem.family_magnitude + np.abs(duals))[-self._most_members :]
         return EPSILON * (len(sizes) + 8) * (1 + float(sizes.sum()))
 
     def price(self, query: Query, effort: int) -> bool:
@@ -76,12 +85,14 @@ class Pricer:
             by_states = not sets_only and cost[1] < cost[0]
             before, threshold, known = int(signals[WORK]), query.threshold, len(query.patterns)
             work = int(limit - before if sets_only else min(3 * max(cost), limit - before))
-            complete = self.sweep_states(query, work) if by_states else self.search_sets(query, work)
+            complete = self.search_states(query, work) if by_states else self.search_sets(query, work)
             if not sets_only:
                 spent = int(signals[WORK]) - before
                 cost[by_states] = (3 * cost[by_states] + spent) // 4 if complete else max(work, spent)
                 cost[not by_states] = max(_FIRST_WORK, cost[not by_states] * 49 // 50)  # to get another try
-            if query.exact and any(self._problem.needy[p.members].any() for p in query.patterns[known:]):
+            if query.exact and any(
+                self._problem.needs_order[p.members].any() for p in query.patterns[known:]
+            ):
                 # The kernel may have overrated these. The memo has their true values now, but only the
                 # search over sets looks there.
                 best = (
@@ -94,87 +105,67 @@ class Pricer:
 
     def shortlist(self, query: Query) -> Ints:
         """All the families that are in some pattern above the threshold, and perhaps more."""
-        return self._short.families[: self._draw_up(query, 0, False, False).length]
+        return self._shortlist.families[: self._relax(query.subproblem()).listed]
 
     def search_sets(self, query: Query, work: int) -> bool:
         """Search the patterns with fewer families than the relaxation takes apart from those with more."""
-        packer, kind = self._packer, query.group.kind
-        listed = self._draw_up(query, 0, False, False)
+        subproblem = query.subproblem()
+        relaxed = self._relax(subproblem)
         query.upper = min(
-            query.upper, max(listed.bound + query.rounding, query.threshold - max(0, query.step))
+            query.upper, max(relaxed.bound + query.rounding, query.threshold - max(0, query.step))
         )
-        if listed.bound <= query.threshold:
+        if relaxed.bound <= query.threshold:
             return True
-        fewer = int(listed.size)
-        quotas = (
-            [(fewer, True), (fewer + 1, False)]
-            if fewer < MAX_QUOTA and listed.length - listed.forced > 12
-            else []
-        )
-        if listed.size - fewer > 0.5:
-            quotas.reverse()
+        fewer, quotas = int(relaxed.size), []
+        if fewer < MAX_QUOTA and relaxed.listed - relaxed.forced > 12:
+            quotas = [(fewer, True), (fewer + 1, False)][:: -1 if relaxed.size - fewer > 0.5 else 1]
         unfinished = -np.inf
         for quota, at_most in quotas or [(0, False)]:
-            listed = self._draw_up(query, quota, at_most, False) if quotas else listed
-            if listed.bound > query.threshold:
-                self._tabulate(query, quota, at_most, listed)
+            if quotas:
+                relaxed = self._relax(subproblem := query.subproblem(quota, at_most))
+            if relaxed.bound > query.threshold:
+                self._tabulate(subproblem, relaxed)
+                goal = Goal(query.step, query.exact, query.most - len(query.patterns), work)
                 count, query.threshold, complete = search_sets(
-                    packer.curves, packer.memo, packer.bench, self._short, self._found, kind,
-                    listed.forced, listed.length, quota, at_most, query.duals, query.threshold, query.step,
-                    query.exact, query.most - len(query.patterns), work,
-                )  # fmt: skip
+                    self._packer.evaluator, self._shortlist, self._found, subproblem, relaxed, goal
+                )
                 self._collect(query, max(0, count - _PATTERNS_KEPT) if query.step >= 0 else 0, count)
-                unfinished = unfinished if complete else max(unfinished, listed.bound)
+                unfinished = unfinished if complete else max(unfinished, relaxed.bound)
         query.upper = min(query.upper, max(unfinished, query.threshold) + query.rounding)
         return unfinished == -np.inf
 
-    def sweep_states(self, query: Query, work: int) -> bool:
-        listed = self._draw_up(query, 0, False, True)
-        query.upper = min(query.upper, max(listed.bound + query.rounding, query.threshold - query.step))
-        if listed.bound <= query.threshold:
+    def search_states(self, query: Query, work: int) -> bool:
+        """Answer the query by dynamic programming. Returns whether that finished within the work."""
+        subproblem = query.subproblem()
+        relaxed = self._relax(subproblem, by_states=True)
+        query.upper = min(query.upper, max(relaxed.bound + query.rounding, query.threshold - query.step))
+        if relaxed.bound <= query.threshold:
             return True
-        self._tabulate(query, 0, False, listed)
-        count, query.threshold, complete = sweep_states(
-            self._packer.curves, self._short, self._states, self._found, self._signals, query.group.kind, listed.forced,
-            listed.length, query.duals, listed.price, listed.bound, query.threshold, _PATTERNS_KEPT, work,
-        )  # fmt: skip
+        self._tabulate(subproblem, relaxed, by_states=True)
+        goal = Goal(query.step, True, _PATTERNS_KEPT, work)
+        count, query.threshold, complete = search_states(
+            self._packer.evaluator, self._shortlist, self._states, self._found, subproblem, relaxed, goal
+        )
         self._collect(query, 0, count)
         if complete:  # a state's worth is summed order by order
-            terms = len(self._problem.weight) + self._problem.families + 8
+            terms = self._problem.orders + self._problem.families + 8
             rounding = 2 * EPSILON * terms * (self._problem.magnitude + float(np.abs(query.duals).sum()))
             query.upper = min(query.upper, query.threshold + rounding)
         return complete
 
-    def _draw_up(self, query: Query, quota: int, at_most: bool, for_sweep: bool) -> Listed:
+    def _relax(self, subproblem: Subproblem, by_states: bool = False) -> Relaxed:
         self._signals[WORK] += 3_000 + 50 * self._problem.families
-        group = query.group
-        return Listed(
-            for_sweep,
-            *draw_up(
-                self._curves[for_sweep],
-                self._short,
-                group.kind,
-                group.status,
-                query.duals,
-                quota,
-                at_most,
-                query.threshold,
-                for_sweep,
-            ),
-        )
+        return Relaxed(*build_shortlist(self._curves[by_states], self._shortlist, subproblem, by_states))
 
-    def _tabulate(self, query: Query, quota: int, at_most: bool, listed: Listed) -> None:
-        self._signals[WORK] += 5_000 + 50 * listed.length
-        kind = query.group.kind
-        tabulate(
-            self._curves[listed.for_sweep], self._short, kind, query.duals, quota, at_most, listed.forced,
-            listed.length, listed.price, self._problem.price_grid[kind],
-        )  # fmt: skip
+    def _tabulate(self, subproblem: Subproblem, relaxed: Relaxed, by_states: bool = False) -> None:
+        self._signals[WORK] += 5_000 + 50 * relaxed.listed
+        ratios = self._problem.price_grid[subproblem.kind]
+        tabulate(self._curves[by_states], self._shortlist, subproblem, relaxed, ratios)
 
     def _collect(self, query: Query, first: int, count: int) -> None:
         found, kind = self._found, query.group.kind
         for at in range(first, count):
             members, value = np.sort(found.members[found.ends[at] : found.ends[at + 1]]), int(found.value[at])
-            if value == IMPOSSIBLE or (query.exact and self._problem.needy[members].any()):
+            if value == IMPOSSIBLE or (query.exact and self._problem.needs_order[members].any()):
                 value = self._packer.value(kind, members)
             query.patterns.append(Pattern(kind, members, value, query.exact))

@@ -11,10 +11,9 @@ import numpy as np
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.methods.core.run import Run
-from mkps.methods.exact.heuristics import Rounder
+from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.kernels.knapsack import NO_CUTOFF, pack
 from mkps.plan import NOWHERE
-from mkps.rules import Rule
 
 
 def pooled_run(run: Run) -> Run | None:
@@ -27,12 +26,13 @@ def pooled_run(run: Run) -> Run | None:
     profit, cost = (np.fmax.reduce(table, axis=1) for table in tables)
     if (
         len(instance.knapsacks) == 1
+        or instance.weights_differ
         or (tables[0] < profit[:, None]).any()
         or (tables[1] < cost[:, None]).any()
     ):
         return None
     rules = [
-        Rule("pin", rule.family, "all") if rule.kind == "pin" else rule
+        dataclasses.replace(rule, knapsack="all") if rule.knapsack is not None else rule
         for rule in instance.rules
         if rule.kind != "bar"
     ]
@@ -57,7 +57,7 @@ def pooled_run(run: Run) -> Run | None:
     return relaxed
 
 
-def share_out(run: Run, pooled: Run, rounder: Rounder) -> None:
+def share_out(run: Run, pooled: Run, heuristics: Heuristics) -> None:
     """Take the pooled bound, and fill one knapsack after another with the pooled plan's families."""
     problem, units, bench = run.problem, run.problem.instance.units, run.packer.bench
     run.record_bound(pooled.bound * pooled.problem.money_step // problem.money_step)
@@ -82,4 +82,4 @@ def share_out(run: Run, pooled: Run, rounder: Rounder) -> None:
         if run.gap_closed or pooled.plan.profit_units <= run.plan.profit_units:
             return
         if (home[problem.required] != NOWHERE).all() and run.packer.all_fit(home):
-            rounder.improve(home)
+            heuristics.improve(home)

@@ -10,7 +10,7 @@ from mkps.amounts import Floats
 from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Brancher, Choice, Node
 from mkps.methods.exact.columns import Certificate, ColumnGenerator
-from mkps.methods.exact.heuristics import Rounder
+from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.kernels.shortlist import FORCED
 from mkps.plan import NOWHERE
 
@@ -27,12 +27,12 @@ class Branch(NamedTuple):
 
 
 class Tree:
-    def __init__(self, run: Run, rounder: Rounder) -> None:
-        self._run, self._rounder, problem = run, rounder, run.problem
+    def __init__(self, run: Run, heuristics: Heuristics) -> None:
+        self._run, self._heuristics, problem = run, heuristics, run.problem
         self.columns, self.root, self._brancher = ColumnGenerator(run), Node.root(problem), Brancher(problem)
         self.certificate = Certificate(np.inf, self.columns.first_duals, [], False)  # the root's
         self.rooted = False  # whether the root's bound is final
-        self._estimating = not rounder.coarse
+        self._estimating = not heuristics.coarse
         self._open: list[tuple[float, int, Branch]] = []
         self._tickets = itertools.count(0, -1)  # falling, so that the newest of equals comes first
         self._set_aside = -np.inf  # the highest bound among the nodes that were closed
@@ -55,7 +55,7 @@ class Tree:
                 exact=not self._estimating,
                 is_root=True,
             )
-            self._rounder.round(solution)
+            self._heuristics.round(solution)
             if run.clock.work >= limit and not self._estimating:
                 return
             if self._estimating:
@@ -88,7 +88,9 @@ class Tree:
             certificate, solution = self.columns.converge(node, duals, work=work)
             self._brancher.learn(choice, bound - max(certificate.bound, run.profit))
             bound, duals = min(bound, certificate.bound), certificate.duals
-            self._rounder.round(solution, even_if_fractional=run.details["nodes"] % _NODES_PER_ROUNDING == 0)
+            self._heuristics.round(
+                solution, even_if_fractional=run.details["nodes"] % _NODES_PER_ROUNDING == 0
+            )
             if not run.can_prune(bound):
                 flow = np.zeros((len(node.groups), run.problem.families))
                 for pattern, share in solution.chosen if solution else ():

@@ -12,22 +12,24 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, vectorised
+from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
 
 WEIGHTLESS = 1e30  # the ratio of an order that earns something and weighs nothing
 GRID = 32  # prices at which gains are tabulated
+LOW, HIGH, _CUT = 0, 1, 2  # the cells of a range of positions
 
 
 class Curves(NamedTuple):
     """Identical knapsacks are one *kind*. A family's profitable orders are at positions start to stop."""
 
     capacity: Ints  # [kind]
-    setup_weight: Ints  # [family]
+    setup_weight: Ints  # [kind, family]
     setup_cost: Ints  # [kind, family]
     start: Ints  # [family]
     stop: Ints  # [kind, family]
-    needy_stop: Ints  # [kind, family]: if above start, the family must take one of the orders up to here
+    pinned_stop: Ints  # [kind, family]: if above start, the family must take one of the orders up to here
     ratio: Floats  # [kind, position]
-    sums: Ints  # [kind, position, (weight, profit)] of everything before the position
+    sums: Ints  # [kind, position, (WEIGHT, PROFIT)] of everything before the position
 
 
 @kernel
@@ -69,7 +71,7 @@ def sort_falling(key: Floats, index: Ints, spare: Ints) -> None:
 
 
 @inner
-def cut_at(ratio: Floats, low: int, high: int, price: float) -> int:
+def break_position(ratio: Floats, low: int, high: int, price: float) -> int:
     """The first position from ``low`` to ``high`` whose order earns no more than the price."""
     while low < high:
         middle = (low + high) >> 1
@@ -81,28 +83,39 @@ def cut_at(ratio: Floats, low: int, high: int, price: float) -> int:
 
 
 @inner
-def take_at(curves: Curves, kind: int, family: int, price: float) -> tuple[int, int]:
+def order_at(sums: Ints, position: int) -> tuple[int, int]:
+    """The weight and the profit of one order, from its kind's running sums."""
+    return sums[position + 1, WEIGHT] - sums[position, WEIGHT], sums[position + 1, PROFIT] - sums[
+        position, PROFIT
+    ]
+
+
+@inner
+def family_at_price(curves: Curves, kind: int, family: int, price: float) -> tuple[int, int]:
     """The weight and the profit of a family at this price, its setup included."""
     first = curves.start[family]
-    cut = cut_at(curves.ratio[kind], first, curves.stop[kind, family], price)
+    cut = break_position(curves.ratio[kind], first, curves.stop[kind, family], price)
     if cut == first:
         least_loss, sums = np.inf, curves.sums[kind]
-        for position in range(curves.start[family], curves.needy_stop[kind, family]):
-            loss = price * (sums[position + 1, 0] - sums[position, 0]) - (
-                sums[position + 1, 1] - sums[position, 1]
-            )
+        for position in range(curves.start[family], curves.pinned_stop[kind, family]):
+            weight, profit = order_at(sums, position)
+            loss = price * weight - profit
             if loss < least_loss:
                 least_loss, first, cut = loss, position, position + 1
-    weight = curves.sums[kind, cut, 0] - curves.sums[kind, first, 0] + curves.setup_weight[family]
-    return weight, curves.sums[kind, cut, 1] - curves.sums[kind, first, 1] - curves.setup_cost[kind, family]
+    weight = (
+        curves.sums[kind, cut, WEIGHT] - curves.sums[kind, first, WEIGHT] + curves.setup_weight[kind, family]
+    )
+    return weight, curves.sums[kind, cut, PROFIT] - curves.sums[kind, first, PROFIT] - curves.setup_cost[
+        kind, family
+    ]
 
 
 @kernel
-def tabulate_takes(curves: Curves, kind: int, prices: Floats, weight: Floats, gain: Floats) -> None:
+def tabulate_gains(curves: Curves, kind: int, prices: Floats, weight: Floats, gain: Floats) -> None:
     """Fill [family, price] tables of the weight taken and the gain."""
-    for family in range(len(curves.setup_weight)):
+    for family in range(len(curves.start) - 1):
         for at in range(len(prices)):
-            taken, profit = take_at(curves, kind, family, prices[at])
+            taken, profit = family_at_price(curves, kind, family, prices[at])
             weight[family, at], gain[family, at] = taken, profit - prices[at] * taken
 
 
@@ -118,29 +131,28 @@ def fractional_value(curves: Curves, kind: int, members: Ints, ranges: Ints) -> 
     room, whole, price = curves.capacity[kind], 0, 0.0
     for at in range(len(members)):
         family = members[at]
-        ranges[at, 0], ranges[at, 1] = curves.start[family], curves.stop[kind, family]
-        room -= curves.setup_weight[family]
+        ranges[at, LOW], ranges[at, HIGH] = curves.start[family], curves.stop[kind, family]
+        room -= curves.setup_weight[kind, family]
         whole -= curves.setup_cost[kind, family]
     turn = 0
     while True:
         longest, pivot = 0, 0.0
-        turn = (
-            turn * 5 + 1 & 0xFFFFF
-        )  # among equally long ranges the pivot wanders, so sorted input is no trap
+        # The pivot moves among equally long ranges, so that sorted input does not take quadratic time.
+        turn = turn * 5 + 1 & 0xFFFFF
         for step in range(len(members)):
             at = (step + turn) % len(members) if len(members) > 16 else step
-            if ranges[at, 1] - ranges[at, 0] > longest:
-                longest = ranges[at, 1] - ranges[at, 0]
-                pivot = ratio[ranges[at, 0] + longest // 2]
+            if ranges[at, HIGH] - ranges[at, LOW] > longest:
+                longest = ranges[at, HIGH] - ranges[at, LOW]
+                pivot = ratio[ranges[at, LOW] + longest // 2]
         if not longest:
             return whole, room * price, price
         weight = profit = 0
         just_below = np.nextafter(pivot, 0.0)
         for at in range(len(members)):
-            low = ranges[at, 0]
-            cut = ranges[at, 2] = cut_at(ratio, low, ranges[at, 1], just_below)
-            weight += sums[cut, 0] - sums[low, 0]
-            profit += sums[cut, 1] - sums[low, 1]
+            low = ranges[at, LOW]
+            cut = ranges[at, _CUT] = break_position(ratio, low, ranges[at, HIGH], just_below)
+            weight += sums[cut, WEIGHT] - sums[low, WEIGHT]
+            profit += sums[cut, PROFIT] - sums[low, PROFIT]
         if weight <= room:
             room -= weight
             whole += profit
@@ -148,14 +160,14 @@ def fractional_value(curves: Curves, kind: int, members: Ints, ranges: Ints) -> 
             price = pivot
         for at in range(len(members)):
             if price != pivot:
-                ranges[at, 0] = ranges[at, 2]
+                ranges[at, LOW] = ranges[at, _CUT]
             else:
-                ranges[at, 1] = cut_at(ratio, ranges[at, 0], ranges[at, 2], pivot)
+                ranges[at, HIGH] = break_position(ratio, ranges[at, LOW], ranges[at, _CUT], pivot)
 
 
 @vectorised
 def least_sum(first: Floats, second: Floats) -> float:
-    """The best bound that the grid gives."""
+    """The least sum of two entries at one price: the best bound that the grid gives."""
     least = 1e300
     for at in range(GRID):
         least = np.minimum(least, first[at] + second[at])

@@ -15,21 +15,43 @@ from mkps.methods.kernels.jit import inner, kernel
 MAX_STATES = 1 << 22
 NO_CUTOFF = -(1 << 62)
 HALT, WORK, TRAIL_SIZE = 0, 1, 2  # the cells of Bench.signals
+WEIGHT, PROFIT, LAST_FLIP = 0, 1, 2  # the cells of a state
+ORDER, PREVIOUS, NEW_PLACE = 0, 1, 2  # the cells of a flip in the trail
+_UNREACHED, _REACHED = -1, 0  # what NEW_PLACE holds before the trail is compacted
 
 
 class Bench(NamedTuple):
-    """The orders to pack, by falling profit per weight, and the room to work in."""
+    """The orders to pack, by falling profit per weight, and the buffers that ``pack`` works in."""
 
     weight: Ints
     profit: Ints
     ratio: Floats
     chosen: Flags
-    states: Ints  # [list, state, (weight, profit, last flip in the trail)], by rising weight and profit
-    trail: np.ndarray  # [flip, (order, previous flip or -1, mark)]
+    states: Ints  # [list, state, cell], by rising weight and profit
+    trail: np.ndarray  # [flip, cell]: each state's flips as a linked list, which ends at -1
     signals: Ints
 
 
+class Flip(NamedTuple):
+    """An order, and what adding or removing it changes in a state."""
+
+    order: int
+    weight: int
+    profit: int
+
+
+class Pruning(NamedTuple):
+    """A state survives if it could reach ``target`` by filling its room or shedding its excess."""
+
+    capacity: int
+    gain: float  # per weight added
+    loss: float  # per weight shed
+    target: int
+    rounding: float
+
+
 def make_bench(orders: int, signals: Ints) -> Bench:
+    """Buffers for packing up to so many orders."""
     # The system hands out only the pages that get written, which is usually a few.
     return Bench(
         np.empty(orders, np.int64),
@@ -73,7 +95,7 @@ def pack(bench: Bench, count: int, capacity: int, cutoff: int, tolerance: int) -
     price, rounding = ratio[split], 1e-9 + 4e-15 * total
     above_base = (capacity - load) * price + rounding  # Dantzig's bound, less the break solution
     ceiling = base + int(min(above_base, _cardinality_bound(bench, count, capacity, split) - base))
-    states[0, 0, 0], states[0, 0, 1], states[0, 0, 2] = load, base, -1
+    states[0, 0, WEIGHT], states[0, 0, PROFIT], states[0, 0, LAST_FLIP] = load, base, -1
     size, current, next_pairing = 1, 0, 64 + count // 4
     outside, inside = split, split - 1  # the next orders to try adding, and removing
     while size and max(best + tolerance, cutoff) < ceiling and (outside < count or inside >= 0):
@@ -95,54 +117,55 @@ def pack(bench: Bench, count: int, capacity: int, cutoff: int, tolerance: int) -
         gain = ratio[outside] if outside < count else 0.0
         loss = ratio[inside] if inside >= 0 else 1e30
         source, current = states[current], 1 - current
-        size, fitting = _branch(
-            source, size, states[current], j, sign * weight[j], sign * profit[j], capacity, gain, loss,
-            target, rounding, trail, signals,
-        )  # fmt: skip
-        if fitting and states[current, fitting - 1, 1] > best:
-            best, best_flip = states[current, fitting - 1, 1], states[current, fitting - 1, 2]
+        flip, pruning = (
+            Flip(j, sign * weight[j], sign * profit[j]),
+            Pruning(capacity, gain, loss, target, rounding),
+        )
+        size, fitting = _branch(source[:size], states[current], flip, pruning, trail, signals)
+        if fitting and states[current, fitting - 1, PROFIT] > best:
+            best, best_flip = states[current, fitting - 1, PROFIT], states[current, fitting - 1, LAST_FLIP]
         if size >= next_pairing:
             next_pairing = 2 * size
-            best, best_flip = _pair(
-                bench, states[current], size, count, capacity, inside, outside, best, best_flip
-            )
+            paired, order, state = _pair(bench, states[current][:size], count, capacity, inside, outside)
+            if paired > best:
+                best, best_flip = paired, _flip(trail, signals, order, states[current, state, LAST_FLIP])
     while best_flip >= 0:
-        chosen[trail[best_flip, 0]] ^= True
-        best_flip = trail[best_flip, 1]
+        chosen[trail[best_flip, ORDER]] ^= True
+        best_flip = trail[best_flip, PREVIOUS]
     return best, max(best, min(max(best + tolerance, cutoff), ceiling))
 
 
 @inner
 def _flip(trail: np.ndarray, signals: Ints, order: int, previous: int) -> int:
+    """Append a flip to the trail, and return its place."""
     flip = signals[TRAIL_SIZE]
-    trail[flip, 0], trail[flip, 1] = order, previous
+    trail[flip, ORDER], trail[flip, PREVIOUS] = order, previous
     signals[TRAIL_SIZE] = flip + 1
     return flip
 
 
 @inner
 def _branch(
-    source: Ints, size: int, result: Ints, order: int, more_weight: int, more_profit: int, capacity: int,
-    gain: float, loss: float, target: int, rounding: float, trail: np.ndarray, signals: Ints,
-) -> tuple[int, int]:  # fmt: skip
-    """Merge the states with their copies that flip ``order``. Returns how many are kept, and how many fit.
+    source: Ints, result: Ints, flip: Flip, pruning: Pruning, trail: np.ndarray, signals: Ints
+) -> tuple[int, int]:
+    """Merge the states with their flipped copies into ``result``. Returns how many are kept, and how many fit.
 
-    A state is kept if no lighter one earns as much, and it could reach ``target`` by filling its room at
-    ``gain`` per weight or shedding its excess at ``loss`` per weight.
+    A state is kept if no lighter one earns as much, and it survives the pruning.
     """
+    capacity, gain, loss, target, rounding = pruning
+    size = len(source)
     kept = fitting = plain = flipped = 0
     top, flips = -1, signals[TRAIL_SIZE]
     while plain < size or flipped < size:
-        flips_it = plain == size or (flipped < size and source[flipped, 0] + more_weight < source[plain, 0])
+        flips_it = plain == size or (
+            flipped < size and source[flipped, WEIGHT] + flip.weight < source[plain, WEIGHT]
+        )
         if flips_it:
-            weight, profit, last = (
-                source[flipped, 0] + more_weight,
-                source[flipped, 1] + more_profit,
-                source[flipped, 2],
-            )
+            weight, profit = source[flipped, WEIGHT] + flip.weight, source[flipped, PROFIT] + flip.profit
+            last = source[flipped, LAST_FLIP]
             flipped += 1
         else:
-            weight, profit, last = source[plain, 0], source[plain, 1], source[plain, 2]
+            weight, profit, last = source[plain, WEIGHT], source[plain, PROFIT], source[plain, LAST_FLIP]
             plain += 1
         if profit <= top:
             continue
@@ -150,12 +173,12 @@ def _branch(
         if room * (gain if room >= 0 else loss) + rounding < target - profit:
             continue
         if flips_it:
-            trail[flips, 0], trail[flips, 1] = order, last
+            trail[flips, ORDER], trail[flips, PREVIOUS] = flip.order, last
             last = flips
             flips += 1
-        if kept and result[kept - 1, 0] == weight:
+        if kept and result[kept - 1, WEIGHT] == weight:
             kept -= 1
-        result[kept, 0], result[kept, 1], result[kept, 2] = weight, profit, last
+        result[kept, WEIGHT], result[kept, PROFIT], result[kept, LAST_FLIP] = weight, profit, last
         kept += 1
         if room >= 0:
             fitting = kept
@@ -165,32 +188,27 @@ def _branch(
 
 @inner
 def _pair(
-    bench: Bench,
-    states: Ints,
-    size: int,
-    count: int,
-    capacity: int,
-    inside: int,
-    outside: int,
-    best: int,
-    flip: int,
-) -> tuple[int, int]:
-    """Improve the best profit by flipping one order outside the core, which often fills a knapsack exactly."""
-    partner = order = -1
+    bench: Bench, states: Ints, count: int, capacity: int, inside: int, outside: int
+) -> tuple[int, int, int]:
+    """The best profit from a state and one flip outside the core, with that order and that state.
+
+    Such a pair often fills the knapsack exactly, which ends the search.
+    """
+    best = partner = order = -1
     for j in range(count):
         if inside < j < outside:
             continue
         sign = 1 if j >= outside else -1
-        room, low, high = capacity - sign * bench.weight[j], 0, size
+        room, low, high = capacity - sign * bench.weight[j], 0, len(states)
         while low < high:
             middle = (low + high) >> 1
-            if states[middle, 0] <= room:
+            if states[middle, WEIGHT] <= room:
                 low = middle + 1
             else:
                 high = middle
-        if low and states[low - 1, 1] + sign * bench.profit[j] > best:
-            best, partner, order = states[low - 1, 1] + sign * bench.profit[j], low - 1, j
-    return best, flip if order < 0 else _flip(bench.trail, bench.signals, order, states[partner, 2])
+        if low and states[low - 1, PROFIT] + sign * bench.profit[j] > best:
+            best, partner, order = states[low - 1, PROFIT] + sign * bench.profit[j], low - 1, j
+    return best, order, partner
 
 
 @inner
@@ -219,21 +237,22 @@ def _compact_trail(trail: np.ndarray, signals: Ints, states: Ints, size: int, be
     """Drop the flips that no state leads to, and return where ``best_flip`` went. A flip follows its parent."""
     flips = signals[TRAIL_SIZE]
     for flip in range(flips):
-        trail[flip, 2] = -1
+        trail[flip, NEW_PLACE] = _UNREACHED
     for state in range(size + 1):
-        flip = states[state, 2] if state < size else best_flip
-        while flip >= 0 and trail[flip, 2] < 0:
-            trail[flip, 2] = 0
-            flip = trail[flip, 1]
+        flip = states[state, LAST_FLIP] if state < size else best_flip
+        while flip >= 0 and trail[flip, NEW_PLACE] == _UNREACHED:
+            trail[flip, NEW_PLACE] = _REACHED
+            flip = trail[flip, PREVIOUS]
     kept = 0
     for flip in range(flips):
-        if trail[flip, 2] == 0:
-            previous = trail[flip, 1]
-            trail[kept, 0], trail[kept, 1] = trail[flip, 0], trail[previous, 2] if previous >= 0 else -1
-            trail[flip, 2] = kept
+        if trail[flip, NEW_PLACE] == _REACHED:
+            previous = trail[flip, PREVIOUS]
+            trail[kept, ORDER] = trail[flip, ORDER]
+            trail[kept, PREVIOUS] = trail[previous, NEW_PLACE] if previous >= 0 else -1
+            trail[flip, NEW_PLACE] = kept
             kept += 1
     for state in range(size):
-        if states[state, 2] >= 0:
-            states[state, 2] = trail[states[state, 2], 2]
+        if states[state, LAST_FLIP] >= 0:
+            states[state, LAST_FLIP] = trail[states[state, LAST_FLIP], NEW_PLACE]
     signals[TRAIL_SIZE] = kept
-    return trail[best_flip, 2] if best_flip >= 0 else -1
+    return trail[best_flip, NEW_PLACE] if best_flip >= 0 else -1

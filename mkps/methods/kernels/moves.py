@@ -5,16 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
-from mkps.methods.kernels.curves import GRID, Curves, least_sum
+from mkps.methods.kernels.curves import GRID, least_sum
 from mkps.methods.kernels.jit import inner
-from mkps.methods.kernels.knapsack import NO_CUTOFF, WORK, Bench
-from mkps.methods.kernels.patterns import IMPOSSIBLE, UPPER, Memo, memo_slot, pattern_value
+from mkps.methods.kernels.knapsack import NO_CUTOFF, WORK
+from mkps.methods.kernels.patterns import IMPOSSIBLE, UPPER, Evaluator, memo_slot, pattern_value
 
 NONE = -1
 KNAPSACK, LEAVING, ENTERING, VALUE = 0, 1, 2, 3  # the cells of a change
 
 
-class Layout(NamedTuple):
+class Placement(NamedTuple):
     """Which families are where, with sums of gains from which any move's value is bounded in a few steps.
 
     Tables by family have one more row, so that NONE, as an index, stands for no family.
@@ -24,57 +24,61 @@ class Layout(NamedTuple):
     limit: Ints  # [knapsack] on its number of families
     allowed: Flags  # [kind, family]
     gains: Floats  # [kind, family, price]
-    rent: Floats  # [kind, price]: the price of the whole capacity
+    capacity_price: Floats  # [kind, price]: the price of the whole capacity
     home: Ints  # [family]
     members: Ints  # [knapsack, slot]
     size: Ints  # [knapsack] its number of members
     value: Ints  # [knapsack]
-    total: Floats  # [knapsack, price]: rent and the members' gains; its least entry bounds the value
+    total: Floats  # [knapsack, price]: the capacity's price and the members' gains; its least entry bounds the value
     without: Floats  # [family, price]: its knapsack's total without it
-    alone: Floats  # [family]: a bound on what its knapsack gains if it leaves
+    leaving_gain: Floats  # [family]: a bound on what its knapsack gains if it leaves
     move: Ints  # [change, cell]: the move being tried, one change to each of up to three knapsacks
     trial: Ints  # [slot]
     exact: Flags  # one flag: whether patterns are valued by the exact knapsack, or with divisible orders
 
 
 @inner
-def refresh(layout: Layout, knapsack: int) -> None:
+def refresh(placement: Placement, knapsack: int) -> None:
     """Rebuild what follows from ``home`` and the knapsack's value."""
-    kind, total, count = layout.kind_of[knapsack], layout.total[knapsack], 0
-    gains = layout.gains[kind]
+    kind, total, count = placement.kind_of[knapsack], placement.total[knapsack], 0
+    gains = placement.gains[kind]
     for price in range(GRID):
-        total[price] = layout.rent[kind, price]
-    for family in range(len(layout.home) - 1):
-        if layout.home[family] == knapsack:
-            layout.members[knapsack, count] = family
+        total[price] = placement.capacity_price[kind, price]
+    for family in range(len(placement.home) - 1):
+        if placement.home[family] == knapsack:
+            placement.members[knapsack, count] = family
             count += 1
             for price in range(GRID):
                 total[price] += gains[family, price]
-    layout.size[knapsack] = count
-    for family in layout.members[knapsack, :count]:
+    placement.size[knapsack] = count
+    for family in placement.members[knapsack, :count]:
         for price in range(GRID):
-            layout.without[family, price] = total[price] - gains[family, price]
-        layout.alone[family] = least_sum(layout.without[family], gains[NONE]) - layout.value[knapsack]
+            placement.without[family, price] = total[price] - gains[family, price]
+        placement.leaving_gain[family] = (
+            least_sum(placement.without[family], gains[NONE]) - placement.value[knapsack]
+        )
 
 
 @inner
-def estimate(layout: Layout, knapsack: int, leaving: int, entering: int) -> float:
+def bound_exchange(placement: Placement, knapsack: int, leaving: int, entering: int) -> float:
     """An upper bound on what the knapsack gains by the exchange."""
-    kind = layout.kind_of[knapsack]
-    if not layout.allowed[kind, entering]:
+    kind = placement.kind_of[knapsack]
+    if not placement.allowed[kind, entering]:
         return -1e300
-    rest = layout.total[knapsack] if leaving == NONE else layout.without[leaving]
-    return least_sum(rest, layout.gains[kind, entering]) - layout.value[knapsack]
+    rest = placement.total[knapsack] if leaving == NONE else placement.without[leaving]
+    return least_sum(rest, placement.gains[kind, entering]) - placement.value[knapsack]
 
 
 @inner
-def describe(layout: Layout, knapsack: int, leaving: int, entering: int, target: int, refill: int) -> int:
+def set_move(
+    placement: Placement, knapsack: int, leaving: int, entering: int, target: int, refill: int
+) -> int:
     """Write down a move, and return its number of changes.
 
     ``entering`` replaces ``leaving``, which goes to ``target``. The closed family ``refill`` takes the place
     that ``entering`` left. Each may be NONE.
     """
-    move, source, changes = layout.move, layout.home[entering], 1
+    move, source, changes = placement.move, placement.home[entering], 1
     move[0, KNAPSACK], move[0, LEAVING], move[0, ENTERING] = knapsack, leaving, entering
     if source != NONE:
         move[1, KNAPSACK], move[1, LEAVING] = source, entering
@@ -87,64 +91,66 @@ def describe(layout: Layout, knapsack: int, leaving: int, entering: int, target:
 
 
 @inner
-def make_move(
-    curves: Curves, memo: Memo, bench: Bench, layout: Layout, changes: int, least_gain: int
-) -> bool:
+def make_move(evaluator: Evaluator, placement: Placement, changes: int, least_gain: int) -> bool:
     """Make the move written down if its setups fit and it raises the profit by at least so much.
 
     All its patterns are bounded with divisible orders before any is packed, and a packing stops as soon as
     it cannot save the move.
     """
-    move, gain = layout.move, 0
-    for packing in range(1 + layout.exact[0]):
+    curves, memo, bench = evaluator
+    move, gain = placement.move, 0
+    for packing in range(1 + placement.exact[0]):
         for change in range(changes):
             knapsack, size = move[change, KNAPSACK], 0
-            for family in layout.members[knapsack, : layout.size[knapsack]]:
-                layout.trial[size] = family
+            for family in placement.members[knapsack, : placement.size[knapsack]]:
+                placement.trial[size] = family
                 size += family != move[change, LEAVING]
-            layout.trial[size] = move[change, ENTERING]
-            members, kind = layout.trial[: size + (move[change, ENTERING] != NONE)], layout.kind_of[knapsack]
+            placement.trial[size] = move[change, ENTERING]
+            members, kind = (
+                placement.trial[: size + (move[change, ENTERING] != NONE)],
+                placement.kind_of[knapsack],
+            )
             if packing:
                 before = move[change, VALUE]
                 value = pattern_value(
                     curves, memo, bench, kind, members, max(NO_CUTOFF, before - gain + least_gain - 1)
                 )
             else:
-                before = layout.value[knapsack]
+                before = placement.value[knapsack]
                 value = memo.entries[memo_slot(curves, memo, kind, members), UPPER]
                 bench.signals[WORK] += 40 * (size + 1)
-            if value == IMPOSSIBLE or len(members) > layout.limit[knapsack]:
+            if value == IMPOSSIBLE or len(members) > placement.limit[knapsack]:
                 return False
             move[change, VALUE] = value
             gain += value - before
             if gain < least_gain and (packing or change == changes - 1):
                 return False
     for change in range(changes):
-        layout.home[move[change, LEAVING]] = NONE
+        placement.home[move[change, LEAVING]] = NONE
     for change in range(changes):
-        layout.home[move[change, ENTERING]] = move[change, KNAPSACK]
-        layout.value[move[change, KNAPSACK]] = move[change, VALUE]
-    layout.home[NONE] = NONE
+        placement.home[move[change, ENTERING]] = move[change, KNAPSACK]
+        placement.value[move[change, KNAPSACK]] = move[change, VALUE]
+    placement.home[NONE] = NONE
     for change in range(changes):
-        refresh(layout, move[change, KNAPSACK])
+        refresh(placement, move[change, KNAPSACK])
     return True
 
 
-def make_layout(kind_of: Ints, allowed: Flags, gains: Floats, rent: Floats) -> Layout:
+def make_placement(kind_of: Ints, allowed: Flags, gains: Floats, capacity_price: Floats) -> Placement:
     knapsacks, families = len(kind_of), allowed.shape[1]
-    return Layout(
+    return Placement(
         kind_of=kind_of,
         limit=np.full(knapsacks, families, np.int64),
         allowed=np.pad(allowed, ((0, 0), (0, 1)), constant_values=True),
         gains=gains,
-        rent=rent,
+        capacity_price=capacity_price,
         home=np.full(families + 1, NONE, np.int64),
         members=np.empty((knapsacks, families + 1), np.int64),
         size=np.zeros(knapsacks, np.int64),
         value=np.zeros(knapsacks, np.int64),
         total=np.zeros((knapsacks, GRID)),
         without=np.zeros((families + 1, GRID)),
-        alone=np.zeros(families + 1),
+        leaving_gain=np.zeros(families + 1),
         move=np.zeros((3, 4), np.int64),
         trial=np.empty(families + 1, np.int64),
         exact=np.zeros(1, np.bool_),

@@ -5,22 +5,33 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Ints
-from mkps.methods.kernels.curves import Curves, fractional_value, sort_falling
+from mkps.methods.kernels.curves import Curves, fractional_value, order_at, sort_falling
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench, pack
 
 IMPOSSIBLE = NO_CUTOFF  # the value of a pattern whose setups do not fit
-LOWER, UPPER, SETTLED = 2, 3, 4  # the cells of a memo entry after its key; settled: no use packing it again
+_KEY, _CHECK, LOWER, UPPER, FINAL = range(
+    5
+)  # the cells of a memo entry; FINAL: packing it again would not help
 
 
 class Memo(NamedTuple):
     """Values found so far. A pattern's key is the XOR of its kind's and its families' random 128 bits."""
 
-    entries: Ints  # [slot, (key, key, lower, upper, settled)]; a new pattern takes its slot over
+    entries: Ints  # [slot, cell]; a new pattern takes its slot over
     keys: Ints  # [family, then kind, 2]
     reserve: Ints  # [kind, family]: the lightest order of a family that must have one
-    scratch: Ints  # [2, position]
-    ranges: Ints  # [member, 3]
+    positions: Ints  # [order on the bench] its position in the curves
+    spare: Ints  # for sorting the positions
+    ranges: Ints  # [member, cell] for fractional_value
+
+
+class Evaluator(NamedTuple):
+    """All that a kernel needs to value patterns."""
+
+    curves: Curves
+    memo: Memo
+    bench: Bench
 
 
 def make_memo(reserve: Ints, orders: int) -> Memo:
@@ -31,7 +42,8 @@ def make_memo(reserve: Ints, orders: int) -> Memo:
         np.zeros((slots, 5), np.int64),
         keys,
         reserve,
-        np.empty((2, orders), np.int64),
+        np.empty(orders, np.int64),
+        np.empty(orders, np.int64),
         np.empty((families, 3), np.int64),
     )
 
@@ -39,30 +51,23 @@ def make_memo(reserve: Ints, orders: int) -> Memo:
 @kernel
 def memo_slot(curves: Curves, memo: Memo, kind: int, members: Ints) -> int:
     """The pattern's slot in the memo. A pattern met for the first time gets its fractional bound."""
-    first, second = (
-        memo.keys[len(curves.setup_weight) + kind, 0],
-        memo.keys[len(curves.setup_weight) + kind, 1],
-    )
+    kind_row = len(curves.start) - 1 + kind
+    first, second = memo.keys[kind_row, _KEY], memo.keys[kind_row, _CHECK]
     for family in members:
-        first ^= memo.keys[family, 0]
-        second ^= memo.keys[family, 1]
+        first ^= memo.keys[family, _KEY]
+        second ^= memo.keys[family, _CHECK]
     slot = first & len(memo.entries) - 1
     entry = memo.entries[slot]
-    if entry[0] != first or entry[1] != second:
-        entry[0], entry[1], entry[LOWER], entry[UPPER], entry[SETTLED] = (
-            first,
-            second,
-            IMPOSSIBLE,
-            IMPOSSIBLE,
-            1,
-        )
+    if entry[_KEY] != first or entry[_CHECK] != second:
+        entry[_KEY], entry[_CHECK] = first, second
+        entry[LOWER], entry[UPPER], entry[FINAL] = IMPOSSIBLE, IMPOSSIBLE, 1
         room, costs = curves.capacity[kind], 0
         for family in members:
-            room -= curves.setup_weight[family] + memo.reserve[kind, family]
+            room -= curves.setup_weight[kind, family] + memo.reserve[kind, family]
             costs += curves.setup_cost[kind, family]
         if room >= 0:
             full, part, _ = fractional_value(curves, kind, members, memo.ranges)
-            entry[UPPER], entry[SETTLED] = full + int(part + 1e-9 + 4e-15 * (full + costs + part)), 0
+            entry[UPPER], entry[FINAL] = full + int(part + 1e-9 + 4e-15 * (full + costs + part)), 0
     return slot
 
 
@@ -74,35 +79,34 @@ def pattern_value(curves: Curves, memo: Memo, bench: Bench, kind: int, members: 
     """
     entry = memo.entries[memo_slot(curves, memo, kind, members)]
     bench.signals[WORK] += 20 * len(members)
-    if entry[UPPER] > cutoff and not entry[SETTLED]:
+    if entry[UPPER] > cutoff and not entry[FINAL]:
         count, room, costs = load_bench(curves, memo, bench, kind, members)
         lower, upper = pack(bench, count, room, max(cutoff, entry[LOWER]) + costs, whole(0))
         entry[LOWER] = max(entry[LOWER], lower - costs)
         entry[UPPER] = min(entry[UPPER], upper - costs)
-        entry[SETTLED] = entry[UPPER] == entry[LOWER] or (entry[UPPER] > cutoff and not bench.signals[HALT])
+        entry[FINAL] = entry[UPPER] == entry[LOWER] or (entry[UPPER] > cutoff and not bench.signals[HALT])
     return entry[UPPER]
 
 
 @kernel
 def load_bench(curves: Curves, memo: Memo, bench: Bench, kind: int, members: Ints) -> tuple[int, int, int]:
-    """Put the families' orders on the bench and their positions in ``memo.scratch[0]``.
+    """Put the families' orders on the bench and their positions in ``memo.positions``.
 
     Returns their number, the capacity left by the setups, and the setup costs.
     """
-    positions, ratio, sums = memo.scratch[0], curves.ratio[kind], curves.sums[kind]
+    positions, ratio, sums = memo.positions, curves.ratio[kind], curves.sums[kind]
     room, costs, count = curves.capacity[kind], 0, 0
     for family in members:
-        room -= curves.setup_weight[family]
+        room -= curves.setup_weight[kind, family]
         costs += curves.setup_cost[kind, family]
     for family in members:
         for position in range(curves.start[family], curves.stop[kind, family]):
             positions[count] = position
-            count += sums[position + 1, 0] - sums[position, 0] <= room
-    sort_falling(ratio, positions[:count], memo.scratch[1])
+            count += order_at(sums, position)[0] <= room
+    sort_falling(ratio, positions[:count], memo.spare)
     for at in range(count):
         position = positions[at]
-        bench.weight[at] = sums[position + 1, 0] - sums[position, 0]
-        bench.profit[at] = sums[position + 1, 1] - sums[position, 1]
+        bench.weight[at], bench.profit[at] = order_at(sums, position)
         bench.ratio[at] = ratio[position]
     bench.signals[WORK] += 5 * count
     return count, room, costs

@@ -1,4 +1,4 @@
-"""Pricing by dynamic programming over undominated states: the way to go with many small families.
+"""Pricing by dynamic programming over undominated states, which is quick with many small families.
 
 A state is a weight and a worth (profit less setup costs and duals). Families are taken in the shortlist's
 order, and a state is dropped once the grid's bound on the rest cannot lift it over the threshold.
@@ -9,15 +9,17 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats, Ints
-from mkps.methods.kernels.curves import GRID, Curves
+from mkps.methods.kernels.curves import GRID, order_at
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK
-from mkps.methods.kernels.patterns import IMPOSSIBLE
-from mkps.methods.kernels.price_sets import Found, note
-from mkps.methods.kernels.shortlist import Shortlist
+from mkps.methods.kernels.patterns import IMPOSSIBLE, Evaluator
+from mkps.methods.kernels.price_sets import FoundPatterns, Goal, add_found
+from mkps.methods.kernels.shortlist import Relaxed, Shortlist, Subproblem
 
 _MAX_STATES = 1 << 20
 _MAX_LINKS = 1 << 23
+_FAMILY, _PREVIOUS = 0, 1  # the cells of a link
+_NO_LINK = -1
 
 
 class States(NamedTuple):
@@ -25,9 +27,26 @@ class States(NamedTuple):
 
     weight: Ints  # [list, state]
     worth: Floats  # [list, state]
-    link: np.ndarray  # [list, state]: the last family opened, as an index of links, or -1
-    links: np.ndarray  # [link, (family, previous link)]
+    link: np.ndarray  # [list, state]: the last family opened, as an index of links
+    links: np.ndarray  # [link, cell]
     rest: Floats  # [price]: the most that the orders and families still to come can add
+
+
+class StateList(NamedTuple):
+    """One of the three lists, with a weight and a worth to add to each of its states."""
+
+    row: int
+    size: int
+    more_weight: int
+    more_worth: float
+
+
+class Limits(NamedTuple):
+    """A state survives if it fits, and its bound at these prices exceeds the threshold."""
+
+    capacity: int
+    prices: Floats
+    threshold: float
 
 
 def make_states() -> States:
@@ -39,130 +58,94 @@ def make_states() -> States:
 
 
 @kernel
-def sweep_states(
-    curves: Curves, short: Shortlist, states: States, found: Found, signals: Ints, kind: int, forced: int,
-    listed: int, duals: Floats, price: float, bound: float, threshold: float, most: int, work: int,
+def search_states(
+    evaluator: Evaluator, shortlist: Shortlist, states: States, found: FoundPatterns, subproblem: Subproblem,
+    relaxed: Relaxed, goal: Goal,
 ) -> tuple[int, float, bool]:  # fmt: skip
-    """As ``search_sets``, but the patterns found come without their values."""
-    sums, prices, rest, capacity = curves.sums[kind], short.prices, states.rest, curves.capacity[kind]
-    limit, links = signals[WORK] + work, 0
-    before, within, spare, size, nothing = whole(0), whole(1), whole(2), whole(1), whole(0)
-    states.weight[before, 0], states.worth[before, 0], states.link[before, 0] = 0, 0.0, -1
-    for place in range(listed):
-        family = short.families[place]
+    """As ``search_sets``, but it takes no quota, and the patterns found come without their values."""
+    curves, signals, kind = evaluator.curves, evaluator.bench.signals, subproblem.kind
+    sums, prices, rest, threshold = curves.sums[kind], shortlist.prices, states.rest, subproblem.threshold
+    limits, last_work, links = Limits(curves.capacity[kind], prices, threshold), signals[WORK] + goal.work, 0
+    # An order that gains or loses more than the slack at the best price is certainly in, or out.
+    price, slack = relaxed.price, relaxed.bound - threshold
+    before, within, spare, size, zero = whole(0), whole(1), whole(2), whole(1), whole(0)
+    states.weight[before, 0], states.worth[before, 0], states.link[before, 0] = 0, 0.0, _NO_LINK
+    for place in range(relaxed.listed):
+        family = shortlist.families[place]
         first, stop = curves.start[family], curves.stop[kind, family]
-        # An order that gains or loses more than the slack at the best price is certainly in, or out.
-        weight, profit, slack = (
-            curves.setup_weight[family],
-            -curves.setup_cost[kind, family],
-            bound - threshold,
-        )
+        sure_weight, sure_profit = curves.setup_weight[kind, family], -curves.setup_cost[kind, family]
         for at in range(GRID):
-            rest[at] = short.hope[0, place + 1, at]
+            rest[at] = shortlist.suffix_bound[0, place + 1, at]
         for position in range(first, stop):
-            own_weight, own_profit = (
-                sums[position + 1, 0] - sums[position, 0],
-                sums[position + 1, 1] - sums[position, 1],
-            )
-            if own_profit - price * own_weight >= slack:
-                weight += own_weight
-                profit += own_profit
-            elif own_profit - price * own_weight > -slack:
-                _count_order(rest, prices, own_weight, own_profit, 1.0)
-        opened = _merge(
-            states,
-            before,
-            nothing,
-            before,
-            size,
-            within,
-            weight,
-            profit - duals[family],
-            capacity,
-            prices,
-            threshold,
-        )
+            weight, profit = order_at(sums, position)
+            if profit - price * weight >= slack:
+                sure_weight += weight
+                sure_profit += profit
+            elif profit - price * weight > -slack:
+                _count_order(rest, prices, weight, profit, 1.0)
+        set_up = StateList(before, size, sure_weight, sure_profit - subproblem.duals[family])
+        opened = _merge(states, before, zero, set_up, within, limits)
         signals[WORK] += 2 * size + 20 * (stop - first)
         for position in range(first, stop):
-            own_weight, own_profit = (
-                sums[position + 1, 0] - sums[position, 0],
-                sums[position + 1, 1] - sums[position, 1],
-            )
-            if opened and abs(own_profit - price * own_weight) < slack:
+            weight, profit = order_at(sums, position)
+            if opened and abs(profit - price * weight) < slack:
                 signals[WORK] += 3 * opened
-                if signals[WORK] > limit or signals[HALT] or 2 * opened > _MAX_STATES:
+                if signals[WORK] > last_work or signals[HALT] or 2 * opened > _MAX_STATES:
                     return 0, threshold, False
-                _count_order(rest, prices, own_weight, own_profit, -1.0)
-                opened = _merge(
-                    states,
-                    within,
-                    opened,
-                    within,
-                    opened,
-                    spare,
-                    own_weight,
-                    float(own_profit),
-                    capacity,
-                    prices,
-                    threshold,
-                )
+                _count_order(rest, prices, weight, profit, -1.0)
+                with_order = StateList(within, opened, weight, float(profit))
+                opened = _merge(states, within, opened, with_order, spare, limits)
                 within, spare = spare, within
         signals[WORK] += 2 * (size + opened)
-        if (
-            signals[WORK] > limit
-            or signals[HALT]
-            or size + opened > _MAX_STATES
-            or links + size + opened > _MAX_LINKS
-        ):
+        out_of_room = size + opened > _MAX_STATES or links + size + opened > _MAX_LINKS
+        if out_of_room or signals[WORK] > last_work or signals[HALT]:
             return 0, threshold, False
-        for state in range(opened):  # marked, so that only those that survive the merge take a link
-            states.link[within, state] = -3 - states.link[within, state]
+        for state in range(opened):  # only the marked states that survive the merge take a new link
+            states.link[within, state] = _toggle_mark(states.link[within, state])
         for at in range(GRID):
-            rest[at] = short.hope[0, place + 1, at]
-        size = _merge(
-            states,
-            before,
-            size if place >= forced else nothing,
-            within,
-            opened,
-            spare,
-            nothing,
-            0.0,
-            capacity,
-            prices,
-            threshold,
-        )
+            rest[at] = shortlist.suffix_bound[0, place + 1, at]
+        without_family = size if place >= relaxed.forced else zero
+        size = _merge(states, before, without_family, StateList(within, opened, zero, 0.0), spare, limits)
         before, spare = spare, before
         for state in range(size):
-            if states.link[before, state] < -1:
-                states.links[links, 0], states.links[links, 1] = family, -3 - states.link[before, state]
+            if states.link[before, state] < _NO_LINK:
+                states.links[links, _FAMILY] = family
+                states.links[links, _PREVIOUS] = _toggle_mark(states.link[before, state])
                 states.link[before, state] = links
                 links += 1
 
     count = 0
-    for state in range(max(0, size - most), size):
+    for state in range(max(0, size - goal.most), size):
         if states.worth[before, state] > threshold:
             threshold, link, depth = states.worth[before, state], states.link[before, state], 0
-            while link >= 0:
-                found.chosen[depth], link = states.links[link, 0], states.links[link, 1]
+            while link != _NO_LINK:
+                found.chosen[depth], link = states.links[link, _FAMILY], states.links[link, _PREVIOUS]
                 depth += 1
-            note(found, count, found.chosen[:depth], whole(IMPOSSIBLE))
+            add_found(found, count, found.chosen[:depth], whole(IMPOSSIBLE))
             count += 1
     return count, threshold, True
 
 
 @inner
+def _toggle_mark(link: int) -> int:
+    """Turn a link, which is _NO_LINK or more, into a marked one, which is less; or turn it back."""
+    return 2 * _NO_LINK - 1 - link
+
+
+@inner
 def _count_order(rest: Floats, prices: Floats, weight: int, profit: int, sign: float) -> None:
+    """Add an order's gains to ``rest``, or take them off."""
     for at in range(GRID):
         rest[at] += sign * max(0.0, profit - prices[at] * weight)
 
 
 @inner
 def _merge(
-    states: States, plain_list: int, plain_size: int, moved_list: int, moved_size: int, result: int,
-    more_weight: int, more_worth: float, capacity: int, prices: Floats, threshold: float,
-) -> int:  # fmt: skip
-    """Merge one list with a shifted one into ``result``, and return its size."""
+    states: States, plain_list: int, plain_size: int, shifted: StateList, result: int, limits: Limits
+) -> int:
+    """Merge one list with a shifted one into the list ``result``, and return its size."""
+    moved_list, moved_size, more_weight, more_worth = shifted
+    capacity, prices, threshold = limits
     weights, worths, rest = states.weight, states.worth, states.rest
     kept = plain = moved = at = 0
     top = -np.inf
@@ -174,11 +157,8 @@ def _merge(
             link = states.link[moved_list, moved]
             moved += 1
         else:
-            weight, worth, link = (
-                weights[plain_list, plain],
-                worths[plain_list, plain],
-                states.link[plain_list, plain],
-            )
+            weight, worth = weights[plain_list, plain], worths[plain_list, plain]
+            link = states.link[plain_list, plain]
             plain += 1
         if weight > capacity:
             break

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats, Ints
-from mkps.methods.kernels.curves import GRID, Curves, cut_at, sort_falling, take_at
+from mkps.methods.kernels.curves import GRID, Curves, break_position, family_at_price, sort_falling
 from mkps.methods.kernels.jit import inner, kernel
+from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
 
 BARRED, FREE, FORCED = 0, 1, 2  # a family's status in a knapsack
 MAX_QUOTA = 16
@@ -22,42 +23,64 @@ EPSILON = 2.3e-16
 _AROUND = (0.0, 0.6, 0.8, 0.9, 0.95, 0.975, 0.99, 0.997, 1.0, 1.003, 1.01, 1.025, 1.05, 1.1, 1.25, 2.0)
 
 
+class Subproblem(NamedTuple):
+    """Find a pattern of this kind of knapsack whose value less its families' duals exceeds the threshold."""
+
+    kind: int
+    status: np.ndarray  # [family] BARRED, FREE or FORCED
+    duals: Floats  # [family]
+    threshold: float
+    quota: int  # of free families in the pattern
+    at_most: bool  # whether the quota is a maximum or a minimum
+
+
+class Relaxed(NamedTuple):
+    """A subproblem with divisible families, at the price of capacity that gives its best bound."""
+
+    forced: int  # how many families, at the head of the shortlist
+    listed: int  # the length of the shortlist
+    price: float
+    bound: float
+    size: float  # how many free families it takes
+
+
 class Shortlist(NamedTuple):
+    """The families that a subproblem has to consider, with their gains on a grid of prices."""
+
     families: Ints  # the forced ones, then the free ones worth trying
     key: Floats  # [family] what they are sorted by
     prices: Floats  # [price], rising
     gains: Floats  # [place in the list, price], less the dual
-    hope: Floats  # [quota left, place, price]: the most that the families from this place on can add
+    suffix_bound: Floats  # [quota left, place, price]: the most that the families from this place on can add
     spare: Ints
 
 
 def make_shortlist(families: int) -> Shortlist:
     places = families + 1
     index, spare = np.empty((2, places), np.int64)
-    gains, hope = np.empty((places, GRID)), np.empty((MAX_QUOTA + 1, places, GRID))
-    return Shortlist(index, np.empty(places), np.empty(GRID), gains, hope, spare)
+    gains, suffix_bound = np.empty((places, GRID)), np.empty((MAX_QUOTA + 1, places, GRID))
+    return Shortlist(index, np.empty(places), np.empty(GRID), gains, suffix_bound, spare)
 
 
 @kernel
-def draw_up(
-    curves: Curves, short: Shortlist, kind: int, status: np.ndarray, duals: Floats, quota: int, at_most: bool,
-    threshold: float, surest_first: bool,
-) -> tuple[int, int, float, float, float]:  # fmt: skip
+def build_shortlist(
+    curves: Curves, shortlist: Shortlist, subproblem: Subproblem, surest_first: bool
+) -> tuple[int, int, float, float, float]:
     """List the families by falling gain at the best price or, with ``surest_first``, by its falling size.
 
-    Returns the numbers of forced and of all listed families, that price, the bound it gives, and how many
-    free families the relaxation takes.
+    Every family of a pattern above the threshold is listed. Returns the fields of ``Relaxed``.
     """
-    families, room, forced, costs = short.families, curves.capacity[kind], 0, 0.0
+    kind, status, duals, threshold, quota, at_most = subproblem
+    families, room, forced, costs = shortlist.families, curves.capacity[kind], 0, 0.0
     for family in range(len(status)):
         if status[family] == FORCED:
             families[forced] = family
             forced += 1
-            room -= curves.setup_weight[family]
+            room -= curves.setup_weight[kind, family]
             costs += curves.setup_cost[kind, family] + duals[family]
     count = forced
     for family in range(len(status)):
-        if status[family] == FREE and curves.setup_weight[family] <= room:
+        if status[family] == FREE and curves.setup_weight[kind, family] <= room:
             families[count] = family
             count += 1
     if room < 0 or (not at_most and count - forced < quota):
@@ -68,7 +91,7 @@ def draw_up(
     falling = falling_base = price = best_price = entry = falling_size = rising_size = 0.0
     bound = np.inf
     for _ in range(30):
-        here, slope, size, least = _tangent(curves, short, kind, duals, forced, count, quota, at_most, price)
+        here, slope, size, least = _tangent(curves, shortlist, subproblem, forced, count, price)
         base = here - slope * price
         if here < bound:
             bound, best_price, entry = here, price, least
@@ -93,27 +116,27 @@ def draw_up(
 
     listed = forced
     for family in families[forced:count]:
-        weight, profit = take_at(curves, kind, family, best_price)
+        weight, profit = family_at_price(curves, kind, family, best_price)
         gain = profit - best_price * weight - duals[family]
-        short.key[family] = abs(gain) if surest_first else gain
+        shortlist.key[family] = abs(gain) if surest_first else gain
         families[listed] = family
         listed += bound + gain - entry + 1e-15 * (abs(gain) + abs(entry)) > threshold
-    sort_falling(short.key, families[forced:listed], short.spare)
+    sort_falling(shortlist.key, families[forced:listed], shortlist.spare)
     return forced, listed, best_price, bound, size
 
 
 @inner
 def _tangent(
-    curves: Curves, short: Shortlist, kind: int, duals: Floats, forced: int, count: int, quota: int,
-    at_most: bool, price: float,
-) -> tuple[float, float, float, float]:  # fmt: skip
+    curves: Curves, shortlist: Shortlist, subproblem: Subproblem, forced: int, count: int, price: float
+) -> tuple[float, float, float, float]:
     """The relaxation at this price: its bound, the room it leaves, its free families, and the gain to get in."""
-    top, gains = short.spare, short.key  # the families with the highest gains, as many as the quota
+    kind, _, duals, _, quota, at_most = subproblem
+    top, gains = shortlist.spare, shortlist.key  # the families with the highest gains, as many as the quota
     bound = price * curves.capacity[kind] * (1 + EPSILON * (count + 8))
     room, free_gain, free_weight, size, ranked = curves.capacity[kind], 0.0, 0, 0, 0
     for place in range(count):
-        family = short.families[place]
-        weight, profit = take_at(curves, kind, family, price)
+        family = shortlist.families[place]
+        weight, profit = family_at_price(curves, kind, family, price)
         gain = gains[family] = profit - price * weight - duals[family]
         if place < forced:
             bound += gain
@@ -133,17 +156,18 @@ def _tangent(
         return bound + free_gain, float(room - free_weight), float(size), 0.0
     for family in top[:quota]:
         bound += gains[family]
-        room -= take_at(curves, kind, family, price)[0]
+        room -= family_at_price(curves, kind, family, price)[0]
     return bound, float(room), float(quota), gains[top[quota - 1]] if quota else 1e300
 
 
 @kernel
 def tabulate(
-    curves: Curves, short: Shortlist, kind: int, duals: Floats, quota: int, at_most: bool, forced: int,
-    listed: int, centre: float, ratios: Floats,
-) -> None:  # fmt: skip
-    """Fill in the prices, and the gains and hopes of the families listed."""
-    prices, hope, near, far = short.prices, short.hope, 0, 1
+    curves: Curves, shortlist: Shortlist, subproblem: Subproblem, relaxed: Relaxed, ratios: Floats
+) -> None:
+    """Fill in the prices, and the gains and suffix bounds of the families listed."""
+    kind, _, duals, _, quota, at_most = subproblem
+    forced, listed, centre = relaxed.forced, relaxed.listed, relaxed.price
+    prices, suffix_bound, near, far = shortlist.prices, shortlist.suffix_bound, 0, 1
     for at in range(GRID):
         if far >= GRID or (near < len(_AROUND) and centre * _AROUND[near] <= ratios[far]):
             prices[at] = centre * _AROUND[near]
@@ -153,24 +177,24 @@ def tabulate(
             far += 2
         rounding = EPSILON * (listed + 8) * prices[at] * curves.capacity[kind]
         for left in range(quota + 1):
-            hope[left, listed, at] = rounding if at_most or left == 0 else -1e300
+            suffix_bound[left, listed, at] = rounding if at_most or left == 0 else -1e300
     ratio, sums = curves.ratio[kind], curves.sums[kind]
     for place in range(listed - 1, -1, -1):
-        family, gains = short.families[place], short.gains[place]
+        family, gains = shortlist.families[place], shortlist.gains[place]
         first, cut = curves.start[family], curves.stop[kind, family]
         for at in range(GRID):
             if cut > first and ratio[cut - 1] <= prices[at]:
-                cut = cut_at(ratio, first, cut - 1, prices[at])
-            weight = sums[cut, 0] - sums[first, 0] + curves.setup_weight[family]
-            profit = sums[cut, 1] - sums[first, 1] - curves.setup_cost[kind, family]
-            if cut == first and curves.needy_stop[kind, family]:
-                weight, profit = take_at(curves, kind, family, prices[at])
+                cut = break_position(ratio, first, cut - 1, prices[at])
+            weight = sums[cut, WEIGHT] - sums[first, WEIGHT] + curves.setup_weight[kind, family]
+            profit = sums[cut, PROFIT] - sums[first, PROFIT] - curves.setup_cost[kind, family]
+            if cut == first and curves.pinned_stop[kind, family]:
+                weight, profit = family_at_price(curves, kind, family, prices[at])
             gain = gains[at] = profit - prices[at] * weight - duals[family]
-            hope[0, place, at] = hope[0, place + 1, at] + (
+            suffix_bound[0, place, at] = suffix_bound[0, place + 1, at] + (
                 gain if place < forced else 0.0 if at_most else max(gain, 0.0)
             )
         for left in range(1, quota + 1):
             for at in range(GRID):
-                hope[left, place, at] = max(
-                    hope[left, place + 1, at], hope[left - 1, place + 1, at] + gains[at]
+                suffix_bound[left, place, at] = max(
+                    suffix_bound[left, place + 1, at], suffix_bound[left - 1, place + 1, at] + gains[at]
                 )

@@ -43,7 +43,7 @@ class CompactModel(SetupModel):
             z = self.profit[i, t] = self.model.add_variable(f"z_{name}", 0)
             most = problem.totals[0][kind, i]
             if integer:
-                most = min(most, curves.capacity[kind] - curves.setup_weight[i])
+                most = min(most, curves.capacity[kind] - curves.setup_weight[kind, i])
             self.most[i, t] = int(most)
             self.model += weighted([(u, 1), (y, -1)]) <= 0, f"needs_setup_{name}"
             self.objective.append((z, 1))

@@ -41,7 +41,7 @@ class Unit(NamedTuple):
 def solver_unit(problem: Problem) -> Unit:
     """Whole numbers as they are, unless they are too large for a solver's tolerances."""
     weight = max(problem.curves.capacity.max(), problem.totals[0].max(initial=0))
-    money = problem.stakes.max(initial=0)
+    money = problem.family_magnitude.max(initial=0)
     return Unit(
         *(2.0 ** math.ceil(math.log2(max(1, size / _LARGEST_COEFFICIENT))) for size in (weight, money))
     )
@@ -65,7 +65,7 @@ class SetupModel:
             clock.check()
             y = self.setup[i, t] = self.model.add_variable(f"y_{i + 1}_{t + 1}", cat="Binary")
             self.objective.append((y, -problem.curves.setup_cost[problem.kind_of[t], i] / self.unit.money))
-            self.load[t].append((y, problem.curves.setup_weight[i] / self.unit.weight))
+            self.load[t].append((y, problem.curves.setup_weight[problem.kind_of[t], i] / self.unit.weight))
 
     def complete(self) -> None:
         problem, model = self.problem, self.model
@@ -77,7 +77,7 @@ class SetupModel:
             if self.load[t]:
                 model += weighted(self.load[t]) <= float(capacity), f"capacity_{t + 1}"
             if problem.reserve[kind, problem.allowed[kind]].any():
-                needs = (problem.curves.setup_weight + problem.reserve[kind]) / self.unit.weight
+                needs = (problem.curves.setup_weight[kind] + problem.reserve[kind]) / self.unit.weight
                 model += (
                     weighted((y, needs[i]) for i, y in self._setups_in(t)) <= float(capacity),
                     f"room_for_pins_{t + 1}",
@@ -130,7 +130,7 @@ class PaperModel(SetupModel):
         curves, model, category = problem.curves, self.model, "Integer" if whole_orders else "Continuous"
         for i, t in self.pairs:
             kind, y, own = problem.kind_of[t], self.setup[i, t], []
-            first, end = curves.start[i], problem.reach[kind, i]
+            first, end = curves.start[i], problem.usable_stop[kind, i]
             orders = problem.order_at[kind, first:end]
             sizes = np.diff(curves.sums[kind, first : end + 1], axis=0) / self.unit
             for j, (weight, profit) in sorted(zip(orders.tolist(), sizes.tolist(), strict=True)):
@@ -140,7 +140,7 @@ class PaperModel(SetupModel):
                 self.objective.append((x, profit))
                 self.load[t].append((x, weight))
                 own.append((x, 1.0))
-            if whole_orders and problem.needy[i]:
+            if whole_orders and problem.needs_order[i]:
                 model += weighted(own) >= 1, f"pinned_runs_{i + 1}"
         self.complete()
 
@@ -167,8 +167,8 @@ class PaperModel(SetupModel):
     def forbid_overloads(self, values: Floats) -> bool:
         """Cut off each load that fits only within the solver's tolerance. Returns whether there was one."""
         problem, overloaded = self.problem, False
-        weights = [problem.curves.setup_weight[i] for i, _ in self.setup] + [
-            problem.weight[j] for j, _ in self.placed
+        weights = [problem.curves.setup_weight[problem.kind_of[t], i] for i, t in self.setup] + [
+            problem.instance.units.weight_in[j, t] for j, t in self.placed
         ]
         loads: list[list[tuple[Variable, int]]] = [[] for _ in problem.kind_of]
         for ((_, t), variable), weight, value in zip(

@@ -13,12 +13,12 @@ from mkps.methods.core.problem import Problem
 from mkps.methods.core.run import Run
 from mkps.methods.exact import branch_and_price, integer
 from mkps.methods.exact.branching import Group
-from mkps.methods.exact.heuristics import Rounder
+from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.exact.pricing import Pricer, Query
 from mkps.methods.exact.surrogate import pooled_run, share_out
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
 from mkps.settings import Settings
-from tests.oracle import brute_force, shop, small_instance
+from tests.oracle import brute_force, shop, small_instance, wide_instance
 
 KINDS = [
     ("plant", "family"),
@@ -71,6 +71,21 @@ def test_the_tree_alone_agrees_with_brute_force():
             assert result.plan.profit_units == best == result.bound_units, seed
 
 
+@pytest.mark.parametrize("searching", [True, False])
+def test_weights_by_knapsack_and_placed_orders_agree_with_brute_force(searching, request):
+    if not searching:
+        request.getfixturevalue("no_local_search")
+    differing = 0
+    for seed in range(250):
+        instance, seen = wide_instance(seed, splits=False), []
+        if (best := brute_force(instance)) is not None:
+            result = solve(instance, on_progress=seen.append)
+            assert result.plan.profit_units == best == result.bound_units, seed
+            assert min(moment.bound_units for moment in seen) == best, seed
+            differing += instance.weights_differ
+    assert differing > 50
+
+
 @pytest.mark.parametrize("ending", ["tree", "integer step", "pooled bound"])
 def test_each_way_to_end_the_proof_gives_the_same_optimum(ending, monkeypatch, request):
     kinds = [("twins", "weak"), ("twins", "family")] if ending == "pooled bound" else KINDS
@@ -82,7 +97,7 @@ def test_each_way_to_end_the_proof_gives_the_same_optimum(ending, monkeypatch, r
         except RuleConflict:
             continue
     request.getfixturevalue("no_local_search")
-    monkeypatch.setattr(Rounder, "dive", lambda *_: None)
+    monkeypatch.setattr(Heuristics, "dive", lambda *_: None)
     monkeypatch.setattr(integer, "_FIRST_WORK", 0 if ending == "integer step" else math.inf)
     if ending != "pooled bound":
         monkeypatch.setattr(branch_and_price, "pooled_run", lambda run: None)
@@ -141,7 +156,7 @@ def test_both_pricing_kernels_and_the_listing_agree_with_enumeration(kind, profi
         packer = Packer(problem, Clock(math.inf).signals)
         status = np.full(16, FREE, np.int8)
         status[0], status[1] = BARRED, FORCED if seed % 2 else BARRED
-        duals = np.maximum(problem.takes(0, problem.price_grid[0, 8:9])[1][:, 0], 0) * rng.uniform(
+        duals = np.maximum(problem.at_prices(0, problem.price_grid[0, 8:9])[1][:, 0], 0) * rng.uniform(
             0.5, 1.2, 16
         )
         sets = (
@@ -153,7 +168,7 @@ def test_both_pricing_kernels_and_the_listing_agree_with_enumeration(kind, profi
         group, ranked = Group(0, np.array([0]), status, bool(seed % 2)), sorted(worth.values(), reverse=True)
 
         pricer = Pricer(Packer(problem, Clock(math.inf).signals))
-        for kernel in (pricer.search_sets, pricer.sweep_states):
+        for kernel in (pricer.search_sets, pricer.search_states):
             query = Query(group, duals, ranked[30] - 1, 1e-7)
             assert kernel(query, 10**10)
             assert query.upper == pytest.approx(ranked[0], abs=1e-5)
@@ -198,7 +213,7 @@ def test_sharing_out_a_pooled_plan_leaves_the_room_that_pins_need():
         rules = [Rule("pin", f"P{t}", knapsack=f"K{t + 1}") for t in lines]
         run = Run(shop([1000] * len(lines), families, rules=rules), Settings(), Clock(math.inf), None)
         run.begin(np.array([*lines] + [-1] * 90))
-        rounder, pooled = Rounder(run), pooled_run(run)
+        rounder, pooled = Heuristics(run), pooled_run(run)
         branch_and_price.exact(pooled)
         starts = []
         rounder.improve = starts.append
