@@ -2,6 +2,7 @@
 
 import io
 import json
+from collections.abc import Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -11,21 +12,44 @@ from mkps.dashboard.runtime.state import SavedRun
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Phase, Progress, Result
+from mkps.rules import Rule
 from mkps.settings import Settings
 
-_NAMES = ("knapsacks", "families", "orders")
+_NAMES = ("knapsacks", "families", "orders", "max_knapsacks", "machines", "periods")
 _ARRAYS = ("capacity", "setup_weight", "setup_cost", "family_of", "weight", "profit")
+_FILLED = "_filled"
 
 
 def pack_data(instance: Instance) -> bytes:
-    """All but the name and the rules, which change often and are kept apart."""
+    """What the fingerprint covers, but for the rules, which change often and are kept apart."""
     header = {key: getattr(instance, key) for key in _NAMES} | {"extras": dict(instance.extras)}
-    return _pack(header, {key: getattr(instance, key) for key in _ARRAYS})
+    arrays = {}
+    for key in _ARRAYS:
+        array = getattr(instance, key)
+        if array.ndim == 2:  # most orders of an order book can go in few of its knapsacks
+            filled = ~np.isnan(array)
+            array, arrays[key + _FILLED] = array[filled], np.packbits(filled, axis=1)
+        arrays[key] = array
+    return _pack(header, arrays)
 
 
 def unpack_data(content: bytes) -> Instance:
     header, arrays = _unpack(content)
+    for key in _ARRAYS:
+        if key + _FILLED in arrays:
+            filled = np.unpackbits(arrays.pop(key + _FILLED), axis=1, count=len(header["knapsacks"]))
+            table = np.full(filled.shape, np.nan)
+            table[filled.view(bool)] = arrays[key]
+            arrays[key] = table
     return Instance(**header, **arrays)
+
+
+def pack_rules(rules: Sequence[Rule]) -> bytes:
+    return json.dumps([(rule.kind, rule.family, rule.knapsack, rule.order) for rule in rules]).encode()
+
+
+def unpack_rules(content: bytes) -> tuple[Rule, ...]:
+    return tuple(Rule(*fields) for fields in json.loads(content))
 
 
 def pack_run(run: SavedRun) -> bytes:

@@ -8,17 +8,22 @@ import threading
 import time
 from collections import deque
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar
 
 from mkps.errors import InputError, RuleConflict, SolverError
 from mkps.experiment.machine import cores
 from mkps.generate import generate
 from mkps.instance import Instance
+from mkps.plan import Plan
 from mkps.registry import METHODS
+from mkps.result import Result
 from mkps.solve import solve
 from mkps.worker import Worker
 
-_MOST_WORKERS = 4
+Answer = TypeVar("Answer")
+_MOST_WORKERS, _MOST_FILE_WORKERS = 4, 2
+_MANY_ORDERS, _MANY_PAIRS, _MANY_BYTES = 2_000, 50_000, 100_000
+_FILE_SECONDS = 900
 _WARM_UP_SECONDS = 600
 _STOP_GRACE_SECONDS = 5
 
@@ -44,6 +49,7 @@ class Job:
         self.progress: Any = None
         self.answer: Any = None
         self.error: str | None = None
+        self.exception: Exception | None = None  # what the work raised
         self.rules_clashed = False  # the error is one that only other rules or data can mend
         self.stopped = False
         self.started: float | None = None
@@ -55,7 +61,7 @@ class Job:
     def done(self) -> bool:
         return self._finished.is_set()
 
-    def wait(self, seconds: float) -> bool:
+    def wait(self, seconds: float | None) -> bool:
         return self._finished.wait(seconds)
 
     def stop(self) -> None:
@@ -82,9 +88,11 @@ class Job:
         try:
             self.answer = self._work(self, worker)
         except (InputError, SolverError) as error:
+            self.exception = error
             self.error = None if self.stopped else str(error)
             self.rules_clashed = isinstance(error, RuleConflict) and not self.stopped
         except Exception as error:  # the pool's thread must outlive any one job
+            self.exception = error
             logging.getLogger(__name__).exception("A background job failed")
             self.error = f"This failed with {type(error).__name__}: {error}"
         finally:
@@ -94,13 +102,15 @@ class Job:
 class Pool:
     """Runs at most ``size`` jobs at once, each in a process that has called ``prepare``.
 
+    Without ``prepare``, a process only starts with its first job.
+
     It lasts as long as the server: a worker ends by itself when its parent is gone.
     """
 
     # Shared by all pools: the first worker compiles the kernels, and the others then find them on disk.
     _preparing = threading.Lock()
 
-    def __init__(self, size: int, prepare: Callable[[], object] = _warm_up_all) -> None:
+    def __init__(self, size: int, prepare: Callable[[], object] | None = _warm_up_all) -> None:
         self.size = size
         self.ready = False
         self._prepare = prepare
@@ -135,8 +145,9 @@ class Pool:
 
     def _warm(self, worker: Worker) -> None:
         # What fails here fails again in the first job, which has someone to tell.
-        with self._preparing, contextlib.suppress(SolverError, OSError):
-            worker.call(self._prepare, timeout=_WARM_UP_SECONDS)
+        if self._prepare:
+            with self._preparing, contextlib.suppress(SolverError, OSError):
+                worker.call(self._prepare, timeout=_WARM_UP_SECONDS)
         self.ready = True
 
     def _next_job(self) -> Job:
@@ -152,6 +163,44 @@ def shared_pool(*, quick: bool = False) -> Pool:
     """The server's pool, or its lane for sub-second jobs, which long solves never hold up."""
     with _starting:
         return _pools()[quick]
+
+
+def call_in_worker(function: Callable[..., Answer], *args: Any) -> Answer:
+    """Wait for ``function(*args)``, which reads or writes files, without holding up other visitors.
+
+    If an argument is large, the call is made in a process that is kept for files, so the function must be
+    importable. Small calls are made on the spot, where they never wait behind large ones.
+    """
+    if not any(map(_is_large, args)):
+        return function(*args)
+    job = Job("", "", lambda _, worker: worker.call(function, *args, timeout=_FILE_SECONDS))
+    with _starting:
+        pool = _file_pool()
+    pool.submit(job)
+    job.wait(None)
+    if job.exception:
+        raise job.exception
+    return job.answer
+
+
+def _is_large(value: object) -> bool:
+    match value:
+        case Instance():
+            return len(value.orders) > _MANY_ORDERS or value.units.profit.size > _MANY_PAIRS
+        case Plan():
+            return _is_large(value.instance)
+        case Result():
+            return _is_large(value.plan)
+        case bytes() | str():
+            return len(value) > _MANY_BYTES
+        case list() | tuple():
+            return any(map(_is_large, value))
+    return False
+
+
+@functools.cache
+def _file_pool() -> Pool:
+    return Pool(min(_pools()[0].size, _MOST_FILE_WORKERS), prepare=None)
 
 
 @functools.cache

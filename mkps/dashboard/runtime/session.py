@@ -1,5 +1,6 @@
 """Ties a browser session to its workspace, through the token in the page's link."""
 
+import contextlib
 import secrets
 import threading
 from collections.abc import Callable
@@ -11,8 +12,9 @@ import streamlit as st
 
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.navigation import current_page
+from mkps.dashboard.runtime.database import StoreError
 from mkps.dashboard.runtime.state import State
-from mkps.dashboard.runtime.store import Store, StoreError, home
+from mkps.dashboard.runtime.store import Store, home
 from mkps.dashboard.runtime.workspace import Workspace
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
 
@@ -54,6 +56,13 @@ def follow_link() -> Workspace:
     return space
 
 
+def switch_to(token: str) -> None:
+    """Open another workspace in this session, and forget what the widgets held for the last."""
+    if space := _find(token):
+        st.session_state.clear()
+        st.session_state[_SPACE] = space
+
+
 def _keep_in_link(token: str) -> None:
     """A change of page drops every parameter that is not bound to a widget, so the token has a hidden one.
 
@@ -82,8 +91,11 @@ def _find(token: str) -> Workspace | None:
 def _create() -> Workspace:
     # Only the server makes tokens: one that a visitor chose could be guessed by the next.
     token, folder = secrets.token_urlsafe(24), home()
-    space = Workspace(token, Store(folder), State(load_sample(DEFAULT_SAMPLE)))
-    space.save()
+    store = Store(folder)
+    space = Workspace(token, store, State(load_sample(DEFAULT_SAMPLE)))
+    space.save(changed=False)
+    with contextlib.suppress(StoreError):  # the save has reported it
+        store.delete_unchanged()
     with _opening:
         _open[folder, token] = space
     return space

@@ -1,8 +1,9 @@
 """All that a workspace remembers, as one immutable value that is saved whole."""
 
 import uuid
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from mkps.analysis.changes import Change
 from mkps.instance import Instance
@@ -44,3 +45,6 @@ class State:
     comparison: tuple[SavedRun, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
     trials: tuple[TriedChanges, ...] = ()
+    previous: SavedRun | None = None  # the plan that was in use when the data last changed
+    answers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # reading options, by headers
+    changed: bool = True  # false while it holds only the sample that it began with

@@ -1,40 +1,46 @@
 """Workspaces in SQLite. Each save is one transaction, so a killed server leaves the old state or the new."""
 
+import contextlib
 import functools
 import hashlib
 import json
 import os
 import sqlite3
 import zipfile
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Callable
 from dataclasses import asdict
+from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import platformdirs
 
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
-from mkps.dashboard.runtime.archives import pack_data, pack_run, unpack_data, unpack_run
+from mkps.dashboard.runtime.archives import (
+    pack_data,
+    pack_rules,
+    pack_run,
+    unpack_data,
+    unpack_rules,
+    unpack_run,
+)
+from mkps.dashboard.runtime.database import StoreError, transaction, version_of
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.instance import Instance
 from mkps.rules import Rule
 from mkps.settings import Settings
 
-SCHEMA_VERSION = 1
-_SCHEMA = (
-    # `id` is a hash of the link's token, so the file gives no link away. `state` is JSON that names parts.
-    "CREATE TABLE workspaces (id TEXT PRIMARY KEY, state TEXT NOT NULL, saved_at TEXT NOT NULL)",
-    # The large pieces, instances and runs, which are written once and never changed.
-    "CREATE TABLE parts (workspace TEXT, key TEXT, content BLOB NOT NULL, PRIMARY KEY (workspace, key))",
-    f"PRAGMA user_version = {SCHEMA_VERSION}",
-)
-_BUSY_SECONDS = 30
+UNCHANGED_DAYS = 7  # how long a workspace is kept if nothing was ever done in it
 _CHANGE_TAGS = {Rule: "rule", SetCapacity: "capacity", SetSetup: "setup", TakeOut: "take_out", Lift: "lift"}
 
 
-class StoreError(Exception):
-    """The database cannot be read or written. The message says why."""
+class Summary(NamedTuple):
+    """Enough of a workspace to tell it from others, without loading its data."""
+
+    name: str
+    orders: int | None  # schema 1 did not record it
+    saved_at: datetime
 
 
 def home() -> Path:
@@ -46,98 +52,165 @@ def home() -> Path:
 class Store:
     def __init__(self, folder: Path) -> None:
         self.path = folder / "workspaces.sqlite"
-        self._data_keys: dict[str, str] = {}
+        self._known: dict[int, _Part] = {}  # the parts of the last save, by the identity of their subject
 
     def folder_of(self, token: str) -> Path:
         """Where a workspace may keep files of its own."""
-        return self.path.parent / "files" / _identity(token)[:32]
+        return self._folder(_identity(token))
 
     def save(self, token: str, state: State) -> None:
-        parts: dict[str, Callable[[], bytes]] = {}
-
-        def instance(value: Instance) -> dict[str, Any]:
-            key = self._data_key(value)
-            parts[key] = lambda: pack_data(value)
-            return {"data": key, "name": value.name, "rules": [asdict(rule) for rule in value.rules]}
-
-        def run(value: SavedRun) -> dict[str, Any]:
-            parts[value.key] = lambda: pack_run(value)
-            return {"run": value.key, "instance": instance(value.instance)}
-
-        document = {
-            "instance": instance(state.instance),
-            "settings": asdict(state.settings),
-            "history": [instance(value) for value in state.history],
-            "runs": [run(value) for value in state.runs],
-            "comparison": [run(value) for value in state.comparison],
-            "scenarios": [{"name": name, **run(value)} for name, value in state.scenarios],
-            "trials": {
-                fingerprint: [(_CHANGE_TAGS[type(change)], asdict(change)) for change in changes]
-                for fingerprint, changes in state.trials
-            },
-        }
+        parts = _Parts(self._known)
+        document = json.dumps(_document(state, parts))
         owner = _identity(token)
-        with self._transaction(write=True) as database:
-            held = {key for (key,) in database.execute("SELECT key FROM parts WHERE workspace = ?", [owner])}
-            for key in held - parts.keys():
+        with transaction(self.path, write=False) as database:
+            held = _keys_held(database, owner)
+        # Packing is slow for large data, so it is done before other visitors have to wait for the file.
+        packed = {key: pack() for key, pack in parts.packers.items() if key not in held}
+        with transaction(self.path, write=True) as database:
+            held = _keys_held(database, owner)
+            for key in held - parts.packers.keys():
                 database.execute("DELETE FROM parts WHERE workspace = ? AND key = ?", [owner, key])
-            for key in parts.keys() - held:
-                database.execute("INSERT INTO parts VALUES (?, ?, ?)", [owner, key, parts[key]()])
+            for key in parts.packers.keys() - held:
+                content = packed.pop(key, None) or parts.packers[key]()
+                database.execute("INSERT INTO parts VALUES (?, ?, ?)", [owner, key, content])
             database.execute(
-                "REPLACE INTO workspaces VALUES (?, ?, datetime('now'))", [owner, json.dumps(document)]
+                "REPLACE INTO workspaces VALUES (?, ?, datetime('now'), ?)", [owner, document, state.changed]
             )
+        self._known = parts.used
 
     def load(self, token: str) -> State | None:
         """The workspace behind this token, or None if there is none."""
         if not os.path.isfile(self.path):  # noqa: PTH113 (Path.is_file raises in a folder we may not enter)
             return None
         owner = _identity(token)
-        with self._transaction(write=False) as database:
-            if not _version(database):
+        with transaction(self.path, write=False) as database:
+            row = _row(database, owner)
+            if row is None:
                 return None
-            row = database.execute("SELECT state FROM workspaces WHERE id = ?", [owner]).fetchone()
             parts = dict(database.execute("SELECT key, content FROM parts WHERE workspace = ?", [owner]))
         try:
-            return _state(json.loads(row[0]), parts) if row else None
+            return _state(json.loads(row.state), parts, bool(row.changed))
         except (ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile) as error:
             raise StoreError(f"the saved workspace is damaged ({error})") from error
 
-    def _data_key(self, instance: Instance) -> str:
-        """The same for instances that differ only in their rules, so that a new rule writes little."""
-        if not instance.rules:
-            return instance.fingerprint
-        if instance.fingerprint not in self._data_keys:
-            self._data_keys[instance.fingerprint] = instance.replace(rules=()).fingerprint
-        return self._data_keys[instance.fingerprint]
+    def summary(self, token: str) -> Summary | None:
+        """None if there is no such workspace, or it cannot be read."""
+        with contextlib.suppress(StoreError, ValueError, KeyError, TypeError):
+            with transaction(self.path, write=False) as database:
+                row = _row(database, _identity(token))
+            if row:
+                document, saved_at = json.loads(row.state), datetime.fromisoformat(row.saved_at + "Z")
+                return Summary(document["instance"]["name"], document.get("orders"), saved_at)
+        return None
 
-    @contextmanager
-    def _transaction(self, *, write: bool) -> Iterator[sqlite3.Connection]:
-        try:
-            self.path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with (
-                closing(sqlite3.connect(self.path, _BUSY_SECONDS, isolation_level=None)) as database,
-                database,
-            ):
-                database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-                if _version(database) > SCHEMA_VERSION:
-                    raise StoreError("the database was written by a newer version of mkps")
-                if write and not _version(database):
-                    for statement in _SCHEMA:
-                        database.execute(statement)
-                yield database
-        except OSError as error:
-            raise StoreError(f"the data folder cannot be used ({error.strerror})") from error
-        except sqlite3.Error as error:
-            raise StoreError(f"the database cannot be used ({error})") from error
+    def delete_unchanged(self) -> None:
+        """Delete the workspaces older than ``UNCHANGED_DAYS`` that were never changed and have no files."""
+        with transaction(self.path, write=True) as database:
+            old = database.execute(
+                "SELECT id FROM workspaces WHERE NOT changed AND saved_at < datetime('now', ?)",
+                [f"-{UNCHANGED_DAYS} days"],
+            )
+            owners = [(owner,) for (owner,) in old if not self._folder(owner).exists()]
+            database.executemany("DELETE FROM parts WHERE workspace = ?", owners)
+            database.executemany("DELETE FROM workspaces WHERE id = ?", owners)
+
+    def _folder(self, owner: str) -> Path:
+        return self.path.parent / "files" / owner[:32]
 
 
-def _state(document: dict[str, Any], parts: dict[str, bytes]) -> State:
+class _Row(NamedTuple):
+    id: str
+    state: str
+    saved_at: str
+    changed: int = 1  # schema 1 has no such column
+
+
+def _row(database: sqlite3.Connection, owner: str) -> _Row | None:
+    if not version_of(database):
+        return None
+    row = database.execute("SELECT * FROM workspaces WHERE id = ?", [owner]).fetchone()
+    return _Row(*row) if row else None
+
+
+def _keys_held(database: sqlite3.Connection, owner: str) -> set[str]:
+    if not version_of(database):
+        return set()
+    return {key for (key,) in database.execute("SELECT key FROM parts WHERE workspace = ?", [owner])}
+
+
+class _Part(NamedTuple):
+    subject: object  # held so that no other object takes its identity
+    key: str
+
+
+class _Parts:
+    """The large pieces of one save. Finding a key takes as long as packing, so known ones are used again."""
+
+    def __init__(self, known: dict[int, _Part]) -> None:
+        self.packers: dict[str, Callable[[], bytes]] = {}
+        self.used: dict[int, _Part] = {}
+        self._known = known
+
+    def add(
+        self, subject: Any, pack: Callable[[Any], bytes], key_of: Callable[[Any], str] | None = None
+    ) -> str:
+        """The part's key: ``key_of(subject)``, or else a hash of its content."""
+        part = self.used.get(id(subject)) or self._known.get(id(subject))
+        if part is None:
+            part = _Part(subject, key_of(subject) if key_of else hashlib.sha256(pack(subject)).hexdigest())
+        self.used[id(subject)] = part
+        self.packers[part.key] = lambda: pack(subject)
+        return part.key
+
+
+def _data_key(instance: Instance) -> str:
+    """The same for instances that differ only in their rules, so that a new rule writes little."""
+    return (instance.replace(rules=()) if instance.rules else instance).fingerprint
+
+
+def _document(state: State, parts: _Parts) -> dict[str, Any]:
+    def instance(value: Instance) -> dict[str, Any]:
+        return {
+            "data": parts.add(value, pack_data, _data_key),
+            "name": value.name,
+            "rules": parts.add(value.rules, pack_rules) if value.rules else [],
+            "warnings": value.warnings,
+        }
+
+    def run(value: SavedRun) -> dict[str, Any]:
+        return {"run": parts.add(value, pack_run, attrgetter("key")), "instance": instance(value.instance)}
+
+    return {
+        "instance": instance(state.instance),
+        "orders": len(state.instance.orders),
+        "settings": asdict(state.settings),
+        "history": [instance(value) for value in state.history],
+        "runs": [run(value) for value in state.runs],
+        "previous": run(state.previous) if state.previous else None,
+        "comparison": [run(value) for value in state.comparison],
+        "scenarios": [{"name": name, **run(value)} for name, value in state.scenarios],
+        "trials": {
+            fingerprint: [(_CHANGE_TAGS[type(change)], asdict(change)) for change in changes]
+            for fingerprint, changes in state.trials
+        },
+        "answers": state.answers,
+    }
+
+
+def _state(document: dict[str, Any], parts: dict[str, bytes], changed: bool) -> State:
+    """The entries that schema 1 lacks are optional, and there the rules are in the document itself."""
     data = functools.cache(lambda key: unpack_data(parts[key]))
+    instances: dict[str, Instance] = {}
 
     def instance(entry: dict[str, Any]) -> Instance:
-        return data(entry["data"]).replace(
-            name=entry["name"], rules=[Rule(**rule) for rule in entry["rules"]]
-        )
+        if (key := json.dumps(entry)) not in instances:
+            rules = entry["rules"]
+            instances[key] = data(entry["data"]).replace(
+                name=entry["name"],
+                rules=unpack_rules(parts[rules]) if isinstance(rules, str) else [Rule(**r) for r in rules],
+                warnings=entry.get("warnings", ()),
+            )
+        return instances[key]
 
     def run(entry: dict[str, Any]) -> SavedRun:
         return unpack_run(parts[entry["run"]], instance(entry["instance"]), entry["run"])
@@ -147,12 +220,15 @@ def _state(document: dict[str, Any], parts: dict[str, bytes]) -> State:
         settings=Settings(**document["settings"]),
         history=tuple(map(instance, document["history"])),
         runs=tuple(map(run, document["runs"])),
+        previous=run(document["previous"]) if document.get("previous") else None,
         comparison=tuple(map(run, document["comparison"])),
         scenarios=tuple(Scenario(entry["name"], run(entry)) for entry in document["scenarios"]),
         trials=tuple(
             TriedChanges(fingerprint, tuple(_change(*entry) for entry in entries))
             for fingerprint, entries in document.get("trials", {}).items()
         ),
+        answers=document.get("answers", {}),
+        changed=changed,
     )
 
 
@@ -163,7 +239,3 @@ def _change(tag: str, fields: dict[str, Any]) -> Change:
 
 def _identity(token: str) -> str:
     return hashlib.sha256(token.encode()).hexdigest()
-
-
-def _version(database: sqlite3.Connection) -> int:
-    return int(database.execute("PRAGMA user_version").fetchone()[0])

@@ -1,17 +1,20 @@
 """One visitor's data, plans, scenarios and jobs. Every change is saved at once."""
 
+import os
 import threading
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from mkps.analysis.changes import Change
+from mkps.dashboard.runtime.database import StoreError
 from mkps.dashboard.runtime.pool import Job, Pool
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
-from mkps.dashboard.runtime.store import Store, StoreError
+from mkps.dashboard.runtime.store import Store
 from mkps.dashboard.runtime.uploads import Intake
 from mkps.errors import InputError
 from mkps.instance import Instance
+from mkps.plan import Plan
 from mkps.result import Result
 from mkps.settings import Settings
 
@@ -21,6 +24,7 @@ LONGEST_NAME = 80
 _LARGE_PAIRS = 200_000
 _STEPS_KEPT = {False: 20, True: 3}
 _ANSWERS_KEPT = {False: 100, True: 6}
+_BESIDE_FINGERPRINT = ("name", "warnings", "book")
 
 
 class Workspace:
@@ -35,6 +39,7 @@ class Workspace:
         self._answered: dict[str, Job] = {}
         self._store, self._state = store, state
         self._lock = threading.RLock()
+        self._editing = threading.RLock()  # held through a change of the data, which may take seconds
 
     @property
     def instance(self) -> Instance:
@@ -47,8 +52,19 @@ class Workspace:
     @property
     def result(self) -> Result | None:
         """The latest plan for exactly the current data and rules."""
-        state = self._state
-        return next((run.result for run in state.runs if run.instance == state.instance), None)
+        run = self._current_run()
+        return run.result if run else None
+
+    @property
+    def previous_result(self) -> Result | None:
+        """The plan that was in use before the data changed. Its ``plan.instance`` is the earlier data."""
+        previous = self._state.previous
+        return previous.result if previous and previous.instance != self.instance else None
+
+    @property
+    def changed(self) -> bool:
+        """Whether anything was done in this workspace."""
+        return self._state.changed or os.path.isdir(self.folder)  # noqa: PTH112 (never raises)
 
     @property
     def comparison(self) -> list[SavedRun]:
@@ -73,22 +89,32 @@ class Workspace:
     def has_solved(self) -> bool:
         return bool(self._state.runs)
 
-    def set_instance(self, instance: Instance) -> None:
-        with self._lock:
-            if instance != self.instance or instance.name != self.instance.name:
+    def set_instance(self, instance: Instance, *, afresh: bool = False) -> None:
+        """Put other data in use. With ``afresh`` it is unrelated, so the plan until now is no start for it."""
+        with self._editing, self._lock:
+            if not _identical(instance, self.instance):
                 history = (*self._state.history, self.instance)[-_STEPS_KEPT[self._large] :]
-                self.save(instance=instance, history=history)
+                self._move_to(
+                    instance, history, None if afresh else self._current_run() or self._state.previous
+                )
+
+    def change_instance(self, change: Callable[[Instance], Instance]) -> None:
+        """Put ``change(instance)`` in use. No other tab's change can come between reading and writing."""
+        with self._editing:
+            self.set_instance(change(self.instance))
 
     def undo(self) -> None:
-        with self._lock:
+        with self._editing, self._lock:
             if history := self._state.history:
-                self.save(instance=history[-1], history=history[:-1])
+                has_plan = any(run.instance == history[-1] for run in self._state.runs)
+                self._move_to(history[-1], history[:-1], None if has_plan else self._state.previous)
 
     def add_result(self, result: Result, settings: Settings) -> None:
         with self._lock:
             others = [run for run in self._state.runs if run.instance != result.plan.instance]
             others.sort(key=lambda run: run.instance == self.instance)  # the current plan is the last to go
-            self.save(runs=(*others[-_STEPS_KEPT[self._large] :], SavedRun(result, settings)))
+            run = _shown_with(SavedRun(result, settings), self.instance)
+            self.save(runs=(*others[-_STEPS_KEPT[self._large] :], run))
 
     def set_comparison(self, runs: Sequence[SavedRun]) -> None:
         self.save(comparison=tuple(runs))
@@ -113,7 +139,7 @@ class Workspace:
             self.save(scenarios=(*self._state.scenarios, scenario))
 
     def open_scenario(self, name: str) -> None:
-        with self._lock:
+        with self._editing, self._lock:
             if run := self.scenarios.get(name):
                 self.set_instance(run.instance)
                 self.add_result(run.result, run.settings)
@@ -125,7 +151,7 @@ class Workspace:
     def save(self, **changes: Any) -> None:
         """Change fields of the state and write it. If writing fails, the change still stands."""
         with self._lock:
-            self._state = replace(self._state, **changes)
+            self._state = replace(self._state, **{"changed": True} | changes)
             for slot, job in list(self.jobs.items()):
                 if job.instance is not None and job.instance != self.instance:
                     self._drop(slot)
@@ -148,6 +174,14 @@ class Workspace:
             self.jobs[slot] = job
             pool.submit(job)
 
+    def _current_run(self) -> SavedRun | None:
+        state = self._state
+        return next((run for run in state.runs if run.instance == state.instance), None)
+
+    def _move_to(self, instance: Instance, history: tuple[Instance, ...], previous: SavedRun | None) -> None:
+        runs = tuple(_shown_with(run, instance) for run in self._state.runs)
+        self.save(instance=instance, history=history, runs=runs, previous=previous)
+
     @property
     def _large(self) -> bool:
         return self.instance.units.profit.size > _LARGE_PAIRS
@@ -160,3 +194,15 @@ class Workspace:
         if job.answer is not None and not job.stopped:
             self._answered[job.key] = job
             self._answered = dict(list(self._answered.items())[-_ANSWERS_KEPT[self._large] :])
+
+
+def _identical(one: Instance, other: Instance) -> bool:
+    """Equal, and also in what the fingerprint leaves out."""
+    return one == other and all(getattr(one, key) == getattr(other, key) for key in _BESIDE_FINGERPRINT)
+
+
+def _shown_with(run: SavedRun, instance: Instance) -> SavedRun:
+    """A plan stays valid when only a name, a warning or a date within its period changes, and shows the new one."""
+    if run.instance != instance or _identical(run.instance, instance):
+        return run
+    return replace(run, result=replace(run.result, plan=Plan(instance, run.result.plan.assignment)))

@@ -10,8 +10,9 @@ from typing import get_args
 import pytest
 
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
+from mkps.dashboard.runtime.database import SCHEMA_VERSION, StoreError
 from mkps.dashboard.runtime.state import State, TriedChanges
-from mkps.dashboard.runtime.store import SCHEMA_VERSION, Store, StoreError
+from mkps.dashboard.runtime.store import Store
 from mkps.rules import Rule
 from tests.dashboard.examples import contents, full_state, shop
 
@@ -68,22 +69,25 @@ def test_only_its_token_opens_a_workspace_and_the_file_does_not_hold_it(store):
 
 
 def test_parts_no_longer_used_are_dropped_and_other_workspaces_keep_theirs(store):
-    assert query(store, "SELECT count(*) FROM parts") == [(3,)]  # two runs; the rule shares the data
+    assert query(store, "SELECT count(*) FROM parts") == [(4,)]  # two runs, a rule, and their shared data
     store.save("other", full_state())
     store.save("my token", State(shop(capacity=[1, 2])))
-    assert query(store, "SELECT count(*) FROM parts") == [(4,)]
+    assert query(store, "SELECT count(*) FROM parts") == [(5,)]
     assert contents(store.load("other")) == contents(full_state())
 
 
 def test_a_process_that_dies_in_the_middle_of_a_write_leaves_the_old_state(store, tmp_path):
     # The large instance overflows SQLite's cache, so the file is half rewritten when the process dies.
     script = """
-import os, sys, pathlib
+import functools, os, sys, pathlib, sqlite3
 from mkps.dashboard.runtime import store
 from mkps.dashboard.runtime.state import State
 from mkps.generate import generate
 large = generate(20, 20, (2000, 2000))
-store.json = type("Json", (), {"dumps": lambda _: os._exit(9)})
+class Dying(sqlite3.Connection):
+    def execute(self, statement, *values):
+        return os._exit(9) if statement.startswith("REPLACE") else super().execute(statement, *values)
+sqlite3.connect = functools.partial(sqlite3.connect, factory=Dying)
 store.Store(pathlib.Path(sys.argv[1])).save("my token", State(large))
 """
     size = store.path.stat().st_size
