@@ -1,0 +1,90 @@
+"""The order book: what a planner saves and edits, and what compiles to an instance."""
+
+import dataclasses
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+from mkps.book.checks import checked_rows
+from mkps.book.tables import Availability, Choices, Family, Item, Order, Route
+from mkps.errors import InputError
+from mkps.rules import Rule
+
+if TYPE_CHECKING:
+    from mkps.book.compiler import Compilation
+    from mkps.instance import Instance
+
+TABLES: dict[str, Any] = {
+    "orders": Order,
+    "items": Item,
+    "families": Family,
+    "routing": Route,
+    "calendar": Availability,
+}
+CHOICES = tuple(choice.name for choice in dataclasses.fields(Choices))
+
+
+@dataclass(frozen=True, repr=False)
+class OrderBook:
+    """Orders, the plant that makes them, and the planner's choices. It is immutable: use ``replace``.
+
+    Each row is checked when the book is built, and what the tables need of one another when it is compiled, so
+    a book may lack a table for a while. Without any routing, every order can run on every machine. ``rules``
+    name whole orders or single lots. ``warnings`` say what in the user's files the book does not hold.
+    """
+
+    orders: tuple[Order, ...] = ()
+    items: tuple[Item, ...] = ()
+    families: tuple[Family, ...] = ()
+    routing: tuple[Route, ...] = ()
+    calendar: tuple[Availability, ...] = ()
+    choices: Choices = field(default_factory=Choices)
+    label_names: tuple[str, ...] = ()
+    rules: tuple[Rule, ...] = ()
+    time_unit: str = "h"
+    currency: str = ""
+    warnings: tuple[str, ...] = ()
+    name: str = field(default="", compare=False)
+
+    def __post_init__(self) -> None:
+        for table, row_type in TABLES.items():
+            object.__setattr__(self, table, checked_rows(table, row_type, getattr(self, table)))
+        for key in ("label_names", "rules", "warnings"):
+            object.__setattr__(self, key, tuple(getattr(self, key)))
+        if len(set(self.label_names)) < len(self.label_names):
+            raise InputError("Two label columns of the orders have the same name.")
+        for order in self.orders:
+            if len(order.labels) > len(self.label_names):
+                raise InputError(f"Order {order.name} has more labels than there are label columns.")
+
+    def replace(self, **changes: Any) -> "OrderBook":
+        """A copy with some tables or choices changed, as in ``book.replace(orders=new_orders, late=1)``."""
+        if chosen := {key: changes.pop(key) for key in CHOICES if key in changes}:
+            changes["choices"] = dataclasses.replace(changes.get("choices", self.choices), **chosen)
+        return dataclasses.replace(self, **changes)
+
+    def compile(self) -> "Instance":
+        """The instance to solve, whose ``book`` is this one. Raises ``InputError`` if a needed value is missing."""
+        return self.compilation.instance()
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        """What compiling had to assume, such as that overdue orders are due in the first period."""
+        return self.compilation.notices
+
+    @cached_property
+    def compilation(self) -> "Compilation":
+        """The horizon, lots, run times and goal that follow from the tables."""
+        from mkps.book.compiler import Compilation
+
+        return Compilation(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if key != "compilation"}
+
+    def __hash__(self) -> int:
+        return hash((len(self.orders), self.routing, self.calendar, self.choices))
+
+    def __repr__(self) -> str:
+        counts = f"{len(self.orders)} orders, {len(self.routing)} routes, {len(self.calendar)} calendar rows"
+        return f"<OrderBook {self.name!r}: {counts}>"
