@@ -96,6 +96,7 @@ class Question(NamedTuple):
     option: str
     text: str
     choices: dict[Any, str]
+    examples: Mapping[Any, str] = {}  # for each choice, how a row of the file is then read
 
 
 @dataclass(frozen=True)
@@ -123,6 +124,7 @@ class ReadError(InputError):
     """All that is wrong with some files. ``draft`` is what they hold if only capacities are lacking."""
 
     problems: tuple[Finding, ...] = ()
+    other_problems: tuple[Finding, ...] = ()  # without those that one of the questions settles
     count = 0
     columns: tuple[Column, ...] = ()
     needs_columns = False
@@ -142,6 +144,7 @@ class Log:
         self.columns: tuple[Column, ...] = ()
         self.needs_columns = False
         self._unlisted = 0
+        self._asked: list[Finding] = []
 
     def problem(self, finding: Finding) -> None:
         self.many_problems([finding], 1)
@@ -158,6 +161,7 @@ class Log:
     def ask(self, question: Question, finding: Finding) -> None:
         if all(question.option != asked.option for asked in self.questions):
             self.questions.append(question)
+            self._asked.append(finding)
             self.problem(finding)
 
     def notice(self, finding: Finding, count: int = 1) -> None:
@@ -180,6 +184,7 @@ class Log:
         error = ReadError("\n".join(lines))
         error.problems, error.count, error.columns = tuple(problems), self.problem_count, self.columns
         error.needs_columns, error.questions = self.needs_columns, tuple(self.questions)
+        error.other_problems = tuple(problem for problem in problems if problem not in self._asked)
         return error
 
     def raise_problems(self) -> None:

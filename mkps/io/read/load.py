@@ -13,6 +13,7 @@ from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.instance_json import read_instance
 from mkps.io.names import Names, knapsack_key, literal
+from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Finding, Log, ReadError, Reading, ReadOptions, refusal
@@ -22,7 +23,7 @@ from mkps.io.read.instance.conversion import apply_unit_columns, convert_units
 from mkps.io.read.instance.quantities import apply_quantity, set_aside_quantity
 from mkps.io.read.instance.rows import drop_other_rows
 from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
-from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, fetch, over_limit
+from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
 from mkps.io.read.tables.completeness import check_complete
 from mkps.io.read.tables.headings import header_score
 from mkps.io.read.tables.roles import assign_roles
@@ -36,7 +37,7 @@ def read(*sources: Source, **options: Any) -> Instance:
     The options are ``columns``, ``decimal``, ``quantity``, ``capacity``, ``sheets`` and ``encoding``; see
     docs/formats.md. Whatever had to be assumed is given as a warning.
     """
-    files = sources[0] if len(sources) == 1 and isinstance(sources[0], list) else sources
+    files = sources[0] if len(sources) == 1 and type(sources[0]) in (list, tuple) else sources
     reading = load(files, ReadOptions(**options))
     for notice in reading.notices:
         warnings.warn(str(notice), stacklevel=2)
@@ -51,21 +52,28 @@ def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Readi
     grids: list[CellGrid] = []
     room, files = MAX_FILE_BYTES, []
     try:
-        for source in sources:
-            file, data = fetch(source, room)
-            room -= len(data)
-            files.append(file)
-            content = open_file(
-                file, data, options.encoding, partial(header_score, mapped=mapped_headers(options)), log
-            )
+        score = partial(header_score, mapped=mapped_headers(options))
+        for number, source in enumerate(sources, 1):
+            upload = Upload(f"table {number}", source) if is_frame(source) else source
+            own = isinstance(upload, Upload) and upload.own
+            content: list[CellGrid] | bytes
+            if isinstance(upload, Upload) and is_frame(upload.data):
+                files.append(file := upload.name)
+                content = [read_frame(file, upload.data)]
+            else:
+                file, data = fetch(upload, room)
+                room -= len(data)
+                files.append(file)
+                content = open_file(file, data, None if own else options.encoding, score, log)
+                del data
             if isinstance(content, bytes):
                 if len(sources) > 1:
                     raise refusal(Finding("A JSON file is a whole instance.", file, mend="Give it alone."))
                 return _with_given_capacity(read_instance(file, content, log), options, log)
-            grids += content
+            grids += [dataclasses.replace(grid, own=own) for grid in content]
             if sum(grid.cells.size for grid in grids) > MAX_CELLS:
                 raise over_limit(file, "too large", f"{MAX_CELLS:,} cells for all files together")
-        del data, content
+        del content
         tables = choose_tables(grids, options, log)
         name = PurePath(next((t.grid.file for t in tables if t.kind == "orders"), files[0])).stem
         return _read_tables(tables, options, name, log)

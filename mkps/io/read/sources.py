@@ -1,10 +1,14 @@
 """Where the bytes come from, and how many of them are taken."""
 
+import os
 from pathlib import Path
-from typing import NamedTuple
+from typing import IO, TYPE_CHECKING, Any, NamedTuple, Union
 
-from mkps.io.read.findings import Finding, refusal
+from mkps.io.read.findings import Finding, ReadError, refusal
 from mkps.io.write.files import PathLike
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 SUFFIXES = ("csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "json")
 
@@ -19,37 +23,61 @@ MAX_JSON_DEPTH = 20
 
 
 class Upload(NamedTuple):
-    """A file's name and content, or pasted text."""
+    """A file's name and content, pasted text, or a named DataFrame.
+
+    ``own`` marks a table that mkps made itself, to which the answers about the user's files do not apply.
+    """
 
     name: str
-    data: bytes | str
+    data: Union[bytes, str, "pd.DataFrame"]
+    own: bool = False
 
 
-Source = PathLike | Upload
+Source = Union[PathLike, Upload, IO[Any], "pd.DataFrame"]
 
 
 def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
-    """The name to show for a source, and its content."""
-    if isinstance(source, Upload):
-        name, data = source
-        if isinstance(data, str):
-            data = data.encode("utf-8-sig", "replace")
-    else:
-        path = Path(source)
-        name = path.name or str(path)
-        try:
+    """The name to show for a file, and its content. An open file is read from where it stands."""
+    name = _name(source)
+    try:
+        if isinstance(source, Upload):
+            data = source.data
+        elif isinstance(source, str | os.PathLike):
+            if (path := Path(source)).is_file() and path.stat().st_size > room:
+                raise _too_many_bytes(name)
             with path.open("rb") as file:
                 data = file.read(room + 1)
-        except FileNotFoundError:
-            raise refusal(Finding("There is no such file.", str(path))) from None
-        except (OSError, ValueError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise refusal(Finding(f"It cannot be opened: {cause}.", str(path))) from None
+        else:
+            data = source.read(room + 1) if callable(getattr(source, "read", None)) else source
+    except ReadError:
+        raise
+    except FileNotFoundError:
+        raise refusal(Finding("There is no such file.", str(source))) from None
+    except (OSError, ValueError) as error:
+        cause = str(getattr(error, "strerror", None) or error).rstrip(".")
+        where = str(source) if isinstance(source, str | os.PathLike) else name
+        raise refusal(Finding(f"It cannot be opened: {cause}.", where)) from None
+    if data is source or not isinstance(data, str | bytes | bytearray | memoryview):
+        mend = "Give a path, an open file or a pandas DataFrame."
+        raise refusal(Finding(f"An object of type {type(data).__name__} cannot be read.", mend=mend))
+    if isinstance(data, str):
+        data = data.encode("utf-8-sig", "replace") if data else b""
     if len(data) > room:
-        raise over_limit(name, "too large", f"{MAX_FILE_BYTES // 10**6} MB for all files together")
+        raise _too_many_bytes(name)
     if not data:
         raise refusal(Finding("The file is empty.", name))
     return name.encode("utf-8", "replace").decode(), bytes(data)
+
+
+def _name(source: Source) -> str:
+    if isinstance(source, Upload):
+        return source.name
+    path = source if isinstance(source, str | os.PathLike) else getattr(source, "name", None)
+    return (Path(path).name or str(path)) if isinstance(path, str | os.PathLike) else "open file"
+
+
+def _too_many_bytes(file: str) -> Exception:
+    return over_limit(file, "too large", f"{MAX_FILE_BYTES // 10**6} MB for all files together")
 
 
 def over_limit(file: str, what: str, limit: str) -> Exception:

@@ -171,3 +171,28 @@ def test_a_file_above_a_limit_is_refused(monkeypatch, module, limit, words):
 def test_too_many_pairs_are_refused_before_they_are_allocated():
     rows = "".join(f"o{n},f,k{n % 1000},1,1,9\n" for n in range(20_001))
     assert "orders x knapsacks" in str(refused("order,family,knapsack,weight,profit,capacity\n" + rows))
+
+
+@pytest.mark.parametrize("end", ["\r", "\n"])
+@pytest.mark.parametrize("name", ["Façades", "Café", "Müller", "Größe", "Börse", "Éclairs à thé"])
+def test_a_mac_file_keeps_its_accents_and_pound_signs(name, end):
+    text = LONG.replace("Façades", name).replace("1250.5", "£1250.5").replace("\n", end)
+    assert reading(text.encode("mac_roman")).instance == SHOP.replace(families=["Rails", name])
+
+
+@pytest.mark.parametrize("note", ["Latch L|R", '"Big latch', '12" pipe', '"A" type', "wide  gap"])
+@pytest.mark.parametrize("style", ["bars", "ruled", "aligned"])
+def test_a_printed_list_keeps_any_character_inside_a_text(note, style):
+    rows = [line.split(",") for line in with_column(ORDERS, "note", note, "plain").splitlines()]
+    rows = [[f"{cell:16}" for cell in (row[0], row[-1], *row[1:-1])] for row in rows]
+    if style == "ruled":
+        rows.insert(1, ["-" * 16] * 6)
+    lines = ["|" + "|".join(row) + "|" if style == "bars" else " ".join(row) for row in rows]
+    found = reading("\n".join(lines), FAMILIES, KNAPSACKS)
+    assert bare(found) == SHOP
+    assert found.instance.extras["note"][0].split() == note.split()
+
+
+def test_a_lone_quotation_mark_between_tabs_is_a_character():
+    found = reading(with_column(LONG, "note", "x", "x", '"big', "x", "x", "x", "x").replace(",", "\t"))
+    assert (bare(found), found.instance.extras["note"][1]) == (SHOP, '"big')

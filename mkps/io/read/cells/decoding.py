@@ -13,6 +13,7 @@ _MARKS = (
 )
 _CODE_PAGES = [f"cp{page}" for page in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
 _LATIN_PAGES = ("cp1250", "cp850", "mac_roman")
+_BESIDE_WORDS = "„“”‘’«»–—…®™°²³\xa0"
 _OTHER_FILES = {
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
@@ -111,22 +112,32 @@ def _likeliest_code_page(data: bytes) -> str:
     foreign = (
         rb"[\xc0-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[A-Za-z\xc0-\xff]%b[A-Za-z\xc0-\xff]|%b[a-z\xe0-\xff]{2}"
     )
-    if not re.search(foreign % (symbol, symbol), sample):
-        return "cp1252"
-    is_latin = len(re.findall(rb"[a-z]", sample)) > 3 * len(re.findall(rb"[\x80-\xff]", sample))
+    is_latin = len(re.findall(rb"[a-z0-9]", sample)) > 3 * len(re.findall(rb"[\x80-\xff]", sample))
     in_runs = re.search(rb"[\x80-\xff]{3}|(?<![A-Za-z])[\x80-\xff]{2}(?![A-Za-z])", sample)
-    for page in _LATIN_PAGES if is_latin and not in_runs else ():
-        if _spells_words(sample, page):
-            return page
+    is_western = not re.search(foreign % (symbol, symbol), sample)
+    if is_western or (is_latin and not in_runs):
+        pages = ("cp1252", "mac_roman") if is_western else _LATIN_PAGES
+        fitting = [page for page in pages if not _oddities(sample.decode(page, "replace"))]
+        if "mac_roman" in fitting and b"\n" not in data:  # a Mac's line ends
+            return "mac_roman"
+        if is_western and not re.search(rb"[A-Za-z][\x81-\x9f]|[\x81-\x9f][A-Za-z]", sample):
+            return "cp1252"  # a Mac's accented letters are these bytes
+        if fitting or is_western:
+            return (fitting or pages)[0]
     guess = from_bytes(sample, cp_isolation=[*_CODE_PAGES, "cp850", "mac_roman"], threshold=0.5).best()
     return guess.encoding if guess else "latin-1"
 
 
-def _spells_words(sample: bytes, page: str) -> bool:
-    """Whether all that stands before a small letter is a letter, and no capital inside a word."""
-    text = sample.decode(page, "replace")
-    odd = (
-        not letter.isalpha() or (letter.isupper() and bool(before))
-        for before, letter in re.findall(r"([a-z]?)([^\0-\x7f„“‘’–\xa0])(?=[a-z])", text)
-    )
-    return "\ufffd" not in text and not any(odd)
+def _oddities(text: str) -> int:
+    """How many characters outside ASCII stand where no writer would put them."""
+    count = 0
+    for before, letter, after in re.findall(r"(?=(.)([^\0-\x7f])(.))", f" {text} ", re.DOTALL):
+        if not letter.isalpha() or letter in "ƒˆ":
+            inside = before.isalpha() and after.isalpha() and letter not in "’–\xa0"
+            touches = (before.islower() or after.islower()) and letter not in _BESIDE_WORDS
+            count += inside or touches or letter == "\ufffd"
+        else:
+            alone = not before.isalpha() and not after.isalpha() and letter not in "Øøµºªàáéè"
+            without_vowel = letter in "šž" and not {before.lower(), after} & set("aeiouyáéíóúýč ")
+            count += (letter.isupper() and before.islower()) or alone or without_vowel
+    return count

@@ -21,6 +21,7 @@ _SAMPLE_ROWS = 60
 _LONGEST_LINE = 2_000_000
 _LINE_END = re.compile(rb"[\r\n]")
 _WORDS = re.compile(r"\S+(?: \S+)*")
+_RULER = re.compile(r" *[-=]{2,}(?: +[-=]{2,}){2,} *")
 
 HeaderScore = Callable[[Sequence[str]], int]
 
@@ -40,7 +41,9 @@ def read_delimited(file: str, data: bytes, header_score: HeaderScore) -> CellGri
         separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator, header_score))
     if data.count(b" " if separator == _ALIGNED else separator.encode()) > 2 * MAX_CELLS:
         raise over_limit(file, "too large", f"{MAX_CELLS:,} cells")
-    if separator == _ALIGNED:
+    if cuts := _fixed_columns(data, separator, header_score):
+        cells, lengths = pack(file, _cut_rows(_lines(data), cuts, separator))
+    elif separator == _ALIGNED:
         cells, lengths = pack(file, _aligned_rows(_lines(data), header_score))
     else:
         cells, lengths = _split(file, data, separator)
@@ -95,6 +98,8 @@ def _split(file: str, data: bytes, separator: str) -> tuple[Texts, Ints]:
         cells, lengths = pack(file, rows)
         if rows.line_num == len(lengths):
             return cells, lengths
+    if separator in "\t|" and _ignores_quotes(data, separator):
+        return pack(file, (line.split(separator) for line in _lines(data)))
     # Some cell spans several lines, or is too long. Go through them again, to find where.
     rows, lines, done, number = reader(_lines(data)), _lines(data), 0, 0
     try:
@@ -111,15 +116,53 @@ def _split(file: str, data: bytes, separator: str) -> tuple[Texts, Ints]:
     return cells, lengths
 
 
+def _ignores_quotes(data: bytes, separator: str) -> bool:
+    """Whether every line is a whole row, so that a quotation mark is just a character."""
+    counts = [count for line in _lines(data) if (count := line.count(separator))]
+    return len(set(counts)) == 1 and counts[0] > 1
+
+
+def _fixed_columns(data: bytes, separator: str, header_score: HeaderScore) -> list[int]:
+    """Where a printed list parts its columns: at the header's bars, or at the gaps in a line of dashes.
+
+    Cutting there keeps a bar, a quotation mark or a wide gap inside a text. Empty if it is no such list.
+    """
+    sample = [line.rstrip("\r\n") for line in itertools.islice(_lines(data[:_SAMPLE_BYTES]), _SAMPLE_ROWS)]
+    if separator in (_ALIGNED, " "):
+        ruler = next(filter(_RULER.fullmatch, sample), "")
+        return [gap.end() - 1 for gap in re.finditer(r"(?<=\S) +(?=\S)", ruler)]
+    barred = [line for line in sample if "|" in line and line.strip("|-+=: ")] if separator == "|" else []
+    header = max(barred, key=lambda line: header_score(line.split("|")), default="")
+    cuts = [bar.start() for bar in re.finditer(r"\|", header)]
+    fitting = sum(_has_bars(line, cuts) for line in barred)
+    return cuts if fitting > max(1, len(barred) / 2) and not re.search(r'"\||\|"', header) else []
+
+
+def _has_bars(line: str, cuts: list[int]) -> bool:
+    return all(line[cut : cut + 1] == "|" for cut in cuts)
+
+
+def _cut_rows(lines: Iterable[str], cuts: list[int], separator: str) -> Iterator[list[str]]:
+    """A line that does not keep to the columns, such as a title, is split in the ordinary way."""
+    spans = [slice(start + 1, end) for start, end in zip([-1, *cuts], [*cuts, None], strict=True)]
+    for line in lines:
+        if separator == "|":
+            yield [line[span] for span in spans] if _has_bars(line, cuts) else line.split("|")
+        elif any(line[cut : cut + 1].strip() for cut in cuts):
+            yield _WORDS.findall(line)
+        else:
+            yield [line[span] for span in spans]
+
+
 def _aligned_rows(lines: Iterable[str], header_score: HeaderScore) -> Iterator[list[str]]:
-    """Cells two spaces or more apart. In a line with some left out, each belongs to the header above it."""
+    """Cells two spaces or more apart. In a line with fewer or more, each belongs to the header above it."""
     header: list[tuple[int, int]] = []
     for line in lines:
         found = list(_WORDS.finditer(line))
         row = [cell[0] for cell in found]
         if not header and header_score(row) > 1:
             header = [cell.span() for cell in found]
-        if len(row) < len(header):
+        if header and len(row) != len(header):
             row = [""] * len(header)
             for cell in found:
                 overlaps = [min(cell.end(), end) - max(cell.start(), start) for start, end in header]

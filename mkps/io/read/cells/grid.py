@@ -30,6 +30,7 @@ class CellGrid:
     hidden: bool = False
     errors_look_empty: bool = False  # as #DIV/0! does in an .xls file
     numbered: bool = True  # whether the user can find a row by its number
+    own: bool = False  # made by mkps, so that the answers about the user's files do not apply
 
     @cached_property
     def filled(self) -> Flags:

@@ -41,8 +41,8 @@ def read_values(tables: Sequence[Table], decimal: str | None, log: Log) -> list[
     candidates = []
     for table in tables:
         for column in table.all(*VALUE_ROLES):
-            marks, unsettled = _read_column(table, column, decimal, log)
-            shown.setdefault(table.grid.file, set()).update(marks)
+            marks, unsettled = _read_column(table, column, "." if table.grid.own else decimal, log)
+            shown.setdefault(table.grid.file, set()).update(() if table.grid.own else marks)
             candidates += [unsettled] if unsettled else []
     everywhere = {mark for file, marks in shown.items() if file != GIVEN for mark in marks}
     return [

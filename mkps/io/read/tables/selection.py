@@ -31,7 +31,7 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, log: Log) -> 
             log.problem(_no_header(grid))
         elif not found:
             log.skip(grid.finding("Skipped: the sheet holds no table."))
-    _apply_mapping(tables, options.columns, log)
+    _apply_mapping([table for table in tables if not table.grid.own], options.columns, log)
     for table in tables:
         settle_kind(table)
     _place_strays(tables, alone)
