@@ -21,6 +21,7 @@ from typing import IO, Any, TypeVar
 
 import psutil
 
+from mkps import scratch
 from mkps.errors import InputError, SolverError
 from mkps.instance import Instance
 
@@ -38,6 +39,7 @@ class Worker:
     def __init__(self) -> None:
         self._process: subprocess.Popen[bytes] | None = None
         self._inbox: queue.SimpleQueue[bytes] = queue.SimpleQueue()
+        self._scratch = scratch.new_prefix()
 
     def call(
         self,
@@ -100,6 +102,7 @@ class Worker:
             with contextlib.suppress(OSError):
                 os.killpg(process.pid, signal.SIGKILL)
         process.wait()
+        scratch.remove_folders(self._scratch)
         with contextlib.suppress(OSError):
             process.stdin.close()  # type: ignore[union-attr]
 
@@ -116,7 +119,7 @@ class Worker:
             [sys.executable, "-P", "-c", "from mkps.worker import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths)},
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), scratch.PREFIX_VARIABLE: self._scratch},
             start_new_session=True,  # Ctrl-C is the parent's to handle
         )
         self._inbox = queue.SimpleQueue()
@@ -137,6 +140,7 @@ def serve() -> None:
     def receive(message: bytes) -> None:
         if not message:
             _kill_descendants(os.getpid())
+            scratch.remove_folders(os.environ[scratch.PREFIX_VARIABLE])
             os._exit(0)
         if message == _STOP:
             stop.set()

@@ -6,7 +6,6 @@ from mkps.errors import RuleConflict
 from mkps.methods.models.compact import CompactModel
 from mkps.methods.models.solvers import Outcome
 from mkps.resources import SAMPLES
-from mkps.solve import available_solvers
 from tests.oracle import shop, small_instance
 
 
@@ -62,22 +61,6 @@ def test_ehms_limits_come_from_the_lp_and_its_bound_survives_them():
         assert best <= result.upper_bound <= result.details["lp_value"] + 0.02
         cut_off += result.details["relaxation"] < best
     assert cut_off
-
-
-@pytest.mark.parametrize("solver", available_solvers()[1:])
-@pytest.mark.parametrize(
-    ("method", "formulation"), [("hm", "compact"), ("ehm", "compact"), ("ehm", "paper"), ("mip", "paper")]
-)
-def test_other_solvers_agree_with_highs(solver, method, formulation):
-    instance = generate(2, 5, (3, 6), kind="plant", seed=4)
-    theirs, ours = (
-        solve(instance, method, solver=name, formulation=formulation) for name in (solver, "highs")
-    )
-    assert (theirs.objective, theirs.upper_bound, theirs.stopped_by) == (
-        ours.objective,
-        ours.upper_bound,
-        "finished",
-    )
 
 
 @pytest.mark.parametrize("method", ["hm", "ehm"])

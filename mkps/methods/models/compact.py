@@ -93,7 +93,7 @@ class CompactModel(SetupModel):
                 return Outcome(best, bound, outcome.finished)
             note(outcome.values)
             on_bound(bound)
-            within_gap = bound - best_value <= max(1e-4, settings.gap * abs(bound))
+            within_gap = bound < math.inf and bound - best_value <= max(1e-4, settings.gap * abs(bound))
             if not outcome.finished or within_gap or not self._add_broken_pieces(outcome.values):
                 return Outcome(best, bound, outcome.finished)
 

@@ -111,6 +111,8 @@ class SetupModel:
 
     def expect_answer(self, outcome: Outcome) -> None:
         """Leave the method if the solver did not finish."""
+        if outcome.timed_out and not self.clock.stopped:
+            self.clock.stop("time_limit")
         if not outcome.finished:
             self.clock.check()
             raise SolverError("The solver gave up on this model. Try another solver, or the exact method.")
