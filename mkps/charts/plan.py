@@ -12,7 +12,7 @@ from mkps.charts.batches import batches_of
 from mkps.charts.numbers import amount, counted, percent
 from mkps.charts.periods import period_load_chart
 from mkps.charts.schedule import schedule_chart
-from mkps.charts.theme import FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
+from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.words import words_of
@@ -105,7 +105,7 @@ def family_work_chart(plan: Plan) -> go.Figure:
     left = np.maximum(np.bincount(instance.family_of, work, count) - placed, 0).round(9)
     ranked = np.lexsort((-placed, -left))[: count if count <= 30 else 20]
     placed, left, rows = placed[ranked], left[ranked], np.arange(len(ranked))
-    colors, names = _colors_and_names(instance, ranked)
+    names = [instance.families[i] for i in ranked]
     hover = [
         f"<b>{escape(name)}</b><br>Placed: {words.weight(done)}<br>Not placed: {words.weight(rest)}"
         for name, done, rest in zip(names, placed, left, strict=True)
@@ -114,9 +114,9 @@ def family_work_chart(plan: Plan) -> go.Figure:
         len(rows) < count
     )
     figure = bars_figure(names, words.weight_title("Work") + some, height=110 + 26 * len(rows))
-    add_bars(figure, "Placed", rows, 0 * placed, placed, solid(colors), hover)
-    add_bars(figure, "Not placed", rows, placed, left, hatched(LOSS), hover)
-    add_legend(figure, {"Placed": solid(NEUTRAL), "Not placed": hatched(LOSS)})
+    add_bars(figure, "Placed", rows, 0 * placed, placed, solid(ACCENT), hover)
+    add_bars(figure, "Not placed", rows, placed, left, solid(LOSS), hover)
+    add_legend(figure, {"Placed": solid(ACCENT), "Not placed": solid(LOSS)})
     label_rows(figure, [counted(setups, "setup") for setups in plan.setups.sum(axis=1)[ranked]])
     return figure
 

@@ -31,13 +31,13 @@ from mkps.words import words_of
 _CELL_WIDTH, _CELL_HEIGHT = 0.94, 0.9  # as shares of a column and of a row
 _DIMMED = "#c9cdd4"
 # In pixels. The width is that of a usual page: the chart stretches, and Plotly hides a label that is too wide.
-_PLOT_WIDTH, _LETTER_WIDTH, _LABEL_HEIGHT = 860, 5.6, 12
+_PLOT_WIDTH, _LETTER_WIDTH, _LABEL_HEIGHT = 880, 5.0, 11
 
 
 def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Collection[int] = ()) -> go.Figure:
     """Machines down and periods across, for an instance that has periods.
 
-    A cell is as tall as its capacity, on one scale for all. It fills from the bottom, so that names can be
+    A cell is as tall as its capacity, on one scale for each machine. It fills from the bottom, so that names can be
     written across it and no sequence within the period is implied. ``periods`` are the positions of those to
     show. With ``highlight``, only the families at these positions keep their colour.
     """
@@ -46,13 +46,15 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
     visible = (shown.start <= table.column) & (table.column < shown.stop)
     column, floor = table.column - shown.start, table.row + _CELL_HEIGHT / 2
     capacity, loads = instance.capacity, np.array(plan.loads)
-    scale = -_CELL_HEIGHT / (capacity.max() or 1)  # negative, since the rows count downwards
-    row_pixels = int(np.clip(760 / len(table.machines), 56, 170))
+    largest = np.zeros(len(table.machines))
+    np.maximum.at(largest, table.row, capacity)
+    scale = -_CELL_HEIGHT / np.where(largest, largest, 1)[table.row]  # negative, since rows count downwards
+    row_pixels = int(np.clip(880 / len(table.machines), 64, 140))
 
     batches = batches_of(plan)
     batches = batches.take(visible[batches.knapsack])
     places = batches.knapsack
-    bases = floor[places] + scale * stack_starts(places, batches.setup_weight + batches.order_weight)
+    bases = floor[places] + scale[places] * stack_starts(places, batches.setup_weight + batches.order_weight)
     palette = family_colors(instance)
     colors = [palette[i] if not highlight or i in highlight else _DIMMED for i in batches.family.tolist()]
     hover = [
@@ -61,7 +63,7 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
         for t, i, orders, weight, setup, *_ in zip(*(part.tolist() for part in batches), strict=True)
     ]
     letters = int(_PLOT_WIDTH * _CELL_WIDTH / len(shown) / _LETTER_WIDTH)
-    tall = -scale * batches.order_weight * row_pixels >= _LABEL_HEIGHT
+    tall = -scale[places] * batches.order_weight * row_pixels >= _LABEL_HEIGHT
     labels = [
         _label(instance.families[i], words.weight(weight), letters) if fits else ""
         for i, weight, fits in zip(batches.family, batches.order_weight, tall, strict=True)
@@ -76,7 +78,7 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
         legend={"y": 0, "yanchor": "top"},
         **FIXED_LEGEND,
     )
-    setups, orders = scale * batches.setup_weight, scale * batches.order_weight
+    setups, orders = scale[places] * batches.setup_weight, scale[places] * batches.order_weight
     _add_layers(figure, "Setup", column[places], bases, setups, SETUP, hover)
     inside = {"text": labels, "insidetextfont": {"size": 11, "color": list(map(ink_on, colors))}}
     _add_layers(figure, "Orders", column[places], bases + setups, orders, colors, hover, **inside)
@@ -88,7 +90,7 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
         for t in cells
     ]
     _add_layers(
-        figure, "Idle", column[cells], (floor + scale * loads)[cells], scale * idle[cells], FAINT, hover
+        figure, "Idle", column[cells], (floor + scale * loads)[cells], (scale * idle)[cells], FAINT, hover
     )
     closed = cells[capacity[cells] == 0]
     figure.add_scatter(
