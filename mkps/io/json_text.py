@@ -3,31 +3,48 @@
 import json
 import re
 from collections import Counter
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from mkps.amounts import Floats
 from mkps.io.read.findings import Finding, ReadError, refusal
-from mkps.io.read.sources import MAX_CELLS, MAX_JSON_DEPTH, over_limit
-from mkps.limits import MAX_ORDERS
+from mkps.io.read.json_outline import Outline
 
-_NOT_STRUCTURE = bytes(set(range(256)) - set(b'[]{}"'))
-_MOST_CONTAINERS = 3 * MAX_ORDERS + 500_000
+VERSIONS = (1, 2)
 
 
-def parse(file: str | None, data: bytes, expected: str) -> dict[str, Any]:
-    """The top object of a document in the ``expected`` format, in a version that this code reads."""
-    _check_size(file or "JSON", data)
+class _NotFinite(float):
+    """NaN or Infinity, which Python's parser takes. Its own type keeps it from passing for a number."""
+
+
+def parse(
+    file: str | None,
+    data: bytes,
+    expected: str,
+    *,
+    outline: Outline | None = None,
+    compact: Callable[[dict[str, Any]], None] | None = None,
+) -> dict[str, Any]:
+    """The top object of a document in the ``expected`` format, in a version that this code reads.
+
+    The limits are checked first, unless the text's ``outline`` shows that they were: a parsed document takes
+    up to 25 times the memory of its text. ``compact`` may change each object as soon as it is parsed.
+    """
+    if outline is None:
+        Outline(file or "JSON", data)
 
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
             raise refusal(Finding(f"The key {key!a} is there twice in one object.", file, mend="Keep one."))
+        if compact:
+            compact(found)
         return found
 
     try:
-        document = json.loads(data, object_pairs_hook=without_repeats)
+        document = json.loads(data, object_pairs_hook=without_repeats, parse_constant=_NotFinite)
     except json.JSONDecodeError as error:
         message = f"This is not valid JSON: {error.msg.removesuffix(' at')} at character {error.colno}."
         raise refusal(
@@ -41,32 +58,17 @@ def parse(file: str | None, data: bytes, expected: str) -> dict[str, Any]:
         raise refusal(Finding(f'The JSON must be one object, with "format": "{expected}".', file))
     if (found := document.get("format", expected)) != expected:
         raise refusal(Finding(f'The format is {shown(found)}, and "{expected}" is needed here.', file))
-    if (version := document.get("version", 1)) not in (1, "1"):
-        message = f"The version is {shown(version)}, and this mkps reads version 1."
+    if (version := document.get("version", 1)) not in (*VERSIONS, *map(str, VERSIONS)):
+        message = f"The version is {shown(version)}, and this mkps reads versions 1 and 2."
         raise refusal(Finding(message, file, mend="Update mkps."))
     return document
 
 
-def _check_size(file: str, data: bytes) -> None:
-    """Before parsing, since a parsed document takes up to 25 times the memory of its text."""
-    containers, values, texts = data.count(b"[") + data.count(b"{"), data.count(b","), data.count(b'"') // 2
-    if containers > _MOST_CONTAINERS or max(values, 2 * texts) > MAX_CELLS:
-        raise over_limit(
-            file, "too large", f"{_MOST_CONTAINERS:,} lists and objects, and {MAX_CELLS:,} values"
-        )
-    unescaped = data.replace(b"\\\\", b"").replace(b'\\"', b"")
-    marks = np.frombuffer(unescaped.translate(None, _NOT_STRUCTURE), np.uint8)
-    quotes = marks == ord('"')
-    brackets = marks[~quotes & ~np.logical_xor.accumulate(quotes)]
-    depth = np.where((brackets == ord("[")) | (brackets == ord("{")), 1, -1).cumsum(dtype=np.int32)
-    if depth.max(initial=0) > MAX_JSON_DEPTH:
-        raise refusal(Finding(f"The JSON is nested too deeply: the limit is {MAX_JSON_DEPTH} levels.", file))
-
-
 def shown(value: object) -> str:
-    text = (
-        "a list" if isinstance(value, list) else "an object" if isinstance(value, dict) else json.dumps(value)
-    )
+    """A value of a document, as a message quotes it."""
+    if isinstance(value, list | np.ndarray | dict):
+        return "an object" if isinstance(value, dict) else "a list"
+    text = json.dumps(value)
     return text if len(text) <= 60 else text[:59] + "…"
 
 
@@ -77,8 +79,8 @@ def is_text(value: object) -> bool:
 
 def plain_numbers(values: Floats) -> list[Any]:
     """Python numbers in the array's shape: 40 and not 40.0, and None for NaN."""
-    numbers = values.astype(object)
-    whole = values == np.rint(values)
+    numbers, whole = np.full(values.shape, None), values == np.rint(values)
+    fractional = ~(whole | np.isnan(values))
     numbers[whole] = values[whole].astype(np.int64)
-    numbers[np.isnan(values)] = None
+    numbers[fractional] = values[fractional]
     return numbers.tolist()

@@ -1,4 +1,4 @@
-"""The format mkps-result, version 1."""
+"""The format mkps-result, in the version that its instance needs."""
 
 import json
 from decimal import Decimal
@@ -8,17 +8,22 @@ import numpy as np
 
 from mkps.errors import InputError
 from mkps.instance import Instance
+from mkps.io.instance_json import knapsack_keys, version_needed
 from mkps.io.json_text import parse
 from mkps.plan import NOWHERE, Plan
 from mkps.result import Phase, Progress, Result, StoppedBy
 
 FORMAT = "mkps-result"
+_VERSION_1_ENDINGS = ("finished", "time_limit", "cancelled")
 
 
 def result_document(result: Result) -> dict[str, Any]:
+    """The result as plain lists and dictionaries; docs/formats.md describes the keys."""
+    instance = result.plan.instance
+    places = dict(zip(instance.knapsacks, knapsack_keys(instance), strict=True))
     return {
         "format": FORMAT,
-        "version": 1,
+        "version": version_needed(instance) if result.stopped_by in _VERSION_1_ENDINGS else 2,
         "method": result.method,
         "status": result.status,
         "stopped_by": result.stopped_by,
@@ -26,13 +31,14 @@ def result_document(result: Result) -> dict[str, Any]:
         "upper_bound": result.upper_bound,
         "gap": result.gap,
         "seconds": result.seconds,
-        "plan": [placement._asdict() for placement in result.plan],
+        "warnings": list(result.warnings),
+        "plan": [placement._asdict() | places[placement.knapsack] for placement in result.plan],
         "details": result.details,
         "phases": [phase._asdict() for phase in result.phases],
         "progress": [moment._asdict() for moment in result.progress],
         # A float cannot hold every bound, and rounding one down would make a false proof.
-        "exact_upper_bound": result.plan.instance.units.money_scale.text(result.bound_units),
-        "instance": result.plan.instance.fingerprint,
+        "exact_upper_bound": instance.units.money_scale.text(result.bound_units),
+        "instance": instance.fingerprint,
     }
 
 

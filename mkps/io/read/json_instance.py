@@ -1,0 +1,281 @@
+"""Reading the format mkps-instance, versions 1 and 2."""
+
+import json
+import re
+from collections.abc import Callable, Iterator
+from pathlib import PurePath
+from typing import Any
+
+import numpy as np
+
+from mkps.amounts import Floats
+from mkps.errors import InputError
+from mkps.io.json_text import is_text, parse, shown
+from mkps.io.read.findings import Finding, Log, Reading, listed, shorten
+from mkps.io.read.json_outline import Outline
+from mkps.io.rounding import checked_instance
+from mkps.limits import MAX_VALUE, check_size
+from mkps.rules import Rule
+
+FORMAT = "mkps-instance"
+_KEYS = {
+    "the instance": {"format", "version", "name", "knapsacks", "families", "rules", "extras", "warnings"},
+    "knapsacks": {"name", "capacity", "machine", "period"},
+    "families": {"name", "setup_weight", "setup_cost", "max_knapsacks", "orders"},
+    "orders": {"name", "weight", "profit", "extras"},
+    "rules": {"kind", "family", "knapsack", "order"},
+}
+_MOST_EXTRA_VALUES = 10**7
+_PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
+_NUMBER_TYPES = frozenset({int, float})
+_CELL_TYPES = _NUMBER_TYPES | {type(None)}
+_MISSING = object()
+
+Entry = dict[str, Any]
+
+
+def read_instance(file: str, data: bytes, log: Log) -> Reading:
+    """The instance in a file's bytes. A file with too many entries is refused before it is parsed."""
+    outline = Outline(file, data)
+    knapsacks, families = outline.entries("knapsacks"), outline.entries("families")
+    check_size(len(knapsacks), len(families), 0)
+    check_size(len(knapsacks), len(families), len(outline.entries("orders", families)))
+    document = parse(file, data, FORMAT, outline=outline, compact=_compact_order)
+    del outline
+    name = document.get("name")
+    reader = _Reader(file, log)
+    fields = reader.read(document)
+    del document
+    numbers = reader.numbers()
+    log.raise_problems()
+    instance = checked_instance(log, numbers, name=name if is_text(name) else PurePath(file).stem, **fields)
+    return log.reading(instance, "JSON")
+
+
+def _compact_order(entry: Entry) -> None:
+    """Turn an order's lists of numbers into arrays as soon as it is parsed, which take a quarter of the memory."""
+    if "profit" in entry and type(entry.get("name")) is str:
+        for role in ("weight", "profit"):
+            if type(cells := entry.get(role)) is list and _CELL_TYPES.issuperset(map(type, cells)):
+                try:
+                    entry[role] = np.array(cells, np.float64)
+                except OverflowError:  # reported later, with its place
+                    continue
+
+
+class _Reader:
+    """Checks a document entry by entry, logging every fault with the place where it is."""
+
+    def __init__(self, file: str, log: Log) -> None:
+        self.file, self.log = file, log
+        self.knapsacks: list[str] = []
+        self.families: list[str] = []
+        self.orders: list[str] = []
+        self.family_of: list[int] = []
+        self.values: dict[str, list[Any]] = {
+            role: [] for role in ("capacity", "setup_weight", "weight", "setup_cost", "profit")
+        }
+        self.unknown: dict[str, None] = {}
+
+    def read(self, document: Entry) -> dict[str, Any]:
+        """The instance's arguments, but for its name and its ``numbers``."""
+        self._note_unknown(document, "the instance")
+        knapsacks = list(self._entries(document, "knapsacks", "the instance"))
+        families = list(self._entries(document, "families", "the instance"))
+        if not knapsacks and not self.log.problem_count:
+            self._problem("There is no knapsack.", "Give at least one, with its capacity.")
+        self.log.raise_problems()
+        lists = [orders for _, entry in families if isinstance(orders := entry.get("orders"), list)]
+        check_size(len(knapsacks), len(families), sum(map(len, lists)))
+        self.knapsacks, self.families = [name for name, _ in knapsacks], [name for name, _ in families]
+        self.values["capacity"] = [entry.get("capacity", _MISSING) for _, entry in knapsacks]
+        self._read_setups(families)
+        fields = {
+            "knapsacks": self.knapsacks,
+            "families": self.families,
+            "extras": self._read_orders(families, document.get("extras")),
+            "orders": self.orders,
+            "family_of": np.array(self.family_of, np.int64),
+            "max_knapsacks": [self._max_knapsacks(name, entry) for name, entry in families],
+            "machines": self._knapsack_texts(knapsacks, "machine", document.get("version")),
+            "periods": self._knapsack_texts(knapsacks, "period", document.get("version")),
+            "rules": self._rules(document) if document.get("rules") is not None else [],
+            "warnings": self._warnings(document.get("warnings")),
+        }
+        if self.unknown:
+            self.log.notice(
+                Finding(f"Not understood, and left out: {listed(list(self.unknown))}.", self.file)
+            )
+        return fields
+
+    def numbers(self) -> dict[str, Floats]:
+        """A column or a table for each kind of number. Call it once, after ``read``."""
+
+        def knapsack(t: int) -> str:
+            return f"knapsack {shorten(self.knapsacks[t])}"
+
+        def family(i: int) -> str:
+            return f"family {shorten(self.families[i])}"
+
+        def order(j: int) -> str:
+            return f"order {shorten(self.orders[j])} of {family(self.family_of[j])}"
+
+        numbers = {"capacity": self._in_range(self._table("capacity", knapsack), "capacity", knapsack)}
+        for weight, money, owner in (("setup_weight", "setup_cost", family), ("weight", "profit", order)):
+            weights, amounts = self._table(weight, owner), self._table(money, owner)
+            if weights.ndim == amounts.ndim == 2:
+                weights[np.isnan(amounts)] = np.nan  # not used where it cannot go
+            numbers[weight] = self._in_range(weights, weight, owner)
+            numbers[money] = self._in_range(amounts, money, owner)
+        return numbers
+
+    def _read_setups(self, families: list[tuple[str, Entry]]) -> None:
+        assumed = []
+        for name, entry in families:
+            for role in ("setup_weight", "setup_cost"):
+                self.values[role].append(entry.get(role, 0))
+                if role not in entry:
+                    assumed.append(f"{role} of {shorten(name)}")
+        if assumed:
+            self.log.notice(Finding(f"Not given, and taken as zero: {listed(assumed)}.", self.file))
+
+    def _read_orders(self, families: list[tuple[str, Entry]], declared: Any) -> dict[str, list[str]]:
+        """Take in the orders, and return their extra columns."""
+        extras: dict[str, dict[int, str]] = {
+            column: {} for column in (declared if isinstance(declared, list) else ()) if is_text(column)
+        }
+        orders, weights, profits = self.orders, self.values["weight"], self.values["profit"]
+        for i, (family, entry) in enumerate(families):
+            for name, order in self._entries(entry, "orders", f"family {shorten(family)}"):
+                if len(order) > 3:
+                    _add_extras(order, len(orders), extras)
+                orders.append(name)
+                weights.append(order.get("weight", _MISSING))
+                profits.append(order.get("profit", _MISSING))
+            self.family_of += [i] * (len(orders) - len(self.family_of))
+        if len(extras) * len(orders) > _MOST_EXTRA_VALUES:
+            raise InputError(f"Too many extra values: {len(extras):,} columns for {len(orders):,} orders.")
+        return {key: [cells.get(j, "") for j in range(len(orders))] for key, cells in extras.items()}
+
+    def _max_knapsacks(self, family: str, entry: Entry) -> int | None:
+        limit = entry.get("max_knapsacks", 1)
+        if limit is None or limit == "any":
+            return None
+        if type(limit) in _NUMBER_TYPES and 1 <= limit <= MAX_VALUE and limit == int(limit):
+            return int(limit)
+        message = f'"max_knapsacks" of family {shorten(family)} is {shown(limit)}.'
+        self._problem(message, "Give a whole number from 1 up, or null for any number.")
+        return 1
+
+    def _knapsack_texts(self, knapsacks: list[tuple[str, Entry]], key: str, version: Any) -> list[str] | None:
+        texts = [entry.get(key) for _, entry in knapsacks]
+        if all(text is None for text in texts):
+            return None
+        if version in (1, "1"):  # such a file keeps the fingerprint that it always had
+            self.unknown[f"{key!a} in knapsacks (version 2 has it)"] = None
+            return None
+        for name, text in zip(self.knapsacks, texts, strict=True):
+            if _name(text) is None:
+                message = (
+                    f'"{key}" of knapsack {shorten(name)} is {"missing" if text is None else shown(text)}.'
+                )
+                self._problem(message, "Give a name for every knapsack, or for none.")
+        return [str(text) for text in texts]
+
+    def _warnings(self, given: Any) -> list[str]:
+        if given is None or (isinstance(given, list) and all(map(is_text, given))):
+            return given or []
+        self._problem(f'"warnings" is {shown(given)}.', "Give a list of sentences.")
+        return []
+
+    def _rules(self, document: Entry) -> list[Rule]:
+        rules = []
+        for number, (_, entry) in enumerate(self._entries(document, "rules", "the instance"), 1):
+            try:
+                rules.append(Rule(**{key: entry.get(key) for key in _KEYS["rules"]}))  # type: ignore[arg-type]
+            except InputError as error:
+                self._problem(f"Rule {number} cannot be used. {error}")
+        return rules
+
+    def _entries(self, parent: Entry, key: str, owner: str) -> Iterator[tuple[str, Entry]]:
+        """The name and content of each object in a list."""
+        if not isinstance(entries := parent.get(key), list):
+            found = shown(entries) if key in parent else "missing"
+            self._problem(f'"{key}" of {owner} is {found}.', "Give a list.")
+            return
+        named_by = "kind" if key == "rules" else "name"
+        for number, entry in enumerate(entries, 1):
+            if type(entry) is not dict or (name := _name(entry.get(named_by))) is None:
+                message = f'Entry {number} in "{key}" of {owner} has no usable {named_by}.'
+                self._problem(message, f'Give an object with a "{named_by}".')
+                continue
+            if key != "orders":
+                self._note_unknown(entry, key)
+            yield name, entry
+
+    def _table(self, role: str, owner: Callable[[int], str]) -> Floats:
+        """The role's values as a column or, if any of them is a list, as a table with NaN for null."""
+        values, width = self.values.pop(role), len(self.knapsacks)
+        lists = () if role == "capacity" else (list, np.ndarray)
+        has_lists = not set(map(type, values)).isdisjoint(lists)
+        table = np.zeros((len(values), width) if has_lists else len(values))
+        for row, value in enumerate(values):
+            if type(value) not in lists:
+                table[row] = self._number(value, role, owner, row)
+            elif len(value) != width:
+                message = f'"{role}" of {owner(row)} has {len(value)} entries for {width} knapsacks.'
+                self._problem(message, "Give one for each, null where it cannot go; or one number for all.")
+            elif type(value) is list:
+                table[row] = [np.nan if x is None else self._number(x, role, owner, row) for x in value]
+            else:
+                table[row] = value
+        return table
+
+    def _number(self, value: Any, role: str, owner: Callable[[int], str], row: int) -> float:
+        """The value as a float. Only a whole number that no float can hold is checked for its size here."""
+        if type(value) is float or (type(value) is int and abs(value) <= MAX_VALUE):
+            return value
+        if isinstance(value, str) and _PLAIN_NUMBER.fullmatch(value.strip()):
+            return float(value)
+        if value is _MISSING:
+            self._problem(f'"{role}" of {owner(row)} is missing.', "Add it.")
+        else:
+            mend = f"The limit is {MAX_VALUE:g}." if type(value) is int else "Give a number, as in 12.5."
+            self._problem(f'"{role}" of {owner(row)} is {shown(value)}.', mend)
+        return 0
+
+    def _in_range(self, table: Floats, role: str, owner: Callable[[int], str]) -> Floats:
+        least, rows = -MAX_VALUE if role == "profit" else 0, table if table.ndim == 2 else table[:, None]
+        wrong = (rows < least) | (rows > MAX_VALUE)
+
+        def finding(row: int) -> Finding:
+            value = rows[row, wrong[row].argmax()]
+            mend = "It cannot be negative." if value < 0 == least else f"The limit is {MAX_VALUE:g}."
+            return Finding(f'"{role}" of {owner(row)} is {value:.15g}.', self.file, mend=mend)
+
+        faulty = np.flatnonzero(wrong.any(axis=1))
+        self.log.many_problems(map(finding, faulty), len(faulty))
+        return table
+
+    def _problem(self, message: str, mend: str | None = None) -> None:
+        self.log.problem(Finding(message, self.file, mend=mend))
+
+    def _note_unknown(self, entry: Entry, key: str) -> None:
+        self.unknown |= {f"{other!a} in {key}": None for other in entry if other not in _KEYS[key]}
+
+
+def _name(value: Any) -> str | None:
+    """A whole number or some text as a name, or None if the value is no name."""
+    if type(value) is int:
+        return str(value)
+    return value if is_text(value) and value.strip() else None
+
+
+def _add_extras(order: Entry, position: int, extras: dict[str, dict[int, str]]) -> None:
+    """Other keys of an order, such as "customer", are carried along like those under "extras"."""
+    nested = order.get("extras")
+    others = {key: value for key, value in order.items() if key not in _KEYS["orders"]}
+    for key, value in (others | (nested if isinstance(nested, dict) else {})).items():
+        if is_text(key) and value is not None:
+            text = value if is_text(value) else json.dumps(value, default=np.ndarray.tolist)
+            extras.setdefault(key, {})[position] = text
