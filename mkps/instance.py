@@ -21,7 +21,7 @@ from mkps.units import Names, Units, allowed_by, checked_numbers, weight_fields
 
 _ARGUMENTS = (
     "knapsacks", "capacity", "families", "setup_weight", "setup_cost", "orders", "family_of", "weight", "profit",
-    "name", "rules", "extras", "max_knapsacks", "machines", "periods", "warnings", "book",
+    "name", "rules", "extras", "max_knapsacks", "machines", "periods", "warnings", "wording", "book",
 )  # fmt: skip
 
 
@@ -42,6 +42,7 @@ class Instance:
     for all families or for each; None is any number. ``machines`` and ``periods`` label the knapsacks.
     ``extras`` are further text columns of the orders, such as the customer. ``warnings`` say what in the
     user's files a plan does not respect, and ``book`` leads back to the order book that was compiled, if any.
+    ``wording`` holds the user's words for "machine", "period", "family", "weight_unit" and "currency".
     The instance keeps its orders grouped by family, and otherwise in the order given.
     """
 
@@ -55,6 +56,7 @@ class Instance:
     machines: tuple[str, ...] | None
     periods: tuple[str, ...] | None
     warnings: tuple[str, ...]
+    wording: dict[str, str]
     book: Any
     rule_targets: Ints  # [rule, (family, order, knapsack)] as positions, or -1
     rule_kinds: np.ndarray  # [rule]
@@ -81,6 +83,7 @@ class Instance:
         machines: Sequence[str] | None = None,
         periods: Sequence[str] | None = None,
         warnings: Iterable[str] = (),
+        wording: Mapping[str, str] | None = None,
         book: Any = None,
     ) -> None:
         check_size(len(knapsacks), len(families), len(orders))
@@ -124,6 +127,7 @@ class Instance:
             "machines": _labels(machines, "machine", knapsacks),
             "periods": _labels(periods, "period", knapsacks),
             "warnings": tuple(dict.fromkeys(map(str, warnings))),
+            "wording": dict(wording or {}),
             "book": book,
             "units": units,
             "_order_positions": {},
@@ -206,7 +210,7 @@ class Instance:
 
     def replace(self, **changes: Any) -> "Instance":
         """A copy with some of the constructor's arguments changed."""
-        light = {"name", "rules", "warnings", "book", "max_knapsacks", "capacity", "setup_weight"}
+        light = {"name", "rules", "warnings", "wording", "book", "max_knapsacks", "capacity", "setup_weight"}
         if changes.keys() <= light and np.asarray(changes.get("setup_weight", ()), object).ndim == 1:
             return self._sharing_tables(changes)
         kept = {key: getattr(self, key) for key in _ARGUMENTS if key not in changes}
@@ -230,6 +234,7 @@ class Instance:
         twin.__setstate__({
             "name": str(changes.get("name", self.name)),
             "warnings": tuple(dict.fromkeys(map(str, changes.get("warnings", self.warnings)))),
+            "wording": dict(changes.get("wording", self.wording) or {}),
             "book": changes.get("book", self.book),
             "max_knapsacks": limits,
             "units": dataclasses.replace(units, **fields),  # type: ignore[arg-type]
@@ -239,7 +244,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two instances exactly when all but their ``name``, ``warnings`` and ``book`` is.
+        """Equal for two instances exactly when all but their ``name``, ``warnings``, ``wording`` and ``book`` is.
 
         Stored results carry it. So whatever format version 1 cannot hold counts only where it is used.
         """

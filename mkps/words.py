@@ -1,19 +1,24 @@
 """The words of the user's data, such as machine, week, product, hours and €, for pages, charts and exports."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
+from typing import TYPE_CHECKING
 
 from mkps.amounts import amount
 from mkps.instance import Instance
 
+if TYPE_CHECKING:
+    from mkps.book.model import OrderBook
+
 _TIME_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days", "shifts": "shifts"}
+_LONG_UNITS = {short: unit for unit, short in _TIME_UNITS.items()}
 _NOUN = re.compile(r"[^\W\d_]{1,20}(?:[ -][^\W\d_]{1,20}){0,2}")
 _CURRENCY = re.compile(r"(?:[^\W\d_]|[ €£¥₹₩₽₺₪]){1,24}")
 # Two dollar signs in one text start a formula, in Markdown and in Plotly.
-_DOLLARS = {"US$": "USD", "C$": "CAD", "A$": "AUD", "R$": "BRL", "$": "dollars"}
+_SPELLINGS = {"EUR": "€", "GBP": "£", "US$": "USD", "C$": "CAD", "A$": "AUD", "R$": "BRL", "$": "dollars"}
 _OUR_NOUNS = re.compile(
     r"\b(?:(an?) )?(knapsacks?|famil(?:y|ies)|machines?|periods?|weights?)\b", re.IGNORECASE
 )
@@ -86,24 +91,23 @@ class Words:
 
 
 def words_of(instance: Instance) -> Words:
-    """The words in ``instance.labels``, and those that its machines and periods suggest.
+    """The words in ``instance.wording``, and those that its order book, machines and periods suggest.
 
-    A label that is no plain word is passed over. An instance with none of the three gets the paper's words.
+    One that is no plain word is passed over. An instance with none of these gets the paper's words.
     """
-    labels: Mapping[str, str] = getattr(instance, "labels", {})
-    machines, periods = instance.machines, instance.periods
-    nouns = {key: word for key, word in labels.items() if _NOUN.fullmatch(word)}
+    given, machines, periods = _of_book(instance.book) | instance.wording, instance.machines, instance.periods
+    nouns = {key: word for key, word in given.items() if _NOUN.fullmatch(word)}
     machine = nouns.get("machine") or ("machine" if machines else "")
     period = nouns.get("period") or (_period_word(periods) if periods else "")
-    currency = labels.get("currency", "")
-    for sign, word in _DOLLARS.items():
+    currency = given.get("currency", "")
+    for sign, word in _SPELLINGS.items():
         currency = currency.replace(sign, word)
     return Words(
         knapsack="-".join(filter(None, (machine, period))) or "knapsack",
         family=nouns.get("family", "family"),
         machine=machine or "machine",
         period=period or "period",
-        weight_unit=nouns.get("weight_unit", ""),
+        weight_unit=_LONG_UNITS.get(unit := nouns.get("weight_unit", ""), unit),
         currency=currency if _CURRENCY.fullmatch(currency) else "",
     )
 
@@ -117,6 +121,15 @@ def plural(noun: str) -> str:
 def capitalized(text: str) -> str:
     """With a capital first, and the rest as it is: unlike ``str.capitalize``, it keeps "SKU"."""
     return text[:1].upper() + text[1:]
+
+
+def _of_book(book: "OrderBook | None") -> dict[str, str]:
+    """Where a book names no family, each product is its own."""
+    if book is None:
+        return {}
+    grouped = any(row.family for row in (*book.items, *book.orders[:100]))
+    family = "family" if grouped else "product"
+    return {"family": family, "weight_unit": book.time_unit, "currency": book.currency}
 
 
 def _period_word(periods: Sequence[str]) -> str:

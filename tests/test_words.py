@@ -6,8 +6,8 @@ from mkps.generate import generate
 from mkps.words import Words, words_of
 
 
-def words(machines=None, periods=None, **labels):
-    return words_of(SimpleNamespace(labels=labels, machines=machines, periods=periods))
+def words(machines=None, periods=None, **wording):
+    return words_of(SimpleNamespace(wording=wording, book=None, machines=machines, periods=periods))
 
 
 def test_the_papers_instances_keep_the_papers_words():

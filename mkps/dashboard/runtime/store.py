@@ -175,6 +175,7 @@ def _document(state: State, parts: _Parts) -> dict[str, Any]:
             "name": value.name,
             "rules": parts.add(value.rules, pack_rules) if value.rules else [],
             "warnings": value.warnings,
+            "wording": value.wording,
         }
 
     def run(value: SavedRun) -> dict[str, Any]:
@@ -209,6 +210,7 @@ def _state(document: dict[str, Any], parts: dict[str, bytes], changed: bool) -> 
                 name=entry["name"],
                 rules=unpack_rules(parts[rules]) if isinstance(rules, str) else [Rule(**r) for r in rules],
                 warnings=entry.get("warnings", ()),
+                wording=entry.get("wording"),
             )
         return instances[key]
 

@@ -24,7 +24,7 @@ LONGEST_NAME = 80
 _LARGE_PAIRS = 200_000
 _STEPS_KEPT = {False: 20, True: 3}
 _ANSWERS_KEPT = {False: 100, True: 6}
-_BESIDE_FINGERPRINT = ("name", "warnings", "book")
+_BESIDE_FINGERPRINT = ("name", "warnings", "wording", "book")
 
 
 class Workspace:
