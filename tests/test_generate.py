@@ -1,7 +1,8 @@
 import numpy as np
 import pytest
 
-from mkps import InputError, generate
+from mkps import InputError, generate, read
+from mkps.cli import main
 
 
 def test_a_seed_gives_the_same_instance_in_every_release():
@@ -37,6 +38,41 @@ def test_profits_are_as_correlated_as_named():
     assert abs(none) < 0.2 < 0.9 < weak < 0.999 < strong
 
 
+def test_an_order_book_has_machines_weeks_and_due_dates():
+    book = generate(machines=9, periods=8, families=12, orders=600, seed=1)
+    assert (len(book.orders), book.knapsacks[9], book.machines[9], book.periods[9]) == (
+        600,
+        "M2 W2",
+        "M2",
+        "W2",
+    )
+    assert (set(book.max_knapsacks), book.weights_differ) == ({None}, True)
+    open_to = ~np.isnan(book.profit).reshape(600, 9, 8)
+    assert set(open_to.any(axis=1).sum(axis=1)) == {2, 3, 4, 5}
+    assert set(open_to.any(axis=2).sum(axis=1)) <= set(range(2, 8))
+    assert open_to.any(axis=0).all()
+    assert book.capacity.sum() / np.nanmean(book.weight, axis=1).sum() == pytest.approx(0.85, abs=0.01)
+    sizes = np.bincount(book.family_of)
+    assert sizes[0] > 3 * sizes[-1] > 0
+
+
+def test_the_machines_of_a_twins_order_book_are_identical():
+    book = generate(12, 5, (3, 6), periods=4, kind="twins")
+    profit = book.profit.reshape(-1, 3, 4)
+    assert np.array_equal(profit, profit[:, :1].repeat(3, axis=1), equal_nan=True)
+    assert (len(set(book.capacity)), book.weights_differ, book.splits) == (1, False, True)
+
+
+def test_the_command_makes_the_same_order_book_in_every_release(tmp_path):
+    arguments = (
+        f"generate --machines 2 --periods 3 --families 5 --orders 40 --seed 1 -o {tmp_path / 'a.json'}"
+    )
+    assert main(arguments.split(maxsplit=12)) == 0
+    book = read(tmp_path / "a.json")
+    assert book == generate(machines=2, periods=3, families=5, orders=40, seed=1)
+    assert book.fingerprint.startswith("9421d4f9b7cd3941")
+
+
 @pytest.mark.parametrize(
     ("changes", "message"),
     [
@@ -46,6 +82,14 @@ def test_profits_are_as_correlated_as_named():
         ({"kind": "mine"}, "no kind 'mine'"),
         ({"tightness": float("nan")}, "tightness"),
         ({"seed": -1}, "seed"),
+        ({"orders": 30}, "fewest and the most"),
+        ({"periods": 3}, "2 knapsacks are not a whole number of machines over 3 periods"),
+        ({"periods": 2, "machines": 2}, "2 knapsacks are not 2 machines"),
+        ({"periods": 2, "knapsacks": None}, "machines must be"),
+        ({"periods": 0}, "periods must be"),
+        ({"periods": 2, "kind": "paper"}, "plant or twins"),
+        ({"periods": 2, "orders": 2}, "orders must be a whole number from 3"),
+        ({"knapsacks": 1_000, "periods": 50, "orders": 20_001}, "Too many orders x knapsacks"),
     ],
 )
 def test_bad_settings_are_refused(changes, message):

@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from mkps.experiment.progress import Tally
 
 _SIZES = ("knapsacks", "families", "orders")
-_GENERATOR_OPTIONS = ("profits", "setup_cost", "setup_weight", "tightness")
+_GENERATOR_OPTIONS = ("profits", "setup_cost", "setup_weight", "tightness", "periods")
 _GRID_OPTIONS = (*_SIZES, "replicates", "seed", "kind", *_GENERATOR_OPTIONS)
 _LOGGED_EVERY_SECONDS = 15
 
@@ -152,6 +152,8 @@ def _instances(args: argparse.Namespace) -> Grid | dict[str, Instance]:
             "Say what to run on: files, --suite paper, or a grid with --knapsacks, --families and --orders."
         )
     options = {name: given.pop(name) for name in _GENERATOR_OPTIONS if name in given}
+    if "periods" in options:
+        given.setdefault("kind", "plant")
     return Grid(**given, options=options)
 
 

@@ -9,14 +9,21 @@ from mkps.generate import KINDS, PROFITS, generate
 from mkps.io.instance_json import instance_to_json
 from mkps.io.write.formats import INSTANCE_KINDS, kind_of, write
 
-_OPTIONS = ("seed", "kind", "profits", "setup_cost", "setup_weight", "tightness")
+_OPTIONS = ("seed", "kind", "profits", "setup_cost", "setup_weight", "tightness", "machines", "periods")
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
-    add("--knapsacks", type=int, required=True, metavar="T")
+    places = parser.add_mutually_exclusive_group(required=True)
+    places.add_argument("--knapsacks", type=int, metavar="T")
+    places.add_argument("--machines", type=int, metavar="N", help="make an order book, over --periods")
     add("--families", type=int, required=True, metavar="M")
-    add("--orders", required=True, metavar="LO-HI", help="the fewest and the most orders in a family")
+    add(
+        "--orders",
+        required=True,
+        metavar="LO-HI",
+        help="the fewest and the most in a family; for an order book, also one number for all its orders",
+    )
     add_generator_options(parser)
     add("--output", "-o", metavar="FILE", help=".json, .csv, .xlsx, .lp or .mps (default: JSON on stdout)")
 
@@ -30,6 +37,12 @@ def add_generator_options(parser: argparse._ActionsContainer) -> None:
     add("--setup-cost", type=float, metavar="SHARE", help="the mean share of a family's profit")
     add("--setup-weight", type=float, metavar="SHARE", help="the mean share of a family's weight")
     add("--tightness", type=float, metavar="SHARE", help="capacity as a share of the work on offer")
+    add(
+        "--periods",
+        type=int,
+        metavar="N",
+        help="make an order book over this many weeks, of kind plant or twins",
+    )
     add("--seed", type=int, metavar="N", help="the same seed gives the same instance (default: 0)")
 
 
@@ -40,7 +53,8 @@ def run(args: argparse.Namespace) -> int:
     if args.output:
         kind_of(args.output, INSTANCE_KINDS)
     options = {name: value for name in _OPTIONS if (value := getattr(args, name)) is not None}
-    instance = generate(args.knapsacks, args.families, ranges[0], **options)
+    is_total = options.keys() & {"machines", "periods"} and args.orders.strip().isdecimal()
+    instance = generate(args.knapsacks, args.families, ranges[0][0] if is_total else ranges[0], **options)
     if args.output:
         write(instance, args.output)
         tell(f"Wrote {args.output}: {instance.name}, {len(instance.orders):,} orders.")

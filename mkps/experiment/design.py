@@ -69,7 +69,8 @@ class Grid:
                 raise InputError(f"The number of {what} must be 1 or more, not {min(counts)}.")
         largest = max(sum(span) for span in self.orders) * max(self.families) // 2
         check_size(max(self.knapsacks), max(self.families), largest)
-        generate(1, 1, (1, 1), seed=self.seed, kind=self.kind, **self.options)  # the generator's own checks
+        for knapsacks in set(self.knapsacks):  # the generator's own checks
+            generate(knapsacks, 1, (1, 1), seed=self.seed, kind=self.kind, **self.options)
 
     @property
     def size(self) -> int:
