@@ -18,6 +18,7 @@ Flags = NDArray[np.bool_]
 # Half of int64's range: a sum of amounts, and the difference of two sums, cannot overflow.
 _MAX_TOTAL = 2.0**62
 _ALWAYS_KEPT_DECIMALS = 6
+_BLOCK = 1 << 16  # values worked on at once, which keeps the temporaries small
 
 
 @dataclass(frozen=True)
@@ -74,9 +75,10 @@ def to_units(arrays: Sequence[Floats], what: str) -> tuple[list[Ints], Scale]:
             f"the limit is then {_MAX_TOTAL / 10**decimals:.3g}. Round them or use a larger unit."
         )
     powers = 10 ** np.arange(decimals, -1, -1)
-    units = [
-        (digits * powers[places]).reshape(a.shape) for (digits, places), a in zip(parts, arrays, strict=True)
-    ]
+    for digits, places in parts:
+        for first in range(0, len(digits), _BLOCK):
+            digits[first : first + _BLOCK] *= powers[places[first : first + _BLOCK]]
+    units = [digits.reshape(array.shape) for (digits, _), array in zip(parts, arrays, strict=True)]
     # Rounding can leave zeros at the end of every number.
     while decimals and not any((array % 10).any() for array in units):
         units, decimals = [array // 10 for array in units], decimals - 1
@@ -85,11 +87,10 @@ def to_units(arrays: Sequence[Floats], what: str) -> tuple[list[Ints], Scale]:
 
 def _digits(values: Floats, most: int) -> tuple[Ints, NDArray[np.int8]]:
     """Each value as ``digits * 10 ** -places``, with the fewest places that give it back."""
-    digits = np.empty(len(values), np.int64)
+    digits = np.zeros(len(values), np.int64)
     places = np.zeros(len(values), np.int8)
-    block = 1 << 16  # keeps the temporaries small
-    for first in range(0, len(values), block):
-        pending = np.arange(first, min(first + block, len(values)))
+    for first in range(0, len(values), _BLOCK):
+        pending = first + np.flatnonzero(values[first : first + _BLOCK])
         for count in range(most + 1):
             shifted = values[pending] * 10.0**count
             rounded = np.rint(shifted)

@@ -64,6 +64,7 @@ def order_book_arguments(
         "periods": [week for _, week in places],
         "capacity": np.repeat(np.rint(2 * capacity) / 2, weeks),
         "max_knapsacks": None,
+        "wording": {"machine": "machine", "period": "week", "weight_unit": "hours"},
         "setup_weight": np.round(setup_weight * _ORDERS_IN_A_BATCH * hours.mean() * setup_size, 1).repeat(
             weeks, 1
         ),

@@ -101,6 +101,7 @@ class Instance:
         profits = checked_numbers(profit, "profit", len(orders), names.order, knapsacks)[grouped]
         family_allowed, order_allowed = allowed_by(costs, setups), allowed_by(profits, weights)
         weighed = weight_fields(sizes, setups, weights, family_allowed, order_allowed)
+        del weights  # as large as the profits, whose conversion is the peak of memory
         profits[~order_allowed] = 0
         money, money_scale = to_units([np.where(family_allowed, costs, 0), profits], "profits and costs")
         limits = _knapsack_limits(max_knapsacks, families)

@@ -32,7 +32,7 @@ def instance_to_json(instance: Instance) -> str:
     """One line for each knapsack, order and rule."""
     version = version_needed(instance)
     parts = [_dump({"format": FORMAT, "version": version, "name": instance.name})[:-1]]
-    notes = {"extras": list(instance.extras), "warnings": instance.warnings}
+    notes = {"extras": list(instance.extras), "warnings": instance.warnings, "wording": instance.wording}
     parts += [f'"{key}": {_dump(value)}' for key, value in notes.items() if value]
     capacities = zip(
         instance.knapsacks, plain_numbers(instance.capacity), knapsack_keys(instance), strict=True

@@ -28,6 +28,7 @@ PRESSES = Instance(
     profit=[[410.5, None, 400], [180, 170, 180], [90, 90, None], [-20, -20, -20]],
     rules=[Rule("place", "Caps", knapsack="Press 1 W10", order="SO-2")],
     warnings=["Column Tool of orders.csv is not respected."],
+    wording={"machine": "press", "currency": "€"},
 )
 RESULT = Result("exact", Plan(PRESSES, [2, 1, 0, -1]), 4105, "stalled", 0.5)
 
@@ -40,7 +41,7 @@ def changed(change):
 
 def test_version_2_of_an_instance_and_a_result_is_still_read():
     found = mkps.read(FIXTURES / "instance-v2.json")
-    assert (found, found.warnings) == (PRESSES, PRESSES.warnings)
+    assert (found, found.warnings, found.wording) == (PRESSES, PRESSES.warnings, PRESSES.wording)
     assert result_from_json((FIXTURES / "result-v2.json").read_text("utf-8"), PRESSES) == RESULT
 
 
@@ -113,6 +114,7 @@ def test_a_file_of_version_1_that_names_machines_keeps_its_fingerprint():
             lambda d: d["knapsacks"][2].update(capacity=[1, 2, 3]),
             '"capacity" of knapsack Press 2 W9 is a list',
         ),
+        (lambda d: d.update(wording={"period": 7}), '"wording" is an object'),
         (lambda d: d.update(warnings="all"), '"warnings" is "all"'),
     ],
 )

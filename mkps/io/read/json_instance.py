@@ -19,7 +19,17 @@ from mkps.rules import Rule
 
 FORMAT = "mkps-instance"
 _KEYS = {
-    "the instance": {"format", "version", "name", "knapsacks", "families", "rules", "extras", "warnings"},
+    "the instance": {
+        "format",
+        "version",
+        "name",
+        "knapsacks",
+        "families",
+        "rules",
+        "extras",
+        "warnings",
+        "wording",
+    },
     "knapsacks": {"name", "capacity", "machine", "period"},
     "families": {"name", "setup_weight", "setup_cost", "max_knapsacks", "orders"},
     "orders": {"name", "weight", "profit", "extras"},
@@ -101,6 +111,7 @@ class _Reader:
             "periods": self._knapsack_texts(knapsacks, "period", document.get("version")),
             "rules": self._rules(document) if document.get("rules") is not None else [],
             "warnings": self._warnings(document.get("warnings")),
+            "wording": self._wording(document.get("wording")),
         }
         if self.unknown:
             self.log.notice(
@@ -187,6 +198,12 @@ class _Reader:
             return given or []
         self._problem(f'"warnings" is {shown(given)}.', "Give a list of sentences.")
         return []
+
+    def _wording(self, given: Any) -> dict[str, str]:
+        if given is None or (isinstance(given, dict) and all(map(is_text, (*given, *given.values())))):
+            return given or {}
+        self._problem(f'"wording" is {shown(given)}.', 'Give words by their keys, as in {"period": "week"}.')
+        return {}
 
     def _rules(self, document: Entry) -> list[Rule]:
         rules = []

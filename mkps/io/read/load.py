@@ -11,7 +11,6 @@ import numpy as np
 
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.instance_json import read_instance
 from mkps.io.names import Names, knapsack_key, literal
 from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
@@ -23,6 +22,7 @@ from mkps.io.read.instance.conversion import apply_unit_columns, convert_units
 from mkps.io.read.instance.quantities import apply_quantity, set_aside_quantity
 from mkps.io.read.instance.rows import drop_other_rows
 from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
+from mkps.io.read.json_instance import read_instance
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
 from mkps.io.read.tables.completeness import check_complete
 from mkps.io.read.tables.headings import header_score

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 SUFFIXES = ("csv", "tsv", "tab", "txt", "xlsx", "xlsm", "xlsb", "xls", "ods", "json")
 
 MAX_FILE_BYTES = 150_000_000  # all the files of one reading
+MAX_JSON_BYTES = 250_000_000  # a file named *.json, which spells out each order in each knapsack
 MAX_UNPACKED_BYTES = 500_000_000
 MAX_ROWS = 3_000_000
 MAX_COLUMNS = 16_384
@@ -39,6 +40,7 @@ Source = Union[PathLike, Upload, IO[Any], "pd.DataFrame"]
 def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
     """The name to show for a file, and its content. An open file is read from where it stands."""
     name = _name(source)
+    room += (MAX_JSON_BYTES - MAX_FILE_BYTES) * name.lower().endswith(".json")
     try:
         if isinstance(source, Upload):
             data = source.data
@@ -77,7 +79,8 @@ def _name(source: Source) -> str:
 
 
 def _too_many_bytes(file: str) -> Exception:
-    return over_limit(file, "too large", f"{MAX_FILE_BYTES // 10**6} MB for all files together")
+    limit = f"{MAX_FILE_BYTES // 10**6} MB for all files together, or {MAX_JSON_BYTES // 10**6} MB for one .json file"
+    return over_limit(file, "too large", limit)
 
 
 def over_limit(file: str, what: str, limit: str) -> Exception:

@@ -6,7 +6,8 @@ from pathlib import Path
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.instance_json import instance_to_json
-from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES
+from mkps.io.read.json_outline import MOST_VALUES
+from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, MAX_JSON_BYTES
 from mkps.io.result_json import result_to_json
 from mkps.io.write.csv_text import csv_bytes
 from mkps.io.write.excel import instance_workbook, plan_workbook
@@ -65,9 +66,10 @@ def instance_bytes(instance: Instance, kind: str) -> bytes:
         data = csv_bytes(*wide_tables(instance))
     else:
         data = csv_bytes(*separate_tables(instance).values())
-    if len(data) > MAX_FILE_BYTES or data.count(b",") > MAX_CELLS:
+    most_bytes, most_cells = (MAX_JSON_BYTES, MOST_VALUES) if kind == "json" else (MAX_FILE_BYTES, MAX_CELLS)
+    if len(data) > most_bytes or data.count(b",") > most_cells:
         raise InputError(
-            f"The instance is too large for a file that could be read back ({MAX_FILE_BYTES // 10**6} MB)."
+            f"The instance is too large for a file that could be read back ({most_bytes // 10**6} MB)."
         )
     return data
 
