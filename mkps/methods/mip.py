@@ -4,35 +4,41 @@ import numpy as np
 
 from mkps.amounts import Floats
 from mkps.methods.core.run import Run
-from mkps.methods.models.formulations import PaperModel
-from mkps.plan import NOWHERE, Plan, violations
+from mkps.methods.models.coefficients import Coefficients
+from mkps.methods.models.paper import PaperModel
+from mkps.methods.models.setups import leave_if_too_large
+from mkps.methods.models.solutions import fitting_homes
+from mkps.plan import Plan, violations
 
 
 def mip(run: Run) -> None:
-    problem, instance = run.problem, run.problem.instance
+    """Solve the model, and again without each load that fitted only within the solver's tolerance."""
+    instance = run.instance
     run.details["solver"] = run.settings.solver
     run.phase("build model")
-    model = PaperModel(problem, run.clock, whole_orders=True)
-    placements = np.array(list(model.placed), np.int64).reshape(-1, 2)
+    data = Coefficients(instance, run.money_step)
+    leave_if_too_large(run, PaperModel.variables_for(data))
+    model = PaperModel(data, run.clock, whole_orders=True)
 
-    def take(values: Floats) -> None:
-        if (home := model.homes(values, run.packer)) is None:
-            return
-        assignment = np.where(problem.accepted, home[instance.family_of], NOWHERE)
-        orders, knapsacks = placements[values[len(model.pairs) :] > 0.5].T
-        assignment[orders] = knapsacks
-        if violations(instance, assignment):  # feasible only within the solver's tolerance
-            run.pack_and_keep(home)
-        else:
+    def keep_solution(values: Floats) -> None:
+        assignment = model.assignment(values)
+        if model.starts_warm(run) and np.array_equal(assignment, run.plan.assignment):
+            return  # the solver has only handed back its start
+        if not violations(instance, assignment):
             run.keep_if_better(Plan(instance, assignment))
+        elif not instance.splits and (home := fitting_homes(run, model.setups(values) > 0.5)) is not None:
+            run.pack_and_keep(home)
+
+    def keep_bound(bound: float) -> None:
+        run.record_solver_bound(model.true_bound(bound))
 
     run.phase("solve model")
     run.announce()
     while True:
-        outcome = model.solve(run, take, lambda bound: run.record_solver_bound(model.true_bound(bound)))
+        outcome = model.solve(run, keep_solution, keep_bound)
         if outcome.values is not None:
-            take(outcome.values)
-        run.record_solver_bound(model.true_bound(outcome.bound))
+            keep_solution(outcome.values)
+        keep_bound(outcome.bound)
         model.expect_answer(outcome)
         if outcome.values is None or run.gap_closed or not model.forbid_overloads(outcome.values):
             return

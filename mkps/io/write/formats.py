@@ -39,7 +39,7 @@ def write(subject: Instance | Result, path: PathLike) -> None:
     elif (kind := kind_of(path, INSTANCE_KINDS)) in MEDIA_TYPES:
         write_whole(path, instance_bytes(subject, kind))
     else:
-        from mkps.methods.models.formulations import write_model
+        from mkps.methods.models.files import write_model
 
         with replacing(path) as temporary:
             write_model(subject, temporary)

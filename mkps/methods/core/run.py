@@ -37,6 +37,8 @@ class Run:
         self.details: dict[str, Any] = {}
         self.problem = Problem(instance, whole_orders=not METHODS[settings.method].takes_solver)
         self.packer = Packer(self.problem, clock.signals)
+        self.instance, self.money_step = instance, self.problem.money_step
+        self.start: Plan | None = None
         self.bound = 0
 
     def begin(self, home: Ints) -> None:

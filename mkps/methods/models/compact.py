@@ -1,4 +1,4 @@
-"""RP without x. It has the same optimum as the paper's formulation and a fraction of its size.
+"""RP without x, where no family splits. It has the same optimum as the paper's formulation and a fraction of its size.
 
 With x continuous, the best profit z of family i in knapsack t is a concave, piecewise-linear function of the
 weight u it gets. Each piece, with slope q and running sums W and P, gives the constraint
@@ -17,8 +17,11 @@ import numpy as np
 from mkps.amounts import Floats, Ints
 from mkps.errors import SolverError
 from mkps.methods.core.run import Run
+from mkps.methods.kernels.knapsack import WEIGHT
 from mkps.methods.local_search import LocalSearch
-from mkps.methods.models.formulations import SetupModel
+from mkps.methods.models.coefficients import Coefficients
+from mkps.methods.models.setups import SetupModel
+from mkps.methods.models.solutions import fitting_homes
 from mkps.methods.models.solvers import Outcome, Variable, optimise, weighted
 from mkps.plan import NOWHERE
 
@@ -28,10 +31,10 @@ _STEEPEST = 1e13  # HiGHS refuses a row with a coefficient near 1e15, and PuLP 3
 class CompactModel(SetupModel):
     """With ``integer`` the model is tightened in ways that hold only for binary y, so its LP is another one."""
 
-    def __init__(self, run: Run, *, integer: bool) -> None:
+    def __init__(self, run: Run, data: Coefficients, *, integer: bool) -> None:
         problem, curves = run.problem, run.problem.curves
-        super().__init__(problem, run.clock, problem.worthwhile if integer else problem.allowed)
-        self.packer = run.packer
+        super().__init__(data, run.clock, problem.worthwhile[problem.kind_of].T if integer else data.allowed)
+        self.problem, self.packer = problem, run.packer
         self.weight: dict[tuple[int, int], Variable] = {}
         self.profit: dict[tuple[int, int], Variable] = {}
         self.most: dict[tuple[int, int], int] = {}
@@ -41,7 +44,7 @@ class CompactModel(SetupModel):
             kind, y, name = problem.kind_of[t], self.setup[i, t], f"{i + 1}_{t + 1}"
             u = self.weight[i, t] = self.model.add_variable(f"u_{name}", 0)
             z = self.profit[i, t] = self.model.add_variable(f"z_{name}", 0)
-            most = problem.totals[0][kind, i]
+            most = problem.totals.weight[kind, i]
             if integer:
                 most = min(most, curves.capacity[kind] - curves.setup_weight[kind, i])
             self.most[i, t] = int(most)
@@ -61,7 +64,7 @@ class CompactModel(SetupModel):
                 return outcome
 
     def solve(
-        self, run: Run, on_solution: Callable[[Floats], None], on_bound: Callable[[float], None]
+        self, run: Run, on_solution: Callable[[Floats], object], on_bound: Callable[[float], None]
     ) -> Outcome:
         """Solve RP. The values begin with those of y."""
         best, best_value, bound, settings = None, -math.inf, math.inf, run.settings
@@ -70,7 +73,7 @@ class CompactModel(SetupModel):
         def note(values: Floats) -> None:
             nonlocal best, best_value
             found.append(values)
-            if (home := self.homes(values, self.packer)) is not None:
+            if (home := fitting_homes(run, self.setups(values) > 0.5)) is not None:
                 value, exact = self._solution(home)
                 if value > best_value:
                     best, best_value = exact, value
@@ -99,7 +102,7 @@ class CompactModel(SetupModel):
 
     def true_bound(self, bound: float) -> float:
         """Pieces that are nearly parallel cost a solver some more of its precision."""
-        return super().true_bound(bound) + 1e-7 * self.problem.magnitude
+        return super().true_bound(bound) + 1e-7 * self.data.magnitude
 
     def _first_setups(self, run: Run) -> Ints | None:
         """A warm start: a short local search on RP's own objective. It cannot change RP's optimum."""
@@ -127,8 +130,7 @@ class CompactModel(SetupModel):
     def _solution(self, home: Ints) -> tuple[float, Floats]:
         """RP's objective and the variables' values with these setups, free of the error of missing pieces."""
         divided = self.packer.divide(home)
-        families, knapsacks = np.array(self.pairs, np.int64).reshape(-1, 2).T
-        setup = home[families] == knapsacks
+        families, setup = self.families, home[self.families] == self.knapsacks
         weight, profit = (
             divided.weight[families] / np.maximum(list(self.most.values()), 1),
             divided.profit[families] / self.unit.money,
@@ -139,7 +141,7 @@ class CompactModel(SetupModel):
         """The position of the order being filled at this share of the weight; the family's stop if all are in."""
         curves, kind = self.problem.curves, self.problem.kind_of[t]
         first, stop = curves.start[i], curves.stop[kind, i]
-        ends = curves.sums[kind, first + 1 : stop + 1, 0] - curves.sums[kind, first, 0]
+        ends = curves.sums[kind, first + 1 : stop + 1, WEIGHT] - curves.sums[kind, first, WEIGHT]
         return int(first + np.searchsorted(ends, min(share, 1) * self.most[i, t], side="right"))
 
     def _line(self, i: int, t: int, piece: int) -> tuple[float, float]:

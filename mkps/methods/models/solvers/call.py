@@ -20,7 +20,7 @@ class Call(NamedTuple):
     integer: bool
     gap: float
     start: Sequence[tuple[Variable, float]]
-    on_solution: Callable[[Floats], None] | None
+    on_solution: Callable[[Floats], object] | None
     on_bound: Callable[[float], None] | None
 
 

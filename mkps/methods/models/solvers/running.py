@@ -23,7 +23,7 @@ def optimise(
     integer: bool = True,
     gap: float = 0.0,
     start: Sequence[tuple[Variable, float]] = (),
-    on_solution: Callable[[Floats], None] | None = None,
+    on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
     **highs_options: Any,
 ) -> Outcome:

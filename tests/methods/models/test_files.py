@@ -2,7 +2,7 @@ import highspy
 import pytest
 
 from mkps import Rule, solve
-from mkps.methods.models.formulations import write_model
+from mkps.methods.models.files import write_model
 from tests.oracle import shop
 
 

@@ -1,0 +1,57 @@
+"""Recording the steps of HM and EHM in a result's ``details``. docs/methods.md lists the keys."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mkps.amounts import Flags, Floats, Ints
+from mkps.methods.core.run import Run
+from mkps.methods.models.knapsacks import residual_capacities
+from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
+from mkps.plan import NOWHERE, Plan
+
+
+def record_settings(run: Run) -> None:
+    run.details.update(solver=run.settings.solver, formulation=run.settings.formulation)
+    run.details.setdefault("relaxation", None)
+
+
+def record_lp(run: Run, value: float, y: Floats) -> None:
+    lp_value = _money(run, value) if math.isfinite(value) else None
+    run.details.update(lp_value=lp_value, lp_setups=_by_knapsack(run, y, y > ABOVE_ZERO))
+
+
+def record_limits(run: Run, limits: Sequence[int] | None) -> None:
+    run.details["family_limits"] = limits
+
+
+def record_relaxed(run: Run, relaxed: RelaxedSolution) -> None:
+    scale = run.instance.units.weight_scale
+    weights = _by_knapsack(run, scale.values(relaxed.weight), relaxed.setups)
+    run.details.update(
+        relaxation=_money(run, relaxed.value),
+        relaxed_setups=[list(families) for families in weights],
+        relaxed_weights=weights,
+        residual_capacities=[scale.value(room) for room in residual_capacities(run.instance, relaxed.setups)],
+    )
+
+
+def record_packing(run: Run, setups: Flags, assignment: Ints, repaired: Plan) -> None:
+    """The profit of the knapsacks' union with all the chosen setups paid, and the families that repair closed."""
+    units, accepted = run.instance.units, np.flatnonzero(assignment != NOWHERE)
+    profit = units.profit[accepted, assignment[accepted]].sum() - units.setup_cost[setups].sum()
+    dropped = np.flatnonzero((setups & ~repaired.setups).any(axis=1))
+    run.details.update(
+        packed_profit=units.money_scale.value(int(profit)),
+        dropped_families=[run.instance.families[i] for i in dropped],
+    )
+
+
+def _by_knapsack(run: Run, table: Floats, shown: Flags) -> list[dict[str, float]]:
+    names = run.instance.families
+    return [{names[i]: float(table[i, t]) for i in np.flatnonzero(own)} for t, own in enumerate(shown.T)]
+
+
+def _money(run: Run, steps: float) -> float:
+    return float(steps) * run.money_step / 10**run.instance.units.money_scale.decimals

@@ -1,0 +1,131 @@
+"""The steps of HM and EHM that need a solver, and the reporting around them."""
+
+import dataclasses
+import math
+from collections.abc import Callable, Sequence
+from functools import wraps
+
+import numpy as np
+
+from mkps.amounts import Floats, Ints
+from mkps.errors import SolverError
+from mkps.methods.core.clock import Stopped
+from mkps.methods.core.run import Run
+from mkps.methods.models import details
+from mkps.methods.models.coefficients import Coefficients
+from mkps.methods.models.compact import CompactModel
+from mkps.methods.models.knapsacks import Knapsacks
+from mkps.methods.models.paper import PaperModel
+from mkps.methods.models.setups import leave_if_too_large
+from mkps.methods.models.solutions import RelaxedSolution, solution_of_setups, solution_of_shares
+
+
+def falls_back_to_paper_formulation(method: Callable[[Run], None]) -> Callable[[Run], None]:
+    """Run a method again in the paper's formulation if the solver fails on the compact one.
+
+    Weights of wildly different sizes can make the compact formulation too steep for a solver.
+    """
+
+    @wraps(method)
+    def attempt(run: Run) -> None:
+        try:
+            method(run)
+        except SolverError:
+            if run.settings.formulation == "paper":
+                raise
+            run.settings = dataclasses.replace(run.settings, formulation="paper")
+            method(run)
+
+    return attempt
+
+
+class Steps:
+    """The models of one run. Each step reports its phase, its bound and its ``details`` to the run.
+
+    Each solution that RP's solver finds ``on_the_way`` is made a plan too, so that a solve cut short has one.
+    """
+
+    def __init__(self, run: Run, on_the_way: Callable[[Knapsacks, RelaxedSolution], Ints]) -> None:
+        self.run, self._on_the_way = run, on_the_way
+        details.record_settings(run)
+        run.phase("build model")
+        self.data = Coefficients(run.instance, run.money_step)
+        self.knapsacks = Knapsacks(run, self.data)
+        self._paper_model: PaperModel | None = None
+
+    def solve_lp(self) -> Floats:
+        """The y [family, knapsack] of an optimal vertex of the LP relaxation."""
+        run, model = self.run, self._model(integer=False)
+        run.phase("LP relaxation")
+        details.record_limits(run, None)
+        outcome = model.solve_lp(run)
+        model.expect_answer(outcome)
+        y = model.setups(np.zeros(len(model.pairs)) if outcome.values is None else outcome.values)
+        details.record_lp(run, outcome.bound * model.unit.money, y)
+        run.record_solver_bound(model.true_bound(outcome.bound))
+        return y
+
+    def solve_rp(self, family_limits: Sequence[int] | None = None) -> RelaxedSolution:
+        """The optimum of RP, or of RP-V with ``family_limits``. Ends the method if rules leave RP-V no solution."""
+        run, best = self.run, -math.inf
+        latest: RelaxedSolution | None = None
+        if family_limits is not None:
+            details.record_limits(run, family_limits)
+            run.announce()
+        model = self._model(integer=True)
+        if family_limits is not None:
+            model.limit_families(family_limits)
+
+        def note(values: Floats) -> RelaxedSolution | None:
+            nonlocal best, latest
+            solution = self._solution(model, values)
+            if solution is None or (latest is not None and solution.same_choices(latest)):
+                return solution
+            latest = solution
+            if solution.value > best:
+                best = solution.value
+                details.record_relaxed(run, solution)
+            run.keep_if_better(self.knapsacks.repair(solution, self._on_the_way(self.knapsacks, solution)))
+            return solution
+
+        def note_bound(bound: float) -> None:
+            if family_limits is None:  # the limits can cut off the optimum, so RP-V bounds nothing
+                run.record_solver_bound(model.true_bound(bound))
+
+        run.phase("relaxed model")
+        run.announce()
+        outcome = model.solve(run, note, note_bound)
+        optimum = None if outcome.values is None else note(outcome.values)
+        note_bound(outcome.bound)
+        model.expect_answer(outcome)
+        if optimum is None:
+            raise Stopped
+        details.record_relaxed(run, optimum)
+        run.phase("pack")
+        return optimum
+
+    def finish(self, relaxed: RelaxedSolution, assignment: Ints) -> None:
+        """Repair the knapsacks' union, and make it the answer unless the clock has cut the packing short."""
+        plan = self.knapsacks.repair(relaxed, assignment)
+        details.record_packing(self.run, relaxed.setups, assignment, plan)
+        if self.run.clock.stopped:
+            self.run.keep_if_better(plan)
+        else:
+            self.run.replace_plan(plan)
+
+    def _model(self, *, integer: bool) -> PaperModel | CompactModel:
+        run = self.run
+        run.phase("build model")
+        if run.settings.formulation == "compact" and not run.instance.splits:
+            leave_if_too_large(run, 3 * int(np.count_nonzero(self.data.allowed)))
+            return CompactModel(run, self.data, integer=integer)
+        leave_if_too_large(run, PaperModel.variables_for(self.data))
+        if integer and run.settings.formulation == "compact":
+            return PaperModel(self.data, run.clock, whole_orders=False, summed=True)
+        self._paper_model = self._paper_model or PaperModel(self.data, run.clock, whole_orders=False)
+        return self._paper_model
+
+    def _solution(self, model: PaperModel | CompactModel, values: Floats) -> RelaxedSolution | None:
+        if isinstance(model, PaperModel) and self.run.instance.splits:
+            return solution_of_shares(self.data, model.setups(values) > 0.5, model.shares(values))
+        return solution_of_setups(self.run, self.data, model.setups(values) > 0.5)
