@@ -1,6 +1,7 @@
 """Exact decimal amounts, held as whole numbers of their smallest unit so that 0.1 + 0.2 fits in 0.3."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from typing import Any, SupportsInt
@@ -18,7 +19,7 @@ Flags = NDArray[np.bool_]
 # Half of int64's range: a sum of amounts, and the difference of two sums, cannot overflow.
 _MAX_TOTAL = 2.0**62
 _ALWAYS_KEPT_DECIMALS = 6
-_BLOCK = 1 << 16  # values worked on at once, which keeps the temporaries small
+_BLOCK = 1 << 15  # values worked on at once
 
 
 @dataclass(frozen=True)
@@ -55,47 +56,76 @@ def significant(value: float, digits: int) -> str:
     return np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
 
 
-def to_units(arrays: Sequence[Floats], what: str) -> tuple[list[Ints], Scale]:
-    """Put finite arrays on the coarsest decimal scale that holds all of them.
+def to_units(
+    arrays: Sequence[Floats], what: str, used: Sequence[Flags | None] = ()
+) -> tuple[list[Ints], Scale]:
+    """Put arrays on the coarsest decimal scale that holds all of them.
 
-    A float stands for its shortest decimal, so 0.30000000000000004 is 0.3. Digits after the ninth decimal
-    are rounded away, and those after the sixth if the total would not fit in 62 bits otherwise.
+    ``used`` may mark, for each array that is a table, the entries that count. These must be finite, and the
+    others become 0. A float stands for its shortest decimal, so 0.30000000000000004 is 0.3. Digits after the
+    ninth decimal are rounded away, and those after the sixth if the total would not fit in 62 bits otherwise.
     """
+    masks = used or [None] * len(arrays)
     total = sum(
-        float(np.abs(a).max(axis=1, initial=0).sum() if a.ndim > 1 else np.abs(a).sum()) for a in arrays
+        float(np.abs(block).reshape(len(block), -1).max(axis=1, initial=0).sum())
+        for array, mask in zip(arrays, masks, strict=True)
+        for _, block in _blocks(array, mask)
     )
     most = MAX_DECIMALS
     while most > _ALWAYS_KEPT_DECIMALS and total * 10**most >= _MAX_TOTAL:
         most -= 1
-    parts = [_digits(array.ravel(), most) for array in arrays]
-    decimals = max(int(places.max(initial=0)) for _, places in parts)
+    units = [np.empty(array.shape, np.int64) for array in arrays]
+    done: list[tuple[Ints, int]] = []  # each block of ``units``, and the decimals that it is on
+    decimals = 0
+    for array, mask, whole in zip(arrays, masks, units, strict=True):
+        for rows, block in _blocks(array, mask):
+            digits, decimals = _digits(block.ravel(), decimals, most)
+            whole[rows] = digits.reshape(block.shape)
+            done.append((whole[rows], decimals))
     if total * 10**decimals >= _MAX_TOTAL:
         raise InputError(
             f"The {what} are too large to add exactly: they total {total:.3g} with {decimals} decimals, and "
             f"the limit is then {_MAX_TOTAL / 10**decimals:.3g}. Round them or use a larger unit."
         )
-    powers = 10 ** np.arange(decimals, -1, -1)
-    for digits, places in parts:
-        for first in range(0, len(digits), _BLOCK):
-            digits[first : first + _BLOCK] *= powers[places[first : first + _BLOCK]]
-    units = [digits.reshape(array.shape) for (digits, _), array in zip(parts, arrays, strict=True)]
+    for part, places in done:
+        if places < decimals:
+            part *= 10 ** (decimals - places)
     # Rounding can leave zeros at the end of every number.
-    while decimals and not any((array % 10).any() for array in units):
-        units, decimals = [array // 10 for array in units], decimals - 1
+    while decimals and not any((part % 10).any() for part, _ in done):
+        for part, _ in done:
+            part //= 10
+        decimals -= 1
     return units, Scale(decimals)
 
 
-def _digits(values: Floats, most: int) -> tuple[Ints, NDArray[np.int8]]:
-    """Each value as ``digits * 10 ** -places``, with the fewest places that give it back."""
-    digits = np.zeros(len(values), np.int64)
-    places = np.zeros(len(values), np.int8)
-    for first in range(0, len(values), _BLOCK):
-        pending = first + np.flatnonzero(values[first : first + _BLOCK])
-        for count in range(most + 1):
-            shifted = values[pending] * 10.0**count
-            rounded = np.rint(shifted)
-            digits[pending], places[pending] = rounded, count
-            pending = pending[np.abs(shifted - rounded) > np.abs(shifted) * 5e-16]
-            if not len(pending):
-                break
-    return digits, places
+def row_blocks(rows: int, columns: int) -> Iterator[slice]:
+    """Slices of a table's rows, each small enough that temporaries stay in the processor's cache."""
+    step = max(1, _BLOCK // max(1, columns))
+    return (slice(first, first + step) for first in range(0, rows, step))
+
+
+def _blocks(array: Floats, used: Flags | None) -> Iterator[tuple[slice, Floats]]:
+    for rows in row_blocks(len(array), math.prod(array.shape[1:])):
+        yield rows, array[rows] if used is None or array.ndim == 1 else np.where(used[rows], array[rows], 0)
+
+
+def _digits(values: Floats, least: int, most: int) -> tuple[Ints, int]:
+    """The values as ``digits * 10 ** -decimals``, with the fewest decimals from ``least`` that give all back."""
+    shifted = values * 10.0**least
+    rounded, size = np.rint(shifted), np.abs(shifted)
+    # Beyond 1e14 a product of floats can miss the last digit, so such a value is scaled as an integer.
+    pending = np.flatnonzero((np.abs(shifted - rounded) > size * 5e-16) | (size > 1e14))
+    rounded[pending] = 0
+    digits = rounded.astype(np.int64)
+    if not len(pending):
+        return digits, least
+    places = np.full(len(values), least)
+    for count in range(most + 1):
+        shifted = values[pending] * 10.0**count
+        rounded = np.rint(shifted)
+        digits[pending], places[pending] = rounded, count
+        pending = pending[np.abs(shifted - rounded) > np.abs(shifted) * 5e-16]
+        if not len(pending):
+            break
+    decimals = max(least, count)
+    return digits * 10 ** (decimals - places), decimals

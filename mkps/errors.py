@@ -1,4 +1,6 @@
-"""The errors mkps raises on purpose."""
+"""The errors mkps raises on purpose, and how their messages quote the user's names."""
+
+from collections.abc import Sequence
 
 
 class InputError(ValueError):
@@ -15,3 +17,14 @@ class NoPlanFound(InputError):
 
 class SolverError(RuntimeError):
     """A solver crashed, hung or gave an answer that cannot be used."""
+
+
+def shorten(text: str, most: int = 60) -> str:
+    """A user's text on one line of a message."""
+    line = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
+    return line if len(line) <= most else line[: most - 1] + "…"
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    words = ", ".join(shorten(name) for name in names[:most])
+    return words + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from types import MappingProxyType
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -18,6 +18,9 @@ from mkps.errors import InputError
 from mkps.limits import check_size
 from mkps.rules import Rule, RuleKind
 from mkps.units import Names, Units, allowed_by, checked_numbers, weight_fields
+
+if TYPE_CHECKING:
+    from mkps.book import OrderBook
 
 _ARGUMENTS = (
     "knapsacks", "capacity", "families", "setup_weight", "setup_cost", "orders", "family_of", "weight", "profit",
@@ -57,7 +60,7 @@ class Instance:
     periods: tuple[str, ...] | None
     warnings: tuple[str, ...]
     wording: dict[str, str]
-    book: Any
+    book: "OrderBook | None"
     rule_targets: Ints  # [rule, (family, order, knapsack)] as positions, or -1
     rule_kinds: np.ndarray  # [rule]
     units: Units
@@ -84,14 +87,15 @@ class Instance:
         periods: Sequence[str] | None = None,
         warnings: Iterable[str] = (),
         wording: Mapping[str, str] | None = None,
-        book: Any = None,
+        book: "OrderBook | None" = None,
     ) -> None:
         check_size(len(knapsacks), len(families), len(orders))
         if not len(knapsacks):
             raise InputError("There is no knapsack: give at least one, with its capacity.")
         owner = _owners(family_of, len(orders), len(families))
         _check_names(knapsacks, families, orders, owner)
-        grouped = np.argsort(owner, kind="stable")
+        positions = np.argsort(owner, kind="stable")
+        grouped = slice(None) if (np.diff(owner) >= 0).all() else positions  # a slice copies no large table
 
         names = Names(knapsacks, families, lambda j: f"order {orders[j]} of {families[owner[j]]}")
         weights = checked_numbers(weight, "weight", len(orders), names.order, knapsacks)[grouped]
@@ -102,8 +106,7 @@ class Instance:
         family_allowed, order_allowed = allowed_by(costs, setups), allowed_by(profits, weights)
         weighed = weight_fields(sizes, setups, weights, family_allowed, order_allowed)
         del weights  # as large as the profits, whose conversion is the peak of memory
-        profits[~order_allowed] = 0
-        money, money_scale = to_units([np.where(family_allowed, costs, 0), profits], "profits and costs")
+        money, money_scale = to_units([costs, profits], "profits and costs", [family_allowed, order_allowed])
         limits = _knapsack_limits(max_knapsacks, families)
         units = Units(
             setup_cost=money[0],
@@ -117,12 +120,12 @@ class Instance:
         for column, cells in (extras or {}).items():
             if len(cells) != len(orders):
                 raise InputError(f"Column {column} has {len(cells)} values for {len(orders)} orders.")
-        positions = grouped.tolist()
+        rows = positions.tolist()
         self.__setstate__({
             "name": str(name),
             "knapsacks": tuple(map(str, knapsacks)),
             "families": tuple(map(str, families)),
-            "orders": tuple(str(orders[j]) for j in positions),
+            "orders": tuple(str(orders[j]) for j in rows),
             "family_of": owner[grouped],
             "max_knapsacks": limits,
             "machines": _labels(machines, "machine", knapsacks),
@@ -132,7 +135,7 @@ class Instance:
             "book": book,
             "units": units,
             "_order_positions": {},
-            "_extras": {key: tuple(str(cells[j]) for j in positions) for key, cells in (extras or {}).items()},
+            "_extras": {key: tuple(str(cells[j]) for j in rows) for key, cells in (extras or {}).items()},
         })  # fmt: skip
         self.__dict__.update(self._resolved(rules))
 

@@ -93,7 +93,9 @@ def weight_fields(
     A table whose rows each hold one value is kept as a column, so that equal data gives equal instances.
     """
     columns = [capacity, _simplest(setup_weight, family_allowed), _simplest(weight, order_allowed)]
-    (sizes, setups, orders), scale = to_units(columns, "weights and capacities")
+    (sizes, setups, orders), scale = to_units(
+        columns, "weights and capacities", [None, family_allowed, order_allowed]
+    )
     return {
         "capacity": sizes,
         "setup_weight": _least(setups, family_allowed),
@@ -109,7 +111,7 @@ def _simplest(weight: Floats, allowed: Flags) -> Floats:
         return weight
     most = weight.max(axis=1, where=allowed, initial=0)
     if (weight.min(axis=1, where=allowed, initial=np.inf) < most).any():
-        return np.where(allowed, weight, 0)
+        return weight
     return np.where(allowed.any(axis=1), most, np.nan_to_num(np.fmin.reduce(weight, axis=1)))
 
 

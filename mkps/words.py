@@ -5,13 +5,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
-from typing import TYPE_CHECKING
 
 from mkps.amounts import amount
 from mkps.instance import Instance
-
-if TYPE_CHECKING:
-    from mkps.book.model import OrderBook
 
 _TIME_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days", "shifts": "shifts"}
 _LONG_UNITS = {short: unit for unit, short in _TIME_UNITS.items()}
@@ -91,11 +87,11 @@ class Words:
 
 
 def words_of(instance: Instance) -> Words:
-    """The words in ``instance.wording``, and those that its order book, machines and periods suggest.
+    """The words in ``instance.wording``, and those that its machines and periods suggest.
 
     One that is no plain word is passed over. An instance with none of these gets the paper's words.
     """
-    given, machines, periods = _of_book(instance.book) | instance.wording, instance.machines, instance.periods
+    given, machines, periods = instance.wording, instance.machines, instance.periods
     nouns = {key: word for key, word in given.items() if _NOUN.fullmatch(word)}
     machine = nouns.get("machine") or ("machine" if machines else "")
     period = nouns.get("period") or (_period_word(periods) if periods else "")
@@ -121,15 +117,6 @@ def plural(noun: str) -> str:
 def capitalized(text: str) -> str:
     """With a capital first, and the rest as it is: unlike ``str.capitalize``, it keeps "SKU"."""
     return text[:1].upper() + text[1:]
-
-
-def _of_book(book: "OrderBook | None") -> dict[str, str]:
-    """Where a book names no family, each product is its own."""
-    if book is None:
-        return {}
-    grouped = any(row.family for row in (*book.items, *book.orders[:100]))
-    family = "family" if grouped else "product"
-    return {"family": family, "weight_unit": book.time_unit, "currency": book.currency}
 
 
 def _period_word(periods: Sequence[str]) -> str:

@@ -63,8 +63,8 @@ def _called(table: str, row: tuple[Any, ...]) -> str:
 def _cleaner(table: str, field: str) -> Callable[[Any], Any]:
     if field in TEXT_FIELDS:
         return _name if field == "name" or (field == "product" and table != "orders") else _text
-    if field == "labels":
-        return _labels
+    if field in ("extras", "machines"):
+        return _texts
     if field == "max_knapsacks":
         return _limit
     least, positive = -MAX_VALUE if field.endswith("profit") else 0, field in ("rate", "speed")
@@ -107,7 +107,7 @@ def _name(cell: Any) -> str:
     return text
 
 
-def _labels(cells: Any) -> tuple[str, ...]:
+def _texts(cells: Any) -> tuple[str, ...]:
     if not isinstance(cells, (tuple, list)):
         raise ValueError("it must be a list of texts")
     return tuple(map(_text, cells))

@@ -1,11 +1,13 @@
 """The order book: what a planner saves and edits, and what compiles to an instance."""
 
 import dataclasses
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 from mkps.book.checks import checked_rows
+from mkps.book.goal import Goal
 from mkps.book.tables import Availability, Choices, Family, Item, Order, Route
 from mkps.errors import InputError
 from mkps.rules import Rule
@@ -30,7 +32,8 @@ class OrderBook:
 
     Each row is checked when the book is built, and what the tables need of one another when it is compiled, so
     a book may lack a table for a while. Without any routing, every order can run on every machine. ``rules``
-    name whole orders or single lots. ``warnings`` say what in the user's files the book does not hold.
+    name whole orders or single lots. ``warnings`` say what in the user's files the book does not hold, and
+    ``wording`` holds the user's words, as in ``Instance``.
     """
 
     orders: tuple[Order, ...] = ()
@@ -39,23 +42,23 @@ class OrderBook:
     routing: tuple[Route, ...] = ()
     calendar: tuple[Availability, ...] = ()
     choices: Choices = field(default_factory=Choices)
-    label_names: tuple[str, ...] = ()
+    extra_names: tuple[str, ...] = ()
     rules: tuple[Rule, ...] = ()
-    time_unit: str = "h"
-    currency: str = ""
+    wording: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     name: str = field(default="", compare=False)
 
     def __post_init__(self) -> None:
         for table, row_type in TABLES.items():
             object.__setattr__(self, table, checked_rows(table, row_type, getattr(self, table)))
-        for key in ("label_names", "rules", "warnings"):
+        for key in ("extra_names", "rules", "warnings"):
             object.__setattr__(self, key, tuple(getattr(self, key)))
-        if len(set(self.label_names)) < len(self.label_names):
-            raise InputError("Two label columns of the orders have the same name.")
+        object.__setattr__(self, "wording", dict(self.wording))
+        if len(set(self.extra_names)) < len(self.extra_names):
+            raise InputError("Two extra columns of the orders have the same name.")
         for order in self.orders:
-            if len(order.labels) > len(self.label_names):
-                raise InputError(f"Order {order.name} has more labels than there are label columns.")
+            if len(order.extras) > len(self.extra_names):
+                raise InputError(f"Order {order.name} has more extras than there are extra columns.")
 
     def replace(self, **changes: Any) -> "OrderBook":
         """A copy with some tables or choices changed, as in ``book.replace(orders=new_orders, late=1)``."""
@@ -71,6 +74,11 @@ class OrderBook:
     def notices(self) -> tuple[str, ...]:
         """What compiling had to assume, such as that overdue orders are due in the first period."""
         return self.compilation.notices
+
+    @cached_property
+    def goal(self) -> Goal:
+        """What a plan should achieve. A pickled book keeps it, since every result that is shown asks for it."""
+        return self.compilation.goal
 
     @cached_property
     def compilation(self) -> "Compilation":

@@ -1,6 +1,6 @@
 """The rows of an order book's tables, and the planner's choices.
 
-All times are in the book's ``time_unit``, and None is a value that was not given. Periods and due dates are
+All times are in the unit of the capacities, and None is a value that was not given. Periods and due dates are
 text, spelled as ``mkps.book.dates`` describes.
 """
 
@@ -21,9 +21,10 @@ KnapsackLimit = int | Literal["any"] | None
 
 
 class Order(NamedTuple):
-    """``run_time``, ``profit`` and ``cost`` are for the whole order. ``labels`` follow the book's ``label_names``.
+    """``run_time``, ``profit`` and ``cost`` are for the whole order. ``extras`` follow the book's ``extra_names``.
 
-    Its family is ``family``, or else that of its product in the items, or else the product itself.
+    Its family is ``family``, or else that of its product in the items, or else the product itself. Where
+    ``machines`` names any, the order runs only on those.
     """
 
     name: str
@@ -35,7 +36,8 @@ class Order(NamedTuple):
     cost: ByMachine = None
     due: str = ""
     earliest: str = ""
-    labels: tuple[str, ...] = ()
+    extras: tuple[str, ...] = ()
+    machines: tuple[str, ...] = ()
 
 
 class Item(NamedTuple):

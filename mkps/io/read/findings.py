@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 
 from mkps.charts.numbers import counted
 from mkps.errors import InputError
+from mkps.errors import listed as listed
+from mkps.errors import shorten as shorten
 from mkps.instance import Instance
 
 ROLES = {
@@ -207,14 +209,3 @@ def refusal(finding: Finding) -> ReadError:
 
 def _position(finding: Finding) -> tuple[str, str, int]:
     return finding.file or "", finding.sheet or "", finding.row or 0
-
-
-def shorten(text: str, most: int = 60) -> str:
-    """A user's text on one line of a message."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
-    return line if len(line) <= most else line[: most - 1] + "…"
-
-
-def listed(names: Sequence[str], most: int = 8) -> str:
-    words = ", ".join(shorten(name) for name in names[:most])
-    return words + (f" and {len(names) - most:,} more" if len(names) > most else "")
