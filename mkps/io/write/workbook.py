@@ -1,0 +1,162 @@
+"""Sheets with typed cells that print well. Text is written as text, so no name becomes a formula or a link."""
+
+import io
+from collections.abc import Iterable, Mapping, Sequence
+from datetime import date
+from functools import cache
+from typing import Any
+
+from mkps.errors import InputError
+from mkps.io.read.sources import MAX_COLUMNS
+
+_LONGEST_TEXT = 32_767
+_FIRST_DAY = date(1900, 3, 1)  # spreadsheets disagree on the days before it
+_DATE_FORMAT = "d mmm yyyy"
+_HEADER = {"bold": True, "bg_color": "#E8EEF7", "bottom": 1}
+# A list of this many rows is still legible on one page, at about 60% of its size.
+_ROWS_ON_A_PAGE = 80
+_PORTRAIT_WIDTH = 125  # in letters
+_LINE_POINTS, _TALLEST_POINTS = 15, 409
+
+
+class Workbook:
+    """Sheets are added one after the other, and ``close`` gives the file.
+
+    With ``streaming``, rows are not kept in memory, at the price of a temporary file for each sheet.
+    """
+
+    def __init__(self, *, streaming: bool = False) -> None:
+        import xlsxwriter
+
+        self._data = io.BytesIO()
+        self._book = xlsxwriter.Workbook(self._data, {"constant_memory": streaming})
+        self._style = cache(lambda **properties: self._book.add_format(properties))
+
+    def add_list(self, name: str, title: str, rows: Iterable[tuple[str, Any, str]]) -> None:
+        """A sheet with a label, a value and the value's number format on each row."""
+        sheet = self._add_sheet(name, [title])
+        sheet.hide_gridlines(2)
+        sheet.set_column(0, 0, 32)
+        sheet.set_column(1, 1, 70)
+        for row, (label, value, number_format) in enumerate(rows, 2):
+            self._write(sheet, row, 0, label, bold=True, valign="top")
+            self._write(sheet, row, 1, value, number_format, text_wrap=True, align="left", valign="top")
+            sheet.set_row(row, _height(len(str(value)) // 70 + 1))
+
+    def add_table(
+        self,
+        name: str,
+        table: Mapping[str, Sequence[Any]],
+        title: Sequence[str] = (),
+        number_formats: Mapping[str, str] | None = None,
+        sections: Sequence[int] = (),
+    ) -> None:
+        """A sheet with a table of text, numbers and dates, where None and NaN are empty cells.
+
+        A short table prints on one page. ``sections`` are the rows that get a line above them; a long table's
+        pages break there where they can.
+        """
+        if len(table) > MAX_COLUMNS:
+            raise InputError(f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json.")
+        sheet, top = self._add_sheet(name, title), len(title) + bool(title)
+        widths = [_width(header, cells) for header, cells in table.items()]
+        for column, (header, cells) in enumerate(table.items()):
+            sheet.set_column(column, column, widths[column])
+            is_text = all(isinstance(cell, str | date | None) for cell in cells[:200])
+            self._write(sheet, top, column, header, **_HEADER, align="left" if is_text else "right", indent=1)
+        formats, ruled, count = [(number_formats or {}).get(header, "") for header in table], set(sections), 0
+        for count, values in enumerate(zip(*table.values(), strict=True), 1):
+            line = {"top": 1} if count - 1 in ruled else {}
+            for column, value in enumerate(values):
+                self._write(sheet, top + count, column, value, formats[column], indent=1, **line)
+        sheet.freeze_panes(top + 1, 0)
+        sheet.autofilter(top, 0, top + count, len(table) - 1)
+        sheet.repeat_rows(0, top)
+        wide = sum(widths) > _PORTRAIT_WIDTH * (1.3 if count > 40 else 1)
+        if wide:
+            sheet.set_landscape()
+        if count <= _ROWS_ON_A_PAGE * (0.7 if wide else 1):
+            sheet.fit_to_pages(1, 1)
+        else:
+            sheet.set_h_pagebreaks([top + 1 + row for row in _page_breaks(sections, count, 30 if wide else 50)])
+
+    def add_grid(
+        self, name: str, title: Sequence[str], across: Sequence[Any], down: Sequence[str], cells: list[list[str]]
+    ) -> None:
+        """A sheet with headings across and down, and some lines of text in each cell."""
+        sheet, top = self._add_sheet(name, title), len(title) + 1
+        longest = max((len(line) for row in cells for cell in row for line in cell.split("\n")), default=0)
+        width = min(max(longest + 1, 13), 40)
+        sheet.set_column(0, 0, _width("", down))
+        sheet.set_column(1, len(across), width)
+        for column, heading in enumerate(["", *across]):
+            self._write(sheet, top, column, heading, **_HEADER, align="left")
+        box = {"valign": "top", "border": 1, "border_color": "#C4CAD4", "text_wrap": True}
+        for row, (heading, texts) in enumerate(zip(down, cells, strict=True), top + 1):
+            self._write(sheet, row, 0, heading, bold=True, **box)
+            for column, text in enumerate(texts, 1):
+                self._write(sheet, row, column, text, **box)
+            lines = max(sum(len(line) // width + 1 for line in text.split("\n")) for text in texts)
+            sheet.set_row(row, _height(lines))
+        sheet.freeze_panes(top + 1, 1)
+        sheet.repeat_rows(top)
+        sheet.repeat_columns(0)
+        sheet.set_landscape()
+        sheet.fit_to_pages(-(-width * len(across) // 200), 0)
+
+    def close(self) -> bytes:
+        self._book.close()
+        return self._data.getvalue()
+
+    def _add_sheet(self, name: str, title: Sequence[str]) -> Any:
+        sheet = self._book.add_worksheet(name)
+        for row, line in enumerate(title):
+            self._write(sheet, row, 0, line, **({} if row else {"bold": True, "font_size": 14}))
+        sheet.fit_to_pages(1, 0)
+        sheet.set_margins(0.5, 0.5, 0.6, 0.7)
+        sheet.set_footer("&L&A&RPage &P of &N")
+        return sheet
+
+    def _write(self, sheet: Any, row: int, column: int, value: Any, number_format: str = "", **look: Any) -> None:
+        if isinstance(value, date) and value >= _FIRST_DAY:
+            style = self._style(num_format=_DATE_FORMAT, **{"align": "left"} | look)
+            sheet.write_datetime(row, column, value, style)
+        elif value is None or value != value or value == "":
+            if look.keys() - {"indent"}:
+                sheet.write_blank(row, column, None, self._style(**look))
+        elif not isinstance(value, str | date):
+            style = self._style(num_format=number_format or "General", **{"align": "right"} | look)
+            sheet.write_number(row, column, value, style)
+        else:
+            # The format "@" keeps a 007 that is typed later, but makes Excel show a long text as ###.
+            text = str(value)
+            _write_text(sheet, row, column, text, self._style(num_format="@" * (len(text) < 256), **look))
+
+
+def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
+    if len(text) > _LONGEST_TEXT:
+        raise InputError(f'A cell holds {_LONGEST_TEXT:,} characters, and "{text[:40]}…" has more: use .json.')
+    if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+def _width(header: str, cells: Sequence[Any]) -> int:
+    """In letters, with room for the filter button, and for the separators in a number."""
+    sample = cells[:: len(cells) // 500 + 1]
+    shown = (f"{cell:,.2f}" if isinstance(cell, int | float) else str(cell or "") for cell in sample)
+    return min(max([len(header) + 4, *(len(text) + 3 for text in shown)]), 60)
+
+
+def _height(lines: int) -> int:
+    return min(_LINE_POINTS * lines + 2, _TALLEST_POINTS)
+
+
+def _page_breaks(sections: Sequence[int], count: int, page_rows: int) -> list[int]:
+    """The sections that start a page, because they would not fit on the page before."""
+    breaks = [0]
+    for start, end in zip(sections, [*sections[1:], count], strict=False):
+        if start and end - breaks[-1] > page_rows:
+            breaks.append(start)
+    return breaks[1:]
