@@ -1,20 +1,18 @@
-"""How kernels are compiled and cached."""
+"""How kernels are compiled.
 
-import hashlib
+``_nrt`` and a dispatcher's ``_cache`` are private to Numba. That is why pyproject.toml allows only the versions
+of Numba that were tested.
+"""
+
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from mkps.methods.kernel_cache import cache_for
 
-_FOLDER = Path(__file__).parent
-# Numba notices a change to a kernel's own file, but not to the file of a kernel it calls. A cache folder
-# named after all the sources cannot go stale. Numba falls back to the user's cache if it is read-only.
-_SOURCES = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_FOLDER.glob("*.py")))).hexdigest()
-_CACHE = Path(numba.config.CACHE_DIR or _FOLDER / "__pycache__") / f"kernels-{_SOURCES[:12]}"
+Function = TypeVar("Function", bound=Callable[..., Any])
 
 # Without the runtime (_nrt) arrays are not reference-counted, which makes calls and compiling much faster.
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
@@ -24,14 +22,10 @@ whole = cast(Callable[[int], int], np.int64)
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that Python calls. It releases the GIL, so that another thread can halt it."""
-    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(_CACHE)
-    try:
-        return cast(Function, numba.njit(cache=True, nogil=True, **_OPTIONS)(function))
-    except RuntimeError:  # no folder can be written
-        return cast(Function, numba.njit(nogil=True, **_OPTIONS)(function))
-    finally:
-        numba.config.CACHE_DIR = usual
+    """Compile a function that Python calls, and keep it on disk. It releases the GIL, so that it can be halted."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    dispatcher._cache = cache_for(function)
+    return cast(Function, dispatcher)
 
 
 def inner(function: Function) -> Function:
