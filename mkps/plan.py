@@ -61,7 +61,7 @@ class Plan:
 
     @property
     def profit(self) -> float:
-        """The orders' profits less the setup costs."""
+        """The orders' profits less the setup costs. For an order book without margins it only ranks plans."""
         return self.instance.units.money_scale.value(self.profit_units)
 
     @property

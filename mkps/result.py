@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
 from mkps.plan import Plan
+from mkps.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
 
 StoppedBy = Literal["finished", "time_limit", "cancelled", "stalled", "running"]
 _ENDINGS = {
@@ -19,7 +20,7 @@ class Phase(NamedTuple):
 
 
 class Progress(NamedTuple):
-    """The best plan's profit and the best bound at one moment of a solve."""
+    """The best plan's objective and the best bound at one moment of a solve."""
 
     seconds: float
     objective: float
@@ -41,11 +42,17 @@ class Result:
 
     @property
     def objective(self) -> float:
-        return self.plan.profit
+        """The plan's profit. Without margins it is the work placed or, where every order must be placed, the
+        cost or the time used as a negative number.
+        """
+        if goal_of(self.plan.instance) != "work":
+            return self.plan.profit
+        return objective_of(self.plan.instance, self.plan.assignment)
 
     @property
     def upper_bound(self) -> float:
-        return self.plan.instance.units.money_scale.value(self.bound_units)
+        """No plan has a higher ``objective``."""
+        return objective_bound(self.plan.instance, self.bound_units)
 
     @property
     def status(self) -> Literal["optimal", "feasible"]:
@@ -64,23 +71,20 @@ class Result:
     def verdict(self) -> str:
         """In plain words, how far from the best possible the plan can be."""
         if self.status == "optimal":
-            return "This plan is proved optimal: no plan earns more."
-        short = self.plan.instance.units.money_scale.text(self.bound_units - self.plan.profit_units)
-        words = (
-            f"Not proved optimal: the best possible plan earns at most {short} more ({100 * self.gap:.3g}%)."
-        )
+            caveat = " The proof leaves out what the warnings name." * bool(self.warnings)
+            return f"This plan is proved optimal: {proof_text(self.plan.instance)}.{caveat}"
+        only_ties = goal_of(self.plan.instance) == "work" and self.upper_bound <= self.objective
+        share = "" if only_ties else f" ({100 * self.gap:.3g}%)"
+        words = f"Not proved optimal: {bound_text(self.plan, self.bound_units)}{share}."
         words += _ENDINGS.get(self.stopped_by, "")
         if self.details.get("greedy"):
             words += " This is a greedy plan: the method had found none better yet."
         return words
 
     def summary(self) -> str:
-        plan, text = self.plan, self.plan.instance.units.money_scale.text
-        return (
-            f"Profit {text(plan.profit_units)} after {text(plan.setup_cost_units)} in setup costs, from "
-            f"{len(plan)} of {len(plan.instance.orders)} orders ({self.method}, {self.seconds:.2f} s).\n"
-            f"{self.verdict()}"
-        )
+        """What the plan is worth, the verdict, and a line for each warning."""
+        lines = [f"{worth(self.plan).clause()} ({self.method}, {self.seconds:.2f} s).", self.verdict()]
+        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
 
 
 def relative_gap(profit: int, bound: int) -> float:

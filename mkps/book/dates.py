@@ -142,9 +142,9 @@ def as_text(value: object) -> str:
 def typed(text: str) -> date | int | str | None:
     """The value for a table's cell: a day as a date, a bare number as a number, and None for no text."""
     when = parse(text)
-    if when and when.kind == "day":
-        return date.fromordinal(when.value)
-    return when.value if when and text == str(when.value) else text or None
+    if when and text == spell(when) and when.kind in ("day", "number"):
+        return date.fromordinal(when.value) if when.kind == "day" else when.value
+    return text or None
 
 
 def day_text(day: date) -> str:

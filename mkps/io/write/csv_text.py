@@ -30,4 +30,4 @@ def _cell(value: object) -> object:
             return ""
         text = repr(float(value))
         return np.format_float_positional(value, trim="-") if "e" in text else text.removesuffix(".0")
-    return value
+    return value  # the csv module writes None as nothing, and a date as in 2027-03-01

@@ -1,106 +1,164 @@
-"""A plan as tables, each a dict of columns."""
+"""A plan as the tables that a planner reads, each a dict of columns.
 
+A cell is text, a number or a date, and NaN or None where there is no value. The lots of an order are shown as one
+order, with a row for each knapsack that makes some of it. Columns that the data has no use for are left out: so
+there is a profit only where there are margins.
+"""
+
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from mkps.amounts import Ints
+from mkps.book.dates import typed
+from mkps.book.horizon import NO_DATE
+from mkps.book.origins import Origins
 from mkps.instance import Instance
 from mkps.io.names import numbered_apart, tell_apart
-from mkps.plan import NOWHERE, Plan
+from mkps.io.write.reasons import reasons
+from mkps.plan import NOWHERE, Plan, loads_of
+from mkps.worth import goal_of, order_costs, worth
 
 Columns = dict[str, list[Any]]
 
 
-def accepted_orders(plan: Plan) -> Columns:
-    instance, units = plan.instance, plan.instance.units
-    orders = plan.accepted[np.argsort(plan.assignment[plan.accepted], kind="stable")]
-    places = plan.assignment[orders]
-    table = {"knapsack": [instance.knapsacks[t] for t in places.tolist()]} | _named(instance, orders)
-    table["profit"] = units.money_scale.values(units.profit[orders, places]).tolist()
-    return _with_extras(table, instance, orders)
+class _Rows:
+    """Some orders of an instance, joined into a row for each whole order and knapsack."""
+
+    def __init__(self, plan: Plan, orders: Ints) -> None:
+        self.origins = Origins(plan.instance)
+        self.orders = orders[np.argsort(plan.assignment[orders], kind="stable")]
+        self.places = plan.assignment[self.orders]
+        whole = self.origins.whole[self.orders]
+        self.starts = np.flatnonzero(
+            (np.diff(self.places, prepend=-2) != 0) | (np.diff(whole, prepend=-1) != 0)
+        )
+        self.first = self.orders[self.starts]  # an order of the instance that stands for each row
+
+    def sums(self, of_orders: np.ndarray) -> np.ndarray:
+        return np.add.reduceat(of_orders, self.starts) if len(self.starts) else of_orders
+
+
+def accepted_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
+    """Knapsack by knapsack. ``lateness`` is in periods, and 0 for an order that is on time."""
+    instance, units, rows = plan.instance, plan.instance.units, _Rows(plan, plan.accepted)
+    table = _places(instance, rows.places[rows.starts]) | _names(instance, rows)
+    table["weight"] = units.weight_scale.values(rows.sums(units.weight_in[rows.orders, rows.places])).tolist()
+    if goal_of(instance) == "profit":
+        table["profit"] = units.money_scale.values(rows.sums(units.profit[rows.orders, rows.places])).tolist()
+    elif (costs := order_costs(plan)) is not None:
+        table["cost"] = rows.sums(costs[rows.orders]).round(9).tolist()
+    table |= _due(rows)
+    if (rows.origins.due != NO_DATE).any():
+        late = zip(rows.origins.lateness(plan.assignment)[rows.first].tolist(), table["due"], strict=True)
+        table["lateness"] = [None if due is None else periods for periods, due in late]
+    return _with_extras(table, instance, rows.first) if with_extras else table
+
+
+def parts_of_rows(plan: Plan) -> list[Ints]:
+    """For each row of ``accepted_orders``, the positions of the instance's orders that it joins."""
+    rows = _Rows(plan, plan.accepted)
+    return np.split(rows.orders, rows.starts[1:]) if len(rows.starts) else []
 
 
 def rejected_orders(plan: Plan) -> Columns:
-    """``reason`` is what can be seen in this plan, not a proof that no plan could take the order."""
+    """What is not placed, at its shortest run time. ``reason`` is what this plan shows, and no proof."""
     instance, units = plan.instance, plan.instance.units
-    orders = np.flatnonzero(plan.assignment == NOWHERE)
-    family = instance.family_of[orders]
-    allowed = units.order_allowed[orders] & units.family_allowed[family]
-    best = np.max(units.profit[orders], axis=1, where=allowed, initial=np.iinfo(np.int64).min)
-    home, weight = plan.home[family], units.weight[orders]
-    idle = units.capacity - _order_weights(plan) - _by_home(plan, units.setup_weight)
-    ruled_out = [instance.order_index(r.family, str(r.order)) for r in instance.rules if r.kind == "reject"]
-    reasons = {
-        "rejected by a rule": np.isin(orders, ruled_out),
-        "cannot go in any knapsack": ~allowed.any(axis=1),
-        "too large for any knapsack, with its setup": ~(
-            allowed & ((weight + units.setup_weight[family])[:, None] <= units.capacity)
-        ).any(axis=1),
-        "earns nothing": best <= 0,
-        "its family is not set up": home == NOWHERE,
-        "cannot go where its family runs": ~units.order_allowed[orders, home],
-        "earns nothing where its family runs": units.profit[orders, home] <= 0,
-        "no room left where its family runs": weight > idle[home],
-        "would still fit where its family runs": np.ones(len(orders), bool),
-    }
-    table, texts = _named(instance, orders), list(reasons)
-    table["best_profit"] = np.where(allowed.any(axis=1), units.money_scale.values(best), np.nan).tolist()
-    table["reason"] = [texts[first] for first in np.argmax(list(reasons.values()), axis=0).tolist()]
-    return _with_extras(table, instance, orders)
+    rows = _Rows(plan, np.flatnonzero(plan.assignment == NOWHERE))
+    table, origins = _names(instance, rows), rows.origins
+    work = np.where(origins.has_machine | (origins.work > 0), origins.work, np.nan if instance.book else 0)
+    table["weight"] = rows.sums(work[rows.orders]).round(4 if instance.book else 9).tolist()
+    if goal_of(instance) == "profit":
+        allowed = units.order_allowed[rows.orders] & units.family_allowed[instance.family_of[rows.orders]]
+        best = np.max(units.profit[rows.orders], axis=1, where=allowed, initial=np.iinfo(np.int64).min)
+        best = rows.sums(np.where(allowed.any(axis=1), best, np.nan))
+        table["best_profit"] = units.money_scale.values(best).tolist()
+    table |= _due(rows)
+    # Of the lots that are left, the smallest part tells best why no more was placed.
+    row = np.repeat(np.arange(len(rows.starts)), np.diff(rows.starts, append=len(rows.orders)))
+    smallest = rows.orders[np.lexsort((origins.work[rows.orders], row))[rows.starts]]
+    table["reason"] = reasons(plan, origins, smallest)
+    return _with_extras(table, instance, rows.first)
 
 
 def loads(plan: Plan) -> Columns:
-    instance, units, accepted = plan.instance, plan.instance.units, plan.accepted
-    size, money = units.weight_scale.values, units.money_scale.values
-    setup_weight, order_weight = _by_home(plan, units.setup_weight), _order_weights(plan)
-    gross = _sums(plan, plan.assignment[accepted], units.profit[accepted, plan.assignment[accepted]])
-    setup_cost = _by_home(plan, units.setup_cost[np.arange(len(plan.home)), plan.home])
-    return {
-        "knapsack": list(instance.knapsacks),
+    """A row for each knapsack."""
+    instance, units, rows = plan.instance, plan.instance.units, _Rows(plan, plan.accepted)
+    size, money, count = units.weight_scale.values, units.money_scale.values, len(instance.knapsacks)
+    load, setup_weight = (
+        loads_of(instance, plan.assignment),
+        units.setup_weight_in.sum(axis=0, where=plan.setups),
+    )
+    table = _places(instance, np.arange(count)) | {
         "capacity": instance.capacity.tolist(),
         "setup_weight": size(setup_weight).tolist(),
-        "order_weight": size(order_weight).tolist(),
-        "idle": size(units.capacity - setup_weight - order_weight).tolist(),
-        "utilisation": ((setup_weight + order_weight) / np.maximum(units.capacity, 1)).tolist(),
-        "families": [
-            ", ".join(instance.families[i] for i in np.flatnonzero(plan.home == t))
-            for t in range(len(instance.knapsacks))
-        ],
-        "orders": np.bincount(plan.assignment[accepted], minlength=len(instance.knapsacks)).tolist(),
-        "gross_profit": money(gross).tolist(),
-        "setup_cost": money(setup_cost).tolist(),
-        "profit": money(gross - setup_cost).tolist(),
+        "order_weight": size(load - setup_weight).tolist(),
+        "idle": size(units.capacity - load).tolist(),
+        "utilisation": (load / np.maximum(units.capacity, 1)).tolist(),
+        "families": [", ".join(instance.families[i] for i in np.flatnonzero(runs)) for runs in plan.setups.T],
+        "orders": np.bincount(rows.places[rows.starts], minlength=count).tolist(),
     }
+    setup_cost = units.setup_cost.sum(axis=0, where=plan.setups)
+    if goal_of(instance) == "profit":
+        gross = np.zeros(count, np.int64)
+        np.add.at(gross, rows.places, units.profit[rows.orders, rows.places])
+        amounts = {"gross_profit": gross, "setup_cost": setup_cost, "profit": gross - setup_cost}
+        return table | {header: money(values).tolist() for header, values in amounts.items()}
+    table["changeovers"] = plan.setups.sum(axis=0).tolist()
+    if worth(plan).cost is not None:
+        table["setup_cost"] = money(setup_cost).tolist()
+    if (costs := order_costs(plan)) is not None:
+        table["cost"] = (
+            (np.bincount(rows.places, costs[rows.orders], count) + money(setup_cost)).round(9).tolist()
+        )
+    return table
 
 
 def for_reading_back(table: Columns, instance: Instance) -> Columns:
     """The table with its names written so that a check of the plan finds each again."""
-    names = {"knapsack": instance.knapsacks, "family": instance.families, "order": instance.orders}
-    return table | {key: tell_apart(table[key], names[key]) for key in names if key in table}
+    orders = [order.name for order in instance.book.orders] if instance.book else instance.orders
+    names = {"knapsack": instance.knapsacks, "family": instance.families, "order": orders}
+    names["machine"] = instance.machines or ()
+    return table | {key: tell_apart(table[key], names[key]) for key in names if key in table and names[key]}
 
 
-def _sums(plan: Plan, knapsacks: Ints, amounts: Ints) -> Ints:
-    sums = np.zeros(len(plan.instance.knapsacks), np.int64)
-    np.add.at(sums, knapsacks, amounts)
-    return sums
+def _places(instance: Instance, knapsacks: Ints) -> Columns:
+    positions = knapsacks.tolist()
+    periods = instance.periods and _typed(instance.periods)
+    columns = {"knapsack": instance.knapsacks, "machine": instance.machines, "period": periods}
+    return {header: [cells[t] for t in positions] for header, cells in columns.items() if cells}
 
 
-def _order_weights(plan: Plan) -> Ints:
-    return _sums(plan, plan.assignment[plan.accepted], plan.instance.units.weight[plan.accepted])
+def _names(instance: Instance, rows: _Rows) -> Columns:
+    positions, families = rows.first.tolist(), [instance.families[i] for i in instance.family_of.tolist()]
+    table: Columns = {"family": [families[j] for j in positions]}
+    if instance.book is None:
+        return table | {"order": [instance.orders[j] for j in positions]}
+    orders = rows.origins.orders
+    table["order"] = [orders[j].name for j in positions]
+    if any(
+        order.product not in ("", family, order.name) for order, family in zip(orders, families, strict=True)
+    ):
+        table["product"] = [orders[j].product for j in positions]
+    if not np.isnan(rows.origins.quantity).all():
+        table["quantity"] = rows.sums(rows.origins.quantity[rows.orders]).round(9).tolist()
+    return table
 
 
-def _by_home(plan: Plan, of_family: Ints) -> Ints:
-    running = plan.home != NOWHERE
-    return _sums(plan, plan.home[running], of_family[running])
+def _due(rows: _Rows) -> Columns:
+    if rows.origins.instance.book is None or not any(order.due for order in rows.origins.orders):
+        return {}
+    cells = _typed([order.due for order in rows.origins.orders])
+    return {"due": [cells[j] for j in rows.first.tolist()]}
 
 
-def _named(instance: Instance, orders: Ints) -> Columns:
-    return {
-        "family": [instance.families[i] for i in instance.family_of[orders].tolist()],
-        "order": [instance.orders[j] for j in orders.tolist()],
-        "weight": instance.weight[orders].tolist(),
-    }
+def _typed(texts: Sequence[str]) -> list[Any]:
+    """Dates or numbers if all the texts are, so that a column has one type."""
+    values = {text: typed(text) for text in set(texts)}
+    if len({type(value) for value in values.values() if value is not None}) > 1:
+        return [text or None for text in texts]
+    return [values[text] for text in texts]
 
 
 def _with_extras(table: Columns, instance: Instance, orders: Ints) -> Columns:
