@@ -8,11 +8,13 @@ import numpy as np
 
 from mkps.amounts import Flags, Ints, Scale
 from mkps.instance import Instance
+from mkps.io.book_json import book_to_json
 from mkps.io.json_text import plain_numbers
 from mkps.io.read.findings import Log
 from mkps.io.read.json_instance import FORMAT, read_instance
 
 _CELLS_AT_ONCE = 1 << 18
+_MOST_PAIRS_BESIDE_BOOK = 500_000
 _dump = json.JSONEncoder(ensure_ascii=False).encode
 
 
@@ -29,11 +31,20 @@ def knapsack_keys(instance: Instance) -> list[dict[str, str]]:
 
 
 def instance_to_json(instance: Instance) -> str:
-    """One line for each knapsack, order and rule."""
+    """One line for each knapsack, order and rule, after the order book if there is one.
+
+    A large instance that is just as its book compiles is written as that book alone.
+    """
+    book = instance.book and instance.book.replace(name=instance.name)
+    compiled = book.compile().fingerprint if book else ""
+    if book and compiled == instance.fingerprint and instance.units.profit.size > _MOST_PAIRS_BESIDE_BOOK:
+        return book_to_json(book)
     version = version_needed(instance)
     parts = [_dump({"format": FORMAT, "version": version, "name": instance.name})[:-1]]
     notes = {"extras": list(instance.extras), "warnings": instance.warnings, "wording": instance.wording}
     parts += [f'"{key}": {_dump(value)}' for key, value in notes.items() if value]
+    if book:
+        parts.append(f'"book": {book_to_json(book, " ", compiles_to=compiled).rstrip()}')
     capacities = zip(
         instance.knapsacks, plain_numbers(instance.capacity), knapsack_keys(instance), strict=True
     )

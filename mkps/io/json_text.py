@@ -23,11 +23,11 @@ def parse(
     file: str | None,
     data: bytes,
     expected: str,
-    *,
+    *others: str,
     outline: Outline | None = None,
     compact: Callable[[dict[str, Any]], None] | None = None,
 ) -> dict[str, Any]:
-    """The top object of a document in the ``expected`` format, in a version that this code reads.
+    """The top object of a document in the ``expected`` format or one of the ``others``, in a version that this code reads.
 
     The limits are checked first, unless the text's ``outline`` shows that they were: a parsed document takes
     up to 25 times the memory of its text. ``compact`` may change each object as soon as it is parsed.
@@ -56,7 +56,7 @@ def parse(
         raise refusal(Finding("A number has thousands of digits.", file)) from None
     if not isinstance(document, dict):
         raise refusal(Finding(f'The JSON must be one object, with "format": "{expected}".', file))
-    if (found := document.get("format", expected)) != expected:
+    if (found := document.get("format", expected)) not in (expected, *others):
         raise refusal(Finding(f'The format is {shown(found)}, and "{expected}" is needed here.', file))
     if (version := document.get("version", 1)) not in (*VERSIONS, *map(str, VERSIONS)):
         message = f"The version is {shown(version)}, and this mkps reads versions 1 and 2."

@@ -6,12 +6,15 @@ from typing import Any, get_args
 
 import numpy as np
 
+from mkps.book.dates import as_text
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.instance_json import knapsack_keys, version_needed
 from mkps.io.json_text import parse
+from mkps.io.write.plan_tables import Columns, accepted_orders, parts_of_rows, rejected_orders
 from mkps.plan import NOWHERE, Plan
 from mkps.result import Phase, Progress, Result, StoppedBy
+from mkps.worth import goal_of, worth
 
 FORMAT = "mkps-result"
 _VERSION_1_ENDINGS = ("finished", "time_limit", "cancelled")
@@ -20,7 +23,6 @@ _VERSION_1_ENDINGS = ("finished", "time_limit", "cancelled")
 def result_document(result: Result) -> dict[str, Any]:
     """The result as plain lists and dictionaries; docs/formats.md describes the keys."""
     instance = result.plan.instance
-    places = dict(zip(instance.knapsacks, knapsack_keys(instance), strict=True))
     return {
         "format": FORMAT,
         "version": version_needed(instance) if result.stopped_by in _VERSION_1_ENDINGS else 2,
@@ -32,23 +34,58 @@ def result_document(result: Result) -> dict[str, Any]:
         "gap": result.gap,
         "seconds": result.seconds,
         "warnings": list(result.warnings),
-        "plan": [placement._asdict() | places[placement.knapsack] for placement in result.plan],
+        **(_book_keys(result.plan) if instance.book else {"plan": _placements(result.plan)}),
         "details": result.details,
         "phases": [phase._asdict() for phase in result.phases],
         "progress": [moment._asdict() for moment in result.progress],
         # A float cannot hold every bound, and rounding one down would make a false proof.
-        "exact_upper_bound": instance.units.money_scale.text(result.bound_units),
+        _exact_bound_key(instance): instance.units.money_scale.text(result.bound_units),
         "instance": instance.fingerprint,
     }
+
+
+def _exact_bound_key(instance: Instance) -> str:
+    return "score_bound" if goal_of(instance) == "work" else "exact_upper_bound"
+
+
+def _placements(plan: Plan) -> list[dict[str, Any]]:
+    places = dict(zip(plan.instance.knapsacks, knapsack_keys(plan.instance), strict=True))
+    return [placement._asdict() | places[placement.knapsack] for placement in plan]
+
+
+def _book_keys(plan: Plan) -> dict[str, Any]:
+    """A row of an order in lots names the ``parts`` that it joins, as the instance calls them."""
+    rows = _entries(accepted_orders(plan, with_extras=False))
+    for row, parts in zip(rows, parts_of_rows(plan), strict=True):
+        if (names := [plan.instance.orders[j] for j in parts]) != [row["order"]]:
+            row["parts"] = names
+    totals = {key: value for key, value in vars(worth(plan)).items() if key != "words" and value is not None}
+    return {"worth": totals, "plan": rows, "rejected": _entries(rejected_orders(plan, with_extras=False))}
+
+
+def _entries(table: Columns) -> list[dict[str, Any]]:
+    columns = [
+        [as_text(cell) or None for cell in cells]
+        if header in ("period", "due")
+        else [cell if cell == cell else None for cell in cells]
+        for header, cells in table.items()
+    ]
+    return [dict(zip(table, row, strict=True)) for row in zip(*columns, strict=True)]
 
 
 def result_to_json(result: Result) -> str:
     """One line for each key, and for each order of the plan."""
     dump = json.JSONEncoder(ensure_ascii=False).encode
     document = result_document(result)
-    texts = {key: dump(value) for key, value in document.items() if key != "plan"}
-    texts["plan"] = "[" + ",".join(f"\n  {dump(entry)}" for entry in document["plan"]) + "]"
-    return "{" + ",\n ".join(f'"{key}": {texts[key]}' for key in document) + "}\n"
+
+    def text(key: str, value: Any) -> str:
+        return (
+            "[" + ",".join(f"\n  {dump(row)}" for row in value) + "]"
+            if key in ("plan", "rejected")
+            else dump(value)
+        )
+
+    return "{" + ",\n ".join(f'"{key}": {text(key, value)}' for key, value in document.items()) + "}\n"
 
 
 def result_from_json(text: str, instance: Instance) -> Result:
@@ -62,12 +99,13 @@ def result_from_json(text: str, instance: Instance) -> Result:
     assignment = np.full(len(orders), NOWHERE)
     try:
         for entry in document["plan"]:
-            assignment[orders[entry["family"], entry["order"]]] = knapsacks[entry["knapsack"]]
+            for part in entry.get("parts", [entry["order"]]):
+                assignment[orders[entry["family"], part]] = knapsacks[entry["knapsack"]]
         result = Result(
             method=str(document["method"]),
             plan=Plan(instance, assignment),
             bound_units=int(
-                Decimal(document["exact_upper_bound"]).scaleb(instance.units.money_scale.decimals)
+                Decimal(document[_exact_bound_key(instance)]).scaleb(instance.units.money_scale.decimals)
             ),
             stopped_by=document["stopped_by"],
             seconds=float(document["seconds"]),
@@ -76,7 +114,7 @@ def result_from_json(text: str, instance: Instance) -> Result:
             details=dict(document["details"]),
         )
         sound = result.objective == document["objective"] and result.bound_units >= result.plan.profit_units
-    except (KeyError, TypeError, ValueError, ArithmeticError) as error:
+    except (AttributeError, KeyError, TypeError, ValueError, ArithmeticError) as error:
         raise InputError(f"This result is damaged: {error}") from None
     if not sound or result.stopped_by not in get_args(StoppedBy):
         raise InputError("This result is damaged: its figures do not fit its plan.")

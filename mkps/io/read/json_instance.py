@@ -9,7 +9,11 @@ from typing import Any
 import numpy as np
 
 from mkps.amounts import Floats
+from mkps.book import OrderBook
 from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.book_json import FORMAT as BOOK_FORMAT
+from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
 from mkps.io.read.findings import Finding, Log, Reading, listed, shorten
 from mkps.io.read.json_outline import Outline
@@ -50,16 +54,45 @@ def read_instance(file: str, data: bytes, log: Log) -> Reading:
     knapsacks, families = outline.entries("knapsacks"), outline.entries("families")
     check_size(len(knapsacks), len(families), 0)
     check_size(len(knapsacks), len(families), len(outline.entries("orders", families)))
-    document = parse(file, data, FORMAT, outline=outline, compact=_compact_order)
+    document = parse(file, data, FORMAT, BOOK_FORMAT, outline=outline, compact=_compact_order)
     del outline
-    name = document.get("name")
+    if document.get("format") == BOOK_FORMAT:
+        return log.reading(_compiled(book_from_document(document), file, log), "JSON")
+    name, stored_book = document.get("name"), document.pop("book", None)
     reader = _Reader(file, log)
     fields = reader.read(document)
     del document
     numbers = reader.numbers()
     log.raise_problems()
     instance = checked_instance(log, numbers, name=name if is_text(name) else PurePath(file).stem, **fields)
-    return log.reading(instance, "JSON")
+    return log.reading(
+        instance if stored_book is None else _with_book(instance, stored_book, file, log), "JSON"
+    )
+
+
+def _compiled(book: OrderBook, file: str, log: Log) -> Instance:
+    book = book if book.name else book.replace(name=PurePath(file).stem)
+    for notice in book.notices:
+        log.notice(Finding(notice))
+    return book.compile()
+
+
+def _with_book(instance: Instance, stored: Any, file: str, log: Log) -> Instance:
+    """The instance with the order book that is stored beside it. A book that was edited is compiled anew."""
+    fingerprint = stored.pop("compiles_to", None) if isinstance(stored, dict) else None
+    book = book_from_document(stored)
+    compiled = _compiled(book, file, log)
+    if instance.fingerprint in (fingerprint, compiled.fingerprint):
+        return compiled
+    if compiled.fingerprint != fingerprint:
+        raise InputError(
+            'Both "book" and the instance beside it were changed. Remove "book" to use the instance, or keep '
+            'only what "book" holds to use the order book.'
+        )
+    log.notice(
+        Finding("The instance differs from the order book it came from, and is used as it stands.", file)
+    )
+    return instance.replace(book=book)
 
 
 def _compact_order(entry: Entry) -> None:

@@ -62,7 +62,7 @@ def parts_of_rows(plan: Plan) -> list[Ints]:
     return np.split(rows.orders, rows.starts[1:]) if len(rows.starts) else []
 
 
-def rejected_orders(plan: Plan) -> Columns:
+def rejected_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
     """What is not placed, at its shortest run time. ``reason`` is what this plan shows, and no proof."""
     instance, units = plan.instance, plan.instance.units
     rows = _Rows(plan, np.flatnonzero(plan.assignment == NOWHERE))
@@ -79,7 +79,7 @@ def rejected_orders(plan: Plan) -> Columns:
     row = np.repeat(np.arange(len(rows.starts)), np.diff(rows.starts, append=len(rows.orders)))
     smallest = rows.orders[np.lexsort((origins.work[rows.orders], row))[rows.starts]]
     table["reason"] = reasons(plan, origins, smallest)
-    return _with_extras(table, instance, rows.first)
+    return _with_extras(table, instance, rows.first) if with_extras else table
 
 
 def loads(plan: Plan) -> Columns:

@@ -1,0 +1,95 @@
+"""The format mkps-book, version 1: an order book with all its tables and choices."""
+
+import json
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from mkps.book import Choices, OrderBook
+from mkps.book.model import CHOICES, TABLES
+from mkps.errors import InputError, listed
+from mkps.io.json_text import is_text, parse, shown
+from mkps.rules import Rule
+
+FORMAT = "mkps-book"
+_KEYS = {"format", "version", "name", "choices", "wording", "warnings", "extra_names", "rules", *TABLES}
+_dump = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # NumPy's numbers
+
+
+def book_to_json(book: OrderBook, indent: str = "", **other_keys: str) -> str:
+    """One line for each row. A row leaves out the values that it does not give."""
+    head = {"format": FORMAT, "version": 1, "name": book.name, **other_keys}
+    notes = {"choices": asdict(book.choices), "wording": book.wording, "warnings": book.warnings}
+    parts = [_dump(head)[:-1], *(f'"{key}": {_dump(value)}' for key, value in notes.items() if value)]
+    if book.extra_names:
+        parts.append(f'"extra_names": {_dump(book.extra_names)}')
+    tables = {table: [row._asdict() for row in getattr(book, table)] for table in TABLES}
+    for table, rows in (tables | {"rules": [vars(rule) for rule in book.rules]}).items():
+        if rows:
+            lines = ",".join(f"\n{indent}  {_dump(_given(row))}" for row in rows)
+            parts.append(f'"{table}": [{lines}\n{indent} ]')
+    return f",\n{indent} ".join(parts) + "}\n"
+
+
+def book_from_json(text: str) -> OrderBook:
+    """The book that ``book_to_json`` wrote. Raises ``InputError`` if the text holds none."""
+    return book_from_document(parse(None, text.encode("utf-8", "replace"), FORMAT))
+
+
+def book_from_document(document: Any) -> OrderBook:
+    """The book in a parsed document. A key that is not known is refused, since it might be a limit."""
+    _check_keys(document, _KEYS, "the order book")
+    if (version := document.get("version", 1)) != 1:
+        raise InputError(f"The order book has version {shown(version)}, and this mkps reads 1. Update mkps.")
+    if not is_text(json.dumps(document, ensure_ascii=False, default=str)):
+        raise InputError("The order book has a text with half of a surrogate pair.")
+    choices, wording = document.get("choices", {}), document.get("wording", {})
+    _check_keys(choices, set(CHOICES), '"choices"')
+    if not isinstance(wording, dict) or not all(map(is_text, wording.values())):
+        raise InputError('"wording" must give words by their keys, as in {"period": "week"}.')
+    rules = _rows(document, "rules", ("kind", "family", "knapsack", "order"), 2)
+    return OrderBook(
+        name=str(document.get("name", "")),
+        choices=Choices(**choices),
+        wording=wording,
+        warnings=_texts(document, "warnings"),
+        extra_names=_texts(document, "extra_names"),
+        rules=tuple(Rule(**rule) for rule in rules),
+        **{
+            table: _rows(document, table, row._fields, len(row._fields) - len(row._field_defaults))
+            for table, row in TABLES.items()
+        },
+    )
+
+
+def _given(row: Mapping[str, Any]) -> dict[str, Any]:
+    return {
+        field: int(value) if isinstance(value, float) and value.is_integer() else value
+        for field, value in row.items()
+        if value not in (None, "", ())
+    }
+
+
+def _rows(document: dict[str, Any], table: str, fields: tuple[str, ...], needed: int) -> Any:
+    if not isinstance(rows := document.get(table, []), list):
+        raise InputError(f'"{table}" is {shown(rows)}, and must be a list.')
+    known = set(fields)
+    for number, row in enumerate(rows, 1):
+        _check_keys(row, known, f'entry {number} in "{table}"')
+        if missing := [field for field in fields[:needed] if field not in row]:
+            raise InputError(f'Entry {number} in "{table}" has no "{missing[0]}".')
+    return rows
+
+
+def _texts(document: dict[str, Any], key: str) -> tuple[str, ...]:
+    if not isinstance(texts := document.get(key, []), list) or not all(map(is_text, texts)):
+        raise InputError(f'"{key}" must be a list of texts.')
+    return tuple(texts)
+
+
+def _check_keys(entry: Any, known: set[str], place: str) -> None:
+    if not isinstance(entry, dict):
+        raise InputError(f"{place[0].upper()}{place[1:]} is {shown(entry)}, and must be an object.")
+    if not entry.keys() <= known:
+        unknown = listed([ascii(key) for key in entry if key not in known])
+        raise InputError(f"{unknown} in {place} is not understood. Choose from {', '.join(sorted(known))}.")
