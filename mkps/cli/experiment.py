@@ -19,9 +19,9 @@ from mkps.registry import METHODS
 from mkps.settings import FORMULATIONS, Settings
 
 if TYPE_CHECKING:
-    from mkps.experiment.conduct import Runner
     from mkps.experiment.folder import Folder
     from mkps.experiment.progress import Tally
+    from mkps.experiment.runner import Runner
 
 _SIZES = ("knapsacks", "families", "orders")
 _GENERATOR_OPTIONS = ("profits", "setup_cost", "setup_weight", "tightness", "periods")
@@ -100,13 +100,13 @@ def run(args: argparse.Namespace) -> int:
     repeats = args.replicates if args.files and args.replicates is not None else 1
     design = Design(_instances(args), methods, formulations, solvers, args.time_limit, args.gap, repeats)
 
-    from mkps.experiment.conduct import conduct
     from mkps.experiment.folder import open_folder
+    from mkps.experiment.runner import run_experiment
 
     with contextlib.closing(_runner(args, design)) as runner, open_folder(args.output) as folder:
         try:
             with _progress_bar(design.size) as show:
-                conduct(design, folder, runner, retry_failed=args.retry_failed, on_progress=show)
+                run_experiment(design, folder, runner, retry_failed=args.retry_failed, on_progress=show)
         except KeyboardInterrupt:
             tell(
                 f"Runs saved in {args.output}: {len(folder.records):,}. The same command goes on from there."
@@ -123,9 +123,9 @@ def run(args: argparse.Namespace) -> int:
 
 def _report(folder: "Folder") -> str:
     """Write the tables and charts, and return the tables as Markdown."""
-    from mkps.experiment.report import Report
+    from mkps.experiment.report import ExperimentReport
 
-    report = Report(folder.records)
+    report = ExperimentReport(folder.records)
     report.write(folder.path)
     return report.markdown()
 

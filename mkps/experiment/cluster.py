@@ -13,8 +13,8 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mkps.errors import InputError, SolverError
-from mkps.experiment import machine
-from mkps.experiment.design import Run
+from mkps.experiment import computer
+from mkps.experiment.design import PlannedRun
 from mkps.experiment.local import LocalRunner
 from mkps.experiment.measure import failure
 from mkps.experiment.record import Record
@@ -56,9 +56,9 @@ class ClusterRunner:
             threads: int = sum(self._client.nthreads().values())
         return min(threads, self._jobs or threads)
 
-    def perform(self, run: Run, should_stop: Callable[[], bool]) -> Record | None:
+    def solve_run(self, run: PlannedRun, should_stop: Callable[[], bool]) -> Record | None:
         with self._connected():
-            future = self._client.submit(_perform, run, self._jobs, key=f"mkps-{uuid.uuid4().hex}")
+            future = self._client.submit(_solve_run, run, self._jobs, key=f"mkps-{uuid.uuid4().hex}")
             try:
                 while not should_stop():
                     with contextlib.suppress(TimeoutError):
@@ -113,7 +113,7 @@ def _close_processes() -> None:
         runner.close()
 
 
-def _perform(run: Run, jobs: int | None) -> Record | None:
+def _solve_run(run: PlannedRun, jobs: int | None) -> Record | None:
     worker = distributed.get_worker()
     task = worker.state.tasks[worker.get_current_task()]
 
@@ -124,7 +124,7 @@ def _perform(run: Run, jobs: int | None) -> Record | None:
     while not abandoned():
         for core in _core_locks():
             with contextlib.suppress(Timeout), core:
-                return _runners.setdefault(jobs, LocalRunner(jobs)).perform(run, abandoned)
+                return _runners.setdefault(jobs, LocalRunner(jobs)).solve_run(run, abandoned)
         time.sleep(_POLL_SECONDS)
     return None
 
@@ -134,4 +134,4 @@ def _core_locks() -> list[FileLock]:
     user = os.getuid() if hasattr(os, "getuid") else "own"  # Windows gives each user a temporary folder
     folder = Path(tempfile.gettempdir()) / f"mkps-cores-{user}"
     folder.mkdir(mode=0o700, exist_ok=True)
-    return [FileLock(folder / f"{core}.lock", timeout=0) for core in range(machine.cores())]
+    return [FileLock(folder / f"{core}.lock", timeout=0) for core in range(computer.cores())]

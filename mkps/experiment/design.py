@@ -93,7 +93,7 @@ class Grid:
 
 
 @dataclass(frozen=True)
-class Run:
+class PlannedRun:
     """One solve. ``formulation`` and ``solver`` are empty for a method that has no such choice."""
 
     case: Case
@@ -143,10 +143,10 @@ class Design:
     def size(self) -> int:
         return self.instance_count * len(self._variants())
 
-    def runs(self) -> list[Run]:
+    def runs(self) -> list[PlannedRun]:
         """An instance's runs are neighbours, so that the methods meet the machine in the same state."""
         variants, limits = self._variants(), (min(float(self.time_limit), _FOR_EVER), float(self.gap))
-        return [Run(case, *variant, *limits) for case in self._cases() for variant in variants]
+        return [PlannedRun(case, *variant, *limits) for case in self._cases() for variant in variants]
 
     def _cases(self) -> Iterator[Case]:
         if isinstance(self.instances, Grid):

@@ -8,7 +8,7 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mkps.errors import InputError
-from mkps.experiment.design import FILES, Run
+from mkps.experiment.design import FILES, PlannedRun
 from mkps.experiment.record import HEADER, SHARED, Record, read_records, to_lines
 from mkps.io.write.files import write_whole
 
@@ -29,7 +29,7 @@ class Folder:
         self.path = path
         self.records = saved_records(path)
 
-    def resume(self, runs: Sequence[Run], *, retry_failed: bool = False) -> list[Run]:
+    def resume(self, runs: Sequence[PlannedRun], *, retry_failed: bool = False) -> list[PlannedRun]:
         """The runs that are still to do. Refuses, changing nothing, if they would not match those saved."""
         saved = _saved_bytes(self.path)
         if saved and saved.split(b"\n", 1)[0].strip() not in (HEADER.strip(), HEADER[3:].strip()):
@@ -53,7 +53,7 @@ class Folder:
             os.fsync(file.fileno())
         self.records.append(record)
 
-    def _check_same_settings(self, runs: Sequence[Run]) -> None:
+    def _check_same_settings(self, runs: Sequence[PlannedRun]) -> None:
         if not self.records:
             return
         asked = {"time_limit": runs[0].time_limit, "gap_limit": runs[0].gap, "recipe": runs[0].case.recipe}

@@ -2,8 +2,8 @@
 
 from collections.abc import Callable
 
-from mkps.experiment import machine
-from mkps.experiment.design import Run
+from mkps.experiment import computer
+from mkps.experiment.design import PlannedRun
 from mkps.experiment.measure import measure
 from mkps.experiment.record import Record
 from mkps.worker import Worker
@@ -13,13 +13,13 @@ class LocalRunner:
     """Runs up to ``jobs`` solves at once, and never more than there are cores. Its processes stay warm."""
 
     def __init__(self, jobs: int | None = None) -> None:
-        self._jobs = min(jobs or machine.cores(), machine.cores())
+        self._jobs = min(jobs or computer.cores(), computer.cores())
         self._idle: list[Worker] = []
 
     def slots(self) -> int:
         return self._jobs
 
-    def perform(self, run: Run, should_stop: Callable[[], bool]) -> Record | None:
+    def solve_run(self, run: PlannedRun, should_stop: Callable[[], bool]) -> Record | None:
         try:
             worker = self._idle.pop()
         except IndexError:

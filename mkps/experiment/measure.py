@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from mkps.errors import InputError, SolverError
-from mkps.experiment import machine
-from mkps.experiment.design import Run
+from mkps.experiment import computer
+from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record, one_line
 from mkps.plan import NOWHERE
 from mkps.solve import solve
@@ -18,15 +18,15 @@ from mkps.worker import Worker
 _SPARE_SECONDS = 300
 
 
-def measure(run: Run, worker: Worker, jobs: int, should_stop: Callable[[], bool]) -> Record | None:
+def measure(run: PlannedRun, worker: Worker, jobs: int, should_stop: Callable[[], bool]) -> Record | None:
     """Solve in the worker's process, so that a crash or a hang fails this run and no other.
 
     A run that is stopped gives None: it would be neither a finished run nor a failed one.
     """
     facts = {
         "jobs": jobs,
-        "processor": one_line(machine.processor()),
-        "libraries": machine.libraries(run.solver),
+        "processor": one_line(computer.processor()),
+        "libraries": computer.libraries(run.solver),
     }
     timeout = 2 * run.time_limit + _SPARE_SECONDS
     try:
@@ -37,11 +37,11 @@ def measure(run: Run, worker: Worker, jobs: int, should_stop: Callable[[], bool]
     return None if should_stop() else record
 
 
-def failure(run: Run, error: Exception | str, **facts: Any) -> Record:
+def failure(run: PlannedRun, error: Exception | str, **facts: Any) -> Record:
     return _record(run, status="failed", error=one_line(str(error)), **facts)
 
 
-def _figures(run: Run, should_stop: Callable[[], bool]) -> dict[str, Any]:
+def _figures(run: PlannedRun, should_stop: Callable[[], bool]) -> dict[str, Any]:
     instance = run.case.instance()
     choices: dict[str, Any] = {
         key: getattr(run, key) for key in ("solver", "formulation") if getattr(run, key)
@@ -65,7 +65,7 @@ def _figures(run: Run, should_stop: Callable[[], bool]) -> dict[str, Any]:
     }
 
 
-def _record(run: Run, **outcome: Any) -> Record:
+def _record(run: PlannedRun, **outcome: Any) -> Record:
     case = run.case
     return Record(
         instance=case.name,

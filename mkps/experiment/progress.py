@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable, Sequence
 from statistics import fmean
 from typing import NamedTuple
 
-from mkps.experiment.design import Run
+from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record
 
 _OVERHEAD_SECONDS = 0.02  # generating an instance and saving its row, roughly
@@ -30,11 +30,11 @@ class Tally(NamedTuple):
         return ", ".join(parts + [f"{self.failed:,} failed"] * bool(self.failed))
 
 
-class Tracker:
+class ProgressTracker:
     """Forecasts each run from finished ones like it, since one method can take 1,000 times another's time."""
 
     def __init__(
-        self, runs: Sequence[Run], saved: Sequence[Record], clock: Callable[[], float] = time.monotonic
+        self, runs: Sequence[PlannedRun], saved: Sequence[Record], clock: Callable[[], float] = time.monotonic
     ) -> None:
         self._kinds = {
             run.key: (run.key[1:], (run.case.knapsacks, run.case.families, run.case.group)) for run in runs

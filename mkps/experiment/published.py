@@ -5,7 +5,7 @@ From Boukhari, Dahmani and Hifi, "A Hybrid Algorithm for Solving the Multiple Kn
 
 import math
 
-from mkps.experiment.table import Row, Table, money, three_digits
+from mkps.experiment.result_table import ResultTable, Row, money, three_digits
 
 CAVEAT = (
     "Published by Boukhari, Dahmani and Hifi, and shown for reference only. Our instances follow the shape "
@@ -37,7 +37,7 @@ _PEERS = {
 }
 
 
-def published_tables() -> list[Table]:
+def published_tables() -> list[ResultTable]:
     hybrids: list[Row] = [
         {"Orders": (orders, str), "T": (str(knapsacks), str)}
         | _columns("HM", hm_profit, hm_seconds)
@@ -52,13 +52,13 @@ def published_tables() -> list[Table]:
             row |= _columns(name, profit, seconds)
         peers.append(row)
     return [
-        Table(
+        ResultTable(
             "published-hm-ehm",
             "Published: HM against EHM",
             f"{CAVEAT} t_Gap and HM/EHM are worked out here from their times.",
             hybrids,
         ),
-        Table(
+        ResultTable(
             "published-methods",
             "Published: EHM against other methods",
             f"{CAVEAT} MTS is a tabu matheuristic, and VND&IP a descent with integer programming.",

@@ -12,7 +12,7 @@ from mkps.experiment.design import FILES
 from mkps.experiment.frame import to_frame
 from mkps.experiment.published import published_tables
 from mkps.experiment.record import Record
-from mkps.experiment.table import markdown_text
+from mkps.experiment.result_table import markdown_text
 from mkps.experiment.tables import make_tables
 from mkps.io.write.files import write_whole
 
@@ -20,7 +20,7 @@ _LATEX_HEAD = "% \\input this file, after \\usepackage{booktabs,graphicx,longtab
 _MOST_NAMED = 3
 
 
-class Report:
+class ExperimentReport:
     """What one or more runs show."""
 
     def __init__(self, records: Sequence[Record]) -> None:

@@ -10,10 +10,10 @@ from typing import Any
 
 import pandas as pd
 
-from mkps.experiment.cuts import cut_by_limits
 from mkps.experiment.design import FILES, PAPER_FAMILIES
+from mkps.experiment.family_limits import cut_by_limits
 from mkps.experiment.frame import natural_order, percent_below, qualifier
-from mkps.experiment.table import Figure, Row, Table, money, three_digits, whole
+from mkps.experiment.result_table import ResultTable, Row, Statistic, money, three_digits, whole
 
 # The runs behind one row of a table, as named tuples: slicing a DataFrame for each would take seconds.
 Part = list[Any]
@@ -22,7 +22,7 @@ Summary = Callable[[Part], Row]
 _ONLY_COMPLETE = "A method has a figure only where it has one for all N instances of the row."
 
 
-def make_tables(runs: pd.DataFrame) -> list[Table]:
+def make_tables(runs: pd.DataFrame) -> list[ResultTable]:
     """Every table that these runs (from ``to_frame``) have the methods for."""
     planned = runs[~runs.failed]
     if planned.empty:
@@ -36,7 +36,7 @@ def make_tables(runs: pd.DataFrame) -> list[Table]:
     ]
 
 
-def _methods(runs: pd.DataFrame) -> Table:
+def _methods(runs: pd.DataFrame) -> ResultTable:
     rows: list[Row] = []
     for variant, own in _split(list(runs.itertuples()), "variant").items():
         found = [run.objective == run.optimum for run in own if not math.isnan(run.objective + run.optimum)]
@@ -47,32 +47,35 @@ def _methods(runs: pd.DataFrame) -> Table:
             "At limit": (sum(run.at_limit for run in own), whole),
             "Proved": (sum(run.status == "optimal" for run in own), whole),
             "Optimum found": (f"{sum(found):,} of {len(found):,}", "{}".format),
-            "Mean gap %": (_figure(own, "shortfall"), three_digits),
-            "Worst gap %": (_figure(own, "shortfall", max), three_digits),
-            "Mean s": (_figure(own, "seconds"), three_digits),
-            "Median s": (_figure(own, "seconds", median), three_digits),
-            "Slowest s": (_figure(own, "seconds", max), three_digits),
+            "Mean gap %": (_statistic(own, "shortfall"), three_digits),
+            "Worst gap %": (_statistic(own, "shortfall", max), three_digits),
+            "Mean s": (_statistic(own, "seconds"), three_digits),
+            "Median s": (_statistic(own, "seconds", median), three_digits),
+            "Slowest s": (_statistic(own, "seconds", max), three_digits),
         })  # fmt: skip
     note = (
         "Proved: the run itself proved its plan optimal. The gap is 100 × (optimum − profit) / optimum. "
         "It and Optimum found cover the instances whose optimum some run proved. A failed run is in no mean."
     )
-    return Table("methods", "The methods at a glance", note, rows)
+    return ResultTable("methods", "The methods at a glance", note, rows)
 
 
-def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[Table]:
+def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[ResultTable]:
     def summary(part: Part) -> Row:
         hm, ehm = ([run for run in part if run.method == method] for method in ("hm", "ehm"))
         to_beat = {run.instance: run.seconds for run in hm}
-        slow, fast = _figure(hm, "seconds"), _figure(ehm, "seconds")
+        slow, fast = _statistic(hm, "seconds"), _statistic(ehm, "seconds")
         cut_short = slow.at_limit + fast.at_limit
         return {
-            "HM profit": (_figure(hm, "objective"), money),
+            "HM profit": (_statistic(hm, "objective"), money),
             "HM s": (slow, three_digits),
-            "EHM profit": (_figure(ehm, "objective"), money),
+            "EHM profit": (_statistic(ehm, "objective"), money),
             "EHM s": (fast, three_digits),
-            "t_Gap": (Figure(fast.value - slow.value, cut_short), three_digits),
-            "HM/EHM": (Figure(slow.value / fast.value if fast.value else math.nan, cut_short), three_digits),
+            "t_Gap": (Statistic(fast.value - slow.value, cut_short), three_digits),
+            "HM/EHM": (
+                Statistic(slow.value / fast.value if fast.value else math.nan, cut_short),
+                three_digits,
+            ),
             "EHM faster": (
                 sum(run.seconds < to_beat[run.instance] and not run.at_limit for run in ehm),
                 whole,
@@ -85,10 +88,10 @@ def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[Table]:
     )
     for name, suffix, own in _by_model(runs[runs.method.isin(["hm", "ehm"])]):
         if not (pairs := own[own.groupby("instance").method.transform("size") == 2]).empty:
-            yield Table(f"hm-ehm-{name}", f"HM against EHM{suffix}", note, _by_size(pairs, summary))
+            yield ResultTable(f"hm-ehm-{name}", f"HM against EHM{suffix}", note, _by_size(pairs, summary))
 
 
-def _side_by_side(runs: pd.DataFrame) -> Iterator[Table]:
+def _side_by_side(runs: pd.DataFrame) -> Iterator[ResultTable]:
     for name, title, column, write, note in (
         ("profit", "Mean profit", "objective", money, ""),
         ("seconds", "Mean seconds", "seconds", three_digits, "Model building is included. "),
@@ -96,7 +99,7 @@ def _side_by_side(runs: pd.DataFrame) -> Iterator[Table]:
     ):
         if not (known := runs[runs[column].notna()]).empty:
             rows = _by_size(known, _per_variant(known, column, write))
-            yield Table(name, title, note + _ONLY_COMPLETE, rows)
+            yield ResultTable(name, title, note + _ONLY_COMPLETE, rows)
 
 
 def _per_variant(runs: pd.DataFrame, column: str, write: Callable[[float], str]) -> Summary:
@@ -106,14 +109,14 @@ def _per_variant(runs: pd.DataFrame, column: str, write: Callable[[float], str])
     def summary(part: Part) -> Row:
         count, runs_of = _instances(part), _split(part, "variant")
         return {
-            variant: (_figure(runs_of[variant] if len(runs_of[variant]) == count else [], column), write)
+            variant: (_statistic(runs_of[variant] if len(runs_of[variant]) == count else [], column), write)
             for variant in variants
         }
 
     return summary
 
 
-def _gap_to_mip(runs: pd.DataFrame) -> Iterator[Table]:
+def _gap_to_mip(runs: pd.DataFrame) -> Iterator[ResultTable]:
     note = (
         "The paper's gap, 100 × (MIP − method) / MIP: below zero, the method earned more. Instances on which "
         f"the MIP solver earned nothing have no such gap and are left out. {_ONLY_COMPLETE}"
@@ -131,16 +134,16 @@ def _gap_to_mip(runs: pd.DataFrame) -> Iterator[Table]:
             )
             summary = partial(_after_mip, _per_variant(shared[others], "below", three_digits))
             title = f"Mean gap to the MIP solver{qualifier('', str(solver))}, %"
-            yield Table(f"gap-to-mip-{solver}", title, note, _by_size(shared, summary))
+            yield ResultTable(f"gap-to-mip-{solver}", title, note, _by_size(shared, summary))
 
 
 def _after_mip(summary: Summary, part: Part) -> Row:
     mip = [run for run in part if run.method == "mip"]
-    profit, seconds = _figure(mip, "objective"), _figure(mip, "seconds")
+    profit, seconds = _statistic(mip, "objective"), _statistic(mip, "seconds")
     return {"MIP profit": (profit, money), "MIP s": (seconds, three_digits)} | summary(part)
 
 
-def _limits(runs: pd.DataFrame) -> Iterator[Table]:
+def _limits(runs: pd.DataFrame) -> Iterator[ResultTable]:
     def summary(part: Part) -> Row:
         verdicts = [run.cut for run in part]
         row: Row = {word: (verdicts.count(word.lower()), whole) for word in ("Kept", "Cut off", "Unsettled")}
@@ -153,7 +156,7 @@ def _limits(runs: pd.DataFrame) -> Iterator[Table]:
     )
     for name, suffix, own in _by_model(cut_by_limits(runs)):
         title = f"How often EHM's limits cut off the optimum{suffix}"
-        yield Table(f"limits-{name}", title, note, _by_size(own, summary, each_size=False))
+        yield ResultTable(f"limits-{name}", title, note, _by_size(own, summary, each_size=False))
 
 
 def _by_model(runs: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:
@@ -204,8 +207,8 @@ def _instances(part: Part) -> int:
     return len({run.instance for run in part})
 
 
-def _figure(part: Part, column: str, statistic: Callable[[Sequence[float]], float] = fmean) -> Figure:
+def _statistic(part: Part, column: str, statistic: Callable[[Sequence[float]], float] = fmean) -> Statistic:
     known = [run for run in part if not math.isnan(getattr(run, column))]
     if not known:
-        return Figure(math.nan)
-    return Figure(statistic([getattr(run, column) for run in known]), sum(run.at_limit for run in known))
+        return Statistic(math.nan)
+    return Statistic(statistic([getattr(run, column) for run in known]), sum(run.at_limit for run in known))

@@ -14,11 +14,11 @@ import pytest
 from mkps import InputError
 from mkps.dashboard.experiments import jobs
 from mkps.dashboard.experiments.store import ExperimentStore
-from mkps.experiment import machine
-from mkps.experiment.conduct import conduct
+from mkps.experiment import computer
 from mkps.experiment.design import Design
 from mkps.experiment.folder import open_folder, saved_records
 from mkps.experiment.local import LocalRunner
+from mkps.experiment.runner import run_experiment
 from tests.experiment.examples import PATIENCE, impossible, small_design, wait_until
 from tests.experiment.processes import SLOW, experiment, solvers_under, wait_until_gone
 
@@ -54,7 +54,7 @@ def cluster(tmp_path):
     file = tmp_path / "scheduler.json"
     with contextlib.ExitStack() as stack:
         scheduler = stack.enter_context(dask(tmp_path, "scheduler", "--port=0", f"--scheduler-file={file}"))
-        options = [f"--scheduler-file={file}", f"--nthreads={machine.cores()}"]
+        options = [f"--scheduler-file={file}", f"--nthreads={computer.cores()}"]
         for _ in range(2):
             stack.enter_context(dask(tmp_path, "worker", *options))
         wait_until(lambda: file.exists() and file.read_text().endswith("}"))
@@ -67,7 +67,7 @@ def cluster(tmp_path):
 
 def results(path, runner, design):
     with open_folder(path) as folder:
-        conduct(design, folder, runner)
+        run_experiment(design, folder, runner)
     return {r.key: (r.status, r.objective, r.upper_bound, r.fingerprint, r.error) for r in folder.records}
 
 
@@ -96,7 +96,7 @@ def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_
 
 
 def test_the_runs_of_a_worker_killed_midway_are_done_by_the_other(cluster, tmp_path):
-    output, count = tmp_path / "out", 3 * machine.cores()
+    output, count = tmp_path / "out", 3 * computer.cores()
     arguments = [*SLOW, f"--replicates={count}", "--time-limit=1", "--scheduler", cluster.address]
     with experiment(output, *arguments) as process:
         wait_until(lambda: saved_records(output))
@@ -121,16 +121,16 @@ def test_solves_never_outnumber_the_cores_and_end_when_their_client_or_scheduler
 
     arguments = [
         *SLOW,
-        f"--replicates={2 * machine.cores()}",
+        f"--replicates={2 * computer.cores()}",
         "--time-limit=3000",
         "--scheduler",
         cluster.address,
     ]
     with distributed.Client(cluster.address, set_as_default=False) as client:
         with experiment(tmp_path / "out", *arguments) as process:
-            wait_until(lambda: running_tasks() == 2 * machine.cores() and len(solvers()) >= machine.cores())
+            wait_until(lambda: running_tasks() == 2 * computer.cores() and len(solvers()) >= computer.cores())
             started = solvers()
-            assert len(started) == machine.cores()
+            assert len(started) == computer.cores()
             process.kill()
         wait_until_gone(started)
         wait_until(lambda: running_tasks() == 0)

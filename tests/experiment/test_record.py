@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from mkps import InputError
 from mkps.experiment.record import HEADER, one_line, read_records, to_lines
-from mkps.experiment.report import Report
+from mkps.experiment.report import ExperimentReport
 from tests.experiment.examples import failed, record
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "runs-v1.csv"
@@ -85,6 +85,6 @@ def test_an_edited_cell_gives_a_report_or_an_input_error(line, column, text):
     except InputError as error:
         assert "runs.csv, line" in str(error)
     else:
-        report = Report(records)
+        report = ExperimentReport(records)
         assert report.charts
         assert "The methods at a glance" in report.markdown()

@@ -4,7 +4,7 @@ import io
 import pytest
 
 from mkps.experiment.published import published_tables
-from mkps.experiment.report import Report
+from mkps.experiment.report import ExperimentReport
 from tests.experiment.examples import failed, record, tables_of
 
 
@@ -117,7 +117,7 @@ def test_the_limits_are_said_to_cut_off_the_optimum_only_when_that_is_proved(opt
 
 
 def test_a_files_name_stays_text_in_every_format():
-    files = Report([record(recipe="files", group=r"=a|b_ *c* <i>$5&% \x")]).files()
+    files = ExperimentReport([record(recipe="files", group=r"=a|b_ *c* <i>$5&% \x")]).files()
     assert r"| =a\|b\_ \*c\* \<i\>\$5\&% \\x |" in files["tables.md"].decode()
     latex = r"=a\textbar{}b\_ {*}c{*} \textless{}i\textgreater{}\$5\&\% \textbackslash{}x &"
     assert latex in files["tables.tex"].decode()
@@ -129,16 +129,16 @@ def test_published_figures_come_with_their_caveat_and_only_beside_the_papers_sha
         "not the published files" in t.note and "machines differ" in t.note for t in published_tables()
     )
     assert last_row(published_tables()[0]).items() >= {"t_Gap": "-1,511.24", "HM/EHM": "5.08"}.items()
-    assert "tables/published-hm-ehm.csv" in Report([record()]).files()
-    assert "tables/published-hm-ehm.csv" not in Report([record(recipe="kind=plant seed=0")]).files()
+    assert "tables/published-hm-ehm.csv" in ExperimentReport([record()]).files()
+    assert "tables/published-hm-ehm.csv" not in ExperimentReport([record(recipe="kind=plant seed=0")]).files()
 
 
 def test_runs_from_different_processors_are_pointed_out():
-    assert Report([record("a"), record("b")]).cautions() == []
-    (caution,) = Report([record("a"), record("b", processor="Other CPU")]).cautions()
+    assert ExperimentReport([record("a"), record("b")]).cautions() == []
+    (caution,) = ExperimentReport([record("a"), record("b", processor="Other CPU")]).cautions()
     assert "different processors" in caution
 
 
 def test_runs_that_all_failed_still_give_a_report():
-    files = Report([failed()]).files()
+    files = ExperimentReport([failed()]).files()
     assert "1 run failed. hm on a: It broke." in files["tables.md"].decode()

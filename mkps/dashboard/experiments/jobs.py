@@ -10,13 +10,13 @@ from pathlib import Path
 from mkps.dashboard.experiments.store import StoredExperiment
 from mkps.dashboard.runtime.pool import Job, Pool, shared_pool
 from mkps.errors import InputError, SolverError
-from mkps.experiment import machine
-from mkps.experiment.conduct import Runner, conduct
-from mkps.experiment.design import Design, Run
+from mkps.experiment import computer
+from mkps.experiment.design import Design, PlannedRun
 from mkps.experiment.folder import open_folder
 from mkps.experiment.measure import failure, measure
 from mkps.experiment.progress import Tally
 from mkps.experiment.record import Record
+from mkps.experiment.runner import Runner, run_experiment
 
 _POLL_SECONDS = 0.1
 
@@ -26,12 +26,12 @@ class PoolRunner:
 
     def __init__(self, pool: Pool) -> None:
         self._pool = pool
-        self._at_once = min(pool.size, machine.cores())
+        self._at_once = min(pool.size, computer.cores())
 
     def slots(self) -> int:
         return max(self._at_once - 1, 1)  # a planner's solve should not have to wait for a long run
 
-    def perform(self, run: Run, should_stop: Callable[[], bool]) -> Record | None:
+    def solve_run(self, run: PlannedRun, should_stop: Callable[[], bool]) -> Record | None:
         job = Job("", "Experiment", lambda _, worker: measure(run, worker, self._at_once, should_stop))
         self._pool.submit(job)
         while not job.wait(_POLL_SECONDS):
@@ -43,7 +43,7 @@ class PoolRunner:
         """The pool outlives the experiment."""
 
 
-class Background:
+class BackgroundExperiment:
     """One experiment's thread. Pages read its ``tally``, and its ``error`` once it has ended."""
 
     def __init__(self, experiment: StoredExperiment, design: Design) -> None:
@@ -57,7 +57,7 @@ class Background:
         path = self.experiment.folder
         try:
             with contextlib.closing(_runner(design)) as runner, open_folder(path) as folder:
-                conduct(
+                run_experiment(
                     design,
                     folder,
                     runner,
@@ -72,7 +72,7 @@ class Background:
             self.error = f"The experiment ended with {type(error).__name__}. Its finished runs are saved."
 
 
-_latest: dict[Path, Background] = {}  # by store
+_latest: dict[Path, BackgroundExperiment] = {}  # by store
 _starting = threading.Lock()
 
 
@@ -82,11 +82,11 @@ def start(experiment: StoredExperiment) -> None:
     with _starting:
         if running(experiment.folder.parent):
             raise InputError("A workspace runs one experiment at a time: stop the other, or let it end.")
-        _latest[experiment.folder.parent] = background = Background(experiment, design)
+        _latest[experiment.folder.parent] = background = BackgroundExperiment(experiment, design)
         background.thread.start()
 
 
-def running(store_folder: Path) -> Background | None:
+def running(store_folder: Path) -> BackgroundExperiment | None:
     background = _latest.get(store_folder)
     return background if background and background.thread.is_alive() else None
 

@@ -11,21 +11,21 @@ import streamlit as st
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.dashboard.experiments import jobs
-from mkps.dashboard.experiments.jobs import Background, without_path
+from mkps.dashboard.experiments.jobs import BackgroundExperiment, without_path
 from mkps.dashboard.experiments.store import StoredExperiment
 from mkps.errors import InputError
 from mkps.experiment.folder import RUNS_FILE, saved_records
 from mkps.experiment.published import CAVEAT, published_tables
 from mkps.experiment.record import HEADER, to_lines
-from mkps.experiment.report import Report
-from mkps.experiment.table import Table
+from mkps.experiment.report import ExperimentReport
+from mkps.experiment.result_table import ResultTable
 
 _REFRESH_SECONDS = 0.5
 _RUN_COLUMNS = ["instance", "variant", "status", "stopped_by", "objective", "upper_bound", "seconds", "error"]
 
 
 @st.fragment(run_every=_REFRESH_SECONDS)
-def show_progress(background: Background, *, shown: bool) -> None:
+def show_progress(background: BackgroundExperiment, *, shown: bool) -> None:
     """Follow the running experiment without redrawing the page, and redraw the page when it ends."""
     if not background.thread.is_alive():
         st.rerun()
@@ -47,7 +47,7 @@ def show_progress(background: Background, *, shown: bool) -> None:
             st.caption("It goes on if you leave this page. Stopping keeps the finished runs.")
 
 
-def show_experiment(experiment: StoredExperiment, background: Background | None) -> None:
+def show_experiment(experiment: StoredExperiment, background: BackgroundExperiment | None) -> None:
     """``background`` is the workspace's running experiment, which may be another."""
     try:
         report = _report(experiment.folder)
@@ -83,7 +83,7 @@ def show_published() -> None:
     _tables(published_tables(), said=CAVEAT)
 
 
-def _controls(experiment: StoredExperiment, report: Report | None, *, busy: bool) -> None:
+def _controls(experiment: StoredExperiment, report: ExperimentReport | None, *, busy: bool) -> None:
     records = report.records if report else []
     good = sum(not record.failed for record in records)
     if error := jobs.last_error(experiment):
@@ -116,7 +116,7 @@ def _controls(experiment: StoredExperiment, report: Report | None, *, busy: bool
             st.rerun()
 
 
-def _charts(report: Report) -> None:
+def _charts(report: ExperimentReport) -> None:
     if not report.charts:
         st.caption("No run gave a plan, so there is nothing to draw.")
     for position, (title, explanation, figure) in enumerate(report.charts):
@@ -125,7 +125,7 @@ def _charts(report: Report) -> None:
         show_chart(figure, f"experiment-chart-{position}")
 
 
-def _tables(tables: Sequence[Table], said: str = "") -> None:
+def _tables(tables: Sequence[ResultTable], said: str = "") -> None:
     for table in tables:
         st.subheader(plain(table.title), anchor=False)
         columns = {
@@ -138,17 +138,17 @@ def _tables(tables: Sequence[Table], said: str = "") -> None:
         st.caption(plain(table.full_note.removeprefix(said)))
 
 
-def _report(folder: Path) -> Report | None:
+def _report(folder: Path) -> ExperimentReport | None:
     """Made again only when the runs have changed."""
     records, kept = saved_records(folder), st.session_state.get("experiment-report")
     if not records:
         return None
     if kept is None or kept.records != records:
-        st.session_state["experiment-report"] = kept = Report(records)
+        st.session_state["experiment-report"] = kept = ExperimentReport(records)
     return kept
 
 
-def _archive(report: Report) -> bytes:
+def _archive(report: ExperimentReport) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in {RUNS_FILE: HEADER + to_lines(report.records), **report.files()}.items():

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from typing import Any, TypeVar
 
 from mkps.errors import InputError, RuleConflict, SolverError
-from mkps.experiment.machine import cores
+from mkps.experiment.computer import cores
 from mkps.generate import generate
 from mkps.instance import Instance
 from mkps.plan import Plan

@@ -120,7 +120,7 @@ def test_a_folder_that_cannot_be_written_is_said_without_its_path(page, home):
 
 
 def test_an_experiment_stored_in_version_1_still_loads(tmp_path):
-    shutil.copytree(FIXTURES / "shelf-v1", tmp_path / "experiments")
+    shutil.copytree(FIXTURES / "store-v1", tmp_path / "experiments")
     files, grid = ExperimentStore(tmp_path).experiments()
     assert grid.design().runs() == Design(Grid([2], [4], [(2, 3)], 2, 0, "plant"), ["hm", "ehm"]).runs()
     assert files.design().instances == {"week": impossible()}

@@ -7,9 +7,9 @@ from collections import deque
 from collections.abc import Callable
 from typing import Protocol
 
-from mkps.experiment.design import Design, Run
+from mkps.experiment.design import Design, PlannedRun
 from mkps.experiment.folder import Folder
-from mkps.experiment.progress import Tally, Tracker
+from mkps.experiment.progress import ProgressTracker, Tally
 from mkps.experiment.record import Record
 
 _TICK_SECONDS = 0.25
@@ -21,13 +21,13 @@ class Runner(Protocol):
     def slots(self) -> int:
         """How many runs it takes at once just now."""
 
-    def perform(self, run: Run, should_stop: Callable[[], bool]) -> Record | None:
+    def solve_run(self, run: PlannedRun, should_stop: Callable[[], bool]) -> Record | None:
         """The run's record, failed or not, or None if it was stopped. Called from several threads."""
 
     def close(self) -> None: ...
 
 
-def conduct(
+def run_experiment(
     design: Design,
     folder: Folder,
     runner: Runner,
@@ -39,15 +39,15 @@ def conduct(
     """Do the runs of the design that the folder lacks. However this ends, no solve is left running."""
     runs = design.runs()
     pending = deque(folder.resume(runs, retry_failed=retry_failed))
-    tracker = Tracker(runs, folder.records)
+    tracker = ProgressTracker(runs, folder.records)
     ending = threading.Event()
     ended: queue.SimpleQueue[tuple[threading.Thread, Record | Exception | None]] = queue.SimpleQueue()
-    running: dict[threading.Thread, Run] = {}
+    running: dict[threading.Thread, PlannedRun] = {}
 
-    def perform(run: Run) -> None:
+    def solve_run(run: PlannedRun) -> None:
         outcome: Record | Exception | None
         try:
-            outcome = runner.perform(run, ending.is_set)
+            outcome = runner.solve_run(run, ending.is_set)
         except Exception as error:
             outcome = error
         ended.put((threading.current_thread(), outcome))
@@ -60,7 +60,7 @@ def conduct(
                 on_progress(tracker.tally(slots))
             while pending and len(running) < slots:
                 # Not an executor's threads: Python waits for those at exit, which would hold up a server's.
-                thread = threading.Thread(target=perform, args=(pending[0],), daemon=True)
+                thread = threading.Thread(target=solve_run, args=(pending[0],), daemon=True)
                 thread.start()
                 running[thread] = pending.popleft()
             try:

@@ -23,7 +23,7 @@ _LATEX = str.maketrans(
 _ROWS_ON_A_PAGE = 40
 
 
-class Figure(NamedTuple):
+class Statistic(NamedTuple):
     """A mean or another statistic, with the number of runs behind it that hit their time limit."""
 
     value: float
@@ -45,12 +45,12 @@ def three_digits(value: float) -> str:
     return np.format_float_positional(value + 0.0, precision=3, fractional=False, trim="-")
 
 
-Cell = str | float | Figure
+Cell = str | float | Statistic
 Row = dict[str, tuple[Cell, Callable[[Any], str]]]  # by heading: the cell, and how its value is written
 
 
 @dataclass(frozen=True)
-class Table:
+class ResultTable:
     """``name`` is that of its CSV file. All the rows have the same headings."""
 
     name: str
@@ -60,7 +60,7 @@ class Table:
 
     @property
     def full_note(self) -> str:
-        marked = any(isinstance(c, Figure) and c.at_limit for row in self.rows for c, _ in row.values())
+        marked = any(isinstance(c, Statistic) and c.at_limit for row in self.rows for c, _ in row.values())
         return f"{self.note} {MARK_NOTE}" if marked else self.note
 
     def texts(self) -> dict[str, list[str]]:
@@ -99,9 +99,9 @@ class Table:
         columns: dict[str, list[object]] = {}
         for row in self.rows:
             for heading, (cell, _) in row.items():
-                value = cell.value if isinstance(cell, Figure) else cell
+                value = cell.value if isinstance(cell, Statistic) else cell
                 columns.setdefault(heading, []).append(None if _is_missing(value) else value)
-                if isinstance(cell, Figure):
+                if isinstance(cell, Statistic):
                     columns.setdefault(f"{heading} †", []).append(cell.at_limit)
         return csv_bytes(columns)
 
@@ -123,7 +123,7 @@ def _is_missing(value: object) -> bool:
 
 
 def _text(cell: Cell, write: Callable[[Any], str]) -> str:
-    value, at_limit = cell if isinstance(cell, Figure) else (cell, 0)
+    value, at_limit = cell if isinstance(cell, Statistic) else (cell, 0)
     if _is_missing(value):
         return "–"
     return write(value) + (f" †{at_limit}" if at_limit else "")
