@@ -77,7 +77,9 @@ class Result:
         share = "" if only_ties else f" ({100 * self.gap:.3g}%)"
         words = f"Not proved optimal: {bound_text(self.plan, self.bound_units)}{share}."
         words += _ENDINGS.get(self.stopped_by, "")
-        if self.details.get("greedy"):
+        if variables := self.details.get("model_too_large"):
+            words += f" The method did not run: its model would have {variables:,} variables. Use the exact method."
+        elif self.details.get("greedy"):
             words += " This is a greedy plan: the method had found none better yet."
         return words
 

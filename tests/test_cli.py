@@ -95,7 +95,7 @@ def test_a_failing_solver_exits_with_3(run, monkeypatch):
 def test_compare_shows_each_method_and_the_papers_time_gap(run):
     out = run("compare", "shop.csv", "--methods", "hm,ehm,exact")[1]
     assert [line.split()[0] for line in out.splitlines()[:4]] == ["method", "hm", "ehm", "exact"]
-    assert "t_Gap" in out
+    assert "t_Gap" in out and "Each plan is judged by that bound" in out
     assert [result["method"] for result in json.loads(run("compare", "shop.csv", "--json")[1])] == [
         "hm",
         "ehm",

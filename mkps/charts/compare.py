@@ -12,7 +12,9 @@ from mkps.charts.numbers import amount, duration, percent
 from mkps.charts.theme import (
     FAINT,
     HOVER,
+    LOSS,
     NEUTRAL,
+    escape,
     ink_on,
     label_rows,
     method_color,
@@ -20,7 +22,9 @@ from mkps.charts.theme import (
     new_figure,
     rows_height,
 )
+from mkps.comparison import Comparison
 from mkps.result import Result
+from mkps.words import capitalized
 
 _PHASE_COLORS = ("#8a919e", "#5b8fc7", "#58b0a0", "#d9b44a", "#c9805e", "#9c85c9", "#7fae5c", "#cf7f9f")
 _FROM_BEST = "Distance from the best plan found (each step is tenfold)"
@@ -30,7 +34,8 @@ class _Magnifier:
     """A scale of distances from the best plan, logarithmic on both sides so that 0.001% shows beside 5%."""
 
     def __init__(self, results: Mapping[str, Result], values: Sequence[float]) -> None:
-        self.best = max(result.objective for result in results.values())
+        self.comparison = Comparison(results)
+        self.best = self.comparison.best.objective
         self.size = abs(self.best) or max(map(abs, values)) or 1
         shares = np.abs(self._shares(values))
         # The first step is the power of ten at or below the smallest distance that is not zero.
@@ -48,7 +53,9 @@ class _Magnifier:
         return {
             "tickvals": ticks,
             "ticktext": [
-                "+-"[tick < 0] + percent(self.step * 10 ** (abs(tick) - 1)) if tick else "best plan"
+                "+-"[tick * self.comparison.measure.sign < 0] + percent(self.step * 10 ** (abs(tick) - 1))
+                if tick
+                else "best plan"
                 for tick in ticks
             ],
             "range": [low - 0.5, high + 0.5],
@@ -58,35 +65,35 @@ class _Magnifier:
         }
 
     def describe(self, value: float) -> str:
-        distance = value - self.best
-        return amount(value) + f" ({amount(distance, signed=True)}, {percent(distance / self.size)})" * bool(
-            distance
-        )
+        distance = self.comparison.measure.sign * (value - self.best)
+        apart = f" ({amount(distance, signed=True)}, {percent(distance / self.size)})"
+        return self.comparison.text(value) + apart * bool(distance)
 
     def _shares(self, values: Sequence[float]) -> Floats:
         return (np.asarray(values, dtype=float) - self.best) / self.size
 
 
 def bounds_chart(results: Mapping[str, Result]) -> go.Figure:
-    """Each method's plan and upper bound. The optimum lies between the two."""
+    """Each method's plan against the best bound that any proved, with its own bound beside that."""
     profits = [result.objective for result in results.values()]
     bounds = [result.upper_bound for result in results.values()]
     scale, rows = _Magnifier(results, profits + bounds), list(range(len(results)))
-    colors = [method_color(result.method) for result in results.values()]
+    comparison, colors = scale.comparison, [method_color(result.method) for result in results.values()]
     figure = new_figure(
         height=rows_height(len(rows)),
         x_title=_FROM_BEST,
         xaxis=scale.axis(profits + bounds),
         yaxis=name_axis(list(results), reverse=True),
     )
-    for row, ends in enumerate(zip(profits, bounds, strict=True)):
+    for row, profit in enumerate(profits):
+        ends = profit, comparison.bound
         line = {"color": FAINT, "width": 10}
         figure.add_scatter(
             x=scale(ends), y=[row, row], mode="lines", line=line, showlegend=False, hoverinfo="skip"
         )
     for name, values, symbol, size in (
-        ("Profit of its plan", profits, "circle", 15),
-        ("Its upper bound", bounds, "line-ns-open", 22),
+        (f"{capitalized(comparison.measure.noun)} of its plan", profits, "circle", 15),
+        ("Its own bound", bounds, "line-ns-open", 14),
     ):
         marker = {"symbol": symbol, "size": size, "line": {"width": 3 * (symbol != "circle")}}
         figure.add_scatter(
@@ -100,8 +107,21 @@ def bounds_chart(results: Mapping[str, Result]) -> go.Figure:
             showlegend=False,
         )
         figure.add_scatter(name=name, x=[None], y=[None], mode="markers", marker=marker | {"color": NEUTRAL})
+    _add_best_bound(figure, scale, x=scale([comparison.bound] * 2), y=[-0.5, len(rows) - 0.5])
     label_rows(figure, [scale.describe(profit) for profit in profits])
     return figure
+
+
+def _add_best_bound(figure: go.Figure, scale: _Magnifier, **ends: Any) -> None:
+    name = f"Best bound, by {escape(scale.comparison.prover)}"
+    figure.add_scatter(
+        name=name,
+        **ends,
+        mode="lines",
+        line={"color": LOSS, "width": 2, "dash": "dash"},
+        hovertext=f"{name}: {scale.describe(scale.comparison.bound)}",
+        hovertemplate=HOVER,
+    )
 
 
 def phases_chart(results: Mapping[str, Result]) -> go.Figure:
@@ -142,7 +162,7 @@ def phases_chart(results: Mapping[str, Result]) -> go.Figure:
 def progress_chart(results: Mapping[str, Result]) -> go.Figure:
     """Plans rising and bounds falling over time. Where the two meet, the plan is proved."""
     values = [value for result in results.values() for point in result.progress for value in point[1:]]
-    values += [result.objective for result in results.values()]
+    values += [value for result in results.values() for value in (result.objective, result.upper_bound)]
     scale = _Magnifier(results, values)
     figure = new_figure(
         height=400,
@@ -172,19 +192,22 @@ def progress_chart(results: Mapping[str, Result]) -> go.Figure:
                 ],
                 hovertemplate=HOVER,
             )
+    moments = [point.seconds for result in results.values() for point in result.progress]
+    if moments:
+        _add_best_bound(figure, scale, x=[min(moments), max(moments)], y=scale([scale.comparison.bound] * 2))
     return figure
 
 
 COMPARISON_CHARTS = (
     (
-        "Profit against bounds",
-        "The best possible profit lies between each dot and its bar. Where they meet, the plan is optimal.",
+        "Plans against bounds",
+        "The best possible plan lies between the best dot and the dashed line, the best bound of any method.",
         bounds_chart,
     ),
     ("Time by phase", "Where each method spent its time.", phases_chart),
     (
         "Progress over time",
-        "Solid lines are the best plan so far, and dotted lines the bound.",
+        "Solid lines are each method's best plan so far, and dotted lines its own bound.",
         progress_chart,
     ),
 )

@@ -1,14 +1,19 @@
 """``mkps compare``."""
 
 import argparse
+from dataclasses import replace
 
 from mkps.charts.numbers import counted
 from mkps.cli import inputs, running
-from mkps.cli.terminal import print_json, table_text
+from mkps.cli.terminal import print_json, printable, table_text
+from mkps.comparison import Comparison
 from mkps.errors import InputError
+from mkps.io.read.cells.grid import number_text
 from mkps.io.result_json import result_to_json
 from mkps.registry import METHODS
 from mkps.result import Result
+from mkps.words import words_of
+from mkps.worth import change_text, goal_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,36 +35,72 @@ def run(args: argparse.Namespace) -> int:
         results.append(running.solve_until_interrupted(instance, settings))
         if results[-1].stopped_by == "cancelled":
             break
+    comparison = Comparison({result.method: result for result in results})
     if args.json:
-        print_json("[" + ",\n".join(result_to_json(result).rstrip() for result in results) + "]\n")
+        print_json("[" + ",\n".join(_json(comparison, result.method) for result in results) + "]\n")
     else:
-        print(_table(results), *_remarks(results), sep="\n")
+        print(printable("\n".join([_table(comparison), "", comparison.sentence(), *_remarks(results)])))
     return 0
 
 
-def _table(results: list[Result]) -> str:
-    best, text = max(r.plan.profit_units for r in results), results[0].plan.instance.units.money_scale.text
-    table: dict[str, list[str]] = {
-        "method": [result.method for result in results],
-        "profit": [text(result.plan.profit_units) for result in results],
-        "behind best": [text(best - result.plan.profit_units) for result in results],
-        "upper bound": [text(result.bound_units) for result in results],
-        "gap": [f"{100 * result.gap:.3g}%" for result in results],
-        "seconds": [f"{result.seconds:.3f}" for result in results],
-        "status": [result.status for result in results],
-        "stopped by": [result.stopped_by for result in results],
+def _json(comparison: Comparison, method: str) -> str:
+    """The method's own result, with what the best bound says of its plan among the details."""
+    result, judged = comparison.results[method], comparison.judged(method)
+    compared = {
+        "upper_bound": judged.upper_bound,
+        "gap": judged.gap,
+        "status": judged.status,
+        "proved_by": comparison.prover,
     }
-    return table_text(table, left=("method", "status", "stopped by"))
+    return result_to_json(replace(result, details=result.details | {"compared": compared})).rstrip()
+
+
+def _table(comparison: Comparison) -> str:
+    results, measure, instance = comparison.results, comparison.measure, comparison.instance
+
+    def text(of_units: int, in_work: float) -> str:
+        """With every digit, and no separators."""
+        if goal_of(instance) == "work":
+            return number_text(round(in_work, 6))
+        return instance.units.money_scale.text(measure.sign * of_units)
+
+    best, sign = comparison.best, measure.sign
+    rows = [
+        {
+            "method": method,
+            measure.noun: text(result.plan.profit_units, result.objective),
+            "behind best": text(
+                sign * (best.plan.profit_units - result.plan.profit_units), best.objective - result.objective
+            ),
+            "gap": f"{100 * comparison.gap(method):.3g}%",
+            "status": comparison.judged(method).status,
+            "seconds": f"{result.seconds:.3f}",
+            "stopped by": result.stopped_by,
+            "its own bound": text(result.bound_units, result.upper_bound),
+        }
+        for method, result in results.items()
+    ]
+    return table_text(
+        {key: [row[key] for row in rows] for key in rows[0]}, left=("method", "status", "stopped by")
+    )
 
 
 def _remarks(results: list[Result]) -> list[str]:
-    first, remarks = results[0], [""] * (len(results) > 1)
+    first, remarks = results[0], []
+    instance = first.plan.instance
     for other in results[1:]:
         orders = int((other.plan.assignment != first.plan.assignment).sum())
-        families = counted(int((other.plan.home != first.plan.home).sum()), "family", "families")
+        families = words_of(instance).count(
+            int((other.plan.setups != first.plan.setups).any(axis=1).sum()), "family"
+        )
         differ = f"differ in {families} and {counted(orders, 'order')}" if orders else "are the same"
+        if orders and goal_of(instance) == "work":
+            differ += f" ({other.method}: {change_text(first.plan, other.plan)})"
         remarks.append(f"The plans of {first.method} and {other.method} {differ}.")
+    for result in results:
+        if variables := result.details.get("model_too_large"):
+            remarks.append(f"{result.method} did not run: its model would have {variables:,} variables.")
     seconds = {result.method: result.seconds for result in results}
     if {"hm", "ehm"} <= seconds.keys():
         remarks.append(f"t_Gap, the time of ehm less that of hm: {seconds['ehm'] - seconds['hm']:+.3f} s")
-    return remarks
+    return remarks + [f"Warning: {warning}" for warning in instance.warnings]

@@ -29,7 +29,9 @@ def test_the_phases_add_up_to_each_methods_time():
 
 
 def test_plan_and_bound_meet_only_where_the_plan_is_proved():
-    hm_plan, hm_bound, ehm_plan, ehm_bound = (trace.y[-1] for trace in progress_chart(close_results()).data)
+    hm_plan, hm_bound, ehm_plan, ehm_bound = (
+        trace.y[-1] for trace in progress_chart(close_results()).data[:4]
+    )
     assert ehm_plan < hm_plan == hm_bound == 0 < ehm_bound
 
 
@@ -37,3 +39,9 @@ def test_plan_and_bound_meet_only_where_the_plan_is_proved():
 def test_a_best_profit_of_zero_still_draws(chart):
     figure = chart({"Exact": result_for(shop(), [-1] * 4, bound_units=0)})
     assert np.isfinite([*figure.data[0].x, *figure.data[0].y]).all()
+
+
+@pytest.mark.parametrize(("chart", "axis"), [(bounds_chart, "x"), (progress_chart, "y")])
+def test_the_best_bound_of_any_method_is_drawn_across_all_of_them(chart, axis):
+    line = next(trace for trace in chart(close_results()).data if trace.name == "Best bound, by HM")
+    assert list(line[axis]) == [0, 0]

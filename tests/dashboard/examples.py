@@ -1,5 +1,6 @@
 """A small shop with awkward names, and plans for it that need no solver."""
 
+from mkps.book import Availability, Order, OrderBook, Route
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State
 from mkps.instance import Instance
 from mkps.plan import Plan
@@ -55,3 +56,25 @@ def contents(state):
         [run(value) for value in state.comparison],
         [(name, run(value)) for name, value in state.scenarios],
     )
+
+
+def small_book(*, margins=True, **choices):
+    """An order book of two presses, two weeks and six orders, compiled."""
+    sizes = zip("ABABAB", (4, 3, 5, 2, 3, 4), (1, 1, 1, 2, 2, 2), strict=True)
+    orders = [
+        Order(
+            f"SO-{j}",
+            product,
+            quantity=hours,
+            profit=40 * hours + j if margins else None,
+            due=f"2027-W0{week}",
+        )
+        for j, (product, hours, week) in enumerate(sizes, 1)
+    ]
+    routing = [
+        Route(p, m, rate=1, setup_time=1, setup_cost=cost)
+        for p in "AB"
+        for m, cost in (("P1", 9), ("P2", 14))
+    ]
+    calendar = [Availability(machine, f"2027-W0{week}", 8) for machine in ("P1", "P2") for week in (1, 2)]
+    return OrderBook(orders, routing=routing, calendar=calendar).replace(**choices).compile()

@@ -3,10 +3,11 @@ import pytest
 
 from mkps import generate, read, solve
 from mkps.errors import RuleConflict
+from mkps.methods.models import setups
 from mkps.methods.models.compact import CompactModel
 from mkps.methods.models.solvers import Outcome
 from mkps.resources import SAMPLES
-from tests.oracle import shop, small_instance
+from tests.oracle import brute_force, shop, small_instance, wide_instance
 
 
 @pytest.mark.parametrize("method", ["hm", "ehm"])
@@ -79,3 +80,47 @@ def test_the_papers_formulation_takes_over_when_the_solver_fails_on_the_compact_
         "paper",
         solve(instance, "ehm", formulation="paper").plan,
     )
+
+
+@pytest.mark.parametrize("splits", [False, True])
+@pytest.mark.parametrize(
+    ("method", "formulation"),
+    [("hm", "compact"), ("hm", "paper"), ("ehm", "compact"), ("ehm", "paper"), ("mip", "paper")],
+)
+def test_plans_and_bounds_agree_with_brute_force_on_the_wider_model(method, formulation, splits):
+    for seed in range(40):
+        instance, seen = wide_instance(seed, splits=splits), []
+        if (best := brute_force(instance)) is None:
+            continue
+        result = solve(instance, method, formulation=formulation, on_progress=seen.append)
+        assert all(moment.plan.profit_units <= best <= moment.bound_units for moment in [*seen, result]), seed
+        assert result.stopped_by == "finished", seed
+        assert method != "mip" or result.plan.profit_units >= best - 1e-7 * abs(best), seed
+
+
+@pytest.mark.parametrize("formulation", ["compact", "paper"])
+def test_a_knapsack_leaves_an_order_to_the_later_one_that_rp_gave_it(formulation):
+    # Solved first and alone, K1 would take the order of 11, and K2 could take nothing else.
+    instance = shop([5, 5], {"A": (0, 1, [(5, 11), (5, [10, None])])}, max_knapsacks=None)
+    result = solve(instance, "hm", formulation=formulation)
+    assert (result.plan.assignment.tolist(), result.status) == ([1, 0], "optimal")
+    assert result.details["relaxed_setups"] == [["A"], ["A"]]
+
+
+@pytest.mark.parametrize("method", ["hm", "ehm"])
+def test_no_method_ends_below_its_start(method):
+    instance = read(SAMPLES / f"limits-{'help' if method == 'hm' else 'cut'}.json")
+    best = solve(instance)
+    assert (
+        solve(instance, method).objective
+        < solve(instance, method, start=best.plan).objective
+        == best.objective
+    )
+
+
+@pytest.mark.parametrize("method", ["hm", "ehm", "mip"])
+def test_a_model_that_is_too_large_is_not_built_and_the_verdict_says_so(method, monkeypatch):
+    monkeypatch.setattr(setups, "MOST_VARIABLES", 10)
+    result = solve(generate(3, 8, (5, 9), kind="plant"), method)
+    assert result.details["model_too_large"] > 10
+    assert result.objective > 0 and "variables" in result.verdict()

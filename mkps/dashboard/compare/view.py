@@ -6,15 +6,20 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from mkps.charts.numbers import amount, duration, percent
+from mkps.charts.numbers import duration, percent
 from mkps.charts.theme import method_name
+from mkps.comparison import Comparison
+from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.state import SavedRun
+from mkps.registry import METHODS
 from mkps.result import Result
 from mkps.settings import FORMULATIONS, Settings
+from mkps.words import capitalized
+from mkps.worth import goal_of, worth
 
 _HYBRIDS = ("hm", "ehm")
-_ENDINGS = {"finished": "Finished, not proved", "time_limit": "Hit the time limit", "cancelled": "Stopped"}
+_ENDINGS = {"time_limit": "hit the time limit", "cancelled": "stopped", "stalled": "stopped improving"}
 
 
 def entries(methods: Sequence[str], formulation: str, shared: Settings) -> list[Settings]:
@@ -24,8 +29,8 @@ def entries(methods: Sequence[str], formulation: str, shared: Settings) -> list[
         replace(shared, method=method, formulation=each)
         for each in asked
         for method in methods
-        if method in _HYBRIDS
-    ] + [replace(shared, method=method) for method in methods if method not in _HYBRIDS]
+        if METHODS[method].takes_formulation
+    ] + [replace(shared, method=method) for method in methods if not METHODS[method].takes_formulation]
 
 
 def named(runs: Sequence[SavedRun]) -> dict[str, Result]:
@@ -33,29 +38,58 @@ def named(runs: Sequence[SavedRun]) -> dict[str, Result]:
 
 
 def show_summary(results: Mapping[str, Result]) -> None:
-    best = max(result.objective for result in results.values())
+    """A row for each method, under a line on the best bound."""
+    comparison = Comparison(results)
+    measure = comparison.measure
+    noun, spent = capitalized(measure.noun), _spent_column(comparison)
     rows = [
         {
             "Method": name,
-            "Profit": amount(result.objective),
-            "Behind the best": amount(best - result.objective),
-            "Upper bound": amount(result.upper_bound),
-            "Gap": percent(result.gap),
+            noun: comparison.text(result.objective),
+            **({spent[0]: spent[1][name]} if spent else {}),
+            "Behind the best": comparison.text(measure.sign * (comparison.best.objective - result.objective)),
+            "Gap": percent(comparison.gap(name)),
+            "Outcome": _outcome(comparison, name),
             "Time": duration(result.seconds),
-            "Outcome": ("Proved optimal" if result.status == "optimal" else _ENDINGS[result.stopped_by])
-            + "; greedy plan" * bool(result.details.get("greedy") and result.status != "optimal"),
+            "Its own bound": comparison.text(result.upper_bound),
         }
         for name, result in results.items()
     ]
     about = {
-        "Profit": "What the method's plan earns after setup costs.",
-        "Behind the best": "How much less that is than the best plan in this table.",
-        "Upper bound": "The method has proved that no plan earns more than this.",
-        "Gap": "From its profit to its upper bound, as a share of the bound.",
+        noun: "Of the method's plan, setups included.",
+        "Behind the best": "How far that is from the best plan in this table.",
+        "Gap": "From its plan to the best bound that any method proved, as a share of that bound.",
         "Time": "The whole solve, model building included.",
-    }
+        "Its own bound": f"The {measure.bound_name} that this method proved alone. It says nothing about its plan.",
+    } | (
+        {spent[0]: "Of plans that place the same work, the one with less of this is better."} if spent else {}
+    )
     config = {name: st.column_config.TextColumn(help=text, alignment="right") for name, text in about.items()}
+    st.markdown(plain(comparison.sentence()))
     show_table(pd.DataFrame(rows), column_config=config)
+    for name, result in results.items():
+        if variables := result.details.get("model_too_large"):
+            st.info(f"{name} did not run: its model would have {variables:,} variables. Try Exact.")
+    if warnings := comparison.instance.warnings:
+        st.warning("No plan or bound here respects this:  \n" + plain_lines("\n".join(warnings)))
+
+
+def _spent_column(comparison: Comparison) -> tuple[str, dict[str, str]] | None:
+    """Where the goal is to place the work, the heading and the cells of what decides between equal plans."""
+    if goal_of(comparison.instance) != "work":
+        return None
+    totals = {name: worth(result.plan) for name, result in comparison.results.items()}
+    if any(own.cost is None for own in totals.values()):
+        return "Time used", {name: own.words.weight(own.time_used) for name, own in totals.items()}
+    return "Cost", {name: own.words.money(own.cost or 0) for name, own in totals.items()}
+
+
+def _outcome(comparison: Comparison, name: str) -> str:
+    result = comparison.results[name]
+    if comparison.judged(name).status == "optimal":
+        return "Proved optimal" + f", by {comparison.prover}" * (result.status != "optimal")
+    remarks = ["Not optimal" if comparison.is_beaten(name) else "Not proved", _ENDINGS.get(result.stopped_by)]
+    return "; ".join(filter(None, [*remarks, "greedy plan" * bool(result.details.get("greedy"))]))
 
 
 def show_time_gaps(results: Mapping[str, Result]) -> None:
@@ -65,7 +99,10 @@ def show_time_gaps(results: Mapping[str, Result]) -> None:
         if hm is None or ehm is None:
             continue
         gap = ehm.seconds - hm.seconds
-        if hm.stopped_by == ehm.stopped_by == "finished":
+        if (
+            hm.stopped_by == ehm.stopped_by == "finished"
+            and "model_too_large" not in hm.details | ehm.details
+        ):
             meaning = f"EHM was {'slower' if gap > 0 else 'faster'} than HM in the {formulation} formulation."
         else:
             meaning = f"A {formulation} run was cut short, so this does not say which method is faster."
@@ -76,4 +113,5 @@ def show_time_gaps(results: Mapping[str, Result]) -> None:
 
 
 def _name(method: str, formulation: str) -> str:
-    return method_name(method) + " (paper)" * (method in _HYBRIDS and formulation == "paper")
+    takes_formulation = method in METHODS and METHODS[method].takes_formulation
+    return method_name(method) + " (paper)" * (takes_formulation and formulation == "paper")

@@ -10,6 +10,7 @@ from mkps.methods.core.run import Run
 from mkps.methods.models.knapsacks import residual_capacities
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.plan import NOWHERE, Plan
+from mkps.worth import goal_of, objective_bound, objective_of
 
 
 def record_settings(run: Run) -> None:
@@ -41,9 +42,12 @@ def record_packing(run: Run, setups: Flags, assignment: Ints, repaired: Plan) ->
     """The profit of the knapsacks' union with all the chosen setups paid, and the families that repair closed."""
     units, accepted = run.instance.units, np.flatnonzero(assignment != NOWHERE)
     profit = units.profit[accepted, assignment[accepted]].sum() - units.setup_cost[setups].sum()
+    in_work = goal_of(run.instance) == "work"
     dropped = np.flatnonzero((setups & ~repaired.setups).any(axis=1))
     run.details.update(
-        packed_profit=units.money_scale.value(int(profit)),
+        packed_profit=objective_of(run.instance, assignment)
+        if in_work
+        else units.money_scale.value(int(profit)),
         dropped_families=[run.instance.families[i] for i in dropped],
     )
 
@@ -54,4 +58,7 @@ def _by_knapsack(run: Run, table: Floats, shown: Flags) -> list[dict[str, float]
 
 
 def _money(run: Run, steps: float) -> float:
+    """A relaxation's value on the scale of ``Result.objective``."""
+    if goal_of(run.instance) == "work":
+        return objective_bound(run.instance, round(steps * run.money_step))
     return float(steps) * run.money_step / 10**run.instance.units.money_scale.decimals

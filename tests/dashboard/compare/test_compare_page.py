@@ -2,7 +2,7 @@ import pytest
 
 from mkps.io.samples import load_sample
 from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
-from tests.dashboard.examples import shop
+from tests.dashboard.examples import shop, small_book
 
 
 def test_hm_and_ehm_stand_side_by_side_with_their_differences(app):
@@ -40,3 +40,28 @@ def test_a_comparison_is_not_shown_once_the_data_has_changed(app):
     assert press(visit(app, "compare"), "Compare").dataframe
     space_of(app).set_instance(shop(capacity=[1, 1]))
     assert not settle(app).dataframe
+
+
+def test_each_plan_is_judged_by_the_best_bound_and_a_methods_own_is_shown_as_that(app):
+    space_of(app).set_instance(load_sample("limits-help"))  # EHM finds the optimum, 90, and proves only 95
+    table = press(visit(app, "compare"), "Compare").dataframe[0].value.set_index("Method")
+    assert list(table["Gap"]) == ["4.4%", "0%", "0%"]
+    assert list(table["Outcome"]) == ["Not optimal", "Proved optimal, by Exact", "Proved optimal"]
+    assert list(table["Its own bound"]) == ["92", "95", "90"]
+    assert "No plan earns more than 90, as Exact proved." in texts(app)
+
+
+@pytest.mark.parametrize(
+    ("choices", "columns"),
+    [
+        ({}, ["Profit"]),
+        ({"margins": False}, ["Work placed", "Cost"]),
+        ({"margins": False, "accept_all": True}, ["Cost"]),
+    ],
+)
+def test_an_order_book_is_compared_in_the_terms_of_its_goal(app, choices, columns):
+    space_of(app).set_instance(small_book(**choices))
+    table = press(visit(app, "compare"), "Compare").dataframe[0].value.set_index("Method")
+    assert list(table.columns[: len(columns)]) == columns
+    assert table["Outcome"]["Exact"] == "Proved optimal"
+    assert "-" not in table.to_string()
