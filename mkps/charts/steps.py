@@ -71,11 +71,12 @@ def shares_chart(instance: Instance, setups: Sequence[Mapping[str, float]]) -> g
 def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:
     """A row for each (name, value, kind), on an axis that spans only their differences."""
     values = [value for _, value, _ in rungs]
+    optimum = max((value for _, value, kind in rungs if kind == "optimum"), default=min(values))
     margin = 0.15 * (max(values) - min(values)) or 1
     figure = new_figure(
         height=120 + 42 * len(rungs),
         x_title="Profit",
-        xaxis={"range": [min(values) - margin, max(values) + 3 * margin], "nticks": 5},
+        xaxis={"range": [min(values) - 2.5 * margin, max(values) + 2.5 * margin], "nticks": 5},
         yaxis=name_axis([name for name, _, _ in rungs], reverse=True) | {"showgrid": True},
     )
     for kind, (label, color, symbol) in _RUNGS.items():
@@ -86,8 +87,8 @@ def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:
             y=rows,
             mode="markers+text",
             marker={"color": color, "symbol": symbol, "size": 18},
-            text=[f" {amount(values[row])}" for row in rows],
-            textposition="middle right",
+            text=[f" {amount(values[row])} " for row in rows],
+            textposition=[f"middle {'left' if values[row] < optimum else 'right'}" for row in rows],
             cliponaxis=False,
             hoverinfo="text+name",
         )

@@ -1,4 +1,4 @@
-"""The main paths of the What-if and Learn pages."""
+"""The main paths of the What-if page."""
 
 from playwright.sync_api import expect
 
@@ -52,27 +52,3 @@ def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboar
     dashboard.press("Make this my data")
     dashboard.goto("Plan")
     expect(dashboard.metric("Profit")).to_have_text(profit)
-
-
-def test_a_teacher_goes_through_the_lesson(dashboard):
-    dashboard.goto("Learn")
-    expect(dashboard.metric("Profit")).to_have_text("235")
-    dashboard.page.get_by_role("slider", name="Setup cost").press("End")
-    expect(dashboard.metric("Profit")).to_have_text("85")
-
-    dashboard.tab("Try it yourself")
-    dashboard.page.get_by_text("Lemon muffins").click()
-    expect(dashboard.metric("Your profit")).to_have_text("50")
-
-    dashboard.tab("The sweep")
-    expect(heading(dashboard, "The plan changes at 3 points")).to_be_visible()
-
-    dashboard.tab("HM and EHM")
-    expect(dashboard.page.locator(".katex-display").first).to_be_visible()
-    pick(dashboard, "cut off the optimum")
-    pick(dashboard, "The ladder")
-    expect(heading(dashboard, "EHM falls 9 short")).to_be_visible()
-    expect(dashboard.page.locator(".katex-error")).to_have_count(0)
-
-    dashboard.tab("Try it yourself")
-    expect(dashboard.metric("Your profit")).to_have_text("50")

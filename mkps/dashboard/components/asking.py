@@ -16,9 +16,9 @@ _UNASKED_SECONDS = 3  # an answer expected sooner than this is worked out withou
 _TIME_LIMIT = "analysis-time-limit"
 
 
-def offer_time_limit() -> None:
+def offer_time_limit(label: str = "Time limit") -> None:
     """One time limit for all the answers. A page calls this before ``ask``."""
-    with st.popover("Time limit", icon=":material/timer:"):
+    with st.popover(label, icon=":material/timer:", help=None if label else "Time limit"):
         st.session_state[_TIME_LIMIT] = time_limit_input("analysis", Settings(), "Seconds for each answer")
 
 

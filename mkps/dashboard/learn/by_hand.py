@@ -2,6 +2,7 @@
 
 import numpy as np
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mkps.amounts import Ints
 from mkps.analysis.attempt import Attempt, judge
@@ -35,7 +36,7 @@ class _Card:
             with st.container(horizontal=True, vertical_alignment="center"):
                 weight, cost = instance.setup_weight[self.family], instance.setup_cost[self.family, where]
                 st.markdown(
-                    f"**{plain(name)}**  \n:small[setup weighs {amount(weight)}, costs {span(cost)}]",
+                    f"**{plain(name)}** :small[setup weighs {amount(weight)}, costs {span(cost)}]",
                     width="stretch",
                 )
                 st.segmented_control(
@@ -74,14 +75,15 @@ class _Card:
             st.session_state[self.home_key] = self.places[0]
 
 
-def show_by_hand() -> None:
-    choices, picture = st.columns([6, 5], gap="medium")
-    with choices:
-        case, instance = pick_case("by-hand", "teaching", "factory")
-        cards = [_Card(case, instance, family) for family in range(len(instance.families))]
-        with st.container(height=590, border=False):  # the score stays in view while the cards scroll
-            placements = [placement for card in cards for placement in card.show()]
+def show_by_hand(tools: DeltaGenerator) -> None:
+    choices, picture = st.columns([3, 2], gap="small")
     with picture:
+        case, instance = pick_case("by-hand", tools, "teaching", "factory")
+    cards = [_Card(case, instance, family) for family in range(len(instance.families))]
+    # The score stays in view while the cards of a larger case scroll.
+    with choices, st.container(height=550, border=False, gap="xsmall"):
+        placements = [placement for card in cards for placement in card.show()]
+    with picture, st.container(gap="xsmall"):
         st.markdown("**Can you find the best plan?** Choose where each family runs, and which of its orders.")
         if best := quickly("by-hand", solve, instance):
             _show_attempt(judge(placements, best), best)
@@ -93,11 +95,11 @@ def show_by_hand() -> None:
 def _show_attempt(attempt: Attempt, best: Result) -> None:
     plan, short = attempt.plan, attempt.shortfall
     with st.container(horizontal=True):
-        st.metric("Your profit", None if plan is None else amount(plan.profit), border=True)
-        st.metric("Setup cost", None if plan is None else amount(plan.setup_cost), border=True)
-        st.metric("Short of the best", None if short is None else amount(float(short.value)), border=True)
+        st.metric("Your profit", None if plan is None else amount(plan.profit))
+        st.metric("Setup cost", None if plan is None else amount(plan.setup_cost))
+        st.metric("Short of the best", None if short is None else amount(float(short.value)))
     loads = stacked_loads(best.plan.instance, attempt.order_weights, attempt.setup_weights)
-    project(loads.update_layout(showlegend=False), "by-hand-loads")
+    project(loads.update_layout(showlegend=False, margin_t=8, height=170), "by-hand-loads", 170)
     if plan is None or short is None:
         st.error("**That is no plan.**  \n" + plain_lines("\n".join(attempt.broken)), icon=":material/error:")
     elif not short.proved:

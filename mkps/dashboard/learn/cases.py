@@ -4,31 +4,41 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mkps.dashboard.components.asking import ask, offer_time_limit
 from mkps.dashboard.components.tasks import Answer, Task, run
+from mkps.dashboard.learn.controls import IN_LINK
+from mkps.dashboard.learn.display import show_data
 from mkps.dashboard.runtime.session import workspace
 from mkps.instance import Instance
 from mkps.io.samples import SAMPLES, load_sample
+from mkps.words import capitalized
 
 OWN = "own"
 
 
-def pick_case(key: str, *cases: str) -> tuple[str, Instance]:
-    with st.container(horizontal=True, vertical_alignment="bottom", width="content"):
-        case = st.segmented_control(
-            "Case",
-            cases,
-            default=cases[0],
-            required=True,
-            format_func=lambda case: "Your data" if case == OWN else SAMPLES[case].title,
-            key=f"{key}-case",
-            wrap=True,
-            persist_state="session",
-        )
+def pick_case(key: str, tools: DeltaGenerator, *cases: str) -> tuple[str, Instance]:
+    """The case and its instance. Among the page's ``tools`` go a sample's numbers, or the time limit for own data."""
+    case = st.selectbox(
+        "Case",
+        cases,
+        format_func=_title,
+        key=f"{key}-case",
+        label_visibility="collapsed",
+        **IN_LINK,
+    )
+    instance = workspace().instance if case == OWN else load_sample(case)
+    with tools:
         if case == OWN:
-            offer_time_limit()
-    return case, workspace().instance if case == OWN else load_sample(case)
+            offer_time_limit(label="")
+        else:
+            show_data(instance)
+    return case, instance
+
+
+def _title(case: str) -> str:
+    return "Your data" if case == OWN else capitalized(SAMPLES[case].title.removeprefix("EHM's "))
 
 
 def work_out(

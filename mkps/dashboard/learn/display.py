@@ -10,23 +10,30 @@ from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.instance import Instance
 
 _PROJECTED = 15  # a font size that the back row can read
-_MOST_STATIC_ROWS = 12
+_MOST_SQUEEZE = 1.4  # a chart that is so much taller than its place scrolls there
+_LONGEST_STATIC_CELL = 70
+_ROW_HEIGHT = 40
 
 
-def project(figure: go.Figure, key: str) -> None:
-    """Show a chart with lettering large enough for a lecture."""
+def project(figure: go.Figure, key: str, height: int) -> None:
+    """Show a chart with lettering large enough for a lecture, in no more than ``height`` pixels."""
     font = {"size": _PROJECTED}
     figure.update_layout(font=font)
     figure.update_xaxes(tickfont=font, title_font=font).update_yaxes(tickfont=font, title_font=font)
-    show_chart(figure, key)
-
-
-def project_table(table: pd.DataFrame) -> None:
-    """A static table wraps its cells, but reads them as Markdown and does not scroll."""
-    if len(table) > _MOST_STATIC_ROWS:
-        show_table(table)
+    if figure.layout.height <= _MOST_SQUEEZE * height:
+        show_chart(figure.update_layout(height=min(figure.layout.height, height)), key)
     else:
-        st.table(table.map(lambda cell: plain(str(cell))), hide_index=True)
+        with st.container(height=height, border=False):
+            show_chart(figure, key)
+
+
+def project_table(table: pd.DataFrame, height: int) -> None:
+    """Show a table in no more than ``height`` pixels. A static one reads better, but cannot scroll."""
+    text = table.astype(str)
+    if (len(table) + 1) * _ROW_HEIGHT > height or text.map(len).to_numpy().max() > _LONGEST_STATIC_CELL:
+        show_table(table, height=min(height, (len(table) + 1) * 35 + 3))
+    else:
+        st.table(text.map(plain), hide_index=True)
 
 
 def show_data(instance: Instance) -> None:
@@ -43,10 +50,10 @@ def show_data(instance: Instance) -> None:
         "Weight": instance.weight,
     }
     families = {"Family": instance.families, "Setup weight": instance.setup_weight}
-    with st.expander("The numbers of this case"):
-        left, right = st.columns(2)
-        with left:
+    with st.popover("", icon=":material/table:", help="The numbers of this case"), st.container(width=620):
+        of_orders, of_the_rest = st.tabs(["Orders", "Families and knapsacks"])
+        with of_orders:
             show_table(pd.DataFrame(orders | by_knapsack("Profit", instance.profit)))
-        with right:
+        with of_the_rest:
             show_table(pd.DataFrame(families | by_knapsack("Setup cost", instance.setup_cost)))
             show_table(pd.DataFrame({"Knapsack": instance.knapsacks, "Capacity": instance.capacity}))

@@ -5,49 +5,52 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mkps.analysis.walkthrough import Walkthrough, walk_through
 from mkps.charts.numbers import amount
-from mkps.charts.plan import load_chart, stacked_loads
+from mkps.charts.plan import plan_chart, stacked_loads
 from mkps.charts.steps import ladder_chart, shares_chart
 from mkps.charts.theme import method_name
-from mkps.dashboard.components.answer_phrases import show_unproved
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn import formulas
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
-from mkps.dashboard.learn.display import project, project_table, show_data
+from mkps.dashboard.learn.controls import choose_step
+from mkps.dashboard.learn.display import project, project_table
 from mkps.result import Result
+from mkps.worth import goal_of
 
-_NOT_REACHED = "The run did not get this far: time ran out, or the limits and your rules leave no solution."
+_NOT_REACHED = (
+    "The run did not get this far: time ran out, the model is too large, or the limits and your rules leave "
+    "no solution."
+)
+_WITHOUT_MARGINS = {"work": "the work it places", "cost": "its cost, negated", "time": "its time, negated"}
 _SOLVES = 200  # HM and EHM can take as long as so many exact solves
 
 
-def show_methods() -> None:
-    case, instance = pick_case("methods", "limits-help", "limits-cut", OWN)
+def show_methods(tools: DeltaGenerator) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        step = choose_step(list(STEPS), "step")
+        case, instance = pick_case("methods", tools, "limits-help", "limits-cut", OWN)
     if walk := work_out("methods", case, walk_through, instance, solves=_SOLVES, label="Run HM and EHM"):
-        names = list(_STEPS)
-        step = st.pills(
-            "Step",
-            names,
-            default=names[0],
-            required=True,
-            format_func=lambda name: f"{names.index(name) + 1} · {name}",
-            key="step",
-            label_visibility="collapsed",
-            persist_state="session",
-        )
+        with st.container(gap="xsmall"):
+            STEPS[step](walk)
+        notes = []
+        if counts := _WITHOUT_MARGINS.get(goal_of(instance)):
+            notes.append(f"Without margins, what a plan earns here is {counts}.")
         if any(result.stopped_by != "finished" for result in (walk.hm, walk.ehm, walk.best)):
-            show_unproved("A run was cut short, so these are the steps as far as it got.")
-        _STEPS[step](walk)
-    if case != OWN:
-        show_data(instance)
+            notes.append("**Not proved.** A run was cut short, so these are the steps as far as it got.")
+        if notes:
+            st.caption(" ".join(notes))
 
 
 def _model(walk: Walkthrough) -> None:
     st.subheader("Two kinds of choice: which setups, and which orders", anchor=False)
     left, right = st.columns(2, vertical_alignment="center")
-    left.latex(formulas.MODEL)
-    right.markdown(formulas.LETTERS)
+    instance = walk.best.plan.instance
+    wider = instance.splits or instance.weights_differ
+    left.latex(formulas.WIDER_MODEL if wider else formulas.MODEL)
+    right.markdown(formulas.WIDER_LETTERS if wider else formulas.LETTERS)
     st.markdown(
         "Deciding both at once is hard. **HM**, the hybrid method, settles the setups first on an easier "
         "model, and the orders afterwards (steps 4 to 6). **EHM**, its enhanced form, first limits how many "
@@ -66,7 +69,7 @@ def _fractional(walk: Walkthrough) -> None:
         "This linear programme (LP) is quick to solve, and may pay half a setup to run half a family. It "
         f"earns **{amount(details['lp_value'])}**. No real plan earns more: the LP could choose that one too."
     )
-    project(shares_chart(walk.best.plan.instance, details["lp_setups"]), "lp-shares")
+    project(shares_chart(walk.best.plan.instance, details["lp_setups"]), "lp-shares", 260)
 
 
 def _limits(walk: Walkthrough) -> None:
@@ -82,7 +85,7 @@ def _limits(walk: Walkthrough) -> None:
         "Limit d": limits,
         f"Families in {best}": walk.families_in_best,
     }
-    project_table(pd.DataFrame(table))
+    project_table(pd.DataFrame(table), 220)
     if np.greater(walk.families_in_best, limits).any():
         st.warning(f"The limits are a guess, and here they rule out {best}, which needs more families.")
     else:
@@ -93,16 +96,14 @@ def _relaxed(walk: Walkthrough) -> None:
     st.subheader("Make the setups whole, and let only the orders be cut", anchor=False)
     instance = walk.best.plan.instance
     for result in _side_by_side(walk, "relaxed_weights"):
-        st.latex(formulas.RP if result is walk.hm else formulas.RP_V)
+        st.markdown(f"${formulas.RP if result is walk.hm else formulas.RP_V}$")
         weights, set_up = np.zeros((2, len(instance.families), len(instance.knapsacks)))
         for t, families in enumerate(result.details["relaxed_weights"]):
             for name, weight in families.items():
                 weights[instance.family_index(name), t], set_up[instance.family_index(name), t] = weight, 1
         st.markdown(f"With cut orders it earns **{amount(result.details['relaxation'])}**.")
-        project(
-            stacked_loads(instance, weights, set_up * instance.setup_weight[:, None]),
-            f"relaxed-{result.method}",
-        )
+        setups = instance.units.weight_scale.values(instance.units.setup_weight_in) * set_up
+        project(stacked_loads(instance, weights, setups), f"relaxed-{result.method}", 210)
     st.markdown(
         "This is the relaxed problem, RP; with EHM's limits it is called RP-V. An order that is cut to fit "
         "cannot really be run, so only the setups $y$ are kept."
@@ -123,7 +124,7 @@ def _residual(walk: Walkthrough) -> None:
                 for capacity, left in zip(instance.capacity, residual, strict=True)
             ],
         }
-        project_table(pd.DataFrame(table))
+        project_table(pd.DataFrame(table), 170)
     st.markdown(
         "The residual capacity $r'_t$ is filled with whole orders of those families. That is a plain 0-1 "
         "knapsack problem, and is solved exactly."
@@ -141,16 +142,16 @@ def _plans(walk: Walkthrough) -> None:
         )
         if dropped := result.details.get("dropped_families"):
             st.markdown(f"Closed again, for not paying their setup: {plain(', '.join(dropped))}.")
-        project(load_chart(result.plan), f"plan-{result.method}")
+        project(plan_chart(result.plan), f"plan-{result.method}", 250)
 
 
 def _ladder(walk: Walkthrough) -> None:
     st.subheader(_outcome(walk), anchor=False)
     left, right = st.columns([3, 2], gap="medium")
     with left:
-        project(ladder_chart(walk.ladder), "ladder")
+        project(ladder_chart(walk.ladder), "ladder", 380)
     with right:
-        st.latex(formulas.LADDER)
+        st.markdown(f"${formulas.LADDER}$")
         st.markdown(
             "The more freedom a model has, the more it earns. The LP cuts setups and orders, RP only "
             "orders, and a plan nothing. RP-V has no fixed place, as its limits can forbid the best plan."
@@ -161,10 +162,12 @@ def _ladder(walk: Walkthrough) -> None:
             )
         elif walk.limits_help:
             st.success("Here the limits forbid the setups that misled HM: those need cut orders to pay.")
-    st.markdown(
-        f"**The {'optimum' if walk.best.status == 'optimal' else 'best plan found'}**, by the exact method"
-    )
-    project(load_chart(walk.best.plan), "plan-best")
+
+
+def _best(walk: Walkthrough) -> None:
+    best = "optimum" if walk.best.status == "optimal" else "best plan found"
+    st.subheader(f"The {best}, by the exact method, earns {amount(walk.best.objective)}", anchor=False)
+    project(plan_chart(walk.best.plan), "plan-best", 380)
 
 
 def _outcome(walk: Walkthrough) -> str:
@@ -181,7 +184,7 @@ def _outcome(walk: Walkthrough) -> str:
 def _side_by_side(walk: Walkthrough, needed: str | None = None) -> Iterator[Result]:
     """Each run inside a column of its own, if it recorded the ``needed`` detail."""
     for column, result in zip(st.columns(2, border=True), (walk.hm, walk.ehm), strict=True):
-        with column:
+        with column, st.container(gap="xsmall"):
             st.markdown(f"**{method_name(result.method)}**")
             if needed and result.details.get(needed) is None:
                 st.info(_NOT_REACHED)
@@ -189,12 +192,13 @@ def _side_by_side(walk: Walkthrough, needed: str | None = None) -> Iterator[Resu
                 yield result
 
 
-_STEPS = {
-    "The model": _model,
-    "The LP": _fractional,
-    "The limits": _limits,
-    "The setups": _relaxed,
-    "What is left": _residual,
-    "The plans": _plans,
-    "The ladder": _ladder,
+STEPS = {
+    "Model": _model,
+    "LP": _fractional,
+    "Limits": _limits,
+    "Setups": _relaxed,
+    "Room": _residual,
+    "Plans": _plans,
+    "Ladder": _ladder,
+    "Best": _best,
 }

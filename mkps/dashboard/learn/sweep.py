@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import pandas as pd
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mkps.analysis.sweep import Sweep, net_profit, sweep
 from mkps.charts.numbers import amount, counted
-from mkps.charts.plan import load_chart
+from mkps.charts.plan import plan_chart
 from mkps.charts.sweep import (
     families_activated,
     families_activated_chart,
@@ -17,16 +18,21 @@ from mkps.charts.sweep import (
     setup_cost_chart,
 )
 from mkps.dashboard.components.answer_phrases import show_unproved
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
-from mkps.dashboard.learn.display import project, project_table, show_data
+from mkps.dashboard.learn.controls import IN_LINK, choose_step
+from mkps.dashboard.learn.display import project
+from mkps.plan import Plan
+from mkps.worth import goal_of
 
 _RANGES = (2, 4, 10)
 _SLIDER_STEPS = 200
 
 
-def show_sweep() -> None:
-    with st.container(horizontal=True, gap="medium"):
-        case, instance = pick_case("sweep", "teaching", "factory", OWN)
+def show_sweep(tools: DeltaGenerator) -> None:
+    controls, picture = st.columns([2, 5], gap="medium")
+    with controls, st.container(gap="xsmall"):
+        case, instance = pick_case("sweep", tools, "teaching", "factory", OWN)
         end = st.segmented_control(
             "Sweep up to",
             _RANGES,
@@ -34,85 +40,94 @@ def show_sweep() -> None:
             required=True,
             format_func="× {}".format,
             key="sweep-end",
-            persist_state="session",
+            **IN_LINK,
         )
-        looking = st.container(width="stretch")
-    if not instance.units.setup_cost.any():
-        st.info("No setup costs any money in your data, so there is nothing to multiply.")
-        return
-    # Reckon on two changes of plan for each family, and two solves to find and confirm a change.
-    answer = work_out(
-        "sweep", case, sweep, instance, end, solves=4 * len(instance.families), label="Run the sweep"
-    )
-    if answer is None:
-        return
-    chosen = looking.slider(
-        "Setup costs times",
-        0.0,
-        float(end),
-        1.0,
-        end / _SLIDER_STEPS,
-        "× %.2f",
-        key=f"sweep-at-{end}",
-        help="The number that every setup cost is multiplied by. × 1 is the data as it is.",
-    )
-    multiplier = Fraction(f"{chosen:.2f}")
-    if not answer.proved:
-        unsure = sum(not stretch.proved for stretch in answer.stretches)
-        show_unproved(
-            f"On {unsure:,} of {counted(len(answer.stretches), 'stretch', 'stretches')} (shaded) a better "
-            "plan may exist: time ran out, or the amounts have too many digits to be multiplied exactly."
+        chosen = st.slider(
+            "Setup costs times",
+            0.0,
+            float(end),
+            1.0,
+            end / _SLIDER_STEPS,
+            "× %.2f",
+            key=f"sweep-at-{end}",
+            help="The number that every setup cost is multiplied by. × 1 is the data as it is.",
+            **IN_LINK,
         )
-    _show_losses(answer, multiplier)
-    _show_charts(answer, chosen)
-    st.subheader(
-        f"The best plan{'' if answer.at(multiplier).proved else ' found'} at × {chosen:g}", anchor=False
-    )
-    project(load_chart(answer.at(multiplier).plan), "sweep-loads")
-    _show_breakpoints(answer)
-    if case != OWN:
-        show_data(instance)
+        losses = st.container(gap="xsmall")
+    with picture, st.container(gap="xsmall"):
+        step = choose_step(list(STEPS), "sweep-step")
+        if goal_of(instance) != "profit":
+            st.info("Your data has no margins, so there is no profit to set against the setup costs.")
+            return
+        if not instance.units.setup_cost.any():
+            st.info("No setup costs any money in your data, so there is nothing to multiply.")
+            return
+        # Reckon on two changes of plan for each family, and two solves to find and confirm a change.
+        solves = 4 * len(instance.families)
+        if (
+            answer := work_out("sweep", case, sweep, instance, end, solves=solves, label="Run the sweep")
+        ) is None:
+            return
+        multiplier = Fraction(f"{chosen:.2f}")
+        with losses:
+            _show_losses(answer, multiplier)
+        STEPS[step](answer, multiplier)
+        if unsure := sum(not stretch.proved for stretch in answer.stretches):
+            show_unproved(
+                f"On {unsure:,} of {counted(len(answer.stretches), 'stretch', 'stretches')} (shaded) a better "
+                "plan may exist: time ran out, or the amounts have too many digits to be multiplied exactly."
+            )
 
 
 def _show_losses(answer: Sweep, multiplier: Fraction) -> None:
     stretch = answer.at(multiplier)
     best = net_profit(stretch.plan, multiplier)
-    with st.container(horizontal=True):
-        st.metric(
-            "Best net profit" if stretch.proved else "Best net profit found", amount(float(best)), border=True
-        )
-        for label, plan, about in (
-            (
-                "Ignoring setup costs loses",
-                answer.ignoring_costs,
-                "This planner makes the best plan as if setups were free, and then gets the bill.",
-            ),
-            (
-                "Going greedily loses",
-                answer.greedy,
-                "This planner takes orders by profit per weight, the highest first, for as long as they fit.",
-            ),
-        ):
-            st.metric(label, amount(float(best - net_profit(plan, multiplier))), help=about, border=True)
+    st.metric("Best net profit" if stretch.proved else "Best net profit found", amount(float(best)))
+    for label, plan, about in (
+        (
+            "Ignoring setup costs loses",
+            answer.ignoring_costs,
+            "This planner makes the best plan as if setups were free, and then gets the bill.",
+        ),
+        (
+            "Going greedily loses",
+            answer.greedy,
+            "This planner takes orders by profit per weight, the highest first, for as long as they fit.",
+        ),
+    ):
+        st.metric(label, amount(float(best - net_profit(plan, multiplier))), help=about)
 
 
-def _show_charts(answer: Sweep, multiplier: float) -> None:
-    _, ends, plans, proved = zip(*answer.stretches, strict=True)
-    corners = [0.0, *map(float, ends)]
-    left, right = st.columns([3, 2])
-    with left:
-        chart = net_profit_chart(corners, plans, proved, answer.ignoring_costs, answer.greedy)
-        project(mark(chart, multiplier), "sweep-profit")
-    with right:
-        project(mark(setup_cost_chart(corners, plans), multiplier), "sweep-cost")
-        project(mark(families_activated_chart(corners, plans), multiplier), "sweep-families")
+def _corners_and_plans(answer: Sweep) -> tuple[list[float], list[Plan]]:
+    return [0.0, *(float(stretch.end) for stretch in answer.stretches)], [s.plan for s in answer.stretches]
+
+
+def _show_profit(answer: Sweep, multiplier: Fraction) -> None:
+    proved = [stretch.proved for stretch in answer.stretches]
+    chart = net_profit_chart(*_corners_and_plans(answer), proved, answer.ignoring_costs, answer.greedy)
+    project(mark(chart, float(multiplier)), "sweep-profit", 380 if answer.proved else 280)
     st.markdown(
         "Each plan is a straight line, which falls as fast as its setups are dear. The best profit follows "
         "the highest line, and bends at each dot, where a plan with cheaper setups takes over."
     )
 
 
-def _show_breakpoints(answer: Sweep) -> None:
+def _show_setups(answer: Sweep, multiplier: Fraction) -> None:
+    height = 205 if answer.proved else 160
+    for key, chart in (("sweep-cost", setup_cost_chart), ("sweep-families", families_activated_chart)):
+        project(mark(chart(*_corners_and_plans(answer)), float(multiplier)), key, height)
+    st.markdown("Setups get dearer, and yet the bill for them falls at each change of plan.")
+
+
+def _show_plan(answer: Sweep, multiplier: Fraction) -> None:
+    stretch = answer.at(multiplier)
+    st.subheader(
+        f"The best plan{'' if stretch.proved else ' found'} at × {float(multiplier):g}", anchor=False
+    )
+    project(plan_chart(stretch.plan), "sweep-loads", 330)
+
+
+def _show_breakpoints(answer: Sweep, _: Fraction) -> None:
     if not answer.breakpoints:
         st.subheader(
             "No change of plan was found in this range"
@@ -136,4 +151,14 @@ def _show_breakpoints(answer: Sweep) -> None:
         }
         for (before, after), change in zip(pairwise(answer.stretches), answer.changes, strict=True)
     )
-    project_table(pd.DataFrame(rows))
+    table = pd.DataFrame(rows).drop(columns=["Certainty"] * answer.proved)
+    with st.container(height=410 if answer.proved else 330, border=False):
+        st.table(table.map(plain), hide_index=True)
+
+
+STEPS = {
+    "Profit": _show_profit,
+    "Setups": _show_setups,
+    "The plan": _show_plan,
+    "Breakpoints": _show_breakpoints,
+}

@@ -1,6 +1,7 @@
 """Three sliders, and the best plan following them."""
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from mkps.analysis.changes import scaled
 from mkps.analysis.difference import difference
@@ -9,9 +10,10 @@ from mkps.charts.plan import load_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import plan_metrics, show_verdict
 from mkps.dashboard.learn.cases import pick_case, quickly
-from mkps.dashboard.learn.display import project, show_data
+from mkps.dashboard.learn.controls import IN_LINK
+from mkps.dashboard.learn.display import project
 from mkps.io.samples import SAMPLES
-from mkps.plan import NOWHERE, Plan
+from mkps.plan import Plan
 from mkps.solve import solve
 
 _SLIDERS = {
@@ -26,10 +28,10 @@ _SLIDERS = {
 }
 
 
-def show_trade_off() -> None:
+def show_trade_off(tools: DeltaGenerator) -> None:
     controls, picture = st.columns([2, 5], gap="medium")
     with controls:
-        sample, case = pick_case("trade-off", "teaching", "factory")
+        sample, case = pick_case("trade-off", tools, "teaching", "factory")
         factors = {
             field: st.slider(
                 label,
@@ -40,14 +42,14 @@ def show_trade_off() -> None:
                 "× %.1f",
                 key=f"factor-{field}",
                 help=about,
-                persist_state="session",
+                **IN_LINK,
             )
             for field, (label, low, high, about) in _SLIDERS.items()
         }
         st.button("Back to × 1", on_click=_reset, disabled=set(factors.values()) == {1})
         st.caption(SAMPLES[sample].description)
     instance = scaled(case, **factors)
-    with picture:
+    with picture, st.container(gap="xsmall"):
         given = quickly("given", solve, case)
         result = given and quickly("trade-off", solve, instance)
         if given and result:
@@ -56,20 +58,20 @@ def show_trade_off() -> None:
             _show_plan(plan, given.plan)
             if result.status != "optimal":
                 show_verdict(result)
-    show_data(instance)
 
 
 def _show_plan(plan: Plan, given: Plan) -> None:
     badges = [
-        f":gray-badge[~~{plain(name)}~~]"
-        if home == NOWHERE
-        else f":green-badge[:material/check: {plain(name)}]"
-        for name, home in zip(plan.instance.families, plan.home, strict=True)
+        f":green-badge[:material/check: {plain(name)}]" if runs else f":gray-badge[~~{plain(name)}~~]"
+        for name, runs in zip(plan.instance.families, plan.setups.any(axis=1), strict=True)
     ]
-    st.subheader(f"Families activated: {' '.join(badges)}", anchor=False)
-    project(load_chart(plan), "trade-off-loads")
+    st.markdown(f"**Families activated:** {' '.join(badges)}")
+    project(load_chart(plan), "trade-off-loads", 220)
     if plan.instance == given.instance:
-        st.markdown("Move a slider, and the best plan follows. What closes as setups get dearer?")
+        st.markdown(
+            "A family's orders run only after its setup, which costs money and capacity. **Which setups pay?** "
+            "Move a slider, and the best plan follows."
+        )
     else:
         st.markdown(f"**Against × 1:** {plain(difference(given, plan).summary())}")
 

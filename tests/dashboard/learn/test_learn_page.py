@@ -2,21 +2,28 @@ import pytest
 
 from mkps.analysis.changes import scaled
 from mkps.charts.numbers import amount
+from mkps.dashboard.learn.methods import STEPS
+from mkps.dashboard.learn.weeks_case import paint_shop
 from mkps.io.samples import load_sample
 from tests.analysis.cases import optimum, shop
-from tests.dashboard.driving import press, settle, space_of, texts
-from tests.dashboard.tabbed import choose, metrics, open_tab
+from tests.dashboard.driving import press, settle, space_of, texts, visit
+from tests.dashboard.examples import small_book
+from tests.dashboard.tabbed import choose, metrics
+from tests.oracle import brute_force
 
-METHODS = "HM and EHM, step by step"
+METHODS = "HM and EHM"
 
 
 def part(app, name):
-    return open_tab(app.switch_page("pages/learn.py"), "part", name)
+    return choose(visit(app, "learn"), "segmented_control", "Part", name)
+
+
+def breakpoints(app):
+    return choose(app, "pills", "Step", "Breakpoints").table[0].value
 
 
 def all_steps(app):
-    steps = ["The model", "The LP", "The limits", "The setups", "What is left", "The plans", "The ladder"]
-    return [texts(choose(app, "pills", "Step", step)) for step in steps]
+    return [texts(choose(app, "pills", "Step", step)) for step in STEPS]
 
 
 def test_the_best_plan_follows_each_slider(app):
@@ -45,7 +52,7 @@ def test_a_choice_by_hand_is_loaded_judged_and_solved(app):
 
 def test_the_sweep_gives_exact_points_and_what_the_rules_of_thumb_lose(app):
     part(app, "The sweep")
-    assert app.table[0].value["Exactly"].tolist() == ["3/7", "24/17", "3"]
+    assert breakpoints(app)["Exactly"].tolist() == ["3/7", "24/17", "3"]
     assert list(metrics(app).values()) == ["235", "20", "35"]
     assert list(metrics(choose(app, "slider", "Setup costs times", 2.0)).values()) == [
         "150",
@@ -56,16 +63,16 @@ def test_the_sweep_gives_exact_points_and_what_the_rules_of_thumb_lose(app):
 
 def test_the_sweep_runs_on_the_visitors_own_data(app):
     space_of(app).set_instance(shop(setup_cost=[27, 21, 30]))
-    press(choose(part(app, "The sweep"), "segmented_control", "Case", "own"), "Run the sweep")
-    assert app.table[0].value["Exactly"].tolist() == ["26/9", "82/21"]
+    press(choose(part(app, "The sweep"), "selectbox", "Case", "own"), "Run the sweep")
+    assert breakpoints(app)["Exactly"].tolist() == ["26/9", "82/21"]
     assert not app.warning
 
 
 def test_a_sweep_that_is_not_proved_says_so(app):
     space_of(app).set_instance(shop(profit=[2e12 + 1, 0, 0, 0, 0], setup_cost=[1e12 + 7, 0, 0]))
-    press(choose(part(app, "The sweep"), "segmented_control", "Case", "own"), "Run the sweep")
+    press(choose(part(app, "The sweep"), "selectbox", "Case", "own"), "Run the sweep")
     assert "**Not proved.**" in texts(app)
-    assert app.table[0].value["Certainty"].tolist() == ["not proved"]
+    assert breakpoints(app)["Certainty"].tolist() == ["not proved"]
 
 
 @pytest.mark.parametrize(
@@ -76,7 +83,7 @@ def test_a_sweep_that_is_not_proved_says_so(app):
     ],
 )
 def test_the_steps_tell_what_the_limits_did(app, case, limits, outcome):
-    pages = all_steps(choose(part(app, METHODS), "segmented_control", "Case", case))
+    pages = all_steps(choose(part(app, METHODS), "selectbox", "Case", case))
     assert limits in pages[2]
     assert outcome in pages[6]
     assert not any("did not get this far" in page for page in pages)
@@ -84,5 +91,25 @@ def test_the_steps_tell_what_the_limits_did(app, case, limits, outcome):
 
 def test_the_steps_cope_with_data_in_which_nothing_pays(app):
     space_of(app).set_instance(shop(setup_cost=[900, 900, 900]))
-    press(choose(part(app, METHODS), "segmented_control", "Case", "own"), "Run HM and EHM")
+    press(choose(part(app, METHODS), "selectbox", "Case", "own"), "Run HM and EHM")
     assert "HM and EHM earn the same" in all_steps(app)[6]
+
+
+def test_over_weeks_dearer_setups_mean_fewer_of_them_and_more_running_early_or_late(app):
+    part(app, "Over weeks")
+    assert "12 setups** and costs 12: 12 for setups, 0 for" in texts(
+        choose(app, "slider", "Cost of a setup", 1)
+    )
+    shown = texts(choose(app, "slider", "Cost of a setup", 10))
+    case = paint_shop(2, 3)
+    least = int(case.profit.max(axis=1).sum()) - brute_force(case.replace(setup_cost=[10] * 3))
+    assert f"setups** and costs {least}:" in shown and "12 setups" not in shown
+
+
+@pytest.mark.parametrize("margins", [True, False])
+def test_the_steps_take_an_order_book(app, margins):
+    space_of(app).set_instance(small_book(margins=margins))
+    press(choose(part(app, METHODS), "selectbox", "Case", "own"), "Run HM and EHM")
+    pages = all_steps(app)
+    assert "our extension" in pages[0] and not any("did not get this far" in page for page in pages)
+    assert margins or "It earns **21**" in pages[1]  # the hours of all the orders, and no ranking score
