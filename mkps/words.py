@@ -71,7 +71,7 @@ class Words:
 
     def weight(self, value: float, *, signed: bool = False) -> str:
         """A weight or a capacity with its unit, if that is known: "12.50 h"."""
-        return f"{amount(value, signed=signed)} {self._short_unit}".rstrip()
+        return f"{amount(value, signed=signed)} {self.short_unit}".rstrip()
 
     def money_title(self, text: str) -> str:
         """The title of an axis or a column of money: "Profit (€)"."""
@@ -79,10 +79,10 @@ class Words:
 
     def weight_title(self, text: str) -> str:
         """The title of an axis or a column of weights: "Capacity (h)"."""
-        return self.say(text) + f" ({self._short_unit})" * bool(self.weight_unit)
+        return self.say(text) + f" ({self.short_unit})" * bool(self.weight_unit)
 
     @property
-    def _short_unit(self) -> str:
+    def short_unit(self) -> str:
         return _TIME_UNITS.get(self.weight_unit, self.weight_unit)
 
 

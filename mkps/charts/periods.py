@@ -8,10 +8,23 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.amounts import Floats, Ints
+from mkps.book.origins import WorkDue, work_due
 from mkps.charts.bars import FIXED_LEGEND, solid
 from mkps.charts.batches import batches_of
 from mkps.charts.numbers import percent
-from mkps.charts.theme import ACCENT, FAINT, HOVER, SETUP, escape, name_axis, new_figure
+from mkps.charts.theme import (
+    ACCENT,
+    FAINT,
+    GAIN,
+    HOVER,
+    LATE,
+    LOSS,
+    NEUTRAL,
+    SETUP,
+    escape,
+    name_axis,
+    new_figure,
+)
 from mkps.plan import Plan
 from mkps.timetable import timetable_of
 from mkps.words import words_of
@@ -42,6 +55,62 @@ def period_load_chart(plan: Plan) -> go.Figure:
     return figure
 
 
+def delivery_chart(plan: Plan) -> go.Figure:
+    """The orders due in each period: on time, late and not placed. The plan's orders must have due dates."""
+    due, names, shown = _due_columns(plan)
+    parts = {"On time": (due.on_time, GAIN), "Late": (due.late, LATE), "Not placed": (due.not_placed, LOSS)}
+    parts = {name: (counts[shown], color) for name, (counts, color) in parts.items()}
+    hover = [
+        f"<b>{escape(name)}</b>"
+        + "".join(f"<br>{state}: {counts[at]:,}" for state, (counts, _) in parts.items())
+        for at, name in enumerate(names)
+    ]
+    legend = {f"{name}: {counts.sum():,}": (counts, color) for name, (counts, color) in parts.items()}
+    figure = _columns_figure(names, "Orders due", legend, hover)
+    most = (due.on_time + due.late + due.not_placed).max()
+    return figure.update_yaxes(dtick=1 if most < 6 else None)
+
+
+def work_due_chart(plan: Plan) -> go.Figure:
+    """The work due in each period against its capacity. The plan's orders must have due dates."""
+    words, (due, names, shown) = words_of(plan.instance), _due_columns(plan)
+    count, work = len(due.periods), due.work[shown]
+    capacity = timetable_of(plan.instance).by_period(plan.instance.capacity)
+    excess, spare = np.zeros(len(work)), (capacity - work[:count]).cumsum()
+    excess[:count] = np.maximum(work[:count] - capacity, 0).round(6)
+    hover = [
+        f"<b>{escape(name)}</b><br>Due: {words.weight(size)}" for name, size in zip(names, work, strict=True)
+    ]
+    for at, (size, free) in enumerate(zip(capacity, spare, strict=True)):
+        balance = f"{words.weight(abs(free))} {'short' if free < 0 else 'spare'}"
+        hover[at] += f"<br>Capacity: {words.weight(size)}<br>Up to here: {balance}, before setups"
+    parts = {"Work due": (work - excess, ACCENT), "Above capacity": (excess, LOSS)}
+    figure = _columns_figure(names, words.weight_title("Work due"), parts, hover)
+    figure.add_scatter(
+        name="Capacity",
+        x=np.arange(count + 1) - 0.5,
+        y=np.r_[capacity, capacity[-1]],
+        mode="lines",
+        line={"shape": "hv", "color": NEUTRAL, "width": 2},
+        hoverinfo="skip",
+    )
+    labels = [
+        words.weight(round(over) if over >= 10 else over, signed=True) if over else "" for over in excess
+    ]
+    _label_columns(figure, work, labels, LOSS)
+    return figure.update_yaxes(range=[0, 1.12 * (max(work.max(), capacity.max()) or 1)])
+
+
+def _due_columns(plan: Plan) -> tuple[WorkDue, list[str], Ints]:
+    """What is due, with the names and positions of the entries to show: the periods, and the rest if any."""
+    due = work_due(plan)
+    if due is None:
+        raise ValueError("No order of this plan has a due date.")
+    names, orders = [*due.periods, "Later", "No date"], due.on_time + due.late + due.not_placed
+    shown = np.flatnonzero((orders > 0) | (np.arange(len(names)) < len(due.periods)))
+    return due, [names[at] for at in shown], shown
+
+
 def period_axis(periods: Sequence[str]) -> dict[str, Any]:
     """An axis with a position for each period. Of very many, only some are labelled."""
     axis, step = name_axis(_short_names(periods)), -(-len(periods) // _MOST_TICKS)
@@ -65,7 +134,7 @@ def _without_year(period: str) -> str:
 
 
 def _columns_figure(
-    periods: Sequence[str], y_title: str, parts: dict[str, tuple[Floats | Ints, str]], hover: Sequence[str]
+    periods: Sequence[str], y_title: str, parts: dict[str, tuple[np.ndarray, str]], hover: Sequence[str]
 ) -> go.Figure:
     """Stacked columns: each part has its heights and its colour."""
     figure = new_figure(

@@ -7,15 +7,17 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.amounts import Floats, Ints
+from mkps.book.origins import Origins
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
 from mkps.charts.batches import batches_of
 from mkps.charts.numbers import amount, counted, percent
-from mkps.charts.periods import period_load_chart
+from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
 from mkps.charts.schedule import schedule_chart
 from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.words import words_of
+from mkps.worth import goal_of
 
 _MOST_FAMILY_ROWS = 45
 _MOST_HATCHED = 400  # Plotly makes a pattern for each bar with a colour of its own, which is slow
@@ -95,12 +97,12 @@ def families_chart(plan: Plan) -> go.Figure:
 
 
 def family_work_chart(plan: Plan) -> go.Figure:
-    """Each family's work, placed and not placed, at its orders' least weights.
+    """Each family's work, placed and not placed, at its orders' shortest run times.
 
     Of many families it shows those with the most work not placed.
     """
     instance, words, count = plan.instance, words_of(plan.instance), len(plan.instance.families)
-    work = instance.units.weight_scale.values(instance.units.weight)
+    work = Origins(instance).work
     placed = np.bincount(instance.family_of[plan.accepted], work[plan.accepted], count)
     left = np.maximum(np.bincount(instance.family_of, work, count) - placed, 0).round(9)
     ranked = np.lexsort((-placed, -left))[: count if count <= 30 else 20]
@@ -153,7 +155,9 @@ class Section(NamedTuple):
 
 def plan_sections(instance: Instance) -> list[Section]:
     """The charts that suit a plan of this instance, in the user's words, the main one first."""
-    periods, has_profit = bool(instance.periods), True
+    periods, has_profit = bool(instance.periods), goal_of(instance) == "profit"
+    dated = periods and instance.book is not None and any(order.due for order in instance.book.orders)
+    in_lots = instance.book is not None and instance.book.choices.lot is not None
     sections = (
         (
             periods,
@@ -161,6 +165,20 @@ def plan_sections(instance: Instance) -> list[Section]:
             "What each machine runs in each period. A cell is as tall as its capacity, and fills from the bottom. "
             "The sequence within a period is yours to choose.",
             schedule_chart,
+        ),
+        (
+            dated,
+            "On time, late and not placed",
+            "The orders by the period in which they are due. "
+            + "One that lacks some of its lots counts as not placed." * in_lots,
+            delivery_chart,
+        ),
+        (
+            dated,
+            "Work due against capacity",
+            "Each order at its shortest run time, before setups. What is above the line has to run earlier or later, "
+            "or stay out.",
+            work_due_chart,
         ),
         (periods, "Load by period", "How much of each period's capacity the plan uses.", period_load_chart),
         (

@@ -24,11 +24,13 @@ from mkps.charts.theme import (
     new_figure,
     tick,
 )
+from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.timetable import timetable_of
 from mkps.words import words_of
 
 _CELL_WIDTH, _CELL_HEIGHT = 0.94, 0.9  # as shares of a column and of a row
+_MOST_COLUMNS = 14
 _DIMMED = "#c9cdd4"
 # In pixels. The width is that of a usual page: the chart stretches, and Plotly hides a label that is too wide.
 _PLOT_WIDTH, _LETTER_WIDTH, _LABEL_HEIGHT = 880, 5.0, 11
@@ -113,6 +115,13 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
         {orders_name: solid(palette[0] if palette else NEUTRAL), "Setup": solid(SETUP), "Idle": solid(FAINT)},
     )
     return figure
+
+
+def stretches(instance: Instance) -> list[range]:
+    """The positions of the periods, in runs of about equal length that are short enough to read."""
+    count = len(timetable_of(instance).periods)
+    parts = np.array_split(np.arange(count), -(-count // _MOST_COLUMNS))
+    return [range(part[0], part[-1] + 1) for part in parts]
 
 
 def _label(name: str, weight: str, letters: int) -> str:

@@ -57,7 +57,7 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
     families, knapsacks = _Finder(instance.families, name_key), _Finder(instance.knapsacks, knapsack_key)
     assignment, broken = np.full(len(instance.orders), NOWHERE), []
     placed: dict[int, Finding] = {}
-    for entry in read_entries(source, instance.knapsacks, log):
+    for entry in read_entries(source, instance, log):
         places = knapsacks.find(entry.knapsack)
         if not places and knapsack_key(entry.knapsack) in _REJECTED:
             continue
@@ -77,7 +77,7 @@ def _fault(
 ) -> str:
     if len(orders) == len(places) == 1 and orders[0] not in placed:
         return ""
-    order, family, knapsack = (shorten(name_in(cell)) for cell in entry[1:])
+    order, family, knapsack = (shorten(name_in(cell)) for cell in entry[1:4])
     if not orders:
         return f"There is no order {order}" + (f" in family {family}." if family else ".")
     if len(orders) > 1:

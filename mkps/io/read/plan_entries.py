@@ -1,32 +1,25 @@
 """The lines of a plan file: one of our own exports, or any table with orders and knapsacks."""
 
-from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from collections.abc import Iterator
 
+from mkps.instance import Instance
 from mkps.io.json_text import is_text, parse
 from mkps.io.names import literal, name_in
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Finding, Log, refusal
+from mkps.io.read.plan_workbook import Entry, is_our_workbook, workbook_entries
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import NAME_ROLES, PLAIN
 from mkps.io.result_json import FORMAT
-from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, sheet_names
+from mkps.io.write.excel import list_sheets
+from mkps.io.write.work_lists import lists_by_machine
 
 
-class Entry(NamedTuple):
-    """One line of a plan, as cells. Any of them may be empty."""
-
-    place: Finding
-    order: str
-    family: str
-    knapsack: str
-
-
-def read_entries(source: Source, knapsacks: Sequence[str], log: Log) -> Iterator[Entry]:
+def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry]:
     file, data = fetch(source)
     if data.startswith(b"<!doctype html>") and b"<title>Production plan" in data[:300]:
         mend = "Give the plan as .xlsx, .csv or .json."
@@ -34,7 +27,9 @@ def read_entries(source: Source, knapsacks: Sequence[str], log: Log) -> Iterator
     content = open_file(file, data, None, header_score, log)
     if isinstance(content, bytes):
         return _json_entries(file, content)
-    return _table_entries(file, content, knapsacks, log)
+    if is_our_workbook(content):
+        return workbook_entries(content, instance, log)
+    return _table_entries(file, content, instance, log)
 
 
 def _json_entries(file: str, data: bytes) -> Iterator[Entry]:
@@ -51,22 +46,17 @@ def _json_entries(file: str, data: bytes) -> Iterator[Entry]:
             mend = 'Give an object with the names of "order", "family" and "knapsack".'
             raise refusal(Finding(f"Entry {number} of the plan cannot be used.", file, mend=mend))
         cells = [name if name_in(name) == name else literal(name) for name in names]
-        yield Entry(Finding("", f"{file}, entry {number}"), *cells)
+        yield Entry(Finding("", f"{file}, entry {number}"), cells[0], cells[1], cells[2])
 
 
-def _table_entries(file: str, grids: list[CellGrid], knapsacks: Sequence[str], log: Log) -> Iterator[Entry]:
+def _table_entries(file: str, grids: list[CellGrid], instance: Instance, log: Log) -> Iterator[Entry]:
     """A sheet that is named after a knapsack needs no knapsack column."""
-    by_sheet = dict(zip(map(str.casefold, sheet_names(knapsacks)), knapsacks, strict=True))
-    ours = {SUMMARY, LOADS, REJECTED} <= {grid.sheet for grid in grids}
-    found = False
+    sheets = {} if lists_by_machine(instance) else list_sheets(instance)
+    by_sheet, found = {sheet.casefold(): knapsack for sheet, knapsack in sheets.items()}, False
     for grid in grids:
-        if ours and grid.sheet in (SUMMARY, LOADS):
-            continue
-        # In our own workbook, a sheet for a knapsack that the instance lacks is reported, not passed over.
-        fallback = grid.sheet if ours and grid.sheet != REJECTED else None
-        own = by_sheet.get((grid.sheet or "").casefold(), fallback)
-        tables = [table for table in find_tables(grid, frozenset(), Log()) if _is_plan(table, ours, own)]
-        if not tables and grid.sheet not in (None, REJECTED):
+        own = by_sheet.get((grid.sheet or "").casefold())
+        tables = [table for table in find_tables(grid, frozenset(), Log()) if _is_plan(table, own)]
+        if not tables and grid.sheet is not None:
             log.notice(grid.finding("Skipped: the sheet has no order and knapsack columns."))
         for table in tables:
             found = True
@@ -74,20 +64,18 @@ def _table_entries(file: str, grids: list[CellGrid], knapsacks: Sequence[str], l
                 [name or literal(own) for name in table.names("knapsack")] if own else _knapsacks(table, log)
             )
             rows = zip(table.rows.tolist(), table.names("order"), table.names("family"), places, strict=True)
-            yield from (Entry(grid.finding("", row), *cells) for row, *cells in rows)
+            yield from (
+                Entry(grid.finding("", row), order, family, place) for row, order, family, place in rows
+            )
     if not found:
         mend = "Give a row for each accepted order, under the headers order and knapsack (or line)."
         raise refusal(Finding("No table has an order and a knapsack column.", file, mend=mend))
 
 
-def _is_plan(table: Table, ours: bool, own_knapsack: str | None) -> bool:
-    """Gives the columns their roles. In our own sheets, a column such as Week is one of the user's extras."""
+def _is_plan(table: Table, own_knapsack: str | None) -> bool:
+    """Gives the columns their roles. On a knapsack's sheet, a column such as Week is one of the user's extras."""
     for role in NAME_ROLES:
-        offers = (
-            table.offers(role, rank=PLAIN)
-            if ours or (own_knapsack and role == "knapsack")
-            else table.offers(role)
-        )
+        offers = table.offers(role, rank=PLAIN) if own_knapsack and role == "knapsack" else table.offers(role)
         if offers:
             max(offers, key=lambda column: column.heading.rank).role = role
     return bool(table.one("order") and (own_knapsack or table.one("knapsack")))

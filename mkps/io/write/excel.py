@@ -1,22 +1,31 @@
-"""Writing workbooks. Text is always written as text, so no name becomes a formula or a link."""
+"""An instance or a plan as a workbook."""
 
-import io
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
+from datetime import date
 from typing import Any
 
+import numpy as np
+
+from mkps.book.dates import day_text, typed
+from mkps.charts.batches import batches_of
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.read.cells.grid import number_text
-from mkps.io.read.sources import MAX_COLUMNS, MAX_WORKBOOK_CELLS
+from mkps.io.read.sources import MAX_WORKBOOK_CELLS
+from mkps.io.write.headings import Measure, headings
 from mkps.io.write.instance_tables import separate_tables
-from mkps.io.write.plan_tables import Columns, accepted_orders, for_reading_back, loads, rejected_orders
-from mkps.io.write.summary import summary_rows
+from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
+from mkps.io.write.summary import summary_lines
+from mkps.io.write.typed_text import with_typed_extras
+from mkps.io.write.work_lists import lists_by_machine, orders_in_parts, work_lists
+from mkps.io.write.workbook import Workbook
+from mkps.plan import Plan
 from mkps.result import Result
+from mkps.timetable import timetable_of
+from mkps.words import words_of
 
-SUMMARY, REJECTED, LOADS = "Summary", "Rejected", "Loads"
-_LONGEST_TEXT = 32_767
-_MONEY = ("profit", "best_profit", "gross_profit", "setup_cost")
+SUMMARY, SCHEDULE, REJECTED, LOTS, LOADS = "Summary", "Schedule", "Rejected", "Lots", "Loads"
+_MOST_IN_A_CELL = 25  # families in a cell of the schedule, where a row's height has a limit
 
 
 def instance_workbook(instance: Instance) -> bytes:
@@ -26,119 +35,94 @@ def instance_workbook(instance: Instance) -> bytes:
         raise InputError(
             f"The instance is too large for a workbook ({MAX_WORKBOOK_CELLS:,} cells): use .json."
         )
-    book = _Book()
+    book = Workbook(streaming=True)
     for name, table in separate_tables(instance).items():
         book.add_table(name, table)
     return book.close()
 
 
 def plan_workbook(result: Result) -> bytes:
-    plan = result.plan
-    book = _Book(money_decimals=plan.instance.units.money_scale.decimals)
-    book.add_summary(summary_rows(result))
-    accepted, load, start = for_reading_back(accepted_orders(plan), plan.instance), loads(plan), 0
-    totals = plan.loads
-    del accepted["knapsack"]  # the sheet says it, so a row can be moved by cutting and pasting
-    for t, sheet in enumerate(sheet_names(plan.instance.knapsacks)):
-        end = start + load["orders"][t]
-        amounts = map(number_text, (totals[t], load["capacity"][t], load["setup_weight"][t]))
-        used = "{} of {} used, {} of it by setups".format(*amounts)
+    """A summary, the schedule, a list for each machine or knapsack, the rejected orders, lots and loads."""
+    plan, instance, book = result.plan, result.plan.instance, Workbook()
+    words, dated = words_of(instance), f"Plan of {day_text(date.today())}"
+    dated += f". See the warnings in the sheet {SUMMARY}" * bool(result.warnings)
+
+    def finish(table: Columns) -> Columns:
+        return with_typed_extras(for_reading_back(table, instance), instance)
+
+    def add(name: str, table: Columns, title: Sequence[str], sections: Sequence[int] = ()) -> None:
+        headed = headings(table, instance)
+        formats = {
+            headed[key].text: _number_format(cells, headed[key].measure) for key, cells in table.items()
+        }
         book.add_table(
-            sheet, {key: cells[start:end] for key, cells in accepted.items()}, (load["knapsack"][t], used)
+            name, {headed[key].text: cells for key, cells in table.items()}, title, formats, sections
         )
-        start = end
-    book.add_table(
-        REJECTED,
-        for_reading_back(rejected_orders(plan), plan.instance),
-        ("Rejected orders", "To accept one, move its row to a knapsack's sheet."),
-    )
-    book.add_table(LOADS, load, ("Loads", "What each knapsack holds and earns."))
+
+    units = {"money": words.currency, "weight": words.short_unit}
+    lines = [
+        (label, value, _number_format([value], measure, units.get(measure, "")))
+        for label, value, measure in summary_lines(result)
+    ]
+    book.add_list(SUMMARY, "Production plan", lines)
+    if instance.periods:
+        _add_schedule(book, plan, dated)
+    for sheet, listed in zip(list_sheets(instance), work_lists(plan, finish), strict=True):
+        add(sheet, listed.table, (listed.name, f"{listed.load}. {dated}."), listed.sections)
+
+    rejected, how = finish(rejected_orders(plan)), "move its row to a knapsack's sheet"
+    if lists_by_machine(instance):
+        empty, how = [None] * len(rejected["order"]), "type its machine and period"
+        rejected = {key: empty for key in ("machine", "period") if key not in rejected} | rejected
+    add(REJECTED, rejected, ("Rejected orders", words.say(f"To accept one, {how}.")))
+    if in_parts := orders_in_parts(plan):
+        add(LOTS, in_parts, ("Orders made in parts", f"{dated}."))
+    add(LOADS, loads(plan), ("Loads", words.say(f"What each knapsack holds. {dated}.")))
     return book.close()
 
 
-def sheet_names(knapsacks: Sequence[str]) -> list[str]:
-    """Each knapsack's name, as near as Excel allows a sheet's to be."""
-    taken, names = {name.casefold() for name in (SUMMARY, REJECTED, LOADS, "History")}, []
-    for knapsack in knapsacks:
-        base = "".join(c if c.isprintable() and ord(c) < 0x10000 else " " for c in knapsack)
+def overview_sheets(instance: Instance) -> list[str]:
+    """The sheets of a plan's workbook that place no order."""
+    return [SUMMARY, LOADS] + [SCHEDULE] * bool(instance.periods) + [LOTS] * (instance.book is not None)
+
+
+def list_sheets(instance: Instance) -> dict[str, str]:
+    """The machine or knapsack that each list's sheet is for. The sheet has its name, as near as Excel allows."""
+    taken = {name.casefold() for name in (*overview_sheets(instance), REJECTED, "History")}
+    sheets = {}
+    for owner in timetable_of(instance).machines if lists_by_machine(instance) else instance.knapsacks:
+        base = "".join(c if c.isprintable() and ord(c) < 0x10000 else " " for c in owner)
         name = base = re.sub(r"[\[\]:*?/\\]|_(?=x[0-9A-Fa-f]{4}_)", "-", base)[:31].strip("' ") or "Knapsack"
         number = 1
         while name.casefold() in taken:
             number += 1
             name = f"{base[:24]} ({number})"
         taken.add(name.casefold())
-        names.append(name)
-    return names
+        sheets[name] = owner
+    return sheets
 
 
-class _Book:
-    def __init__(self, money_decimals: int | None = None) -> None:
-        import xlsxwriter
-
-        self._data = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._data, {"constant_memory": money_decimals is None})
-        style = self._book.add_format
-        self._title = style({"bold": True, "font_size": 14})
-        self._label = style({"bold": True, "valign": "top"})
-        self._value = style({"text_wrap": True, "align": "left", "valign": "top"})
-        self._text = style({"num_format": "@"})  # so that 007 typed later stays 007
-        header = {"bold": True, "bg_color": "#E8EEF7", "bottom": 1}
-        self._headers = {True: style(header), False: style(header | {"align": "right"})}
-        self._numbers: dict[str, Any] = {}
-        if money_decimals is not None:
-            money = style(
-                {"num_format": "#,##0." + "0" * max(2, money_decimals) if money_decimals else "#,##0"}
-            )
-            self._numbers = dict.fromkeys(_MONEY, money) | {"utilisation": style({"num_format": "0.0%"})}
-
-    def add_summary(self, rows: Mapping[str, str | float]) -> None:
-        sheet = self._book.add_worksheet(SUMMARY)
-        sheet.hide_gridlines(2)
-        sheet.set_column(0, 0, 26)
-        sheet.set_column(1, 1, 70)
-        sheet.write_string(0, 0, "Production plan", self._title)
-        for row, (label, value) in enumerate(rows.items(), 2):
-            sheet.write_string(row, 0, label, self._label)
-            _write(sheet, row, 1, value, self._value, self._value)
-
-    def add_table(self, name: str, table: Columns, title: Sequence[str] = ()) -> None:
-        if len(table) > MAX_COLUMNS:
-            raise InputError(
-                f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json."
-            )
-        sheet = self._book.add_worksheet(name)
-        for row, line in enumerate(title):
-            _write(sheet, row, 0, line, None if row else self._title, None)
-        top = len(title) + bool(title)
-        for column, (header, cells) in enumerate(table.items()):
-            sample = cells[:200]
-            is_text = all(isinstance(cell, str) for cell in sample)
-            widest = max([len(header) + 4, *(len(str(cell)) + 2 for cell in sample if is_text)])
-            sheet.set_column(column, column, min(max(widest, 13), 50))
-            _write(sheet, top, column, header, self._headers[is_text], None)
-        styles, last = [self._numbers.get(header) for header in table], top
-        for last, values in enumerate(zip(*table.values(), strict=True), top + 1):
-            for column, value in enumerate(values):
-                _write(sheet, last, column, value, self._text, styles[column])
-        sheet.freeze_panes(top + 1, 0)
-        sheet.autofilter(top, 0, last, len(table) - 1)
-        sheet.repeat_rows(top)
-        sheet.fit_to_pages(1, 0)
-
-    def close(self) -> bytes:
-        self._book.close()
-        return self._data.getvalue()
+def _add_schedule(book: Workbook, plan: Plan, dated: str) -> None:
+    instance, words, table = plan.instance, words_of(plan.instance), timetable_of(plan.instance)
+    batches, idle = batches_of(plan), instance.capacity - plan.loads
+    bounds = np.searchsorted(batches.knapsack, np.arange(len(instance.knapsacks) + 1))
+    cells = [[""] * len(table.periods) for _ in table.machines]
+    for t, (row, column) in enumerate(zip(table.row, table.column, strict=True)):
+        own = batches.take(np.arange(bounds[t], bounds[t + 1]))
+        runs = zip(own.family[:_MOST_IN_A_CELL], own.order_weight, strict=False)
+        lines = [f"{instance.families[i][:60]}: {words.weight(weight)}" for i, weight in runs]
+        lines += [f"and {len(own.family) - len(lines):,} more"] * (len(own.family) > len(lines))
+        rest = {"setups": own.setup_weight.sum(), "idle": round(idle[t], 6)}
+        lines += [f"({name} {words.weight(weight)})" for name, weight in rest.items() if weight]
+        cells[row][column] = "\n".join(lines) or "(closed)"
+    title = "Schedule", words.say(f"What each machine runs in each period. {dated}.")
+    book.add_grid(SCHEDULE, title, list(map(typed, table.periods)), table.machines, cells)
 
 
-def _write(sheet: Any, row: int, column: int, value: str | float, text_style: Any, number_style: Any) -> None:
-    if not isinstance(value, str):
-        if value == value:
-            sheet.write_number(row, column, value, number_style)
-    elif len(value) > _LONGEST_TEXT:
-        raise InputError(
-            f'A cell holds {_LONGEST_TEXT:,} characters, and "{value[:40]}…" has more: use .json.'
-        )
-    elif value.startswith("<r>") and value.endswith("</r>"):  # xlsxwriter would take it for its own markup
-        sheet.write_rich_string(row, column, value[:1], value[1:2], value[2:], *filter(None, [text_style]))
-    elif value:
-        sheet.write_string(row, column, value, text_style)
+def _number_format(cells: Sequence[Any], measure: Measure, unit: str = "") -> str:
+    """Amounts get separators, and two decimals if any has some. Other numbers may be names, and get neither."""
+    if measure in ("", "share"):
+        return "0.0%" if measure else ""
+    sizes = [abs(cell) for cell in cells if cell == cell]
+    decimals = ".00" * any(size % 1 for size in sizes) + "####" * any(0 < size < 0.01 for size in sizes)
+    return f"#,##0{decimals}" + f' "{unit}"' * bool(unit)

@@ -1,18 +1,30 @@
 """A result as one HTML page that needs no network: the figures, the charts and the lists."""
 
+from collections.abc import Iterator
+from datetime import date
 from html import escape
 from typing import Any
 
+import plotly.graph_objects as go
 import plotly.io
 import plotly.offline
 
+from mkps.book.dates import day_text
 from mkps.charts.numbers import amount, percent
 from mkps.charts.plan import plan_sections
-from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
-from mkps.io.write.summary import summary_rows
+from mkps.charts.schedule import schedule_chart, stretches
+from mkps.instance import Instance
+from mkps.io.write.headings import headings
+from mkps.io.write.plan_tables import Columns, loads, rejected_orders
+from mkps.io.write.summary import summary_lines
+from mkps.io.write.work_lists import orders_in_parts, work_lists
+from mkps.plan import Plan
 from mkps.result import Result
+from mkps.words import words_of
 
 _MOST_ROWS = 2_000  # in one list: a browser cannot lay out hundreds of thousands
+_ROWS_FOR_OWN_PAGE = 12  # shorter lists share a printed page
+# A chart keeps the width it was drawn at, so on paper the whole page is scaled down instead.
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330;
   max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
@@ -20,36 +32,28 @@ h2 { margin: 2.5rem 0 0.25rem } h3 { margin: 1.5rem 0 0.25rem } p { color: #525c
 .table { overflow-x: auto } table { border-collapse: collapse; min-width: 60% }
 th, td { padding: 0.3rem 0.8rem; border-bottom: 1px solid #dde2ea; text-align: left; vertical-align: top }
 thead th { background: #e8eef7 } .number { text-align: right; font-variant-numeric: tabular-nums }
-@media print { tr, .chart { break-inside: avoid } h2, h3 { break-after: avoid } }
+.date { white-space: nowrap } .warning { background: #fff4d6 } .section td { border-top: 1px solid #525c6b }
+@media screen { .list { content-visibility: auto; contain-intrinsic-size: auto 40rem } }
+@media print { body { zoom: 0.64; margin: 0 auto } th, td { padding: 0 0.6rem } .table { overflow: visible }
+  tr, .chart, .list { break-inside: avoid } h2, h3, h3 + p { break-after: avoid } .page { break-before: page } }
 """
 
 
 def report_html(result: Result) -> str:
-    plan = result.plan
-    title = escape(f"Production plan: {plan.instance.name}".removesuffix(": "))
-    figures = "".join(
-        f"<tr><th>{label}</th><td>{_text(value)}</td></tr>" for label, value in summary_rows(result).items()
-    )
-    body = [f"<h1>{title}</h1><table>{figures}</table>"]
-    for number, (heading, explanation, chart) in enumerate(plan_sections(plan.instance)):
-        drawing = plotly.io.to_html(
-            chart(plan).update_layout(template="plotly_white"),
-            include_plotlyjs=False,
-            full_html=False,
-            div_id=f"chart-{number}",
-            config={"displayModeBar": False},
-        )
-        body.append(f'<div class="chart"><h2>{heading}</h2><p>{explanation}</p>{drawing}</div>')
-    load, accepted, start = loads(plan), accepted_orders(plan), 0
-    body += ["<h2>Loads</h2>", _table(load), "<h2>Accepted orders</h2>"]
-    del accepted["knapsack"]
-    for knapsack, count in zip(load["knapsack"], load["orders"], strict=True):
-        body += [
-            f"<h3>{escape(knapsack)}</h3>",
-            _table({key: cells[start : start + count] for key, cells in accepted.items()}),
-        ]
-        start += count
-    body += ["<h2>Rejected orders</h2>", _table(rejected_orders(plan))]
+    plan, instance = result.plan, result.plan.instance
+    title = escape(f"Production plan: {instance.name}".removesuffix(": "))
+    body = [f"<h1>{title}</h1>", _summary(result), *_charts(plan)]
+    body += ["<h2>Loads</h2>", _table(loads(plan), instance), '<h2 class="page">Accepted orders</h2>']
+    for number, (name, load, table, sections) in enumerate(work_lists(plan)):
+        page = " page" * (number > 0 and len(table["order"]) >= _ROWS_FOR_OWN_PAGE)
+        rows = _table(table, instance, sections)
+        body.append(f'<div class="list{page}"><h3>{escape(name)}</h3><p>{load}.</p>{rows}</div>')
+    for heading, table in (
+        ("Orders made in parts", orders_in_parts(plan)),
+        ("Rejected orders", rejected_orders(plan)),
+    ):
+        if table:
+            body.append(f'<div class="list"><h2>{heading}</h2>{_table(table, instance)}</div>')
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8">'
         f'<meta name="viewport" content="width=device-width, initial-scale=1"><title>{title}</title>'
@@ -60,19 +64,55 @@ def report_html(result: Result) -> str:
     )
 
 
-def _table(table: Columns) -> str:
+def _summary(result: Result) -> str:
+    words, rows = words_of(result.plan.instance), []
+    shown: dict[str, Any] = {"money": words.money, "weight": words.weight, "share": percent, "": _text}
+    for label, value, measure in summary_lines(result):
+        style = ' class="warning"' * (label == "Warning")
+        rows.append(f"<tr{style}><th>{label}</th><td>{shown[measure](value)}</td></tr>")
+    return f"<table>{''.join(rows)}</table>"
+
+
+def _charts(plan: Plan) -> Iterator[str]:
+    """A long schedule is drawn a stretch of periods at a time."""
+    for number, (heading, explanation, draw) in enumerate(plan_sections(plan.instance)):
+        if draw is schedule_chart:
+            figures = [schedule_chart(plan, periods=stretch) for stretch in stretches(plan.instance)]
+        else:
+            figures = [draw(plan)]
+        for part, figure in enumerate(figures):
+            lead = "" if part else f"<h2>{heading}</h2><p>{explanation}</p>"
+            yield f'<div class="chart">{lead}{_drawing(figure, f"chart-{number}-{part}")}</div>'
+
+
+def _drawing(figure: go.Figure, identifier: str) -> str:
+    return plotly.io.to_html(
+        figure.update_layout(template="plotly_white"),
+        include_plotlyjs=False,
+        full_html=False,
+        div_id=identifier,
+        config={"displayModeBar": False},
+    )
+
+
+def _table(table: Columns, instance: Instance, sections: list[int] | None = None) -> str:
     count = len(next(iter(table.values())))
     if not count:
         return "<p>None.</p>"
     head, columns = [], []
-    for header, cells in table.items():
-        is_number = not isinstance(cells[0], str)
-        style = ' class="number"' * is_number
-        show = percent if is_number and header == "utilisation" else _text
-        label = header.replace("_", " ") if is_number else header
-        head.append(f"<th{style}>{escape(label[:1].upper() + label[1:])}</th>")
+    for (text, measure), cells in zip(headings(table, instance).values(), table.values(), strict=True):
+        filled = next((cell for cell in cells if cell is not None), "")
+        style = (
+            "" if isinstance(filled, str) else f' class="{"date" if isinstance(filled, date) else "number"}"'
+        )
+        show = percent if measure == "share" else _text
+        head.append(f"<th{style}>{escape(text)}</th>")
         columns.append([f"<td{style}>{show(cell)}</td>" for cell in cells[:_MOST_ROWS]])
-    rows = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
+    starts = dict.fromkeys((sections or [])[1:], '<tr class="section">')
+    rows = "\n".join(
+        f"{starts.get(number, '<tr>')}{''.join(row)}</tr>"
+        for number, row in enumerate(zip(*columns, strict=True))
+    )
     rest = f"<p>The first {_MOST_ROWS:,} of {count:,}. The workbook lists them all.</p>" * (
         count > _MOST_ROWS
     )
@@ -80,4 +120,6 @@ def _table(table: Columns) -> str:
 
 
 def _text(value: Any) -> str:
-    return escape(value) if isinstance(value, str) else "" if value != value else amount(value)
+    if isinstance(value, str | date):
+        return escape(value) if isinstance(value, str) else day_text(value)
+    return "" if value is None or value != value else amount(value)

@@ -7,11 +7,26 @@ from typing import Any
 
 from mkps.book.dates import read_dates, typed
 from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.write.plan_tables import Columns
 
 # No leading zero and at most 15 digits: 007 and long article numbers are names.
-_NUMBER = r"-?(?:0|[1-9]\d{{0,11}}|[1-9]\d{{0,2}}(?:[{group} \xa0\u202f']\d{{3}}){{1,3}})(?:[{mark}]\d{{1,6}})?"
-_NUMBERS = {mark: re.compile(_NUMBER.format(mark=mark, group=group), re.ASCII) for mark, group in (".,", ",.")}
+_NUMBER = (
+    r"-?(?:0|[1-9]\d{{0,11}}|[1-9]\d{{0,2}}(?:[{group} \xa0\u202f']\d{{3}}){{1,3}})(?:[{mark}]\d{{1,6}})?"
+)
+_NUMBERS = {
+    mark: re.compile(_NUMBER.format(mark=mark, group=group), re.ASCII) for mark, group in (".,", ",.")
+}
 _THREE_PARTS = re.compile(r"\w+\W+\w+\W+\w+( 00:00(:00)?)?")
+
+
+def with_typed_extras(table: Columns, instance: Instance) -> Columns:
+    """A table of orders from ``plan_tables``, with numbers and dates in the user's own columns that hold them."""
+    keys, typed_table = list(table)[len(table) - len(instance.extras) :], dict(table)
+    for key, every_cell in zip(keys, instance.extras.values(), strict=True):
+        if values := typed_values(every_cell):
+            typed_table[key] = [values.get(cell) for cell in table[key]]
+    return typed_table
 
 
 def typed_values(cells: Sequence[str]) -> dict[str, Any]:

@@ -69,7 +69,7 @@ def test_a_workbook_has_a_summary_a_list_per_knapsack_the_rejected_and_the_loads
     book = openpyxl.load_workbook(io.BytesIO(result_bytes(result_of(ODD), "xlsx")))
     assert book.sheetnames == ["Summary", "=1+1", "a-b- -x-", "Rejected", "Loads"]
     assert ("Profit", 2200.5) in book["Summary"].values
-    assert list(book["a-b- -x-"].values)[-1] == ("Façades", "007", 5, 950, "Müller", "3")
+    assert list(book["a-b- -x-"].values)[-1] == ("Façades", "007", 5, 950, "Müller", 3)
     assert list(book["Rejected"].values)[-1][1] == "</script>"
 
 
