@@ -1,8 +1,9 @@
-"""What is beside every page: the data in use, and whether it is being saved."""
+"""What is beside every page: the data in use, whether it is being saved, and the way to earlier work."""
 
 import streamlit as st
 
 from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.recent import offer_to_continue, recent_workspaces, show_recent_menu
 from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.runtime.workspace import Workspace
 
@@ -16,6 +17,10 @@ def show_sidebar(space: Workspace) -> None:
                 help="The link in the address bar is the only key to this workspace. "
                 "Whoever has the link can see and change it; nobody else can.",
             )
+        if recent := recent_workspaces(space):
+            show_recent_menu(space, recent)
+    if recent and not space.changed:
+        offer_to_continue(recent)
     if space.not_saved:
         st.warning(
             f"Your work is not being saved: {plain(space.not_saved)}. Download what you want to keep. "
