@@ -58,7 +58,7 @@ def _in_time_order(machines: Sequence[str], periods: Sequence[str]) -> tuple[str
     listed = defaultdict[str, dict[str, None]](dict)
     for machine, period in zip(machines, periods, strict=True):
         listed[machine][period] = None
-    order = TopologicalSorter[str]({name: () for name in names})
+    order = TopologicalSorter[str](dict.fromkeys(names, ()))
     for own in listed.values():
         for earlier, later in pairwise(own):
             order.add(later, earlier)

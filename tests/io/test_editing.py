@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from mkps import Rule
-from mkps.io.editing import from_tables, to_tables
+from mkps.io.editing.instance import from_tables, to_tables
 from mkps.io.read.findings import ReadError
 from tests.io.shop import SHOP, refused, said
 

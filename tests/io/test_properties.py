@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from mkps import InputError, Instance, Plan, Result, Rule
-from mkps.io.editing import from_tables, to_tables
+from mkps.io.editing.instance import from_tables, to_tables
 from mkps.io.instance_json import instance_to_json
 from mkps.io.read.plan import check_plan
 from mkps.io.read.sources import Upload

@@ -14,7 +14,7 @@ from mkps.dashboard.components.widgets import headings
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.editing import Tables, from_tables, to_tables
+from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.read.findings import Finding, Reading
 
 _SHEET, _PER_KNAPSACK = "editor-sheet", "per-knapsack"

@@ -1,0 +1,1 @@
+"""Instances and order books as DataFrames to edit, and back."""

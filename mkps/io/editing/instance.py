@@ -1,0 +1,179 @@
+"""An instance as three DataFrames to edit, and back."""
+
+from collections import Counter
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mkps.amounts import Floats
+from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.editing.table import EditedTable, dropped_rule
+from mkps.io.names import name_key, numbered_apart
+from mkps.io.read.findings import Finding, Log, Reading, listed, refusal
+from mkps.io.rounding import checked_instance
+from mkps.io.write.instance_tables import per_knapsack as columns_for
+from mkps.limits import check_size
+from mkps.rules import Rule
+
+_PLACES = {"machine": "machines", "period": "periods"}
+
+
+class Tables(NamedTuple):
+    orders: pd.DataFrame
+    families: pd.DataFrame
+    knapsacks: pd.DataFrame
+
+
+def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: bool = False) -> Tables:
+    """``blank`` are knapsacks whose capacity is left empty. NaN elsewhere means "cannot go there".
+
+    A value has a column for each knapsack if it differs between them, or with ``per_knapsack``.
+    """
+
+    def text(names: Sequence[str]) -> pd.Series:
+        return pd.Series(names, dtype="str")
+
+    def columns(role: str) -> dict[str, Floats]:
+        values = getattr(instance, role)
+        if values.ndim == 1:
+            values = np.broadcast_to(values[:, None], (len(values), len(instance.knapsacks)))
+        return columns_for(role, values, instance.knapsacks, per_knapsack)
+
+    orders = {
+        "order": text(instance.orders),
+        "family": text([instance.families[i] for i in instance.family_of.tolist()]),
+        **columns("weight"),
+        **columns("profit"),
+        **{header: text(instance.extras[column]) for header, column in _extra_headers(instance).items()},
+    }
+    families = {
+        "family": text(instance.families),
+        **columns("setup_weight"),
+        **columns("setup_cost"),
+        "max_knapsacks": text([str(limit or "any") for limit in instance.max_knapsacks]),
+    }
+    knapsacks = {
+        "knapsack": text(instance.knapsacks),
+        **{column: text(names) for column, key in _PLACES.items() if (names := getattr(instance, key))},
+        "capacity": np.where([name in blank for name in instance.knapsacks], np.nan, instance.capacity),
+    }
+    return Tables(pd.DataFrame(orders), pd.DataFrame(families), pd.DataFrame(knapsacks))
+
+
+def from_tables(tables: Tables, original: Instance) -> Reading:
+    """The edited instance. A row's index says what it was in ``original``, so a new name keeps its data."""
+    log = Log()
+    orders = EditedTable("Orders", tables.orders, "order", original.orders, log)
+    families = EditedTable("Families", tables.families, "family", original.families, log)
+    knapsacks = EditedTable("Knapsacks", tables.knapsacks, "knapsack", original.knapsacks, log)
+    if not knapsacks.names:
+        log.problem(Finding("There is no knapsack.", knapsacks.title, mend="Add one, with its capacity."))
+    families.refuse_repeats(families.names)
+    knapsacks.refuse_repeats(knapsacks.names)
+    family_names, family_of = _owners(orders, families, log)
+    orders.refuse_repeats(list(zip(orders.names, family_of, strict=True)))
+    usual = Counter(original.max_knapsacks or [1]).most_common(1)[0][0]
+    try:
+        check_size(len(knapsacks.names), len(family_names), len(orders.names))
+        added = len(family_names) - len(families.names)
+        numbers = {
+            "capacity": knapsacks.numbers("capacity"),
+            "weight": orders.by_knapsack("weight", knapsacks),
+            "setup_weight": _with_zeros(families.by_knapsack("setup_weight", knapsacks), added),
+            "profit": orders.by_knapsack("profit", knapsacks),
+            "setup_cost": _with_zeros(families.by_knapsack("setup_cost", knapsacks), added),
+        }
+        limits = [usual if limit is None else limit for limit in families.limits()] + [usual] * added
+        places = {
+            key: knapsacks.filled(column) for column, key in _PLACES.items() if column in knapsacks.frame
+        }
+        log.raise_problems()
+        instance = checked_instance(
+            log,
+            numbers,
+            name=original.name,
+            knapsacks=knapsacks.names,
+            families=family_names,
+            orders=orders.names,
+            family_of=np.array(family_of, np.int64),
+            max_knapsacks=[None if limit == "any" else limit for limit in limits],
+            warnings=original.warnings,
+            extras={
+                column: orders.texts(header)
+                for header, column in _extra_headers(original).items()
+                if header in orders.frame
+            },
+            rules=_kept_rules(
+                original, orders, families, knapsacks, [family_names[i] for i in family_of], log
+            ),
+            **places,
+        )
+    except InputError as error:
+        raise error if log.problem_count else refusal(Finding(str(error))) from None
+    return log.reading(instance, "edited tables")
+
+
+def _with_zeros(values: Floats, rows: int) -> Floats:
+    return np.concatenate([values, np.zeros((rows, *values.shape[1:]))])
+
+
+def _extra_headers(instance: Instance) -> dict[str, str]:
+    own = ["order", "family", "weight", "profit"]
+    own += [f"{role} {name}" for role in ("weight", "profit") for name in instance.knapsacks]
+    headers = numbered_apart([*own, *instance.extras], [0] * (len(own) + len(instance.extras)))
+    return dict(zip(headers[len(own) :], instance.extras, strict=True))
+
+
+def _owners(orders: EditedTable, families: EditedTable, log: Log) -> tuple[list[str], list[int]]:
+    """The families, with those added that only the orders name, and each order's position among them."""
+    names, cells, renamed = list(families.names), orders.texts("family"), families.renamed()
+    exact = {name: i for i, name in enumerate(names)}
+    loose = {name_key(name): i for i, name in enumerate(names)}
+    position = {}
+    for cell in dict.fromkeys(cells):
+        position[cell] = (
+            exact[renamed[cell]] if cell in renamed else loose.setdefault(name_key(cell), len(names))
+        )
+        if position[cell] == len(names):
+            names.append(cell.strip())
+    orders.refuse(
+        np.array([not cell.strip() for cell in cells], bool),
+        "family",
+        "The family is missing.",
+        "Fill it in.",
+    )
+    deleted = set(families.before) - renamed.keys()
+    mend = "Delete the order too, or give it another family."
+    orders.refuse(
+        np.array([cell in deleted for cell in cells], bool), "family", "This family was deleted.", mend
+    )
+    if added := names[len(families.names) :]:
+        log.notice(Finding(f"New, and with no setup yet: {listed(added)}.", families.title))
+    return names, [position[cell] for cell in cells]
+
+
+def _kept_rules(
+    original: Instance,
+    orders: EditedTable,
+    families: EditedTable,
+    knapsacks: EditedTable,
+    owners: list[str],
+    log: Log,
+) -> list[Rule]:
+    rows = {origin: row for row, origin in enumerate(orders.origins)} if original.rules else {}
+    family_now, knapsack_now, kept = families.renamed(), knapsacks.renamed(), []
+    for rule in original.rules:
+        knapsack = knapsack_now.get(rule.knapsack or "")
+        if rule.order is None:
+            family, order = family_now.get(rule.family), None
+        else:
+            row = rows.get(original.order_index(rule.family, rule.order))
+            family, order = (None, None) if row is None else (owners[row], orders.names[row])
+        if family is None or (rule.knapsack and knapsack is None):
+            log.notice(dropped_rule(rule))
+        else:
+            kept.append(Rule(rule.kind, family, knapsack, order))
+    return kept

@@ -1,0 +1,117 @@
+"""The cells of one edited table, checked so that each fault names its row."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from mkps.amounts import Flags, Floats
+from mkps.book.tables import KnapsackLimit
+from mkps.io.read.findings import Finding, Log, shorten
+from mkps.limits import MAX_VALUE
+from mkps.rules import Rule
+
+
+class EditedTable:
+    """One edited table, without its empty rows."""
+
+    def __init__(self, title: str, frame: pd.DataFrame, key: str, before: Sequence[str], log: Log) -> None:
+        used = (frame.notna() & (frame != "")).any(axis=1).to_numpy()
+        self.title, self.key, self.log, self.before = title, key, log, before
+        self.frame, self.rows = frame[used], np.flatnonzero(used) + 1
+        self.origins = [
+            at if isinstance(at, int) and 0 <= at < len(before) else None for at in self.frame.index.tolist()
+        ]
+        unchanged = set(before)
+        self.names = [name if name in unchanged else name.strip() for name in self.texts(key)]
+        self.refuse(
+            np.array([not name for name in self.names], bool), key, "The name is missing.", "Fill it in."
+        )
+
+    def texts(self, column: str) -> list[str]:
+        return self.frame[column].astype("str").fillna("").tolist()
+
+    def renamed(self) -> dict[str, str]:
+        """The name that each surviving row has now, by its old name."""
+        by_row = {
+            self.before[at]: name for at, name in zip(self.origins, self.names, strict=True) if at is not None
+        }
+        return {name: name for name in self.names} | by_row
+
+    def refuse(self, wrong: Flags, column: str, message: str, mend: str) -> None:
+        indices = np.flatnonzero(wrong).tolist()
+        self.log.many_problems(
+            (self._finding(index, column, message, mend) for index in indices), len(indices)
+        )
+
+    def _finding(self, index: int, column: str, message: str, mend: str | None = None) -> Finding:
+        """The editor shows no row numbers, so the message starts with the row's name."""
+        name = self.names[index]
+        whose = f"{self.key.capitalize()} {shorten(name)}. " if name else ""
+        return Finding(whose + message, self.title, None, int(self.rows[index]), column, name or None, mend)
+
+    def refuse_repeats(self, keys: Sequence[object]) -> None:
+        uses = Counter(keys)
+        again = np.array(
+            [uses[key] > 1 and bool(name) for key, name in zip(keys, self.names, strict=True)], bool
+        )
+        self.refuse(again, self.key, "This name is there more than once.", "Give each its own name.")
+
+    def numbers(self, column: str, empty: float | None = None) -> Floats:
+        """``empty`` is what an empty cell stands for, if one is allowed."""
+        values = pd.to_numeric(self.frame[column], errors="coerce").to_numpy(float, na_value=np.nan)
+        blank = (self.frame[column].isna() | (self.frame[column] == "")).to_numpy(bool)
+        self.refuse(np.isnan(values) & ~blank, column, "This is not a number.", "Give one.")
+        self.refuse(np.abs(values) > MAX_VALUE, column, f"The limit is {MAX_VALUE:g}.", "Use a larger unit.")
+        if not column.startswith("profit"):
+            self.refuse(values < 0, column, "This cannot be negative.", "Give 0 or more.")
+        if empty is None:
+            self.refuse(blank, column, f"The {column} is missing.", "Fill it in.")
+        elif empty == 0 and blank.any():
+            self.log.notice(
+                self._finding(int(blank.argmax()), column, "Empty, and taken as 0."), int(blank.sum())
+            )
+        return np.where(blank, 0 if empty is None else empty, values)
+
+    def filled(self, column: str) -> list[str]:
+        cells = self.texts(column)
+        blank = np.array([not cell.strip() for cell in cells], bool)
+        self.refuse(blank, column, f"The {column} is missing.", "Fill it in.")
+        return cells
+
+    def limits(self) -> list[KnapsackLimit]:
+        """The column of how many knapsacks a family may run in, with None where it is empty."""
+        cells = [cell.strip().casefold() for cell in self.texts("max_knapsacks")]
+        limits: list[KnapsackLimit] = [
+            "any" if cell == "any" else int(cell) if re.fullmatch(r"[1-9][0-9]{0,8}", cell) else None
+            for cell in cells
+        ]
+        wrong = np.array([bool(cell) and not limit for cell, limit in zip(cells, limits, strict=True)], bool)
+        self.refuse(
+            wrong, "max_knapsacks", "This is no number of places.", 'Give a whole number from 1, or "any".'
+        )
+        return limits
+
+    def by_knapsack(self, role: str, knapsacks: "EditedTable") -> Floats:
+        """One value for each row if the role has one column, and otherwise [row, knapsack]."""
+        if role in self.frame:
+            return self.numbers(role, 0 if role.startswith("setup") else None)
+        table = np.empty((len(self.names), len(knapsacks.names)))
+        for t, (name, origin) in enumerate(zip(knapsacks.names, knapsacks.origins, strict=True)):
+            source = name if origin is None else knapsacks.before[origin]
+            if source not in knapsacks.before:
+                source = knapsacks.before[0]
+                copied = f"the {role.replace('_', ' ')}s of {shorten(source)}"
+                self.log.notice(Finding(f"{shorten(name)} is new, and starts with {copied}."))
+            table[:, t] = self.numbers(f"{role} {source}", np.nan)
+        fresh = np.isnan(table).all(axis=1) & np.array([origin is None for origin in self.origins], bool)
+        self.refuse(
+            fresh, role, f"The {role.replace('_', ' ')} is missing.", "Give it for one knapsack at least."
+        )
+        return table
+
+
+def dropped_rule(rule: Rule) -> Finding:
+    return Finding(f'The rule "{rule}" was dropped, since what it is about is gone.')
