@@ -1,4 +1,4 @@
-"""Editing orders, families and knapsacks in tables. An edit that makes sense is saved at once."""
+"""Editing the data in tables. An edit that makes sense is saved at once, and merged with other tabs' edits."""
 
 import math
 import uuid
@@ -8,37 +8,37 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
-from mkps.dashboard.components.widgets import headings
+from mkps.dashboard.data.grids import grid, grid_state
+from mkps.dashboard.data.merging import RowEdit, merge, row_edits, splice
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.editing.instance import Tables, from_tables, to_tables
-from mkps.io.read.findings import Finding, Reading
+from mkps.io.editing.data import Frames, data_of, from_frames, key_columns, label_columns, to_frames
+from mkps.io.read.findings import Finding
+from mkps.words import words_of
 
-_SHEET, _PER_KNAPSACK = "editor-sheet", "per-knapsack"
+_SHEET, _EVERY_COLUMN, _SEARCH = "editor-sheet", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
+_MOST_DESCRIBED = 20
 _HINTS = {
-    "orders": "Weight is the capacity an order takes, such as hours. An empty profit: it cannot go there.",
-    "families": "A setup takes capacity (weight) and money (cost). An empty cost: it cannot run there.",
-    "knapsacks": "A knapsack is a line, machine or period. Its capacity is in the same unit as the weights.",
+    "orders": "Where a value has a column for each place, an empty cell means that the order cannot go there.",
+    "families": "A setup takes capacity and money in each knapsack that the family runs in.",
+    "knapsacks": "A knapsack's capacity is in the same unit as the orders' weights.",
+    "routing": "A product runs only on the machines that it has a row for. An empty machine is any machine.",
+    "calendar": "A row without a period holds in every period, and one without a machine for every machine.",
+    "items": "The values of a product that its orders and the routing do not give.",
 }
 
 
 class _View(NamedTuple):
-    """Which orders are on show (all, without a family), and whether each knapsack has its own columns."""
+    """Which orders are on show, and whether the columns that are not in use are too."""
 
-    family: str | None
+    search: str
     page: int
-    per_knapsack: bool
-
-    def rows(self, instance: Instance) -> slice:
-        if self.family is None:
-            return slice(0, len(instance.orders))
-        members = instance.orders_of(instance.family_index(self.family))
-        start = members.start + (self.page - 1) * _MOST_ROWS
-        return slice(start, min(start + _MOST_ROWS, members.stop))
+    every_column: bool
 
 
 @dataclass
@@ -46,122 +46,162 @@ class _Sheet:
     """The tables as first drawn. They stay the same while edits pile up on them, so the cursor stays put."""
 
     original: Instance
-    tables: Tables
     view: _View
-    applied: Instance
-    notices: tuple[Finding, ...]
-    edited: Tables | None = None
+    tables: Frames
+    shown: Frames  # the same, with only the orders on show
+    saved: Frames  # the grids when they last made sense
+    applied: Instance  # the data that they gave then
+    typed: Frames  # the grids as they are now
+    notices: tuple[Finding, ...] = ()
+    clashes: tuple[str, ...] = ()  # what became of edits that met a change made elsewhere
     error: InputError | None = None
+    states: list[str | None] = field(default_factory=list)
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
+
+    def grid_states(self) -> list[str | None]:
+        return [grid_state(f"{name}-{self.key}") for name in self.shown]
+
+    def unsaved(self) -> dict[str, list[RowEdit]]:
+        return {
+            name: row_edits(self.saved[name], table, key_columns(name, table))
+            for name, table in self.typed.items()
+        }
 
 
 def edit_data() -> None:
     instance = workspace().instance
-    *tabs, rules_tab = st.tabs(["Orders", "Families", "Knapsacks", "Rules"], key="data-tab")
+    words, every_column = words_of(instance), st.session_state.get(_EVERY_COLUMN, False)
+    search = st.session_state.get(_SEARCH, "").strip() if len(instance.orders) > _MOST_ROWS else ""
+    tables = remember("tables", _frames, instance.book or instance.units, every_column)
+    found = remember("found-orders", _matching, tables["orders"], search)
+    pages = math.ceil(len(found) / _MOST_ROWS)
+    view = _View(search, st.session_state.get(f"edited-page-{pages}", 1), every_column)
+    sheet = _sheet(instance, view, tables, found)
+
+    messages = st.container()
+    titles = [words.say(name.capitalize()) for name in sheet.shown]
+    *tabs, rules_tab = st.tabs([*titles, "Rules"], key="data-tab")
     with tabs[0]:
-        sheet = _sheet(instance, _choose_view(instance))
-    shown = sheet.tables._replace(orders=sheet.tables.orders.iloc[sheet.view.rows(sheet.original)])
-    grids = []
-    for tab, (name, hint), table in zip(tabs, _HINTS.items(), shown, strict=True):
+        if len(tables["orders"]) > _MOST_ROWS:
+            _order_finder(len(found), pages)
+    labels, grids = remember("labels", label_columns, data_of(sheet.original)), {}
+    for tab, (name, table) in zip(tabs, sheet.shown.items(), strict=True):
         with tab:
-            grids.append(_grid(table, f"{name}-{sheet.key}"))
-            st.caption(f"{hint} The last row adds one; tick rows and press Delete to remove them.")
+            grids[name] = grid(table, f"{name}-{sheet.key}", words, labels if name == "orders" else ())
+            st.caption(f"{words.say(_HINTS[name])} The last row adds one; tick rows and press Delete to remove them.")
     with rules_tab:
         rules_editor()
-    if not all(new.equals(old) for new, old in zip(grids, sheet.edited or shown, strict=True)):
-        _apply(sheet, Tables(*grids))
-    if sheet.error:
-        show_problems(sheet.error, "These edits are not in use yet.")
+    if not all(table.equals(sheet.typed[name]) for name, table in grids.items()):
+        _save(sheet, grids)
+    sheet.states = sheet.grid_states()
+
+    with messages:
+        if sheet.error:
+            show_problems(sheet.error, "These edits are not in use yet.")
+        for clash in sheet.clashes:
+            st.warning(clash, icon=":material/merge:")
     warn_if_rules_clash()
     show_findings("Assumed in your edits", sheet.notices)
-    if sheet.view.per_knapsack or "profit" in shown.orders or "setup_cost" in shown.families:
-        st.toggle("Let profits and setup costs differ by knapsack", key=_PER_KNAPSACK)
-
-
-def complete_draft(draft: Reading, key: str) -> Instance | None:
-    """Ask for the capacities and setups that a file of orders lacks. Returns the data once they are given."""
-    tables = remember("draft", lambda read: to_tables(read.instance, blank=read.uncapped), draft)
-    with st.container(border=True):
-        left, right = st.columns([2, 3])
-        with left:
-            st.markdown("**Knapsacks**: your lines, machines or periods")
-            knapsacks = _grid(tables.knapsacks, f"{key}-knapsacks")
-            st.caption("Capacity is in the same unit as the orders' weights. The last row adds a knapsack.")
-        with right:
-            st.markdown("**Families**: what each setup takes")
-            families = _grid(tables.families, f"{key}-families")
-            st.caption(_HINTS["families"])
-        if st.button("Use this data", type="primary", icon=":material/check:"):
-            try:
-                return from_tables(Tables(tables.orders, families, knapsacks), draft.instance).instance
-            except InputError as error:
-                show_problems(error, "Something is still missing.")
-    return None
-
-
-def _grid(table: pd.DataFrame, key: str) -> pd.DataFrame:
-    """The table as edited. Rows keep their index, which says what they were, and new rows get -1."""
-    edited = st.data_editor(
-        table.reset_index(drop=True),
-        key=key,
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        column_config=headings(table, editable=True),
+    st.toggle(
+        "Show the columns that are not in use" if instance.book else words.say("Let values differ by knapsack"),
+        key=_EVERY_COLUMN,
     )
-    # Streamlit would give a new row the number of a deleted last row, and with it that row's rules.
-    kept = table.index.delete(st.session_state[key]["deleted_rows"]).tolist()
-    return edited.set_axis(kept + [-1] * (len(edited) - len(kept)))
 
 
-def _choose_view(instance: Instance) -> _View:
-    """More orders than a browser can hold are shown a family and a page at a time."""
-    per_knapsack = st.session_state.get(_PER_KNAPSACK, False)
-    if len(instance.orders) <= _MOST_ROWS:
-        return _View(None, 1, per_knapsack)
+def _frames(_: object, every_column: bool) -> Frames:
+    return to_frames(data_of(workspace().instance), every_column=every_column)
+
+
+def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
+    """The orders that have this text in some cell of text."""
+    if not search:
+        return orders
+    texts = orders.select_dtypes(exclude="number")
+    return orders[texts.apply(lambda cells: cells.str.contains(search, case=False, regex=False)).any(axis=1)]
+
+
+def _order_finder(found: int, pages: int) -> None:
+    """More orders than a browser can hold are searched, and shown a page at a time."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        family = st.selectbox("Show the orders of", instance.families, key="edited-family", width=300)
-        pages = math.ceil(len(instance.orders_of(instance.family_index(family))) / _MOST_ROWS)
-        page = st.pagination(pages, key=f"edited-page-{pages}") if pages > 1 else 1
-    return _View(family, page, per_knapsack)
+        st.text_input("Find orders", key=_SEARCH, placeholder="Part of any name or date", width=300)
+        if pages > 1:
+            st.pagination(pages, key=f"edited-page-{pages}")
+        st.caption(f"{found:,} found")
 
 
-def _sheet(instance: Instance, view: _View) -> _Sheet:
-    """The sheet being edited, or a fresh one if the data changed elsewhere or its grids were off the page."""
-    sheet: _Sheet | None = st.session_state.get(_SHEET)
-    if sheet and sheet.applied is not instance:
-        sheet = None
-    if sheet and sheet.view == view and f"orders-{sheet.key}" in st.session_state:
-        return sheet
-    # Kept by the instance's numbers, which a change of rules leaves as they are.
-    tables = remember(
-        "tables", lambda _, each: to_tables(instance, per_knapsack=each), instance.units, view.per_knapsack
-    )
-    st.session_state[_SHEET] = _Sheet(instance, tables, view, instance, sheet.notices if sheet else ())
-    return st.session_state[_SHEET]
+def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _Sheet:
+    """The sheet being edited, or a fresh one if the data or the view has changed and nothing new was typed."""
+    old: _Sheet | None = st.session_state.get(_SHEET)
+    if old and None not in (states := old.grid_states()):
+        if states != old.states or (old.applied is instance and old.view == view):
+            return old
+    shown = tables | {"orders": found.iloc[(view.page - 1) * _MOST_ROWS : view.page * _MOST_ROWS]}
+    sheet = st.session_state[_SHEET] = _Sheet(instance, view, tables, shown, shown, instance, shown)
+    if old and old.error:
+        sheet.clashes = _described("These edits could not be used, and were set aside", old.unsaved(), old.typed)
+    elif old and old.applied is instance and not old.key:
+        sheet.notices, sheet.clashes = old.notices, old.clashes
+    return sheet
 
 
-def _apply(sheet: _Sheet, edited: Tables) -> None:
-    orders, rows, space = sheet.tables.orders, sheet.view.rows(sheet.original), workspace()
-    whole = pd.concat([orders.iloc[: rows.start], edited.orders, orders.iloc[rows.stop :]])
+def _save(sheet: _Sheet, grids: Frames) -> None:
+    def edited(current: Instance) -> Instance:
+        if current is sheet.applied:
+            orders = splice(sheet.tables["orders"], sheet.shown["orders"], grids["orders"])
+            reading = from_frames(grids | {"orders": orders}, data_of(sheet.original))
+            stale = _names_changed(sheet.original, reading.instance, grids)
+        else:
+            merged, clashes = _merged(sheet, current)
+            reading, stale = from_frames(merged, data_of(current)), True
+            sheet.clashes = clashes
+        sheet.notices = reading.notices
+        if stale:
+            sheet.key = ""  # so that all the tables are drawn afresh
+        return reading.instance
+
     with st.spinner("Saving your edit…"):
+        sheet.typed, sheet.error, sheet.clashes = grids, None, ()
         try:
-            reading = from_tables(edited._replace(orders=whole), sheet.original)
+            sheet.applied, sheet.saved = workspace().change_instance(edited), grids
         except InputError as error:
-            sheet.edited, sheet.error = edited, error
+            sheet.error = error.with_traceback(None)
             return
-        space.set_instance(reading.instance)
-        sheet.edited, sheet.error = edited, None
-        sheet.applied, sheet.notices = space.instance, reading.notices
-    if _names_changed(sheet.original, sheet.applied, edited):
-        sheet.key = ""  # so that all the tables are drawn afresh
+        sheet.states = sheet.grid_states()
     st.rerun()
 
 
-def _names_changed(before: Instance, after: Instance, shown: Tables) -> bool:
+def _merged(sheet: _Sheet, current: Instance) -> tuple[Frames, tuple[str, ...]]:
+    """The current data's tables with this sheet's edits, and what is to be said about them."""
+    tables = to_frames(data_of(current), every_column=sheet.view.every_column)
+    overwritten, left_out = {}, {}
+    for name, edits in sheet.unsaved().items():
+        keys = key_columns(name, sheet.typed[name])
+        if name in tables and keys == key_columns(name, tables[name]):
+            tables[name], overwritten[name], left_out[name] = merge(edits, tables[name], keys)
+        else:
+            left_out[name] = edits
+    replaced = "Another tab had changed the same cells. Your values are in use, and Undo brings back the others"
+    gone = "Not saved, because another tab has removed or renamed the row or column. You typed"
+    return tables, _described(replaced, overwritten, sheet.typed) + _described(gone, left_out, sheet.typed)
+
+
+def _described(lead: str, edits: dict[str, list[RowEdit]], tables: Frames) -> tuple[str, ...]:
+    """A message that lists the edits, or none if there are none."""
+    lines = [
+        f"- {name.capitalize()}, {plain(edit.describe(key_columns(name, tables[name])))}"
+        for name, own in edits.items()
+        for edit in own
+    ]
+    more = [f"- and {len(lines) - _MOST_DESCRIBED:,} more"] * (len(lines) > _MOST_DESCRIBED)
+    return ("\n".join([f"**{lead}:**", *lines[:_MOST_DESCRIBED], *more]),) if lines else ()
+
+
+def _names_changed(before: Instance, after: Instance, grids: Frames) -> bool:
     """Whether an edit in one table has left another with names that are out of date."""
+    if before.book:
+        return not set(after.families) <= set(grids["families"]["family"])
     return (
         after.knapsacks != before.knapsacks
         or after.families[: len(before.families)] != before.families
-        or len(after.families) > len(shown.families)
+        or len(after.families) > len(grids["families"])
     )

@@ -77,6 +77,13 @@ def merge(edits: Sequence[RowEdit], table: pd.DataFrame, keys: Sequence[str], *,
     return Merged(whole.where(whole.notna(), None).astype(table.dtypes.to_dict()), overwritten, left_out)
 
 
+def splice(whole: pd.DataFrame, shown: pd.DataFrame, edited: pd.DataFrame) -> pd.DataFrame:
+    """``whole`` with the rows that were ``shown`` as they were ``edited``, and new rows last."""
+    added = edited.index == NEW_ROW
+    rest = whole[~whole.index.isin(shown.index)]
+    return pd.concat([pd.concat([rest, edited[~added]]).sort_index(), edited[added]])
+
+
 def _rows(table: pd.DataFrame) -> list[Row]:
     """The rows, with None for every kind of empty cell."""
     cells = table.astype(object)

@@ -98,10 +98,11 @@ class Workspace:
                     instance, history, None if afresh else self._current_run() or self._state.previous
                 )
 
-    def change_instance(self, change: Callable[[Instance], Instance]) -> None:
-        """Put ``change(instance)`` in use. No other tab's change can come between reading and writing."""
+    def change_instance(self, change: Callable[[Instance], Instance]) -> Instance:
+        """Put ``change(instance)`` in use and return the data. No other tab's change can come between."""
         with self._editing:
             self.set_instance(change(self.instance))
+            return self.instance
 
     def undo(self) -> None:
         with self._editing, self._lock:

@@ -17,7 +17,8 @@ from mkps.rules import Rule
 class EditedTable:
     """One edited table, without its empty rows."""
 
-    def __init__(self, title: str, frame: pd.DataFrame, key: str, before: Sequence[str], log: Log) -> None:
+    def __init__(self, title: str, frame: pd.DataFrame, key: str, before: Sequence[str], log: Log, *, named: bool = True) -> None:
+        """``key`` is the column of the rows' names, which may be empty unless ``named``."""
         used = (frame.notna() & (frame != "")).any(axis=1).to_numpy()
         self.title, self.key, self.log, self.before = title, key, log, before
         self.frame, self.rows = frame[used], np.flatnonzero(used) + 1
@@ -27,7 +28,7 @@ class EditedTable:
         unchanged = set(before)
         self.names = [name if name in unchanged else name.strip() for name in self.texts(key)]
         self.refuse(
-            np.array([not name for name in self.names], bool), key, "The name is missing.", "Fill it in."
+            np.array([named and not name for name in self.names], bool), key, "The name is missing.", "Fill it in."
         )
 
     def texts(self, column: str) -> list[str]:
@@ -65,7 +66,7 @@ class EditedTable:
         blank = (self.frame[column].isna() | (self.frame[column] == "")).to_numpy(bool)
         self.refuse(np.isnan(values) & ~blank, column, "This is not a number.", "Give one.")
         self.refuse(np.abs(values) > MAX_VALUE, column, f"The limit is {MAX_VALUE:g}.", "Use a larger unit.")
-        if not column.startswith("profit"):
+        if not column.partition(" ")[0].endswith("profit"):
             self.refuse(values < 0, column, "This cannot be negative.", "Give 0 or more.")
         if empty is None:
             self.refuse(blank, column, f"The {column} is missing.", "Fill it in.")
