@@ -1,14 +1,20 @@
 """Seeing, adding and removing a planner's rules."""
 
+from collections.abc import Sequence
+from itertools import compress
+
 import numpy as np
 import streamlit as st
 
 from mkps.amounts import Ints
 from mkps.analysis.clash import rule_clash
-from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import workspace
 from mkps.instance import Instance
+from mkps.errors import InputError
+from mkps.io.editing.data import data_of, with_rules
+from mkps.words import capitalized, words_of
 from mkps.rules import Rule, RuleKind
 
 _KINDS: dict[RuleKind, str] = {
@@ -16,28 +22,44 @@ _KINDS: dict[RuleKind, str] = {
     "bar": "Bar a family from a knapsack",
     "accept": "Accept an order, whatever it costs",
     "reject": "Reject an order",
+    "place": "Place an order in a knapsack",
 }
 _MOST_OPTIONS = 2_000
 _MOST_LISTED = 50
 
 
 def rules_editor() -> None:
-    space = workspace()
-    instance = space.instance
+    instance = workspace().instance
+    rules = data_of(instance).rules
     st.caption("Every method obeys these rules. They are saved with the data.")
-    for number, rule in enumerate(instance.rules[-_MOST_LISTED:]):
+    if instance.book and instance.book.choices.accept_all:
+        st.markdown(":material/done_all: All orders must be accepted. That is a choice on the Data page.")
+    for rule in rules[-_MOST_LISTED:]:
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f":material/push_pin: {plain(str(rule)[0].upper() + str(rule)[1:])}", width="stretch")
-            if st.button("Remove", key=f"remove-rule-{number}", type="tertiary", icon=":material/close:"):
-                space.set_instance(instance.replace(rules=[kept for kept in instance.rules if kept != rule]))
-                st.rerun()
-    if len(instance.rules) > _MOST_LISTED:
-        st.caption(f"These are the last {_MOST_LISTED} of {len(instance.rules):,} rules.")
-    if len(instance.rules) > 1 and st.button("Remove all rules"):
-        space.set_instance(instance.replace(rules=()))
-        st.rerun()
+            st.markdown(f":material/push_pin: {plain(capitalized(str(rule)))}", width="stretch")
+            # The key names the rule, since another tab may have changed its place in the list.
+            if st.button("Remove", key=f"remove-{rule!r}", type="tertiary", icon=":material/close:"):
+                change_rules(removed=[rule])
+    if len(rules) > _MOST_LISTED:
+        st.caption(f"These are the last {_MOST_LISTED} of {len(rules):,} rules.")
+    if len(rules) > 1 and st.button("Remove all rules"):
+        change_rules(removed=rules)
     if added := rule_form(instance, "new-rule"):
-        space.set_instance(instance.replace(rules=[*instance.rules, added]))
+        change_rules(added=[added])
+
+
+def change_rules(*, added: Sequence[Rule] = (), removed: Sequence[Rule] = ()) -> None:
+    """Change the workspace's rules and redraw the page, or say why that cannot be done."""
+
+    def change(instance: Instance) -> Instance:
+        data, gone = data_of(instance), set(removed)
+        return with_rules(data, [*(rule for rule in data.rules if rule not in gone), *added])
+
+    try:
+        workspace().change_instance(change)
+    except InputError as error:
+        show_error(error)
+    else:
         st.rerun()
 
 
@@ -52,19 +74,23 @@ def warn_if_rules_clash() -> None:
 
 def rule_form(instance: Instance, key: str) -> Rule | None:
     """Pickers for one rule, which is returned on the run in which its button is pressed."""
-    rule = None
+    say = words_of(instance).say
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = st.selectbox(
-            "Rule", list(_KINDS), format_func=_KINDS.__getitem__, key=f"{key}-kind", persist_state="session"
+            "Rule", list(_KINDS), format_func=lambda kind: say(_KINDS[kind]), key=f"{key}-kind", persist_state="session"
         )
+        family = order = knapsack = None
+        knapsacks = instance.knapsacks
         if kind in ("pin", "bar"):
-            family = st.selectbox("Family", instance.families, key=f"{key}-family", persist_state="session")
-            knapsack = st.selectbox(
-                "Knapsack", instance.knapsacks, key=f"{key}-knapsack", persist_state="session"
-            )
-            rule = None if family is None else Rule(kind, family, knapsack=knapsack)
-        elif (order := pick_order(instance, key)) is not None:
-            rule = Rule(kind, instance.families[instance.family_of[order]], order=instance.orders[order])
+            family = st.selectbox(say("Family"), instance.families, key=f"{key}-family", persist_state="session")
+        elif (j := pick_order(instance, key)) is not None:
+            i, units = instance.family_of[j], instance.units
+            family, order = instance.families[i], instance.orders[j]
+            knapsacks = tuple(compress(knapsacks, units.order_allowed[j] & units.family_allowed[i]))
+        needs_knapsack = kind in ("pin", "bar", "place")
+        if needs_knapsack:
+            knapsack = st.selectbox(say("Knapsack"), knapsacks, key=f"{key}-knapsack", persist_state="session")
+        rule = None if family is None or (needs_knapsack and not knapsack) else Rule(kind, family, knapsack, order)
         pressed = st.button("Add rule", key=f"{key}-add", icon=":material/add:", disabled=rule is None)
     return rule if pressed else None
 

@@ -16,7 +16,7 @@ from mkps.dashboard.data.merging import RowEdit, merge, row_edits, splice
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.editing.data import Frames, data_of, from_frames, key_columns, label_columns, to_frames
+from mkps.io.editing.data import Frames, data_of, from_frames, key_columns, extra_columns, to_frames
 from mkps.io.read.findings import Finding
 from mkps.words import words_of
 
@@ -84,10 +84,10 @@ def edit_data() -> None:
     with tabs[0]:
         if len(tables["orders"]) > _MOST_ROWS:
             _order_finder(len(found), pages)
-    labels, grids = remember("labels", label_columns, data_of(sheet.original)), {}
+    extras, grids = remember("extras", extra_columns, data_of(sheet.original)), {}
     for tab, (name, table) in zip(tabs, sheet.shown.items(), strict=True):
         with tab:
-            grids[name] = grid(table, f"{name}-{sheet.key}", words, labels if name == "orders" else ())
+            grids[name] = grid(table, f"{name}-{sheet.key}", words, extras if name == "orders" else ())
             st.caption(f"{words.say(_HINTS[name])} The last row adds one; tick rows and press Delete to remove them.")
     with rules_tab:
         rules_editor()

@@ -35,8 +35,8 @@ _HELP = {
 }
 
 
-def grid(table: pd.DataFrame, key: str, words: Words, labels: Collection[str] = ()) -> pd.DataFrame:
-    """Draw the table, and return it as edited. ``labels`` are the columns that have the user's own headers.
+def grid(table: pd.DataFrame, key: str, words: Words, extras: Collection[str] = ()) -> pd.DataFrame:
+    """Draw the table, and return it as edited. ``extras`` are the columns that have the user's own headers.
 
     Rows keep their index, which says what they were, and new rows get ``NEW_ROW``.
     """
@@ -46,7 +46,7 @@ def grid(table: pd.DataFrame, key: str, words: Words, labels: Collection[str] = 
         num_rows="dynamic",
         hide_index=True,
         placeholder="",
-        column_config={name: _column(table, name, words) for name in map(str, table) if name not in labels},
+        column_config={name: _column(table, name, words) for name in map(str, table) if name not in extras},
     )
     # Streamlit would give a new row the number of a deleted last row, and with it that row's rules.
     kept = table.index.delete(st.session_state[key]["deleted_rows"]).tolist()

@@ -41,7 +41,7 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
     )
     tables = {}
     for name in ("orders", "routing", "calendar", "families", *["items"] * (bool(book.items) or every_column)):
-        fields = [field for field in TABLES[name]._fields if field != "labels"]
+        fields = [field for field in TABLES[name]._fields if field != "extras"]
         shown = fields if every_column else [*_ALWAYS_SHOWN[name], *["rate"] * (name == "routing" and needs_rate)]
         columns: dict[str, pd.Series] = {}
         for field in fields:
@@ -49,8 +49,8 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
             if field in shown or any(cell not in (None, "") for cell in cells):
                 columns |= _columns(_header(name, field), field, cells)
         tables[name] = pd.DataFrame(columns)
-    for position, header in enumerate(label_headers(book)):
-        cells = [order.labels[position] if position < len(order.labels) else "" for order in book.orders]
+    for position, header in enumerate(extra_headers(book)):
+        cells = [order.extras[position] if position < len(order.extras) else "" for order in book.orders]
         tables["orders"][header] = pd.Series(cells, dtype="str")
     return tables
 
@@ -58,12 +58,12 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
 def book_from_tables(tables: Mapping[str, pd.DataFrame], original: OrderBook) -> OrderBook:
     """The edited book. An order's index says what it was in ``original``, so a new name keeps its rules."""
     log, fields = Log(), {}
-    labels = label_headers(original)
+    extras = extra_headers(original)
     for name, frame in tables.items():
         before = [order.name for order in original.orders] if name == "orders" else []
         first = _FIRST_COLUMNS.get(name, "product")
         table = EditedTable(name.capitalize(), frame, first, before, log, named=name != "calendar")
-        fields[name] = _fields(name, table, labels if name == "orders" else None)
+        fields[name] = _fields(name, table, extras if name == "orders" else None)
         if name == "orders":
             renamed = table.renamed()
     log.raise_problems()
@@ -85,8 +85,8 @@ def families_of(book: OrderBook) -> list[str]:
     return [order.family or of_product.get(order.product) or order.product or order.name for order in book.orders]
 
 
-def label_headers(book: OrderBook) -> list[str]:
-    """The headers of the orders' label columns, which differ from those of the other columns."""
+def extra_headers(book: OrderBook) -> list[str]:
+    """The headers of the orders' extra columns, which differ from those of the other columns."""
     own = ["order", *TABLES["orders"]._fields[1:-1]]
     own += dict.fromkeys(
         f"{field} {machine}"
@@ -95,7 +95,7 @@ def label_headers(book: OrderBook) -> list[str]:
         if isinstance(values := getattr(order, field), Mapping)
         for machine in values
     )
-    return numbered_apart([*own, *book.label_names], [0] * (len(own) + len(book.label_names)))[len(own) :]
+    return numbered_apart([*own, *book.extra_names], [0] * (len(own) + len(book.extra_names)))[len(own) :]
 
 
 def _header(table: str, field: str) -> str:
@@ -118,18 +118,18 @@ def _columns(header: str, field: str, cells: Sequence[Any]) -> dict[str, pd.Seri
     return {header: (100 * values).round(10) if field == "efficiency" else values, **columns}
 
 
-def _fields(name: str, table: EditedTable, labels: Sequence[str] | None) -> dict[str, list[Any]]:
-    """The table's cells by field. ``labels`` are the headers of the orders' labels, and None for other tables."""
+def _fields(name: str, table: EditedTable, extras: Sequence[str] | None) -> dict[str, list[Any]]:
+    """The table's cells by field. ``extras`` are the headers of the orders' extras, and None for other tables."""
     fields: dict[str, list[Any]] = {}
     for field in TABLES[name]._fields:
         header = _header(name, field)
         if header == table.key:
             fields[field] = table.names
-        elif field == "labels":
-            if labels:
-                fields[field] = list(zip(*map(table.texts, labels), strict=True))
-        elif labels is not None and field in _BY_MACHINE:
-            fields[field] = _by_machine(table, field, labels)
+        elif field == "extras":
+            if extras:
+                fields[field] = list(zip(*map(table.texts, extras), strict=True))
+        elif extras is not None and field in _BY_MACHINE:
+            fields[field] = _by_machine(table, field, extras)
         elif header not in table.frame:
             continue
         elif field in _DATES:
@@ -149,8 +149,8 @@ def _numbers(table: EditedTable, header: str) -> list[float | None]:
     return [None if value != value else value for value in values.tolist()]
 
 
-def _by_machine(table: EditedTable, field: str, labels: Collection[str]) -> list[Any]:
-    headers = [header for header in table.frame if str(header).startswith(f"{field} ") and header not in labels]
+def _by_machine(table: EditedTable, field: str, extras: Collection[str]) -> list[Any]:
+    headers = [header for header in table.frame if str(header).startswith(f"{field} ") and header not in extras]
     own = {str(header).partition(" ")[2]: _numbers(table, str(header)) for header in headers}
     general: list[Any] = _numbers(table, field) if field in table.frame else [{} if own else None] * len(table.names)
     return [

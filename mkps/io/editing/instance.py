@@ -47,7 +47,7 @@ def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: 
         "family": text([instance.families[i] for i in instance.family_of.tolist()]),
         **columns("weight"),
         **columns("profit"),
-        **{header: text(instance.extras[column]) for header, column in _extra_headers(instance).items()},
+        **{header: text(instance.extras[column]) for header, column in extra_headers(instance).items()},
     }
     families = {
         "family": text(instance.families),
@@ -101,9 +101,10 @@ def from_tables(tables: Tables, original: Instance) -> Reading:
             family_of=np.array(family_of, np.int64),
             max_knapsacks=[None if limit == "any" else limit for limit in limits],
             warnings=original.warnings,
+            wording=original.wording,
             extras={
                 column: orders.texts(header)
-                for header, column in _extra_headers(original).items()
+                for header, column in extra_headers(original).items()
                 if header in orders.frame
             },
             rules=_kept_rules(
@@ -120,7 +121,7 @@ def _with_zeros(values: Floats, rows: int) -> Floats:
     return np.concatenate([values, np.zeros((rows, *values.shape[1:]))])
 
 
-def _extra_headers(instance: Instance) -> dict[str, str]:
+def extra_headers(instance: Instance) -> dict[str, str]:
     own = ["order", "family", "weight", "profit"]
     own += [f"{role} {name}" for role in ("weight", "profit") for name in instance.knapsacks]
     headers = numbered_apart([*own, *instance.extras], [0] * (len(own) + len(instance.extras)))
