@@ -12,7 +12,7 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.data.grids import grid, grid_state
-from mkps.dashboard.data.merging import RowEdit, merge, row_edits, splice
+from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mkps.dashboard.data.merging import NEW_ROW
+from mkps.io.editing.merging import NEW_ROW
 from mkps.words import Words, capitalized
 
 _MONEY = {

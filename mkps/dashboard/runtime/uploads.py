@@ -1,33 +1,56 @@
-"""One attempt to read a visitor's files, and how the next upload or answer continues it."""
+"""What came of reading a visitor's files. A workspace holds the latest, so it outlives a refresh."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.editing.data import Data
+from mkps.io.editing.merging import RowEdit
 from mkps.io.read.findings import Column, Question, ReadError, Reading, ReadOptions
-from mkps.io.read.load import load
 from mkps.io.read.sources import Upload
+from mkps.rules import Rule
 
-_ORDERS, _SETUPS = "orders", "setups or capacities"
+
+@dataclass
+class Typed:
+    """What the visitor has filled in for a draft so far."""
+
+    edits: dict[str, list[RowEdit]] = field(default_factory=dict)  # by table
+    choices: dict[str, Any] = field(default_factory=dict)
+
+    def __bool__(self) -> bool:
+        return any(self.edits.values()) or bool(self.choices)
 
 
 @dataclass(frozen=True, eq=False)
-class Intake:
-    """Files, the answers given about them, and what came of reading them."""
+class UploadAttempt:
+    """Files, the answers given about them, and the outcome of reading them beside the tables that are kept.
 
-    uploads: tuple[Upload, ...]
+    It ends in one of three ways: an ``instance`` to use, a ``draft`` to fill in, or an error with or without
+    questions.
+    """
+
+    files: tuple[Upload, ...]
     options: ReadOptions
     outcome: Reading | InputError
+    instance: Instance | None = None
+    draft: Data | None = None
+    kept: tuple[str, ...] = ()  # the tables that come from the earlier data
+    new_products: tuple[str, ...] = ()  # those of the orders that the kept tables say nothing about
+    rules: tuple[Rule, ...] = ()  # the rules to use, as far as they apply
+    dropped_rules: tuple[Rule, ...] = ()
+    signatures: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the headers, by their hash
+    remembered: bool = False  # whether answers given for earlier files were used
+    earlier: Instance | None = None  # the workspace's data at the time
+    keeps: bool = False  # whether tables may be taken from it
+    typed: Typed = field(default_factory=Typed)
 
     @property
     def reading(self) -> Reading | None:
-        return self.outcome if isinstance(self.outcome, Reading) else None
-
-    @property
-    def draft(self) -> Reading | None:
-        """The orders, if capacities are all that is lacking."""
-        return self.outcome.draft if isinstance(self.outcome, ReadError) else None
+        """How the files were understood, if they gave an instance or a draft of one."""
+        return self.outcome if isinstance(self.outcome, Reading) else getattr(self.outcome, "draft", None)
 
     @property
     def questions(self) -> tuple[Question, ...]:
@@ -35,41 +58,10 @@ class Intake:
 
     @property
     def columns(self) -> tuple[Column, ...]:
-        known = self.draft or self.outcome
-        return known.columns if isinstance(known, Reading | ReadError) else ()
-
-    def answer(self, **answers: Any) -> "Intake":
-        """Read the same files again with some of the ``ReadOptions`` changed."""
-        return _read(self.uploads, replace(self.options, **answers))
+        """The columns of the visitor's own files."""
+        names = {file.name for file in self.files}
+        return tuple(column for column in columns_of(self.outcome) if column.file in names)
 
 
-def receive(uploads: Sequence[Upload], earlier: Intake | None) -> Intake:
-    """Read new files. Orders, families and knapsacks may arrive one at a time, and are then read together."""
-    alone = _read(uploads, ReadOptions())
-    if alone.reading or earlier is None or not _belong_together(alone, earlier):
-        return alone
-    names = {upload.name for upload in uploads}
-    kept = [upload for upload in earlier.uploads if upload.name not in names]
-    together = _read([*kept, *uploads], earlier.options)
-    is_setups_only = _ORDERS not in (_subject(alone), _subject(earlier))
-    return together if together.reading or together.draft or is_setups_only else alone
-
-
-def _read(uploads: Sequence[Upload], options: ReadOptions) -> Intake:
-    try:
-        return Intake(tuple(uploads), options, load(uploads, options))
-    except InputError as error:
-        return Intake(tuple(uploads), options, error.with_traceback(None))  # its frames hold every cell
-
-
-def _belong_together(one: Intake, other: Intake) -> bool:
-    """Two files of orders are never joined unasked: the second is far more likely next week's."""
-    subjects = {_subject(one), _subject(other)}
-    return _SETUPS in subjects and None not in subjects
-
-
-def _subject(intake: Intake) -> str | None:
-    roles = {column.role.partition(" ")[0] for column in intake.columns}
-    if intake.reading or roles & {"order", "weight", "profit"}:
-        return _ORDERS
-    return _SETUPS if roles & {"setup_weight", "setup_cost", "capacity"} else None
+def columns_of(outcome: Reading | InputError) -> tuple[Column, ...]:
+    return getattr(getattr(outcome, "draft", None) or outcome, "columns", ())

@@ -1,0 +1,52 @@
+"""Remembering the answers about a table, for later files with the same headers."""
+
+import hashlib
+import json
+from collections import defaultdict
+from collections.abc import Mapping
+from dataclasses import fields
+from typing import Any
+
+from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
+from mkps.errors import InputError
+from mkps.io.read.findings import Reading, ReadOptions
+
+Answers = Mapping[str, Mapping[str, Any]]  # reading options, by signature
+_MOST_KEPT = 100
+
+
+def signatures_of(outcome: Reading | InputError) -> dict[str, tuple[str, ...]]:
+    """A hash of each table's headers, in any order, with the headers.
+
+    A question that comes before any header is read, such as which sheet to take, is known by its choices.
+    """
+    tables = defaultdict(list)
+    for column in columns_of(outcome):
+        tables[column.table].append(column.header)
+    asked = [[*map(str, question.choices)] for question in getattr(outcome, "questions", ())]
+    return {
+        hashlib.sha256(json.dumps(sorted(headers)).encode()).hexdigest(): tuple(headers)
+        for headers in tables.values() or asked
+    }
+
+
+def recall(answers: Answers, signatures: Mapping[str, object], given: ReadOptions) -> ReadOptions:
+    """The options that were used for tables like these, except where ``given`` has its own."""
+    options: dict[str, Any] = {}
+    for known in [*(answers.get(signature, {}) for signature in signatures), _answered(given)]:
+        options |= {**known, "columns": {**options.get("columns", {}), **known.get("columns", {})}}
+    return ReadOptions(**options) if _answered(ReadOptions(**options)) else given
+
+
+def with_answers_of(attempt: UploadAttempt, answers: Answers) -> Answers:
+    """``answers`` with those that made this attempt's files readable."""
+    given = _answered(attempt.options)
+    latest = {key: known for key, known in answers.items() if key not in attempt.signatures}
+    latest |= dict.fromkeys(attempt.signatures, given) if given else {}
+    return dict(list(latest.items())[-_MOST_KEPT:])
+
+
+def _answered(options: ReadOptions) -> dict[str, Any]:
+    default = ReadOptions()
+    values = {field.name: getattr(options, field.name) for field in fields(options)}
+    return {name: value for name, value in values.items() if value != getattr(default, name)}
