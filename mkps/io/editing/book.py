@@ -25,7 +25,7 @@ _FIRST_COLUMNS = {"orders": "order", "families": "family", "calendar": "machine"
 _ALWAYS_SHOWN = {
     "orders": ("name", "due"),
     "items": ("product", "family"),
-    "families": Family._fields,
+    "families": ("name", "max_knapsacks"),
     "routing": ("product", "machine", "setup_time", "setup_cost"),
     "calendar": ("machine", "period", "capacity"),
 }
@@ -36,17 +36,14 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
     listed = {family.name for family in book.families}
     unlisted = [Family(name) for name in dict.fromkeys(families_of(book)) if name not in listed]
     rows = {name: getattr(book, name) for name in TABLES} | {"families": (*book.families, *unlisted)}
-    needs_rate = not any(route.piece_time is not None for route in book.routing) and any(
-        order.run_time is None for order in book.orders
-    )
     tables = {}
     for name in ("orders", "routing", "calendar", "families", *["items"] * (bool(book.items) or every_column)):
         fields = [field for field in TABLES[name]._fields if field != "extras"]
-        shown = fields if every_column else [*_ALWAYS_SHOWN[name], *["rate"] * (name == "routing" and needs_rate)]
+        shown = fields if every_column else [*_ALWAYS_SHOWN[name], *_wanted(book, name)]
         columns: dict[str, pd.Series] = {}
         for field in fields:
             cells = [getattr(row, field) for row in rows[name]]
-            if field in shown or any(cell not in (None, "") for cell in cells):
+            if field in shown or any(cell not in (None, "", ()) for cell in cells):
                 columns |= _columns(_header(name, field), field, cells)
         tables[name] = pd.DataFrame(columns)
     for position, header in enumerate(extra_headers(book)):
@@ -68,6 +65,11 @@ def book_from_tables(tables: Mapping[str, pd.DataFrame], original: OrderBook) ->
             renamed = table.renamed()
     log.raise_problems()
     _unify_spellings(fields, original)
+    if cells := fields["orders"].get("machines"):
+        known = {", ".join(order.machines): order.machines for order in original.orders}
+        fields["orders"]["machines"] = [
+            known.get(cell) or tuple(filter(None, map(str.strip, cell.split(",")))) for cell in cells
+        ]
     rows = {
         name: [TABLES[name](**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
         for name, columns in fields.items()
@@ -85,9 +87,25 @@ def families_of(book: OrderBook) -> list[str]:
     return [order.family or of_product.get(order.product) or order.product or order.name for order in book.orders]
 
 
+def products_without_data(book: OrderBook) -> list[str]:
+    """The products of the orders that no route names or, in a book without routes, that have no rate or setup."""
+    routed, listed = {route.product for route in book.routing}, {family.name for family in book.families}
+    timed = {item.product for item in book.items if item.rate is not None or item.piece_time is not None}
+    lacking = {}
+    for order, family in zip(book.orders, families_of(book), strict=True):
+        product = order.product or family
+        if book.routing:
+            lacking[product] = not routed & {product, family}
+        elif order.run_time is None and product not in timed:
+            lacking[product] = True
+        elif family not in listed:
+            lacking[family] = True
+    return [name for name, lacks in lacking.items() if lacks]
+
+
 def extra_headers(book: OrderBook) -> list[str]:
     """The headers of the orders' extra columns, which differ from those of the other columns."""
-    own = ["order", *TABLES["orders"]._fields[1:-1]]
+    own = ["order", *(field for field in TABLES["orders"]._fields if field not in ("name", "extras"))]
     own += dict.fromkeys(
         f"{field} {machine}"
         for order in book.orders
@@ -98,12 +116,21 @@ def extra_headers(book: OrderBook) -> list[str]:
     return numbered_apart([*own, *book.extra_names], [0] * (len(own) + len(book.extra_names)))[len(own) :]
 
 
+def _wanted(book: OrderBook, table: str) -> tuple[str, ...]:
+    """The empty columns in which this book would take a value that it lacks."""
+    if table == "routing" and not any(route.piece_time is not None for route in book.routing):
+        return ("rate",) * any(order.run_time is None for order in book.orders)
+    return ("setup_time", "setup_cost") * (table == "families" and not book.routing)
+
+
 def _header(table: str, field: str) -> str:
     return _FIRST_COLUMNS[table] if field == "name" else field
 
 
 def _columns(header: str, field: str, cells: Sequence[Any]) -> dict[str, pd.Series]:
     """One column, and one more for each machine that has values of its own."""
+    if field == "machines":
+        return {header: pd.Series([", ".join(cell) for cell in cells], dtype="str")}
     if field in TEXT_FIELDS or field == "max_knapsacks":
         return {header: pd.Series([str(cell or "") for cell in cells], dtype="str")}
     own = [cell if isinstance(cell, Mapping) else {} for cell in cells]
@@ -134,7 +161,7 @@ def _fields(name: str, table: EditedTable, extras: Sequence[str] | None) -> dict
             continue
         elif field in _DATES:
             fields[field] = _dates(table, header)
-        elif field in TEXT_FIELDS:
+        elif field in TEXT_FIELDS or field == "machines":
             fields[field] = table.texts(header)
         elif field == "max_knapsacks":
             fields[field] = table.limits()

@@ -1,0 +1,165 @@
+"""Reading an upload beside the data in use, so that it replaces only the tables it holds."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+from mkps.book import OrderBook
+from mkps.book.model import TABLES
+from mkps.dashboard.data.answers import Answers, recall, signatures_of
+from mkps.dashboard.data.kept_tables import NO_ORDERS, SETUP_ROLES, kept_tables, new_families, roles_in
+from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
+from mkps.errors import InputError
+from mkps.instance import Instance
+from mkps.io.editing.book import families_of, products_without_data
+from mkps.io.editing.data import Data, data_of, with_rules_that_apply
+from mkps.io.read.findings import Reading, ReadOptions
+from mkps.io.read.load import load
+from mkps.io.read.sources import Upload
+
+Outcome = Reading | InputError
+_TIMES_DIFFER = (
+    "The earlier orders took different times in different places. The new ones have one time each, which is "
+    "used everywhere: upload the speeds or rates with them if they still hold."
+)
+
+
+def read_upload(
+    files: Sequence[Upload], options: ReadOptions, earlier: Data | None, answers: Answers
+) -> UploadAttempt:
+    """Read the files with the tables of ``earlier`` that they lack, and with the answers known for their headers."""
+    base = earlier if isinstance(earlier, OrderBook) else None
+    outcome = _load(files, options, base)
+    signatures, given = signatures_of(outcome), options
+    # An answer, such as the sheet to take, may bring further headers to light.
+    while (recalled := recall(answers, signatures, given)) != options:
+        options, outcome = recalled, _load(files, recalled, base)
+        signatures |= signatures_of(outcome)
+    attempt = UploadAttempt(tuple(files), options, outcome, signatures=signatures, remembered=options != given)
+    if isinstance(earlier, OrderBook):
+        attempt = _beside_book(attempt, earlier)
+    elif earlier is not None:
+        attempt = _beside_instance(attempt, earlier)
+    return _concluded(attempt, earlier)
+
+
+def files_to_join(new: UploadAttempt, unfinished: UploadAttempt) -> list[Upload]:
+    """The files of an unfinished upload that the new ones neither replace nor are unrelated to.
+
+    Two files of the same kind are never joined unasked: the second is far more likely next week's.
+    """
+    names, kinds = {file.name for file in new.files}, kinds_in(new)
+    if not kinds:
+        return []
+    joined = []
+    for file in unfinished.files:
+        own = kinds_in(unfinished, file.name)
+        if file.name not in names and own - kinds and "orders" not in own & kinds:
+            joined.append(file)
+    return joined
+
+
+def kinds_in(attempt: UploadAttempt, file: str | None = None) -> set[str]:
+    """The kinds of table in the attempt's files, or in one of them."""
+    understood = [column for column in attempt.columns if column.role not in ("extra", "ignore")]
+    return {column.kind for column in understood if file in (None, column.file)}
+
+
+def _load(sources: Sequence[Upload], options: ReadOptions, base: OrderBook | None = None) -> Outcome:
+    try:
+        return load(sources, options, base=base)
+    except InputError as error:
+        return error.with_traceback(None)  # its frames hold every cell
+
+
+def _data(outcome: Outcome) -> Data | None:
+    """The data that was read, complete or not."""
+    if isinstance(outcome, Reading):
+        return data_of(outcome.instance)
+    draft = getattr(outcome, "draft", None)
+    return draft.instance if draft else getattr(outcome, "book", None)
+
+
+def _beside_book(attempt: UploadAttempt, earlier: OrderBook) -> UploadAttempt:
+    book, held = _data(attempt.outcome), set(getattr(attempt.outcome, "held", ()))
+    if not isinstance(book, OrderBook):
+        return attempt
+    if {"orders", "calendar"} <= held and not held & {"items"} and not any(row.period for row in book.calendar):
+        alone = _load(attempt.files, attempt.options)
+        if isinstance(alone, Reading) and not alone.instance.book and not alone.missing:
+            return replace(attempt, outcome=alone)  # a whole instance, which needs nothing of the book
+    kept = tuple(name for name in TABLES if name not in held and getattr(earlier, name))
+    new = []
+    if "orders" in held and not held & {"routing", "families"}:
+        known = {order.product or order.family for order in earlier.orders}
+        new = [name for name in products_without_data(book) if name not in known]
+    return replace(attempt, kept=kept, new_products=tuple(new))
+
+
+def _beside_instance(attempt: UploadAttempt, earlier: Instance) -> UploadAttempt:
+    files, options = attempt.files, attempt.options
+    held = roles_in(attempt.columns)
+    has_it_all = {"orders", "capacity"} <= held and (
+        set(SETUP_ROLES) <= held or isinstance(_data(attempt.outcome), OrderBook)
+    )
+    if has_it_all or not kinds_in(attempt):
+        return attempt
+    # The families that the upload names must be known before it can be said which setups are kept.
+    others = [*[NO_ORDERS] * ("orders" not in held), *filter(None, [kept_tables(earlier, {*held, "orders"}, ()).get("knapsacks")])]
+    probe = attempt.outcome if "orders" in held and _data(attempt.outcome) else _load([*files, *others], options)
+    named = family_names(data) if (data := _data(probe)) else ()
+    kept = kept_tables(earlier, held, named)
+    outcome = _load([*files, *kept.values()], options)
+    if _data(outcome) is None and "orders" in held and not getattr(outcome, "questions", ()) and not named:
+        return attempt  # the files' own faults are clearer without the kept tables
+    asks = "orders" in held and not held & set(SETUP_ROLES) and _has_setups(earlier)
+    new = new_families(earlier, named) if asks else []
+    return replace(attempt, outcome=outcome, kept=tuple(kept), new_products=tuple(new))
+
+
+def family_names(data: Data) -> Sequence[str]:
+    if isinstance(data, Instance):
+        return data.families
+    return list(dict.fromkeys([*families_of(data), *(family.name for family in data.families)]))
+
+
+def _has_setups(instance: Instance) -> bool:
+    return bool(instance.units.setup_weight.any() or instance.units.setup_cost.any())
+
+
+def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
+    """The attempt with its instance or its draft, and with what is carried over beside the tables."""
+    data = _data(attempt.outcome)
+    if data is None:
+        return attempt
+    rules = list(data.rules)
+    if earlier is not None and attempt.columns:  # a JSON file has no columns, and is complete in itself
+        data = _with_notes_of(earlier, data, attempt)
+        rules = rules if "rules" in kinds_in(attempt) else list(earlier.rules)
+    # Orders without names are numbered, so that last week's numbers would now stand for other orders.
+    renumbered = "orders" in kinds_in(attempt) and "order" not in roles_in(attempt.columns)
+    lost = [rule for rule in rules if renumbered and rule.order and "rules" not in kinds_in(attempt)]
+    attempt = replace(attempt, rules=tuple(rule for rule in rules if not (lost and rule.order)), dropped_rules=tuple(lost))
+    if isinstance(attempt.outcome, InputError) or attempt.new_products:
+        return replace(attempt, draft=data.replace(rules=()))
+    if data is data_of(attempt.outcome.instance) and data.rules == attempt.rules:
+        return replace(attempt, instance=attempt.outcome.instance)
+    return with_data(attempt, data)
+
+
+def with_data(attempt: UploadAttempt, data: Data) -> UploadAttempt:
+    """The attempt ended with this data, and with those of its rules that apply to it."""
+    instance, dropped = with_rules_that_apply(data, attempt.rules)
+    return replace(attempt, instance=instance, draft=None, dropped_rules=(*attempt.dropped_rules, *dropped))
+
+
+def _with_notes_of(earlier: Data, data: Data, attempt: UploadAttempt) -> Data:
+    """The name, words and warnings that belong to the tables that are kept."""
+    changes: dict[str, object] = {}
+    if "orders" in attempt.kept and data.name != earlier.name:
+        changes["name"] = earlier.name
+    if isinstance(earlier, Instance) and attempt.kept:
+        warnings = [*earlier.warnings, *data.warnings]
+        if "orders" not in attempt.kept and earlier.weight.ndim == 2:
+            warnings += [_TIMES_DIFFER] * (isinstance(data, Instance) and data.weight.ndim == 1)
+        changes |= {"wording": {**earlier.wording, **data.wording}, "warnings": tuple(dict.fromkeys(warnings))}
+    return data.replace(**changes) if changes else data
