@@ -2,24 +2,27 @@
 
 import streamlit as st
 
+from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.downloads import data_downloads, template_downloads
 from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.findings import show_warnings
 from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.data import upload
-from mkps.dashboard.data.editor import edit_data
+from mkps.dashboard.data.editor import edit_data, undo_button
+from mkps.dashboard.data.outcome import show_upload
 from mkps.dashboard.data.samples import generator_form, sample_form
 from mkps.dashboard.runtime.session import workspace
 
 space = workspace()
 st.title("Data")
-st.caption("Your orders, their families, and the knapsacks (lines, machines or periods) they can run in.")
+st.caption("Your orders, and the plant that makes them. An upload replaces only the tables that it holds.")
 
 files, paste, samples, generator = st.tabs(["Upload", "Paste", "Samples", "Generate"], key="source-tab")
 with files:
     upload.upload_form()
     with st.container(horizontal=True, vertical_alignment="center"):
         st.caption(
-            "A row for each order, with its family, weight (such as hours) and profit, is enough to start.",
+            "A row for each order, with its product and its quantity or hours, is enough to start.",
             width="stretch",
         )
         template_downloads()
@@ -30,29 +33,26 @@ with samples:
 with generator:
     generated = generator_form()
 if made := sample or generated:
-    space.set_instance(made)
-    upload.forget_intake()
+    space.set_instance(made, afresh=True)
+    upload.discard_upload()
     st.rerun()
 
 with st.container():
-    if upload.show_intake():
+    if show_upload():
         st.stop()
 
 st.subheader(plain(space.instance.name) or "Your data", anchor=False)
 with st.container(horizontal=True, vertical_alignment="center"):
     st.markdown(f"{size_of(space.instance)}. Edit any cell; Enter saves it.", width="stretch")
-    st.button(
-        "Undo",
-        icon=":material/undo:",
-        help="Take back the last upload, edit or rule.",
-        disabled=not space.can_undo,
-        on_click=space.undo,
-    )
+    undo_button()
     with st.popover("Download", icon=":material/download:"):
         data_downloads(space.instance, space.instance.name, "current")
     onward = st.button(
         "Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"
     )
+with st.container():
+    show_warnings(space.instance)
+    choices_editor()
 edit_data()
 if onward:  # only now, so that a last edit is saved first
     st.switch_page("pages/plan.py")

@@ -108,6 +108,26 @@ def edit_data() -> None:
     )
 
 
+def undo_button() -> None:
+    space = workspace()
+    st.button(
+        "Undo",
+        icon=":material/undo:",
+        help="Take back the last upload, edit, choice or rule.",
+        disabled=not space.can_undo,
+        on_click=_undo,
+        args=[space.instance],
+    )
+
+
+def _undo(on_show: Instance) -> None:
+    """A tab that is out of date would take back an edit that it has not even shown."""
+    if workspace().instance is on_show:
+        workspace().undo()
+    else:
+        st.toast("Nothing was undone, because another tab has changed the data. This tab now shows that change.")
+
+
 def _frames(_: object, every_column: bool) -> Frames:
     return to_frames(data_of(workspace().instance), every_column=every_column)
 
@@ -117,7 +137,7 @@ def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
     if not search:
         return orders
     texts = orders.select_dtypes(exclude="number")
-    return orders[texts.apply(lambda cells: cells.str.contains(search, case=False, regex=False)).any(axis=1)]
+    return orders[texts.apply(lambda cells: cells.str.contains(search, case=False, regex=False, na=False)).any(axis=1)]
 
 
 def _order_finder(found: int, pages: int) -> None:

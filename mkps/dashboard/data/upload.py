@@ -1,54 +1,37 @@
-"""Uploading and pasting: the widgets, the reader's questions, and what it understood."""
+"""Uploading and pasting files, and putting what was read in use."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import streamlit as st
 
-from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.components.findings import role_label, show_problems, show_understanding
-from mkps.dashboard.data.editor import complete_draft
+from mkps.dashboard.data.answers import with_answers_of
+from mkps.dashboard.data.reading import files_to_join, kinds_in, read_upload
+from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
-from mkps.dashboard.runtime.uploads import Intake, receive
-from mkps.errors import InputError
-from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, ReadError
-from mkps.io.read.sources import MAX_FILE_BYTES, SUFFIXES, Upload
+from mkps.dashboard.runtime.uploads import Typed, UploadAttempt
+from mkps.errors import SolverError
+from mkps.instance import Instance
+from mkps.io.editing.data import data_of
+from mkps.io.read.findings import Finding, ReadOptions, refusal
+from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
+from mkps.io.samples import SAMPLES, load_sample
 
-_ATTEMPT = "intake-attempt"
-_PICKER_WIDTH = 280
-_MOST_PICKERS_UNSEEN = 12  # more would slow every redraw, so they wait until their box is opened
-_ENCODINGS = {
-    "cp1252": "Western European",
-    "cp1250": "Central European",
-    "cp1251": "Cyrillic",
-    "cp1253": "Greek",
-    "cp1254": "Turkish",
-    "cp1257": "Baltic",
-    "cp1255": "Hebrew",
-    "cp1256": "Arabic",
-    "cp932": "Japanese",
-    "gb18030": "Chinese, simplified",
-    "cp950": "Chinese, traditional",
-    "cp949": "Korean",
-    "mac_roman": "Old Macintosh",
-    "utf-8": "UTF-8",
-}
-_OPTIONS = {
-    "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
-    "quantity": ("Multiply by the quantity?", QUANTITY_CHOICES),
-    "encoding": ("Encoding, if accents look wrong", _ENCODINGS),
-}
+_ATTEMPT = "upload-attempt"
+_SAME_TABLES = {"knapsacks": "calendar", "calendar": "knapsacks"}  # as an instance and as a book call them
 
 
 def upload_form() -> None:
     files = st.file_uploader(
-        "Your orders: a CSV, Excel, OpenDocument or JSON file, or several that belong together",
+        "Your orders, routing or calendar: CSV, Excel, OpenDocument or JSON files, together or one at a time",
         type=SUFFIXES,
         accept_multiple_files=True,
-        max_upload_size=-(-MAX_FILE_BYTES // 2**20),
-        key=_key("files"),
+        max_upload_size=-(-MAX_JSON_BYTES // 2**20),
+        key=attempt_key("files"),
     )
     if files:
-        _take([Upload(file.name, file.getvalue()) for file in files])
+        uploads = [Upload(file.name, file.getvalue()) for file in files]
+        take(lambda current: _receive(uploads, current))
 
 
 def paste_form() -> None:
@@ -60,148 +43,115 @@ def paste_form() -> None:
         )
         pressed = st.form_submit_button("Read the cells", type="primary")
     if pressed:
-        _take([Upload("pasted cells", cells)])
+        attempt = _unfinished()
+        taken = {file.name for file in attempt.files} if attempt else set()
+        names = ("pasted cells" + f" {number}" * (number > 1) for number in range(1, len(taken) + 2))
+        pasted = Upload(next(name for name in names if name not in taken), cells)
+        take(lambda current: _receive([pasted], current))
 
 
-def forget_intake() -> None:
-    workspace().intake = None
+def latest_upload() -> UploadAttempt | None:
+    """The last upload, unless it was put in use and the data has changed since."""
+    space = workspace()
+    attempt = space.upload
+    return None if attempt and attempt.instance and attempt.instance != space.instance else attempt
+
+
+def discard_upload() -> None:
+    workspace().upload = None
 
 
 def warn_if_unfinished() -> None:
     """For other pages: an upload that still waits must not be mistaken for the data in use."""
-    intake = _latest()
-    if intake and not intake.reading:
+    if _unfinished():
         st.warning(
             "Your last upload is not in use yet: finish or discard it on the Data page.",
             icon=":material/warning:",
         )
 
 
-def show_intake() -> bool:
-    """What became of the last upload. True while it waits for the visitor."""
-    intake = _latest()
-    if intake is None:
-        return False
-    names = plain(", ".join(upload.name for upload in intake.uploads))
-    if reading := intake.reading:
-        st.success(f"Read **{names}**: {reading.counts}.", icon=":material/check_circle:")
-        show_understanding(reading)
-    elif draft := intake.draft:
-        st.info(
-            f"**{names}** has the orders but not the capacities. Fill them in below, or upload them.",
-            icon=":material/edit:",
-        )
-        if instance := complete_draft(draft, _key("draft")):
-            workspace().set_instance(instance)
-            forget_intake()
-            st.rerun()
-        show_understanding(draft)
-    elif intake.questions:
-        _ask(intake, names)
-    elif isinstance(intake.outcome, InputError):
-        show_problems(intake.outcome, "This could not be read, so your current data is unchanged.")
-    if intake.columns:
-        _corrections(intake)
-    if not intake.reading:
-        st.button("Discard this upload", icon=":material/close:", type="tertiary", on_click=forget_intake)
-    return intake.draft is not None
-
-
-def _latest() -> Intake | None:
-    """The last upload, unless it was read and the data has changed since."""
-    intake = workspace().intake
-    return None if intake and intake.reading and intake.reading.instance != workspace().instance else intake
-
-
-def _key(name: str) -> str:
+def attempt_key(name: str) -> str:
     """Each attempt has widgets of its own, which empties the uploader and forgets old answers."""
     return f"{name}-{st.session_state.get(_ATTEMPT, 0)}"
 
 
-def _take(uploads: list[Upload]) -> None:
-    _adopt(lambda: receive(uploads, _latest()))
+def read_again(attempt: UploadAttempt, options: ReadOptions | None = None, *, keeps: bool | None = None) -> None:
+    """Read the same files with other options, or beside the data as it is now, and redraw the page."""
+
+    def read(current: Instance) -> UploadAttempt:
+        earlier = attempt.earlier if attempt.earlier and attempt.instance == current else current
+        again = _read(
+            attempt.files,
+            options or attempt.options,
+            earlier,
+            keeps=attempt.keeps if keeps is None else keeps,
+            recalls=attempt.recalls and options is None,
+        )
+        signatures = {**attempt.signatures, **again.signatures}
+        return _with_typed(replace(again, signatures=signatures), Typed() if attempt.instance else attempt.typed)
+
+    take(read)
 
 
-def _adopt(read: Callable[[], Intake]) -> None:
+def take(read: Callable[[Instance], UploadAttempt]) -> None:
+    """Make ``read(current data)`` the latest upload, put its instance in use if it has one, and redraw the page."""
     space = workspace()
-    with st.spinner("Reading…", show_time=True):
-        intake = read()
-        if intake.reading:  # before the spinner ends, where a click meanwhile would cut this run short
-            space.set_instance(intake.reading.instance)
-    space.intake = intake
-    st.session_state[_ATTEMPT] = st.session_state.get(_ATTEMPT, 0) + 1
+
+    def change(current: Instance) -> Instance:
+        attempt = space.upload = read(current)
+        if attempt.instance or attempt.draft:
+            space.remember_answers(with_answers_of(attempt, space.answers))
+        if attempt.instance and not attempt.keeps:
+            space.set_instance(attempt.instance, afresh=True)
+        return attempt.instance or current
+
+    with st.spinner("Reading…", show_time=True):  # a click meanwhile cuts this run short where the spinner ends
+        space.change_instance(change)
+        st.session_state[_ATTEMPT] = st.session_state.get(_ATTEMPT, 0) + 1
     st.rerun()
 
 
-def _ask(intake: Intake, names: str) -> None:
-    st.warning(f"**{names}** can be read in more than one way. Which is meant?", icon=":material/help:")
-    with st.form(_key("questions")):
-        answers = {
-            question.option: st.radio(
-                plain(question.text),
-                list(question.choices),
-                index=None,
-                format_func={value: plain(label) for value, label in question.choices.items()}.__getitem__,
-            )
-            for question in intake.questions
-        }
-        pressed = st.form_submit_button("Read it this way", type="primary")
-    if pressed:
-        _adopt(lambda: intake.answer(**{option: value for option, value in answers.items() if value}))
-    if isinstance(intake.outcome, ReadError) and intake.outcome.count > len(intake.questions):
-        show_problems(intake.outcome, "There is more to mend in the file itself.")
+def _unfinished() -> UploadAttempt | None:
+    attempt = workspace().upload
+    return attempt if attempt and not attempt.instance else None
 
 
-def _corrections(intake: Intake) -> None:
-    """The column mapping, and the other things a reader can have guessed wrong."""
-    needed = isinstance(intake.outcome, ReadError) and intake.outcome.needs_columns
-    box = st.expander(
-        "Say which column is which" if needed else "Change how it is read",
-        expanded=needed,
-        key=_key("how"),
-        on_change="rerun" if len(intake.columns) > _MOST_PICKERS_UNSEEN else "ignore",
-    )
-    if box.open is False:
-        return
-    with box, st.form(_key("corrections"), border=False):
-        with st.container(horizontal=True):
-            changed = _choose_roles(intake.columns)
-        with st.container(horizontal=True):
-            options = {
-                option: st.selectbox(
-                    label,
-                    list(choices),
-                    index=[*choices].index(now)
-                    if (now := getattr(intake.options, option)) in choices
-                    else None,
-                    format_func=choices.__getitem__,
-                    placeholder="As the file suggests",
-                    key=_key(option),
-                    width=_PICKER_WIDTH,
-                )
-                for option, (label, choices) in _OPTIONS.items()
-            }
-        pressed = st.form_submit_button("Read it again", type="primary")
-    if pressed:
-        _adopt(lambda: intake.answer(columns={**intake.options.columns, **changed}, **options))
+def _receive(files: Sequence[Upload], current: Instance) -> UploadAttempt:
+    """Read new files, together with those of an unfinished upload that they complete."""
+    unfinished = _unfinished()
+    keeps = unfinished.keeps if unfinished else not _is_sample(current)
+    attempt = alone = _read(files, ReadOptions(), current, keeps=keeps)
+    if unfinished is None:
+        return attempt
+    if joined := files_to_join(alone, unfinished):
+        together = _read([*joined, *files], unfinished.options, current, keeps=keeps)
+        if together.instance or together.draft or together.questions or not (alone.instance or alone.draft):
+            attempt = together
+    replaced = kinds_in(alone) | {_SAME_TABLES.get(kind) for kind in kinds_in(alone)}
+    edits = {name: typed for name, typed in unfinished.typed.edits.items() if name not in replaced}
+    is_whole = alone.instance is not None and not alone.kept
+    return _with_typed(attempt, Typed() if is_whole else Typed(edits, {} if "calendar" in replaced else unfinished.typed.choices))
 
 
-def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:
-    """A picker for each header. Returns the roles that were changed."""
-    roles = [*ROLES, *dict.fromkeys(column.role for column in columns if column.role not in ROLES)]
-    changed = {}
-    for number, column in enumerate({column.header: column for column in columns}.values()):
-        # An unknown header may be the name of a knapsack, above the profits there.
-        offered = list(dict.fromkeys([*roles, *[f"profit {column.header}"] * (column.role == "extra")]))
-        role = st.selectbox(
-            plain(column.header),
-            offered,
-            index=offered.index(column.role),
-            format_func=role_label,
-            help=plain("It holds: " + " | ".join(column.examples)),
-            key=_key(f"column-{number}"),
-            width=_PICKER_WIDTH,
-        )
-        if role != column.role:
-            changed[column.header] = role
-    return changed
+def _read(
+    files: Sequence[Upload], options: ReadOptions, earlier: Instance, *, keeps: bool, recalls: bool = True
+) -> UploadAttempt:
+    answers = workspace().answers if recalls else {}
+    try:
+        attempt = call_in_worker(read_upload, files, options, data_of(earlier) if keeps else None, answers)
+    except SolverError:
+        fault = Finding("Reading ran out of memory or time.", files[0].name, mend="Leave out what is not needed.")
+        attempt = UploadAttempt(tuple(files), options, refusal(fault))
+    return replace(attempt, earlier=earlier, keeps=keeps, recalls=recalls)
+
+
+def _with_typed(attempt: UploadAttempt, typed: Typed) -> UploadAttempt:
+    """Data that is complete without what was typed stays a draft, so that the typed values are not lost."""
+    if typed and attempt.instance:
+        attempt = replace(attempt, instance=None, draft=data_of(attempt.instance).replace(rules=()))
+    return replace(attempt, typed=typed)
+
+
+def _is_sample(instance: Instance) -> bool:
+    """A sample that nobody has edited is no plant to keep."""
+    return any(instance.name == sample.title and instance == load_sample(key) for key, sample in SAMPLES.items())

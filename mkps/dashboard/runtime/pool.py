@@ -10,6 +10,7 @@ from collections import deque
 from collections.abc import Callable
 from typing import Any, TypeVar
 
+from mkps.book import OrderBook
 from mkps.errors import InputError, RuleConflict, SolverError
 from mkps.experiment.computer import cores
 from mkps.generate import generate
@@ -187,6 +188,8 @@ def _is_large(value: object) -> bool:
     match value:
         case Instance():
             return len(value.orders) > _MANY_ORDERS or value.units.profit.size > _MANY_PAIRS
+        case OrderBook():
+            return len(value.orders) > _MANY_ORDERS
         case Plan():
             return _is_large(value.instance)
         case Result():

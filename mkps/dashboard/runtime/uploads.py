@@ -42,7 +42,8 @@ class UploadAttempt:
     rules: tuple[Rule, ...] = ()  # the rules to use, as far as they apply
     dropped_rules: tuple[Rule, ...] = ()
     signatures: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the headers, by their hash
-    remembered: bool = False  # whether answers given for earlier files were used
+    recalls: bool = True  # whether answers given for earlier files may be used: not once they are corrected
+    remembered: bool = False  # whether any were
     earlier: Instance | None = None  # the workspace's data at the time
     keeps: bool = False  # whether tables may be taken from it
     typed: Typed = field(default_factory=Typed)

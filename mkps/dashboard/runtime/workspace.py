@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +11,7 @@ from mkps.dashboard.runtime.database import StoreError
 from mkps.dashboard.runtime.pool import Job, Pool
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.dashboard.runtime.store import Store
-from mkps.dashboard.runtime.uploads import Intake
+from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.plan import Plan
@@ -35,7 +35,7 @@ class Workspace:
         self.folder = store.folder_of(token)
         self.not_saved: str | None = None  # why the last save failed
         self.jobs: dict[str, Job] = {}  # the latest in each slot
-        self.intake: Intake | None = None  # the last upload: it outlives a refresh, but is not saved
+        self.upload: UploadAttempt | None = None  # the latest: it outlives a refresh, but is not saved
         self._answered: dict[str, Job] = {}
         self._store, self._state = store, state
         self._lock = threading.RLock()
@@ -82,6 +82,11 @@ class Workspace:
         return dict(state.trials).get(state.instance.fingerprint, ())
 
     @property
+    def answers(self) -> Mapping[str, Mapping[str, Any]]:
+        """The reading options that were used for earlier files, by the signature of their headers."""
+        return self._state.answers
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._state.history)
 
@@ -116,6 +121,10 @@ class Workspace:
             others.sort(key=lambda run: run.instance == self.instance)  # the current plan is the last to go
             run = _shown_with(SavedRun(result, settings), self.instance)
             self.save(runs=(*others[-_STEPS_KEPT[self._large] :], run))
+
+    def remember_answers(self, answers: Mapping[str, Mapping[str, Any]]) -> None:
+        if answers != self.answers:
+            self.save(answers=answers)
 
     def set_comparison(self, runs: Sequence[SavedRun]) -> None:
         self.save(comparison=tuple(runs))

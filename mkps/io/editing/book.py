@@ -48,7 +48,7 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
         tables[name] = pd.DataFrame(columns)
     for position, header in enumerate(extra_headers(book)):
         cells = [order.extras[position] if position < len(order.extras) else "" for order in book.orders]
-        tables["orders"][header] = pd.Series(cells, dtype="str")
+        tables["orders"][header] = pd.Series(cells, dtype="string")
     return tables
 
 
@@ -130,9 +130,9 @@ def _header(table: str, field: str) -> str:
 def _columns(header: str, field: str, cells: Sequence[Any]) -> dict[str, pd.Series]:
     """One column, and one more for each machine that has values of its own."""
     if field == "machines":
-        return {header: pd.Series([", ".join(cell) for cell in cells], dtype="str")}
+        return {header: pd.Series([", ".join(cell) for cell in cells], dtype="string")}
     if field in TEXT_FIELDS or field == "max_knapsacks":
-        return {header: pd.Series([str(cell or "") for cell in cells], dtype="str")}
+        return {header: pd.Series([str(cell or "") for cell in cells], dtype="string")}
     own = [cell if isinstance(cell, Mapping) else {} for cell in cells]
     general = [None if isinstance(cell, Mapping) else cell for cell in cells]
     columns = {

@@ -34,7 +34,7 @@ def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: 
     """
 
     def text(names: Sequence[str]) -> pd.Series:
-        return pd.Series(names, dtype="str")
+        return pd.Series(names, dtype="string")
 
     def columns(role: str) -> dict[str, Floats]:
         values = getattr(instance, role)

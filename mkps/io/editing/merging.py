@@ -87,7 +87,7 @@ def splice(whole: pd.DataFrame, shown: pd.DataFrame, edited: pd.DataFrame) -> pd
 def _rows(table: pd.DataFrame) -> list[Row]:
     """The rows, with None for every kind of empty cell."""
     cells = table.astype(object)
-    return cells.where(cells.notna() & (cells != ""), None).to_dict("records")
+    return cells.where(cells.notna() & ~cells.isin([""]), None).to_dict("records")
 
 
 def _identified(table: pd.DataFrame, keys: Sequence[str]) -> Iterator[tuple[Hashable, Row]]:

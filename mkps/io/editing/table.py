@@ -19,7 +19,7 @@ class EditedTable:
 
     def __init__(self, title: str, frame: pd.DataFrame, key: str, before: Sequence[str], log: Log, *, named: bool = True) -> None:
         """``key`` is the column of the rows' names, which may be empty unless ``named``."""
-        used = (frame.notna() & (frame != "")).any(axis=1).to_numpy()
+        used = ~(frame.isna() | frame.isin([""])).all(axis=1).to_numpy(bool)
         self.title, self.key, self.log, self.before = title, key, log, before
         self.frame, self.rows = frame[used], np.flatnonzero(used) + 1
         self.origins = [
@@ -32,7 +32,7 @@ class EditedTable:
         )
 
     def texts(self, column: str) -> list[str]:
-        return self.frame[column].astype("str").fillna("").tolist()
+        return self.frame[column].astype("string").fillna("").tolist()
 
     def renamed(self) -> dict[str, str]:
         """The name that each surviving row has now, by its old name."""
@@ -63,7 +63,7 @@ class EditedTable:
     def numbers(self, column: str, empty: float | None = None) -> Floats:
         """``empty`` is what an empty cell stands for, if one is allowed."""
         values = pd.to_numeric(self.frame[column], errors="coerce").to_numpy(float, na_value=np.nan)
-        blank = (self.frame[column].isna() | (self.frame[column] == "")).to_numpy(bool)
+        blank = (self.frame[column].isna() | self.frame[column].isin([""])).to_numpy(bool)
         self.refuse(np.isnan(values) & ~blank, column, "This is not a number.", "Give one.")
         self.refuse(np.abs(values) > MAX_VALUE, column, f"The limit is {MAX_VALUE:g}.", "Use a larger unit.")
         if not column.partition(" ")[0].endswith("profit"):

@@ -1,0 +1,113 @@
+"""The reader's questions about an upload, and the choices that correct how it was read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import streamlit as st
+
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.findings import role_label
+from mkps.dashboard.data.upload import attempt_key, read_again
+from mkps.dashboard.runtime.uploads import UploadAttempt
+from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, Question, ReadError
+
+_PICKER_WIDTH = 280
+_MOST_PICKERS_UNSEEN = 12  # more would slow every redraw, so they wait until their box is opened
+_ENCODINGS = {
+    "cp1252": "Western European",
+    "cp1250": "Central European",
+    "cp1251": "Cyrillic",
+    "cp1253": "Greek",
+    "cp1254": "Turkish",
+    "cp1257": "Baltic",
+    "cp1255": "Hebrew",
+    "cp1256": "Arabic",
+    "cp932": "Japanese",
+    "gb18030": "Chinese, simplified",
+    "cp950": "Chinese, traditional",
+    "cp949": "Korean",
+    "mac_roman": "Old Macintosh",
+    "utf-8": "UTF-8",
+}
+_OPTIONS = {
+    "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    "quantity": ("Multiply by the quantity?", QUANTITY_CHOICES),
+    "encoding": ("Encoding, if accents look wrong", _ENCODINGS),
+}
+
+
+def ask_questions(attempt: UploadAttempt) -> None:
+    with st.form(attempt_key("questions")):
+        answers = [(question, _ask(question, number)) for number, question in enumerate(attempt.questions)]
+        pressed = st.form_submit_button("Read it this way", type="primary")
+    if pressed:
+        given = {question.option: answer for question, answer in answers if answer is not None}
+        read_again(attempt, replace(attempt.options, **given))
+
+
+def _ask(question: Question, number: int) -> Any:
+    """Each choice has below it how the file's first row is then read."""
+    return st.radio(
+        plain(question.text),
+        list(question.choices),
+        index=None,
+        format_func=lambda choice: plain(question.choices[choice]),
+        captions=[plain(question.examples.get(choice, "")) for choice in question.choices],
+        key=attempt_key(f"question-{number}"),
+    )
+
+
+def offer_corrections(attempt: UploadAttempt) -> None:
+    """The column mapping, and the other things a reader can have guessed wrong."""
+    needed = isinstance(attempt.outcome, ReadError) and attempt.outcome.needs_columns
+    box = st.expander(
+        "Say which column is which" if needed else "Change how it is read",
+        expanded=needed,
+        key=attempt_key("how"),
+        on_change="rerun" if len(attempt.columns) > _MOST_PICKERS_UNSEEN else "ignore",
+    )
+    if box.open is False:
+        return
+    with box, st.form(attempt_key("corrections"), border=False):
+        with st.container(horizontal=True):
+            changed = _choose_roles(attempt.columns)
+        with st.container(horizontal=True):
+            options: dict[str, Any] = {
+                option: st.selectbox(
+                    label,
+                    list(choices),
+                    index=[*choices].index(now)
+                    if (now := getattr(attempt.options, option)) in choices
+                    else None,
+                    format_func=choices.__getitem__,
+                    placeholder="As the file suggests",
+                    key=attempt_key(option),
+                    width=_PICKER_WIDTH,
+                )
+                for option, (label, choices) in _OPTIONS.items()
+            }
+        pressed = st.form_submit_button("Read it again", type="primary")
+    if pressed:
+        read_again(attempt, replace(attempt.options, columns={**attempt.options.columns, **changed}, **options))
+
+
+def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:
+    """A picker for each header. Returns the roles that were changed."""
+    roles = [*ROLES, *dict.fromkeys(column.role for column in columns if column.role not in ROLES)]
+    changed = {}
+    for number, column in enumerate({column.header: column for column in columns}.values()):
+        # An unknown header may be the name of a knapsack, above the profits there.
+        offered = list(dict.fromkeys([*roles, *[f"profit {column.header}"] * (column.role == "extra")]))
+        role = st.selectbox(
+            plain(column.header),
+            offered,
+            index=offered.index(column.role),
+            format_func=role_label,
+            help=plain("It holds: " + " | ".join(column.examples)),
+            key=attempt_key(f"column-{number}"),
+            width=_PICKER_WIDTH,
+        )
+        if role != column.role:
+            changed[column.header] = role
+    return changed
