@@ -41,7 +41,9 @@ def _save(choice: str, value: Any) -> None:
     def change(instance: Instance) -> Instance:
         if not instance.book:
             raise InputError("Another tab has replaced the order book.")
-        changed, dropped = with_rules_that_apply(instance.book.replace(**{choice: value}), instance.book.rules)
+        changed, dropped = with_rules_that_apply(
+            instance.book.replace(**{choice: value}), instance.book.rules
+        )
         st.session_state[_DROPPED] = "\n".join(str(dropped_rule(rule)) for rule in dropped)
         return changed
 
@@ -85,8 +87,12 @@ class ChoicesForm:
                 100.0,
                 step=1.0,
                 format="%g",
-                **self._bound(f"{side}_penalty", lambda share: round(100.0 * share, 8), lambda typed: typed / 100),
-                help=self._say(f"The share of an order's worth that is lost for each period that it runs {side}."),
+                **self._bound(
+                    f"{side}_penalty", lambda share: round(100.0 * share, 8), lambda typed: typed / 100
+                ),
+                help=self._say(
+                    f"The share of an order's worth that is lost for each period that it runs {side}."
+                ),
                 width=_WIDTH,
             )
 
@@ -125,7 +131,9 @@ class ChoicesForm:
         if refusal := st.session_state.pop(f"{self._key}-refusal", None):
             show_error(f"This choice was not made. {refusal}")
 
-    def _number(self, choice: str, label: str, least: int, most: int, empty: str, about: str | None = None) -> None:
+    def _number(
+        self, choice: str, label: str, least: int, most: int, empty: str, about: str | None = None
+    ) -> None:
         current, optional = getattr(self._book.choices, choice), choice != "late"
         st.number_input(
             label,
@@ -139,7 +147,10 @@ class ChoicesForm:
         )
 
     def _bound(
-        self, choice: str, shown: Callable[[Any], Any] | None = None, saved: Callable[[Any], Any] | None = None
+        self,
+        choice: str,
+        shown: Callable[[Any], Any] | None = None,
+        saved: Callable[[Any], Any] | None = None,
     ) -> dict[str, Any]:
         """The arguments that tie a widget to one choice, with conversions if it shows another unit.
 

@@ -11,11 +11,11 @@ from mkps.analysis.clash import rule_clash
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import workspace
-from mkps.instance import Instance
 from mkps.errors import InputError
+from mkps.instance import Instance
 from mkps.io.editing.data import data_of, with_rules
-from mkps.words import capitalized, words_of
 from mkps.rules import Rule, RuleKind
+from mkps.words import capitalized, words_of
 
 _KINDS: dict[RuleKind, str] = {
     "pin": "Pin a family to a knapsack",
@@ -77,20 +77,32 @@ def rule_form(instance: Instance, key: str) -> Rule | None:
     say = words_of(instance).say
     with st.container(horizontal=True, vertical_alignment="bottom"):
         kind = st.selectbox(
-            "Rule", list(_KINDS), format_func=lambda kind: say(_KINDS[kind]), key=f"{key}-kind", persist_state="session"
+            "Rule",
+            list(_KINDS),
+            format_func=lambda kind: say(_KINDS[kind]),
+            key=f"{key}-kind",
+            persist_state="session",
         )
         family = order = knapsack = None
         knapsacks = instance.knapsacks
         if kind in ("pin", "bar"):
-            family = st.selectbox(say("Family"), instance.families, key=f"{key}-family", persist_state="session")
+            family = st.selectbox(
+                say("Family"), instance.families, key=f"{key}-family", persist_state="session"
+            )
         elif (j := pick_order(instance, key)) is not None:
             i, units = instance.family_of[j], instance.units
             family, order = instance.families[i], instance.orders[j]
             knapsacks = tuple(compress(knapsacks, units.order_allowed[j] & units.family_allowed[i]))
         needs_knapsack = kind in ("pin", "bar", "place")
         if needs_knapsack:
-            knapsack = st.selectbox(say("Knapsack"), knapsacks, key=f"{key}-knapsack", persist_state="session")
-        rule = None if family is None or (needs_knapsack and not knapsack) else Rule(kind, family, knapsack, order)
+            knapsack = st.selectbox(
+                say("Knapsack"), knapsacks, key=f"{key}-knapsack", persist_state="session"
+            )
+        rule = (
+            None
+            if family is None or (needs_knapsack and not knapsack)
+            else Rule(kind, family, knapsack, order)
+        )
         pressed = st.button("Add rule", key=f"{key}-add", icon=":material/add:", disabled=rule is None)
     return rule if pressed else None
 

@@ -26,9 +26,18 @@ from mkps.words import Words, words_of
 _FORM = "draft-form"
 _MOST_OFFERED_ROUTES = 200
 _ASKED = {
-    "knapsacks": ("Knapsacks", "Capacity is in the same unit as the orders' weights. The last row adds a knapsack."),
-    "calendar": ("Calendar", "The time that each machine has. Leave the period empty if it is the same in all."),
-    "routing": ("Routing", "Fill in a row for each machine that can make the product. An empty machine is any."),
+    "knapsacks": (
+        "Knapsacks",
+        "Capacity is in the same unit as the orders' weights. The last row adds a knapsack.",
+    ),
+    "calendar": (
+        "Calendar",
+        "The time that each machine has. Leave the period empty if it is the same in all.",
+    ),
+    "routing": (
+        "Routing",
+        "Fill in a row for each machine that can make the product. An empty machine is any.",
+    ),
     "families": ("Families", "What each setup takes."),
 }
 
@@ -61,7 +70,9 @@ def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
             draft = _choose_horizon(draft, typed.choices, words)
         if not st.button("Use this data", type="primary", icon=":material/check:"):
             return None
-        tables = form.tables | {name: splice(form.tables[name], form.asked[name], grids[name]) for name in grids}
+        tables = form.tables | {
+            name: splice(form.tables[name], form.asked[name], grids[name]) for name in grids
+        }
         try:
             return _completed(draft, tables, form.asked)
         except InputError as error:
@@ -72,12 +83,19 @@ def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
 def words_for(data: Data) -> Words:
     if isinstance(data, Instance):
         return words_of(data)
-    return Words(family="product" if any(order.product for order in data.orders) else "family", weight_unit=data.wording.get("weight_unit", "hours"))
+    return Words(
+        family="product" if any(order.product for order in data.orders) else "family",
+        weight_unit=data.wording.get("weight_unit", "hours"),
+    )
 
 
 def _form(attempt: UploadAttempt, draft: Data) -> _Form:
     form: _Form | None = st.session_state.get(_FORM)
-    if form and form.attempt is attempt and all(grid_state(f"draft-{name}-{form.key}") for name in form.drawn):
+    if (
+        form
+        and form.attempt is attempt
+        and all(grid_state(f"draft-{name}-{form.key}") for name in form.drawn)
+    ):
         return form
     ask = _ask_of_instance if isinstance(draft, Instance) else _ask_of_book
     tables, asked = ask(attempt, draft)  # type: ignore[arg-type]

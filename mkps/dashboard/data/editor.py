@@ -12,11 +12,11 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.data.grids import grid, grid_state
-from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.editing.data import Frames, data_of, from_frames, key_columns, extra_columns, to_frames
+from mkps.io.editing.data import Frames, data_of, extra_columns, from_frames, key_columns, to_frames
+from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.io.read.findings import Finding
 from mkps.words import words_of
 
@@ -88,7 +88,9 @@ def edit_data() -> None:
     for tab, (name, table) in zip(tabs, sheet.shown.items(), strict=True):
         with tab:
             grids[name] = grid(table, f"{name}-{sheet.key}", words, extras if name == "orders" else ())
-            st.caption(f"{words.say(_HINTS[name])} The last row adds one; tick rows and press Delete to remove them.")
+            st.caption(
+                f"{words.say(_HINTS[name])} The last row adds one; tick rows and press Delete to remove them."
+            )
     with rules_tab:
         rules_editor()
     if not all(table.equals(sheet.typed[name]) for name, table in grids.items()):
@@ -103,7 +105,9 @@ def edit_data() -> None:
     warn_if_rules_clash()
     show_findings("Assumed in your edits", sheet.notices)
     st.toggle(
-        "Show the columns that are not in use" if instance.book else words.say("Let values differ by knapsack"),
+        "Show the columns that are not in use"
+        if instance.book
+        else words.say("Let values differ by knapsack"),
         key=_EVERY_COLUMN,
     )
 
@@ -125,7 +129,9 @@ def _undo(on_show: Instance) -> None:
     if workspace().instance is on_show:
         workspace().undo()
     else:
-        st.toast("Nothing was undone, because another tab has changed the data. This tab now shows that change.")
+        st.toast(
+            "Nothing was undone, because another tab has changed the data. This tab now shows that change."
+        )
 
 
 def _frames(_: object, every_column: bool) -> Frames:
@@ -137,7 +143,9 @@ def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
     if not search:
         return orders
     texts = orders.select_dtypes(exclude="number")
-    return orders[texts.apply(lambda cells: cells.str.contains(search, case=False, regex=False, na=False)).any(axis=1)]
+    return orders[
+        texts.apply(lambda cells: cells.str.contains(search, case=False, regex=False, na=False)).any(axis=1)
+    ]
 
 
 def _order_finder(found: int, pages: int) -> None:
@@ -152,13 +160,19 @@ def _order_finder(found: int, pages: int) -> None:
 def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _Sheet:
     """The sheet being edited, or a fresh one if the data or the view has changed and nothing new was typed."""
     old: _Sheet | None = st.session_state.get(_SHEET)
-    if old and None not in (states := old.grid_states()):
-        if states != old.states or (old.applied is instance and old.view == view):
-            return old
+    is_on_page = old is not None and None not in old.grid_states()
+    if (
+        old
+        and is_on_page
+        and (old.grid_states() != old.states or (old.applied is instance and old.view == view))
+    ):
+        return old
     shown = tables | {"orders": found.iloc[(view.page - 1) * _MOST_ROWS : view.page * _MOST_ROWS]}
     sheet = st.session_state[_SHEET] = _Sheet(instance, view, tables, shown, shown, instance, shown)
     if old and old.error:
-        sheet.clashes = _described("These edits could not be used, and were set aside", old.unsaved(), old.typed)
+        sheet.clashes = _described(
+            "These edits could not be used, and were set aside", old.unsaved(), old.typed
+        )
     elif old and old.applied is instance and not old.key:
         sheet.notices, sheet.clashes = old.notices, old.clashes
     return sheet
@@ -200,7 +214,9 @@ def _merged(sheet: _Sheet, current: Instance) -> tuple[Frames, tuple[str, ...]]:
             tables[name], overwritten[name], left_out[name] = merge(edits, tables[name], keys)
         else:
             left_out[name] = edits
-    replaced = "Another tab had changed the same cells. Your values are in use, and Undo brings back the others"
+    replaced = (
+        "Another tab had changed the same cells. Your values are in use, and Undo brings back the others"
+    )
     gone = "Not saved, because another tab has removed or renamed the row or column. You typed"
     return tables, _described(replaced, overwritten, sheet.typed) + _described(gone, left_out, sheet.typed)
 

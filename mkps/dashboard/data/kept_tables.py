@@ -51,7 +51,9 @@ def new_families(earlier: Instance, named: Sequence[str]) -> list[str]:
     return [name for name in named if name_key(name) not in known]
 
 
-def _families(table: pd.DataFrame, earlier: Instance, held: Collection[str], named: Sequence[str]) -> pd.DataFrame:
+def _families(
+    table: pd.DataFrame, earlier: Instance, held: Collection[str], named: Sequence[str]
+) -> pd.DataFrame:
     keys = set(map(name_key, named))
     replaced = [name_key(name) in keys for name in earlier.families]
     setups = {header: role for header in table if (role := str(header).partition(" ")[0]) in SETUP_ROLES}

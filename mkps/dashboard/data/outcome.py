@@ -56,7 +56,9 @@ def _lacks_orders(attempt: UploadAttempt) -> bool:
     if attempt.draft:
         return not attempt.draft.orders and not isinstance(attempt.draft, Instance)
     kinds = kinds_in(attempt)
-    is_only_fault = isinstance(attempt.outcome, ReadError) and attempt.outcome.count == 1 and not attempt.questions
+    is_only_fault = (
+        isinstance(attempt.outcome, ReadError) and attempt.outcome.count == 1 and not attempt.questions
+    )
     return is_only_fault and bool(kinds) and "orders" not in {*kinds, *attempt.kept}
 
 
@@ -128,4 +130,6 @@ def _offer_other_ways(attempt: UploadAttempt) -> None:
         ):
             read_again(attempt, keeps=True)
         if not attempt.instance:
-            st.button("Discard this upload", icon=":material/close:", type="tertiary", on_click=discard_upload)
+            st.button(
+                "Discard this upload", icon=":material/close:", type="tertiary", on_click=discard_upload
+            )

@@ -89,7 +89,9 @@ def offer_corrections(attempt: UploadAttempt) -> None:
             }
         pressed = st.form_submit_button("Read it again", type="primary")
     if pressed:
-        read_again(attempt, replace(attempt.options, columns={**attempt.options.columns, **changed}, **options))
+        read_again(
+            attempt, replace(attempt.options, columns={**attempt.options.columns, **changed}, **options)
+        )
 
 
 def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:

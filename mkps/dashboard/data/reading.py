@@ -7,7 +7,7 @@ from mkps.book import OrderBook
 from mkps.book.model import TABLES
 from mkps.dashboard.data.answers import Answers, recall, signatures_of
 from mkps.dashboard.data.kept_tables import NO_ORDERS, SETUP_ROLES, kept_tables, new_families, roles_in
-from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
+from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing.book import families_of, products_without_data
@@ -34,7 +34,9 @@ def read_upload(
     while (recalled := recall(answers, signatures, given)) != options:
         options, outcome = recalled, _load(files, recalled, base)
         signatures |= signatures_of(outcome)
-    attempt = UploadAttempt(tuple(files), options, outcome, signatures=signatures, remembered=options != given)
+    attempt = UploadAttempt(
+        tuple(files), options, outcome, signatures=signatures, remembered=options != given
+    )
     if isinstance(earlier, OrderBook):
         attempt = _beside_book(attempt, earlier)
     elif earlier is not None:
@@ -66,7 +68,7 @@ def kinds_in(attempt: UploadAttempt, file: str | None = None) -> set[str]:
 
 def _load(sources: Sequence[Upload], options: ReadOptions, base: OrderBook | None = None) -> Outcome:
     try:
-        return load(sources, options, base=base)
+        return load(sources, options, **({"base": base} if base else {}))
     except InputError as error:
         return error.with_traceback(None)  # its frames hold every cell
 
@@ -83,7 +85,11 @@ def _beside_book(attempt: UploadAttempt, earlier: OrderBook) -> UploadAttempt:
     book, held = _data(attempt.outcome), set(getattr(attempt.outcome, "held", ()))
     if not isinstance(book, OrderBook):
         return attempt
-    if {"orders", "calendar"} <= held and not held & {"items"} and not any(row.period for row in book.calendar):
+    if (
+        {"orders", "calendar"} <= held
+        and not held & {"items"}
+        and not any(row.period for row in book.calendar)
+    ):
         alone = _load(attempt.files, attempt.options)
         if isinstance(alone, Reading) and not alone.instance.book and not alone.missing:
             return replace(attempt, outcome=alone)  # a whole instance, which needs nothing of the book
@@ -96,27 +102,34 @@ def _beside_book(attempt: UploadAttempt, earlier: OrderBook) -> UploadAttempt:
 
 
 def _beside_instance(attempt: UploadAttempt, earlier: Instance) -> UploadAttempt:
-    files, options = attempt.files, attempt.options
-    held = roles_in(attempt.columns)
-    has_it_all = {"orders", "capacity"} <= held and (
-        set(SETUP_ROLES) <= held or isinstance(_data(attempt.outcome), OrderBook)
-    )
-    if has_it_all or not kinds_in(attempt):
+    files, options, held = attempt.files, attempt.options, roles_in(attempt.columns)
+    own = _data(attempt.outcome) if "orders" in held else None
+    if not kinds_in(attempt) or (own and "capacity" in held and _is_another_plant(own, earlier)):
         return attempt
-    # The families that the upload names must be known before it can be said which setups are kept.
-    others = [*[NO_ORDERS] * ("orders" not in held), *filter(None, [kept_tables(earlier, {*held, "orders"}, ()).get("knapsacks")])]
-    probe = attempt.outcome if "orders" in held and _data(attempt.outcome) else _load([*files, *others], options)
-    named = family_names(data) if (data := _data(probe)) else ()
+    if own is None:  # the families that the upload names must be known before it can be said which are kept
+        knapsacks = [table for name, table in kept_tables(earlier, held, ()).items() if name == "knapsacks"]
+        own = _data(_load([*files, *knapsacks, *[NO_ORDERS] * ("orders" not in held)], options))
+    if own is None and "orders" in held:
+        return attempt  # the files have faults or questions of their own
+    named = _family_names(own) if own else ()
     kept = kept_tables(earlier, held, named)
-    outcome = _load([*files, *kept.values()], options)
-    if _data(outcome) is None and "orders" in held and not getattr(outcome, "questions", ()) and not named:
-        return attempt  # the files' own faults are clearer without the kept tables
+    if not kept:
+        return attempt
     asks = "orders" in held and not held & set(SETUP_ROLES) and _has_setups(earlier)
-    new = new_families(earlier, named) if asks else []
-    return replace(attempt, outcome=outcome, kept=tuple(kept), new_products=tuple(new))
+    return replace(
+        attempt,
+        outcome=_load([*files, *kept.values()], options),
+        kept=tuple(kept),
+        new_products=tuple(new_families(earlier, named)) if asks else (),
+    )
 
 
-def family_names(data: Data) -> Sequence[str]:
+def _is_another_plant(own: Data, earlier: Instance) -> bool:
+    """For files with orders and capacities: an order book, or data that has no family in common with the earlier."""
+    return isinstance(own, OrderBook) or len(new_families(earlier, own.families)) == len(own.families)
+
+
+def _family_names(data: Data) -> Sequence[str]:
     if isinstance(data, Instance):
         return data.families
     return list(dict.fromkeys([*families_of(data), *(family.name for family in data.families)]))
@@ -138,7 +151,9 @@ def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
     # Orders without names are numbered, so that last week's numbers would now stand for other orders.
     renumbered = "orders" in kinds_in(attempt) and "order" not in roles_in(attempt.columns)
     lost = [rule for rule in rules if renumbered and rule.order and "rules" not in kinds_in(attempt)]
-    attempt = replace(attempt, rules=tuple(rule for rule in rules if not (lost and rule.order)), dropped_rules=tuple(lost))
+    attempt = replace(
+        attempt, rules=tuple(rule for rule in rules if not (lost and rule.order)), dropped_rules=tuple(lost)
+    )
     if isinstance(attempt.outcome, InputError) or attempt.new_products:
         return replace(attempt, draft=data.replace(rules=()))
     if data is data_of(attempt.outcome.instance) and data.rules == attempt.rules:
@@ -161,5 +176,8 @@ def _with_notes_of(earlier: Data, data: Data, attempt: UploadAttempt) -> Data:
         warnings = [*earlier.warnings, *data.warnings]
         if "orders" not in attempt.kept and earlier.weight.ndim == 2:
             warnings += [_TIMES_DIFFER] * (isinstance(data, Instance) and data.weight.ndim == 1)
-        changes |= {"wording": {**earlier.wording, **data.wording}, "warnings": tuple(dict.fromkeys(warnings))}
+        changes |= {
+            "wording": {**earlier.wording, **data.wording},
+            "warnings": tuple(dict.fromkeys(warnings)),
+        }
     return data.replace(**changes) if changes else data

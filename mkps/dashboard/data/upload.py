@@ -75,7 +75,9 @@ def attempt_key(name: str) -> str:
     return f"{name}-{st.session_state.get(_ATTEMPT, 0)}"
 
 
-def read_again(attempt: UploadAttempt, options: ReadOptions | None = None, *, keeps: bool | None = None) -> None:
+def read_again(
+    attempt: UploadAttempt, options: ReadOptions | None = None, *, keeps: bool | None = None
+) -> None:
     """Read the same files with other options, or beside the data as it is now, and redraw the page."""
 
     def read(current: Instance) -> UploadAttempt:
@@ -88,7 +90,9 @@ def read_again(attempt: UploadAttempt, options: ReadOptions | None = None, *, ke
             recalls=attempt.recalls and options is None,
         )
         signatures = {**attempt.signatures, **again.signatures}
-        return _with_typed(replace(again, signatures=signatures), Typed() if attempt.instance else attempt.typed)
+        return _with_typed(
+            replace(again, signatures=signatures), Typed() if attempt.instance else attempt.typed
+        )
 
     take(read)
 
@@ -105,7 +109,9 @@ def take(read: Callable[[Instance], UploadAttempt]) -> None:
             space.set_instance(attempt.instance, afresh=True)
         return attempt.instance or current
 
-    with st.spinner("Reading…", show_time=True):  # a click meanwhile cuts this run short where the spinner ends
+    with st.spinner(
+        "Reading…", show_time=True
+    ):  # a click meanwhile cuts this run short where the spinner ends
         space.change_instance(change)
         st.session_state[_ATTEMPT] = st.session_state.get(_ATTEMPT, 0) + 1
     st.rerun()
@@ -130,7 +136,10 @@ def _receive(files: Sequence[Upload], current: Instance) -> UploadAttempt:
     replaced = kinds_in(alone) | {_SAME_TABLES.get(kind) for kind in kinds_in(alone)}
     edits = {name: typed for name, typed in unfinished.typed.edits.items() if name not in replaced}
     is_whole = alone.instance is not None and not alone.kept
-    return _with_typed(attempt, Typed() if is_whole else Typed(edits, {} if "calendar" in replaced else unfinished.typed.choices))
+    return _with_typed(
+        attempt,
+        Typed() if is_whole else Typed(edits, {} if "calendar" in replaced else unfinished.typed.choices),
+    )
 
 
 def _read(
@@ -140,7 +149,9 @@ def _read(
     try:
         attempt = call_in_worker(read_upload, files, options, data_of(earlier) if keeps else None, answers)
     except SolverError:
-        fault = Finding("Reading ran out of memory or time.", files[0].name, mend="Leave out what is not needed.")
+        fault = Finding(
+            "Reading ran out of memory or time.", files[0].name, mend="Leave out what is not needed."
+        )
         attempt = UploadAttempt(tuple(files), options, refusal(fault))
     return replace(attempt, earlier=earlier, keeps=keeps, recalls=recalls)
 
@@ -154,4 +165,6 @@ def _with_typed(attempt: UploadAttempt, typed: Typed) -> UploadAttempt:
 
 def _is_sample(instance: Instance) -> bool:
     """A sample that nobody has edited is no plant to keep."""
-    return any(instance.name == sample.title and instance == load_sample(key) for key, sample in SAMPLES.items())
+    return any(
+        instance.name == sample.title and instance == load_sample(key) for key, sample in SAMPLES.items()
+    )

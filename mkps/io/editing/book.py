@@ -37,7 +37,13 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
     unlisted = [Family(name) for name in dict.fromkeys(families_of(book)) if name not in listed]
     rows = {name: getattr(book, name) for name in TABLES} | {"families": (*book.families, *unlisted)}
     tables = {}
-    for name in ("orders", "routing", "calendar", "families", *["items"] * (bool(book.items) or every_column)):
+    for name in (
+        "orders",
+        "routing",
+        "calendar",
+        "families",
+        *["items"] * (bool(book.items) or every_column),
+    ):
         fields = [field for field in TABLES[name]._fields if field != "extras"]
         shown = fields if every_column else [*_ALWAYS_SHOWN[name], *_wanted(book, name)]
         columns: dict[str, pd.Series] = {}
@@ -71,7 +77,10 @@ def book_from_tables(tables: Mapping[str, pd.DataFrame], original: OrderBook) ->
             known.get(cell) or tuple(filter(None, map(str.strip, cell.split(",")))) for cell in cells
         ]
     rows = {
-        name: [TABLES[name](**dict(zip(columns, row, strict=True))) for row in zip(*columns.values(), strict=True)]
+        name: [
+            TABLES[name](**dict(zip(columns, row, strict=True)))
+            for row in zip(*columns.values(), strict=True)
+        ]
         for name, columns in fields.items()
     }
     listed = {family.name for family in original.families}
@@ -84,7 +93,9 @@ def book_from_tables(tables: Mapping[str, pd.DataFrame], original: OrderBook) ->
 def families_of(book: OrderBook) -> list[str]:
     """Each order's family."""
     of_product = {item.product: item.family for item in book.items}
-    return [order.family or of_product.get(order.product) or order.product or order.name for order in book.orders]
+    return [
+        order.family or of_product.get(order.product) or order.product or order.name for order in book.orders
+    ]
 
 
 def products_without_data(book: OrderBook) -> list[str]:
@@ -177,9 +188,13 @@ def _numbers(table: EditedTable, header: str) -> list[float | None]:
 
 
 def _by_machine(table: EditedTable, field: str, extras: Collection[str]) -> list[Any]:
-    headers = [header for header in table.frame if str(header).startswith(f"{field} ") and header not in extras]
+    headers = [
+        header for header in table.frame if str(header).startswith(f"{field} ") and header not in extras
+    ]
     own = {str(header).partition(" ")[2]: _numbers(table, str(header)) for header in headers}
-    general: list[Any] = _numbers(table, field) if field in table.frame else [{} if own else None] * len(table.names)
+    general: list[Any] = (
+        _numbers(table, field) if field in table.frame else [{} if own else None] * len(table.names)
+    )
     return [
         {machine: cells[row] for machine, cells in own.items() if cells[row] is not None} or value
         for row, value in enumerate(general)
@@ -207,7 +222,10 @@ def _unify_spellings(fields: Mapping[str, dict[str, list[Any]]], original: Order
     """A name that was typed with other capitals or spaces becomes the one that the book has."""
     machines = [row.machine for row in (*original.calendar, *original.routing)]
     products = [row.product for row in (*original.orders, *original.routing, *original.items)]
-    for columns, known in ((("machine",), machines), (("product", "family"), products + families_of(original))):
+    for columns, known in (
+        (("machine",), machines),
+        (("product", "family"), products + families_of(original)),
+    ):
         exact = set(known)
         spellings = {name_key(name): name for name in dict.fromkeys(known)}
         for table in fields.values():

@@ -22,7 +22,9 @@ class RowEdit(NamedTuple):
         return {column: value for column, value in (self.after or {}).items() if value != before.get(column)}
 
     def describe(self, keys: Sequence[str]) -> str:
-        name = ", ".join(str(cell) for cell in _key(self.before or self.after or {}, keys) if cell is not None)
+        name = ", ".join(
+            str(cell) for cell in _key(self.before or self.after or {}, keys) if cell is not None
+        )
         if self.after is None:
             return f"{name}: deleted"
         typed = ", ".join(f"{column} = {_shown(value)}" for column, value in self.cells.items())
@@ -42,7 +44,9 @@ def row_edits(before: pd.DataFrame, after: pd.DataFrame, keys: Sequence[str]) ->
     return [edit for edit in edits if edit.before != edit.after]
 
 
-def merge(edits: Sequence[RowEdit], table: pd.DataFrame, keys: Sequence[str], *, add_missing: bool = False) -> Merged:
+def merge(
+    edits: Sequence[RowEdit], table: pd.DataFrame, keys: Sequence[str], *, add_missing: bool = False
+) -> Merged:
     """Make the edits in ``table``, whose rows are found by their ``keys`` columns.
 
     With ``add_missing``, an edited row that the table lacks is added to it rather than left out.

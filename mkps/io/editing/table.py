@@ -17,7 +17,16 @@ from mkps.rules import Rule
 class EditedTable:
     """One edited table, without its empty rows."""
 
-    def __init__(self, title: str, frame: pd.DataFrame, key: str, before: Sequence[str], log: Log, *, named: bool = True) -> None:
+    def __init__(
+        self,
+        title: str,
+        frame: pd.DataFrame,
+        key: str,
+        before: Sequence[str],
+        log: Log,
+        *,
+        named: bool = True,
+    ) -> None:
         """``key`` is the column of the rows' names, which may be empty unless ``named``."""
         used = ~(frame.isna() | frame.isin([""])).all(axis=1).to_numpy(bool)
         self.title, self.key, self.log, self.before = title, key, log, before
@@ -28,7 +37,10 @@ class EditedTable:
         unchanged = set(before)
         self.names = [name if name in unchanged else name.strip() for name in self.texts(key)]
         self.refuse(
-            np.array([named and not name for name in self.names], bool), key, "The name is missing.", "Fill it in."
+            np.array([named and not name for name in self.names], bool),
+            key,
+            "The name is missing.",
+            "Fill it in.",
         )
 
     def texts(self, column: str) -> list[str]:

@@ -90,6 +90,8 @@ class Column(NamedTuple):
     header: str
     role: str
     examples: tuple[str, ...]
+    file: str = ""
+    kind: str = ""  # of its table
 
 
 class Question(NamedTuple):

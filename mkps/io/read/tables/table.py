@@ -118,7 +118,14 @@ class Table:
 
     def columns(self) -> list[Column]:
         return [
-            Column(self.grid.label, c.header, f"{c.role} {c.knapsack}".strip(), tuple(self.distinct(c)[:3]))
+            Column(
+                self.grid.label,
+                c.header,
+                f"{c.role} {c.knapsack}".strip(),
+                tuple(self.distinct(c)[:3]),
+                self.grid.file,
+                self.kind,
+            )
             for c in self.fields
         ]
 

@@ -1,0 +1,19 @@
+"""Uploading files and typing in grids, which AppTest has no commands for."""
+
+from tests.dashboard.driving import labelled, settle, space_of
+
+
+def upload(app, **files):
+    for name, text in files.items():
+        app.file_uploader[0].upload(f"{name}.csv", text.encode())
+    return settle(app)
+
+
+def edit(app, table, cells=None, added=(), deleted=(), then_press=None):
+    grid = next(grid for grid in app.data_editor if grid.value.columns[0] == table)
+    changes = {"edited_rows": cells or {}, "added_rows": list(added), "deleted_rows": list(deleted)}
+    app.session_state[grid.key] = changes
+    if then_press:
+        labelled(app.button, then_press).click()
+    assert not app.run().exception
+    return space_of(app).instance
