@@ -14,12 +14,21 @@ from mkps.io.write.instance_tables import separate_tables
 SETUP_ROLES = ("setup_weight", "setup_cost")
 # Stands in for the orders where only the families that an upload names are wanted.
 NO_ORDERS = Upload("no orders", "order,family,weight,profit\n", own=True)
+_BY_KNAPSACK = "setups by knapsack"
 _WEIGHT_ROLES = ("weight", "setup_weight", "capacity")
 
 
 def roles_in(columns: Sequence[Column]) -> set[str]:
-    """The roles without their knapsacks, and "orders" if there is a table of them."""
-    return {column.role.partition(" ")[0] for column in columns} | {"orders"} & {c.kind for c in columns}
+    """The roles without their knapsacks, with "orders" for a table of them, and a mark for setups by knapsack."""
+    roles = set()
+    for column in columns:
+        role, _, knapsack = column.role.partition(" ")
+        roles.add(role)
+        if column.kind == "orders":
+            roles.add("orders")
+        if (role in SETUP_ROLES and knapsack) or (role == "knapsack" and column.kind != "knapsacks"):
+            roles.add(_BY_KNAPSACK)
+    return roles
 
 
 def kept_tables(earlier: Instance, held: Collection[str], named: Sequence[str]) -> dict[str, Upload]:
@@ -36,7 +45,8 @@ def kept_tables(earlier: Instance, held: Collection[str], named: Sequence[str]) 
     if "orders" not in held:
         kept["orders"] = tables["orders"]
     if not {"orders", *SETUP_ROLES} <= set(held):
-        kept["families"] = _families(tables["families"], earlier, held, named)
+        families = _families(tables["families"], earlier, held, named)
+        kept |= {"families": families} if len(families.columns) > 1 else {}
     if "capacity" not in held:
         kept["knapsacks"] = tables["knapsacks"]
     unit = earlier.wording.get("weight_unit")
@@ -58,7 +68,9 @@ def _families(
     replaced = [name_key(name) in keys for name in earlier.families]
     setups = {header: role for header in table if (role := str(header).partition(" ")[0]) in SETUP_ROLES}
     given = [header for header, role in setups.items() if role in held]
-    table.loc[replaced, given] = None
+    for header in given:  # where a family cannot run is only replaced by setups that are given by knapsack
+        is_value = table[header].map(lambda cell: _BY_KNAPSACK in held or not isinstance(cell, str))
+        table.loc[is_value.to_numpy(bool) & replaced, header] = None
     blank: dict[Any, Any] = {header: 0 for header in setups if header not in given}
     new = pd.DataFrame([{"family": name, **blank} for name in new_families(earlier, named)], dtype=object)
     return pd.concat([table, new], ignore_index=True).dropna(axis=1, how="all")
