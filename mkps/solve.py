@@ -5,11 +5,13 @@ import dataclasses
 import os
 import threading
 from collections.abc import Callable
-from functools import cache
+from numbers import Real
 from typing import TYPE_CHECKING
 
+from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.registry import METHODS, Method
+from mkps.plan import Plan
+from mkps.registry import METHODS
 from mkps.result import Phase, Result
 from mkps.settings import Settings
 
@@ -32,25 +34,43 @@ def solve(
     gap: float = 0.0,
     solver: str = "highs",
     formulation: str = "compact",
+    start: Plan | None = None,
+    patience: float | None = None,
     on_progress: Callable[[Result], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
 ) -> Result:
-    """Find a plan with ``exact``, ``hm``, ``ehm``, ``mip`` or ``search``.
+    """Find a plan, and a true bound on what any plan can earn.
 
-    The solve ends within ``time_limit`` seconds (plus 10% and a second at worst), or once the plan is proved
-    to be within the fraction ``gap`` of the best. ``solver`` applies to hm, ehm and mip, and ``formulation``
-    to hm and ehm. ``on_progress`` gets the result so far whenever plan or bound improves. ``should_stop`` is
-    polled, from another thread too; once it returns True, the best plan so far is returned.
+    Args:
+        instance: The data, from ``read``, ``generate`` or ``Instance``.
+        method: ``exact``, ``hm``, ``ehm``, ``mip`` or ``search``.
+        time_limit: The solve ends within this many seconds, plus 10% and a second at worst.
+        gap: The solve ends once the plan is proved to be within this fraction of the best.
+        solver: The MIP solver of hm, ehm and mip.
+        formulation: ``compact`` or ``paper``, for hm and ehm.
+        start: An earlier plan to begin from. Its orders and knapsacks are matched by name, and it is repaired
+            if the data has changed. The result never earns less than a start that is feasible.
+        patience: The solve ends once the plan has not improved notably for this many seconds, nor in the
+            second half of the time so far.
+        on_progress: Called with the result so far whenever plan or bound improves.
+        should_stop: Polled, from another thread too. Once it returns True, the best plan so far is returned.
 
-    Raises ``InputError`` for a bad setting or rules that cannot all hold, and ``SolverError`` if a solver fails.
+    Raises:
+        InputError: A setting is bad. Its subclass ``RuleConflict`` means that the rules are proved to leave
+            no plan, and ``NoPlanFound`` that the solve ended before it found one.
+        SolverError: A MIP solver failed.
     """
+    if start is not None and not isinstance(start, Plan):
+        raise InputError(f"The start must be a plan, such as result.plan, not a {type(start).__name__}.")
+    if patience is not None and not (isinstance(patience, Real) and patience > 0):
+        raise InputError(f"The patience must be a number of seconds above 0, not {patience!r}.")
     settings = Settings(method, time_limit, gap, str(solver).lower(), formulation)
     if settings.solver != "highs":
         from mkps.methods.models.solvers import check_installed
 
         check_installed(settings.solver)
     runner = _solve_in_worker if _can_overrun(instance, settings) else _solve_here
-    return runner(instance, settings, on_progress=on_progress, should_stop=should_stop)
+    return runner(instance, settings, start, patience, on_progress=on_progress, should_stop=should_stop)
 
 
 def available_solvers() -> list[str]:
@@ -60,36 +80,49 @@ def available_solvers() -> list[str]:
     return list(installed())
 
 
-def warm_up(method: str = "exact") -> None:
-    """Import a method and compile or load its kernels, so that no reported time includes that."""
+def warm_up(method: str = "exact", instance: Instance | None = None) -> None:
+    """Import a method and compile or load its kernels, so that no reported time includes that.
+
+    The kernels are those that the instance needs, or without one those of the paper's problem.
+    """
+    _warm_up(method, *_kernels_for(instance))
+
+
+def _kernels_for(instance: Instance | None) -> tuple[bool, bool]:
+    """Whether the instance needs the kernels that decide by family, and those that decide by order."""
+    from mkps.methods.core.eligibility import decided_by_order
+
+    return (True, False) if instance is None else (not instance.splits, decided_by_order(instance))
+
+
+def _warm_up(method: str, by_family: bool, by_order: bool) -> None:
+    from mkps.methods.warm_up import warm_up_kernels, warm_up_lagrangian_kernels
+
     with _warming:
-        _warm_up(METHODS[method])
-
-
-@cache
-def _warm_up(method: Method) -> None:
-    from mkps.methods.warm_up import warm_up_kernels
-
-    method.load()
-    warm_up_kernels(with_pricing=not method.takes_solver)
+        METHODS[method].load()
+        if by_family and (METHODS[method].takes_solver or not by_order):
+            warm_up_kernels(with_pricing=not METHODS[method].takes_solver)
+        if by_order:
+            warm_up_lagrangian_kernels()
 
 
 def _solve_here(
     instance: Instance,
     settings: Settings,
+    start: Plan | None,
+    patience: float | None,
     on_progress: Callable[[Result], None] | None,
     should_stop: Callable[[], bool] | None,
 ) -> Result:
     from mkps.methods.core.clock import Clock, Stopped
-    from mkps.methods.core.feasibility import required_setups
     from mkps.methods.core.run import Run
+    from mkps.methods.first_plan import begin
 
-    warm_up(settings.method)
+    warm_up(settings.method, instance)
     method = METHODS[settings.method].load()
-    with Clock(settings.time_limit, should_stop) as clock:
-        required = required_setups(instance, clock)
+    with Clock(settings.time_limit, should_stop, patience) as clock:
         run = Run(instance, settings, clock, on_progress)
-        run.begin(required)
+        begin(run, start)
         with contextlib.suppress(Stopped):
             clock.check()
             method(run)
@@ -100,7 +133,7 @@ def _can_overrun(instance: Instance, settings: Settings) -> bool:
     method = METHODS[settings.method]
     if not method.takes_solver:
         return False
-    compact = method.takes_formulation and settings.formulation == "compact"
+    compact = method.takes_formulation and settings.formulation == "compact" and not instance.splits
     variables = len(instance.knapsacks) * (3 * len(instance.families) if compact else len(instance.orders))
     return settings.solver != "highs" or variables > _VARIABLES_IN_PROCESS
 
@@ -108,6 +141,8 @@ def _can_overrun(instance: Instance, settings: Settings) -> bool:
 def _solve_in_worker(
     instance: Instance,
     settings: Settings,
+    start: Plan | None,
+    patience: float | None,
     on_progress: Callable[[Result], None] | None,
     should_stop: Callable[[], bool] | None,
 ) -> Result:
@@ -122,6 +157,8 @@ def _solve_in_worker(
     latest: list[Result] = []
 
     def note(result: Result) -> None:
+        if not latest or result.objective > latest[0].objective:
+            clock.note_improvement()
         latest[:] = [result]
         if on_progress:
             on_progress(result)
@@ -130,10 +167,10 @@ def _solve_in_worker(
         return bool(latest) and clock.stopped  # without a first plan there would be nothing to return
 
     try:
-        worker.call(warm_up, settings.method)
-        clock = Clock(settings.time_limit, should_stop)
+        worker.call(_warm_up, settings.method, *_kernels_for(instance))
+        clock = Clock(settings.time_limit, should_stop, patience)
         result = worker.call(
-            _solve_here, instance, settings, on_progress=note, should_stop=has_to_stop, stop_grace=0.5
+            _solve_here, instance, settings, start, patience, on_progress=note, should_stop=has_to_stop, stop_grace=0.5
         )
         return (
             dataclasses.replace(result, stopped_by=clock.reason)

@@ -1,5 +1,6 @@
 """The local search as a method of its own."""
 
+from mkps.methods.core.eligibility import decided_by_order
 from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.columns import ColumnGenerator
@@ -13,6 +14,10 @@ def search(run: Run) -> None:
     """Search until the plan has not improved for a long while."""
     if run.gap_closed:
         return
+    if decided_by_order(run.instance):
+        from mkps.methods.lagrangian.method import improve
+
+        return improve(run)
     run.phase("search")
     local, families = LocalSearch(run), run.problem.families
     local.first_descent()

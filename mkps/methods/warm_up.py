@@ -1,6 +1,7 @@
 """Calling every kernel once, which compiles it or loads it from the cache."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -11,6 +12,7 @@ from mkps.methods.local_search import LocalSearch
 from mkps.settings import Settings
 
 
+@cache
 def warm_up_kernels(with_pricing: bool) -> None:
     run = Run(generate(2, 3, (2, 2), kind="plant", tightness=2), Settings(), Clock(math.inf), None)
     home = np.array([0, -1, -1])
@@ -25,3 +27,20 @@ def warm_up_kernels(with_pricing: bool) -> None:
         from mkps.methods.exact.columns import ColumnGenerator
 
         ColumnGenerator(run).warm_up()
+
+
+@cache
+def warm_up_lagrangian_kernels() -> None:
+    from mkps.methods.kernels.lagrangian.volume import UPPER, close_knapsacks
+    from mkps.methods.lagrangian.bound import Bound
+    from mkps.methods.lagrangian.fixing import fix_by_probing
+    from mkps.methods.lagrangian.method import complete
+
+    instance = generate(2, 3, (2, 2), kind="plant", tightness=2).replace(max_knapsacks=None)
+    run = Run(instance, Settings(), Clock(math.inf), None)
+    complete(run, np.full(len(instance.orders), -1))
+    assert run.tools.root is not None
+    bound = Bound(run.tools, run.tools.root, run.tools.first_multipliers, 0.0)
+    bound.certify(0.0)
+    fix_by_probing(bound, 1.0)
+    close_knapsacks(bound.descent, run.tools.bench, bound.descent.knapsacks[UPPER], 0)

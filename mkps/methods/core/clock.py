@@ -1,5 +1,6 @@
 """The time limit and the Stop button, as Python code and kernels see them."""
 
+import math
 import threading
 import time
 from collections.abc import Callable
@@ -13,11 +14,14 @@ from mkps.result import StoppedBy
 class Clock:
     """While it is entered, a thread sets the kernels' halt signal once the solve has to stop."""
 
-    def __init__(self, time_limit: float, should_stop: Callable[[], bool] | None = None) -> None:
+    def __init__(
+        self, time_limit: float, should_stop: Callable[[], bool] | None = None, patience: float | None = None
+    ) -> None:
         self.signals = np.zeros(3, np.int64)
         self.reason: StoppedBy | None = None
-        self._time_limit, self._should_stop = time_limit, should_stop
+        self._time_limit, self._should_stop, self._patience = time_limit, should_stop, patience
         self._started = time.perf_counter()
+        self._stalls_at = math.inf
         self._over = threading.Event()
 
     @property
@@ -40,7 +44,18 @@ class Clock:
                 self.stop("cancelled")
             elif not self.remaining:
                 self.stop("time_limit")
+            elif self.elapsed > self._stalls_at:
+                self.stop("stalled")
         return self.reason is not None
+
+    def count(self, work: int) -> None:
+        """Count work that was done outside the kernels."""
+        self.signals[WORK] += work
+
+    def note_improvement(self) -> None:
+        """Begin the wait for a better plan anew. It lasts the patience, or as long as the solve has run."""
+        if self._patience is not None:
+            self._stalls_at = self.elapsed + max(self._patience, self.elapsed)
 
     def stop(self, reason: StoppedBy) -> None:
         self.reason = self.reason or reason

@@ -1,4 +1,4 @@
-"""Where each order may go."""
+"""Where each order may go, and which kind of method that calls for."""
 
 import numpy as np
 
@@ -6,13 +6,22 @@ from mkps.amounts import Flags
 from mkps.instance import Instance
 
 
-def eligible_pairs(instance: Instance) -> Flags:
+def decided_by_order(instance: Instance) -> bool:
+    """Whether the instance is one for the Lagrangian method rather than for patterns of families.
+
+    That is so if a family may split, and for the generalized assignment problem: one order in each family,
+    with weights that differ by knapsack.
+    """
+    return instance.splits or (instance.weights_differ and bool(np.diff(instance.family_of).all()))
+
+
+def eligible_pairs(instance: Instance, *, must_fit: bool = True) -> Flags:
     """[order, knapsack] where the data and the rules allow the order, and it fits there with its setup."""
     units = instance.units
     open_to = units.family_allowed.copy()
     bars, placed = instance.ruled("bar"), instance.ruled("place")
     open_to[bars.family, bars.knapsack] = False
-    room = np.where(open_to, units.capacity - units.setup_weight_in, -1)
+    room = np.where(open_to, units.capacity - units.setup_weight_in if must_fit else 1 << 62, -1)
     eligible = units.order_allowed.copy()
     for rows in np.array_split(np.arange(len(eligible)), 1 + eligible.size // 1_000_000):
         eligible[rows] &= units.weight_in[rows] <= room[instance.family_of[rows]]

@@ -1,57 +1,61 @@
-"""Finding room for the families that rules require, or naming the rules that cannot all hold."""
+"""Finding room for the families that rules require, where each family runs in one knapsack at most."""
 
 import numpy as np
 
 from mkps.amounts import Ints
-from mkps.errors import InputError, RuleConflict
 from mkps.instance import Instance
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.presolve import Presolved
 from mkps.plan import NOWHERE
-from mkps.rules import Rule
 
 
-def required_setups(instance: Instance, clock: Clock) -> Ints:
-    """A knapsack for each family that must run, such that all fit; the other families are closed."""
+def required_setups(instance: Instance, clock: Clock, preferred: Ints | None = None) -> Ints | None:
+    """A knapsack for each family that must run, such that all fit, or None if that is impossible.
+
+    The other families are closed. A family gets its ``preferred`` knapsack if best fit then succeeds. Where
+    best fit fails, a MIP decides, and ``Stopped`` is raised if the clock ends that.
+    """
     if not instance.rules:
         return np.full(len(instance.families), NOWHERE)
-    try:
-        home = _place(instance, clock)
-    except Stopped:
-        raise InputError(
-            "The solve ended before it found a plan that meets all the rules, or proved that there is none. "
-            "Allow more time, or require fewer orders."
-        ) from None
-    if home is None:
-        clashing = [f'"{rule}"' for rule in _clashing(instance, clock)]
-        subject = (
-            f"The rule {clashing[0]} cannot"
-            if len(clashing) == 1
-            else f"The rules {', '.join(clashing)} cannot all"
-        )
-        raise RuleConflict(
-            f"{subject} hold: no knapsack is both open to what is required and large enough for it."
-        )
-    return home
-
-
-def _place(instance: Instance, clock: Clock) -> Ints | None:
-    """Best fit, the most constrained families first; if that fails, a MIP decides."""
     presolved = Presolved(instance)
-    families = np.flatnonzero(presolved.required)
-    needs, allowed = presolved.setup_weight + presolved.reserve, presolved.allowed
-    room = instance.units.capacity.copy()
-    least = [needs[i, allowed[i]].min() for i in families if allowed[i].any()]
-    if len(least) < len(families) or sum(least) > room.sum():
+    needs, capacity = presolved.setup_weight + presolved.reserve, instance.units.capacity
+    least = np.min(needs, axis=1, where=presolved.allowed, initial=capacity.sum() + 1)[presolved.required]
+    if sum(least.tolist()) > capacity.sum():
         return None
-    home = np.full(len(instance.families), NOWHERE)
-    for family in families[np.lexsort((-np.array(least), allowed[families].sum(axis=1)))]:
-        fitting = np.flatnonzero(allowed[family] & (needs[family] <= room))
-        if not len(fitting):
-            return _place_by_mip(presolved, needs, instance.units.capacity, clock)
-        home[family] = fitting[(room - needs[family])[fitting].argmin()]
+    for wish in ([] if preferred is None else [preferred]) + [None]:
+        home, room = _best_fit(presolved, capacity, wish)
+        if room.min() >= 0:
+            return home
+    return _place_by_mip(presolved, needs, capacity, clock)
+
+
+def overloads_of_required(instance: Instance) -> Ints | None:
+    """[knapsack] the overload that best fit leaves. None if a required family has no knapsack open to it."""
+    presolved = Presolved(instance)
+    if not presolved.eligible[presolved.required].any(axis=1).all():
+        return None
+    return np.maximum(-_best_fit(presolved, instance.units.capacity, None)[1], 0)
+
+
+def _best_fit(presolved: Presolved, capacity: Ints, preferred: Ints | None) -> tuple[Ints, Ints]:
+    """Place the most constrained families first, overloading where none fits. Returns homes and the room left."""
+    needs, room = presolved.setup_weight + presolved.reserve, capacity.copy()
+    families, home = np.flatnonzero(presolved.required), np.full(len(needs), NOWHERE)
+    wish = np.full(len(needs), NOWHERE) if preferred is None else preferred
+    least = np.min(needs, axis=1, where=presolved.eligible, initial=needs.max(initial=0))
+    keys = -least, presolved.allowed.sum(axis=1), wish == NOWHERE
+    for family in families[np.lexsort([key[families] for key in keys])]:
+        options = np.flatnonzero(presolved.eligible[family])
+        left = (room - needs[family])[options]
+        fitting = options[left >= 0]
+        if wish[family] in fitting:
+            home[family] = wish[family]
+        elif len(fitting):  # the lightest, and of those the tightest
+            home[family] = fitting[np.lexsort((left[left >= 0], presolved.setup_weight[family, fitting]))[0]]
+        else:
+            home[family] = options[(np.maximum(room[options], 0) - needs[family, options]).argmax()]
         room[home[family]] -= needs[family, home[family]]
-    return home
+    return home, room
 
 
 def _place_by_mip(presolved: Presolved, needs: Ints, capacity: Ints, clock: Clock) -> Ints | None:
@@ -86,22 +90,3 @@ def _place_by_mip(presolved: Presolved, needs: Ints, capacity: Ints, clock: Cloc
                 solvers.weighted((setup[i, t], 1) for i in np.flatnonzero(home == t).tolist())
                 <= int((home == t).sum()) - 1
             )
-
-
-def _clashing(instance: Instance, clock: Clock) -> list[Rule]:
-    """Drop rules, in ever smaller blocks, for as long as the rest still cannot hold."""
-    rules = list(instance.rules)
-    block = len(rules)
-    try:
-        while block > 1:
-            block, at = (block + 1) // 2, 0
-            while at < len(rules):
-                rest = rules[:at] + rules[at + block :]
-                if _place(instance.replace(rules=rest), clock) is None:
-                    rules = rest
-                else:
-                    at += block
-                clock.check()
-    except Stopped:
-        pass  # the rules left do clash, though some may be innocent
-    return rules

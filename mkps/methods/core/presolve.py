@@ -44,4 +44,5 @@ class Presolved:
             own = instance.orders_of(family)
             weights = np.where(self.optional[own], units.weight_in[own], units.capacity + 1)
             self.reserve[family] = np.min(np.vstack([weights, units.capacity + 1]), axis=0)
+        self.eligible = self.allowed & (self.reserve <= units.capacity)  # as allowed, but for the capacity
         self.allowed &= self.setup_weight + self.reserve <= units.capacity

@@ -33,9 +33,9 @@ class Problem:
             presolved.needs_order,
             presolved.accepted,
         )
-        self.money_step = _common_divisor(units.profit, units.setup_cost)
+        self.money_step = common_divisor(units.profit, units.setup_cost)
         weights = units.weight if units.weight_table is None else units.weight_table
-        self.weight_step = _common_divisor(weights, presolved.setup_weight) if whole_orders else 1
+        self.weight_step = common_divisor(weights, presolved.setup_weight) if whole_orders else 1
         capacity = units.capacity // self.weight_step
 
         tables = [
@@ -184,7 +184,7 @@ class Problem:
         return gains
 
 
-def _common_divisor(*arrays: Ints) -> int:
+def common_divisor(*arrays: Ints) -> int:
     divisor = 0
     for array in arrays:
         for block in np.array_split(array.ravel(), 1 + array.size // 10_000):

@@ -2,23 +2,30 @@
 
 import math
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 from mkps.amounts import Ints
 from mkps.instance import Instance
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.greedy import greedy_setups
 from mkps.methods.core.packing import Packer
-from mkps.methods.core.problem import Problem
+from mkps.methods.core.problem import Problem, common_divisor
 from mkps.methods.core.relaxation import Relaxation, relax_at_one_price
 from mkps.plan import Plan
 from mkps.registry import METHODS
 from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
 from mkps.settings import Settings
 
+if TYPE_CHECKING:
+    from mkps.methods.lagrangian.bound import Tools
+
+# Gains that add up to less than this share of the gap do not keep a solve from counting as stalled.
+_NOTABLE_GAIN = 0.02
+
 
 class Run:
-    """Holds the best verified plan and the best bound. ``profit`` and ``bound`` are in the problem's money."""
+    """Holds the best verified plan and the best bound. ``profit`` and ``bound`` are in steps of ``money_step``."""
 
     plan: Plan
     relaxation: Relaxation
@@ -35,23 +42,47 @@ class Run:
         self._phases: dict[str, float] = {}
         self._progress: list[Progress] = []
         self.details: dict[str, Any] = {}
-        self.problem = Problem(instance, whole_orders=not METHODS[settings.method].takes_solver)
-        self.packer = Packer(self.problem, clock.signals)
-        self.instance, self.money_step = instance, self.problem.money_step
-        self.start: Plan | None = None
+        self.instance = instance
+        self.money_step = common_divisor(instance.units.profit, instance.units.setup_cost)
+        self.start: Plan | None = None  # the caller's plan, repaired if need be; the run never ends below it
         self.bound = 0
+        self._last_notable = -math.inf
+
+    @cached_property
+    def problem(self) -> Problem:
+        """The instance for the methods that decide family by family. No family may split."""
+        return Problem(self.instance, whole_orders=not METHODS[self.settings.method].takes_solver)
+
+    @cached_property
+    def packer(self) -> Packer:
+        return Packer(self.problem, self.clock.signals)
+
+    @cached_property
+    def tools(self) -> "Tools":
+        """The instance for the Lagrangian method, which decides order by order."""
+        from mkps.methods.lagrangian.bound import Tools  # the paper's problem never loads these kernels
+        from mkps.methods.lagrangian.choices import Choices
+
+        return Tools(Choices(self.instance), self.clock.signals)
 
     def begin(self, home: Ints) -> None:
-        """Complete these setups greedily. That plan stands until the method has one as good."""
+        """Complete these setups greedily, and bound the problem by a price on capacity."""
         self.relaxation = relax_at_one_price(self.problem)
-        self.bound = math.floor(self.relaxation.bound)
-        self.details["greedy"] = True
-        self.plan = self.packer.plan(greedy_setups(self.problem, home, self.clock))
+        plan = self.packer.plan(greedy_setups(self.problem, home, self.clock))
+        self.begin_with(plan, math.floor(self.relaxation.bound))
+
+    def begin_with(self, greedy: Plan, bound: int) -> None:
+        """Report the first plan and bound. The greedy plan, or a better start, stands until the method has one as good."""
+        self.bound, self.plan = bound, greedy
+        if self.start is not None and self.start.profit_units >= greedy.profit_units:
+            self.plan = self.start
+        else:
+            self.details["greedy"] = True
         self._report()
 
     @property
     def profit(self) -> int:
-        return self.plan.profit_units // self.problem.money_step
+        return self.plan.profit_units // self.money_step
 
     @property
     def gap_closed(self) -> bool:
@@ -73,7 +104,9 @@ class Run:
         self.keep_if_better(self.packer.plan(home))
 
     def replace_plan(self, plan: Plan) -> None:
-        """Make this the answer, even if a better plan was seen."""
+        """Make this the answer, even if a better plan was seen. A start that is as good is preferred."""
+        if self.start is not None and self.start.profit_units >= plan.profit_units:
+            plan = self.start
         self.details.pop("greedy", None)
         self.plan = plan
         self._report()
@@ -99,7 +132,7 @@ class Run:
         return Result(
             method=self.settings.method,
             plan=self.plan,
-            bound_units=self.bound * self.problem.money_step,
+            bound_units=self.bound * self.money_step,
             stopped_by=stopped_by,
             seconds=seconds,
             phases=tuple(Phase(*item) for item in self._times(seconds).items()),
@@ -111,17 +144,20 @@ class Run:
 
     def announce(self) -> None:
         if self._on_progress:
-            self._on_progress(self.result("cancelled"))
+            self._on_progress(self.result("running"))
 
     def _times(self, now: float) -> dict[str, float]:
         return self._phases | {self._phase: self._phases.get(self._phase, 0.0) + now - self._phase_began}
 
     def _point(self, seconds: float) -> Progress:
-        money = self.problem.instance.units.money_scale
-        return Progress(seconds, self.plan.profit, money.value(self.bound * self.problem.money_step))
+        money = self.instance.units.money_scale
+        return Progress(seconds, self.plan.profit, money.value(self.bound * self.money_step))
 
     def _report(self) -> None:
         if self.profit > self.bound:
             raise AssertionError(f"a plan earns {self.profit}, above the bound {self.bound}")
+        if self.profit - self._last_notable > _NOTABLE_GAIN * (self.bound - self.profit):
+            self._last_notable = self.profit
+            self.clock.note_improvement()
         self.announce()
         self._progress.append(self._point(self.clock.elapsed))

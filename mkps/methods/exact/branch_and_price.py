@@ -6,6 +6,7 @@ work each round. Work is counted in steps and never in seconds, so a solve that 
 
 import math
 
+from mkps.methods.core.eligibility import decided_by_order
 from mkps.methods.core.run import Run
 from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.exact.integer import IntegerStep
@@ -18,6 +19,10 @@ _FIRST_WORK = 20_000_000
 def exact(run: Run, most_work: float = math.inf) -> None:
     if run.gap_closed:
         return
+    if decided_by_order(run.instance):
+        from mkps.methods.lagrangian.method import prove
+
+        return prove(run)
     run.phase("search")
     heuristics = Heuristics(run)
     tree, work, began = Tree(run, heuristics), _FIRST_WORK, run.clock.work

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from mkps.instance import Instance
 from mkps.methods.core.clock import Clock
-from mkps.methods.core.feasibility import required_setups
+from mkps.methods.first_plan import check_rules
 from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import MOST_VARIABLES
@@ -18,7 +18,7 @@ def write_model(instance: Instance, path: Path | str) -> None:
     Raises ``RuleConflict`` for rules that plainly cannot all hold.
     """
     clock, units, data = Clock(math.inf), instance.units, Coefficients(instance, money_step=1)
-    required_setups(instance, clock)
+    check_rules(instance, clock)
     unit = ModelUnit(10.0**units.weight_scale.decimals, 10.0**units.money_scale.decimals)
     summed = len(data.placements.order) > MOST_VARIABLES
     model = PaperModel(data, clock, whole_orders=True, summed=summed, unit=unit).model

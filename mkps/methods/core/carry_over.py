@@ -1,0 +1,56 @@
+"""Carrying an earlier plan over to data that may have changed."""
+
+import numpy as np
+
+from mkps.amounts import Ints
+from mkps.instance import Instance
+from mkps.methods.core.eligibility import eligible_pairs
+from mkps.plan import NOWHERE, Plan, loads_of, setups_of
+
+
+def matched_by_name(plan: Plan, instance: Instance) -> Ints:
+    """The plan as an assignment for the instance. Orders and knapsacks that are gone are left out."""
+    old = plan.instance
+    knapsacks = {name: t for t, name in enumerate(instance.knapsacks)}
+    moved = np.array([knapsacks.get(name, NOWHERE) for name in old.knapsacks] + [NOWHERE])[plan.assignment]
+    places = dict(zip(_order_names(old), moved.tolist(), strict=True))
+    return np.array([places.get(name, NOWHERE) for name in _order_names(instance)], np.int64)
+
+
+def _order_names(instance: Instance) -> list[tuple[str, str]]:
+    return [(instance.families[i], order) for i, order in zip(instance.family_of.tolist(), instance.orders, strict=True)]
+
+
+def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> Ints:
+    """Reject orders until the assignment fits. It may then miss what rules require.
+
+    Orders that earn the least for their weight go first, and mandatory ones last. An assignment ``kept``,
+    which must fit, takes precedence and stays whole.
+    """
+    units, family_of, orders = instance.units, instance.family_of, np.arange(len(assignment))
+    kept = np.full(len(orders), NOWHERE) if kept is None else kept
+    assignment = np.where(eligible_pairs(instance)[orders, assignment], assignment, NOWHERE)
+    assignment = np.where(kept != NOWHERE, kept, assignment)
+    rank = 2 * (kept != NOWHERE)
+    rank[instance.ruled("accept", "place").order] |= 1
+    profit = units.profit[orders, assignment].astype(float)
+
+    for family in np.flatnonzero(setups_of(instance, assignment).sum(axis=1) > units.max_knapsacks).tolist():
+        own = np.flatnonzero((family_of == family) & (assignment != NOWHERE))
+        places, within = np.unique(assignment[own], return_inverse=True)
+        keys = [np.bincount(within, values) for values in (profit[own], rank[own] == 1, rank[own] > 1)]
+        closed = places[np.lexsort(keys)][: -units.max_knapsacks[family]]
+        assignment[own[np.isin(assignment[own], closed)]] = NOWHERE
+
+    excess = loads_of(instance, assignment) - units.capacity
+    for knapsack in np.flatnonzero(excess > 0).tolist():
+        own = np.flatnonzero(assignment == knapsack)
+        weight, members = units.weight_in[:, knapsack], np.bincount(family_of[own])
+        for order in own[np.lexsort((profit[own] / np.maximum(weight[own], 1), rank[own]))].tolist():
+            family = family_of[order]
+            assignment[order] = NOWHERE
+            members[family] -= 1
+            excess[knapsack] -= weight[order] + units.setup_weight_in[family, knapsack] * (members[family] == 0)
+            if excess[knapsack] <= 0:
+                break
+    return assignment

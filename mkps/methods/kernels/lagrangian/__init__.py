@@ -1,0 +1,1 @@
+"""The kernels of the Lagrangian method, which decides order by order."""
