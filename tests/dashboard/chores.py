@@ -28,7 +28,7 @@ def crash(*_, **__):
     os._exit(1)
 
 
-def process_id(**_):
+def process_id(*_, **__):
     return os.getpid()
 
 

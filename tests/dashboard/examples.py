@@ -25,6 +25,26 @@ def shop(**changes):
     ).replace(**changes)
 
 
+def order_book(**changes):
+    """Two presses in two weeks."""
+    return OrderBook(
+        name="March",
+        orders=[
+            Order("SO-1", "Caps", quantity=100, profit=500, due="2027-03-02", extras=("Müller",)),
+            Order("SO-2", "Caps", quantity=200, profit=700, due="2027-03-09", extras=("",)),
+            Order("SO-3", "Lids", quantity=90, profit=300, due="2027-03-10", extras=("NA",)),
+        ],
+        routing=[
+            Route("Caps", "Press 1", rate=20, setup_time=1, setup_cost=50),
+            Route("Caps", "Press 2", rate=25, setup_time=2, setup_cost=40),
+            Route("Lids", "Press 2", rate=30, setup_time=0.5, setup_cost=10),
+        ],
+        calendar=[Availability(f"Press {m}", f"2027-03-0{day}", 12) for m in (1, 2) for day in (1, 8)],
+        extra_names=["Customer"],
+        wording={"currency": "€"},
+    ).replace(**changes)
+
+
 def result_for(instance, assignment=(0, 0, 1, -1), method="exact", bound_units=3101):
     plan = Plan(instance, assignment)
     progress = Progress(0.125, 0, 40), Progress(0.5, plan.profit, bound_units / 100)
@@ -33,13 +53,25 @@ def result_for(instance, assignment=(0, 0, 1, -1), method="exact", bound_units=3
 
 
 def full_state():
-    """A state with every field in use but the optional trials. fixtures/workspaces-v1.sqlite holds it."""
+    """A state with every field of schema 1 in use but the optional trials. fixtures/workspaces-v1.sqlite holds it."""
     plain, ruled = shop(), shop(name="With a rule", rules=[Rule("reject", "Façade", order="b")])
     best = SavedRun(result_for(plain), Settings(), "best")
     worse = SavedRun(
         result_for(ruled, (0, -1, 1, -1), "ehm"), Settings("ehm", 5, 0.01, "cbc", "paper"), "worse"
     )
     return State(ruled, worse.settings, (plain,), (best, worse), (worse,), (Scenario("Before 'it'", best),))
+
+
+def state_with_a_book():
+    """A state with all that schema 2 added. fixtures/workspaces-v2.sqlite holds it, beside ``full_state``."""
+    before = order_book(rules=[Rule("place", "Caps", "Press 1 2027-03-01", "SO-1")]).compile()
+    after = order_book(late=1, late_penalty=0.1, accept_all=True, warnings=["Tools are shared."]).compile()
+    run = SavedRun(result_for(before, (0, 1, 3), bound_units=10**7), Settings(), "march")
+    wide = shop(
+        weight=[[0.1, 1], [0.2, None], [6, 5], [1, 1]], max_knapsacks=[None, 1, 2], periods=["1", "2"]
+    )
+    answers = {"signature": {"decimal": ",", "columns": {"ZX9": "weight"}}}
+    return State(after, history=(wide, before), runs=(run,), previous=run, answers=answers)
 
 
 def contents(state):
@@ -49,7 +81,12 @@ def contents(state):
         return value.result, value.settings, value.instance.name
 
     return (
-        [(instance, instance.name) for instance in (state.instance, *state.history)],
+        [
+            (instance, instance.name, instance.warnings, dict(instance.wording), instance.book)
+            for instance in (state.instance, *state.history)
+        ],
+        state.previous and run(state.previous),
+        state.answers,
         state.settings,
         state.trials,
         [run(value) for value in state.runs],

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from mkps.book import OrderBook
 from mkps.dashboard.runtime.state import SavedRun
 from mkps.instance import Instance
+from mkps.io.book_json import book_from_document, book_to_json
 from mkps.plan import Plan
 from mkps.result import Phase, Progress, Result
 from mkps.rules import Rule
@@ -42,6 +44,14 @@ def unpack_data(content: bytes) -> Instance:
             table[filled.view(bool)] = arrays[key]
             arrays[key] = table
     return Instance(**header, **arrays)
+
+
+def pack_book(book: OrderBook) -> bytes:
+    return book_to_json(book).encode()
+
+
+def unpack_book(content: bytes) -> OrderBook:
+    return book_from_document(json.loads(content))
 
 
 def pack_rules(rules: Sequence[Rule]) -> bytes:

@@ -18,9 +18,11 @@ import platformdirs
 
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
 from mkps.dashboard.runtime.archives import (
+    pack_book,
     pack_data,
     pack_rules,
     pack_run,
+    unpack_book,
     unpack_data,
     unpack_rules,
     unpack_run,
@@ -175,6 +177,7 @@ def _document(state: State, parts: _Parts) -> dict[str, Any]:
             "name": value.name,
             "rules": parts.add(value.rules, pack_rules) if value.rules else [],
             "warnings": value.warnings,
+            "book": parts.add(value.book, pack_book) if value.book else None,
             "wording": value.wording,
         }
 
@@ -183,7 +186,7 @@ def _document(state: State, parts: _Parts) -> dict[str, Any]:
 
     return {
         "instance": instance(state.instance),
-        "orders": len(state.instance.orders),
+        "orders": len((state.instance.book or state.instance).orders),
         "settings": asdict(state.settings),
         "history": [instance(value) for value in state.history],
         "runs": [run(value) for value in state.runs],
@@ -201,6 +204,7 @@ def _document(state: State, parts: _Parts) -> dict[str, Any]:
 def _state(document: dict[str, Any], parts: dict[str, bytes], changed: bool) -> State:
     """The entries that schema 1 lacks are optional, and there the rules are in the document itself."""
     data = functools.cache(lambda key: unpack_data(parts[key]))
+    book = functools.cache(lambda key: unpack_book(parts[key]))
     instances: dict[str, Instance] = {}
 
     def instance(entry: dict[str, Any]) -> Instance:
@@ -210,6 +214,7 @@ def _state(document: dict[str, Any], parts: dict[str, bytes], changed: bool) -> 
                 name=entry["name"],
                 rules=unpack_rules(parts[rules]) if isinstance(rules, str) else [Rule(**r) for r in rules],
                 warnings=entry.get("warnings", ()),
+                book=book(entry["book"]) if entry.get("book") else None,
                 wording=entry.get("wording"),
             )
         return instances[key]

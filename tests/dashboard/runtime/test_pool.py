@@ -1,6 +1,11 @@
+import os
+
 import pytest
 
-from mkps.dashboard.runtime.pool import Job, Pool
+from mkps.dashboard.runtime.pool import Job, Pool, call_in_worker
+from mkps.errors import InputError
+from mkps.io.read.load import load
+from mkps.io.read.sources import Upload
 from tests.dashboard import chores
 from tests.dashboard.chores import eventually, is_gone
 
@@ -65,3 +70,11 @@ def test_a_fault_outside_the_worker_is_reported_too(pool):
     pool.submit(job)
     assert answer(job) is None
     assert "ZeroDivisionError" in job.error
+
+
+def test_only_large_files_are_handled_in_another_process_and_errors_come_back():
+    assert call_in_worker(chores.process_id, b"small") == os.getpid()
+    large = bytes(200_000)
+    assert call_in_worker(chores.process_id, [("orders.csv", large)]) != os.getpid()
+    with pytest.raises(InputError, match=r"orders\.csv"):
+        call_in_worker(load, [Upload("orders.csv", large)])

@@ -14,7 +14,7 @@ from mkps.dashboard.runtime.database import SCHEMA_VERSION, StoreError
 from mkps.dashboard.runtime.state import State, TriedChanges
 from mkps.dashboard.runtime.store import Store
 from mkps.rules import Rule
-from tests.dashboard.examples import contents, full_state, shop
+from tests.dashboard.examples import contents, full_state, shop, state_with_a_book
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -59,6 +59,38 @@ def test_a_database_of_every_schema_version_still_opens(tmp_path, version):
     store = Store(tmp_path)
     shutil.copy(FIXTURES / f"workspaces-v{version}.sqlite", store.path)
     assert query(store, "PRAGMA user_version") == [(version,)]
+    assert contents(store.load("my token")) == contents(full_state())
+
+
+def test_an_order_book_and_the_wider_model_come_back_whole_now_and_from_the_fixture(store):
+    store.save("book", state_with_a_book())
+    assert contents(store.load("book")) == contents(state_with_a_book())
+    shutil.copy(FIXTURES / "workspaces-v2.sqlite", store.path)
+    assert contents(store.load("book")) == contents(state_with_a_book())
+
+
+def test_the_first_save_migrates_schema_1_and_only_its_untouched_samples_expire(tmp_path):
+    store = Store(tmp_path)
+    shutil.copy(FIXTURES / "workspaces-v1-visitors.sqlite", store.path)
+    store.folder_of("ran an experiment").mkdir(parents=True)
+    tokens = ["only looked", "solved the sample", "edited it", "ran an experiment"]
+    before = [contents(store.load(token)) for token in tokens]
+    query(store, "UPDATE workspaces SET saved_at = '2020-01-01 00:00:00'")
+    store.save("new", state_with_a_book())
+    assert query(store, "PRAGMA user_version") == [(SCHEMA_VERSION,)]
+    assert [contents(store.load(token)) for token in tokens] == before
+    store.delete_unchanged()
+    assert store.load("only looked") is None
+    assert [contents(store.load(token)) for token in tokens[1:]] == before[1:]
+
+
+def test_a_workspace_that_was_never_changed_is_kept_for_a_week(store):
+    store.save("visitor", State(shop(), changed=False))
+    for days, kept in ((6, True), (8, False)):
+        query(store, f"UPDATE workspaces SET saved_at = datetime('now', '-{days} days')")
+        store.delete_unchanged()
+        assert (store.load("visitor") is not None) == kept
+    assert query(store, "SELECT count(DISTINCT workspace) FROM parts") == [(1,)]
     assert contents(store.load("my token")) == contents(full_state())
 
 

@@ -10,7 +10,7 @@ from mkps.dashboard.runtime.workspace import MOST_SCENARIOS, Workspace
 from mkps.errors import InputError
 from mkps.rules import Rule
 from mkps.settings import Settings
-from tests.dashboard.examples import result_for, shop
+from tests.dashboard.examples import order_book, result_for, shop
 
 RULE = Rule("bar", "%{x}", knapsack="007")
 
@@ -31,6 +31,26 @@ def test_results_are_hidden_when_the_data_changes_and_come_back_with_undo(space,
     assert space.result.objective == 31.01
     assert len(space.comparison) == 1
     assert not space.can_undo
+
+
+def test_the_last_plan_stays_the_previous_one_through_several_changes_until_unrelated_data_comes(space):
+    plan = space.result
+    assert space.previous_result is None
+    for capacity in range(11, 41):
+        space.set_instance(shop(capacity=[0.3, capacity]))
+    assert space.previous_result is plan
+    space.set_instance(order_book().compile(), afresh=True)
+    assert space.previous_result is None
+
+
+def test_a_due_date_moved_within_its_week_is_saved_and_the_plan_shows_it(space):
+    book = order_book()
+    space.set_instance(book.compile())
+    space.add_result(result_for(space.instance, (0, 1, 3), bound_units=10**7), Settings())
+    moved = book.replace(orders=[book.orders[0]._replace(due="2027-03-04"), *book.orders[1:]])
+    space.set_instance(moved.compile())
+    assert space.instance == book.compile()
+    assert space.instance.book == space.result.plan.instance.book == moved
 
 
 def test_results_for_other_data_never_push_out_the_current_plan(space):

@@ -64,3 +64,23 @@ def test_orders_alone_are_completed_in_the_tables():
     tables.families.loc[0, "setup_cost"] = 20
     instance = from_tables(tables, draft.instance).instance
     assert (instance.profit.tolist(), instance.setup_cost.tolist()) == ([[50, 50]], [[20, 20]])
+
+
+def test_the_wider_model_is_edited_and_a_place_rule_follows_both_its_names():
+    wide = SHOP.replace(
+        weight=[[1, 2]] * 4,
+        setup_weight=[[1, 3], [2, 2]],
+        max_knapsacks=[None, 1],
+        machines=["M", "M"],
+        periods=["1", "2"],
+        warnings=["Tools are shared."],
+        rules=[Rule("place", "Rails", "Saw", "A1")],
+    )
+    tables = to_tables(wide)
+    assert from_tables(tables, wide).instance == wide
+    tables.orders.loc[0, ["order", "weight Mill 2"]] = ["B1", 5]
+    tables.knapsacks.loc[0, "knapsack"], tables.families.loc[1, "max_knapsacks"] = "Band saw", "2"
+    edited = from_tables(tables, wide).instance
+    assert (edited.weight[0].tolist(), edited.max_knapsacks) == ([1, 5], (None, 2))
+    assert (edited.periods, edited.warnings) == (wide.periods, wide.warnings)
+    assert edited.rules == (Rule("place", "Rails", "Band saw", "B1"),)
