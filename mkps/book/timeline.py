@@ -34,8 +34,9 @@ class Timeline:
         asked = [when for when in map(parse, dates) if when]
         values = [when.value for when in moments if when]
         if kinds == {"number"}:
-            steps = self._number(values, asked)
-            self._date_numbers(periods[steps.index(0)], steps, asked, choices)
+            is_week = choices.period == "week" and not _NO_WEEK_WORD.match(periods[0])
+            steps = self._number(values, asked, is_week and (choices.periods or 0) <= 52)
+            self._date_numbers(periods[steps.index(0)], steps, asked, choices, is_week)
         elif kinds <= {"day", "week"} or kinds == {"month"}:
             self._date(values, next(iter(kinds - {"day"}), None), choices)
             steps = [self._step_of_day(day) for day in values]
@@ -99,17 +100,13 @@ class Timeline:
             return spell(When(first.kind, _add_months(first.value, step)))
         return spell(When(first.kind, first.value + step * self._days)) if self._days else None
 
-    def _number(self, numbers: list[int], asked: list[When]) -> list[int]:
+    def _number(self, numbers: list[int], asked: list[When], may_be_weeks: bool) -> list[int]:
         """The steps of numbered periods. In 51, 52, 1, 2 the weeks of the new year come last."""
-        ordered = sorted(set(numbers))
-        self._first_number = ordered[0]
-        if ordered[0] >= 1 and ordered[-1] <= 53:
-            named = [*numbers, *(when.value for when in asked if when.kind == "number")]
-            self._weeks_in_year = max(52, *named) if max(named) <= 53 else 0
-            gap, after = max(((b - a, b) for a, b in pairwise(ordered)), default=(0, 0))
-            if self._weeks_in_year and ordered[0] + self._weeks_in_year - ordered[-1] < gap > 4:
-                self._first_number = after
-        first, cycle = self._first_number, self._weeks_in_year
+        self._first_number = first = _first_number(numbers) if may_be_weeks else min(numbers)
+        named = [*numbers, *(when.value for when in asked if when.kind == "number")]
+        if first > min(numbers) or (may_be_weeks and first >= 1 and max(named) <= 53):
+            self._weeks_in_year = 53 if 53 in named else 52
+        cycle = self._weeks_in_year
         return [(number - first) % cycle if cycle else number - first for number in numbers]
 
     def _step_of_number(self, number: int) -> int:
@@ -121,11 +118,12 @@ class Timeline:
             return ahead
         return ahead - cycle if cycle - ahead <= (26 if step < 0 else _MOST_OVERDUE_WEEKS) else ahead
 
-    def _date_numbers(self, name: str, steps: list[int], asked: list[When], choices: Choices) -> None:
+    def _date_numbers(
+        self, name: str, steps: list[int], asked: list[When], choices: Choices, is_week: bool
+    ) -> None:
         """Gives numbered periods their dates, where a start or a due date needs them."""
         start, first = parse(choices.start), self._first_number or 0
         days = sorted(when.value for when in asked if when.kind != "number")
-        is_week = choices.period == "week" and not _NO_WEEK_WORD.match(name)
         self.length = "week" if is_week and not name.isdecimal() else ""
         if start and start.kind != "number":
             monday = _nearest_week(first, start.value) if is_week and first > 1 else None
@@ -215,13 +213,21 @@ def first_period(dates: Collection[str], choices: Choices) -> str:
     moments = [when for when in map(parse, [choices.start] if choices.start else dates) if when]
     when = min(moments, key=lambda when: (when.kind == "number", when.value), default=When("number", 1))
     if when.kind == "number":
-        return spell(when)
+        return str(_first_number([when.value, *(moment.value for moment in moments)]))
     day = date.fromordinal(when.value)
     if choices.period == "month":
         return spell(When("month", day.replace(day=1).toordinal()))
     if choices.period == "week" and when.kind == "week":
         return spell(when)
     return (day - timedelta(day.weekday() * (choices.period == "week" and not choices.start))).isoformat()
+
+
+def _first_number(numbers: list[int]) -> int:
+    """The least number, unless they are weeks around New Year: then the first after the longest gap."""
+    ordered = sorted(set(numbers))
+    gap, after = max(((b - a, b) for a, b in pairwise(ordered)), default=(0, 0))
+    around_new_year = ordered[0] >= 1 and ordered[-1] <= 53 and gap > max(4, ordered[0] + 52 - ordered[-1])
+    return after if around_new_year else ordered[0]
 
 
 def _nearest_week(number: int, day: int) -> int | None:
