@@ -19,7 +19,7 @@ from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.setups import SetupModel
-from mkps.methods.models.solvers import Outcome, Variable, optimise, weighted
+from mkps.methods.models.solvers import Model, Outcome, Variable, optimise, weighted
 from mkps.plan import NOWHERE, Plan
 
 
@@ -39,8 +39,9 @@ class PaperModel(SetupModel):
         whole_orders: bool,
         summed: bool = False,
         unit: ModelUnit | None = None,
+        model: Model = None,
     ) -> None:
-        super().__init__(data, clock, data.allowed, unit)
+        super().__init__(data, clock, data.allowed, unit, model)
         self.placements = placements = data.placements
         ruled = data.mandatory[placements.order] | data.needs_order[placements.family, placements.knapsack]
         self.whole: Flags = whole_orders | (ruled & data.instance.splits)

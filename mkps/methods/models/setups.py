@@ -12,7 +12,7 @@ from mkps.errors import SolverError
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients, ModelUnit
-from mkps.methods.models.solvers import Outcome, Variable, new_model, weighted
+from mkps.methods.models.solvers import Model, Outcome, Variable, new_model, weighted
 
 Terms = list[tuple[Variable, float]]
 # PuLP and HiGHS together need some 3 kB for a variable, and HiGHS solves no model of this size in hours.
@@ -29,17 +29,23 @@ def leave_if_too_large(run: Run, variables: int) -> None:
 class SetupModel:
     """The y variables of the ``allowed`` setups, with constraints (2), (4) and (6). A formulation adds the orders.
 
-    It adds their terms to ``objective`` and ``load``, and then calls ``complete``.
+    It adds their terms to ``objective`` and ``load``, and then calls ``complete``. A model file gives its
+    own ``unit``, and perhaps an empty ``model`` to build in.
     """
 
     def __init__(
-        self, data: Coefficients, clock: Clock, allowed: Flags, unit: ModelUnit | None = None
+        self,
+        data: Coefficients,
+        clock: Clock,
+        allowed: Flags,
+        unit: ModelUnit | None = None,
+        model: Model = None,
     ) -> None:
         self.data, self.clock, self.unit = data, clock, unit or data.solver_unit
         # Weights finer than a solver resolves must not make it refuse what fits exactly.
         self.leeway = 0.1 if unit is None and self.unit.weight > 1 else 0.0
         self.family_limits: Sequence[int] | None = None
-        self.model = new_model("mkps")
+        self.model = new_model("mkps") if model is None else model
         self.families, self.knapsacks = np.nonzero(allowed)
         self.pairs: list[tuple[int, int]] = list(
             zip(self.families.tolist(), self.knapsacks.tolist(), strict=True)

@@ -18,13 +18,15 @@ def test_a_model_file_has_the_instances_optimum_and_none_of_its_text(tmp_path, s
     write_model(instance, path := tmp_path / f"model{suffix}")
     highs = highspy.Highs()
     highs.silent()
-    highs.readModel(str(path))
+    highs.readModel(str(path.rename(path.with_suffix(suffix.lower()))))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(solve(instance).objective)
     assert "=1+1" not in path.read_text(encoding="ascii")
 
 
-@pytest.mark.parametrize(("suffix", "most_variables"), [(".lp", 1000), (".mps", 1000), (".lp", 0)])
+@pytest.mark.parametrize(
+    ("suffix", "most_variables"), [(".lp", 1000), (".mps", 1000), (".lp", 0), (".MPS", 0)]
+)
 def test_a_model_file_of_the_wider_model_agrees_with_brute_force(
     tmp_path, monkeypatch, suffix, most_variables
 ):
@@ -43,7 +45,9 @@ def test_a_model_file_of_the_wider_model_agrees_with_brute_force(
             continue
         highs = highspy.Highs()
         highs.silent()
-        assert highs.readModel(str(path)) == highspy.HighsStatus.kOk, seed
+        assert (
+            highs.readModel(str(path.rename(path.with_suffix(suffix.lower())))) == highspy.HighsStatus.kOk
+        ), seed
         highs.run()
         if best is None:
             assert highs.getModelStatus() == highspy.HighsModelStatus.kInfeasible, seed

@@ -1,6 +1,7 @@
 """Running a PuLP model. Only this folder knows how PuLP's versions and solvers differ.
 
 modelling.py    building a model in PuLP 3 or 4
+sparse.py       a stand-in for PuLP, for writing a model that is too large for it
 catalogue.py    which solvers are installed
 call.py         what a solver is asked, and what it answers
 running.py      ``optimise``, the one way to run a solver

@@ -5,6 +5,8 @@ from typing import Any, TypeAlias
 
 import pulp
 
+from mkps.methods.models.solvers.sparse import Sum
+
 Model: TypeAlias = Any
 Variable: TypeAlias = Any
 Expression: TypeAlias = Any
@@ -20,4 +22,6 @@ def new_model(name: str) -> Model:
 def weighted(terms: Iterable[tuple[Variable, float]]) -> Expression:
     """A sum of distinct variables times numbers, without the temporary products of ``lpSum``."""
     pairs = [(variable, float(coefficient)) for variable, coefficient in terms]
+    if pairs and isinstance(pairs[0][0], int):  # the variables of a SparseModel
+        return Sum(pairs)
     return pulp.LpAffineExpression.from_list(pairs) if PULP_4 else pulp.LpAffineExpression(pairs)
