@@ -7,7 +7,9 @@ from mkps.cli import inputs, running
 from mkps.cli.solve import loads_text
 from mkps.cli.terminal import print_json, printable, tell
 from mkps.io.read.plan import check_plan
+from mkps.plan import Plan
 from mkps.settings import Settings
+from mkps.worth import objective_of, worth
 
 _MOST_LISTED = 50
 
@@ -38,7 +40,9 @@ def run(args: argparse.Namespace) -> int:
         "version": 1,
         "feasible": check.plan is not None,
         "broken": check.broken,
+        "warnings": instance.warnings,
     }
+    warnings = [printable(f"Warning: {warning}") for warning in instance.warnings]
     if (plan := check.plan) is None:
         lines = [
             "The plan is not feasible.",
@@ -47,16 +51,29 @@ def run(args: argparse.Namespace) -> int:
         if len(check.broken) > _MOST_LISTED:
             lines.append(f"... and {len(check.broken) - _MOST_LISTED:,} more. --json lists them all.")
     else:
-        best, text = running.solve_until_interrupted(instance, settings), instance.units.money_scale.text
+        best = running.solve_until_interrupted(instance, settings, start=plan)
         verdict |= {
-            "objective": plan.profit,
-            "best_objective": max(best.objective, plan.profit),
+            "objective": objective_of(instance, plan.assignment),
+            "best_objective": best.objective,
             "upper_bound": best.upper_bound,
         }
-        worth = f"{text(plan.profit_units)} from {len(plan):,} of {len(instance.orders):,} orders"
-        lines = [f"The plan is feasible. It earns {worth}.", check.shortfall(best), "", loads_text(plan)]
+        lines = [
+            f"The plan is feasible. {_worth_text(plan)}",
+            check.shortfall(best),
+            *warnings,
+            "",
+            loads_text(plan),
+        ]
     if args.json:
         print_json(json.dumps(verdict, ensure_ascii=False, indent=1) + "\n")
     else:
         print(*lines, sep="\n")
     return int(plan is None)
+
+
+def _worth_text(plan: Plan) -> str:
+    instance = plan.instance
+    if instance.book is not None:
+        return worth(plan).sentence()
+    profit = instance.units.money_scale.text(plan.profit_units)
+    return f"It earns {profit} from {len(plan):,} of {len(instance.orders):,} orders."

@@ -1,12 +1,14 @@
 """Checking a plan that was edited or made by hand."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
+from mkps.book.lots import spread
+from mkps.book.origins import Origins
 from mkps.instance import Instance
 from mkps.io.names import knapsack_key, name_in, name_key
 from mkps.io.read.findings import Finding, Log, listed, shorten
@@ -15,6 +17,7 @@ from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.sources import Source
 from mkps.plan import NOWHERE, Plan, violations
 from mkps.result import Result, relative_gap
+from mkps.worth import bound_text, change_text, goal_of, proof_text
 
 _REJECTED = frozenset(("", "-", "rejected", "reject", "none", "n/a", "no", "notaccepted", "unassigned"))
 
@@ -31,10 +34,16 @@ class PlanCheck:
         """In plain words, how much the plan leaves on the table against a solve of the same instance."""
         if self.plan is None:
             return "The plan is not feasible, so its profit cannot be compared."
-        own, found, bound = self.plan.profit_units, best.plan.profit_units, best.bound_units
-        text = self.plan.instance.units.money_scale.text
+        plan, instance = self.plan, self.plan.instance
+        own, found, bound = plan.profit_units, best.plan.profit_units, best.bound_units
+        text = instance.units.money_scale.text
         if own >= bound:
-            return "It is proved optimal: no plan earns more."
+            return f"It is proved optimal: {proof_text(instance)}."
+        if goal_of(instance) != "profit":
+            if own >= found:
+                return f"No better plan was found: {bound_text(plan, bound)}."
+            other = "The best plan" if best.status == "optimal" else "A plan found"
+            return f"{other} does better: {change_text(plan, best.plan)}."
         if own >= found:
             return f"No better plan was found. The best possible earns at most {text(bound - own)} more."
         short = f"{text(found - own)} ({100 * relative_gap(own, found):.3g}%) on the table"
@@ -47,46 +56,136 @@ class PlanCheck:
 
 def check_plan(instance: Instance, source: Source) -> PlanCheck:
     """Read a plan and find all that it breaks. Raises ``ReadError`` if the file holds no plan."""
-
-    @cache
-    def orders_in(family: str) -> _Finder:
-        owners = families.find(family) if family else range(len(instance.families))
-        return _Finder(instance.orders, name_key, (j for i in owners for j in instance.orders_of(i)))
-
-    log = Log()
-    families, knapsacks = _Finder(instance.families, name_key), _Finder(instance.knapsacks, knapsack_key)
-    assignment, broken = np.full(len(instance.orders), NOWHERE), []
-    placed: dict[int, Finding] = {}
-    for entry in read_entries(source, instance, log):
-        places = knapsacks.find(entry.knapsack)
-        if not places and knapsack_key(entry.knapsack) in _REJECTED:
-            continue
-        orders = orders_in(entry.family).find(entry.order)
-        if not orders and (not entry.order or looks_like_no_name(entry.order)):
-            log.notice(entry.place._replace(message="Skipped: this row names no order."))
-        elif fault := _fault(instance, entry, orders, places, placed):
-            broken.append(str(entry.place._replace(message=fault)))
+    log, names, broken = Log(), _PlanNames(instance), []
+    placed: dict[int, list[_Line]] = {}
+    for line in names.lines(source, log):
+        if fault := names.fault(line) or _repetition(names, line, placed.get(line.orders[0], [])):
+            broken.append(str(line.entry.place._replace(message=fault)))
         else:
-            assignment[orders[0]], placed[orders[0]] = places[0], entry.place
+            placed.setdefault(line.orders[0], []).append(line)
+    assignment = np.full(len(instance.orders), NOWHERE)
+    for order, lines in placed.items():
+        parts, (entry, _, (knapsack,)) = names.parts(order), lines[0]
+        sizes = names.origins.quantity[parts].tolist()
+        if len(sizes) == 1 or entry.quantity is None:
+            assignment[parts] = knapsack
+            if entry.quantity is not None and abs(entry.quantity - sizes[0]) > 1e-6 * sizes[0]:
+                message = (
+                    f"The order is not cut into lots (--lot), so all its {sizes[0]:.15g} pieces count here."
+                )
+                log.notice(entry.place._replace(message=message))
+        elif (places := spread(sizes, _wanted(lines))) is not None:
+            assignment[parts] = places
+        else:
+            given = " + ".join(f"{line.entry.quantity:.15g}" for line in lines)
+            lots = f"{sum(sizes):.15g} pieces in lots of {sizes[0]:.15g}"
+            message = (
+                f"Order {shorten(names.order_names[order])} has {lots}, which cannot be made as {given}."
+            )
+            broken.append(str(entry.place._replace(message=message)))
     broken += violations(instance, assignment)
     return PlanCheck(None if broken else Plan(instance, assignment), tuple(broken), tuple(log.notices))
 
 
-def _fault(
-    instance: Instance, entry: Entry, orders: list[int], places: list[int], placed: dict[int, Finding]
-) -> str:
-    if len(orders) == len(places) == 1 and orders[0] not in placed:
+def read_earlier_plan(instance: Instance, source: Source) -> list[tuple[str, str, str, float | None]]:
+    """The knapsack, family, whole order and quantity of each line of a plan that was made for other data.
+
+    A name is spelled as the instance has it, or as in the file where the instance has none like it.
+    """
+    names, rows = _PlanNames(instance), []
+    for entry, orders, knapsacks in names.lines(source, Log()):
+        order, family, knapsack = map(name_in, entry[1:4])
+        if len(orders) == 1:
+            order, family = names.order_names[orders[0]], instance.families[names.family_of[orders[0]]]
+        rows.append(
+            (
+                instance.knapsacks[knapsacks[0]] if len(knapsacks) == 1 else knapsack,
+                family,
+                order,
+                entry.quantity,
+            )
+        )
+    return rows
+
+
+class _Line(NamedTuple):
+    """An entry of a plan, with the whole orders and the knapsacks that its names could mean."""
+
+    entry: Entry
+    orders: list[int]
+    knapsacks: list[int]
+
+
+class _PlanNames:
+    """Looks up the names in a plan. An order in lots is one whole order, and is found by its own name."""
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.origins = instance, Origins(instance)
+        self._starts = np.searchsorted(self.origins.whole, np.arange(self.origins.count + 1))
+        first = self._starts[:-1]
+        self.family_of = instance.family_of[first]
+        self.order_names = [self.origins.orders[j].name for j in first] if instance.book else instance.orders
+        self._families = _Finder(instance.families, name_key)
+        self._knapsacks = _Finder(instance.knapsacks, knapsack_key)
+        self._orders_in: dict[str, _Finder] = {}
+
+    def parts(self, order: int) -> slice:
+        return slice(*self._starts[order : order + 2])
+
+    def lines(self, source: Source, log: Log) -> Iterator[_Line]:
+        """The entries that place an order."""
+        for entry in read_entries(source, self.instance, log):
+            knapsacks = self._knapsacks.find(entry.knapsack)
+            if not knapsacks and knapsack_key(entry.knapsack) in _REJECTED:
+                continue
+            orders = self._finder(entry.family).find(entry.order)
+            if not orders and (not entry.order or looks_like_no_name(entry.order)):
+                log.notice(entry.place._replace(message="Skipped: this row names no order."))
+            else:
+                yield _Line(entry, orders, knapsacks)
+
+    def fault(self, line: _Line) -> str:
+        """Why the line does not name one order and one knapsack, if it does not."""
+        if len(line.orders) == len(line.knapsacks) == 1:
+            return ""
+        order, family, knapsack = (shorten(name_in(cell)) for cell in line.entry[1:4])
+        if not line.orders:
+            return f"There is no order {order}" + (f" in family {family}." if family else ".")
+        if len(line.orders) > 1:
+            owners = listed([self.instance.families[self.family_of[j]] for j in line.orders])
+            return f"There are several orders {order}, in {owners}. Add a family column."
+        return f"There is no knapsack {knapsack}. Choose from {listed(self.instance.knapsacks)}."
+
+    def _finder(self, family: str) -> "_Finder":
+        if family not in self._orders_in:
+            among = None
+            if family:
+                spans = (np.searchsorted(self.family_of, [i, i + 1]) for i in self._families.find(family))
+                among = [j for span in spans for j in range(*span)]
+            self._orders_in[family] = _Finder(self.order_names, name_key, among)
+        return self._orders_in[family]
+
+
+def _repetition(names: _PlanNames, line: _Line, earlier: list[_Line]) -> str:
+    """Only an order in lots may have several lines, each with its quantity."""
+    if not earlier:
         return ""
-    order, family, knapsack = (shorten(name_in(cell)) for cell in entry[1:4])
-    if not orders:
-        return f"There is no order {order}" + (f" in family {family}." if family else ".")
-    if len(orders) > 1:
-        owners = listed([instance.families[instance.family_of[j]] for j in orders])
-        return f"There are several orders {order}, in {owners}. Add a family column."
-    if len(places) != 1:
-        return f"There is no knapsack {knapsack}. Choose from {listed(instance.knapsacks)}."
-    first = placed[orders[0]]._replace(file=None).place or "another entry"
-    return f"Order {order} is in the plan already, in {first}."
+    parts = names.parts(line.orders[0])
+    in_lots = parts.stop - parts.start > 1
+    if in_lots and None not in (line.entry.quantity, earlier[0].entry.quantity):
+        return ""
+    first = earlier[0].entry.place._replace(file=None).place or "another entry"
+    mend = (
+        " Give each row its quantity." if in_lots else " To split it, give --lot." * bool(line.entry.quantity)
+    )
+    return f"Order {shorten(name_in(line.entry.order))} is in the plan already, in {first}.{mend}"
+
+
+def _wanted(lines: list[_Line]) -> dict[int, float]:
+    wanted = defaultdict[int, float](float)
+    for entry, _, (knapsack,) in lines:
+        wanted[knapsack] += entry.quantity or 0
+    return wanted
 
 
 class _Finder:

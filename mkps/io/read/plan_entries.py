@@ -1,18 +1,22 @@
 """The lines of a plan file: one of our own exports, or any table with orders and knapsacks."""
 
+import re
 from collections.abc import Iterator
 
+from mkps.book.dates import as_text, read_dates
+from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.json_text import is_text, parse
-from mkps.io.names import literal, name_in
+from mkps.io.names import literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Finding, Log, refusal
-from mkps.io.read.plan_workbook import Entry, is_our_workbook, workbook_entries
+from mkps.io.read.plan_places import Places
+from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, workbook_entries
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score
 from mkps.io.read.tables.layout import find_tables
-from mkps.io.read.tables.table import Table
+from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import NAME_ROLES, PLAIN
 from mkps.io.result_json import FORMAT
 from mkps.io.write.excel import list_sheets
@@ -26,27 +30,32 @@ def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry
         raise refusal(Finding("This is a report, which may not list every order.", file, mend=mend))
     content = open_file(file, data, None, header_score, log)
     if isinstance(content, bytes):
-        return _json_entries(file, content)
+        return _json_entries(file, content, instance)
     if is_our_workbook(content):
         return workbook_entries(content, instance, log)
     return _table_entries(file, content, instance, log)
 
 
-def _json_entries(file: str, data: bytes) -> Iterator[Entry]:
+def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]:
+    places, with_quantities = Places(instance), has_quantities(instance)
     if data.lstrip().startswith(b"["):
         data = b'{"plan": %b}' % data
     entries = parse(file, data, FORMAT).get("plan")
     if not isinstance(entries, list):
         raise refusal(Finding('There is no "plan" list in this file.', file))
     for number, entry in enumerate(entries, 1):
-        usable = isinstance(entry, dict) and entry.keys() >= {"order", "knapsack"}
+        usable = isinstance(entry, dict) and "order" in entry
+        if usable and "knapsack" not in entry and (usable := entry.keys() >= {"machine", "period"}):
+            entry["knapsack"] = name_in(places.find(as_text(entry["machine"]), as_text(entry["period"])))
         values = [entry.get(role) for role in NAME_ROLES] if usable else []
         names = ["" if name is None else str(name) if type(name) is int else name for name in values]
         if not names or not all(map(is_text, names)):
             mend = 'Give an object with the names of "order", "family" and "knapsack".'
             raise refusal(Finding(f"Entry {number} of the plan cannot be used.", file, mend=mend))
         cells = [name if name_in(name) == name else literal(name) for name in names]
-        yield Entry(Finding("", f"{file}, entry {number}"), cells[0], cells[1], cells[2])
+        place = Finding("", f"{file}, entry {number}")
+        quantity = _quantity(as_text(entry.get("quantity")), place) if with_quantities else None
+        yield Entry(place, cells[0], cells[1], cells[2], quantity)
 
 
 def _table_entries(file: str, grids: list[CellGrid], instance: Instance, log: Log) -> Iterator[Entry]:
@@ -60,13 +69,20 @@ def _table_entries(file: str, grids: list[CellGrid], instance: Instance, log: Lo
             log.notice(grid.finding("Skipped: the sheet has no order and knapsack columns."))
         for table in tables:
             found = True
-            places = (
-                [name or literal(own) for name in table.names("knapsack")] if own else _knapsacks(table, log)
+            if own:
+                places = [name or literal(own) for name in table.names("knapsack")]
+            else:
+                places = _by_machine_and_period(table, instance) or _knapsacks(table, log)
+            amounts = table.offers("quantity") if has_quantities(instance) else []
+            pieces = table.cells(amounts[0]).tolist() if amounts else [""] * len(places)
+            lines = zip(
+                table.rows.tolist(), table.names("order"), table.names("family"), places, pieces, strict=True
             )
-            rows = zip(table.rows.tolist(), table.names("order"), table.names("family"), places, strict=True)
-            yield from (
-                Entry(grid.finding("", row), order, family, place) for row, order, family, place in rows
-            )
+            for row, order, family, knapsack, cell in lines:
+                place = grid.finding("", row)
+                yield Entry(
+                    place, order, family, knapsack, _quantity(cell, place) if order and knapsack else None
+                )
     if not found:
         mend = "Give a row for each accepted order, under the headers order and knapsack (or line)."
         raise refusal(Finding("No table has an order and a knapsack column.", file, mend=mend))
@@ -79,6 +95,57 @@ def _is_plan(table: Table, own_knapsack: str | None) -> bool:
         if offers:
             max(offers, key=lambda column: column.heading.rank).role = role
     return bool(table.one("order") and (own_knapsack or table.one("knapsack")))
+
+
+def _by_machine_and_period(table: Table, instance: Instance) -> list[str] | None:
+    """The knapsacks, if a column holds the instance's machines and another its periods."""
+    if not instance.machines or not instance.periods:
+        return None
+    places, machines, knapsacks = (
+        Places(instance),
+        set(map(name_key, instance.machines)),
+        set(instance.knapsacks),
+    )
+    columns = [column for column in table.fields if column.heading.role == "knapsack"]
+    machine = max(columns, key=lambda column: sum(name_key(cell) in machines for cell in table.cells(column)))
+    owners = [name_in(cell) for cell in table.cells(machine).tolist()]
+
+    def found(column: Field) -> list[str]:
+        cells = [name_in(cell) for cell in table.cells(column).tolist()]
+        try:  # together, since one date may show which way round all are written
+            dates = read_dates(cells)
+        except InputError:
+            dates = [None] * len(cells)
+        pairs = list(zip(owners, cells, dates, strict=True))
+        named = {pair: places.find(pair[0], pair[1]) for pair in set(pairs)}
+        named |= {
+            pair: places.find(pair[0], pair[2])
+            for pair, name in named.items()
+            if pair[2] and name_in(name) not in knapsacks
+        }
+        return [named[pair] for pair in pairs]
+
+    readings = [found(column) for column in columns if column is not machine and column.heading.rank < PLAIN]
+    best = max(readings, key=lambda names: sum(name_in(name) in knapsacks for name in names), default=[])
+    if knapsacks.isdisjoint(map(name_in, best)):
+        return None
+    if (whole := table.all("knapsack")[0]).heading.rank < PLAIN or whole is machine:
+        return best
+    for index, (cell, name) in enumerate(zip(table.names("knapsack"), best, strict=True)):
+        if cell and name_key(name_in(cell)) != name_key(name_in(name)):
+            message = "The knapsack {} is not the one that the row's machine and period name."
+            raise refusal(table.at(index, whole, message, "Change both, or delete this column."))
+    return None
+
+
+def _quantity(cell: str, place: Finding) -> float | None:
+    if re.fullmatch(r"\d{1,3}([, '\xa0]\d{3})+(\.\d+)?", cell):
+        cell = re.sub(r"[^\d.]", "", cell)
+    if cell and not re.fullmatch(r"\d{1,16}([.,]\d+)?(e[+-]?\d\d?)?", cell):
+        raise refusal(
+            place._replace(message="The quantity is no number of pieces.", mend="Type it as a number.")
+        )
+    return float(cell.replace(",", ".")) if cell else None
 
 
 def _knapsacks(table: Table, log: Log) -> list[str]:

@@ -5,12 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.dates import read_dates
-from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.names import literal, name_in, name_key
+from mkps.io.names import name_in
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, refusal
+from mkps.io.read.plan_places import Places
 from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, list_sheets, overview_sheets
 from mkps.io.write.work_lists import lists_by_machine
 from mkps.words import words_of
@@ -28,6 +27,10 @@ class Entry(NamedTuple):
     quantity: float | None = None
 
 
+def has_quantities(instance: Instance) -> bool:
+    return instance.book is not None and any(order.quantity is not None for order in instance.book.orders)
+
+
 def is_our_workbook(grids: list[CellGrid]) -> bool:
     return {SUMMARY, LOADS, REJECTED} <= {grid.sheet for grid in grids}
 
@@ -35,7 +38,7 @@ def is_our_workbook(grids: list[CellGrid]) -> bool:
 def workbook_entries(grids: list[CellGrid], instance: Instance, log: Log) -> Iterator[Entry]:
     """A sheet says the knapsack or the machine of its rows. One that the instance lacks is not passed over."""
     owners = {sheet.casefold(): owner for sheet, owner in list_sheets(instance).items()}
-    places, overviews = _Places(instance), overview_sheets(instance)
+    places, overviews = Places(instance), overview_sheets(instance)
     for grid in grids:
         if (sheet := grid.sheet or "") in overviews:
             continue
@@ -74,7 +77,7 @@ def _header(grid: CellGrid, instance: Instance) -> tuple[int, dict[str, int]]:
             wanted["period"] = ["period", words.period, "week", "day", "month"]
         roles = {name.casefold(): role for role, names in wanted.items() for name in names}
         columns |= {roles[header]: at for at, header in enumerate(headers[:order]) if header in roles}
-        anywhere = ["knapsack"] + ["quantity"] * bool(instance.book and instance.book.choices.lot)
+        anywhere = ["knapsack"] + ["quantity"] * has_quantities(instance)
         return top, columns | {role: headers.index(role) for role in anywhere if role in headers}
     return 0, {}
 
@@ -83,31 +86,3 @@ def _quantity(grid: CellGrid, row: int, column: int) -> float:
     if grid.numbers is None or not grid.numbers[row, column] >= 0:
         raise refusal(grid.finding("The quantity is no number of pieces.", row, "Type it as a number."))
     return float(grid.numbers[row, column])
-
-
-class _Places:
-    """Finds the knapsack of a machine and a period, which may be given by any date within it."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._book = instance.book
-        cells = list(zip(instance.machines or (), instance.periods or (), instance.knapsacks, strict=False))
-        self._exact = {(machine, period): name for machine, period, name in cells}
-        self._near = {(name_key(machine), name_key(period)): name for machine, period, name in cells}
-
-    def find(self, owner: str, period: str | None) -> str:
-        """The cell for the knapsack. ``owner`` is the knapsack itself where the sheet has no periods."""
-        if period is None or not (owner or period):
-            return literal(owner) if owner else ""
-        period = period.removesuffix(" 00:00:00")
-        name = self._exact.get((owner, period)) or self._near.get((name_key(owner), name_key(period)))
-        name = name or self._near.get((name_key(owner), name_key(self._holding(period))))
-        return literal(name or f"{owner} {period}".strip())
-
-    def _holding(self, cell: str) -> str:
-        timeline = self._book and self._book.compilation.horizon.timeline
-        try:
-            (text,) = read_dates([cell])
-        except InputError:
-            return ""
-        step = timeline.step_of(text, last_day=False) if timeline and text else None
-        return "" if step is None else timeline.name_of(step) or ""
