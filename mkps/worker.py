@@ -30,7 +30,7 @@ _POLL_SECONDS = 0.02
 
 
 class WorkerKilled(SolverError):
-    """The call overran its time, or ignored a request to stop, and its process was killed."""
+    """The call overran its time or memory, or ignored a request to stop, and its process was killed."""
 
 
 class Worker:
@@ -49,12 +49,14 @@ class Worker:
         should_stop: Callable[[], bool] | None = None,
         timeout: float | None = None,
         stop_grace: float = 2.0,
+        max_memory: int | None = None,
         **kwargs: Any,
     ) -> Answer:
         """Return ``function(*args, **kwargs)`` as run in the child, or raise its ``InputError``.
 
         ``on_progress`` and ``should_stop`` are handed on, if given, as arguments of the same names. The
-        child is killed ``timeout`` seconds from now, or ``stop_grace`` seconds after it was told to stop.
+        child is killed ``timeout`` seconds from now, or ``stop_grace`` seconds after it was told to stop, or once
+        it is seen to hold more than ``max_memory`` bytes.
         """
         # An instance among the arguments is not sent back with every plan that refers to it.
         known = [arg for arg in args if isinstance(arg, Instance)]
@@ -66,6 +68,8 @@ class Worker:
                 if should_stop and should_stop():
                     self._send(_STOP)
                     should_stop, deadline = None, min(deadline, time.monotonic() + stop_grace)
+                if max_memory is not None and self._memory() > max_memory:
+                    raise WorkerKilled("The process took too much memory, so it was ended.")
                 try:
                     message = self._inbox.get(timeout=_POLL_SECONDS)
                 except queue.Empty:
@@ -106,6 +110,15 @@ class Worker:
         with contextlib.suppress(OSError):
             process.stdin.close()  # type: ignore[union-attr]
 
+    def _memory(self) -> int:
+        """The bytes that the child holds. On Windows it is a launcher, and Python is the launcher's child."""
+        try:
+            child = psutil.Process(self._process.pid)  # type: ignore[union-attr]
+            processes = [child, *child.children()] if sys.platform == "win32" else [child]
+            return sum(process.memory_info().rss for process in processes)
+        except psutil.Error:
+            return 0
+
     def _send(self, message: bytes) -> None:
         if message != _STOP and not self.alive:
             self._start()
@@ -120,17 +133,28 @@ class Worker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), scratch.PREFIX_VARIABLE: self._scratch},
-            start_new_session=True,  # Ctrl-C is the parent's to handle
+            **_apart_from_terminal(),
         )
         self._inbox = queue.SimpleQueue()
         threading.Thread(target=_pump, args=(self._process.stdout, self._inbox.put), daemon=True).start()
 
 
 _STOP = b"stop"
+_CREATE_NEW_PROCESS_GROUP = 0x200  # subprocess has this name only on Windows
+
+
+def _apart_from_terminal() -> dict[str, Any]:
+    """The options of ``Popen`` that keep Ctrl-C from a child, so that the parent can end it in good order."""
+    return (
+        {"creationflags": _CREATE_NEW_PROCESS_GROUP}
+        if sys.platform == "win32"
+        else {"start_new_session": True}
+    )
 
 
 def serve() -> None:
     """The child's side: answer calls until the parent goes away."""
+    signal.signal(signal.SIGINT, lambda *_: None)  # for a console that passes Ctrl-C on all the same
     calls_in, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # what a solver prints must not land among the answers

@@ -1,4 +1,5 @@
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -75,6 +76,33 @@ def test_a_crash_or_a_hang_costs_an_error_and_leaves_no_process(worker, fate, er
         worker.call(start_a_solver_and, fate, on_progress=pids.append, **stop)
     assert is_gone(pids[0])
     assert worker.call(abs, -3) == 3
+
+
+def hoard(megabytes):
+    kept = b"x" * (megabytes << 20)
+    time.sleep(600)
+    return kept
+
+
+def test_a_call_is_ended_at_its_memory_limit_without_help_from_the_system(worker):
+    limit = psutil.Process(worker.call(os.getpid)).memory_info().rss + (100 << 20)
+    assert worker.call(abs, -3, max_memory=limit) == 3
+    with pytest.raises(WorkerKilled, match="memory"):
+        worker.call(hoard, 150, max_memory=limit, timeout=60)
+
+
+def test_ctrl_c_that_reaches_a_worker_does_not_end_its_call(worker):
+    assert worker.call(signal.raise_signal, signal.SIGINT) is None
+
+
+def test_on_windows_a_worker_gets_a_process_group_of_its_own(worker, monkeypatch):
+    def refuse(command, **options):
+        raise OSError(options.get("creationflags"))
+
+    with monkeypatch.context() as patch, pytest.raises(OSError, match=str(0x200)):
+        patch.setattr(sys, "platform", "win32")
+        patch.setattr(subprocess, "Popen", refuse)
+        worker.call(os.getpid)
 
 
 def test_a_worker_ends_when_its_parent_is_killed():

@@ -123,10 +123,17 @@ def run(args: argparse.Namespace) -> int:
 
 def _report(folder: "Folder") -> str:
     """Write the tables and charts, and return the tables as Markdown."""
+    from mkps.experiment.folder import DIVERTED_FILE, RUNS_FILE
     from mkps.experiment.report import ExperimentReport
 
     report = ExperimentReport(folder.records)
-    report.write(folder.path)
+    failures = report.write(folder.path)
+    if folder.is_diverted:
+        failures.append(
+            f"{RUNS_FILE} is open in another program, so the runs are in {DIVERTED_FILE} for now."
+        )
+    if failures:
+        tell("\n".join([*failures, "Once that is mended, the same command brings the files up to date."]))
     return report.markdown()
 
 

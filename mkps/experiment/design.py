@@ -39,6 +39,7 @@ class Case:
     seed: int | None = None
 
     def instance(self) -> Instance:
+        """The user's instance, or a newly generated one."""
         if isinstance(self.source, Instance):
             return self.source
         return generate(self.knapsacks, self.families, **self.source)
@@ -77,7 +78,7 @@ class Grid:
         return self.replicates * math.prod(map(len, self._axes()))
 
     def cases(self) -> Iterator[Case]:
-        """Replicate by replicate, so that an experiment stopped halfway has covered every size alike."""
+        """The instances, replicate by replicate, so that an experiment stopped halfway covers every size."""
         shared = {"kind": self.kind, **dict(sorted(self.options.items()))}
         recipe = " ".join(f"{key}={value}" for key, value in (shared | {"seed": self.seed}).items())
         for replicate in range(1, self.replicates + 1):
@@ -144,7 +145,7 @@ class Design:
         return self.instance_count * len(self._variants())
 
     def runs(self) -> list[PlannedRun]:
-        """An instance's runs are neighbours, so that the methods meet the machine in the same state."""
+        """Every run. An instance's runs follow each other, so that they meet the computer in the same state."""
         variants, limits = self._variants(), (min(float(self.time_limit), _FOR_EVER), float(self.gap))
         return [PlannedRun(case, *variant, *limits) for case in self._cases() for variant in variants]
 

@@ -1,4 +1,8 @@
-"""An experiment's folder. Each run is added to runs.csv as it ends, and a later call goes on from there."""
+"""An experiment's folder. Each run is added to runs.csv as it ends, and a later call goes on from there.
+
+On Windows nobody can write to a file that is open in Excel. The runs are then kept in a second file, which has
+all of them, and which takes the place of runs.csv as soon as it can.
+"""
 
 import contextlib
 import os
@@ -9,10 +13,20 @@ from filelock import FileLock, Timeout
 
 from mkps.errors import InputError
 from mkps.experiment.design import FILES, PlannedRun
-from mkps.experiment.record import HEADER, SHARED, Record, read_records, to_lines
+from mkps.experiment.record import (
+    SHARED,
+    VERSIONS,
+    Record,
+    columns_of,
+    read_records,
+    to_csv,
+    to_lines,
+    version_of,
+)
 from mkps.io.write.files import write_whole
 
 RUNS_FILE = "runs.csv"
+DIVERTED_FILE = "runs-latest.csv"
 _LOCK_FILE = ".lock"
 
 
@@ -28,11 +42,18 @@ class Folder:
     def __init__(self, path: Path) -> None:
         self.path = path
         self.records = saved_records(path)
+        self._version = version_of(self.records)
+
+    @property
+    def is_diverted(self) -> bool:
+        """Whether runs.csv could not be written, so that the latest runs are only in the second file."""
+        return (self.path / DIVERTED_FILE).exists()
 
     def resume(self, runs: Sequence[PlannedRun], *, retry_failed: bool = False) -> list[PlannedRun]:
         """The runs that are still to do. Refuses, changing nothing, if they would not match those saved."""
         saved = _saved_bytes(self.path)
-        if saved and saved.split(b"\n", 1)[0].strip() not in (HEADER.strip(), HEADER[3:].strip()):
+        header = saved.split(b"\n", 1)[0].decode("utf-8-sig", "replace").strip().split(",")
+        if saved and header not in map(columns_of, VERSIONS):
             raise InputError(
                 f"The columns of {self.path / RUNS_FILE} were changed, so runs cannot be added to it. "
                 "Put them back, or choose another --output."
@@ -41,17 +62,37 @@ class Folder:
         if retry_failed:
             wanted = {run.key for run in runs}
             self.records = [r for r in self.records if not (r.failed and r.key in wanted)]
-        if (whole := HEADER + to_lines(self.records)) != saved:
-            write_whole(self.path / RUNS_FILE, whole)
+        if to_csv(self.records) != saved or self.is_diverted:
+            self._rewrite()
         done = {record.key for record in self.records}
         return [run for run in runs if run.key not in done]
 
     def add(self, record: Record) -> None:
-        with _explained(self.path), (self.path / RUNS_FILE).open("ab") as file:
-            file.write(to_lines([record]))
-            file.flush()
-            os.fsync(file.fileno())
+        """Save a run. It is on disk when this returns."""
         self.records.append(record)
+        with _explained(self.path):
+            if record.version > self._version or not self._append(record):
+                self._rewrite()
+
+    def _append(self, record: Record) -> bool:
+        try:
+            with (self.path / (DIVERTED_FILE if self.is_diverted else RUNS_FILE)).open("ab") as file:
+                file.write(to_lines([record], self._version))
+                file.flush()
+                os.fsync(file.fileno())
+        except PermissionError:
+            return False
+        self._end_diversion()
+        return True
+
+    def _rewrite(self) -> None:
+        write_whole(self.path / DIVERTED_FILE, to_csv(self.records))
+        self._version = version_of(self.records)
+        self._end_diversion()
+
+    def _end_diversion(self) -> None:
+        with _explained(self.path), contextlib.suppress(PermissionError, FileNotFoundError):
+            (self.path / DIVERTED_FILE).replace(self.path / RUNS_FILE)
 
     def _check_same_settings(self, runs: Sequence[PlannedRun]) -> None:
         if not self.records:
@@ -93,7 +134,10 @@ def open_folder(path: Path) -> Iterator[Folder]:
 
 def _saved_bytes(folder: Path) -> bytes:
     with _explained(folder):
-        return (folder / RUNS_FILE).read_bytes() if (folder / RUNS_FILE).exists() else b""
+        for name in (DIVERTED_FILE, RUNS_FILE):
+            with contextlib.suppress(FileNotFoundError):
+                return (folder / name).read_bytes()
+    return b""
 
 
 @contextlib.contextmanager

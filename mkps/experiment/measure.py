@@ -4,15 +4,14 @@ from collections.abc import Callable
 from datetime import UTC, datetime
 from typing import Any
 
-import numpy as np
-
 from mkps.errors import InputError, SolverError
 from mkps.experiment import computer
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record, one_line
-from mkps.plan import NOWHERE
+from mkps.instance import Instance
 from mkps.solve import solve
 from mkps.worker import Worker
+from mkps.worth import goal_of
 
 # On top of twice the time limit: starting the process, compiling kernels and generating the instance.
 _SPARE_SECONDS = 300
@@ -38,6 +37,7 @@ def measure(run: PlannedRun, worker: Worker, jobs: int, should_stop: Callable[[]
 
 
 def failure(run: PlannedRun, error: Exception | str, **facts: Any) -> Record:
+    """The record of a run that ended without a plan."""
     return _record(run, status="failed", error=one_line(str(error)), **facts)
 
 
@@ -49,7 +49,6 @@ def _figures(run: PlannedRun, should_stop: Callable[[], bool]) -> dict[str, Any]
     result = solve(
         instance, run.method, time_limit=run.time_limit, gap=run.gap, should_stop=should_stop, **choices
     )
-    home = result.plan.home
     return {
         "status": result.status,
         "stopped_by": result.stopped_by,
@@ -59,7 +58,7 @@ def _figures(run: PlannedRun, should_stop: Callable[[], bool]) -> dict[str, Any]
         "seconds": round(result.seconds, 6),
         "relaxation": result.details.get("relaxation"),
         "family_limits": tuple(result.details.get("family_limits") or ()),
-        "families_run": tuple(np.bincount(home[home != NOWHERE], minlength=len(instance.knapsacks)).tolist()),
+        "families_run": tuple(result.plan.setups.sum(axis=0).tolist()),
         "orders": len(instance.orders),
         "fingerprint": instance.fingerprint,
     }
@@ -67,6 +66,8 @@ def _figures(run: PlannedRun, should_stop: Callable[[], bool]) -> dict[str, Any]
 
 def _record(run: PlannedRun, **outcome: Any) -> Record:
     case = run.case
+    if isinstance(own := case.source, Instance) and (goal_of(own) != "profit" or own.warnings):
+        outcome |= {"version": 2, "goal": goal_of(own), "warnings": one_line(" ".join(own.warnings))}
     return Record(
         instance=case.name,
         method=run.method,

@@ -10,6 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from mkps.book.goal import GoalKind
 from mkps.errors import InputError
 from mkps.experiment.design import MOST_RUNS, Key
 from mkps.io.names import defuse
@@ -17,15 +18,19 @@ from mkps.registry import METHODS
 from mkps.result import StoppedBy
 from mkps.settings import FORMULATIONS
 
-VERSION = 1
+VERSIONS = (1, 2)
+_ADDED_IN_VERSION_2 = ("goal", "warnings")
 
 
 @dataclass(frozen=True, kw_only=True)
 class Record:
-    """A row of runs.csv; docs/experiment.md describes the columns. A failed run has no figures."""
+    """A row of runs.csv; docs/experiment.md describes the columns. A failed run has no figures.
+
+    Its ``version`` is 2 only if it has another goal than profit, or warnings.
+    """
 
     # First, because a reader that ignores the byte-order mark, which Excel needs, garbles the first name.
-    version: int = VERSION
+    version: int = 1
     instance: str
     method: str
     formulation: str
@@ -53,6 +58,8 @@ class Record:
     processor: str = ""
     libraries: str = ""
     error: str = ""
+    goal: str = "profit"
+    warnings: str = ""
     finished: str
 
     @property
@@ -70,13 +77,13 @@ class Record:
 
 _TYPES = typing.get_type_hints(Record)
 COLUMNS = tuple(_TYPES)
-HEADER = ("\ufeff" + ",".join(COLUMNS) + "\n").encode()
 SHARED = {"time_limit": "time limit", "gap_limit": "gap", "recipe": "instances"}  # alike in all rows
 
 _CHOICES = {
     "method": tuple(METHODS),
     "status": ("optimal", "feasible", "failed"),
     "stopped_by": (*typing.get_args(StoppedBy), ""),
+    "goal": typing.get_args(GoalKind),
     "formulation": (*FORMULATIONS, ""),
 }
 _FIGURES = ("objective", "upper_bound", "seconds", "orders")
@@ -84,13 +91,30 @@ _LARGEST = 1e19
 
 
 def one_line(text: str) -> str:
-    """Text as a record can hold it. A row is always one line, so that a half-written one is easy to tell."""
+    """The text without line breaks. A row must be one line, so that a half-written row can be recognised."""
     return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
 
 
-def to_lines(records: Iterable[Record]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_text, vars(r).values()) for r in records)
+def version_of(records: Iterable[Record]) -> int:
+    """The oldest version of runs.csv that holds all of these."""
+    return max((record.version for record in records), default=1)
+
+
+def columns_of(version: int) -> list[str]:
+    return [column for column in COLUMNS if version > 1 or column not in _ADDED_IN_VERSION_2]
+
+
+def to_csv(records: Sequence[Record]) -> bytes:
+    """A whole runs.csv."""
+    version = version_of(records)
+    return ("\ufeff" + ",".join(columns_of(version)) + "\n").encode() + to_lines(records, version)
+
+
+def to_lines(records: Iterable[Record], version: int = 1) -> bytes:
+    """The rows of these records in a file of that version."""
+    text, columns = io.StringIO(), columns_of(version)
+    rows = ([_text(getattr(record, column)) for column in columns] for record in records)
+    csv.writer(text, lineterminator="\n").writerows(rows)
     return text.getvalue().encode()
 
 
@@ -137,14 +161,14 @@ def _parse(columns: Sequence[str], cells: Sequence[str]) -> Record:
     if len(cells) != len(columns):
         raise ValueError(f"it has {len(cells)} cells under {len(columns)} headings")
     row = dict(zip(columns, cells, strict=True))
-    if row["version"] != str(VERSION):
-        raise ValueError(f"its format is version {row['version']!r}, and this mkps reads version {VERSION}")
+    if row["version"] not in map(str, VERSIONS):
+        raise ValueError(f"its format is version {row['version']!r}, and this mkps reads versions 1 and 2")
     values = {}
-    for column, kind in _TYPES.items():
+    for column in columns_of(int(row["version"])):
         if column not in row:
             raise ValueError(f"there is no column {column}")
         try:
-            values[column] = _value(row[column], kind)
+            values[column] = _value(row[column], _TYPES[column])
         except ValueError:
             raise ValueError(f"{column} is {row[column]!r}, which is not a number it can have") from None
         if column in _CHOICES and row[column] not in _CHOICES[column]:

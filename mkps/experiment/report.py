@@ -8,6 +8,7 @@ from pathlib import Path
 
 from mkps.charts.experiment import Chart, experiment_charts
 from mkps.charts.numbers import counted
+from mkps.errors import InputError, listed
 from mkps.experiment.design import FILES
 from mkps.experiment.frame import to_frame
 from mkps.experiment.published import published_tables
@@ -18,10 +19,15 @@ from mkps.io.write.files import write_whole
 
 _LATEX_HEAD = "% \\input this file, after \\usepackage{booktabs,graphicx,longtable}\n"
 _MOST_NAMED = 3
+_OBJECTIVES = {
+    "work": "the work placed, and the gaps leave out what it costs",
+    "cost": "the cost as a negative number",
+    "time": "the time used as a negative number",
+}
 
 
 class ExperimentReport:
-    """What one or more runs show."""
+    """The tables and charts of one or more runs, with the conditions and cautions that go with them."""
 
     def __init__(self, records: Sequence[Record]) -> None:
         self.records = records
@@ -62,6 +68,11 @@ class ExperimentReport:
             found.append(
                 f"{counted(at_limit, 'run')} hit the time limit. Figures that include any are marked †."
             )
+        warned = {record.group: record.warnings for record in self.records if record.warnings}
+        found += [f"The plans for {name} do not respect all of it. {words}" for name, words in warned.items()]
+        for goal, meaning in _OBJECTIVES.items():
+            if names := list(dict.fromkeys(r.group for r in self.records if r.goal == goal)):
+                found.append(f"There are no margins in {listed(names)}, so the objective is {meaning}.")
         for column, what in (
             ("processor", "on different processors"),
             ("libraries", "with different library versions"),
@@ -89,11 +100,17 @@ class ExperimentReport:
             "charts.html": self._html().encode(),
         }
 
-    def write(self, folder: Path) -> None:
+    def write(self, folder: Path) -> list[str]:
+        """Write every file that can be written, and say why for each other, as when Excel has it open."""
+        failures = []
         with contextlib.suppress(OSError):  # writing the first file into it then says what is wrong
             (folder / "tables").mkdir()
         for name, data in self.files().items():
-            write_whole(folder / name, data)
+            try:
+                write_whole(folder / name, data)
+            except InputError as error:
+                failures.append(str(error))
+        return failures
 
     def _html(self) -> str:
         """One page that needs no network: the first chart carries Plotly's script."""

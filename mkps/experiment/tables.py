@@ -61,15 +61,17 @@ def _methods(runs: pd.DataFrame) -> ResultTable:
 
 
 def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[ResultTable]:
+    figure = _objective_name(runs)
+
     def summary(part: Part) -> Row:
         hm, ehm = ([run for run in part if run.method == method] for method in ("hm", "ehm"))
         to_beat = {run.instance: run.seconds for run in hm}
         slow, fast = _statistic(hm, "seconds"), _statistic(ehm, "seconds")
         cut_short = slow.at_limit + fast.at_limit
         return {
-            "HM profit": (_statistic(hm, "objective"), money),
+            f"HM {figure}": (_statistic(hm, "objective"), money),
             "HM s": (slow, three_digits),
-            "EHM profit": (_statistic(ehm, "objective"), money),
+            f"EHM {figure}": (_statistic(ehm, "objective"), money),
             "EHM s": (fast, three_digits),
             "t_Gap": (Statistic(fast.value - slow.value, cut_short), three_digits),
             "HM/EHM": (
@@ -77,7 +79,7 @@ def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[ResultTable]:
                 three_digits,
             ),
             "EHM faster": (
-                sum(run.seconds < to_beat[run.instance] and not run.at_limit for run in ehm),
+                sum(run.seconds < to_beat.get(run.instance, 0) and not run.at_limit for run in ehm),
                 whole,
             ),
         }
@@ -93,7 +95,7 @@ def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[ResultTable]:
 
 def _side_by_side(runs: pd.DataFrame) -> Iterator[ResultTable]:
     for name, title, column, write, note in (
-        ("profit", "Mean profit", "objective", money, ""),
+        ("profit", f"Mean {_objective_name(runs)}", "objective", money, ""),
         ("seconds", "Mean seconds", "seconds", three_digits, "Model building is included. "),
         ("gap-to-optimum", "Mean gap to the proved optimum, %", "shortfall", three_digits, ""),
     ):
@@ -132,15 +134,17 @@ def _gap_to_mip(runs: pd.DataFrame) -> Iterator[ResultTable]:
             shared["at_limit"] = shared.at_limit.astype(int) + (
                 others & shared.instance.map(reference.at_limit)
             )
-            summary = partial(_after_mip, _per_variant(shared[others], "below", three_digits))
+            summary = partial(
+                _after_mip, _objective_name(runs), _per_variant(shared[others], "below", three_digits)
+            )
             title = f"Mean gap to the MIP solver{qualifier('', str(solver))}, %"
             yield ResultTable(f"gap-to-mip-{solver}", title, note, _by_size(shared, summary))
 
 
-def _after_mip(summary: Summary, part: Part) -> Row:
+def _after_mip(figure: str, summary: Summary, part: Part) -> Row:
     mip = [run for run in part if run.method == "mip"]
     profit, seconds = _statistic(mip, "objective"), _statistic(mip, "seconds")
-    return {"MIP profit": (profit, money), "MIP s": (seconds, three_digits)} | summary(part)
+    return {f"MIP {figure}": (profit, money), "MIP s": (seconds, three_digits)} | summary(part)
 
 
 def _limits(runs: pd.DataFrame) -> Iterator[ResultTable]:
@@ -157,6 +161,11 @@ def _limits(runs: pd.DataFrame) -> Iterator[ResultTable]:
     for name, suffix, own in _by_model(cut_by_limits(runs)):
         title = f"How often EHM's limits cut off the optimum{suffix}"
         yield ResultTable(f"limits-{name}", title, note, _by_size(own, summary, each_size=False))
+
+
+def _objective_name(runs: pd.DataFrame) -> str:
+    """An order book without margins has no profit."""
+    return "profit" if (runs.goal == "profit").all() else "objective"
 
 
 def _by_model(runs: pd.DataFrame) -> Iterator[tuple[str, str, pd.DataFrame]]:

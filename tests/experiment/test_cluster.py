@@ -8,6 +8,7 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import distributed
 import psutil
 import pytest
 
@@ -15,6 +16,7 @@ from mkps import InputError
 from mkps.dashboard.experiments import jobs
 from mkps.dashboard.experiments.store import ExperimentStore
 from mkps.experiment import computer
+from mkps.experiment.cluster import ClusterRunner
 from mkps.experiment.design import Design
 from mkps.experiment.folder import open_folder, saved_records
 from mkps.experiment.local import LocalRunner
@@ -22,10 +24,7 @@ from mkps.experiment.runner import run_experiment
 from tests.experiment.examples import PATIENCE, impossible, small_design, wait_until
 from tests.experiment.processes import SLOW, experiment, solvers_under, wait_until_gone
 
-distributed = pytest.importorskip("distributed", reason="needs the cluster extra")
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
-
-from mkps.experiment.cluster import ClusterRunner  # noqa: E402
 
 
 @contextlib.contextmanager

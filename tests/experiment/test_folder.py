@@ -1,6 +1,9 @@
+from pathlib import Path
+
 import pytest
 
 from mkps import InputError, generate
+from mkps.cli import main
 from mkps.experiment.design import Design
 from mkps.experiment.folder import open_folder, saved_records
 from tests.experiment.examples import failed, record_of, small_design
@@ -72,6 +75,66 @@ def test_a_column_that_the_user_added_is_not_written_over(tmp_path):
     with pytest.raises(InputError, match=r"columns of .* were changed"):
         left(tmp_path, small_design())
     assert file.read_bytes() == edited
+
+
+def test_runs_of_version_1_are_kept_when_one_of_version_2_is_added(tmp_path):
+    save(tmp_path, small_design(), 1)
+    with open_folder(tmp_path) as folder:
+        second, third, _ = folder.resume(small_design().runs())
+        folder.add(record_of(second, version=2, warnings="A column is not respected."))
+        folder.add(record_of(third))
+    assert saved_records(tmp_path) == folder.records
+    assert len(left(tmp_path, small_design())) == 1
+
+
+@pytest.fixture
+def open_in_excel(monkeypatch):
+    """The names of files that can be read, and neither written nor replaced, as on Windows."""
+    names, open_file, replace = set(), Path.open, Path.replace
+
+    def check(path, is_writing=True):
+        if is_writing and path.name in names:
+            raise PermissionError(13, "Permission denied")
+        return path
+
+    monkeypatch.setattr(
+        Path, "open", lambda path, mode="r", **kw: open_file(check(path, mode[0] != "r"), mode, **kw)
+    )
+    monkeypatch.setattr(Path, "replace", lambda path, target: replace(path, check(target)))
+    return names
+
+
+def test_no_run_is_lost_while_runs_csv_is_open_in_excel(tmp_path, open_in_excel):
+    design = small_design(replicates=3)
+    save(tmp_path, design, 1)
+    open_in_excel.add("runs.csv")
+    save(tmp_path, design, 2)
+    save(tmp_path, design, 1)
+    assert len(saved_records(tmp_path)) == 4
+    with open_folder(tmp_path) as folder:
+        runs = folder.resume(design.runs())
+        open_in_excel.clear()
+        folder.add(record_of(runs[0]))
+    assert [file.name for file in tmp_path.glob("*.csv")] == ["runs.csv"]
+    assert [r.key for r in saved_records(tmp_path)] == [run.key for run in design.runs()[:5]]
+
+
+def test_the_command_says_which_files_are_open_in_excel_and_writes_the_others(
+    tmp_path, open_in_excel, capsys
+):
+    save(tmp_path, small_design(["hm"], replicates=1))
+    (tmp_path / "runs.csv").write_bytes((tmp_path / "runs.csv").read_bytes() + b"1,half a row")
+    open_in_excel |= {"runs.csv", "methods.csv"}
+    grid = "--knapsacks 2 --families 4 --orders 2-3 --kind plant --replicates 1 --methods hm"
+    command = ["experiment", *grid.split(), "--output", str(tmp_path)]
+    assert main(command) == 0
+    said = capsys.readouterr().err
+    assert all(words in said for words in ("runs.csv is open", "methods.csv cannot be written"))
+    assert (tmp_path / "charts.html").exists()
+    open_in_excel.clear()
+    assert main(command) == 0
+    assert (tmp_path / "tables/methods.csv").exists()
+    assert not (tmp_path / "runs-latest.csv").exists()
 
 
 def test_two_experiments_cannot_share_a_folder_at_once(tmp_path):

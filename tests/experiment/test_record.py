@@ -7,11 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from mkps import InputError
-from mkps.experiment.record import HEADER, one_line, read_records, to_lines
+from mkps.experiment.record import one_line, read_records, to_csv, to_lines
 from mkps.experiment.report import ExperimentReport
 from tests.experiment.examples import failed, record
 
 VERSION_1 = Path(__file__).parent / "fixtures" / "runs-v1.csv"
+HEADER = to_csv([])
 
 
 def test_a_file_of_version_1_is_read_and_written_back_unchanged():
@@ -20,14 +21,23 @@ def test_a_file_of_version_1_is_read_and_written_back_unchanged():
         ("T2-m4-n2to3-r1", "hm", "compact", "highs"),
         ("T2-m4-n2to3-r1", "ehm", "compact", "highs"),
     ]
-    assert HEADER + to_lines(records) == VERSION_1.read_bytes()
+    assert to_csv(records) == VERSION_1.read_bytes()
+
+
+def test_a_file_of_version_2_keeps_each_runs_goal_and_warnings_beside_the_tables():
+    data = VERSION_1.with_name("runs-v2.csv").read_bytes()
+    records = read_records(data, "runs.csv")
+    assert ([r.goal for r in records], to_csv(records)) == (["profit", "profit", "work"], data)
+    text = ExperimentReport(records).markdown()
+    assert all(words in text for words in ("Column Tool is not", "no margins in book", "Mean objective"))
+    assert "Mean profit" not in text
 
 
 @settings(derandomize=True, max_examples=80, deadline=None)
 @given(st.text() | st.text("'=+-@\",a"), st.floats(-1e18, 1000))
 def test_any_name_and_number_come_back_as_written(name, objective):
     records = [record(one_line(name), objective=objective, family_limits=(1, 0, 2)), failed(method="ehm")]
-    assert read_records(HEADER + to_lines(records), "runs.csv") == records
+    assert read_records(to_csv(records), "runs.csv") == records
 
 
 def test_a_plain_csv_reader_finds_the_promised_columns_and_no_formula():
@@ -49,7 +59,8 @@ def test_a_last_line_cut_at_any_byte_costs_at_most_that_run():
 @pytest.mark.parametrize(
     ("line", "message"),
     [
-        (to_lines([record("b", version=2)]), "line 3: its format is version '2'"),
+        (to_lines([record("b", version=3)]), "line 3: its format is version '3'"),
+        (to_lines([record("b", version=2)]), "line 3: there is no column goal"),
         (to_lines([record("b", seconds="soon")]), "line 3: seconds is 'soon'"),
         (to_lines([record("b", seconds=float("nan"))]), "line 3: seconds is 'nan'"),
         (to_lines([record("b", seconds=None)]), "line 3: seconds is empty"),

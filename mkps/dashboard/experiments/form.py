@@ -80,7 +80,14 @@ def _own_grid() -> Callable[[], Instances]:
     with st.container(horizontal=True):
         knapsacks, families, orders = (
             st.text_input(label, example, width=160, help="One or more, with commas.", **_kept(f"own-{name}"))
-            for (name, label), example in zip(_SIZE_LABELS.items(), ("3, 5", "10, 20", "5-15"), strict=True)
+            for (name, label), example in zip(_SIZE_LABELS.items(), ("4, 8", "10, 20", "5-15"), strict=True)
+        )
+        about = (
+            "Makes order books, of kind plant or twins: each machine in each week is a knapsack, "
+            "so the numbers of knapsacks must be multiples of the weeks."
+        )
+        weeks = st.number_input(
+            "Weeks", 1, 1_000, None, placeholder="none", width=160, help=about, **_kept("weeks")
         )
         replicates = _replicates()
     with st.container(horizontal=True):
@@ -93,7 +100,11 @@ def _own_grid() -> Callable[[], Instances]:
             for name, label, meaning in (
                 ("setup_cost", "Setup cost", "As a share of the family's profit; usually 0.2."),
                 ("setup_weight", "Setup weight", "As a share of the family's weight; usually 0.2."),
-                ("tightness", "Tightness", "Capacity as a share of the weight on offer; usually about 0.5."),
+                (
+                    "tightness",
+                    "Tightness",
+                    "Capacity as a share of the weight on offer; usually 0.5, or 0.85 with weeks.",
+                ),
             )
         }
         seed = st.number_input(
@@ -106,7 +117,7 @@ def _own_grid() -> Callable[[], Instances]:
         replicates,
         seed,
         kind,
-        {name: share for name, share in shares.items() if share is not None},
+        {name: value for name, value in (shares | {"periods": weeks}).items() if value is not None},
     )
 
 

@@ -12,7 +12,7 @@ from typing import Any
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.folder import RUNS_FILE, open_folder
-from mkps.experiment.record import HEADER, read_records, to_lines
+from mkps.experiment.record import read_records, to_csv
 from mkps.io.instance_json import instance_from_json, instance_to_json
 from mkps.io.write.files import write_whole
 
@@ -78,9 +78,7 @@ class ExperimentStore:
         """Keep a runs.csv from the command line or from another workspace."""
         if not (records := read_records(data, name)):
             raise InputError(f"{name} holds no run yet.")
-        return self._create(
-            f"{name}, {len(records):,} runs", 0, None, {RUNS_FILE: HEADER + to_lines(records)}
-        )
+        return self._create(f"{name}, {len(records):,} runs", 0, None, {RUNS_FILE: to_csv(records)})
 
     def _create(
         self, title: str, planned: int, design: object, files: Mapping[str, bytes | str]

@@ -16,7 +16,7 @@ from mkps.dashboard.experiments.store import StoredExperiment
 from mkps.errors import InputError
 from mkps.experiment.folder import RUNS_FILE, saved_records
 from mkps.experiment.published import CAVEAT, published_tables
-from mkps.experiment.record import HEADER, to_lines
+from mkps.experiment.record import to_csv
 from mkps.experiment.report import ExperimentReport
 from mkps.experiment.result_table import ResultTable
 
@@ -151,6 +151,6 @@ def _report(folder: Path) -> ExperimentReport | None:
 def _archive(report: ExperimentReport) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, data in {RUNS_FILE: HEADER + to_lines(report.records), **report.files()}.items():
+        for name, data in {RUNS_FILE: to_csv(report.records), **report.files()}.items():
             archive.writestr(name, data)
     return buffer.getvalue()

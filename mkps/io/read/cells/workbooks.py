@@ -1,7 +1,8 @@
 """Excel and OpenDocument workbooks as grids.
 
 calamine reserves memory for the whole rectangle between a sheet's first and last cell, and ends the process
-if it cannot. So workbooks are opened in a child process with a ceiling on its memory.
+if it cannot. So workbooks are opened in a child process with a ceiling on its memory. Windows has no
+such ceiling and macOS may ignore it, so the parent watches the child's memory as well.
 """
 
 import contextlib
@@ -49,7 +50,9 @@ def read_workbook(file: str, data: bytes, log: Log) -> list[CellGrid]:
 
     with contextlib.closing(Worker()) as worker:
         try:
-            sheets = worker.call(_read_confined, file, data, timeout=_MOST_SECONDS)
+            sheets = worker.call(
+                _read_confined, file, data, timeout=_MOST_SECONDS, max_memory=_MOST_MEMORY + 2 * len(data)
+            )
         except SolverError:
             message = "The workbook is damaged, or spreads over too many cells to open."
             raise refusal(Finding(message, file, mend=_FAR_AWAY)) from None
