@@ -1,25 +1,33 @@
 PYTHON ?= python3
 BIN := .venv/bin
+INSTALL ?= $(BIN)/pip install --quiet
+JOBS ?= auto
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-all lint benchmark
 
 run: .venv/installed
 	$(BIN)/mkps app
 
-test: .venv/installed
-	$(BIN)/pytest
+# The tests start hundreds of processes, so Python must keep its bytecode.
+test: .venv/with-test
+	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n $(JOBS) --dist worksteal
 
-lint: .venv/installed
-	$(BIN)/pip install --quiet -e ".[lint]"
+# Adds the tests in a browser, on a Dask cluster and with other solvers.
+test-all: .venv/with-browser .venv/with-cluster .venv/with-solvers test
+
+lint: .venv/with-lint .venv/with-cluster .venv/with-browser
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-benchmark: .venv/installed
-	$(BIN)/pip install --quiet -e ".[peers]"
+benchmark: .venv/with-peers
 	$(BIN)/python -m benchmarks.peers
 
 .venv/installed: pyproject.toml requirements.txt
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet -r requirements.txt
+	$(INSTALL) -r requirements.txt
+	touch $@
+
+.venv/with-%: .venv/installed
+	$(INSTALL) -e ".[$*]"
 	touch $@

@@ -1,8 +1,27 @@
+import os
 import shutil
 
 import pytest
 
 from mkps.resources import SAMPLES
+
+# These come with the extras in pyproject.toml. Without one, the tests that import it are skipped.
+OPTIONAL = {"distributed", "hypothesis", "odf", "openpyxl", "playwright", "xlwt"}
+
+
+class ModuleWithOptionalImports(pytest.Module):
+    def collect(self):
+        try:
+            return super().collect()
+        except self.CollectError as error:
+            missing = str(getattr(error.__cause__, "name", "")).split(".")[0]
+            if missing in OPTIONAL and not os.environ.get("MKPS_REQUIRE_EXTRAS"):
+                pytest.skip(f"{missing} is not installed", allow_module_level=True)
+            raise
+
+
+def pytest_pycollect_makemodule(module_path, parent):
+    return ModuleWithOptionalImports.from_parent(parent, path=module_path)
 
 
 @pytest.fixture(autouse=True, scope="session")
