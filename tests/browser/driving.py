@@ -76,10 +76,10 @@ def _listening(port):
 
 
 class Dashboard:
-    """One visitor, in a browser context of their own."""
+    """One visitor, in a browser context of their own, or in another tab ``beside`` an earlier one."""
 
-    def __init__(self, browser, url, *, dark=False, width=1400, height=1000):
-        self.context = browser.new_context(
+    def __init__(self, browser, url, *, dark=False, width=1400, height=1000, beside=None):
+        self.context = getattr(beside, "context", None) or browser.new_context(
             viewport={"width": width, "height": height},
             color_scheme="dark" if dark else "light",
             locale="en-US",
@@ -128,6 +128,27 @@ class Dashboard:
         """Pick an option in a select box."""
         self.page.get_by_role("combobox", name=label).first.click()
         self.page.get_by_role("option", name=option).first.click()
+        self.settle()
+
+    def type_in_grid(self, row, column, text, *, grid=0):
+        """Fill a cell of one of the tables on show, which are canvases. ``column`` is the start of its heading."""
+        page = self.page
+        table = page.get_by_test_id("stDataFrame").filter(visible=True).nth(grid)
+        expect(table.locator("th").first).to_be_attached()
+        headings = table.locator("th").all_text_contents()
+        position = next(at for at, heading in enumerate(headings) if heading.startswith(column))
+        point = {"x": 60, "y": 52 + 35 * row}
+        table.hover(position=point)
+        table.click(position=point)
+        expect(table.locator(":focus")).to_be_attached()
+        cells = table.locator("tbody tr").nth(row).locator("td")
+        for at in range(position + 1):
+            if at:
+                page.keyboard.press("ArrowRight")
+            expect(cells.nth(at)).to_have_attribute("aria-selected", "true")
+        page.keyboard.press("Enter")
+        page.locator("#portal input, #portal textarea").fill(text)
+        page.keyboard.press("Enter")
         self.settle()
 
     def upload(self, *paths):

@@ -26,28 +26,13 @@ def load(tmp_path):
     return load
 
 
-def type_capacity(dashboard, text):
-    """Fill the last cell in the first row of the first table on show, which is a canvas."""
-    page = dashboard.page
-    dashboard.settle()
-    grid = page.get_by_test_id("stDataFrame").filter(visible=True).first
-    cell = {"x": grid.bounding_box()["width"] - 40, "y": 52}
-    grid.hover(position=cell)
-    grid.click(position=cell)
-    expect(grid.locator("td").nth(1)).to_have_attribute("aria-selected", "true")
-    page.keyboard.press("Enter")
-    page.locator("#portal input").fill(text)
-    page.keyboard.press("Enter")
-    expect(grid.locator("td").nth(1)).to_have_text(text)
-    dashboard.settle()
-
-
 def test_orders_alone_are_completed_solved_edited_and_downloaded(dashboard, tmp_path):
     (tmp_path / "week 12.csv").write_text(ORDERS)
     dashboard.goto("Data")
     dashboard.upload(tmp_path / "week 12.csv")
     expect(dashboard.button("Use this data")).to_be_visible()
-    type_capacity(dashboard, "10")
+    dashboard.settle()
+    dashboard.type_in_grid(0, "Capacity", "10")
     dashboard.press("Use this data")
     dashboard.press("Go to the plan")
     dashboard.press("Solve")
@@ -58,7 +43,7 @@ def test_orders_alone_are_completed_solved_edited_and_downloaded(dashboard, tmp_
 
     dashboard.goto("Data")
     dashboard.tab("Knapsacks")
-    type_capacity(dashboard, "8")
+    dashboard.type_in_grid(0, "Capacity", "8")
     dashboard.goto("Plan")
     dashboard.press("Solve")
     expect(dashboard.metric("Profit")).to_have_text("78")

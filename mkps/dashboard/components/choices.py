@@ -29,9 +29,10 @@ def choices_editor() -> None:
     form = ChoicesForm(instance.book, words_of(instance), "choice", _save)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         form.horizon()
-        form.lateness()
+        form.splitting()
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        form.orders()
+        form.lateness()
+        form.accept_all()
     form.show_refusal()
     if dropped := st.session_state.pop(_DROPPED, None):
         st.warning(plain_lines(dropped), icon=":material/push_pin:")
@@ -61,7 +62,7 @@ class ChoicesForm:
         st.text_input(
             say("First period"),
             **self._bound("start", saved=_date),
-            placeholder="the first",
+            placeholder="as in the calendar",
             help="A day such as 2027-03-01, or a week such as 2027-W09. Orders due before it are overdue.",
             width=_WIDTH,
         )
@@ -96,7 +97,7 @@ class ChoicesForm:
                 width=_WIDTH,
             )
 
-    def orders(self) -> None:
+    def splitting(self) -> None:
         say, limit = self._say, self._book.choices.max_knapsacks
         st.selectbox(
             say("A family may run in"),
@@ -125,6 +126,8 @@ class ChoicesForm:
                 help="An order may be made in parts of this many pieces, each earning its share.",
                 width=_WIDTH + 30,
             )
+
+    def accept_all(self) -> None:
         st.toggle("Accept all orders", **self._bound("accept_all"), help="Every order must be in the plan.")
 
     def show_refusal(self) -> None:

@@ -55,6 +55,8 @@ def show_warnings(instance: Instance) -> None:
 def show_understanding(reading: Reading) -> None:
     """What was assumed is in plain sight; the columns and the skipped rows are a click away."""
     show_findings("Assumed or converted", reading.notices)
+    if not reading.columns:
+        return
     columns, skipped = counted(len(reading.columns), "column"), counted(len(reading.skipped), "row")
     with st.expander(f"What was understood: {columns} read, {skipped} skipped"):
         st.markdown(f"Layout: {plain(reading.layout)}")

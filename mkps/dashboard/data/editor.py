@@ -24,7 +24,7 @@ _SHEET, _EVERY_COLUMN, _SEARCH = "editor-sheet", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _MOST_DESCRIBED = 20
 _HINTS = {
-    "orders": "Where a value has a column for each place, an empty cell means that the order cannot go there.",
+    "orders": "In a column that is for one place only, an empty cell means that the order cannot go there.",
     "families": "A setup takes capacity and money in each knapsack that the family runs in.",
     "knapsacks": "A knapsack's capacity is in the same unit as the orders' weights.",
     "routing": "A product runs only on the machines that it has a row for. An empty machine is any machine.",
