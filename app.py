@@ -10,5 +10,5 @@ from mkps.dashboard.runtime.session import follow_link
 page = current_page()
 st.set_page_config(page_title=f"{page.title} · mkps", page_icon="🏭", layout="wide")
 shared_pool()  # its workers compile the kernels while the visitor reads the first page
-show_sidebar(follow_link())
+show_sidebar(follow_link(), page.title)
 page.run()

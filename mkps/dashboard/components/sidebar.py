@@ -8,7 +8,7 @@ from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.runtime.workspace import Workspace
 
 
-def show_sidebar(space: Workspace) -> None:
+def show_sidebar(space: Workspace, page: str) -> None:
     with st.sidebar:
         st.markdown(f"**{plain(space.instance.name) or 'Your data'}**  \n:small[{size_of(space.instance)}]")
         if not space.not_saved:
@@ -19,8 +19,9 @@ def show_sidebar(space: Workspace) -> None:
             )
         if recent := recent_workspaces(space):
             show_recent_menu(space, recent)
-    if recent and not space.changed:
-        offer_to_continue(recent)
+    with st.container():  # always there, so that what follows keeps its place when the offer goes
+        if recent and not space.changed and page in ("Plan", "Data"):
+            offer_to_continue(recent)
     if space.not_saved:
         st.warning(
             f"Your work is not being saved: {plain(space.not_saved)}. Download what you want to keep. "

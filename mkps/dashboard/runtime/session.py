@@ -59,7 +59,8 @@ def follow_link() -> Workspace:
 def switch_to(token: str) -> None:
     """Open another workspace in this session, and forget what the widgets held for the last."""
     if space := _find(token):
-        st.session_state.clear()
+        for key in set(st.session_state) - {LINK_PARAMETER}:  # that widget has to stay, to change the link
+            del st.session_state[key]
         st.session_state[_SPACE] = space
 
 
