@@ -6,12 +6,13 @@ from functools import partial
 
 import streamlit as st
 
+from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.instance import Instance
 from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes, template_bytes
 from mkps.result import Result
 
 _PLAN_FORMATS = {
-    "xlsx": ("Excel", "A summary, a list for each knapsack, the rejected orders and the loads"),
+    "xlsx": ("Excel", "A summary, the lists of orders to print, the rejected orders and the loads"),
     "csv": ("CSV", "A row for each accepted order"),
     "html": ("Report", "One web page with the charts, to send or print"),
     "json": ("JSON", "For programs"),
@@ -21,12 +22,25 @@ _DATA_FORMATS = {"xlsx": "Excel", "csv": "CSV", "json": "JSON"}
 
 def plan_downloads(result: Result, name: str, key: str) -> None:
     for kind, (label, about) in _PLAN_FORMATS.items():
-        _button(label, partial(result_bytes, result, kind), f"{name}-plan", kind, f"{key}-plan", about)
+        _button(
+            label,
+            partial(call_in_worker, result_bytes, result, kind),
+            f"{name}-plan",
+            kind,
+            f"{key}-plan",
+            about,
+        )
 
 
 def data_downloads(instance: Instance, name: str, key: str) -> None:
     for kind, label in _DATA_FORMATS.items():
-        _button(f"Data as {label}", partial(instance_bytes, instance, kind), name, kind, f"{key}-data")
+        _button(
+            f"Data as {label}",
+            partial(call_in_worker, instance_bytes, instance, kind),
+            name,
+            kind,
+            f"{key}-data",
+        )
 
 
 def template_downloads() -> None:

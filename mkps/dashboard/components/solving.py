@@ -2,16 +2,19 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from typing import Any
 
 import streamlit as st
 
 from mkps.charts.theme import method_name
-from mkps.dashboard.components.escaping import show_error
+from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.components.tasks import watch
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.state import SavedRun
-from mkps.errors import SolverError
+from mkps.errors import NoPlanFound, SolverError
+from mkps.instance import Instance
+from mkps.registry import METHODS
 from mkps.result import Result
 from mkps.settings import Settings
 from mkps.solve import solve
@@ -19,13 +22,61 @@ from mkps.worker import Worker
 
 PLAN, COMPARISON = "plan", "comparison"  # the slots
 _WAIT_SECONDS = 0.6  # a solve this quick goes straight to its result, without a flash of progress
+_LEAST_PATIENCE, _MOST_PATIENCE = 3, 15
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 1.2, 30  # past its time limit by this much, a solver has hung
 
 
-def start_plan(settings: Settings) -> None:
-    space = workspace()
+def start_plan(settings: Settings, *, until_stalled: bool | None = None) -> None:
+    """Solve the current data. After the data has changed, mkps's own methods begin from the plan before.
+
+    With ``until_stalled`` they end once the plan has stopped improving. None is what suits the data.
+    """
+    space, options = workspace(), dict[str, Any]()
+    if not METHODS[settings.method].takes_solver:
+        if space.result is None and (previous := earlier_result()):
+            options["start"] = previous.plan
+        if is_rarely_proved(space.instance) if until_stalled is None else until_stalled:
+            options["patience"] = patience_for(space.instance)
     space.save(settings=settings)
-    _start(PLAN, [settings], lambda runs: space.add_result(runs[0].result, settings))
+    _start(PLAN, [settings], lambda runs: space.add_result(runs[0].result, settings), **options)
+
+
+def go_on(result: Result, settings: Settings) -> None:
+    """Solve on from this result's plan, for the whole time limit. What its bound proves is kept."""
+    space = workspace()
+
+    def keep(runs: list[SavedRun]) -> None:
+        found = runs[0].result
+        space.add_result(replace(found, bound_units=min(found.bound_units, result.bound_units)), settings)
+
+    space.save(settings=settings)
+    _start(PLAN, [settings], keep, start=result.plan)
+
+
+def is_rarely_proved(instance: Instance) -> bool:
+    """Whether a solve is likely to run to its time limit, long after its plan was last improved."""
+    return instance.splits or instance.periods is not None
+
+
+def patience_for(instance: Instance) -> float:
+    """The seconds without a better plan after which a solve ends. Larger data improves in slower steps."""
+    return round(min(max(len(instance.orders) / 500, _LEAST_PATIENCE), _MOST_PATIENCE))
+
+
+def earlier_result() -> Result | None:
+    """The plan from before the data changed, unless the data is now of another plant or has none of its orders."""
+    space = workspace()
+    previous, now = space.previous_result, space.instance
+    if previous is None:
+        return None
+    before = previous.plan.instance
+    if set(before.machines or before.knapsacks).isdisjoint(now.machines or now.knapsacks):
+        return None
+    return None if _order_names(before).isdisjoint(_order_names(now)) else previous
+
+
+def _order_names(instance: Instance) -> set[str]:
+    return {order.name for order in instance.book.orders} if instance.book else set(instance.orders)
 
 
 def start_comparison(entries: Sequence[Settings]) -> None:
@@ -40,7 +91,9 @@ def show_job(slot: str) -> bool:
     if not job.done:
         watch(slot, job)
         return True
-    if job.error:
+    if job.error and isinstance(job.exception, NoPlanFound):
+        st.warning(plain_lines(job.error), icon=":material/hourglass_bottom:")
+    elif job.error:
         show_error(job.error)
     elif job.stopped and job.progress is None:
         st.caption("Stopped before a new plan was found.")
@@ -73,8 +126,13 @@ def require_result() -> Result:
     return result_or_offer() or st.stop()
 
 
-def _start(slot: str, entries: Sequence[Settings], keep: Callable[[list[SavedRun]], None]) -> None:
-    """Run the entries one after the other in one worker, so that their times can be compared."""
+def _start(
+    slot: str, entries: Sequence[Settings], keep: Callable[[list[SavedRun]], None], **options: Any
+) -> None:
+    """Run the entries one after the other in one worker, so that their times can be compared.
+
+    ``options`` are further keywords for ``solve``.
+    """
     space = workspace()
     instance, key = space.instance, repr(entries)
     if (earlier := space.job_for(slot, key)) and not earlier.done and not earlier.stopped:
@@ -90,7 +148,7 @@ def _start(slot: str, entries: Sequence[Settings], keep: Callable[[list[SavedRun
             job.label = f"Solving with {name}" + f" ({number} of {len(entries)})" * (len(entries) > 1)
             timeout = settings.time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS
             try:
-                result = job.call(worker, solve, instance, timeout=timeout, **asdict(settings))
+                result = job.call(worker, solve, instance, timeout=timeout, **asdict(settings), **options)
             except SolverError as error:
                 result = job.progress and replace(job.progress, stopped_by="cancelled")
                 failures.append(f"{name}: {error}" + " Its best plan until then is kept." * bool(result))

@@ -10,8 +10,9 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from mkps.charts.numbers import amount, counted, percent
+from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.widgets import progress_metrics
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
 from mkps.instance import Instance
@@ -111,10 +112,7 @@ def _status(job: Job) -> str:
 def _show_progress(snapshot: object) -> None:
     match snapshot:
         case Result():
-            with st.container(horizontal=True):
-                st.metric("Best plan so far", amount(snapshot.objective))
-                st.metric("No plan can beat", amount(snapshot.upper_bound))
-                st.metric("Gap", percent(snapshot.gap))
+            progress_metrics(snapshot)
         case (int(done), int(total)):
             st.progress(min(done / max(total, 1), 1.0), f"{done:,} of {total:,}")
         case float(share):

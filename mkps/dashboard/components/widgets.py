@@ -1,7 +1,7 @@
 """The ways of showing a plan that several pages share."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Sequence
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,12 @@ import streamlit as st
 
 from mkps.charts.numbers import amount, counted, duration, percent
 from mkps.charts.theme import method_name
+from mkps.dashboard.components.escaping import plain_lines
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Result
+from mkps.words import words_of
+from mkps.worth import goal_of, worth
 
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 _SENT_WHOLE = 5_000  # longer tables are sent as they are scrolled
@@ -60,58 +63,93 @@ def _decimals(column: pd.Series) -> int:
 
 
 def size_of(instance: Instance) -> str:
-    parts = [
-        counted(len(instance.orders), "order"),
-        counted(len(instance.families), "family", "families"),
-        counted(len(instance.knapsacks), "knapsack"),
-    ]
-    return ", ".join(parts + [counted(len(instance.rules), "rule")] * bool(instance.rules))
+    """Counts in the user's words. An order in lots is one order, and "accept all" is no rule."""
+    words, data = words_of(instance), instance.book or instance
+    parts = [counted(len(data.orders), "order"), words.count(len(instance.families), "family")]
+    if instance.machines and instance.periods:
+        parts.append(words.count(len(set(instance.machines)), "machine"))
+        parts.append(words.count(len(set(instance.periods)), "period"))
+    else:
+        parts.append(words.count(len(instance.knapsacks), "knapsack"))
+    return ", ".join(parts + [counted(len(data.rules), "rule")] * bool(data.rules))
 
 
-def _utilisation(plan: Plan) -> float:
-    return sum(plan.loads) / (float(plan.instance.capacity.sum()) or 1)
+class _Metric(NamedTuple):
+    value: float
+    text: str
+    about: str | None = None
+    color: Literal["normal", "inverse", "off"] = "normal"  # of a change: whether more is good, bad or neither
+    unit: str = ""
+
+
+def _metrics(plan: Plan) -> dict[str, _Metric]:
+    """Without margins there is no profit, so work, changeovers and cost take its place."""
+    totals, book = worth(plan), plan.instance.book
+    words, found = totals.words, {}
+    if totals.profit is not None:
+        about = "What the accepted orders earn, less the setup costs."
+        found["Profit"] = _Metric(totals.profit, words.money(totals.profit), about)
+        about = words.say("Paid for each family in each knapsack where it runs.")
+        found["Setup cost paid"] = _Metric(plan.setup_cost, words.money(plan.setup_cost), about, "inverse")
+    else:
+        about = f"Of {words.weight(totals.of_work)}, with each order at its shortest run time."
+        found["Work placed"] = _Metric(totals.work, words.weight(totals.work), about)
+        found["Changeovers"] = _Metric(totals.changeovers, f"{totals.changeovers:,}", color="inverse")
+        if totals.cost is None:
+            about = "By orders and setups."
+            found["Time used"] = _Metric(totals.time_used, words.weight(totals.time_used), about, "inverse")
+        else:
+            found["Cost"] = _Metric(totals.cost, words.money(totals.cost), color="inverse")
+    about = f"In full. {totals.partly:,} more are placed in part." * bool(totals.partly)
+    placed = _Metric(totals.orders, f"{totals.orders:,} of {totals.of_orders:,}", about or None)
+    found["Orders placed" if totals.profit is None else "Orders accepted"] = placed
+    if book is not None and book.choices.late:
+        found["Late"] = _Metric(totals.late, f"{totals.late:,}", color="inverse")
+    share = totals.time_used / (float(plan.instance.capacity.sum()) or 1)
+    about = "The share of all capacity that orders and setups take."
+    return found | {"Utilisation": _Metric(round(100 * share, 1), percent(share), about, "off", " points")}
 
 
 def plan_metrics(plan: Plan, *, against: Plan | None = None) -> None:
-    """The four headline figures, with their change from the plan ``against``."""
-
-    def change(figure: Callable[[Plan], float], unit: str = "", color: str = "normal") -> dict[str, Any]:
-        if against is None:
-            return {}
-        if step := figure(plan) - figure(against):
-            return {"delta": amount(step, signed=True) + unit, "delta_color": color}
-        return {"delta": "no change", "delta_color": "off", "delta_arrow": "off"}
-
+    """The headline figures, with their change from the plan ``against``."""
+    before = {} if against is None else _metrics(against)
     with st.container(horizontal=True):
-        st.metric(
-            "Profit",
-            amount(plan.profit),
-            **change(lambda of: of.profit),
-            help="What the accepted orders earn, less the setup costs.",
-            border=True,
-        )
-        st.metric(
-            "Setup cost paid",
-            amount(plan.setup_cost),
-            **change(lambda of: of.setup_cost, color="inverse"),
-            help="Paid once for each family that runs.",
-            border=True,
-        )
-        st.metric(
-            "Orders accepted", f"{len(plan):,} of {len(plan.instance.orders):,}", **change(len), border=True
-        )
-        st.metric(
-            "Utilisation",
-            percent(_utilisation(plan)),
-            **change(lambda of: round(100 * _utilisation(of), 1), " points", "off"),
-            help="The share of all capacity that orders and setups take.",
-            border=True,
-        )
+        for label, metric in _metrics(plan).items():
+            change: dict[str, Any] = {}
+            if label in before and (step := round(metric.value - before[label].value, 9)):
+                change = {"delta": amount(step, signed=True) + metric.unit, "delta_color": metric.color}
+            elif label in before:
+                change = {"delta": "no change", "delta_color": "off", "delta_arrow": "off"}
+            st.metric(label, metric.text, **change, help=metric.about, border=True)
+
+
+def progress_metrics(result: Result) -> None:
+    """The best plan and bound of a running solve, in the unit of its goal."""
+    goal, words = goal_of(result.plan.instance), words_of(result.plan.instance)
+    show, sign = (
+        words.money if goal in ("profit", "cost") else words.weight,
+        -1 if goal in ("cost", "time") else 1,
+    )
+    about = {"profit": None, "work": "The work placed.", "cost": "Its cost.", "time": "The time it uses."}[
+        goal
+    ]
+    with st.container(horizontal=True):
+        st.metric("Best plan so far", show(sign * result.objective), help=about)
+        st.metric("No plan can beat", show(sign * result.upper_bound))
+        st.metric("Gap", percent(result.gap))
 
 
 def show_verdict(result: Result) -> None:
+    """How good the plan is, and what in the user's files it does not respect."""
     words = f"{result.verdict()} ({method_name(result.method)}, {duration(result.seconds)})"
     if result.status == "optimal":
         st.success(words, icon=":material/verified:")
     else:
         st.info(words, icon=":material/straighten:")
+    show_warnings(result.warnings)
+
+
+def show_warnings(warnings: Sequence[str]) -> None:
+    if warnings:
+        listed = plain_lines("\n".join(warnings))
+        st.warning(f"**Not respected in planning**  \n{listed}", icon=":material/warning:")

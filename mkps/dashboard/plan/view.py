@@ -1,95 +1,92 @@
-"""The parts of the Plan page."""
+"""The Plan page before there is a plan, and while one is being found."""
 
-import sys
-from collections.abc import Callable
-
-import pandas as pd
 import streamlit as st
 
-from mkps.charts.numbers import amount, percent
-from mkps.charts.plan import plan_sections
-from mkps.dashboard.components.escaping import plain, plain_lines
-from mkps.dashboard.components.findings import show_findings, show_problems
-from mkps.dashboard.components.side_by_side import show_differences, show_loads
-from mkps.dashboard.components.widgets import plan_metrics, show_section, show_table
-from mkps.dashboard.runtime.session import remember
-from mkps.dashboard.runtime.workspace import Workspace
-from mkps.errors import InputError
-from mkps.io.read.plan import check_plan
-from mkps.io.read.sources import SUFFIXES, Upload
-from mkps.plan import Plan
-from mkps.result import Result
+from mkps.book.origins import Origins
+from mkps.charts.numbers import percent
+from mkps.dashboard.components import solving
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import show_warnings
+from mkps.dashboard.runtime.session import workspace
+from mkps.errors import NoPlanFound
+from mkps.instance import Instance
+from mkps.words import words_of
+from mkps.worth import goal_of
+
+_GOALS = {
+    "profit": "Which orders to accept and where to run them, for the most profit after setup costs.",
+    "work": "Where to run each order, so that the most work is placed with the least spent on it.",
+    "cost": "Where to run each order, so that all are placed at the least cost.",
+    "time": "Where to run each order, so that all are placed in the least time.",
+}
 
 
-def show_question(space: Workspace) -> None:
-    """Before there is a plan: what is to be decided."""
-    instance = space.instance
-    demand, capacity = float(instance.weight.sum()), float(instance.capacity.sum())
+def goal_caption(instance: Instance) -> str:
+    return _GOALS[goal_of(instance)]
+
+
+def show_question() -> None:
+    """What is to be decided."""
+    space = workspace()
+    instance, words = space.instance, words_of(space.instance)
+    origins, capacity = Origins(instance), float(instance.capacity.sum())
+    demand = float(origins.work.sum())
     lead = "This data has no plan yet" if space.has_solved else "Ready to plan"
     st.info(
         f"{lead}: press **Solve**. The data is **{plain(instance.name) or 'your own'}**.",
         icon=":material/info:",
     )
+    show_warnings(instance.warnings)
+    counts = {"Orders": origins.count, "Families": len(instance.families)}
+    if instance.machines and instance.periods:
+        counts |= {"Machines": len(set(instance.machines)), "Periods": len(set(instance.periods))}
+    else:
+        counts["Knapsacks"] = len(instance.knapsacks)
     with st.container(horizontal=True):
-        st.metric("Orders", f"{len(instance.orders):,}", border=True)
-        st.metric("Families", f"{len(instance.families):,}", border=True)
-        st.metric("Knapsacks", f"{len(instance.knapsacks):,}", border=True)
+        for label, count in counts.items():
+            st.metric(words.say(label), f"{count:,}", border=True)
         st.metric(
-            "Demand",
-            f"{percent(demand / capacity)} of capacity" if capacity else "no capacity",
-            help=f"The orders weigh {amount(demand)} before setups, and the capacity is {amount(capacity)}.",
+            "Demand of capacity",
+            percent(demand / capacity) if capacity else "no capacity",
+            help=f"The orders take {words.weight(demand)} before setups, and the capacity is {words.weight(capacity)}.",
             border=True,
         )
-    st.markdown(
-        "- A **knapsack** is a line, machine or period with a limited capacity.\n"
-        "- An **order** takes some of that capacity (its *weight*, such as hours) and earns a profit.\n"
-        "- A **family** is a group of orders that share a setup. The setup costs money and capacity, "
-        "and a family runs in one knapsack at most."
-    )
+    if instance.book is None and not instance.wording:
+        where = (
+            "in each knapsack where it runs"
+            if instance.splits
+            else "and a family runs in one knapsack at most"
+        )
+        st.markdown(
+            "- A **knapsack** is a line, machine or period with a limited capacity.\n"
+            "- An **order** takes some of that capacity (its *weight*, such as hours) and earns a profit.\n"
+            f"- A **family** is a group of orders that share a setup. The setup costs money and capacity, {where}."
+        )
     st.page_link("pages/data.py", label="See this data, or bring your own", icon=":material/arrow_forward:")
 
 
-def show_charts(plan: Plan) -> None:
-    for title, explanation, chart in plan_sections(plan.instance):
-        show_section(title, explanation, remember(title, chart, plan))
-
-
-def show_plan_table(plan: Plan, columns_of: Callable[[Plan], dict], if_empty: str = "") -> None:
-    table = remember(columns_of.__name__, lambda subject: pd.DataFrame(columns_of(subject)), plan)
-    if table.empty:
-        st.markdown(if_empty)
+def show_ways_out() -> bool:
+    """What to do after a solve that could not meet the rules. False if the last solve did not end so."""
+    space = workspace()
+    job, book = space.jobs.get(solving.PLAN), space.instance.book
+    if job is None or not job.error or not (job.rules_clashed or isinstance(job.exception, NoPlanFound)):
+        return False
+    if job.rules_clashed:
+        st.markdown("That is proved, so more time will not help. Add capacity, or demand less.")
     else:
-        share = st.column_config.ProgressColumn("Utilisation", format="percent", min_value=0, max_value=1)
-        show_table(table, column_config={"utilisation": share})
+        st.markdown("Such a plan may still exist. Raise the time limit and solve again, or demand less.")
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if book is not None and book.choices.accept_all:
+            st.button(
+                "Place as much as fits",
+                on_click=_solve_without_accept_all,
+                help="No longer demands every order, and solves again. The plan lists what stays out, and why.",
+            )
+        st.page_link("pages/data.py", label="Change the data", icon=":material/arrow_forward:")
+    return True
 
 
-def show_plan_check(result: Result) -> None:
-    st.caption(
-        "Download the plan, change it in a spreadsheet, and bring it back to see whether it still fits and "
-        "what it earns. Any table with an order column and a knapsack column will do."
-    )
-    file = st.file_uploader("Your plan", type=SUFFIXES, key="edited-plan")
-    if file is None:
-        return
-    try:
-        check = remember(
-            "check",
-            lambda instance, _: check_plan(instance, Upload(file.name, file.getvalue())),
-            result.plan.instance,
-            sys.intern(file.file_id),  # the same object on every run
-        )
-    except InputError as error:
-        show_problems(error, "This plan could not be read.")
-        return
-    if check.plan is None:
-        st.error(
-            "**This plan does not work.**  \n" + plain_lines("\n".join(check.broken)), icon=":material/error:"
-        )
-    else:
-        st.success(f"**This plan fits.** {plain(check.shortfall(result))}", icon=":material/check_circle:")
-    show_findings("Assumed while reading", check.notices)
-    if check.plan is not None:
-        plan_metrics(check.plan, against=result.plan)
-        plans = {"The solver's plan": result.plan, "Your plan": check.plan}
-        show_loads(plans, "checked")
-        show_differences(result.plan, check.plan, ("The solver's plan", "Your plan"))
+def _solve_without_accept_all() -> None:
+    space = workspace()
+    space.change_instance(lambda now: now.book.replace(accept_all=False).compile() if now.book else now)
+    solving.start_plan(space.settings)

@@ -46,7 +46,7 @@ def test_the_tables_split_the_orders_and_keep_the_visitors_columns(app):
     assert list(accepted["order"]) == ["=1+1", "b", "c"]
     assert list(accepted["customer"]) == ["Müller", "", "NA"]
     assert list(open_tab(app, "Rejected orders").dataframe[0].value["order"]) == ["d"]
-    assert list(open_tab(app, "Knapsacks").dataframe[0].value["idle"]) == [0, 2.5]
+    assert list(open_tab(app, "Loads").dataframe[0].value["idle"]) == [0, 2.5]
 
 
 def test_a_plan_is_not_shown_once_the_data_has_changed(app):

@@ -1,0 +1,90 @@
+"""The charts on the Plan page, of the finished plan and of the best plan so far."""
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from mkps.charts.plan import load_chart, plan_sections
+from mkps.charts.schedule import schedule_chart, stretches
+from mkps.dashboard.components.widgets import plan_metrics, show_chart, show_section
+from mkps.dashboard.runtime.pool import Job
+from mkps.dashboard.runtime.session import remember
+from mkps.instance import Instance
+from mkps.plan import Plan
+from mkps.result import Result
+from mkps.timetable import timetable_of
+from mkps.words import words_of
+
+_REDRAW_SECONDS = 2
+_MANY_FAMILIES = 8  # above it, one family is hard to follow by its colour
+_MOST_LIVE_ROWS = 150
+
+
+def show_charts(plan: Plan) -> None:
+    for title, explanation, draw in plan_sections(plan.instance):
+        if draw is schedule_chart:
+            _show_schedule(plan, title, explanation)
+        else:
+            show_section(title, explanation, remember(title, draw, plan))
+
+
+@st.fragment(run_every=_REDRAW_SECONDS)
+def show_best_so_far(job: Job) -> None:
+    """The plan of a running solve. It is drawn less often than the figures, and only when it has changed."""
+    snapshot = job.progress
+    if not isinstance(snapshot, Result):
+        return
+    plan = st.session_state.get("plan-so-far")
+    if plan != snapshot.plan:
+        plan = st.session_state["plan-so-far"] = snapshot.plan
+    plan_metrics(plan)
+    if plan.instance.periods or len(plan.instance.knapsacks) <= _MOST_LIVE_ROWS:
+        show_chart(remember("so-far", _first_stretch, plan), "so-far")
+
+
+def _first_stretch(plan: Plan) -> go.Figure:
+    if plan.instance.periods:
+        return schedule_chart(plan, periods=stretches(plan.instance)[0])
+    return load_chart(plan)
+
+
+@st.fragment
+def _show_schedule(plan: Plan, title: str, explanation: str) -> None:
+    instance = plan.instance
+    with st.container(gap=None):
+        st.subheader(title, anchor=False)
+        st.caption(explanation)
+    with st.container(horizontal=True):
+        periods, highlight = _pick_periods(instance), _pick_families(instance)
+    if periods == stretches(instance)[0] and not highlight:
+        show_chart(remember(title, _first_stretch, plan), title)
+    else:
+        show_chart(schedule_chart(plan, periods=periods, highlight=highlight), title)
+
+
+def _pick_periods(instance: Instance) -> range:
+    names, runs = timetable_of(instance).periods, stretches(instance)
+    if len(runs) == 1:
+        return runs[0]
+    return st.selectbox(
+        words_of(instance).say("Periods"),
+        runs,
+        format_func=lambda run: f"{names[run.start]} to {names[run.stop - 1]}",
+        key=f"schedule-periods-{hash(names)}",
+        label_visibility="collapsed",
+        width=280,
+    )
+
+
+def _pick_families(instance: Instance) -> list[int]:
+    if len(instance.families) <= _MANY_FAMILIES:
+        return []
+    label = words_of(instance).say("Follow a family")
+    return st.multiselect(
+        label,
+        range(len(instance.families)),
+        format_func=instance.families.__getitem__,
+        key=f"schedule-families-{hash(instance.families)}",
+        placeholder=label,
+        label_visibility="collapsed",
+        width=380,
+    )

@@ -1,0 +1,73 @@
+"""The controls that start a solve on the Plan page, and the offer to go on with one."""
+
+import streamlit as st
+
+from mkps.charts.numbers import duration
+from mkps.charts.theme import method_name
+from mkps.dashboard.components import settings_form, solving
+from mkps.dashboard.components.rules import rules_editor
+from mkps.dashboard.runtime.session import workspace
+from mkps.registry import METHODS
+from mkps.result import Result
+from mkps.settings import Settings
+
+
+def solve_controls() -> Settings:
+    """Returns the settings as they are typed, whether or not Solve was pressed."""
+    space = workspace()
+    last, usually = space.settings, solving.is_rarely_proved(space.instance)
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        method = st.selectbox(
+            "Method",
+            list(METHODS),
+            index=list(METHODS).index(last.method),
+            format_func=method_name,
+            key="plan-method",
+            help=settings_form.METHODS_HELP,
+            width=160,
+            persist_state="session",
+        )
+        time_limit = settings_form.time_limit_input("plan", last)
+        with st.popover("More options"):
+            until_stalled = st.checkbox(
+                "End when the plan stops improving",
+                value=usually,
+                key=f"plan-until-stalled-{usually}",
+                help=f"After {solving.patience_for(space.instance):g} s or more without a notably better plan. "
+                "You can then go on from that plan.",
+                disabled=METHODS[method].takes_solver,
+                persist_state="session",
+            )
+            solver = settings_form.solver_input("plan", last, [method])
+            formulation = settings_form.formulation_input("plan", last, method)
+            settings = Settings(
+                method, time_limit, settings_form.gap_input("plan", last), solver, formulation
+            )
+        if st.button("Solve", type="primary", icon=":material/play_arrow:"):
+            solving.start_plan(settings, until_stalled=until_stalled)
+    return settings
+
+
+def show_rules() -> None:
+    """The planner's own rules, unfolded if they are what left no plan."""
+    instance, clashed = workspace().instance, solving.rules_clashed()
+    if rules := (instance.book or instance).rules:
+        with st.expander(
+            f"Rules in force: {len(rules):,}",
+            expanded=clashed,
+            key=f"plan-rules-{clashed}",  # a new key unfolds it
+            icon=":material/push_pin:",
+        ):
+            rules_editor()
+
+
+def offer_to_go_on(result: Result, settings: Settings) -> None:
+    if result.status != "optimal":
+        st.button(
+            "Keep improving",
+            on_click=solving.go_on,
+            args=[result, settings],
+            icon=":material/trending_up:",
+            help=f"Goes on from this plan for up to {duration(settings.time_limit)}. You can stop at any time, "
+            "and the plan never gets worse.",
+        )
