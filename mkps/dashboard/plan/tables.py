@@ -6,7 +6,6 @@ from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
 
-import numpy as np
 import pandas as pd
 import streamlit as st
 
@@ -16,9 +15,9 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.session import remember
 from mkps.instance import Instance
-from mkps.io.write.headings import Heading, headings
+from mkps.io.write.headings import Heading, decimals_for, headings
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
-from mkps.io.write.work_lists import lists_by_machine, orders_in_parts
+from mkps.io.write.work_lists import orders_in_parts, with_place_once
 from mkps.plan import Plan
 
 
@@ -96,9 +95,11 @@ def _table(plan: Plan, columns_of: Callable[[Plan], Columns]) -> _Table:
 
 
 def _build(columns_of: Callable[[Plan], Columns], plan: Plan) -> _Table:
-    columns = columns_of(plan)
+    columns = with_place_once(columns_of(plan), plan.instance)
     searched = [
-        columns[key] for key, heading in headings(columns, plan.instance).items() if not heading.measure
+        columns[key]
+        for key, heading in headings(columns, plan.instance).items()
+        if heading.measure in ("", "pieces")
     ]
     spelled = [list(map({cell: _spellings(cell) for cell in set(cells)}.get, cells)) for cells in searched]
     return _Table(pd.DataFrame(columns), ["\t".join(filter(None, row)) for row in zip(*spelled, strict=True)])
@@ -112,8 +113,6 @@ def _spellings(cell: Any) -> str:
 
 def _show(frame: pd.DataFrame, instance: Instance) -> None:
     settings = {key: _column(frame[key], heading) for key, heading in headings(list(frame), instance).items()}
-    if lists_by_machine(instance) and "machine" in frame and "knapsack" in frame:
-        settings["knapsack"] = None  # its name only repeats the machine and the period
     show_table(frame, column_config=settings)
 
 
@@ -121,9 +120,7 @@ def _column(cells: pd.Series, heading: Heading) -> Any:
     if heading.measure == "share":
         return st.column_config.ProgressColumn(heading.text, format="percent", min_value=0, max_value=1)
     if cells.dtype.kind in "iuf":
-        sizes = np.abs(cells.dropna().to_numpy(float))
-        places = 6 if ((sizes > 0) & (sizes < 0.01)).any() else 2 * bool((sizes % 1).any())
-        return st.column_config.NumberColumn(heading.text, format=f"%,.{places}f")
+        return st.column_config.NumberColumn(heading.text, format=f"%,.{decimals_for(cells)}f")
     if any(isinstance(cell, date) for cell in cells.dropna().head(1)):
         return st.column_config.DateColumn(heading.text, format="D MMM YYYY")
     return st.column_config.Column(heading.text)

@@ -12,12 +12,12 @@ from mkps.charts.batches import batches_of
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.read.sources import MAX_WORKBOOK_CELLS
-from mkps.io.write.headings import Measure, headings
+from mkps.io.write.headings import Measure, decimals_for, headings
 from mkps.io.write.instance_tables import separate_tables
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
 from mkps.io.write.typed_text import with_typed_extras
-from mkps.io.write.work_lists import lists_by_machine, orders_in_parts, work_lists
+from mkps.io.write.work_lists import lists_by_machine, orders_in_parts, with_place_once, work_lists
 from mkps.io.write.workbook import Workbook
 from mkps.plan import Plan
 from mkps.result import Result
@@ -77,7 +77,11 @@ def plan_workbook(result: Result) -> bytes:
     add(REJECTED, rejected, ("Rejected orders", words.say(f"To accept one, {how}.")))
     if in_parts := orders_in_parts(plan):
         add(LOTS, in_parts, ("Orders made in parts", f"{dated}."))
-    add(LOADS, loads(plan), ("Loads", words.say(f"What each knapsack holds. {dated}.")))
+    add(
+        LOADS,
+        with_place_once(loads(plan), instance),
+        ("Loads", words.say(f"What each knapsack holds. {dated}.")),
+    )
     return book.close()
 
 
@@ -120,9 +124,7 @@ def _add_schedule(book: Workbook, plan: Plan, dated: str) -> None:
 
 
 def _number_format(cells: Sequence[Any], measure: Measure, unit: str = "") -> str:
-    """Amounts get separators, and two decimals if any has some. Other numbers may be names, and get neither."""
+    """Amounts get separators and equal decimals. Other numbers may be names, and get neither."""
     if measure in ("", "share"):
         return "0.0%" if measure else ""
-    sizes = [abs(cell) for cell in cells if cell == cell]
-    decimals = ".00" * any(size % 1 for size in sizes) + "####" * any(0 < size < 0.01 for size in sizes)
-    return f"#,##0{decimals}" + f' "{unit}"' * bool(unit)
+    return ("#,##0." + "0" * decimals_for(cells)).removesuffix(".") + f' "{unit}"' * bool(unit)

@@ -1,13 +1,13 @@
-"""The headers of a plan's tables in the user's words and units, for pages, workbooks and reports."""
+"""How the columns of a plan's tables are shown on pages, in workbooks and in reports: headers and decimals."""
 
-from collections.abc import Collection
-from typing import Literal, NamedTuple
+from collections.abc import Collection, Iterable
+from typing import Any, Literal, NamedTuple
 
 from mkps.instance import Instance
 from mkps.io.names import numbered_apart
 from mkps.words import words_of
 
-Measure = Literal["money", "weight", "share", ""]
+Measure = Literal["money", "weight", "share", "pieces", ""]
 
 
 class Heading(NamedTuple):
@@ -22,8 +22,8 @@ _OURS = {
     "family": Heading("Family"),
     "order": Heading("Order"),
     "product": Heading("Product"),
-    "quantity": Heading("Quantity"),
-    "placed": Heading("Quantity placed"),
+    "quantity": Heading("Quantity", "pieces"),
+    "placed": Heading("Quantity placed", "pieces"),
     "places": Heading("Where it is made"),
     "due": Heading("Due date"),
     "lateness": Heading("Periods late"),
@@ -61,6 +61,15 @@ def headings(keys: Collection[str], instance: Instance) -> dict[str, Heading]:
     return {key: heading._replace(text=text) for key, heading, text in zip(keys, found, texts, strict=True)}
 
 
+def decimals_for(cells: Iterable[Any]) -> int:
+    """The decimals to show in a column of amounts: none if all are whole, two, or six if one would show as 0."""
+    sizes = [abs(cell) for cell in cells if cell is not None and cell == cell]
+    return 6 if any(0 < size < 0.005 for size in sizes) else 2 * any(size % 1 for size in sizes)
+
+
 def is_extra(key: str, keys: Collection[str], instance: Instance) -> bool:
     """Whether this column is one of the user's own. In a table of orders, those come last."""
-    return "order" in keys and key in list(keys)[len(keys) - len(instance.extras) :]
+    last = zip(reversed(list(keys)), reversed(list(instance.extras)), strict=False)
+    return "order" in keys and any(
+        key == own and own.partition(" (")[0] == name.partition(" (")[0] for own, name in last
+    )

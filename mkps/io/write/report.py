@@ -14,27 +14,29 @@ from mkps.charts.numbers import amount, percent
 from mkps.charts.plan import plan_sections
 from mkps.charts.schedule import schedule_chart, stretches
 from mkps.instance import Instance
-from mkps.io.write.headings import headings
+from mkps.io.write.headings import Measure, decimals_for, headings
 from mkps.io.write.plan_tables import Columns, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
-from mkps.io.write.work_lists import orders_in_parts, work_lists
+from mkps.io.write.work_lists import orders_in_parts, with_place_once, work_lists
 from mkps.plan import Plan
 from mkps.result import Result
 from mkps.words import words_of
 
 _MOST_ROWS = 2_000  # in one list: a browser cannot lay out hundreds of thousands
 _ROWS_FOR_OWN_PAGE = 12  # shorter lists share a printed page
+_LONGEST_UNBROKEN = 28  # letters in a cell
 # A chart keeps the width it was drawn at, so on paper the whole page is scaled down instead.
 _STYLE = """
 body { font: 15px/1.5 system-ui, sans-serif; color: #1c2330;
   max-width: 68rem; margin: 2rem auto; padding: 0 1rem }
 h2 { margin: 2.5rem 0 0.25rem } h3 { margin: 1.5rem 0 0.25rem } p { color: #525c6b; margin: 0 0 0.75rem }
-.table { overflow-x: auto } table { border-collapse: collapse; min-width: 60% }
-th, td { padding: 0.3rem 0.8rem; border-bottom: 1px solid #dde2ea; text-align: left; vertical-align: top }
+.table { overflow-x: auto; font-size: 13px } table { border-collapse: collapse; min-width: 60% }
+th, td { padding: 0.3rem 0.6rem; border-bottom: 1px solid #dde2ea; text-align: left; vertical-align: top }
 thead th { background: #e8eef7 } .number { text-align: right; font-variant-numeric: tabular-nums }
-.date { white-space: nowrap } .warning { background: #fff4d6 } .section td { border-top: 1px solid #525c6b }
+.table td, tbody th { white-space: nowrap } .table .long { white-space: normal; min-width: 18rem }
+.warning { background: #fff4d6 } .section td { border-top: 1px solid #525c6b }
 @media screen { .list { content-visibility: auto; contain-intrinsic-size: auto 40rem } }
-@media print { body { zoom: 0.64; margin: 0 auto } th, td { padding: 0 0.6rem } .table { overflow: visible }
+@media print { body { zoom: 0.64; margin: 0 auto } th, td { padding: 0 0.5rem } .table { overflow: visible }
   tr, .chart, .list { break-inside: avoid } h2, h3, h3 + p { break-after: avoid } .page { break-before: page } }
 """
 
@@ -43,7 +45,11 @@ def report_html(result: Result) -> str:
     plan, instance = result.plan, result.plan.instance
     title = escape(f"Production plan: {instance.name}".removesuffix(": "))
     body = [f"<h1>{title}</h1>", _summary(result), *_charts(plan)]
-    body += ["<h2>Loads</h2>", _table(loads(plan), instance), '<h2 class="page">Accepted orders</h2>']
+    body += [
+        "<h2>Loads</h2>",
+        _table(with_place_once(loads(plan), instance), instance),
+        '<h2 class="page">Accepted orders</h2>',
+    ]
     for number, (name, load, table, sections) in enumerate(work_lists(plan)):
         page = " page" * (number > 0 and len(table["order"]) >= _ROWS_FOR_OWN_PAGE)
         rows = _table(table, instance, sections)
@@ -101,13 +107,9 @@ def _table(table: Columns, instance: Instance, sections: list[int] | None = None
         return "<p>None.</p>"
     head, columns = [], []
     for (text, measure), cells in zip(headings(table, instance).values(), table.values(), strict=True):
-        filled = next((cell for cell in cells if cell is not None), "")
-        style = (
-            "" if isinstance(filled, str) else f' class="{"date" if isinstance(filled, date) else "number"}"'
-        )
-        show = percent if measure == "share" else _text
+        style, texts = _column(cells[:_MOST_ROWS], measure)
         head.append(f"<th{style}>{escape(text)}</th>")
-        columns.append([f"<td{style}>{show(cell)}</td>" for cell in cells[:_MOST_ROWS]])
+        columns.append([f"<td{style}>{cell}</td>" for cell in texts])
     starts = dict.fromkeys((sections or [])[1:], '<tr class="section">')
     rows = "\n".join(
         f"{starts.get(number, '<tr>')}{''.join(row)}</tr>"
@@ -119,7 +121,20 @@ def _table(table: Columns, instance: Instance, sections: list[int] | None = None
     return f'<div class="table"><table><thead><tr>{"".join(head)}</tr></thead>{rows}</table></div>{rest}'
 
 
-def _text(value: Any) -> str:
-    if isinstance(value, str | date):
-        return escape(value) if isinstance(value, str) else day_text(value)
-    return "" if value is None or value != value else amount(value)
+def _column(cells: list[Any], measure: Measure) -> tuple[str, list[str]]:
+    """The class attribute of a column's cells, and their text."""
+    if any(isinstance(cell, int | float) for cell in cells):
+        show = percent if measure == "share" else f"{{:,.{decimals_for(cells)}f}}".format
+        return ' class="number"', ["" if cell is None or cell != cell else show(cell) for cell in cells]
+    texts = [f"{cell.day} {cell:%b %Y}" if isinstance(cell, date) else escape(cell or "") for cell in cells]
+    return ' class="long"' * (max(map(len, texts)) > _LONGEST_UNBROKEN), texts
+
+
+def _text(value: str | float | date) -> str:
+    return (
+        day_text(value)
+        if isinstance(value, date)
+        else escape(value)
+        if isinstance(value, str)
+        else amount(value)
+    )

@@ -29,6 +29,12 @@ def lists_by_machine(instance: Instance) -> bool:
     return len(cells) == len(instance.knapsacks)
 
 
+def with_place_once(table: Columns, instance: Instance) -> Columns:
+    """The table without the knapsack's name, where that only repeats its machine and period."""
+    repeats = lists_by_machine(instance) and list(table)[:1] == ["knapsack"]
+    return {key: cells for key, cells in table.items() if not (repeats and key == "knapsack")}
+
+
 def work_lists(plan: Plan, finish: Callable[[Columns], Columns] = dict) -> list[WorkList]:
     """The rows of ``accepted_orders`` for each machine, period by period, or else for each knapsack.
 

@@ -12,10 +12,11 @@ from mkps.io.read.sources import MAX_COLUMNS
 _LONGEST_TEXT = 32_767
 _FIRST_DAY = date(1900, 3, 1)  # spreadsheets disagree on the days before it
 _DATE_FORMAT = "d mmm yyyy"
-_HEADER = {"bold": True, "bg_color": "#E8EEF7", "bottom": 1}
+_HEADER = {"bold": True, "bg_color": "#E8EEF7", "bottom": 1, "text_wrap": True, "valign": "top"}
 # A list of this many rows is still legible on one page, at about 60% of its size.
 _ROWS_ON_A_PAGE = 80
 _PORTRAIT_WIDTH = 125  # in letters
+_WIDEST = 70
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
 
 
@@ -57,13 +58,21 @@ class Workbook:
         pages break there where they can.
         """
         if len(table) > MAX_COLUMNS:
-            raise InputError(f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json.")
+            raise InputError(
+                f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json."
+            )
         sheet, top = self._add_sheet(name, title), len(title) + bool(title)
         widths = [_width(header, cells) for header, cells in table.items()]
         for column, (header, cells) in enumerate(table.items()):
             sheet.set_column(column, column, widths[column])
             is_text = all(isinstance(cell, str | date | None) for cell in cells[:200])
             self._write(sheet, top, column, header, **_HEADER, align="left" if is_text else "right", indent=1)
+        sheet.set_row(
+            top,
+            _height(
+                2 if any(len(header) + 4 > width for header, width in zip(table, widths, strict=True)) else 1
+            ),
+        )
         formats, ruled, count = [(number_formats or {}).get(header, "") for header in table], set(sections), 0
         for count, values in enumerate(zip(*table.values(), strict=True), 1):
             line = {"top": 1} if count - 1 in ruled else {}
@@ -78,10 +87,17 @@ class Workbook:
         if count <= _ROWS_ON_A_PAGE * (0.7 if wide else 1):
             sheet.fit_to_pages(1, 1)
         else:
-            sheet.set_h_pagebreaks([top + 1 + row for row in _page_breaks(sections, count, 30 if wide else 50)])
+            sheet.set_h_pagebreaks(
+                [top + 1 + row for row in _page_breaks(sections, count, 30 if wide else 50)]
+            )
 
     def add_grid(
-        self, name: str, title: Sequence[str], across: Sequence[Any], down: Sequence[str], cells: list[list[str]]
+        self,
+        name: str,
+        title: Sequence[str],
+        across: Sequence[Any],
+        down: Sequence[str],
+        cells: list[list[str]],
     ) -> None:
         """A sheet with headings across and down, and some lines of text in each cell."""
         sheet, top = self._add_sheet(name, title), len(title) + 1
@@ -117,7 +133,9 @@ class Workbook:
         sheet.set_footer("&L&A&RPage &P of &N")
         return sheet
 
-    def _write(self, sheet: Any, row: int, column: int, value: Any, number_format: str = "", **look: Any) -> None:
+    def _write(
+        self, sheet: Any, row: int, column: int, value: Any, number_format: str = "", **look: Any
+    ) -> None:
         if isinstance(value, date) and value >= _FIRST_DAY:
             style = self._style(num_format=_DATE_FORMAT, **{"align": "left"} | look)
             sheet.write_datetime(row, column, value, style)
@@ -130,12 +148,15 @@ class Workbook:
         else:
             # The format "@" keeps a 007 that is typed later, but makes Excel show a long text as ###.
             text = str(value)
+            look = look | {"text_wrap": True} if len(text) > _WIDEST and "indent" in look else look
             _write_text(sheet, row, column, text, self._style(num_format="@" * (len(text) < 256), **look))
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
     if len(text) > _LONGEST_TEXT:
-        raise InputError(f'A cell holds {_LONGEST_TEXT:,} characters, and "{text[:40]}…" has more: use .json.')
+        raise InputError(
+            f'A cell holds {_LONGEST_TEXT:,} characters, and "{text[:40]}…" has more: use .json.'
+        )
     if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
         sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
     else:
@@ -143,10 +164,12 @@ def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> Non
 
 
 def _width(header: str, cells: Sequence[Any]) -> int:
-    """In letters, with room for the filter button, and for the separators in a number."""
+    """In letters. A header may take two lines, and leaves room for its filter button."""
     sample = cells[:: len(cells) // 500 + 1]
-    shown = (f"{cell:,.2f}" if isinstance(cell, int | float) else str(cell or "") for cell in sample)
-    return min(max([len(header) + 4, *(len(text) + 3 for text in shown)]), 60)
+    shown = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell or "") for cell in sample)
+    longest = max(map(len, shown), default=0) + any(isinstance(cell, date) for cell in sample)
+    least = max([len(header) // 2 + 1, *map(len, header.split())]) + 4
+    return min(max(least, longest + 2), _WIDEST)
 
 
 def _height(lines: int) -> int:
