@@ -34,7 +34,7 @@ h2 { margin: 2.5rem 0 0.25rem } h3 { margin: 1.5rem 0 0.25rem } p { color: #525c
 th, td { padding: 0.3rem 0.6rem; border-bottom: 1px solid #dde2ea; text-align: left; vertical-align: top }
 thead th { background: #e8eef7 } .number { text-align: right; font-variant-numeric: tabular-nums }
 .table td, tbody th { white-space: nowrap } .table .long { white-space: normal; min-width: 18rem }
-.warning { background: #fff4d6 } .section td { border-top: 1px solid #525c6b }
+.warning { background: #fff4d6 } .section td { border-top: 2px solid #8a919e }
 @media screen { .list { content-visibility: auto; contain-intrinsic-size: auto 40rem } }
 @media print { body { zoom: 0.64; margin: 0 auto } th, td { padding: 0 0.5rem } .table { overflow: visible }
   tr, .chart, .list { break-inside: avoid } h2, h3, h3 + p { break-after: avoid } .page { break-before: page } }
