@@ -4,7 +4,7 @@ import argparse
 import json
 
 from mkps.cli import inputs, running
-from mkps.cli.solve import loads_text
+from mkps.cli.plan_text import loads_text
 from mkps.cli.terminal import print_json, printable, tell
 from mkps.io.read.plan import check_plan
 from mkps.plan import Plan

@@ -4,15 +4,20 @@ import argparse
 import os
 import sys
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor, wait
 from dataclasses import asdict
+from functools import partial
+from typing import Any, TypeVar
 
 from mkps.cli.terminal import tell
 from mkps.instance import Instance
 from mkps.result import Result
 from mkps.settings import FORMULATIONS, Settings
 from mkps.solve import solve
+from mkps.worth import objective_text
 
+Answer = TypeVar("Answer")
 _REDRAW_SECONDS = 0.25
 
 
@@ -47,22 +52,29 @@ def settings_from(args: argparse.Namespace, method: str) -> Settings:
     return Settings(method, args.time_limit, args.gap, args.solver, args.formulation)
 
 
-def solve_until_interrupted(instance: Instance, settings: Settings) -> Result:
-    """Ctrl-C ends the solve with its best plan so far, and a second Ctrl-C ends the program.
+def solve_until_interrupted(instance: Instance, settings: Settings, **options: Any) -> Result:
+    """``options`` are further keywords of ``solve``."""
+    work = partial(solve, instance, **asdict(settings), **options)
+    return until_interrupted(work, partial(_progress, settings))
 
-    The solve has a thread of its own, since the main thread hears no signal while it is in a solver's code.
+
+def until_interrupted(work: Callable[..., Answer], describe: Callable[[list[Any]], str]) -> Answer:
+    """Ctrl-C ends the work with its best plan so far, and a second Ctrl-C ends the program.
+
+    ``work`` takes ``on_progress`` and ``should_stop``, and ``describe`` gets its latest report, if any, in a list.
+    The work has a thread of its own, since the main thread hears no signal while it is in a solver's code.
     """
-    stop, latest = threading.Event(), list[Result]()
+    stop, latest = threading.Event(), list[Any]()
 
-    def note(result: Result) -> None:
-        latest[:] = [result]
+    def note(report: object) -> None:
+        latest[:] = [report]
 
     with ThreadPoolExecutor(1) as pool:
-        solving = pool.submit(solve, instance, **asdict(settings), on_progress=note, should_stop=stop.is_set)
+        solving = pool.submit(work, on_progress=note, should_stop=stop.is_set)
         while not solving.done():
             try:
                 if not wait([solving], _REDRAW_SECONDS).done:
-                    _draw(_progress(settings, latest))
+                    _draw(describe(latest))
             except KeyboardInterrupt:
                 _draw("")
                 if stop.is_set():
@@ -77,7 +89,7 @@ def _progress(settings: Settings, latest: list[Result]) -> str:
     if not latest:
         return f"{settings.method}: starting (the first run compiles, which takes some seconds)"
     best = latest[0]
-    return f"{settings.method}: profit {best.objective:.15g}, at most {100 * best.gap:.3g}% from the best"
+    return f"{settings.method}: {objective_text(best.plan)}, at most {100 * best.gap:.3g}% from the best"
 
 
 def _draw(line: str) -> None:

@@ -4,8 +4,8 @@ import sys
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+from mkps.errors import shorten
 from mkps.io.read.cells.grid import number_text
-from mkps.io.read.findings import shorten
 
 
 def tell(text: object) -> None:
@@ -23,13 +23,24 @@ def print_json(text: str) -> None:
     sys.stdout.buffer.write(text.encode("utf-8", "replace"))
 
 
-def table_text(table: Mapping[str, Sequence[Any]], left: Sequence[str] = ()) -> str:
-    """Columns side by side: those named in ``left`` flush left, the others flush right."""
+def table_text(
+    table: Mapping[str, Sequence[Any]], left: Sequence[str] = (), whole: Sequence[str] = ()
+) -> str:
+    """Columns side by side: those named in ``left`` flush left, the others flush right.
+
+    Long texts are cut short, except in the columns named in ``whole``.
+    """
     columns = []
     for header, values in table.items():
         cells = [
-            shorten(number_text(cell) if isinstance(cell, float) else str(cell)) for cell in (header, *values)
+            _cell_text(cell) if header in whole else shorten(_cell_text(cell)) for cell in (header, *values)
         ]
         width = max(map(len, cells))
         columns.append([cell.ljust(width) if header in left else cell.rjust(width) for cell in cells])
     return "\n".join("  ".join(row).rstrip() for row in zip(*columns, strict=True))
+
+
+def _cell_text(cell: object) -> str:
+    if cell is None or cell != cell:
+        return ""
+    return number_text(cell) if isinstance(cell, float) else str(cell)

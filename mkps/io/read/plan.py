@@ -97,14 +97,9 @@ def read_earlier_plan(instance: Instance, source: Source) -> list[tuple[str, str
         order, family, knapsack = map(name_in, entry[1:4])
         if len(orders) == 1:
             order, family = names.order_names[orders[0]], instance.families[names.family_of[orders[0]]]
-        rows.append(
-            (
-                instance.knapsacks[knapsacks[0]] if len(knapsacks) == 1 else knapsack,
-                family,
-                order,
-                entry.quantity,
-            )
-        )
+        if len(knapsacks) == 1:
+            knapsack = instance.knapsacks[knapsacks[0]]
+        rows.append((knapsack, family, order, entry.quantity))
     return rows
 
 

@@ -2,6 +2,8 @@
 
 import re
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache
 
 from mkps.book.dates import as_text, read_dates
 from mkps.errors import InputError
@@ -101,29 +103,18 @@ def _by_machine_and_period(table: Table, instance: Instance) -> list[str] | None
     """The knapsacks, if a column holds the instance's machines and another its periods."""
     if not instance.machines or not instance.periods:
         return None
-    places, machines, knapsacks = (
-        Places(instance),
-        set(map(name_key, instance.machines)),
-        set(instance.knapsacks),
-    )
+    machines, periods = set(map(name_key, instance.machines)), set(instance.periods)
+    find, knapsacks = cache(Places(instance).find), set(instance.knapsacks)
     columns = [column for column in table.fields if column.heading.role == "knapsack"]
     machine = max(columns, key=lambda column: sum(name_key(cell) in machines for cell in table.cells(column)))
     owners = [name_in(cell) for cell in table.cells(machine).tolist()]
 
     def found(column: Field) -> list[str]:
         cells = [name_in(cell) for cell in table.cells(column).tolist()]
-        try:  # together, since one date may show which way round all are written
-            dates = read_dates(cells)
-        except InputError:
-            dates = [None] * len(cells)
-        pairs = list(zip(owners, cells, dates, strict=True))
-        named = {pair: places.find(pair[0], pair[1]) for pair in set(pairs)}
-        named |= {
-            pair: places.find(pair[0], pair[2])
-            for pair, name in named.items()
-            if pair[2] and name_in(name) not in knapsacks
-        }
-        return [named[pair] for pair in pairs]
+        with suppress(InputError):  # dates are read together, since one may show which way round all are
+            dates = zip(cells, read_dates(cells), strict=True)
+            cells = [cell if cell in periods else date or cell for cell, date in dates]
+        return list(map(find, owners, cells))
 
     readings = [found(column) for column in columns if column is not machine and column.heading.rank < PLAIN]
     best = max(readings, key=lambda names: sum(name_in(name) in knapsacks for name in names), default=[])

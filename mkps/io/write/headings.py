@@ -37,6 +37,8 @@ _OURS = {
     "setup_weight": Heading("Setup weight", "weight"),
     "changeover_weight": Heading("Setup", "weight"),
     "capacity": Heading("Capacity", "weight"),
+    "load": Heading("Load", "weight"),
+    "used": Heading("Used", "share"),
     "idle": Heading("Idle", "weight"),
     "profit": Heading("Profit", "money"),
     "best_profit": Heading("Best profit", "money"),
