@@ -117,8 +117,9 @@ class Compilation:
     def warnings(self) -> tuple[str, ...]:
         warnings = list(self.book.warnings)
         if not self.horizon.timeline and any(order.due or order.earliest for order in self.book.orders):
+            column = f" (column {header})" if (header := self.book.wording.get("due")) else ""
             warnings.append(
-                "Due and earliest dates are not respected, because the capacities have no periods. "
+                f"Due and earliest dates{column} are not respected, because the capacities have no periods. "
                 "Give a calendar with periods, or their number and start (--periods, --start)."
             )
         if not self.book.goal.exact:

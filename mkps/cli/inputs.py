@@ -5,10 +5,13 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from mkps.book.model import CHOICES
+from mkps.book.tables import PERIOD_LENGTHS
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role, listed
+from mkps.io.read.choices import accepting_all
+from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role, listed
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
 from mkps.rules import Rule, RuleKind
@@ -46,7 +49,17 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
     add("--quantity", choices=QUANTITY_CHOICES, help="what a quantity column multiplies")
     add("--sheet", action="append", default=[], metavar="NAME", help="read only the sheets named")
     add("--encoding", metavar="NAME", help="of a text file that is not UTF-8, such as cp1250")
+    add("--dates", choices=DATE_ORDERS, help="how to read dates such as 03/04/2027")
+    add("--operation", metavar="NAME", help="the one to plan, where orders pass through several")
+    add(
+        "--skip-status",
+        action="append",
+        default=[],
+        metavar="STATUS",
+        help="leave out orders with this status, as cancelled and closed ones are",
+    )
     add("--verbose", "-v", action="store_true", help="list every column's role and every skipped row")
+    _add_choices(parser)
     add = parser.add_argument_group("rules, added to those in the file").add_argument
     add("--pin", action="append", default=[], metavar="FAMILY=KNAPSACK", help="the family must run there")
     add("--bar", action="append", default=[], metavar="FAMILY=KNAPSACK", help="the family must not run there")
@@ -64,7 +77,32 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
         metavar="[FAMILY=]ORDER",
         help="the order must not be in the plan",
     )
+    add(
+        "--place",
+        action="append",
+        default=[],
+        metavar="[FAMILY=]ORDER=KNAPSACK",
+        help="the order must be in the plan, in that knapsack",
+    )
     add("--no-file-rules", action="store_true", help="leave out the rules saved in the file")
+
+
+def _add_choices(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("planning an order book").add_argument
+    add(
+        "--max-knapsacks",
+        metavar="N|any",
+        help="knapsacks a family may run in (default: any over machines and periods, else 1)",
+    )
+    add("--late", metavar="N", help="periods an order may be late (default: 0)")
+    add("--late-penalty", metavar="P%", help="share of its profit lost for each period late")
+    add("--early", metavar="N", help="periods an order may be early (default: any)")
+    add("--early-penalty", metavar="P%", help="share of its profit lost for each period early")
+    add("--accept-all", action="store_true", default=None, help="every order must be in the plan")
+    add("--lot", metavar="QUANTITY", help="an order may be made in parts of this many pieces")
+    add("--periods", metavar="N", help="how many periods to plan, where the files give only machines")
+    add("--period", choices=PERIOD_LENGTHS, help="the periods' length (default: week)")
+    add("--start", metavar="DATE", help="the first day of the first period")
 
 
 def source(file: str) -> Source:
@@ -80,16 +118,32 @@ def instance_from(args: argparse.Namespace) -> Instance:
         capacity=_capacities(args.capacity),
         sheets=args.sheet,
         encoding=args.encoding,
+        dates=args.dates,
+        operation=args.operation,
+        skip_status=args.skip_status,
+        **{name: getattr(args, name) for name in CHOICES},
     )
     reading = load([source(file) for file in args.files], options)
     _report(reading, args.verbose)
-    instance = reading.instance
+    instance, book = reading.instance, reading.book
+    added = _rules(instance, args)
+    if not added and not args.no_file_rules:
+        return instance
+    if book is not None:
+        return book.replace(rules=[*(() if args.no_file_rules else book.rules), *added]).compile()
     rules = [] if args.no_file_rules else list(instance.rules)
-    rules += [_family_rule(instance, "pin", text) for text in args.pin]
+    if not args.accept_all:
+        return instance.replace(rules=rules + added)
+    # Accepting all once more leaves out the orders that a flag rejects.
+    return accepting_all(instance.replace(rules=[rule for rule in rules + added if rule.kind != "accept"]))
+
+
+def _rules(instance: Instance, args: argparse.Namespace) -> list[Rule]:
+    rules = [_family_rule(instance, "pin", text) for text in args.pin]
     rules += [_family_rule(instance, "bar", text) for text in args.bar]
     rules += [_order_rule(instance, "accept", text) for text in args.accept]
     rules += [_order_rule(instance, "reject", text) for text in args.reject]
-    return instance.replace(rules=rules)
+    return rules + [_place_rule(instance, text) for text in args.place]
 
 
 def check_not_an_input(output: str, files: Sequence[str]) -> None:
@@ -105,6 +159,8 @@ def _report(reading: Reading, verbose: bool) -> None:
     shown = reading.skipped if verbose else reading.skipped[:_MOST_SKIPPED]
     for finding in (*shown, *reading.notices):
         tell(f"Note: {finding}")
+    for finding in reading.warnings:
+        tell(f"Warning: {finding}")
     if len(shown) < len(reading.skipped):
         tell(f"Note: {len(reading.skipped) - len(shown):,} more rows were skipped. --verbose lists them.")
 
@@ -139,12 +195,26 @@ def _family_rule(instance: Instance, kind: RuleKind, text: str) -> Rule:
     return Rule(kind, family, knapsack=knapsack)
 
 
-def _order_rule(instance: Instance, kind: RuleKind, text: str) -> Rule:
-    owners = [
-        instance.families[i]
-        for i, name in zip(instance.family_of, instance.orders, strict=True)
-        if name == text
-    ]
+def _place_rule(instance: Instance, text: str) -> Rule:
+    pairs = list(_splits(text))
+    if not pairs:
+        raise InputError(f"--place takes ORDER=KNAPSACK, not {text!r}.")
+    order, knapsack = next((pair for pair in pairs if pair[1] in instance.knapsacks), pairs[-1])
+    return _order_rule(instance, "place", order, knapsack)
+
+
+def _owners(instance: Instance, order: str) -> list[str]:
+    """The families with an order of this name, or with one in lots."""
+    found = [i for i, name in zip(instance.family_of, instance.orders, strict=True) if name == order]
+    if not found and instance.book is not None:
+        found = [
+            i for i, name in zip(instance.family_of, instance.orders, strict=True) if name == f"{order} #1"
+        ]
+    return [instance.families[i] for i in found]
+
+
+def _order_rule(instance: Instance, kind: RuleKind, text: str, knapsack: str | None = None) -> Rule:
+    owners = _owners(instance, text)
     if len(owners) > 1:
         raise InputError(f'There is an order {text} in {listed(owners)}: give --{kind} "{owners[0]}={text}".')
     named = [(owner, text) for owner in owners] + [
@@ -152,4 +222,4 @@ def _order_rule(instance: Instance, kind: RuleKind, text: str) -> Rule:
     ]
     if not named:
         raise InputError(f"--{kind}: there is no order {text}.")
-    return Rule(kind, named[0][0], order=named[0][1])
+    return Rule(kind, named[0][0], knapsack, named[0][1])

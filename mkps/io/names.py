@@ -8,7 +8,7 @@ import json
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 
@@ -17,6 +17,15 @@ from mkps.amounts import Ints
 LITERAL = re.compile(r"""'"(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u(?![dD][89a-fA-F])[0-9a-fA-F]{4})*\"""")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _FORCED_TEXT = re.compile(r'="([^"]*)"')  # how exports keep Excel from turning 007 into 7
+_BETWEEN_NAMES = [
+    re.compile(marks)
+    for marks in (
+        r"[;\n|]",
+        r"[;\n|,]",
+        r"(?i)[;\n|,/+&\\]| (?:or|and|oder|und|ou|et|o|y|e|of|en|lub|или) ",
+        r"[\s,;/]",
+    )
+]
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c\u2060\ufeff\xad"))
 
 
@@ -45,6 +54,21 @@ def knapsack_key(cell: str) -> str:
         return key
     key = key.removesuffix(" 00:00:00")
     return re.sub(r"(?<=\D)[ _-]+(?=\w)|(?<=\w)[ _-]+(?=\D)", "", key).replace("_", " ")
+
+
+def split_names(cell: str, known: Container[str]) -> list[str]:
+    """The names in a cell such as "P1/P2" or "Saw, Mill". ``known`` are the ``knapsack_key`` of all names.
+
+    The cell stays whole if it is a known name itself, or if no way to split it gives a known name.
+    """
+    if len(cell) < 2_000 and knapsack_key(cell) not in known:
+        splits = [[part for part in map(str.strip, mark.split(cell)) if part] for mark in _BETWEEN_NAMES]
+        counts = [sum(knapsack_key(part) in known for part in parts) for parts in splits]
+        # Spaces also stand inside names, so there every part must be known.
+        counts[-1] *= counts[-1] == len(splits[-1])
+        if max(counts):
+            return splits[counts.index(max(counts))]
+    return [cell]
 
 
 def defuse(text: str) -> str:
@@ -99,6 +123,9 @@ class Names:
 
     def find(self, cell: str) -> int | None:
         return self._codes.get(self.key(cell))
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._codes
 
     def add(self, cell: str, uses: int = 0) -> int:
         """The name's number, or -1 for an empty cell."""

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
+from mkps.book import OrderBook
 from mkps.charts.numbers import counted
 from mkps.errors import InputError
 from mkps.errors import listed as listed
@@ -14,17 +15,38 @@ from mkps.instance import Instance
 ROLES = {
     "order": "Order name",
     "family": "Family",
+    "product": "Product",
     "knapsack": "Knapsack (line, machine or period)",
+    "machine": "Machine",
+    "period": "Period",
     "weight": "Weight (such as hours)",
+    "rate": "Rate (pieces per hour)",
     "profit": "Profit",
+    "margin_percent": "Margin in per cent of revenue",
+    "cost": "Cost",
     "setup_weight": "Setup weight",
     "setup_cost": "Setup cost",
     "capacity": "Capacity",
+    "speed": "Speed (divides run times)",
+    "efficiency": "Efficiency (multiplies the capacity)",
+    "shifts": "Shifts (multiply the capacity)",
+    "booked": "Hours already booked",
     "quantity": "Quantity",
-    "rule": "Rule (pin, bar, accept or reject)",
+    "price_unit": "Pieces that a price is for",
+    "base_quantity": "Pieces that a time is for",
+    "due": "Due date",
+    "earliest": "Earliest date",
+    "status": "Status",
+    "operation": "Operation (one of several in a row)",
+    "allowed": "Where it may run",
+    "barred": "Where it may not run",
+    "max_knapsacks": "Most places for a family",
+    "rule": "Rule (pin, bar, accept, reject or place)",
     "extra": "Carry along",
     "ignore": "Leave out",
 }
+_ROLES_BY_KNAPSACK = ("profit", "cost", "weight", "rate", "setup_weight", "setup_cost", "capacity", "allowed")
+DATE_ORDERS = ("day-first", "month-first")
 QUANTITY_CHOICES = {
     "ignore": "No: both are for the whole order",
     "both": "Multiply weight and profit",
@@ -38,7 +60,10 @@ _MOST_SHOWN = 20
 
 @dataclass(frozen=True)
 class ReadOptions:
-    """The answers to what a file leaves open. docs/formats.md explains each."""
+    """The answers to what a file leaves open, and the planner's choices. ``mkps.read`` explains each.
+
+    None leaves a choice to the files, or to its default.
+    """
 
     columns: Mapping[str, str] = field(default_factory=dict)
     decimal: str | None = None
@@ -46,23 +71,38 @@ class ReadOptions:
     capacity: Mapping[str, float | str] | Sequence[float | str] = ()
     sheets: Sequence[str] = ()
     encoding: str | None = None
+    dates: str | None = None
+    operation: str | None = None
+    skip_status: Sequence[str] = ()
+    max_knapsacks: int | str | None = None
+    late: int | None = None
+    late_penalty: float | str | None = None
+    early: int | str | None = None
+    early_penalty: float | str | None = None
+    accept_all: bool | None = None
+    lot: float | None = None
+    periods: int | None = None
+    period: str | None = None
+    start: Any = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):
             raise InputError(f'The decimal mark is "." or ",", not {self.decimal!r}.')
         if self.quantity not in (None, *QUANTITY_CHOICES):
             raise InputError(f"quantity is one of {', '.join(QUANTITY_CHOICES)}, not {self.quantity!r}.")
+        if self.dates not in (None, *DATE_ORDERS):
+            raise InputError(f"dates is {' or '.join(DATE_ORDERS)}, not {self.dates!r}.")
         for header, role in self.columns.items():
             if not is_role(role):
                 raise InputError(f"Column {header} cannot be {role!r}: choose from {', '.join(ROLES)}.")
-        for option in ("capacity", "sheets"):
+        for option in ("capacity", "sheets", "skip_status"):
             if isinstance(value := getattr(self, option), str | int | float):
                 object.__setattr__(self, option, (value,))
 
 
 def is_role(text: str) -> bool:
     role, _, knapsack = text.partition(" ")
-    return role in (("profit", "setup_cost", "capacity") if knapsack else ROLES)
+    return role in (_ROLES_BY_KNAPSACK if knapsack else ROLES)
 
 
 class Finding(NamedTuple):
@@ -91,7 +131,8 @@ class Column(NamedTuple):
     role: str
     examples: tuple[str, ...]
     file: str = ""
-    kind: str = ""  # of its table
+    kind: str = ""  # of its table: orders, items, families, routing, knapsacks, calendar, rules or settings
+    warning: str = ""  # why the plan does not respect it, if it looks like a limit and has no role
 
 
 class Question(NamedTuple):
@@ -114,6 +155,14 @@ class Reading:
     notices: tuple[Finding, ...] = ()
     missing: tuple[str, ...] = ()
     uncapped: tuple[str, ...] = ()  # only in a ReadError's draft
+    warnings: tuple[
+        Finding, ...
+    ] = ()  # those of ``instance.warnings`` that this reading found, with their mends
+    held: tuple[str, ...] = ()  # the tables of an order book that the files held
+
+    @property
+    def book(self) -> OrderBook | None:
+        return self.instance.book
 
     @property
     def counts(self) -> str:
@@ -125,7 +174,11 @@ class Reading:
 
 
 class ReadError(InputError):
-    """All that is wrong with some files. ``draft`` is what they hold if only capacities are lacking."""
+    """All that is wrong with some files.
+
+    ``draft`` is what plain tables hold if only capacities are lacking. ``book`` is an order book whose rows are
+    sound but which does not compile yet, and ``held`` names its tables that came from the files.
+    """
 
     problems: tuple[Finding, ...] = ()
     other_problems: tuple[Finding, ...] = ()  # without those that one of the questions settles
@@ -134,6 +187,8 @@ class ReadError(InputError):
     needs_columns = False
     questions: tuple[Question, ...] = ()
     draft: Reading | None = None
+    book: OrderBook | None = None
+    held: tuple[str, ...] = ()
 
 
 class Log:
@@ -143,6 +198,8 @@ class Log:
         self.problems: list[Finding] = []
         self.problem_count = 0
         self.notices: list[Finding] = []
+        self.gaps: list[Finding] = []
+        self.warnings: list[Finding] = []
         self.skipped: list[Finding] = []
         self.questions: list[Question] = []
         self.columns: tuple[Column, ...] = ()
@@ -162,6 +219,10 @@ class Log:
         self.needs_columns = True
         self.problem(finding)
 
+    def gap(self, finding: Finding) -> None:
+        """A table that an order book lacks. The rest is read first, so that it can be kept until that comes."""
+        self.gaps.append(finding)
+
     def ask(self, question: Question, finding: Finding) -> None:
         if all(question.option != asked.option for asked in self.questions):
             self.questions.append(question)
@@ -174,6 +235,17 @@ class Log:
             more = f" (And {count - 1:,} more like it.)" if count > 1 else ""
             self.notices.append(finding._replace(message=finding.message + more))
 
+    def warn(self, finding: Finding) -> None:
+        """Something that looks like a limit, and that the plan will not respect."""
+        self.warnings.append(finding)
+
+    @property
+    def warning_texts(self) -> tuple[str, ...]:
+        """The warnings as they stay with an instance and its results."""
+        texts = [str(finding._replace(mend=None)) for finding in self.warnings[:_MOST_KEPT]]
+        more = len(self.warnings) - len(texts)
+        return (*texts, *[f"{more:,} more columns and tables are not respected."] * bool(more))
+
     def skip(self, finding: Finding) -> None:
         if len(self.skipped) < _MOST_SKIPPED:
             self.skipped.append(finding)
@@ -181,6 +253,8 @@ class Log:
             self._unlisted += 1
 
     def error(self) -> ReadError:
+        self.many_problems(self.gaps, len(self.gaps))
+        self.gaps = []
         problems = sorted(self.problems, key=_position)
         lines = [str(problem) for problem in problems[:_MOST_SHOWN]]
         if self.problem_count > len(lines):
@@ -199,7 +273,9 @@ class Log:
         skipped = sorted(self.skipped, key=_position)
         if self._unlisted:
             skipped.append(Finding(f"{self._unlisted:,} more rows were skipped."))
-        return Reading(instance, layout, self.columns, tuple(skipped), tuple(self.notices), tuple(missing))
+        findings = tuple(skipped), tuple(self.notices)
+        warnings = tuple(self.warnings[:_MOST_KEPT])
+        return Reading(instance, layout, self.columns, *findings, tuple(missing), warnings=warnings)
 
 
 def refusal(finding: Finding) -> ReadError:

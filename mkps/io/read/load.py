@@ -2,53 +2,118 @@
 
 import dataclasses
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
+from datetime import date
 from functools import partial
 from pathlib import PurePath
 from typing import Any
 
 import numpy as np
 
+from mkps.book import OrderBook
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.names import Names, knapsack_key, literal
+from mkps.io.read.book.assembly import assemble_book, kept_roles
 from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
+from mkps.io.read.choices import given_choices, read_settings, with_choices
 from mkps.io.read.findings import Finding, Log, ReadError, Reading, ReadOptions, refusal
-from mkps.io.read.instance.assembly import assemble
-from mkps.io.read.instance.capacity_option import given_knapsacks, given_names, given_table
+from mkps.io.read.instance.assembly import Given, assemble
+from mkps.io.read.instance.capacity_option import (
+    given_knapsacks,
+    given_names,
+    given_table,
+    overrule_capacities,
+    replaces_all,
+)
 from mkps.io.read.instance.conversion import apply_unit_columns, convert_units
-from mkps.io.read.instance.quantities import apply_quantity, set_aside_quantity
+from mkps.io.read.instance.eligibility import split_shared_rows
+from mkps.io.read.instance.filters import keep_one_operation, obey_statuses
+from mkps.io.read.instance.quantities import apply_factors, read_shares, set_aside_quantity
 from mkps.io.read.instance.rows import drop_other_rows
 from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
+from mkps.io.read.instance.wording import wording_of
 from mkps.io.read.json_instance import read_instance
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
 from mkps.io.read.tables.completeness import check_complete
 from mkps.io.read.tables.headings import header_score
+from mkps.io.read.tables.known import known_from
+from mkps.io.read.tables.purpose import is_order_book, prepare_book, prepare_instance
 from mkps.io.read.tables.roles import assign_roles
 from mkps.io.read.tables.selection import choose_tables, mapped_headers
 from mkps.io.read.tables.table import Table
 
 
-def read(*sources: Source, **options: Any) -> Instance:
-    """Read an instance from one file or several: CSV, text, a workbook or JSON.
+def read(
+    *sources: Source | Sequence[Source],
+    columns: Mapping[str, str] | None = None,
+    decimal: str | None = None,
+    quantity: str | None = None,
+    capacity: Mapping[str, float | str] | Sequence[float | str] | float = (),
+    sheets: Sequence[str] = (),
+    encoding: str | None = None,
+    dates: str | None = None,
+    operation: str | None = None,
+    skip_status: Sequence[str] = (),
+    max_knapsacks: int | str | None = None,
+    late: int | None = None,
+    late_penalty: float | str | None = None,
+    early: int | str | None = None,
+    early_penalty: float | str | None = None,
+    accept_all: bool | None = None,
+    lot: float | None = None,
+    periods: int | None = None,
+    period: str | None = None,
+    start: date | str | int | None = None,
+) -> Instance:
+    """Read an instance from plain tables, from an order book's tables, or from JSON.
 
-    The options are ``columns``, ``decimal``, ``quantity``, ``capacity``, ``sheets`` and ``encoding``; see
-    docs/formats.md. Whatever had to be assumed is given as a warning.
+    What had to be assumed is given as a Python warning. What looks like a limit and is not respected is given so
+    too, and stays in ``instance.warnings``. Raises ``InputError`` with every fault and its place.
+
+    Args:
+        sources: Paths, open files or DataFrames, in any order. Tables are told apart by their columns.
+        columns: The role of a column by its header, as in ``{"Std. load": "weight"}``.
+        decimal: The decimal mark, "." or ",", for numbers such as 1,234.
+        quantity: What a quantity multiplies: "weight", "profit", "both" or "ignore".
+        capacity: In place of the files' capacities: one for all knapsacks, one for each, or a mapping by name.
+        sheets: The only sheets to read.
+        encoding: The code page of text that is not UTF-8, such as "cp1250".
+        dates: "day-first" or "month-first", for dates such as 03/04/2027.
+        operation: The one operation to plan, where orders pass through several.
+        skip_status: Statuses to leave out besides the cancelled and closed ones, such as "On hold".
+        max_knapsacks: How many knapsacks a family may run in, or "any". By default any in an order book, else 1.
+        late: How many periods an order may be late. By default none.
+        late_penalty: The share of its profit that an order loses for each period late, as 0.15 or "15%".
+        early: How many periods an order may be early. By default any number.
+        early_penalty: The share of its profit that an order loses for each period early.
+        accept_all: Whether every order must be in the plan.
+        lot: An order may be made in parts of this many pieces, each earning its share.
+        periods: How many periods to plan, where the files give only machines or more periods.
+        period: Their length: "week" (the default), "day" or "month".
+        start: The first day of the first period.
     """
-    files = sources[0] if len(sources) == 1 and type(sources[0]) in (list, tuple) else sources
-    reading = load(files, ReadOptions(**options))
-    for notice in reading.notices:
-        warnings.warn(str(notice), stacklevel=2)
+    given = {name: value for name, value in locals().items() if name != "sources"}
+    files: Any = sources[0] if len(sources) == 1 and type(sources[0]) in (list, tuple) else sources
+    reading = load(files, ReadOptions(**given | {"columns": columns or {}}))
+    for text in (*map(str, reading.notices), *reading.instance.warnings):
+        warnings.warn(text, stacklevel=2)
     return reading.instance
 
 
-def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Reading:
-    """Read an instance and report how, or raise a ``ReadError`` with all that is wrong."""
+def load(
+    sources: Sequence[Source], options: ReadOptions | None = None, base: OrderBook | None = None
+) -> Reading:
+    """Read an instance and report how, or raise a ``ReadError`` with all that is wrong.
+
+    The tables and choices that the files and options do not give come from ``base``. Its rules do not.
+    """
     options, log = options or ReadOptions(), Log()
     if not sources:
         raise refusal(Finding("No file was given."))
+    choices = given_choices(options)
     grids: list[CellGrid] = []
     room, files = MAX_FILE_BYTES, []
     try:
@@ -69,14 +134,15 @@ def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Readi
             if isinstance(content, bytes):
                 if len(sources) > 1:
                     raise refusal(Finding("A JSON file is a whole instance.", file, mend="Give it alone."))
-                return _with_given_capacity(read_instance(file, content, log), options, log)
+                return _with_options(read_instance(file, content, log), options, choices, log)
             grids += [dataclasses.replace(grid, own=own) for grid in content]
             if sum(grid.cells.size for grid in grids) > MAX_CELLS:
                 raise over_limit(file, "too large", f"{MAX_CELLS:,} cells for all files together")
         del content
-        tables = choose_tables(grids, options, log)
-        name = PurePath(next((t.grid.file for t in tables if t.kind == "orders"), files[0])).stem
-        return _read_tables(tables, options, name, log)
+        known = known_from(given_names(options), base)
+        tables = choose_tables(grids, options, known, log)
+        assign_roles(tables, known, log)
+        return _read_tables(tables, options, choices, base, log)
     except ReadError:
         raise
     except InputError as error:
@@ -85,35 +151,60 @@ def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Readi
         raise over_limit(", ".join(files), "too large", "this computer's free memory") from None
 
 
-def _read_tables(tables: list[Table], options: ReadOptions, name: str, log: Log) -> Reading:
-    names = given_names(options)
-    assign_roles(tables, names, log)
-    check_complete(tables, bool(options.capacity), log)
-    _show_columns(tables, log)
+def _read_tables(
+    tables: list[Table], options: ReadOptions, choices: dict[str, Any], base: OrderBook | None, log: Log
+) -> Reading:
+    """The steps from tables whose columns have their roles to an instance."""
+    settings, wording = read_settings(tables, log)
+    choices = settings | choices
+    for_book = base is not None or is_order_book(tables, choices)
+    prepare_book(tables) if for_book else prepare_instance(tables, log)
+    data = [table for table in tables if table.kind not in ("rules", "settings")]
+    kept = kept_roles(base)
+    needed = "lot" in choices or bool(kept & {"rate", "piece_time"}) or any(map(_refers_to_quantity, data))
+    for table in data:
+        set_aside_quantity(table, options.quantity, for_book, needed, log)
+        if replaces_all(tables, options):
+            table.doubts.pop("capacity", None)
+    check_complete(tables, bool(options.capacity), for_book, kept, log)
+    log.columns = tuple(column for table in tables for column in table.columns(for_book))
     log.raise_problems()
 
-    given = given_table(options)
-    data = [table for table in tables if table.kind != "rules"]
-    for table in data:
-        set_aside_quantity(table, options.quantity, log)
-    unsettled = read_values([*data, given], options.decimal, log)
+    capacities = given_table(options)
+    unsettled = read_values([*data, capacities], options.decimal, log)
     for table in data:
         drop_other_rows(table, log)
+        obey_statuses(table, options.skip_status, log)
+        keep_one_operation(table, options.operation, log)
+    overrule_capacities(data, capacities, options, log)
     ask_for_decimal_mark(unsettled, log)
-    for table in (*data, given):
+    for table in (*data, capacities):
         check_values(table, log)
-        apply_quantity(table, options.quantity, log)
+        read_shares(table, log)
+        apply_factors(table, options.quantity, needed, log)
         apply_unit_columns(table, log)
-    convert_units([*data, given], log)
-    _show_columns(tables, log)
-    return assemble(tables, given, names, name, log)
+    if log.questions and log.questions[0].option == "operation":
+        raise log.error()
+    units = convert_units(
+        [*data, capacities], base.wording.get("weight_unit", "hours") if base else None, log
+    )
+    split_shared_rows(data, known_from(given_names(options), base).knapsacks, log)
+    log.columns = tuple(column for table in tables for column in table.columns(for_book))
+    name = next((PurePath(table.grid.file).stem for table in tables if table.kind == "orders"), "")
+    given = Given(capacities, given_names(options), choices, wording_of(data) | units | wording, name)
+    return assemble_book(tables, given, options, base, log) if for_book else assemble(tables, given, log)
 
 
-def _show_columns(tables: list[Table], log: Log) -> None:
-    log.columns = tuple(column for table in tables for column in table.columns())
+def _refers_to_quantity(table: Table) -> bool:
+    if table.kind == "orders":
+        return bool(table.one("rate") or not table.one("weight"))
+    return table.kind != "details" and bool(table.all("rate", "piece_time", "profit", "cost"))
 
 
-def _with_given_capacity(reading: Reading, options: ReadOptions, log: Log) -> Reading:
+def _with_options(reading: Reading, options: ReadOptions, choices: dict[str, Any], log: Log) -> Reading:
+    """A JSON instance under the choices and capacities of the options."""
+    instance = with_choices(reading.instance, choices, log)
+    reading = dataclasses.replace(reading, instance=instance, warnings=tuple(log.warnings))
     if not options.capacity:
         return reading
     table, knapsacks = given_table(options), Names(knapsack_key)

@@ -172,23 +172,20 @@ def test_revenue_beside_cost_is_not_taken_for_profit():
     assert "looks like revenue" in str(refused(with_column(text, "Cost", "5")))
 
 
-def test_a_margin_that_is_a_share_of_revenue_is_not_taken_for_profit():
-    assert "a share of Revenue" in str(
-        refused("Order,Family,Hours,Revenue,Margin\nA,F,1,500,0.25", KNAPSACKS)
-    )
-
-
 def test_a_due_week_and_a_row_number_are_not_taken_for_the_knapsack():
     text = with_column(LONG.replace("knapsack", "Machine"), "Week", *"1123344")
     assert bare(reading(with_column(text, "Line", *"1234567"))) == SHOP
 
 
-def test_machine_and_week_are_asked_about_and_can_be_combined():
+def test_a_machine_in_a_week_is_a_knapsack_and_joining_them_by_hand_keeps_one_for_a_family():
     text = "order,family,machine,week,weight,profit,capacity\n"
     text += "A,F,Saw,1,2,5,8\nA,F,Saw,2,2,5,9\nA,F,Mill,1,2,6,7\n"
-    assert "machine, week" in str(refused(text))
+    instance = reading(text).instance
+    assert (instance.machines, instance.periods) == (("Saw", "Saw", "Mill"), ("1", "2", "1"))
+    assert (instance.capacity.tolist(), instance.max_knapsacks) == ([8, 9, 7], (None,))
     instance = reading(text, columns={"machine": "knapsack", "week": "knapsack"}).instance
     assert instance.knapsacks == ("Saw / 1", "Saw / 2", "Mill / 1")
+    assert instance.max_knapsacks == (1,)
 
 
 def test_an_order_line_number_is_not_taken_for_a_knapsack():

@@ -4,6 +4,7 @@ import itertools
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from pathlib import PurePath
 from typing import Any
 
 import numpy as np
@@ -31,6 +32,7 @@ class CellGrid:
     errors_look_empty: bool = False  # as #DIV/0! does in an .xls file
     numbered: bool = True  # whether the user can find a row by its number
     own: bool = False  # made by mkps, so that the answers about the user's files do not apply
+    file_rows: Ints | None = None  # of a grid that was rearranged: where each row stands in the file
 
     @cached_property
     def filled(self) -> Flags:
@@ -45,7 +47,14 @@ class CellGrid:
     def label(self) -> str:
         return Finding("", self.file, self.sheet).place
 
+    @property
+    def title(self) -> str:
+        """The name of the sheet, or else of the file, which may say what a table of bare numbers holds."""
+        return self.sheet or PurePath(self.file).stem
+
     def finding(self, message: str, row: int | None = None, mend: str | None = None) -> Finding:
+        if row is not None and self.file_rows is not None:
+            row = self.file_rows[row]
         return Finding(
             message,
             self.file,

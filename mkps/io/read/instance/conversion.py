@@ -48,24 +48,73 @@ def _timed_by(table: Table, column: Field, named: dict[str, UnitOfMeasure], log:
     timed = named and all("time" in unit.measures for unit in named.values())
     if not timed or any(other.heading.role == "quantity" for other in left):
         return []
-    targets = (
-        [other for other in left if other.role in SIZE_ROLES] or table.all("weight") or table.all(*SIZE_ROLES)
-    )
+    beside = [other for other in left if other.role in (*SIZE_ROLES, "piece_time")]
+    targets = beside or table.all("weight", "piece_time") or table.all(*SIZE_ROLES)
     for target in targets:
         log.notice(table.about(target, f"The unit is taken from column {column.header}."))
     return targets
 
 
-def convert_units(tables: Sequence[Table], log: Log) -> None:
-    sizes, money = (_parts(tables, roles, log) for roles in (SIZE_ROLES, MONEY_ROLES))
-    if _comparable(sizes, "Give weights, setup weights and capacities in one unit.", log):
-        _convert_sizes(sizes, log)
-    if _comparable(money, "Give all profits and costs in one currency.", log):
+def convert_units(tables: Sequence[Table], kept_unit: str | None, log: Log) -> dict[str, str]:
+    """Returns the names of the weight unit and the currency, where any is stated.
+
+    ``kept_unit`` is the unit of an order book that the tables are added to, and that they must be brought to.
+    """
+    kept = next((unit for unit in SIZE_UNITS.values() if unit.name == kept_unit), None)
+    pieces, money = (_parts(tables, roles, log) for roles in (("piece_time",), MONEY_ROLES))
+    pieces += [
+        _Part(table, column, np.isfinite(column.values), column.heading.unit)
+        for table in tables
+        for column in table.all("rate")
+    ]
+    _assume_capacity_unit(tables, pieces, log)
+    sizes, wording = _parts(tables, SIZE_ROLES, log), {}
+    if _comparable(sizes + pieces, kept, "Give weights, setup weights and capacities in one unit.", log):
+        usual, target = _convert_sizes(sizes, kept, log)
+        target = target or next((part.shown for part in pieces if part.shown), None)
+        for part in pieces if target else ():
+            is_rate = part.column.role == "rate"
+            unit = part.unit or (HOURS if is_rate and target and "time" in target.measures else usual)
+            if unit and target:  # not rounded: the run time is, once the quantity has multiplied it
+                times, over = (target.size, unit.size) if is_rate else (unit.size, target.size)
+                part.column.values[part.rows] = part.column.values[part.rows] * times / over
+        wording |= {"weight_unit": target.name} if target else {}
+    if _comparable(money, None, "Give all profits and costs in one currency.", log):
+        if signs := [
+            part.unit.name.split()[-1]
+            for part in money
+            if part.unit and part.unit.name not in ("thousands", "cents")
+        ]:
+            wording["currency"] = signs[0]
         for part in money:
             if part.unit and part.unit.size != 1:
                 _scale(part, part.unit.size, 1)
                 message = f"The amounts are in {part.unit.name}, and were multiplied by {part.unit.size:g}."
                 log.notice(part.table.about(part.column, message))
+    return wording
+
+
+def _assume_capacity_unit(tables: Sequence[Table], pieces: list[_Part], log: Log) -> None:
+    """A capacity without a unit is in the hours or minutes of the rates and times per piece."""
+    units = {part.shown for part in pieces} - {None}
+    capacities = [(table, column) for table in tables for column in table.all("capacity") if len(table.rows)]
+    if not units or any(c.heading.unit or any(unit for unit, _ in c.units) for _, c in capacities):
+        return
+    units |= {column.heading.unit for table in tables for column in table.all("weight", "setup_weight")}
+    unit = HOURS if HOURS in units else MINUTES if MINUTES in units else None
+    for table, column in capacities:
+        if unit:
+            column.rename(unit=unit)
+            if unit != HOURS:
+                log.notice(table.about(column, f"No unit is given: taken as {unit.name}."))
+        elif SECONDS in units:
+            log.problem(
+                table.about(column, "The unit is not given, and others are in seconds.", _unit_mend(table))
+            )
+
+
+def _unit_mend(table: Table) -> str:
+    return "Add it, as in 40h." if table.grid.file == GIVEN else 'Add it to the header, as in "(h)".'
 
 
 def _parts(tables: Sequence[Table], roles: Sequence[str], log: Log) -> list[_Part]:
@@ -91,9 +140,18 @@ def _parts(tables: Sequence[Table], roles: Sequence[str], log: Log) -> list[_Par
     return parts
 
 
-def _comparable(parts: list[_Part], mend: str, log: Log) -> bool:
+def _comparable(parts: list[_Part], kept: UnitOfMeasure | None, mend: str, log: Log) -> bool:
     first: dict[UnitOfMeasure, _Part] = {}
     for part in parts:
+        if part.unit and kept and not part.unit.measures & kept.measures:
+            log.problem(
+                part.table.about(
+                    part.column,
+                    f"This is in {part.unit.name}, and the data that is kept in {kept.name}.",
+                    mend,
+                )
+            )
+            return False
         if part.unit and part.unit not in first:
             for unit, other in first.items():
                 if not unit.measures & part.unit.measures:
@@ -106,24 +164,36 @@ def _comparable(parts: list[_Part], mend: str, log: Log) -> bool:
     return True
 
 
-def _convert_sizes(parts: list[_Part], log: Log) -> None:
-    """To the capacities' unit, or to the largest smaller one in which every value is an exact decimal."""
+def _convert_sizes(
+    parts: list[_Part], kept: UnitOfMeasure | None, log: Log
+) -> tuple[UnitOfMeasure | None, UnitOfMeasure | None]:
+    """To the capacities' unit, or to the largest smaller one in which every value is an exact decimal.
+
+    Returns the capacities' unit and the one that was chosen.
+    """
     stated = {part.shown for part in parts if part.shown}
     if not stated:
-        return
+        return kept, kept
     parts = [part if part.unit else _with_assumed_unit(part, parts, log) for part in parts]
     of_capacities = {part.shown for part in parts if part.shown and part.column.role == "capacity"}
     preferred = max(of_capacities or stated, key=_size)
     usable = stated | ({MINUTES, SECONDS} if "time" in preferred.measures else set())
     choices = [preferred, *sorted((u for u in usable if u.size < preferred.size), key=_size, reverse=True)]
-    target = next((unit for unit in choices if all(_is_exact(part, unit) for part in parts)), choices[-1])
+    target = kept or next(
+        (unit for unit in choices if all(_is_exact(part, unit) for part in parts)), choices[-1]
+    )
     if others := " and ".join(sorted(unit.name for unit in stated if unit.size != target.size)):
-        why = f", because some are no exact decimal in {preferred.name}" if target != preferred else ""
+        why = (
+            f", because some are no exact decimal in {preferred.name}"
+            if target not in (preferred, kept)
+            else ""
+        )
         message = f"Weights, setup weights and capacities are all in {target.name} now"
         log.notice(Finding(f"{message}: {others} were converted{why}."))
     for part in parts:
         if part.unit and part.unit.size != target.size:
             _scale(part, part.unit.size, target.size)
+    return preferred, target
 
 
 def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
@@ -140,8 +210,7 @@ def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
         units = units[-1:]  # setups may be in minutes, but capacities are in no smaller unit than the orders
     if units[0].size != units[-1].size:
         message = f"The unit is not given, and others are in {' and '.join(unit.name for unit in units)}."
-        mend = "Add it, as in 40h." if part.table.grid.file == GIVEN else 'Add it to the header, as in "(h)".'
-        log.problem(part.table.about(part.column, message, mend))
+        log.problem(part.table.about(part.column, message, _unit_mend(part.table)))
         return part
     if every != [HOURS]:
         log.notice(part.table.about(part.column, f"No unit is given: taken as {units[0].name}."))

@@ -10,7 +10,6 @@ import numpy as np
 from mkps.amounts import Flags, Floats, Ints
 from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.read.findings import Finding, Log, shorten
-from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.rows import DITTO_MARKS
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import PER_KNAPSACK_ROLES
@@ -19,12 +18,13 @@ from mkps.limits import MAX_FAMILIES, check_size
 
 @dataclass
 class Rows:
-    """A table with each row's family and knapsack as a number, or -1."""
+    """A table with each row's family, knapsack and period as a number, or -1."""
 
     table: Table
     family: Ints
     knapsack: Ints
     is_order: Flags  # a row without an order may still give a family's setups or a capacity
+    period: Ints  # in an order book, where a knapsack column names machines
 
 
 @dataclass
@@ -41,21 +41,27 @@ class Orders:
         return self.rows.family[self.first]
 
 
-def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
-    is_order = table.filled(*table.all("order", "weight", "profit"))
-    for role in PER_KNAPSACK_ROLES:
+def identify(table: Table, families: Names, knapsacks: Names, log: Log, by_product: bool = False) -> Rows:
+    """``by_product`` makes the product stand for the family of each order that names none."""
+    is_order = table.filled(*table.all("order", "weight", "profit", "quantity")) & table.active
+    for role in (*PER_KNAPSACK_ROLES, "piece_time", "allowed"):
         for own in table.all(role):
             knapsacks.add(own.knapsack)
     knapsack = knapsacks.add_all(table.names("knapsack"))
     cells = _without_ditto_marks(table, log)
     if table.headings:
         cells = _with_headings(table, cells)
+    elif table.one("product") and table.kind == "families":
+        cells = table.names("product")
+    elif table.one("product") and (by_product or not table.one("family")):
+        cells = [family or product for family, product in zip(cells, table.names("product"), strict=True)]
     elif table.kind == "orders" and not table.one("family"):
-        log.notice(table.about(None, "No column gives the family, so each order is a family of its own."))
+        if not by_product:
+            log.notice(table.about(None, "No column gives the family, so each order is a family of its own."))
         cells = [name or f"row {row + 1}" for name, row in zip(table.names("order"), table.rows, strict=True)]
     if (count := len(set(cells))) > 2 * MAX_FAMILIES:  # surely too many, whatever their spelling
         check_size(len(knapsacks), count, 0)
-    rows = Rows(table, families.add_all(cells), knapsack, is_order)
+    rows = Rows(table, families.add_all(cells), knapsack, is_order, np.full(len(cells), -1))
     if table.kind == "orders":
         _fill_family(rows, log)
     elif table.kind == "families" and table.one("knapsack"):
@@ -63,11 +69,20 @@ def identify(table: Table, families: Names, knapsacks: Names, log: Log) -> Rows:
     needs = {"orders": is_order, "families": np.ones_like(is_order)}.get(table.kind)
     if needs is not None:
         table.refuse(
-            log, needs & (rows.family < 0), table.one("family"), "The family is missing.", "Fill it in."
+            log,
+            needs & (rows.family < 0),
+            table.key,
+            f"The {table.key.role if table.key else 'family'} is missing.",
+            "Fill it in.",
         )
     if column := table.one("knapsack"):
         _fill_knapsack(rows, log)
-        wanted = is_order if table.kind in ("orders", "profits") else table.filled(*table.all("capacity"))
+        wanted = is_order if table.kind in ("orders", "details") else table.filled(*table.all("capacity"))
+        if column.texts is not None:  # "any" has become an empty cell
+            wanted = wanted & ~table.grid.filled[table.rows, column.position]
+        wanted = wanted & ~table.filled(
+            *table.all("period") if table.kind == "knapsacks" and by_product else ()
+        )
         mend = "Fill it in. An order that may go in several has a row for each."
         table.refuse(log, wanted & (rows.knapsack < 0), column, "The knapsack is missing.", mend)
     return rows
@@ -116,7 +131,9 @@ def _fill_knapsack(rows: Rows, log: Log) -> None:
     """Only where the table is a block for each knapsack: it leads the row, or orders come again in each."""
     table, codes = rows.table, rows.knapsack
     empty = (codes < 0) & rows.is_order
-    if not empty.any() or empty.sum() < (codes >= 0).sum():
+    if table.kind == "knapsacks" and table.one("period") and table.fields[0].role == "knapsack":
+        rows.knapsack = filled_down(codes)  # each machine is typed once, above its periods
+    if not empty.any() or empty.sum() < (codes >= 0).sum() or table.all("knapsack")[0].texts is not None:
         return
     filled, names = filled_down(codes), table.names("order")
     leads = table.fields[0].role == "knapsack"
@@ -132,15 +149,21 @@ def gather(rows: Rows, log: Log) -> Orders:
     cells, column = table.names("order"), table.one("order")
     usable = rows.is_order & (rows.family >= 0)
     nameless = usable & ~table.filled(*table.all("order"))
-    if table.one("knapsack"):
+    if table.all("knapsack") or ((rows.period >= 0).any() and table.one("capacity")):
         codes = _codes(cells)
         codes = filled_down(np.where(nameless, -1, codes))
         table.refuse(log, nameless & (codes < 0), column, "The order's name is missing.", "Fill it in.")
         table.remark(log, nameless, column, "The order's name is empty and was taken from the row above.")
         for index in np.flatnonzero(nameless[1:]).tolist():
             cells[index + 1] = cells[index]
-        usable &= (codes >= 0) & (rows.knapsack >= 0)
-        of_row = _order_lines(rows, _renumbered(rows.family * (len(cells) + 1) + codes, usable))
+        usable &= codes >= 0
+        owners = _renumbered(rows.family * (len(cells) + 1) + codes, usable)
+        if table.one("product"):
+            products = filled_down(
+                np.where(table.filled(*table.all("product")), _codes(table.names("product")), -1)
+            )
+            owners = _renumbered(owners * (len(cells) + 2) + products + 1, usable)
+        of_row = _order_lines(rows, owners)
     else:
         table.remark(log, nameless, column, "The order has no name, so it is named after its row.")
         for index in np.flatnonzero(nameless).tolist():
@@ -168,40 +191,46 @@ def _renumbered(keys: Ints, usable: Flags) -> Ints:
 def _order_lines(rows: Rows, of_row: Ints) -> Ints:
     """Splits an order number that stands for several lines: it then has several rows for one knapsack."""
     table, usable, count = rows.table, of_row >= 0, len(of_row)
-    weight = table.all("weight")[0].values
+    sizes = table.all("quantity") * (not table.one("weight")) or table.all("weight")
+    weight = sizes[0].values if sizes else np.zeros(count)
     heaviest = np.full(count + 1, np.nan)
     np.fmax.at(heaviest, of_row, weight)
     uneven = np.isin(of_row, of_row[weight < heaviest[of_row]])
     for column in table.all("extra") if uneven.any() else ():
-        if column.heading.role in ("position", "order", "knapsack"):
+        if column.heading.role in ("position", "order", "knapsack") and not column.names_periods:
             position = _codes(table.cells(column).tolist()) + 1
             of_row = _renumbered(of_row * (count + 2) + position * uneven, usable)
             break
-    pairs = of_row * (rows.knapsack.max(initial=0) + 2) + rows.knapsack
+    place = rows.knapsack * (rows.period.max(initial=0) + 2) + rows.period + 1
+    place -= place.min(initial=0)
+    pairs = of_row * (place.max(initial=0) + 1) + place
     _, inverse, uses = np.unique(pairs, return_inverse=True, return_counts=True)
     several = usable & np.isin(of_row, of_row[uses[inverse] > 1])
     if not several.any():
         return of_row
+    # Where weights differ by knapsack they cannot tell an order's lines apart, and the rows' sequence must.
+    if table.one("weight") and (
+        uneven[usable & ~several].any() or _differ_by_place(weight[several], place[several])
+    ):
+        weight = np.zeros(count)
     keys, seen = of_row.copy(), Counter[tuple[int, float, int]]()
     lines: dict[tuple[int, float, int], int] = {}
     latest: dict[int, float] = {}
     for index in np.flatnonzero(several).tolist():
-        order, knapsack = int(of_row[index]), int(rows.knapsack[index])
+        order, knapsack = int(of_row[index]), int(place[index])
         size = latest[order] = latest.get(order, -1) if np.isnan(weight[index]) else float(weight[index])
         seen[order, size, knapsack] += 1
         keys[index] = count + lines.setdefault((order, size, seen[order, size, knapsack]), len(lines))
     return _renumbered(keys, usable)
 
 
-def weights(orders: Orders, log: Log) -> Floats:
-    table, column = orders.rows.table, orders.rows.table.all("weight")[0]
-    mend = "An order weighs the same in every knapsack. Correct one, or name the two apart."
-    facts = Facts(len(orders.names), lambda j: f"weight of order {shorten(orders.names[j])}", mend, log)
-    facts.add(table, column, orders.of_row)
-    table.refuse(
-        log, first_rows(orders, np.isnan(facts.values)), column, "The weight is missing.", "Fill it in."
-    )
-    return facts.values
+def _differ_by_place(weight: Floats, place: Ints) -> bool:
+    """Whether several knapsacks have equally many of these rows, but not the same weights in them."""
+    places, counts = np.unique(place, return_counts=True)
+    if len(places) < 2 or len(set(counts.tolist())) > 1 or np.isnan(weight).any():
+        return False
+    by_place = weight[np.lexsort((weight, place))].reshape(len(places), -1)
+    return bool((by_place != by_place[0]).any())
 
 
 def first_rows(orders: Orders, chosen: Flags) -> Flags:
@@ -235,13 +264,13 @@ def distinct_names(blocks: Sequence[Orders], family_of: Ints, log: Log) -> list[
     return names
 
 
-def extras(blocks: Iterable[Orders], log: Log) -> dict[str, list[str]]:
-    """The further columns, with each order's first value."""
+def extras(blocks: Iterable[Orders], roles: Sequence[str], log: Log) -> dict[str, list[str]]:
+    """The columns with these roles, with each order's first value."""
     found: dict[str, list[str]] = {}
     count = 0
     for orders in blocks:
         table = orders.rows.table
-        columns = table.all("extra", "quantity")
+        columns = table.all(*roles)
         headers = numbered_apart([name_in(column.header) for column in columns], [0] * len(columns))
         for header, column in zip(headers, columns, strict=True):
             cells, given = table.cells(column), np.flatnonzero(table.filled(column) & (orders.of_row >= 0))

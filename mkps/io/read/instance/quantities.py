@@ -1,58 +1,186 @@
-"""A quantity column multiplies only what the user, or the headers' own words, say is per piece."""
+"""From values for one piece, for a thousand or in per cent, to those of a whole order.
+
+A quantity multiplies only what the user, or the headers' own words, say is per piece.
+"""
 
 import numpy as np
 
-from mkps.io.read.findings import QUANTITY_CHOICES, Log, Question
+from mkps.book.compiler import rounded_up
+from mkps.io.read.cells.grid import number_text
+from mkps.io.read.findings import Log, Question, listed, shorten
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.units import PERCENT
+from mkps.io.read.tables.vocabulary import SHARE_ROLES
 
-_MULTIPLIED = {"ignore": (), "weight": ("weight",), "profit": ("profit",), "both": ("weight", "profit")}
+# The column roles that each answer multiplies.
+_TIME, _MONEY = ("weight",), ("profit", "cost")
+_MULTIPLIED = {"ignore": (), "both": (*_TIME, *_MONEY), "weight": _TIME, "profit": _MONEY}
+_DIVISORS = {"price_unit": _MONEY, "base_quantity": ("weight", "piece_time")}
+_LARGEST_FRACTION = {"margin_percent": 1, "efficiency": 2, "speed": 10}
 
 
-def set_aside_quantity(table: Table, answer: str | None, log: Log) -> None:
-    """Before the numbers are read, so that a quantity that does not count cannot be wrong either."""
-    quantity = table.one("quantity")
-    if quantity is None:
-        for column in table.all("weight", "profit"):
-            if column.heading.basis == "piece":
+def set_aside_quantity(table: Table, answer: str | None, for_book: bool, needed: bool, log: Log) -> None:
+    """Before the numbers are read, so that a quantity that does not count cannot be wrong either.
+
+    It is ``needed`` if a rate, a value in another table or a lot size refers to it.
+    """
+    if table.kind != "orders":
+        return
+    if answer == "ignore" and not needed:
+        table.doubts.pop("quantity", None)
+    if (quantity := table.one("quantity")) is None:
+        for column in table.all(*_TIME, *_MONEY):
+            if column.heading.basis == "piece" and answer != "ignore":
                 message = "This is per piece, and no column gives a quantity: an order is taken as one piece."
-                log.notice(table.about(column, message, 'If one does, give --column "quantity=HEADER".'))
+                finding = table.about(column, message, 'If one does, give --column "quantity=HEADER".')
+                if column.heading.per > 1 or table.all(*_DIVISORS):
+                    log.column_problem(
+                        finding._replace(
+                            message="This is for several pieces, and no column gives a quantity."
+                        )
+                    )
+                else:
+                    log.notice(finding)
         for column in table.offers("volume"):
             mend = f'If it is a quantity that should, give --column "quantity={column.header}".'
             log.notice(table.about(column, "This is carried along and multiplies nothing.", mend))
-    elif (answer or _by_headers(table)) == "ignore":
+    elif not needed and (
+        answer == "ignore" or (not answer and not for_book and _fitting(table) == ["ignore"])
+    ):
         _carry_along(table, quantity, _reason(answer), log)
 
 
-def apply_quantity(table: Table, answer: str | None, log: Log) -> None:
+def read_shares(table: Table, log: Log) -> None:
+    """As fractions. Without a per cent sign, 0.85 is one and 85 is per cent."""
+    for column in table.all(*SHARE_ROLES):
+        values, most = column.values, _LARGEST_FRACTION[column.role]
+        signed = np.logical_or.reduce([rows & (unit == PERCENT) for unit, rows in column.units])
+        bare = np.isfinite(values) & ~signed
+        if (np.abs(values[bare]) > most).any():
+            if column.role == "speed" and column.heading.unit != PERCENT and 100 not in values[bare]:
+                mend = f'Write it as a factor, such as 1.25. If it is pieces per hour, give --column "rate={column.header}".'
+                log.column_problem(
+                    table.about(column, "This is too large for a speed that divides run times.", mend)
+                )
+            table.remark(log, bare & (column.heading.unit != PERCENT), column, "{} was read as per cent.")
+            signed |= bare
+        values[signed] = significant(values[signed] / 100)
+        if column.role == "speed":
+            table.refuse(log, values == 0, column, "{} is no speed.", "Give one above 0, or a capacity of 0.")
+
+
+def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> None:
+    """Leave the values of a table of orders for whole orders, and those of other tables for one piece."""
+    if share := table.one("margin_percent"):
+        for column in table.all("profit"):
+            log.notice(table.about(share, f"The profit is this share of {column.header}."))
+            _multiply(table, column, share, log)
+    multiplied = _multiplied(table, answer, needed, log) if table.kind == "orders" else []
+    for column in multiplied:
+        _multiply(table, column, table.all("quantity")[0], log)
+    for column in table.all("piece_time", *_MONEY) if table.kind == "families" else multiplied:
+        pieces = np.full(len(table.rows), float(column.heading.per))
+        for divisor in table.all(*(role for role, roles in _DIVISORS.items() if column.role in roles)):
+            pieces *= np.where(divisor.values > 0, divisor.values, 1)  # exports leave it empty for 1
+            log.notice(table.about(column, f"This is for as many pieces as {divisor.header} says."))
+        if (pieces != 1).any():
+            column.values = column.values / pieces
+            if table.kind == "orders":
+                finite = np.isfinite(column.values)
+                column.values[finite] = (rounded_up if column.role == "weight" else significant)(
+                    column.values[finite]
+                )
+
+
+def _multiply(table: Table, column: Field, factor: Field, log: Log) -> None:
+    both = np.isfinite(column.values) & np.isfinite(factor.values)
+    lacking = np.isfinite(column.values) & np.isnan(factor.values)
+    column.values[both] = significant(column.values[both] * factor.values[both])
+    table.refuse(
+        log, lacking, factor, f"The {factor.role.replace('_percent', '')} is missing.", "Fill it in."
+    )
+    factor.values[lacking] = -np.inf  # so that it is reported once
+
+
+def _multiplied(table: Table, answer: str | None, needed: bool, log: Log) -> list[Field]:
+    """The columns that the quantity multiplies. None, with a question, if that is not clear."""
     if (quantity := table.one("quantity")) is None:
-        return
-    amounts = quantity.values
-    if choice := answer or _by_headers(table):
-        roles = _MULTIPLIED[choice]
-        log.notice(table.about(quantity, f"It multiplies the {' and the '.join(roles)}, {_reason(answer)}."))
-        lacking = np.zeros(len(amounts), bool)
-        for column in table.all(*roles):
-            lacking |= np.isfinite(column.values) & np.isnan(amounts)
-            both = np.isfinite(column.values) & np.isfinite(amounts)
-            column.values[both] = significant(column.values[both] * amounts[both])
-        table.refuse(log, lacking, quantity, "The quantity is missing.", "Fill it in.")
-    elif (amounts[~np.isnan(amounts)] == 1).all():
-        _carry_along(table, quantity, "as it is always 1", log)
-    else:
-        text = f"Should weight and profit be multiplied by {quantity.header}?"
-        message = "This is a quantity, and weight and profit could be per piece or for the whole order."
-        mend = "Give --quantity ignore, or say what it multiplies: --quantity both, weight or profit."
-        log.ask(Question("quantity", text, QUANTITY_CHOICES), table.about(quantity, message, mend))
+        return []
+    choices = [answer] if answer else _fitting(table)
+    if len(choices) > 1 and needed and not table.one("weight") and not _looks_per_piece(table):
+        choices = ["ignore"]
+        message = "Taken as the amount for the whole order."
+        log.notice(
+            table.about(table.all(*_MONEY)[0], message, "If it is for one piece, give --quantity profit.")
+        )
+    if len(choices) > 1:
+        if (quantity.values[~np.isnan(quantity.values)] != 1).any():
+            _ask(table, quantity, choices, log)
+        elif not needed:
+            _carry_along(table, quantity, "as it is always 1", log)
+        return []
+    if columns := table.all(*_MULTIPLIED[choices[0]]):
+        what = " and the ".join(sorted({column.role for column in columns}, reverse=True))
+        log.notice(table.about(quantity, f"It multiplies the {what}, {_reason(answer)}."))
+    return columns
 
 
-def _by_headers(table: Table) -> str | None:
-    """The choice, if the headers of weight and profit both say whether they are per piece or in total."""
-    bases = {role: {column.heading.basis for column in table.all(role)} for role in ("weight", "profit")}
-    if any(basis not in ({"piece"}, {"total"}) for basis in bases.values()):
-        return None
-    per_piece = tuple(role for role, basis in bases.items() if basis == {"piece"})
-    return next(choice for choice, roles in _MULTIPLIED.items() if roles == per_piece)
+def _fitting(table: Table) -> list[str]:
+    """The answers that agree with what the headers say is per piece or in total."""
+    choices = list(_MULTIPLIED)
+    for roles in (_TIME, _MONEY):
+        bases = {column.heading.basis for column in table.all(*roles)}
+        if bases in ({"piece"}, {"total"}, set()):
+            choices = [
+                choice for choice in choices if (roles[0] in _MULTIPLIED[choice]) == ("piece" in bases)
+            ]
+    return choices
+
+
+def _looks_per_piece(table: Table) -> bool:
+    """A price is, and so is a margin that stays the same for a product whatever the quantity."""
+    money, key = table.all(*_MONEY)[0], table.key
+    if money.heading.sense == "price" or key is None:
+        return money.heading.sense == "price"
+    keys = table.sample(key)
+    amounts, sizes = (
+        len(set(zip(keys, table.sample(c), strict=True))) for c in (money, table.all("quantity")[0])
+    )
+    return amounts == len(set(keys)) < sizes - 1
+
+
+def _ask(table: Table, quantity: Field, choices: list[str], log: Log) -> None:
+    columns = [own[0] for roles in (_TIME, _MONEY) if (own := table.all(*roles))]
+    index = int((np.isfinite(quantity.values) & (quantity.values != 1)).argmax())
+    order = shorten(table.names("order")[index]) or f"Row {table.rows[index] + 1}"
+    labels, examples = {}, {}
+    for choice in choices:
+        times = {
+            c: quantity.values[index] / c.heading.per if c.role in _MULTIPLIED[choice] else 1 for c in columns
+        }
+        headers = [column.header for column in columns if column.role in _MULTIPLIED[choice]]
+        labels[choice] = (
+            f"Multiply {' and '.join(headers)}"
+            if headers
+            else "Multiply nothing: each is for the whole order"
+        )
+        values = (
+            f"{column.header} {number_text(round(column.values[index] * times[column], 6))}"
+            for column in columns
+        )
+        examples[choice] = f"{order}: {', '.join(values)}"
+    unclear = [column.header for column in columns if column.heading.basis not in ("piece", "total")] or [
+        columns[0].header
+    ]
+    message = f"This is a quantity, and {listed(unclear)} could be per piece or for the whole order."
+    mend = (
+        "Say what it multiplies: "
+        + "; ".join(f"--quantity {choice} ({examples[choice]})" for choice in choices)
+        + "."
+    )
+    question = Question("quantity", f"What should be multiplied by {quantity.header}?", labels, examples)
+    log.ask(question, table.about(quantity, message, mend))
 
 
 def _reason(answer: str | None) -> str:
@@ -60,5 +188,5 @@ def _reason(answer: str | None) -> str:
 
 
 def _carry_along(table: Table, quantity: Field, reason: str, log: Log) -> None:
-    quantity.role = "extra"
+    quantity.role, quantity.harmless = "extra", True
     log.notice(table.about(quantity, f"The quantity is carried along and multiplies nothing, {reason}."))

@@ -8,6 +8,7 @@ import numpy as np
 from mkps.amounts import Flags
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log
+from mkps.io.read.instance.documents import continue_documents, drop_heading_rows
 from mkps.io.read.instance.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.read.tables.table import Table, skip_row
 from mkps.io.read.tables.vocabulary import VALUE_ROLES, fold
@@ -21,7 +22,12 @@ _NOTE = re.compile(
 )
 DITTO_MARKS = frozenset(('"', "''", "”", "“", "„", "〃", '-"-', "ditto", "Ditto", "dito", "dto."))
 _HEADING_LABEL = re.compile(r"(?i)^(product )?(family|class|group)\s*[:=]\s*")
-_KEYS = {"orders": "order", "profits": "order", "families": "family", "knapsacks": "knapsack"}
+_KEYS = {
+    "orders": ("order",),
+    "details": ("order",),
+    "families": ("family", "product"),
+    "knapsacks": ("knapsack", "period"),
+}
 
 
 def looks_like_no_name(text: str) -> bool:
@@ -31,7 +37,8 @@ def looks_like_no_name(text: str) -> bool:
 
 def drop_other_rows(table: Table, log: Log) -> None:
     """Leave only data in the table, and log every row that goes."""
-    keys = table.all(_KEYS[table.kind])
+    drop_heading_rows(table, log)
+    keys = table.all(*_KEYS[table.kind])
     named = table.filled(*keys) if keys else np.ones(len(table.rows), bool)
     numeric = np.zeros(len(table.rows), bool)
     for column in table.all(*VALUE_ROLES):
@@ -41,6 +48,7 @@ def drop_other_rows(table: Table, log: Log) -> None:
     if (subtotals := family_subtotals(table)).any():
         _drop_totals(table, np.ones_like(subtotals), subtotals, log)
     _check_lengths(table, log)
+    continue_documents(table, log)
 
 
 def _drop_totals(table: Table, data: Flags, totals: Flags, log: Log) -> None:
@@ -59,14 +67,15 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
     footer = int(gaps[gaps > last].min(initial=count)) if last >= 0 else count
     by_headings = not (has_family & numeric).any()
     dropped = np.zeros(count, bool)
+    listing = table.kind != "orders" and not numeric.any()  # such as a table of ticks
     for index in np.flatnonzero(~numeric).tolist():
         row = table.rows[index]
         first, *others = grid.cells[row][grid.filled[row]].tolist()
-        complete = named[index] and valued[index] and bool(set(others) - {UNCALCULATED})
+        complete = named[index] and (valued[index] or listing) and bool(set(others) - {UNCALCULATED})
         if _NOTE.match(fold(first)) or (not complete and (index >= footer or has_total_word(first))):
             is_note = True
         elif table.kind != "orders":
-            is_note = not named[index]
+            is_note = not named[index] and not (listing and others)
         elif others:
             sentence = index > last and not valued[index] and first.count(" ") > 1
             is_note = (index >= footer or sentence) and not _resembles_neighbour(table, index)

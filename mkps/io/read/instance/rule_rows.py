@@ -1,6 +1,6 @@
 """The rules in a table of rules."""
 
-from collections.abc import Iterator
+from collections.abc import Container, Iterator
 from typing import cast
 
 from mkps.errors import InputError
@@ -11,7 +11,7 @@ from mkps.rules import Rule, RuleKind
 
 
 def read_rules(
-    table: Table, families: Names, knapsacks: Names, orders: set[tuple[int, str]], log: Log
+    table: Table, families: Names, knapsacks: Names, orders: Container[tuple[int, str]], log: Log
 ) -> Iterator[Rule]:
     """``orders`` holds each order's family and name."""
     cells = zip(*map(table.names, ("rule", "family", "knapsack", "order")), strict=True)
@@ -31,3 +31,12 @@ def read_rules(
                 yield Rule(cast(RuleKind, kind.lower()), families[i], place, name_in(order) or None)
             except InputError as error:
                 log.problem(table.at(index, table.one("rule"), str(error)))
+
+
+def read_book_rules(table: Table) -> list[Rule]:
+    """The rules with their names as typed, since an order book's knapsacks and lots are known only once it is compiled."""
+    cells = zip(*map(table.names, ("rule", "family", "knapsack", "order")), strict=True)
+    return [
+        Rule(cast(RuleKind, kind.lower()), name_in(family), name_in(knapsack) or None, name_in(order) or None)
+        for kind, family, knapsack, order in cells
+    ]

@@ -1,16 +1,18 @@
 """The families' setups and the knapsacks' capacities, from whichever tables give them."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.io.names import Names
-from mkps.io.read.findings import Finding, Log, listed, shorten
+from mkps.io.read.findings import Log, listed, shorten
 from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.orders import Rows
-from mkps.io.read.instance.values import BARRED, GIVEN
-from mkps.io.read.tables.table import Field
+from mkps.io.read.instance.values import BARRED, GIVEN, WRONG
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 
 _ONE_VALUE = "Make them the same, or type it once."
 
@@ -43,35 +45,26 @@ def capacities(tables: Sequence[Rows], knapsacks: Names, log: Log) -> Floats:
         else:
             (given if rows.table.grid.file == GIVEN else own).add(rows.table, column, knapsack)
     values = np.where(np.isnan(own.values), general.values, own.values)
-    replaced = np.isfinite(values) & np.isfinite(given.values) & (values != given.values)
-    if replaced.any():
-        log.notice(Finding(f"The capacity given replaces the file's for {_some(knapsacks, replaced)}."))
     return np.where(np.isnan(given.values), values, given.values)
 
 
-def setup_weights(tables: Sequence[Rows], families: Names, log: Log) -> Floats:
-    mend = f"A family's setup weight is the same in every knapsack. {_ONE_VALUE}"
-    facts = Facts(len(families), lambda i: f"setup weight of {shorten(families[i])}", mend, log)
-    for rows, column in (columns := _columns(tables, "setup_weight")):
-        facts.add(rows.table, column, rows.family)
-    if columns and (empty := np.isnan(facts.values)).any():
-        log.notice(
-            columns[0][0].table.about(columns[0][1], f"Empty for {_some(families, empty)}: taken as 0.")
-        )
-    return np.where(np.isnan(facts.values), 0, facts.values)
+def setups(
+    role: str, tables: Sequence[Rows], families: Names, knapsacks: Names, wanted: Flags, log: Log
+) -> Floats:
+    """The setup weights or costs [family, knapsack], NaN where the family cannot run.
 
-
-def setup_costs(tables: Sequence[Rows], families: Names, knapsacks: Names, wanted: Flags, log: Log) -> Floats:
-    """[family, knapsack], NaN where it cannot run. ``wanted`` marks where some order of it could go."""
-    if not (columns := _columns(tables, "setup_cost")):
+    ``wanted`` marks where some order of the family could go.
+    """
+    if not (columns := _columns(tables, role)):
         return np.zeros(wanted.shape)
-    count = len(knapsacks)
+    count, what = len(knapsacks), role.replace("_", " ")
 
     def describe(pair: int) -> str:
-        return f"setup cost of {shorten(families[pair // count])} in {shorten(knapsacks[pair % count])}"
+        return f"{what} of {shorten(families[pair // count])} in {shorten(knapsacks[pair % count])}"
 
     each = Facts(len(families) * count, describe, _ONE_VALUE, log)
-    general = Facts(len(families), lambda i: f"setup cost of {shorten(families[i])}", _ONE_VALUE, log)
+    of_family = Facts(len(families), lambda i: f"{what} of {shorten(families[i])}", _ONE_VALUE, log)
+    of_knapsack = Facts(count, lambda t: f"{what} in {shorten(knapsacks[t])}", _ONE_VALUE, log)
     for rows, column in columns:
         knapsack = _knapsack_of(rows, column, knapsacks)
         each.add(
@@ -79,31 +72,60 @@ def setup_costs(tables: Sequence[Rows], families: Names, knapsacks: Names, wante
             column,
             np.where((rows.family < 0) | (knapsack < 0), -1, rows.family * count + knapsack),
         )
-        general.add(rows.table, column, np.where(knapsack < 0, rows.family, -1))
-    cost = each.values.reshape(-1, count)
-    cost = np.where(np.isnan(cost), general.values[:, None], cost)
+        of_family.add(rows.table, column, np.where(knapsack < 0, rows.family, -1))
+        if rows.table.kind == "knapsacks":
+            of_knapsack.add(rows.table, column, knapsack)
+    values = each.values.reshape(-1, count)
+    for general in (of_family.values[:, None], of_knapsack.values):
+        values = np.where(np.isnan(values), general, values)
     table, column = columns[0][0].table, columns[0][1]
-    given = np.asarray(~np.isnan(cost).all(axis=1))
+    given = np.asarray(~np.isnan(values).all(axis=1))
     if not given.all():
         log.notice(table.about(column, f"Empty for {_some(families, ~given)}: taken as 0."))
-        cost[~given] = 0
-    gaps = np.isnan(cost) & wanted
-    if table.kind == "orders" and not any(other.knapsack for _, other in columns):
-        lowest, highest = np.fmin.reduce(cost, axis=1), np.fmax.reduce(cost, axis=1)
+        values[~given] = 0
+    gaps = np.isnan(values) & wanted
+    if (table.kind == "orders" or role == "setup_weight") and not any(other.knapsack for _, other in columns):
+        lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
         alike = lowest == highest
-        if (once := alike & gaps.any(axis=1)).any():
+        if role == "setup_cost" and (once := alike & gaps.any(axis=1)).any():
             message = f"Typed once for {_some(families, once)}: taken as the same in every knapsack."
             log.notice(table.about(column, message))
-        cost[alike] = lowest[alike, None]
+        values[alike] = lowest[alike, None]
         pairs = np.flatnonzero(gaps & ~alike[:, None]).tolist()
-        mend = "Fill it in, or write n/a."
+        mend = "Fill it in" + (", or write n/a." if role == "setup_cost" else ".")
         log.many_problems(
             (table.about(column, f"The {describe(pair)} is missing.", mend) for pair in pairs), len(pairs)
         )
     elif gaps.any():
-        for t in np.flatnonzero(gaps.any(axis=0) & np.isnan(cost[given]).all(axis=0)).tolist():
-            mend = f'Add a column "setup cost {knapsacks[t]}", or check the spelling of the name.'
-            log.problem(table.about(None, f"No family has a setup cost for {shorten(knapsacks[t])}.", mend))
+        for t in np.flatnonzero(gaps.any(axis=0) & np.isnan(values[given]).all(axis=0)).tolist():
+            mend = f'Add a column "{what} {knapsacks[t]}", or check the spelling of the name.'
+            log.problem(table.about(None, f"No family has a {what} for {shorten(knapsacks[t])}.", mend))
         message = f"The {describe(int(gaps.argmax()))} is empty, so the family cannot run there."
         log.notice(table.about(None, message, "Write 0 if it can."), int(gaps.sum()))
-    return np.where(cost == BARRED, np.nan, cost)
+    return np.where(values == BARRED, np.nan, values)
+
+
+def knapsack_limits(
+    tables: Sequence[tuple[Table, Ints]], families: Names, log: Log
+) -> list[int | str | None]:
+    """Each family's max_knapsacks: a number, "any", or None if no cell gives it. The codes are each row's family."""
+    facts = Facts(len(families), lambda i: f"most knapsacks for {shorten(families[i])}", _ONE_VALUE, log)
+    for table, family in tables:
+        for column in table.all("max_knapsacks"):
+            cells = table.cells(column).tolist()
+            limits = {cell: _limit(cell) for cell in set(cells)}
+            column.values = np.array([limits[cell] for cell in cells], float)
+            table.refuse(
+                log, column.values == WRONG, column, "{} is no limit.", "Give a whole number from 1, or any."
+            )
+            facts.add(table, column, family)
+    return [
+        "any" if limit == np.inf else int(limit) if limit > 0 else None for limit in facts.values.tolist()
+    ]
+
+
+def _limit(cell: str) -> float:
+    if fold(cell) in CELL_WORDS["anywhere"] | {"unlimited", "inf", "null"}:
+        return np.inf
+    number = re.fullmatch(r"([1-9]\d{0,8})(?:[.,]0+)?", cell)
+    return int(number[1]) if number else WRONG if cell else np.nan

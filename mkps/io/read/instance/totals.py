@@ -10,6 +10,7 @@ from mkps.io.read.findings import Log
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import NAME_ROLES, VALUE_ROLES, fold
 
+_NAMES = (*NAME_ROLES, "product", "period")
 _TOTAL = re.compile(
     r"""\b(?:(?:grand|sub|sous|overall|running)[ -]?)?
     (?: tota(?:l|ls|le|al|ux|les)(?:\ generale?)? | suma? | (?:zwischen|gesamt|end)?summe | somm[ae]
@@ -31,7 +32,7 @@ def has_total_word(text: str) -> bool:
 
 def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log) -> Flags:
     """``data`` are the rows still in question, and ``named`` those that name an order, family or knapsack."""
-    name_columns = table.all(*NAME_ROLES)
+    name_columns = table.all(*_NAMES)
     complete = np.logical_and.reduce([named, *map(table.filled, name_columns)])
     placed = table.filled(*table.all("knapsack")) & (table.kind != "knapsacks")
     exact, loose = _labels(table, data, ~named & ~placed)
@@ -45,7 +46,7 @@ def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log
         return totals
     sums = _Sums(table, data & ~exact & ~unlabelled)
     # A family's subtotal may repeat its only order, but then every family has one.
-    families = len(set(table.names("family")) - {""})
+    families = len(set(table.names("family" if table.one("family") else "product")) - {""})
     subtotals = (unlabelled & data & table.filled(*name_columns)).sum() >= max(families, 2)
     for index in suspects.tolist():
         at_end, bare = index == last, not complete[index]
@@ -71,7 +72,7 @@ def family_subtotals(table: Table) -> Flags:
     Each family's rows end, or each one's start, with the sum of the rest, named unlike any order.
     """
     found = np.zeros(len(table.rows), bool)
-    order, family = table.one("order"), table.one("family")
+    order, family = table.one("order"), table.one("family") or table.one("product")
     if table.kind != "orders" or not order or not family or not table.one("profit"):
         return found
     typed = np.flatnonzero(table.filled(family))
@@ -85,7 +86,7 @@ def family_subtotals(table: Table) -> Flags:
     whole = np.add.reduceat(values, starts)[sizes > 1]
     for rows in ((starts + sizes - 1)[sizes > 1], starts[sizes > 1]):
         own = values[rows]
-        if own.any(axis=1).all() and (_about_equal(whole - own, own) | (own == 0)).all():
+        if own.any(axis=1).all() and (about_equal(whole - own, own) | (own == 0)).all():
             found[rows] = True
             cells = table.cells(order)
             labels, others = (set(map(_pattern, cells[part].tolist())) for part in (found, ~found))
@@ -102,10 +103,12 @@ def _pattern(name: str) -> str:
 
 def _summed_values(table: Table) -> Floats:
     columns = table.all("weight", "profit") or table.all(*VALUE_ROLES)
+    if table.one("quantity") and not table.one("weight"):
+        columns = table.all("quantity", "profit")
     return np.column_stack([column.values for column in columns[:4]])
 
 
-def _about_equal(total: Floats, written: Floats) -> Flags:
+def about_equal(total: Floats, written: Floats) -> Flags:
     return np.abs(total - written) <= 0.011 + 1e-9 * np.abs(total)
 
 
@@ -117,14 +120,12 @@ def _labels(table: Table, data: Flags, nameless: Flags) -> tuple[Flags, Flags]:
     exact, loose = np.zeros((2, len(data)), bool)
     names: set[str] = set()
     for column in table.fields:
-        indices = np.flatnonzero(data if column.role in NAME_ROLES else data & nameless)
+        indices = np.flatnonzero(data if column.role in _NAMES else data & nameless)
         cells = table.grid.column(column.position, table.rows[indices]).tolist()
         labels = {}
         if _STEMS.search("\n".join(distinct := set(cells)).lower()):
             for cell in filter(has_total_word, distinct):
-                names = names or {
-                    fold(name_key(name)) for role in NAME_ROLES for name in set(table.names(role))
-                }
+                names = names or {fold(name_key(name)) for role in _NAMES for name in set(table.names(role))}
                 rest = re.sub(r"\(\d+[^()]*\)", "", _TOTAL.sub("", fold(cell)))
                 labels[cell] = name_key(rest.strip(" :*-–=()")) in names or not rest.strip(" :*-–=()")
         for index, cell in zip(indices.tolist(), cells, strict=True) if labels else ():
@@ -157,7 +158,7 @@ class _Sums:
         for start, end in spans if given.any() else ():
             total = (self._running[end] - self._running[start])[given]
             enough = self._counts[end] - self._counts[start] >= (1 if of_one else 2)
-            if enough and _about_equal(total, own[given]).all():
+            if enough and about_equal(total, own[given]).all():
                 return True
         return False
 

@@ -10,7 +10,8 @@ from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.numbers import DIGITS, Cells, significant
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import MONEY_ROLES, VALUE_ROLES
+from mkps.io.read.tables.units import PERCENT
+from mkps.io.read.tables.vocabulary import MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
 from mkps.limits import MAX_VALUE
 
 # Beside numbers, and NaN for an empty cell, a column's values hold these two.
@@ -81,7 +82,8 @@ def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
                 index, cells.column, message, "Say which with --decimal point or --decimal comma."
             )
             choices = {".": f"{point} ({_MARKS['.']})", ",": f"{comma} ({_MARKS[',']})"}
-            log.ask(Question("decimal", f"Which number is {finding.value}?", choices), finding)
+            examples = {".": f"{finding.column} {point}", ",": f"{finding.column} {comma}"}
+            log.ask(Question("decimal", f"Which number is {finding.value}?", choices, examples), finding)
 
 
 def _read_column(
@@ -124,6 +126,14 @@ def _read_column(
 
 def _cell_values(cells: Cells, column: Field, mark: str) -> Floats:
     values = np.nan_to_num(cells.values(mark), nan=WRONG, posinf=_TOO_LARGE, neginf=_TOO_LARGE)
+    if column.role not in SHARE_ROLES:
+        values[cells.where([shape.unit == PERCENT for shape in cells.shapes])] = WRONG
+    if column.role in ("rate", "piece_time") or (
+        column.knapsack and column.role in ("weight", "setup_weight")
+    ):
+        values[cells.kind("nothing")] = BARRED
+        values[cells.kind("dash")] = 0 if column.role == "setup_weight" else BARRED
+        return values
     if column.role == "weight":
         return values
     values[cells.kind("nothing")] = BARRED if column.role in MONEY_ROLES else np.nan
@@ -132,8 +142,10 @@ def _cell_values(cells: Cells, column: Field, mark: str) -> Floats:
         values[cells.kind("dash")] = BARRED
     elif column.role == "setup_cost" and column.knapsack:
         values[cells.where([shape.kind == "dash" and shape.unit is not None for shape in cells.shapes])] = 0
+    elif column.role == "cost" and column.knapsack:
+        values[cells.kind("dash")] = BARRED
     else:
-        values[cells.kind("dash")] = 0
+        values[cells.kind("dash")] = np.nan if column.role in SHARE_ROLES else 0
     return values
 
 
@@ -156,9 +168,18 @@ def check_values(table: Table, log: Log) -> None:
         table.refuse(
             log, huge, column, f"{{}} is too large: the limit is {MAX_VALUE:g}.", "Use a larger unit."
         )
-        negative = np.isfinite(values) & (values < 0) & (column.role != "profit") & ~huge
+        negative = (
+            np.isfinite(values) & (values < 0) & (column.role not in ("profit", "margin_percent")) & ~huge
+        )
         table.refuse(log, negative, column, f"{{}} is negative, and a {what} cannot be.", "Give 0 or more.")
         values[huge | negative] = WRONG
+        # Exports write 0 for a machine that cannot make a product. Our own files say weight, and mean 0.
+        by_machine = (
+            column.knapsack and column.role in ("weight", "piece_time") and column.heading.sense != "mass"
+        )
+        if column.role == "rate" or by_machine:
+            table.remark(log, values == 0, column, "{} was read as: cannot run there.")
+            values[values == 0] = BARRED
 
 
 def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str]:
@@ -166,7 +187,7 @@ def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str]:
     kind = Cells([text], column.role in MONEY_ROLES).shapes[0].kind
     if text == UNCALCULATED:
         return "The formula has no stored result.", "Open the workbook in a spreadsheet program and save it."
-    if kind == "number":
+    if kind == "number" and "%" not in text:
         return "{} does not fit the column's decimal mark.", "Write its numbers alike, or check --decimal."
     if kind == "dash" and column.role == "setup_cost":
         return "{} could mean no cost or not allowed.", "Write 0, or n/a if the family cannot run there."

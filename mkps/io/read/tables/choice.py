@@ -4,22 +4,29 @@ import numpy as np
 
 from mkps.io.read.findings import Log, listed
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import NAME_ROLES, USUAL, VALUE_ROLES
+from mkps.io.read.tables.units import UnitOfMeasure
+from mkps.io.read.tables.vocabulary import NAME_ROLES, PER_KNAPSACK_ROLES, USUAL, VAGUE, VALUE_ROLES, squash
+
+# A column is taken for these even if its cells do not fit, so that the cells are what is reported.
+_NEEDED = (*NAME_ROLES, *PER_KNAPSACK_ROLES)
 
 
 def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
-    """The best name wins. A tie that the table does not settle is a problem, and a weak name a notice."""
+    """The best name wins, and a weak one gets a notice. A tie that the table does not settle is a doubt."""
 
     def merit(column: Field) -> tuple[bool, bool, bool, int]:
         fits = table.holds_numbers(column) if role in VALUE_ROLES else bool(table.distinct(column))
+        heading = column.heading
         # Weight is the plain name, but beside Time it may well be kilograms.
-        rank = min(column.heading.rank, USUAL) if role == "weight" else column.heading.rank
-        return column.chosen, fits, not column.heading.rest, rank
+        rank = min(heading.rank, USUAL) if role == "weight" else heading.rank
+        if role == "capacity" and heading.basis in ("shift", "day"):
+            rank = min(rank, VAGUE)  # the whole is better than a part
+        return column.chosen, fits, not heading.rest or _is_run_time(column, offers), rank
 
     merits = {column: merit(column) for column in offers}
     top = max(merits.values(), default=None)
     best, what = [column for column in offers if merits[column] == top], role.replace("_", " ")
-    if top is None or (role == "quantity" and not any(top[:2])):
+    if top is None or (role not in _NEEDED and not any(top[:2])):
         return
     if role in NAME_ROLES and best[0].chosen:  # several make one name
         for column in best:
@@ -27,27 +34,66 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
         return
     column, *rivals = _narrowed(table, role, best) if len(best) > 1 else best
     column.role = role
+    for other in best:
+        other.harmless = (
+            other in rivals or other.heading.basis != column.heading.basis or _same(table, column, other)
+        )
     if rivals:
         mend = f'Say which with --column "{role}={column.header}".'
         if role == "knapsack":
-            mend += " Name several to combine them, such as machine and week."
-        elif role != "profit" and column.heading.rest:
-            mend += f" A {what} is the same in every knapsack."
+            mend = " ".join(f'--column "knapsack={tied.header}"' for tied in (column, *rivals))
+            mend = f"If they name it together, give {mend}. Otherwise give only the one that does."
+        elif role in PER_KNAPSACK_ROLES and column.heading.rest:
+            mend = f'If each is for one knapsack, name those, as in --capacity "{column.heading.rest}=40". {mend}'
         headers = listed([rival.header for rival in (column, *rivals)])
-        log.column_problem(table.about(None, f"The {what} could be in any of the columns {headers}.", mend))
-    elif role != "order" and (column.heading.rest or column.heading.rank < USUAL):
+        table.doubts[role] = table.about(None, f"The {what} could be in any of the columns {headers}.", mend)
+    elif role != "order" and (column.heading.rest or column.heading.rank < USUAL) and not _is_plain(column):
         log.notice(table.about(column, f"Taken as the {what}.", "If it is not, use --column."))
+
+
+def _is_plain(column: Field) -> bool:
+    """Whether a header ranks low only because it may have another role in another table."""
+    return column.role in ("product", "period")
+
+
+def _same(table: Table, one: Field, other: Field) -> bool:
+    return bool(np.array_equal(table.cells(one), table.cells(other)))
+
+
+def _is_mass(column: Field) -> bool:
+    unit = column.heading.unit
+    return "time" not in unit.measures if unit else column.heading.sense == "mass"
+
+
+def _is_run_time(column: Field, offers: list[Field]) -> bool:
+    """Beside a column called only Weight, "Press hrs" is as good a name as Hours is."""
+    unit, rivals = column.heading.unit, [other for other in offers if not other.heading.rest]
+    timed = column.heading.role == "weight" and unit is not None and "time" in unit.measures
+    return timed and all(_is_mass(other) and other.header != "weight" for other in rivals)
+
+
+def without_shipping_weights(table: Table, offers: list[Field], units: list[UnitOfMeasure]) -> list[Field]:
+    """Net weight or Weight (kg) gives way to a run time, unless the ``units`` of the capacities are no times."""
+    times = [c for c in offers if not _is_mass(c) and c.heading.rank >= USUAL and table.holds_numbers(c)]
+    if any("time" not in unit.measures for unit in units):
+        return [column for column in offers if column.chosen or _is_mass(column)] or offers
+
+    def is_shipping_weight(column: Field) -> bool:
+        bare = squash(column.header) in ("weight", "gewicht", "poids", "peso", "waga", "вес")
+        return _is_mass(column) and not column.chosen and not bare
+
+    return [column for column in offers if not (times and is_shipping_weight(column))]
 
 
 def _narrowed(table: Table, role: str, tied: list[Field]) -> list[Field]:
     cells = [table.cells(column) for column in tied]
     if all(np.array_equal(cells[0], other) for other in cells[1:]):
         return tied[:1]
-    if role in NAME_ROLES:
+    if role in (*NAME_ROLES, "product", "period", "operation"):
         return _narrowed_names(role, tied, [column.tolist() for column in cells])
     whole = [column for column in tied if column.heading.basis != "piece"]
     if len(whole) == 1:
-        whole[0].heading = whole[0].heading._replace(basis="total")
+        whole[0].rename(basis="total")
         return whole
     units = [
         column.heading.unit for column in table.offers("capacity", "setup_weight") if column.heading.unit
@@ -64,5 +110,7 @@ def _narrowed_names(role: str, tied: list[Field], cells: list[list[str]]) -> lis
         blanks = [column.count("") for column in cells]
         return [tied[blanks.index(min(blanks))]]
     if min(counts) == len(set(zip(*cells, strict=True))):  # a code and its name
+        if role == "period":  # a date says more than a week's number
+            return [max(zip(tied, cells, strict=True), key=lambda pair: len(pair[1][0]))[0]]
         return [next((column for column in tied if "name" in column.header.lower()), tied[0])]
     return [column for column, count in zip(tied, counts, strict=True) if count > 1] or tied[:1]

@@ -1,82 +1,130 @@
 """Whether the columns that were understood are enough, and none that matters was passed over."""
 
-import re
 from collections.abc import Iterator, Sequence
 
 from mkps.io.read.findings import Finding, Log, listed
+from mkps.io.read.tables.factors import holds_fractions
+from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
-from mkps.io.read.tables.vocabulary import PLAIN, SETUP_ROLES, VAGUE
+from mkps.io.read.tables.vocabulary import CALENDAR_ROLES, LABEL_WORDS, PLAIN, SETUP_ROLES, VALUE_ROLES
 
 _USUAL_NAMES = {
     "order": "order, job or item",
     "family": "family, class or product group",
+    "product": "product, item or article",
     "knapsack": "knapsack, line, machine or week",
     "weight": "weight, hours or run time",
+    "quantity": "quantity or pieces",
     "profit": "profit or margin",
     "capacity": "capacity or available hours",
     "setup_cost": "setup cost",
 }
 
 
-def check_complete(tables: Sequence[Table], capacity_given: bool, log: Log) -> None:
-    if not log.problem_count and not any(table.kind == "orders" for table in tables):
+def check_complete(
+    tables: Sequence[Table], capacity_given: bool, for_book: bool, kept: set[str], log: Log
+) -> None:
+    """``kept`` holds the roles that the kept tables of an order book give."""
+    present = (
+        {column.role for table in tables for column in table.fields} | {table.kind for table in tables} | kept
+    )
+    if not log.problem_count and "orders" not in present:
         files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
         mend = "Give one with the columns order, family, weight and profit."
-        log.needs_columns = bool(tables)
-        log.problem(Finding("There is no table of orders.", files or None, mend=mend))
-    present = {column.role for table in tables for column in table.fields} | {table.kind for table in tables}
+        log.needs_columns = bool(tables) and not for_book
+        (log.gap if for_book else log.problem)(
+            Finding("There is no table of orders.", files or None, mend=mend)
+        )
     for table in tables:
-        unknown = [column for column in table.spare() if table.distinct(column)]
+        for doubt in table.doubts.values():
+            log.column_problem(doubt)
+        unknown = [column for column in table.spare() if table.distinct(column) and not column.harmless]
         lacking = [role for role in dict.fromkeys(_needed(table, unknown, present)) if not table.one(role)]
         for role in lacking:
-            mend = f'Name one {_USUAL_NAMES[role]}, or say which it is with --column "{role}=HEADER".'
-            mend += f" Not understood: {listed([column.header for column in unknown])}." * bool(unknown)
-            log.column_problem(table.about(None, f"No column gives the {role.replace('_', ' ')}.", mend))
+            _report_lacking(table, role, unknown, log)
         _check_profit(table, log)
-        _check_capacity_per_shift(table, log)
-        if table.kind == "knapsacks" and (setups := table.all(*SETUP_ROLES)):
-            message = "A setup belongs to a family, and this table names none."
-            mend = f'Give it by family, or leave it out with --column "ignore={setups[0].header}".'
-            log.column_problem(table.about(setups[0], message, mend))
-        elif not lacking and present & {*SETUP_ROLES, "capacity"}:
+        _check_repeats(table, log)
+        if not lacking and present & {*SETUP_ROLES, "capacity"} and (table.all(*SETUP_ROLES) or not for_book):
             for role in sorted({*SETUP_ROLES, *["capacity"] * (not capacity_given)} - present):
                 _check_passed_over(table, unknown, role, log)
+
+
+def _report_lacking(table: Table, role: str, unknown: list[Field], log: Log) -> None:
+    flag = "machine" if role == "knapsack" and table.offers("knapsack") else role
+    mend = f'Name one {_USUAL_NAMES[role]}, or say which it is with --column "{flag}=HEADER".'
+    needs_routing = role == "weight" and bool(table.one("quantity"))
+    mend += " Or add a routing with a rate or a time per piece." * needs_routing
+    mend += f" Not understood: {listed([column.header for column in unknown])}." * bool(unknown)
+    finding = table.about(None, f"No column gives the {role.replace('_', ' ')}.", mend)
+    (log.gap if needs_routing else log.column_problem)(finding)
 
 
 def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[str]:
     if table.kind == "orders":
         yield from _needed_by_orders(table, unknown, present)
     elif table.kind == "families":
-        yield "family"
-        if not table.all(*SETUP_ROLES) and unknown and not present >= {*SETUP_ROLES}:
+        if not table.key:
+            yield "family"
+        used = table.all(*VALUE_ROLES, "knapsack", "allowed", "barred", "max_knapsacks") or (
+            table.one("product") and table.one("family")
+        )
+        if (
+            not used
+            and unknown
+            and not present >= {*SETUP_ROLES}
+            and not table.offers("weight", "profit", "rate")
+        ):
             yield "setup_cost"
     elif table.kind == "knapsacks":
-        yield "capacity"
-        if not any(column.knapsack for column in table.fields):
+        if not table.all(*CALENDAR_ROLES, *SETUP_ROLES, "rate") or (unknown and "capacity" not in present):
+            yield "capacity"
+        if not table.one("period") and not any(column.knapsack for column in table.fields):
             yield "knapsack"
-    else:
-        yield from ("order", "profit") if table.kind == "profits" else ("family",)
+    elif table.kind == "details":
+        yield "order"
+        if not table.all("weight", "cost", "knapsack", "allowed", "barred") and "profit" not in present:
+            yield "profit"
+    elif table.kind == "rules":
+        yield "family"
 
 
 def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> Iterator[str]:
-    """Orders can do without names or families, but not if a column that is not understood may hold them."""
-    yield "weight"
-    if "profits" not in present:
+    """Orders can do without names, families or profits, but not if a column that is not understood may hold them."""
+    amounts = [c for c in unknown if table.holds_numbers(c) and LABEL_WORDS.isdisjoint(words_in(c.header))]
+    by_product = present & {"rate", "piece_time"}
+    if not by_product and not ("details" in present and "weight" in present):
+        yield "weight"
+    elif by_product and not table.one("weight") and ("rate" in present or amounts):
+        yield "quantity"
+    may_be_profit = any(column.heading.role in (None, "margin_percent") for column in amounts)
+    if ("profit" in present and not by_product and not present & {"details", "product"}) or (
+        not present & {"profit", "cost", "quantity", "due"} and may_be_profit
+    ):
         yield "profit"
-    texts = [column for column in unknown if not table.holds_numbers(column)]
+    texts = [c for c in unknown if not table.holds_numbers(c) and c.heading.role not in ("due", "earliest")]
     count = min(len(table.rows), SAMPLE_ROWS)
     if table.one("knapsack") or any(len(table.distinct(column)) == count for column in texts):
         yield "order"
-    if (texts or present & {*SETUP_ROLES, "family"}) and not _has_headings(table):
+    named_by_product = any(column.heading.sense == "product" for column in table.all("order"))
+    setups_apart = present & {*SETUP_ROLES, "family"} and not named_by_product
+    if (texts or setups_apart) and not (
+        has_headings(table) or table.one("product") or (named_by_product and "families" in present)
+    ):
         yield "family"
     # One order on each of three lines would be read as three orders on one line.
     order = table.one("order")
     repeated = order and 0 < len(table.distinct(order)) <= 0.75 * sum(map(bool, table.sample(order)))
-    if repeated and table.one("capacity") and not any(column.knapsack for column in table.fields):
+    if (
+        repeated
+        and table.one("capacity")
+        and not table.one("period")
+        and not any(column.knapsack for column in table.fields)
+    ):
         yield "knapsack"
 
 
-def _has_headings(table: Table) -> bool:
+def has_headings(table: Table) -> bool:
+    """Whether families stand on lines of their own."""
     alone = table.grid.counts[table.rows] == 1
     return bool(len(alone) and alone[0] and (alone[:-1] & ~alone[1:]).sum() > 1)
 
@@ -84,42 +132,59 @@ def _has_headings(table: Table) -> bool:
 def _check_profit(table: Table, log: Log) -> None:
     """Revenue beside its cost, and a margin of 0.25 beside its revenue, are no profits."""
     profit = table.one("profit")
-    if profit is None or profit.chosen or profit.heading.role != "profit":
+    if profit is None or profit.chosen or table.all("cost", "margin_percent"):
         return
     beside = {column.heading.role: column.header for column in table.spare()}
-    fractions = all(re.match(r"-?0?[.,]\d", cell) for cell in table.distinct(profit))
-    if "cost" in beside and profit.heading.rank <= VAGUE:
+    if "cost" in beside and profit.heading.sense:
         message = f"With {beside['cost']} beside it, this looks like revenue and not profit."
-    elif "profit" in beside and profit.heading.rank < PLAIN and fractions:
+        mend = f'To take the cost off, give --column "cost={beside["cost"]}". Or add a profit column.'
+    elif "profit" in beside and profit.heading.rank < PLAIN and holds_fractions(table, profit):
         message = f"This looks like a share of {beside['profit']}, and not an amount of money."
+        mend = f'If it is, give --column "margin_percent={profit.header}"; if not, "profit={profit.header}".'
     else:
         return
-    mend = f'Add a profit column, or give --column "profit={profit.header}" to use it as it is.'
     log.column_problem(table.about(profit, message, mend))
 
 
-def _check_capacity_per_shift(table: Table, log: Log) -> None:
-    for column in table.all("capacity"):
-        per = re.search(r"(?i)(?:per[ _]|/ ?)(shift|day)", column.header)
-        counts = [other for other in table.spare() if per and f"{per[1].lower()}s" in other.header.lower()]
-        if counts and not column.chosen:
-            message = f"With {counts[0].header} beside it, this is not the whole capacity."
-            mend = f'Add a capacity column, or give --column "capacity={column.header}" to use it as it is.'
-            log.column_problem(table.about(column, message, mend))
+def _check_repeats(table: Table, log: Log) -> None:
+    """Rows for one knapsack that differ in a column such as Week or Shift are rows for several knapsacks."""
+    own = table.all("knapsack")
+    if not own or table.kind not in ("knapsacks", "orders") or (table.kind == "orders" and not own[0].chosen):
+        return
+    owners = list(zip(*map(table.sample, table.all("knapsack", "period", "order", "weight")), strict=True))
+    for column in table.spare():
+        is_name = column.heading.role == "knapsack" or (table.kind == "knapsacks" and not column.heading.role)
+        rows = {row for row in zip(owners, table.sample(column), strict=True) if all(row[0]) and row[1]}
+        if is_name and not column.harmless and len(rows) > len({owner for owner, _ in rows}):
+            message = f"A {own[0].header} has several rows that differ in this column, and they would be read as one."
+            flags = " ".join(
+                f'--column "knapsack={name.header}"' for name in (*own, *table.all("period"), column)
+            )
+            if not table.one("period") and column.names_periods != own[0].names_periods:
+                machine, period = sorted((own[0], column), key=lambda name: name.names_periods)
+                flags = f'--column "machine={machine.header}" --column "period={period.header}"'
+            log.column_problem(table.about(column, message, f"To plan them apart, give {flags}."))
+            return
 
 
 def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) -> None:
     """Before a setup is taken as zero: a column with one number for each family may well be that setup."""
     owner = "knapsack" if role == "capacity" else "family"
-    keys = table.all(owner, *["knapsack"] * (role == "setup_cost"))
-    if not table.one(owner):
+    names = table.all(owner, *["product"] * (owner == "family"))
+    keys = names + table.all(*["knapsack"] * (role != "capacity"))
+    if not names:
         return
     owners = list(zip(*map(table.sample, keys), strict=True))
     count = len(set(owners))
     for column in filter(table.holds_numbers, unknown):
         follows = len(set(zip(owners, table.sample(column), strict=True))) == count
         telling = table.kind == "families" or (len(owners) > count + 2 and len(table.distinct(column)) > 1)
-        if follows and telling and column.heading.role in (None, "cost", "weight"):
+        if (
+            follows
+            and telling
+            and column.heading.role in (None, "cost", "weight")
+            and column.heading.basis != "piece"
+        ):
             message = (
                 f"No column gives the {role.replace('_', ' ')}, and this has one number for each {owner}."
             )

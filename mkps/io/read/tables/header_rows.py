@@ -13,6 +13,7 @@ from mkps.io.read.tables.vocabulary import (
     NAME_ROLES,
     PER_KNAPSACK_ROLES,
     PHRASES,
+    USUAL,
     VALUE_ROLES,
     squash,
 )
@@ -49,7 +50,7 @@ def names_and_values(cells: list[str]) -> bool:
     if not any(PHRASES.get(squash(cell), ("",))[0] in NAME_ROLES for cell in cells[:20]):
         return False
     roles = {heading_of(cell).role for cell in cells}
-    return bool(roles & {*NAME_ROLES} and roles & {*VALUE_ROLES, "setup", "rule"})
+    return bool(roles & {*NAME_ROLES} and roles & {*VALUE_ROLES, "setup", "rule", "max_knapsacks"})
 
 
 def _is_title(cells: list[str]) -> bool:
@@ -76,8 +77,20 @@ def _later_rows(grid: CellGrid, first: int, mapped: frozenset[str]) -> Iterator[
     for row in np.unique(np.concatenate([wordy, alike, after_gap])).tolist():
         texts = grid.cells[row].tolist()
         explained = mapped and not mapped.isdisjoint(map(squash, texts)) and header_score(texts, mapped) > 1
-        if texts == header or explained or names_and_values(texts):
+        if texts == header or explained or names_and_values(texts) or _starts_list(grid, row):
             yield row
+
+
+def _starts_list(grid: CellGrid, row: int) -> bool:
+    """Such as "Family, P1, P2" after a gap: the header of a table that names no value."""
+    if grid.counts[row - 1] > 1 or not grid.counts[row + 1 : row + 2].any():
+        return False
+    first = str(grid.cells[row, grid.filled[row].argmax()])
+    meaning = PHRASES.get(squash(first))
+    names = (
+        meaning is not None and meaning.role in NAME_ROLES and bool(meaning.rank >= USUAL or meaning.sense)
+    )
+    return (names and not first.endswith(":")) or squash(first) in ("fromto", "from", "setting")
 
 
 def _whole_header(grid: CellGrid, row: int, may_start_above: bool) -> Header:

@@ -7,21 +7,39 @@ from typing import NamedTuple
 
 from mkps.io.names import LITERAL, name_in
 from mkps.io.read.tables import vocabulary as words
-from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SIZE_UNITS, UnitOfMeasure
+from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, PERCENT, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, fold, squash
 
 _WORD = re.compile(r"\b[Cc]/[Oo]\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(r"(\bper\b|/) ?(h|hr|hour|min|minute|kg)\b")
+_PER, _PIECES = r"(?:\b(?:per|je|pro|par|por|na|на|за) |/ ?)", "|".join(sorted(words.PIECE_WORDS - {"item"}))
 _PER_PIECE = re.compile(
-    r"\b(unit|unitaire|unitario|each|cycle)\b|(\b(per|je|pro|par) |/ ?)(piece|pc|pcs|ea|stk?|stuck)\b"
+    rf"\b(unit|unitaire|unitario|each|cycle|ciclo|cyklu|piece (?:time|profit|cost))\b|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)"
+    rf"|{_PER}({_PIECES})\b"
 )
+_PER_MANY = re.compile(
+    rf"{_PER}(1[., ]?000|100|10|thousand|hundred|tausend|mille|mil|dozen|k)(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
+    re.IGNORECASE,
+)
+_COUNTS = {"hundred": 100, "dozen": 12} | dict.fromkeys(("thousand", "tausend", "mille", "mil", "k"), 1000)
+_PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|stück|pièce|unité|peça)\b", re.IGNORECASE)
+_PER_TIME = re.compile(
+    rf"{_PER}(shift|day|schicht|tag|jour|equipe|poste|turno|dia|giorno|ploeg|dag)\b|\b(shift|daily|schicht)"
+)
+_DAYS = ("day", "daily", "tag", "jour", "dia", "giorno", "dag")
+_PATH_STEP = re.compile(r" ?(?:/|\\|::?|->|>|\.(?=[^\W\d])) ?")
 # Other units, such as "day", "t" or "M2", may be part of a knapsack's name unless they are in brackets.
 _SURE_UNIT = re.compile(
     r"hrs?|hours?|std|stunden|heures|horas|mins?|minute[sn]?|secs?|seconds|kg|pcs|\W|k?(eur|euros?|usd|gbp|chf)"
 )
 _PART_OF_NAME = "<>=+*#&!?~"  # when they touch it; other marks only part it from the role
 _LONGEST, _MOST_WORDS, _PHRASE_WORDS = 300, 14, 4
+_TELLING_ROLES = {
+    *words.NAME_ROLES, *words.SIZE_ROLES, *words.SETUP_ROLES, "profit", "quantity", "setup", "position", "rule",
+    "rate", "speed", "efficiency", "due", "allowed", "max_knapsacks", "setting",
+}  # fmt: skip
+_AMOUNT_ROLES = ("weight", "setup_weight", "capacity", *words.MONEY_ROLES, "quantity", "setup", "rate")
 
 
 class Heading(NamedTuple):
@@ -30,7 +48,9 @@ class Heading(NamedTuple):
     rest: str = ""  # the words that are left over: a knapsack's name, if they mean anything
     unit: UnitOfMeasure | None = None
     tail: str = ""  # a last word that was taken for the unit, but beside "capacity Night" is a name: "Day"
-    basis: str = ""  # "piece" or "total", if the header says what its numbers are for
+    basis: str = ""  # "piece", "total", "shift" or "day", if the header says what its numbers are for
+    sense: str = ""  # a narrower meaning within the role, such as "period" for a knapsack
+    per: int = 1  # how many pieces a value is for, as in "Margin per 1000"
 
 
 class _Word(NamedTuple):
@@ -44,16 +64,103 @@ class _Word(NamedTuple):
 def heading_of(header: str) -> Heading:
     if header.endswith('"') and (quote := header.find("'\"")) >= 0 and LITERAL.fullmatch(header, quote):
         before = heading_of(header[:quote])
-        return before._replace(rest=header[quote:]) if before.role in words.VALUE_ROLES else Heading()
-    header = name_in(header)
+        return before._replace(rest=header[quote:]) if before.role in words.PER_KNAPSACK_ROLES else Heading()
+    header = name_in(header)[:_LONGEST]
+    whole = _heading(header)
+    if whole.role and not whole.rest:
+        return whole
+    if (last := _end_of_path(header, whole)).role:
+        return last
+    spelled_out = _heading(header, abbreviated=True)
+    return (
+        spelled_out if not whole.role or (whole.rest and spelled_out.role and not spelled_out.rest) else whole
+    )
+
+
+def words_in(header: str) -> list[str]:
+    """A header's words, in lower case and without accents."""
+    return [word.text for word in _words(header)]
+
+
+def _heading(header: str, abbreviated: bool = False) -> Heading:
+    spaced = header.replace("_", " ")
+    if rate := _rate(spaced):
+        return rate
+    if piece := _PER_MANY.search(spaced) or _PER_ONE.search(spaced):
+        remainder = f"{header[: piece.start()]} {header[piece.end() :]}"
+        heading, unit = _heading(remainder, abbreviated), SIZE_UNITS.get(squash(remainder))
+        if unit and unit.measures == {"time"}:  # Min/pc
+            heading = Heading("weight", words.PLAIN, unit=unit)
+        if heading.role in ("weight", "profit", "cost"):
+            count = piece[1].lower() if piece.groups() else "1"
+            return heading._replace(basis="piece", per=_COUNTS.get(count) or int(re.sub(r"\D", "", count)))
     found = _words(header)
-    if not 0 < len(found) <= _MOST_WORDS or "%" in (found[0].text, found[-1].text):
+    if abbreviated:
+        found = [word._replace(text=words.ABBREVIATIONS.get(word.text, word.text)) for word in found]
+    if not 0 < len(found) <= _MOST_WORDS:
         return Heading()
+    is_share = [word.text in ("%", "pct", "percent", "percentage", "prozent") for word in found]
+    if len(found) > 1 and (is_share[0] or is_share[-1]):
+        rest = found[1:] if is_share[0] else found[: -2 if found[-2].text == "in" else -1]
+        return as_share(_best(header, rest))
+    return _best(header, found)
+
+
+def as_share(heading: Heading) -> Heading:
+    """What a column is if its numbers are per cent: a margin is no money then, and an availability no hours."""
+    if heading.rest or heading.role not in ("profit", "capacity", *words.SHARE_ROLES) or heading.sense:
+        return Heading()
+    role = {"profit": "margin_percent", "capacity": "efficiency"}.get(heading.role, heading.role)
+    return Heading(role, heading.rank, unit=PERCENT)
+
+
+def _best(header: str, found: list[_Word]) -> Heading:
     return max(_readings(header, found), key=lambda reading: reading[0], default=((), Heading()))[1]
+
+
+def _end_of_path(header: str, whole: Heading) -> Heading:
+    """The heading of the last step in "Order Lines/Product/Category" or "Orders[Qty]", if that is a path."""
+    steps = _PATH_STEP.split(re.sub(r"(?<=\w)\[([^\[\]]+)\]$", r"/\1", header))
+    while len(steps) > 1 and set(words_in(steps[-1])) <= words.NAME_FILLERS | {"display"}:
+        steps.pop()
+        if not whole.role and (named := _heading(steps[-1])).role in words.NAME_ROLES:
+            return named
+    for start in range(len(steps) - 1, 0, -1):  # the last step may hold a slash itself, as Hours/pc does
+        step, before = "/".join(steps[start:]), set(words_in(steps[start - 1]))
+        last = _heading(step) if _heading(step).role else _heading(step, abbreviated=True)
+        leads = bool(before) and before <= words.PATH_WORDS | words.NAME_FILLERS
+        if last.role and (leads or (not whole.role and last.rank >= words.USUAL and not is_unit(step))):
+            return last
+    return Heading()
+
+
+def _rate(header: str) -> Heading | None:
+    """A count for each hour, minute or second, as in "Pieces per hour". Money for each hour is no rate."""
+    text = fold(header)
+    per = re.search(rf"{_PER}([^\W\d]+)", text)
+    unit = SIZE_UNITS.get(per[1]) if per else None
+    if not per or unit is None or not unit.measures <= {"time", "days", "shifts"}:
+        return None
+    before = header[: per.start()] if header.isascii() else text[: per.start()]
+    counted, said = _best(before, _words(before)), words_in(before)
+    counts = counted.role in ("quantity", "rate", "speed") or not words.PIECE_WORDS.isdisjoint(said)
+    if not counts and ("time" not in unit.measures or not said or said[-1] in words.PATH_WORDS):
+        return None
+    is_money = counted.role in words.MONEY_ROLES and "throughput" not in said
+    if is_money or counted.unit in (HOURS, MINUTES) or any(word in MONEY_UNITS for word in said):
+        return None
+    if not counts and (counted.role not in (None, "profit", "capacity") or len(said) > 3):
+        return None
+    # The knapsack's name stands after "Pieces per hour", or before it.
+    after = header[per.end() :].strip(" ()[]:-.") if len(text) == len(header) else ""
+    named_before = counted.rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
+    return Heading("rate", words.USUAL, after.removeprefix("on ") or named_before, unit)
 
 
 def unit_in(header: str, role: str) -> UnitOfMeasure | None:
     """The unit in a header whose other words are not understood."""
+    if role in words.SHARE_ROLES:
+        return PERCENT if "%" in header else None
     return _take_unit(_words(header), role)
 
 
@@ -66,9 +173,7 @@ def header_score(row: Sequence[str], mapped: frozenset[str] = frozenset()) -> in
     """How many different roles these cells name. ``mapped`` are the headers that the user has explained."""
     cells = [cell.strip() for cell in row[:_LONGEST] if cell and len(cell) < _LONGEST]
     roles = {heading_of(cell).role for cell in cells if squash(cell) not in mapped}
-    return len(roles - {None, "cost", "unit", "currency", "volume"}) + len(
-        mapped.intersection(map(squash, cells))
-    )
+    return len(roles & _TELLING_ROLES) + len(mapped.intersection(map(squash, cells)))
 
 
 def _words(header: str) -> list[_Word]:
@@ -104,10 +209,10 @@ def _readings(header: str, found: list[_Word]) -> Iterator[tuple[tuple[int, ...]
 
 def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -> Heading | None:
     """The heading if ``found[first:last]`` is the phrase that names the role, or None if it cannot be."""
-    (role, rank), before, after = PHRASES[phrase], found[:first], found[last:]
-    if role not in (*words.VALUE_ROLES, "setup", "cost"):
-        return Heading(role, rank) if all(w.text in words.NAME_FILLERS for w in before + after) else None
+    (role, rank, sense), before, after = PHRASES[phrase], found[:first], found[last:]
     plain = fold(header).replace("_", " ")
+    if role not in _AMOUNT_ROLES:
+        return _bare_heading(Heading(role, rank, sense=sense), before + after)
     if _RATE.search(plain):
         return None
     if role == "setup":
@@ -125,7 +230,34 @@ def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -
     rest = _rest(header, before, after)
     total = any(word.text in words.TOTAL_WORDS for word in found)
     basis = "piece" if _PER_PIECE.search(plain.replace(fold(rest or "\0"), "")) else "total" if total else ""
-    return None if rest is None else Heading(role, rank, rest, unit, tail, basis)
+    if role in ("capacity", "weight") and (per := _PER_TIME.search(plain)):
+        # In "Hours per shift" the last words are no knapsack, but in "Capacity Night shift" they are.
+        if per[1] and set(words_in(rest or "")) <= {per[1], *words.VALUE_FILLERS, *SIZE_UNITS}:
+            rest, tail = "", ""
+            unit = next(filter(None, (SIZE_UNITS.get(w.text) for w in found if w.text != per[1])), None)
+        if not rest and not tail:
+            basis = "day" if (per[1] or per[2]) in _DAYS else "shift"
+    return None if rest is None else Heading(role, rank, rest, unit, tail, basis, sense)
+
+
+def _bare_heading(heading: Heading, others: list[_Word]) -> Heading | None:
+    """The heading of a role that is never for one knapsack, if the header's other words leave it as it is."""
+    fillers = words.NAME_FILLERS
+    if heading.role in ("due", "earliest"):
+        fillers = words.DATE_FILLERS
+    elif heading.role in words.CALENDAR_ROLES:
+        fillers = words.FACTOR_FILLERS
+        if heading.role == "booked":
+            units = (SIZE_UNITS.get(word.text) for word in others)
+            heading = heading._replace(unit=next(filter(None, units), None))
+            others = [word for word in others if word.text not in SIZE_UNITS]
+        elif not heading.sense and any(word.text in _DAYS for word in others):
+            heading = heading._replace(basis="day")
+        if heading.role == "shifts" and any(SIZE_UNITS.get(word.text) == HOURS for word in others):
+            return None
+    elif heading.role in ("allowed", "barred"):
+        others = [word for word in others if not word.text.isdigit()]
+    return heading if all(word.text in fillers for word in others) else None
 
 
 def _rest(header: str, before: list[_Word], after: list[_Word]) -> str | None:
@@ -158,7 +290,7 @@ def _setup_kind(before: list[_Word], after: list[_Word]) -> str:
 
 def _take_unit(side: list[_Word], role: str) -> UnitOfMeasure | None:
     """Finds a unit at either end of these words, and takes it out."""
-    money, size = role in (*words.MONEY_ROLES, "cost"), role in (*words.SIZE_ROLES, "quantity")
+    money, size = role in words.MONEY_ROLES, role in (*words.SIZE_ROLES, "quantity", "rate")
     units = MONEY_UNITS if money else SIZE_UNITS if size else MONEY_UNITS | SIZE_UNITS
     for count in range(min(3, len(side)), 0, -1):
         for part in (slice(-count, None), slice(count)):

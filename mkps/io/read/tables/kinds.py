@@ -1,7 +1,7 @@
-"""Telling tables of orders, families, knapsacks and rules apart by their columns."""
+"""Telling tables of orders, families or products, knapsacks, rules and settings apart by their columns."""
 
+from collections.abc import Sequence
 from dataclasses import replace
-from pathlib import PurePath
 
 import numpy as np
 
@@ -13,42 +13,113 @@ from mkps.io.read.tables.vocabulary import CHOSEN, SETUP_ROLES, USUAL
 def settle_kind(table: Table) -> None:
     """The kind stays empty if the columns fit none."""
     table.kind = _kind(table)
-    if table.kind == "families":
-        _fill_role(table, "family", "order")  # a column called Name or ID
-        _fill_role(table, "setup_weight", "weight")  # Hours
-        _fill_role(table, "setup_cost", "cost")
-    elif table.kind == "knapsacks":
-        _fill_role(table, "knapsack", "order")
-        _fill_role(table, "capacity", "weight")
-    elif not table.kind:
+    if not table.kind:
         _turn_capacity_row(table)
+
+
+def read_by_kind(table: Table, orders_are_timed: bool) -> None:
+    """Give headers such as Name, Hours and Cost the meaning that they have in this kind of table."""
+    if table.kind == "families":
+        _fill_role(table, "family", [c for c in table.offers("order") if not products(table)])
+        if orders_are_timed and not table.offers("rate") and not _per_piece(table, "weight"):
+            _fill_role(table, "setup_weight", table.offers("weight"))
+            _fill_role(table, "setup_cost", [c for c in table.offers("cost") if c.heading.basis != "piece"])
+    elif table.kind == "knapsacks":
+        _fill_role(table, "knapsack", table.offers("order"))
+        _fill_role(table, "capacity", [c for c in table.offers("weight") if c.heading.basis != "piece"])
+    if table.kind != "orders":  # Hours per shift
+        _fill_role(
+            table, "capacity", [c for c in table.offers("weight") if c.heading.basis in ("shift", "day")]
+        )
+
+
+def products(table: Table) -> list[Field]:
+    return [column for column in table.offers("order") if column.heading.sense == "product"]
+
+
+def made_columns(table: Table) -> list[Field]:
+    """The columns that may name what is made: a product or a family."""
+    return [*products(table), *table.offers("family")]
 
 
 def holds_resources(table: Table) -> bool:
     return bool(table.offers("setup", *SETUP_ROLES, "capacity"))
 
 
+def lists_orders(table: Table) -> bool:
+    """Whether there is an order's number, a quantity or a due date, which a list of products would not have."""
+    numbers = [column for column in table.offers("order", rank=USUAL) if not column.heading.sense]
+    quantities = [
+        column for column in table.offers("quantity") if not column.heading.sense + column.heading.rest
+    ]
+    return bool(numbers or quantities or table.offers("due", rank=USUAL))
+
+
+def find_product_tables(tables: Sequence[Table], beside_book: bool) -> None:
+    """A table with hours and margins by product is an item table if other orders name these products."""
+    orders = [table for table in tables if table.kind == "orders" and lists_orders(table)]
+    named = {key for table in orders for column in _text_columns(table) for key in table.keys(column)}
+    for table in tables:
+        if table.kind in ("orders", "") and not lists_orders(table) and len(table.rows):
+            refers = any(table.keys(column) & named for column in made_columns(table))
+            per_piece = _per_piece(table, "weight", "profit", "cost") or bool(table.offers("rate"))
+            if (refers and _adds_to(table, orders)) or (per_piece and (beside_book or (refers and orders))):
+                table.kind = "families"
+
+
+def _text_columns(table: Table) -> list[Field]:
+    """All that could name a product, which the order's own number does not."""
+    return [*made_columns(table), *(column for column in table.fields[:40] if not column.heading.role)]
+
+
+def _adds_to(table: Table, orders: Sequence[Table]) -> bool:
+    """Whether a table has more than the orders do. A pivot table or a second list of orders has not."""
+    lacking = [role for role in ("weight", "profit", "family") if not any(own.offers(role) for own in orders)]
+    return bool(table.offers(*lacking)) or (not table.offers("weight") and holds_resources(table))
+
+
+def _per_piece(table: Table, *roles: str) -> bool:
+    return any(column.heading.basis == "piece" for column in table.offers(*roles))
+
+
 def _kind(table: Table) -> str:
     offers = table.offers
+    if offers("setting") and len(table.fields) == 2:
+        return "settings"
     if offers("profit", rank=USUAL) or (offers("profit") and offers("weight")):
         return "orders"
     if offers("rule") and not offers("weight"):
         return "rules"
-    if offers("order", rank=USUAL):
+    routes = offers("rate") or _per_piece(table, "weight") or (offers("knapsack") and not offers("capacity"))
+    if made_columns(table) and routes and not lists_orders(table) and not offers("cost"):
+        return "families"
+    if offers("order", rank=USUAL) or (
+        made_columns(table) and lists_orders(table) and not offers("setup", *SETUP_ROLES)
+    ):
         return "orders" if offers("weight", "quantity") or holds_resources(table) else ""
+    if products(table) and offers("quantity") and lists_orders(table):
+        return "orders"
+    if made_columns(table) and routes:
+        return "families"
     if offers("knapsack", rank=USUAL) and offers("capacity") and not offers("family", rank=USUAL):
         return "knapsacks"
-    if offers("setup", *SETUP_ROLES) or (offers("family") and offers("weight", "cost")):
-        return "families"
+    if (
+        offers("knapsack")
+        and not made_columns(table)
+        and offers("weight", "speed", "efficiency", "booked", "shifts", "rate")
+    ):
+        return "knapsacks"
+    if offers("setup", *SETUP_ROLES) or (offers("family") and offers("weight", "cost", "max_knapsacks")):
+        return "families" if made_columns(table) or not offers("knapsack") else "knapsacks"
     if offers("capacity", rank=USUAL) or (offers("knapsack", "order") and offers("capacity")):
         return "knapsacks"
     return "knapsacks" if offers("knapsack") and offers("weight") else ""
 
 
-def _fill_role(table: Table, role: str, stand_in: str) -> None:
+def _fill_role(table: Table, role: str, stand_ins: list[Field]) -> None:
     if not table.offers(role):
-        for column in table.offers(stand_in):
-            column.heading = column.heading._replace(role=role)
+        for column in stand_ins:
+            column.rename(role=role, sense="")
 
 
 def _turn_capacity_row(table: Table) -> None:
@@ -59,7 +130,7 @@ def _turn_capacity_row(table: Table) -> None:
     if label.role in ("capacity", "weight") and not label.rest:
         table.fields[0].heading = Heading()
     else:
-        columns, label = table.fields, heading_of(table.grid.sheet or PurePath(table.grid.file).stem)
+        columns, label = table.fields, heading_of(table.grid.title)
         if label.role != "capacity" or label.rest or not all(map(table.holds_numbers, columns)):
             return
     table.kind = "knapsacks"

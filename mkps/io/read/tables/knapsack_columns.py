@@ -1,24 +1,42 @@
-"""Where a table names its knapsacks: inside its headers, or in a column of their own.
+"""Where a table names its knapsacks: inside its headers, or in columns of their own.
 
 ``known`` holds the keys of the knapsacks that other columns, tables or options have named.
 """
 
-from mkps.io.names import LITERAL, knapsack_key, name_key
-from mkps.io.read.findings import Log
+import re
+from dataclasses import dataclass, field
+
+from mkps.io.names import LITERAL, knapsack_key, name_key, split_names
+from mkps.io.read.findings import Log, listed
 from mkps.io.read.tables.choice import choose
+from mkps.io.read.tables.headings import Heading, heading_of
+from mkps.io.read.tables.kinds import made_columns
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import GUESS, PLAIN, USUAL, VAGUE, squash
+from mkps.io.read.tables.vocabulary import CELL_WORDS, GUESS, PLAIN, USUAL, VAGUE, fold, squash
 
-_BY_KNAPSACK = {"orders": "profit", "profits": "profit", "families": "setup_cost"}
+# What numbers under a knapsack's bare name are, unless the table's title says otherwise.
+_BY_KNAPSACK = {"orders": "profit", "details": "profit", "families": "setup_cost"}
+# In "Welding hours" or "Material cost" the first word is seldom a knapsack.
+_SELDOM_BY_KNAPSACK = ("weight", "setup_weight", "rate", "cost")
 
 
-def choose_per_knapsack(table: Table, role: str, known: set[str], log: Log) -> None:
+@dataclass
+class Places:
+    """The knapsacks and periods that the tables so far have named, as keys."""
+
+    names: set[str]
+    periods: set[str] = field(default_factory=set)
+    complete: bool = False  # whether capacities have been given for them, so that there are no others
+    are_periods: bool = False
+    dated: bool = False  # whether orders have due dates, for which even a single period counts
+
+
+def choose_per_knapsack(table: Table, role: str, offers: list[Field], known: set[str], log: Log) -> None:
     """Either one column for all knapsacks, or a column for each."""
-    offers = table.offers(role)
     if any(column.heading.rest for column in offers) or sum(bool(c.heading.tail) for c in offers) > 1:
         for column in offers:
             if column.heading.tail:
-                column.heading = column.heading._replace(rest=column.heading.tail, unit=None)
+                column.rename(rest=column.heading.tail, unit=None)
     each = _columns_for_one_knapsack(table, role, offers, known)
     seen: dict[str, Field] = {}
     for column in each:
@@ -26,10 +44,25 @@ def choose_per_knapsack(table: Table, role: str, known: set[str], log: Log) -> N
         if (other := seen.setdefault(knapsack_key(column.knapsack), column)) is not column:
             message = f"Column {other.header} is for {column.knapsack} too."
             log.column_problem(table.about(column, message, "Leave one of them out."))
+    if role == "weight" and _could_be_stages(table, each):
+        message = f"{listed([column.header for column in each])} were read as alternatives. "
+        log.warn(table.about(None, message + "If each order needs all of them, that is not respected."))
     if not each:
-        choose(table, role, offers, log)
+        choose(table, role, [c for c in offers if not c.heading.rest or role not in ("rate", "cost")], log)
     elif known - seen.keys():  # a general column stands for the knapsacks without one of their own
         choose(table, role, [c for c in offers if not c.heading.rest and c.heading.basis != "total"], log)
+
+
+def _could_be_stages(table: Table, columns: list[Field]) -> bool:
+    """Hours for Cutting and for Sewing on every row are likelier two stages than two machines to choose from."""
+    if len(columns) < 2 or any(column.chosen or column.header.startswith("weight ") for column in columns):
+        return False
+    return not _are_siblings(columns) and all(table.filled(column).all() for column in columns)
+
+
+def _are_siblings(columns: list[Field]) -> bool:
+    """Whether the names are numbered or lettered, as P1 and P2 or Line A and Line B are."""
+    return all(re.search(r"\d|\b\w$", column.heading.rest) for column in columns)
 
 
 def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], known: set[str]) -> list[Field]:
@@ -38,6 +71,10 @@ def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], know
     qualified = [column for column in offers if column.heading.rest]
     recognised = [c for c in qualified if c.chosen or knapsack_key(c.heading.rest) in known]
     top = min(USUAL, max((column.heading.rank for column in recognised or qualified), default=GUESS))
+    if role in _SELDOM_BY_KNAPSACK:
+        ours = [column for column in qualified if column.header.startswith(f"{role} ") and "_" in role]
+        siblings = [column for column in qualified if _are_siblings([column])]
+        return recognised or ours or (siblings if len(siblings) > 1 and not known and not general else [])
     if recognised:
         return [column for column in (recognised if general else qualified) if column.heading.rank >= top]
     qualified = [column for column in qualified if column.heading.rank >= top]
@@ -48,39 +85,95 @@ def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], know
     return [] if named_elsewhere and beaten else qualified
 
 
-def choose_knapsack_column(table: Table, known: set[str], known_is_all: bool, log: Log) -> None:
+def choose_places(table: Table, places: Places, orders_are_timed: bool, log: Log) -> None:
+    """Find the columns that say in which knapsacks, machines and periods a row holds."""
+    places.complete |= any(column.knapsack for column in table.all("capacity"))
+    offers = table.offers("knapsack")
+    periods = [column for column in offers if column.names_periods and table.distinct(column)]
+    machines = [column for column in offers if not column.names_periods]
+    if table.kind in ("rules", "settings"):
+        choose(table, "knapsack", offers, log)
+        return
+    if _has_two_axes(table, machines, periods, places):
+        choose(table, "period", periods, log)
+        offers = machines
+        if table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
+            choose(
+                table, "machine", [c for c in machines if c.heading.sense == "machine" and not c.chosen], log
+            )
+    elif table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
+        for column in offers:
+            column.role = (
+                column.header if column.header in ("machine", "period") and not column.chosen else column.role
+            )
+    _choose_knapsack_column(
+        table, [column for column in offers if column.role in ("extra", "ignore")], places, log
+    )
+    if table.kind in _BY_KNAPSACK:
+        _adopt_named_columns(table, places.names, orders_are_timed, log)
+        _choose_lists(table, places.names)
+
+
+def _has_two_axes(table: Table, machines: list[Field], periods: list[Field], places: Places) -> bool:
+    """Whether a column of periods stands beside the machines, and is not just a label."""
+    if any(column.chosen for column in periods):
+        return bool(machines or places.periods)
+    if not periods or any(column.chosen and not column.heading.sense for column in machines):
+        return False
+    if table.kind in ("families", "details") and not table.one("capacity"):
+        return False
+    if table.kind != "knapsacks" and places.periods:
+        return any(table.keys(column) & places.periods for column in periods) and not table.offers("due")
+    machines = [c for c in machines if c.heading.rank >= VAGUE and not _counts_order_lines(table, c)]
+    if table.kind == "knapsacks":
+        if places.dated or any(column.heading.rank == PLAIN for column in machines):
+            return any(column.heading.sense == "machine" for column in machines)
+        repeats = any(len(table.distinct(column)) < len(table.rows) for column in machines)
+        return repeats and any(len(table.distinct(column)) > 1 for column in periods)
+    if not machines or not table.one("capacity") or table.offers("knapsack", rank=PLAIN):
+        return False
+    owners = list(
+        zip(*map(table.sample, [*table.all("order"), *made_columns(table), machines[0]]), strict=True)
+    )
+    capacities = zip(table.sample(machines[0]), table.sample(table.all("capacity")[0]), strict=True)
+    varies = len({pair for pair in capacities if pair[1]}) > len(table.distinct(machines[0]))
+    repeats = any(len(set(zip(owners, table.sample(c), strict=True))) > len(set(owners)) for c in periods)
+    return varies or repeats or places.dated
+
+
+def _choose_knapsack_column(table: Table, offers: list[Field], places: Places, log: Log) -> None:
     """Line, Week and Date are often about something else, so they must fit the rest of the data."""
-    named = offers = table.offers("knapsack")
-    if table.kind in _BY_KNAPSACK and not table.offers("knapsack", rank=PLAIN):
-        offers = _fitting(table, known, known_is_all, log)
+    for column in offers:
+        column.harmless = _counts_order_lines(table, column)
+    if table.kind in _BY_KNAPSACK and not any(column.heading.rank >= PLAIN for column in offers):
+        offers = _fitting(table, offers, places, log)
         if len(offers) > 1:
             offers = [column for column in offers if not _counts_order_lines(table, column)] or offers
             offers = [column for column in offers if _varies_within_orders(table, column)] or offers
     choose(table, "knapsack", offers, log)
-    if table.kind == "orders" and not offers:
-        for column in table.spare():
-            if (column in named and column.heading.rank >= USUAL) or _mentions(table, column, known):
-                mend = f'If orders may only go there, give --column "knapsack={column.header}".'
-                log.notice(table.about(column, "Carried along: it does not limit where an order goes.", mend))
 
 
-def _fitting(table: Table, known: set[str], known_is_all: bool, log: Log) -> list[Field]:
-    if any(column.knapsack for column in table.all(_BY_KNAPSACK[table.kind])):
+def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> list[Field]:
+    known = places.names
+    if any(column.knapsack for column in table.all(_BY_KNAPSACK[table.kind], "weight")):
         return []
-    offers = table.offers("knapsack")
     if matching := [column for column in offers if _share(table, column, known) > 0.5]:
         return matching
     for column in table.spare():
         if _share(table, column, known) > 0.5 and not table.holds_numbers(column):
-            _ask(table, column, "This column names knapsacks: are they the only places for its rows?", log)
-            return [column]
-    if known_is_all and table.kind == "orders" and not _repeats_orders(table):
+            if column.heading.role not in ("allowed", "barred", "due", "earliest"):
+                _ask(
+                    table, column, "This column names knapsacks: are they the only places for its rows?", log
+                )
+                return [column]
+            return []
+    if places.complete and table.kind == "orders" and not _repeats_orders(table):
         return [column for column in offers if _share(table, column, known)]
     if table.kind != "orders" or any(not column.knapsack for column in table.all("capacity")):
         return offers
     offers = [column for column in offers if column.heading.rank >= VAGUE and table.distinct(column)]
     if len(offers) == 1 and _counts_order_lines(table, offers[0]):
-        if known_is_all:
+        if places.complete:
             return []
         _ask(table, offers[0], "This could be the knapsack, or the number of a line within the order.", log)
     return offers
@@ -92,18 +185,51 @@ def _ask(table: Table, column: Field, message: str, log: Log) -> None:
 
 
 def _share(table: Table, column: Field, known: set[str]) -> float:
-    names = table.distinct(column) if known else []
-    return sum(knapsack_key(name) in known for name in names) / max(len(names), 1)
+    """How many of a column's different cells name known knapsacks, one or several."""
+    cells = (
+        [cell for cell in table.distinct(column) if fold(cell) not in CELL_WORDS["anywhere"]] if known else []
+    )
+    named = (knapsack_key(split_names(cell, known)[0]) in known for cell in cells[:200])
+    return sum(named) / max(len(cells[:200]), 1)
 
 
-def _mentions(table: Table, column: Field, known: set[str]) -> bool:
-    """As "Saw; Mill" does in a column called Allowed."""
-    parts = [part for cell in table.distinct(column)[:20] for part in cell.replace(";", ",").split(",")]
-    return bool(parts) and not parts[0].isdigit() and all(knapsack_key(part) in known for part in parts)
+def _choose_lists(table: Table, known: set[str]) -> None:
+    """Columns that list where a row may or may not run.
+
+    So does the knapsack column of orders that have one row each, and that of a table called Exclusions.
+    """
+    own = table.one("knapsack")
+    for column in table.offers("allowed", "barred"):
+        if column.heading.rest:
+            column.role, column.knapsack = "allowed", column.heading.rest
+        elif (
+            column.chosen
+            or _share(table, column, known)
+            or (not known and not table.holds_ticks(column))
+            or (own and table.distinct(column) and table.holds_ticks(column))
+        ):
+            column.role = str(column.heading.role)
+    if own is None or len(table.all("knapsack")) > 1:
+        return
+    lists = [column for column in table.all("allowed") if not table.holds_ticks(column)]
+    has_values = table.all("capacity", "setup_weight", "setup_cost") or table.one("period")
+    if table.kind == "families" and heading_of(table.grid.title).role == "barred" and not has_values:
+        own.role = "barred"
+    elif table.kind == "orders" and lists and not has_values and not _repeats_orders(table):
+        own.role = "allowed"
+    elif table.kind == "orders" and known and not has_values and _has_one_row_each(table):
+        cells = table.sample(own)
+        if any(not cell or knapsack_key(cell) not in known for cell in cells) and own is not table.fields[0]:
+            own.role = "allowed"
+
+
+def _has_one_row_each(table: Table) -> bool:
+    order = table.one("order")
+    return order is not None and len(table.distinct(order)) == len(table.sample(order))
 
 
 def _orders_and_weights(table: Table) -> list[tuple[str, str]]:
-    order, weight = table.one("order"), table.one("weight")
+    order, weight = table.one("order"), table.one("weight") or table.one("quantity")
     if order is None or weight is None:
         return []
     return list(zip(map(name_key, table.sample(order)), table.sample(weight), strict=True))
@@ -124,26 +250,67 @@ def _varies_within_orders(table: Table, column: Field) -> bool:
 def _counts_order_lines(table: Table, column: Field) -> bool:
     """Whether a column called Line holds 1, 2, 3 or 10, 20, 30 beside orders that are not repeated."""
     numbered = squash(column.header).startswith("line") and all(map(str.isdecimal, table.distinct(column)))
-    return numbered and bool(table.one("weight")) and not _repeats_orders(table)
+    return numbered and bool(table.all("weight", "quantity")) and not _repeats_orders(table)
 
 
-def adopt_named_columns(table: Table, known: set[str], log: Log) -> None:
-    """Columns that bear only a knapsack's name hold the profits, or for families the setup costs."""
-    named = [
-        column
-        for column in table.spare()
-        if knapsack_key(column.header) in known and not LITERAL.match(column.header)
-    ]
-    if table.kind not in _BY_KNAPSACK or not named:
+def _adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, log: Log) -> None:
+    """Columns that bear only a knapsack's name hold ticks, or the values that the table's title names."""
+    spare = [c for c in table.spare() if not c.harmless and not LITERAL.match(c.header)]
+    named = [column for column in spare if _knapsack_in(column, known)]
+    unknown = [column for column in spare if not column.heading.role and table.holds_ticks(column)]
+    if table.kind == "families" and (named or (not known and len(unknown) == len(table.fields) - 1 > 1)):
+        named += [
+            c for c in unknown if c not in named and table.distinct(c) and all(map(table.holds_ticks, named))
+        ]
+    if not named:
         return
-    role = _BY_KNAPSACK[table.kind]
-    present, what = table.one(role), role.replace("_", " ")
-    if present is None:
+    meaning = _matrix_heading(table)
+    role, present = (
+        meaning.role or _BY_KNAPSACK[table.kind],
+        table.one(meaning.role or _BY_KNAPSACK[table.kind]),
+    )
+    priced = table.kind != "orders" or present or not all(map(table.holds_numbers, named))
+    if all(map(table.holds_ticks, named)) and priced and not meaning.role:
+        for column in named:
+            column.role, column.knapsack = "allowed", _knapsack_in(column, known) or column.header
+        log.notice(table.about(named[0], "Taken as ticks: only a ticked knapsack is allowed."), len(named))
+        return
+    named = [column for column in named if knapsack_key(column.header) in known]
+    timed = orders_are_timed or meaning.role or table.all("weight", "rate")
+    if named and present is None and (timed or table.kind == "orders"):
         for column in named:
             column.role, column.knapsack = role, column.header
-            column.heading = column.heading._replace(unit=None, basis="")
-        log.notice(table.about(named[0], f"Taken as the {what} in that knapsack."), len(named))
-    elif not present.knapsack:
-        message = f"This column is named after a knapsack, but the {what} is in {present.header}."
-        mend = f'Write a "{what} <knapsack>" column for each, or give --column "extra={named[0].header}".'
+            column.heading = meaning._replace(role=role)
+        log.notice(
+            table.about(named[0], f"Taken as the {role.replace('_', ' ')} in that knapsack."), len(named)
+        )
+    elif named and not (present and present.knapsack):
+        likely = "weight" if table.kind != "families" else "setup_weight" if timed else "rate"
+        flags = " ".join(f'--column "{likely} {column.header}={column.header}"' for column in named[:20])
+        message = "This column is named after a knapsack, and nothing says what its numbers are."
+        mend = f"If they are the {likely.replace('_', ' ')} there, give {flags}. Otherwise name another role."
         log.column_problem(table.about(named[0], message, mend))
+
+
+def _knapsack_in(column: Field, known: set[str]) -> str:
+    """The knapsack in a header such as "P1", "Can run on P1" or "P1 ok?", or nothing."""
+    if knapsack_key(column.header) in known:
+        return column.header
+    match = re.fullmatch(
+        r"(?i)(?:(?:can run|runs?|allowed|ok|eligible)(?: on)? )?(.+?)(?: (?:ok|allowed))?\??", column.header
+    )
+    return match[1] if match and knapsack_key(match[1]) in known else ""
+
+
+def _matrix_heading(table: Table) -> Heading:
+    """What a sheet called "Run times" or "Rates" says of the numbers in it."""
+    for title in (table.grid.title, table.grid.title.removesuffix("s")):
+        heading = heading_of(title)
+        roles = (
+            ("weight", "cost", "profit")
+            if table.kind != "families"
+            else ("weight", "rate", "setup_weight", "setup_cost")
+        )
+        if heading.role in roles and not heading.rest:
+            return heading
+    return Heading()

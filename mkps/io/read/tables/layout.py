@@ -31,7 +31,9 @@ def find_tables(grid: CellGrid, mapped: frozenset[str], log: Log) -> list[Table]
 def _likeliest(grid: CellGrid) -> list[Table]:
     """Where no header is understood: the table below the first row of full width, if that is all words."""
     counts = grid.counts[:MOST_TITLE_ROWS]
-    wide = np.flatnonzero(counts >= max(2, 0.75 * counts.max(initial=0)))
+    widest = counts.max(initial=0)
+    lacks_corner = (counts == widest - 1) & ~grid.filled[: len(counts), :1].any(axis=1)  # as a matrix may
+    wide = np.flatnonzero((counts >= 2) & ((counts >= 0.75 * widest) | lacks_corner))
     if not len(wide):
         return []
     header, used = (

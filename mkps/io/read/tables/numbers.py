@@ -13,7 +13,7 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.cells.grid import TEXT, Texts
-from mkps.io.read.tables.units import MONEY_UNITS, SIZE_UNITS, UnitOfMeasure
+from mkps.io.read.tables.units import MONEY_UNITS, PERCENT, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import fold
 
 CLOCK = UnitOfMeasure("h:mm", frozenset({"time"}))  # such cells are held in seconds
@@ -87,7 +87,7 @@ def _number_shape(before: str, body: str, exponent: str, after: str, *, money: b
 
 
 def _unit(word: str, money: bool) -> UnitOfMeasure | None:
-    return (MONEY_UNITS if money else SIZE_UNITS).get(fold(word).rstrip("."))
+    return PERCENT if word == "%" else (MONEY_UNITS if money else SIZE_UNITS).get(fold(word).rstrip("."))
 
 
 def _duration(text: str) -> re.Match[str] | None:

@@ -7,47 +7,128 @@ import numpy as np
 
 from mkps.io.names import knapsack_key
 from mkps.io.read.findings import Log
-from mkps.io.read.tables.choice import choose
-from mkps.io.read.tables.knapsack_columns import (
-    adopt_named_columns,
-    choose_knapsack_column,
-    choose_per_knapsack,
-)
+from mkps.io.read.tables.choice import choose, without_shipping_weights
+from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
+from mkps.io.read.tables.knapsack_columns import Places, choose_per_knapsack, choose_places
+from mkps.io.read.tables.known import Known
 from mkps.io.read.tables.numbers import Cells
+from mkps.io.read.tables.products import link_products
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
 from mkps.io.read.tables.vocabulary import GUESS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
+_AMOUNTS = ("capacity", "setup_cost", "profit", "setup_weight", "weight", "rate", "cost")
 _ROLES_OF = {
-    "knapsacks": ("capacity", *SETUP_ROLES),
-    "families": ("capacity", *SETUP_ROLES, "family"),
-    "orders": ("capacity", *SETUP_ROLES, "profit", "weight", "quantity", "family", "order"),
-    "profits": ("profit", "family", "order"),
+    "knapsacks": ("capacity", *SETUP_ROLES, "rate", "status"),
+    "families": (*_AMOUNTS, "family", "max_knapsacks", "status", "operation"),
+    "orders": (
+        *_AMOUNTS,
+        "quantity",
+        "family",
+        "order",
+        "max_knapsacks",
+        "due",
+        "earliest",
+        "status",
+        "operation",
+    ),
+    "details": ("profit", "weight", "cost", "family", "order", "operation"),
     "rules": ("rule", "family", "order"),
+    "settings": ("setting",),
 }
 
 
-def assign_roles(tables: Sequence[Table], named_knapsacks: Sequence[str], log: Log) -> None:
-    known, known_is_all = {knapsack_key(name) for name in named_knapsacks}, False
+def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
+    """A column that gets no role is an extra in a table of orders, and is ignored elsewhere."""
+    places = Places(
+        set(known.knapsacks),
+        dated=known.has_book or any(table.offers("due", "earliest", rank=USUAL) for table in tables),
+    )
+    units = [
+        c.heading.unit
+        for table in tables
+        for c in table.offers("capacity")
+        if c.heading.unit and not c.heading.rest
+    ]
+    orders = [table for table in tables if table.kind in ("orders", "details")]
     for table in sorted(tables, key=lambda table: list(_ROLES_OF).index(table.kind)):
         for column in table.fields:
-            unwanted = table.kind != "orders" or column.heading.role == "ignore" or _is_index(table, column)
+            column.harmless = _is_index(table, column)
+            unwanted = table.kind != "orders" or column.heading.role == "ignore" or column.harmless
             column.role = "ignore" if unwanted else "extra"
         _split_bare_setups(table, log)
+        find_shares(table)
         for role in _ROLES_OF[table.kind]:
+            offers = _offers(table, role, tables, known)
+            if role == "weight":
+                offers = without_shipping_weights(table, offers, units)
             if role in PER_KNAPSACK_ROLES:
-                choose_per_knapsack(table, role, known, log)
-                known |= {knapsack_key(column.knapsack) for column in table.all(role) if column.knapsack}
+                choose_per_knapsack(table, role, offers, places.names, log)
+                places.names |= {
+                    knapsack_key(column.knapsack) for column in table.all(role) if column.knapsack
+                }
+            elif role == "status":
+                for column in offers:
+                    column.role = (
+                        role if table.holds_ticks(column) or not column.heading.sense else column.role
+                    )
             else:
-                choose(table, role, table.offers(role), log)
-        if table.kind == "orders" and not table.one("family"):
-            choose(table, "family", [column for column in table.spare() if _is_product(table, column)], log)
-        known_is_all |= any(column.knapsack for column in table.all("capacity"))
-        choose_knapsack_column(table, known, known_is_all, log)
-        adopt_named_columns(table, known, log)
-        if table.kind == "knapsacks":
-            known |= set(map(knapsack_key, table.names("knapsack")[:SAMPLE_ROWS])) - {""}
-            known_is_all = True
+                choose(table, role, offers, log)
+        choose_places(table, places, any(own.offers("weight", "rate") for own in orders), log)
+        choose_calendar_factors(table, log)
+        choose_value_factors(table, log)
+        if table.kind in ("knapsacks", "families") and (column := table.one("knapsack")):
+            if table.kind == "knapsacks" or not places.complete or places.are_periods:
+                places.names |= set(map(knapsack_key, table.names("knapsack")[:SAMPLE_ROWS])) - {""}
+            places.are_periods |= column.names_periods
+        places.complete |= table.kind == "knapsacks"
+        places.periods |= {key for column in table.all("period") for key in table.keys(column)}
+    link_products(tables, known, log)
+
+
+def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> list[Field]:
+    """The columns that suggest a role, without those that another column makes unlikely or needless."""
+    offers = table.offers(role)
+    if any(column.chosen for column in offers):
+        return offers
+    others = [other for other in tables if other.kind in ("orders", "details", "families")]
+    if role == "rate":  # a column called only Rate is as often a price
+        timed = any(other.offers("weight") or other.offers("rate", rank=USUAL) for other in others)
+        if table.kind == "orders" and (_is_full(table, table.one("weight")) or not table.offers("quantity")):
+            return []
+        offers = [
+            c
+            for c in offers
+            if c.heading.rank > GUESS or not (timed or (known.has_book and table.kind == "orders"))
+        ]
+    if role == "cost":
+        profits = [column for other in others for column in other.offers("profit")]
+        revenue = all(column.heading.sense for column in profits)
+        return [] if not revenue or (table.kind == "orders" and table.one("profit")) else offers
+    if role == "quantity" and any(other.offers("rate") for other in others):
+        return [column for column in offers if not column.heading.sense] or offers
+    if table.kind != "orders" and table.kind != "details" and role in ("weight", "rate", "profit"):
+        given = "profit" if role == "profit" else "weight"
+        orders = [other for other in tables if other.kind == "orders"]
+        by_machine = table.offers("knapsack") or any(column.heading.rest for column in offers)
+        if given == "weight" and by_machine and all(own.offers("quantity") for own in orders):
+            return offers
+        if orders and all(
+            any(_is_full(own, c) and _outranks(c, offers) for c in own.offers(given)) for own in orders
+        ):
+            return []
+    return offers
+
+
+def _outranks(own: Field, offers: list[Field]) -> bool:
+    """Whether the orders' own column is better than one by product: a revenue or a net weight is not."""
+    return not own.heading.sense or own.header == "weight" or all(column.heading.sense for column in offers)
+
+
+def _is_full(table: Table, column: Field | None) -> bool:
+    return column is not None and (
+        bool(column.heading.rest) or bool(table.filled(column).mean() > 0.9 if len(table.rows) else True)
+    )
 
 
 def _is_index(table: Table, column: Field) -> bool:
@@ -58,12 +139,6 @@ def _is_index(table: Table, column: Field) -> bool:
     return len(numbers) > len(cells) / 2 and bool((np.diff(numbers) > 0).all())
 
 
-def _is_product(table: Table, column: Field) -> bool:
-    """Beside a better name for the order, a product or part that comes again is what is set up."""
-    repeats = len(table.distinct(column)) < len(table.sample(column))
-    return column.heading.role == "order" and column.heading.rank == GUESS and repeats
-
-
 def _split_bare_setups(table: Table, log: Log) -> None:
     """A column called just Setup is a weight or a cost: its units tell, or the other being there."""
     lacking = [role for role in SETUP_ROLES if not table.offers(role)]
@@ -71,7 +146,8 @@ def _split_bare_setups(table: Table, log: Log) -> None:
         shapes = {role: Cells(table.distinct(column), role == "setup_cost").shapes for role in SETUP_ROLES}
         fitting = [role for role in SETUP_ROLES if any(shape.unit for shape in shapes[role])] or lacking
         if len(fitting) == 1:
-            column.heading = column.heading._replace(role=fitting[0], rank=USUAL)
+            column.rename(role=fitting[0], rank=USUAL)
         elif fitting:
-            mend = f'Say which with --column "setup_weight={column.header}" or "setup_cost={column.header}".'
+            own = f" {column.heading.rest}".rstrip()
+            mend = f'Say which with --column "setup_weight{own}={column.header}" or "setup_cost{own}={column.header}".'
             log.column_problem(table.about(column, "This could be the setup weight or the setup cost.", mend))

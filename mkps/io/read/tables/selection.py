@@ -5,13 +5,25 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mkps.io.names import knapsack_key
+from mkps.io.read.accounting import report_changeovers, report_table
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, Question, ReadOptions, listed, refusal
 from mkps.io.read.tables.headings import unit_in
-from mkps.io.read.tables.kinds import holds_resources, settle_kind, split_off_capacities
+from mkps.io.read.tables.kinds import (
+    find_product_tables,
+    holds_resources,
+    lists_orders,
+    made_columns,
+    read_by_kind,
+    settle_kind,
+    split_off_capacities,
+)
+from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.layout import find_tables
+from mkps.io.read.tables.matrices import is_changeover_table, straighten
 from mkps.io.read.tables.table import Table, row_text
-from mkps.io.read.tables.vocabulary import CHOSEN, USUAL, squash
+from mkps.io.read.tables.vocabulary import CHOSEN, NAME_ROLES, SENSES, USUAL, squash
 
 _COUNT = re.compile(r"(?:noof|numberof)?(?:order|job|item)s")
 
@@ -20,7 +32,8 @@ def mapped_headers(options: ReadOptions) -> frozenset[str]:
     return frozenset(squash(text) for key in options.columns for text in (key, key.partition(": ")[2])) - {""}
 
 
-def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, log: Log) -> list[Table]:
+def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known, log: Log) -> list[Table]:
+    """The tables to read, each with its kind. Every other table is accounted for in the log."""
     tables, alone = [], []
     for grid in _wanted_sheets(grids, options.sheets, log):
         found = find_tables(grid, mapped_headers(options), log)
@@ -32,19 +45,46 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, log: Log) -> 
         elif not found:
             log.skip(grid.finding("Skipped: the sheet holds no table."))
     _apply_mapping([table for table in tables if not table.grid.own], options.columns, log)
+    for table in list(filter(is_changeover_table, tables)):
+        tables.remove(table)
+        report_changeovers(table, log)
+    tables = straighten(tables, known)
     for table in tables:
         settle_kind(table)
-    _place_strays(tables, alone)
+    find_product_tables(tables, known.has_book)
+    _place_strays(tables, alone, known)
     tables += [row for table in tables if (row := split_off_capacities(table))]
-    _skip([table for table in tables if not table.kind], "its columns are not those that mkps reads", log)
+    if strays := [table for table in tables if not table.kind]:
+        used = [table for table in tables if table.kind]
+        numbers = [table.keys(column) for table in used for column in table.offers("order")]
+        names = made_keys(used).union(machine_keys(used), *numbers)
+        for table in strays:
+            report_table(table, names, log)
     if not options.sheets:
-        visible = {table.kind for table in tables if not table.grid.hidden} - {""}
-        _skip([t for t in tables if t.grid.hidden and t.kind in visible], "the sheet is hidden", log)
+        visible = {_subject(table) for table in tables if not table.grid.hidden}
+        _skip(
+            [t for t in tables if t.grid.hidden and t.kind and _subject(t) in visible],
+            "the sheet is hidden",
+            log,
+        )
     _sort_out_orders([table for table in tables if table.kind == "orders"], log)
+    orders = [table for table in tables if table.kind in ("orders", "details")]
+    timed = any(table.offers("weight", "rate") for table in orders) or not orders
+    for table in tables:
+        read_by_kind(table, timed)
     tables = [table for table in tables if table.kind]
     if not options.sheets:
         _ask_which_sheet(tables, log)
     return tables
+
+
+def _subject(table: Table) -> tuple[str, bool, bool]:
+    """Equal for a table and an old copy of it."""
+    return (
+        table.kind,
+        bool(table.offers("knapsack")) and table.kind == "families",
+        holds_resources(table) and table.kind == "families",
+    )
 
 
 def _wanted_sheets(grids: Sequence[CellGrid], sheets: Sequence[str], log: Log) -> list[CellGrid]:
@@ -79,29 +119,42 @@ def _apply_mapping(tables: Sequence[Table], mapping: Mapping[str, str], log: Log
         if not named:
             mend = f"The columns are {listed([column.header for _, column in fields], 20)}."
             log.column_problem(Finding(f"There is no column {key} to use as {choice}.", mend=mend))
-        role, _, knapsack = choice.partition(" ")
+        said, _, knapsack = choice.partition(" ")
+        role, sense = SENSES.get(said, said), said * (said in SENSES)
         for column in named:
-            unit = column.heading.unit if column.heading.role == role else unit_in(column.header, role)
-            column.heading = column.heading._replace(
-                role=role, rank=CHOSEN, rest=knapsack, unit=unit, tail=""
-            )
+            same = column.heading.role == role
+            unit = column.heading.unit if same else unit_in(column.header, role)
+            if same and not sense and role not in NAME_ROLES:
+                sense = column.heading.sense
+            column.rename(role=role, rank=CHOSEN, rest=knapsack, unit=unit, tail="", sense=sense)
 
 
-def _place_strays(tables: list[Table], alone: list[Table]) -> None:
+def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None:
     """Tables that must be meant for something get a kind, so that their missing columns are asked for."""
     strays = [table for table in tables if not table.kind]
-    if strays and not any(table.kind == "orders" for table in tables):
-        max(strays, key=lambda table: len(table.rows) * len(table.fields)).kind = "orders"
+    machines = machine_keys(tables) | known.knapsacks
+    for table in strays:
+        says_where = table.offers("allowed", "barred") or any(
+            knapsack_key(column.header) in machines for column in table.fields
+        )
+        if says_where and made_columns(table) and not lists_orders(table):
+            table.kind = "families"
+    unplaced = [table for table in strays if not table.kind]
+    if unplaced and not known.has_book and not any(table.kind == "orders" for table in tables):
+        max(unplaced, key=lambda table: len(table.rows) * len(table.fields)).kind = "orders"
     has_profits = any(table.offers("profit") for table in tables)
-    has_capacities = any(table.offers("capacity") for table in tables)
+    has_capacities = any(table.offers("capacity") for table in tables) or bool(known.knapsacks)
     has_costs = any(table.offers("setup_cost") for table in tables)
     for table in (table for table in strays if not table.kind):
         meant = table in alone or any(table.holds_numbers(column) for column in table.fields[1:20])
-        if meant and table.offers("order", rank=USUAL) and not has_profits:
+        places = table.offers("knapsack", "allowed") or machines & {
+            knapsack_key(c.header) for c in table.fields
+        }
+        if table.offers("order", rank=USUAL) and (places or (meant and not has_profits)):
             table.kind = "orders"
-        elif meant and table.offers("family") and (table in alone or not has_costs):
+        elif meant and made_columns(table) and (table in alone or not has_costs):
             table.kind = "families"
-        elif table in alone or (meant and table.offers("knapsack") and not has_capacities):
+        elif not has_capacities and (table in alone or (meant and table.offers("knapsack"))):
             table.kind = "knapsacks"
 
 
@@ -117,8 +170,13 @@ def _skip(tables: list[Table], why: str, log: Log) -> None:
 def _sort_out_orders(tables: list[Table], log: Log) -> None:
     """Beside the orders themselves, tables with profits are a price list, a summary or a pivot table."""
     lists = [
-        table for table in tables if table.offers("order") and table.offers("weight") and len(table.rows)
+        table
+        for table in tables
+        if table.offers("order") and table.offers("weight", "rate", "quantity") and len(table.rows)
     ]
+    if any(table.offers("weight") for table in lists):
+        lists = [table for table in lists if table.offers("weight", "rate") or made_columns(table)]
+    lists = [table for table in lists if not _adds_details(table, lists)]
     summaries = [table for table in lists if _counts_orders(table) and not holds_resources(table)]
     if len(summaries) < len(lists):
         _skip(summaries, "it sums up the orders", log)
@@ -126,12 +184,22 @@ def _sort_out_orders(tables: list[Table], log: Log) -> None:
     others = [table for table in tables if table.kind and table not in lists] if lists else []
     priced = any(table.offers("profit") for table in lists)
     for table in others:
-        if not priced and table.offers("order"):
-            table.kind = "profits"
+        if table.offers("order") and (not priced or (lists_orders(table) and not table.offers("profit"))):
+            table.kind = "details"
         elif holds_resources(table) and not table.offers("order", rank=USUAL):
             table.kind = "families" if table.offers("family") else "knapsacks"
         elif not len(table.rows) or (table.grid.sheet and not table.offers("order", rank=USUAL)):
             _skip([table], "it lists no orders", log)
+
+
+def _adds_details(table: Table, lists: list[Table]) -> bool:
+    """Whether a table gives the run times of orders that another table lists with their families."""
+    numbers = set().union(*map(table.keys, table.offers("order")))
+    return not made_columns(table) and any(
+        made_columns(other) and not other.offers("weight") and numbers & other.keys(column)
+        for other in lists
+        for column in other.offers("order")
+    )
 
 
 def _counts_orders(table: Table) -> bool:
@@ -157,5 +225,11 @@ def _ask_which_sheet(tables: list[Table], log: Log) -> None:
             choices[*rivals, *others] = "All of them"
             flags = " ".join(f'--sheet "{sheet}"' for sheet in (rivals[0], *others))
             message = f"Several sheets hold orders: {listed(rivals)}."
-            question = Question("sheets", "Which sheet's orders should be planned?", choices)
+            first_rows = {
+                t.grid.sheet: row_text(t.grid, t.rows[0])
+                for t in in_sheets
+                if t.grid.file == file and t.kind == "orders" and len(t.rows)
+            }
+            examples = {(sheet, *others): first_rows.get(sheet, "") for sheet in rivals}
+            question = Question("sheets", "Which sheet's orders should be planned?", choices, examples)
             log.ask(question, Finding(message, file, mend=f"Name those to read, as in {flags}."))

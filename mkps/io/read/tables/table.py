@@ -1,18 +1,22 @@
 """A table found in a grid: its columns, its rows, and how to point at a place in it."""
 
+from collections.abc import Container
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
+from mkps.io.names import knapsack_key
 from mkps.io.read.cells.grid import CellGrid, Texts
 from mkps.io.read.findings import Column, Finding, Log, shorten
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.units import UnitOfMeasure
-from mkps.io.read.tables.vocabulary import CHOSEN, GUESS
+from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, GUESS, fold
 
 SAMPLE_ROWS = 2_000  # enough to tell what a column holds
+_TICKS = CELL_WORDS["yes"] | CELL_WORDS["no"]
 
 
 @dataclass(eq=False)
@@ -26,11 +30,22 @@ class Field:
     knapsack: str = ""  # the one that the column is for, if it is not for all
     values: Floats = field(default_factory=lambda: np.empty(0))
     units: list[tuple[UnitOfMeasure | None, Flags]] = field(default_factory=list)  # the rows in each unit
+    texts: Texts | None = None  # in place of the grid's cells, once some were filled in or split
+    harmless: bool = False  # it has no role, but is known to limit nothing
+    warning: str = ""  # why the plan does not respect it
 
     @property
     def chosen(self) -> bool:
         """Whether the user said what the column is."""
         return self.heading.rank == CHOSEN
+
+    @property
+    def names_periods(self) -> bool:
+        return self.heading.sense in ("period", "week_end")
+
+    def rename(self, **changes: Any) -> None:
+        """Change what the header is taken to say."""
+        self.heading = self.heading._replace(**changes)
 
 
 @dataclass(eq=False)
@@ -39,8 +54,16 @@ class Table:
     header_row: int
     fields: list[Field]
     rows: Ints  # positions in the grid
-    kind: str = ""  # "orders", "profits", "families", "knapsacks" or "rules"
+    kind: str = (
+        ""  # orders, details (more of each order), families (or products), knapsacks, rules or settings
+    )
     headings: dict[int, str] = field(default_factory=dict)  # families on a line of their own, by grid row
+    inactive: set[int] = field(
+        default_factory=set
+    )  # grid rows that give no order or route, such as cancelled ones
+    doubts: dict[str, Finding] = field(
+        default_factory=dict
+    )  # the roles that several columns fit equally well
 
     def all(self, *roles: str) -> list[Field]:
         return [column for column in self.fields if column.role in roles]
@@ -49,11 +72,26 @@ class Table:
         return next(iter(self.all(role)), None)
 
     def cells(self, column: Field) -> Texts:
-        return self.grid.column(column.position, self.rows)
+        return self.grid.column(column.position, self.rows) if column.texts is None else column.texts
+
+    @property
+    def active(self) -> Flags:
+        return ~np.isin(self.rows, list(self.inactive))
+
+    @property
+    def key(self) -> Field | None:
+        """The column that says which product, or else which family, a row is about."""
+        return self.one("product") or self.one("family")
 
     def filled(self, *columns: Field) -> Flags:
         """The rows in which any of these columns holds something."""
-        return np.asarray(self.grid.filled[:, [column.position for column in columns]].any(axis=1))[self.rows]
+        filled = np.asarray(self.grid.filled[:, [column.position for column in columns]].any(axis=1))[
+            self.rows
+        ]
+        for column in columns:
+            if column.texts is not None:
+                filled |= column.texts != ""
+        return filled
 
     def names(self, role: str) -> list[str]:
         """Each row's name in this role. Several columns, such as machine and week, make one name."""
@@ -72,10 +110,26 @@ class Table:
 
     def sample(self, column: Field) -> list[str]:
         """The column's first cells, empty ones included."""
+        if column.texts is not None:
+            return list(column.texts[:SAMPLE_ROWS].tolist())
         return list(self.grid.cells[self.rows[:SAMPLE_ROWS], column.position].tolist())
 
     def distinct(self, column: Field) -> list[str]:
         return list(filter(None, dict.fromkeys(self.sample(column))))
+
+    def keys(self, column: Field) -> set[str]:
+        """The column's first names, in the form in which they are compared between tables."""
+        return set(map(knapsack_key, self.distinct(column)))
+
+    def holds_ticks(self, column: Field) -> bool:
+        """Whether all cells say yes or no, as x, ✓, 1 and 0 do. An empty column does."""
+        return all(fold(cell) in _TICKS for cell in self.distinct(column))
+
+    def says(self, column: Field, words: Container[str]) -> Flags:
+        """The rows whose cell is one of these words, whatever its case and accents."""
+        cells = self.cells(column).tolist()
+        answers = {cell: fold(cell) in words for cell in set(cells)}
+        return np.fromiter(map(answers.__getitem__, cells), bool, len(cells))
 
     def holds_numbers(self, column: Field) -> bool:
         cells = self.distinct(column)
@@ -87,6 +141,8 @@ class Table:
     def keep(self, wanted: Flags | Ints) -> None:
         self.rows = self.rows[wanted]
         for column in self.fields:
+            if column.texts is not None:
+                column.texts = column.texts[wanted]
             if len(column.values):
                 column.values = column.values[wanted]
                 column.units = [(unit, rows[wanted]) for unit, rows in column.units]
@@ -116,18 +172,32 @@ class Table:
         if rows.any():
             log.notice(self.at(int(rows.argmax()), column, message, mend), int(rows.sum()))
 
-    def columns(self) -> list[Column]:
+    def columns(self, for_book: bool) -> list[Column]:
+        kind = {"details": "orders", "knapsacks": "calendar" if for_book else "knapsacks"}.get(
+            self.kind, self.kind
+        )
+        if kind == "families" and for_book:
+            by_machine = self.all("knapsack", "allowed", "barred") or any(c.knapsack for c in self.fields)
+            per_piece = self.all("rate", "piece_time", "profit", "cost") or (
+                self.one("product") and self.one("family")
+            )
+            kind = "routing" if by_machine else "items" if per_piece else kind
+        grid = self.grid
         return [
             Column(
-                self.grid.label,
-                c.header,
-                f"{c.role} {c.knapsack}".strip(),
-                tuple(self.distinct(c)[:3]),
-                self.grid.file,
-                self.kind,
+                grid.label, c.header, _shown_role(c), tuple(self.distinct(c)[:3]), grid.file, kind, c.warning
             )
             for c in self.fields
+            if c.heading.role or c.role != "knapsack"  # a name that was joined from two columns is none
         ]
+
+
+def _shown_role(column: Field) -> str:
+    """As ``--column`` takes it."""
+    role = "weight" if column.role == "piece_time" else column.role
+    if role == "knapsack" and column.chosen and column.heading.sense:
+        return "period" if column.names_periods else "machine"
+    return f"{role} {column.knapsack}".strip()
 
 
 def row_text(grid: CellGrid, row: int) -> str:

@@ -1,0 +1,105 @@
+"""The calendar of an order book, from whichever tables give capacities and what changes them."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mkps.amounts import Floats
+from mkps.book import Availability
+from mkps.book.dates import read_dates
+from mkps.io.names import Names, knapsack_key
+from mkps.io.read.findings import Log, shorten
+from mkps.io.read.instance.assembly import Given
+from mkps.io.read.instance.capacity_option import given_knapsacks
+from mkps.io.read.instance.facts import Facts
+from mkps.io.read.instance.orders import Rows
+from mkps.io.read.tables.numbers import significant
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
+from mkps.limits import check_size
+
+
+def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: Log) -> list[Availability]:
+    """A row for each machine and period, or either alone, for which some value is given."""
+    check_size(max(len(machines), len(periods)), 0, 0)
+    machine_names, period_names = [*machines.all(), ""], [*periods.all(), ""]  # -1, for none, is the last
+    width = len(period_names)
+
+    def facts(role: str) -> Facts:
+        def describe(cell: int) -> str:
+            place = " in ".join(filter(None, (machine_names[cell // width], period_names[cell % width])))
+            return role + f" of {shorten(place)}" * bool(place)
+
+        return Facts(len(machine_names) * width, describe, "Make them the same, or type it once.", log)
+
+    values = {role: facts(role) for role in CALENDAR_ROLES}
+    for rows in parts:
+        for role in CALENDAR_ROLES:
+            for column in _combined(rows.table, role, log):
+                machine = (
+                    np.full(len(rows.knapsack), machines.add(column.knapsack))
+                    if column.knapsack
+                    else rows.knapsack
+                )
+                values[role].add(
+                    rows.table, column, machine % len(machine_names) * width + rows.period % width
+                )
+    table = np.column_stack([values[role].values for role in CALENDAR_ROLES])
+    return [
+        Availability(machine_names[cell // width], period_names[cell % width], *table[cell].tolist())
+        for cell in np.flatnonzero(np.isfinite(table).any(axis=1)).tolist()
+    ]
+
+
+def _combined(table: Table, role: str, log: Log) -> list[Field]:
+    """Several factors, such as shifts and days, multiply. Several kinds of booked hours add up."""
+    columns = table.all(role)
+    effect = {"speed": "divides the run times", "booked": "comes off the capacity"}.get(
+        role, "multiplies the capacity"
+    )
+    for column in columns if role != "capacity" else ():
+        log.notice(table.about(column, f"It {effect}."))
+    if role == "capacity" or len(columns) < 2:
+        return columns
+    stacked: Floats = np.column_stack([column.values for column in columns])
+    total = np.nansum(stacked, axis=1) if role == "booked" else np.nanprod(stacked, axis=1)
+    return [replace(columns[0], values=np.where(np.isnan(stacked).all(axis=1), np.nan, significant(total)))]
+
+
+def with_given_capacities(
+    calendar: Sequence[Availability], given: Given, machines: Names
+) -> list[Availability]:
+    """A value holds for a machine in each period in which it has a capacity, for a period, or for one knapsack."""
+    if not len(given.capacities.rows):
+        return list(calendar)
+    periods = list(dict.fromkeys(row.period for row in calendar if row.period))
+    places = [(machine, "") for machine in machines.all()]
+    if given.capacity_names or not places:
+        places += [("", period) for period in periods]
+    if given.capacity_names:
+        places += [row[:2] for row in calendar if row.machine and row.period]
+    names, place_of = Names(lambda name: knapsack_key(name.replace(" / ", " "))), {}
+    for place in places:
+        place_of.setdefault(names.add(" ".join(filter(None, place))), place)
+    spelled = read_dates(given.capacity_names, day_first=True)
+    asked = [
+        date if date in periods else name for name, date in zip(given.capacity_names, spelled, strict=True)
+    ]
+    codes = given_knapsacks(given.capacities, asked, names)
+    rows = {(row.machine, row.period): row for row in calendar}
+    for code, capacity in zip(codes, given.capacities.fields[0].values.tolist(), strict=True):
+        machine, period = place_of.get(code, (names[code], ""))
+        covered = [
+            key
+            for key, row in rows.items()
+            if machine in ("", key[0])
+            and period in ("", key[1])
+            and row.capacity is not None
+            and row.capacity == row.capacity
+        ]
+        # Where only the periods have capacities, a machine's own must stand in each of them to prevail.
+        covered = covered or [(machine, key[1]) for key in rows if machine and not key[0] and key[1]]
+        for key in covered or [(machine, period)]:
+            rows[key] = rows.get(key, Availability(*key))._replace(capacity=capacity)
+    return list(rows.values())

@@ -1,0 +1,125 @@
+"""Exports of documents with lines, and of groups with headings: the rows above the lines are no orders."""
+
+import re
+from collections.abc import Iterator
+
+import numpy as np
+
+from mkps.amounts import Flags, Floats
+from mkps.io.read.findings import Log
+from mkps.io.read.instance.totals import about_equal
+from mkps.io.read.tables.table import Field, Table, skip_row
+from mkps.io.read.tables.vocabulary import VALUE_ROLES
+
+_COUNTED = re.compile(r"(.*\S)(?: ?[(\[]\d+(?: \w+)?[)\]]| ?[-–:,] \d+ [^\W\d]+)")
+_OF_DOCUMENT = ("order", "due", "earliest", "status")
+_MOST_COLUMNS = 60
+
+
+def drop_heading_rows(table: Table, log: Log) -> None:
+    """Drop the rows that head a document or a group. The lines below take what they lack from them."""
+    if table.kind != "orders" or len(table.rows) < 2:
+        return
+    heads = _bare_document_rows(table)
+    if not heads.any():
+        heads = next(
+            (rows for rows, labelled in _candidates(table) if _sum_up_lines(table, rows, labelled)), heads
+        )
+    if heads.any():
+        _hand_down(table, heads)
+        for row in table.rows[heads].tolist():
+            skip_row(table.grid, row, "the heading of the lines below it", log)
+        table.keep(~heads)
+
+
+def _amounts(table: Table) -> Floats:
+    """The columns that a heading may add up, with 0 for all that is no number."""
+    columns = [c for c in table.all("weight", "profit", "cost", "quantity") if c.heading.basis != "piece"][:4]
+    values = np.column_stack([column.values for column in columns] or [np.zeros(len(table.rows))])
+    return np.where(np.isfinite(values), values, 0)
+
+
+def _bare_document_rows(table: Table) -> Flags:
+    """Rows with an order's number and no value, if every order starts with one."""
+    none, order = np.zeros(len(table.rows), bool), table.one("order")
+    valued = table.filled(*table.all(*VALUE_ROLES))
+    if order is None or valued[0] or not valued[1]:
+        return none
+    cells, named = table.cells(order), table.filled(order)
+    typed = np.flatnonzero(named)
+    starts = none.copy()
+    starts[typed[np.append(True, cells[typed[1:]] != cells[typed[:-1]])[: len(typed)]]] = True
+    heads = starts & ~valued & np.append(valued[1:] & ~starts[1:], False)
+    return heads if heads[0] and not (starts & valued)[:-1].any() else none
+
+
+def _candidates(table: Table) -> Iterator[tuple[Flags, bool]]:
+    """Sets of rows that are unlike the others as the first row is, and whether a count labels them."""
+    texts = [column for column in table.fields if column.role not in VALUE_ROLES][:_MOST_COLUMNS]
+    for column in texts:
+        if _COUNTED.fullmatch(table.sample(column)[0]):
+            yield np.array([bool(_COUNTED.fullmatch(cell)) for cell in table.cells(column).tolist()]), True
+    for column in table.fields[:_MOST_COLUMNS]:
+        first, second = table.sample(column)[:2]
+        if bool(first) != bool(second):
+            yield table.filled(column) == bool(first), False
+        elif (
+            first != second and column in texts and len(table.distinct(column)) == 2
+        ):  # H and L, or Yes and No
+            yield np.asarray(table.cells(column) == first), False
+    if (order := table.one("order")) and not table.one("knapsack"):
+        cells = table.cells(order)
+        yield np.append(True, cells[1:] != cells[:-1]), False
+
+
+def _sum_up_lines(table: Table, heads: Flags, labelled: bool) -> bool:
+    """Whether each of these rows is the sum of those up to the next, too often for chance."""
+    starts, values = np.flatnonzero(heads), _amounts(table)
+    lines = np.diff(starts, append=len(heads)) - 1
+    own = values[starts]
+    rest = np.add.reduceat(values, starts) - own
+    fits = np.asarray((about_equal(rest, own) | (own == 0)).all(axis=1))
+    if len(starts) > 1 and not fits[-1]:  # a grand total may follow the last lines
+        fits[-1] = (about_equal(rest[-1] - values[-1], own[-1]) | (own[-1] == 0)).all()
+    if labelled:  # a heading without lines is that of an outer group
+        return bool((fits | (lines == 0)).all() and lines.any() and not heads[-1])
+    evidence = (own[lines > 1] != 0).sum()
+    return bool(fits.all() and own.any(axis=1).all() and evidence > 1)
+
+
+def _hand_down(table: Table, heads: Flags) -> None:
+    first = next(column for column in table.fields if table.sample(column)[0])
+    if label := _COUNTED.fullmatch(table.sample(first)[0]):
+        if not table.one("product") and (not table.one("family") or first.role == "family") and label:
+            for row, cell in zip(table.rows[heads].tolist(), table.cells(first)[heads].tolist(), strict=True):
+                table.headings[row] = match[1] if (match := _COUNTED.fullmatch(cell)) else cell
+        return
+    for column in table.fields:
+        if column.role in (*_OF_DOCUMENT, "family", "extra") and len(table.distinct(column)) > (
+            column.role == "extra"
+        ):
+            _fill_from(table, column, heads)
+
+
+def _fill_from(table: Table, column: Field, heads: Flags) -> None:
+    """Give each empty cell the one in the nearest of ``heads`` above it."""
+    above = np.maximum.accumulate(np.where(heads, np.arange(len(heads)), 0))
+    column.texts = table.cells(column)[np.where(table.filled(column), np.arange(len(heads)), above)]
+
+
+def continue_documents(table: Table, log: Log) -> None:
+    """A line without an order's number belongs to the order above, where the rest of that is left out too."""
+    order = table.one("order")
+    if table.kind != "orders" or order is None or (named := table.filled(order)).all() or not named[0]:
+        return
+    lines = ~named & table.filled(*table.all("weight", "profit", "quantity"))
+    shared = [
+        column
+        for column in table.all("due", "earliest", "status", "extra")
+        if (filled := table.filled(column)).any() and not filled[lines].any()
+    ]
+    is_path = any("/" in column.header for column in table.all("family", "product", "quantity"))
+    if lines.any() and (is_path or any(column.role != "extra" for column in shared)):
+        for column in (order, *shared):
+            _fill_from(table, column, named)
+        table.remark(log, lines, order, "The order is empty, so this is a further line of the order above.")

@@ -1,0 +1,125 @@
+"""Rows that are read but not planned: those with a status such as Cancelled, and all operations but one."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from mkps.amounts import Flags
+from mkps.io.names import name_key
+from mkps.io.read.findings import Log, Question, listed, shorten
+from mkps.io.read.tables.table import Field, Table, row_text, skip_row
+from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, VALUE_ROLES, fold
+
+_UNDER_WAY = re.compile(
+    r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso|part|partial|partially|teil\w+)\b"
+)
+_MOST_CHOICES = 12
+
+
+def obey_statuses(table: Table, also_skipped: Sequence[str], log: Log) -> None:
+    """Closed rows are left out. A status that is neither open nor closed is planned, with a warning."""
+    skipped = {fold(status).strip() for status in also_skipped}
+    for column in table.all("status"):
+        statuses = list(filter(None, dict.fromkeys(table.cells(column).tolist())))
+        if column.heading.sense:  # a column of yes and no, such as Cancelled or Active
+            closed, unclear = CELL_WORDS["yes" if column.heading.sense == "closed" else "no"], []
+        else:
+            closed = frozenset(
+                fold(cell) for cell in statuses if fold(cell) in skipped or _is("closed", cell)
+            )
+            unclear = [cell for cell in statuses if fold(cell) not in closed and not _is("open", cell)]
+        rows = table.says(column, closed)
+        if table.kind == "knapsacks":
+            for capacity in table.all("capacity"):
+                capacity.values[rows] = 0
+            table.remark(log, rows, column, "{} leaves the knapsack without capacity.")
+        elif table.kind == "orders" or table.one("knapsack"):
+            _leave_out(table, rows)
+            table.remark(log, rows, column, "{} is not open, so the row is not planned.")
+            for row in table.rows[rows].tolist():
+                skip_row(table.grid, row, "not open", log)
+        else:
+            unclear = [cell for cell in statuses if fold(cell) in closed]
+        if unclear:
+            column.warning = f"Not respected: rows with the status {listed(unclear)} are planned as if open."
+            log.warn(
+                table.about(
+                    column, column.warning, f'To leave them out, give --skip-status "{shorten(unclear[0])}".'
+                )
+            )
+        column.role = "status"
+
+
+def _is(state: str, cell: str) -> bool:
+    """Also for "9 - Closed", and for a row of codes such as "REL CNF TECO"."""
+    text = re.sub(r"^\W*\d+\W+|\W+$", "", fold(cell)).replace("_", " ")
+    codes = (
+        text.split()
+        if cell.isupper() and all(len(word) <= 4 for word in text.split()) and "not" not in text
+        else []
+    )
+    return (
+        text in CELL_WORDS[state]
+        or any(code in CELL_WORDS[state] and len(code) > 2 for code in codes)
+        or (state == "open" and bool(_UNDER_WAY.fullmatch(text)))
+    )
+
+
+def _leave_out(table: Table, rows: Flags) -> None:
+    """The rows stay, since a family or a capacity may be typed only there, but they give no order or route."""
+    table.inactive.update(table.rows[rows].tolist())
+    for column in table.all(*VALUE_ROLES):
+        if column.role in ("weight", "profit", "cost", "quantity", "rate", "piece_time") or table.one(
+            "operation"
+        ):
+            column.values[rows & (column.role != "capacity")] = np.nan
+
+
+def keep_one_operation(table: Table, chosen: str | None, log: Log) -> None:
+    """An order passes through all its operations, so they are no alternatives. A plan holds one of them."""
+    column = table.one("operation")
+    owners = table.all("order", "product", "family")
+    if column is None or not owners:
+        return
+    cells = table.cells(column).tolist()
+    keys = list(zip(*(table.cells(owner).tolist() for owner in owners), strict=True))
+    for index in np.flatnonzero(~table.filled(owners[0])[1:]).tolist():
+        keys[index + 1] = keys[index]
+    steps: dict[tuple[str, ...], set[str]] = {}
+    for key, cell, active in zip(keys, cells, table.active.tolist(), strict=True):
+        steps.setdefault(key, set()).update([_step(cell)] * (active and bool(cell)))
+    several = np.array([len(steps[key]) > 1 for key in keys], bool)
+    if not several.any():
+        column.role, column.harmless = "extra" if table.kind == "orders" else "ignore", True
+        column.rename(rank=min(column.heading.rank, PLAIN))
+    elif chosen is None or _step(str(chosen)) not in map(_step, cells):
+        _ask(table, column, several, log)
+        _leave_out(table, several)
+    else:
+        others = several & np.array([_step(cell) != _step(str(chosen)) for cell in cells])
+        _leave_out(table, others)
+        column.warning = f"Not respected: only operation {shorten(str(chosen))} is planned, and not those before or after it."
+        if without := sum(len(own) > 1 and _step(str(chosen)) not in own for own in steps.values()):
+            column.warning += f" {without:,} without that operation are left out."
+        log.warn(table.about(column, column.warning))
+
+
+def _step(cell: str) -> str:
+    return name_key(cell).lstrip("0")  # a spreadsheet saves 0010 as 10
+
+
+def _ask(table: Table, column: Field, several: Flags, log: Log) -> None:
+    first: dict[str, int] = {}
+    for index in np.flatnonzero(several & table.filled(column)).tolist():
+        first.setdefault(str(table.cells(column)[index]), index)
+    steps, places = list(first)[:_MOST_CHOICES], table.names("knapsack")
+    choices = {
+        step: f"{column.header} {shorten(step)}" + f" ({places[first[step]]})" * bool(places[first[step]])
+        for step in steps
+    }
+    examples = {step: row_text(table.grid, table.rows[first[step]]) for step in steps}
+    message = f"These are steps that follow one another ({listed(list(first))}), and mkps plans one stage."
+    mend = f'Name the one that limits the plant, as in --operation "{shorten(steps[0])}".'
+    question = Question("operation", f"Which {column.header} should be planned?", choices, examples)
+    log.ask(question, table.about(column, message, mend))

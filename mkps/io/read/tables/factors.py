@@ -1,0 +1,99 @@
+"""The columns that change a capacity, a run time or a profit, such as efficiency or a price unit."""
+
+import re
+
+from mkps.io.read.findings import Log
+from mkps.io.read.tables.choice import choose
+from mkps.io.read.tables.headings import as_share, words_in
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import PLAIN
+
+_WHOLE = frozenset(("total", "week", "weekly", "month", "monthly", "period", "gesamt", "woche"))
+_NET = frozenset(("free", "remaining", "freie"))
+
+
+def find_shares(table: Table) -> None:
+    """A Margin or an Availability may be a share although its header has no per cent sign."""
+    revenue = any(column.heading.sense for column in table.offers("profit"))
+    for column in table.offers("profit", "capacity"):
+        cells, heading = table.distinct(column), column.heading
+        if heading.rank >= PLAIN and not (cells and heading.role == "profit" and not column.chosen):
+            continue
+        written = bool(cells) and 2 * sum(cell.endswith("%") for cell in cells) > len(cells)
+        if heading.role == "profit":  # beside a quantity, 0.25 may as well be the margin of one piece
+            beside = revenue and not table.offers("quantity") and heading.rank < PLAIN
+        else:
+            beside = len(table.offers("capacity", "weight")) > 1 and table.kind == "knapsacks"
+        if (written or (beside and holds_fractions(table, column))) and as_share(heading).role:
+            column.heading = as_share(heading)
+
+
+def holds_fractions(table: Table, column: Field) -> bool:
+    cells = [cell for cell in table.distinct(column) if cell not in ("0", "1")]
+    return bool(cells) and all(re.fullmatch(r"-?0?[.,]\d+", cell) for cell in cells)
+
+
+def choose_value_factors(table: Table, log: Log) -> None:
+    """A price unit and a base quantity show that the values beside them are for so many pieces."""
+    for role, targets in (("price_unit", ("profit", "cost")), ("base_quantity", ("weight",))):
+        if columns := [column for column in table.all(*targets) if column.heading.basis != "total"]:
+            columns = [
+                column for column in columns if column.heading.sense == "price" or column.heading.basis
+            ] or [
+                column
+                for column in columns
+                if column.heading.sense != "revenue" and not _has_price(table, role)
+            ]
+        if columns:
+            choose(table, role, table.offers(role), log)
+        for column in columns if table.one(role) else ():
+            column.rename(basis="piece")
+    profits = table.all("profit")
+    if all(column.heading.sense for column in profits) and table.kind in ("orders", "families"):
+        choose(table, "margin_percent", table.offers("margin_percent"), log)
+
+
+def _has_price(table: Table, role: str) -> bool:
+    """Whether the price unit belongs to a price that is not used."""
+    return role == "price_unit" and any(column.heading.sense == "price" for column in table.spare())
+
+
+def choose_calendar_factors(table: Table, log: Log) -> None:
+    """Speed, efficiency, shifts and booked hours, where they are about a knapsack and not counted already."""
+    capacity = table.one("capacity")
+    if table.kind != "knapsacks" and not (capacity and table.one("knapsack")):
+        return
+    choose(table, "speed", table.offers("speed"), log)
+    basis = capacity.heading.basis if capacity else ""
+    said = set(words_in(capacity.header)) if capacity else set()
+    # Beside a second capacity, such as gross beside net hours, it is not clear what is counted already.
+    has_rival = any(
+        c.heading.role == "capacity" and not c.heading.rest and not c.harmless for c in table.spare()
+    )
+    for column in table.offers("efficiency", "shifts", "booked"):
+        role, sense = str(column.heading.role), column.heading.sense
+        if role == "shifts" and sense != "machine_count":
+            per_shift = basis == "shift" and (sense != "days" or _counts_shifts_per_day(table))
+            applies = per_shift or (basis == "day" if sense == "days" else not basis and not said & _WHOLE)
+            applies &= basis in ("shift", "day") or not (has_rival or _has_part(table))
+            column.harmless = not applies and _has_part(table)
+        else:
+            applies = not has_rival and not (role == "booked" and said & _NET)
+            column.harmless = role == "booked" and bool(said & _NET)
+        if column.chosen or (applies and table.holds_numbers(column)):
+            column.role = role
+
+
+def _counts_shifts_per_day(table: Table) -> bool:
+    """Whether the days multiply too: they do not beside Shifts per week."""
+    counts = [column for column in table.offers("shifts") if not column.heading.sense]
+    return all(not _WHOLE & set(words_in(column.header)) for column in counts)
+
+
+def _has_part(table: Table) -> bool:
+    """Whether hours per shift stand beside the whole capacity, which then includes the shifts."""
+    return any(
+        column.heading.basis in ("shift", "day")
+        for column in table.spare()
+        if column.heading.role != "shifts"
+    )

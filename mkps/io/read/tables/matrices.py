@@ -1,0 +1,118 @@
+"""Tables with names across the top, turned into the lists that the other steps read."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from mkps.book.dates import read_dates
+from mkps.io.names import knapsack_key
+from mkps.io.read.tables.headings import Heading, words_in
+from mkps.io.read.tables.kinds import lists_orders, made_columns
+from mkps.io.read.tables.known import Known, machine_keys, made_keys
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import FROM_WORDS, PLAIN, TO_WORDS, USUAL, VALUE_ROLES, squash
+
+
+def is_changeover_table(table: Table) -> bool:
+    """Whether a table has the same names down its side and across its top, or a From and a To column."""
+    if lists_orders(table) or any(column.chosen for column in table.fields):
+        return False
+    words = [set(words_in(column.header)) for column in table.fields]
+    for side in table.fields[:2]:
+        names = table.keys(side)
+        across = [column for column in table.fields if knapsack_key(column.header) in names]
+        if len(across) > 1 and 2 * len(across) > len(table.fields) - 1:
+            return True
+    ends = [
+        [c for c, own in zip(table.fields, words, strict=True) if own & marks]
+        for marks in (FROM_WORDS, TO_WORDS)
+    ]
+    pairs = [(start, end) for start in ends[0] for end in ends[1] if start is not end]
+    return not table.offers("capacity") and any(table.keys(start) & table.keys(end) for start, end in pairs)
+
+
+def straighten(tables: Sequence[Table], known: Known) -> list[Table]:
+    """Each table as it is, or as the tables that it stands for."""
+    made, machines = made_keys(tables) | known.made, machine_keys(tables) | known.knapsacks
+    has_orders = any(lists_orders(table) or table.offers("profit") for table in tables)
+    return [part for table in tables for part in _parts(table, made, machines, has_orders)]
+
+
+def _parts(table: Table, made: set[str], machines: set[str], has_orders: bool) -> list[Table]:
+    if lists_orders(table) or not len(table.rows):
+        return [table]
+    places = table.offers("knapsack")
+    unknown = [column for column in table.fields if not column.heading.role]
+    if made_columns(table):
+        periods = _period_columns(table, unknown)
+        if periods and not has_orders and not places and not table.offers(*VALUE_ROLES):
+            return [_demand(table, periods)]
+    elif any(not column.names_periods for column in places):
+        machine = next(column for column in places if not column.names_periods)
+        if families := [column for column in unknown if knapsack_key(column.header) in made]:
+            table.fields = [column for column in table.fields if column not in families]
+            return [_transposed(table, machine, families), *[table] * (len(table.fields) > 1)]
+        if len(places) == 1 and (periods := _period_columns(table, unknown + table.offers("capacity"))):
+            return [_unpivoted(table, periods, Heading("knapsack", USUAL, sense="period"), "capacity")]
+    elif places and not any(not column.heading.rest for column in table.offers("capacity", "weight")):
+        own = [column for column in table.offers("capacity", "weight") if column.heading.rest]
+        named = [column for column in unknown if knapsack_key(column.header) in machines]
+        columns = own or named or [column for column in unknown if table.holds_numbers(column)]
+        if named or len(columns) > 1:
+            return [_unpivoted(table, columns, Heading("knapsack", USUAL, sense="machine"), "capacity")]
+    return [table]
+
+
+def _name_of(column: Field) -> str:
+    return column.heading.rest or column.header
+
+
+def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
+    """Those with a date or a week for a header, if there are several. A column of their totals goes."""
+    dates = read_dates([_name_of(column) for column in columns], day_first=True)
+    other_way = read_dates([_name_of(column) for column in columns], day_first=False)
+    periods = [column for column, *spelled in zip(columns, dates, other_way, strict=True) if any(spelled)]
+    if len(periods) < 2:
+        return []
+    table.fields = [
+        c for c in table.fields if squash(c.header) not in ("total", "grandtotal", "sum", "summe", "gesamt")
+    ]
+    return periods
+
+
+def _demand(table: Table, periods: list[Field]) -> Table:
+    """A product in each row and a period in each column: each quantity is an order, due in its period."""
+    demand = _unpivoted(table, periods, Heading("due", PLAIN), "quantity")
+    demand.keep(~demand.says(demand.fields[-1], ("", "0", "-")))
+    return demand
+
+
+def _unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
+    """A row for each cell of ``columns``, with its column's name and its value after the other columns."""
+    grid, others = table.grid, [column for column in table.fields if column not in columns]
+    rows = np.repeat(table.rows, len(columns))
+    moved = np.tile([column.position for column in columns], len(table.rows))
+    sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])
+    cells = grid.cells[rows[:, None], sources]
+    cells[:, -2] = [_name_of(column) for column in columns] * len(table.rows)
+    numbers = None if grid.numbers is None else grid.numbers[rows[:, None], sources]
+    span = f"{columns[0].header} to {columns[-1].header}"
+    fields = [replace(column, position=position) for position, column in enumerate(others)]
+    fields.append(Field(f"{span} (headers)", len(others), names))
+    fields.append(Field(span, len(others) + 1, Heading(role, PLAIN, unit=columns[0].heading.unit)))
+    long = replace(
+        grid, cells=cells, numbers=numbers, lengths=None, file_rows=np.append(rows, table.header_row)
+    )
+    return Table(long, len(rows), fields, np.arange(len(rows)))
+
+
+def _transposed(table: Table, machine: Field, families: list[Field]) -> Table:
+    """Families across the top, turned so that they stand at the side and the machines across the top."""
+    grid = table.grid
+    area = np.ix_([table.header_row, *table.rows], [column.position for column in families])
+    numbers = None if grid.numbers is None else grid.numbers[area].T
+    turned = replace(grid, cells=grid.cells[area].T, numbers=numbers, lengths=None, numbered=False)
+    fields = [Field(f"{families[0].header} to {families[-1].header}", 0, Heading("family", PLAIN))]
+    fields += [Field(name, at, Heading()) for at, name in enumerate(table.cells(machine).tolist(), 1) if name]
+    return Table(turned, 0, fields, np.arange(len(families)))

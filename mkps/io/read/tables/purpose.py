@@ -1,0 +1,101 @@
+"""Whether the tables make an instance as they stand, or an order book that is compiled to one."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from mkps.io.names import knapsack_key
+from mkps.io.read.cells.grid import TEXT
+from mkps.io.read.findings import Log
+from mkps.io.read.tables.completeness import has_headings
+from mkps.io.read.tables.headings import Heading
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import PLAIN
+
+_BOOK_ROLES = ("rate", "speed", "efficiency", "shifts", "booked", "cost")
+
+
+def is_order_book(tables: Sequence[Table], choices: Mapping[str, Any]) -> bool:
+    """Whether anything has to be worked out or looked up: run times, periods, lots, or a goal without margins."""
+    orders = [table for table in tables if table.kind in ("orders", "details")]
+    lookups = [table for table in tables if table.kind == "families"]
+    if choices.keys() & {"lot", "periods", "start"} or any(table.kind == "settings" for table in tables):
+        return True
+    if any(table.all(*_BOOK_ROLES) for table in tables) or any(
+        table.all("weight", "profit") for table in lookups
+    ):
+        return True
+    if orders and not all(any(table.one(role) for table in orders) for role in ("weight", "profit")):
+        return True
+    has_families = any(table.one("family") for table in orders)
+    if any(table.one("product") and (table.one("family") or has_families) for table in lookups):
+        return True
+    return _plans_periods(tables)
+
+
+def _plans_periods(tables: Sequence[Table]) -> bool:
+    """Whether periods come with machines or due dates, and nothing else is given period by period."""
+    dated = any(table.all("due", "earliest") for table in tables)
+    placed = [table for table in tables if table.kind != "rules" and _places(table)]
+    if any(column.heading.rank == PLAIN for table in placed for column in table.all("knapsack")):
+        return False
+    if any(table.one("period") for table in placed):
+        return dated or not all(table.kind == "orders" and table.one("period") for table in placed)
+    calendars = _period_calendars(tables)
+    periods = {key for table in calendars for key in table.keys(table.all("knapsack")[0])}
+    others = {key for table in placed if table not in calendars for key in _places(table)}
+    return bool(calendars) and (dated or bool(others)) and periods.isdisjoint(others)
+
+
+def _places(table: Table) -> set[str]:
+    """The keys of the knapsacks that a table names, in its headers or its cells."""
+    in_headers = {knapsack_key(column.knapsack) for column in table.fields if column.knapsack}
+    return in_headers.union(*map(table.keys, table.all("knapsack")))
+
+
+def _period_calendars(tables: Sequence[Table]) -> list[Table]:
+    return [
+        table
+        for table in tables
+        if (table.kind == "knapsacks" or table.one("capacity"))
+        and [column.names_periods for column in table.all("knapsack")] == [True]
+    ]
+
+
+def prepare_book(tables: Sequence[Table]) -> None:
+    """In an order book, knapsack columns name machines, and the times outside the orders are for one piece."""
+    for table in _period_calendars(tables):
+        table.all("knapsack")[0].role = "period"
+    for table in tables:
+        for column in table.all("weight") if table.kind == "families" else ():
+            column.role = "piece_time"
+
+
+def prepare_instance(tables: Sequence[Table], log: Log) -> None:
+    """Without an order book, a product is the family or a label, and a machine in a period is one knapsack."""
+    for table in tables:
+        for column in table.all("due", "earliest"):
+            column.role = "extra"
+            column.rename(rank=min(column.heading.rank, PLAIN))
+        for column in table.all("product"):
+            repeats = len(table.distinct(column)) < len(table.sample(column))
+            is_family = not table.one("family") and (
+                table.kind != "orders" or repeats or not has_headings(table)
+            )
+            column.role = "family" if is_family else "extra"
+            if is_family and table.kind == "orders":
+                log.notice(table.about(column, "Taken as the family.", "If it is not, use --column."))
+        machine = table.one("knapsack")
+        if machine and table.one("period") and machine.heading.rank != PLAIN:
+            pairs = zip(table.names("knapsack"), table.names("period"), strict=True)
+            names = [
+                (" / " if period.isdecimal() else " ").join((name, period)) if name and period else ""
+                for name, period in pairs
+            ]
+            for column in table.all("knapsack"):
+                column.role = "machine"
+            header = f"{machine.header} and {table.all('period')[0].header}"
+            table.fields.append(
+                Field(header, machine.position, Heading(), "knapsack", texts=np.array(names, TEXT))
+            )
