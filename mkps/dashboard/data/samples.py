@@ -4,7 +4,7 @@ import streamlit as st
 
 from mkps.dashboard.components.escaping import show_error
 from mkps.errors import InputError
-from mkps.generate import KINDS, PROFITS, generate
+from mkps.generate import BOOK_KINDS, KINDS, PROFITS, generate
 from mkps.instance import Instance
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS
@@ -26,6 +26,14 @@ def generator_form() -> Instance | None:
         kind = st.selectbox("Kind", list(KINDS), format_func=lambda kind: KINDS[kind].description)
         with st.container(horizontal=True):
             knapsacks = st.number_input("Knapsacks", 1, MAX_KNAPSACKS, 5)
+            weeks = st.number_input(
+                "Weeks",
+                1,
+                MAX_KNAPSACKS,
+                None,
+                placeholder="none",
+                help="With weeks, each knapsack is a machine, orders have due weeks, and the kind is a plant.",
+            )
             families = st.number_input("Families", 1, MAX_FAMILIES, 10)
             fewest = st.number_input("Fewest orders in a family", 1, MAX_ORDERS, 40)
             most = st.number_input("Most orders in a family", 1, MAX_ORDERS, 60)
@@ -61,11 +69,13 @@ def generator_form() -> Instance | None:
     try:
         with st.spinner("Generating…"):
             return generate(
-                knapsacks,
+                None if weeks else knapsacks,
                 families,
                 (fewest, most),
                 seed=seed,
-                kind=kind,
+                kind="plant" if weeks and kind not in BOOK_KINDS else kind,
+                machines=knapsacks if weeks else None,
+                periods=weeks,
                 profits=profits,
                 setup_cost=cost,
                 setup_weight=weight,

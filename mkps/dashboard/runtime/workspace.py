@@ -1,10 +1,11 @@
 """One visitor's data, plans, scenarios and jobs. Every change is saved at once."""
 
+import math
 import os
 import threading
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 from mkps.analysis.changes import Change
 from mkps.dashboard.runtime.database import StoreError
@@ -20,11 +21,18 @@ from mkps.settings import Settings
 
 MOST_SCENARIOS = 50
 LONGEST_NAME = 80
-# Each remembered step or answer may hold an instance of its own, so large data gets a shorter memory.
-_LARGE_PAIRS = 200_000
-_STEPS_KEPT = {False: 20, True: 3}
-_ANSWERS_KEPT = {False: 100, True: 6}
 _BESIDE_FINGERPRINT = ("name", "warnings", "wording", "book")
+
+
+class _Memory(NamedTuple):
+    """Each step to undo, plan or answer may hold an instance of its own, so large data gets a shorter memory."""
+
+    most_pairs: float  # orders x knapsacks
+    steps: int
+    answers: int
+
+
+_MEMORIES = (_Memory(200_000, 20, 100), _Memory(5_000_000, 3, 6), _Memory(math.inf, 1, 2))
 
 
 class Workspace:
@@ -98,7 +106,7 @@ class Workspace:
         """Put other data in use. With ``afresh`` it is unrelated, so the plan until now is no start for it."""
         with self._editing, self._lock:
             if not _identical(instance, self.instance):
-                history = (*self._state.history, self.instance)[-_STEPS_KEPT[self._large] :]
+                history = (*self._state.history, self.instance)[-self._memory.steps :]
                 self._move_to(
                     instance, history, None if afresh else self._current_run() or self._state.previous
                 )
@@ -120,7 +128,7 @@ class Workspace:
             others = [run for run in self._state.runs if run.instance != result.plan.instance]
             others.sort(key=lambda run: run.instance == self.instance)  # the current plan is the last to go
             run = _shown_with(SavedRun(result, settings), self.instance)
-            self.save(runs=(*others[-_STEPS_KEPT[self._large] :], run))
+            self.save(runs=(*others[-self._memory.steps :], run))
 
     def remember_answers(self, answers: Mapping[str, Mapping[str, Any]]) -> None:
         if answers != self.answers:
@@ -133,7 +141,7 @@ class Workspace:
         with self._lock:
             trial = TriedChanges(self.instance.fingerprint, tuple(changes))
             others = [other for other in self._state.trials if other.fingerprint != trial.fingerprint]
-            self.save(trials=(*others[-_STEPS_KEPT[self._large] :], trial))
+            self.save(trials=(*others[-self._memory.steps :], trial))
 
     def save_scenario(self, name: str, result: Result) -> None:
         name = " ".join(name.split())
@@ -193,8 +201,8 @@ class Workspace:
         self.save(instance=instance, history=history, runs=runs, previous=previous)
 
     @property
-    def _large(self) -> bool:
-        return self.instance.units.profit.size > _LARGE_PAIRS
+    def _memory(self) -> _Memory:
+        return next(memory for memory in _MEMORIES if self.instance.units.profit.size <= memory.most_pairs)
 
     def _drop(self, slot: str) -> None:
         job = self.jobs.pop(slot, None)
@@ -203,7 +211,7 @@ class Workspace:
         job.stop()
         if job.answer is not None and not job.stopped:
             self._answered[job.key] = job
-            self._answered = dict(list(self._answered.items())[-_ANSWERS_KEPT[self._large] :])
+            self._answered = dict(list(self._answered.items())[-self._memory.answers :])
 
 
 def _identical(one: Instance, other: Instance) -> bool:

@@ -1,11 +1,12 @@
 import pytest
 
+from mkps.book import Choices
 from mkps.generate import generate
 from mkps.io.samples import load_sample
 from mkps.rules import Rule
 from tests.dashboard.data.driving import edit
 from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
-from tests.dashboard.examples import shop
+from tests.dashboard.examples import order_book, shop
 
 
 @pytest.fixture
@@ -21,6 +22,10 @@ def test_a_sample_can_be_picked(app):
 
 def test_the_generator_makes_data_or_says_why_not(app):
     assert space_of(press(app, "Generate")).instance == generate(5, 10, (40, 60), seed=1)
+    labelled(app.number_input, "Weeks").set_value(2)
+    assert space_of(press(app, "Generate")).instance == generate(
+        None, 10, (40, 60), seed=1, machines=5, periods=2
+    )
     labelled(app.number_input, "Most orders in a family").set_value(1_000_000)
     assert "Too many orders" in press(app, "Generate").error[0].value
 
@@ -86,6 +91,52 @@ def test_an_order_is_placed_only_where_it_can_go(app):
     assert labelled(app.selectbox, "Knapsack").options == ["<b>Press</b>"]
     rule = Rule("place", "$5 *off* $6", "<b>Press</b>", "c")
     assert space_of(press(app, "Add rule")).instance.rules == (rule,)
+
+
+class TestOrderBook:
+    @pytest.fixture
+    def app(self, app):
+        space_of(app).set_instance(order_book().compile())
+        return settle(app)
+
+    def test_the_tables_have_the_words_of_the_data_and_a_rate_can_be_changed(self, app):
+        assert {"Routing", "Calendar", "Products"} <= {tab.label for tab in app.tabs}
+        columns = "".join(grid.proto.columns for grid in app.data_editor)
+        assert all(words in columns for words in ("Pieces per hour", "Capacity (h)", '"Week"'))
+        instance = edit(app, "product", {0: {"rate": 50}})
+        assert (instance.book.routing[0].rate, instance.weight[0, 0]) == (50, 2)
+
+    def test_each_choice_is_a_control(self, app):
+        for kind, label, value in (
+            ("text_input", "First week", "8 March 2027"),
+            ("number_input", "Weeks to plan", 1),
+            ("number_input", "Weeks late, at most", 1),
+            ("number_input", "Late penalty (%)", 10.0),
+            ("number_input", "Weeks early, at most", 0),
+            ("number_input", "Early penalty (%)", 2.0),
+            ("number_input", "Lot size", 50.0),
+            ("selectbox", "A product may run in", 2),
+            ("toggle", "Accept all orders", True),
+        ):
+            labelled(getattr(app, kind), label).set_value(value).run()
+        expected = order_book(choices=Choices(2, 1, 0.1, 0, 0.02, True, 50, 1, "week", "2027-03-08"))
+        assert space_of(app).instance.book == expected
+        assert space_of(app).instance == expected.compile()
+
+    def test_a_choice_that_leaves_no_calendar_is_refused_and_its_control_set_back(self, app):
+        labelled(app.text_input, "First week").set_value("2028-01-03").run()
+        assert "before the start" in app.error[0].value
+        assert (labelled(app.text_input, "First week").value, space_of(app).instance.book) == (
+            "",
+            order_book(),
+        )
+
+    def test_a_choice_in_one_tab_and_an_edit_in_another_are_both_kept(self, app):
+        other = visit(open_app(space_of(app).token), "data")
+        edit(app, "machine", {0: {"capacity": 20}})
+        labelled(other.number_input, "Weeks late, at most").set_value(1).run()
+        book = edit(app, "order", {0: {"due": "2027-03-10"}}).book
+        assert (book.calendar[0].capacity, book.choices.late, book.orders[0].due) == (20, 1, "2027-03-10")
 
 
 class TestTwoTabs:
