@@ -1,6 +1,5 @@
 """The ways of showing a plan that several pages share."""
 
-from collections.abc import Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -10,8 +9,9 @@ import streamlit as st
 
 from mkps.charts.numbers import amount, counted, duration, percent
 from mkps.charts.theme import method_name
-from mkps.dashboard.components.escaping import plain_lines
+from mkps.dashboard.components.findings import show_warnings
 from mkps.instance import Instance
+from mkps.io.editing.data import data_of
 from mkps.plan import Plan
 from mkps.result import Result
 from mkps.words import words_of
@@ -64,7 +64,7 @@ def _decimals(column: pd.Series) -> int:
 
 def size_of(instance: Instance) -> str:
     """Counts in the user's words. An order in lots is one order, and "accept all" is no rule."""
-    words, data = words_of(instance), instance.book or instance
+    words, data = words_of(instance), data_of(instance)
     parts = [counted(len(data.orders), "order"), words.count(len(instance.families), "family")]
     if instance.machines and instance.periods:
         parts.append(words.count(len(set(instance.machines)), "machine"))
@@ -146,10 +146,4 @@ def show_verdict(result: Result) -> None:
         st.success(words, icon=":material/verified:")
     else:
         st.info(words, icon=":material/straighten:")
-    show_warnings(result.warnings)
-
-
-def show_warnings(warnings: Sequence[str]) -> None:
-    if warnings:
-        listed = plain_lines("\n".join(warnings))
-        st.warning(f"**Not respected in planning**  \n{listed}", icon=":material/warning:")
+    show_warnings(result.plan.instance)

@@ -5,8 +5,10 @@ import streamlit as st
 from mkps.charts.numbers import duration
 from mkps.charts.theme import method_name
 from mkps.dashboard.components import settings_form, solving
+from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.rules import rules_editor
 from mkps.dashboard.runtime.session import workspace
+from mkps.io.editing.data import data_of
 from mkps.registry import METHODS
 from mkps.result import Result
 from mkps.settings import Settings
@@ -28,6 +30,9 @@ def solve_controls() -> Settings:
             persist_state="session",
         )
         time_limit = settings_form.time_limit_input("plan", last)
+        if space.instance.book is not None:
+            with st.popover("Horizon, lateness, lots"):
+                choices_editor()
         with st.popover("More options"):
             until_stalled = st.checkbox(
                 "End when the plan stops improving",
@@ -51,7 +56,7 @@ def solve_controls() -> Settings:
 def show_rules() -> None:
     """The planner's own rules, unfolded if they are what left no plan."""
     instance, clashed = workspace().instance, solving.rules_clashed()
-    if rules := (instance.book or instance).rules:
+    if rules := data_of(instance).rules:
         with st.expander(
             f"Rules in force: {len(rules):,}",
             expanded=clashed,

@@ -6,7 +6,7 @@ from mkps.book.origins import Origins
 from mkps.charts.numbers import percent
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.components.widgets import show_warnings
+from mkps.dashboard.components.findings import show_warnings
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import NoPlanFound
 from mkps.instance import Instance
@@ -36,7 +36,7 @@ def show_question() -> None:
         f"{lead}: press **Solve**. The data is **{plain(instance.name) or 'your own'}**.",
         icon=":material/info:",
     )
-    show_warnings(instance.warnings)
+    show_warnings(instance)
     counts = {"Orders": origins.count, "Families": len(instance.families)}
     if instance.machines and instance.periods:
         counts |= {"Machines": len(set(instance.machines)), "Periods": len(set(instance.periods))}

@@ -9,6 +9,7 @@ import numpy as np
 
 from mkps.book.dates import day_text
 from mkps.instance import Instance
+from mkps.io.names import name_key
 from mkps.io.write.headings import is_extra
 from mkps.io.write.plan_tables import Columns, accepted_orders, rejected_orders
 from mkps.plan import Plan
@@ -25,7 +26,7 @@ class WorkList(NamedTuple):
 
 def lists_by_machine(instance: Instance) -> bool:
     """Whether a machine and a period name each knapsack, so that one list can hold all of a machine's periods."""
-    cells = set(zip(instance.machines or (), instance.periods or (), strict=False))
+    cells = set(zip(instance.machines or (), map(name_key, instance.periods or ()), strict=False))
     return len(cells) == len(instance.knapsacks)
 
 
