@@ -5,8 +5,7 @@ import streamlit as st
 from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.downloads import data_downloads, template_downloads
 from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.components.findings import show_warnings
-from mkps.dashboard.components.widgets import size_of
+from mkps.dashboard.components.widgets import show_warnings, size_of
 from mkps.dashboard.data import upload
 from mkps.dashboard.data.editor import edit_data, undo_button
 from mkps.dashboard.data.outcome import show_upload

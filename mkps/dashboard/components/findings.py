@@ -10,10 +10,9 @@ from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.widgets import show_table
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.read.findings import ROLES, Column, Finding, ReadError, Reading
 
-_MOST_AS_SENTENCES, _MOST_WARNINGS = 8, 30
+_MOST_AS_SENTENCES = 8
 _OPTION = re.compile(r"--(?:capacity|column|decimal|encoding|quantity|sheet)\b")
 
 
@@ -40,16 +39,6 @@ def show_findings(title: str, findings: Sequence[Finding]) -> None:
         _show_findings_table(findings)
     elif findings:
         st.markdown(f"**{title}**\n{_bullets(findings)}")
-
-
-def show_warnings(instance: Instance) -> None:
-    """What in the user's files looks like a limit, and is not respected."""
-    if instance.warnings:
-        warnings = _bullets([Finding(warning) for warning in instance.warnings[:_MOST_WARNINGS]])
-        more = f"\n- and {len(instance.warnings) - _MOST_WARNINGS:,} more" * (
-            len(instance.warnings) > _MOST_WARNINGS
-        )
-        st.warning(f"**Plans do not respect this:**\n{warnings}{more}", icon=":material/warning:")
 
 
 def show_understanding(reading: Reading) -> None:

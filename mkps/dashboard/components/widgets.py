@@ -9,7 +9,7 @@ import streamlit as st
 
 from mkps.charts.numbers import amount, counted, duration, percent
 from mkps.charts.theme import method_name
-from mkps.dashboard.components.findings import show_warnings
+from mkps.dashboard.components.escaping import plain
 from mkps.instance import Instance
 from mkps.io.editing.data import data_of
 from mkps.plan import Plan
@@ -18,6 +18,7 @@ from mkps.words import words_of
 from mkps.worth import goal_of, worth
 
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+_MOST_WARNINGS = 20
 _SENT_WHOLE = 5_000  # longer tables are sent as they are scrolled
 
 
@@ -147,3 +148,10 @@ def show_verdict(result: Result) -> None:
     else:
         st.info(words, icon=":material/straighten:")
     show_warnings(result.plan.instance)
+
+
+def show_warnings(instance: Instance) -> None:
+    """What in the user's files looks like a limit, and is not respected."""
+    if lines := [plain(warning) for warning in instance.warnings[:_MOST_WARNINGS]]:
+        lines += [f"and {len(instance.warnings) - len(lines):,} more"] * (len(instance.warnings) > len(lines))
+        st.warning("\n- ".join(["**Plans do not respect this:**", *lines]), icon=":material/warning:")

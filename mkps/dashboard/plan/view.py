@@ -6,7 +6,7 @@ from mkps.book.origins import Origins
 from mkps.charts.numbers import percent
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.components.findings import show_warnings
+from mkps.dashboard.components.widgets import show_warnings
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import NoPlanFound
 from mkps.instance import Instance
