@@ -24,6 +24,6 @@ def cut_by_limits(runs: pd.DataFrame) -> pd.DataFrame:
         return "cut off" if solved and below else "unsettled"
 
     finished = (runs.method == "ehm") & (runs.stopped_by == "finished")
-    finished &= runs.goal != "work"  # RP-V's value is then not in the objective's unit
+    finished &= runs.goal != "work"  # equal work does not make a plan optimal
     judged = runs[finished & runs.optimum.notna() & (runs.family_limits.map(len) > 0)]
     return judged.assign(cut=[verdict(run) for run in judged.itertuples()])

@@ -37,7 +37,7 @@ def read_instances(sources: Sequence[Path | Upload], notify: Callable[[str], obj
             errors.append(str(error))
             continue
         instances[name] = reading.instance
-        for finding in (*reading.skipped, *reading.notices):
+        for finding in (*reading.skipped, *reading.notices, *reading.instance.warnings):
             notify(str(finding))
     if errors:
         opening = f"Nothing was run, because {len(errors):,} of {len(sources):,} files cannot be read."

@@ -57,6 +57,19 @@ def test_a_failed_run_is_recorded_and_the_other_files_are_solved(tmp_path, capsy
     assert run(tmp_path / "none", tmp_path / "in" / "a.json", "--methods=hm") == 3
 
 
+def test_generated_order_books_are_solved_and_a_files_warnings_stay_with_its_runs(tmp_path, capsys):
+    grid = ["--knapsacks=2", "--periods=2", "--families=2", "--orders=2-3", "--replicates=1", "--tightness=2"]
+    assert run(tmp_path / "grid", *grid, "--methods=exact") == 0
+    (record,) = saved_records(tmp_path / "grid")
+    book = mkps.generate(2, 2, (2, 3), periods=2, tightness=2, seed=record.seed)
+    assert (record.version, record.fingerprint, record.objective) == (1, book.fingerprint, brute_force(book))
+    assert record.families_run == tuple(mkps.solve(book).plan.setups.sum(axis=0))
+
+    mkps.write(book.replace(warnings=["Column Tool is not respected."]), tmp_path / "book.json")
+    assert run(tmp_path / "file", tmp_path / "book.json", "--methods=exact") == 0
+    assert "Column Tool is not respected." in (tmp_path / "file/tables.md").read_text("utf-8")
+
+
 def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path, capsys, monkeypatch):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert run(tmp_path, *SLOW, "--replicates=2", "--time-limit=0.5", "--jobs=1") == 0

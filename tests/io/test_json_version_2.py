@@ -40,7 +40,8 @@ def changed(change):
 
 
 def test_version_2_of_an_instance_and_a_result_is_still_read():
-    found = mkps.read(FIXTURES / "instance-v2.json")
+    with pytest.warns(UserWarning, match="Column Tool"):
+        found = mkps.read(FIXTURES / "instance-v2.json")
     assert (found, found.warnings, found.wording) == (PRESSES, PRESSES.warnings, PRESSES.wording)
     assert result_from_json((FIXTURES / "result-v2.json").read_text("utf-8"), PRESSES) == RESULT
 
@@ -83,6 +84,17 @@ def test_a_result_has_its_warnings_and_each_orders_machine_and_period():
 def test_a_weight_where_the_order_cannot_go_is_not_used(unused):
     found = reading(changed(lambda d: first_order(d).update(weight=[7, unused, 5.6])))
     assert (found.instance, found.notices) == (PRESSES, ())
+
+
+def test_an_unknown_key_that_looks_like_a_limit_is_a_warning_that_stays():
+    def change(document):
+        document["knapsacks"][0].update(efficiency=0.8, colour="blue")
+        first_order(document).update(due="2027-03-01", customer="Northgate")
+
+    instance = reading(changed(change)).instance
+    _, efficiency, due = instance.warnings
+    assert ('"efficiency" in knapsacks' in efficiency, '"due" in orders' in due) == (True, True)
+    assert instance_from_json(instance_to_json(instance)).warnings == instance.warnings
 
 
 def test_a_file_of_version_1_that_names_machines_keeps_its_fingerprint():

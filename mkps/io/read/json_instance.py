@@ -15,6 +15,7 @@ from mkps.instance import Instance
 from mkps.io.book_json import FORMAT as BOOK_FORMAT
 from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
+from mkps.io.read.accounting import header_looks_like_limit
 from mkps.io.read.findings import Finding, Log, Reading, listed, shorten
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance
@@ -40,6 +41,7 @@ _KEYS = {
     "rules": {"kind", "family", "knapsack", "order"},
 }
 _MOST_EXTRA_VALUES = 10**7
+_MOST_KEYS_JUDGED = 1_000
 _PLAIN_NUMBER = re.compile(r"-?[0-9]{1,20}(\.[0-9]{1,20})?")
 _NUMBER_TYPES = frozenset({int, float})
 _CELL_TYPES = _NUMBER_TYPES | {type(None)}
@@ -52,7 +54,7 @@ def read_instance(file: str, data: bytes, log: Log) -> Reading:
     """The instance in a file's bytes. A file with too many entries is refused before it is parsed."""
     outline = Outline(file, data)
     knapsacks, families = outline.entries("knapsacks"), outline.entries("families")
-    check_size(len(knapsacks), len(families), 0)
+    check_size(len(knapsacks), len(families), len(outline.entries("orders")))  # those of an order book
     check_size(len(knapsacks), len(families), len(outline.entries("orders", families)))
     document = parse(file, data, FORMAT, BOOK_FORMAT, outline=outline, compact=_compact_order)
     del outline
@@ -65,9 +67,11 @@ def read_instance(file: str, data: bytes, log: Log) -> Reading:
     numbers = reader.numbers()
     log.raise_problems()
     instance = checked_instance(log, numbers, name=name if is_text(name) else PurePath(file).stem, **fields)
-    return log.reading(
-        instance if stored_book is None else _with_book(instance, stored_book, file, log), "JSON"
-    )
+    if stored_book is not None:
+        instance = _with_book(instance, stored_book, file, log)
+    if log.warnings:
+        instance = instance.replace(warnings=(*instance.warnings, *log.warning_texts))
+    return log.reading(instance, "JSON")
 
 
 def _compiled(book: OrderBook, file: str, log: Log) -> Instance:
@@ -119,6 +123,7 @@ class _Reader:
             role: [] for role in ("capacity", "setup_weight", "weight", "setup_cost", "profit")
         }
         self.unknown: dict[str, None] = {}
+        self._keys_judged = 0
 
     def read(self, document: Entry) -> dict[str, Any]:
         """The instance's arguments, but for its name and its ``numbers``."""
@@ -189,14 +194,17 @@ class _Reader:
             column: {} for column in (declared if isinstance(declared, list) else ()) if is_text(column)
         }
         orders, weights, profits = self.orders, self.values["weight"], self.values["profit"]
+        loose: Entry = {}
         for i, (family, entry) in enumerate(families):
             for name, order in self._entries(entry, "orders", f"family {shorten(family)}"):
                 if len(order) > 3:
-                    _add_extras(order, len(orders), extras)
+                    loose |= _add_extras(order, len(orders), extras)
                 orders.append(name)
                 weights.append(order.get("weight", _MISSING))
                 profits.append(order.get("profit", _MISSING))
             self.family_of += [i] * (len(orders) - len(self.family_of))
+        for key in loose:
+            self._warn_if_limit(key, "orders")
         if len(extras) * len(orders) > _MOST_EXTRA_VALUES:
             raise InputError(f"Too many extra values: {len(extras):,} columns for {len(orders):,} orders.")
         return {key: [cells.get(j, "") for j in range(len(orders))] for key, cells in extras.items()}
@@ -311,7 +319,16 @@ class _Reader:
         self.log.problem(Finding(message, self.file, mend=mend))
 
     def _note_unknown(self, entry: Entry, key: str) -> None:
-        self.unknown |= {f"{other!a} in {key}": None for other in entry if other not in _KEYS[key]}
+        for other in entry:
+            if other not in _KEYS[key] and (place := f"{other!a} in {key}") not in self.unknown:
+                self.unknown[place] = None
+                self._warn_if_limit(other, key)
+
+    def _warn_if_limit(self, key: str, where: str) -> None:
+        self._keys_judged += 1
+        if self._keys_judged <= _MOST_KEYS_JUDGED and is_text(key) and header_looks_like_limit(key):
+            message = f'Not respected: "{shorten(key)}" in {where} looks like a limit, and this format has no such key.'
+            self.log.warn(Finding(message, self.file, mend="Give the data as tables, or remove the key."))
 
 
 def _name(value: Any) -> str | None:
@@ -321,11 +338,12 @@ def _name(value: Any) -> str | None:
     return value if is_text(value) and value.strip() else None
 
 
-def _add_extras(order: Entry, position: int, extras: dict[str, dict[int, str]]) -> None:
-    """Other keys of an order, such as "customer", are carried along like those under "extras"."""
+def _add_extras(order: Entry, position: int, extras: dict[str, dict[int, str]]) -> Entry:
+    """Carry an order's other keys, such as "customer", along like those under "extras", and return them."""
     nested = order.get("extras")
     others = {key: value for key, value in order.items() if key not in _KEYS["orders"]}
     for key, value in (others | (nested if isinstance(nested, dict) else {})).items():
         if is_text(key) and value is not None:
             text = value if is_text(value) else json.dumps(value, default=np.ndarray.tolist)
             extras.setdefault(key, {})[position] = text
+    return others
