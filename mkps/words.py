@@ -1,7 +1,7 @@
 """The words of the user's data, such as machine, week, product, hours and €, for pages, charts and exports."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
@@ -91,7 +91,13 @@ def words_of(instance: Instance) -> Words:
 
     One that is no plain word is passed over. An instance with none of these gets the paper's words.
     """
-    given, machines, periods = instance.wording, instance.machines, instance.periods
+    return words_from(instance.wording, instance.machines, instance.periods)
+
+
+def words_from(
+    given: Mapping[str, str], machines: Sequence[str] | None, periods: Sequence[str] | None
+) -> Words:
+    """As ``words_of``, for data that is no instance yet."""
     nouns = {key: word for key, word in given.items() if _NOUN.fullmatch(word)}
     machine = nouns.get("machine") or ("machine" if machines else "")
     period = nouns.get("period") or (_period_word(periods) if periods else "")

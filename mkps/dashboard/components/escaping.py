@@ -25,5 +25,10 @@ def plain_lines(text: str) -> str:
     return "  \n".join(lines[:_MOST_LINES] + more)
 
 
+def without_flags(text: str) -> str:
+    """Our own text without the command-line flags that it adds in brackets, as in "(--periods, --start)"."""
+    return re.sub(r" \(--[a-z, -]+\)", "", text)
+
+
 def show_error(error: Exception | str) -> None:
-    st.error(plain_lines(str(error)), icon=":material/error:")
+    st.error(plain_lines(without_flags(str(error))), icon=":material/error:")

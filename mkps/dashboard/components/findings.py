@@ -7,13 +7,13 @@ import pandas as pd
 import streamlit as st
 
 from mkps.charts.numbers import counted
-from mkps.dashboard.components.escaping import plain, plain_lines
+from mkps.dashboard.components.escaping import plain, plain_lines, without_flags
 from mkps.dashboard.components.widgets import show_table
 from mkps.errors import InputError
 from mkps.io.read.findings import ROLES, Column, Finding, ReadError, Reading
 
 _MOST_AS_SENTENCES = 8
-_OPTION = re.compile(r"--(?:capacity|column|decimal|encoding|quantity|sheet)\b")
+_OPTION = re.compile(r"(?<!\S)--[a-z]{3}")
 
 
 def role_label(role: str) -> str:
@@ -50,6 +50,7 @@ def show_understanding(reading: Reading) -> None:
     with st.expander(f"What was understood: {columns} read, {skipped} skipped"):
         st.markdown(f"Layout: {plain(reading.layout)}")
         show_table(_columns_table(reading.columns))
+        show_findings("Not respected, and how to mend it", reading.warnings)
         show_findings("Skipped", reading.skipped)
 
 
@@ -59,6 +60,7 @@ def _bullets(findings: Sequence[Finding]) -> str:
 
 def _for_the_page(finding: Finding) -> Finding:
     """Where a mend names a command-line option, point at the widgets that do the same."""
+    finding = finding._replace(message=without_flags(finding.message))
     option = _OPTION.search(finding.mend or "")
     if option is None:
         return finding

@@ -21,7 +21,7 @@ from mkps.io.editing.data import Data, Frames, key_columns
 from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.editing.merging import merge, row_edits, splice
 from mkps.io.names import name_key
-from mkps.words import Words, words_of
+from mkps.words import Words, words_from, words_of
 
 _FORM = "draft-form"
 _MOST_OFFERED_ROUTES = 200
@@ -50,7 +50,8 @@ class _Form:
     tables: Frames
     asked: Frames  # the rows of ``tables`` to fill in
     drawn: Frames  # the same, with what was typed before
-    left_out: list[str]
+    left_out: list[str]  # typed values that have no place in these tables
+    lacks_no_table: bool
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
@@ -58,6 +59,8 @@ def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
     """Ask for what the draft lacks, and return it complete once that is given. What is typed stays in ``attempt``."""
     form, typed = _form(attempt, draft), attempt.typed
     words, grids = words_for(draft), {}
+    if form.lacks_no_table and isinstance(attempt.outcome, InputError):
+        show_problems(attempt.outcome, "This does not fit together yet. Mend it below, or in the file.")
     with st.container(border=True):
         for name, table in form.drawn.items():
             title, hint = _ASKED[name]
@@ -83,9 +86,11 @@ def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
 def words_for(data: Data) -> Words:
     if isinstance(data, Instance):
         return words_of(data)
-    return Words(
-        family="product" if any(order.product for order in data.orders) else "family",
-        weight_unit=data.wording.get("weight_unit", "hours"),
+    usual = {"weight_unit": "hours"} | (
+        {"family": "product"} if any(order.product for order in data.orders) else {}
+    )
+    return words_from(
+        usual | dict(data.wording), ["machine"], [row.period for row in data.calendar if row.period]
     )
 
 
@@ -99,6 +104,8 @@ def _form(attempt: UploadAttempt, draft: Data) -> _Form:
         return form
     ask = _ask_of_instance if isinstance(draft, Instance) else _ask_of_book
     tables, asked = ask(attempt, draft)  # type: ignore[arg-type]
+    lacks_no_table = not asked
+    asked = asked or {name: tables[name] for name in ("calendar", "routing") if name in tables}
     left_out: list[str] = []
     drawn = dict(asked)
     for name, edits in attempt.typed.edits.items():
@@ -109,7 +116,7 @@ def _form(attempt: UploadAttempt, draft: Data) -> _Form:
             left_out += [edit.describe(keys) for edit in lost]
         else:
             left_out += [edit.describe(()) for edit in edits]
-    st.session_state[_FORM] = _Form(attempt, tables, asked, drawn, left_out)
+    st.session_state[_FORM] = _Form(attempt, tables, asked, drawn, left_out, lacks_no_table)
     return st.session_state[_FORM]
 
 
@@ -143,7 +150,7 @@ def _ask_of_book(attempt: UploadAttempt, draft: OrderBook) -> tuple[Frames, Fram
         asked["routing"] = tables["routing"].iloc[len(draft.routing) :]
     elif products:
         asked["families"] = tables["families"][tables["families"]["family"].isin(products)]
-    return tables, asked or {name: tables[name] for name in ("calendar", "routing")}
+    return tables, asked
 
 
 def _choose_horizon(book: OrderBook, choices: dict[str, Any], words: Words) -> OrderBook:

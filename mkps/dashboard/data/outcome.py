@@ -17,7 +17,7 @@ from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError, listed
 from mkps.instance import Instance
 from mkps.io.editing.data import Data, data_of
-from mkps.io.read.findings import Finding, ReadError, Reading
+from mkps.io.read.findings import Finding, ReadError, Reading, ReadOptions
 from mkps.words import Words, capitalized, words_of
 
 
@@ -44,7 +44,12 @@ def show_upload() -> bool:
     elif isinstance(attempt.outcome, InputError):
         show_problems(attempt.outcome, "This could not be read, so your current data is unchanged.")
     if attempt.remembered:
-        st.caption("It was read with the answers that you gave for the last file with these headers.")
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption(
+                "Read with the answers that you gave for the last file with these headers.", width="content"
+            )
+            if st.button("Ask me again", type="tertiary", icon=":material/replay:"):
+                read_again(attempt, ReadOptions())
     if attempt.columns:
         offer_corrections(attempt)
     _offer_other_ways(attempt)
@@ -81,7 +86,9 @@ def _show_draft(attempt: UploadAttempt, draft: Data, names: str) -> None:
         count = words.count(len(new), "family").replace(" ", " new ", 1)
         need = f"has {count}: {plain(listed(new))}."
     elif isinstance(attempt.outcome, Reading):
-        need = "is read, and what you typed is still here."
+        need = (
+            "is read. Check what you typed." if attempt.typed else "is read, but the due dates need periods."
+        )
     elif isinstance(draft, Instance):
         need = "has the orders but not the capacities."
     else:
@@ -103,8 +110,6 @@ def _kept(attempt: UploadAttempt, words: Words, rules: int) -> str:
     """A sentence on what comes from the earlier data, if anything does."""
     parts = [words.say(f"the {name}") for name in attempt.kept]
     if attempt.keeps and attempt.columns and attempt.earlier:
-        data = data_of(attempt.instance) if attempt.instance else attempt.draft
-        parts += ["your choices"] * bool(attempt.earlier.book and not isinstance(data, Instance))
         parts += [counted(rules, "rule")] * bool(rules and "rules" not in kinds_in(attempt))
     return f"  \nKept as they were: {_joined(parts)}." if parts else ""
 

@@ -32,6 +32,10 @@ _ENCODINGS = {
 }
 _OPTIONS = {
     "decimal": ("Decimal mark", {".": "Point: 1,234.5", ",": "Comma: 1.234,5"}),
+    "dates": (
+        "Dates such as 03/04/2027",
+        {"day-first": "Day first: 3 April", "month-first": "Month first: 4 March"},
+    ),
     "quantity": ("Multiply by the quantity?", QUANTITY_CHOICES),
     "encoding": ("Encoding, if accents look wrong", _ENCODINGS),
 }
@@ -87,11 +91,27 @@ def offer_corrections(attempt: UploadAttempt) -> None:
                 )
                 for option, (label, choices) in _OPTIONS.items()
             }
+            if any(column.role == "status" for column in attempt.columns):
+                options["skip_status"] = _choose_statuses(attempt)
         pressed = st.form_submit_button("Read it again", type="primary")
     if pressed:
         read_again(
             attempt, replace(attempt.options, columns={**attempt.options.columns, **changed}, **options)
         )
+
+
+def _choose_statuses(attempt: UploadAttempt) -> tuple[str, ...]:
+    seen = [status for column in attempt.columns if column.role == "status" for status in column.examples]
+    chosen = st.multiselect(
+        "Statuses to leave out",
+        list(dict.fromkeys([*attempt.options.skip_status, *seen])),
+        list(attempt.options.skip_status),
+        accept_new_options=True,
+        placeholder="Only cancelled and closed",
+        key=attempt_key("skip-status"),
+        width=_PICKER_WIDTH,
+    )
+    return tuple(chosen)
 
 
 def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from mkps.book import OrderBook
+from mkps.book import Choices, OrderBook
 from mkps.book.model import TABLES
 from mkps.dashboard.data.answers import Answers, recall, signatures_of
 from mkps.dashboard.data.kept_tables import NO_ORDERS, SETUP_ROLES, kept_tables, new_families, roles_in
@@ -12,6 +12,8 @@ from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing.book import families_of, products_without_data
 from mkps.io.editing.data import Data, data_of, with_rules_that_apply
+from mkps.io.names import name_key
+from mkps.io.read.accounting import warnings_that_remain
 from mkps.io.read.findings import Reading, ReadOptions
 from mkps.io.read.load import load
 from mkps.io.read.sources import Upload
@@ -68,7 +70,7 @@ def kinds_in(attempt: UploadAttempt, file: str | None = None) -> set[str]:
 
 def _load(sources: Sequence[Upload], options: ReadOptions, base: OrderBook | None = None) -> Outcome:
     try:
-        return load(sources, options, **({"base": base} if base else {}))
+        return load(sources, options, base)
     except InputError as error:
         return error.with_traceback(None)  # its frames hold every cell
 
@@ -83,22 +85,24 @@ def _data(outcome: Outcome) -> Data | None:
 
 def _beside_book(attempt: UploadAttempt, earlier: OrderBook) -> UploadAttempt:
     book, held = _data(attempt.outcome), set(getattr(attempt.outcome, "held", ()))
+    if not attempt.columns:
+        return attempt
+    if {"orders", "capacity"} <= roles_in(attempt.columns):
+        is_related = isinstance(book, OrderBook) and _share_a_family(book, earlier)
+        if not (is_related and any(row.period for row in book.calendar)):  # type: ignore[union-attr]
+            alone = _load(attempt.files, attempt.options)
+            is_whole_instance = isinstance(alone, Reading) and not alone.book and not alone.missing
+            if is_whole_instance or (not is_related and isinstance(alone, Reading)):
+                return replace(attempt, outcome=alone)
     if not isinstance(book, OrderBook):
         return attempt
-    if (
-        {"orders", "calendar"} <= held
-        and not held & {"items"}
-        and not any(row.period for row in book.calendar)
-    ):
-        alone = _load(attempt.files, attempt.options)
-        if isinstance(alone, Reading) and not alone.instance.book and not alone.missing:
-            return replace(attempt, outcome=alone)  # a whole instance, which needs nothing of the book
-    kept = tuple(name for name in TABLES if name not in held and getattr(earlier, name))
+    kept = [name for name in TABLES if name not in held and getattr(earlier, name)]
     new = []
-    if "orders" in held and not held & {"routing", "families"}:
-        known = {order.product or order.family for order in earlier.orders}
+    if "orders" in held and not held & {"routing", "families"} and (earlier.routing or earlier.families):
+        known = {name for order in earlier.orders for name in (order.product, order.family)}
         new = [name for name in products_without_data(book) if name not in known]
-    return replace(attempt, kept=kept, new_products=tuple(new))
+    kept += ["choices"] * (earlier.choices != Choices() and book.choices == earlier.choices)
+    return replace(attempt, kept=tuple(kept), new_products=tuple(new))
 
 
 def _beside_instance(attempt: UploadAttempt, earlier: Instance) -> UploadAttempt:
@@ -125,8 +129,15 @@ def _beside_instance(attempt: UploadAttempt, earlier: Instance) -> UploadAttempt
 
 
 def _is_another_plant(own: Data, earlier: Instance) -> bool:
-    """For files with orders and capacities: an order book, or data that has no family in common with the earlier."""
-    return isinstance(own, OrderBook) or len(new_families(earlier, own.families)) == len(own.families)
+    """For files with orders and capacities, which then need nothing of the earlier data."""
+    return (isinstance(own, OrderBook) and bool(own.routing)) or not _share_a_family(own, earlier)
+
+
+def _share_a_family(one: Data, other: Data) -> bool:
+    ours, theirs = (
+        data.families if isinstance(data, Instance) else families_of(data) for data in (one, other)
+    )
+    return not set(map(name_key, set(ours))).isdisjoint(map(name_key, set(theirs)))
 
 
 def _family_names(data: Data) -> Sequence[str]:
@@ -154,11 +165,19 @@ def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
     attempt = replace(
         attempt, rules=tuple(rule for rule in rules if not (lost and rule.order)), dropped_rules=tuple(lost)
     )
-    if isinstance(attempt.outcome, InputError) or attempt.new_products:
+    if isinstance(attempt.outcome, InputError) or attempt.new_products or _needs_horizon(data, attempt):
         return replace(attempt, draft=data.replace(rules=()))
     if data is data_of(attempt.outcome.instance) and data.rules == attempt.rules:
         return replace(attempt, instance=attempt.outcome.instance)
     return with_data(attempt, data)
+
+
+def _needs_horizon(data: Data, attempt: UploadAttempt) -> bool:
+    """Whether a new calendar has no periods for the due dates to fall in."""
+    if not isinstance(data, OrderBook) or "calendar" in attempt.kept:
+        return False
+    has_periods = data.choices.start or data.choices.periods or any(row.period for row in data.calendar)
+    return not has_periods and any(order.due for order in data.orders)
 
 
 def with_data(attempt: UploadAttempt, data: Data) -> UploadAttempt:
@@ -173,9 +192,14 @@ def _with_notes_of(earlier: Data, data: Data, attempt: UploadAttempt) -> Data:
     if "orders" in attempt.kept and data.name != earlier.name:
         changes["name"] = earlier.name
     if isinstance(earlier, Instance) and attempt.kept:
-        warnings = [*earlier.warnings, *data.warnings]
-        if "orders" not in attempt.kept and earlier.weight.ndim == 2:
-            warnings += [_TIMES_DIFFER] * (isinstance(data, Instance) and data.weight.ndim == 1)
+        headers = [column.header for column in attempt.columns]
+        headers += [] if "orders" in attempt.kept else list(earlier.extras)
+        files = [file.name for file in attempt.files]
+        warnings = [*warnings_that_remain(earlier.warnings, files, headers), *data.warnings]
+        if not isinstance(data, Instance) or data.weight.ndim == 2:
+            warnings = [warning for warning in warnings if warning != _TIMES_DIFFER]
+        elif earlier.weight.ndim == 2:
+            warnings.append(_TIMES_DIFFER)
         changes |= {
             "wording": {**earlier.wording, **data.wording},
             "warnings": tuple(dict.fromkeys(warnings)),

@@ -211,3 +211,13 @@ def report_table(table: Table, names: set[str], log: Log) -> None:
 def report_changeovers(table: Table, log: Log) -> None:
     message = "Not respected: these changeovers depend on what ran before, and a plan has one setup for each family."
     log.warn(table.about(None, message, "Give each family its longest or its usual changeover as its setup."))
+
+
+def warnings_that_remain(warnings: Sequence[str], files: Sequence[str], headers: Sequence[str]) -> list[str]:
+    """The warnings of an earlier reading, without those on these files or columns, which are read anew."""
+    starts = tuple(f"{file}," for file in files)
+    return [
+        text
+        for text in warnings
+        if not text.startswith(starts) and not any(f"column {h}:" in text for h in headers)
+    ]

@@ -12,7 +12,7 @@ from mkps.book.dates import parse
 from mkps.book.model import TABLES
 from mkps.errors import InputError
 from mkps.io.names import Names, knapsack_key, literal, name_in
-from mkps.io.read.accounting import account_for_columns
+from mkps.io.read.accounting import account_for_columns, warnings_that_remain
 from mkps.io.read.book.calendar import read_calendar, with_given_capacities
 from mkps.io.read.book.dates import spell_dates
 from mkps.io.read.book.routing import Lookups, rates_follow_products
@@ -344,12 +344,7 @@ def _kept_warnings(kept: OrderBook, held: Sequence[str], tables: Sequence[Table]
     headers = [column.header for table in tables for column in table.fields] + list(kept.extra_names) * (
         "orders" in held
     )
-    files = tuple(f"{table.grid.file}," for table in tables)
-    return [
-        text
-        for text in kept.warnings
-        if not text.startswith(files) and not any(f"column {h}:" in text for h in headers)
-    ]
+    return warnings_that_remain(kept.warnings, [table.grid.file for table in tables], headers)
 
 
 def _compiled(book: OrderBook, held: tuple[str, ...], tables: Sequence[Table], log: Log) -> Reading:
