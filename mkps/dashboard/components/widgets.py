@@ -9,7 +9,7 @@ import streamlit as st
 
 from mkps.charts.numbers import amount, counted, duration, percent
 from mkps.charts.theme import method_name
-from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.escaping import plain, without_flags
 from mkps.instance import Instance
 from mkps.io.editing.data import data_of
 from mkps.plan import Plan
@@ -152,6 +152,6 @@ def show_verdict(result: Result) -> None:
 
 def show_warnings(instance: Instance) -> None:
     """What in the user's files looks like a limit, and is not respected."""
-    if lines := [plain(warning) for warning in instance.warnings[:_MOST_WARNINGS]]:
+    if lines := [plain(without_flags(warning)) for warning in instance.warnings[:_MOST_WARNINGS]]:
         lines += [f"and {len(instance.warnings) - len(lines):,} more"] * (len(instance.warnings) > len(lines))
         st.warning("\n- ".join(["**Plans do not respect this:**", *lines]), icon=":material/warning:")
