@@ -12,11 +12,14 @@ from mkps.book.dates import read_dates
 from mkps.io.names import LITERAL, knapsack_key, split_names
 from mkps.io.read.findings import Log, listed
 from mkps.io.read.tables.headings import heading_of, words_in
+from mkps.io.read.tables.known import made_keys
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import (
     CELL_WORDS,
     LABEL_WORDS,
     LIMIT_WORDS,
+    PLAIN,
+    RESOURCE_WORDS,
     SETUP_ROLES,
     USUAL,
     VAGUE,
@@ -45,11 +48,13 @@ _BY_ROLE = {
     "max_knapsacks": Concern("a limit on the places of a family"),
 }
 _DATES = "a date to keep, and the capacities have no periods that it could be matched with"
+_LONG_LIMIT_WORDS = tuple(word for word in LIMIT_WORDS if len(word) > 6)
 _PERIODS_MEND = "Give a calendar with periods, or --periods with --start."
 
 
 class _Context(NamedTuple):
     knapsacks: set[str]  # their keys
+    made: set[str]  # those of the families and products
     roles: set[str]  # all that some column has
     has_periods: bool
 
@@ -63,7 +68,12 @@ def header_looks_like_limit(header: str) -> bool:
 
 def account_for_columns(tables: Sequence[Table], knapsacks: set[str], has_periods: bool, log: Log) -> None:
     """Warn about each column that has no role and looks like a limit. ``knapsacks`` are keys."""
-    context = _Context(knapsacks, {column.role for table in tables for column in table.fields}, has_periods)
+    context = _Context(
+        knapsacks,
+        made_keys(tables),
+        {column.role for table in tables for column in table.fields},
+        has_periods,
+    )
     for table in (
         table for table in tables if table.kind not in ("rules", "settings") and not table.grid.own
     ):
@@ -81,6 +91,7 @@ def account_for_columns(tables: Sequence[Table], knapsacks: set[str], has_period
                     mend = f'To obey it, give --column "{concern.role}={column.header}".'
                 log.warn(table.about(column, column.warning, mend))
         _account_for_part_capacity(table, has_periods, log)
+        _account_for_resources(table, log)
 
 
 def _concern(table: Table, column: Field, context: _Context) -> Concern | None:
@@ -89,14 +100,15 @@ def _concern(table: Table, column: Field, context: _Context) -> Concern | None:
         return None
     numeric = table.holds_numbers(column)
     if heading.role in ("due", "earliest"):
-        used = heading.role in context.roles
-        if used or (heading.rank < USUAL and not context.has_periods):
+        if heading.role in context.roles:
             return None
         return Concern("a date to keep") if context.has_periods else Concern(_DATES)
     if heading.role in ("allowed", "barred"):
         return _PLACES._replace(role=heading.role)
-    if table.kind != "knapsacks" and not numeric and _names_knapsacks(cells, context.knapsacks):
+    if table.kind != "knapsacks" and not numeric and _names_any(cells, context.knapsacks):
         return _PLACES
+    if table.kind == "knapsacks" and not numeric and _names_any(cells, context.made):
+        return Concern("a limit on what runs there, or a setup that is in place already")
     if heading.role == "knapsack":
         is_period = column.names_periods and context.has_periods and "due" not in context.roles
         if table.kind != "knapsacks" and (heading.rank >= USUAL or is_period):
@@ -106,10 +118,10 @@ def _concern(table: Table, column: Field, context: _Context) -> Concern | None:
                 else _PLACES._replace(role="")
             )
         return None
-    if heading.role in _BY_ROLE:
+    if heading.role in _BY_ROLE and numeric:
         is_mass = heading.sense == "mass"
         weak = heading.rank <= VAGUE and not heading.unit and table.kind == "orders"
-        return _BY_ROLE[heading.role] if numeric and not is_mass and not weak else None
+        return _BY_ROLE[heading.role] if not is_mass and not weak else None
     if any(fold(cell) in CELL_WORDS["closed"] for cell in cells) and "status" not in context.roles:
         return Concern("a status", "status")
     if heading.role == "quantity" and not (heading.rest or heading.sense) and table.kind == "orders":
@@ -150,26 +162,22 @@ def _concern_by_cells(table: Table, column: Field, context: _Context, numeric: b
 
 
 def _has_limit_word(header: str) -> bool:
+    """Also at the end of a compound word, as in Personalstunden."""
     words = words_in(header)
-    return not LIMIT_WORDS.isdisjoint(words) and not {
-        "note",
-        "notes",
-        "comment",
-        "comments",
-        "description",
-    } & set(words)
+    found = any(word in LIMIT_WORDS or word.endswith(_LONG_LIMIT_WORDS) for word in words)
+    return found and {"note", "notes", "comment", "comments", "description"}.isdisjoint(words)
 
 
 def _is_label(column: Field) -> bool:
     return not LABEL_WORDS.isdisjoint(words_in(column.header))
 
 
-def _names_knapsacks(cells: list[str], knapsacks: set[str]) -> bool:
+def _names_any(cells: list[str], names: set[str]) -> bool:
     """As "Saw; Mill" and "only on Saw" do."""
     return any(
-        knapsack_key(name) in knapsacks and not name.isdigit()
+        knapsack_key(name) in names and not name.isdigit()
         for cell in cells[:50]
-        for name in (*split_names(cell, knapsacks), *(cell.split() if "only" in cell.lower() else ()))
+        for name in (*split_names(cell, names), *(cell.split() if "only" in cell.lower() else ()))
     )
 
 
@@ -186,6 +194,20 @@ def _account_for_part_capacity(table: Table, has_periods: bool, log: Log) -> Non
             log.warn(table.about(column, message, f"Add a column with the number of {part}s."))
 
 
+def _account_for_resources(table: Table, log: Log) -> None:
+    """A row for Labour among the machines."""
+    for column in table.all("knapsack") if table.kind == "knapsacks" else ():
+        names = [name for name in table.distinct(column) if not RESOURCE_WORDS.isdisjoint(words_in(name))]
+        if (
+            names
+            and len(names) < len(table.distinct(column))
+            and not column.chosen
+            and column.heading.rank < PLAIN
+        ):
+            message = f"{listed(names)} was planned as one more place to run. If orders need it as well, that is not respected."
+            log.warn(table.about(column, message, "Then delete its row."))
+
+
 def _is_daily(table: Table) -> bool:
     return any(
         {"day", "date", "tag", "datum", "jour", "dia"} & set(words_in(c.header)) for c in table.all("period")
@@ -197,8 +219,10 @@ def report_table(table: Table, names: set[str], log: Log) -> None:
     columns = table.fields[:40]
     headers = listed([column.header for column in columns], 5)
     related = any(table.keys(column) & names or knapsack_key(column.header) in names for column in columns)
-    if related or any(
-        table.holds_numbers(column) or header_looks_like_limit(column.header) for column in columns
+    if (
+        related
+        or table.offers("knapsack")
+        or any(table.holds_numbers(column) or header_looks_like_limit(column.header) for column in columns)
     ):
         message = f"Not respected: the table of {headers} was not understood."
         log.warn(table.about(None, message, "Say what its columns are with --column, or leave it out."))

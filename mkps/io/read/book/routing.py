@@ -146,11 +146,8 @@ class Lookups:
     ) -> tuple[list[Item], list[Family], list[Route]]:
         """``products`` and ``families`` are those that orders name. ``has_routing`` says that one is kept."""
         names, machines = self._names.all(), self._machines.all()
-        values = (
-            np.stack([self._facts[role].values.reshape(len(names), -1) for role in _ROLES], axis=-1)
-            if names
-            else np.zeros((0, 1, len(_ROLES)))
-        )
+        shape = len(names), len(machines) + 1
+        values = np.stack([self._facts[role].values.reshape(shape) for role in _ROLES], axis=-1)
         own, general = values[:, :-1], values[:, -1]
         is_family = np.isin(np.arange(len(names)), [*families, *self.family_of])
         is_product = np.isin(np.arange(len(names)), list(products)) | (self.family_of >= 0) | ~is_family

@@ -122,7 +122,7 @@ def name_knapsacks(tables: Sequence[Table], given: Given, knapsacks: Names) -> N
     )
     if not lists_all and any(table.all("allowed", "barred") or table.one("knapsack") for table in tables):
         for name in given.capacity_names:
-            knapsacks.add(name)
+            knapsacks.add(name, uses=1)
     for table in tables:
         name_listed_knapsacks(table, knapsacks)
 

@@ -205,7 +205,7 @@ def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
         )
 
     every = units_of(*SIZE_ROLES)
-    units = units_of(part.column.role) or every
+    units = units_of("capacity" if part.column.role == "booked" else part.column.role) or every
     if part.column.role == "capacity" and units_of("weight") == units[-1:]:
         units = units[-1:]  # setups may be in minutes, but capacities are in no smaller unit than the orders
     if units[0].size != units[-1].size:

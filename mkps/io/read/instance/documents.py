@@ -1,17 +1,18 @@
 """Exports of documents with lines, and of groups with headings: the rows above the lines are no orders."""
 
+import itertools
 import re
 from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats
+from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.findings import Log
 from mkps.io.read.instance.totals import about_equal
 from mkps.io.read.tables.table import Field, Table, skip_row
 from mkps.io.read.tables.vocabulary import VALUE_ROLES
 
-_COUNTED = re.compile(r"(.*\S)(?: ?[(\[]\d+(?: \w+)?[)\]]| ?[-–:,] \d+ [^\W\d]+)")
+_COUNTED = re.compile(r"(.*\S)(?: ?[(\[](\d{1,7})(?: \w+)?[)\]]| ?[-–:,] (\d{1,7}) [^\W\d]+)")
 _OF_DOCUMENT = ("order", "due", "earliest", "status")
 _MOST_COLUMNS = 60
 
@@ -22,9 +23,7 @@ def drop_heading_rows(table: Table, log: Log) -> None:
         return
     heads = _bare_document_rows(table)
     if not heads.any():
-        heads = next(
-            (rows for rows, labelled in _candidates(table) if _sum_up_lines(table, rows, labelled)), heads
-        )
+        heads = next(itertools.chain(_counted_groups(table), _document_rows(table)), heads)
     if heads.any():
         _hand_down(table, heads)
         for row in table.rows[heads].tolist():
@@ -53,44 +52,61 @@ def _bare_document_rows(table: Table) -> Flags:
     return heads if heads[0] and not (starts & valued)[:-1].any() else none
 
 
-def _candidates(table: Table) -> Iterator[tuple[Flags, bool]]:
-    """Sets of rows that are unlike the others as the first row is, and whether a count labels them."""
-    texts = [column for column in table.fields if column.role not in VALUE_ROLES][:_MOST_COLUMNS]
-    for column in texts:
-        if _COUNTED.fullmatch(table.sample(column)[0]):
-            yield np.array([bool(_COUNTED.fullmatch(cell)) for cell in table.cells(column).tolist()]), True
+def _counted_groups(table: Table) -> Iterator[Flags]:
+    """Rows such as "Hinges (3)", if the counts are those of the rows below and any numbers are their sums."""
+    for column in table.fields[:_MOST_COLUMNS]:
+        if column.role not in VALUE_ROLES and _COUNTED.fullmatch(table.sample(column)[0]):
+            labels = [_COUNTED.fullmatch(cell) for cell in table.cells(column).tolist()]
+            heads = np.array([label is not None for label in labels])
+            counts = np.array([int(label[2] or label[3]) for label in labels if label])
+            lines, _, fits = _sums(table, heads)
+            counted = counts == lines
+            counted[-1] |= 0 < counts[-1] < lines[-1]  # a total or a note may follow
+            # A heading without lines is that of an outer group, or of one that was not unfolded.
+            if (counted & (lines > 0)).any() and ((counted & fits) | (lines == 0)).all():
+                yield heads
+
+
+def _document_rows(table: Table) -> Iterator[Flags]:
+    """Rows that are unlike the others as the first row is, and that add up those below too often for chance."""
+    candidates = []
     for column in table.fields[:_MOST_COLUMNS]:
         first, second = table.sample(column)[:2]
         if bool(first) != bool(second):
-            yield table.filled(column) == bool(first), False
-        elif (
-            first != second and column in texts and len(table.distinct(column)) == 2
-        ):  # H and L, or Yes and No
-            yield np.asarray(table.cells(column) == first), False
+            candidates.append((table.filled(column) == bool(first), True))
+        elif first != second and column.role == "extra" and len(table.distinct(column)) <= 3:  # H and L
+            candidates.append((np.asarray(table.cells(column) == first), False))
     if (order := table.one("order")) and not table.one("knapsack"):
         cells = table.cells(order)
-        yield np.append(True, cells[1:] != cells[:-1]), False
+        candidates.append((np.append(True, cells[1:] != cells[:-1]), False))
+    for heads, by_emptiness in candidates:
+        lines, own, fits = _sums(table, heads)
+        evidence = int((own[lines > 1] != 0).sum())
+        if (
+            fits.all()
+            and own.any(axis=1).all()
+            and (evidence > 1 or (evidence and by_emptiness and len(own) > 1))
+        ):
+            yield heads
 
 
-def _sum_up_lines(table: Table, heads: Flags, labelled: bool) -> bool:
-    """Whether each of these rows is the sum of those up to the next, too often for chance."""
+def _sums(table: Table, heads: Flags) -> tuple[Ints, Floats, Flags]:
+    """For each heading: how many rows come before the next, its own amounts, and whether they are those rows' sums."""
     starts, values = np.flatnonzero(heads), _amounts(table)
-    lines = np.diff(starts, append=len(heads)) - 1
     own = values[starts]
     rest = np.add.reduceat(values, starts) - own
     fits = np.asarray((about_equal(rest, own) | (own == 0)).all(axis=1))
-    if len(starts) > 1 and not fits[-1]:  # a grand total may follow the last lines
+    if (
+        len(starts) > 1 and not fits[-1] and (values[-1] >= own.sum(axis=0) - 0.011).all()
+    ):  # a grand total follows
         fits[-1] = (about_equal(rest[-1] - values[-1], own[-1]) | (own[-1] == 0)).all()
-    if labelled:  # a heading without lines is that of an outer group
-        return bool((fits | (lines == 0)).all() and lines.any() and not heads[-1])
-    evidence = (own[lines > 1] != 0).sum()
-    return bool(fits.all() and own.any(axis=1).all() and evidence > 1)
+    return np.diff(starts, append=len(heads)) - 1, own, fits
 
 
 def _hand_down(table: Table, heads: Flags) -> None:
     first = next(column for column in table.fields if table.sample(column)[0])
     if label := _COUNTED.fullmatch(table.sample(first)[0]):
-        if not table.one("product") and (not table.one("family") or first.role == "family") and label:
+        if not table.one("product") and (not table.one("family") or first.role == "family"):
             for row, cell in zip(table.rows[heads].tolist(), table.cells(first)[heads].tolist(), strict=True):
                 table.headings[row] = match[1] if (match := _COUNTED.fullmatch(cell)) else cell
         return

@@ -1,5 +1,6 @@
 """Where an order, a product or a family may run: as rows, as ticks, or as several names in one cell."""
 
+import re
 from collections.abc import Container, Sequence
 
 import numpy as np
@@ -11,57 +12,53 @@ from mkps.io.read.findings import Log
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, SETUP_ROLES, fold
 
+_JOINED = re.compile(r"[,;/|+&\n]| or ")
 
-def split_shared_rows(tables: Sequence[Table], given: Container[str], log: Log) -> None:
+
+def split_shared_rows(tables: Sequence[Table], given: frozenset[str], log: Log) -> None:
     """Repeat each row that names several knapsacks, or several families, once for each. ``given`` are keys."""
-    for role, roles in (("knapsack", ("knapsack",)), ("family", ("family", "product"))):
-        lists = [
-            t
-            for t in tables
-            if t.kind == "families" or (role == "knapsack" and t.kind in ("orders", "details"))
-        ]
-        columns = [(t, c) for t in lists for c in t.all(*roles) if len(t.all(c.role)) == 1]
-        cells = {cell for table, column in columns for cell in table.cells(column).tolist()}
-        sure = {
-            knapsack_key(cell)
-            for t in tables
-            if t not in lists
-            for c in t.all(*roles)
-            for cell in set(t.cells(c).tolist())
-        }
-        known = _Either(
-            sure
-            | {
-                knapsack_key(cell)
-                for cell in cells
-                if cell.isalnum() or (not sure and not set(cell) & set(",;/|+&"))
-            },
-            given if role == "knapsack" else (),
-        )
-        parts = {cell: split_names(cell, known) for cell in cells}
-        parts |= {
-            cell: [""]
-            for cell in cells
-            if role == "knapsack"
-            and fold(cell) in CELL_WORDS["anywhere"]
-            and knapsack_key(cell) not in sure
-            and knapsack_key(cell) not in given
-        }
-        for table, column in columns:
-            own = table.cells(column).tolist()
-            if any(parts[cell] != [cell] for cell in set(own)):
-                counts = np.array([len(parts[cell]) for cell in own])
-                table.remark(log, counts > 1, column, "{} was read as several names.")
-                table.keep(np.repeat(np.arange(len(own)), counts))
-                column.texts = np.array([part for cell in own for part in parts[cell]], TEXT)
+    lookups = [table for table in tables if table.kind == "families"]
+    others = [table for table in tables if table.kind != "knapsacks" and table not in lookups]
+    made = _names_in(others, "family", "product")
+    for table in (table for table in lookups if table.key):
+        # A row for each machine with its capacity makes all families where it names none.
+        whole = bool(table.one("capacity")) and len(set(table.names("knapsack"))) == len(table.rows)
+        anything = list(made.values()) if whole else []
+        _split(table, (table.all("product") or table.all("family"))[0], made.keys(), anything, log)
+    listed = {*given, *_names_in([table for table in tables if table.kind == "knapsacks"], "knapsack")}
+    single = _names_in([*lookups, *others], "knapsack")
+    single = {key: cell for key, cell in single.items() if fold(cell) not in CELL_WORDS["anywhere"]}
+    known = listed | {
+        key for key, cell in single.items() if cell.isalnum() or not (listed or _JOINED.search(cell))
+    }
+    for table in (*lookups, *others):
+        if len(columns := table.all("knapsack")) == 1:
+            _split(table, columns[0], known, [""], log)
 
 
-class _Either:
-    def __init__(self, *containers: Container[str]) -> None:
-        self._containers = containers
+def _names_in(tables: Sequence[Table], *roles: str) -> dict[str, str]:
+    """Each cell by its key."""
+    cells = (
+        cell
+        for table in tables
+        for column in table.all(*roles)
+        for cell in dict.fromkeys(table.cells(column).tolist())
+    )
+    return {knapsack_key(cell): cell for cell in cells if cell}
 
-    def __contains__(self, key: object) -> bool:
-        return any(key in container for container in self._containers)
+
+def _split(table: Table, column: Field, known: Container[str], anything: list[str], log: Log) -> None:
+    """``anything`` takes the place of a cell that is empty or says any, unless it is empty itself."""
+    cells = table.cells(column).tolist()
+    parts = {cell: split_names(cell, known) for cell in set(cells)}
+    for cell in parts if anything else ():
+        if not cell or (fold(cell) in CELL_WORDS["anywhere"] and knapsack_key(cell) not in known):
+            parts[cell] = anything
+    if any(own != [cell] for cell, own in parts.items()):
+        counts = np.array([len(parts[cell]) for cell in cells])
+        table.remark(log, counts > 1, column, "{} was read as several names.")
+        table.keep(np.repeat(np.arange(len(cells)), counts))
+        column.texts = np.array([part for cell in cells for part in parts[cell]], TEXT)
 
 
 def name_listed_knapsacks(table: Table, knapsacks: Names) -> None:

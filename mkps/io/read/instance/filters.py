@@ -62,7 +62,7 @@ def _is(state: str, cell: str) -> bool:
     return (
         text in CELL_WORDS[state]
         or any(code in CELL_WORDS[state] and len(code) > 2 for code in codes)
-        or (state == "open" and bool(_UNDER_WAY.fullmatch(text)))
+        or (state == "open" and bool(_UNDER_WAY.search(text)))
     )
 
 

@@ -68,6 +68,7 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
     by_headings = not (has_family & numeric).any()
     dropped = np.zeros(count, bool)
     listing = table.kind != "orders" and not numeric.any()  # such as a table of ticks
+    placed = table.filled(*table.all("knapsack"))
     for index in np.flatnonzero(~numeric).tolist():
         row = table.rows[index]
         first, *others = grid.cells[row][grid.filled[row]].tolist()
@@ -75,7 +76,7 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
         if _NOTE.match(fold(first)) or (not complete and (index >= footer or has_total_word(first))):
             is_note = True
         elif table.kind != "orders":
-            is_note = not named[index] and not (listing and others)
+            is_note = not named[index] and not (listing and (others or placed[index]))
         elif others:
             sentence = index > last and not valued[index] and first.count(" ") > 1
             is_note = (index >= footer or sentence) and not _resembles_neighbour(table, index)

@@ -34,7 +34,7 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
         return
     column, *rivals = _narrowed(table, role, best) if len(best) > 1 else best
     column.role = role
-    for other in best:
+    for other in (other for other in best if other is not column):
         other.harmless = (
             other in rivals or other.heading.basis != column.heading.basis or _same(table, column, other)
         )
@@ -61,7 +61,7 @@ def _same(table: Table, one: Field, other: Field) -> bool:
 
 
 def _is_mass(column: Field) -> bool:
-    unit = column.heading.unit
+    unit = None if column.heading.tail else column.heading.unit  # M2 may be a machine
     return "time" not in unit.measures if unit else column.heading.sense == "mass"
 
 

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from mkps.io.read.findings import Finding, Log, listed
 from mkps.io.read.tables.factors import holds_fractions
-from mkps.io.read.tables.headings import words_in
+from mkps.io.read.tables.headings import heading_of, words_in
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES, LABEL_WORDS, PLAIN, SETUP_ROLES, VALUE_ROLES
 
@@ -92,7 +92,7 @@ def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> 
     """Orders can do without names, families or profits, but not if a column that is not understood may hold them."""
     amounts = [c for c in unknown if table.holds_numbers(c) and LABEL_WORDS.isdisjoint(words_in(c.header))]
     by_product = present & {"rate", "piece_time"}
-    if not by_product and not ("details" in present and "weight" in present):
+    if not by_product and not present >= {"details", "weight"}:
         yield "weight"
     elif by_product and not table.one("weight") and ("rate" in present or amounts):
         yield "quantity"
@@ -132,6 +132,11 @@ def has_headings(table: Table) -> bool:
 def _check_profit(table: Table, log: Log) -> None:
     """Revenue beside its cost, and a margin of 0.25 beside its revenue, are no profits."""
     profit = table.one("profit")
+    if profit is None and (share := table.one("margin_percent")):
+        message = "This margin is a share, and no column gives the revenue that it is a share of."
+        log.column_problem(
+            table.about(share, message, 'Add one, or say which it is with --column "profit=HEADER".')
+        )
     if profit is None or profit.chosen or table.all("cost", "margin_percent"):
         return
     beside = {column.heading.role: column.header for column in table.spare()}
@@ -160,8 +165,11 @@ def _check_repeats(table: Table, log: Log) -> None:
             flags = " ".join(
                 f'--column "knapsack={name.header}"' for name in (*own, *table.all("period"), column)
             )
-            if not table.one("period") and column.names_periods != own[0].names_periods:
-                machine, period = sorted((own[0], column), key=lambda name: name.names_periods)
+            machine, period = (own[0], column) if column.names_periods else (column, own[0])
+            if (
+                not table.one("period")
+                and heading_of(period.header).sense == "period" != heading_of(machine.header).sense
+            ):
                 flags = f'--column "machine={machine.header}" --column "period={period.header}"'
             log.column_problem(table.about(column, message, f"To plan them apart, give {flags}."))
             return

@@ -70,6 +70,8 @@ def choose_calendar_factors(table: Table, log: Log) -> None:
     has_rival = any(
         c.heading.role == "capacity" and not c.heading.rest and not c.harmless for c in table.spare()
     )
+    for column in table.offers("weight", "capacity"):
+        column.harmless |= column.heading.basis in ("shift", "day") and basis not in ("shift", "day")
     for column in table.offers("efficiency", "shifts", "booked"):
         role, sense = str(column.heading.role), column.heading.sense
         if role == "shifts" and sense != "machine_count":

@@ -9,10 +9,10 @@ from dataclasses import dataclass, field
 from mkps.io.names import LITERAL, knapsack_key, name_key, split_names
 from mkps.io.read.findings import Log, listed
 from mkps.io.read.tables.choice import choose
-from mkps.io.read.tables.headings import Heading, heading_of
+from mkps.io.read.tables.headings import Heading, heading_of, unit_in
 from mkps.io.read.tables.kinds import made_columns
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CELL_WORDS, GUESS, PLAIN, USUAL, VAGUE, fold, squash
+from mkps.io.read.tables.vocabulary import CELL_WORDS, GUESS, PLAIN, SETUP_ROLES, USUAL, VAGUE, fold, squash
 
 # What numbers under a knapsack's bare name are, unless the table's title says otherwise.
 _BY_KNAPSACK = {"orders": "profit", "details": "profit", "families": "setup_cost"}
@@ -36,7 +36,8 @@ def choose_per_knapsack(table: Table, role: str, offers: list[Field], known: set
     if any(column.heading.rest for column in offers) or sum(bool(c.heading.tail) for c in offers) > 1:
         for column in offers:
             if column.heading.tail:
-                column.rename(rest=column.heading.tail, unit=None)
+                unit = heading_of(column.header.removesuffix(column.heading.tail)).unit
+                column.rename(rest=column.heading.tail, unit=unit)
     each = _columns_for_one_knapsack(table, role, offers, known)
     seen: dict[str, Field] = {}
     for column in each:
@@ -88,6 +89,12 @@ def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], know
 def choose_places(table: Table, places: Places, orders_are_timed: bool, log: Log) -> None:
     """Find the columns that say in which knapsacks, machines and periods a row holds."""
     places.complete |= any(column.knapsack for column in table.all("capacity"))
+    for column in table.spare() if table.kind in _BY_KNAPSACK else ():
+        numbered = (
+            heading_of(column.header.rstrip("123456789 ")).sense == "machine" and not column.heading.role
+        )
+        if numbered and _share(table, column, places.names) > 0.5 and not table.holds_numbers(column):
+            column.rename(role="allowed", rank=USUAL)  # Machine 1 and Machine 2, as first and second choice
     offers = table.offers("knapsack")
     periods = [column for column in offers if column.names_periods and table.distinct(column)]
     machines = [column for column in offers if not column.names_periods]
@@ -95,7 +102,9 @@ def choose_places(table: Table, places: Places, orders_are_timed: bool, log: Log
         choose(table, "knapsack", offers, log)
         return
     if _has_two_axes(table, machines, periods, places):
-        choose(table, "period", periods, log)
+        choose(table, "period", _finest_periods(table, periods), log)
+        for column in periods:
+            column.harmless = column.role != "period" and len(periods) > 1
         offers = machines
         if table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
             choose(
@@ -139,6 +148,17 @@ def _has_two_axes(table: Table, machines: list[Field], periods: list[Field], pla
     varies = len({pair for pair in capacities if pair[1]}) > len(table.distinct(machines[0]))
     repeats = any(len(set(zip(owners, table.sample(c), strict=True))) > len(set(owners)) for c in periods)
     return varies or repeats or places.dated
+
+
+def _finest_periods(table: Table, periods: list[Field]) -> list[Field]:
+    """Of Month, Week and Week starting: the columns with the most values, and of those the ones with dates."""
+
+    def merit(column: Field) -> tuple[bool, int, bool, bool]:
+        cells = table.distinct(column)
+        return column.chosen, len(cells), len(cells[0]) > 5, column.heading.sense == "period"
+
+    best = max(map(merit, periods))
+    return [column for column in periods if merit(column) == best]
 
 
 def _choose_knapsack_column(table: Table, offers: list[Field], places: Places, log: Log) -> None:
@@ -264,23 +284,22 @@ def _adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, 
         ]
     if not named:
         return
-    meaning = _matrix_heading(table)
-    role, present = (
-        meaning.role or _BY_KNAPSACK[table.kind],
-        table.one(meaning.role or _BY_KNAPSACK[table.kind]),
-    )
+    meaning = _matrix_heading(table, named)
+    role = meaning.role or _BY_KNAPSACK[table.kind]
+    present = table.one(role)
     priced = table.kind != "orders" or present or not all(map(table.holds_numbers, named))
     if all(map(table.holds_ticks, named)) and priced and not meaning.role:
         for column in named:
             column.role, column.knapsack = "allowed", _knapsack_in(column, known) or column.header
         log.notice(table.about(named[0], "Taken as ticks: only a ticked knapsack is allowed."), len(named))
         return
-    named = [column for column in named if knapsack_key(column.header) in known]
+    named = [column for column in named if _knapsack_in(column, known)]
     timed = orders_are_timed or meaning.role or table.all("weight", "rate")
     if named and present is None and (timed or table.kind == "orders"):
         for column in named:
-            column.role, column.knapsack = role, column.header
-            column.heading = meaning._replace(role=role)
+            column.role, column.knapsack = role, _knapsack_in(column, known)
+            unit = unit_in(column.header.removeprefix(column.knapsack), role) or meaning.unit
+            column.heading = meaning._replace(role=role, unit=unit)
         log.notice(
             table.about(named[0], f"Taken as the {role.replace('_', ' ')} in that knapsack."), len(named)
         )
@@ -293,24 +312,24 @@ def _adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, 
 
 
 def _knapsack_in(column: Field, known: set[str]) -> str:
-    """The knapsack in a header such as "P1", "Can run on P1" or "P1 ok?", or nothing."""
+    """The knapsack in a header such as "P1", "P1 (min)", "Can run on P1" or "P1 ok?", or nothing."""
     if knapsack_key(column.header) in known:
         return column.header
     match = re.fullmatch(
-        r"(?i)(?:(?:can run|runs?|allowed|ok|eligible)(?: on)? )?(.+?)(?: (?:ok|allowed))?\??", column.header
+        r"(?i)(?:(?:can run|runs?|allowed|ok|eligible)(?: on)? )?(.+?)(?: (?:ok|allowed)| ?[(\[].*[)\]])?\??",
+        column.header,
     )
     return match[1] if match and knapsack_key(match[1]) in known else ""
 
 
-def _matrix_heading(table: Table) -> Heading:
-    """What a sheet called "Run times" or "Rates" says of the numbers in it."""
+def _matrix_heading(table: Table, named: list[Field]) -> Heading:
+    """What the numbers are, by a title such as "Run times" or "Rates", or by a unit of time in their headers."""
+    roles = ("weight", "rate", *SETUP_ROLES) if table.kind == "families" else ("weight", "cost", "profit")
     for title in (table.grid.title, table.grid.title.removesuffix("s")):
         heading = heading_of(title)
-        roles = (
-            ("weight", "cost", "profit")
-            if table.kind != "families"
-            else ("weight", "rate", "setup_weight", "setup_cost")
-        )
-        if heading.role in roles and not heading.rest:
+        if heading.role in roles and not heading.rest and not table.one(heading.role):
             return heading
+    unit = unit_in(named[0].header, "weight") if named[0].header.endswith((")", "]")) else None
+    if unit and "time" in unit.measures:
+        return Heading("setup_weight" if table.kind == "families" else "weight", USUAL)
     return Heading()

@@ -1,12 +1,13 @@
 """The names that options, a kept order book or other tables give, by which a column is recognised."""
 
-from collections.abc import Sequence
+from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from mkps.book import OrderBook
-from mkps.io.names import knapsack_key
-from mkps.io.read.tables.kinds import made_columns
-from mkps.io.read.tables.table import Table
+from mkps.io.names import knapsack_key, split_names
+from mkps.io.read.tables.headings import Heading
+from mkps.io.read.tables.kinds import lists_orders, made_columns
+from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import USUAL
 
 
@@ -50,3 +51,30 @@ def machine_keys(tables: Sequence[Table]) -> set[str]:
         if not column.names_periods and (column.heading.rank >= USUAL or table.offers("capacity"))
         for key in table.keys(column)
     }
+
+
+def recognise_names(tables: Sequence[Table], known: Known) -> None:
+    """Give a heading to the columns whose cells name the families or machines of other tables.
+
+    That is the first column of a matrix, whose corner may be empty or say "Family / Line", and a column such as
+    "Can make" beside the machines.
+    """
+    orders = [table for table in tables if lists_orders(table) or table.offers("profit")]
+    made = made_keys(orders) | known.made
+    machines = (
+        machine_keys([table for table in tables if table.offers("capacity", "weight")]) | known.knapsacks
+    )
+    for table in (table for table in tables if table not in orders and table.fields):
+        first = table.fields[0]
+        for column in (c for c in (first, *table.offers("allowed")) if not c.chosen):
+            if not made_columns(table) and names_mostly(table, column, made):
+                column.heading = Heading("family", USUAL)
+        if not first.heading.role and not table.offers("knapsack") and names_mostly(table, first, machines):
+            first.heading = Heading("knapsack", USUAL, sense="machine")
+
+
+def names_mostly(table: Table, column: Field, names: Container[str]) -> bool:
+    """Whether most of a column's different cells hold one or several of these keys, other than bare numbers."""
+    cells = table.distinct(column)[:200]
+    found = sum(knapsack_key(split_names(cell, names)[0]) in names and not cell.isdigit() for cell in cells)
+    return 2 * found > len(cells)

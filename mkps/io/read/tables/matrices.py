@@ -11,7 +11,9 @@ from mkps.io.read.tables.headings import Heading, words_in
 from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import FROM_WORDS, PLAIN, TO_WORDS, USUAL, VALUE_ROLES, squash
+from mkps.io.read.tables.vocabulary import FROM_WORDS, PLAIN, SETUP_ROLES, TO_WORDS, USUAL, VALUE_ROLES, fold
+
+_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "razem", "итого")
 
 
 def is_changeover_table(table: Table) -> bool:
@@ -29,7 +31,11 @@ def is_changeover_table(table: Table) -> bool:
         for marks in (FROM_WORDS, TO_WORDS)
     ]
     pairs = [(start, end) for start in ends[0] for end in ends[1] if start is not end]
-    return not table.offers("capacity") and any(table.keys(start) & table.keys(end) for start, end in pairs)
+    timed = table.offers("setup", *SETUP_ROLES, "weight")
+    return not table.offers("capacity") and any(
+        table.keys(start) & table.keys(end) or (timed and "".join(table.distinct(start))[:1].isalpha())
+        for start, end in pairs
+    )
 
 
 def straighten(tables: Sequence[Table], known: Known) -> list[Table]:
@@ -75,9 +81,7 @@ def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
     periods = [column for column, *spelled in zip(columns, dates, other_way, strict=True) if any(spelled)]
     if len(periods) < 2:
         return []
-    table.fields = [
-        c for c in table.fields if squash(c.header) not in ("total", "grandtotal", "sum", "summe", "gesamt")
-    ]
+    table.fields = [c for c in table.fields if fold(c.header) not in _TOTALS]
     return periods
 
 
@@ -91,6 +95,7 @@ def _demand(table: Table, periods: list[Field]) -> Table:
 def _unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
     """A row for each cell of ``columns``, with its column's name and its value after the other columns."""
     grid, others = table.grid, [column for column in table.fields if column not in columns]
+    table.keep(~table.says(others[0], _TOTALS))
     rows = np.repeat(table.rows, len(columns))
     moved = np.tile([column.position for column in columns], len(table.rows))
     sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])

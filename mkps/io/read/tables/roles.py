@@ -9,12 +9,13 @@ from mkps.io.names import knapsack_key
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose, without_shipping_weights
 from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
+from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.knapsack_columns import Places, choose_per_knapsack, choose_places
 from mkps.io.read.tables.known import Known
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
-from mkps.io.read.tables.vocabulary import GUESS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
+from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
 _AMOUNTS = ("capacity", "setup_cost", "profit", "setup_weight", "weight", "rate", "cost")
@@ -48,7 +49,7 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
         c.heading.unit
         for table in tables
         for c in table.offers("capacity")
-        if c.heading.unit and not c.heading.rest
+        if c.heading.unit and not c.heading.rest + c.heading.tail
     ]
     orders = [table for table in tables if table.kind in ("orders", "details")]
     for table in sorted(tables, key=lambda table: list(_ROLES_OF).index(table.kind)):
@@ -105,7 +106,8 @@ def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> l
         profits = [column for other in others for column in other.offers("profit")]
         revenue = all(column.heading.sense for column in profits)
         return [] if not revenue or (table.kind == "orders" and table.one("profit")) else offers
-    if role == "quantity" and any(other.offers("rate") for other in others):
+    if role == "quantity":  # neither Qty delivered nor, where there is another, Lot size
+        offers = [column for column in offers if LIMIT_WORDS.isdisjoint(words_in(column.heading.rest))]
         return [column for column in offers if not column.heading.sense] or offers
     if table.kind != "orders" and table.kind != "details" and role in ("weight", "rate", "profit"):
         given = "profit" if role == "profit" else "weight"
@@ -143,6 +145,8 @@ def _split_bare_setups(table: Table, log: Log) -> None:
     """A column called just Setup is a weight or a cost: its units tell, or the other being there."""
     lacking = [role for role in SETUP_ROLES if not table.offers(role)]
     for column in filter(table.holds_numbers, table.offers("setup")):
+        if table.kind == "knapsacks" and column.heading.rest:  # such as Max changeovers
+            continue
         shapes = {role: Cells(table.distinct(column), role == "setup_cost").shapes for role in SETUP_ROLES}
         fitting = [role for role in SETUP_ROLES if any(shape.unit for shape in shapes[role])] or lacking
         if len(fitting) == 1:

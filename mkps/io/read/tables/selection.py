@@ -9,7 +9,7 @@ from mkps.io.names import knapsack_key
 from mkps.io.read.accounting import report_changeovers, report_table
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, Question, ReadOptions, listed, refusal
-from mkps.io.read.tables.headings import unit_in
+from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.kinds import (
     find_product_tables,
     holds_resources,
@@ -19,7 +19,7 @@ from mkps.io.read.tables.kinds import (
     settle_kind,
     split_off_capacities,
 )
-from mkps.io.read.tables.known import Known, machine_keys, made_keys
+from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly, recognise_names
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.matrices import is_changeover_table, straighten
 from mkps.io.read.tables.table import Table, row_text
@@ -48,10 +48,12 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
     for table in list(filter(is_changeover_table, tables)):
         tables.remove(table)
         report_changeovers(table, log)
+    recognise_names(tables, known)
     tables = straighten(tables, known)
     for table in tables:
         settle_kind(table)
     find_product_tables(tables, known.has_book)
+    _review_knapsack_tables(tables, known)
     _place_strays(tables, alone, known)
     tables += [row for table in tables if (row := split_off_capacities(table))]
     if strays := [table for table in tables if not table.kind]:
@@ -129,6 +131,21 @@ def _apply_mapping(tables: Sequence[Table], mapping: Mapping[str, str], log: Log
             column.rename(role=role, rank=CHOSEN, rest=knapsack, unit=unit, tail="", sense=sense)
 
 
+def _review_knapsack_tables(tables: list[Table], known: Known) -> None:
+    """One that names the orders' families says where they run. One without names, beside one with, is a stray."""
+    made = made_keys([table for table in tables if table.kind == "orders"]) | known.made
+    lists = [table for table in tables if table.kind == "knapsacks"]
+    for table in lists:
+        if table.offers("knapsack") and any(
+            names_mostly(table, column, made) for column in made_columns(table)
+        ):
+            table.kind = "families"
+        elif (
+            not table.offers("knapsack", "order") and not table.fields[0].heading.role and len(table.rows) > 1
+        ):
+            table.kind = "" if any(other.offers("knapsack") for other in lists) else table.kind
+
+
 def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None:
     """Tables that must be meant for something get a kind, so that their missing columns are asked for."""
     strays = [table for table in tables if not table.kind]
@@ -142,6 +159,7 @@ def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None
     unplaced = [table for table in strays if not table.kind]
     if unplaced and not known.has_book and not any(table.kind == "orders" for table in tables):
         max(unplaced, key=lambda table: len(table.rows) * len(table.fields)).kind = "orders"
+    made = made_keys([table for table in tables if table.kind == "orders"]) | known.made
     has_profits = any(table.offers("profit") for table in tables)
     has_capacities = any(table.offers("capacity") for table in tables) or bool(known.knapsacks)
     has_costs = any(table.offers("setup_cost") for table in tables)
@@ -152,6 +170,8 @@ def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None
         }
         if table.offers("order", rank=USUAL) and (places or (meant and not has_profits)):
             table.kind = "orders"
+        elif made_columns(table) and made and not made & made_keys([table]):
+            continue
         elif meant and made_columns(table) and (table in alone or not has_costs):
             table.kind = "families"
         elif not has_capacities and (table in alone or (meant and table.offers("knapsack"))):
@@ -169,14 +189,14 @@ def _skip(tables: list[Table], why: str, log: Log) -> None:
 
 def _sort_out_orders(tables: list[Table], log: Log) -> None:
     """Beside the orders themselves, tables with profits are a price list, a summary or a pivot table."""
+    for table in tables:
+        table.kind = "details" if _adds_details(table, tables) else table.kind
+    tables = [table for table in tables if table.kind == "orders"]
     lists = [
         table
         for table in tables
         if table.offers("order") and table.offers("weight", "rate", "quantity") and len(table.rows)
     ]
-    if any(table.offers("weight") for table in lists):
-        lists = [table for table in lists if table.offers("weight", "rate") or made_columns(table)]
-    lists = [table for table in lists if not _adds_details(table, lists)]
     summaries = [table for table in lists if _counts_orders(table) and not holds_resources(table)]
     if len(summaries) < len(lists):
         _skip(summaries, "it sums up the orders", log)
@@ -192,14 +212,19 @@ def _sort_out_orders(tables: list[Table], log: Log) -> None:
             _skip([table], "it lists no orders", log)
 
 
-def _adds_details(table: Table, lists: list[Table]) -> bool:
-    """Whether a table gives the run times of orders that another table lists with their families."""
-    numbers = set().union(*map(table.keys, table.offers("order")))
-    return not made_columns(table) and any(
-        made_columns(other) and not other.offers("weight") and numbers & other.keys(column)
-        for other in lists
-        for column in other.offers("order")
-    )
+def _adds_details(table: Table, tables: list[Table]) -> bool:
+    """Whether a table gives other values for the orders of one that has their families, or else their weights."""
+
+    def precedence(own: Table) -> tuple[bool, bool, bool, int]:
+        timed = bool(own.offers("weight", "quantity")) or heading_of(own.grid.title).role == "weight"
+        return bool(made_columns(own)) and timed, bool(made_columns(own)), timed, -tables.index(own)
+
+    def numbers(own: Table) -> set[str]:
+        return set().union(*map(own.keys, own.offers("order")))
+
+    main, named = max(tables, key=precedence), numbers(table)
+    repeats = any(table.offers(role) and main.offers(role) for role in ("weight", "profit", "quantity"))
+    return table is not main and not repeats and 2 * len(named & numbers(main)) > len(named)
 
 
 def _counts_orders(table: Table) -> bool:

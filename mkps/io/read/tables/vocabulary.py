@@ -38,7 +38,7 @@ TOTAL_WORDS, CONNECTORS, OTHER_MEANINGS = _WORDS["total"], _WORDS["connectors"],
 SETUP_WORDS = {"setup_cost": _WORDS["cost"], "setup_weight": _WORDS["time"]}
 DATE_FILLERS, FACTOR_FILLERS, PATH_WORDS = _WORDS["dates"], _WORDS["factor_fillers"], _WORDS["path"]
 PIECE_WORDS, LIMIT_WORDS, LABEL_WORDS = _WORDS["pieces"], _WORDS["limits"], _WORDS["labels"]
-FROM_WORDS, TO_WORDS = _WORDS["from"], _WORDS["to"]
+FROM_WORDS, TO_WORDS, RESOURCE_WORDS = _WORDS["from"], _WORDS["to"], _WORDS["resources"]
 ABBREVIATIONS = {short: word for word, shorts in _VOCABULARY["abbreviations"].items() for short in shorts}
 
 
