@@ -147,6 +147,14 @@ def typed(text: str) -> date | int | str | None:
     return text or None
 
 
+def typed_column(texts: Sequence[str]) -> list[date | int | str | None]:
+    """Dates or numbers if all the texts are, so that a column has one type."""
+    values = {text: typed(text) for text in set(texts)}
+    if len({type(value) for value in values.values() if value is not None}) > 1:
+        return [text or None for text in texts]
+    return [values[text] for text in texts]
+
+
 def day_text(day: date) -> str:
     """As in "1 March 2027", whatever the locale."""
     return f"{day.day} {_MONTH_NAMES[day.month - 1].split()[0].title()} {day.year}"

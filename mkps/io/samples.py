@@ -18,8 +18,18 @@ class Sample(NamedTuple):
     def path(self) -> Path:
         return FOLDER / self.file
 
+    @property
+    def files(self) -> list[Path]:
+        """The sample's file, or those in its folder."""
+        return sorted(self.path.iterdir()) if self.path.is_dir() else [self.path]
+
 
 SAMPLES = {
+    "order-book": Sample(
+        "Order book",
+        "150 orders with due dates, for three presses over four weeks. The first two weeks are overloaded.",
+        "order-book",
+    ),
     "factory": Sample(
         "Packaging plant",
         "A week's orders for three moulding machines, with more work than hours and costly mould changes.",
@@ -56,4 +66,5 @@ DEFAULT_SAMPLE = "factory"
 
 @cache
 def load_sample(key: str) -> Instance:
-    return load([SAMPLES[key].path]).instance.replace(name=SAMPLES[key].title)
+    instance, name = load(SAMPLES[key].files).instance, SAMPLES[key].title
+    return instance.replace(name=name, book=instance.book and instance.book.replace(name=name))

@@ -8,7 +8,7 @@ from tests.oracle import brute_force
 
 def test_every_file_in_the_folder_is_listed_and_reads_without_a_notice():
     assert {sample.path for sample in SAMPLES.values()} == set(FOLDER.iterdir())
-    assert [load([sample.path]).notices for sample in SAMPLES.values()] == [()] * len(SAMPLES)
+    assert [load(sample.files).notices for sample in SAMPLES.values()] == [()] * len(SAMPLES)
 
 
 def test_setups_matter_in_the_default_sample():

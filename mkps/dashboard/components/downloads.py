@@ -8,7 +8,8 @@ import streamlit as st
 
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.instance import Instance
-from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes, template_bytes
+from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes
+from mkps.io.write.templates import template_bytes
 from mkps.result import Result
 
 _PLAN_FORMATS = {
@@ -48,6 +49,13 @@ def template_downloads() -> None:
         _button(
             f"{_DATA_FORMATS[kind]} template", partial(template_bytes, kind), "template", kind, "template"
         )
+    _button(
+        "Order book template",
+        partial(template_bytes, "xlsx", book=True),
+        "order-book",
+        "xlsx",
+        "book-template",
+    )
 
 
 def _button(

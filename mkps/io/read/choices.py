@@ -47,6 +47,8 @@ def read_settings(tables: Sequence[Table], log: Log) -> tuple[dict[str, Any], di
                     Choices(**choices)
                 elif (word := name.removesuffix("_word")) in WORDING:
                     wording[word] = name_in(value)
+                elif name == "warning":  # written with the data, so that converting it loses none
+                    log.warn(Finding(name_in(value)))
                 elif name not in CHOICES:
                     log.warn(table.at(index, names, "{} is not respected: mkps has no such setting."))
             except InputError as error:

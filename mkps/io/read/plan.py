@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from mkps.book.horizon import NO_DATE
 from mkps.book.lots import spread
 from mkps.book.origins import Origins
 from mkps.instance import Instance
@@ -17,6 +18,7 @@ from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.sources import Source
 from mkps.plan import NOWHERE, Plan, violations
 from mkps.result import Result, relative_gap
+from mkps.words import words_of
 from mkps.worth import bound_text, change_text, goal_of, proof_text
 
 _REJECTED = frozenset(("", "-", "rejected", "reject", "none", "n/a", "no", "notaccepted", "unassigned"))
@@ -140,9 +142,9 @@ class _PlanNames:
                 yield _Line(entry, orders, knapsacks)
 
     def fault(self, line: _Line) -> str:
-        """Why the line does not name one order and one knapsack, if it does not."""
+        """What is wrong with the line by itself, if anything."""
         if len(line.orders) == len(line.knapsacks) == 1:
-            return ""
+            return self._misplacement(line.orders[0], line.knapsacks[0]) if self.instance.book else ""
         order, family, knapsack = (shorten(name_in(cell)) for cell in line.entry[1:4])
         if not line.orders:
             return f"There is no order {order}" + (f" in family {family}." if family else ".")
@@ -150,6 +152,25 @@ class _PlanNames:
             owners = listed([self.instance.families[self.family_of[j]] for j in line.orders])
             return f"There are several orders {order}, in {owners}. Add a family column."
         return f"There is no knapsack {knapsack}. Choose from {listed(self.instance.knapsacks)}."
+
+    def _misplacement(self, order: int, knapsack: int) -> str:
+        """Why an order of a book cannot go there, said once for all its lots."""
+        instance, origins, part = self.instance, self.origins, self._starts[order]
+        if instance.units.order_allowed[part, knapsack] or instance.book is None:
+            return ""
+        family, choices, step = self.family_of[order], instance.book.choices, origins.step[knapsack]
+        late = 0 if origins.due[part] == NO_DATE else int(step - origins.due[part])
+        periods = words_of(instance).count(abs(late), "period")
+        if late > choices.late:
+            why = f"it would be {periods} late, and the limit is {choices.late} (--late)"
+        elif step < origins.earliest[part]:
+            why = "that is before its earliest date"
+        elif choices.early is not None and -late > choices.early:
+            why = f"it would be {periods} early, and the limit is {choices.early} (--early)"
+        else:
+            why = "that machine does not make it"
+        name = f"{shorten(self.order_names[order])} of {shorten(instance.families[family])}"
+        return f"Order {name} cannot go in {instance.knapsacks[knapsack]}: {why}."
 
     def _finder(self, family: str) -> "_Finder":
         if family not in self._orders_in:

@@ -13,7 +13,7 @@ from mkps.io.names import literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Finding, Log, refusal
-from mkps.io.read.plan_places import Places
+from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, workbook_entries
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score
@@ -39,7 +39,7 @@ def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry
 
 
 def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]:
-    places, with_quantities = Places(instance), has_quantities(instance)
+    places, with_quantities = KnapsackFinder(instance), has_quantities(instance)
     if data.lstrip().startswith(b"["):
         data = b'{"plan": %b}' % data
     entries = parse(file, data, FORMAT).get("plan")
@@ -104,7 +104,7 @@ def _by_machine_and_period(table: Table, instance: Instance) -> list[str] | None
     if not instance.machines or not instance.periods:
         return None
     machines, periods = set(map(name_key, instance.machines)), set(instance.periods)
-    find, knapsacks = cache(Places(instance).find), set(instance.knapsacks)
+    find, knapsacks = cache(KnapsackFinder(instance).find), set(instance.knapsacks)
     columns = [column for column in table.fields if column.heading.role == "knapsack"]
     machine = max(columns, key=lambda column: sum(name_key(cell) in machines for cell in table.cells(column)))
     owners = [name_in(cell) for cell in table.cells(machine).tolist()]

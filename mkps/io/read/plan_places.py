@@ -6,7 +6,7 @@ from mkps.instance import Instance
 from mkps.io.names import literal, name_key
 
 
-class Places:
+class KnapsackFinder:
     """Finds the knapsack of a machine and a period, which may be given by any date within it."""
 
     def __init__(self, instance: Instance) -> None:

@@ -9,7 +9,7 @@ from mkps.instance import Instance
 from mkps.io.names import name_in
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, refusal
-from mkps.io.read.plan_places import Places
+from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, list_sheets, overview_sheets
 from mkps.io.write.work_lists import lists_by_machine
 from mkps.words import words_of
@@ -38,7 +38,7 @@ def is_our_workbook(grids: list[CellGrid]) -> bool:
 def workbook_entries(grids: list[CellGrid], instance: Instance, log: Log) -> Iterator[Entry]:
     """A sheet says the knapsack or the machine of its rows. One that the instance lacks is not passed over."""
     owners = {sheet.casefold(): owner for sheet, owner in list_sheets(instance).items()}
-    places, overviews = Places(instance), overview_sheets(instance)
+    places, overviews = KnapsackFinder(instance), overview_sheets(instance)
     for grid in grids:
         if (sheet := grid.sheet or "") in overviews:
             continue

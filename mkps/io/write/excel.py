@@ -1,7 +1,7 @@
 """An instance or a plan as a workbook."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -9,11 +9,8 @@ import numpy as np
 
 from mkps.book.dates import day_text, typed
 from mkps.charts.batches import batches_of
-from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.read.sources import MAX_WORKBOOK_CELLS
 from mkps.io.write.headings import Measure, decimals_for, headings
-from mkps.io.write.instance_tables import separate_tables
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
 from mkps.io.write.typed_text import with_typed_extras
@@ -28,15 +25,10 @@ SUMMARY, SCHEDULE, REJECTED, LOTS, LOADS = "Summary", "Schedule", "Rejected", "L
 _MOST_IN_A_CELL = 25  # families in a cell of the schedule, where a row's height has a limit
 
 
-def instance_workbook(instance: Instance) -> bytes:
-    cells = (len(instance.orders) + 1) * (3 + len(instance.extras))
-    cells += (len(instance.orders) + len(instance.families)) * len(instance.knapsacks)
-    if cells > MAX_WORKBOOK_CELLS - 10**5:
-        raise InputError(
-            f"The instance is too large for a workbook ({MAX_WORKBOOK_CELLS:,} cells): use .json."
-        )
+def tables_workbook(tables: Mapping[str, Columns]) -> bytes:
+    """A sheet for each table."""
     book = Workbook(streaming=True)
-    for name, table in separate_tables(instance).items():
+    for name, table in tables.items():
         book.add_table(name, table)
     return book.close()
 

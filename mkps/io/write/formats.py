@@ -1,20 +1,22 @@
 """Instances and results as bytes or files, in the format that a suffix names."""
 
-import math
 from pathlib import Path
 
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.instance_json import instance_to_json
+from mkps.io.instance_json import instance_to_json, version_needed
 from mkps.io.read.json_outline import MOST_VALUES
-from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, MAX_JSON_BYTES
+from mkps.io.read.load import load
+from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_WORKBOOK_CELLS, Upload
 from mkps.io.result_json import result_to_json
+from mkps.io.write.book_tables import book_tables
 from mkps.io.write.csv_text import csv_bytes
-from mkps.io.write.excel import instance_workbook, plan_workbook
+from mkps.io.write.excel import plan_workbook, tables_workbook
 from mkps.io.write.files import PathLike, check_writable, replacing, write_whole
-from mkps.io.write.instance_tables import separate_tables, wide_tables
-from mkps.io.write.plan_tables import accepted_orders, for_reading_back
+from mkps.io.write.instance_tables import separate_tables, settings_table, wide_tables
+from mkps.io.write.plan_tables import Columns, accepted_orders, for_reading_back
 from mkps.result import Result
+from mkps.worth import goal_of
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -57,16 +59,47 @@ def kind_of(path: PathLike, kinds: tuple[str, ...]) -> str:
 
 
 def instance_bytes(instance: Instance, kind: str) -> bytes:
-    pairs = (len(instance.orders) + len(instance.families)) * len(instance.knapsacks)
-    if kind == "xlsx":
-        return instance_workbook(instance)
+    """An instance that is just as its order book compiles is written as that book."""
     if kind == "json":
-        data = instance_to_json(instance).encode("utf-8", "replace")
-    elif instance.families and pairs <= _MOST_WIDE_PAIRS:
-        data = csv_bytes(*wide_tables(instance))
-    else:
-        data = csv_bytes(*separate_tables(instance).values())
-    most_bytes, most_cells = (MAX_JSON_BYTES, MOST_VALUES) if kind == "json" else (MAX_FILE_BYTES, MAX_CELLS)
+        return _within(instance_to_json(instance).encode("utf-8", "replace"), MAX_JSON_BYTES, MOST_VALUES)
+    if instance.book is not None:
+        data = _tables_bytes(book_tables(instance.book), kind)
+        if _reads_as(data, kind, instance):
+            return data
+        if goal_of(instance) == "work":  # its profits only rank plans, and would be read back as money
+            raise InputError("Tables cannot hold this order book as it is now: use .json.")
+    pairs = (len(instance.orders) + len(instance.families)) * len(instance.knapsacks)
+    _check_cells(kind, pairs + len(instance.orders) * (3 + len(instance.extras)))
+    is_plain = version_needed(instance) == 1
+    notes = settings_table({}, {} if is_plain else instance.wording, instance.warnings)
+    if kind == "csv" and is_plain and instance.families and pairs <= _MOST_WIDE_PAIRS:
+        return _within(csv_bytes(*wide_tables(instance), *notes.values()), MAX_FILE_BYTES, MAX_CELLS)
+    return _tables_bytes(separate_tables(instance) | notes, kind)
+
+
+def _tables_bytes(tables: dict[str, Columns], kind: str) -> bytes:
+    _check_cells(kind, sum(len(cells) for table in tables.values() for cells in table.values()))
+    if kind == "xlsx":
+        return tables_workbook(tables)
+    return _within(csv_bytes(*tables.values()), MAX_FILE_BYTES, MAX_CELLS)
+
+
+def _reads_as(data: bytes, kind: str, instance: Instance) -> bool:
+    """False after a what-if has changed the instance, and for a book that only JSON can hold."""
+    try:
+        return load([Upload(f"book.{kind}", data)]).instance == instance
+    except InputError:
+        return False
+
+
+def _check_cells(kind: str, cells: int) -> None:
+    if kind == "xlsx" and cells > MAX_WORKBOOK_CELLS - 10**5:
+        raise InputError(
+            f"The instance is too large for a workbook ({MAX_WORKBOOK_CELLS:,} cells): use .json."
+        )
+
+
+def _within(data: bytes, most_bytes: int, most_cells: int) -> bytes:
     if len(data) > most_bytes or data.count(b",") > most_cells:
         raise InputError(
             f"The instance is too large for a file that could be read back ({most_bytes // 10**6} MB)."
@@ -84,20 +117,3 @@ def result_bytes(result: Result, kind: str) -> bytes:
     if kind == "json":
         return result_to_json(result).encode("utf-8", "replace")
     return csv_bytes(for_reading_back(accepted_orders(result.plan), result.plan.instance))
-
-
-def template_bytes(kind: str) -> bytes:
-    """A small instance to type over."""
-    template = Instance(
-        knapsacks=["Line A", "Line B"],
-        capacity=[16, 12.5],
-        families=["Brackets", "Covers"],
-        setup_weight=[1.5, 2],
-        setup_cost=[[120, 90], [150, 200]],
-        orders=["SO-1001", "SO-1002", "SO-1003", "SO-1004"],
-        family_of=[0, 0, 1, 1],
-        weight=[7, 2.25, 9, 6],
-        profit=[[410.5, math.nan], [180, 175.5], [620, 640.0], [300, 310.25]],
-        extras={"customer": ["Northgate", "Harbour Works", "Northgate", "Valley Farm"]},
-    )
-    return instance_bytes(template, kind)

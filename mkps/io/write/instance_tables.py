@@ -1,50 +1,55 @@
 """An instance as tables that read back as the same instance."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from mkps.amounts import Floats
+from mkps.book.dates import as_text
 from mkps.instance import Instance
 from mkps.io.names import knapsack_key, literal, name_key, spell, survives
+from mkps.io.read.choices import WORDING
 from mkps.io.read.instance.rows import looks_like_no_name
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.vocabulary import PHRASES, squash
 from mkps.io.write.plan_tables import Columns
 
 _BARRED = "n/a"
+_PER_KNAPSACK = ("weight", "profit", "setup_weight", "setup_cost", "capacity")
 
 
 def separate_tables(instance: Instance) -> dict[str, Columns]:
     """Orders, families, knapsacks and, if there are any, rules."""
     knapsacks = spell(instance.knapsacks, _is_odd_knapsack, knapsack_key)
     families = spell(instance.families, _is_reserved)
-    orders = [
-        name if survives(name) and name_key(name) and not _is_reserved(name) else literal(name)
-        for name in instance.orders
-    ]
+    orders = list(map(name_cell, instance.orders))
+
+    def columns(role: str, values: Floats, barred: object) -> Columns:
+        split = per_knapsack(role, values, knapsacks) if values.ndim == 2 else {role: values}
+        return {header: [x if x == x else barred for x in cells.tolist()] for header, cells in split.items()}
+
     tables = {
         "Orders": {
             "order": orders,
             "family": [families[i] for i in instance.family_of.tolist()],
-            "weight": instance.weight.tolist(),
-            **{
-                header: cells.tolist()
-                for header, cells in per_knapsack("profit", instance.profit, knapsacks).items()
-            },
-            **_extras(instance),
+            **columns("weight", instance.weight, None),
+            **columns("profit", instance.profit, np.nan),
+            **extra_columns(instance.extras, instance.knapsacks),
         },
         "Families": {
             "family": families,
-            "setup_weight": instance.setup_weight.tolist(),
-            **{
-                header: [_BARRED if cost != cost else cost for cost in costs.tolist()]
-                for header, costs in per_knapsack("setup_cost", instance.setup_cost, knapsacks).items()
-            },
+            **columns("setup_weight", instance.setup_weight, _BARRED),
+            **columns("setup_cost", instance.setup_cost, _BARRED),
         },
-        "Knapsacks": {"knapsack": knapsacks, "capacity": instance.capacity.tolist()},
+        "Knapsacks": {"knapsack": knapsacks},
     }
+    for header, names in (("machine", instance.machines), ("period", instance.periods)):
+        if names:
+            tables["Knapsacks"][header] = list(map(name_cell, names))
+    tables["Knapsacks"]["capacity"] = instance.capacity.tolist()
+    if instance.periods or set(instance.max_knapsacks) - {1}:
+        tables["Families"]["max_knapsacks"] = [limit or "any" for limit in instance.max_knapsacks]
     if rules := instance.rules:
         tables["Rules"] = {
             "rule": [rule.kind for rule in rules],
@@ -55,8 +60,29 @@ def separate_tables(instance: Instance) -> dict[str, Columns]:
     return tables
 
 
+def settings_table(
+    choices: Mapping[str, Any], wording: Mapping[str, str], warnings: Sequence[str]
+) -> dict[str, Columns]:
+    """A table of what has no column anywhere, or none if there is nothing of the kind."""
+    words = {key + "_word" * (key in ("machine", "period", "family")): wording.get(key) for key in WORDING}
+    rows = [*choices.items(), *words.items(), *(("warning", warning) for warning in warnings)]
+    rows = [(setting, as_text(value)) for setting, value in rows if value is not None]
+    return (
+        {"Settings": {"setting": [row[0] for row in rows], "value": [row[1] for row in rows]}} if rows else {}
+    )
+
+
+def name_cell(name: str) -> str:
+    return (
+        name if not name or (survives(name) and name_key(name) and not _is_reserved(name)) else literal(name)
+    )
+
+
 def wide_tables(instance: Instance) -> list[Columns]:
-    """A row per order with all that belongs to it, and the rules. A family without orders has a row too."""
+    """A row per order with all that belongs to it, and the rules. A family without orders has a row too.
+
+    The instance must have no machines or periods.
+    """
     orders, families, knapsacks, *rules = separate_tables(instance).values()
     idle = np.setdiff1d(np.arange(len(instance.families)), instance.family_of)
     owners = np.concatenate([instance.family_of, idle])
@@ -83,7 +109,7 @@ def _is_reserved(name: str) -> bool:
 
 
 def _is_odd_knapsack(name: str) -> bool:
-    headings = {role: heading_of(f"{role} {name}") for role in ("profit", "setup_cost", "capacity")}
+    headings = {role: heading_of(f"{role} {name}") for role in _PER_KNAPSACK}
     understood = all(
         (h.role, h.rest, h.unit, h.rank) == (role, name, None, heading_of(role).rank)
         for role, h in headings.items()
@@ -91,16 +117,16 @@ def _is_odd_knapsack(name: str) -> bool:
     return _is_reserved(name) or not understood
 
 
-def _extras(instance: Instance) -> dict[str, list[Any]]:
+def extra_columns(extras: Mapping[str, Sequence[str]], places: Sequence[str]) -> Columns:
     """A column whose header could be taken for a role or a knapsack has a literal as its header."""
-    knapsacks = set(map(knapsack_key, instance.knapsacks))
+    knapsacks = set(map(knapsack_key, places))
 
     def reserved(header: str) -> bool:
         taken = heading_of(header).role or knapsack_key(header) in knapsacks or not squash(header)
         return bool(taken) or squash(header).startswith(("column", "unnamed", "index", "row"))
 
-    headers = spell(list(instance.extras), reserved, squash)
+    headers = spell(list(extras), reserved, squash)
     return {
         header: [cell if survives(cell) and not looks_like_no_name(cell) else literal(cell) for cell in cells]
-        for header, cells in zip(headers, instance.extras.values(), strict=True)
+        for header, cells in zip(headers, extras.values(), strict=True)
     }

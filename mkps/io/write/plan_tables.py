@@ -5,13 +5,12 @@ order, with a row for each knapsack that makes some of it. Columns that the data
 there is a profit only where there are margins.
 """
 
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from mkps.amounts import Ints
-from mkps.book.dates import typed
+from mkps.book.dates import typed_column
 from mkps.book.horizon import NO_DATE
 from mkps.book.origins import Origins
 from mkps.instance import Instance
@@ -125,7 +124,7 @@ def for_reading_back(table: Columns, instance: Instance) -> Columns:
 
 def _places(instance: Instance, knapsacks: Ints) -> Columns:
     positions = knapsacks.tolist()
-    periods = instance.periods and _typed(instance.periods)
+    periods = instance.periods and typed_column(instance.periods)
     columns = {"knapsack": instance.knapsacks, "machine": instance.machines, "period": periods}
     return {header: [cells[t] for t in positions] for header, cells in columns.items() if cells}
 
@@ -149,16 +148,8 @@ def _names(instance: Instance, rows: _Rows) -> Columns:
 def _due(rows: _Rows) -> Columns:
     if rows.origins.instance.book is None or not any(order.due for order in rows.origins.orders):
         return {}
-    cells = _typed([order.due for order in rows.origins.orders])
+    cells = typed_column([order.due for order in rows.origins.orders])
     return {"due": [cells[j] for j in rows.first.tolist()]}
-
-
-def _typed(texts: Sequence[str]) -> list[Any]:
-    """Dates or numbers if all the texts are, so that a column has one type."""
-    values = {text: typed(text) for text in set(texts)}
-    if len({type(value) for value in values.values() if value is not None}) > 1:
-        return [text or None for text in texts]
-    return [values[text] for text in texts]
 
 
 def _with_extras(table: Columns, instance: Instance, orders: Ints) -> Columns:
