@@ -1,6 +1,15 @@
 """The Multiple Knapsack Problem with Setup: which orders to accept, and where to run them."""
 
-from mkps.errors import InputError, SolverError
+from mkps.analysis.capacity import capacity_values
+from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, apply_changes
+from mkps.analysis.difference import difference
+from mkps.analysis.replan import replan
+from mkps.analysis.setups import setup_values
+from mkps.analysis.sweep import sweep
+from mkps.analysis.walkthrough import walk_through
+from mkps.analysis.what_if import what_if
+from mkps.analysis.why_not import why_not
+from mkps.errors import InputError, NoPlanFound, RuleConflict, SolverError
 from mkps.generate import generate
 from mkps.instance import Instance
 from mkps.io.read.load import read
@@ -13,12 +22,28 @@ from mkps.solve import solve
 __all__ = [
     "InputError",
     "Instance",
+    "Lift",
+    "NoPlanFound",
     "Plan",
     "Result",
     "Rule",
+    "RuleConflict",
+    "SetCapacity",
+    "SetMaxKnapsacks",
+    "SetSetup",
     "SolverError",
+    "TakeOut",
+    "apply_changes",
+    "capacity_values",
+    "difference",
     "generate",
     "read",
+    "replan",
+    "setup_values",
     "solve",
+    "sweep",
+    "walk_through",
+    "what_if",
+    "why_not",
     "write",
 ]

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from mkps.amounts import Floats, Ints, to_units
 from mkps.errors import InputError
+from mkps.frames import notebook
 from mkps.limits import check_size
 from mkps.rules import Rule, RuleKind
 from mkps.units import Names, Units, allowed_by, checked_numbers, weight_fields
@@ -308,6 +309,9 @@ class Instance:
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)
+
+    def _repr_html_(self) -> str:
+        return notebook().instance_html(self)
 
     def __repr__(self) -> str:
         counts = f"{len(self.knapsacks)} knapsacks, {len(self.families)} families, {len(self.orders)} orders"

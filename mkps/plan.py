@@ -1,16 +1,21 @@
 """A plan: which orders go where. It cannot be built without being verified against its instance."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from mkps.amounts import Flags, Ints
 from mkps.errors import InputError
+from mkps.frames import Tabular, notebook
 from mkps.instance import Instance
 from mkps.rules import Rule
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
 
 NOWHERE = -1
 
@@ -19,6 +24,34 @@ class Placement(NamedTuple):
     knapsack: str
     family: str
     order: str
+
+
+class _PlanTuple(Tabular, tuple):
+    """A tuple that knows the plan it describes."""
+
+    plan: "Plan"
+
+    @classmethod
+    def of(cls, plan: "Plan", items: Iterable[Any]) -> Self:
+        made = cls(items)
+        made.plan = plan
+        return made
+
+
+class Loads(_PlanTuple):
+    """The capacity used in each knapsack, as a tuple of floats."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each knapsack: its capacity, what fills it, and what it earns."""
+        return notebook().loads_frame(self.plan)
+
+
+class Rejected(_PlanTuple):
+    """The orders that a plan leaves out, as a tuple of ``(family, order)``."""
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each rejected order, with the reason."""
+        return notebook().rejected_frame(self.plan)
 
 
 class Plan:
@@ -73,9 +106,29 @@ class Plan:
         return self.instance.units.money_scale.value(self.setup_cost_units)
 
     @property
-    def loads(self) -> tuple[float, ...]:
+    def loads(self) -> Loads:
         """The capacity used in each knapsack, setups included."""
-        return tuple(map(self.instance.units.weight_scale.value, loads_of(self.instance, self.assignment)))
+        loads = loads_of(self.instance, self.assignment)
+        return Loads.of(self, map(self.instance.units.weight_scale.value, loads))
+
+    @property
+    def rejected(self) -> Rejected:
+        """The family and the name of each order that is not in the plan."""
+        instance, orders = self.instance, np.flatnonzero(self.assignment == NOWHERE).tolist()
+        return Rejected.of(
+            self, ((instance.families[instance.family_of[j]], instance.orders[j]) for j in orders)
+        )
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each accepted order, with its knapsack."""
+        return notebook().accepted_frame(self)
+
+    def figure(self) -> "go.Figure":
+        """A Plotly figure: the schedule of machines by periods or, without periods, each knapsack's load."""
+        return notebook().figure(self)
+
+    def _repr_html_(self) -> str:
+        return notebook().plan_html(self)
 
     def __iter__(self) -> Iterator[Placement]:
         instance, accepted = self.instance, self.accepted

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from mkps.frames import notebook
 from mkps.plan import Plan
 from mkps.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
 
@@ -87,6 +88,9 @@ class Result:
         """What the plan is worth, the verdict, and a line for each warning."""
         lines = [f"{worth(self.plan).clause()} ({self.method}, {self.seconds:.2f} s).", self.verdict()]
         return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+
+    def _repr_html_(self) -> str:
+        return notebook().result_html(self)
 
 
 def relative_gap(profit: int, bound: int) -> float:

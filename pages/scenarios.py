@@ -3,6 +3,7 @@
 import streamlit as st
 
 from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.findings import show_warnings
 from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.components.solving import result_or_offer
 from mkps.dashboard.components.widgets import plan_metrics
@@ -31,5 +32,6 @@ if len(plans) > 1:
     first, second = pick_two(list(plans), "scenarios")
     st.caption(f"The figures are those of {plain(second)}, with their change from {plain(first)}.")
     plan_metrics(plans[second], against=plans[first])
-    show_loads({name: plans[name] for name in (first, second)}, "scenarios")
+    show_warnings(plans[second].instance)
     show_differences(plans[first], plans[second], (first, second))
+    show_loads({name: plans[name] for name in (first, second)}, "scenarios")

@@ -8,6 +8,7 @@ from mkps.dashboard.what_if.baseline import show_baseline
 from mkps.dashboard.what_if.capacity import show_capacity_values
 from mkps.dashboard.what_if.changes import show_changes
 from mkps.dashboard.what_if.setups import show_setup_values
+from mkps.dashboard.what_if.splitting import show_splitting
 from mkps.dashboard.what_if.why_not import show_why_not
 
 QUESTIONS = {
@@ -15,13 +16,12 @@ QUESTIONS = {
     "Try a change": show_changes,
     "More capacity": show_capacity_values,
     "Shorter setups": show_setup_values,
+    "More places": show_splitting,
 }
 
 workspace()
 st.title("What if")
-st.caption(
-    "Ask a question, and it is answered by solving again. Your data stays as it is until you keep a change."
-)
+st.caption("Each answer starts from your plan. Your data stays as it is until you use a new plan.")
 result = require_result()
 show_baseline(result)
 for tab, show in zip(
@@ -29,4 +29,4 @@ for tab, show in zip(
 ):
     if tab.open:
         with tab:
-            show(result.plan)
+            show(result)

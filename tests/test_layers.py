@@ -12,6 +12,7 @@ LAYERS = {
     "charts": 3,
     "io": 4,
     "analysis": 5,
+    "notebook": 5,
     "experiment": 5,
     "cli": 6,
     "dashboard": 7,

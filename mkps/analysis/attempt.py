@@ -2,18 +2,23 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from mkps.amounts import Floats
-from mkps.analysis.estimate import Estimate, best_profit, money
+from mkps.analysis.estimate import Estimate, best_objective, objective
 from mkps.errors import InputError
+from mkps.frames import Tabular, frame
 from mkps.plan import NOWHERE, Placement, Plan, violations
 from mkps.result import Result
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @dataclass(frozen=True, eq=False)
-class Attempt:
+class Attempt(Tabular):
     """The weights are [family, knapsack], and are there even if the choice is no plan."""
 
     order_weights: Floats
@@ -21,10 +26,23 @@ class Attempt:
     broken: tuple[str, ...]
     plan: Plan | None  # None if anything is broken
     shortfall: Estimate | None
+    knapsacks: tuple[str, ...]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each knapsack, with the weight that the choice puts in it."""
+        loads = zip(
+            self.knapsacks, self.setup_weights.sum(axis=0), self.order_weights.sum(axis=0), strict=True
+        )
+        return frame(["knapsack", "setup_weight", "order_weight"], loads)
 
 
 def judge(placements: Iterable[Placement], best: Result) -> Attempt:
-    """Hold the placements against the result of a solve, on its instance."""
+    """Hold the placements against the result of a solve, on its instance.
+
+    Args:
+        placements: ``(knapsack, family, order)`` for each accepted order.
+        best: The result to measure against.
+    """
     instance, units = best.plan.instance, best.plan.instance.units
     assignment = np.full(len(instance.orders), NOWHERE)
     weights, set_up = np.zeros_like(units.setup_cost), np.zeros_like(units.family_allowed)
@@ -33,13 +51,11 @@ def judge(placements: Iterable[Placement], best: Result) -> Attempt:
         if assignment[j] != NOWHERE:
             raise InputError(f"Order {order} of {family} is placed twice.")
         assignment[j] = t
-        weights[instance.family_of[j], t] += units.weight[j]
+        weights[instance.family_of[j], t] += units.weight_in[j, t]
         set_up[instance.family_of[j], t] = True
-    loads = units.weight_scale.values(weights), set_up * instance.setup_weight[:, None]
+    loads = units.weight_scale.values(weights), units.weight_scale.values(set_up * units.setup_weight_in)
     if broken := violations(instance, assignment):
-        return Attempt(*loads, tuple(broken), None, None)
-    plan = Plan(instance, assignment)
-    earned = money(instance, plan.profit_units)
-    return Attempt(
-        *loads, (), plan, best_profit(best).minus(Estimate(earned, earned, earned)).at_least_zero()
-    )
+        return Attempt(*loads, tuple(broken), None, None, instance.knapsacks)
+    earned = objective(instance, assignment)
+    shortfall = best_objective(best).minus(Estimate(earned, earned, earned)).at_least_zero()
+    return Attempt(*loads, (), Plan(instance, assignment), shortfall, instance.knapsacks)

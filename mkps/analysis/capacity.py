@@ -3,15 +3,21 @@
 import math
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.analysis.changes import SetCapacity
+from mkps.analysis.changes import SetCapacity, edited
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.series import Variant, each_gain
+from mkps.analysis.tables import estimate_cells, gain_columns
 from mkps.errors import InputError
+from mkps.frames import Tabular, frame
 from mkps.instance import Instance
 from mkps.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # In the order they are solved: the first round names the bottleneck, so it comes before any time limit.
 STEPS = (1, -1, 2, 3, 4, -2)
@@ -27,7 +33,7 @@ class CapacityPoint(NamedTuple):
 
 
 @dataclass(frozen=True)
-class CapacityValues:
+class CapacityValues(Tabular):
     best: Result
     step: float
     points: tuple[CapacityPoint, ...]
@@ -51,6 +57,11 @@ class CapacityValues:
         settled = sum(0 < p.steps <= steps and p.gain is not None and p.gain.proved for p in self.points)
         return settled == steps * len(self.best.plan.instance.knapsacks)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each point. The gain is missing where the rules leave no plan."""
+        rows = [(p.knapsack, p.steps, p.capacity, *estimate_cells(p.gain)) for p in self.points]
+        return frame(["knapsack", "steps", "capacity", *gain_columns(self.best.plan.instance)], rows)
+
 
 def usual_step(instance: Instance) -> float:
     """A tenth of the mean capacity, as a round number."""
@@ -66,7 +77,16 @@ def capacity_values(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> CapacityValues:
-    """The best profit with each knapsack in turn from two steps smaller to four steps larger."""
+    """The best profit with each knapsack in turn from two steps smaller to four steps larger.
+
+    Args:
+        instance: The data as it is today.
+        step: The capacity of one step. By default a tenth of the mean capacity, as a round number.
+        best: A result of the instance to measure against. Without it, the instance is solved first.
+        time_limit: Seconds for the whole analysis.
+        on_progress: Called with ``Step(done, total)`` before each solve.
+        should_stop: Polled. Once it returns True, the answer so far is returned.
+    """
     step = usual_step(instance) if step is None else step
     if not 0 < step < math.inf:
         raise InputError(f"The step in capacity must be a number above 0, not {step!r}.")
@@ -76,10 +96,10 @@ def capacity_values(
         now = Decimal(instance.units.weight_scale.text(instance.units.capacity[t]))
         for urgency, steps in enumerate(STEPS):
             if (capacity := float(now + steps * Decimal(str(step)))) >= 0:
-                variants[knapsack, steps, capacity] = Variant(
-                    SetCapacity(knapsack, capacity), t, steps > 0, urgency
-                )
+                edit = partial(edited, changes=[SetCapacity(knapsack, capacity)])
+                variants[knapsack, steps, capacity] = Variant(edit, (t,), steps > 0, urgency)
     before = budget.baseline(instance, best, left=len(variants) + 1)
+    before = budget.search_on(before, left=5) if best else before
     gains = each_gain(budget, before, list(variants.values()))
     points = tuple(
         CapacityPoint(*point, gains[variant]) for point, variant in variants.items() if variant in gains

@@ -1,29 +1,36 @@
 """What differs between two plans. They are matched by name, so they may be plans of different data."""
 
+from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
-import pandas as pd
 
-from mkps.amounts import Ints
-from mkps.analysis.estimate import money
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan
+from mkps.analysis.estimate import has_margins, money
+from mkps.frames import Tabular, frame
+from mkps.plan import Plan
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _MOST_TOLD = 6
+_MOST_NAMED = 3
+_ORDER_COLUMNS = ("change", "order", "family", "before", "after", "weight", "profit_change")
 
 
 class FamilyChange(NamedTuple):
-    """A family that moved, or whose orders or earnings changed. A knapsack of None means closed."""
+    """A family whose knapsacks, orders or earnings changed.
+
+    ``before`` and ``after`` name its knapsacks, joined by commas, and are None where it is closed.
+    """
 
     family: str
     before: str | None
     after: str | None
     orders_added: int
     orders_dropped: int
-    profit_change: Decimal  # net of its setup cost
+    profit_change: Decimal | None  # net of its setup costs
 
     @property
     def change(self) -> str:
@@ -31,30 +38,19 @@ class FamilyChange(NamedTuple):
             return "stays"
         return "opens" if self.before is None else "closes" if self.after is None else "moves"
 
-    def __str__(self) -> str:
-        added, dropped = self.orders_added, self.orders_dropped
-        # The verb comes first, since a family's name may be singular or plural.
-        if self.change != "stays":
-            return {
-                "opens": f"open {self.family} in {self.after}",
-                "closes": f"close {self.family}",
-                "moves": f"move {self.family} to {self.after}",
-            }[self.change]
-        orders = f"{dropped or added:,} order{'s' * ((dropped or added) != 1)}"
-        if added and dropped:
-            return f"swap {orders} of {self.family} for {added:,}"
-        return f"{'add' if added else 'drop'} {orders} of {self.family}"
-
 
 @dataclass(frozen=True, eq=False)
-class Difference:
+class Difference(Tabular):
     """``orders`` has a row for each order that is added, dropped or moved, in the columns
     change, order, family, before, after (knapsacks, missing where rejected), weight and profit_change.
+
+    Where the data has no margins, every profit change is None, and that column is left out.
     """
 
-    profit_change: Decimal
+    profit_change: Decimal | None
     families: tuple[FamilyChange, ...]
-    orders: pd.DataFrame
+    orders: "pd.DataFrame"
+    _events: tuple[str, ...]
 
     def count(self, change: str) -> int:
         """How many orders are "added", "dropped" or "moved"."""
@@ -62,96 +58,128 @@ class Difference:
 
     def summary(self) -> str:
         """What the families do differently, in one sentence."""
-        told = [f for f in self.families if f.change != "stays" or f.orders_added or f.orders_dropped]
-        told.sort(key=lambda family: ("closes", "opens", "moves", "stays").index(family.change))
-        events = list(map(str, told))
+        events = list(self._events)
         if len(events) > _MOST_TOLD:
             events[_MOST_TOLD - 1 :] = [f"change {len(events) - _MOST_TOLD + 1:,} more families"]
         sentence = "; ".join(events or ["every order stays where it is"])
         return f"{sentence[0].upper()}{sentence[1:]}."
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A copy of ``orders``."""
+        return self.orders.copy()
+
+
+class _Placed(NamedTuple):
+    knapsack: str | None = None
+    weight: float = 0
+    profit: float = 0
+
+
+class _Running(NamedTuple):
+    knapsacks: tuple[str, ...] = ()
+    earns: Decimal = Decimal(0)
+
 
 def difference(before: Plan, after: Plan) -> Difference:
-    """The families and orders that differ. The families' profit changes add up to the whole change."""
-    orders = _changed_orders(before, after)
-    counts = orders.groupby(["change", "family"]).size().to_dict()
-    old, new = _earnings(before), _earnings(after)
-    closed = None, Decimal(0)
-    families = []
+    """The families and orders that differ. The families' profit changes add up to the whole change.
+
+    Args:
+        before: The earlier plan.
+        after: The later plan, of the same data or of other data.
+    """
+    rows, margins = (
+        _changed_orders(before, after),
+        has_margins(before.instance) and has_margins(after.instance),
+    )
+    counts = Counter((change, family) for change, _, family, *_ in rows)
+    old, new = _running_families(before), _running_families(after)
+    families, events, total = [], [], Decimal(0)
     for name in dict.fromkeys(after.instance.families + before.instance.families):
-        (was, earned), (now, earns) = old.get(name, closed), new.get(name, closed)
-        added, dropped = counts.get(("added", name), 0), counts.get(("dropped", name), 0)
-        if was != now or added or dropped or earned != earns:
-            families.append(FamilyChange(name, was, now, added, dropped, earns - earned))
-    return Difference(sum((f.profit_change for f in families), Decimal(0)), tuple(families), orders)
+        was, now = old.get(name, _Running()), new.get(name, _Running())
+        added, dropped, moved = (counts[change, name] for change in ("added", "dropped", "moved"))
+        gain = now.earns - was.earns if margins else None
+        if added or dropped or moved or gain:
+            joined = [", ".join(running.knapsacks) or None for running in (was, now)]
+            families.append(FamilyChange(name, joined[0], joined[1], added, dropped, gain))
+            total += gain or 0
+        if added or dropped or moved:
+            events.append(_event(name, was.knapsacks, now.knapsacks, added, dropped, moved))
+    orders = frame(_ORDER_COLUMNS, rows).astype({"weight": float, "profit_change": float})
+    return Difference(
+        total if margins else None,
+        tuple(families),
+        orders if margins else orders.drop(columns="profit_change"),
+        tuple(text for _, text in sorted(events, key=lambda event: event[0])),
+    )
 
 
-def _earnings(plan: Plan) -> dict[str, tuple[str | None, Decimal]]:
-    """Each running family's knapsack, and its profit after the setup cost."""
+def _event(
+    family: str, was: tuple[str, ...], now: tuple[str, ...], added: int, dropped: int, moved: int
+) -> tuple[int, str]:
+    """What the family does, with its rank in a summary. The verb comes first, since a name may be a plural."""
+    joins, leaves = [name for name in now if name not in was], [name for name in was if name not in now]
+    if not now:
+        return 0, f"close {family}"
+    if joins and len(leaves) == len(was):
+        return (2, f"move {family} to {_named(joins)}") if was else (1, f"open {family} in {_named(joins)}")
+    if joins and leaves:
+        return 2, f"move {family} from {_named(leaves)} to {_named(joins)}"
+    if joins or leaves:
+        return 2, f"also run {family} in {_named(joins)}" if joins else f"stop {family} in {_named(leaves)}"
+    count = dropped or added or moved
+    orders = f"{count:,} order{'s' * (count != 1)} of {family}"
+    if added and dropped:
+        return 3, f"swap {orders} for {added:,}"
+    return 3, f"{'add' if added else 'drop' if dropped else 'move'} {orders}"
+
+
+def _named(knapsacks: list[str]) -> str:
+    more = len(knapsacks) - _MOST_NAMED
+    return ", ".join(knapsacks[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+
+
+def _running_families(plan: Plan) -> dict[str, _Running]:
     instance, accepted = plan.instance, plan.accepted
-    gross = np.zeros(len(instance.families), np.int64)
-    np.add.at(gross, instance.family_of[accepted], instance.units.profit[accepted, plan.assignment[accepted]])
+    earned = -instance.units.setup_cost.sum(axis=1, where=plan.setups)
+    np.add.at(
+        earned, instance.family_of[accepted], instance.units.profit[accepted, plan.assignment[accepted]]
+    )
     return {
-        instance.families[i]: (
-            instance.knapsacks[t],
-            money(instance, gross[i] - instance.units.setup_cost[i, t]),
-        )
-        for i, t in enumerate(plan.home.tolist())
-        if t != NOWHERE
+        name: _Running(tuple(instance.knapsacks[t] for t in np.flatnonzero(setups)), money(instance, amount))
+        for name, setups, amount in zip(instance.families, plan.setups, earned, strict=True)
     }
 
 
-def _changed_orders(before: Plan, after: Plan) -> pd.DataFrame:
-    old, new = _paired(before.instance, after.instance)
-    names = dict.fromkeys(before.instance.knapsacks + after.instance.knapsacks)
-    number = {name: position for position, name in enumerate(names)}
-
-    def places(plan: Plan, positions: Ints) -> Ints:
-        numbers = np.array([*(number[name] for name in plan.instance.knapsacks), NOWHERE])
-        return numbers[np.append(plan.assignment, NOWHERE)[positions]]
-
-    changed = places(before, old) != places(after, new)
-    was, now = _rows(before, old[changed]), _rows(after, new[changed])
-    known = now.where(now["knapsack"].notna(), was, axis=0)
-    change = np.select([was["knapsack"].isna(), now["knapsack"].isna()], ["added", "dropped"], "moved")
+def _changed_orders(before: Plan, after: Plan) -> list[tuple]:
+    """The rows of ``Difference.orders``."""
+    old, new = _placed_orders(before), _placed_orders(after)
     decimals = max(plan.instance.units.money_scale.decimals for plan in (before, after))
-    return pd.DataFrame({
-        "change": change,
-        "order": known["order"],
-        "family": known["family"],
-        "before": was["knapsack"],
-        "after": now["knapsack"],
-        "weight": known["weight"],
-        "profit_change": (now["profit"].fillna(0) - was["profit"].fillna(0)).round(decimals),
-    })  # fmt: skip
+    nowhere, rows = _Placed(), []
+    keys = dict.fromkeys(
+        (instance.families[i], order)
+        for instance in (after.instance, before.instance)
+        for i, order in zip(instance.family_of.tolist(), instance.orders, strict=True)
+    )
+    for family, order in keys:
+        was, now = old.get((family, order), nowhere), new.get((family, order), nowhere)
+        if was.knapsack != now.knapsack:
+            change = "added" if was is nowhere else "dropped" if now is nowhere else "moved"
+            weight, gain = (was if now is nowhere else now).weight, round(now.profit - was.profit, decimals)
+            rows.append((change, order, family, was.knapsack, now.knapsack, weight, gain))
+    return rows
 
 
-def _paired(old: Instance, new: Instance) -> tuple[Ints, Ints]:
-    """The position of every order in each instance, or -1 where only the other has it."""
-    if (old.orders, old.families) == (new.orders, new.families) and (old.family_of == new.family_of).all():
-        return np.arange(len(old.orders)), np.arange(len(new.orders))
-
-    def keys(instance: Instance) -> list[tuple[str, str]]:
-        families = (instance.families[i] for i in instance.family_of.tolist())
-        return list(zip(families, instance.orders, strict=True))
-
-    unmatched = {key: j for j, key in enumerate(keys(old))}
-    in_old = [unmatched.pop(key, NOWHERE) for key in keys(new)] + list(unmatched.values())
-    in_new = [*range(len(new.orders))] + [NOWHERE] * len(unmatched)
-    return np.array(in_old, np.int64), np.array(in_new, np.int64)
-
-
-def _rows(plan: Plan, positions: Ints) -> pd.DataFrame:
-    """A row for each position, left empty unless the plan accepts that order."""
-    instance = plan.instance
-    rows = np.flatnonzero(np.append(plan.assignment, NOWHERE)[positions] != NOWHERE)
-    orders = positions[rows]
-    places = plan.assignment[orders]
-    columns = {
-        "order": pd.array([instance.orders[j] for j in orders.tolist()], dtype="str"),
-        "family": pd.array(instance.families, dtype="str")[instance.family_of[orders]],
-        "knapsack": pd.array(instance.knapsacks, dtype="str")[places],
-        "weight": instance.weight[orders],
-        "profit": instance.units.money_scale.values(instance.units.profit[orders, places]),
+def _placed_orders(plan: Plan) -> dict[tuple[str, str], _Placed]:
+    instance, units = plan.instance, plan.instance.units
+    cells = orders, knapsacks = plan.accepted, plan.assignment[plan.accepted]
+    columns = (
+        orders,
+        instance.family_of[orders],
+        knapsacks,
+        units.weight_scale.values(units.weight_in[cells]),
+        units.money_scale.values(units.profit[cells]),
+    )
+    return {
+        (instance.families[i], instance.orders[j]): _Placed(instance.knapsacks[t], weight, profit)
+        for j, i, t, weight, profit in zip(*(column.tolist() for column in columns), strict=True)
     }
-    return pd.DataFrame(columns, index=rows).reindex(range(len(positions)))

@@ -1,25 +1,27 @@
 """Where an order may go, judged on its own."""
 
+import numpy as np
+
 from mkps.amounts import Flags
 from mkps.instance import Instance
 
 
 def fitting(instance: Instance) -> Flags:
     """[order, knapsack]: the data allow it there, and it fits in the empty knapsack with its setup."""
-    units, family_of = instance.units, instance.family_of
-    needed = units.weight + units.setup_weight[family_of]
-    return units.order_allowed & units.family_allowed[family_of] & (needed[:, None] <= units.capacity)
+    units = instance.units
+    room = np.where(units.family_allowed, units.capacity - units.setup_weight_in, -1)
+    return units.order_allowed & (units.weight_in <= room[instance.family_of])
 
 
 def permitted(instance: Instance) -> Flags:
     """[order, knapsack]: it is ``fitting``, and no rule on the order or its family keeps it out."""
-    places = fitting(instance)
-    for rule in instance.rules:
-        members = instance.orders_of(instance.family_index(rule.family))
-        if rule.kind == "reject":
-            places[instance.order_index(rule.family, str(rule.order))] = False
-        elif rule.kind == "bar":
-            places[members, instance.knapsack_index(str(rule.knapsack))] = False
-        elif rule.kind == "pin":
-            places[members] &= [name == rule.knapsack for name in instance.knapsacks]
-    return places
+    units, bars, demands = instance.units, instance.ruled("bar"), instance.ruled("pin", "place")
+    demanded = np.zeros_like(units.family_allowed)
+    demanded[demands.family, demands.knapsack] = True
+    open_to_family = demanded | (demanded.sum(axis=1) < units.max_knapsacks)[:, None]
+    open_to_family[bars.family, bars.knapsack] = False
+    eligible = fitting(instance) & open_to_family[instance.family_of]
+    eligible[instance.ruled("reject").order] = False
+    placed = instance.ruled("place")
+    eligible[placed.order] &= np.arange(len(instance.knapsacks)) == placed.knapsack[:, None]
+    return eligible

@@ -1,14 +1,19 @@
-"""Exact amounts of money, with the range that holds the truth where a solve ended without a proof."""
+"""Exact amounts of profit or work, with the range that holds the truth where a solve ended without a proof."""
 
 from decimal import Decimal
 from typing import NamedTuple, SupportsInt
 
+import numpy as np
+
+from mkps.amounts import Ints
 from mkps.instance import Instance
+from mkps.plan import NOWHERE, Plan, setups_of
 from mkps.result import Result
+from mkps.worth import goal_of, objective_of
 
 
 class Estimate(NamedTuple):
-    """``value`` is what the plans found give. The true answer lies from ``low`` to ``high``."""
+    """The true answer lies from ``low`` to ``high``, and ``value`` is the figure to go by."""
 
     value: Decimal
     low: Decimal
@@ -21,16 +26,57 @@ class Estimate(NamedTuple):
     def minus(self, other: "Estimate") -> "Estimate":
         return Estimate(self.value - other.value, self.low - other.high, self.high - other.low)
 
+    def negated(self) -> "Estimate":
+        return Estimate(0 - self.value, 0 - self.high, 0 - self.low)
+
     def at_least_zero(self) -> "Estimate":
         """The same, for a quantity that cannot be negative."""
         return Estimate(*(max(amount, Decimal(0)) for amount in self))
+
+
+def effect(before: Estimate, after: Estimate, held_still: Decimal, sign: int) -> Estimate:
+    """What a change does to the best profit, from what is known of that profit before and after it.
+
+    The difference between two unproved solves is partly luck, so it only gives the range. The value is the
+    point of that range nearest to ``held_still``, the effect measured with the rest of the plan left alone.
+    ``sign`` is 1 if the change cannot lose, -1 if it cannot gain, and otherwise 0.
+    """
+    _, low, high = after.minus(before)
+    low, high = max(low, Decimal(0)) if sign > 0 else low, min(high, Decimal(0)) if sign < 0 else high
+    return Estimate(min(max(held_still, low), high), low, high)
 
 
 def money(instance: Instance, units: SupportsInt) -> Decimal:
     return Decimal(instance.units.money_scale.text(units))
 
 
-def best_profit(result: Result) -> Estimate:
-    """What a result tells of the profit of its instance's best plan."""
-    found = money(result.plan.instance, result.plan.profit_units)
-    return Estimate(found, found, money(result.plan.instance, result.bound_units))
+def has_margins(instance: Instance) -> bool:
+    return goal_of(instance) == "profit"
+
+
+def objective(instance: Instance, assignment: Ints) -> Decimal:
+    """As ``Result.objective``, but exact and for any assignment. Without margins it is never a profit."""
+    if goal_of(instance) == "work":
+        return _decimal(objective_of(instance, assignment))
+    units, accepted = instance.units, np.flatnonzero(assignment != NOWHERE)
+    gross = units.profit[accepted, assignment[accepted]].sum()
+    return money(instance, gross - units.setup_cost[setups_of(instance, assignment)].sum())
+
+
+def plan_objective(plan: Plan) -> Decimal:
+    return objective(plan.instance, plan.assignment)
+
+
+def best_objective(result: Result) -> Estimate:
+    """What a result tells of the ``objective`` of its instance's best plan."""
+    instance, found = result.plan.instance, plan_objective(result.plan)
+    if result.status == "optimal":
+        return Estimate(found, found, found)
+    work = goal_of(instance) == "work"
+    return Estimate(
+        found, found, _decimal(result.upper_bound) if work else money(instance, result.bound_units)
+    )
+
+
+def _decimal(work: float) -> Decimal:
+    return Decimal(f"{work:.6f}".rstrip("0"))

@@ -4,45 +4,41 @@ import numpy as np
 
 from mkps.amounts import Ints
 from mkps.analysis.eligibility import permitted
-from mkps.plan import NOWHERE, Plan, loads_of
+from mkps.plan import NOWHERE, Plan, loads_of, setups_of
 
 
 def by_profit_per_weight(feasible: Plan) -> Plan:
     """Take each profitable order that still fits, the best profit per weight first.
 
-    A family is set up where its first order earns most or, on a tie, where most room is left. Of the
-    ``feasible`` plan only what the rules demand is kept, to start from.
+    An order goes where it earns most or, on a tie, where its family runs already and then where most room is
+    left. Of the ``feasible`` plan only what the rules demand is kept, to start from.
     """
     instance, units = feasible.instance, feasible.instance.units
-    start = Plan(instance, _demanded(feasible))
-    assignment, home = start.assignment.copy(), start.home.tolist()
-    room = units.capacity - loads_of(instance, assignment)
+    assignment = _demanded(feasible)
+    setups, room = setups_of(instance, assignment), units.capacity - loads_of(instance, assignment)
 
     profit = np.where(permitted(instance), units.profit, 0)
     most = profit.max(axis=1)
     waiting = np.flatnonzero((most > 0) & (assignment == NOWHERE))
     waiting = waiting[np.argsort(units.weight[waiting] / most[waiting], kind="stable")]
     for j, i in zip(waiting.tolist(), instance.family_of[waiting].tolist(), strict=True):
-        needed = units.weight[j]
-        if home[i] == NOWHERE:
-            needed += units.setup_weight[i]
-            places = np.flatnonzero((profit[j] > 0) & (room >= needed))
-            if len(places):
-                home[i] = places[np.lexsort((-room[places], -profit[j, places]))[0]]
-        if (t := home[i]) != NOWHERE and profit[j, t] > 0 and room[t] >= needed:
-            assignment[j] = t
-            room[t] -= needed
+        needed = units.weight_in[j] + units.setup_weight_in[i] * ~setups[i]
+        open_to_it = setups[i] | (setups[i].sum() < units.max_knapsacks[i])
+        options = np.flatnonzero(open_to_it & (profit[j] > 0) & (room >= needed))
+        if len(options):
+            t = options[np.lexsort((-room[options], ~setups[i, options], -profit[j, options]))[0]]
+            assignment[j], setups[i, t] = t, True
+            room[t] -= needed[t]
     return Plan(instance, assignment)
 
 
 def _demanded(plan: Plan) -> Ints:
-    """The plan's orders that must be accepted, and one order of each pinned family that has no such order."""
-    instance = plan.instance
-    kept = [instance.order_index(r.family, str(r.order)) for r in instance.rules if r.kind == "accept"]
-    pinned = {instance.family_index(rule.family) for rule in instance.rules if rule.kind == "pin"}
-    for i in pinned - set(instance.family_of[kept].tolist()):
-        running = [j for j in instance.orders_of(i) if plan.assignment[j] != NOWHERE]
-        kept.append(min(running, key=lambda j: instance.units.weight[j]))
-    assignment = np.full(len(instance.orders), NOWHERE)
-    assignment[kept] = plan.assignment[kept]
+    """The plan's mandatory orders, and the lightest order of each pinned setup that has none of those."""
+    instance, pins = plan.instance, plan.instance.ruled("pin")
+    assignment, mandatory = np.full(len(instance.orders), NOWHERE), instance.ruled("accept", "place").order
+    assignment[mandatory] = plan.assignment[mandatory]
+    for i, t in zip(pins.family, pins.knapsack, strict=True):
+        running = np.flatnonzero((instance.family_of == i) & (plan.assignment == t))
+        if (assignment[running] == NOWHERE).all():
+            assignment[running[instance.units.weight_in[running, t].argmin()]] = t
     return assignment

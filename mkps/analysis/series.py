@@ -1,93 +1,85 @@
 """The gain from each of many small changes, made one at a time."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from decimal import Decimal
-from functools import cache
 from typing import NamedTuple
 
-import numpy as np
-
+from mkps.amounts import Ints
 from mkps.analysis.budget import Budget
-from mkps.analysis.changes import SetCapacity, SetSetup, apply_changes
-from mkps.analysis.estimate import Estimate, best_profit, money
+from mkps.analysis.estimate import Estimate, best_objective, effect, objective
+from mkps.analysis.subproblem import as_start, repack
 from mkps.errors import RuleConflict
 from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan
 from mkps.result import Result
+from mkps.worth import goal_of
 
 
 class Variant(NamedTuple):
-    change: SetCapacity | SetSetup
-    knapsack: int  # the one whose load in the best plan it touches, or -1
-    eases: bool  # every plan stays feasible, so nothing can be lost
+    edit: Callable[[Instance], Instance]  # changes a capacity or setup weights
+    knapsacks: tuple[int, ...]  # those whose room in the best plan it changes
+    eases: bool  # whether it gives room or takes it
     urgency: int = 0  # the lowest are solved first
+
+
+class _Repacked(NamedTuple):
+    assignment: Ints
+    found: Decimal
+    gain: Decimal
 
 
 def each_gain(budget: Budget, best: Result, variants: Sequence[Variant]) -> dict[Variant, Estimate | None]:
     """None for a variant that leaves the rules no plan, and no entry for one that there was no time for."""
+    instance, before = best.plan.instance, best_objective(best)
     in_time = best.status == "optimal" and 2 * best.seconds * len(variants) < budget.remaining
-    floors = {} if in_time else _repacked_gains(budget, best.plan, variants)
-    before = best_profit(best)
+    repacked = {} if in_time else _repack_each(budget, best, variants)
     gains: dict[Variant, Estimate | None] = {}
 
     def record(variant: Variant, found: Decimal, bound: Decimal) -> None:
-        gain = Estimate(found, found, bound).minus(before)
-        gains[variant] = gain.at_least_zero() if variant.eases else gain
+        held_still = repacked[variant].gain if variant in repacked else Decimal(0)
+        gains[variant] = effect(before, Estimate(found, found, bound), held_still, 1 if variant.eases else -1)
 
-    for variant, floor in floors.items():
-        record(variant, before.value + floor, Decimal("Infinity"))
-    for done, variant in enumerate(
-        sorted(variants, key=lambda variant: (variant.urgency, -floors.get(variant, 0)))
-    ):
+    def promise(variant: Variant) -> tuple[int, Decimal]:
+        return variant.urgency, -repacked[variant].gain if variant in repacked else Decimal(0)
+
+    for variant, (_, found, _) in repacked.items():
+        record(variant, found, Decimal("Infinity"))
+    for done, variant in enumerate(sorted(variants, key=promise)):
         if budget.spent:
             break
-        changed = apply_changes(best.plan.instance, [variant.change])
+        changed = variant.edit(instance)
+        start = as_start(changed, repacked.get(variant, best.plan).assignment)
         try:
-            if result := budget.try_solve(changed, left=len(variants) - done):
-                found, _, bound = best_profit(result)
-                record(
-                    variant, max(found, before.value + floors[variant]) if variant in floors else found, bound
-                )
+            if result := budget.try_solve(changed, left=len(variants) - done, start=start):
+                record(variant, *best_objective(result)[1:])
         except RuleConflict:
             gains[variant] = None
     return gains
 
 
-def _repacked_gains(budget: Budget, plan: Plan, variants: Sequence[Variant]) -> dict[Variant, Decimal]:
-    """What each variant gains if only its own knapsack is packed again, from the families it has.
+def _repack_each(budget: Budget, best: Result, variants: Sequence[Variant]) -> dict[Variant, _Repacked]:
+    """Each variant's plan if only its own knapsacks are packed again, in a fraction of a whole solve's time.
 
-    That is a real plan, found in a fraction of a whole solve's time, and usually close to the best.
+    The gain is measured against packing the same knapsacks again without the change.
     """
-    alone = cache(lambda knapsack: _one_knapsack(plan, knapsack))
-    floors = {variant: Decimal(0) for variant in variants if variant.knapsack == NOWHERE}
-    touching = [variant for variant in variants if variant not in floors]
-    for done, variant in enumerate(sorted(touching, key=lambda variant: variant.urgency)):
-        if budget.spent:
-            break
-        old = alone(variant.knapsack)
+    instance, assignment = best.plan.instance, best.plan.assignment
+    controls: dict[tuple[int, ...], Ints | None] = {}
+    repacked = {}
+    for done, variant in enumerate(sorted(variants, key=lambda variant: variant.urgency)):
+        left, knapsacks = 2 * len(variants) - done, variant.knapsacks
+        if knapsacks not in controls:
+            proved = best.status == "optimal"
+            controls[knapsacks] = (
+                assignment if proved else repack(budget, instance, assignment, knapsacks, left)
+            )
+        if (control := controls[knapsacks]) is None:
+            continue
         with suppress(RuleConflict):  # another knapsack may still have room for what the rules demand
-            left = len(touching) - done + len(variants)
-            if new := budget.try_solve(apply_changes(old.instance, [variant.change]), left=left):
-                floors[variant] = best_profit(new).value - money(old.instance, old.profit_units)
-    return floors
-
-
-def _one_knapsack(plan: Plan, t: int) -> Plan:
-    """The plan's load in one knapsack, as a plan of that knapsack and its families alone."""
-    instance, units = plan.instance, plan.instance.units
-    families, orders = np.flatnonzero(plan.home == t), np.flatnonzero(plan.home[instance.family_of] == t)
-    names, values = [instance.families[i] for i in families], units.money_scale.values
-    part = Instance(
-        knapsacks=[instance.knapsacks[t]],
-        capacity=instance.capacity[[t]],
-        families=names,
-        setup_weight=instance.setup_weight[families],
-        setup_cost=values(units.setup_cost[families, t]),
-        orders=[instance.orders[j] for j in orders],
-        family_of=np.searchsorted(families, instance.family_of[orders]),
-        weight=instance.weight[orders],
-        profit=np.where(units.order_allowed[orders, t], values(units.profit[orders, t]), np.nan),
-        rules=[rule for rule in instance.rules if rule.family in names and rule.kind != "bar"],
-    )
-    return Plan(part, np.where(plan.assignment[orders] == t, 0, NOWHERE))
+            changed = repack(budget, instance, assignment, knapsacks, left, variant.edit)
+            if changed is not None:
+                # Only where time is the goal does a change of weights change what the same placements are worth.
+                found = objective(
+                    variant.edit(instance) if goal_of(instance) == "time" else instance, changed
+                )
+                repacked[variant] = _Repacked(changed, found, found - objective(instance, control))
+    return repacked

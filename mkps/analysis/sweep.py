@@ -5,25 +5,33 @@ convex. Solving at a corner of the envelope known so far either finds a better l
 (the method of Eisner and Severance). A line that is best at both ends of a stretch is best all along it.
 """
 
+import math
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from mkps.amounts import Ints
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.difference import difference
 from mkps.analysis.greedy import by_profit_per_weight
+from mkps.analysis.tables import totals
 from mkps.analysis.ties import exchange_back
 from mkps.errors import InputError
+from mkps.frames import Tabular, frame
 from mkps.instance import Instance
 from mkps.limits import MAX_VALUE
 from mkps.plan import Plan
 from mkps.result import Result
+from mkps.worth import goal_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_MULTIPLIER = 1000
 
@@ -38,7 +46,7 @@ class Stretch(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sweep:
+class Sweep(Tabular):
     stretches: tuple[Stretch, ...]
     greedy: Plan  # taken by profit per weight
 
@@ -60,6 +68,14 @@ class Sweep:
     def proved(self) -> bool:
         return all(stretch.proved for stretch in self.stretches)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each stretch, with its plan's totals at today's costs and what it does differently."""
+        rows = [
+            {"start": float(start), "end": float(end), **totals(plan), "proved": proved, "change": change}
+            for (start, end, plan, proved), change in zip(self.stretches, ("", *self.changes), strict=True)
+        ]
+        return frame(list(rows[0]), rows)
+
     def at(self, multiplier: Fraction | int) -> Stretch:
         for stretch in self.stretches:
             if stretch.start <= multiplier <= stretch.end:
@@ -68,9 +84,20 @@ class Sweep:
 
 
 def net_profit(plan: Plan, multiplier: Fraction | int) -> Fraction:
-    """What the plan earns with its setup costs multiplied."""
-    units = plan.gross_units - multiplier * plan.setup_cost_units
-    return Fraction(units, 10**plan.instance.units.money_scale.decimals)
+    """What the plan earns with its setup costs multiplied. Without margins, it is what the plan spends, negated.
+
+    Args:
+        plan: A plan of the data with its costs as they are.
+        multiplier: The factor on every setup cost.
+    """
+    unit = Fraction(1, 10**plan.instance.units.money_scale.decimals)
+    gross = plan.gross_units * unit
+    if goal_of(plan.instance) == "work":
+        gross -= (
+            int(_work_steps(plan.instance)[plan.accepted, plan.assignment[plan.accepted]].sum())
+            * plan.instance.book.goal.price
+        )
+    return gross - multiplier * plan.setup_cost_units * unit
 
 
 def sweep(
@@ -82,19 +109,33 @@ def sweep(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> Sweep:
-    """Multiply all setup costs by every number from 0 to ``up_to``."""
+    """Multiply all setup costs by every number from 0 to ``up_to``.
+
+    Args:
+        instance: The data as it is today.
+        up_to: The largest multiplier, at most 1000.
+        best: A result of the instance to measure against. Without it, the instance is solved first.
+        time_limit: Seconds for the whole analysis.
+        on_progress: Called with ``Step(done, total)`` before each solve.
+        should_stop: Polled. Once it returns True, the answer so far is returned.
+    """
     if not 0 < up_to <= MAX_MULTIPLIER:
         raise InputError(f"The sweep must end above 0 and at {MAX_MULTIPLIER} at most, not at {up_to!r}.")
     budget, end = Budget(time_limit, on_progress, should_stop), Fraction(str(up_to))
     today = budget.baseline(instance, best, left=4)
-    greedy = by_profit_per_weight(today.plan)
-    plans = _envelope([today.plan, greedy], end)
+    greedy, original = by_profit_per_weight(today.plan), instance
+    instance = _work_first(instance, math.ceil(end))
+    plans = _envelope([Plan(instance, plan.assignment) for plan in (today.plan, greedy)], end)
     bounds: dict[Fraction, Fraction | None] = {}  # in units of money; None where there is no true one
     while not budget.spent and (open_corners := [c for c in _corners(plans, end) if c not in bounds]):
         # The corner farthest from all that are solved, so that a sweep cut short is even.
         corner = max(open_corners, key=lambda c: min((abs(c - solved) for solved in bounds), default=-c))
         whole = _in_whole_numbers(instance, corner)
-        result = budget.try_solve(whole or _rounded(instance, corner), left=len(open_corners) + 2)
+        # Starting from the best plan so far, a solve reports a new plan only if that is better here.
+        start = max(plans, key=lambda plan: plan.gross_units - corner * plan.setup_cost_units)
+        result = budget.try_solve(
+            whole or _rounded(instance, corner), left=len(open_corners) + 2, start=start
+        )
         bounds[corner] = Fraction(result.bound_units, corner.denominator) if whole and result else None
         if result:
             plans = _envelope([*plans, Plan(instance, result.plan.assignment)], end)
@@ -104,9 +145,27 @@ def sweep(
 
     stretches: list[Stretch] = []
     for plan, ends in zip(plans, pairwise(_corners(plans, end)), strict=True):
-        shown = exchange_back(plan, stretches[-1].plan) if stretches else plan
+        shown = Plan(original, plan.assignment)
+        shown = exchange_back(shown, stretches[-1].plan) if stretches else shown
         stretches.append(Stretch(*ends, shown, all(confirmed(plan, corner) for corner in ends)))
     return Sweep(tuple(stretches), greedy)
+
+
+def _work_first(instance: Instance, multiplier: int) -> Instance:
+    """Where the goal is to place work, with work worth so much more that no multiplied setup outweighs it."""
+    if goal_of(instance) != "work":
+        return instance
+    extra = (multiplier - 1) * float(instance.book.goal.price) * _work_steps(instance)
+    try:
+        return instance.replace(profit=instance.profit + extra, book=None)
+    except InputError:
+        raise InputError(f"This order book's amounts are too large to sweep up to {multiplier}.") from None
+
+
+def _work_steps(instance: Instance) -> Ints:
+    """[order, knapsack] the steps of work in each profit, as ``mkps.book.goal`` describes."""
+    price = instance.book.goal.price * 10**instance.units.money_scale.decimals
+    return -(-instance.units.profit * price.denominator // price.numerator)
 
 
 def _in_whole_numbers(instance: Instance, multiplier: Fraction) -> Instance | None:
@@ -118,6 +177,7 @@ def _in_whole_numbers(instance: Instance, multiplier: Fraction) -> Instance | No
             return instance.replace(
                 profit=np.where(units.order_allowed, units.profit * q, np.nan),
                 setup_cost=np.where(units.family_allowed, units.setup_cost * p, np.nan),
+                book=None,
             )
     return None
 

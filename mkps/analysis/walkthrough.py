@@ -1,14 +1,15 @@
 """HM and EHM on one instance, with what each step gave and how that compares with the best plan."""
 
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
-
-import numpy as np
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
+from mkps.frames import Tabular, frame
 from mkps.instance import Instance
-from mkps.plan import NOWHERE
 from mkps.result import Result
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 # The relaxations are solved in floating point.
 _TOLERANCE = 1e-6
@@ -23,7 +24,7 @@ class Rung(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Walkthrough:
+class Walkthrough(Tabular):
     """The steps themselves are in the ``details`` of ``hm`` and ``ehm``."""
 
     hm: Result
@@ -53,8 +54,7 @@ class Walkthrough:
     @property
     def families_in_best(self) -> tuple[int, ...]:
         """How many families the best plan runs in each knapsack, to hold beside EHM's limits."""
-        home = self.best.plan.home
-        return tuple(np.bincount(home[home != NOWHERE], minlength=len(self.best.plan.loads)).tolist())
+        return tuple(self.best.plan.setups.sum(axis=0).tolist())
 
     @property
     def limits_help(self) -> bool:
@@ -70,6 +70,10 @@ class Walkthrough:
         limited, best = _relaxation(self.ehm), self.best.objective
         return limited is not None and limited < best - _TOLERANCE * max(abs(best), 1)
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each rung of the ladder."""
+        return frame(Rung._fields, self.ladder)
+
 
 def walk_through(
     instance: Instance,
@@ -79,7 +83,15 @@ def walk_through(
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> Walkthrough:
-    """Run the exact method, HM and EHM, one after the other."""
+    """Run the exact method, HM and EHM, one after the other.
+
+    Args:
+        instance: The data as it is today.
+        best: A result of the instance to measure against. Without it, the instance is solved first.
+        time_limit: Seconds for the whole analysis.
+        on_progress: Called with ``Step(done, total)`` before each solve.
+        should_stop: Polled. Once it returns True, the answer so far is returned.
+    """
     budget = Budget(time_limit, on_progress, should_stop)
     best = budget.baseline(instance, best, left=3)
     ehm = budget.solve(instance, left=2, method="ehm")

@@ -1,44 +1,69 @@
 """Why is this order rejected, or this family closed?"""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mkps.amounts import Ints
-from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.analysis.changes import apply_changes
+from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, with_plan
+from mkps.analysis.changes import apply_changes, edited
+from mkps.analysis.commitments import Promised
 from mkps.analysis.eligibility import fitting, permitted
-from mkps.analysis.estimate import Estimate, best_profit, money
-from mkps.analysis.ties import exchange_back
+from mkps.analysis.estimate import Estimate, best_objective, effect, has_margins, money
+from mkps.analysis.matching import match, orders_named
+from mkps.analysis.tables import alternatives_frame
+from mkps.analysis.what_if import WhatIf, committed_result, measure
 from mkps.errors import RuleConflict
+from mkps.frames import Tabular, frame
 from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan
+from mkps.plan import NOWHERE, Plan, violations
 from mkps.result import Result
 from mkps.rules import Rule
+from mkps.words import words_of
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
-class ForcedIn:
+class ForcedIn(Tabular):
     """The best plan found that has the order or family, beside the best of all.
 
     ``loss`` is also how much more it must bring in to get in on merit. ``price`` says the same as a level:
     the order's profit in ``knapsack``, or the family's setup cost there, at which the two plans earn the
-    same. A negative setup cost means that a free setup there is not enough.
+    same. A negative setup cost means that a free setup there is not enough. There is no price where the data
+    has no margins.
     """
 
     best: Plan
     forced: Plan
     knapsack: str
     loss: Estimate
-    price: Decimal
+    price: Decimal | None
+    least_change: Plan  # has it too, and disturbs the fewest orders of ``current``
+    current: Plan  # the plan that the question started from
+    rule: Rule  # forces it in
+    results: tuple[Result, Result]  # ``least_change`` and ``forced``, as results of the data with that rule
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for the current plan and for each that has the order or family."""
+        earlier = match(self.current, self.forced.instance)
+        return alternatives_frame(earlier, self.least_change, self.forced, self.current)
 
 
 @dataclass(frozen=True)
-class KeptOut:
+class KeptOut(Tabular):
     """No plan has the order or family, whatever it earns."""
 
     reason: str
+
+    def to_frame(self) -> "pd.DataFrame":
+        """One row, with the reason."""
+        return frame(["reason"], [[self.reason]])
 
 
 def why_not(
@@ -46,103 +71,168 @@ def why_not(
     family: str,
     order: str | None = None,
     *,
-    best: Result | None = None,
+    best: Result | Plan | None = None,
+    freeze: int = 0,
+    promised: Promised = False,
     time_limit: float = TIME_LIMIT,
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
 ) -> ForcedIn | KeptOut:
-    """Force in the order or, with none named, at least one order of the family in any knapsack."""
+    """Force in the order or, with none named, at least one order of the family in any knapsack.
+
+    Args:
+        instance: The data as it is today.
+        family: The name of the family.
+        order: The name of one of its orders.
+        best: The current plan, or the result that holds it. Without it, the instance is solved first.
+        freeze: How many of the first periods keep exactly the orders that the current plan gives them.
+        promised: True to keep every order of the current plan accepted, or the names of the orders to accept.
+        time_limit: Seconds for the whole analysis.
+        on_progress: Called with ``Step(done, total)`` before each solve.
+        should_stop: Polled. Once it returns True, the answer so far is returned.
+    """
     budget = Budget(time_limit, on_progress, should_stop)
     i = instance.family_index(family)
-    orders = instance.orders_of(i) if order is None else [instance.order_index(family, order)]
-    before = budget.baseline(instance, best, left=2)
-    if not fitting(instance)[orders].any():
-        return KeptOut(_misfit(instance, i, list(orders)))
+    orders = list(instance.orders_of(i)) if order is None else orders_named(instance, family, order)
+    best = budget.baseline(instance, best, left=3)
+    fits = fitting(instance)[orders].any(axis=1)
+    if not (fits.any() if order is None else fits.all()):
+        return KeptOut(_misfit(instance, i, [j for j, fit in zip(orders, fits, strict=True) if not fit]))
+    before = committed_result(budget, best, freeze, promised)
     try:
-        if (before.plan.assignment[orders] != NOWHERE).any():
-            assignment, profit = before.plan.assignment, best_profit(before)
-        elif order is None:
-            assignment, profit = _force_family(budget, instance, i)
+        if order is not None:
+            rule = Rule("accept", family, order=order)
+            answer = _force(budget, before, [replace(rule, order=instance.orders[j]) for j in orders])
         else:
-            result = budget.solve(apply_changes(instance, [Rule("accept", family, order=order)]), left=1)
-            assignment, profit = result.plan.assignment, best_profit(result)
+            rule, answer = _force_family(budget, before, i)
     except RuleConflict as conflict:
-        return KeptOut(f"The rules keep it out. {conflict}")
-    forced = exchange_back(Plan(instance, assignment), before.plan)
-    t, loss = forced.home[i], best_profit(before).minus(profit).at_least_zero()
+        commitments = ", frozen periods and promises" * (before is not best)
+        return KeptOut(f"The rules{commitments} keep it out. {conflict}")
+    without, forced, least = (
+        Plan(instance, result.plan.assignment)
+        for result in (answer.before, answer.after, answer.least_change)
+    )
+    loss, units = answer.gain.negated(), instance.units
     if order is None:
-        price = money(instance, instance.units.setup_cost[i, t]) - loss.value
+        t = instance.knapsack_index(str(rule.knapsack))
+        price = money(instance, units.setup_cost[i, t]) - loss.value
     else:
-        price = money(instance, instance.units.profit[orders[0], t]) + loss.value
-    return ForcedIn(before.plan, forced, instance.knapsacks[t], loss, price)
+        t = int(forced.assignment[orders[0]])
+        price = money(instance, units.profit[orders, forced.assignment[orders]].sum()) + loss.value
+    # A bound found under commitments is none for the data itself, whereas the current plan's is.
+    ruled, bounded = apply_changes(instance, [rule]), answer.after if before is best else best
+    least_result, forced_result = (
+        with_plan(bounded, Plan(ruled, plan.assignment)) for plan in (least, forced)
+    )
+    return ForcedIn(
+        best=without,
+        forced=forced,
+        knapsack=instance.knapsacks[t],
+        loss=loss,
+        price=price if has_margins(instance) else None,
+        least_change=least,
+        current=best.plan,
+        rule=rule,
+        results=(least_result, forced_result),
+    )
 
 
-def _force_family(budget: Budget, instance: Instance, family: int) -> tuple[Ints, Estimate]:
-    """No rule says "run anywhere", and pinning the family to each knapsack in turn takes many solves.
+def _force(budget: Budget, best: Result, rules: list[Rule], start: Plan | None = None) -> WhatIf:
+    ruled = edited(best.plan.instance, rules)
+    if not violations(ruled, best.plan.assignment):
+        same = replace(best, plan=Plan(ruled, best.plan.assignment))
+        return WhatIf(best, same, Estimate(Decimal(0), Decimal(0), Decimal(0)), same, best.plan)
+    return measure(budget, best, ruled, -1, start)
 
-    So first force only its setup. That bounds the answer, and is the answer if an order then comes in.
+
+def _force_family(budget: Budget, best: Result, family: int) -> tuple[Rule, WhatIf]:
+    """Find the knapsack where the family does best, and measure the effect of pinning it there."""
+    instance = best.plan.instance
+    anywhere = best if best.plan.setups[family].any() else _best_with_family(budget, best.plan, family)
+    pin = Rule("pin", instance.families[family], instance.knapsacks[anywhere.plan.setups[family].argmax()])
+    answer = _force(budget, best, [pin], anywhere.plan)
+    # The bound under the pin says nothing of the other knapsacks.
+    after = replace(answer.after, bound_units=anywhere.bound_units)
+    gain = effect(best_objective(answer.before), best_objective(after), answer.gain.value, -1)
+    return pin, answer if anywhere is best else replace(answer, gain=gain)
+
+
+def _best_with_family(budget: Budget, current: Plan, family: int) -> Result:
+    """The best plan that runs the family, with a bound on all such plans.
+
+    No rule says "run anywhere", and pinning the family to each knapsack in turn takes many solves. So first
+    force only its setup. That gives the bound, and also the plan if an order then comes in.
     """
+    instance = current.instance
     name, members = instance.families[family], instance.orders_of(family)
-    places = np.flatnonzero(permitted(instance)[members].any(axis=0)).tolist()
-    if not places:
-        against = [f'"{r}"' for r in instance.rules if r.family == name and r.kind in ("bar", "reject")]
-        raise RuleConflict(f"No order of {name} can run under {', '.join(against)}.")
+    options = np.flatnonzero(permitted(instance)[members].any(axis=0)).tolist()
+    if not options:
+        against = [r for r in instance.rules if r.family == name and r.kind in ("bar", "reject")]
+        raise RuleConflict(f"No order of {name} can run{f' under {_quoted(against)}' * bool(against)}.")
     try:
-        relaxed = budget.solve(_with_setup_forced(instance, family), left=2)
+        relaxed = budget.solve(_with_setup_forced(instance, family), left=3, start=current)
     except RuleConflict:
         raise _no_room(instance, family) from None
-    assignment, ceiling = np.delete(relaxed.plan.assignment, members.stop), best_profit(relaxed).high
+    assignment, ceiling = np.delete(relaxed.plan.assignment, members.stop), relaxed.bound_units
     if (assignment[members] != NOWHERE).any():
-        return assignment, best_profit(relaxed)
+        return replace(relaxed, plan=Plan(instance, assignment))
 
-    places.sort(key=lambda t: t != relaxed.plan.home[family])
-    found: list[tuple[Ints, Estimate]] = []
-    while places and not (found and (budget.spent or found[-1][1].value == ceiling)):
-        pin = Rule("pin", name, knapsack=instance.knapsacks[places.pop(0)])
-        try:
-            result = budget.solve(apply_changes(instance, [pin]), left=len(places) + 1)
-        except RuleConflict:
-            continue
-        found.append((result.plan.assignment, best_profit(result)))
+    options.sort(key=lambda t: not relaxed.plan.setups[family, t])
+    found: list[Result] = []
+    reserve = budget.remaining / 2
+    while options:
+        if found and (budget.spent or budget.remaining < reserve or found[-1].plan.profit_units == ceiling):
+            break
+        pin = Rule("pin", name, knapsack=instance.knapsacks[options.pop(0)])
+        with suppress(RuleConflict):
+            found.append(budget.solve(edited(instance, [pin]), left=2 * len(options) + 3, start=current))
     if not found:
         raise _no_room(instance, family)
-    assignment, profit = max(found, key=lambda pair: pair[1].value)
-    high = ceiling if places else min(ceiling, max(estimate.high for _, estimate in found))
-    return assignment, profit._replace(high=high)
+    result = max(found, key=lambda result: result.plan.profit_units)
+    bound = ceiling if options else min(ceiling, max(result.bound_units for result in found))
+    return replace(result, plan=Plan(instance, result.plan.assignment), bound_units=bound)
 
 
 def _with_setup_forced(instance: Instance, family: int) -> Instance:
     """The family gets a last order that must be accepted, and that weighs and earns nothing."""
     longest = max((instance.orders[j] for j in instance.orders_of(family)), key=len)
-    placeholder = longest + "+"
+    placeholder, weight = longest + "+", instance.weight
+    useful = permitted(instance)[instance.orders_of(family)].any(axis=0)
     return instance.replace(
         orders=[*instance.orders, placeholder],
         family_of=np.append(instance.family_of, family),
-        weight=np.append(instance.weight, 0),
-        profit=np.vstack([instance.profit, np.zeros(len(instance.knapsacks))]),
+        weight=np.concatenate([weight, np.zeros_like(weight[:1])]),
+        profit=np.vstack([instance.profit, np.where(useful, 0, np.nan)]),
         extras=None,
+        book=None,
         rules=[*instance.rules, Rule("accept", instance.families[family], order=placeholder)],
     )
 
 
 def _no_room(instance: Instance, family: int) -> RuleConflict:
-    taking = [f'"{rule}"' for rule in instance.rules if rule.kind in ("pin", "accept")]
-    more = f" and {len(taking) - 10} more" if len(taking) > 10 else ""
-    return RuleConflict(
-        f"There is no room for {instance.families[family]} beside {', '.join(taking[:10])}{more}."
-    )
+    taking = [rule for rule in instance.rules if rule.kind in ("pin", "accept", "place")]
+    return RuleConflict(f"There is no room for {instance.families[family]} beside {_quoted(taking)}.")
+
+
+def _quoted(rules: list[Rule]) -> str:
+    more = f" and {len(rules) - _MOST_NAMED:,} more" if len(rules) > _MOST_NAMED else ""
+    return ", ".join(f'"{rule}"' for rule in rules[:_MOST_NAMED]) + more
 
 
 def _misfit(instance: Instance, family: int, orders: list[int]) -> str:
-    units, text = instance.units, instance.units.weight_scale.text
+    units, text, words = instance.units, instance.units.weight_scale.text, words_of(instance)
     if not orders:
         return "It has no orders."
-    allowed = np.argwhere(units.order_allowed[orders] & units.family_allowed[family])
-    if not len(allowed):
-        return "The data allow it in no knapsack: its profit or its setup cost is missing for each."
-    needed = units.weight[orders][allowed[:, 0]] + units.setup_weight[family]
-    closest = np.argmin(needed - units.capacity[allowed[:, 1]])
-    t = allowed[closest, 1]
+    rows, columns = np.nonzero(units.order_allowed[orders] & units.family_allowed[family])
+    if not len(rows):
+        if instance.periods:
+            return words.say("The data allow it nowhere: no machine makes it in a period that is open to it.")
+        return words.say(
+            "The data allow it in no knapsack: its profit or its setup cost is missing for each."
+        )
+    needed = units.weight_in[orders][rows, columns] + units.setup_weight_in[family, columns]
+    closest = np.argmin(needed - units.capacity[columns])
+    t = columns[closest]
     return (
         f"It fits nowhere, even alone. It comes closest in {instance.knapsacks[t]}, where it needs "
         f"{text(needed[closest])} with its setup and the capacity is {text(units.capacity[t])}."

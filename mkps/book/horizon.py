@@ -37,7 +37,7 @@ class Horizon:
         named, routed = _machines(book.calendar), _routed_machines(book)
         machines = list(dict.fromkeys([*named, *routed])) or [""]
         check_size(len(named or machines) * len(steps), 0, 0)
-        cells = [_cell(rows, machine, period) for machine in machines for period in steps]
+        cells = [calendar_cell(rows, machine, period) for machine in machines for period in steps]
         cells = [cell for cell in cells if cell.capacity is not None]
         if not cells:
             raise InputError("The calendar gives no capacity for the periods to plan.")
@@ -134,7 +134,7 @@ def _routed_machines(book: "OrderBook") -> list[str]:
     return list(machines)
 
 
-def _cell(rows: dict[tuple[str, str], Availability], machine: str, period: str) -> Availability:
+def calendar_cell(rows: dict[tuple[str, str], Availability], machine: str, period: str) -> Availability:
     """Each value from the most specific row that gives it. Between a machine's row and a period's, the tighter."""
     blank = Availability()
     own, of_machine, of_period, general = (

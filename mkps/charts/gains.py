@@ -52,12 +52,14 @@ def gains_chart(gains: Sequence[Gain], x_title: str) -> go.Figure:
     return figure
 
 
-def capacity_chart(curves: Mapping[str, Sequence[CurvePoint]]) -> go.Figure:
+def capacity_chart(
+    curves: Mapping[str, Sequence[CurvePoint]], x_title: str = "Capacity added", y_title: str = "Profit"
+) -> go.Figure:
     """Profit against capacity for each knapsack. The first few have a colour each, and the rest are grey."""
     figure = new_figure(
         height=400,
-        x_title="Capacity added to one knapsack",
-        y_title="Best profit",
+        x_title=x_title,
+        y_title=y_title,
         xaxis={"tickformat": "+,~r", "nticks": 8, "labelalias": {"+0": "today"}, "zeroline": True},
         yaxis_tickformat=",~f",
         showlegend=True,
@@ -81,7 +83,7 @@ def capacity_chart(curves: Mapping[str, Sequence[CurvePoint]]) -> go.Figure:
                 "symbol": [symbol + "-open" * (not point.proved) for point in points],
             },
             hovertext=[
-                f"<b>{escape(name)}</b> at {amount(point.capacity)}<br>Profit {amount(point.profit)}"
+                f"<b>{escape(name)}</b> at {amount(point.capacity)}<br>{y_title}: {amount(point.profit)}"
                 + "<br>Not proved" * (not point.proved)
                 for point in points
             ],

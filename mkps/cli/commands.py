@@ -6,12 +6,14 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mkps.cli import app, check, compare, convert, experiment, generate, solve
+from mkps.cli import app, check, compare, convert, experiment, generate, replan, solve, what_if
 from mkps.cli.terminal import tell
 from mkps.errors import InputError, SolverError
 
 _COMMANDS = {
     "solve": (solve, "find the best plan for some orders"),
+    "replan": (replan, "plan new data from an earlier plan, moving as little as possible"),
+    "what-if": (what_if, "say what a change would do to a plan"),
     "compare": (compare, "run several methods on one instance"),
     "check": (check, "say whether a plan is feasible, and what it is worth"),
     "convert": (convert, "write an instance in another format, or as a model"),

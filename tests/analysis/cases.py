@@ -6,14 +6,22 @@ from decimal import Decimal
 import numpy as np
 
 from mkps import Instance
+from mkps.book import Availability, Order, OrderBook, Route
 from mkps.plan import NOWHERE, Plan, violations
-from tests.oracle import brute_force, small_instance
+from tests.oracle import brute_force, small_instance, wide_instance
 
 
 def solvable(count, **shape):
     """Every other one has rules."""
     instances = (small_instance(seed, rules=seed % 2, **shape) for seed in itertools.count())
     return list(itertools.islice((i for i in instances if i.orders and brute_force(i) is not None), count))
+
+
+def wide(count, most_orders=99):
+    """With weights by knapsack, families that split, mandatory orders and place rules."""
+    instances = (wide_instance(seed) for seed in itertools.count())
+    usable = (i for i in instances if 0 < len(i.orders) <= most_orders and brute_force(i) is not None)
+    return list(itertools.islice(usable, count))
 
 
 def optimum(instance):
@@ -32,13 +40,37 @@ def shop(**changes):
     return Instance(**data | changes)
 
 
+WEEKS = ["2027-W09", "2027-W10", "2027-W11"]
+
+
+def book(margins=True, **changes):
+    """One press over three weeks of 10 h. The best plan makes c1 and c2, then j1, then j2, and rejects c3."""
+    rows = [
+        ("c1", "Caps", 40, 400, 0), ("c2", "Caps", 50, 450, 1), ("c3", "Caps", 30, 100, 1),
+        ("j1", "Jars", 80, 700, 1), ("j2", "Jars", 70, 600, 2),
+    ]  # fmt: skip
+    return OrderBook(
+        orders=[
+            Order(name, product, quantity=pieces, profit=profit if margins else None, due=WEEKS[week])
+            for name, product, pieces, profit, week in rows
+        ],
+        routing=[Route("Caps", "Press", 10, None, 1, 20), Route("Jars", "Press", 10, None, 2, 30)],
+        calendar=[Availability("Press", week, 10) for week in WEEKS],
+    ).replace(**changes)
+
+
+def weeks_of(plan):
+    """The week number of each accepted order."""
+    return {order: int(knapsack[-2:]) for knapsack, _, order in plan}
+
+
 def all_plans(instance):
     """Every feasible plan, for questions that the best profit alone does not settle."""
 
     def ways(family):
         count = len(instance.orders_of(family))
-        places = range(len(instance.knapsacks))
-        return sorted({way for t in places for way in itertools.product([NOWHERE, t], repeat=count)})
+        ways = itertools.product(range(NOWHERE, len(instance.knapsacks)), repeat=count)
+        return [way for way in ways if len(set(way) - {NOWHERE}) <= instance.units.max_knapsacks[family]]
 
     choices = itertools.product(*map(ways, range(len(instance.families))))
     assignments = (np.array(sum(choice, ()), np.int64) for choice in choices)

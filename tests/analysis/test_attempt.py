@@ -5,10 +5,10 @@ import pytest
 from mkps import InputError
 from mkps.analysis.attempt import judge
 from mkps.solve import solve
-from tests.analysis.cases import all_plans, optimum, shop, solvable
+from tests.analysis.cases import all_plans, optimum, shop, solvable, wide
 
 
-@pytest.mark.parametrize("instance", solvable(30, most_families=3), ids=str)
+@pytest.mark.parametrize("instance", solvable(20, most_families=3) + wide(15, 5), ids=str)
 def test_the_distance_from_the_best_is_brute_forces(instance):
     plan = random.Random(instance.name).choice(all_plans(instance))
 

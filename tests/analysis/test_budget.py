@@ -5,7 +5,7 @@ from functools import partial
 
 import pytest
 
-from mkps import InputError, Rule
+from mkps import InputError, NoPlanFound, Rule
 from mkps.analysis import budget
 from mkps.analysis.capacity import capacity_values
 from mkps.analysis.changes import TakeOut
@@ -44,7 +44,7 @@ def test_progress_counts_the_solves(analysis):
 def test_solves_that_use_all_their_time_stay_within_the_one_limit(analysis, monkeypatch):
     clock = [0.0]
 
-    def slow(instance, method, *, time_limit, should_stop):
+    def slow(instance, method, *, time_limit, **_):
         clock[0] += time_limit
         return replace(solve(instance, method), seconds=time_limit)
 
@@ -65,7 +65,7 @@ def test_a_stopped_series_keeps_what_it_has_and_is_not_proved(analysis):
 @pytest.mark.parametrize("analysis", SERIES)
 def test_a_series_outlives_solves_that_end_before_they_meet_the_rules(analysis, monkeypatch):
     def undecided(*args, **kwargs):
-        raise InputError("The solve ended before it found a plan that meets all the rules.")
+        raise NoPlanFound("The solve ended before it found a plan that meets all the rules.")
 
     monkeypatch.setattr(budget, "solve", undecided)
     assert not analysis(shop(), best=solve(shop())).proved
@@ -77,9 +77,9 @@ def test_a_series_of_unproved_solves_is_not_proved(analysis, solves_without_proo
 
 
 def test_an_unproved_amount_comes_with_a_range_that_holds_the_truth(solves_without_proof):
-    assert what_if(shop(), [TakeOut("B")]).gain == (-50, -53, -47)
-    assert why_not(shop(), "Pins", "p1").loss == (45, 42, 48)
-    assert why_not(shop(), "Pins").loss == (45, 42, 48)
+    assert what_if(shop(), [TakeOut("B")]).gain == (-47, -53, -47)
+    assert why_not(shop(), "Pins", "p1").loss == (42, 42, 48)
+    assert why_not(shop(), "Pins").loss == (42, 42, 48)
     assert not capacity_values(shop()).bottlenecks_proved
 
 

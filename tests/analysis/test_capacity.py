@@ -2,10 +2,10 @@ import pytest
 
 from mkps import InputError
 from mkps.analysis.capacity import capacity_values
-from tests.analysis.cases import optimum, shop, solvable
+from tests.analysis.cases import optimum, shop, solvable, wide
 
 
-@pytest.mark.parametrize("instance", solvable(24, most_families=4), ids=str)
+@pytest.mark.parametrize("instance", solvable(16, most_families=4) + wide(8, 7), ids=str)
 def test_every_point_and_the_bottlenecks_are_brute_forces(instance):
     answer = capacity_values(instance)
 

@@ -4,20 +4,20 @@ from dataclasses import replace
 
 import pytest
 
-from mkps import InputError
+from mkps import NoPlanFound
 from mkps.analysis import budget
 from mkps.analysis.capacity import capacity_values
-from mkps.analysis.changes import SetCapacity, SetSetup, apply_changes
+from mkps.analysis.changes import SetCapacity, apply_changes
 from mkps.analysis.setups import setup_values
 from mkps.solve import solve
-from tests.analysis.cases import optimum, shop, solvable
+from tests.analysis.cases import optimum, shop, solvable, wide
 
 
 @pytest.fixture(autouse=True)
 def only_single_knapsacks_are_solved_in_time(monkeypatch):
     def hurried(instance, *args, **kwargs):
         if len(instance.knapsacks) > 1:
-            raise InputError("The solve ended before it found a plan.")
+            raise NoPlanFound("The solve ended before it found a plan.")
         return solve(instance, *args, **kwargs)
 
     monkeypatch.setattr(budget, "solve", hurried)
@@ -27,15 +27,22 @@ def slow_result(instance):
     return replace(solve(instance), seconds=3600)
 
 
-@pytest.mark.parametrize("instance", [i for i in solvable(30, most_families=4) if i.knapsacks[1:]], ids=str)
+@pytest.mark.parametrize(
+    "instance", [i for i in solvable(30, most_families=4) + wide(10, 7) if i.knapsacks[1:]], ids=str
+)
 def test_a_quick_gain_never_exceeds_brute_forces_and_is_not_called_proved(instance):
     best, before = slow_result(instance), optimum(instance)
-    gains = {SetCapacity(p.knapsack, p.capacity): p.gain for p in capacity_values(instance, best=best).points}
-    gains |= {SetSetup(v.family, v.shortened): v.gain for v in setup_values(instance, best=best).values}
+    points = capacity_values(instance, best=best).points
+    gains = [(apply_changes(instance, [SetCapacity(p.knapsack, p.capacity)]), p.gain) for p in points]
+    for value in setup_values(instance, best=best).values:
+        weights = instance.setup_weight
+        weights[instance.family_index(value.family)] /= 2
+        gains.append((instance.replace(setup_weight=weights), value.gain))
 
     assert len(gains) >= 4 * len(instance.knapsacks)
-    for change, gain in gains.items():
-        assert gain.low == gain.value <= optimum(apply_changes(instance, [change])) - before < gain.high
+    for changed, gain in gains:
+        assert gain.low == gain.value <= optimum(changed) - before <= gain.high
+    assert all(not point.gain.proved for point in points if point.steps > 0)
 
 
 def test_the_quick_gains_find_the_bottleneck_and_the_best_setup():

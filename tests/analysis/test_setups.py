@@ -1,15 +1,16 @@
+import numpy as np
 import pytest
 
 from mkps import InputError
 from mkps.analysis.setups import setup_values
-from tests.analysis.cases import optimum, shop, solvable
+from tests.analysis.cases import optimum, shop, solvable, wide
 
 
-@pytest.mark.parametrize("instance", solvable(40), ids=str)
+@pytest.mark.parametrize("instance", solvable(30) + wide(15), ids=str)
 def test_each_gain_is_brute_forces_and_the_greatest_comes_first(instance):
     expected = {}
     for i, family in enumerate(instance.families):
-        if (weights := instance.setup_weight)[i]:
+        if np.nan_to_num((weights := instance.setup_weight)[i]).any():
             weights[i] /= 2
             expected[family] = optimum(instance.replace(setup_weight=weights)) - optimum(instance)
 

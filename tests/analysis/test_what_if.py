@@ -4,15 +4,15 @@ import numpy as np
 import pytest
 
 from mkps import InputError, Rule
-from mkps.analysis.changes import Lift, SetCapacity, SetSetup, TakeOut, apply_changes, scaled
+from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, apply_changes, scaled
 from mkps.analysis.ties import exchange_back
 from mkps.analysis.what_if import what_if
 from mkps.errors import RuleConflict
 from mkps.plan import Plan
-from tests.analysis.cases import optimum, shop, solvable
+from tests.analysis.cases import optimum, shop, solvable, wide
 
 
-@pytest.mark.parametrize("instance", solvable(80), ids=str)
+@pytest.mark.parametrize("instance", solvable(50) + wide(40), ids=str)
 def test_the_gain_of_any_changes_is_brute_forces(instance):
     rng = random.Random(instance.name)
     knapsack, j = rng.choice(instance.knapsacks), rng.randrange(len(instance.orders))
@@ -20,8 +20,10 @@ def test_the_gain_of_any_changes_is_brute_forces(instance):
     choices = [
         Rule(rng.choice(["pin", "bar"]), family, knapsack=knapsack),
         Rule(rng.choice(["accept", "reject"]), family, order=instance.orders[j]),
-        SetCapacity(knapsack, float(rng.choice(instance.weight)) * 2),
+        SetCapacity(knapsack, instance.units.weight_scale.value(rng.choice(instance.units.weight)) * 2),
         SetSetup(family, weight=0, cost=1.5),
+        SetMaxKnapsacks(rng.choice([1, 2, None]), rng.choice([family, None])),
+        Rule("place", family, knapsack, instance.orders[j]),
         *map(Lift, instance.rules[:1]),
     ]
     changes = rng.sample(choices, 2)

@@ -4,14 +4,14 @@ import pytest
 from mkps import InputError, Rule
 from mkps.analysis.why_not import KeptOut, why_not
 from mkps.solve import solve
-from tests.analysis.cases import optimum, shop, solvable
+from tests.analysis.cases import optimum, shop, solvable, wide
 
 
 def with_rule(instance, rule):
     return optimum(instance.replace(rules=[*instance.rules, rule]))
 
 
-@pytest.mark.parametrize("instance", solvable(60), ids=str)
+@pytest.mark.parametrize("instance", solvable(40) + wide(25), ids=str)
 def test_the_loss_from_forcing_an_order_in_is_brute_forces(instance):
     best = solve(instance)
     for j in np.flatnonzero(best.plan.assignment < 0)[:3]:
@@ -27,7 +27,7 @@ def test_the_loss_from_forcing_an_order_in_is_brute_forces(instance):
             assert (answer.knapsack, family, order) in answer.forced
 
 
-@pytest.mark.parametrize("instance", solvable(120), ids=str)
+@pytest.mark.parametrize("instance", solvable(80) + wide(30), ids=str)
 def test_the_loss_from_forcing_a_family_in_is_that_of_its_best_pin(instance):
     best = solve(instance)
     for i, family in enumerate(instance.families):
@@ -41,7 +41,7 @@ def test_the_loss_from_forcing_a_family_in_is_that_of_its_best_pin(instance):
             assert "+" not in answer.reason, "the placeholder order must not show"
         else:
             assert answer.loss == (optimum(instance) - forced,) * 3
-            assert instance.knapsacks[answer.forced.home[i]] == answer.knapsack
+            assert answer.forced.setups[i, instance.knapsack_index(answer.knapsack)]
             assert best.plan.profit_units - answer.forced.profit_units == answer.loss.value.scaleb(
                 instance.units.money_scale.decimals
             )

@@ -7,34 +7,34 @@ import streamlit as st
 
 from mkps.amounts import Floats
 from mkps.analysis.estimate import Estimate
+from mkps.analysis.phrases import doubt_text, search_gain_text
 from mkps.charts.numbers import amount
 from mkps.dashboard.components.escaping import plain
+from mkps.plan import Plan
 
 _MOST_NAMED = 4
 
 
-def show_certainty(estimate: Estimate, subject: str) -> None:
-    if estimate.proved:
-        _show_proved()
+def show_certainty(gain: Estimate, current: Plan, best: Plan) -> None:
+    """How sure an effect is. ``best`` is the best plan found without the change."""
+    if gain.proved:
+        st.caption(":material/verified: Proved: this is the effect on the best plan there is.")
     else:
-        show_unproved(
-            f"The true {subject} is between {amount(float(estimate.low))} and {amount(float(estimate.high))}."
-        )
+        show_unproved(doubt_text(gain, current.instance))
+    if text := search_gain_text(current, best):
+        st.caption(text)
 
 
 def show_coverage(things: str, tried: int, unproved: int, not_reached: int) -> None:
     """How sure a series of solves is."""
     if not unproved and not not_reached:
-        _show_proved()
+        st.caption(":material/verified: Proved: each plan behind this answer is the best there is.")
         return
     untried = f", and no time to try {not_reached:,} of those" * bool(not_reached)
     show_unproved(
-        f"There was no proof for {unproved + not_reached:,} of {tried + not_reached:,} {things}{untried}."
+        f"There was no proof for {unproved + not_reached:,} of {tried + not_reached:,} {things}{untried}. "
+        "Their figures leave out what may only be the luck of the search."
     )
-
-
-def _show_proved() -> None:
-    st.caption(":material/verified: Proved: each plan behind this answer is the best there is.")
 
 
 def show_unproved(detail: str) -> None:

@@ -6,49 +6,76 @@ import pandas as pd
 import streamlit as st
 
 from mkps.analysis.difference import FamilyChange, difference
-from mkps.charts.numbers import amount, counted
-from mkps.charts.plan import load_chart
+from mkps.analysis.estimate import plan_objective
+from mkps.analysis.phrases import goal_words
+from mkps.charts.numbers import counted
+from mkps.charts.plan import plan_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.dashboard.runtime.session import remember
+from mkps.instance import Instance
 from mkps.plan import Plan
+from mkps.words import words_of
+from mkps.worth import goal_of
 
 
 def show_loads(plans: Mapping[str, Plan], key: str) -> None:
-    """Load charts two to a row and on one scale, each under its name."""
+    """Each plan's chart under its name: schedules one below the other, loads two to a row and on one scale."""
     named = list(plans.items())
     widest = max(float(plan.instance.capacity.max()) for plan in plans.values()) or 1
-    for first in range(0, len(named), 2):
-        for offset, column in enumerate(st.columns(2)[: len(named) - first]):
-            name, plan = named[first + offset]
+    across = 1 if any(plan.instance.periods for plan in plans.values()) else 2
+    for first in range(0, len(named), across):
+        for number, column in enumerate(st.columns(across)[: len(named) - first], first):
+            name, plan = named[number]
+            goal, figure = goal_words(plan.instance), remember(f"{key}-{number}", plan_chart, plan)
             with column:
-                st.markdown(f"**{plain(name)}** · profit {amount(plan.profit)}")
-                show_chart(load_chart(plan).update_xaxes(range=[0, widest]), f"{key}-{first + offset}")
+                st.markdown(f"**{plain(name)}** · {goal.noun} {goal.level(plan_objective(plan))}")
+                show_chart(
+                    figure if across == 1 else figure.update_xaxes(range=[0, widest]), f"{key}-{number}"
+                )
 
 
 def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Before", "After")) -> None:
-    change = remember("difference", difference, before, after)
+    change, instance = remember("difference", difference, before, after), after.instance
     first, second = (f"**{plain(name)}**" for name in names)
-    gain = float(change.profit_change)
-    earns = f"{amount(abs(gain))} {'more' if gain > 0 else 'less'} than" if gain else "the same as"
+    if goal_of(before.instance) == goal_of(instance):
+        gain = plan_objective(after) - plan_objective(before)
+        lead = f"{second} {goal_words(instance).does(gain)} {'than' if gain else 'as'} {first}"
+    else:
+        lead = f"{second} has another goal than {first}"
     if change.orders.empty:
-        st.markdown(f"{second} earns {earns} {first}. Every order is in the same place in both.")
+        st.markdown(f"{lead}. Every order is in the same place in both.")
         return
     counts = {what: change.count(what) for what in ("added", "dropped", "moved")}
     orders_changed = ", ".join(f"{counted(count, 'order')} {what}" for what, count in counts.items() if count)
-    st.markdown(f"{second} earns {earns} {first}, with {orders_changed}.")
-    families = pd.DataFrame(change.families, columns=list(FamilyChange._fields))
-    families = families.fillna({"before": "not set up", "after": "not set up"}).astype(
+    st.markdown(f"{lead}, with {orders_changed}.")
+    families = pd.DataFrame(change.families, columns=list(FamilyChange._fields)).astype(
         {"profit_change": float}
     )
-    orders = change.orders.fillna({"before": "rejected", "after": "rejected"})
-    headings = {
-        "before": st.column_config.TextColumn(names[0]),
-        "after": st.column_config.TextColumn(names[1]),
+    if change.profit_change is None:
+        families = families.drop(columns="profit_change")
+    by_order, by_family = st.tabs(["By order", words_of(instance).say("By family")])
+    with by_order:
+        show_order_changes(change.orders, instance, names)
+    with by_family:
+        _show_changes(families.fillna({"before": "not set up", "after": "not set up"}), instance, names)
+
+
+def show_order_changes(orders: pd.DataFrame, instance: Instance, names: tuple[str, str]) -> None:
+    _show_changes(orders.fillna({"before": "not placed", "after": "not placed"}), instance, names)
+
+
+def _show_changes(table: pd.DataFrame, instance: Instance, names: tuple[str, str]) -> None:
+    words = words_of(instance)
+    titles = {
+        "family": words.say("Family"),
+        "weight": words.weight_title("Weight"),
+        "profit_change": words.money_title("Profit change"),
     }
-    for tab, table in zip(st.tabs(["By family", "By order"]), (families, orders), strict=True):
-        with tab:
-            show_table(table, column_config=headings)
+    headings = {
+        key: st.column_config.TextColumn(name) for key, name in zip(("before", "after"), names, strict=True)
+    }
+    show_table(table.rename(columns=titles), column_config=headings)
 
 
 def pick_two(names: Sequence[str], key: str) -> tuple[str, str]:

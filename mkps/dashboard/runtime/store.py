@@ -16,7 +16,7 @@ from typing import Any, NamedTuple
 
 import platformdirs
 
-from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
 from mkps.dashboard.runtime.archives import (
     pack_book,
     pack_data,
@@ -34,7 +34,14 @@ from mkps.rules import Rule
 from mkps.settings import Settings
 
 UNCHANGED_DAYS = 7  # how long a workspace is kept if nothing was ever done in it
-_CHANGE_TAGS = {Rule: "rule", SetCapacity: "capacity", SetSetup: "setup", TakeOut: "take_out", Lift: "lift"}
+_CHANGE_TAGS = {
+    Rule: "rule",
+    SetCapacity: "capacity",
+    SetSetup: "setup",
+    SetMaxKnapsacks: "max_knapsacks",
+    TakeOut: "take_out",
+    Lift: "lift",
+}
 
 
 class Summary(NamedTuple):

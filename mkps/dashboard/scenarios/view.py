@@ -2,7 +2,8 @@
 
 import streamlit as st
 
-from mkps.charts.numbers import amount, percent
+from mkps.analysis.phrases import goal_words
+from mkps.charts.numbers import counted, percent
 from mkps.charts.theme import method_name
 from mkps.dashboard.components.downloads import data_downloads, plan_downloads
 from mkps.dashboard.components.escaping import plain, show_error
@@ -38,11 +39,13 @@ def show_scenario(name: str, result: Result) -> None:
     space, plan = workspace(), result.plan
     key = name.encode().hex()
     proof = "proved optimal" if result.status == "optimal" else f"within {percent(result.gap)} of the best"
+    goal = goal_words(plan.instance)
+    ignored = f" :orange[{counted(len(result.warnings), 'warning')}.]" * bool(result.warnings)
     is_open = space.result is not None and space.result.plan == plan
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(
-            f"**{plain(name)}** · profit {amount(plan.profit)}{' :blue-badge[current]' * is_open}  \n"
-            f":small[{size_of(plan.instance)}. Plan by {method_name(result.method)}, {proof}.]",
+            f"**{plain(name)}** · {goal.noun} {goal.level(result.objective)}{' :blue-badge[current]' * is_open}  \n"
+            f":small[{size_of(plan.instance)}. Plan by {method_name(result.method)}, {proof}.{ignored}]",
             width="stretch",
         )
         st.button(

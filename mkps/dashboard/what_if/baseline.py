@@ -1,38 +1,35 @@
-"""The plan that the answers are measured against, alone and beside a new one."""
+"""The plan that the answers start from."""
 
-from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from mkps.charts.numbers import amount, counted
+from mkps.analysis.estimate import plan_objective
+from mkps.analysis.phrases import goal_words
 from mkps.dashboard.components.asking import offer_time_limit
-from mkps.dashboard.components.side_by_side import show_differences, show_loads
-from mkps.dashboard.components.solving import PLAN, show_job, start_plan
-from mkps.dashboard.runtime.session import workspace
-from mkps.plan import Plan
+from mkps.dashboard.components.findings import show_warnings
+from mkps.dashboard.components.replanning import commitment_inputs
+from mkps.instance import Instance
 from mkps.result import Result
+from mkps.worth import worth
 
 
 def show_baseline(result: Result) -> None:
-    plan = result.plan
+    plan, goal = result.plan, goal_words(result.plan.instance)
+    totals = worth(plan)
     with st.container(horizontal=True, vertical_alignment="center"):
-        orders = f"{len(plan):,} of {counted(len(plan.instance.orders), 'order')}"
+        orders = f"{totals.orders:,} of {goal.words.count(totals.of_orders, 'order')}"
         proved = "proved" if result.status == "optimal" else "**not proved**"
+        level = goal.level(plan_objective(plan))
         st.markdown(
-            f"Your plan earns **{amount(plan.profit)}** from {orders}, and is {proved} to be the best.",
+            f"Your plan {goal.verb} **{level}** with {orders}, and is {proved} to be the best.",
             width="stretch",
         )
         offer_time_limit()
-    if result.status != "optimal" and result.method != "exact" and not show_job(PLAN):
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(
-                "Answers are measured against the best plan, which may differ from yours.", width="content"
-            )
-            exactly = replace(workspace().settings, method="exact", gap=0.0)
-            st.button("Switch to the best plan", on_click=start_plan, args=[exactly])
+    show_warnings(plan.instance)
 
 
-def show_beside(old: Plan, new: Plan, key: str) -> None:
-    show_loads({"Old plan": old, "New plan": new}, key)
-    st.subheader("What moved", anchor=False)
-    show_differences(old, new, ("Old plan", "New plan"))
+def commitments(instance: Instance) -> dict[str, Any]:
+    """What the answers must keep of the current plan, as keywords."""
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        return commitment_inputs(instance, "what-if")

@@ -1,39 +1,38 @@
 """Try changes to the data or the rules, and see the new plan beside the old."""
 
-from dataclasses import replace
+from collections.abc import Callable
 
 import numpy as np
 import streamlit as st
 
 from mkps.amounts import Floats
-from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
-from mkps.analysis.what_if import WhatIf, what_if
-from mkps.charts.numbers import amount
-from mkps.dashboard.components.answer_phrases import show_certainty, span
+from mkps.analysis.book_changes import own_rules
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut, describe, setup_costs
+from mkps.analysis.what_if import what_if
+from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.asking import ask
-from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.rules import rule_form
-from mkps.dashboard.components.widgets import plan_metrics
 from mkps.dashboard.runtime.session import workspace
-from mkps.dashboard.runtime.workspace import LONGEST_NAME
-from mkps.dashboard.what_if.baseline import show_beside
-from mkps.errors import InputError
+from mkps.dashboard.what_if.answer import show_effect, show_new_plans
+from mkps.dashboard.what_if.baseline import commitments
 from mkps.instance import Instance
 from mkps.limits import MAX_VALUE
-from mkps.plan import Plan
 from mkps.result import Result
+from mkps.words import words_of
 
-_KNAPSACK_HELP = "A line, machine or period."
+_MOST_RULES = 2_000
 
 
-def show_changes(plan: Plan) -> None:
-    space, instance = workspace(), plan.instance
-    forms = {
+def show_changes(result: Result) -> None:
+    space, instance = workspace(), result.plan.instance
+    words = words_of(instance)
+    forms: dict[str, Callable[[Instance], Change | None]] = {
         "Change a capacity": _capacity_form,
         "Change a setup": _setup_form,
-        "Take a knapsack out": _take_out_form,
-        "Pin, bar, accept or reject": lambda instance: rule_form(instance, "what-if-rule"),
-    } | ({"Lift a rule": _lift_form} if instance.rules else {})
+        words.say("Take a knapsack out"): _take_out_form,
+        "Add a rule": lambda instance: rule_form(instance, "what-if-rule"),
+    } | ({"Lift a rule": _lift_form} if own_rules(instance) else {})
     with st.container(border=True):
         kind = st.pills(
             "What if you…",
@@ -55,7 +54,8 @@ def show_changes(plan: Plan) -> None:
         return
     for number, change in enumerate(changes):
         with st.container(horizontal=True, vertical_alignment="center"):
-            st.markdown(f"**{'And' if number else 'What if you'}** {plain(str(change))}?", width="content")
+            lead = "And" if number else "What if you"
+            st.markdown(f"**{lead}** {plain(describe(change, words))}?", width="content")
             st.button(
                 "Remove",
                 f"undo-{number}",
@@ -64,8 +64,12 @@ def show_changes(plan: Plan) -> None:
                 type="tertiary",
                 icon=":material/close:",
             )
-    if answer := ask("what-if", what_if, changes, solves=1, label="Solve with these changes"):
-        _show_answer(answer, changes)
+    keep = commitments(instance)
+    if answer := ask(
+        "what-if", what_if, changes, solves=3, label="Solve with these changes", best=result, **keep
+    ):
+        show_effect(answer, "this" if len(changes) == 1 else "these changes")
+        show_new_plans(answer.current, answer.least_change, answer.after, "what-if")
 
 
 def _subject(change: Change) -> object:
@@ -73,48 +77,60 @@ def _subject(change: Change) -> object:
     match change:
         case SetCapacity(knapsack) | TakeOut(knapsack):
             return knapsack
-        case SetSetup(family, weight, cost, knapsack):
-            return family, weight is None, cost is None, knapsack
+        case SetSetup(family, weight, cost, knapsack, machine):
+            return family, weight is None, cost is None, knapsack, machine
     return change
 
 
 def _capacity_form(instance: Instance) -> Change | None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        knapsack = st.selectbox("Knapsack", instance.knapsacks, key="capacity-of", help=_KNAPSACK_HELP)
-        capacity = _new_amount(
-            "New capacity", instance.capacity[[instance.knapsack_index(knapsack)]], knapsack
-        )
+        knapsack = _pick_knapsack(instance, "capacity-of")
+        now = instance.capacity[[instance.knapsack_index(knapsack)]]
+        capacity = _new_amount(words_of(instance).weight_title("New capacity"), now, knapsack)
         return _offer(None if capacity is None else SetCapacity(knapsack, capacity))
 
 
 def _setup_form(instance: Instance) -> Change | None:
     if not instance.families:
         return None
+    words, units = words_of(instance), instance.units
+    field, names = ("machine", instance.machines) if instance.machines else ("knapsack", instance.knapsacks)
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        family = st.selectbox("Family", instance.families, key="setup-of")
+        family = st.selectbox(words.say("Family"), instance.families, key="setup-of")
         i = instance.family_index(family)
-        about = "The capacity that the setup takes, such as hours."
-        weight = _new_amount("New setup weight", instance.setup_weight[[i]], family, about)
+        allowed = list(dict.fromkeys(names[t] for t in np.flatnonzero(units.family_allowed[i])))
+        place = st.selectbox("Where", allowed, None, placeholder=words.say(f"Every {field}"), key="setup-in")
+    where = units.family_allowed[i] & (np.array(names) == place if place else True)
+    everywhere = place and field == "knapsack" and not instance.weights_differ and not instance.book
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        allowed = [instance.knapsacks[t] for t in np.flatnonzero(instance.units.family_allowed[i])]
-        place = st.selectbox("Setup cost in", allowed, None, placeholder="Every knapsack", key="setup-in")
-        costs = instance.setup_cost[i, [instance.knapsack_index(place)] if place else slice(None)]
-        cost = _new_amount("New setup cost", costs, f"{family}-{place}")
-    if weight is None and cost is None:
-        return _offer(None)
-    return _offer(SetSetup(family, weight, cost, None if cost is None else place))
+        about = "The capacity that the setup takes." + words.say(" It is the same in every knapsack.") * bool(
+            everywhere
+        )
+        weights = units.weight_scale.values(units.setup_weight_in[i, where])
+        weight = _new_amount(words.weight_title("New setup weight"), weights, f"{family}-{place}", about)
+        costs = setup_costs(instance)[i, where]
+        cost = _new_amount(words.money_title("New setup cost"), costs, f"{family}-{place}")
+        if weight is None and cost is None:
+            return _offer(None)
+        return _offer(
+            SetSetup(family, weight, cost, **{field: None if everywhere and cost is None else place})
+        )
 
 
 def _take_out_form(instance: Instance) -> Change | None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        return _offer(
-            TakeOut(st.selectbox("Knapsack", instance.knapsacks, key="take-out", help=_KNAPSACK_HELP))
-        )
+        return _offer(TakeOut(_pick_knapsack(instance, "take-out")))
 
 
 def _lift_form(instance: Instance) -> Change | None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        return _offer(Lift(st.selectbox("Rule", instance.rules, key="lift")))
+        return _offer(Lift(st.selectbox("Rule", own_rules(instance)[-_MOST_RULES:], key="lift")))
+
+
+def _pick_knapsack(instance: Instance, key: str) -> str:
+    label = words_of(instance).say("Knapsack")
+    about = "A line, machine or period." if label == "Knapsack" else None
+    return st.selectbox(label, instance.knapsacks, key=key, help=about)
 
 
 def _new_amount(label: str, now: Floats, owner: str, about: str | None = None) -> float | None:
@@ -139,42 +155,3 @@ def _offer(change: Change | None) -> Change | None:
     if change is None:
         st.toast("Type the new value first.", icon=":material/edit:")
     return change
-
-
-def _show_answer(answer: WhatIf, changes: tuple[Change, ...]) -> None:
-    gain, these = float(answer.gain.value), "this" if len(changes) == 1 else "these changes"
-    effect = f"{'rises' if gain > 0 else 'falls'} by {amount(abs(gain))}" if gain else "stays the same"
-    doubt = "" if answer.gain.proved else ", so far as is known"
-    st.subheader(f"With {these}, profit {effect}{doubt}.", anchor=False)
-    plan_metrics(answer.after.plan, against=answer.before.plan)
-    show_certainty(answer.gain, "change in profit")
-    show_beside(answer.before.plan, answer.after.plan, "what-if")
-    st.subheader("Keep it", anchor=False)
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input(
-            "Scenario name", max_chars=LONGEST_NAME, placeholder="Saturday shift", key="what-if-name"
-        )
-        saving = st.button(
-            "Save as a scenario", icon=":material/bookmark_add:", help="Your data stays as it is."
-        )
-        st.button(
-            "Make this my data",
-            on_click=_adopt,
-            args=[answer.after],
-            icon=":material/check:",
-            help="The changed data and its plan become the current ones. The Data page can undo that.",
-        )
-    if saving:
-        try:
-            workspace().save_scenario(name, answer.after)
-            st.success(f"Saved {plain(name)}. Compare it with others on the Scenarios page.")
-        except InputError as error:
-            show_error(error)
-
-
-def _adopt(result: Result) -> None:
-    space = workspace()
-    space.try_changes(())
-    space.set_instance(result.plan.instance)
-    space.add_result(result, replace(space.settings, method=result.method))
-    st.toast("The changes are now part of your data.", icon=":material/check:")

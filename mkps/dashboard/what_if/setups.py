@@ -3,23 +3,24 @@
 import pandas as pd
 import streamlit as st
 
+from mkps.analysis.phrases import goal_words
 from mkps.analysis.setups import SetupValues, setup_values
 from mkps.charts.gains import Gain, gains_chart
-from mkps.charts.numbers import amount
 from mkps.charts.theme import family_colors
 from mkps.dashboard.components.answer_phrases import listed, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
-from mkps.plan import Plan
+from mkps.result import Result
+from mkps.words import words_of
 
 _CUTS = {"A tenth": 0.1, "A quarter": 0.25, "Half": 0.5, "All of it": 1.0}
 _MOST_BARS = 15
 
 
-def show_setup_values(plan: Plan) -> None:
-    instance = plan.instance
-    if not instance.setup_weight.any():
+def show_setup_values(result: Result) -> None:
+    instance = result.plan.instance
+    if not instance.units.setup_weight_in.any():
         st.info("No setup takes any capacity in your data, so there is none to shorten.")
         return
     cut = st.segmented_control(
@@ -28,7 +29,9 @@ def show_setup_values(plan: Plan) -> None:
         default="Half",
         required=True,
         key="setup-cut",
-        help="Each family is tried alone. Its setup takes less capacity, and costs the same money as before.",
+        help=words_of(instance).say(
+            "Each family is tried alone. Its setup takes less capacity, and costs the same money as before."
+        ),
         persist_state="session",
     )
     solves = len(instance.families)
@@ -44,9 +47,11 @@ def _show_verdict(answer: SetupValues) -> None:
         family, weight, shortened, gain = top[0]
         doubt = "" if answer.proved else ", so far as is known"
         st.subheader(f"The setup of {plain(family)} is most worth shortening{doubt}.", anchor=False)
-        cut = f"Cutting it from {amount(weight)} to {amount(shortened)}"
+        goal = goal_words(instance := answer.best.plan.instance)
+        cut = f"With it cut from {goal.words.weight(weight)} to {goal.words.weight(shortened)}"
+        cut += " where it is longest, and by the same share elsewhere" * (instance.setup_weight.ndim > 1)
         equal = f" As good: {listed([value.family for value in top[1:]])}." if top[1:] else ""
-        st.markdown(f"{cut} earns **{amount(float(gain.value))}** more.{equal}")
+        st.markdown(f"{cut}, the plan **{goal.does(gain.value)}**.{equal}")
     elif answer.proved:
         st.subheader("No single setup is worth shortening by that much.", anchor=False)
         st.markdown("The capacity it frees is too little to take a better order.")
@@ -58,16 +63,16 @@ def _show_verdict(answer: SetupValues) -> None:
 
 def _show_ranking(answer: SetupValues) -> None:
     instance = answer.best.plan.instance
+    goal = goal_words(instance)
     colors = dict(zip(instance.families, family_colors(instance), strict=True))
     bars = [Gain(v.family, float(v.gain.value), v.gain.proved, colors[v.family]) for v in answer.values]
-    show_chart(gains_chart(bars[:_MOST_BARS], "Extra profit from the shorter setup"), "setup-gains")
+    show_chart(gains_chart(bars[:_MOST_BARS], goal.gain_title), "setup-gains")
     with st.expander("All the figures"):
         rows = (
             (family, weight, shortened, float(gain.value), "proved" if gain.proved else "not proved")
             for family, weight, shortened, gain in answer.values
         )
+        weights = map(goal.words.weight_title, ("Setup weight", "Shortened to"))
         show_table(
-            pd.DataFrame(
-                rows, columns=["Family", "Setup weight", "Shortened to", "Extra profit", "Certainty"]
-            )
+            pd.DataFrame(rows, columns=[goal.words.say("Family"), *weights, goal.gain_title, "Certainty"])
         )

@@ -30,9 +30,12 @@ _MOST_WIDE_PAIRS = 500_000  # above it, repeating the setups on every row makes 
 
 
 def write(subject: Instance | Result, path: PathLike) -> None:
-    """Write a result (.csv, .xlsx, .json, .html) or an instance (.json, .csv, .xlsx; its model as .lp, .mps).
+    """Write a file, whole or not at all.
 
-    The file is written whole or not at all.
+    Args:
+        subject: A result or an instance.
+        path: Its suffix names the format. A result takes .csv, .xlsx, .json or .html. An instance takes .json,
+            .csv or .xlsx, and for its model .lp or .mps.
     """
     if isinstance(subject, Result):
         write_whole(path, result_bytes(subject, kind_of(path, RESULT_KINDS)))

@@ -7,11 +7,11 @@ from mkps.dashboard.runtime import session
 from mkps.plan import Plan
 from mkps.settings import Settings
 from mkps.solve import solve
-from tests.analysis.cases import shop
+from tests.analysis.cases import book, shop
 from tests.dashboard.driving import labelled, open_app, press, space_of, texts, visit
 from tests.dashboard.tabbed import choose, metrics, open_tab
 
-QUESTIONS = ["Why not this order?", "Try a change", "More capacity", "Shorter setups"]
+QUESTIONS = ["Why not this order?", "Try a change", "More capacity", "Shorter setups", "More places"]
 
 
 def ask(app, question, instance=None, **result_changes):
@@ -35,23 +35,23 @@ def test_without_a_plan_the_page_is_one_click_from_one(app):
 
 def test_the_richest_rejected_order_is_explained_and_can_be_accepted_anyway(app):
     ask(app, "Why not this order?")
-    assert "Forcing p1 in costs 45." in texts(app)
-    assert "It pushes out n1 of Nuts." in texts(app)
-    assert metrics(app) == {"Profit lost": "45", "Orders pushed out": "1", "Gets in at a profit of": "80"}
+    assert "With p1 forced in, profit falls by 45." in texts(app)
+    assert "It pushes out n1 of Nuts. p1 gets in on merit at a profit of **80**" in texts(app)
+    assert metrics(app) == {"Profit": "85", "Orders moved or dropped": "1"}
 
-    press(app, "Accept it anyway")
+    press(app, "Use this plan")
     assert space_of(app).instance.rules == (Rule("accept", "Pins", order="p1"),)
     assert space_of(app).result.objective == 85
 
 
 def test_a_closed_family_is_told_when_a_free_setup_would_not_do(app):
     choose(ask(app, "Why not this order?"), "segmented_control", "Ask about", "A closed family")
-    assert metrics(app)["Gets in at a setup cost of"] == "Not even at 0"
+    assert "Even with a free setup in B, it is **15** short." in texts(app)
 
 
 def test_an_order_kept_out_by_a_rule_names_the_rule(app):
     ask(app, "Why not this order?", shop(rules=[Rule("reject", "Pins", order="p1")]))
-    assert "No price gets p1 in" in texts(app)
+    assert "No plan has p1" in texts(app)
     assert "reject p1 of Pins" in texts(app)
 
 
@@ -63,7 +63,7 @@ def test_a_change_leaves_the_data_alone_until_it_is_kept(app):
     labelled(app.text_input, "Scenario name").set_value("Overtime")
     assert space_of(press(app, "Save as a scenario")).scenarios["Overtime"].result.objective == 142
 
-    space = space_of(press(app, "Make this my data"))
+    space = space_of(press(app, "Use this plan"))
     assert (space.instance, space.result.objective) == (shop(capacity=[10, 10]), 142)
 
 
@@ -88,7 +88,7 @@ def test_changes_add_up_and_can_be_removed(app):
 
 def test_a_rule_can_be_lifted_and_one_that_clashes_is_named(app):
     ask(app, "Try a change", shop(rules=[Rule("bar", "Bolts", knapsack="A")]))
-    press(choose(app, "pills", "What if you…", "Pin, bar, accept or reject"), "Add rule")
+    press(choose(app, "pills", "What if you…", "Add a rule"), "Add rule")
     assert "pin Bolts to A" in app.error[0].value
     assert "bar Bolts from A" in app.error[0].value
 
@@ -99,13 +99,13 @@ def test_a_rule_can_be_lifted_and_one_that_clashes_is_named(app):
 def test_the_bottleneck_and_the_best_setup_are_named(app):
     choose(ask(app, "More capacity"), "number_input", "Add capacity in steps of", 1)
     assert "B is the bottleneck.\n" in texts(app)
-    assert "Adding 2 to its capacity earns **12** more" in texts(app)
+    assert "With 2 more capacity there, the plan **earns 12 more**" in texts(app)
 
     choose(
         open_tab(app, "question", "Shorter setups"), "segmented_control", "Cut from one setup", "All of it"
     )
     assert "The setup of Bolts is most worth shortening.\n" in texts(app)
-    assert "from 2 to 0 earns **12** more. As good: Nuts." in texts(app)
+    assert "from 2 to 0, the plan **earns 12 more**. As good: Nuts." in texts(app)
 
 
 @pytest.mark.parametrize(
@@ -116,18 +116,17 @@ def test_the_bottleneck_and_the_best_setup_are_named(app):
         (QUESTIONS[3], "Rank the setups"),
     ],
 )
-def test_on_an_unproved_plan_an_answer_waits_for_a_click_and_says_it_is_not_proved(app, question, button):
+def test_on_an_unproved_plan_an_answer_waits_for_a_click(app, question, button):
     ask(app, question, shop(capacity=[10, 9]), bound_units=135)
     assert not app.subheader
-    assert "**Not proved.**" in texts(press(app, button))
-    assert "Proved:" not in texts(app)
+    assert press(app, button).subheader
     assert button not in [other.label for other in app.button]  # a second press would do nothing
 
 
 def test_an_order_that_only_a_heuristic_left_out_is_said_to_be_in_the_best_plan(app):
     ask(app, "Why not this order?", method="hm", plan=Plan(shop(), [0, 0, -1, -1, -1]))
     assert "The best plan runs n1 in B" in texts(press(app, "Find out why"))
-    assert space_of(press(app, "Switch to the best plan")).result.objective == 130
+    assert space_of(press(app, "Use this plan")).result.objective == 130
 
 
 @pytest.mark.parametrize(
@@ -144,6 +143,28 @@ def test_every_question_has_something_to_say_about_extreme_data(app, instance):
         ask(app, question, instance)
         assert app.info or app.subheader
         assert not app.error
+
+
+def test_both_plans_are_offered_with_the_price_of_the_difference(app):
+    twins = shop(capacity=[10, 10])
+    add_capacity(ask(app, "Try a change", twins, plan=Plan(twins, [0, 0, 1, 1, -1])), "A", 8)
+    assert "earns 28 more than the one that changes least, and moves or drops 3 more orders" in texts(app)
+
+    space = space_of(app.button(key="what-if-use-0").click().run())
+    assert (space.result.objective, space.result.status) == (102, "feasible")
+
+
+def test_more_places_are_valued_in_the_words_of_an_order_book(app):
+    ask(app, "More places", book(max_knapsacks=1).compile())
+    assert "With each product in any number of machine-weeks, profit rises by 570." in texts(app)
+    assert space_of(press(app, "Use this plan")).instance.book.choices.max_knapsacks == "any"
+
+
+def test_without_margins_no_question_speaks_of_profit(app):
+    for question in QUESTIONS:
+        ask(app, question, book(margins=False).compile())
+        assert not app.error
+        assert "profit" not in texts(app).lower() and "earn" not in texts(app)
 
 
 def test_names_stay_text(app):

@@ -1,0 +1,103 @@
+"""Answers in sentences, in the words of the user's data. Without margins, none speaks of profit."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from mkps.analysis.estimate import Estimate, plan_objective
+from mkps.analysis.matching import EarlierPlan
+from mkps.instance import Instance
+from mkps.plan import Plan
+from mkps.words import Words, words_of
+from mkps.worth import change_text, goal_of
+
+
+class GoalWords(NamedTuple):
+    """How to speak of gains, which are in the terms of the data's goal and positive when they are good."""
+
+    words: Words
+    noun: str
+    verb: str
+    best: str  # what the best plan does
+    in_money: bool
+    sign: int  # -1 where less of the noun is better
+
+    def amount(self, value: Decimal | float, *, signed: bool = False) -> str:
+        return (self.words.money if self.in_money else self.words.weight)(float(value), signed=signed)
+
+    def title(self, text: str) -> str:
+        """The title of an axis or a column, with its unit."""
+        return (self.words.money_title if self.in_money else self.words.weight_title)(text)
+
+    @property
+    def gain_title(self) -> str:
+        return self.title(f"Extra {self.noun}" if self.sign > 0 else f"Saving in {self.noun}")
+
+    def level(self, worth: Decimal | float) -> str:
+        return self.amount(self.sign * worth)
+
+    def does(self, gain: Decimal | float) -> str:
+        """As in "earns €120 more" or "costs €80 less"."""
+        if not gain:
+            return f"{self.verb} the same"
+        return f"{self.verb} {self.amount(abs(gain))} {'more' if self.sign * gain > 0 else 'less'}"
+
+    def span(self, gain: Estimate) -> str:
+        """The range of a gain, as changes of the noun."""
+        low, high = sorted((self.sign * gain.low, self.sign * gain.high))
+        return f"between {self.amount(low, signed=True)} and {self.amount(high, signed=True)}"
+
+
+def goal_words(instance: Instance) -> GoalWords:
+    return GoalWords(
+        words_of(instance),
+        *{
+            "profit": ("profit", "earns", "earns most", True, 1),
+            "work": ("work placed", "places", "places most", False, 1),
+            "cost": ("cost", "costs", "costs least", True, -1),
+            "time": ("time used", "uses", "uses least time", False, -1),
+        }[goal_of(instance)],
+    )
+
+
+def effect_text(gain: Estimate, instance: Instance) -> str:
+    """What a change does, as in "profit rises by about €120"."""
+    goal = goal_words(instance)
+    if not gain.value:
+        return f"{goal.noun} stays the same" if gain.proved else f"no effect on {goal.noun} was found"
+    about = "" if gain.proved else "about "
+    if gain.value in (gain.low, gain.high) and not gain.proved:
+        about = "at least " if abs(gain.value) == min(abs(gain.low), abs(gain.high)) else "at most "
+    verb = "rises" if goal.sign * gain.value > 0 else "falls"
+    return f"{goal.noun} {verb} by {about}{goal.amount(abs(gain.value))}"
+
+
+def doubt_text(gain: Estimate, instance: Instance) -> str:
+    """What is known of an effect that is not proved."""
+    goal = goal_words(instance)
+    return (
+        f"The true change in {goal.noun} is {goal.span(gain)}. The figure above leaves out what may only be "
+        "the luck of the search."
+    )
+
+
+def search_gain_text(current: Plan, best: Plan) -> str:
+    """What searching on gained without any change, or "" if nothing."""
+    if not (gain := plan_objective(best) - plan_objective(current)):
+        return ""
+    return (
+        f"Even without the change, a plan was found that {goal_words(best.instance).does(gain)} than the "
+        "current one. That is not counted as its effect."
+    )
+
+
+def price_text(earlier: EarlierPlan, least_change: Plan, most_profit: Plan) -> str:
+    """The price of the difference between the two plans."""
+    goal = goal_words(least_change.instance)
+    if least_change.profit_units == most_profit.profit_units:
+        return f"The plan that changes least is also the one that {goal.best}."
+    gain = plan_objective(most_profit) - plan_objective(least_change)
+    more = earlier.moves(least_change).kept - earlier.moves(most_profit).kept
+    # With equal work placed, the plans differ in what the goal puts second.
+    does = goal.does(gain) if gain else f"is better ({change_text(least_change, most_profit)})"
+    price = f", and moves or drops {more:,} more order{'s' * (more != 1)} for it" * (more > 0)
+    return f"The plan that {goal.best} {does} than the one that changes least{price}."

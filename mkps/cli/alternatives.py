@@ -1,0 +1,111 @@
+"""What ``mkps replan`` and ``mkps what-if`` share: their options, and showing and writing their two plans."""
+
+import argparse
+import json
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+from mkps.analysis.budget import TIME_LIMIT, Step
+from mkps.analysis.matching import EarlierPlan
+from mkps.analysis.phrases import goal_words, price_text
+from mkps.analysis.tables import moves_frame
+from mkps.cli import inputs, running
+from mkps.cli.terminal import print_json, printable, table_text, tell
+from mkps.io.result_json import result_document
+from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
+from mkps.result import Result
+from mkps.words import capitalized
+from mkps.worth import worth
+
+_MOST_LISTED = 40
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("--freeze", type=int, default=0, metavar="N", help="keep the first N periods exactly as planned")
+    add("--promised", action="store_true", help="keep every order of the plan accepted")
+    add("--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="(default: %(default)g)")
+    add(
+        "--use",
+        choices=("least-change", "most-profit"),
+        default="least-change",
+        help="the plan to list and write (default: %(default)s)",
+    )
+    add(
+        "--output",
+        "-o",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write it: .csv, .xlsx, .json or .html",
+    )
+    add("--save-data", metavar="FILE", help="write the data that it is a plan of: .json, .csv or .xlsx")
+    add("--json", action="store_true", help="print both plans as JSON")
+
+
+def check_outputs(args: argparse.Namespace) -> None:
+    outputs = [(output, RESULT_KINDS) for output in args.output]
+    for output, kinds in outputs + [(args.save_data, INSTANCE_KINDS)] * bool(args.save_data):
+        kind_of(output, kinds)
+        inputs.check_not_an_input(output, [*args.files, *filter(None, [args.plan])])
+
+
+def answer_of(args: argparse.Namespace, analysis: Callable[..., running.Answer]) -> running.Answer:
+    def progress(latest: list[Step]) -> str:
+        return f"solve {latest[0].done + 1} of about {latest[0].total}" if latest else "starting"
+
+    options = {"freeze": args.freeze, "promised": args.promised, "time_limit": args.time_limit}
+    return running.until_interrupted(partial(analysis, **options), progress)
+
+
+def deliver(
+    args: argparse.Namespace,
+    earlier: EarlierPlan,
+    plans: tuple[Result, Result],
+    lines: Sequence[str],
+    document: dict[str, Any],
+) -> None:
+    """Write the chosen one of the two ``plans``, and print both below the ``lines`` or within the ``document``."""
+    chosen = plans[args.use == "most-profit"]
+    try:
+        for subject, output in [
+            *((chosen, file) for file in args.output),
+            (chosen.plan.instance, args.save_data),
+        ]:
+            if output:
+                write(subject, output)
+                tell(f"Wrote {output}.")
+    finally:  # a file that cannot be written must not cost the plans
+        if args.json:
+            for key, result in zip(("least_change", "most_profit"), plans, strict=True):
+                document[key] = {"moves": earlier.moves(result.plan)._asdict(), **result_document(result)}
+            print_json(json.dumps(document, ensure_ascii=False, indent=1) + "\n")
+        else:
+            print(
+                printable(
+                    "\n".join(
+                        [*lines, "", *_comparison(earlier, *plans), "", _moves(earlier, chosen, args.use)]
+                    )
+                )
+            )
+
+
+def _comparison(earlier: EarlierPlan, least_change: Result, most_profit: Result) -> list[str]:
+    titles = "Changes least", capitalized(goal_words(most_profit.plan.instance).best)
+    lines = []
+    for title, result in zip(titles, (least_change, most_profit), strict=True):
+        lines += [f"{title}: {worth(result.plan).sentence()}", f"  Orders: {earlier.moves(result.plan)}."]
+    lines.append(price_text(earlier, least_change.plan, most_profit.plan))
+    return lines + [f"Warning: {warning}" for warning in most_profit.warnings]
+
+
+def _moves(earlier: EarlierPlan, chosen: Result, name: str) -> str:
+    moves = moves_frame(earlier, chosen.plan).fillna("-")
+    if moves.empty:
+        return f"In the {name} plan every order stays where it is."
+    more = f"\n... and {len(moves) - _MOST_LISTED:,} more." * (len(moves) > _MOST_LISTED)
+    table = table_text(
+        {column: cells.tolist() for column, cells in moves[:_MOST_LISTED].items()}, left=list(moves)
+    )
+    return f"The {name} plan:\n{table}{more}"

@@ -1,0 +1,112 @@
+"""Planning again from an earlier plan: what has passed, what is frozen and promised, and the two new plans."""
+
+from functools import partial
+from typing import Any
+
+import streamlit as st
+
+from mkps.analysis.replan import Replanning, replan
+from mkps.charts.plan import plan_chart
+from mkps.dashboard.components.alternatives import show_alternatives
+from mkps.dashboard.components.answer_phrases import show_unproved
+from mkps.dashboard.components.asking import ask_on_click, is_quick, offer_time_limit, use_result
+from mkps.dashboard.components.escaping import plain_lines
+from mkps.dashboard.components.findings import show_warnings
+from mkps.dashboard.components.side_by_side import show_order_changes
+from mkps.dashboard.components.widgets import show_chart
+from mkps.dashboard.runtime.session import remember, workspace
+from mkps.instance import Instance
+from mkps.plan import Plan
+from mkps.result import Result
+from mkps.timetable import timetable_of
+from mkps.words import words_of
+
+
+def show_replanning(previous: Result) -> None:
+    """Plan the workspace's data from ``previous``. The plan that the visitor picks becomes the current one."""
+    instance = workspace().instance
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        options = _roll_inputs(instance)
+        options |= commitment_inputs(instance, "replan", options.get("roll", 0))
+        offer_time_limit()
+    quick = is_quick(previous, 4) and not instance.periods
+    answer = ask_on_click("replan", replan, previous.plan, label="Plan again", unasked=quick, **options)
+    if answer is not None:
+        _show_answer(answer)
+
+
+def commitment_inputs(instance: Instance, key: str, rolled: int = 0) -> dict[str, Any]:
+    """The keywords ``freeze`` and ``promised`` of an analysis, for the horizon after ``rolled`` periods."""
+    words, options = words_of(instance), dict[str, Any]()
+    periods = _periods(instance)[rolled:]
+    if len(periods) > 1:
+        options["freeze"] = st.selectbox(
+            "Freeze",
+            range(len(periods)),
+            format_func=lambda count: f"Up to {periods[count - 1]}" if count else "Nothing",
+            key=f"{key}-freeze-{hash(periods)}",
+            width=200,
+            help=words.say("A frozen period keeps exactly the orders that it has in the plan."),
+            persist_state="session",
+        )
+    options["promised"] = st.checkbox(
+        "Keep accepted orders accepted",
+        key=f"{key}-promised",
+        help="Every order that the plan accepts counts as promised. It may move, but is not dropped.",
+        persist_state="session",
+    )
+    return options
+
+
+def _roll_inputs(instance: Instance) -> dict[str, Any]:
+    words, periods = words_of(instance), _periods(instance)
+    if len(periods) < 2:
+        return {}
+    roll = st.selectbox(
+        words.say("First period to plan"),
+        range(len(periods)),
+        format_func=periods.__getitem__,
+        key=f"replan-roll-{hash(periods)}",
+        width=200,
+        help=words.say("Rolls the horizon on. The periods before this one have passed, and leave the plan."),
+        persist_state="session",
+    )
+    if not roll:
+        return {}
+    made = st.selectbox(
+        "Orders planned before that",
+        [True, False],
+        format_func=lambda made: "Were made" if made else "Are open if still listed",
+        key="replan-made",
+        width=230,
+        help="Made orders leave the data. If your export lists only open orders, have those planned again.",
+        persist_state="session",
+    )
+    return {"roll": roll, "made": made}
+
+
+def _periods(instance: Instance) -> tuple[str, ...]:
+    return timetable_of(instance).periods if instance.periods else ()
+
+
+def _show_answer(answer: Replanning) -> None:
+    if answer.notes:
+        st.info(plain_lines("\n".join(answer.notes)), icon=":material/info:")
+    show_warnings(answer.most_profit.plan.instance)
+    plan = show_alternatives(
+        answer.earlier,
+        answer.least_change.plan,
+        answer.most_profit.plan,
+        key="replan",
+        use=partial(_use, answer),
+        use_help="It becomes the current plan.",
+    )
+    if not answer.proved:
+        show_unproved("These are the best plans found of each kind.")
+    show_chart(remember("replanned", plan_chart, plan), "replanned")
+    if not (moves := answer.moves_frame(plan)).empty:
+        show_order_changes(moves, plan.instance, ("Earlier plan", "New plan"))
+
+
+def _use(answer: Replanning, plan: Plan) -> None:
+    use_result(answer.least_change if plan is answer.least_change.plan else answer.most_profit)

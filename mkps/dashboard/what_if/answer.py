@@ -1,0 +1,66 @@
+"""The answer to a what-if question: its effect, the two new plans, and keeping one of them."""
+
+import streamlit as st
+
+from mkps.analysis.matching import match
+from mkps.analysis.phrases import effect_text
+from mkps.analysis.what_if import WhatIf
+from mkps.dashboard.components.alternatives import show_alternatives
+from mkps.dashboard.components.answer_phrases import show_certainty
+from mkps.dashboard.components.asking import use_result
+from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.side_by_side import show_differences, show_loads
+from mkps.dashboard.runtime.session import remember, workspace
+from mkps.dashboard.runtime.workspace import LONGEST_NAME
+from mkps.errors import InputError
+from mkps.plan import Plan
+from mkps.result import Result
+
+_NAMES = ("Your plan", "New plan")
+
+
+def show_effect(answer: WhatIf, subject: str) -> None:
+    """``subject`` is Markdown that follows "With"."""
+    st.subheader(f"With {subject}, {effect_text(answer.gain, answer.current.instance)}.", anchor=False)
+    show_certainty(answer.gain, answer.current, answer.before.plan)
+
+
+def show_new_plans(current: Plan, least_change: Result, most_profit: Result, key: str) -> None:
+    def result_of(plan: Plan) -> Result:
+        return least_change if plan is least_change.plan else most_profit
+
+    plan = show_alternatives(
+        remember("earlier", match, current, most_profit.plan.instance),
+        least_change.plan,
+        most_profit.plan,
+        key=key,
+        current=current,
+        use=lambda plan: use_result(result_of(plan)),
+        use_help="The changed data and this plan become the current ones. The Data page can undo that.",
+    )
+    st.subheader("What moves", anchor=False)
+    show_differences(current, plan, _NAMES)
+    show_loads(dict(zip(_NAMES, (current, plan), strict=True)), key)
+    _offer_scenario(result_of(plan), key)
+
+
+def _offer_scenario(result: Result, key: str) -> None:
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Scenario name",
+            max_chars=LONGEST_NAME,
+            placeholder="Saturday shift",
+            key=f"{key}-name",
+            width=360,
+        )
+        saving = st.button(
+            "Save as a scenario",
+            icon=":material/bookmark_add:",
+            help="Keeps the new plan shown above. Your data stays as it is.",
+        )
+    if saving:
+        try:
+            workspace().save_scenario(name, result)
+            st.success(f"Saved {plain(name)}. Compare it with others on the Scenarios page.")
+        except InputError as error:
+            show_error(error)

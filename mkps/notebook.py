@@ -1,0 +1,58 @@
+"""Instances, plans and results as DataFrames, figures and notebook cells.
+
+Their methods import this on first use, since it loads pandas.
+"""
+
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from mkps.frames import html
+from mkps.instance import Instance
+from mkps.io.write import plan_tables
+from mkps.plan import Plan
+from mkps.result import Result
+from mkps.words import words_of
+from mkps.worth import worth
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+
+def accepted_frame(plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame(plan_tables.accepted_orders(plan))
+
+
+def rejected_frame(plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame(plan_tables.rejected_orders(plan))
+
+
+def loads_frame(plan: Plan) -> pd.DataFrame:
+    return pd.DataFrame(plan_tables.loads(plan))
+
+
+def figure(plan: Plan) -> "go.Figure":
+    from mkps.charts.plan import plan_chart
+
+    return plan_chart(plan)
+
+
+def instance_html(instance: Instance) -> str:
+    words = words_of(instance)
+    counts = {"order": instance.orders, "family": instance.families, "knapsack": instance.knapsacks}
+    counts |= {"rule": instance.rules} if instance.rules else {}
+    size = ", ".join(words.count(len(items), noun) for noun, items in counts.items())
+    columns = {"knapsack": instance.knapsacks, "machine": instance.machines, "period": instance.periods}
+    table = pd.DataFrame(
+        {key: cells for key, cells in columns.items() if cells} | {"capacity": instance.capacity}
+    )
+    return html([f"{instance.name or 'Instance'}: {size}.", *instance.warnings], table)
+
+
+def plan_html(plan: Plan) -> str:
+    return html([worth(plan).sentence(), *plan.instance.warnings], loads_frame(plan))
+
+
+def result_html(result: Result) -> str:
+    lines = dict.fromkeys([*result.summary().splitlines(), *result.warnings])
+    return html(lines, loads_frame(result.plan))
