@@ -3,10 +3,9 @@
 import streamlit as st
 
 from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.components.findings import show_warnings
 from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.components.solving import result_or_offer
-from mkps.dashboard.components.widgets import plan_metrics
+from mkps.dashboard.components.widgets import plan_metrics, show_warnings
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.scenarios.view import save_form, show_scenario
 

@@ -11,9 +11,8 @@ from mkps.dashboard.components.alternatives import show_alternatives
 from mkps.dashboard.components.answer_phrases import show_unproved
 from mkps.dashboard.components.asking import ask_on_click, is_quick, offer_time_limit, use_result
 from mkps.dashboard.components.escaping import plain_lines
-from mkps.dashboard.components.findings import show_warnings
 from mkps.dashboard.components.side_by_side import show_order_changes
-from mkps.dashboard.components.widgets import show_chart
+from mkps.dashboard.components.widgets import show_chart, show_warnings
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.instance import Instance
 from mkps.plan import Plan

@@ -7,8 +7,8 @@ import streamlit as st
 from mkps.analysis.estimate import plan_objective
 from mkps.analysis.phrases import goal_words
 from mkps.dashboard.components.asking import offer_time_limit
-from mkps.dashboard.components.findings import show_warnings
 from mkps.dashboard.components.replanning import commitment_inputs
+from mkps.dashboard.components.widgets import show_warnings
 from mkps.instance import Instance
 from mkps.result import Result
 from mkps.worth import worth
