@@ -22,6 +22,7 @@ from mkps.worker import Worker
 
 PLAN, COMPARISON = "plan", "comparison"  # the slots
 _WAIT_SECONDS = 0.6  # a solve this quick goes straight to its result, without a flash of progress
+_COMPILE_SECONDS = 120  # the first solve of a kind compiles its kernels before its clock starts
 _LEAST_PATIENCE, _MOST_PATIENCE = 3, 15
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 1.2, 30  # past its time limit by this much, a solver has hung
 
@@ -146,7 +147,7 @@ def _start(
                 break
             name = method_name(settings.method)
             job.label = f"Solving with {name}" + f" ({number} of {len(entries)})" * (len(entries) > 1)
-            timeout = settings.time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS
+            timeout = settings.time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS + _COMPILE_SECONDS
             try:
                 result = job.call(worker, solve, instance, timeout=timeout, **asdict(settings), **options)
             except SolverError as error:

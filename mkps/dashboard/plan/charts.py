@@ -1,5 +1,7 @@
 """The charts on the Plan page, of the finished plan and of the best plan so far."""
 
+import time
+
 import plotly.graph_objects as go
 import streamlit as st
 
@@ -15,6 +17,7 @@ from mkps.timetable import timetable_of
 from mkps.words import words_of
 
 _REDRAW_SECONDS = 2
+_USUAL_FIRST_PLAN_SECONDS = 3
 _MANY_FAMILIES = 8  # above it, one family is hard to follow by its colour
 _MOST_LIVE_ROWS = 150
 
@@ -32,6 +35,8 @@ def show_best_so_far(job: Job) -> None:
     """The plan of a running solve. It is drawn less often than the figures, and only when it has changed."""
     snapshot = job.progress
     if not isinstance(snapshot, Result):
+        if job.started and time.monotonic() - job.started > _USUAL_FIRST_PLAN_SECONDS:
+            st.caption("No plan yet. The very first solve of a new kind of data waits for the solver to compile.")
         return
     plan = st.session_state.get("plan-so-far")
     if plan != snapshot.plan:
