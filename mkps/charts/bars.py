@@ -1,6 +1,6 @@
 """Bars for the charts of a plan: one trace with a colour for each bar, since a trace each is slow to draw."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -54,9 +54,9 @@ def add_bars(
     )
 
 
-def add_legend(figure: go.Figure, markers: dict[str, dict[str, Any]]) -> None:
-    """Legend entries that stand for bars of many colours."""
-    for name, marker in markers.items():
+def add_legend(figure: go.Figure, entries: Iterable[tuple[str, dict[str, Any]]]) -> None:
+    """Legend entries, each a name and a marker, for traces whose bars have many colours."""
+    for name, marker in entries:
         figure.add_bar(name=name, x=[None], y=[None], orientation="h", marker=marker)
 
 

@@ -49,7 +49,8 @@ def period_load_chart(plan: Plan) -> go.Figure:
     parts = {"Orders": (orders, ACCENT), "Setups": (setups, SETUP), "Idle": (idle, FAINT)}
     figure = _columns_figure(table.periods, words.weight_title("Capacity"), parts, hover)
     shares = [
-        percent(round(1 - free / size, 2)) if size else "" for free, size in zip(idle, capacity, strict=True)
+        percent(np.floor(100 * (1 - free / size) + 1e-6) / 100) if size else ""
+        for free, size in zip(idle, capacity, strict=True)
     ]
     _label_columns(figure, capacity, shares)
     return figure

@@ -54,7 +54,7 @@ def stacked_loads(
     add_bars(figure, "Setup", knapsacks, starts, setups, _hatching(colors), hover)
     add_bars(figure, "Orders", knapsacks, starts + setups, orders, solid(colors), hover, names)
     _add_capacity(figure, instance, both.sum(axis=0))
-    add_legend(figure, {"Orders": solid(NEUTRAL), "Setup": hatched(NEUTRAL), "Idle": solid(FAINT)})
+    add_legend(figure, [("Orders", solid(NEUTRAL)), ("Setup", hatched(NEUTRAL)), ("Idle", solid(FAINT))])
     return figure
 
 
@@ -118,7 +118,7 @@ def family_work_chart(plan: Plan) -> go.Figure:
     figure = bars_figure(names, words.weight_title("Work") + some, height=110 + 26 * len(rows))
     add_bars(figure, "Placed", rows, 0 * placed, placed, solid(ACCENT), hover)
     add_bars(figure, "Not placed", rows, placed, left, solid(LOSS), hover)
-    add_legend(figure, {"Placed": solid(ACCENT), "Not placed": solid(LOSS)})
+    add_legend(figure, [("Placed", solid(ACCENT)), ("Not placed", solid(LOSS))])
     label_rows(figure, [counted(setups, "setup") for setups in plan.setups.sum(axis=1)[ranked]])
     return figure
 

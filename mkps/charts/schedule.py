@@ -30,7 +30,7 @@ from mkps.timetable import timetable_of
 from mkps.words import words_of
 
 _CELL_WIDTH, _CELL_HEIGHT = 0.94, 0.9  # as shares of a column and of a row
-_MOST_COLUMNS = 14
+_MOST_COLUMNS, _MOST_IN_LEGEND = 14, 16
 _DIMMED = "#c9cdd4"
 # In pixels. The width is that of a usual page: the chart stretches, and Plotly hides a label that is too wide.
 _PLOT_WIDTH, _LETTER_WIDTH, _LABEL_HEIGHT = 880, 5.0, 11
@@ -72,7 +72,7 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
     ]
 
     figure = new_figure(
-        height=70 + row_pixels * len(table.machines),
+        height=100 + row_pixels * len(table.machines),
         xaxis=period_axis(table.periods[shown.start : shown.stop]) | {"side": "top"},
         yaxis=name_axis(table.machines, reverse=True),
         barmode="overlay",
@@ -109,11 +109,12 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
     label_rows(
         figure, [percent(load / size) if size else "" for load, size in zip(used, offered, strict=True)]
     )
-    orders_name = words.say("Orders, coloured by family")
-    add_legend(
-        figure,
-        {orders_name: solid(palette[0] if palette else NEUTRAL), "Setup": solid(SETUP), "Idle": solid(FAINT)},
-    )
+    named = [i for i in np.unique(batches.family).tolist() if not highlight or i in highlight]
+    if len(named) <= _MOST_IN_LEGEND:  # which tells the batches that are too thin for a name
+        legend = [(tick(instance.families[i]), solid(palette[i])) for i in named]
+    else:
+        legend = [(words.say("Orders, coloured by family"), solid(palette[0]))]
+    add_legend(figure, [("Setup", solid(SETUP)), ("Idle", solid(FAINT)), *legend])
     return figure
 
 

@@ -36,7 +36,9 @@ def show_best_so_far(job: Job) -> None:
     snapshot = job.progress
     if not isinstance(snapshot, Result):
         if job.started and time.monotonic() - job.started > _USUAL_FIRST_PLAN_SECONDS:
-            st.caption("No plan yet. The very first solve of a new kind of data waits for the solver to compile.")
+            st.caption(
+                "No plan yet. The very first solve of a new kind of data waits for the solver to compile."
+            )
         return
     plan = st.session_state.get("plan-so-far")
     if plan != snapshot.plan:
@@ -56,14 +58,14 @@ def _first_stretch(plan: Plan) -> go.Figure:
 def _show_schedule(plan: Plan, title: str, explanation: str) -> None:
     instance = plan.instance
     with st.container(gap=None):
-        st.subheader(title, anchor=False)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.subheader(title, anchor=False, width="stretch")
+            periods, highlight = _pick_periods(instance), _pick_families(instance)
         st.caption(explanation)
-    with st.container(horizontal=True):
-        periods, highlight = _pick_periods(instance), _pick_families(instance)
-    if periods == stretches(instance)[0] and not highlight:
-        show_chart(remember(title, _first_stretch, plan), title)
-    else:
-        show_chart(schedule_chart(plan, periods=periods, highlight=highlight), title)
+        if periods == stretches(instance)[0] and not highlight:
+            show_chart(remember(title, _first_stretch, plan), title)
+        else:
+            show_chart(schedule_chart(plan, periods=periods, highlight=highlight), title)
 
 
 def _pick_periods(instance: Instance) -> range:
@@ -76,7 +78,7 @@ def _pick_periods(instance: Instance) -> range:
         format_func=lambda run: f"{names[run.start]} to {names[run.stop - 1]}",
         key=f"schedule-periods-{hash(names)}",
         label_visibility="collapsed",
-        width=280,
+        width=250,
     )
 
 
@@ -91,5 +93,5 @@ def _pick_families(instance: Instance) -> list[int]:
         key=f"schedule-families-{hash(instance.families)}",
         placeholder=label,
         label_visibility="collapsed",
-        width=380,
+        width=300,
     )
