@@ -77,7 +77,7 @@ def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
             name: splice(form.tables[name], form.asked[name], grids[name]) for name in grids
         }
         try:
-            return _completed(draft, tables, form.asked)
+            return _completed(draft, tables)
         except InputError as error:
             show_problems(error, "Something is still missing.")
     return None
@@ -140,13 +140,18 @@ def _ask_of_book(attempt: UploadAttempt, draft: OrderBook) -> tuple[Frames, Fram
     machines = list(dict.fromkeys(row.machine for row in rows if row.machine)) or [""]
     needs_routes = bool(draft.routing) or any(order.run_time is None for order in draft.orders)
     offered = machines if len(products) * len(machines) <= _MOST_OFFERED_ROUTES else [""]
-    routes = [Route(product, machine) for product in products for machine in offered] * needs_routes
+    routed = {route.product for route in draft.routing}
+    routes = [
+        Route(name, machine) for name in products if name not in routed for machine in offered
+    ] * needs_routes
     calendar = draft.calendar or [Availability(machine) for machine in machines]
     tables = book_to_tables(draft.replace(routing=(*draft.routing, *routes), calendar=calendar))
     asked = {}
     if not any(row.capacity is not None for row in draft.calendar):
         asked["calendar"] = tables["calendar"]
-    if routes:
+    if routed & set(products):  # their routes lack a value, as those of the other products may
+        asked["routing"] = tables["routing"]
+    elif routes:
         asked["routing"] = tables["routing"].iloc[len(draft.routing) :]
     elif products:
         asked["families"] = tables["families"][tables["families"]["family"].isin(products)]
@@ -172,17 +177,16 @@ def _choose_horizon(book: OrderBook, choices: dict[str, Any], words: Words) -> O
     return book.replace(**choices)
 
 
-def _completed(draft: Data, tables: Frames, asked: Frames) -> Data:
+def _completed(draft: Data, tables: Frames) -> Data:
     if isinstance(draft, Instance):
         return from_tables(Tables(**tables), draft).instance
-    if "routing" in asked:
-        tables = tables | {"routing": _without_empty_offers(tables["routing"], asked["routing"])}
+    tables = tables | {"routing": _without_empty_offers(tables["routing"], len(draft.routing))}
     book = book_from_tables(tables, draft)
     book.compilation  # noqa: B018 (raises if a needed value is missing)
     return book
 
 
-def _without_empty_offers(routing: pd.DataFrame, offered: pd.DataFrame) -> pd.DataFrame:
+def _without_empty_offers(routing: pd.DataFrame, first_offered: int) -> pd.DataFrame:
     """A route that was offered and left empty means that the product does not run there."""
     empty = routing.drop(columns=["product", "machine"]).isna().all(axis=1).to_numpy()
-    return routing[~(empty & routing.index.isin(offered.index))]
+    return routing[~(empty & (routing.index >= first_offered))]
