@@ -16,6 +16,7 @@ TIME_LIMIT = Settings.time_limit
 _SHORTEST_SOLVE = 0.01
 # Where families split, a proof is rare, so a solve ends once its plan has stood for this share of the limit.
 _PATIENCE = 1 / 20
+_PAIRS_PER_SECOND = 50_000  # large data needs more: a second for so many pairs of an order and a knapsack
 
 
 class Step(NamedTuple):
@@ -81,13 +82,14 @@ class Budget:
         self._deadline += remaining - self.remaining  # compiling does not count
         seconds = max(remaining * (share or 1 / left), min(self._shortest_useful, remaining / min(left, 2)))
         self._done += 1
+        patience = max(self._patience, instance.units.profit.size / _PAIRS_PER_SECOND)
         return solve(
             instance,
             method,
             time_limit=max(seconds, _SHORTEST_SOLVE),
             should_stop=self._should_stop,
             start=start,
-            patience=self._patience if instance.splits and method == "exact" else None,
+            patience=patience if instance.splits and method == "exact" else None,
         )
 
     def try_solve(self, instance: Instance, *, left: int, start: Plan | None = None) -> Result | None:

@@ -59,16 +59,22 @@ def goal_words(instance: Instance) -> GoalWords:
     )
 
 
+def qualifier(estimate: Estimate) -> str:
+    """The words to put before the size of an estimate's value."""
+    if estimate.proved:
+        return ""
+    if estimate.value not in (estimate.low, estimate.high):
+        return "about "
+    return "at least " if (estimate.value == estimate.low) == (estimate.value > 0) else "at most "
+
+
 def effect_text(gain: Estimate, instance: Instance) -> str:
     """What a change does, as in "profit rises by about €120"."""
     goal = goal_words(instance)
     if not gain.value:
         return f"{goal.noun} stays the same" if gain.proved else f"no effect on {goal.noun} was found"
-    about = "" if gain.proved else "about "
-    if gain.value in (gain.low, gain.high) and not gain.proved:
-        about = "at least " if abs(gain.value) == min(abs(gain.low), abs(gain.high)) else "at most "
     verb = "rises" if goal.sign * gain.value > 0 else "falls"
-    return f"{goal.noun} {verb} by {about}{goal.amount(abs(gain.value))}"
+    return f"{goal.noun} {verb} by {qualifier(gain)}{goal.amount(abs(gain.value))}"
 
 
 def doubt_text(gain: Estimate, instance: Instance) -> str:

@@ -111,11 +111,13 @@ def _price(answer: ForcedIn, name: str, is_order: bool) -> str:
     """At what profit or setup cost it would get in on merit."""
     if answer.price is None or not answer.loss.value:
         return ""
+    if not answer.loss.proved:
+        more = words_of(answer.current.instance).money(float(answer.loss.high))
+        return f"It is sure to get in on merit if it brings in **{more}** more."
     money, place = words_of(answer.current.instance).money, plain(answer.knapsack)
-    price, loss, about = float(answer.price), float(answer.loss.value), "" if answer.loss.proved else "about "
-    level, merit = f"{about}**{money(abs(price))}**", f"{name} gets in on merit at"
+    price, loss, merit = float(answer.price), float(answer.loss.value), f"{name} gets in on merit at"
     if is_order:
-        return f"{merit} a profit of {about}**{money(price)}**, and earns {money(price - loss)} today."
+        return f"{merit} a profit of **{money(price)}**, and earns {money(price - loss)} today."
     if price < 0:
-        return f"Even with a free setup in {place}, it is {level} short."
-    return f"{merit} a setup cost of {level} in {place}, not {money(price + loss)}."
+        return f"Even with a free setup in {place}, it is **{money(-price)}** short."
+    return f"{merit} a setup cost of **{money(price)}** in {place}, not {money(price + loss)}."
