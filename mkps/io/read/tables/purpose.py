@@ -20,7 +20,7 @@ def is_order_book(tables: Sequence[Table], choices: Mapping[str, Any]) -> bool:
     """Whether anything has to be worked out or looked up: run times, periods, lots, or a goal without margins."""
     orders = [table for table in tables if table.kind in ("orders", "details")]
     lookups = [table for table in tables if table.kind == "families"]
-    if choices.keys() & {"lot", "periods", "start"} or any(table.kind == "settings" for table in tables):
+    if choices.keys() & {"lot", "periods", "start"}:
         return True
     if any(table.all(*_BOOK_ROLES) for table in tables) or any(
         table.all("weight", "profit") for table in lookups
