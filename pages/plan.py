@@ -6,7 +6,7 @@ from mkps.dashboard.components import solving
 from mkps.dashboard.components.downloads import plan_downloads
 from mkps.dashboard.components.widgets import plan_metrics, show_verdict
 from mkps.dashboard.data.upload import warn_if_unfinished
-from mkps.dashboard.plan import charts, controls, tables, view
+from mkps.dashboard.plan import again, charts, controls, tables, view
 from mkps.dashboard.plan.check import show_plan_check
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.scenarios.view import save_form
@@ -23,10 +23,14 @@ if solving.show_job(solving.PLAN):
     if job := space.jobs.get(solving.PLAN):
         charts.show_best_so_far(job)
     st.stop()
-result = space.result
+result, earlier = space.result, solving.earlier_result()
 if result is None:
-    if not view.show_ways_out():
+    if view.show_ways_out():
+        st.stop()
+    if earlier is None:
         view.show_question()
+    else:
+        again.offer_after_change(earlier)
     st.stop()
 
 plan_metrics(result.plan)
@@ -44,6 +48,8 @@ tabs = {
     "Loads": lambda: tables.show_loads(result.plan),
     "Check an edited plan": lambda: show_plan_check(result),
 }
+if earlier is not None or space.instance.periods:
+    tabs["Plan again"] = lambda: again.show_tab(result, earlier)
 for tab, show in zip(st.tabs(list(tabs), key="plan-tab", on_change="rerun"), tabs.values(), strict=True):
     if tab.open:
         with tab:

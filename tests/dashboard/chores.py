@@ -8,6 +8,9 @@ from pathlib import Path
 
 import psutil
 
+from mkps.errors import NoPlanFound
+from mkps.plan import Plan
+from mkps.result import Result
 from mkps.solve import solve
 
 
@@ -49,6 +52,16 @@ def solve_until_stopped(instance, on_progress, should_stop, **settings):
     while not should_stop():
         time.sleep(0.01)
     return result
+
+
+def echo_options(instance, start=None, patience=None, **_):
+    """The start, or else an empty plan, with a loose bound."""
+    plan = Plan(instance, start.assignment if start else [-1] * len(instance.orders))
+    return Result("exact", plan, 10**6, "stalled", 0, details={"patience": patience, "started": bool(start)})
+
+
+def find_no_plan(*_, **__):
+    raise NoPlanFound("No plan was found in the time.")
 
 
 def eventually(condition, seconds=120):
