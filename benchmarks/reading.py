@@ -1,4 +1,4 @@
-"""How fast files are read, and whether that stays linear:  python -m benchmarks.reading [--rows N]
+"""How fast files are read, and whether that stays linear:  python -m benchmarks.reading [--rows N] [--only PART]
 
 Each file is read in a fresh process, beside a library that only splits the same file into cells. Times are
 processor seconds, child processes included, so that other work on the machine disturbs them less.
@@ -9,9 +9,12 @@ import csv
 import itertools
 import json
 import os
+import random
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from datetime import date, timedelta
 from pathlib import Path
+from typing import Any
 
 import mkps
 from benchmarks import reading  # by a name that a worker can import
@@ -92,13 +95,109 @@ def row(title: str, rows: int, folder: str) -> list[str]:
     return [title, f"{seconds:.1f}", f"{peak:.0f}", f"{seconds / tenth:.1f}", f"{seconds / split:.1f}"]
 
 
+def order_book(folder: Path, orders: int, joined: bool = False) -> list[Path]:
+    """20 machines, 26 weeks and 200 products, each on 8 machines. ``joined`` puts the routing in the orders' rows."""
+    draw, monday = random.Random(1), date(2027, 3, 1)
+    routing = {
+        f"Product {p}": [
+            [f"Press {m}", draw.randint(20, 90), draw.randint(1, 8) / 2, draw.randint(50, 400)]
+            for m in draw.sample(range(20), 8)
+        ]
+        for p in range(200)
+    }
+    rows = [
+        [
+            f"SO-{j}",
+            f"Customer {draw.randrange(300)}",
+            f"Product {draw.randrange(200)}",
+            draw.randint(1, 20) * 10,
+            draw.randint(100, 3000),
+            monday + timedelta(draw.randrange(182)),
+        ]
+        for j in range(orders)
+    ]
+    order_header = ["Order", "Customer", "Product", "Quantity", "Total margin", "Due date"]
+    route_header = ["Machine", "Pieces per hour", "Setup hours", "Setup cost"]
+    weeks = ([f"Press {m}", monday + timedelta(7 * w), 120] for m in range(20) for w in range(26))
+    tables: dict[str, list[list[Any]]] = {
+        "calendar": [["Machine", "Week starting", "Available hours"], *weeks]
+    }
+    if joined:
+        tables["joined"] = [
+            order_header + route_header,
+            *(row + route for row in rows for route in routing[str(row[2])]),
+        ]
+    else:
+        tables["orders"] = [order_header, *rows]
+        tables["routing"] = [
+            ["Product", *route_header],
+            *([p, *route] for p in routing for route in routing[p]),
+        ]
+    for name, table in tables.items():
+        with (folder / f"{name}.csv").open("w", newline="") as file:
+            csv.writer(file).writerows(table)
+    return [folder / f"{name}.csv" for name in tables]
+
+
+def past_limits(folder: Path) -> Iterator[tuple[str, list[Path]]]:
+    """Files that must be refused, made one at a time."""
+    path = folder / "large.csv"
+    for title, header, line, count in (
+        ("over 150 MB", "order,family,weight,profit", "SO-{0},Family 1,12.5,1800.25," + "x" * 40, 2_400_000),
+        ("over 3,000,000 rows", "order,family,weight,profit", "{0},F,1,1", 3_000_001),
+        ("over 25,000,000 cells", "order,family,weight" + ",profit" * 37, "{0},F" + ",1" * 38, 700_000),
+        ("over 1,000,000 orders", "order,family,weight,profit,capacity", "SO-{0},F,1,1,9", 1_100_000),
+        ("over 100,000 families", "order,family,weight,profit,capacity", "SO-{0},F{0},1,1,9", 900_000),
+        ("over 1,000 knapsacks", "order,family,knapsack,weight,profit,capacity", "A,F,K{0},1,1,9", 900_000),
+    ):
+        with path.open("w") as file:
+            file.write(header + "\n")
+            file.writelines(line.format(number) + "\n" for number in range(count))
+        yield title, [path]
+    yield "an order book over 20,000,000 orders x knapsacks", order_book(folder, 300_000)
+
+
+def measure_files(paths: list[Path]) -> tuple[str, float, float]:
+    """Whether the files are read or refused, the processor seconds, and the peak memory in MB."""
+    before, outcome = sum(os.times()[:4]), "read"
+    try:
+        load(paths)
+    except mkps.InputError as error:
+        outcome = "refused" if "limit" in str(error) else f"FAILED: {error}"
+    return outcome, sum(os.times()[:4]) - before, peak_megabytes()
+
+
+def files_row(title: str, paths: list[Path]) -> list[str]:
+    outcome, seconds, peak = in_own_process(reading.measure_files, paths)
+    return [title, outcome, f"{seconds:.1f}", f"{peak:.0f}"]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--rows", type=int, default=300_000)
-    rows = parser.parse_args().rows
-    header = [f"{rows:,} rows", "seconds", "peak MB", "times a tenth of the rows", "times splitting only"]
+    parser.add_argument("--only", choices=("tables", "book", "limits"))
+    args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
-        print_table(header, (row(title, rows, folder) for title in CASES))
+        if args.only in (None, "tables"):
+            header = [
+                f"{args.rows:,} rows",
+                "seconds",
+                "peak MB",
+                "times a tenth of the rows",
+                "times splitting only",
+            ]
+            print_table(header, (row(title, args.rows, folder) for title in CASES))
+        if args.only in (None, "book"):
+            shapes = {"three tables": False, "orders joined with the routing": True}
+            rows = (
+                files_row(title, order_book(Path(folder), 30_000, joined)) for title, joined in shapes.items()
+            )
+            print_table(["30,000 orders, 20 machines, 26 weeks", "", "seconds", "peak MB"], rows)
+        if args.only in (None, "limits"):
+            print_table(
+                ["past a limit", "", "seconds", "peak MB"],
+                itertools.starmap(files_row, past_limits(Path(folder))),
+            )
 
 
 if __name__ == "__main__":

@@ -8,7 +8,7 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.totals import about_equal
+from mkps.io.read.instance.totals import about_equal, has_total_word
 from mkps.io.read.tables.table import Field, Table, skip_row
 from mkps.io.read.tables.vocabulary import VALUE_ROLES
 
@@ -96,31 +96,38 @@ def _sums(table: Table, heads: Flags) -> tuple[Ints, Floats, Flags]:
     own = values[starts]
     rest = np.add.reduceat(values, starts) - own
     fits = np.asarray((about_equal(rest, own) | (own == 0)).all(axis=1))
-    if (
-        len(starts) > 1 and not fits[-1] and (values[-1] >= own.sum(axis=0) - 0.011).all()
-    ):  # a grand total follows
+    if not fits[-1] and _ends_in_total(values, heads):
         fits[-1] = (about_equal(rest[-1] - values[-1], own[-1]) | (own[-1] == 0)).all()
     return np.diff(starts, append=len(heads)) - 1, own, fits
 
 
+def _ends_in_total(values: Floats, heads: Flags) -> bool:
+    totals = values[heads].sum(axis=0)
+    return bool(heads.sum() > 1 and totals.any() and (values[-1] >= totals - 0.011).all())
+
+
 def _hand_down(table: Table, heads: Flags) -> None:
     first = next(column for column in table.fields if table.sample(column)[0])
-    if label := _COUNTED.fullmatch(table.sample(first)[0]):
+    if _COUNTED.fullmatch(table.sample(first)[0]):
         if not table.one("product") and (not table.one("family") or first.role == "family"):
             for row, cell in zip(table.rows[heads].tolist(), table.cells(first)[heads].tolist(), strict=True):
                 table.headings[row] = match[1] if (match := _COUNTED.fullmatch(cell)) else cell
         return
-    for column in table.fields:
-        if column.role in (*_OF_DOCUMENT, "family", "extra") and len(table.distinct(column)) > (
-            column.role == "extra"
-        ):
-            _fill_from(table, column, heads)
+    takers = np.ones(len(heads), bool)
+    takers[-1] = not _ends_in_total(_amounts(table), heads)
+    for column in table.all(*_OF_DOCUMENT, "family", "extra"):
+        if column.role != "extra" or len(table.distinct(column)) > 1:  # a mark such as * is the heading's own
+            _fill_from(table, column, heads, takers)
 
 
-def _fill_from(table: Table, column: Field, heads: Flags) -> None:
-    """Give each empty cell the one in the nearest of ``heads`` above it."""
-    above = np.maximum.accumulate(np.where(heads, np.arange(len(heads)), 0))
-    column.texts = table.cells(column)[np.where(table.filled(column), np.arange(len(heads)), above)]
+def _fill_from(table: Table, column: Field, heads: Flags, takers: Flags) -> None:
+    """Give each empty cell of ``takers`` the one in the nearest of ``heads`` above it. A total takes nothing."""
+    own = np.arange(len(heads))
+    empty = takers & ~table.filled(column)
+    labels = table.grid.column(table.fields[0].position, table.rows[empty]).tolist()
+    totals = set(filter(has_total_word, set(labels)))
+    empty[empty] = [label not in totals for label in labels]
+    column.texts = table.cells(column)[np.where(empty, np.maximum.accumulate(np.where(heads, own, 0)), own)]
 
 
 def continue_documents(table: Table, log: Log) -> None:
@@ -137,5 +144,5 @@ def continue_documents(table: Table, log: Log) -> None:
     is_path = any("/" in column.header for column in table.all("family", "product", "quantity"))
     if lines.any() and (is_path or any(column.role != "extra" for column in shared)):
         for column in (order, *shared):
-            _fill_from(table, column, named)
+            _fill_from(table, column, named, lines)
         table.remark(log, lines, order, "The order is empty, so this is a further line of the order above.")
