@@ -18,7 +18,7 @@ from mkps.errors import InputError
 from mkps.frames import notebook
 from mkps.limits import check_size
 from mkps.rules import Rule, RuleKind
-from mkps.units import Names, Units, allowed_by, checked_numbers, weight_fields
+from mkps.units import Describer, Units, allowed_by, checked_numbers, weight_fields
 
 if TYPE_CHECKING:
     from mkps.book import OrderBook
@@ -98,7 +98,7 @@ class Instance:
         positions = np.argsort(owner, kind="stable")
         grouped = slice(None) if (np.diff(owner) >= 0).all() else positions  # a slice copies no large table
 
-        names = Names(knapsacks, families, lambda j: f"order {orders[j]} of {families[owner[j]]}")
+        names = Describer(knapsacks, families, lambda j: f"order {orders[j]} of {families[owner[j]]}")
         weights = checked_numbers(weight, "weight", len(orders), names.order, knapsacks)[grouped]
         sizes = checked_numbers(capacity, "capacity", len(knapsacks), names.knapsack)
         setups = checked_numbers(setup_weight, "setup weight", len(families), names.family, knapsacks)
@@ -229,7 +229,7 @@ class Instance:
         limits = _knapsack_limits(changes.get("max_knapsacks", self.max_knapsacks), self.families)
         fields = {"max_knapsacks": _capped(limits, len(self.knapsacks))}
         if changes.keys() & {"capacity", "setup_weight"}:
-            names, setups = Names(self.knapsacks, self.families, str), self.setup_weight
+            names, setups = Describer(self.knapsacks, self.families, str), self.setup_weight
             if "setup_weight" in changes:
                 setups = checked_numbers(changes["setup_weight"], "setup weight", len(setups), names.family)
             capacity = changes.get("capacity", self.capacity)

@@ -144,6 +144,8 @@ class Plan:
         return same and self.instance == other.instance  # type: ignore[attr-defined]
 
     def __repr__(self) -> str:
+        if self.instance.book is not None and self.instance.book.goal.kind != "profit":
+            return f"<Plan: {len(self)} orders, {self.setups.sum()} setups>"
         return f"<Plan: {len(self)} orders, profit {self.profit}>"
 
 

@@ -40,7 +40,7 @@ class Units:
         return _as_table(self.setup_weight, self.setup_weight_table, self.setup_cost.shape)
 
 
-class Names(NamedTuple):
+class Describer(NamedTuple):
     """What an error message calls each place in the numbers."""
 
     knapsacks: Sequence[str]

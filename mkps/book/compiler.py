@@ -65,6 +65,16 @@ class Compilation:
             notices.append(
                 f"Overdue at the start, and counted as due in {self.horizon.periods[0]}: {listed(overdue)}."
             )
+        if too_long := self._too_long():
+            mend = (
+                "Choose a smaller lot (--lot)."
+                if self.book.choices.lot
+                else "They can be made in lots (--lot)."
+            )
+            place = "period" if self.horizon.timeline else "machine"
+            notices.append(f"Too long for any {place}, with their setups: {listed(too_long)}. {mend}")
+        if self.book.choices.late and not self.book.choices.late_penalty and (self.due != NO_DATE).any():
+            notices.append("Lateness has no penalty (--late-penalty), so an order may run late without need.")
         if self.operations.profit is None:
             notices.append(_NO_MARGINS[self.goal.kind, self.goal.spends])
         return tuple(notices)
@@ -169,6 +179,18 @@ class Compilation:
         families = (self.families[i] for i in self.family_of.tolist())
         return {key: at for at, key in enumerate(zip(families, self.parts.names, strict=True))}
 
+    def _too_long(self) -> list[str]:
+        """The orders of which not even one lot fits in a knapsack by itself."""
+        largest = np.zeros(len(self._speed))
+        np.maximum.at(largest, self._pace_of, self.horizon.capacity)
+        room = largest - self.operations.setup_time[:, self._machine_of_pace]
+        fits = np.isnan(self.work)  # no machine makes these, which is said elsewhere
+        for rows in row_blocks(len(fits), len(largest)):
+            fits[rows] |= (self._run_times(rows) <= room[self.family_of[rows]] + 1e-9).any(axis=1)
+        # The first part of an order holds one full lot, and only the rest of the order can be smaller.
+        orders, first = np.unique(self.parts.order, return_index=True)
+        return [self.book.orders[j].name for j in orders[~fits[first]]]
+
     def _has_both(self) -> bool:
         return self.horizon.timeline is not None and self.horizon.machines != ("",)
 
@@ -191,13 +213,14 @@ class Compilation:
             _, earned, spent = self._without_margins
         else:
             margin, cost = parts.shares_of(operations.profit), parts.shares_of(operations.cost)
+            is_reduced = lost.any() or cost.any()
         for rows in row_blocks(*weight.shape):
             weight[rows] = self._run_times(rows)[:, self._pace_of]
             if operations.profit is None:
                 value = earned[rows][:, horizon.period_of] - spent[rows][:, self._pace_of]
             else:
                 value = margin[rows][:, horizon.machine_of]
-                if lost.any() or cost.any():
+                if is_reduced:
                     value -= (
                         np.abs(value) * lost[rows][:, horizon.period_of] + cost[rows][:, horizon.machine_of]
                     )

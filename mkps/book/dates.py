@@ -81,7 +81,7 @@ def read_dates(cells: Sequence[str], day_first: bool | None = None, weeks: bool 
     for cell, text in plain.items():
         when = _parse(text, day_first is not False, weeks)
         if when is None:
-            spelled[cell] = None if text else ""
+            spelled[cell] = None if text.strip("0.-/") else ""  # SAP writes 00.00.0000 for no date
         else:
             spelled[cell] = re.sub(r"\.0+$", "", cell.strip()) if when.kind == "number" else spell(when)
     return [spelled[cell] for cell in cells]

@@ -48,6 +48,12 @@ def _text(table: Columns, instance: Instance) -> str:
             [titles[key] for key in _WHOLE if key in titles],
         )
     left = [
-        header for header, cells in table.items() if not any(isinstance(cell, int | float) for cell in cells)
+        header
+        for header, cells in table.items()
+        if header.lower() != "used" and not any(map(_is_number, cells))
     ]
     return table_text(table, left, whole)
+
+
+def _is_number(cell: object) -> bool:
+    return isinstance(cell, int | float)

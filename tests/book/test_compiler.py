@@ -112,6 +112,14 @@ def test_a_product_that_no_machine_makes_is_noted_and_can_go_nowhere():
     assert "No machine makes Lids, so those orders cannot be placed." in book.notices
 
 
+def test_orders_too_long_for_any_period_are_noted_with_a_pointer_to_lots():
+    book = shop(orders=[ORDERS[0]._replace(quantity=501), ORDERS[1]._replace(quantity=500)])
+    assert book.notices == (
+        "Too long for any period, with their setups: A1. They can be made in lots (--lot).",
+    )
+    assert book.replace(lot=500).notices == ()
+
+
 def test_accept_all_spares_the_orders_that_a_rule_rejects():
     rules = shop(accept_all=True, rules=[Rule("reject", "Caps", order="A2")]).compile().rules
     assert list(map(str, rules)) == ["reject A2 of Caps", "accept A1 of Caps", "accept B1 of Lids"]

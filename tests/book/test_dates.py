@@ -25,16 +25,14 @@ def test_a_day_is_read_in_any_usual_spelling(cell):
     [
         ("2027-W09", "2027-W09"), ("2027W9", "2027-W09"), ("KW 9/2027", "2027-W09"), ("wk09-27", "2027-W09"),
         ("Week 53, 2026", "2026-W53"), ("2027-03", "2027-03"), ("03/2027", "2027-03"), ("Mar-27", "2027-03"),
-        ("March 2027", "2027-03"), ("Week 9", "Week 9"), ("9.0", "9"), (" ", ""),
+        ("March 2027", "2027-03"), ("Week 9", "Week 9"), ("9.0", "9"), (" ", ""), ("00.00.0000", ""),
     ],
 )  # fmt: skip
 def test_weeks_months_and_numbers_are_read(cell, spelled):
     assert read_dates([cell]) == [spelled]
 
 
-@pytest.mark.parametrize(
-    "cell", ["ASAP", "31/02/2027", "2027-W53", "15 March", "Mar 27", "0000-00-00", "1" * 500]
-)
+@pytest.mark.parametrize("cell", ["ASAP", "31/02/2027", "2027-W53", "15 March", "Mar 27", "1" * 500])
 def test_what_is_no_date_is_not_guessed_at(cell):
     assert read_dates([cell]) == [None]
 

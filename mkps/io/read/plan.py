@@ -59,7 +59,7 @@ class PlanCheck:
 def check_plan(instance: Instance, source: Source) -> PlanCheck:
     """Read a plan and find all that it breaks. Raises ``ReadError`` if the file holds no plan."""
     log, names, broken = Log(), _PlanNames(instance), []
-    placed: dict[int, list[_Line]] = {}
+    placed: dict[int, list[_Match]] = {}
     for line in names.lines(source, log):
         if fault := names.fault(line) or _repetition(names, line, placed.get(line.orders[0], [])):
             broken.append(str(line.entry.place._replace(message=fault)))
@@ -105,7 +105,7 @@ def read_earlier_plan(instance: Instance, source: Source) -> list[tuple[str, str
     return rows
 
 
-class _Line(NamedTuple):
+class _Match(NamedTuple):
     """An entry of a plan, with the whole orders and the knapsacks that its names could mean."""
 
     entry: Entry
@@ -129,7 +129,7 @@ class _PlanNames:
     def parts(self, order: int) -> slice:
         return slice(*self._starts[order : order + 2])
 
-    def lines(self, source: Source, log: Log) -> Iterator[_Line]:
+    def lines(self, source: Source, log: Log) -> Iterator[_Match]:
         """The entries that place an order."""
         for entry in read_entries(source, self.instance, log):
             knapsacks = self._knapsacks.find(entry.knapsack)
@@ -139,9 +139,9 @@ class _PlanNames:
             if not orders and (not entry.order or looks_like_no_name(entry.order)):
                 log.notice(entry.place._replace(message="Skipped: this row names no order."))
             else:
-                yield _Line(entry, orders, knapsacks)
+                yield _Match(entry, orders, knapsacks)
 
-    def fault(self, line: _Line) -> str:
+    def fault(self, line: _Match) -> str:
         """What is wrong with the line by itself, if anything."""
         if len(line.orders) == len(line.knapsacks) == 1:
             return self._misplacement(line.orders[0], line.knapsacks[0]) if self.instance.book else ""
@@ -182,7 +182,7 @@ class _PlanNames:
         return self._orders_in[family]
 
 
-def _repetition(names: _PlanNames, line: _Line, earlier: list[_Line]) -> str:
+def _repetition(names: _PlanNames, line: _Match, earlier: list[_Match]) -> str:
     """Only an order in lots may have several lines, each with its quantity."""
     if not earlier:
         return ""
@@ -197,7 +197,7 @@ def _repetition(names: _PlanNames, line: _Line, earlier: list[_Line]) -> str:
     return f"Order {shorten(name_in(line.entry.order))} is in the plan already, in {first}.{mend}"
 
 
-def _wanted(lines: list[_Line]) -> dict[int, float]:
+def _wanted(lines: list[_Match]) -> dict[int, float]:
     wanted = defaultdict[int, float](float)
     for entry, _, (knapsack,) in lines:
         wanted[knapsack] += entry.quantity or 0

@@ -22,7 +22,7 @@ from mkps.worth import goal_of, order_costs, worth
 Columns = dict[str, list[Any]]
 
 
-class _Rows:
+class _JoinedLots:
     """Some orders of an instance, joined into a row for each whole order and knapsack."""
 
     def __init__(self, plan: Plan, orders: Ints) -> None:
@@ -41,7 +41,7 @@ class _Rows:
 
 def accepted_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
     """Knapsack by knapsack. ``lateness`` is in periods, and 0 for an order that is on time."""
-    instance, units, rows = plan.instance, plan.instance.units, _Rows(plan, plan.accepted)
+    instance, units, rows = plan.instance, plan.instance.units, _JoinedLots(plan, plan.accepted)
     table = _places(instance, rows.places[rows.starts]) | _names(instance, rows)
     table["weight"] = units.weight_scale.values(rows.sums(units.weight_in[rows.orders, rows.places])).tolist()
     if goal_of(instance) == "profit":
@@ -57,14 +57,14 @@ def accepted_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
 
 def parts_of_rows(plan: Plan) -> list[Ints]:
     """For each row of ``accepted_orders``, the positions of the instance's orders that it joins."""
-    rows = _Rows(plan, plan.accepted)
+    rows = _JoinedLots(plan, plan.accepted)
     return np.split(rows.orders, rows.starts[1:]) if len(rows.starts) else []
 
 
 def rejected_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
     """What is not placed, at its shortest run time. ``reason`` is what this plan shows, and no proof."""
     instance, units = plan.instance, plan.instance.units
-    rows = _Rows(plan, np.flatnonzero(plan.assignment == NOWHERE))
+    rows = _JoinedLots(plan, np.flatnonzero(plan.assignment == NOWHERE))
     table, origins = _names(instance, rows), rows.origins
     work = np.where(origins.has_machine | (origins.work > 0), origins.work, np.nan if instance.book else 0)
     table["weight"] = rows.sums(work[rows.orders]).round(4 if instance.book else 9).tolist()
@@ -83,7 +83,7 @@ def rejected_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
 
 def loads(plan: Plan) -> Columns:
     """A row for each knapsack."""
-    instance, units, rows = plan.instance, plan.instance.units, _Rows(plan, plan.accepted)
+    instance, units, rows = plan.instance, plan.instance.units, _JoinedLots(plan, plan.accepted)
     size, money, count = units.weight_scale.values, units.money_scale.values, len(instance.knapsacks)
     load, setup_weight = (
         loads_of(instance, plan.assignment),
@@ -129,7 +129,7 @@ def _places(instance: Instance, knapsacks: Ints) -> Columns:
     return {header: [cells[t] for t in positions] for header, cells in columns.items() if cells}
 
 
-def _names(instance: Instance, rows: _Rows) -> Columns:
+def _names(instance: Instance, rows: _JoinedLots) -> Columns:
     positions, families = rows.first.tolist(), [instance.families[i] for i in instance.family_of.tolist()]
     table: Columns = {"family": [families[j] for j in positions]}
     if instance.book is None:
@@ -145,7 +145,7 @@ def _names(instance: Instance, rows: _Rows) -> Columns:
     return table
 
 
-def _due(rows: _Rows) -> Columns:
+def _due(rows: _JoinedLots) -> Columns:
     if rows.origins.instance.book is None or not any(order.due for order in rows.origins.orders):
         return {}
     cells = typed_column([order.due for order in rows.origins.orders])
