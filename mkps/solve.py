@@ -96,7 +96,7 @@ def _kernels_for(instance: Instance | None) -> tuple[bool, bool]:
 
 
 def _warm_up(method: str, by_family: bool, by_order: bool) -> None:
-    from mkps.methods.warm_up import warm_up_kernels, warm_up_lagrangian_kernels
+    from mkps.methods.warm_up import warm_up_kernels, warm_up_knapsack_kernel, warm_up_lagrangian_kernels
 
     with _warming:
         METHODS[method].load()
@@ -104,6 +104,8 @@ def _warm_up(method: str, by_family: bool, by_order: bool) -> None:
             warm_up_kernels(with_pricing=not METHODS[method].takes_solver)
         if by_order:
             warm_up_lagrangian_kernels()
+        if METHODS[method].takes_formulation:
+            warm_up_knapsack_kernel()
 
 
 def _solve_here(

@@ -8,6 +8,7 @@ import numpy as np
 from mkps.generate import generate
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
+from mkps.methods.kernels.knapsack import NO_CUTOFF, make_bench, pack
 from mkps.methods.local_search import LocalSearch
 from mkps.settings import Settings
 
@@ -27,6 +28,12 @@ def warm_up_kernels(with_pricing: bool) -> None:
         from mkps.methods.exact.columns import ColumnGenerator
 
         ColumnGenerator(run).warm_up()
+
+
+@cache
+def warm_up_knapsack_kernel() -> None:
+    """HM and EHM call this kernel themselves, also where families split and no other of its kind is needed."""
+    pack(make_bench(1, Clock(math.inf).signals), 0, 0, NO_CUTOFF, 0)
 
 
 @cache

@@ -113,5 +113,5 @@ def small_book(*, margins=True, **choices):
         for p in "AB"
         for m, cost in (("P1", 9), ("P2", 14))
     ]
-    calendar = [Availability(machine, f"2027-W0{week}", 8) for machine in ("P1", "P2") for week in (1, 2)]
+    calendar = [Availability(machine, f"2027-W0{week}", 9) for machine in ("P1", "P2") for week in (1, 2)]
     return OrderBook(orders, routing=routing, calendar=calendar).replace(**choices).compile()

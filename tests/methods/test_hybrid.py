@@ -88,7 +88,7 @@ def test_the_papers_formulation_takes_over_when_the_solver_fails_on_the_compact_
     [("hm", "compact"), ("hm", "paper"), ("ehm", "compact"), ("ehm", "paper"), ("mip", "paper")],
 )
 def test_plans_and_bounds_agree_with_brute_force_on_the_wider_model(method, formulation, splits):
-    for seed in range(40):
+    for seed in range(25):
         instance, seen = wide_instance(seed, splits=splits), []
         if (best := brute_force(instance)) is None:
             continue

@@ -150,8 +150,8 @@ class Run:
         return self._phases | {self._phase: self._phases.get(self._phase, 0.0) + now - self._phase_began}
 
     def _point(self, seconds: float) -> Progress:
-        money = self.instance.units.money_scale
-        return Progress(seconds, self.plan.profit, money.value(self.bound * self.money_step))
+        now = Result(self.settings.method, self.plan, self.bound * self.money_step, "running", seconds)
+        return Progress(seconds, now.objective, now.upper_bound)
 
     def _report(self) -> None:
         if self.profit > self.bound:
