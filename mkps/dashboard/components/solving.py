@@ -93,7 +93,9 @@ def show_job(slot: str) -> bool:
         watch(slot, job)
         return True
     if job.error and isinstance(job.exception, NoPlanFound):
-        st.warning(plain_lines(job.error), icon=":material/hourglass_bottom:")
+        st.warning(
+            f"**No plan was found in the time.** {plain_lines(job.error)}", icon=":material/hourglass_bottom:"
+        )
     elif job.error:
         show_error(job.error)
     elif job.stopped and job.progress is None:

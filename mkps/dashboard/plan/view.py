@@ -72,9 +72,9 @@ def show_ways_out() -> bool:
     if job is None or not job.error or not (job.rules_clashed or isinstance(job.exception, NoPlanFound)):
         return False
     if job.rules_clashed:
-        st.markdown("That is proved, so more time will not help. Add capacity, or demand less.")
+        st.markdown("That is proved, so more time will not help. Demand less, or add capacity.")
     else:
-        st.markdown("Such a plan may still exist. Raise the time limit and solve again, or demand less.")
+        st.markdown("Nothing is proved: such a plan may still exist.")
     with st.container(horizontal=True, vertical_alignment="center"):
         if book is not None and book.choices.accept_all:
             st.button(
