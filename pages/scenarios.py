@@ -2,6 +2,7 @@
 
 import streamlit as st
 
+from mkps.analysis.phrases import luck_text
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.components.solving import result_or_offer
@@ -18,19 +19,23 @@ if result is not None:
     save_form(result)
 
 st.subheader("Saved", anchor=False)
-plans = {name: run.result.plan for name, run in space.scenarios.items()}
+results = {name: run.result for name, run in space.scenarios.items()}
+for name, run in space.scenarios.items()}
 for name, run in space.scenarios.items():
     show_scenario(name, run.result)
-if not plans:
+if not results:
     st.markdown("None yet. Save this plan, change the data or a rule, solve again, and compare the two here.")
 
-if result is not None and result.plan not in plans.values():
-    plans.setdefault("The current plan", result.plan)
+if result is not None and all(saved.plan != result.plan for saved in results.values()):
+    results.setdefault("The current plan", result)
+plans = {name: each.plan for name, each in results.items()}
 if len(plans) > 1:
     st.subheader("Side by side", anchor=False)
     first, second = pick_two(list(plans), "scenarios")
     st.caption(f"The figures are those of {plain(second)}, with their change from {plain(first)}.")
     plan_metrics(plans[second], against=plans[first])
+    if luck := luck_text(results[first], results[second]):
+        st.info(luck, icon=":material/straighten:")
     show_warnings(plans[second].instance)
     show_differences(plans[first], plans[second], (first, second))
     show_loads({name: plans[name] for name in (first, second)}, "scenarios")

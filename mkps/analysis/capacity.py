@@ -101,7 +101,18 @@ def capacity_values(
     before = budget.baseline(instance, best, left=len(variants) + 1)
     before = budget.search_on(before, left=5) if best else before
     gains = each_gain(budget, before, list(variants.values()))
-    points = tuple(
+    points = [
         CapacityPoint(*point, gains[variant]) for point, variant in variants.items() if variant in gains
-    )
-    return CapacityValues(before, step, points, len(variants) - len(points))
+    ]
+    return CapacityValues(before, step, _never_falling(points), len(variants) - len(points))
+
+
+def _never_falling(points: list[CapacityPoint]) -> tuple[CapacityPoint, ...]:
+    """A plan also fits a larger knapsack, so a point that was solved less well takes the gain of a smaller one."""
+    raised, smaller = {}, dict[str, Estimate]()
+    for point in sorted(points, key=lambda point: point.steps):
+        if gain := point.gain:
+            floor = smaller.get(point.knapsack, gain)
+            value, low = min(max(gain.value, floor.value), gain.high), max(gain.low, floor.low)
+            raised[point] = smaller[point.knapsack] = Estimate(value, low, gain.high)
+    return tuple(point._replace(gain=raised.get(point)) for point in points)

@@ -3,10 +3,11 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from mkps.analysis.estimate import Estimate, plan_objective
+from mkps.analysis.estimate import Estimate, best_objective, plan_objective
 from mkps.analysis.matching import EarlierPlan
 from mkps.instance import Instance
 from mkps.plan import Plan
+from mkps.result import Result
 from mkps.words import Words, words_of
 from mkps.worth import change_text, goal_of
 
@@ -35,11 +36,12 @@ class GoalWords(NamedTuple):
     def level(self, worth: Decimal | float) -> str:
         return self.amount(self.sign * worth)
 
-    def does(self, gain: Decimal | float) -> str:
+    def does(self, gain: Decimal | float, *, proved: bool = True) -> str:
         """As in "earns €120 more" or "costs €80 less"."""
         if not gain:
             return f"{self.verb} the same"
-        return f"{self.verb} {self.amount(abs(gain))} {'more' if self.sign * gain > 0 else 'less'}"
+        size = "about " * (not proved) + self.amount(abs(gain))
+        return f"{self.verb} {size} {'more' if self.sign * gain > 0 else 'less'}"
 
     def span(self, gain: Estimate) -> str:
         """The range of a gain, as changes of the noun."""
@@ -59,13 +61,13 @@ def goal_words(instance: Instance) -> GoalWords:
     )
 
 
-def qualifier(estimate: Estimate) -> str:
-    """The words to put before the size of an estimate's value."""
-    if estimate.proved:
-        return ""
-    if estimate.value not in (estimate.low, estimate.high):
-        return "about "
-    return "at least " if (estimate.value == estimate.low) == (estimate.value > 0) else "at most "
+def _size(gain: Estimate, goal: GoalWords) -> str:
+    """How large a gain or a loss is: the whole range if that leaves no doubt of its direction."""
+    if gain.proved:
+        return goal.amount(abs(gain.value))
+    if gain.low * gain.high > 0:
+        return " to ".join(map(goal.amount, sorted((abs(gain.low), abs(gain.high)))))
+    return ("at most " if gain.value in (gain.low, gain.high) else "about ") + goal.amount(abs(gain.value))
 
 
 def effect_text(gain: Estimate, instance: Instance) -> str:
@@ -74,15 +76,28 @@ def effect_text(gain: Estimate, instance: Instance) -> str:
     if not gain.value:
         return f"{goal.noun} stays the same" if gain.proved else f"no effect on {goal.noun} was found"
     verb = "rises" if goal.sign * gain.value > 0 else "falls"
-    return f"{goal.noun} {verb} by {qualifier(gain)}{goal.amount(abs(gain.value))}"
+    return f"{goal.noun} {verb} by {_size(gain, goal)}"
 
 
 def doubt_text(gain: Estimate, instance: Instance) -> str:
     """What is known of an effect that is not proved."""
     goal = goal_words(instance)
+    return f"The true change in {goal.noun} is {goal.span(gain)}, and no luck of the search is counted in it."
+
+
+def luck_text(first: Result, second: Result) -> str:
+    """How much of the difference between two results of different data may be luck, or "" if none."""
+    goal = goal_words(second.plan.instance)
+    gain = best_objective(second).minus(best_objective(first))
+    if (
+        gain.proved
+        or first.plan.instance == second.plan.instance
+        or goal.noun != goal_words(first.plan.instance).noun
+    ):
+        return ""
     return (
-        f"The true change in {goal.noun} is {goal.span(gain)}. The figure above leaves out what may only be "
-        "the luck of the search."
+        "These plans are not both proved to be the best, so their difference is not all the effect of the data. "
+        f"Between the best plans, the change in {goal.noun} is {goal.span(gain)}."
     )
 
 
@@ -106,4 +121,4 @@ def price_text(earlier: EarlierPlan, least_change: Plan, most_profit: Plan) -> s
     # With equal work placed, the plans differ in what the goal puts second.
     does = goal.does(gain) if gain else f"is better ({change_text(least_change, most_profit)})"
     price = f", and moves or drops {more:,} more order{'s' * (more != 1)} for it" * (more > 0)
-    return f"The plan that {goal.best} {does} than the one that changes least{price}."
+    return f"The price of changing least: the other plan {does}{price}."

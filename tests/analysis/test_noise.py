@@ -7,7 +7,7 @@ import pytest
 import mkps
 from mkps import Plan, SetCapacity
 from mkps.analysis import budget
-from mkps.analysis.phrases import effect_text, search_gain_text
+from mkps.analysis.phrases import effect_text, luck_text, search_gain_text
 from tests.analysis.cases import shop
 
 SHOP = shop(capacity=[10, 8.5])
@@ -56,3 +56,9 @@ def test_a_series_credits_no_capacity_or_setup_with_the_luck():
     assert (len(points), len(values)) == (12, 3)
     assert {point.gain.value for point in points if point.steps > 0} == {0}
     assert {value.gain.value for value in values} == {0}
+
+
+def test_two_saved_results_are_told_how_much_of_their_difference_is_sure():
+    proved = mkps.solve(shop(capacity=[10, 10]))
+    assert "between -58 and +57" in luck_text(POOR, proved)
+    assert luck_text(mkps.solve(SHOP), proved) == luck_text(POOR, mkps.solve(SHOP)) == ""

@@ -51,10 +51,11 @@ def _show_verdict(answer: CapacityValues) -> None:
         doubt = "" if answer.bottlenecks_proved else ", so far as is known"
         st.subheader(f"{listed([point.knapsack for point in top])} {verb}{doubt}.", anchor=False)
         extra, gain = top[0].steps * answer.step, float(top[0].gain.value)
-        pays = f", so it pays if it costs under {goal.amount(gain / extra)} for each {words.weight(1)}"
+        per = f"for {words.weight(1)}" if words.weight_unit else "a unit"
+        pays = f", so it pays if it costs under {goal.amount(gain / extra)} {per}"
         st.markdown(
             f"With {words.weight(extra)} more {'capacity there' if len(top) == 1 else 'in one of them'}, "
-            f"the plan **{goal.does(gain)}**{pays * goal.in_money}."
+            f"the plan **{goal.does(gain, proved=top[0].gain.proved)}**{pays * goal.in_money}."
         )
     elif answer.bottlenecks_proved:
         st.subheader(words.say("No knapsack is a bottleneck."), anchor=False)

@@ -51,7 +51,7 @@ def _show_verdict(answer: SetupValues) -> None:
         cut = f"With it cut from {goal.words.weight(weight)} to {goal.words.weight(shortened)}"
         cut += " where it is longest, and by the same share elsewhere" * (instance.setup_weight.ndim > 1)
         equal = f" As good: {listed([value.family for value in top[1:]])}." if top[1:] else ""
-        st.markdown(f"{cut}, the plan **{goal.does(gain.value)}**.{equal}")
+        st.markdown(f"{cut}, the plan **{goal.does(gain.value, proved=gain.proved)}**.{equal}")
     elif answer.proved:
         st.subheader("No single setup is worth shortening by that much.", anchor=False)
         st.markdown("The capacity it frees is too little to take a better order.")

@@ -148,7 +148,7 @@ def test_every_question_has_something_to_say_about_extreme_data(app, instance):
 def test_both_plans_are_offered_with_the_price_of_the_difference(app):
     twins = shop(capacity=[10, 10])
     add_capacity(ask(app, "Try a change", twins, plan=Plan(twins, [0, 0, 1, 1, -1])), "A", 8)
-    assert "earns 28 more than the one that changes least, and moves or drops 3 more orders" in texts(app)
+    assert "the other plan earns 28 more, and moves or drops 3 more orders" in texts(app)
 
     space = space_of(app.button(key="what-if-use-0").click().run())
     assert (space.result.objective, space.result.status) == (102, "feasible")
