@@ -84,7 +84,7 @@ def show_by_hand(tools: DeltaGenerator) -> None:
     with choices, st.container(height=550, border=False, gap="xsmall"):
         placements = [placement for card in cards for placement in card.show()]
     with picture, st.container(gap="xsmall"):
-        st.markdown("**Can you find the best plan?** Choose where each family runs, and which of its orders.")
+        st.markdown("**Can you find the best plan?** Tick its orders.")
         if best := quickly("by-hand", solve, instance):
             _show_attempt(judge(placements, best), best)
             with st.container(horizontal=True):

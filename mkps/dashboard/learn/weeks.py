@@ -18,13 +18,13 @@ _CHART_HEIGHT = 300
 
 def show_weeks(tools: DeltaGenerator) -> None:
     st.markdown(
-        f"A paint mixer has {HOURS_A_WEEK} hours a week, and each colour is due every week. A setup takes "
+        f"A mixer has {HOURS_A_WEEK} hours a week, and each paint is due every week. A setup takes "
         f"{SETUP_HOURS} hours. **How often should it set up?**"
     )
     first, second, third = st.columns(3, gap="medium")
     setup = first.slider("Cost of a setup", 1, _DEAREST_SETUP, 10, key="weeks-setup", **IN_LINK)
-    early = second.slider("An hour's work, a week early", 1, 5, 2, key="weeks-early", **IN_LINK)
-    late = third.slider("An hour's work, a week late", 1, 10, 3, key="weeks-late", **IN_LINK)
+    early = second.slider("Cost of an hour's work a week early", 1, 5, 2, key="weeks-early", **IN_LINK)
+    late = third.slider("Cost of an hour's work a week late", 1, 10, 3, key="weeks-late", **IN_LINK)
     instance = paint_shop(early, late)
     with tools:
         show_data(instance)
@@ -42,8 +42,8 @@ def show_weeks(tools: DeltaGenerator) -> None:
     for_setups, for_early, for_late = costs[best]
     st.markdown(
         f"**The best plan has {counted(best, 'setup')}** and costs {sum(costs[best])}: {for_setups} for setups, "
-        f"{for_early} for running early and {for_late} for running late. Each setup saved makes some order run "
-        "in another week than its own."
+        f"{for_early} for running early and {for_late} for running late. A dot is an order, and its line leads to the "
+        "week in which it is due. A bar is the best plan with so many setups."
     )
     if not answer.proved:
         show_unproved("Time ran out, so a cheaper plan may exist.")

@@ -1,4 +1,4 @@
-"""The lesson's case over weeks: one paint mixer, and an order for each of three colours in each of four weeks."""
+"""The lesson's case over weeks: one paint mixer, and an order for each of three paints in each of four weeks."""
 
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from mkps.plan import Plan
 WEEKS = ("Week 1", "Week 2", "Week 3", "Week 4")
 HOURS_A_WEEK, SETUP_HOURS = 20, 2
 # The hours of work that are due in each week.
-ORDERS = {"Blue": (5, 2, 4, 3), "Yellow": (2, 5, 1, 4), "Green": (3, 1, 5, 2)}
+ORDERS = {"Primer": (5, 2, 4, 3), "Gloss": (2, 5, 1, 4), "Varnish": (3, 1, 5, 2)}
 DUE = np.tile(np.arange(len(WEEKS)), len(ORDERS))  # [order] the week's position
 _HOURS = np.ravel(list(ORDERS.values()))
 _MARGIN_AN_HOUR = 100  # high enough that no order is ever worth refusing
@@ -36,7 +36,7 @@ def paint_shop(early_cost: int, late_cost: int) -> Instance:
         setup_weight=[SETUP_HOURS] * len(ORDERS),
         setup_cost=[1] * len(ORDERS),
         max_knapsacks=None,
-        orders=[f"{colour}, due in {week.lower()}" for colour in ORDERS for week in WEEKS],
+        orders=[f"{paint}, due in {week.lower()}" for paint in ORDERS for week in WEEKS],
         family_of=np.repeat(np.arange(len(ORDERS)), len(WEEKS)),
         weight=_HOURS,
         profit=_HOURS[:, None] * (_MARGIN_AN_HOUR - loss),
