@@ -6,7 +6,8 @@ import pytest
 from mkps.cli import main
 
 FILES = {
-    "orders.csv": "Order,Product,Quantity,Due date\nA1,Caps,600,2027-03-12\nB1,Lids,100,2027-03-02\nC1,Jars,5,2027-03-02\n",
+    "orders.csv": "Order,Product,Quantity,Due date\nA1,Caps,600,2027-03-12\n"
+    "B1,Lids,100,2027-03-02\nC1,Jars,5,2027-03-02\n",
     "routing.csv": "Product,Machine,Pieces per hour,Setup hours,Setup cost\nCaps,P1,50,1,80\nLids,P1,50,1,20\n",
     "calendar.csv": "Machine,Week starting,Available hours\nP1,2027-03-01,9\nP1,2027-03-08,9\n",
 }

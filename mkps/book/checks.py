@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from mkps.book.dates import as_text
+from mkps.book.dates import as_text, is_no_date
 from mkps.book.tables import is_knapsack_limit
 from mkps.errors import InputError
 from mkps.limits import MAX_VALUE
@@ -61,6 +61,8 @@ def _called(table: str, row: tuple[Any, ...]) -> str:
 
 
 def _cleaner(table: str, field: str) -> Callable[[Any], Any]:
+    if field in ("due", "earliest"):
+        return _date
     if field in TEXT_FIELDS:
         return _name if field == "name" or (field == "product" and table != "orders") else _text
     if field in ("extras", "machines"):
@@ -99,6 +101,10 @@ def _text(cell: Any) -> str:
     if isinstance(cell, (list, dict)):
         raise ValueError("it must be text")
     return cell if type(cell) is str else as_text(cell)
+
+
+def _date(cell: Any) -> str:
+    return "" if is_no_date(text := _text(cell)) else text
 
 
 def _name(cell: Any) -> str:

@@ -251,11 +251,15 @@ class Compilation:
     def _has_costs(self) -> bool:
         return bool((self.operations.cost > 0).any() or (self.operations.setup_cost > 0).any())
 
+    @cached_property
+    def _has_two_levels(self) -> bool:
+        """Where every order must be placed and no penalty applies, all plans place the same work."""
+        return not self.book.choices.accept_all or bool(self._timing[1].any())
+
     @property
     def _setup_spending(self) -> Floats:
-        operations = self.operations
-        spent = operations.setup_cost.round(6) if self._has_costs else rounded_up(operations.setup_time)
-        return spent[:, self.horizon.machine_of]
+        spent = self.operations.setup_cost if self._has_costs else rounded_up(self.operations.setup_time)
+        return (spent.round(4) if self._has_two_levels else spent)[:, self.horizon.machine_of]
 
     @cached_property
     def _without_margins(self) -> tuple[Goal, Floats, Floats]:
@@ -265,14 +269,14 @@ class Compilation:
             self.parts.shares_of(self.operations.cost)[:, self._machine_of_pace] if self._has_costs else times
         )
         spent = np.where(np.isnan(times), np.nan, spent)
-        if self.book.choices.accept_all and not lost.any():  # the work is then the same in every plan
+        if not self._has_two_levels:
             goal = Goal("cost", "cost") if self._has_costs else Goal("time", "time")
             return goal, np.zeros(lost.shape), spent
         if not self._has_costs:
             # Between plans with the same work, the time above the shortest decides, and it is the smaller number.
             # Where penalties make equal counts of unequal work, all the time has to be counted.
-            spent = (times if lost.any() else times - np.fmin.reduce(times, axis=1)[:, None]).round(4)
-        spent = np.nan_to_num(spent).round(6)
+            spent = times if lost.any() else times - np.fmin.reduce(times, axis=1)[:, None]
+        spent = np.nan_to_num(spent).round(4)
         goal, earned = work_goal(
             np.nan_to_num(self.work)[:, None] * (1 - lost),
             "cost" if self._has_costs else "time",

@@ -47,8 +47,11 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _YEAR_AND_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/ ]*{_WEEK} ?(?P<week>\d\d?)(?:-(?P<day>[1-7]))?")
 _WEEK_AND_YEAR = re.compile(rf"{_WEEK} ?(?P<week>\d\d?)[-/., ']+(?P<year>\d{{4}}|\d\d)")
 _YEAR_AND_PART = re.compile(r"((?:19|20)\d\d)(?:[-/.m](\d\d?)|(\d\d))|(\d\d?)[-/.]((?:19|20)\d\d)")
+_NO_DATE = re.compile(
+    r"^0[0./-]{7,}$|^9999[-/.]?12|[-/. ]9999\b|^2958465$"
+)  # the last is 9999-12-31 in Excel
 _EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
-_YEARS = range(1900, 10_000)
+_YEARS = range(1900, 3000)
 
 
 class When(NamedTuple):
@@ -81,7 +84,7 @@ def read_dates(cells: Sequence[str], day_first: bool | None = None, weeks: bool 
     for cell, text in plain.items():
         when = _parse(text, day_first is not False, weeks)
         if when is None:
-            spelled[cell] = None if text.strip("0.-/") else ""  # SAP writes 00.00.0000 for no date
+            spelled[cell] = "" if is_no_date(text) else None
         else:
             spelled[cell] = re.sub(r"\.0+$", "", cell.strip()) if when.kind == "number" else spell(when)
     return [spelled[cell] for cell in cells]
@@ -119,6 +122,11 @@ def parse(text: str) -> When | None:
         return _parse(plain, is_day_first([text]) is not False, False)
     except AmbiguousDates:
         return None
+
+
+def is_no_date(text: str) -> bool:
+    """Whether the text is empty or what exports write for no date, such as 00.00.0000 or 9999-12-31."""
+    return not text or bool(_NO_DATE.search(text))
 
 
 def spell(when: When) -> str:

@@ -13,6 +13,7 @@ from typing import Literal
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.errors import InputError
 
 GoalKind = Literal["profit", "work", "cost", "time"]
 
@@ -41,15 +42,20 @@ def work_goal(
 ) -> tuple[Goal, Floats]:
     """The goal "work", and what each entry of ``work`` [order, period] earns under it.
 
-    ``of_orders`` [order, any] and ``of_setups`` [family, knapsack] are what is spent, with six decimals at most
+    ``of_orders`` [order, any] and ``of_setups`` [family, knapsack] are what is spent, with four decimals at most
     and 0 where nothing can be. ``orders_in`` counts the orders of each family.
     """
-    amounts = np.rint(np.unique(np.concatenate([np.unique(of_orders), np.unique(of_setups)])) * 1e6)
-    unit = Fraction(math.gcd(*map(int, amounts)) or 10**6, 10**6)
+    amounts = np.rint(np.unique(np.concatenate([np.unique(of_orders), np.unique(of_setups)])) * 1e4)
+    unit = Fraction(math.gcd(*map(int, amounts)) or 10**4, 10**4)
     order_spending = _in_units(of_orders.max(axis=1, initial=0), unit)
     price = order_spending + most_setup_spending(of_setups, orders_in, unit) + unit
-    digits = float(price) * next(10**places for places in range(7) if (unit * 10**places).denominator == 1)
+    digits = float(price) * next(10**places for places in range(5) if (unit * 10**places).denominator == 1)
 
+    if digits > _MOST_FOR_AN_ORDER:
+        raise InputError(
+            f"A plan's {spends} can reach {float(price):.3g}, which is too much to weigh exactly against its work. "
+            "Round the values or use a larger unit."
+        )
     steps, step = _whole_steps(work)
     most = np.abs(steps).max(axis=1, initial=0) * digits
     excess = max(most.max(initial=0) / _MOST_FOR_AN_ORDER, most.sum() / _MOST_FOR_ALL)

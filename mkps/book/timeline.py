@@ -233,7 +233,7 @@ def _first_number(numbers: list[int]) -> int:
 def _nearest_week(number: int, day: int) -> int | None:
     """The Monday of the ISO week with this number that is nearest to the day."""
     year, mondays = date.fromordinal(day).year, []
-    for candidate in range(year - 1, min(year + 2, 10_000)):
+    for candidate in range(year - 1, year + 2):
         if 1 <= number <= date(candidate, 12, 28).isocalendar().week:
             mondays.append(date.fromisocalendar(candidate, number, 1).toordinal())
     return min(mondays, key=lambda monday: abs(monday - day), default=None)
@@ -242,6 +242,4 @@ def _nearest_week(number: int, day: int) -> int | None:
 def _add_months(day: int, months: int) -> int:
     first = date.fromordinal(day)
     year, month = divmod(12 * first.year + first.month - 1 + months, 12)
-    if year > 9999:  # exports write 9999-12 for "no date"
-        return date.max.toordinal()
     return date(year, month + 1, min(first.day, 28)).toordinal()

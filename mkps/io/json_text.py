@@ -27,7 +27,7 @@ def parse(
     outline: Outline | None = None,
     compact: Callable[[dict[str, Any]], None] | None = None,
 ) -> dict[str, Any]:
-    """The top object of a document in the ``expected`` format or one of the ``others``, in a version that this code reads.
+    """The top object of a document in the ``expected`` format or one of the ``others``, in a known version.
 
     The limits are checked first, unless the text's ``outline`` shows that they were: a parsed document takes
     up to 25 times the memory of its text. ``compact`` may change each object as soon as it is parsed.

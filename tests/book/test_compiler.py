@@ -162,5 +162,6 @@ def test_the_book_survives_replace_and_pickling():
 
 
 def test_compiling_loads_neither_pandas_nor_numba():
-    script = "import sys; from tests.book.shop import shop; shop().compile(); print({'pandas', 'numba'} & set(sys.modules))"
+    script = "import sys; from tests.book.shop import shop; shop().compile(); "
+    script += "print({'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

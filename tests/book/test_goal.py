@@ -1,4 +1,5 @@
 from fractions import Fraction
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -57,7 +58,7 @@ def test_profits_rank_all_plans_by_the_most_work_and_then_the_least_spending(see
     book = random_book(seed, with_costs)
     plans = sorted(all_plans(book.compile()), key=lambda plan: plan.profit_units)
     levels = [two_levels(book, plan) for plan in plans]
-    for (work, spent), (next_work, next_spent) in zip(levels, levels[1:], strict=False):
+    for (work, spent), (next_work, next_spent) in pairwise(levels):
         assert work < next_work or (work == next_work and next_spent <= spent + 5e-4)
     for plan, (work, spent) in zip(plans, levels, strict=True):
         assert objective_of(plan.instance, plan.assignment) == float(work)

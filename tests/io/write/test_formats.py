@@ -10,8 +10,8 @@ from mkps import InputError, Plan, Result, Rule
 from mkps.io.write import formats as writing
 from mkps.io.write.files import replacing, write_whole
 from mkps.io.write.formats import instance_bytes, result_bytes
-from mkps.io.write.templates import template_bytes
 from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
+from mkps.io.write.templates import template_bytes
 from tests.io.shop import SHOP, reading
 
 ODD = SHOP.replace(

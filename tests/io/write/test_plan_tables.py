@@ -92,7 +92,8 @@ def test_a_rejected_order_gets_a_reason_to_act_on(changes, extra, reason):
 def test_a_plain_instance_with_weights_by_knapsack_shows_the_weight_where_the_order_runs():
     instance = Instance(
         knapsacks=["K", "L"], capacity=[5, 5], families=["F"], setup_weight=[[1, 2]], setup_cost=[0],
-        orders=["a", "b", "c"], family_of=[0, 0, 0], weight=[[2, 3], [4, 1], [3, 9]], profit=[5, 5, 5], max_knapsacks=None,
+        orders=["a", "b", "c"], family_of=[0, 0, 0], weight=[[2, 3], [4, 1], [3, 9]], profit=[5, 5, 5],
+        max_knapsacks=None,
     )  # fmt: skip
     plan = Plan(instance, [1, 0, -1])
     assert accepted_orders(plan)["weight"] == [4, 3]
