@@ -20,7 +20,7 @@ from mkps.words import words_of
 from mkps.worth import goal_of
 
 _MOST_FAMILY_ROWS = 45
-_MOST_HATCHED = 400  # Plotly makes a pattern for each bar with a colour of its own, which is slow
+_MOST_HATCHED = 120  # Plotly makes a pattern for each bar with a colour of its own, which is slow
 
 
 def plan_chart(plan: Plan) -> go.Figure:

@@ -107,7 +107,8 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
     )
     used, offered = (np.bincount(table.row, part * visible) for part in (loads, capacity))
     label_rows(
-        figure, [percent(load / size) if size else "" for load, size in zip(used, offered, strict=True)]
+        figure,
+        [f"{percent(load / size)}<br>used" if size else "" for load, size in zip(used, offered, strict=True)],
     )
     named = [i for i in np.unique(batches.family).tolist() if not highlight or i in highlight]
     if len(named) <= _MOST_IN_LEGEND:  # which tells the batches that are too thin for a name

@@ -23,7 +23,7 @@ from mkps.worker import Worker
 PLAN, COMPARISON = "plan", "comparison"  # the slots
 _WAIT_SECONDS = 0.6  # a solve this quick goes straight to its result, without a flash of progress
 _COMPILE_SECONDS = 120  # the first solve of a kind compiles its kernels before its clock starts
-_LEAST_PATIENCE, _MOST_PATIENCE = 3, 15
+_LEAST_PATIENCE, _MOST_PATIENCE = 3, 30
 _OVERRUN_SHARE, _OVERRUN_SECONDS = 1.2, 30  # past its time limit by this much, a solver has hung
 
 
