@@ -59,7 +59,11 @@ def split(names: Sequence[str], quantity: Floats, sequence: Ints, lot: float | N
     if lot is None:
         ones = np.ones(len(sequence), np.int64)
         return Parts(
-            tuple(names[j] for j in sequence.tolist()), sequence, ones, quantity[sequence], ones * 1.0
+            tuple(names[j] for j in sequence.tolist()),
+            sequence,
+            ones,
+            quantity[sequence],
+            np.ones(len(sequence)),
         )
     if len(quantity) and np.isnan(quantity).all():
         raise InputError("Lots need the orders' quantities, and none is given.")

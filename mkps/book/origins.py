@@ -27,9 +27,7 @@ class Origins:
         self.earliest: Ints = np.zeros(count, np.int64)
         self.step: Ints = np.zeros(len(instance.knapsacks), np.int64)  # of each knapsack's period
         self.work: Floats = instance.units.weight_scale.values(instance.units.weight)  # the shortest run time
-        self.has_machine: Flags = (
-            instance.units.order_allowed.any(axis=1) if not instance.book else np.ones(count, bool)
-        )
+        self.has_machine: Flags = np.asarray(instance.units.order_allowed.any(axis=1))
         self._row = np.full(count, -1)
         if instance.book is not None:
             compiled = instance.book.compilation

@@ -87,10 +87,10 @@ class Operations:
         routed = self._times_quantity(_first(1 / self._routes["rate"], self._routes["piece_time"]))
         itemised = self._times_quantity(_first(1 / self._of_items("rate"), self._of_items("piece_time")))
         times = _first(np.where(by_machine[:, None], own, routed), own, itemised)
-        overruled = (self._allowed & (np.abs(times - own) > 0.01 * own)).any(axis=1)
-        if overruled.any():
+        overruled = np.flatnonzero((self._allowed & (np.abs(times - own) > 0.01 * own)).any(axis=1))
+        if names := [self._book.orders[j].name for j in overruled.tolist()]:
             self.notices.append(
-                f"The routing's rates were used in place of the orders' own run times: {self._names(overruled)}."
+                f"The routing's rates were used in place of the orders' own run times: {listed(names)}."
             )
         self._require(
             np.isnan(times), "has no run time{on}. Give one, or a quantity and a rate or a time per piece"
@@ -133,7 +133,7 @@ class Operations:
     def _note_gaps(self, kinds: Sequence[tuple[str, str]]) -> None:
         unrouted = [
             product or family
-            for product, family in (kinds[k] for k in np.flatnonzero(~self._routed.any(axis=1)))
+            for product, family in (kinds[k] for k in np.flatnonzero(~self._routed.any(axis=1)).tolist())
         ]
         if unrouted:
             self.notices.append(f"No machine makes {listed(unrouted)}, so those orders cannot be placed.")
@@ -148,9 +148,6 @@ class Operations:
                 f"Order {name} {fault.format(on=on)}."
                 + f" The same holds for {others:,} more." * bool(others)
             )
-
-    def _names(self, orders: Flags) -> str:
-        return listed([self._book.orders[j].name for j in np.flatnonzero(orders)])
 
 
 def _routes(

@@ -14,7 +14,7 @@ _WHOLE = ("reason",)  # never cut short, since its end says what to do
 
 def loads_text(plan: Plan) -> str:
     table = loads(plan)
-    shown = {key: table[key] for key in ("knapsack", "machine", "period") if key in table}
+    shown: Columns = {key: table[key] for key in ("knapsack", "machine", "period") if key in table}
     shown |= {"load": list(plan.loads), "capacity": table["capacity"]}
     shown["used"] = [f"{share:.0%}" for share in table["utilisation"]]
     money = "cost" if "cost" in table else "profit" if "profit" in table else "setup_cost"

@@ -25,10 +25,11 @@ class KnapsackFinder:
         return literal(name or f"{owner} {period}".strip())
 
     def _holding(self, cell: str) -> str:
-        timeline = self._book and self._book.compilation.horizon.timeline
+        if self._book is None or (timeline := self._book.compilation.horizon.timeline) is None:
+            return ""
         try:
             (text,) = read_dates([cell])
         except InputError:
             return ""
-        step = timeline.step_of(text, last_day=False) if timeline and text else None
+        step = timeline.step_of(text, last_day=False) if text else None
         return "" if step is None else timeline.name_of(step) or ""

@@ -47,7 +47,7 @@ def workbook_entries(grids: list[CellGrid], instance: Instance, log: Log) -> Ite
             log.notice(grid.finding("Skipped: the sheet has no order column."))
             continue
         owner = "" if sheet == REJECTED else owners.get(sheet.casefold(), sheet)
-        for row in np.flatnonzero(grid.counts[top + 1 :]) + top + 1:
+        for row in (np.flatnonzero(grid.counts[top + 1 :]) + top + 1).tolist():
             cells = {role: grid.cells[row, column] for role, column in columns.items()}
             knapsack = cells.get("knapsack") or places.find(
                 name_in(cells.get("machine", "")) or owner, cells.get("period")

@@ -49,7 +49,7 @@ def book_tables(book: OrderBook) -> dict[str, Columns]:
     tables: dict[str, Columns] = {}
     for name, headers in _HEADERS.items():
         if rows := getattr(book, name):
-            tables[name.title()] = table = {}
+            table = tables.setdefault(name.title(), {})
             for field, header in headers.items():
                 cells = [getattr(row, field) for row in rows]
                 table |= _columns(header.format(unit=units[:-1], units=units), field, cells)

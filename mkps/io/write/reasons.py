@@ -1,8 +1,10 @@
 """Why an order is not in a plan, as far as that plan shows it."""
 
+from typing import Any
+
 import numpy as np
 
-from mkps.amounts import Flags, Ints, row_blocks
+from mkps.amounts import Ints, row_blocks
 from mkps.book.horizon import NO_DATE
 from mkps.book.origins import Origins
 from mkps.plan import Plan, loads_of
@@ -22,7 +24,7 @@ def reasons(plan: Plan, origins: Origins, orders: Ints) -> list[str]:
     return found
 
 
-def _cases(plan: Plan, origins: Origins, orders: Ints, idle: Ints) -> dict[str, Flags]:
+def _cases(plan: Plan, origins: Origins, orders: Ints, idle: Ints) -> dict[str, Any]:
     """Each reason with the orders that it holds for. The first that holds is the one to give."""
     instance, units = plan.instance, plan.instance.units
     family, is_planned = instance.family_of[orders], instance.book is not None or instance.periods is not None
@@ -34,7 +36,7 @@ def _cases(plan: Plan, origins: Origins, orders: Ints, idle: Ints) -> dict[str, 
     barred = np.zeros(plan.setups.shape, bool)
     barred[(bars := instance.ruled("bar")).family, bars.knapsack] = True
 
-    cases = {"rejected by a rule": np.isin(orders, instance.ruled("reject").order)}
+    cases: dict[str, Any] = {"rejected by a rule": np.isin(orders, instance.ruled("reject").order)}
     if is_planned:
         nowhere, too_long = ~allowed.any(axis=1), ~fits_alone.any(axis=1)
         due, earliest = origins.due[orders], origins.earliest[orders]
