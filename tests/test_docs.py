@@ -17,7 +17,7 @@ import shlex
 from pathlib import Path
 
 import pytest
-from mkps.methods.clock import Clock
+from mkps.methods.core.clock import Clock
 from streamlit.web import cli as streamlit_cli
 
 import mkps
