@@ -8,10 +8,10 @@ from pathlib import Path
 from mkps.book.model import CHOICES
 from mkps.book.tables import PERIOD_LENGTHS
 from mkps.cli.terminal import tell
-from mkps.errors import InputError
+from mkps.errors import InputError, listed
 from mkps.instance import Instance
 from mkps.io.read.choices import accepting_all
-from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role, listed
+from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
 from mkps.rules import Rule, RuleKind

@@ -9,7 +9,8 @@ import pandas as pd
 
 from mkps.amounts import Flags, Floats
 from mkps.book.tables import KnapsackLimit
-from mkps.io.read.findings import Finding, Log, shorten
+from mkps.errors import shorten
+from mkps.io.read.findings import Finding, Log
 from mkps.limits import MAX_VALUE
 from mkps.rules import Rule
 

@@ -9,8 +9,9 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from mkps.book.dates import read_dates
+from mkps.errors import listed
 from mkps.io.names import LITERAL, knapsack_key, split_names
-from mkps.io.read.findings import Log, listed
+from mkps.io.read.findings import Log
 from mkps.io.read.tables.headings import heading_of, words_in
 from mkps.io.read.tables.known import made_keys
 from mkps.io.read.tables.table import Field, Table

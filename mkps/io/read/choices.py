@@ -7,10 +7,10 @@ from typing import Any
 from mkps.book import Choices
 from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.book.model import CHOICES
-from mkps.errors import InputError
+from mkps.errors import InputError, listed
 from mkps.instance import Instance
 from mkps.io.names import name_in
-from mkps.io.read.findings import Finding, Log, ReadOptions, listed
+from mkps.io.read.findings import Finding, Log, ReadOptions
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.rules import Rule

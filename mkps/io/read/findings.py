@@ -7,9 +7,7 @@ from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
 from mkps.charts.numbers import counted
-from mkps.errors import InputError
-from mkps.errors import listed as listed
-from mkps.errors import shorten as shorten
+from mkps.errors import InputError, shorten
 from mkps.instance import Instance
 
 ROLES = {

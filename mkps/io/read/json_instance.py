@@ -10,13 +10,13 @@ import numpy as np
 
 from mkps.amounts import Floats
 from mkps.book import OrderBook
-from mkps.errors import InputError
+from mkps.errors import InputError, listed, shorten
 from mkps.instance import Instance
 from mkps.io.book_json import FORMAT as BOOK_FORMAT
 from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
 from mkps.io.read.accounting import header_looks_like_limit
-from mkps.io.read.findings import Finding, Log, Reading, listed, shorten
+from mkps.io.read.findings import Finding, Log, Reading
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance
 from mkps.limits import MAX_VALUE, check_size

@@ -10,9 +10,10 @@ import numpy as np
 from mkps.book.horizon import NO_DATE
 from mkps.book.lots import spread
 from mkps.book.origins import Origins
+from mkps.errors import listed, shorten
 from mkps.instance import Instance
 from mkps.io.names import knapsack_key, name_in, name_key
-from mkps.io.read.findings import Finding, Log, listed, shorten
+from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.rows import looks_like_no_name
 from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.sources import Source

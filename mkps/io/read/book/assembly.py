@@ -10,13 +10,13 @@ from mkps.amounts import Floats, Ints
 from mkps.book import Order, OrderBook
 from mkps.book.dates import parse
 from mkps.book.model import TABLES
-from mkps.errors import InputError
+from mkps.errors import InputError, listed
 from mkps.io.names import Names, knapsack_key, literal, name_in
 from mkps.io.read.accounting import account_for_columns, warnings_that_remain
 from mkps.io.read.book.calendar import read_calendar, with_given_capacities
 from mkps.io.read.book.dates import spell_dates
 from mkps.io.read.book.routing import Lookups, rates_follow_products
-from mkps.io.read.findings import Finding, Log, Reading, ReadOptions, listed
+from mkps.io.read.findings import Finding, Log, Reading, ReadOptions
 from mkps.io.read.instance import orders as order_rows
 from mkps.io.read.instance.assembly import KINDS, Given, name_knapsacks, remark_spellings
 from mkps.io.read.instance.facts import Facts

@@ -8,8 +8,9 @@ import numpy as np
 from mkps.amounts import Floats
 from mkps.book import Availability
 from mkps.book.dates import read_dates
+from mkps.errors import shorten
 from mkps.io.names import Names, knapsack_key
-from mkps.io.read.findings import Log, shorten
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.assembly import Given
 from mkps.io.read.instance.capacity_option import given_knapsacks
 from mkps.io.read.instance.facts import Facts

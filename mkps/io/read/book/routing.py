@@ -6,8 +6,9 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
 from mkps.book import Family, Item, Route
+from mkps.errors import shorten
 from mkps.io.names import Names
-from mkps.io.read.findings import Log, shorten
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.eligibility import allowed_places, restricts
 from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.orders import Rows, filled_down

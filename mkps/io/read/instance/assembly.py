@@ -7,10 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats, Ints
+from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.accounting import account_for_columns
 from mkps.io.read.choices import with_choices
-from mkps.io.read.findings import Finding, Log, Reading, listed, shorten
+from mkps.io.read.findings import Finding, Log, Reading
 from mkps.io.read.instance import orders as order_rows
 from mkps.io.read.instance import setups
 from mkps.io.read.instance.capacity_option import given_knapsacks

@@ -5,9 +5,10 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mkps.charts.numbers import counted
+from mkps.errors import listed
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.cells.grid import typed_grid
-from mkps.io.read.findings import Finding, Log, ReadOptions, listed, refusal
+from mkps.io.read.findings import Finding, Log, ReadOptions, refusal
 from mkps.io.read.instance.values import GIVEN
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import CLOCK

@@ -5,7 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from mkps.amounts import Floats, Ints
-from mkps.io.read.findings import Finding, Log, shorten
+from mkps.errors import shorten
+from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.values import WRONG
 from mkps.io.read.tables.table import Field, Table
 

@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
+from mkps.errors import shorten
 from mkps.io.names import Names, name_key
-from mkps.io.read.findings import Log, shorten
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.eligibility import allowed_places
 from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.orders import Orders, Rows, first_rows

@@ -6,8 +6,9 @@ A quantity multiplies only what the user, or the headers' own words, say is per 
 import numpy as np
 
 from mkps.book.compiler import rounded_up
+from mkps.errors import listed, shorten
 from mkps.io.read.cells.grid import number_text
-from mkps.io.read.findings import Log, Question, listed, shorten
+from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import PERCENT

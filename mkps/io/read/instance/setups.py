@@ -6,8 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
+from mkps.errors import listed, shorten
 from mkps.io.names import Names
-from mkps.io.read.findings import Log, listed, shorten
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.orders import Rows
 from mkps.io.read.instance.values import BARRED, GIVEN, WRONG

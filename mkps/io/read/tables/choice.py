@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from mkps.io.read.findings import Log, listed
+from mkps.errors import listed
+from mkps.io.read.findings import Log
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import UnitOfMeasure
 from mkps.io.read.tables.vocabulary import NAME_ROLES, PER_KNAPSACK_ROLES, USUAL, VAGUE, VALUE_ROLES, squash

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from mkps.io.read.findings import Finding, Log, listed
+from mkps.errors import listed
+from mkps.io.read.findings import Finding, Log
 from mkps.io.read.tables.factors import holds_fractions
 from mkps.io.read.tables.headings import heading_of, words_in
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table

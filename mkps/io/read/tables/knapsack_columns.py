@@ -6,8 +6,9 @@
 import re
 from dataclasses import dataclass, field
 
+from mkps.errors import listed
 from mkps.io.names import LITERAL, knapsack_key, name_key, split_names
-from mkps.io.read.findings import Log, listed
+from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import Heading, heading_of, unit_in
 from mkps.io.read.tables.kinds import made_columns

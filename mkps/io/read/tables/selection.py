@@ -5,10 +5,11 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
+from mkps.errors import listed
 from mkps.io.names import knapsack_key
 from mkps.io.read.accounting import report_changeovers, report_table
 from mkps.io.read.cells.grid import CellGrid
-from mkps.io.read.findings import Finding, Log, Question, ReadOptions, listed, refusal
+from mkps.io.read.findings import Finding, Log, Question, ReadOptions, refusal
 from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.kinds import (
     find_product_tables,

@@ -7,9 +7,10 @@ from typing import Any
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
+from mkps.errors import shorten
 from mkps.io.names import knapsack_key
 from mkps.io.read.cells.grid import CellGrid, Texts
-from mkps.io.read.findings import Column, Finding, Log, shorten
+from mkps.io.read.findings import Column, Finding, Log
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.units import UnitOfMeasure
