@@ -75,7 +75,7 @@ def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:
     margin = 0.15 * (max(values) - min(values)) or 1
     figure = new_figure(
         height=120 + 42 * len(rungs),
-        x_title="Profit",
+        x_title="What it earns",
         xaxis={"range": [min(values) - 2.5 * margin, max(values) + 2.5 * margin], "nticks": 5},
         yaxis=name_axis([name for name, _, _ in rungs], reverse=True) | {"showgrid": True},
     )

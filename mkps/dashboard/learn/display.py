@@ -10,7 +10,7 @@ from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.instance import Instance
 
 _PROJECTED = 15  # a font size that the back row can read
-_MOST_SQUEEZE = 1.4  # a chart that is so much taller than its place scrolls there
+_MOST_SQUEEZE = 1.7  # a chart that is so much taller than its place scrolls there
 _LONGEST_STATIC_CELL = 70
 _ROW_HEIGHT = 40
 

@@ -17,6 +17,7 @@ from mkps.dashboard.learn import formulas
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.controls import choose_step
 from mkps.dashboard.learn.display import project, project_table
+from mkps.errors import listed
 from mkps.result import Result
 from mkps.worth import goal_of
 
@@ -103,7 +104,11 @@ def _relaxed(walk: Walkthrough) -> None:
                 weights[instance.family_index(name), t], set_up[instance.family_index(name), t] = weight, 1
         st.markdown(f"With cut orders it earns **{amount(result.details['relaxation'])}**.")
         setups = instance.units.weight_scale.values(instance.units.setup_weight_in) * set_up
-        project(stacked_loads(instance, weights, setups), f"relaxed-{result.method}", 210)
+        project(
+            stacked_loads(instance, weights, setups, legend=len(instance.knapsacks) <= 2),
+            f"relaxed-{result.method}",
+            210,
+        )
     st.markdown(
         "This is the relaxed problem, RP; with EHM's limits it is called RP-V. An order that is cut to fit "
         "cannot really be run, so only the setups $y$ are kept."
@@ -141,7 +146,7 @@ def _plans(walk: Walkthrough) -> None:
             + " It is a greedy one, as the method found none better." * bool(result.details.get("greedy"))
         )
         if dropped := result.details.get("dropped_families"):
-            st.markdown(f"Closed again, for not paying their setup: {plain(', '.join(dropped))}.")
+            st.markdown(f"Closed again, for not paying their setup: {plain(listed(dropped))}.")
         project(plan_chart(result.plan), f"plan-{result.method}", 250)
 
 
