@@ -28,7 +28,7 @@ def main() -> None:
         visitor.goto("Plan")
         visitor.choose("First week to plan", "2027-03-08")
         visitor.press("Plan again")
-        screenshot_from(visitor, "Plan again from your last plan", 560, "replan.png")
+        screenshot_from(visitor, "Plan again from your last plan", 660, "replan.png")
 
         visitor.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
         use_sample(visitor, "paper-size")
@@ -46,9 +46,8 @@ def use_sample(visitor: Dashboard, key: str) -> None:
 
 def screenshot_from(visitor: Dashboard, heading: str, height: int, file: str) -> None:
     """The part of the page that starts at this heading, without the sidebar."""
+    visitor.page.set_viewport_size({"width": WIDTH, "height": 2 * TALL})
     start = visitor.page.get_by_text(heading, exact=True)
-    start.evaluate("element => element.scrollIntoView({block: 'center'})")
-    visitor.page.get_by_test_id("stMain").evaluate("main => main.scrollBy(0, 400)")
     visitor.page.mouse.move(0, 0)
     visitor.settle()
     column = visitor.page.get_by_test_id("stMainBlockContainer").bounding_box()
