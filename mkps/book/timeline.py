@@ -12,6 +12,7 @@ from mkps.errors import InputError
 
 _DAYS = {"day": 1, "week": 7}
 _NO_WEEK_WORD = re.compile(r"(?!cw|kw|[wsvu])[^\W\d]", re.IGNORECASE)  # as in "Period 3" and "Day 3"
+_USUAL_PERIODS = 13
 _MOST_OVERDUE_WEEKS = 13  # a week number that lies further back is read as one of the next year
 
 
@@ -29,6 +30,7 @@ class Timeline:
         self._days = 0  # the length of each period if all are alike, and else 0
         self._first_number: int | None = None  # the number of the first period, if the periods have numbers
         self._weeks_in_year = 0  # above 0 if the numbers start again at New Year
+        self._last_step = len(periods) - 1
         moments = [parse(name) for name in periods]
         kinds = {when.kind if when else None for when in moments}
         asked = [when for when in map(parse, dates) if when]
@@ -40,7 +42,9 @@ class Timeline:
         elif kinds <= {"day", "week"} or kinds == {"month"}:
             self._date(values, next(iter(kinds - {"day"}), None), choices)
             steps = [self._step_of_day(day) for day in values]
-            self._match_numbers([when.value for when in asked if when.kind == "number"], max(steps))
+            # A single period is the first of those that the choices make.
+            self._last_step = max(steps) or (choices.periods or (_USUAL_PERIODS if choices.start else 1)) - 1
+            self._match_numbers([when.value for when in asked if when.kind == "number"])
         elif None not in kinds:
             first = {when.kind: name for name, when in zip(periods, moments, strict=True) if when}
             raise InputError(
@@ -169,13 +173,13 @@ class Timeline:
         if self.length != "month" and shortest >= 7 and not any(gap % shortest for gap in gaps):
             self._days = shortest
 
-    def _match_numbers(self, numbers: list[int], last_step: int) -> None:
+    def _match_numbers(self, numbers: list[int]) -> None:
         """Due numbers beside dated periods are ISO weeks or months, unless they fit only as a count from 1."""
         if not numbers:
             return
         moments = filter(None, map(self._nearest, set(numbers)))
-        if min(numbers) <= last_step + 1 and not any(
-            0 <= self._step_of_day(when.value + 3) <= last_step for when in moments
+        if min(numbers) <= self._last_step + 1 and not any(
+            0 <= self._step_of_day(when.value + 3) <= self._last_step for when in moments
         ):
             self._first_number = 1
             self.notices.append(
@@ -186,8 +190,9 @@ class Timeline:
             self.notices.append(f"Numbers given for dates were taken as {taken}.")
 
     def _nearest(self, number: int) -> When | None:
-        """The week or month of this number that is nearest to the periods."""
-        middle = (self._starts[0] + self._starts[-1]) // 2
+        """The week or month of this number in a year that holds all the periods, and starts shortly before."""
+        days = self._last_step * (30 if self.length == "month" else self._days or 1)
+        middle = self._starts[0] + max(days // 2, 7 * (26 - _MOST_OVERDUE_WEEKS))
         if self.length != "month":
             monday = _nearest_week(number, middle)
             return When("week", monday) if monday else None

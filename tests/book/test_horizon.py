@@ -72,6 +72,16 @@ def test_choices_make_the_periods_where_the_calendar_has_only_machines(choices, 
     assert book([], dues, **choices).compile().periods == periods
 
 
+def test_week_numbers_are_matched_to_periods_that_the_choices_make():
+    assert last_open(book([], ["1", "2"], start="2026-W52", periods=4)) == ["2027-W01", "2027-W02"]
+    assert last_open(book([], ["2", "3"], start="2027-W20", periods=4)) == ["2027-W21", "2027-W22"]
+    assert last_open(book([], ["7", "10", "45"], start="2027-W09", periods=40)) == [
+        "2027-W09",
+        "2027-W10",
+        "2027-W45",
+    ]
+
+
 def test_start_and_periods_pick_a_stretch_of_the_calendar():
     weeks = ["2027-W09", "2027-W10", "2027-W11", "2027-W12"]
     assert book(weeks, [""], start="2027-03-10", periods=2).compile().periods == ("2027-W10", "2027-W11")
