@@ -20,11 +20,9 @@ files, paste, samples, generator = st.tabs(["Upload", "Paste", "Samples", "Gener
 with files:
     upload.upload_form()
     with st.container(horizontal=True, vertical_alignment="center"):
-        st.caption(
-            "A row for each order, with its product and its quantity or hours, is enough to start.",
-            width="stretch",
-        )
-        template_downloads()
+        st.caption("A list of orders is enough to start.", width="stretch")
+        with st.popover("Templates", icon=":material/download:"):
+            template_downloads()
 with paste:
     upload.paste_form()
 with samples:

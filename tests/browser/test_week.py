@@ -33,14 +33,15 @@ def limit_the_answers(dashboard):
 
 def places(dashboard):
     """The machine and week of each accepted order, from the plan's download."""
-    return {row["order"]: (row["machine"], row["period"]) for row in json.loads(dashboard.download("JSON"))["plan"]}
+    return {
+        row["order"]: (row["machine"], row["period"])
+        for row in json.loads(dashboard.download("JSON"))["plan"]
+    }
 
 
-def cells(dashboard):
-    """The text in the first table on show."""
+def cell(dashboard, row, column):
     table = dashboard.page.get_by_test_id("stDataFrame").filter(visible=True).first
-    expect(table.locator("td").first).to_be_attached()
-    return table.locator("td").all_text_contents()
+    return table.locator("tbody tr").nth(row).locator("td").nth(column)
 
 
 def next_export(plan, path):
@@ -97,7 +98,7 @@ def test_a_planner_plans_an_order_book_and_a_week_later_plans_new_orders_with_th
     later.press("Use this data")
     says(later, "Kept as they were: the routing, the calendar and the choices")
     later.tab("Routing")
-    assert "8800" in cells(later)
+    expect(cell(later, 0, 2)).to_have_text("8800")
 
     later.press("Go to the plan")
     later.choose("First week to plan", SECOND_WEEK)
@@ -110,7 +111,8 @@ def test_a_planner_plans_an_order_book_and_a_week_later_plans_new_orders_with_th
     assert min(week for _, week in replanned.values()) == SECOND_WEEK
     assert {order for order, (_, week) in promised.items() if week >= SECOND_WEEK} <= replanned.keys()
     frozen = [
-        {order: place for order, place in plan.items() if place[1] == SECOND_WEEK} for plan in (promised, replanned)
+        {order: place for order, place in plan.items() if place[1] == SECOND_WEEK}
+        for plan in (promised, replanned)
     ]
     assert frozen[0] == frozen[1]
 
@@ -127,4 +129,5 @@ def test_two_tabs_keep_both_their_edits(visitor, server):
         tab.type_in_grid(row, "Capacity", hours)
     two.page.reload()
     two.tab("Calendar")
-    assert cells(two)[2:9:3] == ["61", "62", "63"]
+    for row, hours in enumerate(("61", "62", "63")):
+        expect(cell(two, row, 2)).to_have_text(hours)

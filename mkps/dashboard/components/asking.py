@@ -9,7 +9,7 @@ import streamlit as st
 from mkps.charts.numbers import duration
 from mkps.dashboard.components.settings_form import time_limit_input
 from mkps.dashboard.components.tasks import Answer, Task, run
-from mkps.dashboard.runtime.session import workspace
+from mkps.dashboard.runtime.session import is_up_to_date, workspace
 from mkps.result import Result
 from mkps.settings import Settings
 
@@ -59,6 +59,8 @@ def is_quick(result: Result | None, solves: int) -> bool:
 
 def use_result(result: Result) -> None:
     """Make an answer's plan the current one, and its instance the workspace's data."""
+    if not is_up_to_date():
+        return
     space = workspace()
     space.set_instance(result.plan.instance)
     space.add_result(result, replace(space.settings, method=result.method))

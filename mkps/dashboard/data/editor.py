@@ -12,7 +12,7 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.data.grids import grid, grid_state
-from mkps.dashboard.runtime.session import remember, workspace
+from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing.data import Frames, data_of, extra_columns, from_frames, key_columns, to_frames
@@ -119,19 +119,8 @@ def undo_button() -> None:
         icon=":material/undo:",
         help="Take back the last upload, edit, choice or rule.",
         disabled=not space.can_undo,
-        on_click=_undo,
-        args=[space.instance],
+        on_click=lambda: is_up_to_date() and space.undo(),
     )
-
-
-def _undo(on_show: Instance) -> None:
-    """A tab that is out of date would take back an edit that it has not even shown."""
-    if workspace().instance is on_show:
-        workspace().undo()
-    else:
-        st.toast(
-            "Nothing was undone, because another tab has changed the data. This tab now shows that change."
-        )
 
 
 def _frames(_: object, every_column: bool) -> Frames:

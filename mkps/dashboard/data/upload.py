@@ -26,7 +26,7 @@ def upload_form() -> None:
         "Your orders, routing or calendar: CSV, Excel, OpenDocument or JSON files, together or one at a time",
         type=SUFFIXES,
         accept_multiple_files=True,
-        max_upload_size=-(-MAX_JSON_BYTES // 2**20),
+        max_upload_size=MAX_JSON_BYTES // 10**6,
         key=attempt_key("files"),
     )
     if files:

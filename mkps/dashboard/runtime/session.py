@@ -20,7 +20,7 @@ from mkps.io.samples import DEFAULT_SAMPLE, load_sample
 
 Value = TypeVar("Value")
 LINK_PARAMETER = "workspace"
-_SPACE = "open_workspace"
+_SPACE, _ON_SHOW = "open_workspace", "data-on-show"
 
 # A workspace stays in memory while a session or a job holds it, so a refresh finds its solve still running.
 _open: WeakValueDictionary[tuple[Path, str], Workspace] = WeakValueDictionary()
@@ -53,7 +53,19 @@ def follow_link() -> Workspace:
         if token != space.token:
             st.query_params[LINK_PARAMETER] = space.token
     _keep_in_link(space.token)
+    st.session_state[_ON_SHOW] = space.instance
     return space
+
+
+def is_up_to_date() -> bool:
+    """For the callback of a button that replaces the data: false, with a message, if another tab has changed it.
+
+    The button would otherwise take back an edit that this tab has not even shown.
+    """
+    if st.session_state[_ON_SHOW] is workspace().instance:
+        return True
+    st.toast("That was not done, because another tab has changed the data. This tab now shows the change.")
+    return False
 
 
 def switch_to(token: str) -> None:
