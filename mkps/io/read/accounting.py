@@ -146,6 +146,8 @@ def _concern_by_cells(table: Table, column: Field, context: _Context, numeric: b
             if role == "cost" or "cost" in words_in(column.header)
             else Concern("a limit")
         )
+    if role == "cost" and numeric and "profit" not in context.roles:
+        return Concern("a cost, and it is not counted", "cost")
     if table.kind != "orders" or role:
         return None
     if numeric and not context.roles & {"profit", "cost"}:

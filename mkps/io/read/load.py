@@ -13,8 +13,10 @@ import numpy as np
 from mkps.book import OrderBook
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.names import Names, knapsack_key, literal
-from mkps.io.read.book.assembly import assemble_book, kept_roles
+from mkps.io.names import Names, knapsack_key
+from mkps.io.read.book.assembly import assemble_book
+from mkps.io.read.book.calendar import with_given_capacities
+from mkps.io.read.book.kept import keep_spellings, kept_roles
 from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
@@ -33,13 +35,14 @@ from mkps.io.read.instance.eligibility import split_shared_rows
 from mkps.io.read.instance.filters import keep_one_operation, obey_statuses
 from mkps.io.read.instance.quantities import apply_factors, read_shares, set_aside_quantity
 from mkps.io.read.instance.rows import drop_other_rows
+from mkps.io.read.instance.size import check_counts
 from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
 from mkps.io.read.instance.wording import wording_of
 from mkps.io.read.json_instance import read_instance
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
 from mkps.io.read.tables.completeness import check_complete
 from mkps.io.read.tables.headings import header_score
-from mkps.io.read.tables.known import known_from
+from mkps.io.read.tables.known import book_machines, known_from
 from mkps.io.read.tables.purpose import is_order_book, prepare_book, prepare_instance
 from mkps.io.read.tables.roles import assign_roles
 from mkps.io.read.tables.selection import choose_tables, mapped_headers
@@ -114,31 +117,11 @@ def load(
     if not sources:
         raise refusal(Finding("No file was given."))
     choices = given_choices(options)
-    grids: list[CellGrid] = []
-    room, files = MAX_FILE_BYTES, []
+    files: list[str] = []
     try:
-        score = partial(header_score, mapped=mapped_headers(options))
-        for number, source in enumerate(sources, 1):
-            upload = Upload(f"table {number}", source) if is_frame(source) else source
-            own = isinstance(upload, Upload) and upload.own
-            content: list[CellGrid] | bytes
-            if isinstance(upload, Upload) and is_frame(upload.data):
-                files.append(file := upload.name)
-                content = [read_frame(file, upload.data)]
-            else:
-                file, data = fetch(upload, room)
-                room -= len(data)
-                files.append(file)
-                content = open_file(file, data, None if own else options.encoding, score, log)
-                del data
-            if isinstance(content, bytes):
-                if len(sources) > 1:
-                    raise refusal(Finding("A JSON file is a whole instance.", file, mend="Give it alone."))
-                return _with_options(read_instance(file, content, log), options, choices, log)
-            grids += [dataclasses.replace(grid, own=own) for grid in content]
-            if sum(grid.cells.size for grid in grids) > MAX_CELLS:
-                raise over_limit(file, "too large", f"{MAX_CELLS:,} cells for all files together")
-        del content
+        grids = _open_all(sources, options, files, log)
+        if isinstance(grids, bytes):
+            return _with_options(read_instance(files[0], grids, log), options, choices, log)
         known = known_from(given_names(options), base)
         tables = choose_tables(grids, options, known, log)
         assign_roles(tables, known, log)
@@ -151,6 +134,34 @@ def load(
         raise over_limit(", ".join(files), "too large", "this computer's free memory") from None
 
 
+def _open_all(
+    sources: Sequence[Source], options: ReadOptions, files: list[str], log: Log
+) -> list[CellGrid] | bytes:
+    """The grids of all sources, or the text of the one JSON file. Each name is added to ``files`` as it is met."""
+    grids: list[CellGrid] = []
+    room, score = MAX_FILE_BYTES, partial(header_score, mapped=mapped_headers(options))
+    for number, source in enumerate(sources, 1):
+        upload = Upload(f"table {number}", source) if is_frame(source) else source
+        own = isinstance(upload, Upload) and upload.own
+        content: list[CellGrid] | bytes
+        if isinstance(upload, Upload) and is_frame(upload.data):
+            files.append(upload.name)
+            content = [read_frame(upload.name, upload.data)]
+        else:
+            file, data = fetch(upload, room)
+            room -= len(data)
+            files.append(file)
+            content = open_file(file, data, None if own else options.encoding, score, log)
+        if isinstance(content, bytes):
+            if len(sources) > 1:
+                raise refusal(Finding("A JSON file is a whole instance.", files[-1], mend="Give it alone."))
+            return content
+        grids += [dataclasses.replace(grid, own=own) for grid in content]
+        if sum(grid.cells.size for grid in grids) > MAX_CELLS:
+            raise over_limit(files[-1], "too large", f"{MAX_CELLS:,} cells for all files together")
+    return grids
+
+
 def _read_tables(
     tables: list[Table], options: ReadOptions, choices: dict[str, Any], base: OrderBook | None, log: Log
 ) -> Reading:
@@ -158,19 +169,24 @@ def _read_tables(
     settings, wording = read_settings(tables, log)
     choices = settings | choices
     for_book = base is not None or is_order_book(tables, choices)
-    prepare_book(tables) if for_book else prepare_instance(tables, log)
+    if for_book:
+        prepare_book(tables)
+    else:
+        prepare_instance(tables, log)
     data = [table for table in tables if table.kind not in ("rules", "settings")]
     kept = kept_roles(base)
     needed = "lot" in choices or bool(kept & {"rate", "piece_time"}) or any(map(_refers_to_quantity, data))
+    overruled = replaces_all(tables, options)
     for table in data:
         set_aside_quantity(table, options.quantity, for_book, needed, log)
-        if replaces_all(tables, options):
+        if overruled:
             table.doubts.pop("capacity", None)
     check_complete(tables, bool(options.capacity), for_book, kept, log)
     log.columns = tuple(column for table in tables for column in table.columns(for_book))
     log.raise_problems()
 
     capacities = given_table(options)
+    check_counts(data, len(capacities.rows), not choices.keys() & {"periods", "start"} and base is None)
     unsettled = read_values([*data, capacities], options.decimal, log)
     for table in data:
         drop_other_rows(table, log)
@@ -183,16 +199,19 @@ def _read_tables(
         read_shares(table, log)
         apply_factors(table, options.quantity, needed, log)
         apply_unit_columns(table, log)
-    if log.questions and log.questions[0].option == "operation":
+    if any(question.option == "operation" for question in log.questions):
         raise log.error()
-    units = convert_units(
-        [*data, capacities], base.wording.get("weight_unit", "hours") if base else None, log
-    )
+    kept_unit = base.wording.get("weight_unit", "hours") if base else None
+    # Without margins a plan is reported in time, which should stay in the calendar's unit.
+    exact = not for_book or any(table.one("profit") for table in data)
+    units = convert_units([*data, capacities], kept_unit, exact, log)
     split_shared_rows(data, known_from(given_names(options), base).knapsacks, log)
     log.columns = tuple(column for table in tables for column in table.columns(for_book))
     name = next((PurePath(table.grid.file).stem for table in tables if table.kind == "orders"), "")
     given = Given(capacities, given_names(options), choices, wording_of(data) | units | wording, name)
-    return assemble_book(tables, given, options, base, log) if for_book else assemble(tables, given, log)
+    if for_book:
+        return assemble_book(tables, given, options.dates, base or OrderBook(), log)
+    return assemble(tables, given, log)
 
 
 def _refers_to_quantity(table: Table) -> bool:
@@ -207,16 +226,21 @@ def _with_options(reading: Reading, options: ReadOptions, choices: dict[str, Any
     reading = dataclasses.replace(reading, instance=instance, warnings=tuple(log.warnings))
     if not options.capacity:
         return reading
-    table, knapsacks = given_table(options), Names(knapsack_key)
-    for name in reading.instance.knapsacks:
-        knapsacks.add(name if knapsacks.find(name) is None else literal(name))
-    codes = given_knapsacks(table, given_names(options), knapsacks)
+    table, names, knapsacks = given_table(options), given_names(options), Names(knapsack_key)
     ask_for_decimal_mark(read_values([table], options.decimal, log), log)
     check_values(table, log)
     column = table.all("capacity")[0]
     if any(unit for unit, _ in column.units) or np.isnan(column.values).any():
         log.problem(Finding("A JSON instance has no units.", GIVEN, mend="Give plain numbers."))
     log.raise_problems()
-    capacity = reading.instance.capacity
-    capacity[codes] = column.values
-    return dataclasses.replace(reading, instance=reading.instance.replace(capacity=capacity))
+    if book := instance.book:
+        keep_spellings(book_machines(book), knapsacks)
+        instance = book.replace(
+            calendar=with_given_capacities(book.calendar, table, names, knapsacks)
+        ).compile()
+    else:
+        keep_spellings(instance.knapsacks, knapsacks)
+        capacity, codes = instance.capacity, given_knapsacks(table, names, knapsacks)
+        capacity[codes] = column.values
+        instance = instance.replace(capacity=capacity)
+    return dataclasses.replace(reading, instance=instance)

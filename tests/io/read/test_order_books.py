@@ -325,6 +325,21 @@ def test_items_give_their_values_to_the_orders_without_any_period():
     )
 
 
+def test_a_margin_in_per_cent_may_stand_with_the_items_and_the_revenue_with_the_orders():
+    orders = with_columns(ITEM_ORDERS, "Revenue", "1200", "960", "4000")
+    check(
+        read(
+            orders, "Item,Family,Margin %\nc1,Caps,50\nc2,Caps,25\nl1,Lids,10", FAMILY_ROUTING, CALENDAR
+        ).instance
+    )
+
+
+def test_too_many_orders_for_the_calendar_are_refused_before_their_numbers_are_read():
+    orders = "Order,Family,Hours,Margin\n" + "A,F,x,1\n" * 20_001
+    calendar = "Line,Week,Hours\n" + "".join(f"P{m},{week},9\n" for m in range(20) for week in range(1, 51))
+    assert "Too many orders x knapsacks: 20,001,000" in str(refused(orders, calendar))
+
+
 def test_a_routing_with_successive_operations_is_asked_about():
     routing = "Product,Op,Machine,Pieces per hour\nCaps,10,P1,20\nCaps,20,P2,30\nLids,10,P2,40"
     assert refused(ORDERS, routing, CALENDAR).questions[0].option == "operation"

@@ -11,10 +11,10 @@ from mkps.book.dates import read_dates
 from mkps.errors import shorten
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.assembly import Given
 from mkps.io.read.instance.capacity_option import given_knapsacks
 from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.orders import Rows
+from mkps.io.read.instance.setups import knapsack_of
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
@@ -38,11 +38,7 @@ def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: L
     for rows in parts:
         for role in CALENDAR_ROLES:
             for column in _combined(rows.table, role, log):
-                machine = (
-                    np.full(len(rows.knapsack), machines.add(column.knapsack))
-                    if column.knapsack
-                    else rows.knapsack
-                )
+                machine = knapsack_of(rows, column, machines)
                 values[role].add(
                     rows.table, column, machine % len(machine_names) * width + rows.period % width
                 )
@@ -69,27 +65,25 @@ def _combined(table: Table, role: str, log: Log) -> list[Field]:
 
 
 def with_given_capacities(
-    calendar: Sequence[Availability], given: Given, machines: Names
+    calendar: Sequence[Availability], given: Table, given_names: Sequence[str], machines: Names
 ) -> list[Availability]:
     """A value holds for a machine in each period in which it has a capacity, for a period, or for one knapsack."""
-    if not len(given.capacities.rows):
+    if not len(given.rows):
         return list(calendar)
     periods = list(dict.fromkeys(row.period for row in calendar if row.period))
     places = [(machine, "") for machine in machines.all()]
-    if given.capacity_names or not places:
+    if given_names or not places:
         places += [("", period) for period in periods]
-    if given.capacity_names:
+    if given_names:
         places += [row[:2] for row in calendar if row.machine and row.period]
     names, place_of = Names(lambda name: knapsack_key(name.replace(" / ", " "))), {}
     for place in places:
         place_of.setdefault(names.add(" ".join(filter(None, place))), place)
-    spelled = read_dates(given.capacity_names, day_first=True)
-    asked = [
-        date if date in periods else name for name, date in zip(given.capacity_names, spelled, strict=True)
-    ]
-    codes = given_knapsacks(given.capacities, asked, names)
+    spelled = read_dates(given_names, day_first=True)
+    asked = [date if date in periods else name for name, date in zip(given_names, spelled, strict=True)]
+    codes = given_knapsacks(given, asked, names)
     rows = {(row.machine, row.period): row for row in calendar}
-    for code, capacity in zip(codes, given.capacities.fields[0].values.tolist(), strict=True):
+    for code, capacity in zip(codes, given.fields[0].values.tolist(), strict=True):
         machine, period = place_of.get(code, (names[code], ""))
         covered = [
             key

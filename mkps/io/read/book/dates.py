@@ -23,10 +23,11 @@ def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Conta
     day_first = _day_first_by_file(columns, answer, log)
     names: dict[str, str] = {}
     for table, column in sorted(columns, key=lambda pair: pair[1].role != "period"):
-        cells = [name_in(cell) for cell in table.cells(column).tolist()]
+        cells = table.cells(column).tolist()
+        distinct = list(dict.fromkeys(cells))
         weeks = not _WEEK_WORDS.isdisjoint(words_in(column.header))
-        spelled = read_dates(cells, day_first[table.grid.file], weeks)
-        texts = dict(zip(cells, spelled, strict=True))
+        spelled = read_dates(list(map(name_in, distinct)), day_first[table.grid.file], weeks)
+        texts = dict(zip(distinct, spelled, strict=True))
         for cell, text in texts.items():
             if column.heading.sense == "week_end" and text:
                 texts[cell] = _first_day(text)
@@ -58,7 +59,9 @@ def _day_first_by_file(columns: list[tuple[Table, Field]], answer: str | None, l
     for file in dict.fromkeys(table.grid.file for table, _ in columns):
         own = [(table, column) for table, column in columns if table.grid.file == file]
         try:
-            shown[file] = is_day_first(cell for table, column in own for cell in table.cells(column).tolist())
+            shown[file] = is_day_first(
+                cell for table, column in own for cell in dict.fromkeys(table.cells(column).tolist())
+            )
         except AmbiguousDates as doubt:
             shown[file] = None
             table, column = next(pair for pair in own if doubt.example in pair[0].cells(pair[1]).tolist())

@@ -39,7 +39,7 @@ def read_delimited(file: str, data: bytes, header_score: HeaderScore) -> CellGri
     else:
         sample = list(itertools.islice(filter(str.strip, _lines(data[:_SAMPLE_BYTES])), _SAMPLE_ROWS))
         separator = max(_SEPARATORS, key=lambda separator: _fit(sample, separator, header_score))
-    if data.count(b" " if separator == _ALIGNED else separator.encode()) > 2 * MAX_CELLS:
+    if _has_too_many_cells(data, separator):
         raise over_limit(file, "too large", f"{MAX_CELLS:,} cells")
     if cuts := _fixed_columns(data, separator, header_score):
         cells, lengths = pack(file, _cut_rows(_lines(data), cuts, separator))
@@ -62,6 +62,17 @@ def unfolded(grid: CellGrid, header_score: HeaderScore) -> CellGrid:
         sheet=grid.sheet,
         hidden=grid.hidden,
     )
+
+
+def _has_too_many_cells(data: bytes, separator: str) -> bool:
+    """Told without splitting. Empty cells at the ends of the lines are forgiven, up to a point."""
+    count = data.count(b" " if separator == _ALIGNED else separator.encode())
+    lines = data.count(b"\n")
+    if count + lines <= MAX_CELLS or separator in (_ALIGNED, " ", '"'):
+        return count > 2 * MAX_CELLS
+    rows = itertools.islice(csv.reader(_lines(data[:_SAMPLE_BYTES]), delimiter=separator), _SAMPLE_ROWS)
+    width = max((at for row in rows for at, cell in enumerate(row, 1) if cell.strip()), default=0)
+    return count > 2 * MAX_CELLS or width * lines > MAX_CELLS
 
 
 def _lines(data: bytes) -> Iterable[str]:

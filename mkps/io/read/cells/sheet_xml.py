@@ -12,6 +12,8 @@ from collections.abc import Iterator
 from typing import IO, NamedTuple
 from xml.etree import ElementTree
 
+from mkps.io.read.sources import MAX_WORKBOOK_CELLS, over_limit
+
 UNCALCULATED = "#UNCALCULATED"
 _EMPTY_VALUE = b' office:string-value=""'
 _ERROR = re.compile(rb' t="e"[^<>]{0,200}>(?:<f[^<]{0,9000}(?:</f>)?)?<v>([^<]{1,20})')
@@ -25,8 +27,8 @@ class Flaws(NamedTuple):
     hidden_rows: bool
 
 
-def find_flaws(archive: zipfile.ZipFile) -> dict[str, Flaws]:
-    """By sheet name. Empty for other kinds of workbook."""
+def find_flaws(file: str, archive: zipfile.ZipFile) -> dict[str, Flaws]:
+    """By sheet name. Empty for other kinds of workbook. A sheet with too many values is refused on the way."""
     members = set(archive.namelist())
     if not {"xl/workbook.xml", "xl/_rels/workbook.xml.rels"} <= members:
         return {}
@@ -37,7 +39,7 @@ def find_flaws(archive: zipfile.ZipFile) -> dict[str, Flaws]:
         path = next((paths.get(link) for key, link in sheet.items() if key.endswith("}id")), None)
         if path and path in members:
             with archive.open(path) as xml:
-                flaws[sheet.get("name", "")] = _flaws(xml)
+                flaws[sheet.get("name", "")] = _flaws(file, xml)
     return flaws
 
 
@@ -55,9 +57,11 @@ def with_errors_shown(archive: zipfile.ZipFile) -> bytes | None:
     return copy.getvalue()
 
 
-def _flaws(xml: IO[bytes]) -> Flaws:
-    unusable, hidden_rows = {}, False
+def _flaws(file: str, xml: IO[bytes]) -> Flaws:
+    unusable, hidden_rows, values = {}, False, 0
     for block in _whole_rows(xml):
+        if (values := values + block.count(b"</c>")) > MAX_WORKBOOK_CELLS:
+            raise over_limit(file, "too large", f"{MAX_WORKBOOK_CELLS:,} cells in a workbook")
         hidden_rows = hidden_rows or (b' hidden="' in block and bool(_HIDDEN_ROW.search(block)))
         errors = _ERROR.finditer(block) if b'"e"' in block else ()
         found = [(error.start(), error[1].decode(errors="replace")) for error in errors]

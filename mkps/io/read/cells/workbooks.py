@@ -114,7 +114,7 @@ def _read(file: str, data: bytes) -> list[_Sheet]:
         with zipfile.ZipFile(io.BytesIO(data)) as archive:
             if sum(member.file_size for member in archive.infolist()) > MAX_UNPACKED_BYTES:
                 raise over_limit(file, "too large when unpacked", f"{MAX_UNPACKED_BYTES // 10**6} MB")
-            flaws, data = sheet_xml.find_flaws(archive), sheet_xml.with_errors_shown(archive) or data
+            flaws, data = sheet_xml.find_flaws(file, archive), sheet_xml.with_errors_shown(archive) or data
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(data))
     if len(workbook.sheet_names) > MAX_TABLES:
         raise over_limit(file, "too large", f"{MAX_TABLES:,} sheets")

@@ -55,10 +55,11 @@ def _timed_by(table: Table, column: Field, named: dict[str, UnitOfMeasure], log:
     return targets
 
 
-def convert_units(tables: Sequence[Table], kept_unit: str | None, log: Log) -> dict[str, str]:
+def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, log: Log) -> dict[str, str]:
     """Returns the names of the weight unit and the currency, where any is stated.
 
     ``kept_unit`` is the unit of an order book that the tables are added to, and that they must be brought to.
+    ``exact`` allows a smaller unit than the capacities', where that keeps every value an exact decimal.
     """
     kept = next((unit for unit in SIZE_UNITS.values() if unit.name == kept_unit), None)
     pieces, money = (_parts(tables, roles, log) for roles in (("piece_time",), MONEY_ROLES))
@@ -70,7 +71,7 @@ def convert_units(tables: Sequence[Table], kept_unit: str | None, log: Log) -> d
     _assume_capacity_unit(tables, pieces, log)
     sizes, wording = _parts(tables, SIZE_ROLES, log), {}
     if _comparable(sizes + pieces, kept, "Give weights, setup weights and capacities in one unit.", log):
-        usual, target = _convert_sizes(sizes, kept, log)
+        usual, target = _convert_sizes(sizes, kept, exact, log)
         target = target or next((part.shown for part in pieces if part.shown), None)
         for part in pieces if target else ():
             is_rate = part.column.role == "rate"
@@ -165,7 +166,7 @@ def _comparable(parts: list[_Part], kept: UnitOfMeasure | None, mend: str, log: 
 
 
 def _convert_sizes(
-    parts: list[_Part], kept: UnitOfMeasure | None, log: Log
+    parts: list[_Part], kept: UnitOfMeasure | None, exact: bool, log: Log
 ) -> tuple[UnitOfMeasure | None, UnitOfMeasure | None]:
     """To the capacities' unit, or to the largest smaller one in which every value is an exact decimal.
 
@@ -179,6 +180,7 @@ def _convert_sizes(
     preferred = max(of_capacities or stated, key=_size)
     usable = stated | ({MINUTES, SECONDS} if "time" in preferred.measures else set())
     choices = [preferred, *sorted((u for u in usable if u.size < preferred.size), key=_size, reverse=True)]
+    choices = choices if exact else choices[:1]
     target = kept or next(
         (unit for unit in choices if all(_is_exact(part, unit) for part in parts)), choices[-1]
     )

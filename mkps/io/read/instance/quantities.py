@@ -73,6 +73,14 @@ def read_shares(table: Table, log: Log) -> None:
 
 def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> None:
     """Leave the values of a table of orders for whole orders, and those of other tables for one piece."""
+    for column in table.all("piece_time", *_MONEY) if table.kind == "families" else ():
+        if column.heading.basis == "total":
+            mend = f'Give the value for one piece, or leave it out with --column "ignore={column.header}".'
+            log.column_problem(
+                table.about(column, "This is a total, in a table of products or families.", mend)
+            )
+        elif column.heading.basis != "piece" and not column.knapsack:
+            log.notice(table.about(column, "Taken as the value for one piece."))
     if share := table.one("margin_percent"):
         for column in table.all("profit"):
             log.notice(table.about(share, f"The profit is this share of {column.header}."))

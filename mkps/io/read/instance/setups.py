@@ -22,7 +22,7 @@ def _columns(tables: Sequence[Rows], role: str) -> list[tuple[Rows, Field]]:
     return [(rows, column) for rows in tables for column in rows.table.all(role)]
 
 
-def _knapsack_of(rows: Rows, column: Field, knapsacks: Names) -> Ints:
+def knapsack_of(rows: Rows, column: Field, knapsacks: Names) -> Ints:
     """The knapsack that each of the column's values is for, or -1 where it is for all."""
     return np.full(len(rows.family), knapsacks.add(column.knapsack)) if column.knapsack else rows.knapsack
 
@@ -40,7 +40,7 @@ def capacities(tables: Sequence[Rows], knapsacks: Names, log: Log) -> Floats:
     own, given = facts(len(knapsacks)), facts(len(knapsacks))
     general = Facts(1, lambda _: "capacity", f"{_ONE_VALUE} Or add a column that names the knapsack.", log)
     for rows, column in _columns(tables, "capacity"):
-        knapsack = _knapsack_of(rows, column, knapsacks)
+        knapsack = knapsack_of(rows, column, knapsacks)
         if not column.knapsack and not rows.table.one("knapsack"):
             general.add(rows.table, column, np.zeros(len(rows.family), np.int64))
         else:
@@ -67,7 +67,7 @@ def setups(
     of_family = Facts(len(families), lambda i: f"{what} of {shorten(families[i])}", _ONE_VALUE, log)
     of_knapsack = Facts(count, lambda t: f"{what} in {shorten(knapsacks[t])}", _ONE_VALUE, log)
     for rows, column in columns:
-        knapsack = _knapsack_of(rows, column, knapsacks)
+        knapsack = knapsack_of(rows, column, knapsacks)
         each.add(
             rows.table,
             column,

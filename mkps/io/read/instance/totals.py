@@ -30,6 +30,11 @@ def has_total_word(text: str) -> bool:
     return bool(_TOTAL.search(fold(text)))
 
 
+def count_total_words(cells: list[str]) -> int:
+    """How many of these cells have such a word. Quick if none does."""
+    return sum(map(has_total_word, cells)) if _STEMS.search("\n".join(cells).lower()) else 0
+
+
 def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log) -> Flags:
     """``data`` are the rows still in question, and ``named`` those that name an order, family or knapsack."""
     name_columns = table.all(*_NAMES)

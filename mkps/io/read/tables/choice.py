@@ -45,7 +45,7 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
             mend = " ".join(f'--column "knapsack={tied.header}"' for tied in (column, *rivals))
             mend = f"If they name it together, give {mend}. Otherwise give only the one that does."
         elif role in PER_KNAPSACK_ROLES and column.heading.rest:
-            mend = f'If each is for one knapsack, name those, as in --capacity "{column.heading.rest}=40". {mend}'
+            mend += f' If each is for one knapsack, name those, as in --capacity "{column.heading.rest}=40".'
         headers = listed([rival.header for rival in (column, *rivals)])
         table.doubts[role] = table.about(None, f"The {what} could be in any of the columns {headers}.", mend)
     elif role != "order" and (column.heading.rest or column.heading.rank < USUAL) and not _is_plain(column):

@@ -7,7 +7,14 @@ from mkps.io.read.findings import Finding, Log
 from mkps.io.read.tables.factors import holds_fractions
 from mkps.io.read.tables.headings import heading_of, words_in
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
-from mkps.io.read.tables.vocabulary import CALENDAR_ROLES, LABEL_WORDS, PLAIN, SETUP_ROLES, VALUE_ROLES
+from mkps.io.read.tables.vocabulary import (
+    CALENDAR_ROLES,
+    LABEL_WORDS,
+    LIMIT_WORDS,
+    PLAIN,
+    SETUP_ROLES,
+    VALUE_ROLES,
+)
 
 _USUAL_NAMES = {
     "order": "order, job or item",
@@ -41,8 +48,14 @@ def check_complete(
             log.column_problem(doubt)
         unknown = [column for column in table.spare() if table.distinct(column) and not column.harmless]
         lacking = [role for role in dict.fromkeys(_needed(table, unknown, present)) if not table.one(role)]
+        if not capacity_given and _lacks_knapsack(table):
+            lacking.append("knapsack")
         for role in lacking:
             _report_lacking(table, role, unknown, log)
+        if table.one("margin_percent") and "profit" not in present:
+            message = "This margin is a share, and no column gives the revenue that it is a share of."
+            mend = 'Add one, or say which it is with --column "profit=HEADER".'
+            log.column_problem(table.about(table.one("margin_percent"), message, mend))
         _check_profit(table, log)
         _check_repeats(table, log)
         if not lacking and present & {*SETUP_ROLES, "capacity"} and (table.all(*SETUP_ROLES) or not for_book):
@@ -112,16 +125,16 @@ def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> 
         has_headings(table) or table.one("product") or (named_by_product and "families" in present)
     ):
         yield "family"
-    # One order on each of three lines would be read as three orders on one line.
+
+
+def _lacks_knapsack(table: Table) -> bool:
+    """One order on each of three lines would be read as three orders on one line."""
     order = table.one("order")
-    repeated = order and 0 < len(table.distinct(order)) <= 0.75 * sum(map(bool, table.sample(order)))
-    if (
-        repeated
-        and table.one("capacity")
-        and not table.one("period")
-        and not any(column.knapsack for column in table.fields)
-    ):
-        yield "knapsack"
+    if order is None or table.all("knapsack", "period") or any(column.knapsack for column in table.fields):
+        return False
+    return bool(table.one("capacity")) and 0 < len(table.distinct(order)) <= 0.75 * sum(
+        map(bool, table.sample(order))
+    )
 
 
 def has_headings(table: Table) -> bool:
@@ -133,11 +146,6 @@ def has_headings(table: Table) -> bool:
 def _check_profit(table: Table, log: Log) -> None:
     """Revenue beside its cost, and a margin of 0.25 beside its revenue, are no profits."""
     profit = table.one("profit")
-    if profit is None and (share := table.one("margin_percent")):
-        message = "This margin is a share, and no column gives the revenue that it is a share of."
-        log.column_problem(
-            table.about(share, message, 'Add one, or say which it is with --column "profit=HEADER".')
-        )
     if profit is None or profit.chosen or table.all("cost", "margin_percent"):
         return
     beside = {column.heading.role: column.header for column in table.spare()}
@@ -188,11 +196,12 @@ def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) 
     for column in filter(table.holds_numbers, unknown):
         follows = len(set(zip(owners, table.sample(column), strict=True))) == count
         telling = table.kind == "families" or (len(owners) > count + 2 and len(table.distinct(column)) > 1)
+        fits = column.heading.role in (None, "cost", "weight") and column.heading.basis != "piece"
         if (
             follows
             and telling
-            and column.heading.role in (None, "cost", "weight")
-            and column.heading.basis != "piece"
+            and fits
+            and not (table.one("knapsack") and LIMIT_WORDS & set(words_in(column.header)))
         ):
             message = (
                 f"No column gives the {role.replace('_', ' ')}, and this has one number for each {owner}."

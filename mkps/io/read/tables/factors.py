@@ -33,29 +33,34 @@ def holds_fractions(table: Table, column: Field) -> bool:
     return bool(cells) and all(re.fullmatch(r"-?0?[.,]\d+", cell) for cell in cells)
 
 
-def choose_value_factors(table: Table, log: Log) -> None:
-    """A price unit and a base quantity show that the values beside them are for so many pieces."""
-    for role, targets in (("price_unit", ("profit", "cost")), ("base_quantity", ("weight",))):
-        if columns := [column for column in table.all(*targets) if column.heading.basis != "total"]:
-            columns = [
-                column for column in columns if column.heading.sense == "price" or column.heading.basis
-            ] or [
-                column
-                for column in columns
-                if column.heading.sense != "revenue" and not _has_price(table, role)
-            ]
-        if columns:
-            choose(table, role, table.offers(role), log)
-        for column in columns if table.one(role) else ():
-            column.rename(basis="piece")
-    profits = table.all("profit")
-    if all(column.heading.sense for column in profits) and table.kind in ("orders", "families"):
+def choose_value_factors(table: Table, wants_share: bool, log: Log) -> None:
+    """A price unit and a base quantity show that the values beside them are for so many pieces.
+
+    A margin in per cent counts only with ``wants_share``, which says that no order gives a margin in money.
+    """
+    if table.kind == "families" or table.one("quantity"):
+        for role, targets in (("price_unit", ("profit", "cost")), ("base_quantity", ("weight",))):
+            _choose_divisor(table, role, [c for c in table.all(*targets) if c.heading.basis != "total"], log)
+    if (
+        wants_share
+        and table.kind in ("orders", "families")
+        and all(c.heading.sense for c in table.all("profit"))
+    ):
         choose(table, "margin_percent", table.offers("margin_percent"), log)
 
 
-def _has_price(table: Table, role: str) -> bool:
-    """Whether the price unit belongs to a price that is not used."""
-    return role == "price_unit" and any(column.heading.sense == "price" for column in table.spare())
+def _choose_divisor(table: Table, role: str, values: list[Field], log: Log) -> None:
+    """A price unit is about the price, even where the margin is what is used."""
+    unused_price = role == "price_unit" and any(column.heading.sense == "price" for column in table.spare())
+    per_piece = [column for column in values if column.heading.sense == "price" or column.heading.basis]
+    if not per_piece and not unused_price:
+        per_piece = [column for column in values if column.heading.sense != "revenue"]
+    if per_piece:
+        choose(table, role, table.offers(role), log)
+    for column in table.offers(role):
+        column.harmless = unused_price and not per_piece
+    for column in per_piece if table.one(role) else ():
+        column.rename(basis="piece")
 
 
 def choose_calendar_factors(table: Table, log: Log) -> None:

@@ -19,7 +19,7 @@ _PER_PIECE = re.compile(
     rf"|{_PER}({_PIECES})\b"
 )
 _PER_MANY = re.compile(
-    rf"{_PER}(1[., ]?000|100|10|thousand|hundred|tausend|mille|mil|dozen|k)(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
+    rf"{_PER}(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}|thousand|hundred|tausend|mille|mil|dozen|k)(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
     re.IGNORECASE,
 )
 _COUNTS = {"hundred": 100, "dozen": 12} | dict.fromkeys(("thousand", "tausend", "mille", "mil", "k"), 1000)

@@ -12,7 +12,7 @@ from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import Heading, heading_of, unit_in
 from mkps.io.read.tables.kinds import made_columns
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, GUESS, PLAIN, SETUP_ROLES, USUAL, VAGUE, fold, squash
 
 # What numbers under a knapsack's bare name are, unless the table's title says otherwise.
@@ -30,6 +30,14 @@ class Places:
     complete: bool = False  # whether capacities have been given for them, so that there are no others
     are_periods: bool = False
     dated: bool = False  # whether orders have due dates, for which even a single period counts
+
+    def learn_from(self, table: Table) -> None:
+        if table.kind in ("knapsacks", "families") and (column := table.one("knapsack")):
+            if table.kind == "knapsacks" or not self.complete or self.are_periods:
+                self.names |= set(map(knapsack_key, table.names("knapsack")[:SAMPLE_ROWS])) - {""}
+            self.are_periods |= column.names_periods
+        self.complete |= table.kind == "knapsacks"
+        self.periods |= {key for column in table.all("period") for key in table.keys(column)}
 
 
 def choose_per_knapsack(table: Table, role: str, offers: list[Field], known: set[str], log: Log) -> None:
@@ -64,7 +72,11 @@ def _could_be_stages(table: Table, columns: list[Field]) -> bool:
 
 def _are_siblings(columns: list[Field]) -> bool:
     """Whether the names are numbered or lettered, as P1 and P2 or Line A and Line B are."""
-    return all(re.search(r"\d|\b\w$", column.heading.rest) for column in columns)
+    names = [column.heading.rest for column in columns]
+    return all(
+        re.search(r"\d|\b\w$", name) and heading_of(name.rstrip("0123456789 ")).role != "operation"
+        for name in names
+    )
 
 
 def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], known: set[str]) -> list[Field]:
@@ -82,7 +94,7 @@ def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], know
     qualified = [column for column in qualified if column.heading.rank >= top]
     named_elsewhere = bool(table.offers("knapsack", rank=USUAL) or (known and role != "capacity"))
     beaten = max(general, default=-1) >= top
-    if len(qualified) == 1:
+    if len(qualified) == 1 or (table.kind == "knapsacks" and named_elsewhere):
         return [] if named_elsewhere or beaten else qualified
     return [] if named_elsewhere and beaten else qualified
 
@@ -191,7 +203,7 @@ def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> lis
     if places.complete and table.kind == "orders" and not _repeats_orders(table):
         return [column for column in offers if _share(table, column, known)]
     if table.kind != "orders" or any(not column.knapsack for column in table.all("capacity")):
-        return offers
+        return [column for column in offers if column.heading.rank > GUESS or not known]
     offers = [column for column in offers if column.heading.rank >= VAGUE and table.distinct(column)]
     if len(offers) == 1 and _counts_order_lines(table, offers[0]):
         if places.complete:
@@ -220,14 +232,16 @@ def _choose_lists(table: Table, known: set[str]) -> None:
     So does the knapsack column of orders that have one row each, and that of a table called Exclusions.
     """
     own = table.one("knapsack")
+    known = known or (table.keys(own) if own else set())
+
+    def lists_names(column: Field) -> bool:
+        return bool(_share(table, column, known)) if known else " " in column.header
+
     for column in table.offers("allowed", "barred"):
         if column.heading.rest:
             column.role, column.knapsack = "allowed", column.heading.rest
-        elif (
-            column.chosen
-            or _share(table, column, known)
-            or (not known and not table.holds_ticks(column))
-            or (own and table.distinct(column) and table.holds_ticks(column))
+        elif column.chosen or (
+            bool(own and table.distinct(column)) if table.holds_ticks(column) else lists_names(column)
         ):
             column.role = str(column.heading.role)
     if own is None or len(table.all("knapsack")) > 1:

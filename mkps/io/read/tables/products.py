@@ -24,7 +24,9 @@ def link_products(tables: Sequence[Table], known: Known, log: Log) -> None:
             and not table.keys(column) & ordered
         ):
             column.role = "family"
-        elif column:
+        elif column and (
+            not table.one("family") or not families or table.keys(column) & (ordered | known.made)
+        ):
             column.role = "product"
         listed |= table.keys(table.key) if table.key else set()
     for table in orders:

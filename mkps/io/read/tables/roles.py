@@ -14,7 +14,7 @@ from mkps.io.read.tables.knapsack_columns import Places, choose_per_knapsack, ch
 from mkps.io.read.tables.known import Known
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
-from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
+from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
@@ -59,6 +59,9 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
             column.role = "ignore" if unwanted else "extra"
         _split_bare_setups(table, log)
         find_shares(table)
+        if table.kind == "families" and not any(other.offers("weight", "rate") for other in tables):
+            for column in table.offers("speed"):  # with no time to divide, a routing's speed is its rate
+                column.rename(role="rate", unit=None)
         for role in _ROLES_OF[table.kind]:
             offers = _offers(table, role, tables, known)
             if role == "weight":
@@ -77,13 +80,8 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
                 choose(table, role, offers, log)
         choose_places(table, places, any(own.offers("weight", "rate") for own in orders), log)
         choose_calendar_factors(table, log)
-        choose_value_factors(table, log)
-        if table.kind in ("knapsacks", "families") and (column := table.one("knapsack")):
-            if table.kind == "knapsacks" or not places.complete or places.are_periods:
-                places.names |= set(map(knapsack_key, table.names("knapsack")[:SAMPLE_ROWS])) - {""}
-            places.are_periods |= column.names_periods
-        places.complete |= table.kind == "knapsacks"
-        places.periods |= {key for column in table.all("period") for key in table.keys(column)}
+        choose_value_factors(table, all(c.heading.sense for own in orders for c in own.offers("profit")), log)
+        places.learn_from(table)
     link_products(tables, known, log)
 
 

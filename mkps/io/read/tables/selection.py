@@ -74,7 +74,7 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
     orders = [table for table in tables if table.kind in ("orders", "details")]
     timed = any(table.offers("weight", "rate") for table in orders) or not orders
     for table in tables:
-        read_by_kind(table, timed)
+        read_by_kind(table, timed or any(other.offers("rate") for other in tables))
     tables = [table for table in tables if table.kind]
     if not options.sheets:
         _ask_which_sheet(tables, log)
