@@ -64,7 +64,7 @@ def test_a_planner_plans_an_order_book_and_a_week_later_plans_new_orders_with_th
     first.goto("Data")
     first.upload(*BOOK.glob("*.csv"))
     says(first, "3 machines, 4 weeks")
-    fill(first, "Weeks late, at most", "1")
+    first.choose("Weeks late, at most", "1")
     first.tab("Routing")
     first.type_in_grid(0, "Pieces per hour", "8800")
     first.press("Go to the plan")
@@ -97,6 +97,7 @@ def test_a_planner_plans_an_order_book_and_a_week_later_plans_new_orders_with_th
     later.type_in_grid(1, "Pieces per hour", "150")
     later.press("Use this data")
     says(later, "Kept as they were: the routing, the calendar and the choices")
+    expect(later.page.get_by_role("combobox", name="Weeks late")).to_have_value("1")
     later.tab("Routing")
     expect(cell(later, 0, 2)).to_have_text("8800")
 

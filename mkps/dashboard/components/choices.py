@@ -1,6 +1,6 @@
 """The controls for an order book's choices: its horizon, lateness, lots, and where a family may run."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import streamlit as st
@@ -14,7 +14,6 @@ from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing.data import with_rules_that_apply
 from mkps.io.editing.table import dropped_rule
-from mkps.limits import MAX_KNAPSACKS
 from mkps.words import Words, words_of
 
 _WIDTH = 150
@@ -56,41 +55,36 @@ class ChoicesForm:
 
     def __init__(self, book: OrderBook, words: Words, key: str, save: Callable[[str, Any], None]) -> None:
         self._book, self._say, self._key, self._save = book, words.say, key, save
+        self._choices = book.choices
 
     def horizon(self) -> None:
-        say = self._say
         st.text_input(
-            say("First period"),
-            **self._bound("start", saved=_date),
+            self._say("First period"),
+            self._choices.start,
+            **self._saving("start", _date),
             placeholder="as in the calendar",
             help="A day such as 2027-03-01, or a week such as 2027-W09. Orders due before it are overdue.",
             width=_WIDTH,
         )
-        self._number("periods", say("Periods to plan"), 1, MAX_KNAPSACKS, "all")
+        self._pick("periods", "Periods to plan", {None: "all", **_counts(1, 366)})
         if not any(row.period for row in self._book.calendar):
-            st.selectbox("Each is a", PERIOD_LENGTHS, **self._bound("period"), width=_WIDTH)
+            self._pick("period", "Each is a", {length: length for length in PERIOD_LENGTHS})
 
     def lateness(self) -> None:
         if not any(order.due for order in self._book.orders):
             return
-        for side in ("late", "early"):
-            self._number(
-                side,
-                self._say(f"Periods {side}, at most"),
-                0,
-                MAX_KNAPSACKS,
-                "any",
-                about=self._say(f"How many periods {side} an order may run."),
+        for side, options in (("late", _counts(0, 52)), ("early", {None: "any", **_counts(0, 52)})):
+            self._pick(
+                side, f"Periods {side}, at most", options, f"How many periods {side} an order may run."
             )
             st.number_input(
                 f"{side.capitalize()} penalty (%)",
                 0.0,
                 100.0,
+                round(100.0 * getattr(self._choices, f"{side}_penalty"), 8),
                 step=1.0,
                 format="%g",
-                **self._bound(
-                    f"{side}_penalty", lambda share: round(100.0 * share, 8), lambda typed: typed / 100
-                ),
+                **self._saving(f"{side}_penalty", lambda typed: typed / 100),
                 help=self._say(
                     f"The share of an order's worth that is lost for each period that it runs {side}."
                 ),
@@ -98,79 +92,79 @@ class ChoicesForm:
             )
 
     def splitting(self) -> None:
-        say, limit = self._say, self._book.choices.max_knapsacks
-        st.selectbox(
-            say("A family may run in"),
-            list(dict.fromkeys([None, "any", *range(1, 14), limit])),
-            format_func=lambda most: (
-                "as the data suggests" if most is None else "any number of places" if most == "any"
-                else "1 place" if most == 1 else f"up to {most} places"
-            ),
-            **self._bound("max_knapsacks"),
-            help=say(
-                "A place is one knapsack, and each needs a setup. The data suggests any number where it has "
-                "periods, and otherwise one. The table of families can give a family a number of its own."
-            ),
-            placeholder="as the data suggests",
+        places = {None: "as the data suggests", "any": "any number of places", 1: "1 place"}
+        self._pick(
+            "max_knapsacks",
+            "A family may run in",
+            places | {most: f"up to {most} places" for most in range(2, 27)},
+            "A place is one knapsack, and each needs a setup. The data suggests any number where it has periods, "
+            "and otherwise one. The table of families can give a family a number of its own.",
             width=_WIDTH + 70,
-        )  # fmt: skip
-        if any(order.quantity is not None for order in self._book.orders) or self._book.choices.lot:
+        )
+        if any(order.quantity is not None for order in self._book.orders) or self._choices.lot:
             st.number_input(
                 "Lot size",
                 0.0,
-                value=None,
+                value=self._choices.lot and float(self._choices.lot),
                 step=1.0,
-                format="%g",
-                **self._bound("lot", lambda lot: lot and float(lot), lambda typed: typed or None),
+                format="%.10g",
+                **self._saving("lot", lambda typed: typed or None),
                 placeholder="whole orders",
-                help="An order may be made in parts of this many pieces, each earning its share.",
+                help="An order may be made in parts of this many pieces, each earning its share. 0 is whole orders.",
                 width=_WIDTH + 30,
             )
 
     def accept_all(self) -> None:
-        st.toggle("Accept all orders", **self._bound("accept_all"), help="Every order must be in the plan.")
+        about = "Every order must be in the plan."
+        st.toggle("Accept all orders", self._choices.accept_all, **self._saving("accept_all"), help=about)
 
     def show_refusal(self) -> None:
         if refusal := st.session_state.pop(f"{self._key}-refusal", None):
             show_error(f"This choice was not made. {refusal}")
 
-    def _number(
-        self, choice: str, label: str, least: int, most: int, empty: str, about: str | None = None
-    ) -> None:
-        current, optional = getattr(self._book.choices, choice), choice != "late"
-        st.number_input(
-            label,
-            least,
-            max(most, current or 0),
-            None if optional else "min",
-            **self._bound(choice),
-            placeholder=empty if optional else None,
-            help=about,
-            width=_WIDTH,
-        )
-
-    def _bound(
+    def _pick(
         self,
         choice: str,
-        shown: Callable[[Any], Any] | None = None,
-        saved: Callable[[Any], Any] | None = None,
-    ) -> dict[str, Any]:
-        """The arguments that tie a widget to one choice, with conversions if it shows another unit.
+        label: str,
+        options: Mapping[Any, str],
+        about: str | None = None,
+        width: int = _WIDTH,
+    ) -> None:
+        current = getattr(self._choices, choice)
+        values = {text: value for value, text in options.items()}
+        shown = options.get(current, str(current))
+        values[shown] = current
+        st.selectbox(
+            self._say(label),
+            list(values),
+            list(values).index(shown),
+            **self._saving(choice, values.__getitem__),
+            help=about and self._say(about),
+            width=width,
+        )
 
-        Only that choice is saved, so a tab that is out of date takes back nothing that another has changed.
+    def _saving(self, choice: str, converted: Callable[[Any], Any] = lambda value: value) -> dict[str, Any]:
+        """The arguments that make a widget save one choice.
+
+        Only that choice is saved, so a tab that is out of date takes back nothing that another has changed. The
+        key changes with the choice and with each refusal, so that the widget always starts from the book's value.
         """
-        key, value = f"{self._key}-{choice}", getattr(self._book.choices, choice)
-        value = shown(value) if shown else value
-        if key not in st.session_state or st.session_state[key] != value:
-            st.session_state[key] = value
+        refusals = st.session_state.get(f"{self._key}-refusals", 0)
+        key = f"{self._key}-{choice}-{getattr(self._choices, choice)}-{refusals}"
 
         def save() -> None:
             try:
-                self._save(choice, saved(st.session_state[key]) if saved else st.session_state[key])
+                self._save(choice, converted(st.session_state[key]))
             except InputError as error:
-                st.session_state[f"{self._key}-refusal"] = str(error)
+                st.session_state.update(
+                    {f"{self._key}-refusal": str(error), f"{self._key}-refusals": refusals + 1}
+                )
 
         return {"key": key, "on_change": save}
+
+
+def _counts(least: int, most: int) -> dict[int | None, str]:
+    return {count: str(count) for count in range(least, most + 1)}
 
 
 def _date(typed: str) -> str:

@@ -41,17 +41,16 @@ def show_findings(title: str, findings: Sequence[Finding]) -> None:
         st.markdown(f"**{title}**\n{_bullets(findings)}")
 
 
-def show_understanding(reading: Reading) -> None:
-    """What was assumed is in plain sight; the columns and the skipped rows are a click away."""
-    show_findings("Assumed or converted", reading.notices)
-    if not reading.columns:
-        return
-    columns, skipped = counted(len(reading.columns), "column"), counted(len(reading.skipped), "row")
-    with st.expander(f"What was understood: {columns} read, {skipped} skipped"):
-        st.markdown(f"Layout: {plain(reading.layout)}")
-        show_table(_columns_table(reading.columns))
-        show_findings("Not respected, and how to mend it", reading.warnings)
-        show_findings("Skipped", reading.skipped)
+def show_understanding(columns: Sequence[Column], reading: Reading | None) -> None:
+    """The columns and, once the files could be read to the end, the skipped rows."""
+    skipped = f", {counted(len(reading.skipped), 'row')} skipped" if reading else ""
+    with st.expander(f"What was understood: {counted(len(columns), 'column')} read{skipped}"):
+        if reading:
+            st.markdown(f"Layout: {plain(reading.layout)}")
+        show_table(_columns_table(columns))
+        if reading:
+            show_findings("Not respected, and how to mend it", reading.warnings)
+            show_findings("Skipped", reading.skipped)
 
 
 def _bullets(findings: Sequence[Finding]) -> str:

@@ -74,10 +74,22 @@ def _show_success(attempt: UploadAttempt, instance: Instance, names: str) -> Non
         lead = "This rule no longer applies" if len(dropped) == 1 else "These rules no longer apply"
         rules = plain_lines("\n".join(capitalized(str(rule)) for rule in dropped))
         st.warning(f"**{lead}:**  \n{rules}", icon=":material/push_pin:")
-    if isinstance(attempt.outcome, Reading) and not attempt.new_products:
-        show_understanding(attempt.outcome)
-    elif instance.book:
-        show_findings("Assumed or converted", list(map(Finding, instance.book.notices)))
+    _show_understanding(attempt)
+
+
+def _show_understanding(attempt: UploadAttempt) -> None:
+    """What compiling assumed is said of the book in use, which may have more than the files gave."""
+    reading, book = attempt.reading, attempt.instance.book if attempt.instance else None
+    outdated = (
+        set(map(Finding, reading.book.notices))
+        if reading and reading.book and reading.book is not book
+        else set()
+    )
+    notices = [notice for notice in reading.notices if notice not in outdated] if reading else []
+    notices += map(Finding, book.notices) if book and not (reading and reading.book is book) else ()
+    show_findings("Assumed or converted", notices)
+    if attempt.columns:
+        show_understanding(attempt.columns, reading)
 
 
 def _show_draft(attempt: UploadAttempt, draft: Data, names: str) -> None:
@@ -102,8 +114,7 @@ def _show_draft(attempt: UploadAttempt, draft: Data, names: str) -> None:
             take(lambda _: with_data(attempt, data))
         except InputError as error:
             show_error(error)
-    if attempt.reading:
-        show_understanding(attempt.reading)
+    _show_understanding(attempt)
 
 
 def _kept(attempt: UploadAttempt, words: Words, rules: int) -> str:

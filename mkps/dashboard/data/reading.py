@@ -85,24 +85,39 @@ def _data(outcome: Outcome) -> Data | None:
 
 def _beside_book(attempt: UploadAttempt, earlier: OrderBook) -> UploadAttempt:
     book, held = _data(attempt.outcome), set(getattr(attempt.outcome, "held", ()))
-    if not attempt.columns:
+    if alone := _read_without(attempt, earlier):
+        return replace(attempt, outcome=alone)
+    if not attempt.columns or not isinstance(book, OrderBook):
         return attempt
-    if {"orders", "capacity"} <= roles_in(attempt.columns):
-        is_related = isinstance(book, OrderBook) and _share_a_family(book, earlier)
-        if not (is_related and any(row.period for row in book.calendar)):  # type: ignore[union-attr]
-            alone = _load(attempt.files, attempt.options)
-            is_whole_instance = isinstance(alone, Reading) and not alone.book and not alone.missing
-            if is_whole_instance or (not is_related and isinstance(alone, Reading)):
-                return replace(attempt, outcome=alone)
-    if not isinstance(book, OrderBook):
-        return attempt
+    for name in held & {"routing", "items", "families"}:
+        if _is_only_for_new_products(name, book, earlier):
+            book = book.replace(**{name: (*getattr(earlier, name), *getattr(book, name))})
+            attempt, held = replace(attempt, draft=book), held - {name}
     kept = [name for name in TABLES if name not in held and getattr(earlier, name)]
+    kept += ["choices"] * (earlier.choices != Choices() and book.choices == earlier.choices)
     new = []
     if "orders" in held and not held & {"routing", "families"} and (earlier.routing or earlier.families):
         known = {name for order in earlier.orders for name in (order.product, order.family)}
         new = [name for name in products_without_data(book) if name not in known]
-    kept += ["choices"] * (earlier.choices != Choices() and book.choices == earlier.choices)
     return replace(attempt, kept=tuple(kept), new_products=tuple(new))
+
+
+def _read_without(attempt: UploadAttempt, earlier: OrderBook) -> Reading | None:
+    """The files read alone, if they are a whole instance or another plant's data, and need nothing of the book."""
+    book = _data(attempt.outcome)
+    is_related = book is not None and _share_a_family(book, earlier)
+    has_periods = isinstance(book, OrderBook) and any(row.period for row in book.calendar)
+    if not {"orders", "capacity"} <= roles_in(attempt.columns) or (is_related and has_periods):
+        return None
+    alone = _load(attempt.files, attempt.options)
+    return None if isinstance(alone, InputError) or (is_related and (alone.book or alone.missing)) else alone
+
+
+def _is_only_for_new_products(table: str, book: OrderBook, earlier: OrderBook) -> bool:
+    """Such a table answers the question about new products, and is added to the earlier one."""
+    named, known = ({row[0] for row in getattr(data, table)} for data in (book, earlier))
+    ordered = {*families_of(book), *(order.product for order in book.orders)}
+    return bool(known) and named <= ordered - known
 
 
 def _beside_instance(attempt: UploadAttempt, earlier: Instance) -> UploadAttempt:
@@ -152,7 +167,7 @@ def _has_setups(instance: Instance) -> bool:
 
 def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
     """The attempt with its instance or its draft, and with what is carried over beside the tables."""
-    data = _data(attempt.outcome)
+    data = attempt.draft or _data(attempt.outcome)
     if data is None:
         return attempt
     rules = list(data.rules)

@@ -90,9 +90,7 @@ def read_again(
             recalls=attempt.recalls and options is None,
         )
         signatures = {**attempt.signatures, **again.signatures}
-        return _with_typed(
-            replace(again, signatures=signatures), Typed() if attempt.instance else attempt.typed
-        )
+        return _with_typed(replace(again, signatures=signatures), attempt.typed)
 
     take(read)
 

@@ -26,7 +26,7 @@ def test_the_tables_may_arrive_in_any_order_without_an_error_on_the_way(app, nam
     for name in names:
         assert not upload(app, **{name: BOOK[name]}).error
     instance = space_of(app).instance
-    assert (instance.name, instance.weight[0].tolist()) == ("orders", [5, 5, 4, 4])
+    assert (instance.name, instance.weight[0, ::2].tolist()) == ("orders", [5, 4])
 
 
 def test_new_orders_keep_an_edited_rate_the_choices_and_the_rules_that_still_apply(app):
@@ -52,12 +52,19 @@ def test_a_new_product_is_offered_each_machine_and_runs_where_a_rate_is_typed(ap
     assert [route[:3] for route in book.routing[2:]] == [("Lids", "Press 2", 30), ("Jars", "Press 2", 10)]
 
 
+def test_a_routing_for_only_the_new_product_is_added_to_the_kept_one(app):
+    upload(upload(app, **BOOK), later=NEXT_WEEK + "D,Jars,40,90,2027-03-11\n")
+    book = space_of(upload(app, jars="Product,Machine,Pieces per hour\nJars,Press 1,10\n")).instance.book
+    assert [route.product for route in book.routing] == ["Caps", "Caps", "Lids", "Jars"]
+    assert "No machine makes" not in texts(app)
+
+
 def test_rates_and_the_calendar_can_be_typed_for_orders_alone(app):
     upload(app, orders=ORDERS)
     assert "still missing" in texts(press(app, "Use this data"))
     edit(app, "machine", {0: {"machine": "Press", "capacity": 40}})
     visit(visit(app, "scenarios"), "data")
-    labelled(app.number_input, "Periods to plan").set_value(3)
+    labelled(app.selectbox, "Periods to plan").set_value("3")
     settle(app)
     instance = edit(app, "product", {0: {"rate": 20}, 1: {"rate": 30}}, then_press="Use this data")
     assert instance.knapsacks == ("Press 2027-03-01", "Press 2027-03-08", "Press 2027-03-15")
@@ -77,8 +84,8 @@ def test_another_plant_keeps_nothing_of_the_order_book(app):
 
 def test_what_plans_do_not_respect_is_shown_until_its_table_is_replaced(app):
     tools = (
-        ORDERS.replace("date\n", "date,Labour hours\n").replace("02\n", "02,3\n").replace("10\n", "10,4\n")
+        ORDERS.replace("date\n", "date,Operators needed\n").replace("02\n", "02,3\n").replace("10\n", "10,4\n")
     )
     upload(app, **BOOK | {"orders": tools})
-    assert "Labour hours" in upload(app, weeks=BOOK["calendar"]).warning[0].value
+    assert "Operators needed" in upload(app, weeks=BOOK["calendar"]).warning[0].value
     assert not upload(app, later=NEXT_WEEK).warning

@@ -109,13 +109,13 @@ class TestOrderBook:
     def test_each_choice_is_a_control(self, app):
         for kind, label, value in (
             ("text_input", "First week", "8 March 2027"),
-            ("number_input", "Weeks to plan", 1),
-            ("number_input", "Weeks late, at most", 1),
+            ("selectbox", "Weeks to plan", "1"),
+            ("selectbox", "Weeks late, at most", "1"),
             ("number_input", "Late penalty (%)", 10.0),
-            ("number_input", "Weeks early, at most", 0),
+            ("selectbox", "Weeks early, at most", "0"),
             ("number_input", "Early penalty (%)", 2.0),
             ("number_input", "Lot size", 50.0),
-            ("selectbox", "A product may run in", 2),
+            ("selectbox", "A product may run in", "up to 2 places"),
             ("toggle", "Accept all orders", True),
         ):
             labelled(getattr(app, kind), label).set_value(value).run()
@@ -134,7 +134,7 @@ class TestOrderBook:
     def test_a_choice_in_one_tab_and_an_edit_in_another_are_both_kept(self, app):
         other = visit(open_app(space_of(app).token), "data")
         edit(app, "machine", {0: {"capacity": 20}})
-        labelled(other.number_input, "Weeks late, at most").set_value(1).run()
+        labelled(other.selectbox, "Weeks late, at most").set_value("1").run()
         book = edit(app, "order", {0: {"due": "2027-03-10"}}).book
         assert (book.calendar[0].capacity, book.choices.late, book.orders[0].due) == (20, 1, "2027-03-10")
 
