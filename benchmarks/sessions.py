@@ -1,6 +1,6 @@
-"""The dashboard in real browsers: ten people solving at once, and redraws on small and large data.
+"""The dashboard in real browsers: ten people solving at once, redraws, and one beside a large upload.
 
-    python -m benchmarks.sessions [--visitors 10] [--seconds 3] [--only crowd|redraws]
+    python -m benchmarks.sessions [--visitors 10] [--seconds 3] [--only crowd|redraws|neighbour]
 
 It needs the test extra and Chromium. The browsers run on the same machine as the server.
 """
@@ -14,6 +14,7 @@ from pathlib import Path
 
 from playwright.sync_api import Browser, expect
 
+from benchmarks.reading import order_book
 from tests.browser.driving import Dashboard, chromium, serve
 
 _REPEATS = 3
@@ -120,19 +121,59 @@ def _time_pages(visitor: Dashboard) -> dict[str, list[float]]:
     return times
 
 
+def neighbour(browser: Browser, url: str, folder: Path) -> None:
+    """How long one visitor's clicks take while another uploads and exports a large order book."""
+    busy, other = Dashboard(browser, url), Dashboard(browser, url)
+    for visitor in (busy, other):
+        visitor.goto("Data")
+    other.page.evaluate("addEventListener('click', () => window.clicked = performance.now(), true)")
+
+    def clicks_until(done: Callable[[], object]) -> list[float]:
+        times: list[float] = []
+        while len(times) < _REPEATS or not done():
+            other.goto("Data" if len(times) % 2 else "Plan")
+            times.append(other.page.evaluate("(window.idleSince - window.clicked) / 1000"))
+        other.goto("Data")
+        return times
+
+    clicks_until(lambda: True)  # the first visit to a page imports its modules
+    times = {"does nothing": clicks_until(lambda: True)}
+    busy.upload(*order_book(folder, 30_000))
+    times["uploads 30,000 orders, 20 machines, 26 weeks"] = clicks_until(
+        busy.page.get_by_text("26 weeks").count
+    )
+    busy.press("Download")
+    downloads: list[object] = []
+    busy.page.on("download", lambda download: downloads.append(download))
+    busy.button("Data as Excel").click()
+    times["exports them to Excel"] = clicks_until(lambda: downloads)
+    idle = statistics.median(times["does nothing"])
+    print(
+        "\n| while another visitor | clicks | median | slowest | slowest / idle median |\n|---|---|---|---|---|"
+    )
+    for what, own in times.items():
+        print(
+            f"| {what} | {len(own)} | {statistics.median(own):.2f} s | {max(own):.2f} s | {max(own) / idle:.1f} |"
+        )
+    for visitor in (busy, other):
+        visitor.context.close()
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("--visitors", type=int, default=10)
     parser.add_argument("--seconds", type=float, default=3)
-    parser.add_argument("--only", choices=["crowd", "redraws"])
+    parser.add_argument("--only", choices=["crowd", "redraws", "neighbour"])
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as home, serve(Path(home)) as url, chromium() as browser:
         with closing((first := Dashboard(browser, url)).context):
             first.press("Solve")  # so that no figure includes compiling the kernels
-        if args.only != "redraws":
+        if args.only in (None, "crowd"):
             crowd(browser, url, args.visitors, args.seconds)
-        if args.only != "crowd":
+        if args.only in (None, "redraws"):
             redraws(browser, url)
+        if args.only in (None, "neighbour"):
+            neighbour(browser, url, Path(home))
 
 
 if __name__ == "__main__":

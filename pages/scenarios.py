@@ -20,7 +20,6 @@ if result is not None:
 
 st.subheader("Saved", anchor=False)
 results = {name: run.result for name, run in space.scenarios.items()}
-for name, run in space.scenarios.items()}
 for name, run in space.scenarios.items():
     show_scenario(name, run.result)
 if not results:
