@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkps.amounts import Flags
-from mkps.analysis.book_changes import own_rules, source_book
+from mkps.analysis.book_changes import source_book
 from mkps.analysis.changes import without_knapsacks
 from mkps.analysis.matching import EarlierPlan, match, order_keys, whole_order_names
 from mkps.book import Availability, Order, OrderBook
@@ -53,21 +53,14 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
         return Rolled(instance, earlier, ())
     words, periods, origins = words_of(instance), timetable_of(instance).periods, Origins(instance)
     done = np.append(past, False)[earlier.assignment] & made
-    if book := source_book(instance):
-        rolled = _later(book, count).replace(rules=(), orders=_open_orders(book, origins, done)).compile()
-        _check_due_dates(instance, rolled, count)
-    else:
-        rolled = _without_orders(
-            without_knapsacks(instance.replace(rules=()), set(np.flatnonzero(past))), done
-        )
+    rolled, lapsed = _rolled(instance, past, done, count)
 
     later = timetable_of(rolled).periods
     notes = [f"The plan now runs from {later[0]} to {later[-1]}."]
-    if book and (
-        copied := [row.period for row in rolled.book.calendar[len(book.calendar) :] if row.capacity]
-    ):
+    added = rolled.book.calendar[len(instance.book.calendar) :] if rolled.book else ()
+    if any(row.capacity for row in added):
         notes.append(
-            f"The calendar ended, so the capacities of its last {words.period} go on to {copied[-1]}."
+            f"The calendar ended, so the capacities of its last {words.period} go on to {later[-1]}."
         )
     if len(later) < len(periods):
         notes.append(words.say("The data does not say what follows its last period, so none was added."))
@@ -77,7 +70,6 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
             in_part
         )
         notes.append(f"Counted as made, and left out: {orders} planned before {later[0]}.")
-    rolled, lapsed = _with_rules(rolled, instance, whole_orders=book is not None)
     if lapsed:
         notes.append(f"Rules that no longer apply: {listed(lapsed)}.")
     still_planned = [
@@ -86,6 +78,21 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
         if knapsack is not None and not is_done
     ]
     return Rolled(rolled, match(still_planned, rolled, instance)._replace(gone=earlier.gone), tuple(notes))
+
+
+def _rolled(instance: Instance, past: Flags, done: Flags, count: int) -> tuple[Instance, list[str]]:
+    """The rolled data, and the rules that are lost with a past period although their order is still open."""
+    from mkps.io.editing.data import with_rules_that_apply  # loads pandas
+
+    if book := source_book(instance):
+        later = _later(book, count).replace(orders=_open_orders(book, Origins(instance), done))
+        rolled, dropped = with_rules_that_apply(later, book.rules)
+        _check_due_dates(instance, rolled, count)
+    else:
+        shorter = without_knapsacks(instance.replace(rules=()), set(np.flatnonzero(past)))
+        rolled, dropped = with_rules_that_apply(_without_orders(shorter, done), instance.rules)
+    still_open = {None, *whole_order_names(rolled)}
+    return rolled, [f'"{rule}"' for rule in dropped if rule.knapsack and rule.order in still_open]
 
 
 def _without_orders(instance: Instance, out: Flags) -> Instance:
@@ -97,25 +104,6 @@ def _without_orders(instance: Instance, out: Flags) -> Instance:
         profit=instance.profit[kept],
         extras={column: [cells[j] for j in kept] for column, cells in instance.extras.items()},
     )
-
-
-def _with_rules(rolled: Instance, old: Instance, whole_orders: bool) -> tuple[Instance, list[str]]:
-    """The rolled data with the old rules that still name something, and those lost with a past period."""
-    keys = order_keys(rolled)
-    orders = {*keys, *zip((family for family, _ in keys), whole_order_names(rolled), strict=True)}
-    orders |= {(family, None) for family in rolled.families}  # type: ignore[misc]
-    rules = [
-        rule
-        for rule in (own_rules(old) if whole_orders else old.rules)
-        if (rule.family, rule.order) in orders
-    ]
-    knapsacks = {None, *rolled.knapsacks}
-    kept = [rule for rule in rules if rule.knapsack in knapsacks]
-    lapsed = [f'"{rule}"' for rule in rules if rule.knapsack not in knapsacks]
-    if not whole_orders:
-        return rolled.replace(rules=kept), lapsed
-    book = rolled.book.replace(rules=kept)
-    return rolled.replace(book=book, rules=book.compilation.rules), lapsed
 
 
 def _open_orders(book: OrderBook, origins: Origins, done: Flags) -> list[Order]:

@@ -36,7 +36,7 @@ def both_plans(
     Raises ``RuleConflict`` if the instance has no plan.
     """
     try:
-        least = least_change(budget, instance, earlier, left=4)
+        least = least_change(budget, instance, earlier, left=3)
     except NoPlanFound:
         least = None
     start = start or (least.plan if least else as_start(instance, earlier))

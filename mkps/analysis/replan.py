@@ -12,7 +12,7 @@ from mkps.analysis.horizon import first_periods, roll_on
 from mkps.analysis.least_change import both_plans
 from mkps.analysis.matching import EarlierPlan, Moves, match, match_rows
 from mkps.analysis.tables import alternatives_frame, moves_frame
-from mkps.errors import RuleConflict
+from mkps.errors import NoPlanFound, RuleConflict
 from mkps.frames import Tabular
 from mkps.instance import Instance
 from mkps.plan import NOWHERE, Plan
@@ -85,6 +85,7 @@ def replan(
 
     Raises:
         RuleConflict: The rules, frozen periods and promises cannot all hold.
+        NoPlanFound: The time ended before a plan that keeps them was found.
     """
     budget = Budget(time_limit, on_progress, should_stop)
     current = current.plan if isinstance(current, Result) else current
@@ -93,9 +94,14 @@ def replan(
     held = committed(instance, earlier, freeze, promised)
     try:
         least, most = both_plans(budget, held, earlier.assignment, share=1 if held is instance else 0.8)
-    except RuleConflict as conflict:
+    except (RuleConflict, NoPlanFound) as conflict:
         if held is instance:
             raise
+        if isinstance(conflict, NoPlanFound):
+            raise NoPlanFound(
+                "The time ended without a plan that keeps all that is frozen or promised, and without a proof "
+                "that there is none. Allow more time, or freeze and promise less."
+            ) from None
         raise RuleConflict(f"What is frozen or promised cannot all be kept. {conflict}") from None
     proved = least.proved and most.status == "optimal"
     most = released(budget, most, instance)

@@ -5,8 +5,8 @@ from playwright.sync_api import expect
 from mkps.analysis.capacity import capacity_values
 from mkps.analysis.changes import SetCapacity
 from mkps.analysis.what_if import what_if
-from mkps.charts.numbers import amount
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
+from mkps.words import words_of
 
 
 def heading(dashboard, text):
@@ -29,7 +29,7 @@ def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboar
     dashboard.goto("What if")
     dashboard.press("Solve")
     answer(dashboard, "Find out why")
-    expect(heading(dashboard, "in costs")).to_be_visible()
+    expect(heading(dashboard, "forced in, profit falls")).to_be_visible()
     expect(dashboard.page.get_by_test_id("stPlotlyChart")).to_have_count(2)
 
     dashboard.tab("More capacity")
@@ -41,14 +41,16 @@ def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboar
     dashboard.page.get_by_label("New capacity").fill("70")
     dashboard.press("Add change")
     answer(dashboard, "Solve with these changes")
-    profit = amount(what_if(plant, [SetCapacity(plant.knapsacks[0], 70)]).after.objective)
-    expect(dashboard.metric("Profit")).to_have_text(profit)
+    profit = words_of(plant).money(
+        what_if(plant, [SetCapacity(plant.knapsacks[0], 70)]).least_change.objective
+    )
+    expect(dashboard.metric("Profit").first).to_have_text(profit)
 
     dashboard.page.reload()
     dashboard.tab("Try a change")
     answer(dashboard, "Solve with these changes")
-    expect(dashboard.metric("Profit")).to_have_text(profit)
+    expect(dashboard.metric("Profit").first).to_have_text(profit)
 
-    dashboard.press("Make this my data")
+    dashboard.press("Use this plan")
     dashboard.goto("Plan")
-    expect(dashboard.metric("Profit")).to_have_text(profit)
+    expect(dashboard.metric("Profit").first).to_have_text(profit)
