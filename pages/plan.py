@@ -1,5 +1,7 @@
 """Solve the current data, and see the plan."""
 
+from functools import partial
+
 import streamlit as st
 
 from mkps.dashboard.components import solving
@@ -42,14 +44,14 @@ with st.container(horizontal=True, vertical_alignment="center"):
         save_form(result)
 
 tabs = {
-    "Charts": lambda: charts.show_charts(result.plan),
-    "Accepted orders": lambda: tables.show_accepted(result.plan),
-    "Rejected orders": lambda: tables.show_rejected(result.plan),
-    "Loads": lambda: tables.show_loads(result.plan),
-    "Check an edited plan": lambda: show_plan_check(result),
+    "Charts": partial(charts.show_charts, result.plan),
+    "Accepted orders": partial(tables.show_accepted, result.plan),
+    "Rejected orders": partial(tables.show_rejected, result.plan),
+    "Loads": partial(tables.show_loads, result.plan),
+    "Check an edited plan": partial(show_plan_check, result),
 }
 if earlier is not None or space.instance.periods:
-    tabs["Plan again"] = lambda: again.show_tab(result, earlier)
+    tabs["Plan again"] = partial(again.show_tab, result, earlier)
 for tab, show in zip(st.tabs(list(tabs), key="plan-tab", on_change="rerun"), tabs.values(), strict=True):
     if tab.open:
         with tab:

@@ -64,7 +64,7 @@ def families_chart(plan: Plan) -> go.Figure:
     batches = batches.take(np.lexsort((batches.setup_cost - batches.gross_profit, batches.knapsack)))
     earned, closed = batches.gross_profit - batches.setup_cost, np.flatnonzero(~plan.setups.any(axis=1))
     places = [*instance.knapsacks, "Not set up"]
-    groups = np.r_[batches.knapsack, np.full(len(closed), len(instance.knapsacks))]
+    groups: Ints = np.r_[batches.knapsack, np.full(len(closed), len(instance.knapsacks))]
     offered = np.bincount(instance.family_of, minlength=len(instance.families))[np.r_[batches.family, closed]]
     taken = np.r_[batches.orders, np.zeros(len(closed), int)]
     orders = [f"{some:,} of {counted(every, 'order')}" for some, every in zip(taken, offered, strict=True)]
@@ -84,7 +84,7 @@ def families_chart(plan: Plan) -> go.Figure:
         )
         return figure
 
-    first = np.searchsorted(groups, groups)  # where each row's group begins
+    first = np.asarray(np.searchsorted(groups, groups))  # where each row's group begins
     labels = [places[group] if row == first[row] else "" for row, group in enumerate(groups)]
     figure = bars_figure(labels, title, margin_t=8, height=70 + count * (30 if count <= 15 else 24))
     add_bars(figure, "Families", np.arange(len(earned)), 0 * earned, earned, solid(colors), hover, names)
@@ -127,7 +127,9 @@ def profit_chart(plan: Plan) -> go.Figure:
     """From the orders' gross profit, through the setup costs, to the net profit."""
     words, batches = words_of(plan.instance), batches_of(plan)
     running, family = np.unique(batches.family, return_inverse=True)
-    gross, cost = np.bincount(family, batches.gross_profit), np.bincount(family, batches.setup_cost)
+    gross, cost = (
+        np.bincount(family, part).astype(float) for part in (batches.gross_profit, batches.setup_cost)
+    )
     ranked = np.argsort(-gross, kind="stable")
     gross, cost = gross[ranked], cost[ranked]
     colors, names = _colors_and_names(plan.instance, running[ranked])

@@ -112,7 +112,9 @@ def _spellings(cell: Any) -> str:
 
 
 def _show(frame: pd.DataFrame, instance: Instance) -> None:
-    settings = {key: _column(frame[key], heading) for key, heading in headings(list(frame), instance).items()}
+    settings = {
+        key: _column(frame[key], heading) for key, heading in headings(list(frame.columns), instance).items()
+    }
     show_table(frame, column_config=settings)
 
 

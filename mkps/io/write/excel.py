@@ -10,6 +10,7 @@ import numpy as np
 from mkps.book.dates import day_text, typed
 from mkps.charts.batches import batches_of
 from mkps.instance import Instance
+from mkps.io.names import numbered_apart
 from mkps.io.write.headings import Measure, decimals_for, headings
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
@@ -65,7 +66,10 @@ def plan_workbook(result: Result) -> bytes:
     rejected, how = finish(rejected_orders(plan)), "move its row to a knapsack's sheet"
     if lists_by_machine(instance):
         empty, how = [None] * len(rejected["order"]), "type its machine and period"
-        rejected = {key: empty for key in ("machine", "period") if key not in rejected} | rejected
+        keys = ["machine", "period", *rejected]
+        rejected = dict(
+            zip(numbered_apart(keys, [0] * len(keys)), [empty, empty, *rejected.values()], strict=True)
+        )
     add(REJECTED, rejected, ("Rejected orders", words.say(f"To accept one, {how}.")))
     if in_parts := orders_in_parts(plan):
         add(LOTS, in_parts, ("Orders made in parts", f"{dated}."))

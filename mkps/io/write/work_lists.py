@@ -96,9 +96,11 @@ def orders_in_parts(plan: Plan) -> Columns:
         "quantity": [made + left.get(key, 0) for key, made in zip(split, placed, strict=True)],
         "placed": placed,
     }
-    for key in ("due", "lateness"):
-        if key in accepted:
-            table[key] = [max((accepted[key][row] for row in rows), key=_latest) for rows in split.values()]
+    for column in ("due", "lateness"):
+        if column in accepted:
+            table[column] = [
+                max((accepted[column][row] for row in rows), key=_latest) for rows in split.values()
+            ]
     table["places"] = [
         "; ".join(f"{quantity[row]:,.10g} in {knapsack[row]}" for row in rows) for rows in split.values()
     ]

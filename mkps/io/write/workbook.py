@@ -12,7 +12,13 @@ from mkps.io.read.sources import MAX_COLUMNS
 _LONGEST_TEXT = 32_767
 _FIRST_DAY = date(1900, 3, 1)  # spreadsheets disagree on the days before it
 _DATE_FORMAT = "d mmm yyyy"
-_HEADER = {"bold": True, "bg_color": "#E8EEF7", "bottom": 1, "text_wrap": True, "valign": "top"}
+_HEADER: dict[str, Any] = {
+    "bold": True,
+    "bg_color": "#E8EEF7",
+    "bottom": 1,
+    "text_wrap": True,
+    "valign": "top",
+}
 # A list of this many rows is still legible on one page, at about 60% of its size.
 _ROWS_ON_A_PAGE = 80
 _PORTRAIT_WIDTH = 125  # in letters
@@ -107,7 +113,7 @@ class Workbook:
         sheet.set_column(1, len(across), width)
         for column, heading in enumerate(["", *across]):
             self._write(sheet, top, column, heading, **_HEADER, align="left")
-        box = {"valign": "top", "border": 1, "border_color": "#C4CAD4", "text_wrap": True}
+        box: dict[str, Any] = {"valign": "top", "border": 1, "border_color": "#C4CAD4", "text_wrap": True}
         for row, (heading, texts) in enumerate(zip(down, cells, strict=True), top + 1):
             self._write(sheet, row, 0, heading, bold=True, **box)
             for column, text in enumerate(texts, 1):
@@ -127,7 +133,7 @@ class Workbook:
     def _add_sheet(self, name: str, title: Sequence[str]) -> Any:
         sheet = self._book.add_worksheet(name)
         for row, line in enumerate(title):
-            self._write(sheet, row, 0, line, **({} if row else {"bold": True, "font_size": 14}))
+            self._write(sheet, row, 0, line, bold=not row, font_size=11 if row else 14)
         sheet.fit_to_pages(1, 0)
         sheet.set_margins(0.5, 0.5, 0.6, 0.7)
         sheet.set_footer("&L&A&RPage &P of &N")

@@ -101,6 +101,12 @@ def odd_machines():
     return plan_of(book.compile(), A1=0, A2=5, B1=7)
 
 
+def with_extras_named_like_ours(plan):
+    names = ["machine", "Week", "period", "Knapsack", "Order", "quantity", "Product", "lateness"]
+    extras = {name: ["7"] * len(plan.assignment) for name in names}
+    return Plan(plan.instance.replace(extras=extras), plan.assignment)
+
+
 def with_periods(*periods):
     instance = generate(2, 2, (1, 1), kind="plant").replace(capacity=[1e6] * 2, periods=periods)
     return [Plan(instance.replace(machines=machines), [0, 1]) for machines in (None, ["M", "M"])]
@@ -112,6 +118,11 @@ def with_periods(*periods):
         PLAN,
         IN_LOTS,
         odd_machines(),
+        plan_of(PLAN.instance),
+        plan_of(IN_LOTS.instance),
+        with_extras_named_like_ours(IN_LOTS),
+        with_extras_named_like_ours(Plan(SHOP, [0, 0, 1, -1])),
+        Plan(SHOP.replace(orders=["1", "2", "1", "2"], wording={"family": "mould"}), [0, 0, 1, -1]),
         *with_periods("9", "10"),
         *with_periods("=a", "=a"),
         *with_periods(" x", "x"),
@@ -121,6 +132,11 @@ def test_check_reads_a_workbook_back(plan):
     check = checked(workbook(plan), plan.instance)
     assert (check.broken, check.notices) == ((), ())
     assert accepted_orders(check.plan) == accepted_orders(plan)
+
+
+def test_a_report_of_an_empty_plan_lists_every_order_as_rejected():
+    report = written(with_extras_named_like_ours(plan_of(IN_LOTS.instance)), "html").decode()
+    assert [report.count(f"<td>{order.name}</td>") for order in ORDERS] == [1, 1, 1]
 
 
 def test_check_reads_a_workbook_of_the_first_release():
