@@ -112,9 +112,9 @@ def _add_schedule(book: Workbook, plan: Plan, dated: str) -> None:
         runs = zip(own.family[:_MOST_IN_A_CELL], own.order_weight, strict=False)
         lines = [f"{instance.families[i][:60]}: {words.weight(weight)}" for i, weight in runs]
         lines += [f"and {len(own.family) - len(lines):,} more"] * (len(own.family) > len(lines))
-        rest = {"setups": own.setup_weight.sum(), "idle": round(idle[t], 6)}
+        rest = {"setups": own.setup_weight.sum(), "idle": round(idle[t], 2)}
         lines += [f"({name} {words.weight(weight)})" for name, weight in rest.items() if weight]
-        cells[row][column] = "\n".join(lines) or "(closed)"
+        cells[row][column] = "\n".join(lines) or "(closed)" * (not instance.units.capacity[t])
     title = "Schedule", words.say(f"What each machine runs in each period. {dated}.")
     book.add_grid(SCHEDULE, title, list(map(typed, table.periods)), table.machines, cells)
 

@@ -64,9 +64,9 @@ def headings(keys: Collection[str], instance: Instance) -> dict[str, Heading]:
 
 
 def decimals_for(cells: Iterable[Any]) -> int:
-    """The decimals to show in a column of amounts: none if all are whole, two, or six if one would show as 0."""
+    """The decimals to show in a column of amounts: none if all are whole, two, or six if all are tiny."""
     sizes = [abs(cell) for cell in cells if cell is not None and cell == cell]
-    return 6 if any(0 < size < 0.005 for size in sizes) else 2 * any(size % 1 for size in sizes)
+    return 6 if 0 < max(sizes, default=0) < 0.1 else 2 * any(size % 1 for size in sizes)
 
 
 def is_extra(key: str, keys: Collection[str], instance: Instance) -> bool:
