@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats
-from mkps.charts.numbers import amount, duration, percent
+from mkps.amounts import Floats, amount
+from mkps.charts.numbers import duration, percent
 from mkps.charts.theme import (
     FAINT,
     HOVER,

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import plotly.graph_objects as go
 
-from mkps.charts.numbers import amount
+from mkps.amounts import amount
 from mkps.charts.theme import ACCENT, GAIN, LOSS, NEUTRAL, escape, label_rows, name_axis, new_figure, tick
 
 _CURVE_COLORS = (ACCENT, "#e8902a", GAIN, "#9a6fdc", LOSS, "#3fb8d4")

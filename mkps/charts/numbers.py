@@ -1,8 +1,6 @@
-"""Numbers as people read them, in charts and on pages."""
+"""Shares, durations and counts as people read them, in charts and on pages."""
 
-from mkps.amounts import amount, significant
-
-__all__ = ["amount", "counted", "duration", "percent"]
+from mkps.amounts import significant
 
 
 def percent(fraction: float) -> str:

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats, Ints
+from mkps.amounts import Floats, Ints, amount
 from mkps.book.origins import Origins
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
 from mkps.charts.batches import batches_of
-from mkps.charts.numbers import amount, counted, percent
+from mkps.charts.numbers import counted, percent
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
 from mkps.charts.schedule import schedule_chart
 from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.charts.numbers import amount
+from mkps.amounts import amount
 from mkps.charts.theme import (
     ACCENT,
     FAINT,

@@ -6,7 +6,7 @@ from itertools import pairwise
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.charts.numbers import amount
+from mkps.amounts import amount
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, new_figure
 from mkps.plan import NOWHERE, Plan
 

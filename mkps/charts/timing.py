@@ -5,9 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Ints
+from mkps.amounts import Ints, amount
 from mkps.charts.bars import FIXED_LEGEND
-from mkps.charts.numbers import amount
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, escape, name_axis, new_figure
 from mkps.plan import Plan
 

@@ -1,6 +1,7 @@
 import pytest
 
-from mkps.charts.numbers import amount, duration, percent
+from mkps.amounts import amount
+from mkps.charts.numbers import duration, percent
 
 
 @pytest.mark.parametrize(

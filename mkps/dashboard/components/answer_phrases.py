@@ -5,10 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from mkps.amounts import Floats
+from mkps.amounts import Floats, amount
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.phrases import doubt_text, search_gain_text
-from mkps.charts.numbers import amount
 from mkps.dashboard.components.escaping import plain
 from mkps.plan import Plan
 

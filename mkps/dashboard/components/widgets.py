@@ -7,7 +7,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from mkps.charts.numbers import amount, counted, duration, percent
+from mkps.amounts import amount
+from mkps.charts.numbers import counted, duration, percent
 from mkps.charts.theme import method_name
 from mkps.dashboard.components.escaping import plain, without_flags
 from mkps.instance import Instance

@@ -4,10 +4,10 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mkps.amounts import Ints
+from mkps.amounts import Ints, amount
 from mkps.analysis.attempt import Attempt, judge
 from mkps.analysis.eligibility import permitted
-from mkps.charts.numbers import amount, percent
+from mkps.charts.numbers import percent
 from mkps.charts.plan import stacked_loads
 from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.escaping import plain, plain_lines

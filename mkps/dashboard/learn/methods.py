@@ -7,8 +7,8 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mkps.amounts import amount
 from mkps.analysis.walkthrough import Walkthrough, walk_through
-from mkps.charts.numbers import amount
 from mkps.charts.plan import plan_chart, stacked_loads
 from mkps.charts.steps import ladder_chart, shares_chart
 from mkps.charts.theme import method_name

@@ -7,8 +7,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from mkps.amounts import amount
 from mkps.analysis.sweep import Sweep, net_profit, sweep
-from mkps.charts.numbers import amount, counted
+from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
 from mkps.charts.sweep import (
     families_activated,

@@ -9,8 +9,9 @@ import plotly.graph_objects as go
 import plotly.io
 import plotly.offline
 
+from mkps.amounts import amount
 from mkps.book.dates import day_text
-from mkps.charts.numbers import amount, percent
+from mkps.charts.numbers import percent
 from mkps.charts.plan import plan_sections
 from mkps.charts.schedule import schedule_chart, stretches
 from mkps.instance import Instance

@@ -1,7 +1,7 @@
 import pytest
 
+from mkps.amounts import amount
 from mkps.analysis.changes import scaled
-from mkps.charts.numbers import amount
 from mkps.dashboard.learn.methods import STEPS
 from mkps.dashboard.learn.weeks_case import paint_shop
 from mkps.io.samples import load_sample
