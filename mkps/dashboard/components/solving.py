@@ -48,7 +48,9 @@ def go_on(result: Result, settings: Settings) -> None:
 
     def keep(runs: list[SavedRun]) -> None:
         found = runs[0].result
-        space.add_result(replace(found, bound_units=min(found.bound_units, result.bound_units)), settings)
+        if found.plan.instance == result.plan.instance:  # another tab may have changed the data since
+            found = replace(found, bound_units=min(found.bound_units, result.bound_units))
+        space.add_result(found, settings)
 
     space.save(settings=settings)
     _start(PLAN, [settings], keep, start=result.plan)

@@ -9,7 +9,7 @@ from mkps.book import Availability
 from mkps.dashboard.components import solving
 from mkps.settings import Settings
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop, without_margins
-from tests.dashboard import chores
+from tests.dashboard import chores, examples
 from tests.dashboard.driving import labelled, press, settle, space_of, texts
 from tests.dashboard.plan.test_plan_page import open_tab
 
@@ -66,6 +66,25 @@ def test_a_solve_ends_when_it_stalls_and_going_on_keeps_plan_and_bound(app, monk
     second = space_of(press(settle(app), "Keep improving")).result
     assert second.details == {"patience": None, "started": True}
     assert (second.plan, second.bound_units) == (better.plan, 2000)
+
+
+def test_going_on_keeps_no_bound_of_data_that_another_tab_has_changed(app, monkeypatch):
+    monkeypatch.setattr(solving, "solve", chores.echo_options)
+    space = space_of(with_plan(app, shop(), A1=0))
+    space.add_result(replace(space.result, bound_units=2000), Settings())
+    button = labelled(settle(app).button, "Keep improving")
+    space.set_instance(shop(late=1).compile())
+    button.click().run()
+    assert space_of(settle(app)).result.bound_units == 10**6
+
+
+def test_the_page_outlives_the_tab_that_was_open(app):
+    open_tab(with_plan(app, shop(), A1=0), "Plan again")
+    assert labelled(app.selectbox, "Freeze")
+    result = examples.result_for(examples.shop())
+    space_of(app).set_instance(result.plan.instance, afresh=True)
+    space_of(app).add_result(result, Settings())
+    assert len(settle(app).get("plotly_chart")) == 3
 
 
 def test_the_best_plan_so_far_is_drawn_while_the_solve_runs(app, monkeypatch):
