@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from mkps.analysis.book_changes import own_rules
 from mkps.frames import html
 from mkps.instance import Instance
 from mkps.io.write import plan_tables
@@ -39,9 +40,13 @@ def figure(plan: Plan) -> "go.Figure":
 
 def instance_html(instance: Instance) -> str:
     words = words_of(instance)
-    counts = {"order": instance.orders, "family": instance.families, "knapsack": instance.knapsacks}
-    counts |= {"rule": instance.rules} if instance.rules else {}
-    size = ", ".join(words.count(len(items), noun) for noun, items in counts.items())
+    counts = {
+        "order": len(instance.orders),
+        "family": len(instance.families),
+        "knapsack": len(instance.knapsacks),
+    }
+    counts |= {"rule": len(own_rules(instance))} if own_rules(instance) else {}
+    size = ", ".join(words.count(count, noun) for noun, count in counts.items())
     columns = {"knapsack": instance.knapsacks, "machine": instance.machines, "period": instance.periods}
     table = pd.DataFrame(
         {key: cells for key, cells in columns.items() if cells} | {"capacity": instance.capacity}

@@ -115,6 +115,14 @@ def order_costs(plan: Plan) -> Floats | None:
     return costs
 
 
+def work_scores(instance: Instance) -> Ints:
+    """[order, knapsack] the part of each profit that stands for work, in the smallest unit of money."""
+    profit, price = instance.units.profit, _price_units(instance)
+    if goal_of(instance) != "work":
+        return np.broadcast_to(0, profit.shape)
+    return -(-profit * price.denominator // price.numerator) * price.numerator // price.denominator
+
+
 def proof_text(instance: Instance) -> str:
     """What holds of an optimal plan, as in "no plan earns more"."""
     goal = _goal(instance)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from functools import reduce
 from typing import Any
 
 import numpy as np
@@ -131,11 +132,8 @@ def apply_changes(instance: Instance, changes: Iterable[Change]) -> Instance:
     if not (others := [change for change in changes if not isinstance(change, Rule | Lift)]):
         return ruled
     changed = edited(ruled, others)  # checks every name and number
-    if (book := source_book(ruled)) is None:
-        return changed
-    for change in others:
-        book = _in_book(book, change)
-    return book.compile()
+    source = source_book(ruled)
+    return reduce(_in_book, others, source).compile() if source else changed
 
 
 def _rules_after(

@@ -14,7 +14,6 @@ from mkps.analysis.changes import without_knapsacks
 from mkps.analysis.matching import EarlierPlan, match, order_keys, whole_order_names
 from mkps.book import Availability, Order, OrderBook
 from mkps.book.dates import parse
-from mkps.book.horizon import NO_DATE
 from mkps.book.origins import Origins
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
@@ -57,7 +56,7 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
 
     later = timetable_of(rolled).periods
     notes = [f"The plan now runs from {later[0]} to {later[-1]}."]
-    added = rolled.book.calendar[len(instance.book.calendar) :] if rolled.book else ()
+    added = rolled.book.calendar[len(instance.book.calendar) :] if rolled.book and instance.book else ()
     if any(row.capacity for row in added):
         notes.append(
             f"The calendar ended, so the capacities of its last {words.period} go on to {later[-1]}."
@@ -87,7 +86,7 @@ def _rolled(instance: Instance, past: Flags, done: Flags, count: int) -> tuple[I
     if book := source_book(instance):
         later = _later(book, count).replace(orders=_open_orders(book, Origins(instance), done))
         rolled, dropped = with_rules_that_apply(later, book.rules)
-        _check_due_dates(instance, rolled, count)
+        _check_due_dates(book, later, count)
     else:
         shorter = without_knapsacks(instance.replace(rules=()), set(np.flatnonzero(past)))
         rolled, dropped = with_rules_that_apply(_without_orders(shorter, done), instance.rules)
@@ -138,6 +137,7 @@ def _later(book: OrderBook, count: int) -> OrderBook:
     horizon, choices = book.compilation.horizon, book.choices
     timeline, first, length = horizon.timeline, horizon.periods[count], len(horizon.periods)
     assert timeline is not None
+    periods: int | None
     listed_rows = [row for row in book.calendar if row.period]
     has_standard = any(not row.period and row.capacity is not None for row in book.calendar)
     if not listed_rows or (has_standard and choices.periods):
@@ -175,23 +175,13 @@ def _following(timeline: Timeline, count: int) -> list[str]:
     return list(islice((name for name in names if works_weekends or not on_a_weekend(name)), max(count, 0)))
 
 
-def _check_due_dates(old: Instance, new: Instance, count: int) -> None:
+def _check_due_dates(old: OrderBook, new: OrderBook, count: int) -> None:
     """A due date such as "3" may count from the first period, and must not roll on with it."""
-
-    def due_periods(instance: Instance) -> dict[str, int]:
-        steps = instance.book.compilation.given_due.tolist()
-        return {
-            order.due: step
-            for order, step in zip(instance.book.orders, steps, strict=True)
-            if step != NO_DATE
-        }
-
-    horizon, before = old.book.compilation.horizon, due_periods(old)
-    for due, step in due_periods(new).items():
-        if (
-            horizon.step[count] <= before[due] <= horizon.step[-1]
-            and step != before[due] - horizon.step[count]
-        ):
+    horizon = old.compilation.horizon
+    before = {order.due: step for order, step in zip(old.orders, old.compilation.given_due, strict=True)}
+    first, last = horizon.step[count], horizon.step[-1]
+    for order, step in zip(new.orders, new.compilation.given_due, strict=True):
+        if first <= before[due := order.due] <= last and step != before[due] - first:
             raise InputError(
                 f"The due date {due} would fall in another period after rolling on. "
                 f"Write the due dates like the periods, such as {horizon.periods[0]}."

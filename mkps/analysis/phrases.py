@@ -33,8 +33,8 @@ class GoalWords(NamedTuple):
     def gain_title(self) -> str:
         return self.title(f"Extra {self.noun}" if self.sign > 0 else f"Saving in {self.noun}")
 
-    def level(self, worth: Decimal | float) -> str:
-        return self.amount(self.sign * worth)
+    def level(self, objective: Decimal | float) -> str:
+        return self.amount(self.sign * float(objective))
 
     def does(self, gain: Decimal | float, *, proved: bool = True) -> str:
         """As in "earns €120 more" or "costs €80 less"."""

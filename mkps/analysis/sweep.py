@@ -16,7 +16,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.difference import difference
 from mkps.analysis.greedy import by_profit_per_weight
@@ -28,7 +27,7 @@ from mkps.instance import Instance
 from mkps.limits import MAX_VALUE
 from mkps.plan import Plan
 from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.worth import goal_of, work_scores
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -90,14 +89,9 @@ def net_profit(plan: Plan, multiplier: Fraction | int) -> Fraction:
         plan: A plan of the data with its costs as they are.
         multiplier: The factor on every setup cost.
     """
-    unit = Fraction(1, 10**plan.instance.units.money_scale.decimals)
-    gross = plan.gross_units * unit
-    if goal_of(plan.instance) == "work":
-        gross -= (
-            int(_work_steps(plan.instance)[plan.accepted, plan.assignment[plan.accepted]].sum())
-            * plan.instance.book.goal.price
-        )
-    return gross - multiplier * plan.setup_cost_units * unit
+    for_work = int(work_scores(plan.instance)[plan.accepted, plan.assignment[plan.accepted]].sum())
+    units = plan.gross_units - for_work - multiplier * plan.setup_cost_units
+    return Fraction(units, 10**plan.instance.units.money_scale.decimals)
 
 
 def sweep(
@@ -155,17 +149,11 @@ def _work_first(instance: Instance, multiplier: int) -> Instance:
     """Where the goal is to place work, with work worth so much more that no multiplied setup outweighs it."""
     if goal_of(instance) != "work":
         return instance
-    extra = (multiplier - 1) * float(instance.book.goal.price) * _work_steps(instance)
+    extra = (multiplier - 1) * instance.units.money_scale.values(work_scores(instance))
     try:
         return instance.replace(profit=instance.profit + extra, book=None)
     except InputError:
         raise InputError(f"This order book's amounts are too large to sweep up to {multiplier}.") from None
-
-
-def _work_steps(instance: Instance) -> Ints:
-    """[order, knapsack] the steps of work in each profit, as ``mkps.book.goal`` describes."""
-    price = instance.book.goal.price * 10**instance.units.money_scale.decimals
-    return -(-instance.units.profit * price.denominator // price.numerator)
 
 
 def _in_whole_numbers(instance: Instance, multiplier: Fraction) -> Instance | None:

@@ -95,7 +95,7 @@ def why_not(
     i = instance.family_index(family)
     orders = list(instance.orders_of(i)) if order is None else orders_named(instance, family, order)
     best = budget.baseline(instance, best, left=3)
-    fits = fitting(instance)[orders].any(axis=1)
+    fits = np.ravel(fitting(instance)[orders].any(axis=1))
     if not (fits.any() if order is None else fits.all()):
         return KeptOut(_misfit(instance, i, [j for j, fit in zip(orders, fits, strict=True) if not fit]))
     before = committed_result(budget, best, freeze, promised)

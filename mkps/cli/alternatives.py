@@ -69,13 +69,12 @@ def deliver(
     """Write the chosen one of the two ``plans``, and print both below the ``lines`` or within the ``document``."""
     chosen = plans[args.use == "most-profit"]
     try:
-        for subject, output in [
-            *((chosen, file) for file in args.output),
-            (chosen.plan.instance, args.save_data),
-        ]:
-            if output:
-                write(subject, output)
-                tell(f"Wrote {output}.")
+        for output in args.output:
+            write(chosen, output)
+            tell(f"Wrote {output}.")
+        if args.save_data:
+            write(chosen.plan.instance, args.save_data)
+            tell(f"Wrote {args.save_data}.")
     finally:  # a file that cannot be written must not cost the plans
         if args.json:
             for key, result in zip(("least_change", "most_profit"), plans, strict=True):
@@ -105,7 +104,5 @@ def _moves(earlier: EarlierPlan, chosen: Result, name: str) -> str:
     if moves.empty:
         return f"In the {name} plan every order stays where it is."
     more = f"\n... and {len(moves) - _MOST_LISTED:,} more." * (len(moves) > _MOST_LISTED)
-    table = table_text(
-        {column: cells.tolist() for column, cells in moves[:_MOST_LISTED].items()}, left=list(moves)
-    )
-    return f"The {name} plan:\n{table}{more}"
+    table = {str(column): cells.tolist() for column, cells in moves[:_MOST_LISTED].items()}
+    return f"The {name} plan:\n{table_text(table, left=list(table))}{more}"

@@ -2,6 +2,7 @@
 
 import itertools
 from decimal import Decimal
+from functools import cache
 
 import numpy as np
 
@@ -11,17 +12,23 @@ from mkps.plan import NOWHERE, Plan, violations
 from tests.oracle import brute_force, small_instance, wide_instance
 
 
+@cache
+def _if_solvable(make, seed, **shape):
+    """The test modules share their instances, since brute force is most of the time of collecting them."""
+    instance = make(seed, **shape)
+    return instance if instance.orders and brute_force(instance) is not None else None
+
+
 def solvable(count, **shape):
     """Every other one has rules."""
-    instances = (small_instance(seed, rules=seed % 2, **shape) for seed in itertools.count())
-    return list(itertools.islice((i for i in instances if i.orders and brute_force(i) is not None), count))
+    instances = (_if_solvable(small_instance, seed, rules=seed % 2, **shape) for seed in itertools.count())
+    return list(itertools.islice(filter(None, instances), count))
 
 
 def wide(count, most_orders=99):
     """With weights by knapsack, families that split, mandatory orders and place rules."""
-    instances = (wide_instance(seed) for seed in itertools.count())
-    usable = (i for i in instances if 0 < len(i.orders) <= most_orders and brute_force(i) is not None)
-    return list(itertools.islice(usable, count))
+    instances = filter(None, (_if_solvable(wide_instance, seed) for seed in itertools.count()))
+    return list(itertools.islice((i for i in instances if len(i.orders) <= most_orders), count))
 
 
 def optimum(instance):

@@ -9,6 +9,7 @@ from mkps import InputError, NoPlanFound, Rule
 from mkps.analysis import budget
 from mkps.analysis.capacity import capacity_values
 from mkps.analysis.changes import TakeOut
+from mkps.analysis.replan import replan
 from mkps.analysis.setups import setup_values
 from mkps.analysis.sweep import sweep
 from mkps.analysis.walkthrough import walk_through
@@ -96,3 +97,12 @@ def test_a_result_of_other_data_and_a_bad_time_limit_are_refused(analysis):
         analysis(shop(), best=solve(shop(capacity=[9, 9])))
     with pytest.raises(InputError, match="time limit"):
         analysis(shop(), time_limit=0)
+
+
+@pytest.mark.parametrize(
+    "analysis", [partial(what_if, changes=[TakeOut("B")]), partial(replan, current=[("B", "Bolts", "b1")])]
+)
+def test_a_stop_before_the_first_solve_still_gives_a_plan_that_stays_put(analysis):
+    answer = analysis(shop(), should_stop=lambda: True)
+    assert answer.to_frame().set_index("plan").loc["least change", "kept"] >= 1
+    assert answer.price >= 0

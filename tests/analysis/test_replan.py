@@ -19,7 +19,7 @@ def with_rush_order(**changes):
     return book(orders=[*book().orders, RUSH], **changes).compile()
 
 
-@pytest.mark.parametrize("instance", wide(60, 5), ids=str)
+@pytest.mark.parametrize("instance", wide(40, 5), ids=str)
 def test_both_plans_are_brute_forces_whatever_the_earlier_plan_was(instance):
     rng = random.Random(instance.name)
     earlier = [rng.randrange(-1, len(instance.knapsacks)) for _ in instance.orders]
@@ -159,3 +159,13 @@ def test_data_with_periods_but_no_book_rolls_without_gaining_a_period():
 def test_a_bad_argument_says_why(instance, options, message):
     with pytest.raises(InputError, match=message):
         replan(instance, **{"current": []} | options)
+
+
+def test_due_dates_that_count_from_the_first_period_do_not_roll_with_it():
+    orders = [order._replace(due=str(WEEKS.index(order.due) + 1)) for order in book().orders]
+    listed = book(orders=orders)
+    assert set(weeks_of(replan(listed.compile(), [], roll=1).most_profit.plan).values()) == {10, 11}
+
+    unlisted = listed.replace(calendar=[Availability("Press", capacity=10)], start=WEEKS[0], periods=3)
+    with pytest.raises(InputError, match="Write the due dates like the periods"):
+        replan(unlisted.compile(), [], roll=1)

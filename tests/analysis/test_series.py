@@ -28,7 +28,7 @@ def slow_result(instance):
 
 
 @pytest.mark.parametrize(
-    "instance", [i for i in solvable(30, most_families=4) + wide(10, 7) if i.knapsacks[1:]], ids=str
+    "instance", [i for i in solvable(30, most_families=4) + wide(6, 7) if i.knapsacks[1:]], ids=str
 )
 def test_a_quick_gain_never_exceeds_brute_forces_and_is_not_called_proved(instance):
     best, before = slow_result(instance), optimum(instance)

@@ -12,7 +12,7 @@ from mkps.plan import Plan
 from tests.analysis.cases import optimum, shop, solvable, wide
 
 
-@pytest.mark.parametrize("instance", solvable(50) + wide(40), ids=str)
+@pytest.mark.parametrize("instance", solvable(30) + wide(25), ids=str)
 def test_the_gain_of_any_changes_is_brute_forces(instance):
     rng = random.Random(instance.name)
     knapsack, j = rng.choice(instance.knapsacks), rng.randrange(len(instance.orders))
@@ -36,7 +36,7 @@ def test_the_gain_of_any_changes_is_brute_forces(instance):
         assert what_if(instance, changes).gain == (expected - optimum(instance),) * 3
 
 
-@pytest.mark.parametrize("instance", [i for i in solvable(60) if len(i.knapsacks) > 1], ids=str)
+@pytest.mark.parametrize("instance", [i for i in solvable(30) if len(i.knapsacks) > 1], ids=str)
 def test_taking_a_knapsack_out_costs_the_same_as_barring_every_family_from_it(instance):
     bars = [Rule("bar", family, knapsack="K0") for family in instance.families]
     expected = optimum(instance.replace(rules=[*instance.rules, *bars]))

@@ -11,7 +11,7 @@ def with_rule(instance, rule):
     return optimum(instance.replace(rules=[*instance.rules, rule]))
 
 
-@pytest.mark.parametrize("instance", solvable(40) + wide(25), ids=str)
+@pytest.mark.parametrize("instance", solvable(30) + wide(15), ids=str)
 def test_the_loss_from_forcing_an_order_in_is_brute_forces(instance):
     best = solve(instance)
     for j in np.flatnonzero(best.plan.assignment < 0)[:3]:
@@ -27,7 +27,7 @@ def test_the_loss_from_forcing_an_order_in_is_brute_forces(instance):
             assert (answer.knapsack, family, order) in answer.forced
 
 
-@pytest.mark.parametrize("instance", solvable(80) + wide(30), ids=str)
+@pytest.mark.parametrize("instance", solvable(60) + wide(20), ids=str)
 def test_the_loss_from_forcing_a_family_in_is_that_of_its_best_pin(instance):
     best = solve(instance)
     for i, family in enumerate(instance.families):

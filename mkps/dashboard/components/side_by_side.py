@@ -47,7 +47,8 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
         st.markdown(f"{lead}. Every order is in the same place in both.")
         return
     counts = {what: change.count(what) for what in ("added", "dropped", "moved")}
-    orders_changed = ", ".join(f"{counted(count, 'order')} {what}" for what, count in counts.items() if count)
+    noun = "lot" if instance.book and instance.book.choices.lot else "order"
+    orders_changed = ", ".join(f"{counted(count, noun)} {what}" for what, count in counts.items() if count)
     st.markdown(f"{lead}, with {orders_changed}.")
     families = pd.DataFrame(change.families, columns=list(FamilyChange._fields)).astype(
         {"profit_change": float}
