@@ -39,7 +39,6 @@ def frame(columns: Sequence[str], rows: Iterable[Any]) -> "pd.DataFrame":
 def html(lines: Iterable[str], table: "pd.DataFrame") -> str:
     """Sentences above a table. Names stay text: they are escaped, and hidden from a notebook's formula reader."""
     paragraphs = "".join(f"<p>{escape(line)}</p>" for line in lines)
-    cells = table.to_html(
-        index=False, na_rep="", max_rows=_MOST_ROWS, show_dimensions=len(table) > _MOST_ROWS, border=0
-    )
+    cut_short = len(table) > _MOST_ROWS
+    cells = table.to_html(index=False, na_rep="", max_rows=_MOST_ROWS, show_dimensions=cut_short, border=0)
     return f'<div class="tex2jax_ignore mathjax_ignore">{paragraphs}{cells}</div>'

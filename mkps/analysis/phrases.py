@@ -8,7 +8,7 @@ from mkps.analysis.matching import EarlierPlan
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Result
-from mkps.words import Words, words_of
+from mkps.words import Words, capitalized, words_of
 from mkps.worth import change_text, goal_of
 
 
@@ -80,9 +80,13 @@ def effect_text(gain: Estimate, instance: Instance) -> str:
 
 
 def doubt_text(gain: Estimate, instance: Instance) -> str:
-    """What is known of an effect that is not proved."""
+    """What is known of an effect that is not proved, beyond its ``effect_text``."""
     goal = goal_words(instance)
-    return f"The true change in {goal.noun} is {goal.span(gain)}, and no luck of the search is counted in it."
+    if gain.low * gain.high > 0:
+        return "The true effect lies in that range, whatever the luck of the search."
+    return (
+        f"No luck of the search is counted as an effect. The true change in {goal.noun} is {goal.span(gain)}."
+    )
 
 
 def luck_text(first: Result, second: Result) -> str:
@@ -111,11 +115,17 @@ def search_gain_text(current: Plan, best: Plan) -> str:
     )
 
 
-def price_text(earlier: EarlierPlan, least_change: Plan, most_profit: Plan) -> str:
-    """The price of the difference between the two plans."""
-    goal = goal_words(least_change.instance)
+def titled_plans(least_change: Plan, most_profit: Plan) -> dict[str, Plan]:
+    """The two plans under their titles, or only the first if it is as good as the second."""
+    best = goal_words(most_profit.instance).best
     if least_change.profit_units == most_profit.profit_units:
-        return f"The plan that changes least is also the one that {goal.best}."
+        return {f"Changes least and {best}": least_change}
+    return {"Changes least": least_change, capitalized(best): most_profit}
+
+
+def price_text(earlier: EarlierPlan, least_change: Plan, most_profit: Plan) -> str:
+    """The price of the difference between the two plans, which are not equally good."""
+    goal = goal_words(least_change.instance)
     gain = plan_objective(most_profit) - plan_objective(least_change)
     more = earlier.moves(least_change).kept - earlier.moves(most_profit).kept
     # With equal work placed, the plans differ in what the goal puts second.

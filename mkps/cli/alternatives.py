@@ -8,14 +8,14 @@ from typing import Any
 
 from mkps.analysis.budget import TIME_LIMIT, Step
 from mkps.analysis.matching import EarlierPlan
-from mkps.analysis.phrases import goal_words, price_text
+from mkps.analysis.phrases import price_text, titled_plans
 from mkps.analysis.tables import moves_frame
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text, tell
 from mkps.io.result_json import result_document
 from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
 from mkps.result import Result
-from mkps.words import capitalized
+from mkps.words import words_of
 from mkps.worth import worth
 
 _MOST_LISTED = 40
@@ -91,11 +91,11 @@ def deliver(
 
 
 def _comparison(earlier: EarlierPlan, least_change: Result, most_profit: Result) -> list[str]:
-    titles = "Changes least", capitalized(goal_words(most_profit.plan.instance).best)
-    lines = []
-    for title, result in zip(titles, (least_change, most_profit), strict=True):
-        lines += [f"{title}: {worth(result.plan).sentence()}", f"  Orders: {earlier.moves(result.plan)}."]
-    lines.append(price_text(earlier, least_change.plan, most_profit.plan))
+    plans, lines = titled_plans(least_change.plan, most_profit.plan), []
+    for title, plan in plans.items():
+        lines += [f"{title}: {worth(plan).sentence()}", f"  Orders: {earlier.moves(plan)}."]
+    if len(plans) > 1:
+        lines.append(price_text(earlier, least_change.plan, most_profit.plan))
     return lines + [f"Warning: {warning}" for warning in most_profit.warnings]
 
 
@@ -104,5 +104,6 @@ def _moves(earlier: EarlierPlan, chosen: Result, name: str) -> str:
     if moves.empty:
         return f"In the {name} plan every order stays where it is."
     more = f"\n... and {len(moves) - _MOST_LISTED:,} more." * (len(moves) > _MOST_LISTED)
-    table = {str(column): cells.tolist() for column, cells in moves[:_MOST_LISTED].items()}
+    say = words_of(chosen.plan.instance).say
+    table = {say(str(column)): cells.tolist() for column, cells in moves[:_MOST_LISTED].items()}
     return f"The {name} plan:\n{table_text(table, left=list(table))}{more}"

@@ -7,7 +7,7 @@ import streamlit as st
 
 from mkps.analysis.estimate import plan_objective
 from mkps.analysis.matching import EarlierPlan
-from mkps.analysis.phrases import goal_words, price_text
+from mkps.analysis.phrases import goal_words, price_text, titled_plans
 from mkps.dashboard.components.escaping import plain
 from mkps.plan import Plan
 from mkps.words import capitalized
@@ -24,11 +24,7 @@ def show_alternatives(
     current: Plan | None = None,
 ) -> Plan:
     """A card for each plan, whose button calls ``use``. Returns the plan that the visitor wants to look at."""
-    best = goal_words(most_profit.instance).best
-    if least_change.profit_units == most_profit.profit_units:
-        plans = {f"Changes least and {best}": least_change}
-    else:
-        plans = {"Changes least": least_change, capitalized(best): most_profit}
+    plans = titled_plans(least_change, most_profit)
     for number, (column, (title, plan)) in enumerate(zip(st.columns(2), plans.items(), strict=False)):
         with column, st.container(border=True):
             _show_figures(title, plan, earlier, current)
