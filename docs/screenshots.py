@@ -28,7 +28,7 @@ def main() -> None:
         visitor.goto("Plan")
         visitor.choose("First week to plan", "2027-03-08")
         visitor.press("Plan again")
-        screenshot_from(visitor, "Plan again from your last plan", 660, "replan.png")
+        screenshot_from(visitor, "Plan again from your last plan", 612, "replan.png")
 
         visitor.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
         use_sample(visitor, "paper-size")
