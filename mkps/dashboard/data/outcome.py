@@ -11,7 +11,7 @@ from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.data.draft import complete_draft, words_for
 from mkps.dashboard.data.questions import ask_questions, offer_corrections
 from mkps.dashboard.data.reading import kinds_in, with_data
-from mkps.dashboard.data.upload import discard_upload, latest_upload, read_again, take
+from mkps.dashboard.data.upload import discard_upload, read_again, take
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError, listed
@@ -23,7 +23,7 @@ from mkps.words import Words, capitalized, words_of
 
 def show_upload() -> bool:
     """True while a draft waits to be filled in, which then takes the place of the data in use."""
-    attempt = latest_upload()
+    attempt = workspace().upload
     if attempt is None:
         return False
     if attempt.draft and attempt.keeps and attempt.earlier is not workspace().instance:

@@ -50,13 +50,6 @@ def paste_form() -> None:
         take(lambda current: _receive([pasted], current))
 
 
-def latest_upload() -> UploadAttempt | None:
-    """The last upload, unless it was put in use and the data has changed since."""
-    space = workspace()
-    attempt = space.upload
-    return None if attempt and attempt.instance and attempt.instance != space.instance else attempt
-
-
 def discard_upload() -> None:
     workspace().upload = None
 

@@ -197,6 +197,8 @@ class Workspace:
         return next((run for run in state.runs if run.instance == state.instance), None)
 
     def _move_to(self, instance: Instance, history: tuple[Instance, ...], previous: SavedRun | None) -> None:
+        if self.upload and self.upload.instance and self.upload.instance is not instance:
+            self.upload = None  # its account is of other data now
         runs = tuple(_shown_with(run, instance) for run in self._state.runs)
         self.save(instance=instance, history=history, runs=runs, previous=previous)
 
