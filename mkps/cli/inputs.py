@@ -159,8 +159,9 @@ def _report(reading: Reading, verbose: bool) -> None:
     shown = reading.skipped if verbose else reading.skipped[:_MOST_SKIPPED]
     for finding in (*shown, *reading.notices):
         tell(f"Note: {finding}")
-    for finding in reading.warnings:
-        tell(f"Warning: {finding}")
+    mends = {str(finding._replace(mend=None)): finding.mend for finding in reading.warnings}
+    for warning in reading.instance.warnings:
+        tell(f"Warning: {warning} {mends.get(warning) or ''}".rstrip())
     if len(shown) < len(reading.skipped):
         tell(f"Note: {len(reading.skipped) - len(shown):,} more rows were skipped. --verbose lists them.")
 

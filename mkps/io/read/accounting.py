@@ -1,8 +1,8 @@
 """Accounting for everything in the files: what is not used is a label, or is named as not respected.
 
-All warnings about unused tables and columns are made here. A column with a role is used. One without is judged by
-``_concern``: if it looks like a limit it gets a warning, which stays with the instance and its results, and otherwise it
-is a label. What the user set aside with ``--column`` is never warned about.
+A column with a role is used. One without is judged by ``_concern``: if it looks like a limit it gets a warning,
+which stays with the instance and its results, and otherwise it is a label. What the user set aside with
+``--column`` is never warned about. A table that is not read at all is judged by ``report_table``.
 """
 
 from collections.abc import Sequence
@@ -207,7 +207,9 @@ def _account_for_resources(table: Table, log: Log) -> None:
             and not column.chosen
             and column.heading.rank < PLAIN
         ):
-            message = f"{listed(names)} was planned as one more place to run. If orders need it as well, that is not respected."
+            message = (
+                f"{listed(names)} was planned as one more place. That orders need it too is not respected."
+            )
             log.warn(table.about(column, message, "Then delete its row."))
 
 

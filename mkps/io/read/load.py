@@ -33,7 +33,7 @@ from mkps.io.read.instance.capacity_option import (
 from mkps.io.read.instance.conversion import apply_unit_columns, convert_units
 from mkps.io.read.instance.eligibility import split_shared_rows
 from mkps.io.read.instance.filters import keep_one_operation, obey_statuses
-from mkps.io.read.instance.quantities import apply_factors, read_shares, set_aside_quantity
+from mkps.io.read.instance.quantities import apply_factors, match_measures, read_shares, set_aside_quantity
 from mkps.io.read.instance.rows import drop_other_rows
 from mkps.io.read.instance.size import check_counts
 from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
@@ -98,9 +98,10 @@ def read(
         period: Their length: "week" (the default), "day" or "month".
         start: The first day of the first period.
     """
-    given = {name: value for name, value in locals().items() if name != "sources"}
+    given: dict[str, Any] = {name: value for name, value in locals().items() if name != "sources"}
+    given["columns"] = columns or {}
     files: Any = sources[0] if len(sources) == 1 and type(sources[0]) in (list, tuple) else sources
-    reading = load(files, ReadOptions(**given | {"columns": columns or {}}))
+    reading = load(files, ReadOptions(**given))
     for text in (*map(str, reading.notices), *reading.instance.warnings):
         warnings.warn(text, stacklevel=2)
     return reading.instance
@@ -194,6 +195,7 @@ def _read_tables(
         keep_one_operation(table, options.operation, log)
     overrule_capacities(data, capacities, options, log)
     ask_for_decimal_mark(unsettled, log)
+    match_measures(data, log)
     for table in (*data, capacities):
         check_values(table, log)
         read_shares(table, log)

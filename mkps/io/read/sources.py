@@ -41,6 +41,7 @@ def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
     """The name to show for a file, and its content. An open file is read from where it stands."""
     name = _name(source)
     room += (MAX_JSON_BYTES - MAX_FILE_BYTES) * name.lower().endswith(".json")
+    data: object
     try:
         if isinstance(source, Upload):
             data = source.data
@@ -50,7 +51,7 @@ def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
             with path.open("rb") as file:
                 data = file.read(room + 1)
         else:
-            data = source.read(room + 1) if callable(getattr(source, "read", None)) else source
+            data = read(room + 1) if callable(read := getattr(source, "read", None)) else source
     except ReadError:
         raise
     except FileNotFoundError:

@@ -136,6 +136,10 @@ def test_the_hours_of_one_day_are_not_silently_those_of_a_week():
     assert "hours of one day" in instance.warnings[0]
 
 
+def test_a_margin_that_may_be_per_cent_is_named():
+    assert "per cent" in read("Order,Family,Hours,Revenue,Margin\nA,F,6,1200,45", LINES).instance.warnings[0]
+
+
 def test_a_choice_that_cannot_apply_is_named():
     assert "--late" in read(ORDERS, LINES, late=1).instance.warnings[0]
 

@@ -40,6 +40,8 @@ PLACES = {"A": "P2", "B": "P2", "C": "P1 P2", "D": "P1"}
                 ("1.0", "0.0"),
             ]
         ),
+        "Family,P1,P2\nHinges,0,1\nLatches,1,1\nRails,1,0\nTotal,2,2",
+        "```\nFamily,Line\nHinges,P2\nLatches,any\nRails,P1\n```",
         ",P1,P2\nHinges,,x\nLatches,x,x\nRails,x,",
         "Family \\ Line,P1,P2\nHinges,0,1\nLatches,1,1\nRails,1,0",
         "Family,Can run on P1,Can run on P2\nHinges,N,Y\nLatches,Y,Y\nRails,Y,N",

@@ -45,7 +45,7 @@ def is_the_shop(instance):
         ("Qty,Hours per 100,Margin/100 pcs", lambda h, m: (200, h / 2, m / 2)),
         ("Qty,Hours per thousand,Total margin", lambda h, m: (500, h * 2, m)),
         ("Menge,Std je 1.000 Stk,DB je 100", lambda h, m: (1000, h, m / 10)),
-        ("Qty,Min/pc,Unit margin", lambda h, m: (60, h, m / 60 if m % 3 == 0 else m / 60)),
+        ("Qty,Min/pc,Unit margin", lambda h, m: (60, h, m / 60)),
         (
             "Qty,Total hours,Net price,Price unit",
             lambda h, m: (200, h, m / 2, 100) if h % 2 else (200, h, m / 200, 1),
@@ -60,6 +60,13 @@ def is_the_shop(instance):
         ("Hours,Revenue,Margin %,Margin", lambda h, m: (h, m * 4, 25, m)),
         ("Qty,Total hours,Unit price,Margin %", lambda h, m: (10, h, m / 5, 50)),
         ("Qty,Hours,Revenue,Margin %", lambda h, m: (1, h, m * 2, 50)),
+        ("Gross weight,CNC min,Margin", lambda h, m: (2, h * 60, m)),
+        ("Qty,Total hours,Margin per M", lambda h, m: (2000, h, m / 2)),
+        ("Qty (000),Total hours,Unit margin", lambda h, m: (2, h, m / 2000)),
+        ("Qty (kg),t/h,Margin per tonne", lambda h, m: (2000 * h, 2, m / 2 / h)),
+        ("Qty (kg),Hours per kg,Margin/kg", lambda h, m: (10, h / 10, m / 10)),
+        ("Hours,Net value,Margin ratio", lambda h, m: (h, m * 4, 0.25)),
+        ("Qty,Parts/hr,Total margin", lambda h, m: (h * 50, 50, m)),
         ("Qty,Units per hour,Margin", lambda h, m: (h * 50, 50, m)),
         ("Qty,Rate (pcs/min),Total margin", lambda h, m: (h * h * 60, h, m)),
         ("Qty,Run rate,Margin", lambda h, m: (h * 50, 50, m)),
@@ -208,19 +215,33 @@ def test_a_cancelled_row_still_gives_what_is_typed_only_there():
 @pytest.mark.parametrize(
     "text",
     [
-        "*,Order,Item,Class,Hours,Margin\n*,S1,,Hinges,15,1240\n,S1,h1,Hinges,6,540\n,S1,h2,Hinges,9,700\n*,S2,,Latches,7,820\n,S2,l1,Latches,7,820\n*,S3,,Rails,8,610\n,S3,r1,Rails,8,610",
-        "Order,Item,Family,Hours,Margin\nS1,,,22,2060\nS1,h1,Hinges,6,540\nS1,h2,Hinges,9,700\nS1,l1,Latches,7,820\nS2,,,8,610\nS2,r1,Rails,8,610",
-        "Order,Item,Family,Hours,Margin\nS1,,,,2060\n,h1,Hinges,6,540\n,h2,Hinges,9,700\n,l1,Latches,7,820\nS2,,,,610\n,r1,Rails,8,610",
-        "Kind,Order,Family,Hours,Margin\nH,S1,Hinges,15,1240\nL,S1,Hinges,6,540\nL,S1,Hinges,9,700\nH,S2,Latches,15,1430\nL,S2,Latches,7,820\nL,S2,Rails,8,610\nTotal,,,30,2670",
-        "Order,Pos,Family,Hours,Margin\nS1,0,Hinges,15,1240\nS1,1,Hinges,6,540\nS1,2,Hinges,9,700\nS2,0,Latches,15,1430\nS2,1,Latches,7,820\nS2,2,Rails,8,610",
-        "Order,Customer,Family,Hours,Margin\nS1,Ada,,,\n,,Hinges,6,540\n,,Hinges,9,700\nS2,Bo,,,\n,,Latches,7,820\n,,Rails,8,610",
-        "Reference,Product,Duration,Margin\nHinges (2),,15,1240\nA,Hinges,6,540\nB,Hinges,9,700\nLatches (1),,7,820\nC,Latches,7,820\nRails (1),,8,610\nD,Rails,8,610",
-        "Reference,Duration,Margin\nHinges (2),15,1240\nA,6,540\nB,9,700\nLatches (1),7,820\nC,7,820\nRails (1),8,610\nD,8,610",
-        "Order,Family,Hours,Margin\nHinges: 2 orders,,,\nA,Hinges,6,540\nB,Hinges,9,700\nLatches: 1 order,,,\nC,Latches,7,820\nRails: 1 order,,,\nD,Rails,8,610",
-        "Order,Family,Hours,Margin\nNorth (3),,22,2060\nHinges (2),,15,1240\nA,Hinges,6,540\nB,Hinges,9,700\nLatches (1),,7,820\nC,Latches,7,820\nSouth (1),,8,610\nRails (1),,8,610\nD,Rails,8,610",
-        "Order,Family,Hours,Margin\n,Hinges (2),15,1240\nA,,6,540\nB,,9,700\n,Latches (1),7,820\nC,,7,820\n,Rails (1),8,610\nD,,8,610",
-        "Order,Family,Hours,Margin\nAda (2),,15,1240\nA,Hinges,6,540\nB,Hinges,9,700\nBo (2),,15,1430\nC,Latches,7,820\nD,Rails,8,610",
-        "Order Reference,Order Lines/Product/Product Category,Order Lines/Hours,Order Lines/Margin,Status\nS1,Hinges,6,540,Sales Order\n,Hinges,9,700,\nS9,Rails,1,1,Cancelled\n,Rails,2,2,\nS2,Latches,7,820,Sales Order\n,Rails,8,610,",
+        "*,Order,Item,Class,Hours,Margin\n*,S1,,Hinges,15,1240\n,S1,h1,Hinges,6,540\n,S1,h2,Hinges,9,700\n"
+        "*,S2,,Latches,7,820\n,S2,l1,Latches,7,820\n*,S3,,Rails,8,610\n,S3,r1,Rails,8,610",
+        "Order,Item,Family,Hours,Margin\nS1,,,22,2060\nS1,h1,Hinges,6,540\nS1,h2,Hinges,9,700\n"
+        "S1,l1,Latches,7,820\nS2,,,8,610\nS2,r1,Rails,8,610",
+        "Order,Item,Family,Hours,Margin\nS1,,,,2060\n,h1,Hinges,6,540\n,h2,Hinges,9,700\n"
+        ",l1,Latches,7,820\nS2,,,,610\n,r1,Rails,8,610",
+        "Kind,Order,Family,Hours,Margin\nH,S1,Hinges,15,1240\nL,S1,Hinges,6,540\nL,S1,Hinges,9,700\n"
+        "H,S2,Latches,15,1430\nL,S2,Latches,7,820\nL,S2,Rails,8,610\nTotal,,,30,2670",
+        "Order,Pos,Family,Hours,Margin\nS1,0,Hinges,15,1240\nS1,1,Hinges,6,540\nS1,2,Hinges,9,700\n"
+        "S2,0,Latches,15,1430\nS2,1,Latches,7,820\nS2,2,Rails,8,610",
+        "Order,Customer,Family,Hours,Margin\nS1,Ada,,,\n,,Hinges,6,540\n,,Hinges,9,700\nS2,Bo,,,\n"
+        ",,Latches,7,820\n,,Rails,8,610",
+        "Reference,Product,Duration,Margin\nHinges (2),,15,1240\nA,Hinges,6,540\nB,Hinges,9,700\n"
+        "Latches (1),,7,820\nC,Latches,7,820\nRails (1),,8,610\nD,Rails,8,610",
+        "Reference,Duration,Margin\nHinges (2),15,1240\nA,6,540\nB,9,700\nLatches (1),7,820\nC,7,820\n"
+        "Rails (1),8,610\nD,8,610",
+        "Order,Family,Hours,Margin\nHinges: 2 orders,,,\nA,Hinges,6,540\nB,Hinges,9,700\n"
+        "Latches: 1 order,,,\nC,Latches,7,820\nRails: 1 order,,,\nD,Rails,8,610",
+        "Order,Family,Hours,Margin\nNorth (3),,22,2060\nHinges (2),,15,1240\nA,Hinges,6,540\n"
+        "B,Hinges,9,700\nLatches (1),,7,820\nC,Latches,7,820\nSouth (1),,8,610\nRails (1),,8,610\nD,Rails,8,610",
+        "Order,Family,Hours,Margin\n,Hinges (2),15,1240\nA,,6,540\nB,,9,700\n,Latches (1),7,820\n"
+        "C,,7,820\n,Rails (1),8,610\nD,,8,610",
+        "Order,Family,Hours,Margin\nAda (2),,15,1240\nA,Hinges,6,540\nB,Hinges,9,700\nBo (2),,15,1430\n"
+        "C,Latches,7,820\nD,Rails,8,610",
+        "Order Reference,Order Lines/Product/Product Category,Order Lines/Hours,"
+        "Order Lines/Margin,Status\nS1,Hinges,6,540,Sales Order\n,Hinges,9,700,\nS9,Rails,1,1,Cancelled\n"
+        ",Rails,2,2,\nS2,Latches,7,820,Sales Order\n,Rails,8,610,",
     ],
 )
 def test_the_heading_of_a_document_or_a_group_is_no_order(text):
@@ -238,7 +259,10 @@ def test_numbered_lines_of_one_order_are_not_taken_for_headings():
     )
 
 
-OPERATIONS = "Order,{},Family,Work Center,Hours,Margin\nA,0010,F,SAW,6,540\nA,0020,F,MILL,2,540\nB,0010,F,SAW,9,700\nB,0020,F,MILL,3,700"
+OPERATIONS = (
+    "Order,{},Family,Work Center,Hours,Margin\nA,0010,F,SAW,6,540\nA,0020,F,MILL,2,540\n"
+    "B,0010,F,SAW,9,700\nB,0020,F,MILL,3,700"
+)
 
 
 @pytest.mark.parametrize("header", ["Operation", "Op. No.", "Step", "Vorgang", "Seq"])
@@ -350,7 +374,8 @@ def test_the_question_on_a_quantity_offers_only_what_the_headers_allow_with_a_ro
     ("text", "cause"),
     [
         ("Order,Family,Hours,Margin per 1000\nA,F,1,5", "no column gives a quantity"),
-        ("Order,Family,Hours,Margin\nA,F,1,45%", "Margin"),
+        ("Order,Family,Hours,Margin\nA,F,1,45%", "no column gives the revenue"),
+        ("Order,Family,Qty (pcs),Total hours,Margin per kg\nA,F,2,1,5", "the quantities are in pieces"),
         ("Order,Family,Units per hour,Margin\nA,F,1,5", "No column gives the"),
     ],
 )
@@ -358,3 +383,7 @@ def test_a_value_without_its_basis_is_refused(text, cause):
     with pytest.raises(ReadError) as error:
         read(text, LINES)
     assert cause in said(error.value.problems)
+
+
+def test_a_capacity_without_a_unit_is_in_hours_where_nothing_would_fit_in_the_orders_seconds():
+    assert weights(read("Order,Family,Time (s),Margin\nA,F,7200,5", capacity={"P1": 8}).instance) == {"A": 2}

@@ -101,7 +101,8 @@ FAMILY_SETUPS = "Family,Machine,Setup hours,Setup cost\nCaps,P1,1,100\nCaps,P2,2
         [ORDERS.replace("Total margin", "Margin"), ROUTING.replace("Caps,P2", " CAPS ,p2"), CALENDAR],
         [
             ORDERS,
-            "Product,Machine,Minutes per piece,Setup (min),Setup cost\nCaps,P1,3,60,100\nCaps,P2,2,120,50\nLids,P2,1.5,180,70",
+            "Product,Machine,Minutes per piece,Setup (min),Setup cost\nCaps,P1,3,60,100\n"
+            "Caps,P2,2,120,50\nLids,P2,1.5,180,70",
             CALENDAR,
         ],
         [
@@ -111,7 +112,8 @@ FAMILY_SETUPS = "Family,Machine,Setup hours,Setup cost\nCaps,P1,1,100\nCaps,P2,2
         ],
         [
             ORDERS,
-            "Product,Machine,Run time,Base quantity,Setup time,Setup cost\nCaps,P1,5,100,1,100\nCaps,P2,1,30,2,50\nLids,P2,25,1000,3,70",
+            "Product,Machine,Run time,Base quantity,Setup time,Setup cost\nCaps,P1,5,100,1,100\n"
+            "Caps,P2,1,30,2,50\nLids,P2,25,1000,3,70",
             CALENDAR,
         ],
         [ORDERS, ROUTING + "Lids,P1,0,1,1\nJars,P1,5,1,1", CALENDAR],
@@ -338,6 +340,16 @@ def test_too_many_orders_for_the_calendar_are_refused_before_their_numbers_are_r
     orders = "Order,Family,Hours,Margin\n" + "A,F,x,1\n" * 20_001
     calendar = "Line,Week,Hours\n" + "".join(f"P{m},{week},9\n" for m in range(20) for week in range(1, 51))
     assert "Too many orders x knapsacks: 20,001,000" in str(refused(orders, calendar))
+
+
+def test_a_machine_spelled_two_ways_is_named():
+    instance = read(ORDERS, ROUTING.replace("P1", "Press 1"), CALENDAR).instance
+    assert "The routing has Press 1 and the calendar P1" in instance.warnings[0]
+
+
+def test_a_point_in_an_amount_is_not_settled_by_another_files_decimals():
+    orders = ORDERS.replace(",", ";").replace("600", "1.600")
+    assert refused(orders, ROUTING.replace("20,1,", "20,1.5,"), CALENDAR).questions[0].option == "decimal"
 
 
 def test_a_routing_with_successive_operations_is_asked_about():

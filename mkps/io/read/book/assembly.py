@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mkps.book import OrderBook
+from mkps.book import Availability, OrderBook, Route
 from mkps.book.model import TABLES
 from mkps.errors import InputError, listed
 from mkps.io.names import Names, knapsack_key
@@ -49,6 +49,7 @@ def assemble_book(
     choices = dataclasses.replace(kept.choices, **given.choices)
     has_periods = any(row.period for row in calendar) or bool(choices.periods or choices.start)
     account_for_columns(tables, set(map(knapsack_key, names.machines.all())), has_periods, log)
+    _compare_machines(calendar, new.get("routing", kept.routing), log)
     remark_spellings({"product or family": names.made, "machine": names.machines}, log)
     log.columns = tuple(column for table in tables for column in table.columns(True))
     log.raise_problems()
@@ -114,6 +115,14 @@ def _orders_and_routing(parts: Sequence[Rows], kept: OrderBook, names: BookNames
     if blocks:
         found["orders"], found["extra_names"] = read_orders(blocks, parts, owners, lookups, names, log)
     return found
+
+
+def _compare_machines(calendar: Sequence[Availability], routing: Sequence[Route], log: Log) -> None:
+    """A machine that only the routing has, beside one that only the calendar has, may be one spelled two ways."""
+    open_, routed = {row.machine for row in calendar}, {route.machine for route in routing}
+    if "" not in open_ | routed and (closed := sorted(routed - open_)) and (idle := sorted(open_ - routed)):
+        message = f"The routing has {listed(closed)} and the calendar {listed(idle)}, and neither is used."
+        log.warn(Finding(message, mend="If they are the same, spell them alike."))
 
 
 def _compiled(book: OrderBook, held: tuple[str, ...], tables: Sequence[Table], log: Log) -> Reading:

@@ -36,6 +36,13 @@ def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: L
 
     values = {role: facts(role) for role in CALENDAR_ROLES}
     for rows in parts:
+        if rows.table.kind == "knapsacks" and (column := rows.table.one("capacity")) and not column.knapsack:
+            rows.table.remark(
+                log,
+                np.isnan(column.values),
+                column,
+                "No capacity is given here, so nothing is planned in it.",
+            )
         for role in CALENDAR_ROLES:
             for column in _combined(rows.table, role, log):
                 machine = knapsack_of(rows, column, machines)
@@ -76,7 +83,8 @@ def with_given_capacities(
         places += [("", period) for period in periods]
     if given_names:
         places += [row[:2] for row in calendar if row.machine and row.period]
-    names, place_of = Names(lambda name: knapsack_key(name.replace(" / ", " "))), {}
+    names = Names(lambda name: knapsack_key(name.replace(" / ", " ")))
+    place_of: dict[int, tuple[str, str]] = {}
     for place in places:
         place_of.setdefault(names.add(" ".join(filter(None, place))), place)
     spelled = read_dates(given_names, day_first=True)

@@ -62,10 +62,10 @@ def _day_first_by_file(columns: list[tuple[Table, Field]], answer: str | None, l
             shown[file] = is_day_first(
                 cell for table, column in own for cell in dict.fromkeys(table.cells(column).tolist())
             )
-        except AmbiguousDates as doubt:
+        except AmbiguousDates as error:
             shown[file] = None
-            table, column = next(pair for pair in own if doubt.example in pair[0].cells(pair[1]).tolist())
-            doubts.append((table, column, doubt))
+            table, column = next(pair for pair in own if error.example in pair[0].cells(pair[1]).tolist())
+            doubts.append((table, column, error))
         except InputError as error:
             shown[file] = None
             log.problem(own[0][0].about(own[0][1], str(error)))

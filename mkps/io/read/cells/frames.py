@@ -45,7 +45,9 @@ def _contents(column: "pd.Series") -> tuple[list[str], Floats]:
     """Each cell as text, and as a number where it is one."""
     if str(column.dtype).lower() == "float32":  # as it prints: 0.1, and not 0.100000001
         column = column.astype(str).where(column.notna()).astype(float)
-    cells = [None if missing else cell for cell, missing in zip(column, column.isna(), strict=True)]
+    cells: list[Any] = [
+        None if missing else cell for cell, missing in zip(column, column.isna(), strict=True)
+    ]
     values = np.array([float(cell) if _is_number(cell) else np.nan for cell in cells])
     return ["" if cell is None else _text(cell) for cell in cells], values
 

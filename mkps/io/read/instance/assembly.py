@@ -134,7 +134,8 @@ def _numbers(
     """The instance's tables of numbers, with NaN for a capacity that is not given."""
     profit, weight = values.by_knapsack("profit"), values.weights()
     values.remark(
-        np.isnan(profit).all(axis=1), "The order has no profit in any knapsack, so it cannot be accepted."
+        np.asarray(np.isnan(profit).all(axis=1)),
+        "The order has no profit in any knapsack, so it cannot be accepted.",
     )
     allowed = np.ones((len(families), len(knapsacks)), bool)
     for rows in parts:

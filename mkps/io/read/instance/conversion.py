@@ -69,7 +69,8 @@ def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, l
         for column in table.all("rate")
     ]
     _assume_capacity_unit(tables, pieces, log)
-    sizes, wording = _parts(tables, SIZE_ROLES, log), {}
+    sizes = _parts(tables, SIZE_ROLES, log)
+    wording: dict[str, str] = {}
     if _comparable(sizes + pieces, kept, "Give weights, setup weights and capacities in one unit.", log):
         usual, target = _convert_sizes(sizes, kept, exact, log)
         target = target or next((part.shown for part in pieces if part.shown), None)
@@ -214,6 +215,15 @@ def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
         message = f"The unit is not given, and others are in {' and '.join(unit.name for unit in units)}."
         log.problem(part.table.about(part.column, message, _unit_mend(part.table)))
         return part
+    weights = [other.column.values[other.rows].min() for other in parts if other.column.role == "weight"]
+    largest = part.column.values[part.rows].max()
+    if (
+        part.column.role == "capacity"
+        and units[0] in (MINUTES, SECONDS)
+        and weights
+        and largest < min(weights)
+    ):
+        units = [HOURS]  # in the orders' unit nothing would fit
     if every != [HOURS]:
         log.notice(part.table.about(part.column, f"No unit is given: taken as {units[0].name}."))
     return part._replace(unit=units[0])

@@ -13,7 +13,8 @@ from mkps.io.read.tables.table import Field, Table, row_text, skip_row
 from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, VALUE_ROLES, fold
 
 _UNDER_WAY = re.compile(
-    r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso|part|partial|partially|teil\w+)\b"
+    r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso"
+    r"|not|part|partial|partially|teil\w+)\b"
 )
 _MOST_CHOICES = 12
 
@@ -100,7 +101,9 @@ def keep_one_operation(table: Table, chosen: str | None, log: Log) -> None:
     else:
         others = several & np.array([_step(cell) != _step(str(chosen)) for cell in cells])
         _leave_out(table, others)
-        column.warning = f"Not respected: only operation {shorten(str(chosen))} is planned, and not those before or after it."
+        column.warning = (
+            f"Not respected: only operation {shorten(str(chosen))} is planned, and not the others."
+        )
         if without := sum(len(own) > 1 and _step(str(chosen)) not in own for own in steps.values()):
             column.warning += f" {without:,} without that operation are left out."
         log.warn(table.about(column, column.warning))

@@ -3,21 +3,25 @@
 A quantity multiplies only what the user, or the headers' own words, say is per piece.
 """
 
+import re
+from collections.abc import Sequence
+
 import numpy as np
 
 from mkps.book.compiler import rounded_up
 from mkps.errors import listed, shorten
 from mkps.io.read.cells.grid import number_text
 from mkps.io.read.findings import Log, Question
-from mkps.io.read.tables.numbers import significant
+from mkps.io.read.tables.numbers import Cells, significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import PERCENT
 from mkps.io.read.tables.vocabulary import SHARE_ROLES
 
 # The column roles that each answer multiplies.
 _TIME, _MONEY = ("weight",), ("profit", "cost")
-_MULTIPLIED = {"ignore": (), "both": (*_TIME, *_MONEY), "weight": _TIME, "profit": _MONEY}
+_MULTIPLIED = {"ignore": (), "weight": _TIME, "profit": _MONEY, "both": (*_TIME, *_MONEY)}
 _DIVISORS = {"price_unit": _MONEY, "base_quantity": ("weight", "piece_time")}
+_THOUSANDS = ("000", "000s", "1000", "1000s", "k", "thousands", "tsd")
 _LARGEST_FRACTION = {"margin_percent": 1, "efficiency": 2, "speed": 10}
 
 
@@ -41,6 +45,8 @@ def set_aside_quantity(table: Table, answer: str | None, for_book: bool, needed:
                             message="This is for several pieces, and no column gives a quantity."
                         )
                     )
+                elif any(not other.heading.role and table.holds_numbers(other) for other in table.spare()):
+                    log.warn(finding)
                 else:
                     log.notice(finding)
         for column in table.offers("volume"):
@@ -60,7 +66,7 @@ def read_shares(table: Table, log: Log) -> None:
         bare = np.isfinite(values) & ~signed
         if (np.abs(values[bare]) > most).any():
             if column.role == "speed" and column.heading.unit != PERCENT and 100 not in values[bare]:
-                mend = f'Write it as a factor, such as 1.25. If it is pieces per hour, give --column "rate={column.header}".'
+                mend = f'Write it as 1.25 or 125%, or give --column "extra={column.header}" if it changes nothing.'
                 log.column_problem(
                     table.about(column, "This is too large for a speed that divides run times.", mend)
                 )
@@ -69,6 +75,32 @@ def read_shares(table: Table, log: Log) -> None:
         values[signed] = significant(values[signed] / 100)
         if column.role == "speed":
             table.refuse(log, values == 0, column, "{} is no speed.", "Give one above 0, or a capacity of 0.")
+
+
+def match_measures(tables: Sequence[Table], log: Log) -> None:
+    """Bring a value per tonne, or a rate in tonnes, to the unit of the quantities, and those from thousands."""
+    quantities = [(table, column) for table in tables for column in table.all("quantity")]
+    for table, column in quantities:
+        if column.heading.rest.lower() in _THOUSANDS:
+            column.values *= 1000
+            log.notice(table.about(column, "The quantities are in thousands, and were multiplied by 1000."))
+    units = (
+        unit for _, column in quantities for unit in (column.heading.unit, *(own for own, _ in column.units))
+    )
+    unit = next(filter(None, units), None)
+    for table in tables if quantities else ():
+        for column in table.all("rate", "piece_time", *_TIME, *_MONEY):
+            if not (measure := column.heading.measure):
+                continue
+            if unit is None:
+                log.notice(table.about(column, f"The quantities have no unit: taken as {measure.name}."))
+            elif not unit.measures & measure.measures:
+                message = f"This is about {measure.name}, and the quantities are in {unit.name}."
+                log.problem(table.about(column, message, "Give both in one measure."))
+            elif column.role == "rate":
+                column.values *= measure.size / unit.size
+            else:
+                column.rename(per=measure.size / unit.size)
 
 
 def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> None:
@@ -85,6 +117,7 @@ def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> N
         for column in table.all("profit"):
             log.notice(table.about(share, f"The profit is this share of {column.header}."))
             _multiply(table, column, share, log)
+    _check_margin(table, log)
     multiplied = _multiplied(table, answer, needed, log) if table.kind == "orders" else []
     for column in multiplied:
         _multiply(table, column, table.all("quantity")[0], log)
@@ -99,6 +132,33 @@ def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> N
                 finite = np.isfinite(column.values)
                 column.values[finite] = (rounded_up if column.role == "weight" else significant)(
                     column.values[finite]
+                )
+
+
+def _check_margin(table: Table, log: Log) -> None:
+    """A Margin of 45 beside a Revenue of 1200 may be per cent, and one per hour is not that of an order."""
+    for column in table.all("profit") if table.kind == "orders" else ():
+        values = column.values[np.isfinite(column.values)]
+        if re.search(r"(?i)(per |/ ?)(h|hr|hour)\b", column.header):
+            mend = "Add a column with the amount for each order."
+            log.column_problem(table.about(column, "This is for one hour, and not for an order.", mend))
+        revenues = [other for other in table.spare() if other.heading.sense == "revenue"]
+        if (
+            revenues
+            and not column.chosen
+            and not column.heading.basis
+            and not column.heading.unit
+            and not table.one("quantity")
+        ):
+            revenue = Cells(table.distinct(revenues[0]), True).values(".")
+            if (
+                len(values)
+                and (values <= 100).all()
+                and 20 * values.mean() < np.nansum(revenue) / max(len(revenue), 1)
+            ):
+                mend = f'If it is per cent of {revenues[0].header}, give --column "margin_percent={column.header}".'
+                log.warn(
+                    table.about(column, "Read as money, though it is small enough to be per cent.", mend)
                 )
 
 

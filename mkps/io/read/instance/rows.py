@@ -11,10 +11,10 @@ from mkps.io.read.findings import Log
 from mkps.io.read.instance.documents import continue_documents, drop_heading_rows
 from mkps.io.read.instance.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.read.tables.table import Table, skip_row
-from mkps.io.read.tables.vocabulary import VALUE_ROLES, fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, VALUE_ROLES, fold
 
 _NOTE = re.compile(
-    r"""[-=_*+~:|\ ]{3,}$ | \#(?!\w) | // | (?:page|seite)\ \d | \W*end\ of\b
+    r"""[-=_*+~:|\ ]{3,}$ | \#(?!\w) | // | ``` | (?:page|seite)\ \d | \W*end\ of\b
     | \(?\d+\ (?:rows?|records?|orders?|lines?|items?)\b
     | (?:printed|generated|exported|created|prepared|report|source|notes?|erstellt|gedruckt)(?::|\ \w|$)
     | (?:rows|records|page|user|run\ date|number\ of\ \w+):?$""",
@@ -77,6 +77,7 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
             is_note = True
         elif table.kind != "orders":
             is_note = not named[index] and not (listing and (others or placed[index]))
+            is_note |= listing and fold(first) in CELL_WORDS["total"]
         elif others:
             sentence = index > last and not valued[index] and first.count(" ") > 1
             is_note = (index >= footer or sentence) and not _resembles_neighbour(table, index)

@@ -34,7 +34,7 @@ def read_rules(
 
 
 def read_book_rules(table: Table) -> list[Rule]:
-    """The rules with their names as typed, since an order book's knapsacks and lots are known only once it is compiled."""
+    """With their names as typed, since a book's knapsacks and lots are known only once it is compiled."""
     cells = zip(*map(table.names, ("rule", "family", "knapsack", "order")), strict=True)
     return [
         Rule(cast(RuleKind, kind.lower()), name_in(family), name_in(knapsack) or None, name_in(order) or None)

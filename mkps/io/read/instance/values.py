@@ -60,7 +60,10 @@ def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str], log: Log)
     ):
         return True
     marks = in_file or everywhere
-    if len(marks) != 1:
+    # Amounts such as 2.059 between semicolons are likelier thousands than another file's decimals suggest.
+    if len(marks) != 1 or (
+        not in_file and marks == {"."} and column.role in (*MONEY_ROLES, "quantity") and _has_points(cells)
+    ):
         return False
     if not in_file:
         message = f"{{}} was read with {_MARKS[min(marks)]}, as the other files have."
@@ -68,6 +71,10 @@ def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str], log: Log)
     if marks == {","}:
         column.values[rows] = cells.with_comma
     return True
+
+
+def _has_points(cells: Unsettled) -> bool:
+    return "." in "".join(cells.table.cells(cells.column)[cells.rows].tolist())
 
 
 def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
@@ -178,8 +185,9 @@ def check_values(table: Table, log: Log) -> None:
             column.knapsack and column.role in ("weight", "piece_time") and column.heading.sense != "mass"
         )
         if column.role == "rate" or by_machine:
-            table.remark(log, values == 0, column, "{} was read as: cannot run there.")
             values[values == 0] = BARRED
+        if column.role in ("rate", "piece_time") or by_machine:
+            table.remark(log, values == BARRED, column, "{} was read as: cannot run there.")
 
 
 def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str]:

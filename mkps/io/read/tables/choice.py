@@ -4,8 +4,9 @@ import numpy as np
 
 from mkps.errors import listed
 from mkps.io.read.findings import Log
+from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.units import UnitOfMeasure
+from mkps.io.read.tables.units import HOURS, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import NAME_ROLES, PER_KNAPSACK_ROLES, USUAL, VAGUE, VALUE_ROLES, squash
 
 # A column is taken for these even if its cells do not fit, so that the cells are what is reported.
@@ -33,6 +34,12 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
         for column in best:
             column.role = role
         return
+    best.sort(
+        key=lambda own: (
+            role == "weight" and _is_mass(own),
+            "open" not in own.header.lower() or role != "quantity",
+        )
+    )
     column, *rivals = _narrowed(table, role, best) if len(best) > 1 else best
     column.role = role
     for other in (other for other in best if other is not column):
@@ -83,6 +90,13 @@ def without_shipping_weights(table: Table, offers: list[Field], units: list[Unit
         bare = squash(column.header) in ("weight", "gewicht", "poids", "peso", "waga", "вес")
         return _is_mass(column) and not column.chosen and not bare
 
+    if not times and any(map(is_shipping_weight, offers)):  # CNC min or Pressenstunden is then the run time
+        for column in filter(table.holds_numbers, table.spare()):
+            last = "".join(words_in(column.header)[-1:])
+            unit = SIZE_UNITS.get(last) or (HOURS if last.endswith(("stunden", "uren")) else None)
+            if not column.heading.role and unit and unit.measures == {"time"}:
+                column.rename(role="weight", rank=VAGUE, unit=unit)
+                offers, times = [*offers, column], [column]
     return [column for column in offers if not (times and is_shipping_weight(column))]
 
 

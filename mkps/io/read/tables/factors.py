@@ -72,9 +72,7 @@ def choose_calendar_factors(table: Table, log: Log) -> None:
     basis = capacity.heading.basis if capacity else ""
     said = set(words_in(capacity.header)) if capacity else set()
     # Beside a second capacity, such as gross beside net hours, it is not clear what is counted already.
-    has_rival = any(
-        c.heading.role == "capacity" and not c.heading.rest and not c.harmless for c in table.spare()
-    )
+    has_rival = any(_is_rival(column) for column in table.spare() if not column.harmless)
     for column in table.offers("weight", "capacity"):
         column.harmless |= column.heading.basis in ("shift", "day") and basis not in ("shift", "day")
     for column in table.offers("efficiency", "shifts", "booked"):
@@ -89,6 +87,11 @@ def choose_calendar_factors(table: Table, log: Log) -> None:
             column.harmless = role == "booked" and bool(said & _NET)
         if column.chosen or (applies and table.holds_numbers(column)):
             column.role = role
+
+
+def _is_rival(column: Field) -> bool:
+    gross = column.heading.role == "weight" and bool({"gross", "brutto"} & set(words_in(column.header)))
+    return gross or (column.heading.role == "capacity" and not column.heading.rest)
 
 
 def _counts_shifts_per_day(table: Table) -> bool:

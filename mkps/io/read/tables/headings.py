@@ -13,16 +13,22 @@ from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, fold, squash
 _WORD = re.compile(r"\b[Cc]/[Oo]\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(r"(\bper\b|/) ?(h|hr|hour|min|minute|kg)\b")
-_PER, _PIECES = r"(?:\b(?:per|je|pro|par|por|na|на|за) |/ ?)", "|".join(sorted(words.PIECE_WORDS - {"item"}))
+_PER, _PIECES = (
+    r"(?:\b(?:per|je|pro|par|por|na|на|за) |/ ?)",
+    "|".join(sorted(words.PIECE_WORDS - {"item", "items"})),
+)
 _PER_PIECE = re.compile(
-    rf"\b(unit|unitaire|unitario|each|cycle|ciclo|cyklu|piece (?:time|profit|cost))\b|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)"
-    rf"|{_PER}({_PIECES})\b"
+    r"\b(unit|unitaire|unitario|each|cycle|ciclo|cyklu|piece (?:time|profit|cost))\b"
+    rf"|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)|{_PER}({_PIECES})\b"
 )
 _PER_MANY = re.compile(
-    rf"{_PER}(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}|thousand|hundred|tausend|mille|mil|dozen|k)(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
+    rf"{_PER}(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}|thousand|hundred|tausend|mille|mil|dozen|k|(?-i:(?<=per )[MC]))"
+    rf"(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
     re.IGNORECASE,
 )
-_COUNTS = {"hundred": 100, "dozen": 12} | dict.fromkeys(("thousand", "tausend", "mille", "mil", "k"), 1000)
+_COUNTS = {"hundred": 100, "c": 100, "dozen": 12} | dict.fromkeys(
+    ("thousand", "tausend", "mille", "mil", "k", "m"), 1000
+)
 _PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|stück|pièce|unité|peça)\b", re.IGNORECASE)
 _PER_TIME = re.compile(
     rf"{_PER}(shift|day|schicht|tag|jour|equipe|poste|turno|dia|giorno|ploeg|dag)\b|\b(shift|daily|schicht)"
@@ -50,7 +56,8 @@ class Heading(NamedTuple):
     tail: str = ""  # a last word that was taken for the unit, but beside "capacity Night" is a name: "Day"
     basis: str = ""  # "piece", "total", "shift" or "day", if the header says what its numbers are for
     sense: str = ""  # a narrower meaning within the role, such as "period" for a knapsack
-    per: int = 1  # how many pieces a value is for, as in "Margin per 1000"
+    per: float = 1  # how many pieces a value is for, as in "Margin per 1000"
+    measure: UnitOfMeasure | None = None  # what takes the place of a piece, as in "Margin per kg" or "t/h"
 
 
 class _Word(NamedTuple):
@@ -94,6 +101,10 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
         if heading.role in ("weight", "profit", "cost"):
             count = piece[1].lower() if piece.groups() else "1"
             return heading._replace(basis="piece", per=_COUNTS.get(count) or int(re.sub(r"\D", "", count)))
+    if (per := re.search(rf"(?i){_PER}([^\W\d]+)\b", spaced)) and (measure := _measure(per[1])):
+        heading = _heading(f"{header[: per.start()]} {header[per.end() :]}", abbreviated)
+        if heading.role in ("weight", "profit", "cost") and heading.sense != "mass":
+            return heading._replace(basis="piece", measure=measure)
     found = _words(header)
     if abbreviated:
         found = [word._replace(text=words.ABBREVIATIONS.get(word.text, word.text)) for word in found]
@@ -104,6 +115,12 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
         rest = found[1:] if is_share[0] else found[: -2 if found[-2].text == "in" else -1]
         return as_share(_best(header, rest))
     return _best(header, found)
+
+
+def _measure(word: str) -> UnitOfMeasure | None:
+    """The unit, if a quantity can be given in it in place of pieces."""
+    unit = SIZE_UNITS.get(fold(word))
+    return unit if unit and unit.measures <= {"mass", "tons", "volume", "length", "pallets"} else None
 
 
 def as_share(heading: Heading) -> Heading:
@@ -154,7 +171,10 @@ def _rate(header: str) -> Heading | None:
     # The knapsack's name stands after "Pieces per hour", or before it.
     after = header[per.end() :].strip(" ()[]:-.") if len(text) == len(header) else ""
     named_before = counted.rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
-    return Heading("rate", words.USUAL, after.removeprefix("on ") or named_before, unit)
+    measure = next(filter(None, map(_measure, said[-1:])), None)
+    return Heading(
+        "rate", words.USUAL, after.removeprefix("on ") or named_before * (not measure), unit, measure=measure
+    )
 
 
 def unit_in(header: str, role: str) -> UnitOfMeasure | None:

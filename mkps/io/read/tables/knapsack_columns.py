@@ -111,6 +111,11 @@ def choose_places(table: Table, places: Places, orders_are_timed: bool, log: Log
     offers = table.offers("knapsack")
     periods = [column for column in offers if column.names_periods and table.distinct(column)]
     machines = [column for column in offers if not column.names_periods]
+    for column in machines if table.kind == "knapsacks" and periods else ():
+        if column.heading.rank == PLAIN and len(table.distinct(column)) < sum(
+            map(bool, table.sample(column))
+        ):
+            column.rename(rank=USUAL, sense="machine")  # a knapsack with a row for each week
     if table.kind in ("rules", "settings"):
         choose(table, "knapsack", offers, log)
         return
@@ -311,6 +316,10 @@ def _adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, 
     named = [column for column in named if _knapsack_in(column, known)]
     timed = orders_are_timed or meaning.role or table.all("weight", "rate")
     if named and present is None and (timed or table.kind == "orders"):
+        cells = {cell for column in named for cell in table.distinct(column)}
+        if not meaning.role and {"0", "1"} <= cells <= {"0", "1", "2", "3"}:
+            message = f"Read as the {role.replace('_', ' ')}. If 0 means not allowed, that is not respected."
+            log.warn(table.about(named[0], message, "For allowed or not, write only 1 and 0."))
         for column in named:
             column.role, column.knapsack = role, _knapsack_in(column, known)
             unit = unit_in(column.header.removeprefix(column.knapsack), role) or meaning.unit
@@ -342,7 +351,7 @@ def _matrix_heading(table: Table, named: list[Field]) -> Heading:
     roles = ("weight", "rate", *SETUP_ROLES) if table.kind == "families" else ("weight", "cost", "profit")
     for title in (table.grid.title, table.grid.title.removesuffix("s")):
         heading = heading_of(title)
-        if heading.role in roles and not heading.rest and not table.one(heading.role):
+        if heading.role in roles and not heading.rest and not table.one(str(heading.role)):
             return heading
     unit = unit_in(named[0].header, "weight") if named[0].header.endswith((")", "]")) else None
     if unit and "time" in unit.measures:

@@ -11,9 +11,16 @@ from mkps.io.read.tables.headings import Heading, words_in
 from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import FROM_WORDS, PLAIN, SETUP_ROLES, TO_WORDS, USUAL, VALUE_ROLES, fold
-
-_TOTALS = ("total", "totals", "grand total", "sum", "summe", "gesamt", "totale", "totaal", "razem", "итого")
+from mkps.io.read.tables.vocabulary import (
+    CELL_WORDS,
+    FROM_WORDS,
+    PLAIN,
+    SETUP_ROLES,
+    TO_WORDS,
+    USUAL,
+    VALUE_ROLES,
+    fold,
+)
 
 
 def is_changeover_table(table: Table) -> bool:
@@ -78,10 +85,14 @@ def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
     """Those with a date or a week for a header, if there are several. A column of their totals goes."""
     dates = read_dates([_name_of(column) for column in columns], day_first=True)
     other_way = read_dates([_name_of(column) for column in columns], day_first=False)
-    periods = [column for column, *spelled in zip(columns, dates, other_way, strict=True) if any(spelled)]
+    periods = [
+        column
+        for column, *spelled in zip(columns, dates, other_way, strict=True)
+        if any(spelled) or fold(_name_of(column)) in CELL_WORDS["periods"]
+    ]
     if len(periods) < 2:
         return []
-    table.fields = [c for c in table.fields if fold(c.header) not in _TOTALS]
+    table.fields = [c for c in table.fields if fold(c.header) not in CELL_WORDS["total"]]
     return periods
 
 
@@ -95,7 +106,7 @@ def _demand(table: Table, periods: list[Field]) -> Table:
 def _unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
     """A row for each cell of ``columns``, with its column's name and its value after the other columns."""
     grid, others = table.grid, [column for column in table.fields if column not in columns]
-    table.keep(~table.says(others[0], _TOTALS))
+    table.keep(~table.says(others[0], CELL_WORDS["total"]))
     rows = np.repeat(table.rows, len(columns))
     moved = np.tile([column.position for column in columns], len(table.rows))
     sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])

@@ -1,5 +1,6 @@
 """A table found in a grid: its columns, its rows, and how to point at a place in it."""
 
+import re
 from collections.abc import Container
 from dataclasses import dataclass, field
 from typing import Any
@@ -123,13 +124,15 @@ class Table:
         return set(map(knapsack_key, self.distinct(column)))
 
     def holds_ticks(self, column: Field) -> bool:
-        """Whether all cells say yes or no, as x, ✓, 1 and 0 do. An empty column does."""
-        return all(fold(cell) in _TICKS for cell in self.distinct(column))
+        """Whether all cells but a total say yes or no, as x, ✓, 1 and 0 do. An empty column does."""
+        rows = zip(self.sample(self.fields[0]), self.sample(column), strict=True)
+        cells = {cell for label, cell in rows if cell and fold(label) not in CELL_WORDS["total"]}
+        return all(_plain(cell) in _TICKS for cell in cells)
 
     def says(self, column: Field, words: Container[str]) -> Flags:
         """The rows whose cell is one of these words, whatever its case and accents."""
         cells = self.cells(column).tolist()
-        answers = {cell: fold(cell) in words for cell in set(cells)}
+        answers = {cell: _plain(cell) in words for cell in set(cells)}
         return np.fromiter(map(answers.__getitem__, cells), bool, len(cells))
 
     def holds_numbers(self, column: Field) -> bool:
@@ -174,31 +177,44 @@ class Table:
             log.notice(self.at(int(rows.argmax()), column, message, mend), int(rows.sum()))
 
     def columns(self, for_book: bool) -> list[Column]:
-        kind = {"details": "orders", "knapsacks": "calendar" if for_book else "knapsacks"}.get(
-            self.kind, self.kind
-        )
-        if kind == "families" and for_book:
-            by_machine = self.all("knapsack", "allowed", "barred") or any(c.knapsack for c in self.fields)
-            per_piece = self.all("rate", "piece_time", "profit", "cost") or (
-                self.one("product") and self.one("family")
-            )
-            kind = "routing" if by_machine else "items" if per_piece else kind
-        grid = self.grid
+        """How the columns were understood, in the words of ``--column``. A name joined from two is no column."""
+        grid, kind = self.grid, self._shown_kind(for_book)
         return [
             Column(
-                grid.label, c.header, _shown_role(c), tuple(self.distinct(c)[:3]), grid.file, kind, c.warning
+                grid.label,
+                c.header,
+                _shown_role(c, for_book),
+                tuple(self.distinct(c)[:3]),
+                grid.file,
+                kind,
+                c.warning,
             )
             for c in self.fields
-            if c.heading.role or c.role != "knapsack"  # a name that was joined from two columns is none
+            if c.heading.role or c.role != "knapsack"
         ]
 
+    def _shown_kind(self, for_book: bool) -> str:
+        if self.kind == "details":
+            return "orders"
+        if not for_book or self.kind not in ("knapsacks", "families"):
+            return self.kind
+        if self.kind == "knapsacks":
+            return "calendar"
+        if self.all("knapsack", "allowed", "barred") or any(column.knapsack for column in self.fields):
+            return "routing"
+        has_items = self.all("rate", "piece_time", "profit", "cost") or len(self.all("product", "family")) > 1
+        return "items" if has_items else "families"
 
-def _shown_role(column: Field) -> str:
-    """As ``--column`` takes it."""
-    role = "weight" if column.role == "piece_time" else column.role
-    if role == "knapsack" and column.chosen and column.heading.sense:
+
+def _plain(cell: str) -> str:
+    """Folded, and with 1.00 as 1."""
+    return re.sub(r"^([01])[.,]0+(e\+?0+)?$", r"\1", fold(cell))
+
+
+def _shown_role(column: Field, for_book: bool) -> str:
+    if column.role == "knapsack" and (for_book or (column.chosen and column.heading.sense)):
         return "period" if column.names_periods else "machine"
-    return f"{role} {column.knapsack}".strip()
+    return f"{'weight' if column.role == 'piece_time' else column.role} {column.knapsack}".strip()
 
 
 def row_text(grid: CellGrid, row: int) -> str:

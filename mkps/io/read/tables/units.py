@@ -21,7 +21,8 @@ PERCENT = _unit("per cent", "share", 0.01)
 _SIZES = {
     SECONDS: "s sec secs second seconds sek sekunden secondes segundos",
     MINUTES: "min mins minute minutes minuten minuto minutos minuti minuut mn мин",
-    HOURS: "h hr hrs hour hours std stunde stunden heures heure hora horas ora ore uur uren godz godziny час часы hmm hhmm hhmmss hmmss",
+    HOURS: "h hr hrs hour hours std stunde stunden heures heure hora horas ora ore "
+    "uur uren godz godziny час часы hmm hhmm hhmmss hmmss",
     _unit("m", "time length", 60): "m",
     _unit("metres", "length", 60): "metres meters metre meter",
     # A working day or a shift has no set length in hours.
