@@ -45,13 +45,12 @@ def data_downloads(instance: Instance, name: str, key: str) -> None:
 
 
 def template_downloads() -> None:
-    with st.container(horizontal=True, width="content"):
-        make = partial(template_bytes, "xlsx", book=True)
-        _button("Order book template", make, "order-book", "xlsx", "book-template")
-        for kind in ("xlsx", "csv"):
-            _button(
-                f"{_DATA_FORMATS[kind]} template", partial(template_bytes, kind), "template", kind, "template"
-            )
+    make = partial(template_bytes, "xlsx", book=True)
+    _button("Order book template", make, "order-book", "xlsx", "book-template")
+    for kind in ("xlsx", "csv"):
+        _button(
+            f"{_DATA_FORMATS[kind]} template", partial(template_bytes, kind), "template", kind, "template"
+        )
 
 
 def _button(
