@@ -217,12 +217,7 @@ def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
         return part
     weights = [other.column.values[other.rows].min() for other in parts if other.column.role == "weight"]
     largest = part.column.values[part.rows].max()
-    if (
-        part.column.role == "capacity"
-        and units[0] in (MINUTES, SECONDS)
-        and weights
-        and largest < min(weights)
-    ):
+    if part.column.role == "capacity" and units[0] == SECONDS and weights and largest < min(weights):
         units = [HOURS]  # in the orders' unit nothing would fit
     if every != [HOURS]:
         log.notice(part.table.about(part.column, f"No unit is given: taken as {units[0].name}."))

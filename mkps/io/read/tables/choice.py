@@ -36,7 +36,7 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
         return
     best.sort(
         key=lambda own: (
-            role == "weight" and _is_mass(own),
+            _is_mass(own) and own.header != "weight",
             "open" not in own.header.lower() or role != "quantity",
         )
     )
