@@ -119,7 +119,7 @@ def titled_plans(least_change: Plan, most_profit: Plan) -> dict[str, Plan]:
     """The two plans under their titles, or only the first if it is as good as the second."""
     best = goal_words(most_profit.instance).best
     if least_change.profit_units == most_profit.profit_units:
-        return {f"Changes least and {best}": least_change}
+        return {f"Changes least, and {best} of the plans found": least_change}
     return {"Changes least": least_change, capitalized(best): most_profit}
 
 
