@@ -9,8 +9,10 @@ run: .venv/installed
 	$(BIN)/mkps app
 
 # The tests start hundreds of processes, so Python must keep its bytecode.
+test: export PYTHONDONTWRITEBYTECODE =
 test: .venv/with-test
-	PYTHONDONTWRITEBYTECODE= $(BIN)/pytest -n $(JOBS) --dist worksteal
+	$(BIN)/python -m tests.compile_kernels
+	$(BIN)/pytest -n $(JOBS) --dist worksteal
 
 # Adds the tests in a browser, on a Dask cluster and with other solvers.
 test-all: .venv/with-browser .venv/with-cluster .venv/with-solvers test

@@ -1,0 +1,18 @@
+"""Compile the kernels before the tests, each set on a core of its own:  python -m tests.compile_kernels"""
+
+import contextlib
+from concurrent.futures import ThreadPoolExecutor
+
+from mkps import generate
+from mkps.solve import warm_up
+from mkps.worker import Worker
+
+
+def compile_for(instance):
+    with contextlib.closing(Worker()) as worker:
+        worker.call(warm_up, "exact", instance)
+
+
+if __name__ == "__main__":
+    with ThreadPoolExecutor() as threads:
+        list(threads.map(compile_for, [generate(2, 2, (1, 2)), generate(4, 2, 4, periods=2)]))
