@@ -33,24 +33,30 @@ class Concern(NamedTuple):
 
     looks_like: str
     role: str = ""
+    mend: str = ""
 
 
 _PLACES = Concern("a limit on where orders run", "allowed")
-_FACTOR = "a change to the capacity"
+_DATES = Concern(
+    "a date to keep, and the capacities have no periods that it could be matched with",
+    mend="Give a calendar with periods, or --periods with --start.",
+)
+_FACTORS = ("efficiency", "shifts", "booked")
 _BY_ROLE = {
     "weight": Concern("a second resource, and a plan counts only one"),
     "capacity": Concern("a second capacity, and a plan counts only one"),
     **dict.fromkeys(("setup", *SETUP_ROLES), Concern("a further setup")),
-    "rate": Concern("a run rate", "rate"),
+    **dict.fromkeys(_FACTORS, Concern("a change to the capacity")),
+    "rate": Concern("a run rate"),
     "speed": Concern("a change to the run times"),
-    **{role: Concern(_FACTOR, role) for role in ("efficiency", "shifts", "booked")},
     "price_unit": Concern("the number of pieces that a price is for"),
     "base_quantity": Concern("the number of pieces that a time is for"),
     "max_knapsacks": Concern("a limit on the places of a family"),
 }
-_DATES = "a date to keep, and the capacities have no periods that it could be matched with"
 _LONG_LIMIT_WORDS = tuple(word for word in LIMIT_WORDS if len(word) > 6)
-_PERIODS_MEND = "Give a calendar with periods, or --periods with --start."
+_ENTRY_WORDS = frozenset(
+    ("order", "document", "creation", "entry", "auftrag", "commande")
+)  # as in Order date
 
 
 class _Context(NamedTuple):
@@ -69,99 +75,81 @@ def header_looks_like_limit(header: str) -> bool:
 
 def account_for_columns(tables: Sequence[Table], knapsacks: set[str], has_periods: bool, log: Log) -> None:
     """Warn about each column that has no role and looks like a limit. ``knapsacks`` are keys."""
-    context = _Context(
-        knapsacks,
-        made_keys(tables),
-        {column.role for table in tables for column in table.fields},
-        has_periods,
-    )
-    for table in (
-        table for table in tables if table.kind not in ("rules", "settings") and not table.grid.own
-    ):
-        for column in table.spare():
-            if (
-                not column.harmless
-                and not LITERAL.match(column.header)
-                and (concern := _concern(table, column, context))
-            ):
+    roles = {column.role for table in tables for column in table.fields}
+    context = _Context(knapsacks, made_keys(tables), roles, has_periods)
+    for table in tables:
+        if table.kind in ("rules", "settings") or table.grid.own:
+            continue
+        unused = [c for c in table.spare() if not c.harmless and not LITERAL.match(c.header)]
+        for column in filter(table.distinct, unused):
+            if concern := _concern(table, column, context):
                 column.warning = f"Not respected: it looks like {concern.looks_like}."
-                mend = f'If it limits nothing, give --column "extra={column.header}".'
-                if concern.looks_like == _DATES:
-                    mend = _PERIODS_MEND
-                elif concern.role and (table.kind == "knapsacks") == (concern.looks_like == _FACTOR):
-                    mend = f'To obey it, give --column "{concern.role}={column.header}".'
-                log.warn(table.about(column, column.warning, mend))
+                log.warn(table.about(column, column.warning, concern.mend or _mend(column, concern.role)))
         _account_for_part_capacity(table, has_periods, log)
         _account_for_resources(table, log)
 
 
+def _mend(column: Field, role: str) -> str:
+    if role:
+        return f'If it is, give --column "{role}={column.header}"; if not, "extra={column.header}".'
+    return f'If it limits nothing, give --column "extra={column.header}".'
+
+
 def _concern(table: Table, column: Field, context: _Context) -> Concern | None:
-    cells, heading = table.distinct(column), column.heading
-    if not cells:
-        return None
-    numeric = table.holds_numbers(column)
-    if heading.role in ("due", "earliest"):
-        if heading.role in context.roles:
-            return None
-        return Concern("a date to keep") if context.has_periods else Concern(_DATES)
-    if heading.role in ("allowed", "barred"):
-        return _PLACES._replace(role=heading.role)
-    if table.kind != "knapsacks" and not numeric and _names_any(cells, context.knapsacks):
-        return _PLACES
-    if table.kind == "knapsacks" and not numeric and _names_any(cells, context.made):
-        return Concern("a limit on what runs there, or a setup that is in place already")
-    if heading.role == "knapsack":
-        is_period = column.names_periods and context.has_periods and "due" not in context.roles
-        if table.kind != "knapsacks" and (heading.rank >= USUAL or is_period):
-            return (
-                Concern("the period of an order", "due")
-                if column.names_periods and table.kind == "orders"
-                else _PLACES._replace(role="")
-            )
-        return None
-    if heading.role in _BY_ROLE and numeric:
-        is_mass = heading.sense == "mass"
-        weak = heading.rank <= VAGUE and not heading.unit and table.kind == "orders"
-        return _BY_ROLE[heading.role] if not is_mass and not weak else None
-    if any(fold(cell) in CELL_WORDS["closed"] for cell in cells) and "status" not in context.roles:
+    """None for a label. The header's role speaks first, then the names in the cells, then the header's words."""
+    cells, heading, numeric = table.distinct(column), column.heading, table.holds_numbers(column)
+    role, is_calendar = heading.role, table.kind == "knapsacks"
+    if role in ("due", "earliest"):
+        return None if role in context.roles else Concern("a date to keep") if context.has_periods else _DATES
+    if role in ("allowed", "barred"):
+        return _PLACES._replace(role=role)
+    if role in _BY_ROLE and numeric:
+        is_weak = heading.rank <= VAGUE and not heading.unit and table.kind == "orders"  # such as Size
+        if is_calendar and role in _FACTORS:
+            return Concern("a change to the capacity that may not be counted in it yet", role)
+        return None if is_weak or heading.sense == "mass" else _BY_ROLE[role]
+    if not numeric and _names_any(cells, context.made if is_calendar else context.knapsacks):
+        return Concern("a limit on what runs there, or a setup in place") if is_calendar else _PLACES
+    if role == "knapsack":
+        return None if is_calendar else _concern_about_place(table, column, context)
+    if "status" not in context.roles and any(fold(cell) in CELL_WORDS["closed"] for cell in cells):
         return Concern("a status", "status")
-    if heading.role == "quantity" and not (heading.rest or heading.sense) and table.kind == "orders":
-        return None
-    if _has_limit_word(column.header) and (numeric or table.holds_ticks(column) or not heading.role):
+    if _has_limit_word(column.header) and (numeric or table.holds_ticks(column) or not role):
         return Concern("a limit")
-    if heading.role in ("order", "family", "position", "operation", "unit", "currency") or _is_label(column):
+    if role in ("order", "family", "position", "operation", "unit", "currency") or _is_label(column):
         return None
-    return _concern_by_cells(table, column, context, numeric)
+    return _concern_by_table(table, column, context, numeric)
 
 
-def _concern_by_cells(table: Table, column: Field, context: _Context, numeric: bool) -> Concern | None:
+def _concern_about_place(table: Table, column: Field, context: _Context) -> Concern | None:
+    """A Machine or a Week whose cells name no knapsack."""
+    may_be_due = column.names_periods and context.has_periods and "due" not in context.roles
+    if column.heading.rank < USUAL and not may_be_due:
+        return None
+    if column.names_periods and table.kind == "orders":
+        return Concern("the period in which an order is due", "due" * context.has_periods)
+    return _PLACES._replace(role="")
+
+
+def _concern_by_table(table: Table, column: Field, context: _Context, numeric: bool) -> Concern | None:
     """Orders and items have many columns that only describe them. A routing or a calendar has few."""
-    role = column.heading.role
-    is_plant = table.kind == "knapsacks" or (
-        table.kind == "families" and bool(table.one("knapsack") or not table.one("product"))
-    )
-    if is_plant and (numeric or table.holds_ticks(column)) and role != "profit":
-        return (
-            Concern("a cost, and it is not counted")
-            if role == "cost" or "cost" in words_in(column.header)
-            else Concern("a limit")
-        )
-    if role == "cost" and numeric and "profit" not in context.roles:
-        return Concern("a cost, and it is not counted", "cost")
+    role, words = column.heading.role, words_in(column.header)
+    describes = table.kind in ("orders", "details") or (table.one("product") and not table.one("knapsack"))
+    if numeric and (role == "cost" or "cost" in words) and not (describes and "profit" in context.roles):
+        return Concern("a cost, and it is not counted")
+    if not describes:
+        return Concern("a limit") if (numeric or table.holds_ticks(column)) and role != "profit" else None
     if table.kind != "orders" or role:
         return None
-    if numeric and not context.roles & {"profit", "cost"}:
-        return Concern("the profit, and no other column gives one", "profit")
-    is_entry_date = not {"order", "document", "creation", "entry", "auftrag", "commande"}.isdisjoint(
-        words_in(column.header)
-    )
-    if context.has_periods and "due" not in context.roles and not numeric and not is_entry_date:
+    if numeric:
         return (
-            Concern("a due date", "due")
-            if all(read_dates(table.distinct(column)[:20], day_first=True))
-            else None
+            None
+            if context.roles & {"profit", "cost"}
+            else Concern("the profit, which nothing else gives", "profit")
         )
-    return None
+    lacks_due = context.has_periods and "due" not in context.roles and _ENTRY_WORDS.isdisjoint(words)
+    is_dated = lacks_due and all(read_dates(table.distinct(column)[:20], day_first=True))
+    return Concern("a due date", "due") if is_dated else None
 
 
 def _has_limit_word(header: str) -> bool:
@@ -201,12 +189,7 @@ def _account_for_resources(table: Table, log: Log) -> None:
     """A row for Labour among the machines."""
     for column in table.all("knapsack") if table.kind == "knapsacks" else ():
         names = [name for name in table.distinct(column) if not RESOURCE_WORDS.isdisjoint(words_in(name))]
-        if (
-            names
-            and len(names) < len(table.distinct(column))
-            and not column.chosen
-            and column.heading.rank < PLAIN
-        ):
+        if 0 < len(names) < len(table.distinct(column)) and column.heading.rank < PLAIN:
             message = (
                 f"{listed(names)} was planned as one more place. That orders need it too is not respected."
             )

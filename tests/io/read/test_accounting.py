@@ -70,6 +70,9 @@ def test_a_column_of_the_orders_that_looks_like_a_limit_is_named_until_it_is_set
         ("Notes", ["call first", "", "", ""]),
         ("Ship to", ["Leeds", "York", "Hull", "Hull"]),
         ("Priority", NUMBERS),
+        ("Finish", ["matte", "gloss", "matte", "raw"]),
+        ("Delivery", ["80001", "80002", "80003", "80004"]),
+        ("State", ["Ohio", "Utah", "Ohio", "Iowa"]),
     ],
 )
 def test_a_label_is_carried_along_without_a_warning(header, cells):

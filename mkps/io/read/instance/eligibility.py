@@ -19,7 +19,7 @@ def split_shared_rows(tables: Sequence[Table], given: frozenset[str], log: Log) 
     """Repeat each row that names several knapsacks, or several families, once for each. ``given`` are keys."""
     lookups = [table for table in tables if table.kind == "families"]
     others = [table for table in tables if table.kind != "knapsacks" and table not in lookups]
-    made = _names_in(others, "family", "product")
+    made = _names_in(others, "family", "product") if lookups else {}
     for table in (table for table in lookups if table.key):
         # A row for each machine with its capacity makes all families where it names none.
         whole = bool(table.one("capacity")) and len(set(table.names("knapsack"))) == len(table.rows)

@@ -10,7 +10,7 @@ from mkps.errors import listed, shorten
 from mkps.io.names import name_key
 from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.table import Field, Table, row_text, skip_row
-from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, VALUE_ROLES, fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES, fold
 
 _UNDER_WAY = re.compile(
     r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso"
@@ -92,7 +92,8 @@ def keep_one_operation(table: Table, chosen: str | None, log: Log) -> None:
     for key, cell, active in zip(keys, cells, table.active.tolist(), strict=True):
         steps.setdefault(key, set()).update([_step(cell)] * (active and bool(cell)))
     several = np.array([len(steps[key]) > 1 for key in keys], bool)
-    if not several.any():
+    numbers_lines = column.heading.rank < USUAL and not table.one("knapsack")  # as Seq does without machines
+    if numbers_lines or not several.any():
         column.role, column.harmless = "extra" if table.kind == "orders" else "ignore", True
         column.rename(rank=min(column.heading.rank, PLAIN))
     elif chosen is None or _step(str(chosen)) not in map(_step, cells):
@@ -125,5 +126,6 @@ def _ask(table: Table, column: Field, several: Flags, log: Log) -> None:
     examples = {step: row_text(table.grid, table.rows[first[step]]) for step in steps}
     message = f"These are steps that follow one another ({listed(list(first))}), and mkps plans one stage."
     mend = f'Name the one that limits the plant, as in --operation "{shorten(steps[0])}".'
+    mend += f' If an order needs only one of them, give --column "extra={column.header}".'
     question = Question("operation", f"Which {column.header} should be planned?", choices, examples)
     log.ask(question, table.about(column, message, mend))

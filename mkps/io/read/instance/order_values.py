@@ -63,7 +63,7 @@ class OrderValues:
         """[order] if no order's weight differs by knapsack, and otherwise as ``by_knapsack``."""
         lightest, heaviest = np.full((2, len(self.names)), np.nan)
         columns = [(rows, of_row, c) for rows, of_row in self._sources for c in rows.table.all("weight")]
-        for _, of_row, column in columns:
+        for _, of_row, column in (own for own in columns if own[0].table.one("knapsack")):
             given = (of_row >= 0) & (column.values > WRONG)
             np.fmin.at(lightest, of_row[given], column.values[given])
             np.fmax.at(heaviest, of_row[given], column.values[given])

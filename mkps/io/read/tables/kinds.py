@@ -1,13 +1,18 @@
 """Telling tables of orders, families or products, knapsacks, rules and settings apart by their columns."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from mkps.book.dates import parse, read_dates
 from mkps.io.read.tables.headings import Heading, heading_of
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CHOSEN, SETUP_ROLES, USUAL
+from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, PLAIN, SETUP_ROLES, USUAL, fold, squash
+
+_ALSO_REGIONS = ("state", "estado", "stato", "etat")
+_DATE_WORDS = r"dat[aeu]|week|woche|semaine|semana|settimana|period|month|termin|fecha|earliest|before|fruh"
 
 
 def settle_kind(table: Table) -> None:
@@ -15,6 +20,23 @@ def settle_kind(table: Table) -> None:
     table.kind = _kind(table)
     if not table.kind:
         _turn_capacity_row(table)
+
+
+def drop_false_headings(table: Table) -> None:
+    """Finish, Ready and Required are dates only if their cells are, and State is a status only if its cells are."""
+    for column in (column for column in table.offers("due", "earliest", "status") if not column.chosen):
+        heading, cells = column.heading, table.distinct(column)[:50]
+        if heading.role == "status":
+            known = CELL_WORDS["open"] | CELL_WORDS["closed"]
+            fits = squash(column.header) not in _ALSO_REGIONS or any(fold(cell) in known for cell in cells)
+        else:
+            says_date = (heading.role, heading.rank) == ("due", PLAIN) or re.search(
+                _DATE_WORDS, fold(column.header)
+            )
+            moments = [parse(text) for text in read_dates(cells, day_first=True) if text]
+            fits = bool(says_date) or any(when and when.kind != "number" for when in moments)
+        if not fits:
+            column.heading = Heading()
 
 
 def read_by_kind(table: Table, orders_are_timed: bool) -> None:

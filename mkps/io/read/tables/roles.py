@@ -10,7 +10,8 @@ from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose, without_shipping_weights
 from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
 from mkps.io.read.tables.headings import words_in
-from mkps.io.read.tables.knapsack_columns import Places, choose_per_knapsack, choose_places
+from mkps.io.read.tables.knapsack_columns import Places, choose_places
+from mkps.io.read.tables.knapsack_headers import choose_per_knapsack
 from mkps.io.read.tables.known import Known
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products

@@ -12,6 +12,7 @@ from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, Question, ReadOptions, refusal
 from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.kinds import (
+    drop_false_headings,
     find_product_tables,
     holds_resources,
     lists_orders,
@@ -49,6 +50,8 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
     for table in list(filter(is_changeover_table, tables)):
         tables.remove(table)
         report_changeovers(table, log)
+    for table in tables:
+        drop_false_headings(table)
     recognise_names(tables, known)
     tables = straighten(tables, known)
     for table in tables:

@@ -78,7 +78,7 @@ class Table:
 
     @property
     def active(self) -> Flags:
-        return ~np.isin(self.rows, list(self.inactive))
+        return ~np.isin(self.rows, list(self.inactive)) if self.inactive else np.ones(len(self.rows), bool)
 
     @property
     def key(self) -> Field | None:
