@@ -88,20 +88,29 @@ def warm_up(method: str = "exact", instance: Instance | None = None) -> None:
     _warm_up(method, *_kernels_for(instance))
 
 
-def _kernels_for(instance: Instance | None) -> tuple[bool, bool]:
-    """Whether the instance needs the kernels that decide by family, and those that decide by order."""
-    from mkps.methods.core.eligibility import decided_by_order
+def _kernels_for(instance: Instance | None) -> tuple[bool, bool, bool]:
+    """Whether the instance needs the kernels that decide by family, by order, and for families of one order."""
+    from mkps.methods.core.eligibility import decided_by_order, has_single_orders
 
-    return (True, False) if instance is None else (not instance.splits, decided_by_order(instance))
+    if instance is None:
+        return True, False, False
+    return not instance.splits, decided_by_order(instance), has_single_orders(instance)
 
 
-def _warm_up(method: str, by_family: bool, by_order: bool) -> None:
-    from mkps.methods.warm_up import warm_up_kernels, warm_up_knapsack_kernel, warm_up_lagrangian_kernels
+def _warm_up(method: str, by_family: bool, by_order: bool, single_orders: bool) -> None:
+    from mkps.methods.warm_up import (
+        warm_up_exact_kernels,
+        warm_up_kernels,
+        warm_up_knapsack_kernel,
+        warm_up_lagrangian_kernels,
+    )
 
     with _warming:
         METHODS[method].load()
         if by_family and (METHODS[method].takes_solver or not by_order):
             warm_up_kernels(with_pricing=not METHODS[method].takes_solver)
+        if method == "exact" and not by_order:
+            warm_up_exact_kernels(single_orders)
         if by_order:
             warm_up_lagrangian_kernels()
         if METHODS[method].takes_formulation:
@@ -172,7 +181,14 @@ def _solve_in_worker(
         worker.call(_warm_up, settings.method, *_kernels_for(instance))
         clock = Clock(settings.time_limit, should_stop, patience)
         result = worker.call(
-            _solve_here, instance, settings, start, patience, on_progress=note, should_stop=has_to_stop, stop_grace=0.5
+            _solve_here,
+            instance,
+            settings,
+            start,
+            patience,
+            on_progress=note,
+            should_stop=has_to_stop,
+            stop_grace=0.5,
         )
         return (
             dataclasses.replace(result, stopped_by=clock.reason)

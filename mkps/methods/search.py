@@ -13,7 +13,7 @@ _WORK_FOR_BOUND = 10_000_000
 def search(run: Run) -> None:
     """Search until the plan has not improved for a long while."""
     if run.gap_closed:
-        return
+        return None
     if decided_by_order(run.instance):
         from mkps.methods.lagrangian.method import improve
 

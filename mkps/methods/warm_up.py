@@ -31,6 +31,16 @@ def warm_up_kernels(with_pricing: bool) -> None:
 
 
 @cache
+def warm_up_exact_kernels(with_decomposition: bool) -> None:
+    from mkps.methods.exact import partition
+    from mkps.methods.exact.decomposition import select_and_pack
+
+    partition.warm_up(Clock(math.inf))
+    if with_decomposition:
+        select_and_pack.warm_up(Clock(math.inf))
+
+
+@cache
 def warm_up_knapsack_kernel() -> None:
     """HM and EHM call this kernel themselves, also where families split and no other of its kind is needed."""
     pack(make_bench(1, Clock(math.inf).signals), 0, 0, NO_CUTOFF, 0)

@@ -12,7 +12,12 @@ def decided_by_order(instance: Instance) -> bool:
     That is so if a family may split, and for the generalized assignment problem: one order in each family,
     with weights that differ by knapsack.
     """
-    return instance.splits or (instance.weights_differ and bool(np.diff(instance.family_of).all()))
+    return instance.splits or (instance.weights_differ and has_single_orders(instance))
+
+
+def has_single_orders(instance: Instance) -> bool:
+    """Whether no family has more than one order."""
+    return bool(np.diff(instance.family_of).all())
 
 
 def eligible_pairs(instance: Instance, *, must_fit: bool = True) -> Flags:

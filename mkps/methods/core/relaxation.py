@@ -12,6 +12,7 @@ class Relaxation(NamedTuple):
     bound: float
     prices: Floats  # [kind]
     gain: Floats  # [kind, family] at those prices; -inf where the family is not worth running
+    weight: Floats  # [kind, family] that it takes at those prices
     excess: Floats  # [kind] weight asked for, less the capacity
 
 
@@ -25,7 +26,7 @@ def relax(problem: Problem, prices: Floats) -> Relaxation:
     used = np.bincount(best[running], weight[best, families][running], minlength=len(prices))
     rounding = 1e-14 * (problem.magnitude + prices @ (capacity + used))
     bound = prices @ capacity + gain[best, families][running].sum() + rounding
-    return Relaxation(float(bound), prices, gain, used - capacity)
+    return Relaxation(float(bound), prices, gain, weight, used - capacity)
 
 
 def relax_at_one_price(problem: Problem) -> Relaxation:

@@ -8,44 +8,78 @@ import math
 
 from mkps.methods.core.eligibility import decided_by_order
 from mkps.methods.core.run import Run
+from mkps.methods.exact.decomposition.items import items_and_bins
+from mkps.methods.exact.decomposition.select_and_pack import SelectAndPack
+from mkps.methods.exact.enumeration import Enumeration
 from mkps.methods.exact.heuristics import Heuristics
-from mkps.methods.exact.integer import IntegerStep
 from mkps.methods.exact.surrogate import pooled_run, share_out
+from mkps.methods.exact.task import Task
 from mkps.methods.exact.tree import Tree
 
 _FIRST_WORK = 20_000_000
+_FIRST_DECOMPOSITION_WORK = 800_000_000
 
 
-def exact(run: Run, most_work: float = math.inf) -> None:
+def exact(run: Run) -> None:
+    """Find the best plan, and prove it."""
     if run.gap_closed:
-        return
+        return None
     if decided_by_order(run.instance):
         from mkps.methods.lagrangian.method import prove
 
         return prove(run)
+    branch_and_price(run)
+
+
+def branch_and_price(run: Run, most_work: float = math.inf) -> None:
+    """Work until the gap is closed, or until the end of the round in which ``most_work`` is spent."""
+    data, began = items_and_bins(run.problem, run.clock), run.clock.work
+    decomposition = Task(SelectAndPack(run, data).steps(), run.clock) if data else None
+    _resume(
+        run, "decomposition", decomposition, 1
+    )  # its first step is the surrogate bound, which often suffices
+    if run.gap_closed:
+        return
     run.phase("search")
     heuristics = Heuristics(run)
-    tree, work, began = Tree(run, heuristics), _FIRST_WORK, run.clock.work
-    integer_step, pooled = IntegerStep(run, tree.columns, tree.root), None
-    while not run.gap_closed and not tree.exhausted and run.clock.work - began < most_work:
+    _resume(run, "decomposition", decomposition, min(most_work, _FIRST_DECOMPOSITION_WORK))
+    if run.gap_closed:
+        return
+    tree, work, pooled = Tree(run, heuristics), _FIRST_WORK, None
+    enumeration = Enumeration(run, tree)
+    listing = Task(enumeration.steps(), run.clock)
+    while not run.gap_closed and run.clock.work - began < most_work:
+        first_round = work == _FIRST_WORK
         if not tree.rooted:
             run.phase("root")
             tree.bound_root(4 * work)
+        if tree.rooted:
+            _resume(run, "enumeration", listing, work if first_round else 3 * work)
+            _resume(run, "enumeration", listing if enumeration.complete else None, 6 * work)
+        promising = first_round or (pooled and not pooled.gap_closed and pooled.profit < run.bound)
+        if promising and not data and not run.gap_closed and (pooled := pooled_run(run)):
+            run.phase("surrogate bound")
+            branch_and_price(pooled, work)
+            share_out(run, pooled, heuristics)
+        if run.gap_closed:
+            return
         run.phase("tree")
         tree.explore(work)
         if run.gap_closed or tree.exhausted:
             return
-        worth_pooling = work == _FIRST_WORK or (
-            pooled and not pooled.gap_closed and pooled.profit < run.bound
-        )
-        if worth_pooling and (pooled := pooled_run(run)):
-            run.phase("pooled bound")
-            exact(pooled, work)
-            share_out(run, pooled, heuristics)
         run.phase("search")
-        if tree.rooted and work > _FIRST_WORK:
+        if tree.rooted and not first_round:
             heuristics.dive(tree.columns, tree.root, tree.certificate.duals, work // 2)
         heuristics.improve_best(work // 4)
-        if tree.rooted and not run.gap_closed:
-            integer_step.attempt(tree.certificate, work)
+        _resume(run, "decomposition", decomposition, 16 * work)
         work *= 2
+
+
+def _resume(run: Run, phase: str, task: Task | None, work: float) -> None:
+    """Go on with the task until about this much work is done, it ends, or the gap is closed."""
+    if task is None or task.done or run.gap_closed:
+        return
+    run.phase(phase)
+    limit = task.work + work
+    while task.work < limit and not task.done and not run.gap_closed:
+        task.step()

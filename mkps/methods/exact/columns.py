@@ -105,8 +105,11 @@ class ColumnGenerator:
 
     def allowed_loss(self, certificate: Certificate) -> float:
         """A better plan than the run's falls short of the certificate's bound by less than this."""
-        rounding = 2 * self.pricer.rounding(certificate.duals) + 2 * EPSILON * abs(certificate.bound)
-        return certificate.bound - self._run.profit - 1 + rounding + 1e-6
+        return certificate.bound - self._run.profit - 1 + self.rounding(certificate)
+
+    def rounding(self, certificate: Certificate) -> float:
+        """More than floating point can add to the losses of a plan, by this certificate."""
+        return 2 * self.pricer.rounding(certificate.duals) + 2 * EPSILON * abs(certificate.bound) + 1e-6
 
     def warm_up(self) -> None:
         """Call every kernel of pricing once."""

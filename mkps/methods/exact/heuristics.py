@@ -10,8 +10,11 @@ from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.columns import ColumnGenerator
 from mkps.methods.exact.master import Pattern, Solution
+from mkps.methods.exact.refill import Refiller, duals_between, has_many_small_families
 from mkps.methods.local_search import LocalSearch, whole_orders_matter
 from mkps.plan import NOWHERE
+
+_FIRST_REFILL_WORK = 2_000_000
 
 
 class Heuristics:
@@ -20,6 +23,11 @@ class Heuristics:
     def __init__(self, run: Run) -> None:
         self._run, self._local, self._random = run, LocalSearch(run), np.random.RandomState(0)
         self._local.first_descent()
+        self._refiller, self.first_duals = None, None
+        if not run.gap_closed and has_many_small_families(run):
+            self._refiller = Refiller(run)
+            self._refiller.improve(_FIRST_REFILL_WORK)
+            self.first_duals = duals_between(self._refiller.relaxation, run)
         self.coarse = whole_orders_matter(run)
 
     def improve(self, home: Ints, work: int = 1) -> None:
@@ -29,6 +37,8 @@ class Heuristics:
 
     def improve_best(self, work: int) -> None:
         self.improve(self._run.plan.home, work)
+        if self._refiller:
+            self._refiller.improve(4 * work)
 
     def round(self, solution: Solution | None, even_if_fractional: bool = True) -> None:
         run = self._run

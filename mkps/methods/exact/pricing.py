@@ -24,6 +24,7 @@ from mkps.methods.kernels.shortlist import (
 
 _FIRST_WORK = 30_000
 _PATTERNS_KEPT = 4
+_LONG_LIST = 60
 
 
 @dataclass
@@ -65,6 +66,9 @@ class Pricer:
             MAX_QUOTA + 1, int(np.searchsorted(lightest, packer.curves.capacity.max(), "right"))
         )
         self._cost = [[_FIRST_WORK, 3 * _FIRST_WORK] for _ in range(kinds)]  # of each kernel, as last seen
+        self._distance = [
+            1.0
+        ] * kinds  # a little more than the best pattern was below the bound, when last seen
 
     def rounding(self, duals: Floats) -> float:
         """More than floating point can lower a bound below the worth of a pattern that it covers.
@@ -136,17 +140,37 @@ class Pricer:
 
     def search_states(self, query: Query, work: int) -> bool:
         """Answer the query by dynamic programming. Returns whether that finished within the work."""
-        subproblem = query.subproblem()
-        relaxed = self._relax(subproblem, by_states=True)
+        relaxed = self._relax(subproblem := query.subproblem(), by_states=True)
         query.upper = min(query.upper, max(relaxed.bound + query.rounding, query.threshold - query.step))
         if relaxed.bound <= query.threshold:
             return True
-        self._tabulate(subproblem, relaxed, by_states=True)
-        goal = Goal(query.step, True, _PATTERNS_KEPT, work)
-        count, query.threshold, complete = search_states(
-            self._packer.evaluator, self._shortlist, self._states, self._found, subproblem, relaxed, goal
-        )
+        # The states grow steeply with the distance from the bound, so in a long list aim near the bound first.
+        bound, kind, limit = relaxed.bound, query.group.kind, self._signals[WORK] + work
+        distance = self._distance[kind] if relaxed.listed > _LONG_LIST else np.inf
+        while True:
+            if (aim := bound - distance) < (bound + query.threshold) / 2:
+                aim = query.threshold
+            if aim != subproblem.threshold:
+                relaxed = self._relax(subproblem := subproblem._replace(threshold=float(aim)), by_states=True)
+            count, reached, complete = 0, aim, True
+            if relaxed.bound > aim:
+                self._tabulate(subproblem, relaxed, by_states=True)
+                goal = Goal(query.step, True, _PATTERNS_KEPT, int(limit - self._signals[WORK]))
+                count, reached, complete = search_states(
+                    self._packer.evaluator,
+                    self._shortlist,
+                    self._states,
+                    self._found,
+                    subproblem,
+                    relaxed,
+                    goal,
+                )
+            if count or not complete or aim == query.threshold:
+                break
+            distance *= 2
         self._collect(query, 0, count)
+        if complete:
+            query.threshold, self._distance[kind] = reached, max(0.1, 1.3 * (bound - reached))
         if complete:  # a state's worth is summed order by order
             terms = self._problem.orders + self._problem.families + 8
             rounding = 2 * EPSILON * terms * (self._problem.magnitude + float(np.abs(query.duals).sum()))

@@ -5,9 +5,11 @@ out among the real knapsacks. It then proves what the patterns' LP would need a 
 """
 
 import dataclasses
+from collections.abc import Iterator
 
 import numpy as np
 
+from mkps.amounts import Ints
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.methods.core.run import Run
@@ -59,27 +61,42 @@ def pooled_run(run: Run) -> Run | None:
 
 def share_out(run: Run, pooled: Run, heuristics: Heuristics) -> None:
     """Take the pooled bound, and fill one knapsack after another with the pooled plan's families."""
-    problem, units, bench = run.problem, run.problem.instance.units, run.packer.bench
+    problem, units = run.problem, run.problem.instance.units
     run.record_bound(pooled.bound * pooled.problem.money_step // problem.money_step)
     accepted, load = pooled.plan.accepted, units.setup_weight.copy()
     np.add.at(load, problem.instance.family_of[accepted], units.weight[accepted])
+    for home in fill_by_subset_sums(
+        run, np.flatnonzero(pooled.plan.home != NOWHERE), load // problem.weight_step
+    ):
+        if pooled.plan.profit_units <= run.plan.profit_units:
+            return
+        heuristics.improve(home)
+
+
+def fill_by_subset_sums(run: Run, families: Ints, load: Ints) -> Iterator[Ints]:
+    """A few ways to fill each knapsack, smallest first, as full as can be with these families and their loads.
+
+    Yields the families' homes where the required ones are all placed and fit.
+    """
+    problem, bench = run.problem, run.packer.bench
+    capacity = problem.curves.capacity[problem.kind_of]
     for attempt in range(10):
-        waiting = np.flatnonzero(pooled.plan.home != NOWHERE)
         # The large ones first, which keeps small ones for the last gaps; shuffled a little, for variety.
-        waiting = waiting[
-            np.argsort(-load[waiting] * np.random.RandomState(attempt).uniform(0.7, 1.3, len(waiting)))
+        waiting = families[
+            np.argsort(-load[families] * np.random.RandomState(attempt).uniform(0.7, 1.3, len(families)))
         ]
         home = np.full(problem.families, NOWHERE)
-        for knapsack in np.argsort(units.capacity, kind="stable"):
+        for knapsack in np.argsort(capacity, kind="stable"):
+            if run.gap_closed:
+                return
+            run.clock.check()
             fitting = waiting[
                 problem.worthwhile[problem.kind_of[knapsack], waiting] & (home[waiting] == NOWHERE)
             ]
             count = len(fitting)
             bench.weight[:count] = bench.profit[:count] = load[fitting]
             bench.ratio[:count] = 1
-            pack(bench, count, int(units.capacity[knapsack]), NO_CUTOFF, 0)
+            pack(bench, count, int(capacity[knapsack]), NO_CUTOFF, 0)
             home[fitting[bench.chosen[:count]]] = knapsack
-        if run.gap_closed or pooled.plan.profit_units <= run.plan.profit_units:
-            return
         if (home[problem.required] != NOWHERE).all() and run.packer.all_fit(home):
-            heuristics.improve(home)
+            yield home

@@ -30,7 +30,8 @@ class Tree:
     def __init__(self, run: Run, heuristics: Heuristics) -> None:
         self._run, self._heuristics, problem = run, heuristics, run.problem
         self.columns, self.root, self._brancher = ColumnGenerator(run), Node.root(problem), Brancher(problem)
-        self.certificate = Certificate(np.inf, self.columns.first_duals, [], False)  # the root's
+        duals = self.columns.first_duals if heuristics.first_duals is None else heuristics.first_duals
+        self.certificate = Certificate(np.inf, duals, [], False)  # the root's
         self.rooted = False  # whether the root's bound is final
         self._estimating = not heuristics.coarse
         self._open: list[tuple[float, int, Branch]] = []

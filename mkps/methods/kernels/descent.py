@@ -79,7 +79,7 @@ def iterate_descent(evaluator: Evaluator, placement: Placement, trajectory: Traj
         refresh(placement, knapsack)
     while bench.signals[WORK] < limit and not bench.signals[HALT]:
         knapsack = _random(counters, knapsacks)
-        for _ in range(0 if _any(trajectory.changed) else 1 + _random(counters, 3)):
+        for _ in range(0 if _any(trajectory.changed) else 1 + _random(counters, whole(3))):
             changes = _tabu_move(placement, trajectory, knapsack)
             if changes and make_move(evaluator, placement, changes, whole(NO_CUTOFF)):
                 trajectory.tabu[placement.move[0, LEAVING]], trajectory.tabu[placement.move[0, ENTERING]] = (
@@ -119,7 +119,7 @@ def _improve(evaluator: Evaluator, placement: Placement, trajectory: Trajectory,
         target, onward = NONE, -1e300 if trajectory.required[leaving] else 0.0
         for other in range(len(placement.value) if leaving != NONE else 0):
             if other != knapsack and other != trajectory.tabu[leaving]:
-                gain = bound_exchange(placement, other, NONE, leaving)
+                gain = bound_exchange(placement, other, whole(NONE), leaving)
                 if gain > onward:
                     target, onward = other, gain
         best_refill = placement.leaving_gain[leaving]
@@ -175,7 +175,11 @@ def _tabu_move(placement: Placement, trajectory: Trajectory, knapsack: int) -> i
         return 0
     none = whole(NONE)
     best, best_entering, best_target = -1e299, none, none
-    if leaving != NONE and not trajectory.required[leaving] and _random(counters, 100) < _CLOSING_PERCENT:
+    if (
+        leaving != NONE
+        and not trajectory.required[leaving]
+        and _random(counters, whole(100)) < _CLOSING_PERCENT
+    ):
         return set_move(placement, knapsack, leaving, none, none, none)
     for _ in range(1 + _random(counters, int(_LARGEST_SAMPLE * families) + 1)):
         entering = _random(counters, families)
@@ -207,7 +211,7 @@ def _end_round(placement: Placement, trajectory: Trajectory) -> None:
     if loss > 0:  # the tolerance follows the size of the usual loss, whatever the instance's scale
         trajectory.usual_loss[0] += (loss - trajectory.usual_loss[0]) * max(0.01, 1 / counters[ROUNDS])
     accepted = loss <= -_TOLERANCE * trajectory.usual_loss[0] * np.log(
-        (1 + _random(counters, 1 << 20)) / (1 << 20)
+        (1 + _random(counters, whole(1 << 20))) / (1 << 20)
     )
     record = profit > counters[BEST]
     if record:

@@ -11,7 +11,7 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import GRID, Curves, break_position, family_at_price, sort_falling
-from mkps.methods.kernels.jit import inner, kernel
+from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
 
 BARRED, FREE, FORCED = 0, 1, 2  # a family's status in a knapsack
@@ -71,7 +71,7 @@ def build_shortlist(
     Every family of a pattern above the threshold is listed. Returns the fields of ``Relaxed``.
     """
     kind, status, duals, threshold, quota, at_most = subproblem
-    families, room, forced, costs = shortlist.families, curves.capacity[kind], 0, 0.0
+    families, room, forced, costs = shortlist.families, curves.capacity[kind], whole(0), 0.0
     for family in range(len(status)):
         if status[family] == FORCED:
             families[forced] = family

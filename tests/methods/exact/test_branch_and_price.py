@@ -11,7 +11,7 @@ from mkps.methods.core.clock import Clock
 from mkps.methods.core.packing import Packer
 from mkps.methods.core.problem import Problem
 from mkps.methods.core.run import Run
-from mkps.methods.exact import branch_and_price, integer
+from mkps.methods.exact import branch_and_price
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.exact.pricing import Pricer, Query
@@ -33,6 +33,7 @@ KINDS = [
 def no_local_search(monkeypatch):
     """The local search finds most optima by itself, which would hide a bound that cuts them off."""
     monkeypatch.setattr("mkps.methods.local_search.LocalSearch.advance", lambda *_, **__: None)
+    monkeypatch.setattr("mkps.methods.exact.refill.Refiller.improve", lambda *_: None)
 
 
 def medium(kind, profits, seed, families=14):
@@ -62,9 +63,26 @@ def test_medium_instances_agree_with_mip(kind, profits):
         assert min(moment.upper_bound for moment in seen) == reference.objective
 
 
+def leave_only(ending, monkeypatch):
+    """Hold back the other ways to end a proof. The tree joins in late, since only it can end every one."""
+    monkeypatch.setattr(Heuristics, "dive", lambda *_: None)
+    monkeypatch.setattr(branch_and_price, "items_and_bins", lambda *_: None)
+    if ending != "enumeration":
+        monkeypatch.setattr(branch_and_price.Enumeration, "steps", lambda _: iter(()))
+    if ending != "surrogate bound":
+        monkeypatch.setattr(branch_and_price, "pooled_run", lambda run: None)
+    if ending != "tree":
+        explore = branch_and_price.Tree.explore
+        monkeypatch.setattr(
+            branch_and_price.Tree, "explore", lambda tree, work: work > 10**8 and explore(tree, work)
+        )
+
+
 @pytest.mark.usefixtures("no_local_search")
-def test_the_tree_alone_agrees_with_brute_force():
-    for seed in range(5000, 5600):
+@pytest.mark.parametrize("ending", ["tree", "enumeration"])
+def test_each_search_alone_agrees_with_brute_force(ending, monkeypatch):
+    leave_only(ending, monkeypatch)
+    for seed in range(5000, 5600)[ending == "tree" :: 2]:
         instance = small_instance(seed, rules=seed % 2, most_families=7)
         if (best := brute_force(instance)) is not None:
             result = solve(instance)
@@ -86,9 +104,9 @@ def test_weights_by_knapsack_and_placed_orders_agree_with_brute_force(searching,
     assert differing > 50
 
 
-@pytest.mark.parametrize("ending", ["tree", "integer step", "pooled bound"])
+@pytest.mark.parametrize("ending", ["tree", "enumeration", "surrogate bound"])
 def test_each_way_to_end_the_proof_gives_the_same_optimum(ending, monkeypatch, request):
-    kinds = [("twins", "weak"), ("twins", "family")] if ending == "pooled bound" else KINDS
+    kinds = [("twins", "weak"), ("twins", "family")] if ending == "surrogate bound" else KINDS
     instances = [medium(*kind, seed) for kind in kinds for seed in range(10, 20)]
     expected = {}
     for instance in instances:
@@ -97,15 +115,7 @@ def test_each_way_to_end_the_proof_gives_the_same_optimum(ending, monkeypatch, r
         except RuleConflict:
             continue
     request.getfixturevalue("no_local_search")
-    monkeypatch.setattr(Heuristics, "dive", lambda *_: None)
-    monkeypatch.setattr(integer, "_FIRST_WORK", 0 if ending == "integer step" else math.inf)
-    if ending != "pooled bound":
-        monkeypatch.setattr(branch_and_price, "pooled_run", lambda run: None)
-    if ending != "tree":
-        explore = branch_and_price.Tree.explore
-        monkeypatch.setattr(
-            branch_and_price.Tree, "explore", lambda tree, work: work > 10**8 and explore(tree, work)
-        )
+    leave_only(ending, monkeypatch)
     results = [solve(instance) for instance in expected]
     assert [(result.objective, result.upper_bound) for result in results] == [
         (best, best) for best in expected.values()
@@ -214,7 +224,7 @@ def test_sharing_out_a_pooled_plan_leaves_the_room_that_pins_need():
         run = Run(shop([1000] * len(lines), families, rules=rules), Settings(), Clock(math.inf), None)
         run.begin(np.array([*lines] + [-1] * 90))
         rounder, pooled = Heuristics(run), pooled_run(run)
-        branch_and_price.exact(pooled)
+        branch_and_price.branch_and_price(pooled)
         starts = []
         rounder.improve = starts.append
         share_out(run, pooled, rounder)

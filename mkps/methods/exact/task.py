@@ -1,0 +1,28 @@
+"""Long computations that take turns."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from mkps.methods.core.clock import Clock
+from mkps.methods.kernels.knapsack import WORK
+
+_WORK_PER_STEP = 1_000
+
+
+class Task:
+    """A generator that yields between small pieces of work, with the work it has done and, in the end, its answer."""
+
+    def __init__(self, steps: Iterator[None], clock: Clock) -> None:
+        self._steps, self._clock = steps, clock
+        self.work, self.done = 0, False
+        self.answer: Any = None
+
+    def step(self) -> None:
+        before = self._clock.work
+        try:
+            next(self._steps)
+        except StopIteration as end:
+            self.done, self.answer = True, end.value
+        self._clock.signals[WORK] += _WORK_PER_STEP
+        self.work += self._clock.work - before
+        self._clock.check()
