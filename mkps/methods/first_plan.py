@@ -105,9 +105,7 @@ def _meeting_rules(instance: Instance, clock: Clock, carried: Ints | None) -> In
     clashing = list(instance.rules)
     if len(clashing) <= FEW_RULES:
         clashing = clashing_rules(instance, clock, lambda fewer, own: place_mandatory(fewer, own).complete)
-    raise conflict(
-        instance, clashing, overloads_with_mandatory(instance, attempt.assignment), attempt.left_over
-    )
+    raise conflict(instance, clashing, overloads_with_mandatory(instance, attempt.assignment), attempt.left_over)
 
 
 def _refuse_plain_conflict(instance: Instance, clock: Clock) -> None:

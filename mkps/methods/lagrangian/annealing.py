@@ -5,7 +5,7 @@ import numpy as np
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.lagrangian import refill as cells
 from mkps.methods.kernels.lagrangian.refill import UNPLACED, Refill, Schedule, refill
-from mkps.methods.lagrangian.bound import Tools
+from mkps.methods.lagrangian.bound import Bound, Tools
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.methods.lagrangian.tune import P
 
@@ -36,17 +36,10 @@ class Annealer:
         price = (earned + usual * 0.01 * pairs.capacity) / np.maximum(used + 0.01 * pairs.capacity, 1e-9)
         search.merit[:] = pairs.profit - price[knapsack] * pairs.weight
         search.options[:] = np.lexsort((-search.merit, pairs.order))
-        if P.binary:
-            search.merit[:] = 1e30
+        if P.binary: search.merit[:] = 1e30
         search.prices[cells.MULTIPLIER] = multipliers
-        self.typical = (
-            max(earned.sum() / usage.sum(), 0.05 * self._tools.typical)
-            if usage.any()
-            else self._tools.typical
-        )
-        search.prices[cells.PENALTY] = np.minimum(
-            self.typical * self._tools.sizes, self._tools.choices.largest_multiplier / 1e3
-        )
+        self.typical = max(earned.sum() / usage.sum(), 0.05 * self._tools.typical) if usage.any() else self._tools.typical
+        search.prices[cells.PENALTY] = np.minimum(self.typical * self._tools.sizes, self._tools.choices.largest_multiplier / 1e3)
 
     def start_from(self, assignment: Ints) -> None:
         """Continue from a plan that agrees with the subproblem's decisions."""
@@ -72,24 +65,10 @@ class Annealer:
         knapsacks[cells.OLD_VALUE, sequence] = np.arange(len(sequence)) + 1
         if hastily:
             self._search.pressure[0] = 3
-        self._run(
-            Schedule(0, 0.0, 0, int(self.typical * (0.3 if hastily else P.rtol)), P.reffort, 0.0, 1.0, 0.0, 1)
-        )
+        self._run(Schedule(0, 0.0, 0, int(self.typical * (0.3 if hastily else P.rtol)), P.reffort, 0.0, 1.0, 0.0, 1))
 
     def advance(self, work: int, temperature: float) -> None:
-        self._run(
-            Schedule(
-                work,
-                temperature * self.typical,
-                P.most,
-                int(P.rtol * self.typical),
-                P.reffort,
-                P.noise,
-                P.share,
-                P.growth,
-                P.contest,
-            )
-        )
+        self._run(Schedule(work, temperature * self.typical, P.most, int(P.rtol * self.typical), P.reffort, P.noise, P.share, P.growth, P.contest))
 
     @property
     def best_value(self) -> float:

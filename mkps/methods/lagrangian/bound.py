@@ -31,15 +31,9 @@ class Tools:
         # An order's multiplier moves in steps that suit what its weight is worth.
         rows, options = len(pairs.limit), np.maximum(np.bincount(pairs.order, minlength=len(pairs.limit)), 1)
         weight = np.bincount(pairs.order, pairs.weight, rows) / options
-        self.sizes = (
-            weight / max(weight.sum() / max(1, np.count_nonzero(weight)), 1e-9) + P.floor
-        ) ** P.power
+        self.sizes = (weight / max(weight.sum() / max(1, np.count_nonzero(weight)), 1e-9) + P.floor) ** P.power
         self.typical_weight = max(1.0, weight.sum() / max(1, np.count_nonzero(weight)))
-        self.typical = max(
-            1.0,
-            min(price * self.typical_weight, choices.largest_amount),
-            0.2 * float(np.abs(pairs.profit).sum(dtype=float)) / max(1, len(pairs.order)),
-        )
+        self.typical = max(1.0, min(price * self.typical_weight, choices.largest_amount), 0.2 * float(np.abs(pairs.profit).sum(dtype=float)) / max(1, len(pairs.order)))
         self.sizes[len(choices.instance.orders) :] = 3
 
 
@@ -122,9 +116,7 @@ class Bound:
         """The pairs that the last round used."""
         pairs, counts = self.sub.pairs, self.descent.knapsacks[volume.COUNT]
         first = pairs.first_pair[pairs.first_setup[:-1]]
-        return self.descent.fillings[
-            np.arange(counts.sum()) + np.repeat(first - counts.cumsum() + counts, counts)
-        ]
+        return self.descent.fillings[np.arange(counts.sum()) + np.repeat(first - counts.cumsum() + counts, counts)]
 
     def reversal(self, knapsack: int) -> tuple[bool, float]:
         """Whether a closable knapsack ran in the last round, and how far the bound drops with the opposite."""
@@ -150,36 +142,12 @@ class Bound:
         self._run(0, 0, 0, 0, tolerance, 20 * P.effort, 1)
         descent, pairs = self.descent, self.sub.pairs
         charged = int(self.tools.filler.charge[descent.active] @ pairs.limit[descent.active])
-        return (
-            self.sub.earned
-            + charged
-            + sum(descent.knapsacks[volume.UPPER].tolist())
-            + int(descent.knapsacks[volume.SAVED, 0])
-        )
+        return self.sub.earned + charged + sum(descent.knapsacks[volume.UPPER].tolist()) + int(descent.knapsacks[volume.SAVED, 0])
 
-    def _run(
-        self,
-        rounds: int,
-        work: int,
-        enough: float,
-        target: float,
-        tolerance: float,
-        effort: int,
-        patience: int,
-    ) -> None:
+    def _run(self, rounds: int, work: int, enough: float, target: float, tolerance: float, effort: int, patience: int) -> None:
         tools, pairs = self.tools, self.sub.pairs
         each = int(min(max(tolerance, 0) / len(pairs.capacity), 2.0**58))
-        course = Course(
-            rounds,
-            work,
-            float(enough),
-            float(target),
-            each,
-            effort,
-            patience,
-            tools.choices.largest_multiplier,
-            np.array([P.npow, P.amin, P.green, P.yellow, P.red, P.adec, P.afloor, P.fw], float),
-        )
+        course = Course(rounds, work, float(enough), float(target), each, effort, patience, tools.choices.largest_multiplier, np.array([P.npow,P.amin,P.green,P.yellow,P.red,P.adec,P.afloor,P.fw],float))
         tools.filler.charge[-1], began = 0, int(tools.bench.signals[WORK])
         descend(pairs, self.descent, tools.filler, tools.bench, course)
         self._work += int(tools.bench.signals[WORK]) - began

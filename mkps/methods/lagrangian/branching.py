@@ -18,18 +18,11 @@ def split(bound: Bound, sub: Subproblem) -> list[Decisions]:
     usage = bound.usage[np.searchsorted(bound.sub.decisions.free, decisions.free)]
     setup_usage = bound.setup_usage[np.searchsorted(bound.sub.setups, sub.setups)]
     price = bound.tools.typical / bound.tools.typical_weight
-    stake = (
-        pairs.setup_cost
-        + price * pairs.setup_weight
-        + (pairs.setup_row < len(pairs.limit) - 1) * bound.tools.typical
-    )
+    stake = pairs.setup_cost + price * pairs.setup_weight + (pairs.setup_row < len(pairs.limit) - 1) * bound.tools.typical
     doubt = setup_usage * (1 - setup_usage)
     setup_score = np.where(doubt > P.doubt, doubt, 0) * stake
     pair_score = (usage * (1 - usage) + 1e-3 * usage + 1e-9) * (pairs.weight + 1.0) ** P.wpow
-    if (
-        len(pinned := pins_without_order(choices, decisions)[sub.setups].nonzero()[0])
-        and not setup_score.any()
-    ):
+    if len(pinned := pins_without_order(choices, decisions)[sub.setups].nonzero()[0]) and not setup_score.any():
         pair_score *= pairs.setup == pinned[setup_usage[pinned].argmin()]
     if setup_score.any():
         setup = int(setup_score.argmax())
@@ -61,12 +54,7 @@ def _twins(choices: Choices, sub: Subproblem, knapsack: int) -> list[int]:
     def outline(t: int) -> bytes:
         own, setups = slice(*starts[t : t + 2]), slice(*pairs.first_setup[t : t + 2])
         by_pair = [pairs.order[own], pairs.weight[own], pairs.profit[own]]
-        by_setup = [
-            pairs.setup_weight[setups],
-            pairs.setup_cost[setups],
-            pairs.setup_row[setups],
-            waiting[setups],
-        ]
+        by_setup = [pairs.setup_weight[setups], pairs.setup_cost[setups], pairs.setup_row[setups], waiting[setups]]
         return np.concatenate([*by_pair, *by_setup, pairs.first_pair[setups] - starts[t]]).tobytes()
 
     own = outline(knapsack)

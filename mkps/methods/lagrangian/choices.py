@@ -49,9 +49,7 @@ class Choices:
             profit = units.profit[order, knapsack] // self.money_step
             cost = units.setup_cost[family, place] // self.money_step
 
-        most = np.minimum(
-            np.bincount(family, minlength=families), np.bincount(instance.family_of, minlength=families)
-        )
+        most = np.minimum(np.bincount(family, minlength=families), np.bincount(instance.family_of, minlength=families))
         limited = (units.max_knapsacks < most)[family]
         # Setups that decide nothing are merged into one for each knapsack, which saves the kernels time.
         plain = ~limited & ~pinned[family, place] & ((sizes == 1) | ((setup_weight == 0) & (cost == 0)))

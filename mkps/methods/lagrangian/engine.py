@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from mkps.amounts import Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.annealing import Annealer
 from mkps.methods.lagrangian.bound import Bound, Tools
@@ -42,10 +43,7 @@ class Engine:
         if not goal.reached and (nodes > P.minnodes or self._root.work_per_round < 5000):
             goal.phase("tree")
             self.tree.explore(int(self.work * tree_share * P.tshare))
-        if P.log:
-            print(
-                f"round {self.work / 1e6:.1f}M floor {goal.floor} bound {goal.bound} root rounds {self._root.rounds} nodes {self.tree.nodes} at {self._clock.work / 1e6:.0f}M {self._clock.elapsed:.2f}s"
-            )
+        if P.log: print(f"round {self.work/1e6:.1f}M floor {goal.floor} bound {goal.bound} root rounds {self._root.rounds} nodes {self.tree.nodes} at {self._clock.work/1e6:.0f}M {self._clock.elapsed:.2f}s")
         self.work = int(self.work * P.grow)
 
     def _improve_bound(self) -> None:
@@ -57,10 +55,7 @@ class Engine:
             root.restart()
         while not goal.reached and clock.work < limit and root.rounds < last:
             wanted = choices.scaled(goal.floor + 1)
-            gap = min(
-                choices.scaled(goal.bound + 1) - wanted,
-                0.5 * self._tools.typical * len(root.sub.pairs.capacity),
-            )
+            gap = min(choices.scaled(goal.bound + 1) - wanted, 0.5 * self._tools.typical * len(root.sub.pairs.capacity))
             work = min(limit - clock.work, _WORK_BETWEEN_REPORTS)
             root.improve(min(100, last - root.rounds), work=work, enough=wanted, tolerance=P.vtol * gap)
             if (found := root.found()) is not None:
@@ -80,9 +75,7 @@ class Engine:
         if self._annealer is None or self._annealer.sub is not sub:
             self._annealer = Annealer(self._tools, sub, seed=self.work)
         annealer = self._annealer
-        annealer.guide(
-            root.multipliers, root.usage[np.searchsorted(root.sub.decisions.free, sub.decisions.free)]
-        )
+        annealer.guide(root.multipliers, root.usage[np.searchsorted(root.sub.decisions.free, sub.decisions.free)])
         if assignment is not None:
             annealer.start_from(assignment)
         if assignment is None or self.work <= P.rebuilds * self._first_work:
@@ -90,9 +83,7 @@ class Engine:
         began, time_left, done, offered = clock.work, clock.remaining, 0.0, -math.inf
         while not goal.reached and done < 1:
             annealer.advance(min(work // _COOLING_STEPS, _WORK_BETWEEN_REPORTS), P.temp * P.end**done)
-            if annealer.best_value > max(offered, choices.scaled(goal.floor + 1) - 1) or (
-                goal.assignment is None and annealer.best_value > offered
-            ):
+            if annealer.best_value > max(offered, choices.scaled(goal.floor + 1) - 1) or (goal.assignment is None and annealer.best_value > offered):
                 offered = annealer.best_value
                 goal.keep(annealer.best)
             clock.check()

@@ -50,9 +50,7 @@ def fix_by_probing(bound: Bound, allowance: float) -> Decisions:
     released = np.bincount(pairs.order[used], removal * ~may_close, len(pairs.limit))
 
     kept = (runs | (reversal <= allowance))[pairs.setup]
-    left = (
-        allowance - released[pairs.order] - np.where(~runs & closable[knapsack_of], reversal, 0)[pairs.setup]
-    )
+    left = allowance - released[pairs.order] - np.where(~runs & closable[knapsack_of], reversal, 0)[pairs.setup]
     tried = kept & (bound.usage < P.skip)
     tried[used] = False
     tried = tried.nonzero()[0]

@@ -73,6 +73,4 @@ def place_mandatory(instance: Instance, clock: Clock, start: Ints | None = None)
             raise
     weightless = int((choices.worth > instance.units.weight).sum())  # each of those was counted as 1
     left_over = max(0, goal.total - goal.bound - weightless) if goal.bound >= 0 else 0
-    return Attempt(
-        nothing if goal.assignment is None else goal.assignment, goal.placed == goal.total, left_over
-    )
+    return Attempt(nothing if goal.assignment is None else goal.assignment, goal.placed == goal.total, left_over)

@@ -7,7 +7,7 @@ from mkps.methods.core.run import Run
 from mkps.methods.lagrangian.annealing import Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.engine import Engine
-from mkps.methods.lagrangian.subproblem import Subproblem, subproblem
+from mkps.methods.lagrangian.subproblem import Subproblem, root_of, subproblem
 from mkps.plan import Plan, violations
 
 _IDLE_ROUNDS = 3

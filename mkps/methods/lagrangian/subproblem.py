@@ -58,9 +58,7 @@ def subproblem(choices: Choices, decisions: Decisions) -> Subproblem | None:
         capacity = whole.capacity.copy()
         np.subtract.at(capacity, knapsack_of[setups], whole.setup_weight[setups])
         np.subtract.at(capacity, knapsack_of[whole.setup[placed]], whole.weight[placed])
-        limit = whole.limit - np.bincount(
-            np.concatenate([whole.order[placed], whole.setup_row[setups]]), minlength=rows
-        )
+        limit = whole.limit - np.bincount(np.concatenate([whole.order[placed], whole.setup_row[setups]]), minlength=rows)
         if capacity.min() < 0 or limit.min() < 0:
             return None
         room = capacity[knapsack_of] - whole.setup_weight * ~paid
@@ -104,9 +102,7 @@ def subproblem(choices: Choices, decisions: Decisions) -> Subproblem | None:
 def root_of(choices: Choices) -> Subproblem | None:
     """The whole problem, with the pinned setups paid for. None if the rules plainly leave no plan."""
     pairs = choices.pairs
-    decisions = Decisions(
-        np.arange(len(pairs.order)), NOTHING, np.flatnonzero(choices.pinned), pairs.mandatory
-    )
+    decisions = Decisions(np.arange(len(pairs.order)), NOTHING, np.flatnonzero(choices.pinned), pairs.mandatory)
     return subproblem(choices, decisions) if choices.pins_are_open else None
 
 
@@ -128,11 +124,7 @@ def with_pins_met(
     options = options[waiting[pairs.setup[options]]]
     luck = random.uniform(1, 2, len(options))
     anchors: dict[int, int] = {}  # by order
-    for pair in options[
-        np.argsort(luck * (pairs.weight[options] + 1) if assignment is None else luck)
-    ].tolist():
+    for pair in options[np.argsort(luck * (pairs.weight[options] + 1) if assignment is None else luck)].tolist():
         if waiting[pairs.setup[pair]] and pairs.order[pair] not in anchors:
             anchors[pairs.order[pair]], waiting[pairs.setup[pair]] = pair, False
-    return (
-        None if waiting.any() else subproblem(choices, sub.decisions.placing(np.array([*anchors.values()])))
-    )
+    return None if waiting.any() else subproblem(choices, sub.decisions.placing(np.array([*anchors.values()])))

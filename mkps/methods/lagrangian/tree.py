@@ -7,7 +7,9 @@ as the last.
 
 from typing import NamedTuple
 
-from mkps.amounts import Floats
+import numpy as np
+
+from mkps.amounts import Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.bound import Bound, Tools
 from mkps.methods.lagrangian.branching import split
@@ -43,10 +45,7 @@ class Tree:
             self._clock.check()
             if not self._stack:
                 goal.record_bound(max(self._cutoff, goal.floor))
-                if P.log:
-                    print(
-                        f"pass cutoff {self._cutoff} floor {goal.floor} nodes {self.nodes - self._nodes_before} at {self._clock.work / 1e6:.0f}M"
-                    )
+                if P.log: print(f"pass cutoff {self._cutoff} floor {goal.floor} nodes {self.nodes - self._nodes_before} at {self._clock.work/1e6:.0f}M")
 
     def _begin_pass(self) -> None:
         goal, nodes = self._goal, self.nodes - self._nodes_before

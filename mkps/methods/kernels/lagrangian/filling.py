@@ -88,11 +88,7 @@ def fill(pairs: Pairs, filler: Filler, bench: Bench, request: Request) -> tuple[
         for pair in range(pairs.first_pair[setup], pairs.first_pair[setup + 1]):
             profit, weight = pairs.profit[pair] - filler.charge[pairs.order[pair]], pairs.weight[pair]
             useful = (profit > 0) & (weight + setup_weight <= capacity)
-            candidates[_PAIR, count], candidates[_WEIGHT, count], candidates[_PROFIT, count] = (
-                pair,
-                weight,
-                profit,
-            )
+            candidates[_PAIR, count], candidates[_WEIGHT, count], candidates[_PROFIT, count] = pair, weight, profit
             earned += profit * useful
             count += useful
         bench.signals[WORK] += 2 + (pairs.first_pair[setup + 1] - pairs.first_pair[setup]) // 2
@@ -106,9 +102,7 @@ def fill(pairs: Pairs, filler: Filler, bench: Bench, request: Request) -> tuple[
     if not count:
         return 0, 0, 0
 
-    price, ceiling = _best_price(
-        filler, group_count, capacity, hint[PRICE] if count > _FEW_CANDIDATES else -1.0
-    )
+    price, ceiling = _best_price(filler, group_count, capacity, hint[PRICE] if count > _FEW_CANDIDATES else -1.0)
     rounding = 4e-16 * (count + 8) * (total + price * capacity)
     ceiling += rounding
     bench.signals[WORK] += 30 + 2 * count

@@ -77,11 +77,7 @@ def refill(pairs: Pairs, search: Refill, filler: Filler, bench: Bench, schedule:
                 multiplier = prices[MULTIPLIER, order]
                 floor = _floor(pairs, search, order)
                 charge, best = floor, floor
-                for option in search.options[
-                    rows[FIRST_OPTION, order] : rows[FIRST_OPTION, order + 1]
-                    if multiplier > floor and done + 1 < count
-                    else 0
-                ]:
+                for option in search.options[rows[FIRST_OPTION, order] : rows[FIRST_OPTION, order + 1] if multiplier > floor and done + 1 < count else 0]:
                     if knapsacks[OLD_VALUE, search.knapsack_of[pairs.setup[option]]] > done + 1:
                         best = max(best, search.merit[option])
                         break
@@ -177,9 +173,7 @@ def _choose(pairs: Pairs, search: Refill, schedule: Schedule) -> int:
             if knapsacks[SIZE, source]:
                 order = pairs.order[search.members[0, first + _below(counters, knapsacks[SIZE, source])]]
             elif pairs.first_pair[pairs.first_setup[source + 1]] > first:
-                order = pairs.order[
-                    first + _below(counters, pairs.first_pair[pairs.first_setup[source + 1]] - first)
-                ]
+                order = pairs.order[first + _below(counters, pairs.first_pair[pairs.first_setup[source + 1]] - first)]
         choices = rows[FIRST_OPTION, order + 1] - rows[FIRST_OPTION, order] if order >= 0 else 0
         if choices:
             # An order's options are sorted by falling merit, and the early ones are likelier.

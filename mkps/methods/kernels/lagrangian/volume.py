@@ -8,6 +8,8 @@ are rounded to whole numbers before they are charged, so the bound is exact.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.curves import sort_falling
 from mkps.methods.kernels.jit import kernel, whole
@@ -72,9 +74,7 @@ def descend(pairs: Pairs, descent: Descent, filler: Filler, bench: Bench, course
         bound = 0.0
         for row in descent.active:
             lowest = -course.largest if pairs.mandatory[row] else 0.0
-            charge = int(
-                min(max(multiplier[row] - step * size[row] * direction[row], lowest), course.largest)
-            )
+            charge = int(min(max(multiplier[row] - step * size[row] * direction[row], lowest), course.largest))
             filler.charge[row], slack[row] = charge, pairs.limit[row]
             bound += charge * slack[row]
         for knapsack in range(len(pairs.capacity)):
@@ -123,13 +123,7 @@ def descend(pairs: Pairs, descent: Descent, filler: Filler, bench: Bench, course
         blend = (length - along) / (length - 2 * along + across + 1e-12)
         if course.x[7]:
             blend = course.x[7] * rise / (step * (length - 2 * along + across) + 1e-12)
-        blend = (
-            min(max(blend, course.x[1] * state[BLEND]), state[BLEND])
-            if moves
-            else 0.0
-            if state[ROUNDS]
-            else 1.0
-        )
+        blend = min(max(blend, course.x[1] * state[BLEND]), state[BLEND]) if moves else 0.0 if state[ROUNDS] else 1.0
         state[MEAN_PROFIT] += blend * (profit - state[MEAN_PROFIT])
         state[SCALE] = state[SCALE] / (1 - blend) if blend < 1 else 1.0
         for knapsack in range(len(pairs.capacity)):
