@@ -40,7 +40,7 @@ class GoalWords(NamedTuple):
         """As in "earns €120 more" or "costs €80 less"."""
         if not gain:
             return f"{self.verb} the same"
-        return self.amount(self.sign * float(objective))
+        size = "about " * (not proved) + self.amount(abs(float(gain)))
         return f"{self.verb} {size} {'more' if self.sign * gain > 0 else 'less'}"
 
     def span(self, gain: Estimate) -> str:
