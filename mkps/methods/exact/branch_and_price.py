@@ -23,12 +23,13 @@ _FIRST_DECOMPOSITION_WORK = 800_000_000
 def exact(run: Run) -> None:
     """Find the best plan, and prove it."""
     if run.gap_closed:
-        return None
+        return
     if decided_by_order(run.instance):
         from mkps.methods.lagrangian.method import prove
 
-        return prove(run)
-    branch_and_price(run)
+        prove(run)
+    else:
+        branch_and_price(run)
 
 
 def branch_and_price(run: Run, most_work: float = math.inf) -> None:
