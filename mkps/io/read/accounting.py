@@ -85,7 +85,7 @@ def account_for_columns(tables: Sequence[Table], knapsacks: set[str], has_period
             if concern := _concern(table, column, context):
                 column.warning = f"Not respected: it looks like {concern.looks_like}."
                 log.warn(table.about(column, column.warning, concern.mend or _mend(column, concern.role)))
-        _account_for_part_capacity(table, has_periods, log)
+        _account_for_part_capacity(table, tables, has_periods, log)
         _account_for_resources(table, log)
 
 
@@ -114,7 +114,7 @@ def _concern(table: Table, column: Field, context: _Context) -> Concern | None:
         return None if is_calendar else _concern_about_place(table, column, context)
     if "status" not in context.roles and any(fold(cell) in CELL_WORDS["closed"] for cell in cells):
         return Concern("a status", "status")
-    if _has_limit_word(column.header) and (numeric or table.holds_ticks(column) or not role):
+    if _has_limit_word(column.header) and (numeric or table.holds_ticks(column) or role in (None, "family")):
         return Concern("a limit")
     if role in ("order", "family", "position", "operation", "unit", "currency") or _is_label(column):
         return None
@@ -134,7 +134,9 @@ def _concern_about_place(table: Table, column: Field, context: _Context) -> Conc
 def _concern_by_table(table: Table, column: Field, context: _Context, numeric: bool) -> Concern | None:
     """Orders and items have many columns that only describe them. A routing or a calendar has few."""
     role, words = column.heading.role, words_in(column.header)
-    describes = table.kind in ("orders", "details") or (table.one("product") and not table.one("knapsack"))
+    describes = table.kind in ("orders", "details") or (
+        table.one("product") and not table.one("knapsack") and len(table.spare()) < len(table.fields) - 1
+    )
     if numeric and (role == "cost" or "cost" in words) and not (describes and "profit" in context.roles):
         return Concern("a cost, and it is not counted")
     if not describes:
@@ -172,9 +174,9 @@ def _names_any(cells: list[str], names: set[str]) -> bool:
     )
 
 
-def _account_for_part_capacity(table: Table, has_periods: bool, log: Log) -> None:
+def _account_for_part_capacity(table: Table, tables: Sequence[Table], has_periods: bool, log: Log) -> None:
     """Hours per shift or per day that nothing multiplies up to a period."""
-    counts = table.all("shifts")
+    counts = [column for other in tables for column in other.all("shifts")]
     for column in table.all("capacity") if has_periods else ():
         basis = column.heading.basis
         per_day = basis == "day" or any(count.heading.basis == "day" for count in counts)
@@ -207,7 +209,9 @@ def report_table(table: Table, names: set[str], log: Log) -> None:
     columns = table.fields[:40]
     headers = listed([column.header for column in columns], 5)
     related = any(table.keys(column) & names or knapsack_key(column.header) in names for column in columns)
-    if (
+    if any(words_in(column.header)[:2] in (["sum", "of"], ["count", "of"]) for column in columns):
+        log.notice(table.about(None, f"Skipped the table of {headers}: it is a pivot table."))
+    elif (
         related
         or table.offers("knapsack")
         or any(table.holds_numbers(column) or header_looks_like_limit(column.header) for column in columns)

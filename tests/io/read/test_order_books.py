@@ -146,6 +146,21 @@ FAMILY_SETUPS = "Family,Machine,Setup hours,Setup cost\nCaps,P1,1,100\nCaps,P2,2
             .replace(",12", ",8")
             .replace(",13", ",7"),
         ],
+        [with_columns(ORDERS, "Type", "rush", "rush", "usual"), ROUTING, CALENDAR],
+        [ORDERS, ROUTING, CALENDAR.replace("Week starting", "W/C")],
+        [ORDERS, ROUTING.replace("Machine", "Moulder"), CALENDAR.replace("Machine", "Moulder")],
+        [ORDERS.replace("Product", "Colour"), ROUTING.replace("Product", "Colour"), CALENDAR],
+        [
+            ORDERS,
+            ROUTING,
+            CALENDAR.replace(",10", ",16"),
+            "Machine,Date,Downtime hours\nP1,2027-03-03,4\nP1,2027-03-04,2\nP2,2027-06-01,9",
+        ],
+        [
+            ORDERS,
+            ROUTING,
+            with_columns(CALENDAR.replace(",10", ",6") + "P1,2027-03-01,4", "Shift", *["early"] * 4, "late"),
+        ],
         [ORDERS + "Total,,260,1240,", ROUTING, CALENDAR + "Total,,46"],
         *(
             [headed(ORDERS, orders), headed(ROUTING, routing), headed(CALENDAR, calendar)]
@@ -340,6 +355,23 @@ def test_too_many_orders_for_the_calendar_are_refused_before_their_numbers_are_r
     orders = "Order,Family,Hours,Margin\n" + "A,F,x,1\n" * 20_001
     calendar = "Line,Week,Hours\n" + "".join(f"P{m},{week},9\n" for m in range(20) for week in range(1, 51))
     assert "Too many orders x knapsacks: 20,001,000" in str(refused(orders, calendar))
+
+
+def test_a_machines_hours_a_day_are_multiplied_by_each_periods_days():
+    machines = "Machine,Hours per shift,Shifts per day\nP1,2,1\nP2,3,2"
+    instance = read(
+        ORDERS, ROUTING, machines, "Week starting,Working days\n2027-03-01,5\n2027-03-08,4"
+    ).instance
+    assert (capacities(instance), instance.warnings) == ({P1W1: 10, P1W2: 8, P2W1: 30, P2W2: 24}, ())
+
+
+def test_tools_in_the_routing_and_stock_by_product_are_named():
+    routing = with_columns(ROUTING, "Tool", "T1", "T1", "T2")
+    warnings = read(ORDERS, routing, CALENDAR, "Product,Stock\nCaps,100").instance.warnings
+    assert [warning.partition(":")[0] for warning in warnings] == [
+        "file2.csv, column Tool",
+        "file4.csv, column Stock",
+    ]
 
 
 def test_a_machine_spelled_two_ways_is_named():

@@ -5,9 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from mkps.amounts import Floats
-from mkps.book import Availability
+from mkps.amounts import Floats, Ints
+from mkps.book import Availability, Choices
 from mkps.book.dates import read_dates
+from mkps.book.timeline import Timeline
 from mkps.errors import shorten
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.findings import Log
@@ -35,25 +36,55 @@ def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: L
         return Facts(len(machine_names) * width, describe, "Make them the same, or type it once.", log)
 
     values = {role: facts(role) for role in CALENDAR_ROLES}
+    listed_periods = {p for rows in parts if rows.table.one("capacity") for p in rows.period.tolist()} - {-1}
     for rows in parts:
-        if rows.table.kind == "knapsacks" and (column := rows.table.one("capacity")) and not column.knapsack:
-            rows.table.remark(
-                log,
-                np.isnan(column.values),
-                column,
-                "No capacity is given here, so nothing is planned in it.",
-            )
-        for role in CALENDAR_ROLES:
-            for column in _combined(rows.table, role, log):
-                machine = knapsack_of(rows, column, machines)
-                values[role].add(
-                    rows.table, column, machine % len(machine_names) * width + rows.period % width
-                )
-    table = np.column_stack([values[role].values for role in CALENDAR_ROLES])
+        table, period = rows.table, _within(rows, listed_periods, periods, log)
+        if table.kind == "knapsacks" and (capacity := table.one("capacity")) and not capacity.knapsack:
+            message = "No capacity is given here, so nothing is planned in it."
+            table.remark(log, np.isnan(capacity.values), capacity, message)
+        lists_bookings = table.kind == "knapsacks" and not table.one("capacity")
+        summed = ("capacity", "booked") if table.adds_up else ("booked",) if lists_bookings else ()
+        for column in (column for role in CALENDAR_ROLES for column in _combined(table, role, log)):
+            cells = knapsack_of(rows, column, machines) % len(machine_names) * width + period % width
+            cells[(period < 0) & (rows.period >= 0)] = -1
+            if column.role in summed:
+                column.values = _sums(column.values, cells)
+            values[column.role].add(table, column, cells)
+    shifts = values["shifts"].values.reshape(-1, width)  # a machine's shifts a day, times a period's days
+    shifts[:-1, :-1] = np.where(
+        np.isnan(shifts[:-1, :-1]), shifts[:-1, -1:] * shifts[-1:, :-1], shifts[:-1, :-1]
+    )
+    numbers = np.column_stack([values[role].values for role in CALENDAR_ROLES])
     return [
-        Availability(machine_names[cell // width], period_names[cell % width], *table[cell].tolist())
-        for cell in np.flatnonzero(np.isfinite(table).any(axis=1)).tolist()
+        Availability(machine_names[cell // width], period_names[cell % width], *numbers[cell].tolist())
+        for cell in np.flatnonzero(np.isfinite(numbers).any(axis=1)).tolist()
     ]
+
+
+def _within(rows: Rows, listed_periods: set[int], periods: Names, log: Log) -> Ints:
+    """Each row's period. A day of downtime belongs to the week that has the capacity, or to none (-1)."""
+    strangers = set(rows.period.tolist()) - listed_periods - {-1}
+    if not strangers or not listed_periods or not rows.table.all(*CALENDAR_ROLES):
+        return rows.period
+    timeline = Timeline(
+        [periods[p] for p in sorted(listed_periods)], [periods[p] for p in strangers], Choices()
+    )
+    at_step = {step: periods.add(name) for step, name in zip(timeline.steps, timeline.names, strict=True)}
+    steps = {p: timeline.step_of(periods[p], last_day=False) for p in strangers}
+    unmatched = np.isin(rows.period, [p for p, step in steps.items() if step is None])
+    column = rows.table.one("period")
+    rows.table.refuse(
+        log, unmatched, column, "{} falls in no period.", "Write it like the periods of the capacities."
+    )
+    held_by = {p: -1 if step is None else at_step.get(step, -1) for p, step in steps.items()}
+    return np.array([held_by.get(p, p) for p in rows.period.tolist()], np.int64)
+
+
+def _sums(values: Floats, cells: Ints) -> Floats:
+    """In each row with a number, the sum of all rows for its cell."""
+    given = np.isfinite(values)
+    _, same = np.unique(cells, return_inverse=True)
+    return np.where(given, significant(np.bincount(same, np.where(given, values, 0))[same]), values)
 
 
 def _combined(table: Table, role: str, log: Log) -> list[Field]:

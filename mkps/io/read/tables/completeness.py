@@ -57,7 +57,7 @@ def check_complete(
             mend = 'Add one, or say which it is with --column "profit=HEADER".'
             log.column_problem(table.about(table.one("margin_percent"), message, mend))
         _check_profit(table, log)
-        _check_repeats(table, log)
+        _check_repeats(table, for_book, log)
         if not lacking and present & {*SETUP_ROLES, "capacity"} and (table.all(*SETUP_ROLES) or not for_book):
             for role in sorted({*SETUP_ROLES, *["capacity"] * (not capacity_given)} - present):
                 _check_passed_over(table, unknown, role, log)
@@ -160,7 +160,7 @@ def _check_profit(table: Table, log: Log) -> None:
     log.column_problem(table.about(profit, message, mend))
 
 
-def _check_repeats(table: Table, log: Log) -> None:
+def _check_repeats(table: Table, for_book: bool, log: Log) -> None:
     """Rows for one knapsack that differ in a column such as Week or Shift are rows for several knapsacks."""
     own = table.all("knapsack")
     if not own or table.kind not in ("knapsacks", "orders") or (table.kind == "orders" and not own[0].chosen):
@@ -170,6 +170,10 @@ def _check_repeats(table: Table, log: Log) -> None:
         is_name = column.heading.role == "knapsack" or (table.kind == "knapsacks" and not column.heading.role)
         rows = {row for row in zip(owners, table.sample(column), strict=True) if all(row[0]) and row[1]}
         if is_name and not column.harmless and len(rows) > len({owner for owner, _ in rows}):
+            if for_book and table.kind == "knapsacks" and column.heading.role and not column.heading.sense:
+                table.adds_up = column.harmless = True
+                log.notice(table.about(column, "The rows that differ only in this column are added up."))
+                return
             message = f"A {own[0].header} has several rows that differ in this column, and they would be read as one."
             flags = " ".join(
                 f'--column "knapsack={name.header}"' for name in (*own, *table.all("period"), column)

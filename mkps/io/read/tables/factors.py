@@ -63,13 +63,16 @@ def _choose_divisor(table: Table, role: str, values: list[Field], log: Log) -> N
         column.rename(basis="piece")
 
 
-def choose_calendar_factors(table: Table, log: Log) -> None:
-    """Speed, efficiency, shifts and booked hours, where they are about a knapsack and not counted already."""
+def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
+    """Speed, efficiency, shifts and booked hours, where they are about a knapsack and not counted already.
+
+    ``usual_basis`` says whether another table's capacities are for a "shift" or a "day".
+    """
     capacity = table.one("capacity")
     if table.kind != "knapsacks" and not (capacity and table.one("knapsack")):
         return
     choose(table, "speed", table.offers("speed"), log)
-    basis = capacity.heading.basis if capacity else ""
+    basis = capacity.heading.basis if capacity else usual_basis
     said = set(words_in(capacity.header)) if capacity else set()
     # Beside a second capacity, such as gross beside net hours, it is not clear what is counted already.
     has_rival = any(_is_rival(column) for column in table.spare() if not column.harmless)

@@ -4,11 +4,12 @@ from collections.abc import Container, Sequence
 from typing import NamedTuple
 
 from mkps.book import OrderBook
+from mkps.book.dates import read_dates
 from mkps.io.names import knapsack_key, split_names
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import USUAL
+from mkps.io.read.tables.vocabulary import GUESS, SETUP_ROLES, USUAL, VAGUE
 
 
 class Known(NamedTuple):
@@ -60,6 +61,9 @@ def recognise_names(tables: Sequence[Table], known: Known) -> None:
     "Can make" beside the machines.
     """
     orders = [table for table in tables if lists_orders(table) or table.offers("profit")]
+    for table in (table for table in tables if table not in orders):
+        _recognise_calendar(table)
+        _recognise_products(table, orders)
     made = made_keys(orders) | known.made
     machines = (
         machine_keys([table for table in tables if table.offers("capacity", "weight")]) | known.knapsacks
@@ -69,8 +73,56 @@ def recognise_names(tables: Sequence[Table], known: Known) -> None:
         for column in (c for c in (first, *table.offers("allowed")) if not c.chosen):
             if not made_columns(table) and names_mostly(table, column, made):
                 column.heading = Heading("family", USUAL)
-        if not first.heading.role and not table.offers("knapsack") and names_mostly(table, first, machines):
-            first.heading = Heading("knapsack", USUAL, sense="machine")
+        for column in _unknown_texts(table) if table.offers("rate", *SETUP_ROLES, "weight") else [first]:
+            if (
+                not column.heading.role
+                and not table.offers("knapsack")
+                and names_mostly(table, column, machines)
+            ):
+                column.heading = Heading("knapsack", USUAL, sense="machine")
+
+
+def _unknown_texts(table: Table) -> list[Field]:
+    return [
+        c
+        for c in table.fields[:20]
+        if not c.heading.role and table.distinct(c) and not table.holds_numbers(c)
+    ]
+
+
+def _recognise_calendar(table: Table) -> None:
+    """Beside capacities, dates are periods whatever their header, and the other names of their rows machines."""
+    if not table.offers("capacity", "weight") or made_columns(table):
+        return
+    if not any(column.names_periods for column in table.offers("knapsack")):
+        for column in _unknown_texts(table):
+            cells = table.distinct(column)
+            if (
+                len(cells) > 1
+                and all(cell[0].isdigit() for cell in cells)
+                and all(read_dates(cells, day_first=True))
+            ):
+                column.heading = Heading("knapsack", VAGUE, sense="period")
+                break
+    places, names = table.offers("knapsack"), _unknown_texts(table)
+    if (
+        len(places) == len(names) == 1
+        and places[0].names_periods
+        and len(table.distinct(places[0])) < len(table.rows)
+    ):
+        names[0].heading = Heading("knapsack", USUAL, sense="machine")
+
+
+def _recognise_products(table: Table, orders: Sequence[Table]) -> None:
+    """A routing by Colour is about the orders' column with the same colours."""
+    if made_columns(table) or not table.offers("rate", *SETUP_ROLES) or table.offers("capacity"):
+        return
+    for column in _unknown_texts(table)[:1]:
+        for own in (own for own in orders if not made_columns(own)):
+            for match in [
+                other for other in _unknown_texts(own) if names_mostly(own, other, table.keys(column))
+            ][:1]:
+                column.heading = match.heading = Heading("order", GUESS, sense="product")
 
 
 def names_mostly(table: Table, column: Field, names: Container[str]) -> bool:

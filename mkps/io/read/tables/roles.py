@@ -10,13 +10,14 @@ from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose, without_shipping_weights
 from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
 from mkps.io.read.tables.headings import words_in
+from mkps.io.read.tables.kinds import products
 from mkps.io.read.tables.knapsack_columns import Places, choose_places
 from mkps.io.read.tables.knapsack_headers import choose_per_knapsack
 from mkps.io.read.tables.known import Known
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL
+from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL, VAGUE
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
 _AMOUNTS = ("capacity", "setup_cost", "profit", "setup_weight", "weight", "rate", "cost")
@@ -53,6 +54,7 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
         if c.heading.unit and not c.heading.rest + c.heading.tail
     ]
     orders = [table for table in tables if table.kind in ("orders", "details")]
+    bases = [column.heading.basis for table in tables for column in table.offers("capacity")]
     for table in sorted(tables, key=lambda table: list(_ROLES_OF).index(table.kind)):
         for column in table.fields:
             column.harmless = _is_index(table, column)
@@ -80,7 +82,7 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
             else:
                 choose(table, role, offers, log)
         choose_places(table, places, any(own.offers("weight", "rate") for own in orders), log)
-        choose_calendar_factors(table, log)
+        choose_calendar_factors(table, min(bases, default=""), log)
         choose_value_factors(table, all(c.heading.sense for own in orders for c in own.offers("profit")), log)
         places.learn_from(table)
     link_products(tables, known, log)
@@ -89,36 +91,40 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
 def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> list[Field]:
     """The columns that suggest a role, without those that another column makes unlikely or needless."""
     offers = table.offers(role)
-    if any(column.chosen for column in offers):
+    if not offers or any(column.chosen for column in offers):
         return offers
     others = [other for other in tables if other.kind in ("orders", "details", "families")]
-    if role == "rate":  # a column called only Rate is as often a price
-        timed = any(other.offers("weight") or other.offers("rate", rank=USUAL) for other in others)
-        if table.kind == "orders" and (_is_full(table, table.one("weight")) or not table.offers("quantity")):
-            return []
-        offers = [
-            c
-            for c in offers
-            if c.heading.rank > GUESS or not (timed or (known.has_book and table.kind == "orders"))
-        ]
-    if role == "cost":
-        profits = [column for other in others for column in other.offers("profit")]
-        revenue = all(column.heading.sense for column in profits)
-        return [] if not revenue or (table.kind == "orders" and table.one("profit")) else offers
+    if role == "family" and products(table) and any(_has_product_setups(other) for other in others):
+        return table.offers(role, rank=USUAL)  # where products have setups, a Type or a Tool is no family
     if role == "quantity":  # neither Qty delivered nor, where there is another, Lot size
         offers = [column for column in offers if LIMIT_WORDS.isdisjoint(words_in(column.heading.rest))]
         return [column for column in offers if not column.heading.sense] or offers
-    if table.kind != "orders" and table.kind != "details" and role in ("weight", "rate", "profit"):
-        given = "profit" if role == "profit" else "weight"
-        orders = [other for other in tables if other.kind == "orders"]
-        by_machine = table.offers("knapsack") or any(column.heading.rest for column in offers)
-        if given == "weight" and by_machine and all(own.offers("quantity") for own in orders):
-            return offers
-        if orders and all(
-            any(_is_full(own, c) and _outranks(c, offers) for c in own.offers(given)) for own in orders
-        ):
+    if role == "cost":  # a margin has the cost taken off already, and revenue beside a cost is asked about
+        is_revenue = all(column.heading.sense for other in others for column in other.offers("profit"))
+        return offers if is_revenue and not (table.kind == "orders" and table.one("profit")) else []
+    if role == "rate":
+        if table.kind == "orders" and (_is_full(table, table.one("weight")) or not table.offers("quantity")):
             return []
+        timed = any(other.offers("weight") or other.offers("rate", rank=USUAL) for other in others)
+        if timed or (known.has_book and table.kind == "orders"):  # a column called only Rate is then a price
+            offers = [column for column in offers if column.heading.rank > GUESS]
+    if table.kind in ("families", "knapsacks") and role in ("weight", "rate", "profit"):
+        return [] if _is_needless(table, offers, [own for own in tables if own.kind == "orders"]) else offers
     return offers
+
+
+def _has_product_setups(table: Table) -> bool:
+    by_product = bool(products(table)) and not table.offers("family", rank=VAGUE)
+    return table.kind == "families" and by_product and bool(table.offers("setup", *SETUP_ROLES))
+
+
+def _is_needless(table: Table, offers: list[Field], orders: Sequence[Table]) -> bool:
+    """Whether the orders give such a value themselves. Times by machine count all the same, given a quantity."""
+    role = "profit" if any(column.heading.role == "profit" for column in offers) else "weight"
+    by_machine = table.offers("knapsack") or any(column.heading.rest for column in offers)
+    if not orders or (role == "weight" and by_machine and all(own.offers("quantity") for own in orders)):
+        return False
+    return all(any(_is_full(own, c) and _outranks(c, offers) for c in own.offers(role)) for own in orders)
 
 
 def _outranks(own: Field, offers: list[Field]) -> bool:
@@ -127,9 +133,10 @@ def _outranks(own: Field, offers: list[Field]) -> bool:
 
 
 def _is_full(table: Table, column: Field | None) -> bool:
-    return column is not None and (
-        bool(column.heading.rest) or bool(table.filled(column).mean() > 0.9 if len(table.rows) else True)
-    )
+    """Whether nearly every row has a value. A column for one knapsack may well have gaps."""
+    if column is None:
+        return False
+    return bool(column.heading.rest) or int(table.filled(column).sum()) >= 0.9 * len(table.rows)
 
 
 def _is_index(table: Table, column: Field) -> bool:

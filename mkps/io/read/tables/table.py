@@ -63,6 +63,7 @@ class Table:
     inactive: set[int] = field(
         default_factory=set
     )  # grid rows that give no order or route, such as cancelled ones
+    adds_up: bool = False  # whether a calendar has a row for each shift, and these make the period's capacity
     doubts: dict[str, Finding] = field(
         default_factory=dict
     )  # the roles that several columns fit equally well
