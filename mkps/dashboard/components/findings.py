@@ -58,7 +58,10 @@ def _bullets(findings: Sequence[Finding]) -> str:
 
 
 def _for_the_page(finding: Finding) -> Finding:
-    """Where a mend names a command-line option, point at the widgets that do the same."""
+    """Where the advice names a command-line option, point at the widgets that do the same."""
+    message, _, last = without_flags(finding.message).rpartition(". ")
+    if message and not finding.mend and _OPTION.search(last):
+        finding = finding._replace(message=f"{message}.", mend=last)
     finding = finding._replace(message=without_flags(finding.message))
     option = _OPTION.search(finding.mend or "")
     if option is None:

@@ -3,25 +3,26 @@
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
 from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
 from mkps.errors import InputError
 from mkps.io.read.findings import Reading, ReadOptions
+from mkps.io.read.sources import Upload
 
 Answers = Mapping[str, Mapping[str, Any]]  # reading options, by signature
 _MOST_KEPT = 100
 
 
-def signatures_of(outcome: Reading | InputError) -> dict[str, tuple[str, ...]]:
+def signatures_of(outcome: Reading | InputError, files: Sequence[Upload]) -> dict[str, tuple[str, ...]]:
     """A hash of each table's headers, in any order, with the headers.
 
     A question that comes before any header is read, such as which sheet to take, is known by its choices.
     """
     tables = defaultdict(list)
-    for column in columns_of(outcome):
+    for column in columns_of(outcome, files):
         tables[column.table].append(column.header)
     asked = [[*map(str, question.choices)] for question in getattr(outcome, "questions", ())]
     return {

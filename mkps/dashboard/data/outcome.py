@@ -120,7 +120,7 @@ def _show_draft(attempt: UploadAttempt, draft: Data, names: str) -> None:
 def _kept(attempt: UploadAttempt, words: Words, rules: int) -> str:
     """A sentence on what comes from the earlier data, if anything does."""
     parts = [words.say(f"the {name}") for name in attempt.kept]
-    if attempt.keeps and attempt.columns and attempt.earlier:
+    if attempt.keeps and (attempt.columns or attempt.kept):
         parts += [counted(rules, "rule")] * bool(rules and "rules" not in kinds_in(attempt))
     return f"  \nKept as they were: {_joined(parts)}." if parts else ""
 

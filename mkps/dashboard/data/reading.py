@@ -7,7 +7,7 @@ from mkps.book import Choices, OrderBook
 from mkps.book.model import TABLES
 from mkps.dashboard.data.answers import Answers, recall, signatures_of
 from mkps.dashboard.data.kept_tables import NO_ORDERS, SETUP_ROLES, kept_tables, new_families, roles_in
-from mkps.dashboard.runtime.uploads import UploadAttempt
+from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing.book import families_of, products_without_data
@@ -29,13 +29,14 @@ def read_upload(
     files: Sequence[Upload], options: ReadOptions, earlier: Data | None, answers: Answers
 ) -> UploadAttempt:
     """Read the files with the tables of ``earlier`` that they lack, and with the answers known for their headers."""
-    base = earlier if isinstance(earlier, OrderBook) else None
-    outcome = _load(files, options, base)
-    signatures, given = signatures_of(outcome), options
+    if any(_is_json(file) for file in files):
+        earlier = None  # it is complete in itself
+    outcome = _first_reading(files, options, earlier)
+    signatures, given = signatures_of(outcome, files), options
     # An answer, such as the sheet to take, may bring further headers to light.
     while (recalled := recall(answers, signatures, given)) != options:
-        options, outcome = recalled, _load(files, recalled, base)
-        signatures |= signatures_of(outcome)
+        options, outcome = recalled, _first_reading(files, recalled, earlier)
+        signatures |= signatures_of(outcome, files)
     attempt = UploadAttempt(
         tuple(files), options, outcome, signatures=signatures, remembered=options != given
     )
@@ -68,6 +69,33 @@ def kinds_in(attempt: UploadAttempt, file: str | None = None) -> set[str]:
     return {column.kind for column in understood if file in (None, column.file)}
 
 
+def _is_json(file: Upload) -> bool:
+    start = file.data[:100] if isinstance(file.data, str) else bytes(file.data[:100]).decode(errors="ignore")
+    return file.name.lower().endswith(".json") or start.lstrip("\ufeff \t\r\n").startswith("{")
+
+
+def _first_reading(files: Sequence[Upload], options: ReadOptions, earlier: Data | None) -> Outcome:
+    """The reading that shows best which tables and columns the files hold.
+
+    Some tables, such as a matrix of ticks, are only understood beside the earlier data. But there a table of orders
+    with unknown headers would be passed over, when its columns should be asked about.
+    """
+    if isinstance(earlier, OrderBook):
+        beside = _load(files, options, earlier)
+        if columns_of(beside, files) or not isinstance(beside, Reading):
+            return beside
+        alone = _load(files, options)
+    else:
+        alone = _load(files, options)
+        is_understood = isinstance(_data(alone), Instance) or "order" in roles_in(columns_of(alone, files))
+        if earlier is None or is_understood or isinstance(alone, Reading):
+            return alone
+        beside = _load([*files, *kept_tables(earlier, (), ()).values()], options)
+    kinds = {column.kind for column in columns_of(beside, files)}
+    is_a_matrix = "orders" not in kinds and bool(kinds) and "orders" in roles_in(columns_of(alone, files))
+    return beside if is_a_matrix or not (columns_of(alone, files) or isinstance(alone, Reading)) else alone
+
+
 def _load(sources: Sequence[Upload], options: ReadOptions, base: OrderBook | None = None) -> Outcome:
     try:
         return load(sources, options, base)
@@ -87,7 +115,7 @@ def _beside_book(attempt: UploadAttempt, earlier: OrderBook) -> UploadAttempt:
     book, held = _data(attempt.outcome), set(getattr(attempt.outcome, "held", ()))
     if alone := _read_without(attempt, earlier):
         return replace(attempt, outcome=alone)
-    if not attempt.columns or not isinstance(book, OrderBook):
+    if not isinstance(book, OrderBook):
         return attempt
     for name in held & {"routing", "items", "families"}:
         if _is_only_for_new_products(name, book, earlier):
@@ -123,7 +151,8 @@ def _is_only_for_new_products(table: str, book: OrderBook, earlier: OrderBook) -
 def _beside_instance(attempt: UploadAttempt, earlier: Instance) -> UploadAttempt:
     files, options, held = attempt.files, attempt.options, roles_in(attempt.columns)
     own = _data(attempt.outcome) if "orders" in held else None
-    if not kinds_in(attempt) or (own and "capacity" in held and _is_another_plant(own, earlier)):
+    is_unknown = not kinds_in(attempt) and not isinstance(attempt.outcome, Reading)
+    if is_unknown or (own and "capacity" in held and _is_another_plant(own, earlier)):
         return attempt
     if own is None:  # the families that the upload names must be known before it can be said which are kept
         knapsacks = [table for name, table in kept_tables(earlier, held, ()).items() if name == "knapsacks"]
@@ -171,7 +200,7 @@ def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
     if data is None:
         return attempt
     rules = list(data.rules)
-    if earlier is not None and attempt.columns:  # a JSON file has no columns, and is complete in itself
+    if earlier is not None:
         data = _with_notes_of(earlier, data, attempt)
         rules = rules if "rules" in kinds_in(attempt) else list(earlier.rules)
     # Orders without names are numbered, so that last week's numbers would now stand for other orders.

@@ -1,6 +1,6 @@
 """What came of reading a visitor's files. A workspace holds the latest, so it outlives a refresh."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -59,10 +59,11 @@ class UploadAttempt:
 
     @property
     def columns(self) -> tuple[Column, ...]:
-        """The columns of the visitor's own files."""
-        names = {file.name for file in self.files}
-        return tuple(column for column in columns_of(self.outcome) if column.file in names)
+        return columns_of(self.outcome, self.files)
 
 
-def columns_of(outcome: Reading | InputError) -> tuple[Column, ...]:
-    return getattr(getattr(outcome, "draft", None) or outcome, "columns", ())
+def columns_of(outcome: Reading | InputError, files: Sequence[Upload]) -> tuple[Column, ...]:
+    """The columns in these files, without those of the tables that were kept."""
+    names = {file.name for file in files}
+    columns = getattr(getattr(outcome, "draft", None) or outcome, "columns", ())
+    return tuple(column for column in columns if column.file in names)

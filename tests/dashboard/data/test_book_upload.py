@@ -77,6 +77,16 @@ def test_due_dates_beside_a_calendar_without_periods_bring_the_horizon(app):
     assert set(space_of(press(app, "Use this data")).instance.periods) == {"2027-03-01", "2027-03-08"}
 
 
+def test_orders_with_unknown_headers_are_asked_about_once_and_not_passed_over(app):
+    head = "ZX1,ZX2,ZX3\n"
+    upload(upload(app, **BOOK), later=head + "C,Caps,60\nD,Lids,30\n")
+    assert not app.success
+    for header, role in {"ZX1": "order", "ZX2": "product", "ZX3": "quantity"}.items():
+        labelled(app.selectbox, header).select(role)
+    assert space_of(press(app, "Read it again")).instance.orders == ("C", "D")
+    assert space_of(upload(app, third=head + "E,Caps,20\nF,Lids,30\n")).instance.orders == ("E", "F")
+
+
 def test_another_plant_keeps_nothing_of_the_order_book(app):
     upload(upload(app, **BOOK), shop="order,family,weight,profit,capacity\na,Doors,4,40,10\n")
     assert (space_of(app).instance.book, space_of(app).instance.orders) == (None, ("a",))
@@ -84,7 +94,9 @@ def test_another_plant_keeps_nothing_of_the_order_book(app):
 
 def test_what_plans_do_not_respect_is_shown_until_its_table_is_replaced(app):
     tools = (
-        ORDERS.replace("date\n", "date,Operators needed\n").replace("02\n", "02,3\n").replace("10\n", "10,4\n")
+        ORDERS.replace("date\n", "date,Operators needed\n")
+        .replace("02\n", "02,3\n")
+        .replace("10\n", "10,4\n")
     )
     upload(app, **BOOK | {"orders": tools})
     assert "Operators needed" in upload(app, weeks=BOOK["calendar"]).warning[0].value

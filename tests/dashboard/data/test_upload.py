@@ -133,6 +133,14 @@ def test_a_changeover_table_can_be_added_after_an_edit(app):
     )
 
 
+def test_matrices_are_understood_beside_the_data_in_use(app):
+    upload(app, orders=ORDERS, knapsacks=KNAPSACKS + "Mill,5\n")
+    upload(app, ticks="family,Saw,Mill\nDoors,1,0\nFrames,1,1\n")
+    instance = space_of(upload(app, changeovers="From/To,Doors,Frames\nDoors,0,2\nFrames,3,0\n")).instance
+    assert instance.units.family_allowed.tolist() == [[True, False], [True, True]]
+    assert "depend on what ran before" in app.warning[0].value and not app.error
+
+
 def test_typed_values_survive_another_page_and_another_file(app):
     upload(app, orders=ORDERS)
     edit(app, "knapsack", {0: {"knapsack": "Saw", "capacity": 9}})
