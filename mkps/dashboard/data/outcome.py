@@ -10,7 +10,8 @@ from mkps.dashboard.components.findings import show_findings, show_problems, sho
 from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.data.draft import complete_draft, words_for
 from mkps.dashboard.data.questions import ask_questions, offer_corrections
-from mkps.dashboard.data.reading import kinds_in, with_data
+from mkps.dashboard.data.reading.attempt import with_data
+from mkps.dashboard.data.reading.contents import kinds_in
 from mkps.dashboard.data.upload import discard_upload, read_again, take
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import UploadAttempt

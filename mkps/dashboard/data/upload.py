@@ -5,8 +5,9 @@ from dataclasses import replace
 
 import streamlit as st
 
-from mkps.dashboard.data.answers import with_answers_of
-from mkps.dashboard.data.reading import files_to_join, kinds_in, read_upload
+from mkps.dashboard.data.reading.answers import combined, with_answers_of
+from mkps.dashboard.data.reading.attempt import files_to_join, read_upload
+from mkps.dashboard.data.reading.contents import kinds_in
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import Typed, UploadAttempt
@@ -83,7 +84,12 @@ def read_again(
             recalls=attempt.recalls and options is None,
         )
         signatures = {**attempt.signatures, **again.signatures}
-        return _with_typed(replace(again, signatures=signatures), attempt.typed)
+        again = (
+            _continuing(attempt.waiting, again, current)
+            if attempt.waiting
+            else _with_typed(again, attempt.typed)
+        )
+        return replace(again, signatures={**signatures, **again.signatures})
 
     take(read)
 
@@ -114,23 +120,28 @@ def _unfinished() -> UploadAttempt | None:
 
 
 def _receive(files: Sequence[Upload], current: Instance) -> UploadAttempt:
-    """Read new files, together with those of an unfinished upload that they complete."""
     unfinished = _unfinished()
+    unfinished = unfinished and (unfinished.waiting or unfinished)
     keeps = unfinished.keeps if unfinished else not _is_sample(current)
-    attempt = alone = _read(files, ReadOptions(), current, keeps=keeps)
-    if unfinished is None:
-        return attempt
+    alone = _read(files, ReadOptions(), current, keeps=keeps)
+    return _continuing(unfinished, alone, current) if unfinished else alone
+
+
+def _continuing(unfinished: UploadAttempt, alone: UploadAttempt, current: Instance) -> UploadAttempt:
+    """New files together with what they leave of an unfinished upload: its other files, and what was typed."""
+    attempt, kinds = alone, kinds_in(alone)
     if joined := files_to_join(alone, unfinished):
-        together = _read([*joined, *files], unfinished.options, current, keeps=keeps)
-        if together.instance or together.draft or together.questions or not (alone.instance or alone.draft):
+        options = combined(unfinished.options, alone.options)
+        together = _read([*joined, *alone.files], options, current, keeps=alone.keeps)
+        if together.instance or together.draft or (kinds and (together.questions or not alone.reading)):
             attempt = together
-    replaced = kinds_in(alone) | {_SAME_TABLES.get(kind) for kind in kinds_in(alone)}
+    if attempt is alone and not kinds and not alone.instance:
+        return replace(alone, waiting=unfinished)
+    if alone.instance and not alone.kept and attempt is alone:
+        return alone
+    replaced = kinds | {_SAME_TABLES.get(kind) for kind in kinds}
     edits = {name: typed for name, typed in unfinished.typed.edits.items() if name not in replaced}
-    is_whole = alone.instance is not None and not alone.kept
-    return _with_typed(
-        attempt,
-        Typed() if is_whole else Typed(edits, {} if "calendar" in replaced else unfinished.typed.choices),
-    )
+    return _with_typed(attempt, Typed(edits, {} if "calendar" in replaced else unfinished.typed.choices))
 
 
 def _read(

@@ -46,6 +46,7 @@ class UploadAttempt:
     remembered: bool = False  # whether any were
     earlier: Instance | None = None  # the workspace's data at the time
     keeps: bool = False  # whether tables may be taken from it
+    waiting: "UploadAttempt | None" = None  # an unfinished upload, until these files are understood
     typed: Typed = field(default_factory=Typed)
 
     @property

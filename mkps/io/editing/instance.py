@@ -75,7 +75,7 @@ def from_tables(tables: Tables, original: Instance) -> Reading:
     knapsacks.refuse_repeats(knapsacks.names)
     family_names, family_of = _owners(orders, families, log)
     orders.refuse_repeats(list(zip(orders.names, family_of, strict=True)))
-    usual = Counter(original.max_knapsacks or [1]).most_common(1)[0][0]
+    usual = usual_limit(original)
     try:
         check_size(len(knapsacks.names), len(family_names), len(orders.names))
         added = len(family_names) - len(families.names)
@@ -115,6 +115,11 @@ def from_tables(tables: Tables, original: Instance) -> Reading:
     except InputError as error:
         raise error if log.problem_count else refusal(Finding(str(error))) from None
     return log.reading(instance, "edited tables")
+
+
+def usual_limit(instance: Instance) -> int | None:
+    """The ``max_knapsacks`` that most families have, which a new family gets too."""
+    return Counter(instance.max_knapsacks or [1]).most_common(1)[0][0]
 
 
 def _with_zeros(values: Floats, rows: int) -> Floats:

@@ -83,8 +83,20 @@ def test_orders_with_unknown_headers_are_asked_about_once_and_not_passed_over(ap
     assert not app.success
     for header, role in {"ZX1": "order", "ZX2": "product", "ZX3": "quantity"}.items():
         labelled(app.selectbox, header).select(role)
-    assert space_of(press(app, "Read it again")).instance.orders == ("C", "D")
-    assert space_of(upload(app, third=head + "E,Caps,20\nF,Lids,30\n")).instance.orders == ("E", "F")
+    assert space_of(press(app, "Read it again")).instance.weight[:, 2].tolist() == [2.4, 1]
+    assert space_of(upload(app, third=head + "E,Caps,20\nF,Lids,30\n")).instance.weight[:, 2].tolist() == [
+        0.8,
+        1,
+    ]
+
+
+def test_a_waiting_table_outlasts_a_file_that_is_faulty_or_not_yet_understood(app):
+    upload(app, routing=BOOK["routing"], calendar=BOOK["calendar"])
+    assert upload(app, empty=" ").error
+    upload(app, orders="ZX1,ZX2\nCaps,60\nLids,30\n")
+    labelled(app.selectbox, "ZX1").select("product")
+    labelled(app.selectbox, "ZX2").select("quantity")
+    assert space_of(press(app, "Read it again")).instance.weight[:, 2].tolist() == [2.4, 1]
 
 
 def test_another_plant_keeps_nothing_of_the_order_book(app):

@@ -141,6 +141,13 @@ def test_matrices_are_understood_beside_the_data_in_use(app):
     assert "depend on what ran before" in app.warning[0].value and not app.error
 
 
+def test_the_places_a_family_may_run_in_outlast_a_file_with_all_tables(app):
+    upload(app, orders=ORDERS, families=FAMILIES, knapsacks=KNAPSACKS)
+    edit(app, "family", {1: {"max_knapsacks": "any"}})
+    upload(app, later=ORDERS.replace("a,", "z,"), families=FAMILIES, knapsacks=KNAPSACKS)
+    assert (space_of(app).instance.orders[0], space_of(app).instance.max_knapsacks) == ("z", (1, None))
+
+
 def test_typed_values_survive_another_page_and_another_file(app):
     upload(app, orders=ORDERS)
     edit(app, "knapsack", {0: {"knapsack": "Saw", "capacity": 9}})

@@ -33,10 +33,15 @@ def signatures_of(outcome: Reading | InputError, files: Sequence[Upload]) -> dic
 
 def recall(answers: Answers, signatures: Mapping[str, object], given: ReadOptions) -> ReadOptions:
     """The options that were used for tables like these, except where ``given`` has its own."""
+    return combined(*(ReadOptions(**answers[key]) for key in signatures if key in answers), given)
+
+
+def combined(*several: ReadOptions) -> ReadOptions:
+    """All their answers. Where two differ, the later counts."""
     options: dict[str, Any] = {}
-    for known in [*(answers.get(signature, {}) for signature in signatures), _answered(given)]:
+    for known in map(_answered, several):
         options |= {**known, "columns": {**options.get("columns", {}), **known.get("columns", {})}}
-    return ReadOptions(**options) if _answered(ReadOptions(**options)) else given
+    return ReadOptions(**options)
 
 
 def with_answers_of(attempt: UploadAttempt, answers: Answers) -> Answers:
