@@ -42,7 +42,7 @@ def rules_editor() -> None:
                 change_rules(removed=[rule])
     if len(rules) > _MOST_LISTED:
         st.caption(f"These are the last {_MOST_LISTED} of {len(rules):,} rules.")
-    if len(rules) > 1 and st.button("Remove all rules"):
+    if len(rules) > 1 and st.button("Remove all rules", key=f"remove-rules-{hash(rules)}"):
         change_rules(removed=rules)
     if added := rule_form(instance, "new-rule"):
         change_rules(added=[added])

@@ -119,8 +119,13 @@ def undo_button() -> None:
         icon=":material/undo:",
         help="Take back the last upload, edit, choice or rule.",
         disabled=not space.can_undo,
-        on_click=lambda: is_up_to_date() and space.undo(),
+        on_click=_undo,
     )
+
+
+def _undo() -> None:
+    if is_up_to_date():
+        workspace().undo()
 
 
 def _frames(_: object, every_column: bool) -> Frames:

@@ -166,10 +166,10 @@ class Workspace:
         with self._lock:
             self.save(scenarios=tuple(kept for kept in self._state.scenarios if kept.name != name))
 
-    def save(self, **changes: Any) -> None:
+    def save(self, *, changed: bool = True, **changes: Any) -> None:
         """Change fields of the state and write it. If writing fails, the change still stands."""
         with self._lock:
-            self._state = replace(self._state, **{"changed": True} | changes)
+            self._state = replace(self._state, changed=changed, **changes)
             for slot, job in list(self.jobs.items()):
                 if job.instance is not None and job.instance != self.instance:
                     self._drop(slot)

@@ -220,8 +220,8 @@ def _dates(table: EditedTable, header: str) -> list[str]:
 
 def _unify_spellings(fields: Mapping[str, dict[str, list[Any]]], original: OrderBook) -> None:
     """A name that was typed with other capitals or spaces becomes the one that the book has."""
-    machines = [row.machine for row in (*original.calendar, *original.routing)]
-    products = [row.product for row in (*original.orders, *original.routing, *original.items)]
+    machines = [row.machine for rows in (original.calendar, original.routing) for row in rows]
+    products = [row.product for rows in (original.orders, original.routing, original.items) for row in rows]
     for columns, known in (
         (("machine",), machines),
         (("product", "family"), products + families_of(original)),

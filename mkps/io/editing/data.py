@@ -44,7 +44,7 @@ def from_frames(frames: Frames, original: Data) -> Reading:
         return from_tables(Tables(**frames), original)
     book = book_from_tables(frames, original)
     instance, dropped = with_rules_that_apply(book, book.rules)
-    notices = (*map(Finding, instance.book.notices), *map(dropped_rule, dropped))
+    notices = (*map(Finding, (instance.book or book).notices), *map(dropped_rule, dropped))
     return Reading(instance, "edited tables", notices=notices)
 
 

@@ -67,7 +67,7 @@ def files_to_join(new: UploadAttempt, unfinished: UploadAttempt) -> list[Upload]
 
 
 def _is_json(file: Upload) -> bool:
-    start = file.data[:100] if isinstance(file.data, str) else bytes(file.data[:100]).decode(errors="ignore")
+    start = file.data[:100].decode(errors="ignore") if isinstance(file.data, bytes) else str(file.data)[:100]
     return file.name.lower().endswith(".json") or start.lstrip("\ufeff \t\r\n").startswith("{")
 
 
