@@ -374,6 +374,16 @@ def test_tools_in_the_routing_and_stock_by_product_are_named():
     ]
 
 
+@pytest.mark.parametrize(
+    "files", [[ORDERS, ROUTING, CALENDAR], [ITEM_ORDERS, ITEMS, FAMILY_ROUTING, CALENDAR]]
+)
+def test_the_roles_that_are_reported_explain_the_same_tables_under_unknown_headers(files):
+    found = read(*files)
+    hidden = {column.header: f"ZX{'abcdefghijklmnopqrst'[at]}" for at, column in enumerate(found.columns)}
+    texts = [headed(text, ",".join(map(hidden.get, text.partition("\n")[0].split(",")))) for text in files]
+    check(read(*texts, columns={hidden[column.header]: column.role for column in found.columns}).instance)
+
+
 def test_a_machine_spelled_two_ways_is_named():
     instance = read(ORDERS, ROUTING.replace("P1", "Press 1"), CALENDAR).instance
     assert "The routing has Press 1 and the calendar P1" in instance.warnings[0]

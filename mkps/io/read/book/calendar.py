@@ -84,7 +84,8 @@ def _sums(values: Floats, cells: Ints) -> Floats:
     """In each row with a number, the sum of all rows for its cell."""
     given = np.isfinite(values)
     _, same = np.unique(cells, return_inverse=True)
-    return np.where(given, significant(np.bincount(same, np.where(given, values, 0))[same]), values)
+    sums = np.bincount(same, np.where(given, values, 0)).astype(float)
+    return np.where(given, significant(sums)[same], values)
 
 
 def _combined(table: Table, role: str, log: Log) -> list[Field]:

@@ -162,10 +162,12 @@ def _turn_capacity_row(table: Table) -> None:
 
 def split_off_capacities(table: Table) -> Table | None:
     """A row labelled Capacity, above or below the orders, with a number under each knapsack's profits."""
-    grid, fields = table.grid, {column.position: column for column in table.fields}
+    grid = table.grid
     ends = [*table.rows[:1], *table.rows[-3:]] if table.kind == "orders" else []
     for row in ends if not table.offers("capacity") else ():
-        first, *columns = (fields[position] for position in np.flatnonzero(grid.filled[row]).tolist())
+        if not (filled := [column for column in table.fields if grid.filled[row, column.position]]):
+            continue
+        first, *columns = filled
         label = heading_of(str(grid.cells[row, first.position]))
         names = [_knapsack_named(column) for column in columns]
         if label.role == "capacity" and not label.rest and names and all(names):

@@ -91,6 +91,8 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
 def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> list[Field]:
     """The columns that suggest a role, without those that another column makes unlikely or needless."""
     offers = table.offers(role)
+    if role == "order":  # a column given as the product names the order only if nothing else does
+        return [column for column in offers if not (column.chosen and column.heading.sense)] or offers
     if not offers or any(column.chosen for column in offers):
         return offers
     others = [other for other in tables if other.kind in ("orders", "details", "families")]
