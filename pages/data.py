@@ -40,7 +40,7 @@ with st.container():
 
 st.subheader(plain(space.instance.name) or "Your data", anchor=False)
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.markdown(f"{size_of(space.instance)}. Edit any cell; Enter saves it.", width="stretch")
+    st.markdown(size_of(space.instance), width="stretch")
     undo_button()
     with st.popover("Download", icon=":material/download:"):
         data_downloads(space.instance, space.instance.name, "current")

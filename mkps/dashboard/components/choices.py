@@ -29,7 +29,6 @@ def choices_editor() -> None:
     with st.container(horizontal=True, vertical_alignment="bottom"):
         form.horizon()
         form.splitting()
-    with st.container(horizontal=True, vertical_alignment="bottom"):
         form.lateness()
         form.accept_all()
     form.show_refusal()

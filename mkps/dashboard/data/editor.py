@@ -23,8 +23,10 @@ from mkps.words import words_of
 _SHEET, _EVERY_COLUMN, _SEARCH = "editor-sheet", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _MOST_DESCRIBED = 20
+_BY_PLACE = "In the column of one place, an empty cell means that it cannot go there."
+_ADDING = "The last row adds one; tick rows and press Delete to remove them."
 _HINTS = {
-    "orders": "In a column that is for one place only, an empty cell means that the order cannot go there.",
+    "orders": "Edit any cell; Enter saves it.",
     "families": "A setup takes capacity and money in each knapsack that the family runs in.",
     "knapsacks": "A knapsack's capacity is in the same unit as the orders' weights.",
     "routing": "A product runs only on the machines that it has a row for. An empty machine is any machine.",
@@ -88,9 +90,8 @@ def edit_data() -> None:
     for tab, (name, table) in zip(tabs, sheet.shown.items(), strict=True):
         with tab:
             grids[name] = grid(table, f"{name}-{sheet.key}", words, extras if name == "orders" else ())
-            st.caption(
-                f"{words.say(_HINTS[name])} The last row adds one; tick rows and press Delete to remove them."
-            )
+            by_place = any(" " in str(column) and column not in extras for column in table)
+            st.caption(" ".join([words.say(_HINTS[name]), *[_BY_PLACE] * by_place, _ADDING]))
     with rules_tab:
         rules_editor()
     if not all(table.equals(sheet.typed[name]) for name, table in grids.items()):
@@ -103,7 +104,9 @@ def edit_data() -> None:
         for clash in sheet.clashes:
             st.warning(clash, icon=":material/merge:")
     warn_if_rules_clash()
-    show_findings("Assumed in your edits", sheet.notices)
+    is_told = (upload := workspace().upload) and upload.instance  # with the account of the upload, above
+    of_book = instance.book.notices if instance.book and not is_told else ()
+    show_findings("Assumed", [*sheet.notices, *map(Finding, of_book)])
     st.toggle(
         "Show the columns that are not in use"
         if instance.book

@@ -11,7 +11,7 @@ from mkps.io.editing.book import book_from_tables, book_to_tables, extra_headers
 from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.editing.instance import extra_headers as instance_extra_headers
 from mkps.io.editing.table import dropped_rule
-from mkps.io.read.findings import Finding, Reading
+from mkps.io.read.findings import Reading
 from mkps.rules import Rule
 
 Data = Instance | OrderBook
@@ -44,8 +44,7 @@ def from_frames(frames: Frames, original: Data) -> Reading:
         return from_tables(Tables(**frames), original)
     book = book_from_tables(frames, original)
     instance, dropped = with_rules_that_apply(book, book.rules)
-    notices = (*map(Finding, (instance.book or book).notices), *map(dropped_rule, dropped))
-    return Reading(instance, "edited tables", notices=notices)
+    return Reading(instance, "edited tables", notices=tuple(map(dropped_rule, dropped)))
 
 
 def key_columns(name: str, table: pd.DataFrame) -> list[str]:

@@ -179,7 +179,7 @@ class ReadError(InputError):
     """
 
     problems: tuple[Finding, ...] = ()
-    other_problems: tuple[Finding, ...] = ()  # without those that one of the questions settles
+    other_problems: tuple[Finding, ...] = ()  # without those that an answer or a further table settles
     count = 0
     columns: tuple[Column, ...] = ()
     needs_columns = False
@@ -252,7 +252,7 @@ class Log:
 
     def error(self) -> ReadError:
         self.many_problems(self.gaps, len(self.gaps))
-        self.gaps = []
+        no_faults, self.gaps = [*self._asked, *self.gaps], []
         problems = sorted(self.problems, key=_position)
         lines = [str(problem) for problem in problems[:_MOST_SHOWN]]
         if self.problem_count > len(lines):
@@ -260,7 +260,7 @@ class Log:
         error = ReadError("\n".join(lines))
         error.problems, error.count, error.columns = tuple(problems), self.problem_count, self.columns
         error.needs_columns, error.questions = self.needs_columns, tuple(self.questions)
-        error.other_problems = tuple(problem for problem in problems if problem not in self._asked)
+        error.other_problems = tuple(problem for problem in problems if problem not in no_faults)
         return error
 
     def raise_problems(self) -> None:

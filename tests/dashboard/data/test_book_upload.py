@@ -99,6 +99,11 @@ def test_a_waiting_table_outlasts_a_file_that_is_faulty_or_not_yet_understood(ap
     assert space_of(press(app, "Read it again")).instance.weight[:, 2].tolist() == [2.4, 1]
 
 
+def test_a_question_about_orders_alone_does_not_call_the_lacking_tables_faults(app):
+    upload(app, orders=ORDERS.replace("2027-03-02", "02/03/2027").replace("2027-03-10", "10/03/2027"))
+    assert "Which is meant?" in texts(app) and "to be mended" not in texts(app)
+
+
 def test_another_plant_keeps_nothing_of_the_order_book(app):
     upload(upload(app, **BOOK), shop="order,family,weight,profit,capacity\na,Doors,4,40,10\n")
     assert (space_of(app).instance.book, space_of(app).instance.orders) == (None, ("a",))
