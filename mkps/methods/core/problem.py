@@ -8,7 +8,7 @@ import numpy as np
 from mkps.amounts import Flags, Floats, Ints
 from mkps.instance import Instance
 from mkps.methods.core.presolve import Presolved
-from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, sort_families, tabulate_gains
+from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, KindOrders, fill_curves, tabulate_gains
 from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
 
 
@@ -28,11 +28,8 @@ class Problem:
 
     def __init__(self, instance: Instance, whole_orders: bool) -> None:
         self.instance, units, presolved = instance, instance.units, Presolved(instance, whole_orders)
-        self.required, self.needs_order, self.accepted = (
-            presolved.required,
-            presolved.needs_order,
-            presolved.accepted,
-        )
+        self.required, self.needs_order = presolved.required, presolved.needs_order
+        self.accepted = presolved.accepted
         self.money_step = common_divisor(units.profit, units.setup_cost)
         weights = units.weight if units.weight_table is None else units.weight_table
         self.weight_step = common_divisor(weights, presolved.setup_weight) if whole_orders else 1
@@ -52,9 +49,8 @@ class Problem:
         self.reserve = np.ascontiguousarray(presolved.reserve.T[first] // self.weight_step)
         self.allowed = np.ascontiguousarray(presolved.allowed.T[first])  # [kind, family]
         self.order_at = np.empty((kinds, orders), np.int32)  # [kind, position]
-        self.usable_stop = np.empty(
-            (kinds, families), np.int64
-        )  # as curves.stop, with the unprofitable orders too
+        # As curves.stop, but after the unprofitable orders too.
+        self.usable_stop = np.empty((kinds, families), np.int64)
         self.curves = Curves(
             capacity=capacity[first],
             setup_weight=np.ascontiguousarray(presolved.setup_weight.T[first] // self.weight_step),
@@ -65,28 +61,17 @@ class Problem:
             ratio=np.empty((kinds, orders)),
             sums=np.zeros((kinds, orders + 1, 2), np.int64),
         )
+        index, key, counts = np.empty((2, orders), np.int64), np.empty(orders), np.diff(self.curves.start)
         for kind, knapsack in enumerate(first):
-            usable, weight = (
-                presolved.optional[:, knapsack].copy(),
+            weight, usable = (
                 units.weight_in[:, knapsack] // self.weight_step,
+                presolved.optional[:, knapsack].copy(),
             )
             if whole_orders:
-                usable &= weight + self.curves.setup_weight[kind, instance.family_of] <= capacity[knapsack]
-            self._fill_curves(kind, weight, units.profit[:, knapsack] // self.money_step, usable)
-
-    def _fill_curves(self, kind: int, weight: Ints, profit: Ints, usable: Flags) -> None:
-        curves, earning = self.curves, usable & (profit > 0)
-        ratio = np.where(weight > 0, profit / np.maximum(weight, 1), WEIGHTLESS)
-        ratio = np.where(earning, ratio, np.where(usable, 0.0, -1.0))
-        index = np.arange(len(ratio), dtype=np.int64)
-        sort_families(ratio, curves.start, index, np.empty_like(index))
-        self.order_at[kind], curves.ratio[kind] = index, ratio[index]
-        np.cumsum(weight[index], out=curves.sums[kind, 1:, WEIGHT])
-        np.cumsum(profit[index], out=curves.sums[kind, 1:, PROFIT])
-        for ends, counted in ((curves.stop, earning), (self.usable_stop, usable)):
-            ends[kind] = curves.start[:-1] + np.bincount(
-                self.instance.family_of[counted], minlength=self.families
-            )
+                usable &= weight <= np.repeat(capacity[knapsack] - self.curves.setup_weight[kind], counts)
+            seen = KindOrders(weight, units.profit[:, knapsack] // self.money_step, usable)
+            fill_curves(self.curves, kind, seen, index, key, self.usable_stop[kind])
+            self.order_at[kind] = index[0]
 
     @property
     def families(self) -> int:
@@ -110,7 +95,8 @@ class Problem:
     @cached_property
     def worthwhile(self) -> Flags:
         """[kind, family]: allowed, and either required or able to pay for its setup."""
-        return self.allowed & (self.required | (self.totals.profit > self.curves.setup_cost))
+        pays = self.totals.profit > self.curves.setup_cost
+        return np.ascontiguousarray(self.allowed & (self.required | pays))
 
     @cached_property
     def family_magnitude(self) -> Floats:
@@ -156,11 +142,12 @@ class Problem:
             (kind, np.flatnonzero(home == knapsack)) for knapsack, kind in enumerate(self.kind_of.tolist())
         ]
 
-    def at_prices(self, kind: int, prices: Floats) -> tuple[Floats, Floats]:
-        """Each family's weight and gain [family, price] at these prices of capacity."""
-        weight, gain = np.empty((2, self.families, len(prices)))
-        tabulate_gains(self.curves, int(kind), np.ascontiguousarray(prices, dtype=np.float64), weight, gain)
-        return weight, gain
+    def at_prices(self, prices: Floats) -> tuple[Floats, Floats]:
+        """Each family's weight and gain [kind, family] at these prices [kind] of capacity."""
+        weight, gain = np.empty((2, len(prices), self.families, 1))
+        for kind, price in enumerate(np.array(prices, float)[:, None]):
+            tabulate_gains(self.curves, kind, price, weight[kind], gain[kind])
+        return weight[..., 0], gain[..., 0]
 
     @cached_property
     def price_grid(self) -> Floats:

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats
+from mkps.methods.core.clock import Clock
 from mkps.methods.core.problem import Problem
 
 
@@ -18,8 +19,8 @@ class Relaxation(NamedTuple):
 
 def relax(problem: Problem, prices: Floats) -> Relaxation:
     """The Lagrangian relaxation of the capacities (2)."""
-    takes = np.array([problem.at_prices(kind, prices[kind : kind + 1]) for kind in range(len(prices))])
-    weight, gain = takes[:, 0, :, 0], np.where(problem.worthwhile, takes[:, 1, :, 0], -np.inf)
+    weight, gain = problem.at_prices(prices)
+    gain[~problem.worthwhile] = -np.inf
     best, families = gain.argmax(axis=0), np.arange(problem.families)
     running = problem.required | (gain[best, families] > 0)
     capacity = problem.curves.capacity * np.bincount(problem.kind_of).astype(float)
@@ -29,8 +30,8 @@ def relax(problem: Problem, prices: Floats) -> Relaxation:
     return Relaxation(float(bound), prices, gain, weight, used - capacity)
 
 
-def relax_at_one_price(problem: Problem) -> Relaxation:
-    """The best bound with the same price everywhere, found by intersecting tangents."""
+def relax_at_one_price(problem: Problem, clock: Clock) -> Relaxation:
+    """The best bound with the same price everywhere, found by intersecting tangents while there is time."""
     ones = np.ones(len(problem.knapsacks_of))
     low = relax(problem, 0 * ones)
     if low.excess.sum() <= 0:
@@ -38,6 +39,8 @@ def relax_at_one_price(problem: Problem) -> Relaxation:
     high = relax(problem, max(problem.price_grid.max(), 1e-9) * ones)
     best = min(low, high, key=lambda relaxation: relaxation.bound)
     for _ in range(8 if high.excess.sum() <= 0 else 0):
+        if clock.stopped:
+            break
         falling, rising = low.excess.sum(), -high.excess.sum()
         price = (low.bound - high.bound + falling * low.prices[0] + rising * high.prices[0]) / (
             falling + rising

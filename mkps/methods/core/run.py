@@ -67,8 +67,8 @@ class Run:
 
     def begin(self, home: Ints) -> None:
         """Complete these setups greedily, and bound the problem by a price on capacity."""
-        self.relaxation = relax_at_one_price(self.problem)
-        plan = self.packer.plan(greedy_setups(self.problem, home, self.clock))
+        self.relaxation = relax_at_one_price(self.problem, self.clock)
+        plan = self.packer.plan(greedy_setups(self.problem, home))
         self.begin_with(plan, math.floor(self.relaxation.bound))
 
     def begin_with(self, greedy: Plan, bound: int) -> None:

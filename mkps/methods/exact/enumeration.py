@@ -18,7 +18,6 @@ from mkps.methods.exact.master import Pattern
 from mkps.methods.exact.partition import MAX_ROWS, Partitioning, PartitionSearch
 from mkps.methods.exact.pricing import Query
 from mkps.methods.exact.tree import Tree
-from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.price_sets import MAX_FOUND
 
@@ -76,7 +75,7 @@ class Enumeration:
         for at, (group, upper) in enumerate(zip(self._root.groups, certificate.uppers, strict=True)):
             query = Query(group, certificate.duals, upper - loss, most=most - len(pool.patterns))
             complete = self._columns.pricer.search_sets(query, limit - clock.work)
-            clock.signals[WORK] += _HANDLING_WORK * len(query.patterns)
+            clock.count(_HANDLING_WORK * len(query.patterns))
             clock.check()
             if not complete:
                 return None

@@ -7,7 +7,6 @@ import numpy as np
 
 from mkps.amounts import Floats
 from mkps.methods.core.clock import Clock
-from mkps.methods.kernels.knapsack import WORK
 
 INFINITY = highspy.kHighsInf
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
@@ -69,7 +68,7 @@ class WarmLp:
             clock.check()
             status, iterations = lp.getInfoValue("simplex_iteration_count")
             iterations, columns = int(iterations) if status == highspy.HighsStatus.kOk else 0, lp.getNumCol()
-            clock.signals[WORK] += 100_000 + 30 * columns + iterations * (2_000 + 3 * columns)
+            clock.count(100_000 + 30 * columns + iterations * (2_000 + 3 * columns))
             if lp.getModelStatus() == highspy.HighsModelStatus.kOptimal:
                 self._simplex, solution = _PRIMAL_SIMPLEX, lp.getSolution()
                 return Optimum(

@@ -11,7 +11,6 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.core.clock import Clock
-from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.simplex import (
     Basis,
     Columns,
@@ -155,7 +154,7 @@ class PartitionSearch:
         return bound, active, optimal
 
     def _reoptimise(self, active: np.ndarray, pivots: int) -> tuple[float, np.ndarray, bool]:
-        self._clock.signals[WORK] += _WORK_PER_CALL
+        self._clock.count(_WORK_PER_CALL)
         bound, count, optimal = reoptimise(
             self._columns, self._basis, self._scratch, active, float(self.cutoff), self._margin, pivots
         )

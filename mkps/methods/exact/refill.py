@@ -13,14 +13,13 @@ from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.linear import WarmLp
 from mkps.methods.exact.pricing import Pricer, Query
-from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
 from mkps.plan import NOWHERE
 
 _MOST_ROUNDS = 30
 _EFFORT = 3_000_000
 _MANY_FAMILIES = 8  # in an average knapsack
-_MOST_COLUMNS = 50_000  # families times kinds of knapsack, for the LP
+_MOST_ROWS, _MOST_COLUMNS = 3_000, 50_000  # of the LP: families, and families times kinds of knapsack
 
 
 def has_many_small_families(run: Run) -> bool:
@@ -34,7 +33,7 @@ class Refiller:
 
     def __init__(self, run: Run) -> None:
         self._run, self._pricer, self._random = run, Pricer(run.packer), np.random.RandomState(0)
-        small = run.problem.worthwhile.size <= _MOST_COLUMNS
+        small = run.problem.families <= _MOST_ROWS and run.problem.worthwhile.size <= _MOST_COLUMNS
         self.relaxation = relax_at_best_prices(run) if small else run.relaxation
         run.record_bound(self.relaxation.bound)
         self._home, self._value, self._rounds = run.plan.home, run.profit, 0
@@ -55,7 +54,7 @@ class Refiller:
             home = fill_at_prices(
                 run, self._pricer, relaxation.gain + noise, self._home, random.permutation(knapsacks)[:count]
             )
-            run.clock.signals[WORK] += 50_000
+            run.clock.count(50_000)
             if home is None:
                 continue
             value = sum(run.packer.value(*pattern) for pattern in run.problem.patterns_in(home))

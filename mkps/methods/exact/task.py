@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 
 from mkps.methods.core.clock import Clock
-from mkps.methods.kernels.knapsack import WORK
 
 _WORK_PER_STEP = 1_000
 
@@ -23,6 +22,6 @@ class Task:
             next(self._steps)
         except StopIteration as end:
             self.done, self.answer = True, end.value
-        self._clock.signals[WORK] += _WORK_PER_STEP
+        self._clock.count(_WORK_PER_STEP)
         self.work += self._clock.work - before
         self._clock.check()

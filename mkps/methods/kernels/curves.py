@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
+from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, vectorised
 from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
 
@@ -32,11 +32,41 @@ class Curves(NamedTuple):
     sums: Ints  # [kind, position, (WEIGHT, PROFIT)] of everything before the position
 
 
+class KindOrders(NamedTuple):
+    """The orders as one kind of knapsack sees them, in the instance's order."""
+
+    weight: Ints
+    profit: Ints
+    usable: Flags
+
+
 @kernel
-def sort_families(key: Floats, start: Ints, index: Ints, spare: Ints) -> None:
-    """Sort each family's stretch of ``index`` by falling key."""
-    for family in range(len(start) - 1):
-        sort_falling(key, index[start[family] : start[family + 1]], spare)
+def fill_curves(
+    curves: Curves, kind: int, orders: KindOrders, index: Ints, key: Floats, usable_stop: Ints
+) -> None:
+    """Sort each family's orders: those that earn by falling ratio, then the other usable ones, then the rest.
+
+    Fills in the kind's curves, ``usable_stop`` [family], and the order at each position in the first row of
+    ``index``. Its second row and ``key`` [order] are room to work in.
+    """
+    weight, profit, usable = orders
+    sums, order_at = curves.sums[kind], index[0]
+    for family in range(len(usable_stop)):
+        first, end = curves.start[family], curves.start[family + 1]
+        stop = usable_stop[family] = first
+        for order in range(first, end):
+            earning = usable[order] and profit[order] > 0
+            ratio = profit[order] / weight[order] if weight[order] else WEIGHTLESS
+            order_at[order], key[order] = order, ratio if earning else 0.0 if usable[order] else -1.0
+            stop += earning
+            usable_stop[family] += usable[order]
+        curves.stop[kind, family] = stop
+        sort_falling(key, order_at[first:end], index[1])
+        for position in range(first, end):
+            order = order_at[position]
+            curves.ratio[kind, position] = key[order]
+            sums[position + 1, WEIGHT] = sums[position, WEIGHT] + weight[order]
+            sums[position + 1, PROFIT] = sums[position, PROFIT] + profit[order]
 
 
 @inner
@@ -112,11 +142,17 @@ def family_at_price(curves: Curves, kind: int, family: int, price: float) -> tup
 
 @kernel
 def tabulate_gains(curves: Curves, kind: int, prices: Floats, weight: Floats, gain: Floats) -> None:
-    """Fill [family, price] tables of the weight taken and the gain."""
+    """Fill [family, price] tables of the weight taken and the gain, at rising prices. Pins are not seen."""
+    ratio, sums = curves.ratio[kind], curves.sums[kind]
     for family in range(len(curves.start) - 1):
+        first, cut = curves.start[family], curves.stop[kind, family]
+        setup_weight = curves.setup_weight[kind, family] - sums[first, WEIGHT]
+        setup_cost = curves.setup_cost[kind, family] + sums[first, PROFIT]
         for at in range(len(prices)):
-            taken, profit = family_at_price(curves, kind, family, prices[at])
-            weight[family, at], gain[family, at] = taken, profit - prices[at] * taken
+            if cut > first and ratio[cut - 1] <= prices[at]:
+                cut = break_position(ratio, first, cut - 1, prices[at])
+            taken = weight[family, at] = sums[cut, WEIGHT] + setup_weight
+            gain[family, at] = sums[cut, PROFIT] - setup_cost - prices[at] * taken
 
 
 @kernel

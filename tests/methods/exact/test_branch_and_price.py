@@ -166,9 +166,7 @@ def test_both_pricing_kernels_and_the_listing_agree_with_enumeration(kind, profi
         packer = Packer(problem, Clock(math.inf).signals)
         status = np.full(16, FREE, np.int8)
         status[0], status[1] = BARRED, FORCED if seed % 2 else BARRED
-        duals = np.maximum(problem.at_prices(0, problem.price_grid[0, 8:9])[1][:, 0], 0) * rng.uniform(
-            0.5, 1.2, 16
-        )
+        duals = np.maximum(problem.gains[0, :-1, 8], 0) * rng.uniform(0.5, 1.2, 16)
         sets = (
             np.array([1] * (seed % 2) + [*free], np.int64)
             for size in range(15)

@@ -9,7 +9,6 @@ from mkps.methods.core.clock import Clock
 from mkps.methods.core.eligibility import has_single_orders
 from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.bins import fill_table
-from mkps.methods.kernels.knapsack import WORK
 
 _MOST_CELLS, _LARGEST_TABLE = 4_096, 2_000_000
 ROUNDING = 1e-11  # more than a sum over the items can be off by, as a share of it
@@ -56,7 +55,7 @@ class ItemsAndBins(NamedTuple):
         table = np.empty((len(value) + 1, self.capacity[0] // self.cell + 1))
         table[-1] = 0
         fill_table(self.weight // self.cell, value, table)
-        self.clock.signals[WORK] += 10_000 + table.size // 4
+        self.clock.count(10_000 + table.size // 4)
         return table
 
     def usable_capacity(self) -> Ints:
