@@ -1,5 +1,6 @@
 """An instance as the methods see it: rules folded in, identical knapsacks merged, orders sorted."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -23,10 +24,14 @@ class Problem:
     Money is counted in ``money_step``, the greatest common divisor of the profits and costs, so that a bound
     can be rounded down to the next profit that a plan can have. With ``whole_orders`` weights are reduced
     likewise, orders too heavy for a knapsack are left out of it, and a family's only order joins its setup.
-    That keeps the plans but tightens the relaxations, so the paper's methods do without.
+    That keeps the plans but tightens the relaxations, so the paper's methods do without. ``check`` is called
+    between the pieces of the long computations, and may raise to end them.
     """
 
-    def __init__(self, instance: Instance, whole_orders: bool) -> None:
+    def __init__(
+        self, instance: Instance, whole_orders: bool, check: Callable[[], None] = lambda: None
+    ) -> None:
+        self._check = check
         self.instance, units, presolved = instance, instance.units, Presolved(instance, whole_orders)
         self.required, self.needs_order = presolved.required, presolved.needs_order
         self.accepted = presolved.accepted
@@ -63,6 +68,7 @@ class Problem:
         )
         index, key, counts = np.empty((2, orders), np.int64), np.empty(orders), np.diff(self.curves.start)
         for kind, knapsack in enumerate(first):
+            check()
             weight, usable = (
                 units.weight_in[:, knapsack] // self.weight_step,
                 presolved.optional[:, knapsack].copy(),
@@ -167,6 +173,7 @@ class Problem:
         gains = np.zeros((len(self.knapsacks_of), self.families + 1, GRID))
         weight = np.empty(gains.shape[1:])
         for kind, prices in enumerate(self.price_grid):
+            self._check()
             tabulate_gains(self.curves, kind, prices, weight, gains[kind])
         return gains
 

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 from mkps.amounts import Ints
 from mkps.instance import Instance
-from mkps.methods.core.clock import Clock
+from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.greedy import greedy_setups
+from mkps.methods.core.next_fit import is_huge, next_fit
 from mkps.methods.core.packing import Packer
 from mkps.methods.core.problem import Problem, common_divisor
 from mkps.methods.core.relaxation import Relaxation, relax_at_one_price
@@ -51,7 +52,10 @@ class Run:
     @cached_property
     def problem(self) -> Problem:
         """The instance for the methods that decide family by family. No family may split."""
-        return Problem(self.instance, whole_orders=not METHODS[self.settings.method].takes_solver)
+        whole_orders = not METHODS[self.settings.method].takes_solver
+        if is_huge(self.instance) and not self.instance.rules:
+            return Problem(self.instance, whole_orders, self.clock.check)
+        return Problem(self.instance, whole_orders)
 
     @cached_property
     def packer(self) -> Packer:
@@ -67,9 +71,13 @@ class Run:
 
     def begin(self, home: Ints) -> None:
         """Complete these setups greedily, and bound the problem by a price on capacity."""
-        self.relaxation = relax_at_one_price(self.problem, self.clock)
-        plan = self.packer.plan(greedy_setups(self.problem, home))
-        self.begin_with(plan, math.floor(self.relaxation.bound))
+        try:
+            self.relaxation = relax_at_one_price(self.problem, self.clock)
+            plan, bound = self.packer.plan(greedy_setups(self.problem, home)), math.floor(self.relaxation.bound)
+        except Stopped:  # only a huge instance without rules is interrupted
+            plan, bound_units = next_fit(self.instance)
+            bound = bound_units // self.money_step
+        self.begin_with(plan, bound)
 
     def begin_with(self, greedy: Plan, bound: int) -> None:
         """Report the first plan and bound. The greedy plan, or a better start, stands until the method has one as good."""
