@@ -311,7 +311,7 @@ class _Reader:
             mend = "It cannot be negative." if value < 0 == least else f"The limit is {MAX_VALUE:g}."
             return Finding(f'"{role}" of {owner(row)} is {value:.15g}.', self.file, mend=mend)
 
-        faulty = np.flatnonzero(wrong.any(axis=1))
+        faulty = np.flatnonzero(wrong.any(axis=1)).tolist()
         self.log.many_problems(map(finding, faulty), len(faulty))
         return table
 

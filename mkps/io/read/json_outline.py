@@ -40,8 +40,8 @@ class Outline:
             depth = int(levels[-1]) if len(levels) else depth
             starts.append(first + brackets[opens])
             depths.append(levels[opens].clip(0).astype(np.int8))
-            quotes += np.count_nonzero(is_quote)
-            commas += np.count_nonzero(block == ord(","))
+            quotes += int(np.count_nonzero(is_quote))
+            commas += int(np.count_nonzero(block == ord(",")))
             containers += len(starts[-1])
             for count, most, what in (
                 (containers, MOST_CONTAINERS, "lists and objects"),
