@@ -186,6 +186,9 @@ def _read_tables(
     log.columns = tuple(column for table in tables for column in table.columns(for_book))
     log.raise_problems()
 
+    for table in data if options.max_knapsacks else ():
+        for column in table.all("max_knapsacks"):
+            log.notice(table.about(column, "Where this is filled in, it counts in place of --max-knapsacks."))
     capacities = given_table(options)
     check_counts(data, len(capacities.rows), not choices.keys() & {"periods", "start"} and base is None)
     unsettled = read_values([*data, capacities], options.decimal, log)

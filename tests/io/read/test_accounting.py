@@ -143,6 +143,11 @@ def test_a_margin_that_may_be_per_cent_is_named():
     assert "per cent" in read("Order,Family,Hours,Revenue,Margin\nA,F,6,1200,45", LINES).instance.warnings[0]
 
 
+def test_a_limit_that_is_filled_in_only_far_down_is_named():
+    orders = "Order,Family,Hours,Margin,Labour hours\n" + "".join(f"A{n},F,1,5,\n" for n in range(2100))
+    assert "Labour hours" in read(orders + "Z,F,1,5,3", LINES).instance.warnings[0]
+
+
 def test_a_choice_that_cannot_apply_is_named():
     assert "--late" in read(ORDERS, LINES, late=1).instance.warnings[0]
 

@@ -118,7 +118,11 @@ class Table:
         return list(self.grid.cells[self.rows[:SAMPLE_ROWS], column.position].tolist())
 
     def distinct(self, column: Field) -> list[str]:
-        return list(filter(None, dict.fromkeys(self.sample(column))))
+        """The different texts in the first rows or, if those are empty, in the first that are not."""
+        cells = self.sample(column)
+        if not any(cells) and len(self.rows) > SAMPLE_ROWS:
+            cells = self.cells(column)[self.filled(column)][:SAMPLE_ROWS].tolist()
+        return list(filter(None, dict.fromkeys(cells)))
 
     def keys(self, column: Field) -> set[str]:
         """The column's first names, in the form in which they are compared between tables."""
@@ -128,7 +132,7 @@ class Table:
         """Whether all cells but a total say yes or no, as x, ✓, 1 and 0 do. An empty column does."""
         rows = zip(self.sample(self.fields[0]), self.sample(column), strict=True)
         cells = {cell for label, cell in rows if cell and fold(label) not in CELL_WORDS["total"]}
-        return all(_plain(cell) in _TICKS for cell in cells)
+        return all(_plain(cell) in _TICKS for cell in cells or self.distinct(column))
 
     def says(self, column: Field, words: Container[str]) -> Flags:
         """The rows whose cell is one of these words, whatever its case and accents."""
@@ -209,7 +213,7 @@ class Table:
 
 def _plain(cell: str) -> str:
     """Folded, and with 1.00 as 1."""
-    return re.sub(r"^([01])[.,]0+(e\+?0+)?$", r"\1", fold(cell))
+    return re.sub(r"^([01])([.,]0+)?(e\+?0+)?$", r"\1", fold(cell))
 
 
 def _shown_role(column: Field, for_book: bool) -> str:
