@@ -3,13 +3,11 @@ import pytest
 from mkps.amounts import amount
 from mkps.analysis.changes import scaled
 from mkps.dashboard.learn.methods import STEPS
-from mkps.dashboard.learn.weeks_case import paint_shop
 from mkps.io.samples import load_sample
 from tests.analysis.cases import optimum, shop
 from tests.dashboard.driving import press, settle, space_of, texts, visit
 from tests.dashboard.examples import small_book
 from tests.dashboard.tabbed import choose, metrics
-from tests.oracle import brute_force
 
 METHODS = "HM and EHM"
 
@@ -97,13 +95,9 @@ def test_the_steps_cope_with_data_in_which_nothing_pays(app):
 
 def test_over_weeks_dearer_setups_mean_fewer_of_them_and_more_running_early_or_late(app):
     part(app, "Over weeks")
-    assert "12 setups** and costs 12: 12 for setups, 0 for" in texts(
-        choose(app, "slider", "Cost of a setup", 1)
-    )
-    shown = texts(choose(app, "slider", "Cost of a setup", 10))
-    case = paint_shop(2, 3)
-    least = int(case.profit.max(axis=1).sum()) - brute_force(case.replace(setup_cost=[10] * 3))
-    assert f"setups** and costs {least}:" in shown and "12 setups" not in shown
+    for setup_cost, setups, paid_for_timing in ((1, 12, 0), (10, 6, 24), (40, 3, 87)):  # as in docs/lesson.md
+        shown = texts(choose(app, "slider", "Cost of a setup", setup_cost))
+        assert f"{setups} setups** and costs {setups * setup_cost + paid_for_timing}:" in shown
 
 
 @pytest.mark.parametrize("margins", [True, False])

@@ -1,5 +1,6 @@
 """Every solver through PuLP. One that is not installed is skipped, unless MKPS_REQUIRE_SOLVERS is set."""
 
+import contextlib
 import math
 import os
 import random
@@ -10,7 +11,7 @@ import pulp
 import pytest
 
 from mkps import InputError, SolverError, generate, scratch, solve
-from mkps.methods.core.clock import Clock
+from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.models.solvers import (
     catalogue,
     installed,
@@ -44,8 +45,9 @@ def knapsacks(items, rows):
 
 
 @needing(OTHERS)
-def test_each_method_and_formulation_agrees_with_highs(solver):
-    instance = generate(2, 5, (3, 6), kind="plant", seed=4)
+@pytest.mark.parametrize("max_knapsacks", [1, None])
+def test_each_method_and_formulation_agrees_with_highs(solver, max_knapsacks):
+    instance = generate(2, 5, (3, 6), kind="plant", seed=4).replace(max_knapsacks=max_knapsacks)
     for method, formulation in [("hm", "compact"), ("ehm", "compact"), ("ehm", "paper"), ("mip", "paper")]:
         theirs, ours = (solve(instance, method, solver=s, formulation=formulation) for s in (solver, "highs"))
         assert (theirs.objective, theirs.upper_bound) == (ours.objective, ours.upper_bound), method
@@ -78,6 +80,14 @@ def test_the_solution_and_the_bound_survive_the_time_limit(solver, monkeypatch):
             break
     assert (outcome.finished, outcome.timed_out) == (False, True)
     assert outcome.values @ profits < outcome.bound <= relaxed * 1.001
+
+
+@needing(["highs", "gurobi", "cplex"])
+def test_stop_interrupts_the_solver(solver):
+    model, chosen, _ = knapsacks(200, 10)
+    with Clock(3600, lambda: clock.elapsed > 0.2) as clock, contextlib.suppress(Stopped):
+        assert not optimise(model, chosen, clock, solver=solver).finished
+    assert clock.reason == "cancelled"
 
 
 @needing(["highs", *OTHERS])
