@@ -40,16 +40,14 @@ def show_table(table: pd.DataFrame, **options: Any) -> None:
     st.dataframe(table, hide_index=True, placeholder="", lazy=len(table) > _SENT_WHOLE, **options)
 
 
-def headings(table: pd.DataFrame, *, editable: bool = False) -> dict[str, Any]:
+def headings(table: pd.DataFrame) -> dict[str, Any]:
     """Column settings that turn ``setup_cost Line A`` into "Setup cost Line A", and line decimals up."""
     settings = {}
     for name in map(str, table.columns):
         ours, space, theirs = name.partition(" ")
         label = ours[:1].upper() + ours[1:].replace("_", " ") + space + theirs
         if table[name].dtype.kind in "iuf":
-            places = _decimals(table[name])
-            # Without a format a cell shows up to four decimals, so whatever is typed next shows too.
-            digits = None if editable and places <= 4 else f"%,.{places}f"
+            digits = f"%,.{_decimals(table[name])}f"
             settings[name] = st.column_config.NumberColumn(label, format=digits)
         else:
             settings[name] = st.column_config.Column(label)

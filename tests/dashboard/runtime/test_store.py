@@ -9,7 +9,7 @@ from typing import get_args
 
 import pytest
 
-from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
 from mkps.dashboard.runtime.database import SCHEMA_VERSION, StoreError
 from mkps.dashboard.runtime.state import State, TriedChanges
 from mkps.dashboard.runtime.store import Store
@@ -38,6 +38,7 @@ def test_a_state_comes_back_whole(store, tmp_path):
 def test_every_kind_of_change_being_tried_comes_back(store):
     rule = Rule("reject", "Façade", order="b")
     changes = rule, Lift(rule), SetCapacity("007", 0.1), SetSetup("Façade", None, 2, "007"), TakeOut("007")
+    changes += (SetMaxKnapsacks(None, "Façade"),)
     assert set(map(type, changes)) == set(get_args(Change))
     trials = (TriedChanges(shop().fingerprint, changes),)
     store.save("my token", State(shop(), trials=trials))
@@ -51,6 +52,7 @@ def test_every_kind_of_change_being_tried_comes_back(store):
         ["capacity", {"knapsack": "007", "capacity": 0.1}],
         ["setup", {"family": "Façade", "weight": None, "cost": 2, "knapsack": "007"}],
         ["take_out", {"knapsack": "007"}],
+        ["max_knapsacks", {"limit": None, "family": "Façade"}],
     ]
 
 
