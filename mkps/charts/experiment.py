@@ -72,7 +72,7 @@ def experiment_charts(runs: pd.DataFrame) -> list[Chart]:
             ),
             Chart(
                 "Performance profile: time to finish with the best plan",
-                f"A run counts only if it also earned as much as any other. {over}",
+                f"A run counts only if its plan is also as good as any other. {over}",
                 profile_chart(common, finished & (common.objective == common.best)),
             ),
         ]
@@ -116,11 +116,14 @@ def hybrids_chart(pairs: pd.DataFrame) -> go.Figure:
     pairs = pairs.assign(
         lead=pairs.objective_ehm - pairs.objective_hm, at_limit=pairs.at_limit_hm | pairs.at_limit_ehm
     )
+    measure, won = (
+        ("profit", "earned more") if (pairs.goal_hm == "profit").all() else ("objective", "did better")
+    )
     for position, (variant, own) in enumerate(pairs.groupby("variant_hm", sort=False)):
         for outcome, color, part in (
-            ("Same profit", NEUTRAL, own[own.lead == 0]),
-            ("HM earned more", method_color("hm"), own[own.lead < 0]),
-            ("EHM earned more", method_color("ehm"), own[own.lead > 0]),
+            (f"Same {measure}", NEUTRAL, own[own.lead == 0]),
+            (f"HM {won}", method_color("hm"), own[own.lead < 0]),
+            (f"EHM {won}", method_color("ehm"), own[own.lead > 0]),
         ):
             if not part.empty:
                 figure.add_scatter(
@@ -130,7 +133,7 @@ def hybrids_chart(pairs: pd.DataFrame) -> go.Figure:
                     **_markers(part, _look(color, position), opacity=0.8),
                     name=outcome + escape(str(variant).removeprefix("HM")),
                     hovertemplate="%{text}<br>HM %{x:.3~r} s, EHM %{y:.3~r} s"
-                    "<br>EHM's profit less HM's: %{customdata:,.6~f}<extra></extra>",
+                    f"<br>EHM's {measure} less HM's: %{{customdata:,.6~f}}<extra></extra>",
                 )
     return figure.update_layout(xaxis=_log_axis(seconds), yaxis=_log_axis(seconds))
 

@@ -77,7 +77,7 @@ class ClusterRunner:
         self._client.close(timeout=_CONNECT_SECONDS)
 
     def _check_workers(self, solvers: Collection[str]) -> None:
-        """Refuse now what would otherwise fail every run."""
+        """Raise ``InputError`` if a worker lacks mkps or one of the solvers, which would fail every run."""
         try:
             found = self._client.run(available_solvers)
         except Exception as error:

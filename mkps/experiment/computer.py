@@ -17,7 +17,7 @@ _SOLVER_LIBRARIES = {"scip": "pyscipopt", "gurobi": "gurobipy", "cplex": "cplex"
 
 
 def cores() -> int:
-    """The physical cores this process may use. Two solves on one core's two threads slow each other."""
+    """The number of physical cores that this process may use, within a container's share too."""
     counts = [psutil.cpu_count(logical=False) or os.cpu_count() or 1]
     if hasattr(os, "sched_getaffinity"):
         counts.append(len(os.sched_getaffinity(0)))

@@ -111,7 +111,7 @@ class PlannedRun:
 
 @dataclass(frozen=True)
 class Design:
-    """``instances`` is a grid, or the user's own instances by name, each run ``repeats`` times."""
+    """The settings of an experiment. ``instances`` is a grid, or the user's own by name, each run ``repeats`` times."""
 
     instances: Grid | Mapping[str, Instance]
     methods: Sequence[str]

@@ -39,7 +39,7 @@ class ExperimentReport:
         return experiment_charts(self.runs)
 
     def conditions(self) -> str:
-        """What was run, and on what, in a few plain sentences."""
+        """A paragraph on the instances, the settings, the processors and the library versions."""
         first, runs = self.records[0], self.runs
         if first.recipe == FILES:
             origin = counted(runs.group.nunique(), "file")
@@ -58,7 +58,7 @@ class ExperimentReport:
         return words
 
     def cautions(self) -> list[str]:
-        """What a reader must know before trusting the figures."""
+        """A sentence for each thing that limits the figures: failures, time limits, warnings, mixed conditions."""
         runs, found = self.runs[~self.runs.failed], []
         if failed := [record for record in self.records if record.failed]:
             named = " ".join(f"{r.method} on {r.instance}: {r.error}" for r in failed[:_MOST_NAMED])
@@ -113,7 +113,7 @@ class ExperimentReport:
         return failures
 
     def _html(self) -> str:
-        """One page that needs no network: the first chart carries Plotly's script."""
+        """The charts as one web page. It needs no network, because the first chart carries Plotly's script."""
         parts = [f"<p>{html.escape(text)}</p>" for text in (self.conditions(), *self.cautions())]
         for position, (title, explanation, figure) in enumerate(experiment_charts(self.runs)):
             figure.update_layout(template="plotly_white")

@@ -39,7 +39,7 @@ def money(value: float) -> str:
 
 
 def three_digits(value: float) -> str:
-    """Never an exponent, and never 0 for a small value that is not."""
+    """The value to three significant digits, or whole from 100 up, without an exponent."""
     if abs(value) >= 100:
         return whole(value)
     return np.format_float_positional(value + 0.0, precision=3, fractional=False, trim="-")
@@ -51,7 +51,7 @@ Row = dict[str, tuple[Cell, Callable[[Any], str]]]  # by heading: the cell, and 
 
 @dataclass(frozen=True)
 class ResultTable:
-    """``name`` is that of its CSV file. All the rows have the same headings."""
+    """A table whose rows all have the same headings. ``name`` is that of its CSV file."""
 
     name: str
     title: str
@@ -64,7 +64,7 @@ class ResultTable:
         return f"{self.note} {MARK_NOTE}" if marked else self.note
 
     def texts(self) -> dict[str, list[str]]:
-        """Each column as it is read."""
+        """The formatted cells of each column, by heading."""
         return {heading: [_text(*row[heading]) for row in self.rows] for heading in self.rows[0]}
 
     def is_numeric(self, heading: str) -> bool:
@@ -95,7 +95,7 @@ class ResultTable:
         return "\n".join([*start, r"\toprule", head, r"\midrule", *repeat, *body, r"\bottomrule", *end, ""])
 
     def csv(self) -> bytes:
-        """Unrounded numbers. A figure's runs at the limit are counted in a column of their own."""
+        """The table with unrounded numbers. A statistic's runs at the limit get a column of their own."""
         columns: dict[str, list[object]] = {}
         for row in self.rows:
             for heading, (cell, _) in row.items():

@@ -20,7 +20,7 @@ def read_counts(text: str, what: str) -> list[int]:
 
 
 def read_ranges(text: str, what: str) -> list[tuple[int, int]]:
-    """A number alone is a range of one value."""
+    """The ranges in a text such as "5, 40-60", where 5 stands for 5-5. ``what`` names the text in an error."""
     ranges = []
     for word in listed(re.sub(r"\s*[-–]\s*", "-", text)):
         found = re.fullmatch(r"(\d{1,9})(?:-(\d{1,9}))?", word)

@@ -14,7 +14,7 @@ _MOST_ERRORS = 10
 
 
 def read_paths(paths: Sequence[Path], notify: Callable[[str], object]) -> dict[str, Instance]:
-    """A folder stands for the files directly in it. A file that is named twice is read once."""
+    """The instances in these files, and in the files directly in these folders, by name. Each is read once."""
     files: dict[Path, Path] = {}
     for path in paths:
         found = [path]
@@ -27,7 +27,7 @@ def read_paths(paths: Sequence[Path], notify: Callable[[str], object]) -> dict[s
 
 
 def read_instances(sources: Sequence[Path | Upload], notify: Callable[[str], object]) -> dict[str, Instance]:
-    """Read all of them first, so that a bad file is reported now and not after hours of solving."""
+    """The instance in each source, by name. Raises one ``InputError`` for all that cannot be read."""
     paths = [source if isinstance(source, Path) else PurePath(source.name) for source in sources]
     instances, errors = {}, []
     for name, source in zip(_names(paths), sources, strict=True):

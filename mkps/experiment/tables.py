@@ -105,7 +105,7 @@ def _side_by_side(runs: pd.DataFrame) -> Iterator[ResultTable]:
 
 
 def _per_variant(runs: pd.DataFrame, column: str, write: Callable[[float], str]) -> Summary:
-    """Means side by side are over the same instances, or are left out."""
+    """A summary with each variant's mean, which is left empty unless it covers all the instances of the row."""
     variants = runs.variant.unique()
 
     def summary(part: Part) -> Row:
@@ -164,7 +164,7 @@ def _limits(runs: pd.DataFrame) -> Iterator[ResultTable]:
 
 
 def _objective_name(runs: pd.DataFrame) -> str:
-    """An order book without margins has no profit."""
+    """ "profit", or "objective" if some instance has no margins."""
     return "profit" if (runs.goal == "profit").all() else "objective"
 
 

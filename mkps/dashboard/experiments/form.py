@@ -143,7 +143,7 @@ def _replicates() -> int:
 
 
 def _design(instances: Callable[[], Instances]) -> Design:
-    """``instances`` is called last, so that the whole form is drawn before a mistake in it is reported."""
+    """Draw the choice of methods. ``instances`` is called last, so that a mistake leaves the whole form drawn."""
     with st.container(horizontal=True, gap="medium"):
         methods = st.pills(
             "Methods",

@@ -40,7 +40,7 @@ class PoolRunner:
         return failure(run, job.error) if job.error else job.answer
 
     def close(self) -> None:
-        """The pool outlives the experiment."""
+        """Does nothing, because the pool belongs to the server."""
 
 
 class BackgroundExperiment:
@@ -102,7 +102,7 @@ def without_path(error: Exception, folder: Path) -> str:
 
 
 def _runner(design: Design) -> Runner:
-    """Only whoever runs the server can name a cluster, never a visitor."""
+    """The cluster that the server's environment names, or else the server's pool. Visitors cannot name one."""
     if address := os.environ.get("MKPS_SCHEDULER"):
         from mkps.experiment.cluster import ClusterRunner
 

@@ -23,7 +23,7 @@ _ABOUT_FILE = "experiment.json"
 
 @dataclass(frozen=True)
 class StoredExperiment:
-    """``planned`` is the number of runs in the design, or 0 for a runs.csv that was made elsewhere."""
+    """An experiment's folder. ``planned`` counts the runs of its design, or is 0 for an uploaded runs.csv."""
 
     folder: Path
     title: str
@@ -47,11 +47,13 @@ class StoredExperiment:
 
 
 class ExperimentStore:
+    """The experiments of one workspace."""
+
     def __init__(self, workspace_folder: Path) -> None:
         self.folder = workspace_folder / "experiments"
 
     def experiments(self) -> list[StoredExperiment]:
-        """Newest first. The description is written last, so a folder that has one is whole."""
+        """The experiments, newest first. A folder counts once it has its description, which is written last."""
         found = []
         for file in sorted(self.folder.glob(f"*/{_ABOUT_FILE}"), reverse=True):
             try:

@@ -48,7 +48,7 @@ def show_progress(background: BackgroundExperiment, *, shown: bool) -> None:
 
 
 def show_experiment(experiment: StoredExperiment, background: BackgroundExperiment | None) -> None:
-    """``background`` is the workspace's running experiment, which may be another."""
+    """Draw an experiment's controls and results. ``background`` is the running one, which may be another."""
     try:
         report = _report(experiment.folder)
     except InputError as error:
@@ -139,7 +139,7 @@ def _tables(tables: Sequence[ResultTable], said: str = "") -> None:
 
 
 def _report(folder: Path) -> ExperimentReport | None:
-    """Made again only when the runs have changed."""
+    """The report on the saved runs, or None without any. It is kept until the runs change."""
     records, kept = saved_records(folder), st.session_state.get("experiment-report")
     if not records:
         return None
