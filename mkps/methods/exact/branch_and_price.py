@@ -34,6 +34,8 @@ def exact(run: Run) -> None:
 
 def branch_and_price(run: Run, most_work: float = math.inf) -> None:
     """Work until the gap is closed, or until the end of the round in which ``most_work`` is spent."""
+    if run.gap_closed:
+        return
     data, began = items_and_bins(run.problem, run.clock), run.clock.work
     decomposition = Task(SelectAndPack(run, data).steps(), run.clock) if data else None
     _resume(
@@ -46,7 +48,13 @@ def branch_and_price(run: Run, most_work: float = math.inf) -> None:
     _resume(run, "decomposition", decomposition, min(most_work, _FIRST_DECOMPOSITION_WORK))
     if run.gap_closed:
         return
-    tree, work, pooled = Tree(run, heuristics), _FIRST_WORK, None
+    # With many small families the surrogate bound is quicker than the root, and as a rule it ends the solve.
+    surrogate = _SurrogateBound(run, heuristics, applies=data is None)
+    if heuristics.many_small:
+        surrogate.improve(_FIRST_WORK)
+    if run.gap_closed:
+        return
+    tree, work = Tree(run, heuristics), _FIRST_WORK
     enumeration = Enumeration(run, tree)
     listing = Task(enumeration.steps(), run.clock)
     while not run.gap_closed and run.clock.work - began < most_work:
@@ -57,11 +65,7 @@ def branch_and_price(run: Run, most_work: float = math.inf) -> None:
         if tree.rooted:
             _resume(run, "enumeration", listing, work if first_round else 3 * work)
             _resume(run, "enumeration", listing if enumeration.complete else None, 6 * work)
-        promising = first_round or (pooled and not pooled.gap_closed and pooled.profit < run.bound)
-        if promising and not data and not run.gap_closed and (pooled := pooled_run(run)):
-            run.phase("surrogate bound")
-            branch_and_price(pooled, work)
-            share_out(run, pooled, heuristics)
+        surrogate.improve(work)
         if run.gap_closed:
             return
         run.phase("tree")
@@ -74,6 +78,27 @@ def branch_and_price(run: Run, most_work: float = math.inf) -> None:
         heuristics.improve_best(work // 4)
         _resume(run, "decomposition", decomposition, 16 * work)
         work *= 2
+
+
+class _SurrogateBound:
+    """Solves the surrogate problem with more work each time, for as long as it could still lower the bound."""
+
+    def __init__(self, run: Run, heuristics: Heuristics, applies: bool) -> None:
+        self._run, self._heuristics, self._applies = run, heuristics, applies
+        self._work, self._profit = 0, -math.inf
+
+    def improve(self, work: int) -> None:
+        run = self._run
+        if not self._applies or work <= self._work or run.gap_closed or self._profit >= run.bound:
+            return
+        if (pooled := pooled_run(run)) is None:
+            self._applies = False
+            return
+        run.phase("surrogate bound")
+        branch_and_price(pooled, work)
+        share_out(run, pooled, self._heuristics)
+        self._applies, self._work = not pooled.gap_closed, work
+        self._profit = pooled.plan.profit_units // run.money_step
 
 
 def _resume(run: Run, phase: str, task: Task | None, work: float) -> None:

@@ -18,13 +18,15 @@ _FIRST_REFILL_WORK = 2_000_000
 
 
 class Heuristics:
-    """Begins with a short local search from the run's plan."""
+    """The ways to better plans. Making it runs a short search from the run's plan."""
 
     def __init__(self, run: Run) -> None:
         self._run, self._local, self._random = run, LocalSearch(run), np.random.RandomState(0)
         self._local.first_descent()
-        self._refiller, self.first_duals = None, None
-        if not run.gap_closed and has_many_small_families(run):
+        self.many_small = has_many_small_families(run)
+        self._refiller: Refiller | None = None
+        self.first_duals: Floats | None = None  # a better start for column generation than its own
+        if self.many_small and not run.gap_closed:
             self._refiller = Refiller(run)
             self._refiller.improve(_FIRST_REFILL_WORK)
             self.first_duals = duals_between(self._refiller.relaxation, run)

@@ -70,7 +70,7 @@ class Master:
 
     def add(self, patterns: Iterable[Pattern]) -> int:
         """Add patterns that the current node admits, or lower their values. Returns how many changed the LP."""
-        new, revalued = [], 0
+        new, revalued = [], []
         for pattern in patterns:
             at = self._position.setdefault(pattern.key, len(self.patterns))
             if at == len(self.patterns):
@@ -80,11 +80,13 @@ class Master:
                 self.patterns[at] = pattern
                 if pattern.value != self._value[at]:
                     self._value[at] = pattern.value
-                    self._lp.set_costs(np.array([2 * self._families + at]), self._value[[at]] * self._scale)
-                    revalued += 1
+                    revalued.append(at)
+        if revalued:
+            changed = np.sort(revalued)
+            self._lp.set_costs(2 * self._families + changed, self._value[changed] * self._scale)
         if new:
             self._append(new)
-        return len(new) + revalued
+        return len(new) + len(revalued)
 
     def restrict(self, node: Node) -> None:
         """Allow only the node's patterns, and make its required families run."""
