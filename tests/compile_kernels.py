@@ -4,15 +4,17 @@ import contextlib
 from concurrent.futures import ThreadPoolExecutor
 
 from mkps import generate
+from mkps.registry import METHODS
 from mkps.solve import warm_up
 from mkps.worker import Worker
 
 
 def compile_for(instance):
     with contextlib.closing(Worker()) as worker:
-        worker.call(warm_up, "exact", instance)
+        for method in METHODS:
+            worker.call(warm_up, method, instance)
 
 
 if __name__ == "__main__":
     with ThreadPoolExecutor() as threads:
-        list(threads.map(compile_for, [generate(2, 2, (1, 2)), generate(4, 2, 4, periods=2)]))
+        list(threads.map(compile_for, [generate(2, 2, (1, 1)), generate(4, 2, 4, periods=2)]))

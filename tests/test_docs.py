@@ -17,11 +17,11 @@ import shlex
 from pathlib import Path
 
 import pytest
-from mkps.methods.core.clock import Clock
 from streamlit.web import cli as streamlit_cli
 
 import mkps
 from mkps.cli import experiment, main
+from mkps.methods.core.clock import Clock
 from mkps.resources import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
