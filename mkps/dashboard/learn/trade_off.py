@@ -63,7 +63,7 @@ def show_trade_off(tools: DeltaGenerator) -> None:
 def _show_plan(plan: Plan, given: Plan) -> None:
     badges = [
         f":green-badge[:material/check: {plain(name)}]" if runs else f":gray-badge[~~{plain(name)}~~]"
-        for name, runs in zip(plan.instance.families, plan.setups.any(axis=1), strict=True)
+        for name, runs in zip(plan.instance.families, map(any, plan.setups), strict=True)
     ]
     st.markdown(f"**Families activated:** {' '.join(badges)}")
     project(load_chart(plan), "trade-off-loads", 220)

@@ -33,8 +33,9 @@ class Knapsacks:
         """
         units, data = self.instance.units, self.data
         kept = np.flatnonzero(fixed & (assignment == t))
-        if not self.instance.splits and data.needs_order[families, t].any():
-            # The run's packer also finds the best order to give each pinned family.
+        if not self.instance.splits:
+            # The families alone then decide the orders and the capacity. The run's packer has often solved this
+            # knapsack already, and it finds the best order to give each pinned family.
             kind = self.run.problem.kind_of[t]
             positions = self.run.packer.pack(kind, np.flatnonzero(families)).positions
             return np.append(kept, self.run.problem.order_at[kind, positions])

@@ -36,7 +36,7 @@ class SparseModel:
     def __init__(self) -> None:
         self._variable_names: list[str] = []
         self._row_names: list[str] = []
-        self._costs = np.empty(0)
+        self._costs: np.ndarray = np.empty(0)
         self._starts, self._columns = array("i", [0]), array("i")
         self._coefficients, self._lower, self._upper = array("d"), array("d"), array("d")
 
@@ -69,7 +69,8 @@ class SparseModel:
         lp.col_names_, lp.row_names_ = self._variable_names, self._row_names
         matrix = lp.a_matrix_
         matrix.format_ = highspy.MatrixFormat.kRowwise
-        matrix.start_, matrix.index_, matrix.value_ = self._starts, self._columns, self._coefficients
+        matrix.start_, matrix.index_ = np.asarray(self._starts), np.asarray(self._columns)
+        matrix.value_ = np.asarray(self._coefficients)
         highs = highspy.Highs()
         highs.silent()
         highs.setOptionValue("small_matrix_value", 1e-12)  # or it would drop the finest weights
