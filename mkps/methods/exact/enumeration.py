@@ -20,6 +20,7 @@ from mkps.methods.exact.pricing import Query
 from mkps.methods.exact.tree import Tree
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.price_sets import MAX_FOUND
+from mkps.methods.kernels.shortlist import EPSILON
 
 _FIRST_PATTERNS, _PATTERNS_PER_KNAPSACK = 1_000, 20
 _LISTING_WORK, _HANDLING_WORK, _SEARCH_WORK = 10_000, 1_000, 10_000  # per pattern
@@ -103,7 +104,8 @@ class Enumeration:
         if contested.sum() + len(demand) > MAX_ROWS:
             return None
         duals, rounding = certificate.duals, self._columns.pricer.rounding(certificate.duals)
-        idle_loss = np.array(certificate.uppers) + wants @ (duals * ~contested) - rounding
+        closing = duals * ~contested * (1 - EPSILON * len(duals))  # so that no sum of them is rounded up
+        idle_loss = np.array(certificate.uppers) + wants @ closing - rounding
         paid = np.bincount(owner, (duals * contested)[members], len(groups))
         loss = idle_loss[groups] + paid - np.array([pattern.value for pattern in pool.patterns])
         row_of, first_group, kept = contested.cumsum() - 1, int(contested.sum()), contested[members]
@@ -126,7 +128,7 @@ class Enumeration:
         problem = problem.with_slacks(row_of[closable], duals[closable])
         problem = problem.with_slacks(first_group + may_idle, idle_loss[may_idle])
         unwanted = ~contested & ~wants.any(axis=0)
-        return Model(problem, [pool.patterns[at] for at in columns], float(duals[unwanted].sum()))
+        return Model(problem, [pool.patterns[at] for at in columns], float(closing[unwanted].sum()))
 
     def _search(
         self, certificate: Certificate, listed_loss: float, model: Model, work: float

@@ -75,6 +75,7 @@ class PackingLp:
                 break
             trace_best(data.weight // data.cell, table, cells, chosen)
             self._add(np.hstack([chosen, np.eye(len(cells), dtype=bool)])[improving])
+        assert optimum is not None
         cut = Cut(value, holds.sum() * (1 + ROUNDING))
         return Fractional(optimum.shares[:count], optimum.shares[self._first_filling :], cut, packed)
 

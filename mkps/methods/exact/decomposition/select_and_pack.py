@@ -82,13 +82,13 @@ class SelectAndPack:
             yield from self._advance(self._begin(items))
 
     def _try_roomy(self, guide: Floats) -> Iterator[None]:
-        """Try selections that leave a share of every cut unused: more after a failure, less after a success."""
+        """Try selections that leave a share of the capacity unused: more after a failure, less after a success."""
         run, margin = self._run, _FIRST_MARGIN
         for _ in range(12):
             profit, selector = run.profit, Selector(self._data, self._cuts, guide, run.bound, margin)
             if (items := (yield from self._next_selection(selector))) is not None:
                 yield from self._advance(self._begin(items), 2 * _WORK_PER_TURN)
-            margin *= 0.6 if items is None or run.profit > profit else 1.7
+            margin *= 0.6 if items is None or run.profit > profit else 1.6
 
     def _go_on(self) -> Iterator[None]:
         """Go on with the undecided selections, and longest with the most profitable."""
@@ -120,6 +120,10 @@ class SelectAndPack:
         return None
 
     def _begin(self, items: Flags) -> Attempt:
+        """The attempt to pack these items, which is new unless another task has begun it."""
+        for attempt in self._attempts:
+            if np.array_equal(attempt.items, items):
+                return attempt
         attempt = Attempt(
             int(self._data.profit @ items), items, Task(self._packer.pack(items), self._run.clock)
         )

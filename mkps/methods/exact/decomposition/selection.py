@@ -19,7 +19,7 @@ class Selector:
 
     ``cuts`` is a list that may grow. It starts with the weights and the cut that bounds the profit best, which also
     get tables that see the loss from items being indivisible. The search decides the surest items first, and starts
-    at ``guide`` [item], a fractional selection. It leaves the share ``margin`` of each cut unused.
+    at ``guide`` [item], a fractional selection. It leaves the share ``margin`` of those two cuts unused.
     """
 
     def __init__(
@@ -62,8 +62,8 @@ class Selector:
 
     def best(self, least: int) -> Generator[None, None, Flags | None]:
         """The best selection, or None if none earns ``least``. It searches ever wider bands below the bound."""
-        for cut in self._shared[self._seen :]:
-            self._add(cut, self._margin)
+        for at in range(self._seen, len(self._shared)):
+            self._add(self._shared[at], self._margin if at < 2 else 0.0)
         self._seen = len(self._shared)
         count, width, work = len(self._order), 1, _FIRST_WORK
         stack = Stack(
@@ -81,7 +81,9 @@ class Selector:
                 self._items, self._cuts, self._least, stack, target - sure, self.bound - sure, work
             )
             self._data.clock.check()
-            if not complete:
+            if (
+                not complete and not self._margin
+            ):  # with a margin, a good selection will do and no bound is owed
                 work, width = 2 * work, max(1, width // 4)
             elif found < 0:
                 self.bound, width = target - 1, 2 * width
