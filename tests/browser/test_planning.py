@@ -42,7 +42,7 @@ def test_orders_alone_are_completed_solved_edited_and_downloaded(dashboard, tmp_
     assert b"plotly" in dashboard.download("Report")
 
     dashboard.goto("Data")
-    dashboard.tab("Loads")
+    dashboard.tab("Knapsacks")
     dashboard.type_in_grid(0, "Capacity", "8")
     dashboard.goto("Plan")
     dashboard.press("Solve")

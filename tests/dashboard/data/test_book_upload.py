@@ -63,7 +63,7 @@ def test_rates_and_the_calendar_can_be_typed_for_orders_alone(app):
     upload(app, orders=ORDERS)
     assert "still missing" in texts(press(app, "Use this data"))
     edit(app, "machine", {0: {"machine": "Press", "capacity": 40}})
-    visit(visit(app, "scenarios"), "data")
+    assert visit(visit(app, "scenarios"), "data").data_editor[0].value["machine"].tolist() == ["Press"]
     labelled(app.selectbox, "Periods to plan").set_value("3")
     settle(app)
     instance = edit(app, "product", {0: {"rate": 20}, 1: {"rate": 30}}, then_press="Use this data")

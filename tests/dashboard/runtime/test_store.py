@@ -50,7 +50,7 @@ def test_every_kind_of_change_being_tried_comes_back(store):
         ["rule", reject],
         ["lift", {"rule": reject}],
         ["capacity", {"knapsack": "007", "capacity": 0.1}],
-        ["setup", {"family": "Façade", "weight": None, "cost": 2, "knapsack": "007"}],
+        ["setup", {"family": "Façade", "weight": None, "cost": 2, "knapsack": "007", "machine": None}],
         ["take_out", {"knapsack": "007"}],
         ["max_knapsacks", {"limit": None, "family": "Façade"}],
     ]
