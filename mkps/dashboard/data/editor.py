@@ -44,7 +44,7 @@ class _View(NamedTuple):
 
 
 @dataclass
-class _Sheet:
+class _OpenTables:
     """The tables as first drawn. They stay the same while edits pile up on them, so the cursor stays put."""
 
     original: Instance
@@ -154,9 +154,9 @@ def _order_finder(found: int, pages: int) -> None:
         st.caption(f"{found:,} found")
 
 
-def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _Sheet:
+def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _OpenTables:
     """The sheet being edited, or a fresh one if the data or the view has changed and nothing new was typed."""
-    old: _Sheet | None = st.session_state.get(_SHEET)
+    old: _OpenTables | None = st.session_state.get(_SHEET)
     is_on_page = old is not None and None not in old.grid_states()
     if (
         old
@@ -165,7 +165,7 @@ def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame)
     ):
         return old
     shown = tables | {"orders": found.iloc[(view.page - 1) * _MOST_ROWS : view.page * _MOST_ROWS]}
-    sheet = st.session_state[_SHEET] = _Sheet(instance, view, tables, shown, shown, instance, shown)
+    sheet = st.session_state[_SHEET] = _OpenTables(instance, view, tables, shown, shown, instance, shown)
     if old and old.error:
         sheet.clashes = _described(
             "These edits could not be used, and were set aside", old.unsaved(), old.typed
@@ -175,7 +175,7 @@ def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame)
     return sheet
 
 
-def _save(sheet: _Sheet, grids: Frames) -> None:
+def _save(sheet: _OpenTables, grids: Frames) -> None:
     def edited(current: Instance) -> Instance:
         if current is sheet.applied:
             orders = splice(sheet.tables["orders"], sheet.shown["orders"], grids["orders"])
@@ -201,7 +201,7 @@ def _save(sheet: _Sheet, grids: Frames) -> None:
     st.rerun()
 
 
-def _merged(sheet: _Sheet, current: Instance) -> tuple[Frames, tuple[str, ...]]:
+def _merged(sheet: _OpenTables, current: Instance) -> tuple[Frames, tuple[str, ...]]:
     """The current data's tables with this sheet's edits, and what is to be said about them."""
     tables = to_frames(data_of(current), every_column=sheet.view.every_column)
     overwritten, left_out = {}, {}

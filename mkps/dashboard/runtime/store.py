@@ -61,7 +61,9 @@ def home() -> Path:
 class Store:
     def __init__(self, folder: Path) -> None:
         self.path = folder / "workspaces.sqlite"
-        self._known: dict[int, _Part] = {}  # the parts of the last save, by the identity of their subject
+        self._known: dict[
+            int, _KnownPart
+        ] = {}  # the parts of the last save, by the identity of their subject
 
     def folder_of(self, token: str) -> Path:
         """Where a workspace may keep files of its own."""
@@ -147,7 +149,7 @@ def _keys_held(database: sqlite3.Connection, owner: str) -> set[str]:
     return {key for (key,) in database.execute("SELECT key FROM parts WHERE workspace = ?", [owner])}
 
 
-class _Part(NamedTuple):
+class _KnownPart(NamedTuple):
     subject: object  # held so that no other object takes its identity
     key: str
 
@@ -155,9 +157,9 @@ class _Part(NamedTuple):
 class _Parts:
     """The large pieces of one save. Finding a key takes as long as packing, so known ones are used again."""
 
-    def __init__(self, known: dict[int, _Part]) -> None:
+    def __init__(self, known: dict[int, _KnownPart]) -> None:
         self.packers: dict[str, Callable[[], bytes]] = {}
-        self.used: dict[int, _Part] = {}
+        self.used: dict[int, _KnownPart] = {}
         self._known = known
 
     def add(
@@ -166,7 +168,9 @@ class _Parts:
         """The part's key: ``key_of(subject)``, or else a hash of its content."""
         part = self.used.get(id(subject)) or self._known.get(id(subject))
         if part is None:
-            part = _Part(subject, key_of(subject) if key_of else hashlib.sha256(pack(subject)).hexdigest())
+            part = _KnownPart(
+                subject, key_of(subject) if key_of else hashlib.sha256(pack(subject)).hexdigest()
+            )
         self.used[id(subject)] = part
         self.packers[part.key] = lambda: pack(subject)
         return part.key
