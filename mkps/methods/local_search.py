@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from mkps.amounts import Ints
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.descent import BEST, CURRENT, LAST_GAIN, ROUNDS, iterate_descent, make_trajectory
-from mkps.methods.kernels.moves import make_placement
+from mkps.methods.kernels.moves import make_arrangement
 
 _WORK_BETWEEN_REPORTS = 5_000_000
 # Below this share of the profit lost to whole orders, it pays to compare patterns with divisible ones first.
@@ -18,10 +18,12 @@ class LocalSearch:
     def __init__(self, run: Run, family_limits: Sequence[int] | None = None) -> None:
         self.run, problem = run, run.problem
         capacity_price = problem.price_grid * problem.curves.capacity[:, None]
-        self._placement = make_placement(problem.kind_of, problem.worthwhile, problem.gains, capacity_price)
+        self._arrangement = make_arrangement(
+            problem.kind_of, problem.worthwhile, problem.gains, capacity_price
+        )
         self._trajectory = make_trajectory(problem.required, problem.knapsacks)
         if family_limits is not None:
-            self._placement.limit[:] = family_limits
+            self._arrangement.limit[:] = family_limits
 
     @property
     def best_home(self) -> Ints:
@@ -34,7 +36,7 @@ class LocalSearch:
     def start_from(self, home: Ints, *, exact: bool) -> None:
         """Start again from these setups, valuing patterns by the exact knapsack, or else with divisible orders."""
         trajectory, value = self._trajectory, self.run.packer.value if exact else self.run.packer.estimate
-        self._placement.exact[0] = exact
+        self._arrangement.exact[0] = exact
         trajectory.current_home[:-1] = trajectory.best_home[:-1] = home
         trajectory.current_value[:] = [value(*pattern) for pattern in self.run.problem.patterns_in(home)]
         trajectory.counters[[BEST, CURRENT]] = trajectory.current_value.sum()
@@ -53,7 +55,7 @@ class LocalSearch:
         limit, packed = run.clock.work + work, run.profit
         while not run.gap_closed and (left := limit - run.clock.work) > 0:
             chunk = min(left, _WORK_BETWEEN_REPORTS, 3_000 * patience)
-            iterate_descent(packer.evaluator, self._placement, self._trajectory, chunk)
+            iterate_descent(packer.evaluator, self._arrangement, self._trajectory, chunk)
             if self.best_value > packed:
                 packed = self.best_value
                 run.pack_and_keep(self.best_home)

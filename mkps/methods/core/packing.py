@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Floats, Ints
-from mkps.methods.core.pinned import Orders, undominated_choices
+from mkps.methods.core.pinned import OrderList, undominated_choices
 from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.curves import LOW, fractional_value
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, PROFIT, WEIGHT, make_bench, pack
@@ -147,7 +147,7 @@ class Packer:
             packing = (better if better.value > sure.value else sure)._replace(upper=upper)
         return packing
 
-    def _first_packing(self, kind: int, members: Ints, pinned: list[Orders]) -> Packing:
+    def _first_packing(self, kind: int, members: Ints, pinned: list[OrderList]) -> Packing:
         """Give each pinned family the order that it loses least by or, if those do not fit, its lightest."""
         price = fractional_value(self.curves, kind, members, self.memo.ranges)[2]
         rest, room, costs = self._load(kind, members, members[~self.problem.needs_order[members]])
@@ -192,14 +192,14 @@ class Packer:
             )
         return best
 
-    def _load(self, kind: int, members: Ints, loaded: Ints) -> tuple[Orders, int, int]:
+    def _load(self, kind: int, members: Ints, loaded: Ints) -> tuple[OrderList, int, int]:
         """Put some members' orders on the bench. Returns them, and the room and costs after all the setups."""
         count = load_bench(self.curves, self.memo, self.bench, kind, loaded)[0]
-        orders = Orders(self.memo.positions[:count], self.bench.weight[:count], self.bench.profit[:count])
+        orders = OrderList(self.memo.positions[:count], self.bench.weight[:count], self.bench.profit[:count])
         room = self.curves.capacity[kind] - self.curves.setup_weight[kind, members].sum()
         return orders, int(room), int(self.curves.setup_cost[kind, members].sum())
 
-    def _fill(self, loaded: Orders, room: int, costs: int, given: Ints, cutoff: int) -> Packing:
+    def _fill(self, loaded: OrderList, room: int, costs: int, given: Ints, cutoff: int) -> Packing:
         count = len(loaded.positions)
         profit, upper = pack(self.bench, count, room, max(NO_CUTOFF, cutoff + costs), 0)
         return Packing(
@@ -208,7 +208,7 @@ class Packer:
             np.concatenate([loaded.positions[self.bench.chosen[:count]], given]),
         )
 
-    def _orders(self, kind: int, family: int) -> Orders:
+    def _orders(self, kind: int, family: int) -> OrderList:
         """All that the family may put in this kind of knapsack, the unprofitable orders too."""
         first, end = self.curves.start[family], self.problem.usable_stop[kind, family]
-        return Orders(np.arange(first, end), *np.diff(self.curves.sums[kind, first : end + 1], axis=0).T)
+        return OrderList(np.arange(first, end), *np.diff(self.curves.sums[kind, first : end + 1], axis=0).T)

@@ -1,7 +1,7 @@
 """Branch-and-price over patterns. A pattern is a set of families in a knapsack, packed as well as can be.
 
 branch_and_price.py   the order of work
-task.py               long computations that take turns
+resumable.py          long computations that take turns
 tree.py               the search tree
 branching.py          its nodes, and how to split one
 columns.py            column generation at one node, and its Lagrangian bound

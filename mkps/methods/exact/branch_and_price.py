@@ -12,8 +12,8 @@ from mkps.methods.exact.decomposition.items import items_and_bins
 from mkps.methods.exact.decomposition.select_and_pack import SelectAndPack
 from mkps.methods.exact.enumeration import Enumeration
 from mkps.methods.exact.heuristics import Heuristics
+from mkps.methods.exact.resumable import Resumable
 from mkps.methods.exact.surrogate import pooled_run, share_out
-from mkps.methods.exact.task import Task
 from mkps.methods.exact.tree import Tree
 
 _FIRST_WORK = 20_000_000
@@ -37,7 +37,7 @@ def branch_and_price(run: Run, most_work: float = math.inf) -> None:
     if run.gap_closed:
         return
     data, began = items_and_bins(run.problem, run.clock), run.clock.work
-    decomposition = Task(SelectAndPack(run, data).steps(), run.clock) if data else None
+    decomposition = Resumable(SelectAndPack(run, data).steps(), run.clock) if data else None
     _resume(
         run, "decomposition", decomposition, 1
     )  # its first step is the surrogate bound, which often suffices
@@ -56,7 +56,7 @@ def branch_and_price(run: Run, most_work: float = math.inf) -> None:
         return
     tree, work = Tree(run, heuristics), _FIRST_WORK
     enumeration = Enumeration(run, tree)
-    listing = Task(enumeration.steps(), run.clock)
+    listing = Resumable(enumeration.steps(), run.clock)
     while not run.gap_closed and run.clock.work - began < most_work:
         first_round = work == _FIRST_WORK
         if not tree.rooted:
@@ -101,7 +101,7 @@ class _SurrogateBound:
         self._profit = pooled.plan.profit_units // run.money_step
 
 
-def _resume(run: Run, phase: str, task: Task | None, work: float) -> None:
+def _resume(run: Run, phase: str, task: Resumable | None, work: float) -> None:
     """Go on with the task until about this much work is done, it ends, or the gap is closed."""
     if task is None or task.done or run.gap_closed:
         return

@@ -52,9 +52,9 @@ class ColumnGenerator:
     def converge(
         self, node: Node, duals: Floats, *, work: int, exact: bool = True, is_root: bool = False
     ) -> tuple[Certificate, Solution | None]:
-        """Improve the bound from these duals, until it settles the node or meets the master's value.
+        """Improve the bound from these duals, until it prunes the node or meets the master's value.
 
-        The master's last solution comes with it, unless the node is settled or the LP fails.
+        The master's last solution comes with it, unless the node is pruned or the LP fails.
         """
         run, master, limit = self._run, self.master, self._run.clock.work + work
         width, solution = self._root_width if is_root else self._usual_width, None
@@ -165,7 +165,7 @@ class ColumnGenerator:
 
 
 def _box_growth(promised: float, gained: float) -> float:
-    """As in a trust region: wider where the master foretold the drop in the bound, narrower where it misled."""
+    """As in a trust region: wider where the master predicted the drop in the bound, narrower where it misled."""
     if gained > promised / 2:
         return 3.0 if gained > 0.8 * promised else 1.5
     return 1.0 if gained >= -promised else 0.8 if gained > -3 * promised else 0.5

@@ -28,7 +28,7 @@ _LISTINGS = 4  # tried for each length of list
 _END = np.zeros(0, np.int64)  # stands for the end of a search
 
 
-class Pool(NamedTuple):
+class PatternList(NamedTuple):
     """All the patterns that lose less than ``loss``."""
 
     loss: float
@@ -50,7 +50,10 @@ class Enumeration:
     def steps(self) -> Iterator[None]:
         """Search ever longer lists, and yield between pieces of work. The root must be bounded."""
         run, certificate = self._run, self._tree.certificate
-        most, pool = _FIRST_PATTERNS + _PATTERNS_PER_KNAPSACK * run.problem.knapsacks, Pool(0.0, [], [])
+        most, pool = (
+            _FIRST_PATTERNS + _PATTERNS_PER_KNAPSACK * run.problem.knapsacks,
+            PatternList(0.0, [], []),
+        )
         while not self.complete and most < 4 * MAX_FOUND:
             shorter, gap = pool, self._columns.allowed_loss(certificate)
             too_much = np.inf
@@ -69,9 +72,9 @@ class Enumeration:
                 yield from self._search(certificate, pool.loss, model, most * _SEARCH_WORK)
             most *= 4
 
-    def _list(self, certificate: Certificate, loss: float, most: int) -> Pool | None:
+    def _list(self, certificate: Certificate, loss: float, most: int) -> PatternList | None:
         """None if the patterns are more than ``most``, or take too long to find."""
-        clock, pool = self._run.clock, Pool(loss, [], [])
+        clock, pool = self._run.clock, PatternList(loss, [], [])
         limit = clock.work + most * _LISTING_WORK
         for at, (group, upper) in enumerate(zip(self._root.groups, certificate.uppers, strict=True)):
             query = Query(group, certificate.duals, upper - loss, most=most - len(pool.patterns))
@@ -85,7 +88,7 @@ class Enumeration:
             pool.groups.extend([at] * len(found))
         return pool
 
-    def _model(self, certificate: Certificate, pool: Pool) -> Model | None:
+    def _model(self, certificate: Certificate, pool: PatternList) -> Model | None:
         """Set partitioning with a row for each group, and for each family that two knapsacks may want.
 
         A family that only one knapsack wants needs no row: that knapsack's other patterns pay for closing it.
@@ -157,7 +160,7 @@ class Enumeration:
         run.details["nodes"] += search.nodes
 
 
-def _next_loss(pool: Pool, most: int, gap: float, too_much: float) -> float:
+def _next_loss(pool: PatternList, most: int, gap: float, too_much: float) -> float:
     """A loss that should give nearly ``most`` patterns. Their number grows roughly as its third power."""
     if not pool.loss:
         return min(gap / 8, too_much / 4)

@@ -30,11 +30,11 @@ class Heuristics:
             self._refiller = Refiller(run)
             self._refiller.improve(_FIRST_REFILL_WORK)
             self.first_duals = duals_between(self._refiller.relaxation, run)
-        self.coarse = whole_orders_matter(run)
+        self.packs_exactly = whole_orders_matter(run)
 
     def improve(self, home: Ints, work: int = 1) -> None:
         """Search from these setups: at least one descent."""
-        self._local.start_from(home, exact=self.coarse)
+        self._local.start_from(home, exact=self.packs_exactly)
         self._local.advance(work, patience=1 << 40)
 
     def improve_best(self, work: int) -> None:

@@ -13,8 +13,8 @@ from mkps.amounts import Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.kernels.simplex import (
     Basis,
-    Columns,
     Scratch,
+    SparseColumns,
     count_columns,
     fractional_pairs,
     invert,
@@ -82,7 +82,7 @@ class PartitionSearch:
         perturbed = np.maximum(problem.cost, 0) + noise * np.random.RandomState(0).uniform(
             0.1, 1, len(problem.cost)
         )
-        self._columns = Columns(
+        self._columns = SparseColumns(
             start=np.r_[np.arange(size + 1), size + problem.ends].astype(np.uint32),
             rows=np.r_[np.arange(size), problem.rows].astype(np.uint16),
             cost=np.r_[np.zeros(size), problem.cost],

@@ -10,13 +10,13 @@ from mkps.methods.exact.branching import Group
 from mkps.methods.exact.master import Pattern
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE
-from mkps.methods.kernels.price_sets import MAX_FOUND, Goal, make_found, search_sets
+from mkps.methods.kernels.price_sets import MAX_FOUND, PricingGoal, make_found, search_sets
 from mkps.methods.kernels.price_states import make_states, search_states
 from mkps.methods.kernels.shortlist import (
     EPSILON,
     MAX_QUOTA,
+    PricingProblem,
     Relaxed,
-    Subproblem,
     build_shortlist,
     make_shortlist,
     tabulate,
@@ -41,8 +41,8 @@ class Query:
     upper: float = np.inf  # no pattern is worth more, rounding errors included
     patterns: list[Pattern] = field(default_factory=list)
 
-    def subproblem(self, quota: int = 0, at_most: bool = False) -> Subproblem:
-        return Subproblem(
+    def subproblem(self, quota: int = 0, at_most: bool = False) -> PricingProblem:
+        return PricingProblem(
             self.group.kind, self.group.status, self.duals, float(self.threshold), quota, at_most
         )
 
@@ -129,7 +129,7 @@ class Pricer:
                 relaxed = self._relax(subproblem := query.subproblem(quota, at_most))
             if relaxed.bound > query.threshold:
                 self._tabulate(subproblem, relaxed)
-                goal = Goal(query.step, query.exact, query.most - len(query.patterns), work)
+                goal = PricingGoal(query.step, query.exact, query.most - len(query.patterns), work)
                 count, query.threshold, complete = search_sets(
                     self._packer.evaluator, self._shortlist, self._found, subproblem, relaxed, goal
                 )
@@ -155,7 +155,7 @@ class Pricer:
             count, reached, complete = 0, aim, True
             if relaxed.bound > aim:
                 self._tabulate(subproblem, relaxed, by_states=True)
-                goal = Goal(query.step, True, _PATTERNS_KEPT, int(limit - self._signals[WORK]))
+                goal = PricingGoal(query.step, True, _PATTERNS_KEPT, int(limit - self._signals[WORK]))
                 count, reached, complete = search_states(
                     self._packer.evaluator,
                     self._shortlist,
@@ -177,11 +177,11 @@ class Pricer:
             query.upper = min(query.upper, query.threshold + rounding)
         return complete
 
-    def _relax(self, subproblem: Subproblem, by_states: bool = False) -> Relaxed:
+    def _relax(self, subproblem: PricingProblem, by_states: bool = False) -> Relaxed:
         self._signals[WORK] += 3_000 + 50 * self._problem.families
         return Relaxed(*build_shortlist(self._curves[by_states], self._shortlist, subproblem, by_states))
 
-    def _tabulate(self, subproblem: Subproblem, relaxed: Relaxed, by_states: bool = False) -> None:
+    def _tabulate(self, subproblem: PricingProblem, relaxed: Relaxed, by_states: bool = False) -> None:
         self._signals[WORK] += 5_000 + 50 * relaxed.listed
         ratios = self._problem.price_grid[subproblem.kind]
         tabulate(self._curves[by_states], self._shortlist, subproblem, relaxed, ratios)

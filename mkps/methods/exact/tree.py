@@ -33,7 +33,7 @@ class Tree:
         duals = self.columns.first_duals if heuristics.first_duals is None else heuristics.first_duals
         self.certificate = Certificate(np.inf, duals, [], False)  # the root's
         self.rooted = False  # whether the root's bound is final
-        self._estimating = not heuristics.coarse
+        self._estimating = not heuristics.packs_exactly
         self._open: list[tuple[float, int, Branch]] = []
         self._tickets = itertools.count(0, -1)  # falling, so that the newest of equals comes first
         self._set_aside = -np.inf  # the highest bound among the nodes that were closed
@@ -80,7 +80,7 @@ class Tree:
             run.record_bound(max(self._set_aside, self._highest()))
 
     def _visit(self, branch: Branch, work: int) -> Branch | None:
-        """Bound a node, and split it unless that settles it. Returns one child, and queues the other."""
+        """Bound a node, and split it unless that prunes it. Returns one child, and queues the other."""
         run, (node, bound, duals, choice), flow = self._run, branch, None
         if node.decided and not run.can_prune(bound):
             bound = min(bound, self._value_of(node))

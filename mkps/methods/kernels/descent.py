@@ -12,7 +12,7 @@ from mkps.methods.kernels.moves import (
     KNAPSACK,
     LEAVING,
     NONE,
-    Placement,
+    Arrangement,
     bound_exchange,
     make_move,
     refresh,
@@ -39,7 +39,7 @@ class Trajectory(NamedTuple):
     tabu: Ints  # [family]
     refill: Ints  # [family]: the closed family that would best take its place, when last looked at
     changed: Flags  # [knapsack]: changed since the descent found no move for it
-    current_home: Ints  # the placement that a round falls back to
+    current_home: Ints  # the arrangement that a round falls back to
     current_value: Ints
     best_home: Ints
     counters: Ints
@@ -64,69 +64,74 @@ def make_trajectory(required: Flags, knapsacks: int) -> Trajectory:
 
 
 @kernel
-def iterate_descent(evaluator: Evaluator, placement: Placement, trajectory: Trajectory, work: int) -> None:
-    """Spend about this much work on rounds of tabu moves and descent, from the trajectory's current placement.
+def iterate_descent(
+    evaluator: Evaluator, arrangement: Arrangement, trajectory: Trajectory, work: int
+) -> None:
+    """Spend about this much work on rounds of tabu moves and descent, from the trajectory's current arrangement.
 
-    A round's result replaces the current placement unless it is worse by more than a random tolerance.
+    A round's result replaces the current arrangement unless it is worse by more than a random tolerance.
     """
     bench = evaluator.bench
-    counters, knapsacks, limit = trajectory.counters, len(placement.value), bench.signals[WORK] + work
+    counters, knapsacks, limit = trajectory.counters, len(arrangement.value), bench.signals[WORK] + work
     counters[DEADLINE] = limit + _OVERTIME
-    for family in range(len(placement.home)):
-        placement.home[family] = trajectory.current_home[family]
+    for family in range(len(arrangement.home)):
+        arrangement.home[family] = trajectory.current_home[family]
     for knapsack in range(knapsacks):
-        placement.value[knapsack] = trajectory.current_value[knapsack]
-        refresh(placement, knapsack)
+        arrangement.value[knapsack] = trajectory.current_value[knapsack]
+        refresh(arrangement, knapsack)
     while bench.signals[WORK] < limit and not bench.signals[HALT]:
         knapsack = _random(counters, knapsacks)
         for _ in range(0 if _any(trajectory.changed) else 1 + _random(counters, whole(3))):
-            changes = _tabu_move(placement, trajectory, knapsack)
-            if changes and make_move(evaluator, placement, changes, whole(NO_CUTOFF)):
-                trajectory.tabu[placement.move[0, LEAVING]], trajectory.tabu[placement.move[0, ENTERING]] = (
+            changes = _tabu_move(arrangement, trajectory, knapsack)
+            if changes and make_move(evaluator, arrangement, changes, whole(NO_CUTOFF)):
+                (
+                    trajectory.tabu[arrangement.move[0, LEAVING]],
+                    trajectory.tabu[arrangement.move[0, ENTERING]],
+                ) = (
                     knapsack,
                     FROZEN,
                 )
                 trajectory.tabu[NONE] = FREE
                 for change in range(changes):
-                    trajectory.changed[placement.move[change, KNAPSACK]] = True
-                knapsack = placement.move[_random(counters, changes), KNAPSACK]
+                    trajectory.changed[arrangement.move[change, KNAPSACK]] = True
+                knapsack = arrangement.move[_random(counters, changes), KNAPSACK]
         knapsack = _random(counters, knapsacks)
         while _any(trajectory.changed) and not _must_pause(bench, trajectory):
             knapsack = (knapsack + 1) % knapsacks
             while trajectory.changed[knapsack] and not _must_pause(bench, trajectory):
-                trajectory.changed[knapsack] = _improve(evaluator, placement, trajectory, knapsack)
-        _end_round(placement, trajectory)
-        bench.signals[WORK] += 200 + len(placement.home)
+                trajectory.changed[knapsack] = _improve(evaluator, arrangement, trajectory, knapsack)
+        _end_round(arrangement, trajectory)
+        bench.signals[WORK] += 200 + len(arrangement.home)
 
 
 @inner
-def _improve(evaluator: Evaluator, placement: Placement, trajectory: Trajectory, knapsack: int) -> bool:
+def _improve(evaluator: Evaluator, arrangement: Arrangement, trajectory: Trajectory, knapsack: int) -> bool:
     """Make the first gaining move at this knapsack. Returns False if it is certain that there is none.
 
     The neighbourhoods, in order: open a family here or move one in; then for each family here, close it or
     move it out; replace it or swap it; and chains in which it moves on, or the newcomer's place is refilled.
     """
     bench = evaluator.bench
-    families, count = len(placement.home) - 1, placement.size[knapsack]
+    families, count = len(arrangement.home) - 1, arrangement.size[knapsack]
     offset, first_slot = _random(trajectory.counters, families), _random(trajectory.counters, count + 1)
     for slot in range(-1, count):
-        leaving = NONE if slot < 0 else placement.members[knapsack, (slot + first_slot) % count]
+        leaving = NONE if slot < 0 else arrangement.members[knapsack, (slot + first_slot) % count]
         if trajectory.tabu[leaving] == FROZEN:
             continue
         if _must_pause(bench, trajectory):
             return True
         bench.signals[WORK] += 6 * families
         target, onward = NONE, -1e300 if trajectory.required[leaving] else 0.0
-        for other in range(len(placement.value) if leaving != NONE else 0):
+        for other in range(len(arrangement.value) if leaving != NONE else 0):
             if other != knapsack and other != trajectory.tabu[leaving]:
-                gain = bound_exchange(placement, other, whole(NONE), leaving)
+                gain = bound_exchange(arrangement, other, whole(NONE), leaving)
                 if gain > onward:
                     target, onward = other, gain
-        best_refill = placement.leaving_gain[leaving]
+        best_refill = arrangement.leaving_gain[leaving]
         trajectory.refill[leaving] = NONE
         for step in range(-1, families):
             entering = NONE if step < 0 else step + offset - (families if step + offset >= families else 0)
-            source = placement.home[entering]
+            source = arrangement.home[entering]
             if (
                 source == knapsack
                 or entering == leaving
@@ -134,31 +139,31 @@ def _improve(evaluator: Evaluator, placement: Placement, trajectory: Trajectory,
                 or trajectory.tabu[entering] == knapsack
             ):
                 continue
-            here = bound_exchange(placement, knapsack, leaving, entering)
+            here = bound_exchange(arrangement, knapsack, leaving, entering)
             if source == NONE and here > best_refill:
                 best_refill, trajectory.refill[leaving] = here, entering
-            there, refill = placement.leaving_gain[entering] if source != NONE else 0.0, NONE
+            there, refill = arrangement.leaving_gain[entering] if source != NONE else 0.0, NONE
             if source != NONE and trajectory.refill[entering] != NONE:
                 spare = trajectory.refill[entering]
-                if placement.home[spare] == NONE and trajectory.tabu[spare] != source:
-                    refill, there = spare, bound_exchange(placement, source, entering, spare)
+                if arrangement.home[spare] == NONE and trajectory.tabu[spare] != source:
+                    refill, there = spare, bound_exchange(arrangement, source, entering, spare)
             for option in range(_MOVE_ON + 1):
                 if option == _CLOSE:
                     goal, gain = NONE, -1e300 if trajectory.required[leaving] else there
                 elif option == _SWAP:
                     if source == NONE or leaving == NONE or trajectory.tabu[leaving] == source:
                         continue
-                    goal, gain = source, bound_exchange(placement, source, entering, leaving)
+                    goal, gain = source, bound_exchange(arrangement, source, entering, leaving)
                 else:
                     if target in (NONE, source):
                         continue
                     goal, gain = target, there + onward
                 if here + gain < 1:
                     continue
-                changes = set_move(placement, knapsack, leaving, entering, goal, refill)
-                if make_move(evaluator, placement, changes, whole(1)):
+                changes = set_move(arrangement, knapsack, leaving, entering, goal, refill)
+                if make_move(evaluator, arrangement, changes, whole(1)):
                     for change in range(changes):
-                        trajectory.changed[placement.move[change, KNAPSACK]] = True
+                        trajectory.changed[arrangement.move[change, KNAPSACK]] = True
                     return True
                 if _must_pause(bench, trajectory):
                     return True
@@ -166,11 +171,11 @@ def _improve(evaluator: Evaluator, placement: Placement, trajectory: Trajectory,
 
 
 @inner
-def _tabu_move(placement: Placement, trajectory: Trajectory, knapsack: int) -> int:
+def _tabu_move(arrangement: Arrangement, trajectory: Trajectory, knapsack: int) -> int:
     """Write down the least harmful of a random sample of moves at this knapsack."""
-    families, count, counters = len(placement.home) - 1, placement.size[knapsack], trajectory.counters
+    families, count, counters = len(arrangement.home) - 1, arrangement.size[knapsack], trajectory.counters
     slot = _random(counters, count + 1)
-    leaving = NONE if slot == count else placement.members[knapsack, slot]
+    leaving = NONE if slot == count else arrangement.members[knapsack, slot]
     if trajectory.tabu[leaving] == FROZEN:
         return 0
     none = whole(NONE)
@@ -180,32 +185,32 @@ def _tabu_move(placement: Placement, trajectory: Trajectory, knapsack: int) -> i
         and not trajectory.required[leaving]
         and _random(counters, whole(100)) < _CLOSING_PERCENT
     ):
-        return set_move(placement, knapsack, leaving, none, none, none)
+        return set_move(arrangement, knapsack, leaving, none, none, none)
     for _ in range(1 + _random(counters, int(_LARGEST_SAMPLE * families) + 1)):
         entering = _random(counters, families)
-        source = placement.home[entering]
+        source = arrangement.home[entering]
         if (
             source == knapsack
             or trajectory.tabu[entering] != FREE
             or (source == NONE and trajectory.required[leaving])
         ):
             continue
-        gain = bound_exchange(placement, knapsack, leaving, entering)
+        gain = bound_exchange(arrangement, knapsack, leaving, entering)
         if source != NONE:
-            gain += bound_exchange(placement, source, entering, leaving)
+            gain += bound_exchange(arrangement, source, entering, leaving)
         if gain > best:
             best, best_entering, best_target = gain, entering, source if leaving != NONE else NONE
     if best_entering == NONE:
         return 0
-    return set_move(placement, knapsack, leaving, best_entering, best_target, none)
+    return set_move(arrangement, knapsack, leaving, best_entering, best_target, none)
 
 
 @inner
-def _end_round(placement: Placement, trajectory: Trajectory) -> None:
-    """Accept the round's placement or go back to the current one, note a record, and lift all tabus."""
+def _end_round(arrangement: Arrangement, trajectory: Trajectory) -> None:
+    """Accept the round's arrangement or go back to the current one, note a record, and lift all tabus."""
     counters, profit = trajectory.counters, 0
-    for knapsack in range(len(placement.value)):
-        profit += placement.value[knapsack]
+    for knapsack in range(len(arrangement.value)):
+        profit += arrangement.value[knapsack]
     counters[ROUNDS] += 1
     loss = counters[CURRENT] - profit
     if loss > 0:  # the tolerance follows the size of the usual loss, whatever the instance's scale
@@ -218,8 +223,8 @@ def _end_round(placement: Placement, trajectory: Trajectory) -> None:
         counters[BEST], counters[LAST_GAIN] = profit, counters[ROUNDS]
     if accepted:
         counters[CURRENT] = profit
-    for family in range(len(placement.home) - 1):
-        now, before = placement.home[family], trajectory.current_home[family]
+    for family in range(len(arrangement.home) - 1):
+        now, before = arrangement.home[family], trajectory.current_home[family]
         if record:
             trajectory.best_home[family] = now
             if trajectory.tabu[family] != FREE:  # a record may improve further once nothing is tabu
@@ -230,17 +235,17 @@ def _end_round(placement: Placement, trajectory: Trajectory) -> None:
         if accepted:
             trajectory.current_home[family] = now
         elif now != before:
-            placement.home[family] = before
+            arrangement.home[family] = before
             for knapsack in (now, before):
                 if knapsack != NONE:
-                    placement.size[knapsack] = NONE  # to be refreshed below
-    for knapsack in range(len(placement.value)):
+                    arrangement.size[knapsack] = NONE  # to be refreshed below
+    for knapsack in range(len(arrangement.value)):
         if accepted:
-            trajectory.current_value[knapsack] = placement.value[knapsack]
+            trajectory.current_value[knapsack] = arrangement.value[knapsack]
         else:
-            placement.value[knapsack] = trajectory.current_value[knapsack]
-            if placement.size[knapsack] == NONE:
-                refresh(placement, knapsack)
+            arrangement.value[knapsack] = trajectory.current_value[knapsack]
+            if arrangement.size[knapsack] == NONE:
+                refresh(arrangement, knapsack)
 
 
 @inner

@@ -14,7 +14,7 @@ NONE = -1
 KNAPSACK, LEAVING, ENTERING, VALUE = 0, 1, 2, 3  # the cells of a change
 
 
-class Placement(NamedTuple):
+class Arrangement(NamedTuple):
     """Which families are where, with sums of gains from which any move's value is bounded in a few steps.
 
     Tables by family have one more row, so that NONE, as an index, stands for no family.
@@ -38,47 +38,47 @@ class Placement(NamedTuple):
 
 
 @inner
-def refresh(placement: Placement, knapsack: int) -> None:
+def refresh(arrangement: Arrangement, knapsack: int) -> None:
     """Rebuild what follows from ``home`` and the knapsack's value."""
-    kind, total, count = placement.kind_of[knapsack], placement.total[knapsack], 0
-    gains = placement.gains[kind]
+    kind, total, count = arrangement.kind_of[knapsack], arrangement.total[knapsack], 0
+    gains = arrangement.gains[kind]
     for price in range(GRID):
-        total[price] = placement.capacity_price[kind, price]
-    for family in range(len(placement.home) - 1):
-        if placement.home[family] == knapsack:
-            placement.members[knapsack, count] = family
+        total[price] = arrangement.capacity_price[kind, price]
+    for family in range(len(arrangement.home) - 1):
+        if arrangement.home[family] == knapsack:
+            arrangement.members[knapsack, count] = family
             count += 1
             for price in range(GRID):
                 total[price] += gains[family, price]
-    placement.size[knapsack] = count
-    for family in placement.members[knapsack, :count]:
+    arrangement.size[knapsack] = count
+    for family in arrangement.members[knapsack, :count]:
         for price in range(GRID):
-            placement.without[family, price] = total[price] - gains[family, price]
-        placement.leaving_gain[family] = (
-            least_sum(placement.without[family], gains[NONE]) - placement.value[knapsack]
+            arrangement.without[family, price] = total[price] - gains[family, price]
+        arrangement.leaving_gain[family] = (
+            least_sum(arrangement.without[family], gains[NONE]) - arrangement.value[knapsack]
         )
 
 
 @inner
-def bound_exchange(placement: Placement, knapsack: int, leaving: int, entering: int) -> float:
+def bound_exchange(arrangement: Arrangement, knapsack: int, leaving: int, entering: int) -> float:
     """An upper bound on what the knapsack gains by the exchange."""
-    kind = placement.kind_of[knapsack]
-    if not placement.allowed[kind, entering]:
+    kind = arrangement.kind_of[knapsack]
+    if not arrangement.allowed[kind, entering]:
         return -1e300
-    rest = placement.total[knapsack] if leaving == NONE else placement.without[leaving]
-    return least_sum(rest, placement.gains[kind, entering]) - placement.value[knapsack]
+    rest = arrangement.total[knapsack] if leaving == NONE else arrangement.without[leaving]
+    return least_sum(rest, arrangement.gains[kind, entering]) - arrangement.value[knapsack]
 
 
 @inner
 def set_move(
-    placement: Placement, knapsack: int, leaving: int, entering: int, target: int, refill: int
+    arrangement: Arrangement, knapsack: int, leaving: int, entering: int, target: int, refill: int
 ) -> int:
     """Write down a move, and return its number of changes.
 
     ``entering`` replaces ``leaving``, which goes to ``target``. The closed family ``refill`` takes the place
     that ``entering`` left. Each may be NONE.
     """
-    move, source, changes = placement.move, placement.home[entering], 1
+    move, source, changes = arrangement.move, arrangement.home[entering], 1
     move[0, KNAPSACK], move[0, LEAVING], move[0, ENTERING] = knapsack, leaving, entering
     if source != NONE:
         move[1, KNAPSACK], move[1, LEAVING] = source, entering
@@ -91,24 +91,24 @@ def set_move(
 
 
 @inner
-def make_move(evaluator: Evaluator, placement: Placement, changes: int, least_gain: int) -> bool:
+def make_move(evaluator: Evaluator, arrangement: Arrangement, changes: int, least_gain: int) -> bool:
     """Make the move written down if its setups fit and it raises the profit by at least so much.
 
     All its patterns are bounded with divisible orders before any is packed, and a packing stops as soon as
     it cannot save the move.
     """
     curves, memo, bench = evaluator
-    move, gain = placement.move, 0
-    for packing in range(1 + placement.exact[0]):
+    move, gain = arrangement.move, 0
+    for packing in range(1 + arrangement.exact[0]):
         for change in range(changes):
             knapsack, size = move[change, KNAPSACK], 0
-            for family in placement.members[knapsack, : placement.size[knapsack]]:
-                placement.trial[size] = family
+            for family in arrangement.members[knapsack, : arrangement.size[knapsack]]:
+                arrangement.trial[size] = family
                 size += family != move[change, LEAVING]
-            placement.trial[size] = move[change, ENTERING]
+            arrangement.trial[size] = move[change, ENTERING]
             members, kind = (
-                placement.trial[: size + (move[change, ENTERING] != NONE)],
-                placement.kind_of[knapsack],
+                arrangement.trial[: size + (move[change, ENTERING] != NONE)],
+                arrangement.kind_of[knapsack],
             )
             if packing:
                 before = move[change, VALUE]
@@ -116,29 +116,29 @@ def make_move(evaluator: Evaluator, placement: Placement, changes: int, least_ga
                     curves, memo, bench, kind, members, max(NO_CUTOFF, before - gain + least_gain - 1)
                 )
             else:
-                before = placement.value[knapsack]
+                before = arrangement.value[knapsack]
                 value = memo.entries[memo_slot(curves, memo, kind, members), UPPER]
                 bench.signals[WORK] += 40 * (size + 1)
-            if value == IMPOSSIBLE or len(members) > placement.limit[knapsack]:
+            if value == IMPOSSIBLE or len(members) > arrangement.limit[knapsack]:
                 return False
             move[change, VALUE] = value
             gain += value - before
             if gain < least_gain and (packing or change == changes - 1):
                 return False
     for change in range(changes):
-        placement.home[move[change, LEAVING]] = NONE
+        arrangement.home[move[change, LEAVING]] = NONE
     for change in range(changes):
-        placement.home[move[change, ENTERING]] = move[change, KNAPSACK]
-        placement.value[move[change, KNAPSACK]] = move[change, VALUE]
-    placement.home[NONE] = NONE
+        arrangement.home[move[change, ENTERING]] = move[change, KNAPSACK]
+        arrangement.value[move[change, KNAPSACK]] = move[change, VALUE]
+    arrangement.home[NONE] = NONE
     for change in range(changes):
-        refresh(placement, move[change, KNAPSACK])
+        refresh(arrangement, move[change, KNAPSACK])
     return True
 
 
-def make_placement(kind_of: Ints, allowed: Flags, gains: Floats, capacity_price: Floats) -> Placement:
+def make_arrangement(kind_of: Ints, allowed: Flags, gains: Floats, capacity_price: Floats) -> Arrangement:
     knapsacks, families = len(kind_of), allowed.shape[1]
-    return Placement(
+    return Arrangement(
         kind_of=kind_of,
         limit=np.full(knapsacks, families, np.int64),
         allowed=np.pad(allowed, ((0, 0), (0, 1)), constant_values=True),

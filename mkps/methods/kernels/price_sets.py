@@ -9,12 +9,12 @@ from mkps.methods.kernels.curves import GRID, least_sum
 from mkps.methods.kernels.jit import inner, kernel
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE, UPPER, Evaluator, cutoff_below, memo_slot, pattern_value
-from mkps.methods.kernels.shortlist import Relaxed, Shortlist, Subproblem
+from mkps.methods.kernels.shortlist import PricingProblem, Relaxed, Shortlist
 
 MAX_FOUND = 1 << 17
 
 
-class Goal(NamedTuple):
+class PricingGoal(NamedTuple):
     """What a pricing call looks for, and when it gives up."""
 
     step: float  # each find raises the threshold to its own worth plus this; -inf leaves the threshold alone
@@ -48,9 +48,9 @@ def search_sets(
     evaluator: Evaluator,
     shortlist: Shortlist,
     found: FoundPatterns,
-    subproblem: Subproblem,
+    subproblem: PricingProblem,
     relaxed: Relaxed,
-    goal: Goal,
+    goal: PricingGoal,
 ) -> tuple[int, float, bool]:
     """Put patterns above the threshold in ``found``.
 

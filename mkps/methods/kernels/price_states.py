@@ -13,8 +13,8 @@ from mkps.methods.kernels.curves import GRID, order_at
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE, Evaluator
-from mkps.methods.kernels.price_sets import FoundPatterns, Goal, add_found
-from mkps.methods.kernels.shortlist import Relaxed, Shortlist, Subproblem
+from mkps.methods.kernels.price_sets import FoundPatterns, PricingGoal, add_found
+from mkps.methods.kernels.shortlist import PricingProblem, Relaxed, Shortlist
 
 _MAX_STATES = 1 << 20
 _MAX_LINKS = 1 << 23
@@ -59,8 +59,8 @@ def make_states() -> States:
 
 @kernel
 def search_states(
-    evaluator: Evaluator, shortlist: Shortlist, states: States, found: FoundPatterns, subproblem: Subproblem,
-    relaxed: Relaxed, goal: Goal,
+    evaluator: Evaluator, shortlist: Shortlist, states: States, found: FoundPatterns, subproblem: PricingProblem,
+    relaxed: Relaxed, goal: PricingGoal,
 ) -> tuple[int, float, bool]:  # fmt: skip
     """As ``search_sets``, but it takes no quota, and the patterns found come without their values."""
     curves, signals, kind = evaluator.curves, evaluator.bench.signals, subproblem.kind

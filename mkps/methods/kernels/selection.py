@@ -54,24 +54,24 @@ def select(
         if signals[WORK] > limit or signals[HALT]:
             return found, False
         if tries[depth] == 0:
-            needed, hopeful = target - profit, True
+            needed, viable = target - profit, True
             signals[WORK] += 5 + len(cuts.price) // 2
             for cut in range(len(cuts.price)):
                 left = room[depth, cut]
-                hopeful &= (left >= 0) & (cuts.suffix_gain[depth, cut] + cuts.price[cut] * left >= needed)
-            if hopeful and needed > 0 and depth < count and least.start[depth] < least.start[depth + 1]:
+                viable &= (left >= 0) & (cuts.suffix_gain[depth, cut] + cuts.price[cut] * left >= needed)
+            if viable and needed > 0 and depth < count and least.start[depth] < least.start[depth + 1]:
                 at = least.start[depth] - (-needed // least.step)
                 for cut in range(len(least.weight)):
-                    hopeful = (
-                        hopeful and at < least.start[depth + 1] and least.weight[cut, at] <= room[depth, cut]
+                    viable = (
+                        viable and at < least.start[depth + 1] and least.weight[cut, at] <= room[depth, cut]
                     )
-            if hopeful and depth == count and needed <= 0:
+            if viable and depth == count and needed <= 0:
                 found, target = profit, profit + 1
                 for item in range(count):
                     best[item] = taken[item]
                 if found >= ceiling:
                     break
-            if not hopeful or depth == count:
+            if not viable or depth == count:
                 tries[depth] = 2
         if tries[depth] == 2:
             depth -= 1

@@ -23,7 +23,7 @@ EPSILON = 2.3e-16
 _AROUND = (0.0, 0.6, 0.8, 0.9, 0.95, 0.975, 0.99, 0.997, 1.0, 1.003, 1.01, 1.025, 1.05, 1.1, 1.25, 2.0)
 
 
-class Subproblem(NamedTuple):
+class PricingProblem(NamedTuple):
     """Find a pattern of this kind of knapsack whose value less its families' duals exceeds the threshold."""
 
     kind: int
@@ -64,7 +64,7 @@ def make_shortlist(families: int) -> Shortlist:
 
 @kernel
 def build_shortlist(
-    curves: Curves, shortlist: Shortlist, subproblem: Subproblem, surest_first: bool
+    curves: Curves, shortlist: Shortlist, subproblem: PricingProblem, surest_first: bool
 ) -> tuple[int, int, float, float, float]:
     """List the families by falling gain at the best price or, with ``surest_first``, by its falling size.
 
@@ -127,7 +127,7 @@ def build_shortlist(
 
 @inner
 def _tangent(
-    curves: Curves, shortlist: Shortlist, subproblem: Subproblem, forced: int, count: int, price: float
+    curves: Curves, shortlist: Shortlist, subproblem: PricingProblem, forced: int, count: int, price: float
 ) -> tuple[float, float, float, float]:
     """The relaxation at this price: its bound, the room it leaves, its free families, and the gain to get in."""
     kind, _, duals, _, quota, at_most = subproblem
@@ -162,7 +162,7 @@ def _tangent(
 
 @kernel
 def tabulate(
-    curves: Curves, shortlist: Shortlist, subproblem: Subproblem, relaxed: Relaxed, ratios: Floats
+    curves: Curves, shortlist: Shortlist, subproblem: PricingProblem, relaxed: Relaxed, ratios: Floats
 ) -> None:
     """Fill in the prices, and the gains and suffix bounds of the families listed."""
     kind, _, duals, _, quota, at_most = subproblem

@@ -18,7 +18,7 @@ WHOLE = 1e-6  # a share this close to a whole number counts as one
 _FEASIBLE, _SMALLEST_PIVOT, _DUAL_SLACK = 1e-7, 1e-6, 1e-9
 
 
-class Columns(NamedTuple):
+class SparseColumns(NamedTuple):
     start: np.ndarray  # [column + 1] in rows; unsigned, which spares the test for a negative index
     rows: np.ndarray  # of one column after another, each rising; unsigned
     cost: Floats
@@ -44,7 +44,7 @@ class Scratch(NamedTuple):
 
 @kernel
 def reoptimise(
-    columns: Columns,
+    columns: SparseColumns,
     basis: Basis,
     scratch: Scratch,
     active: np.ndarray,
@@ -107,7 +107,7 @@ def reoptimise(
 
 @inner
 def _bound_and_fix(
-    columns: Columns, duals: Floats, scratch: Scratch, active: np.ndarray, cutoff: float
+    columns: SparseColumns, duals: Floats, scratch: Scratch, active: np.ndarray, cutoff: float
 ) -> tuple[float, int]:
     """The Lagrangian bound of these duals, and the number of columns that reduced-cost fixing leaves."""
     reduced, least, bound, size = scratch.reduced, scratch.by_row, 0.0, 0.0
@@ -130,7 +130,7 @@ def _bound_and_fix(
 
 
 @inner
-def _pivot(columns: Columns, basis: Basis, norm: Floats, column: int, leaving: int) -> int:
+def _pivot(columns: SparseColumns, basis: Basis, norm: Floats, column: int, leaving: int) -> int:
     """Bring the column into the basis at this place. Returns the work."""
     pivot_row, work = basis.inverse[leaving], 4 * len(norm)
     scale = 1 / _column_sum(columns, column, pivot_row)
@@ -149,7 +149,7 @@ def _pivot(columns: Columns, basis: Basis, norm: Floats, column: int, leaving: i
 
 
 @kernel
-def invert(columns: Columns, basis: Basis, scratch: Scratch, wanted: np.ndarray) -> None:
+def invert(columns: SparseColumns, basis: Basis, scratch: Scratch, wanted: np.ndarray) -> None:
     """Make ``wanted`` the basis, starting from the identity. An artificial column stands in for a dependent one."""
     size, vacant = len(wanted), scratch.by_row
     for place in range(size):
@@ -172,7 +172,7 @@ def invert(columns: Columns, basis: Basis, scratch: Scratch, wanted: np.ndarray)
 
 @kernel
 def restrict(
-    columns: Columns, active: np.ndarray, kept: np.ndarray, first: int, second: int, together: bool
+    columns: SparseColumns, active: np.ndarray, kept: np.ndarray, first: int, second: int, together: bool
 ) -> int:
     """Put in ``kept`` the columns of one branch on a pair of rows, and return their number.
 
@@ -192,7 +192,7 @@ def restrict(
 
 
 @kernel
-def fractional_pairs(columns: Columns, basis: Basis, flow: Floats, pairs: Ints, shares: Floats) -> int:
+def fractional_pairs(columns: SparseColumns, basis: Basis, flow: Floats, pairs: Ints, shares: Floats) -> int:
     """List the pairs of rows that the basis covers together by a fraction, and return their number.
 
     Only rows within ``flow``, a square of zeros before and after, are paired. A pair is first * len(flow) + second.
@@ -219,7 +219,7 @@ def fractional_pairs(columns: Columns, basis: Basis, flow: Floats, pairs: Ints, 
 
 
 @inner
-def _column_sum(columns: Columns, column: int, by_row: Floats) -> float:
+def _column_sum(columns: SparseColumns, column: int, by_row: Floats) -> float:
     total = 0.0
     for at in range(columns.start[column], columns.start[column + 1]):
         total += by_row[columns.rows[at]]
@@ -245,7 +245,7 @@ def _add_multiple(target: Floats, source: Floats, factor: float) -> float:
 
 
 @kernel
-def count_columns(columns: Columns, active: np.ndarray, count: Floats) -> None:
+def count_columns(columns: SparseColumns, active: np.ndarray, count: Floats) -> None:
     """Add to each row's count the active columns that cover it."""
     for column in active:
         for at in range(columns.start[column], columns.start[column + 1]):

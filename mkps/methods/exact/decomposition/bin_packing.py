@@ -12,11 +12,12 @@ import numpy as np
 
 from mkps.amounts import Flags, Floats
 from mkps.methods.exact.decomposition.items import Cut, ItemsAndBins
-from mkps.methods.exact.decomposition.listing import Listed, Packing, Undecided, list_all
+from mkps.methods.exact.decomposition.listing import Listed, PackingSteps, Undecided, list_all
 from mkps.methods.exact.decomposition.packing_lp import PackingLp
-from mkps.methods.exact.task import Task
+from mkps.methods.exact.resumable import Resumable
 
 _MOST_LISTED, _MOST_LISTED_IN_DIVE = 40_000, 8_000
+_MOST_KNOWN = 5_000
 _WORK_AFTER_DIVE = 30_000_000
 _FILLED_SHARE = 0.15  # of the empty bins are filled in one step of a dive
 _EMPTIED_SHARE = 0.3  # of the filled bins are emptied again after a dive has failed
@@ -29,13 +30,13 @@ class BinPacker:
     def __init__(self, data: ItemsAndBins, lp: PackingLp, cuts: list[Cut]) -> None:
         self._data, self._lp, self._cuts, self._random = data, lp, cuts, np.random.RandomState(0)
 
-    def pack(self, items: Flags) -> Packing:
+    def pack(self, items: Flags) -> PackingSteps:
         """A packing of these items, or None if there is none. If it can tell neither, it never ends."""
         whole = np.r_[items, np.ones(len(self._data.capacity), bool)]
         tightest = sorted(self._cuts[1:], key=lambda cut: -(cut.value @ items) / (cut.most + 1e-9))[:3]
         listed = list_all(self._data, whole, tightest, _MOST_LISTED)
-        search = Task(listed.search(math.inf), self._data.clock) if listed else None
-        dives = Task(self._dives(whole), self._data.clock)
+        search = Resumable(listed.search(math.inf), self._data.clock) if listed else None
+        dives = Resumable(self._dives(whole), self._data.clock)
         short = listed is not None and len(listed.problem.cost) <= _MOST_LISTED_IN_DIVE
         while True:
             task = search if search and (short or search.work < dives.work / 2) else dives
@@ -47,7 +48,7 @@ class BinPacker:
                 return task.answer
             yield
 
-    def _dives(self, whole: Flags) -> Packing:
+    def _dives(self, whole: Flags) -> PackingSteps:
         """Dive and search the rest, again and again. After each failure some of the bins are emptied."""
         known, filled, searched = _within(self._lp.fillings, whole), self._lp.fillings[:0], set()
         most = _MOST_LISTED_IN_DIVE
@@ -64,7 +65,8 @@ class BinPacker:
                         return np.vstack([filled, packing])
             searched.add(rest.tobytes())
             filled = filled[self._random.random_sample(len(filled)) > emptied]
-            known = self._random.permutation(known)  # so that the LP ends at another vertex
+            # In another order, the known fillings lead the LP to another vertex.
+            known = self._random.permutation(known)[:_MOST_KNOWN]
             yield
 
     def _dive(
@@ -106,12 +108,10 @@ class BinPacker:
     def _suggest(self, fillings: Flags, shares: Floats) -> Flags:
         """Fillings that go together, best first: with large shares, and with few items, which saves small ones."""
         data, count = self._data, len(self._data.weight)
-        score = (
-            shares * self._random.uniform(0.7, 1, len(shares)) / np.maximum(fillings.sum(axis=1) - 1, 1) ** 2
-        )
-        fits = (
-            fillings[:, :count] @ data.weight <= fillings[:, count:] @ data.capacity
-        )  # cells may hide weight
+        sizes = np.maximum(fillings.sum(axis=1) - 1, 1)
+        score = shares * self._random.uniform(0.7, 1, len(shares)) / sizes**2
+        # The LP sees weights rounded down to cells, so a filling may not truly fit.
+        fits = fillings[:, :count] @ data.weight <= fillings[:, count:] @ data.capacity
         taken, kept = np.zeros(fillings.shape[1], bool), []
         for at in np.argsort(-score, kind="stable"):
             if fits[at] and not (taken & fillings[at]).any():

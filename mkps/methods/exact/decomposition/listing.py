@@ -12,7 +12,7 @@ from mkps.methods.kernels.bins import Fillings, Items, list_fillings
 
 _WORK_PER_FILLING, _ITEMS_PER_FILLING = 300, 8
 
-Packing = Generator[None, None, Flags | None]  # yields between pieces of work
+PackingSteps = Generator[None, None, Flags | None]  # yields between pieces of work
 
 
 class Undecided(Exception):
@@ -31,7 +31,7 @@ class Listed(NamedTuple):
     sizes: Ints  # rising
     problem: Partitioning
 
-    def search(self, work: float) -> Packing:
+    def search(self, work: float) -> PackingSteps:
         """A packing, or None if there is none. Raises ``Undecided`` once the work is spent."""
         clock, spare = self.part.clock, self.part.capacity.sum() - self.part.weight.sum()
         search, limit = (

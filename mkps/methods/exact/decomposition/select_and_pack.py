@@ -17,29 +17,35 @@ from mkps.methods.exact.decomposition.items import Cut, ItemsAndBins
 from mkps.methods.exact.decomposition.listing import list_all
 from mkps.methods.exact.decomposition.packing_lp import PackingLp
 from mkps.methods.exact.decomposition.selection import Selector
+from mkps.methods.exact.resumable import Resumable
 from mkps.methods.exact.surrogate import fill_by_subset_sums
-from mkps.methods.exact.task import Task
 from mkps.methods.kernels.knapsack import NO_CUTOFF, make_bench, pack
 from mkps.plan import NOWHERE
 
 _LARGEST_LP = 2_000  # items and bins
 _WORK_PER_TURN = 100_000_000  # on one selection
 _MOST_CUTS = 2_000
-_FIRST_MARGIN = 2e-4
+_MOST_ATTEMPTS = 10  # at a time, since each holds its search in memory
+_FIRST_MARGIN, _MARGINS_TRIED = 2e-4, 12
 
 
-class Attempt(NamedTuple):
+class PackingAttempt(NamedTuple):
     """A selection whose packing is under way."""
 
     profit: int
     items: Flags
-    packing: Task
+    packing: Resumable
 
 
 class SelectAndPack:
+    """The decomposition for one run. It reports its plans and bounds to the run."""
+
+    _lp: PackingLp
+    _packer: BinPacker
+
     def __init__(self, run: Run, data: ItemsAndBins) -> None:
         self._run, self._data = run, data
-        self._attempts: list[Attempt] = []  # the undecided ones that would beat the run's plan
+        self._attempts: list[PackingAttempt] = []  # the undecided ones that would beat the run's plan
         self._refuted: list[Ints] = []  # the weights of each selection that cannot be packed
         self._cuts: list[Cut] = []
 
@@ -50,9 +56,8 @@ class SelectAndPack:
         which are easy to pack and give a good plan meanwhile.
         """
         run, data = self._run, self._data
-        self._cuts.append(
-            Cut(data.weight.astype(float), float(capacity := int(data.usable_capacity().sum())))
-        )
+        capacity = int(data.usable_capacity().sum())
+        self._cuts.append(Cut(data.weight.astype(float), float(capacity)))
         self._try_surrogate(capacity)
         yield
         if len(data.weight) + len(data.capacity) > _LARGEST_LP or data.required.all():
@@ -64,14 +69,17 @@ class SelectAndPack:
         self._packer = BinPacker(data, self._lp, self._cuts)
         selector = Selector(data, self._cuts, relaxed.selected, run.bound)
         new, undecided, roomy = (
-            Task(steps, run.clock)
+            Resumable(steps, run.clock)
             for steps in (self._try_best(selector), self._go_on(), self._try_roomy(relaxed.selected))
         )
         roomy.work = _WORK_PER_TURN
         while self._attempts or not new.done:
-            if not self._attempts:
-                undecided.work = new.work
-            waiting = [new, roomy, undecided] if self._attempts else [new, roomy]
+            if not self._attempts:  # a task that has nothing to do must not save up work
+                undecided.work, waiting = new.work, [new, roomy]
+            elif len(self._attempts) >= _MOST_ATTEMPTS:
+                new.work, waiting = undecided.work, [roomy, undecided]
+            else:
+                waiting = [new, roomy, undecided]
             min((task for task in waiting if not task.done), key=lambda task: task.work).step()
             self._attempts = [attempt for attempt in self._attempts if attempt.profit > run.profit]
             run.record_bound(max([selector.bound, *(attempt.profit for attempt in self._attempts)]))
@@ -84,7 +92,7 @@ class SelectAndPack:
     def _try_roomy(self, guide: Floats) -> Iterator[None]:
         """Try selections that leave a share of the capacity unused: more after a failure, less after a success."""
         run, margin = self._run, _FIRST_MARGIN
-        for _ in range(12):
+        for _ in range(_MARGINS_TRIED):
             profit, selector = run.profit, Selector(self._data, self._cuts, guide, run.bound, margin)
             if (items := (yield from self._next_selection(selector))) is not None:
                 yield from self._advance(self._begin(items), 2 * _WORK_PER_TURN)
@@ -107,7 +115,7 @@ class SelectAndPack:
         ):
             if not self._is_dominated(items):
                 # The tasks share the LP, so none of them may pause within it.
-                lp = Task(self._lp.solve(items), self._run.clock)
+                lp = Resumable(self._lp.solve(items), self._run.clock)
                 while not lp.done:
                     lp.step()
                 if lp.answer is None or lp.answer.cut.value @ items <= lp.answer.cut.most + 1e-4:
@@ -119,13 +127,13 @@ class SelectAndPack:
             yield
         return None
 
-    def _begin(self, items: Flags) -> Attempt:
+    def _begin(self, items: Flags) -> PackingAttempt:
         """The attempt to pack these items, which is new unless another task has begun it."""
         for attempt in self._attempts:
             if np.array_equal(attempt.items, items):
                 return attempt
-        attempt = Attempt(
-            int(self._data.profit @ items), items, Task(self._packer.pack(items), self._run.clock)
+        attempt = PackingAttempt(
+            int(self._data.profit @ items), items, Resumable(self._packer.pack(items), self._run.clock)
         )
         self._attempts.append(attempt)
         return attempt
@@ -133,29 +141,20 @@ class SelectAndPack:
     def _try_surrogate(self, capacity: int) -> None:
         """Select for all the capacity in one knapsack. With many items to a bin, that can be packed as a rule."""
         run, data = self._run, self._data
-        free, sure = (
-            np.flatnonzero(~data.required)[::-1],
-            data.required,
-        )  # among equals, light items pack best
-        ratio = data.profit[free] / np.maximum(data.weight[free], 1e-30)
-        free, bench = free[np.argsort(-ratio, kind="stable")], make_bench(len(free), run.clock.signals)
-        bench.weight[:], bench.profit[:], bench.ratio[:] = (
-            data.weight[free],
-            data.profit[free],
-            -np.sort(-ratio),
-        )
+        sure, ratio = np.flatnonzero(data.required), data.profit / np.maximum(data.weight, 1e-30)
+        free = np.flatnonzero(~data.required)[::-1]  # among equal ratios, the light items pack best
+        free = free[np.argsort(-ratio[free], kind="stable")]
+        bench = make_bench(len(free), run.clock.signals)
+        bench.weight[:], bench.profit[:], bench.ratio[:] = data.weight[free], data.profit[free], ratio[free]
         upper = pack(bench, len(free), capacity - int(data.weight[sure].sum()), NO_CUTOFF, 0)[1]
         run.record_bound(upper + int(data.profit[sure].sum()))
-        load = np.zeros(run.problem.families, np.int64)
+        load, selected = np.zeros(run.problem.families, np.int64), np.r_[sure, free[bench.chosen]]
         load[data.family] = data.weight
-        for home in fill_by_subset_sums(
-            run, data.family[np.r_[np.flatnonzero(sure), free[bench.chosen]]], load
-        ):
-            profit = data.profit[home[data.family] != NOWHERE].sum()
-            if profit > run.profit:
+        for home in fill_by_subset_sums(run, data.family[selected], load):
+            if data.profit[home[data.family] != NOWHERE].sum() > run.profit:
                 run.pack_and_keep(home)
 
-    def _advance(self, attempt: Attempt, work: int = _WORK_PER_TURN) -> Iterator[None]:
+    def _advance(self, attempt: PackingAttempt, work: int = _WORK_PER_TURN) -> Iterator[None]:
         """Go on packing for about this much work."""
         packing, limit = attempt.packing, attempt.packing.work + work
         while packing.work < limit and attempt.profit > self._run.profit and not packing.done:

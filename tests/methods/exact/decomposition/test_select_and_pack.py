@@ -16,7 +16,7 @@ from mkps.methods.exact.decomposition.items import Cut, ItemsAndBins, items_and_
 from mkps.methods.exact.decomposition.listing import list_all
 from mkps.methods.exact.decomposition.packing_lp import PackingLp
 from mkps.methods.exact.decomposition.select_and_pack import SelectAndPack
-from mkps.methods.exact.task import Task
+from mkps.methods.exact.resumable import Resumable
 from mkps.methods.first_plan import begin
 from mkps.settings import Settings
 from tests.oracle import shop
@@ -60,7 +60,7 @@ def as_data(capacity, items):
 
 
 def answer_of(steps, clock):
-    task = Task(steps, clock)
+    task = Resumable(steps, clock)
     while not task.done:
         task.step()
     return task.answer

@@ -8,7 +8,7 @@ from mkps.methods.core.clock import Clock
 _WORK_PER_STEP = 1_000
 
 
-class Task:
+class Resumable:
     """A generator that yields between small pieces of work, with the work it has done and, in the end, its answer."""
 
     def __init__(self, steps: Iterator[None], clock: Clock) -> None:
