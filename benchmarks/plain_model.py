@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps import Instance, Plan
+from mkps.amounts import Ints
 
 Row = tuple[list[int], list[int], int]  # variables, coefficients, upper limit
 Answer = tuple[Sequence[float], bool]
@@ -23,33 +24,39 @@ class Score(NamedTuple):
 
 def score_peer(name: str, instance: Instance, time_limit: float) -> Score:
     """Only the solver's own run counts against the limit. Its plan is verified like any other."""
-    orders, knapsacks = instance.units.profit.shape
-    objective, rows = _model(instance)
+    order, knapsack = np.nonzero(
+        instance.units.order_allowed & instance.units.family_allowed[instance.family_of]
+    )
+    objective, rows = _model(instance, order, knapsack)
     run = PEERS[name](objective, rows, time_limit)
     began = time.perf_counter()
     values, proved = run()
     seconds = time.perf_counter() - began
-    placed = np.reshape(values[: orders * knapsacks] or [0] * (orders * knapsacks), (orders, knapsacks)) > 0.5
-    return Score(
-        Plan(instance, np.where(placed.any(axis=1), placed.argmax(axis=1), -1)).profit, proved, seconds
-    )
+    assignment, used = np.full(len(instance.orders), -1), np.flatnonzero(np.array(values[: len(order)]) > 0.5)
+    assignment[order[used]] = knapsack[used]
+    return Score(Plan(instance, assignment).profit, proved, seconds)
 
 
-def _model(instance: Instance) -> tuple[list[int], list[Row]]:
-    """All variables are binary: x by order and knapsack, then y by family and knapsack."""
+def _model(instance: Instance, order: Ints, knapsack: Ints) -> tuple[list[int], list[Row]]:
+    """All variables are binary: an x for each of these pairs, then y by family and knapsack. There are no rules."""
     units = instance.units
-    x: np.ndarray = np.arange(units.profit.size).reshape(units.profit.shape)
-    y: np.ndarray = x.size + np.arange(units.setup_cost.size).reshape(units.setup_cost.shape)
-    weights = [*units.weight.tolist(), *units.setup_weight.tolist()]
-    rows = [
-        ([*x[:, t].tolist(), *y[:, t].tolist()], weights, size)
-        for t, size in enumerate(units.capacity.tolist())
+    y = len(order) + np.arange(units.setup_cost.size).reshape(units.setup_cost.shape)
+    rows: list[Row] = []
+    for t, size in enumerate(units.capacity.tolist()):
+        x = np.flatnonzero(knapsack == t)
+        weights = [*units.weight_in[order[x], t].tolist(), *units.setup_weight_in[:, t].tolist()]
+        rows.append(([*x.tolist(), *y[:, t].tolist()], weights, size))
+    rows += [
+        ([x, setup], [1, -1], 0) for x, setup in enumerate(y[instance.family_of[order], knapsack].tolist())
     ]
     rows += [
-        (pair, [1, -1], 0) for pair in np.column_stack([x.ravel(), y[instance.family_of].ravel()]).tolist()
+        (setups, [1] * len(setups), most)
+        for setups, most in zip(y.tolist(), units.max_knapsacks.tolist(), strict=True)
     ]
-    rows += [(homes, [1] * len(homes), 1) for homes in y.tolist()]
-    return [*units.profit.ravel().tolist(), *(-units.setup_cost).ravel().tolist()], rows
+    if instance.splits:
+        by_order = np.split(np.arange(len(order)), np.flatnonzero(np.diff(order)) + 1)
+        rows += [(x.tolist(), [1] * len(x), 1) for x in by_order]
+    return [*units.profit[order, knapsack].tolist(), *(-units.setup_cost).ravel().tolist()], rows
 
 
 def _highs(objective: list[int], rows: list[Row], time_limit: float) -> Callable[[], Answer]:

@@ -12,7 +12,7 @@ class RuleConflict(InputError):
 
 
 class NoPlanFound(InputError):
-    """The solve ended before it found a plan that meets the rules, or proved that there is none."""
+    """The solve ended before it found a plan that meets the rules. There may still be one."""
 
 
 class SolverError(RuntimeError):

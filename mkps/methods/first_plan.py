@@ -14,8 +14,8 @@ from mkps.methods.core.run import Run
 from mkps.plan import NOWHERE, Plan, setups_of, violations
 
 _NONE_FOUND = (
-    "The solve ended before it found a plan that meets all the rules, or proved that there is none. "
-    "Allow more time, or require fewer orders."
+    "The solve ended before it found a plan that meets all the rules. There may still be one: "
+    "allow more time, or require fewer orders."
 )
 
 
@@ -105,16 +105,18 @@ def _meeting_rules(instance: Instance, clock: Clock, carried: Ints | None) -> In
     clashing = list(instance.rules)
     if len(clashing) <= FEW_RULES:
         clashing = clashing_rules(instance, clock, lambda fewer, own: place_mandatory(fewer, own).complete)
-    raise conflict(instance, clashing, overloads_with_mandatory(instance, attempt.assignment), attempt.left_over)
+    raise conflict(
+        instance, clashing, overloads_with_mandatory(instance, attempt.assignment), attempt.left_over
+    )
 
 
 def _refuse_plain_conflict(instance: Instance, clock: Clock) -> None:
     """Raise ``RuleConflict`` if placing the orders that have one knapsack left runs into a dead end."""
-    from mkps.methods.lagrangian.choices import Choices
+    from mkps.methods.lagrangian.problem import PairProblem
     from mkps.methods.lagrangian.subproblem import root_of
 
     def may_hold(fewer: Instance, _: Clock) -> bool:
-        return not fewer.rules or root_of(Choices(fewer)) is not None
+        return not fewer.rules or root_of(PairProblem(fewer)) is not None
 
     if not may_hold(instance, clock):
         overloads = overloads_with_mandatory(instance, np.full(len(instance.orders), NOWHERE))

@@ -18,7 +18,10 @@ def matched_by_name(plan: Plan, instance: Instance) -> Ints:
 
 
 def _order_names(instance: Instance) -> list[tuple[str, str]]:
-    return [(instance.families[i], order) for i, order in zip(instance.family_of.tolist(), instance.orders, strict=True)]
+    return [
+        (instance.families[i], order)
+        for i, order in zip(instance.family_of.tolist(), instance.orders, strict=True)
+    ]
 
 
 def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> Ints:
@@ -50,7 +53,9 @@ def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> I
             family = family_of[order]
             assignment[order] = NOWHERE
             members[family] -= 1
-            excess[knapsack] -= weight[order] + units.setup_weight_in[family, knapsack] * (members[family] == 0)
+            excess[knapsack] -= weight[order] + units.setup_weight_in[family, knapsack] * (
+                members[family] == 0
+            )
             if excess[knapsack] <= 0:
                 break
     return assignment

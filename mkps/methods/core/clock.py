@@ -1,9 +1,10 @@
 """The time limit and the Stop button, as Python code and kernels see them."""
 
+import contextlib
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -56,6 +57,14 @@ class Clock:
         """Begin the wait for a better plan anew. It lasts the patience, or as long as the solve has run."""
         if self._patience is not None:
             self._stalls_at = self.elapsed + max(self._patience, self.elapsed)
+
+    @contextlib.contextmanager
+    def without_stalling(self) -> Iterator[None]:
+        """Suspend the wait for a better plan, and begin it anew afterwards."""
+        patience, self._patience, self._stalls_at = self._patience, None, math.inf
+        yield
+        self._patience = patience
+        self.note_improvement()
 
     def stop(self, reason: StoppedBy) -> None:
         self.reason = self.reason or reason

@@ -18,7 +18,9 @@ _MOST_NAMED = 10
 _SECONDS_FOR_MANY_RULES = 2.0
 
 
-def clashing_rules(instance: Instance, clock: Clock, may_hold: Callable[[Instance, Clock], bool]) -> list[Rule]:
+def clashing_rules(
+    instance: Instance, clock: Clock, may_hold: Callable[[Instance, Clock], bool]
+) -> list[Rule]:
     """Drop rules, in ever smaller blocks, for as long as the rest still cannot hold."""
     rules = list(instance.rules)
     seconds = clock.remaining if len(rules) <= FEW_RULES else min(clock.remaining, _SECONDS_FOR_MANY_RULES)
@@ -39,7 +41,9 @@ def clashing_rules(instance: Instance, clock: Clock, may_hold: Callable[[Instanc
     return rules
 
 
-def conflict(instance: Instance, clashing: list[Rule], overloads: Ints | None, left_over: int = 0) -> RuleConflict:
+def conflict(
+    instance: Instance, clashing: list[Rule], overloads: Ints | None, left_over: int = 0
+) -> RuleConflict:
     """The error for rules that are proved to clash.
 
     ``overloads`` are those of some plan that meets the rules but not the capacities, if one is known, and
@@ -49,10 +53,16 @@ def conflict(instance: Instance, clashing: list[Rule], overloads: Ints | None, l
     quoted = ", ".join(f'"{rule}"' for rule in clashing)
     if len(clashing) <= _MOST_NAMED:
         subject = f"The rule {quoted} cannot" if len(clashing) == 1 else f"The rules {quoted} cannot all"
-        reason = words.say("no knapsack is both open to what is required and large enough for it")
-        message = f"{subject} hold: {reason}."
+        reason = "no knapsack is both open to what is required and large enough for it"
+        if len(clashing) > 1 and overloads is not None and overloads.any():
+            reason = "what they require does not fit in the knapsacks that are open to it"
+        message = f"{subject} hold: {words.say(reason)}."
     elif orders := len(set(instance.ruled("accept", "place").order.tolist())):
-        proof = f": at least {words.weight(scale.value(left_over))} of their work finds no room" if left_over else ""
+        proof = (
+            f": at least {words.weight(scale.value(left_over))} of their work finds no room"
+            if left_over
+            else ""
+        )
         message = f"The {orders:,} orders that must be accepted cannot all fit{proof}."
     else:
         message = f"The {len(instance.rules):,} rules cannot all hold."
@@ -62,7 +72,9 @@ def conflict(instance: Instance, clashing: list[Rule], overloads: Ints | None, l
         if len(named) > _MOST_NAMED:
             named[_MOST_NAMED:] = [f"and {len(named) - _MOST_NAMED} more"]
         missing = words.weight(scale.value(overloads.sum()))
-        message += f" The closest plan found overloads {', '.join(named)}: it is missing {missing} of capacity."
+        message += (
+            f" The closest plan found overloads {', '.join(named)}: it is missing {missing} of capacity."
+        )
     return RuleConflict(message)
 
 
@@ -77,7 +89,9 @@ def overloads_with_mandatory(instance: Instance, assignment: Ints) -> Ints | Non
     missing = mandatory[assignment[mandatory] == NOWHERE]
     for order in missing[np.argsort(-units.weight[missing], kind="stable")].tolist():
         family = instance.family_of[order]
-        options = np.flatnonzero(eligible[order] & (setups[family] | (setups[family].sum() < units.max_knapsacks[family])))
+        options = np.flatnonzero(
+            eligible[order] & (setups[family] | (setups[family].sum() < units.max_knapsacks[family]))
+        )
         if not len(options):
             return None
         needs = (units.weight_in[order] + units.setup_weight_in[family] * ~setups[family])[options]

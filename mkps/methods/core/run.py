@@ -19,7 +19,7 @@ from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
 from mkps.settings import Settings
 
 if TYPE_CHECKING:
-    from mkps.methods.lagrangian.bound import Tools
+    from mkps.methods.lagrangian.tools import Tools
 
 # Gains that add up to less than this share of the gap do not keep a solve from counting as stalled.
 _NOTABLE_GAIN = 0.02
@@ -64,23 +64,26 @@ class Run:
     @cached_property
     def tools(self) -> "Tools":
         """The instance for the Lagrangian method, which decides order by order."""
-        from mkps.methods.lagrangian.bound import Tools  # the paper's problem never loads these kernels
-        from mkps.methods.lagrangian.choices import Choices
+        from mkps.methods.lagrangian.problem import PairProblem
+        from mkps.methods.lagrangian.tools import Tools  # the paper's problem never loads these kernels
 
-        return Tools(Choices(self.instance), self.clock.signals)
+        return Tools(PairProblem(self.instance), self.clock.signals)
 
     def begin(self, home: Ints) -> None:
         """Complete these setups greedily, and bound the problem by a price on capacity."""
         try:
             self.relaxation = relax_at_one_price(self.problem, self.clock)
-            plan, bound = self.packer.plan(greedy_setups(self.problem, home)), math.floor(self.relaxation.bound)
+            plan, bound = (
+                self.packer.plan(greedy_setups(self.problem, home)),
+                math.floor(self.relaxation.bound),
+            )
         except Stopped:  # only a huge instance without rules is interrupted
             plan, bound_units = next_fit(self.instance)
             bound = bound_units // self.money_step
         self.begin_with(plan, bound)
 
     def begin_with(self, greedy: Plan, bound: int) -> None:
-        """Report the first plan and bound. The greedy plan, or a better start, stands until the method has one as good."""
+        """Report the first bound, and as the first plan the greedy one or a better start."""
         self.bound, self.plan = bound, greedy
         if self.start is not None and self.start.profit_units >= greedy.profit_units:
             self.plan = self.start

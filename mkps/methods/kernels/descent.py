@@ -19,6 +19,7 @@ from mkps.methods.kernels.moves import (
     set_move,
 )
 from mkps.methods.kernels.patterns import Evaluator
+from mkps.methods.kernels.random_numbers import random_below
 
 SEED, BEST, CURRENT, ROUNDS, LAST_GAIN, DEADLINE = range(6)  # the cells of Trajectory.counters
 FREE, FROZEN = (
@@ -80,8 +81,8 @@ def iterate_descent(
         arrangement.value[knapsack] = trajectory.current_value[knapsack]
         refresh(arrangement, knapsack)
     while bench.signals[WORK] < limit and not bench.signals[HALT]:
-        knapsack = _random(counters, knapsacks)
-        for _ in range(0 if _any(trajectory.changed) else 1 + _random(counters, whole(3))):
+        knapsack = random_below(counters, knapsacks)
+        for _ in range(0 if _any(trajectory.changed) else 1 + random_below(counters, whole(3))):
             changes = _tabu_move(arrangement, trajectory, knapsack)
             if changes and make_move(evaluator, arrangement, changes, whole(NO_CUTOFF)):
                 (
@@ -94,8 +95,8 @@ def iterate_descent(
                 trajectory.tabu[NONE] = FREE
                 for change in range(changes):
                     trajectory.changed[arrangement.move[change, KNAPSACK]] = True
-                knapsack = arrangement.move[_random(counters, changes), KNAPSACK]
-        knapsack = _random(counters, knapsacks)
+                knapsack = arrangement.move[random_below(counters, changes), KNAPSACK]
+        knapsack = random_below(counters, knapsacks)
         while _any(trajectory.changed) and not _must_pause(bench, trajectory):
             knapsack = (knapsack + 1) % knapsacks
             while trajectory.changed[knapsack] and not _must_pause(bench, trajectory):
@@ -113,7 +114,10 @@ def _improve(evaluator: Evaluator, arrangement: Arrangement, trajectory: Traject
     """
     bench = evaluator.bench
     families, count = len(arrangement.home) - 1, arrangement.size[knapsack]
-    offset, first_slot = _random(trajectory.counters, families), _random(trajectory.counters, count + 1)
+    offset, first_slot = (
+        random_below(trajectory.counters, families),
+        random_below(trajectory.counters, count + 1),
+    )
     for slot in range(-1, count):
         leaving = NONE if slot < 0 else arrangement.members[knapsack, (slot + first_slot) % count]
         if trajectory.tabu[leaving] == FROZEN:
@@ -174,7 +178,7 @@ def _improve(evaluator: Evaluator, arrangement: Arrangement, trajectory: Traject
 def _tabu_move(arrangement: Arrangement, trajectory: Trajectory, knapsack: int) -> int:
     """Write down the least harmful of a random sample of moves at this knapsack."""
     families, count, counters = len(arrangement.home) - 1, arrangement.size[knapsack], trajectory.counters
-    slot = _random(counters, count + 1)
+    slot = random_below(counters, count + 1)
     leaving = NONE if slot == count else arrangement.members[knapsack, slot]
     if trajectory.tabu[leaving] == FROZEN:
         return 0
@@ -183,11 +187,11 @@ def _tabu_move(arrangement: Arrangement, trajectory: Trajectory, knapsack: int) 
     if (
         leaving != NONE
         and not trajectory.required[leaving]
-        and _random(counters, whole(100)) < _CLOSING_PERCENT
+        and random_below(counters, whole(100)) < _CLOSING_PERCENT
     ):
         return set_move(arrangement, knapsack, leaving, none, none, none)
-    for _ in range(1 + _random(counters, int(_LARGEST_SAMPLE * families) + 1)):
-        entering = _random(counters, families)
+    for _ in range(1 + random_below(counters, int(_LARGEST_SAMPLE * families) + 1)):
+        entering = random_below(counters, families)
         source = arrangement.home[entering]
         if (
             source == knapsack
@@ -216,7 +220,7 @@ def _end_round(arrangement: Arrangement, trajectory: Trajectory) -> None:
     if loss > 0:  # the tolerance follows the size of the usual loss, whatever the instance's scale
         trajectory.usual_loss[0] += (loss - trajectory.usual_loss[0]) * max(0.01, 1 / counters[ROUNDS])
     accepted = loss <= -_TOLERANCE * trajectory.usual_loss[0] * np.log(
-        (1 + _random(counters, whole(1 << 20))) / (1 << 20)
+        (1 + random_below(counters, whole(1 << 20))) / (1 << 20)
     )
     record = profit > counters[BEST]
     if record:
@@ -259,10 +263,3 @@ def _any(flags: Flags) -> bool:
     for flag in flags:
         found |= flag
     return found
-
-
-@inner
-def _random(counters: Ints, below: int) -> int:
-    """Knuth's 64-bit linear congruential generator."""
-    counters[SEED] = counters[SEED] * 6364136223846793005 + 1442695040888963407
-    return (counters[SEED] >> 33 & 0x7FFFFFFF) * below >> 31

@@ -1,10 +1,12 @@
-"""The Lagrangian method, which decides order by order: for families that run in several knapsacks.
+"""The Lagrangian method, which decides order by order. It takes the instances whose families may split.
 
-choices.py       the pairs of orders and knapsacks that the rules leave open
-subproblem.py    what is left of them once some decisions are made
-bound.py         the Lagrangian bound of a subproblem, and what it rules out
-annealing.py     plans, by emptying and refilling a few knapsacks at a time
-tree.py          the branch-and-bound that proves a plan
-engine.py        the order in which these take turns
-mandatory.py     a first plan that places every mandatory order, or the proof that there is none
+method.py       the first plan, the exact method and the search, on a run
+mandatory.py    a plan that places every mandatory order, or the proof that there is none
+engine.py       the order of work; incumbent.py is what it reports to
+annealing.py    plans, by emptying and refilling a few knapsacks at a time
+tree.py         the branch-and-bound, with branching.py and fixing.py
+bound.py        the Lagrangian bound of a subproblem
+subproblem.py   what is left to decide once some decisions are made
+tools.py        the buffers, first multipliers and scales that all of those share
+problem.py      the instance as pairs of orders and knapsacks
 """

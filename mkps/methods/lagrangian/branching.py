@@ -3,9 +3,11 @@
 import numpy as np
 
 from mkps.methods.lagrangian.bound import Bound
-from mkps.methods.lagrangian.choices import Choices
+from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.subproblem import Decisions, Subproblem, pins_without_order
-from mkps.methods.lagrangian.tune import P
+
+_LEAST_DOUBT = 0.03  # usage times its complement, for a setup to be branched on
+_LIKELY = 0.3  # the usage from which the branch that takes the setup or the pair comes first
 
 
 def split(bound: Bound, sub: Subproblem) -> list[Decisions]:
@@ -14,15 +16,23 @@ def split(bound: Bound, sub: Subproblem) -> list[Decisions]:
     ``sub`` is the bound's subproblem or a part of it, and has a free pair. What is ruled out in one knapsack
     is ruled out in those that are identical to it too.
     """
-    choices, pairs, decisions = bound.tools.choices, sub.pairs, sub.decisions
+    problem, pairs, decisions = bound.tools.problem, sub.pairs, sub.decisions
     usage = bound.usage[np.searchsorted(bound.sub.decisions.free, decisions.free)]
     setup_usage = bound.setup_usage[np.searchsorted(bound.sub.setups, sub.setups)]
     price = bound.tools.typical / bound.tools.typical_weight
-    stake = pairs.setup_cost + price * pairs.setup_weight + (pairs.setup_row < len(pairs.limit) - 1) * bound.tools.typical
+    stake = (
+        pairs.setup_cost
+        + price * pairs.setup_weight
+        + (pairs.setup_row < len(pairs.limit) - 1) * bound.tools.typical
+    )
     doubt = setup_usage * (1 - setup_usage)
-    setup_score = np.where(doubt > P.doubt, doubt, 0) * stake
-    pair_score = (usage * (1 - usage) + 1e-3 * usage + 1e-9) * (pairs.weight + 1.0) ** P.wpow
-    if len(pinned := pins_without_order(choices, decisions)[sub.setups].nonzero()[0]) and not setup_score.any():
+    setup_score = np.where(doubt > _LEAST_DOUBT, doubt, 0) * stake
+    pair_score = (usage * (1 - usage) + 1e-3 * usage + 1e-9) * (pairs.weight + 1.0)
+    # A pinned setup is paid for from the start, so only the tree sees to it that it gets an order.
+    if (
+        len(pinned := pins_without_order(problem, decisions)[sub.setups].nonzero()[0])
+        and not setup_score.any()
+    ):
         pair_score *= pairs.setup == pinned[setup_usage[pinned].argmin()]
     if setup_score.any():
         setup = int(setup_score.argmax())
@@ -32,16 +42,16 @@ def split(bound: Bound, sub: Subproblem) -> list[Decisions]:
         first = int(pair_score.argmax())
         setup, end = pairs.setup[first], first + 1
         chosen, share = decisions.placing(decisions.free[[first]]), usage[first]
-    kept, knapsack = np.ones(len(usage), bool), choices.setup_knapsack[sub.setups[setup]]
+    kept, knapsack = np.ones(len(usage), bool), problem.setup_knapsack[sub.setups[setup]]
     starts = pairs.first_pair[pairs.first_setup]
-    for twin in _twins(choices, sub, knapsack):
+    for twin in _twins(problem, sub, knapsack):
         offset = starts[twin] - starts[knapsack]
         kept[first + offset : end + offset] = False
     barred = decisions.keeping(kept)
-    return [chosen, barred] if share > P.lean else [barred, chosen]
+    return [chosen, barred] if share > _LIKELY else [barred, chosen]
 
 
-def _twins(choices: Choices, sub: Subproblem, knapsack: int) -> list[int]:
+def _twins(problem: PairProblem, sub: Subproblem, knapsack: int) -> list[int]:
     """The knapsacks, itself included, whose room and free pairs and setups are the same as this one's."""
     pairs = sub.pairs
     starts = pairs.first_pair[pairs.first_setup]
@@ -49,12 +59,17 @@ def _twins(choices: Choices, sub: Subproblem, knapsack: int) -> list[int]:
     alike = ((pairs.capacity == pairs.capacity[knapsack]) & (sizes == sizes[knapsack])).nonzero()[0]
     if len(alike) == 1:
         return [knapsack]
-    waiting = pins_without_order(choices, sub.decisions)[sub.setups]
+    waiting = pins_without_order(problem, sub.decisions)[sub.setups]
 
     def outline(t: int) -> bytes:
         own, setups = slice(*starts[t : t + 2]), slice(*pairs.first_setup[t : t + 2])
         by_pair = [pairs.order[own], pairs.weight[own], pairs.profit[own]]
-        by_setup = [pairs.setup_weight[setups], pairs.setup_cost[setups], pairs.setup_row[setups], waiting[setups]]
+        by_setup = [
+            pairs.setup_weight[setups],
+            pairs.setup_cost[setups],
+            pairs.setup_row[setups],
+            waiting[setups],
+        ]
         return np.concatenate([*by_pair, *by_setup, pairs.first_pair[setups] - starts[t]]).tobytes()
 
     own = outline(knapsack)

@@ -6,9 +6,11 @@ from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.lagrangian import volume
 from mkps.methods.kernels.lagrangian.filling import CLOSED, OPEN
 from mkps.methods.kernels.lagrangian.probing import Probes, probe
-from mkps.methods.lagrangian.bound import Bound
+from mkps.methods.lagrangian.bound import EFFORT, Bound
 from mkps.methods.lagrangian.subproblem import Decisions
-from mkps.methods.lagrangian.tune import P
+
+_TOLERANCE = 0.02  # of each probe, as a share of the allowance
+_LIKELY = 0.1  # a pair that the relaxation uses this much is not worth probing
 
 
 def fix_by_probing(bound: Bound, allowance: float) -> Decisions:
@@ -18,14 +20,14 @@ def fix_by_probing(bound: Bound, allowance: float) -> Decisions:
     knapsack may close in place of taking its drop.
     """
     sub, pairs, descent, tools = bound.sub, bound.sub.pairs, bound.descent, bound.tools
-    knapsack_of = tools.choices.setup_knapsack[sub.setups]
+    knapsack_of = tools.problem.setup_knapsack[sub.setups]
     closable = descent.knapsacks[volume.COVERS] > 0
     allowance *= 1 + 1e-12
 
     def drops(setups: Ints, tried: Ints, states: Ints, allowances: Floats) -> Floats:
         probes = Probes(knapsack_of[setups], setups, tried, states, allowances, np.zeros(len(setups)))
-        tolerance = int(min(P.ptol * allowance, 2.0**58))
-        probe(pairs, descent, tools.filler, tools.bench, probes, tolerance, P.effort)
+        tolerance = int(min(_TOLERANCE * allowance, 2.0**58))
+        probe(pairs, descent, tools.filler, tools.bench, probes, tolerance, EFFORT)
         return probes.drop
 
     used = bound.fillings()
@@ -50,10 +52,12 @@ def fix_by_probing(bound: Bound, allowance: float) -> Decisions:
     released = np.bincount(pairs.order[used], removal * ~may_close, len(pairs.limit))
 
     kept = (runs | (reversal <= allowance))[pairs.setup]
-    left = allowance - released[pairs.order] - np.where(~runs & closable[knapsack_of], reversal, 0)[pairs.setup]
-    tried = kept & (bound.usage < P.skip)
-    tried[used] = False
-    tried = tried.nonzero()[0]
+    left = (
+        allowance - released[pairs.order] - np.where(~runs & closable[knapsack_of], reversal, 0)[pairs.setup]
+    )
+    unlikely = kept & (bound.usage < _LIKELY)
+    unlikely[used] = False
+    tried = unlikely.nonzero()[0]
     kept[tried] = drops(pairs.setup[tried], tried, np.full(len(tried), OPEN), left[tried]) <= left[tried]
 
     decisions = sub.decisions.opening(sub.setups[runs & (reversal > allowance)])

@@ -1,6 +1,6 @@
 """A plan that places every mandatory order, or the proof that there is none.
 
-Both come from the same method on another goal: the mandatory orders become optional, and each earns its weight.
+Both come from the same method on another objective: the mandatory orders become optional, and each earns its weight.
 """
 
 from typing import NamedTuple
@@ -10,67 +10,70 @@ import numpy as np
 from mkps.amounts import Ints
 from mkps.instance import Instance
 from mkps.methods.core.clock import Clock, Stopped
-from mkps.methods.lagrangian.bound import Tools
-from mkps.methods.lagrangian.choices import Choices
 from mkps.methods.lagrangian.engine import Engine
-from mkps.methods.lagrangian.subproblem import root_of
+from mkps.methods.lagrangian.problem import PairProblem
+from mkps.methods.lagrangian.tools import Tools
 from mkps.plan import NOWHERE, setups_of
 
 _WORK_TO_MEASURE = 3_000  # for each pair, once it is proved that weight is left over
 
 
-class Attempt(NamedTuple):
+class MandatoryPlan(NamedTuple):
     assignment: Ints  # it fits, and places as much mandatory weight as was found possible
     complete: bool  # whether it meets all the rules; if not, no assignment does
     left_over: int  # at least this much mandatory weight finds no room
 
 
 class _Placing:
-    """The goal of placing all the mandatory weight."""
+    """The most mandatory weight placed so far. Until the bound is below the total, only all of it is of use."""
 
-    def __init__(self, choices: Choices) -> None:
-        self._choices, self.total = choices, int(choices.worth.sum())
+    def __init__(self, problem: PairProblem) -> None:
+        self._problem, self.total = problem, int(problem.worth.sum())
         self.assignment: Ints | None = None
-        self.placed, self.bound = -1, self.total
+        self.profit, self.bound = -1, self.total
 
     @property
     def floor(self) -> int:
-        return self.total - 1 if self.bound >= self.total else self.placed
+        return self.total - 1 if self.bound >= self.total else self.profit
 
     @property
     def reached(self) -> bool:
-        return self.placed >= self.bound
+        return self.profit >= self.bound
 
     def keep(self, assignment: Ints) -> None:
-        instance, placed = self._choices.instance, int(self._choices.worth[assignment != NOWHERE].sum())
+        instance, placed = self._problem.instance, int(self._problem.worth[assignment != NOWHERE].sum())
         pins = instance.ruled("pin")
-        if placed > self.placed and setups_of(instance, assignment)[pins.family, pins.knapsack].all():
-            self.assignment, self.placed = assignment, placed
+        if placed > self.profit and setups_of(instance, assignment)[pins.family, pins.knapsack].all():
+            self.assignment, self.profit = assignment, placed
 
     def record_bound(self, bound: int) -> None:
-        self.bound = min(self.bound, max(bound, self.placed))
+        self.bound = min(self.bound, max(bound, self.profit))
 
     def phase(self, name: str) -> None:
         """The whole search counts as preparation."""
 
 
-def place_mandatory(instance: Instance, clock: Clock, start: Ints | None = None) -> Attempt:
+def place_mandatory(instance: Instance, clock: Clock, start: Ints | None = None) -> MandatoryPlan:
     """Search from ``start``, an assignment that fits. Raises ``Stopped`` if the clock ends the search undecided."""
-    choices, nothing = Choices(instance, feasibility=True), np.full(len(instance.orders), NOWHERE)
-    if (root := root_of(choices)) is None:
-        return Attempt(nothing, False, 0)
-    goal = _Placing(choices)
+    problem, nothing = PairProblem(instance, feasibility=True), np.full(len(instance.orders), NOWHERE)
+    if (root := (tools := Tools(problem, clock.signals)).root) is None:
+        return MandatoryPlan(nothing, False, 0)
+    incumbent = _Placing(problem)
     if start is not None:
-        goal.keep(choices.assignment(choices.pairs_in(start)))
-    engine, limit = Engine(Tools(choices, clock.signals), root, goal, clock), np.inf
+        incumbent.keep(problem.assignment(problem.pairs_in(start)))
+    engine, limit = Engine(tools, root, incumbent, clock), np.inf
     try:
-        while not goal.reached and clock.work < limit:
+        while not incumbent.reached and clock.work < limit:
             engine.play_round()
-            if goal.bound < goal.total:
-                limit = min(limit, clock.work + _WORK_TO_MEASURE * len(choices.pairs.order))
+            if incumbent.bound < incumbent.total:
+                limit = min(limit, clock.work + _WORK_TO_MEASURE * len(problem.pairs.order))
     except Stopped:
-        if goal.placed < goal.total <= goal.bound:
+        if incumbent.profit < incumbent.total <= incumbent.bound:
             raise
-    weightless = int((choices.worth > instance.units.weight).sum())  # each of those was counted as 1
-    left_over = max(0, goal.total - goal.bound - weightless) if goal.bound >= 0 else 0
-    return Attempt(nothing if goal.assignment is None else goal.assignment, goal.placed == goal.total, left_over)
+    weightless = int((problem.worth > instance.units.weight).sum())  # each of those was counted as 1
+    left_over = max(0, incumbent.total - incumbent.bound - weightless) if incumbent.bound >= 0 else 0
+    return MandatoryPlan(
+        nothing if incumbent.assignment is None else incumbent.assignment,
+        incumbent.profit == incumbent.total,
+        left_over,
+    )

@@ -6,13 +6,13 @@ import numpy as np
 
 from mkps.amounts import Flags, Ints
 from mkps.methods.kernels.lagrangian.pairs import Pairs
-from mkps.methods.lagrangian.choices import Choices
+from mkps.methods.lagrangian.problem import PairProblem
 
 NOTHING = np.empty(0, np.int64)
 
 
 class Decisions(NamedTuple):
-    """A set of plans. All positions are those of the whole problem's ``Choices``."""
+    """A set of plans. All positions are those of the whole problem's ``PairProblem``."""
 
     free: Ints  # the pairs that may still be used, rising
     placed: Ints  # the pairs that are used
@@ -43,13 +43,13 @@ class Subproblem(NamedTuple):
         return np.concatenate([self.decisions.placed, self.decisions.free[chosen]])
 
 
-def subproblem(choices: Choices, decisions: Decisions) -> Subproblem | None:
+def subproblem(problem: PairProblem, decisions: Decisions) -> Subproblem | None:
     """Drop the pairs that no longer fit, and place each mandatory order that has one pair left.
 
     None if the decisions leave no plan.
     """
-    whole, (free, placed, opened, mandatory) = choices.pairs, decisions
-    rows, knapsack_of = len(whole.limit), choices.setup_knapsack
+    whole, (free, placed, opened, mandatory) = problem.pairs, decisions
+    rows, knapsack_of = len(whole.limit), problem.setup_knapsack
     paid = np.zeros(len(knapsack_of), bool)
     paid[opened] = True
     while True:
@@ -58,7 +58,9 @@ def subproblem(choices: Choices, decisions: Decisions) -> Subproblem | None:
         capacity = whole.capacity.copy()
         np.subtract.at(capacity, knapsack_of[setups], whole.setup_weight[setups])
         np.subtract.at(capacity, knapsack_of[whole.setup[placed]], whole.weight[placed])
-        limit = whole.limit - np.bincount(np.concatenate([whole.order[placed], whole.setup_row[setups]]), minlength=rows)
+        limit = whole.limit - np.bincount(
+            np.concatenate([whole.order[placed], whole.setup_row[setups]]), minlength=rows
+        )
         if capacity.min() < 0 or limit.min() < 0:
             return None
         room = capacity[knapsack_of] - whole.setup_weight * ~paid
@@ -72,7 +74,7 @@ def subproblem(choices: Choices, decisions: Decisions) -> Subproblem | None:
         if fewest > 1:
             break
         placed = np.concatenate([placed, free[(mandatory & (options == 1))[order]]])
-    if (waiting := pins_without_order(choices, decisions._replace(placed=placed))).any():
+    if (waiting := pins_without_order(problem, decisions._replace(placed=placed))).any():
         waiting[whole.setup[free]] = False
         if waiting.any():
             return None
@@ -99,32 +101,38 @@ def subproblem(choices: Choices, decisions: Decisions) -> Subproblem | None:
     return Subproblem(Decisions(free, placed, setups, mandatory), pairs, left, earned)
 
 
-def root_of(choices: Choices) -> Subproblem | None:
+def root_of(problem: PairProblem) -> Subproblem | None:
     """The whole problem, with the pinned setups paid for. None if the rules plainly leave no plan."""
-    pairs = choices.pairs
-    decisions = Decisions(np.arange(len(pairs.order)), NOTHING, np.flatnonzero(choices.pinned), pairs.mandatory)
-    return subproblem(choices, decisions) if choices.pins_are_open else None
+    pairs = problem.pairs
+    decisions = Decisions(
+        np.arange(len(pairs.order)), NOTHING, np.flatnonzero(problem.pinned), pairs.mandatory
+    )
+    return subproblem(problem, decisions) if problem.pins_are_open else None
 
 
-def pins_without_order(choices: Choices, decisions: Decisions) -> Flags:
+def pins_without_order(problem: PairProblem, decisions: Decisions) -> Flags:
     """[setup] pinned, and given no order yet."""
-    waiting = choices.pinned.copy()
-    waiting[choices.pairs.setup[decisions.placed]] = False
+    waiting = problem.pinned.copy()
+    waiting[problem.pairs.setup[decisions.placed]] = False
     return waiting
 
 
 def with_pins_met(
-    choices: Choices, sub: Subproblem, assignment: Ints | None, random: np.random.RandomState
+    problem: PairProblem, sub: Subproblem, assignment: Ints | None, random: np.random.RandomState
 ) -> Subproblem | None:
     """Place one order in each pinned setup that has none: one of the assignment's there, or else a light one."""
-    waiting, pairs = pins_without_order(choices, sub.decisions), choices.pairs
+    waiting, pairs = pins_without_order(problem, sub.decisions), problem.pairs
     if not waiting.any():
         return sub
-    options = sub.decisions.free if assignment is None else choices.pairs_in(assignment)
+    options = sub.decisions.free if assignment is None else problem.pairs_in(assignment)
     options = options[waiting[pairs.setup[options]]]
     luck = random.uniform(1, 2, len(options))
     anchors: dict[int, int] = {}  # by order
-    for pair in options[np.argsort(luck * (pairs.weight[options] + 1) if assignment is None else luck)].tolist():
+    for pair in options[
+        np.argsort(luck * (pairs.weight[options] + 1) if assignment is None else luck)
+    ].tolist():
         if waiting[pairs.setup[pair]] and pairs.order[pair] not in anchors:
             anchors[pairs.order[pair]], waiting[pairs.setup[pair]] = pair, False
-    return None if waiting.any() else subproblem(choices, sub.decisions.placing(np.array([*anchors.values()])))
+    return (
+        None if waiting.any() else subproblem(problem, sub.decisions.placing(np.array([*anchors.values()])))
+    )

@@ -11,7 +11,7 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import WEIGHTLESS, sort_falling
-from mkps.methods.kernels.jit import inner, kernel
+from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK, Bench, pack
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 
@@ -19,6 +19,7 @@ CLOSED, UNDECIDED, OPEN = 0, 1, 2  # a setup's state, as bits
 NO_SETUP = -1
 PRICE, SHORTFALL = 0, 1  # the cells of Filler.hint
 _FEW_CANDIDATES = 16  # up to this many are sorted without a price to rule some out
+_LEAST_COARSENESS, _FIRST_COARSENESS, _MOST_COARSENESS = 1e-5, 0.1, 10.0
 _EXPLORED = -1e300
 
 
@@ -42,6 +43,7 @@ class Filler(NamedTuple):
 
     charge: Ints  # [row]
     hint: Floats  # [knapsack, cell]: the last price of capacity, and how far below its bound the filling was
+    coarseness: Floats  # one number, which grows while fillings overrun their effort and shrinks while not
     chosen: Ints  # the pairs of the best filling, in rising order of setup
     candidates: Ints  # [cell, candidate]
     groups: Ints  # [cell, group]
@@ -62,6 +64,7 @@ def make_filler(pairs: Pairs) -> Filler:
     return Filler(
         np.zeros(len(pairs.limit), np.int64),
         np.zeros((len(pairs.capacity), 2)),
+        np.full(1, _FIRST_COARSENESS),
         np.empty(size, np.int64),
         np.empty((13, size), np.int64),
         np.empty((5, setups + 1), np.int64),
@@ -73,10 +76,11 @@ def make_filler(pairs: Pairs) -> Filler:
 def fill(pairs: Pairs, filler: Filler, bench: Bench, request: Request) -> tuple[int, int, int]:
     """Returns the value of a filling after charges, an upper bound on any, and its number of ``chosen`` pairs.
 
-    The bound is at most the tolerance above the value or the cutoff, unless the effort ran out or a halt came.
+    The bound is usually at most the tolerance above the value or the cutoff. It is looser after a halt, and
+    where fillings are too hard for their effort.
     """
     candidates, groups, hint = filler.candidates, filler.groups, filler.hint[request.knapsack]
-    capacity, count, group_count, total = request.capacity, 0, 0, 0.0
+    capacity, count, group_count, total = request.capacity, whole(0), whole(0), 0.0
     for setup in range(pairs.first_setup[request.knapsack], pairs.first_setup[request.knapsack + 1]):
         setup_weight = pairs.setup_weight[setup]
         cost = pairs.setup_cost[setup] + filler.charge[pairs.setup_row[setup]]
@@ -88,7 +92,11 @@ def fill(pairs: Pairs, filler: Filler, bench: Bench, request: Request) -> tuple[
         for pair in range(pairs.first_pair[setup], pairs.first_pair[setup + 1]):
             profit, weight = pairs.profit[pair] - filler.charge[pairs.order[pair]], pairs.weight[pair]
             useful = (profit > 0) & (weight + setup_weight <= capacity)
-            candidates[_PAIR, count], candidates[_WEIGHT, count], candidates[_PROFIT, count] = pair, weight, profit
+            candidates[_PAIR, count], candidates[_WEIGHT, count], candidates[_PROFIT, count] = (
+                pair,
+                weight,
+                profit,
+            )
             earned += profit * useful
             count += useful
         bench.signals[WORK] += 2 + (pairs.first_pair[setup + 1] - pairs.first_pair[setup]) // 2
@@ -102,30 +110,37 @@ def fill(pairs: Pairs, filler: Filler, bench: Bench, request: Request) -> tuple[
     if not count:
         return 0, 0, 0
 
-    price, ceiling = _best_price(filler, group_count, capacity, hint[PRICE] if count > _FEW_CANDIDATES else -1.0)
+    price, ceiling = _best_price(
+        filler, group_count, capacity, hint[PRICE] if count > _FEW_CANDIDATES else -1.0
+    )
     rounding = 4e-16 * (count + 8) * (total + price * capacity)
     ceiling += rounding
     bench.signals[WORK] += 30 + 2 * count
     if ceiling < request.cutoff + 1:
         return 0, int(ceiling), 0
+    # Where profits follow weights closely, the last digits of a filling take by far the most work.
+    tolerance = max(request.tolerance, int(filler.coarseness[0] * ceiling / request.effort))
     # The best filling is usually about as far below the ceiling as last time. Looking only that far rules out
     # most candidates, and the search is repeated with a wider margin if it finds nothing there.
-    margin = 2 * hint[SHORTFALL] + request.tolerance + 1e-4 * ceiling if price > 0 else ceiling
-    value, taken, upper, limit = 0, 0, 0, bench.signals[WORK] + request.effort
+    margin = 2 * hint[SHORTFALL] + tolerance + 1e-4 * ceiling if price > 0 else ceiling
+    value, taken, upper, limit = whole(0), whole(0), whole(0), bench.signals[WORK] + request.effort
     while True:
         least = max(value, request.cutoff)
         cutoff = max(least, int(max(0.0, ceiling - margin)))
         entries = _list_entries(filler, group_count, price, ceiling - cutoff)
         bench.signals[WORK] += count + 12 * entries
         found, upper, found_count = _branch(
-            filler, bench, group_count, entries, capacity, value, cutoff, request.tolerance, rounding, limit
+            filler, bench, group_count, entries, capacity, value, cutoff, tolerance, rounding, limit
         )
         if found > value:
             value, taken = found, found_count
         spent = bench.signals[WORK] > limit or bench.signals[HALT] != 0
-        if cutoff == least or (value > 0 and (spent or value + request.tolerance >= cutoff)):
+        if cutoff == least or (value > 0 and (spent or value + tolerance >= cutoff)):
             break
         margin *= 3
+    overrun = (bench.signals[WORK] - limit) / request.effort
+    coarseness = filler.coarseness[0] * (1 + min(overrun, 30.0) if overrun > 1 else 0.97)
+    filler.coarseness[0] = min(max(coarseness, _LEAST_COARSENESS), _MOST_COARSENESS)
     if price > 0:
         hint[PRICE] = price
         hint[SHORTFALL] += 0.3 * (ceiling - max(value, request.cutoff) - hint[SHORTFALL])
@@ -272,7 +287,7 @@ def _branch(
                     capacity -= groups[_SETUP_WEIGHT, group] * (entry < split)
                     costs += groups[_SETUP_COST, group] * (entry < split)
                     depth += 1
-            count = 0
+            count = whole(0)
             for entry in range(entries):
                 if state[group_of[entry]] & counts_in[entry] & OPEN and weights[entry] <= capacity:
                     bench.weight[count], bench.profit[count] = weights[entry], profits[entry]

@@ -2,7 +2,6 @@
 
 from typing import NamedTuple
 
-
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.jit import kernel, whole
 from mkps.methods.kernels.knapsack import HALT, Bench
@@ -28,7 +27,12 @@ def probe(
 ) -> None:
     """Answer the probes under the charges of the descent's last round. A closable knapsack counts as running."""
     for at in range(len(probes.pair)):
-        knapsack, setup, pair, state = probes.knapsack[at], probes.setup[at], probes.pair[at], probes.state[at]
+        knapsack, setup, pair, state = (
+            probes.knapsack[at],
+            probes.setup[at],
+            probes.pair[at],
+            probes.state[at],
+        )
         capacity, gain, order = pairs.capacity[knapsack], 0, pairs.order[pair] if pair >= 0 else -1
         forced = state == OPEN
         if pair >= 0 and not forced:

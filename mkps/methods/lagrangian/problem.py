@@ -16,13 +16,13 @@ _ROOMY_VALUE = 2**34  # scaled amounts stay below this where they can, which kee
 _HEADROOM = 64  # the largest multiplier is at least this many times the largest profit or cost
 
 
-class Choices:
-    """All the pairs, with money in fine whole units: ``scale`` of them make one ``money_step``.
+class PairProblem:
+    """All the pairs, with money in fine whole units: ``2 ** shift`` of them make one ``money_step``.
 
-    Only where money is too large for that is the scale below 1, and profits are then rounded up and costs
+    Only where money is too large for that is the shift negative, and profits are then rounded up and costs
     down, so that bounds stay true. A setup that can hold a single order only is folded into its pair.
 
-    With ``feasibility`` the goal is to place the most weight of the mandatory orders, which become optional.
+    With ``feasibility`` the incumbent is to place the most weight of the mandatory orders, which become optional.
     """
 
     def __init__(self, instance: Instance, *, feasibility: bool = False) -> None:
@@ -49,7 +49,9 @@ class Choices:
             profit = units.profit[order, knapsack] // self.money_step
             cost = units.setup_cost[family, place] // self.money_step
 
-        most = np.minimum(np.bincount(family, minlength=families), np.bincount(instance.family_of, minlength=families))
+        most = np.minimum(
+            np.bincount(family, minlength=families), np.bincount(instance.family_of, minlength=families)
+        )
         limited = (units.max_knapsacks < most)[family]
         # Setups that decide nothing are merged into one for each knapsack, which saves the kernels time.
         plain = ~limited & ~pinned[family, place] & ((sizes == 1) | ((setup_weight == 0) & (cost == 0)))
@@ -63,8 +65,7 @@ class Choices:
         largest = max(1, int(np.abs(profit).max(initial=0)), int(cost.max(initial=0)))
         roomy = min(_FINEST_SCALE, max(1, _ROOMY_VALUE / largest))
         self.shift = math.floor(math.log2(min(roomy, self.largest_multiplier / (_HEADROOM * largest))))
-        self.scale = 2.0**self.shift
-        self.largest_amount = largest * self.scale
+        self.largest_amount = largest * 2.0**self.shift
         self.setup_knapsack: Ints = place[first]
         self.pinned: Flags = pinned[family, place][first]  # [setup]
         self.pairs = Pairs(

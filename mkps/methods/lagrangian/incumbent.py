@@ -1,26 +1,30 @@
-"""What the Lagrangian method works towards, and reports to."""
+"""What the Lagrangian method reports to: the best plan and the best bound so far."""
 
 from typing import Protocol
 
 from mkps.amounts import Ints
 
 
-class Goal(Protocol):
+class Incumbent(Protocol):
     """Values are in steps of money. An assignment gives each order's knapsack, or -1."""
 
     @property
     def assignment(self) -> Ints | None:
-        """The best plan so far, if it is worth searching from."""
+        """The best plan so far, if there is one."""
+
+    @property
+    def profit(self) -> int: ...
 
     @property
     def floor(self) -> int:
-        """Only plans that earn more than this are wanted."""
+        """The tree looks only for plans that earn more than this, which is the profit or more."""
 
     @property
     def bound(self) -> int: ...
 
     @property
-    def reached(self) -> bool: ...
+    def reached(self) -> bool:
+        """Whether nothing is left to do."""
 
     def keep(self, assignment: Ints) -> None:
         """Take note of an assignment that fits. It may leave a pinned family without an order."""
