@@ -10,7 +10,7 @@ from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.columns import ColumnGenerator
 from mkps.methods.exact.master import Pattern, Solution
-from mkps.methods.exact.refill import Refiller, duals_between, has_many_small_families
+from mkps.methods.exact.refill import Refiller, duals_between, families_per_knapsack, has_many_small_families
 from mkps.methods.local_search import LocalSearch, whole_orders_matter
 from mkps.plan import NOWHERE
 
@@ -40,7 +40,8 @@ class Heuristics:
     def improve_best(self, work: int) -> None:
         self.improve(self._run.plan.home, work)
         if self._refiller:
-            self._refiller.improve(4 * work)
+            # The longer the patterns, the less the other parts of the method achieve with the same work.
+            self._refiller.improve(int(work * min(families_per_knapsack(self._run) / 5, 24)))
 
     def round(self, solution: Solution | None, even_if_fractional: bool = True) -> None:
         run = self._run

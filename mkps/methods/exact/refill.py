@@ -18,14 +18,18 @@ from mkps.plan import NOWHERE
 
 _MOST_ROUNDS = 30
 _EFFORT = 3_000_000
+_PLAIN_ROUNDS = 3  # the first rounds fill all the knapsacks, without noise
+_TOLERANCE = 0.2  # the mean worsening that is accepted, as a share of a knapsack's usual loss
 _MANY_FAMILIES = 8  # in an average knapsack
 _MOST_ROWS, _MOST_COLUMNS = 3_000, 50_000  # of the LP: families, and families times kinds of knapsack
 
 
+def families_per_knapsack(run: Run) -> float:
+    return int((run.plan.home != NOWHERE).sum()) / run.problem.knapsacks
+
+
 def has_many_small_families(run: Run) -> bool:
-    problem = run.problem
-    running = int((run.plan.home != NOWHERE).sum())
-    return running >= _MANY_FAMILIES * problem.knapsacks > _MANY_FAMILIES
+    return run.problem.knapsacks > 1 and families_per_knapsack(run) >= _MANY_FAMILIES
 
 
 class Refiller:
@@ -43,22 +47,20 @@ class Refiller:
         knapsacks, relaxation = run.problem.knapsacks, self.relaxation
         while not run.gap_closed and run.clock.work < limit:
             # The usual loss of a knapsack against the bound sets the scale of the noise and of what is accepted.
-            loss = (run.bound - run.profit) / knapsacks
+            loss = (relaxation.bound - run.profit) / knapsacks
             if self._value < run.profit - loss:
                 self._home, self._value = run.plan.home, run.profit
-            count = knapsacks if self._rounds < 3 else random.randint(2, 5)
-            noise = (
-                (self._rounds >= 3) * random.uniform(0, 1) * loss * random.normal(size=relaxation.gain.shape)
-            )
+            emptied, gain = random.permutation(knapsacks), relaxation.gain
+            if self._rounds >= _PLAIN_ROUNDS:
+                emptied = emptied[: random.randint(2, 5)]
+                gain = gain + random.uniform(0, loss) * random.normal(size=gain.shape)
             self._rounds += 1
-            home = fill_at_prices(
-                run, self._pricer, relaxation.gain + noise, self._home, random.permutation(knapsacks)[:count]
-            )
+            home = fill_at_prices(run, self._pricer, gain, self._home, emptied)
             run.clock.count(50_000)
             if home is None:
                 continue
             value = sum(run.packer.value(*pattern) for pattern in run.problem.patterns_in(home))
-            if value >= self._value - 0.2 * loss * random.exponential():
+            if value >= self._value - _TOLERANCE * loss * random.exponential():
                 self._home, self._value = home, value
             if value > run.profit:
                 run.pack_and_keep(home)
