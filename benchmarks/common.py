@@ -29,6 +29,27 @@ class Shape(NamedTuple):
         return f"{kind} {self.knapsacks} × {self.families} × {self.orders[0]}–{self.orders[1]}"
 
 
+class BookShape(NamedTuple):
+    machines: int
+    weeks: int
+    families: int
+    orders: int
+    kind: str = "plant"
+
+    def instance(self, seed: int = 1) -> Instance:
+        return generate(
+            machines=self.machines,
+            periods=self.weeks,
+            families=self.families,
+            orders=self.orders,
+            kind=self.kind,
+            seed=seed,
+        )
+
+    def __str__(self) -> str:
+        return f"{self.kind} {self.machines} × {self.weeks}, {self.orders:,}"
+
+
 def in_own_process(function: Callable[..., Answer], *args: Any, timeout: float | None = None) -> Answer:
     worker = Worker()
     try:

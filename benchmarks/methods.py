@@ -9,6 +9,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from pathlib import Path
 from statistics import median
 
 from benchmarks import methods  # this module by a name that a worker can import, which __main__ is not
@@ -94,23 +95,26 @@ def scale() -> None:
 
 
 def startup() -> None:
-    """The whole command on the default sample, with an empty kernel cache and then with a full one."""
+    """The whole command with an empty kernel cache and then with a full one: the paper's problem, then a book."""
     with tempfile.TemporaryDirectory() as cache:
 
-        def seconds() -> float:
-            began, command = (
-                time.perf_counter(),
-                [sys.executable, "-m", "mkps", "solve", str(SAMPLES / "factory.csv")],
-            )
+        def seconds(files: list[Path]) -> float:
+            command = [sys.executable, "-m", "mkps", "solve", *map(str, files), "--gap", "0.05"]
+            began = time.perf_counter()
             subprocess.run(
                 command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
             )
             return time.perf_counter() - began
 
-        first, later = seconds(), median(seconds() for _ in range(5))
-    print_table(
-        ["first run", "later runs", "ratio"], [[f"{first:.1f} s", f"{later:.2f} s", f"{first / later:.0f}×"]]
-    )
+        def row(name: str, files: list[Path]) -> list[str]:
+            first, later = seconds(files), median(seconds(files) for _ in range(5))
+            return [name, f"{first:.1f} s", f"{later:.2f} s", f"{first / later:.0f}×"]
+
+        samples = {
+            "factory": [SAMPLES / "factory.csv"],
+            "order book": sorted((SAMPLES / "order-book").glob("*.csv")),
+        }
+        print_table(["sample", "first run", "later runs", "ratio"], (row(*item) for item in samples.items()))
 
 
 def main() -> None:

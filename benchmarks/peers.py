@@ -1,6 +1,6 @@
 """Our methods beside HiGHS, SCIP and CP-SAT: the same instances, the same limit, one process at a time.
 
-python -m benchmarks.peers [--time-limit SECONDS]
+python -m benchmarks.peers [--only paper|books] [--time-limit SECONDS]
 """
 
 import argparse
@@ -8,7 +8,7 @@ from importlib.util import find_spec
 
 import numpy as np
 
-from benchmarks.common import Shape, in_own_process, print_table
+from benchmarks.common import BookShape, Shape, in_own_process, print_table
 from benchmarks.plain_model import Score, score_peer
 from mkps import SolverError, solve
 
@@ -26,9 +26,15 @@ SHAPES = [
     Shape("plant", 3, 1000, (1, 3)),
     Shape("plant", 4, 300, (1, 1), "uncorrelated"),
 ]
+BOOKS = [
+    BookShape(2, 3, 5, 40),
+    BookShape(3, 4, 12, 150),
+    BookShape(5, 8, 30, 800),
+    BookShape(10, 13, 100, 5_000),
+]
 
 
-def row(shape: Shape, peers: list[str], time_limit: float) -> list[str]:
+def row(shape: Shape | BookShape, peers: list[str], time_limit: float) -> list[str]:
     instance = shape.instance()
     results = [solve(instance, method, time_limit=time_limit) for method in METHODS]
     scores: list[Score | None] = [Score(r.objective, r.status == "optimal", r.seconds) for r in results]
@@ -52,14 +58,19 @@ def row(shape: Shape, peers: list[str], time_limit: float) -> list[str]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=10.0)
-    time_limit = parser.parse_args().time_limit
+    parser.add_argument("--only", choices=["paper", "books"])
+    options = parser.parse_args()
     peers = [peer for peer, module in PEER_MODULES.items() if find_spec(module)]
     if len(peers) < len(PEER_MODULES):
         print('Some peers are missing: pip install -e ".[peers]"\n')
-    print_table(
-        ["knapsacks × families × orders", *METHODS, *peers],
-        (row(shape, peers, time_limit) for shape in SHAPES),
-    )
+    for part, label, shapes in (
+        ("paper", "knapsacks × families × orders", SHAPES),
+        ("books", "machines × weeks, orders", BOOKS),
+    ):
+        if options.only in (None, part):
+            print_table(
+                [label, *METHODS, *peers], (row(shape, peers, options.time_limit) for shape in shapes)
+            )
 
 
 if __name__ == "__main__":
