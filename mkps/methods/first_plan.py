@@ -10,6 +10,7 @@ from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.conflict import FEW_RULES, clashing_rules, conflict, overloads_with_mandatory
 from mkps.methods.core.eligibility import decided_by_order
 from mkps.methods.core.feasibility import overloads_of_required, required_setups
+from mkps.methods.core.next_fit import is_huge, next_fit
 from mkps.methods.core.run import Run
 from mkps.plan import NOWHERE, Plan, setups_of, violations
 
@@ -78,14 +79,24 @@ def _required_homes(instance: Instance, clock: Clock, preferred: Ints | None) ->
 
 
 def _begin_by_order(run: Run, carried: Ints | None) -> None:
-    from mkps.methods.lagrangian.method import complete, first_bound
+    from mkps.methods.lagrangian.method import complete, first_bound, has_time_to_prepare
 
     instance = run.instance
+    if is_huge(instance) and (run.start is not None or not instance.rules) and not has_time_to_prepare(run):
+        plan, bound_units = next_fit(instance.replace(rules=()))  # rules can only lower the bound
+        run.begin_with(
+            run.start if run.start is not None else Plan(instance, plan.assignment),
+            bound_units // run.money_step,
+        )
+        run.clock.stop("time_limit")
+        return
     if run.tools.root is None:
         _refuse_plain_conflict(instance, run.clock)
     assignment = complete(run, np.full(len(instance.orders), NOWHERE) if carried is None else carried)
     if assignment is None or violations(instance, assignment):
-        assignment = run.start.assignment if run.start else _meeting_rules(instance, run.clock, carried)
+        assignment = (
+            run.start.assignment if run.start is not None else _meeting_rules(instance, run.clock, carried)
+        )
         if carried is not None:
             assignment = trimmed(instance, carried, assignment)
         if (fuller := complete(run, assignment)) is not None:

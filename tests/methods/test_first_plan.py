@@ -79,3 +79,14 @@ def test_no_plan_in_the_time_is_not_called_a_conflict():
     with pytest.raises(NoPlanFound, match="may still be one"):
         solve(instance, should_stop=lambda: True)
     assert solve(instance).plan.loads == (1000,) * 6
+
+
+def test_a_huge_instance_that_splits_gets_a_plan_and_a_bound_when_there_is_no_time_to_prepare(monkeypatch):
+    instance = generate(4, 12, (3, 5), kind="plant").replace(max_knapsacks=None)
+    best = solve(instance)
+    monkeypatch.setattr("mkps.methods.first_plan.is_huge", lambda _: True)
+    monkeypatch.setattr("mkps.methods.lagrangian.method.SECONDS_PER_PAIR", 1)
+    hurried = solve(instance)
+    assert hurried.stopped_by == "time_limit"
+    assert 0 < hurried.objective < best.objective < hurried.upper_bound
+    assert solve(instance, start=best.plan).plan == best.plan

@@ -10,6 +10,7 @@ from mkps.methods.kernels.lagrangian.refill import MOST_PRESSURE, UNPLACED, Refi
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.methods.lagrangian.tools import Tools
 
+SECONDS_PER_PAIR = 1e-6  # about what it takes to list the pairs and set a search up
 _NO_PLAN = -(1 << 62)
 _EFFORT = 10_000  # for one filling
 _MOST_EMPTIED = 4

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from mkps.methods.core.clock import Clock
-from mkps.methods.lagrangian.annealing import Annealer
+from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.incumbent import Incumbent
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
@@ -111,7 +111,7 @@ class Engine:
         """Cool once from the best plan. The cooling is hastened if the time limit would cut it short."""
         incumbent, clock, problem, root = self._incumbent, self._clock, self._problem, self._root
         sub = with_pins_met(problem, root.sub, incumbent.assignment, self._random)
-        if sub is None:
+        if sub is None or SECONDS_PER_PAIR * len(sub.pairs.order) > 3 * (clock.remaining + 1):
             return
         if not len(sub.pairs.order):
             incumbent.keep(problem.assignment(sub.decisions.placed))

@@ -4,7 +4,7 @@ import numpy as np
 
 from mkps.amounts import Ints
 from mkps.methods.core.run import Run
-from mkps.methods.lagrangian.annealing import Annealer
+from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.engine import Engine
 from mkps.methods.lagrangian.subproblem import Subproblem, subproblem
@@ -69,6 +69,11 @@ def _play_first_round(run: Run, engine: Engine, tree_share: float) -> None:
     """On a large instance the first bound takes a while, and the plan cannot be said to stall before it ends."""
     with run.clock.without_stalling():
         engine.play_round(tree_share)
+
+
+def has_time_to_prepare(run: Run) -> bool:
+    """Listing and sorting the pairs cannot be interrupted, and takes many seconds at the size limits."""
+    return SECONDS_PER_PAIR * np.count_nonzero(run.instance.units.order_allowed) < run.clock.remaining + 1
 
 
 def first_bound(run: Run) -> int:
