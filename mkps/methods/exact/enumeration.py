@@ -24,6 +24,7 @@ from mkps.methods.kernels.shortlist import EPSILON
 
 _FIRST_PATTERNS, _PATTERNS_PER_KNAPSACK = 1_000, 20
 _LISTING_WORK, _HANDLING_WORK, _SEARCH_WORK = 10_000, 1_000, 10_000  # per pattern
+_AIM = 2  # the most that a plan from a list may lose, as a multiple of what its patterns may
 _LISTINGS = 4  # tried for each length of list
 _END = np.zeros(0, np.int64)  # stands for the end of a search
 
@@ -138,8 +139,10 @@ class Enumeration:
     ) -> Iterator[None]:
         """Search for about this much work or, once the list covers the gap, to the end."""
         run, clock = self._run, self._run.clock
+        # The best choice from a short list seldom loses much more than its patterns may, and a tight cutoff is quick.
+        aim = _AIM * listed_loss
         search = PartitionSearch(
-            model.problem, self._columns.allowed_loss(certificate) - model.sure_loss, clock
+            model.problem, min(aim, self._columns.allowed_loss(certificate)) - model.sure_loss, clock
         )
         steps, rounding = search.steps(), self._columns.rounding(certificate)
         while work > 0 or self.complete:
@@ -151,7 +154,7 @@ class Enumeration:
                 if (home := homes_of(run.problem, chosen)) is not None:
                     run.pack_and_keep(home)
             gap = self._columns.allowed_loss(certificate)
-            search.cutoff, self.complete = gap - model.sure_loss, listed_loss >= gap
+            search.cutoff, self.complete = min(aim, gap) - model.sure_loss, listed_loss >= gap
             least_loss = min(model.sure_loss + search.bound, np.inf if self.complete else listed_loss)
             run.record_bound(certificate.bound - least_loss + rounding)
             if solution is _END:
