@@ -52,7 +52,7 @@ class Selector:
         profit, value, room = self._items.profit, cut.value[self._order], self._room(cut, margin)
         price = _break_price(profit, value, room)
         gains = np.r_[np.maximum(profit - price * value, 0), ROUNDING * (profit.sum() + price * cut.most)]
-        columns = value[:, None], [price], gains[::-1].cumsum()[::-1, None]
+        columns = value[:, None], np.array([price]), gains[::-1].cumsum()[::-1, None]
         self._cuts = Cuts(*(np.concatenate(pair, axis=-1) for pair in zip(self._cuts, columns, strict=True)))
         self._rooms = np.r_[self._rooms, room]
 
