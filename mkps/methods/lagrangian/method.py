@@ -73,7 +73,9 @@ def _play_first_round(run: Run, engine: Engine, tree_share: float) -> None:
 
 def has_time_to_prepare(run: Run) -> bool:
     """Listing and sorting the pairs cannot be interrupted, and takes many seconds at the size limits."""
-    return SECONDS_PER_PAIR * np.count_nonzero(run.instance.units.order_allowed) < run.clock.remaining + 1
+    return (
+        SECONDS_PER_PAIR * int(np.count_nonzero(run.instance.units.order_allowed)) < run.clock.remaining + 1
+    )
 
 
 def first_bound(run: Run) -> int:
