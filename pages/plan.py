@@ -38,7 +38,7 @@ if result is None:
 plan_metrics(result.plan)
 show_verdict(result)
 with st.container(horizontal=True, vertical_alignment="center"):
-    controls.offer_to_go_on(result, settings)
+    controls.offer_to_keep_improving(result, settings)
     plan_downloads(result, space.instance.name, "current")
     with st.popover("Save as scenario", icon=":material/bookmark_add:"):
         save_form(result)
@@ -47,7 +47,7 @@ tabs = {
     "Charts": partial(charts.show_charts, result.plan),
     "Accepted orders": partial(tables.show_accepted, result.plan),
     "Rejected orders": partial(tables.show_rejected, result.plan),
-    "Loads": partial(tables.show_loads, result.plan),
+    "Loads": partial(tables.show_load_table, result.plan),
     "Check an edited plan": partial(show_plan_check, result),
 }
 if earlier is not None or space.instance.periods:

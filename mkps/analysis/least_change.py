@@ -14,7 +14,7 @@ import numpy as np
 from mkps.amounts import Ints
 from mkps.analysis.budget import Budget
 from mkps.analysis.eligibility import permitted
-from mkps.analysis.subproblem import Subproblem, as_start
+from mkps.analysis.remainder import Remainder, as_start
 from mkps.analysis.ties import undo_idle_moves
 from mkps.errors import InputError, NoPlanFound
 from mkps.instance import Instance
@@ -67,9 +67,11 @@ def least_change(budget: Budget, instance: Instance, earlier: Ints, *, left: int
 def _filled(budget: Budget, plan: Plan, kept: Ints, left: int) -> LeastChange:
     """The best plan found that has the orders in ``kept`` where ``plan`` has them."""
     instance = plan.instance
-    part = Subproblem(instance, kept, range(len(instance.knapsacks)))
-    result = budget.solve(part.instance, left=left, start=Plan(part.instance, part.part(plan.assignment)))
-    filled = Plan(instance, part.whole(result.plan))
+    remainder = Remainder(instance, kept, range(len(instance.knapsacks)))
+    result = budget.solve(
+        remainder.instance, left=left, start=Plan(remainder.instance, remainder.restricted(plan.assignment))
+    )
+    filled = Plan(instance, remainder.whole(result.plan))
     return LeastChange(
         filled if filled.profit_units > plan.profit_units else plan, result.status == "optimal"
     )

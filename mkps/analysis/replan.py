@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, with_plan
 from mkps.analysis.commitments import Promised, committed, released
 from mkps.analysis.estimate import plan_objective
-from mkps.analysis.horizon import first_periods, roll_on
 from mkps.analysis.least_change import both_plans
 from mkps.analysis.matching import EarlierPlan, Moves, match, match_rows
+from mkps.analysis.rolling import first_periods, roll_on
 from mkps.analysis.tables import alternatives_frame, moves_frame
 from mkps.errors import NoPlanFound, RuleConflict
 from mkps.frames import Tabular
@@ -115,9 +115,9 @@ def _notes(instance: Instance, earlier: EarlierPlan, freeze: int) -> tuple[str, 
         notes.append("No order of the earlier plan is in this data, so there is none to keep in place.")
     elif earlier.gone:
         notes.append(f"No longer in the data: {words.count(earlier.gone, 'order')} of the earlier plan.")
-    if homeless := int((earlier.accepted & (earlier.assignment == NOWHERE)).sum()):
+    if displaced := int((earlier.accepted & (earlier.assignment == NOWHERE)).sum()):
         gone = words.say("a knapsack that is gone")
-        notes.append(f"Still open, and planned again: {words.count(homeless, 'order')} from {gone}.")
+        notes.append(f"Still open, and planned again: {words.count(displaced, 'order')} from {gone}.")
     frozen = first_periods(instance, freeze, "freeze")
     if freeze and not frozen[earlier.assignment[earlier.assignment != NOWHERE]].any():
         notes.append(words.say("The earlier plan has no order in the frozen periods, so they stay empty."))

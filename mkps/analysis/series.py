@@ -8,7 +8,7 @@ from typing import NamedTuple
 from mkps.amounts import Ints
 from mkps.analysis.budget import Budget
 from mkps.analysis.estimate import Estimate, best_objective, effect, objective
-from mkps.analysis.subproblem import as_start, repack
+from mkps.analysis.remainder import as_start, repack
 from mkps.errors import RuleConflict
 from mkps.instance import Instance
 from mkps.result import Result

@@ -14,7 +14,7 @@ from mkps.analysis.commitments import Promised, committed, released
 from mkps.analysis.estimate import Estimate, best_objective, effect, objective, plan_objective
 from mkps.analysis.least_change import both_plans, least_change
 from mkps.analysis.matching import match
-from mkps.analysis.subproblem import repack
+from mkps.analysis.remainder import repack
 from mkps.analysis.tables import alternatives_frame
 from mkps.errors import InputError, NoPlanFound
 from mkps.frames import Tabular
@@ -89,8 +89,8 @@ def what_if(
     held = committed_result(budget, best, freeze, promised)
     held_changed = committed(changed, match(best.plan, changed), freeze, promised)
     if held is best and held_changed is changed:
-        return measure(budget, best, changed, direction(instance, changes))
-    answer = measure(budget, held, held_changed, 0)
+        return plan_changed(budget, best, changed, direction(instance, changes))
+    answer = plan_changed(budget, held, held_changed, 0)
     after = released(budget, answer.after, changed)
     return replace(
         answer,
@@ -113,7 +113,9 @@ def committed_result(budget: Budget, best: Result, freeze: int, promised: Promis
     return replace(best, plan=Plan(held, plan.assignment), bound_units=best.bound_units // coarser)
 
 
-def measure(budget: Budget, best: Result, changed: Instance, sign: int, start: Plan | None = None) -> WhatIf:
+def plan_changed(
+    budget: Budget, best: Result, changed: Instance, sign: int, start: Plan | None = None
+) -> WhatIf:
     """Plan the changed instance from the plan of ``best``.
 
     ``sign`` is the ``direction`` of the changes, and ``start`` a good plan of the changed instance, if one is known.

@@ -14,7 +14,7 @@ from mkps.analysis.eligibility import fitting, permitted
 from mkps.analysis.estimate import Estimate, best_objective, effect, has_margins, money
 from mkps.analysis.matching import match, orders_named
 from mkps.analysis.tables import alternatives_frame
-from mkps.analysis.what_if import WhatIf, committed_result, measure
+from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
 from mkps.errors import RuleConflict
 from mkps.frames import Tabular, frame
 from mkps.instance import Instance
@@ -142,7 +142,7 @@ def _force(budget: Budget, best: Result, rules: list[Rule], start: Plan | None =
     if not violations(ruled, best.plan.assignment):
         same = replace(best, plan=Plan(ruled, best.plan.assignment))
         return WhatIf(best, same, Estimate(Decimal(0), Decimal(0), Decimal(0)), same, best.plan)
-    return measure(budget, best, ruled, -1, start)
+    return plan_changed(budget, best, ruled, -1, start)
 
 
 def _force_family(budget: Budget, best: Result, family: int) -> tuple[Rule, WhatIf]:

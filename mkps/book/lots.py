@@ -110,12 +110,12 @@ def spread(sizes: Sequence[float], wanted: Mapping[int, float]) -> list[int] | N
     ):  # the order's last few pieces
         places[rest] = max(needs, key=lambda place: abs(needs[place] - round(needs[place] / lot) * lot))
         needs[places[rest]] -= sizes[by_size.pop()]
-    neediest = [(-need, place) for place, need in needs.items()]
-    heapq.heapify(neediest)
+    largest_need = [(-need, place) for place, need in needs.items()]
+    heapq.heapify(largest_need)
     for part in by_size:
-        need, places[part] = neediest[0]
-        heapq.heapreplace(neediest, (need + sizes[part], places[part]))
-    return places if all(abs(need) <= tolerance for need, _ in neediest) else None
+        need, places[part] = largest_need[0]
+        heapq.heapreplace(largest_need, (need + sizes[part], places[part]))
+    return places if all(abs(need) <= tolerance for need, _ in largest_need) else None
 
 
 @cache

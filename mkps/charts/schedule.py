@@ -119,8 +119,8 @@ def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Colle
     return figure
 
 
-def stretches(instance: Instance) -> list[range]:
-    """The positions of the periods, in runs of about equal length that are short enough to read."""
+def period_ranges(instance: Instance) -> list[range]:
+    """The positions of the periods, in ranges of about equal length that are short enough to read."""
     count = len(timetable_of(instance).periods)
     parts = np.array_split(np.arange(count), -(-count // _MOST_COLUMNS))
     return [range(part[0], part[-1] + 1) for part in parts]

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from mkps.amounts import amount
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, new_figure
-from mkps.plan import NOWHERE, Plan
+from mkps.plan import Plan
 
 _ORANGE = "#e8902a"
 
@@ -65,7 +65,7 @@ def families_activated_chart(corners: Sequence[float], plans: Sequence[Plan]) ->
 
 
 def families_activated(plan: Plan) -> int:
-    return int((plan.home != NOWHERE).sum())
+    return int(plan.setups.any(axis=1).sum())
 
 
 def mark(figure: go.Figure, multiplier: float) -> go.Figure:

@@ -8,6 +8,7 @@ from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text
 from mkps.comparison import Comparison
 from mkps.errors import InputError
+from mkps.experiment.sizes import read_words
 from mkps.io.read.cells.grid import number_text
 from mkps.io.result_json import result_to_json
 from mkps.registry import METHODS
@@ -26,7 +27,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    methods = dict.fromkeys(args.methods.lower().replace(",", " ").split())
+    methods = read_words(args.methods)
     if not methods:
         raise InputError(f"--methods takes some of {','.join(METHODS)}.")
     runs = [running.settings_from(args, method) for method in methods]

@@ -13,7 +13,7 @@ from mkps.cli.generate import add_generator_options
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
-from mkps.experiment.sizes import listed, read_counts, read_ranges, size_text
+from mkps.experiment.sizes import read_counts, read_ranges, read_words, size_text
 from mkps.instance import Instance
 from mkps.registry import METHODS
 from mkps.settings import FORMULATIONS, Settings
@@ -96,7 +96,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if args.jobs is not None and args.jobs < 1:
         raise InputError(f"--jobs must be 1 or more, not {args.jobs}.")
-    methods, formulations, solvers = map(listed, (args.methods, args.formulations, args.solvers))
+    methods, formulations, solvers = map(read_words, (args.methods, args.formulations, args.solvers))
     repeats = args.replicates if args.files and args.replicates is not None else 1
     design = Design(_instances(args), methods, formulations, solvers, args.time_limit, args.gap, repeats)
 

@@ -4,8 +4,8 @@ from collections import Counter
 
 from mkps.cli.terminal import table_text
 from mkps.instance import Instance
-from mkps.io.write.headings import headings
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
+from mkps.io.write.titles import column_titles
 from mkps.plan import Plan
 
 _MOST_LISTED = 200
@@ -42,7 +42,7 @@ def _text(table: Columns, instance: Instance) -> str:
     whole = list(_WHOLE)
     if instance.periods or instance.book:
         keys = [key for key in table if key != "knapsack" or not (instance.machines and instance.periods)]
-        titles = {key: heading.text for key, heading in headings(keys, instance).items()}
+        titles = {key: title.text for key, title in column_titles(keys, instance).items()}
         table, whole = (
             {titles[key]: table[key] for key in keys},
             [titles[key] for key in _WHOLE if key in titles],

@@ -22,7 +22,7 @@ def test_the_limits_of_one_sample_rule_out_every_optimal_plan():
     limits = walk.ehm.details["family_limits"]
 
     def keeps_limits(plan):
-        return all(np.count_nonzero(plan.home == t) <= limit for t, limit in enumerate(limits))
+        return all(plan.setups.sum(axis=0) <= limits)
 
     assert walk.limits_cut_optimum
     assert not walk.limits_help

@@ -14,7 +14,7 @@ from mkps.charts.plan import (
     plan_sections,
     profit_chart,
 )
-from mkps.charts.schedule import schedule_chart, stretches
+from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.charts.theme import family_colors
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop, without_margins
 from tests.charts.test_plan import trace
@@ -49,7 +49,7 @@ def test_a_stretch_of_periods_and_one_family_can_be_picked_out():
 
 
 def test_a_long_horizon_is_cut_into_even_stretches():
-    assert stretches(generate(machines=1, periods=26, families=2, orders=4)) == [range(13), range(13, 26)]
+    assert period_ranges(generate(machines=1, periods=26, families=2, orders=4)) == [range(13), range(13, 26)]
 
 
 def test_the_load_of_each_period_adds_up_over_the_machines():

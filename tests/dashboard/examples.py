@@ -53,7 +53,7 @@ def result_for(instance, assignment=(0, 0, 1, -1), method="exact", bound_units=3
 
 
 def full_state():
-    """A state with every field of schema 1 in use but the optional trials. fixtures/workspaces-v1.sqlite holds it."""
+    """A state with every field of schema 1 in use but the tried changes. fixtures/workspaces-v1.sqlite holds it."""
     plain, ruled = shop(), shop(name="With a rule", rules=[Rule("reject", "Façade", order="b")])
     best = SavedRun(result_for(plain), Settings(), "best")
     worse = SavedRun(
@@ -88,7 +88,7 @@ def contents(state):
         state.previous and run(state.previous),
         state.answers,
         state.settings,
-        state.trials,
+        state.tried_changes,
         [run(value) for value in state.runs],
         [run(value) for value in state.comparison],
         [(name, run(value)) for name, value in state.scenarios],

@@ -17,7 +17,7 @@ def test_setups_matter_in_the_default_sample():
     free = solve(
         factory.replace(setup_cost=0 * factory.setup_cost, setup_weight=0 * factory.setup_weight)
     ).plan
-    assert (free.home >= 0).sum() > (plan.home >= 0).sum()
+    assert free.setups.sum() > plan.setups.sum()
     assert 0 < len(plan) < len(factory.orders)
     assert "customer" in factory.extras
 

@@ -40,7 +40,7 @@ def show_unproved(detail: str) -> None:
     st.warning(f"**Not proved.** {detail} A longer time limit may settle it.", icon=":material/straighten:")
 
 
-def listed(names: Sequence[str]) -> str:
+def names_in_markdown(names: Sequence[str]) -> str:
     """A user's names as Markdown: "A, B and C", with a count for the end of a long list."""
     shown = [plain(name) for name in names[:_MOST_NAMED]]
     shown += [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)

@@ -11,7 +11,7 @@ import streamlit as st
 from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.runtime.session import switch_to
-from mkps.dashboard.runtime.store import Store, Summary, home
+from mkps.dashboard.runtime.store import Store, Summary, data_folder
 from mkps.dashboard.runtime.workspace import Workspace
 
 _MOST_KEPT, _MOST_OFFERED = 8, 3
@@ -51,7 +51,7 @@ def recent_workspaces(space: Workspace) -> dict[str, Summary]:
         },
         on_others_change=lambda: None,
     )
-    store = Store(home())
+    store = Store(data_folder())
     found = {token: summary for token in others if token not in forget and (summary := store.summary(token))}
     return dict(sorted(found.items(), key=lambda entry: entry[1].saved_at, reverse=True))
 

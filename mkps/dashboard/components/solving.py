@@ -42,7 +42,7 @@ def start_plan(settings: Settings, *, until_stalled: bool | None = None) -> None
     _start(PLAN, [settings], lambda runs: space.add_result(runs[0].result, settings), **options)
 
 
-def go_on(result: Result, settings: Settings) -> None:
+def keep_improving(result: Result, settings: Settings) -> None:
     """Solve on from this result's plan, for the whole time limit. What its bound proves is kept."""
     space = workspace()
 

@@ -36,11 +36,11 @@ def show_section(title: str, explanation: str, figure: go.Figure) -> None:
 
 
 def show_table(table: pd.DataFrame, **options: Any) -> None:
-    options["column_config"] = headings(table) | options.get("column_config", {})
+    options["column_config"] = _column_settings(table) | options.get("column_config", {})
     st.dataframe(table, hide_index=True, placeholder="", lazy=len(table) > _SENT_WHOLE, **options)
 
 
-def headings(table: pd.DataFrame) -> dict[str, Any]:
+def _column_settings(table: pd.DataFrame) -> dict[str, Any]:
     """Column settings that turn ``setup_cost Line A`` into "Setup cost Line A", and line decimals up."""
     settings = {}
     for name in map(str, table.columns):

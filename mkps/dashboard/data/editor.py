@@ -20,7 +20,7 @@ from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.io.read.findings import Finding
 from mkps.words import words_of
 
-_SHEET, _EVERY_COLUMN, _SEARCH = "editor-sheet", "every-column", "edited-search"
+_OPENED, _EVERY_COLUMN, _SEARCH = "editor-sheet", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _MOST_DESCRIBED = 20
 _BY_PLACE = "In the column of one place, an empty cell means that it cannot go there."
@@ -78,35 +78,35 @@ def edit_data() -> None:
     found = remember("found-orders", _matching, tables["orders"], search)
     pages = math.ceil(len(found) / _MOST_ROWS)
     view = _View(search, st.session_state.get(f"edited-page-{pages}", 1), every_column)
-    sheet = _sheet(instance, view, tables, found)
+    opened = _open_tables(instance, view, tables, found)
 
     messages = st.container()
-    titles = [words.say(name.capitalize()) for name in sheet.shown]
+    titles = [words.say(name.capitalize()) for name in opened.shown]
     *tabs, rules_tab = st.tabs([*titles, "Rules"], key="data-tab")
     with tabs[0]:
         if len(tables["orders"]) > _MOST_ROWS:
             _order_finder(len(found), pages)
-    extras, grids = remember("extras", extra_columns, data_of(sheet.original)), {}
-    for tab, (name, table) in zip(tabs, sheet.shown.items(), strict=True):
+    extras, grids = remember("extras", extra_columns, data_of(opened.original)), {}
+    for tab, (name, table) in zip(tabs, opened.shown.items(), strict=True):
         with tab:
-            grids[name] = grid(table, f"{name}-{sheet.key}", words, extras if name == "orders" else ())
+            grids[name] = grid(table, f"{name}-{opened.key}", words, extras if name == "orders" else ())
             by_place = any(" " in str(column) and column not in extras for column in table)
             st.caption(" ".join([words.say(_HINTS[name]), *[_BY_PLACE] * by_place, _ADDING]))
     with rules_tab:
         rules_editor()
-    if not all(table.equals(sheet.typed[name]) for name, table in grids.items()):
-        _save(sheet, grids)
-    sheet.states = sheet.grid_states()
+    if not all(table.equals(opened.typed[name]) for name, table in grids.items()):
+        _save(opened, grids)
+    opened.states = opened.grid_states()
 
     with messages:
-        if sheet.error:
-            show_problems(sheet.error, "These edits are not in use yet.")
-        for clash in sheet.clashes:
+        if opened.error:
+            show_problems(opened.error, "These edits are not in use yet.")
+        for clash in opened.clashes:
             st.warning(clash, icon=":material/merge:")
     warn_if_rules_clash()
     is_told = (upload := workspace().upload) and upload.instance  # with the account of the upload, above
     of_book = instance.book.notices if instance.book and not is_told else ()
-    show_findings("Assumed", [*sheet.notices, *map(Finding, of_book)])
+    show_findings("Assumed", [*opened.notices, *map(Finding, of_book)])
     st.toggle(
         "Show the columns that are not in use"
         if instance.book
@@ -154,9 +154,9 @@ def _order_finder(found: int, pages: int) -> None:
         st.caption(f"{found:,} found")
 
 
-def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _OpenTables:
-    """The sheet being edited, or a fresh one if the data or the view has changed and nothing new was typed."""
-    old: _OpenTables | None = st.session_state.get(_SHEET)
+def _open_tables(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _OpenTables:
+    """The tables being edited, or fresh ones if the data or the view has changed and nothing new was typed."""
+    old: _OpenTables | None = st.session_state.get(_OPENED)
     is_on_page = old is not None and None not in old.grid_states()
     if (
         old
@@ -165,48 +165,48 @@ def _sheet(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame)
     ):
         return old
     shown = tables | {"orders": found.iloc[(view.page - 1) * _MOST_ROWS : view.page * _MOST_ROWS]}
-    sheet = st.session_state[_SHEET] = _OpenTables(instance, view, tables, shown, shown, instance, shown)
+    opened = st.session_state[_OPENED] = _OpenTables(instance, view, tables, shown, shown, instance, shown)
     if old and old.error:
-        sheet.clashes = _described(
+        opened.clashes = _described(
             "These edits could not be used, and were set aside", old.unsaved(), old.typed
         )
     elif old and old.applied is instance and not old.key:
-        sheet.notices, sheet.clashes = old.notices, old.clashes
-    return sheet
+        opened.notices, opened.clashes = old.notices, old.clashes
+    return opened
 
 
-def _save(sheet: _OpenTables, grids: Frames) -> None:
+def _save(opened: _OpenTables, grids: Frames) -> None:
     def edited(current: Instance) -> Instance:
-        if current is sheet.applied:
-            orders = splice(sheet.tables["orders"], sheet.shown["orders"], grids["orders"])
-            reading = from_frames(grids | {"orders": orders}, data_of(sheet.original))
-            stale = _names_changed(sheet.original, reading.instance, grids)
+        if current is opened.applied:
+            orders = splice(opened.tables["orders"], opened.shown["orders"], grids["orders"])
+            reading = from_frames(grids | {"orders": orders}, data_of(opened.original))
+            stale = _names_changed(opened.original, reading.instance, grids)
         else:
-            merged, clashes = _merged(sheet, current)
+            merged, clashes = _merged(opened, current)
             reading, stale = from_frames(merged, data_of(current)), True
-            sheet.clashes = clashes
-        sheet.notices = reading.notices
+            opened.clashes = clashes
+        opened.notices = reading.notices
         if stale:
-            sheet.key = ""  # so that all the tables are drawn afresh
+            opened.key = ""  # so that all the tables are drawn afresh
         return reading.instance
 
     with st.spinner("Saving your edit…"):
-        sheet.typed, sheet.error, sheet.clashes = grids, None, ()
+        opened.typed, opened.error, opened.clashes = grids, None, ()
         try:
-            sheet.applied, sheet.saved = workspace().change_instance(edited), grids
+            opened.applied, opened.saved = workspace().change_instance(edited), grids
         except InputError as error:
-            sheet.error = error.with_traceback(None)
+            opened.error = error.with_traceback(None)
             return
-        sheet.states = sheet.grid_states()
+        opened.states = opened.grid_states()
     st.rerun()
 
 
-def _merged(sheet: _OpenTables, current: Instance) -> tuple[Frames, tuple[str, ...]]:
-    """The current data's tables with this sheet's edits, and what is to be said about them."""
-    tables = to_frames(data_of(current), every_column=sheet.view.every_column)
+def _merged(opened: _OpenTables, current: Instance) -> tuple[Frames, tuple[str, ...]]:
+    """The current data's tables with the edits made in ``opened``, and what is to be said about them."""
+    tables = to_frames(data_of(current), every_column=opened.view.every_column)
     overwritten, left_out = {}, {}
-    for name, edits in sheet.unsaved().items():
-        keys = key_columns(name, sheet.typed[name])
+    for name, edits in opened.unsaved().items():
+        keys = key_columns(name, opened.typed[name])
         if name in tables and keys == key_columns(name, tables[name]):
             tables[name], overwritten[name], left_out[name] = merge(edits, tables[name], keys)
         else:
@@ -215,7 +215,7 @@ def _merged(sheet: _OpenTables, current: Instance) -> tuple[Frames, tuple[str, .
         "Another tab had changed the same cells. Your values are in use, and Undo brings back the others"
     )
     gone = "Not saved, because another tab has removed or renamed the row or column. You typed"
-    return tables, _described(replaced, overwritten, sheet.typed) + _described(gone, left_out, sheet.typed)
+    return tables, _described(replaced, overwritten, opened.typed) + _described(gone, left_out, opened.typed)
 
 
 def _described(lead: str, edits: dict[str, list[RowEdit]], tables: Frames) -> tuple[str, ...]:

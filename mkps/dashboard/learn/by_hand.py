@@ -25,13 +25,13 @@ class _Card:
     def __init__(self, case: str, instance: Instance, family: int) -> None:
         self.instance, self.family = instance, family
         self.places = np.flatnonzero(permitted(instance)[instance.orders_of(family)].any(axis=0)).tolist()
-        self.home_key = f"hand-{case}-family-{family}"
+        self.knapsack_key = f"hand-{case}-family-{family}"
         self.order_keys = {j: f"hand-{case}-order-{j}" for j in instance.orders_of(family)}
 
     def show(self) -> list[Placement]:
         instance, name = self.instance, self.instance.families[self.family]
-        home = st.session_state.setdefault(self.home_key, NOWHERE)
-        where = self.places if home == NOWHERE else [home]
+        knapsack = st.session_state.setdefault(self.knapsack_key, NOWHERE)
+        where = self.places if knapsack == NOWHERE else [knapsack]
         with st.container(border=True, gap="xsmall"):
             with st.container(horizontal=True, vertical_alignment="center"):
                 weight, cost = instance.setup_weight[self.family], instance.setup_cost[self.family, where]
@@ -44,8 +44,8 @@ class _Card:
                     [NOWHERE, *self.places],
                     required=True,
                     format_func=lambda t: "Closed" if t == NOWHERE else plain(instance.knapsacks[t]),
-                    key=self.home_key,
-                    on_change=self._follow_home,
+                    key=self.knapsack_key,
+                    on_change=self._follow_knapsack,
                     label_visibility="collapsed",
                     persist_state="session",
                 )
@@ -54,25 +54,25 @@ class _Card:
                     numbers = f"weighs {amount(instance.weight[j])}, earns {span(instance.profit[j, where])}"
                     label = f"{plain(instance.orders[j])}  \n{numbers}"
                     st.checkbox(label, key=key, on_change=self._follow_orders, persist_state="session")
-        return [Placement(instance.knapsacks[home], name, instance.orders[j]) for j in self._ticked()]
+        return [Placement(instance.knapsacks[knapsack], name, instance.orders[j]) for j in self._ticked()]
 
     def copy(self, assignment: Ints) -> None:
-        st.session_state[self.home_key] = int(assignment[list(self.order_keys)].max(initial=NOWHERE))
+        st.session_state[self.knapsack_key] = int(assignment[list(self.order_keys)].max(initial=NOWHERE))
         st.session_state.update({key: bool(assignment[j] != NOWHERE) for j, key in self.order_keys.items()})
 
     def _ticked(self) -> list[int]:
         return [j for j, key in self.order_keys.items() if st.session_state.get(key)]
 
-    def _follow_home(self) -> None:
-        is_open = st.session_state[self.home_key] != NOWHERE
+    def _follow_knapsack(self) -> None:
+        is_open = st.session_state[self.knapsack_key] != NOWHERE
         if is_open != bool(self._ticked()):
             st.session_state.update(dict.fromkeys(self.order_keys.values(), is_open))
 
     def _follow_orders(self) -> None:
         if not self._ticked():
-            st.session_state[self.home_key] = NOWHERE
-        elif st.session_state[self.home_key] == NOWHERE:
-            st.session_state[self.home_key] = self.places[0]
+            st.session_state[self.knapsack_key] = NOWHERE
+        elif st.session_state[self.knapsack_key] == NOWHERE:
+            st.session_state[self.knapsack_key] = self.places[0]
 
 
 def show_by_hand(tools: DeltaGenerator) -> None:

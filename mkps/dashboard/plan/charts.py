@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mkps.charts.plan import load_chart, plan_sections
-from mkps.charts.schedule import schedule_chart, stretches
+from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.dashboard.components.widgets import plan_metrics, show_chart, show_section
 from mkps.dashboard.runtime.pool import Job
 from mkps.dashboard.runtime.session import remember
@@ -45,12 +45,12 @@ def show_best_so_far(job: Job) -> None:
         plan = st.session_state["plan-so-far"] = snapshot.plan
     plan_metrics(plan)
     if plan.instance.periods or len(plan.instance.knapsacks) <= _MOST_LIVE_ROWS:
-        show_chart(remember("so-far", _first_stretch, plan), "so-far")
+        show_chart(remember("so-far", _first_periods_chart, plan), "so-far")
 
 
-def _first_stretch(plan: Plan) -> go.Figure:
+def _first_periods_chart(plan: Plan) -> go.Figure:
     if plan.instance.periods:
-        return schedule_chart(plan, periods=stretches(plan.instance)[0])
+        return schedule_chart(plan, periods=period_ranges(plan.instance)[0])
     return load_chart(plan)
 
 
@@ -62,20 +62,20 @@ def _show_schedule(plan: Plan, title: str, explanation: str) -> None:
             st.subheader(title, anchor=False, width="stretch")
             periods, highlight = _pick_periods(instance), _pick_families(instance)
         st.caption(explanation)
-        if periods == stretches(instance)[0] and not highlight:
-            show_chart(remember(title, _first_stretch, plan), title)
+        if periods == period_ranges(instance)[0] and not highlight:
+            show_chart(remember(title, _first_periods_chart, plan), title)
         else:
             show_chart(schedule_chart(plan, periods=periods, highlight=highlight), title)
 
 
 def _pick_periods(instance: Instance) -> range:
-    names, runs = timetable_of(instance).periods, stretches(instance)
-    if len(runs) == 1:
-        return runs[0]
+    names, ranges = timetable_of(instance).periods, period_ranges(instance)
+    if len(ranges) == 1:
+        return ranges[0]
     return st.selectbox(
         words_of(instance).say("Periods"),
-        runs,
-        format_func=lambda run: f"{names[run.start]} to {names[run.stop - 1]}",
+        ranges,
+        format_func=lambda shown: f"{names[shown.start]} to {names[shown.stop - 1]}",
         key=f"schedule-periods-{hash(names)}",
         label_visibility="collapsed",
         width=250,

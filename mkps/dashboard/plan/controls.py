@@ -66,11 +66,11 @@ def show_rules() -> None:
             rules_editor()
 
 
-def offer_to_go_on(result: Result, settings: Settings) -> None:
+def offer_to_keep_improving(result: Result, settings: Settings) -> None:
     if result.status != "optimal":
         st.button(
             "Keep improving",
-            on_click=solving.go_on,
+            on_click=solving.keep_improving,
             args=[result, settings],
             icon=":material/trending_up:",
             help=f"Goes on from this plan for up to {duration(settings.time_limit)}. You can stop at any time, "

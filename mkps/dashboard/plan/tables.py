@@ -15,8 +15,8 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.session import remember
 from mkps.instance import Instance
-from mkps.io.write.headings import Heading, decimals_for, headings
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
+from mkps.io.write.titles import ColumnTitle, column_titles, decimals_for
 from mkps.io.write.work_lists import orders_in_parts, with_place_once
 from mkps.plan import Plan
 
@@ -56,7 +56,7 @@ def show_rejected(plan: Plan) -> None:
     st.page_link("pages/what_if.py", label="Ask why an order was rejected", icon=":material/arrow_forward:")
 
 
-def show_loads(plan: Plan) -> None:
+def show_load_table(plan: Plan) -> None:
     _show(_table(plan, loads).frame, plan.instance)
 
 
@@ -98,8 +98,8 @@ def _build(columns_of: Callable[[Plan], Columns], plan: Plan) -> _Table:
     columns = with_place_once(columns_of(plan), plan.instance)
     searched = [
         columns[key]
-        for key, heading in headings(columns, plan.instance).items()
-        if heading.measure in ("", "pieces")
+        for key, title in column_titles(columns, plan.instance).items()
+        if title.measure in ("", "pieces")
     ]
     spelled = [list(map({cell: _spellings(cell) for cell in set(cells)}.get, cells)) for cells in searched]
     return _Table(pd.DataFrame(columns), ["\t".join(filter(None, row)) for row in zip(*spelled, strict=True)])
@@ -113,16 +113,16 @@ def _spellings(cell: Any) -> str:
 
 def _show(frame: pd.DataFrame, instance: Instance) -> None:
     settings = {
-        key: _column(frame[key], heading) for key, heading in headings(list(frame.columns), instance).items()
+        key: _column(frame[key], title) for key, title in column_titles(list(frame.columns), instance).items()
     }
     show_table(frame, column_config=settings)
 
 
-def _column(cells: pd.Series, heading: Heading) -> Any:
-    if heading.measure == "share":
-        return st.column_config.ProgressColumn(heading.text, format="percent", min_value=0, max_value=1)
+def _column(cells: pd.Series, title: ColumnTitle) -> Any:
+    if title.measure == "share":
+        return st.column_config.ProgressColumn(title.text, format="percent", min_value=0, max_value=1)
     if cells.dtype.kind in "iuf":
-        return st.column_config.NumberColumn(heading.text, format=f"%,.{decimals_for(cells)}f")
+        return st.column_config.NumberColumn(title.text, format=f"%,.{decimals_for(cells)}f")
     if any(isinstance(cell, date) for cell in cells.dropna().head(1)):
-        return st.column_config.DateColumn(heading.text, format="D MMM YYYY")
-    return st.column_config.Column(heading.text)
+        return st.column_config.DateColumn(title.text, format="D MMM YYYY")
+    return st.column_config.Column(title.text)

@@ -14,7 +14,7 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.navigation import current_page
 from mkps.dashboard.runtime.database import StoreError
 from mkps.dashboard.runtime.state import State
-from mkps.dashboard.runtime.store import Store, home
+from mkps.dashboard.runtime.store import Store, data_folder
 from mkps.dashboard.runtime.workspace import Workspace
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
 
@@ -87,7 +87,7 @@ def _keep_in_link(token: str) -> None:
 
 
 def _find(token: str) -> Workspace | None:
-    folder, reason = home(), "this server has no such workspace"
+    folder, reason = data_folder(), "this server has no such workspace"
     if space := _open.get((folder, token)):
         return space
     store = Store(folder)
@@ -103,7 +103,7 @@ def _find(token: str) -> Workspace | None:
 
 def _create() -> Workspace:
     # Only the server makes tokens: one that a visitor chose could be guessed by the next.
-    token, folder = secrets.token_urlsafe(24), home()
+    token, folder = secrets.token_urlsafe(24), data_folder()
     store = Store(folder)
     space = Workspace(token, store, State(load_sample(DEFAULT_SAMPLE)))
     space.save(changed=False)

@@ -44,7 +44,7 @@ class State:
     runs: tuple[SavedRun, ...] = ()  # the latest plan for each of the latest instances
     comparison: tuple[SavedRun, ...] = ()
     scenarios: tuple[Scenario, ...] = ()
-    trials: tuple[TriedChanges, ...] = ()
+    tried_changes: tuple[TriedChanges, ...] = ()
     previous: SavedRun | None = None  # the plan that was in use when the data last changed
     answers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # reading options, by headers
     changed: bool = True  # false while it holds only the sample that it began with

@@ -52,7 +52,8 @@ class Summary(NamedTuple):
     saved_at: datetime
 
 
-def home() -> Path:
+def data_folder() -> Path:
+    """The folder that ``MKPS_HOME`` names, or else the system's place for a user's data."""
     return Path(
         os.environ.get("MKPS_HOME") or platformdirs.user_data_dir("mkps", appauthor=False)
     ).expanduser()
@@ -206,7 +207,7 @@ def _document(state: State, parts: _Parts) -> dict[str, Any]:
         "scenarios": [{"name": name, **run(value)} for name, value in state.scenarios],
         "trials": {
             fingerprint: [(_CHANGE_TAGS[type(change)], asdict(change)) for change in changes]
-            for fingerprint, changes in state.trials
+            for fingerprint, changes in state.tried_changes
         },
         "answers": state.answers,
     }
@@ -241,7 +242,7 @@ def _state(document: dict[str, Any], parts: dict[str, bytes], changed: bool) -> 
         previous=run(document["previous"]) if document.get("previous") else None,
         comparison=tuple(map(run, document["comparison"])),
         scenarios=tuple(Scenario(entry["name"], run(entry)) for entry in document["scenarios"]),
-        trials=tuple(
+        tried_changes=tuple(
             TriedChanges(fingerprint, tuple(_change(*entry) for entry in entries))
             for fingerprint, entries in document.get("trials", {}).items()
         ),

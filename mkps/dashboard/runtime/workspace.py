@@ -87,7 +87,7 @@ class Workspace:
     def tried_changes(self) -> tuple[Change, ...]:
         """The what-if changes to exactly the current data and rules."""
         state = self._state
-        return dict(state.trials).get(state.instance.fingerprint, ())
+        return dict(state.tried_changes).get(state.instance.fingerprint, ())
 
     @property
     def answers(self) -> Mapping[str, Mapping[str, Any]]:
@@ -139,9 +139,9 @@ class Workspace:
 
     def try_changes(self, changes: Sequence[Change]) -> None:
         with self._lock:
-            trial = TriedChanges(self.instance.fingerprint, tuple(changes))
-            others = [other for other in self._state.trials if other.fingerprint != trial.fingerprint]
-            self.save(trials=(*others[-self._memory.steps :], trial))
+            tried = TriedChanges(self.instance.fingerprint, tuple(changes))
+            others = [other for other in self._state.tried_changes if other.fingerprint != tried.fingerprint]
+            self.save(tried_changes=(*others[-self._memory.steps :], tried))
 
     def save_scenario(self, name: str, result: Result) -> None:
         name = " ".join(name.split())

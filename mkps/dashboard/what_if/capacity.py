@@ -8,7 +8,7 @@ from mkps.analysis.estimate import plan_objective
 from mkps.analysis.phrases import goal_words
 from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
 from mkps.charts.theme import ACCENT, NEUTRAL
-from mkps.dashboard.components.answer_phrases import listed, show_coverage
+from mkps.dashboard.components.answer_phrases import names_in_markdown, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.limits import MAX_VALUE
@@ -49,7 +49,7 @@ def _show_verdict(answer: CapacityValues) -> None:
     if top and top[0].gain:
         verb = "is the bottleneck" if len(top) == 1 else "are equal bottlenecks"
         doubt = "" if answer.bottlenecks_proved else ", so far as is known"
-        st.subheader(f"{listed([point.knapsack for point in top])} {verb}{doubt}.", anchor=False)
+        st.subheader(f"{names_in_markdown([point.knapsack for point in top])} {verb}{doubt}.", anchor=False)
         extra, gain = top[0].steps * answer.step, float(top[0].gain.value)
         per = f"for {words.weight(1)}" if words.weight_unit else "a unit"
         pays = f", so it pays if it costs under {goal.amount(gain / extra)} {per}"

@@ -7,7 +7,7 @@ from mkps.analysis.phrases import goal_words
 from mkps.analysis.setups import SetupValues, setup_values
 from mkps.charts.gains import Gain, gains_chart
 from mkps.charts.theme import family_colors
-from mkps.dashboard.components.answer_phrases import listed, show_coverage
+from mkps.dashboard.components.answer_phrases import names_in_markdown, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
@@ -50,7 +50,7 @@ def _show_verdict(answer: SetupValues) -> None:
         goal = goal_words(instance := answer.best.plan.instance)
         cut = f"With it cut from {goal.words.weight(weight)} to {goal.words.weight(shortened)}"
         cut += " where it is longest, and by the same share elsewhere" * (instance.setup_weight.ndim > 1)
-        equal = f" As good: {listed([value.family for value in top[1:]])}." if top[1:] else ""
+        equal = f" As good: {names_in_markdown([value.family for value in top[1:]])}." if top[1:] else ""
         st.markdown(f"{cut}, the plan **{goal.does(gain.value, proved=gain.proved)}**.{equal}")
     elif answer.proved:
         st.subheader("No single setup is worth shortening by that much.", anchor=False)

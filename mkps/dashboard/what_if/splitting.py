@@ -5,7 +5,7 @@ import streamlit as st
 
 from mkps.analysis.changes import SetMaxKnapsacks
 from mkps.analysis.what_if import WhatIf, what_if
-from mkps.dashboard.components.answer_phrases import listed
+from mkps.dashboard.components.answer_phrases import names_in_markdown
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.what_if.answer import show_effect, show_new_plans
@@ -66,6 +66,6 @@ def _show_who_splits(answer: WhatIf, words: Words) -> None:
     if wider:
         names = [f"{answer.current.instance.families[i]} ({new[i]})" for i in wider]
         st.markdown(
-            f"{words.say('The best plan found uses more knapsacks for')} {listed(names)}. "
+            f"{words.say('The best plan found uses more knapsacks for')} {names_in_markdown(names)}. "
             f"It has {words.count(int(new.sum()), 'setup')}, and yours has {old.sum():,}."
         )

@@ -7,7 +7,7 @@ from mkps.analysis.difference import difference
 from mkps.analysis.matching import orders_named, whole_order_names
 from mkps.analysis.phrases import effect_text
 from mkps.analysis.why_not import ForcedIn, KeptOut, why_not
-from mkps.dashboard.components.answer_phrases import listed, show_certainty
+from mkps.dashboard.components.answer_phrases import names_in_markdown, show_certainty
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.rules import pick_order
@@ -100,7 +100,7 @@ def _consequences(answer: ForcedIn, family: str, order: str | None) -> str:
         )
     out = changes[changes["change"] == "dropped"]
     parts = [
-        f"{listed(orders.tolist())} of {plain(str(owner))}"
+        f"{names_in_markdown(orders.tolist())} of {plain(str(owner))}"
         for owner, orders in out.groupby("family", sort=False)["order"]
     ]
     more = [f"orders of {len(parts) - 3:,} more"] * (len(parts) > 3)

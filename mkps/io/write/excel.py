@@ -11,9 +11,9 @@ from mkps.book.dates import day_text, typed
 from mkps.charts.batches import batches_of
 from mkps.instance import Instance
 from mkps.io.names import numbered_apart
-from mkps.io.write.headings import Measure, decimals_for, headings
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
+from mkps.io.write.titles import Measure, column_titles, decimals_for
 from mkps.io.write.typed_text import with_typed_extras
 from mkps.io.write.work_lists import lists_by_machine, orders_in_parts, with_place_once, work_lists
 from mkps.io.write.workbook import Workbook
@@ -44,12 +44,12 @@ def plan_workbook(result: Result) -> bytes:
         return with_typed_extras(for_reading_back(table, instance), instance)
 
     def add(name: str, table: Columns, title: Sequence[str], sections: Sequence[int] = ()) -> None:
-        headed = headings(table, instance)
+        titles = column_titles(table, instance)
         formats = {
-            headed[key].text: _number_format(cells, headed[key].measure) for key, cells in table.items()
+            titles[key].text: _number_format(cells, titles[key].measure) for key, cells in table.items()
         }
         book.add_table(
-            name, {headed[key].text: cells for key, cells in table.items()}, title, formats, sections
+            name, {titles[key].text: cells for key, cells in table.items()}, title, formats, sections
         )
 
     units = {"money": words.currency, "weight": words.short_unit}

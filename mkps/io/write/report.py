@@ -13,11 +13,11 @@ from mkps.amounts import amount
 from mkps.book.dates import day_text
 from mkps.charts.numbers import percent
 from mkps.charts.plan import plan_sections
-from mkps.charts.schedule import schedule_chart, stretches
+from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.instance import Instance
-from mkps.io.write.headings import Measure, decimals_for, headings
 from mkps.io.write.plan_tables import Columns, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
+from mkps.io.write.titles import Measure, column_titles, decimals_for
 from mkps.io.write.work_lists import orders_in_parts, with_place_once, work_lists
 from mkps.plan import Plan
 from mkps.result import Result
@@ -81,10 +81,10 @@ def _summary(result: Result) -> str:
 
 
 def _charts(plan: Plan) -> Iterator[str]:
-    """A long schedule is drawn a stretch of periods at a time."""
+    """A long schedule is drawn a range of periods at a time."""
     for number, (heading, explanation, draw) in enumerate(plan_sections(plan.instance)):
         if draw is schedule_chart:
-            figures = [schedule_chart(plan, periods=stretch) for stretch in stretches(plan.instance)]
+            figures = [schedule_chart(plan, periods=shown) for shown in period_ranges(plan.instance)]
         else:
             figures = [draw(plan)]
         for part, figure in enumerate(figures):
@@ -107,7 +107,7 @@ def _table(table: Columns, instance: Instance, sections: list[int] | None = None
     if not count:
         return "<p>None.</p>"
     head, columns = [], []
-    for (text, measure), cells in zip(headings(table, instance).values(), table.values(), strict=True):
+    for (text, measure), cells in zip(column_titles(table, instance).values(), table.values(), strict=True):
         style, texts = _column(cells[:_MOST_ROWS], measure)
         head.append(f"<th{style}>{escape(text)}</th>")
         columns.append([f"<td{style}>{cell}</td>" for cell in texts])

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from mkps.book.dates import typed
 from mkps.instance import Instance
-from mkps.io.write.headings import Measure
+from mkps.io.write.titles import Measure
 from mkps.io.write.work_lists import period_text
 from mkps.result import Result
 from mkps.timetable import timetable_of

@@ -10,8 +10,8 @@ import numpy as np
 from mkps.book.dates import day_text
 from mkps.instance import Instance
 from mkps.io.names import name_key
-from mkps.io.write.headings import is_extra
 from mkps.io.write.plan_tables import Columns, accepted_orders, rejected_orders
+from mkps.io.write.titles import is_extra
 from mkps.plan import Plan
 from mkps.timetable import timetable_of
 from mkps.words import words_of

@@ -40,9 +40,9 @@ def test_every_kind_of_change_being_tried_comes_back(store):
     changes = rule, Lift(rule), SetCapacity("007", 0.1), SetSetup("Façade", None, 2, "007"), TakeOut("007")
     changes += (SetMaxKnapsacks(None, "Façade"),)
     assert set(map(type, changes)) == set(get_args(Change))
-    trials = (TriedChanges(shop().fingerprint, changes),)
-    store.save("my token", State(shop(), trials=trials))
-    assert store.load("my token").trials == trials
+    tried_changes = (TriedChanges(shop().fingerprint, changes),)
+    store.save("my token", State(shop(), tried_changes=tried_changes))
+    assert store.load("my token").tried_changes == tried_changes
 
     stored = json.loads(query(store, "SELECT state FROM workspaces")[0][0])["trials"][shop().fingerprint]
     reject = {"kind": "reject", "family": "Façade", "knapsack": None, "order": "b"}

@@ -12,7 +12,7 @@ from mkps.plan import NOWHERE, Plan, loads_of, setups_of, violations
 from mkps.rules import Rule
 
 
-class Subproblem:
+class Remainder:
     """The orders that ``fixed`` leaves at -1, and the ``open_knapsacks`` that may take them.
 
     ``fixed`` must break nothing except rules that further orders can meet. Then the plans of ``instance``
@@ -60,7 +60,7 @@ class Subproblem:
             rules=rules + self._open_rules(whole),
         )
 
-    def part(self, assignment: Ints) -> Ints:
+    def restricted(self, assignment: Ints) -> Ints:
         """An assignment of the whole instance as one of this."""
         return self._position[assignment[self._orders]]
 
@@ -109,11 +109,11 @@ def repack(
     for done, t in enumerate(knapsacks):
         if budget.spent:
             return None
-        part = Subproblem(instance, np.where(assignment == t, NOWHERE, assignment), [t])
-        changed = edit(part.instance) if edit else part.instance
-        start = as_start(changed, part.part(assignment))
+        remainder = Remainder(instance, np.where(assignment == t, NOWHERE, assignment), [t])
+        changed = edit(remainder.instance) if edit else remainder.instance
+        start = as_start(changed, remainder.restricted(assignment))
         result = budget.try_solve(changed, left=left + len(knapsacks) - done - 1, start=start)
         if result is None:
             return None
-        assignment = part.whole(result.plan)
+        assignment = remainder.whole(result.plan)
     return assignment

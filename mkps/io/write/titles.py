@@ -1,0 +1,79 @@
+"""How the columns of a plan's tables are shown on pages, in workbooks and in reports: titles and decimals."""
+
+from collections.abc import Collection, Iterable
+from typing import Any, Literal, NamedTuple
+
+from mkps.instance import Instance
+from mkps.io.names import numbered_apart
+from mkps.words import words_of
+
+Measure = Literal["money", "weight", "share", "pieces", ""]
+
+
+class ColumnTitle(NamedTuple):
+    text: str
+    measure: Measure = ""
+
+
+_OURS = {
+    "knapsack": ColumnTitle("Knapsack"),
+    "machine": ColumnTitle("Machine"),
+    "period": ColumnTitle("Period"),
+    "family": ColumnTitle("Family"),
+    "order": ColumnTitle("Order"),
+    "product": ColumnTitle("Product"),
+    "quantity": ColumnTitle("Quantity", "pieces"),
+    "placed": ColumnTitle("Quantity placed", "pieces"),
+    "places": ColumnTitle("Where it is made"),
+    "due": ColumnTitle("Due date"),
+    "lateness": ColumnTitle("Periods late"),
+    "reason": ColumnTitle("Reason"),
+    "families": ColumnTitle("Families"),
+    "orders": ColumnTitle("Orders"),
+    "changeovers": ColumnTitle("Changeovers"),
+    "utilisation": ColumnTitle("Utilisation", "share"),
+    "weight": ColumnTitle("Weight", "weight"),
+    "order_weight": ColumnTitle("Order weight", "weight"),
+    "setup_weight": ColumnTitle("Setup weight", "weight"),
+    "changeover_weight": ColumnTitle("Setup", "weight"),
+    "capacity": ColumnTitle("Capacity", "weight"),
+    "load": ColumnTitle("Load", "weight"),
+    "used": ColumnTitle("Used", "share"),
+    "idle": ColumnTitle("Idle", "weight"),
+    "profit": ColumnTitle("Profit", "money"),
+    "best_profit": ColumnTitle("Best profit", "money"),
+    "gross_profit": ColumnTitle("Gross profit", "money"),
+    "setup_cost": ColumnTitle("Setup cost", "money"),
+    "cost": ColumnTitle("Cost", "money"),
+}
+
+
+def column_titles(keys: Collection[str], instance: Instance) -> dict[str, ColumnTitle]:
+    """A distinct title for each column of a table from ``plan_tables``. The user's own columns keep theirs."""
+    words, found = words_of(instance), []
+    for key in keys:
+        text, measure = (
+            ColumnTitle(key) if is_extra(key, keys, instance) else _OURS.get(key, ColumnTitle(key))
+        )
+        if measure == "weight":
+            timed = key in ("weight", "order_weight") and words.say("weight") == "time"
+            text = words.weight_title("Run time" if timed else text)
+        elif text != key:
+            text = words.money_title(text) if measure == "money" else words.say(text)
+        found.append(ColumnTitle(text, measure))
+    texts = numbered_apart([title.text for title in found], [0] * len(found))
+    return {key: title._replace(text=text) for key, title, text in zip(keys, found, texts, strict=True)}
+
+
+def decimals_for(cells: Iterable[Any]) -> int:
+    """The decimals to show in a column of amounts: none if all are whole, two, or six if all are tiny."""
+    sizes = [abs(cell) for cell in cells if cell is not None and cell == cell]
+    return 6 if 0 < max(sizes, default=0) < 0.1 else 2 * any(size % 1 for size in sizes)
+
+
+def is_extra(key: str, keys: Collection[str], instance: Instance) -> bool:
+    """Whether this column is one of the user's own. In a table of orders, those come last."""
+    last = zip(reversed(list(keys)), reversed(list(instance.extras)), strict=False)
+    return "order" in keys and any(
+        key == own and own.partition(" (")[0] == name.partition(" (")[0] for own, name in last
+    )
