@@ -318,6 +318,13 @@ class Instance:
         return f"<Instance {self.name!r}: {counts}>"
 
 
+def order_keys(instance: Instance) -> list[tuple[str, str]]:
+    """The family and the name of each order."""
+    return list(
+        zip((instance.families[i] for i in instance.family_of.tolist()), instance.orders, strict=True)
+    )
+
+
 def _owners(family_of: ArrayLike, orders: int, families: int) -> Ints:
     owner = np.asarray(family_of)
     if owner.shape != (orders,) or (

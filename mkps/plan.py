@@ -208,3 +208,10 @@ def loads_of(instance: Instance, assignment: Ints) -> Ints:
     loads = units.setup_weight_in.sum(axis=0, where=setups_of(instance, assignment))
     np.add.at(loads, assignment[accepted], units.weight_in[accepted, assignment[accepted]])
     return loads
+
+
+def profit_of(instance: Instance, assignment: Ints) -> int:
+    """What any assignment earns after its setup costs, in the instance's units."""
+    accepted, units = np.flatnonzero(assignment != NOWHERE), instance.units
+    gross = units.profit[accepted, assignment[accepted]].sum()
+    return int(gross - units.setup_cost[setups_of(instance, assignment)].sum())

@@ -65,3 +65,8 @@ METHODS = {
         color="#d9609f",
     ),
 }
+
+
+def method_name(method: str) -> str:
+    """A method's label. A stored result may name a method that is not registered here."""
+    return METHODS[method].label if method in METHODS else method

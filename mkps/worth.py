@@ -14,7 +14,7 @@ from mkps.amounts import Floats, Ints
 from mkps.book.goal import Goal, GoalKind, most_setup_spending
 from mkps.book.origins import Origins
 from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, loads_of, setups_of
+from mkps.plan import NOWHERE, Plan, loads_of, profit_of
 from mkps.words import Words, words_of
 
 
@@ -90,11 +90,10 @@ def worth(plan: Plan) -> Worth:
 
 def objective_of(instance: Instance, assignment: Ints) -> float:
     """The profit; or without margins the work placed, less its penalties; or the cost or time as a negative number."""
-    goal, units, accepted = _goal(instance), instance.units, np.flatnonzero(assignment != NOWHERE)
+    goal = _goal(instance)
     if goal.kind == "work":
         return float(int(_work_steps(instance, assignment).sum()) * goal.step)
-    gross = units.profit[accepted, assignment[accepted]].sum()
-    return units.money_scale.value(gross - units.setup_cost[setups_of(instance, assignment)].sum())
+    return instance.units.money_scale.value(profit_of(instance, assignment))
 
 
 def objective_bound(instance: Instance, bound_units: int) -> float:

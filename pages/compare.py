@@ -3,13 +3,12 @@
 import streamlit as st
 
 from mkps.charts.compare import COMPARISON_CHARTS
-from mkps.charts.theme import method_name
 from mkps.dashboard.compare import view
 from mkps.dashboard.components import settings_form, solving
 from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.components.widgets import show_chart
 from mkps.dashboard.runtime.session import workspace
-from mkps.registry import METHODS
+from mkps.registry import METHODS, method_name
 from mkps.settings import FORMULATIONS, Settings
 
 space = workspace()

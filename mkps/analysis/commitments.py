@@ -5,8 +5,9 @@ from collections.abc import Collection
 import numpy as np
 
 from mkps.analysis.budget import Budget, with_plan
-from mkps.analysis.matching import EarlierPlan, whole_order_names
+from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.rolling import first_periods
+from mkps.book.origins import whole_order_names
 from mkps.errors import InputError, RuleConflict
 from mkps.instance import Instance
 from mkps.plan import NOWHERE, Plan, violations

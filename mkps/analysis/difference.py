@@ -9,6 +9,7 @@ import numpy as np
 
 from mkps.analysis.estimate import has_margins, money
 from mkps.frames import Tabular, frame
+from mkps.instance import order_keys
 from mkps.plan import Plan
 
 if TYPE_CHECKING:
@@ -155,11 +156,7 @@ def _changed_orders(before: Plan, after: Plan) -> list[tuple]:
     old, new = _placed_orders(before), _placed_orders(after)
     decimals = max(plan.instance.units.money_scale.decimals for plan in (before, after))
     nowhere, rows = _Placed(), []
-    keys = dict.fromkeys(
-        (instance.families[i], order)
-        for instance in (after.instance, before.instance)
-        for i, order in zip(instance.family_of.tolist(), instance.orders, strict=True)
-    )
+    keys = dict.fromkeys(order_keys(after.instance) + order_keys(before.instance))
     for family, order in keys:
         was, now = old.get((family, order), nowhere), new.get((family, order), nowhere)
         if was.knapsack != now.knapsack:

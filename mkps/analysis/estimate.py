@@ -3,11 +3,9 @@
 from decimal import Decimal
 from typing import NamedTuple, SupportsInt
 
-import numpy as np
-
 from mkps.amounts import Ints
 from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, setups_of
+from mkps.plan import Plan, profit_of
 from mkps.result import Result
 from mkps.worth import goal_of, objective_of
 
@@ -58,9 +56,7 @@ def objective(instance: Instance, assignment: Ints) -> Decimal:
     """As ``Result.objective``, but exact and for any assignment. Without margins it is never a profit."""
     if goal_of(instance) == "work":
         return _decimal(objective_of(instance, assignment))
-    units, accepted = instance.units, np.flatnonzero(assignment != NOWHERE)
-    gross = units.profit[accepted, assignment[accepted]].sum()
-    return money(instance, gross - units.setup_cost[setups_of(instance, assignment)].sum())
+    return money(instance, profit_of(instance, assignment))
 
 
 def plan_objective(plan: Plan) -> Decimal:

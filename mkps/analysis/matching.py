@@ -8,9 +8,9 @@ import numpy as np
 
 from mkps.amounts import Flags, Ints
 from mkps.book.lots import spread
-from mkps.book.origins import Origins
+from mkps.book.origins import Origins, has_lots, whole_order_names
 from mkps.errors import InputError
-from mkps.instance import Instance
+from mkps.instance import Instance, order_keys
 from mkps.limits import MAX_VALUE
 from mkps.plan import NOWHERE, Plan
 
@@ -77,7 +77,7 @@ def match_rows(rows: Iterable[Sequence[Any]], instance: Instance) -> EarlierPlan
     rows = list(rows)
     if not all(not isinstance(row, str) and len(row) in (3, 4) for row in rows):
         raise InputError("The current plan must be a plan, or (knapsack, family, order) for each order.")
-    if not _has_lots(instance) or all(len(row) == 3 for row in rows):
+    if not has_lots(instance) or all(len(row) == 3 for row in rows):
         return match((tuple(row[:3]) for row in rows), instance)
     made: Quantities = defaultdict(lambda: defaultdict(float))
     for knapsack, family, order, *quantity in rows:
@@ -105,22 +105,10 @@ def _match_quantities(quantities: Quantities, instance: Instance) -> EarlierPlan
     return _earlier(instance, knapsacks, len(quantities.keys() - parts_of.keys()))
 
 
-def order_keys(instance: Instance) -> list[tuple[str, str]]:
-    """The family and the name of each order."""
-    return list(
-        zip((instance.families[i] for i in instance.family_of.tolist()), instance.orders, strict=True)
-    )
-
-
-def whole_order_names(instance: Instance) -> list[str]:
-    """The name of each order or, for a lot, of the order that it is part of."""
-    return [order.name for order in Origins(instance).orders]
-
-
 def orders_named(instance: Instance, family: str, order: str) -> list[int]:
     """The position of the order, or those of all its lots."""
     members = instance.orders_of(instance.family_index(family))
-    names = whole_order_names(instance) if _has_lots(instance) else instance.orders
+    names = whole_order_names(instance) if has_lots(instance) else instance.orders
     return [j for j in members if names[j] == order] or [instance.order_index(family, order)]
 
 
@@ -130,12 +118,8 @@ def _earlier(instance: Instance, knapsacks: list[str | None], gone: int) -> Earl
     return EarlierPlan(tuple(knapsacks), assignment, gone)
 
 
-def _has_lots(instance: Instance) -> bool:
-    return instance.book is not None and instance.book.choices.lot is not None
-
-
 def _lots_differ(old: Instance, new: Instance) -> bool:
-    if not (_has_lots(old) or _has_lots(new)):
+    if not (has_lots(old) or has_lots(new)):
         return False
     return old.orders != new.orders or not np.array_equal(Origins(old).quantity, Origins(new).quantity, True)
 

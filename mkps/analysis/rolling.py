@@ -11,13 +11,13 @@ import numpy as np
 from mkps.amounts import Flags
 from mkps.analysis.book_changes import source_book
 from mkps.analysis.changes import without_knapsacks
-from mkps.analysis.matching import EarlierPlan, match, order_keys, whole_order_names
+from mkps.analysis.matching import EarlierPlan, match
 from mkps.book import Availability, Order, OrderBook
 from mkps.book.dates import parse
-from mkps.book.origins import Origins
+from mkps.book.origins import Origins, whole_order_names
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
+from mkps.instance import Instance, order_keys
 from mkps.timetable import timetable_of
 from mkps.words import words_of
 

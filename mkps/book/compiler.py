@@ -11,7 +11,7 @@ from mkps.book.lots import split
 from mkps.book.model import OrderBook
 from mkps.book.routing import Operations
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
+from mkps.instance import Instance, order_keys
 from mkps.limits import check_size
 from mkps.rules import Rule
 
@@ -104,10 +104,7 @@ class Compilation:
             family_of=self.family_of,
             weight=weight,
             profit=profit,
-            extras={
-                name: [order.extras[at] if at < len(order.extras) else "" for order in orders]
-                for at, name in enumerate(book.extra_names)
-            },
+            extras={name: [order.extra(at) for order in orders] for at, name in enumerate(book.extra_names)},
             rules=self.rules,
             warnings=self.warnings,
             wording=self._usual_wording() | dict(book.wording),
@@ -164,8 +161,7 @@ class Compilation:
         """The position in ``parts`` of each order of an instance that came from this book, or -1 for a new one."""
         if instance.orders == self.parts.names and instance.families == self.families:
             return np.arange(len(instance.orders))
-        keys = zip((instance.families[i] for i in instance.family_of.tolist()), instance.orders, strict=True)
-        return np.array([self._positions.get(key, -1) for key in keys], np.int64)
+        return np.array([self._positions.get(key, -1) for key in order_keys(instance)], np.int64)
 
     def steps_in(self, instance: Instance) -> Ints:
         """The step of each knapsack's period, or 0 for one that the book does not have."""

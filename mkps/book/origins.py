@@ -61,6 +61,16 @@ class Origins:
         return np.bincount(self.whole, flags, self.count) > 0
 
 
+def has_lots(instance: Instance) -> bool:
+    """Whether the instance comes from a book whose orders may be made in lots."""
+    return instance.book is not None and instance.book.choices.lot is not None
+
+
+def whole_order_names(instance: Instance) -> list[str]:
+    """The name of each order or, for a part, that of its whole order."""
+    return [order.name for order in Origins(instance).orders]
+
+
 class WorkDue(NamedTuple):
     """An entry for each period, then one for all that is due later, and one for all that has no due date.
 

@@ -29,9 +29,7 @@ class Operations:
         # Orders of the same product and family are looked up once, as one kind.
         kinds: dict[tuple[str, str], int] = {}
         self._kind_of = np.empty(len(book.orders), np.int64)
-        for j, order in enumerate(book.orders):
-            item = items.get(order.product)
-            family = order.family or (item and item.family) or order.product or order.name
+        for j, (order, family) in enumerate(zip(book.orders, families_of(book), strict=True)):
             self._kind_of[j] = kinds.setdefault((order.product, family), len(kinds))
         families = {family: i for i, family in enumerate(dict.fromkeys(family for _, family in kinds))}
         self.families = tuple(families)
@@ -148,6 +146,14 @@ class Operations:
                 f"Order {name} {fault.format(on=on)}."
                 + f" The same holds for {others:,} more." * bool(others)
             )
+
+
+def families_of(book: "OrderBook") -> list[str]:
+    """Each order's family: its own, or else its item's, or else its product or its name."""
+    of_product = {item.product: item.family for item in book.items}
+    return [
+        order.family or of_product.get(order.product) or order.product or order.name for order in book.orders
+    ]
 
 
 def _routes(

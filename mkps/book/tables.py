@@ -39,6 +39,10 @@ class Order(NamedTuple):
     extras: tuple[str, ...] = ()
     machines: tuple[str, ...] = ()
 
+    def extra(self, position: int) -> str:
+        """Its cell in the extra column at this position, or "" if it gives none."""
+        return self.extras[position] if position < len(self.extras) else ""
+
 
 class Item(NamedTuple):
     """A product's family, and the values that its orders and the routing do not give."""

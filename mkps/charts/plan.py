@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.amounts import Floats, Ints, amount
-from mkps.book.origins import Origins
+from mkps.book.origins import Origins, has_lots
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
 from mkps.charts.batches import batches_of
 from mkps.charts.numbers import counted, percent
@@ -159,7 +159,6 @@ def plan_sections(instance: Instance) -> list[Section]:
     """The charts that suit a plan of this instance, in the user's words, the main one first."""
     periods, has_profit = bool(instance.periods), goal_of(instance) == "profit"
     dated = periods and instance.book is not None and any(order.due for order in instance.book.orders)
-    in_lots = instance.book is not None and instance.book.choices.lot is not None
     sections = (
         (
             periods,
@@ -172,7 +171,7 @@ def plan_sections(instance: Instance) -> list[Section]:
             dated,
             "On time, late and not placed",
             "The orders by the period in which they are due. "
-            + "One that lacks some of its lots counts as not placed." * in_lots,
+            + "One that lacks some of its lots counts as not placed." * has_lots(instance),
             delivery_chart,
         ),
         (

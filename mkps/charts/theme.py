@@ -35,11 +35,6 @@ def family_colors(instance: Instance) -> list[str]:
     return [_FAMILY_COLORS[i % len(_FAMILY_COLORS)] for i in range(len(instance.families))]
 
 
-def method_name(method: str) -> str:
-    """A method's label. A stored result may name a method that is not registered here."""
-    return METHODS[method].label if method in METHODS else method
-
-
 def method_color(method: str) -> str:
     return METHODS[method].color if method in METHODS else NEUTRAL
 

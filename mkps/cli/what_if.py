@@ -5,12 +5,13 @@ import math
 from functools import partial
 
 from mkps.analysis.changes import Change, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, describe
-from mkps.analysis.matching import match, order_keys, whole_order_names
+from mkps.analysis.matching import match
 from mkps.analysis.phrases import doubt_text, effect_text, search_gain_text
 from mkps.analysis.what_if import what_if
+from mkps.book.origins import whole_order_names
 from mkps.cli import alternatives, inputs
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
+from mkps.instance import Instance, order_keys
 from mkps.io.read.plan import check_plan
 from mkps.plan import Plan
 from mkps.rules import Rule

@@ -5,9 +5,8 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from mkps.charts.theme import method_name
 from mkps.experiment.record import COLUMNS, Record
-from mkps.registry import METHODS
+from mkps.registry import METHODS, method_name
 from mkps.settings import Settings
 
 _FIGURES = ("objective", "upper_bound", "seconds", "relaxation", "orders")

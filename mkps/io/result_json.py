@@ -8,7 +8,7 @@ import numpy as np
 
 from mkps.book.dates import as_text
 from mkps.errors import InputError
-from mkps.instance import Instance
+from mkps.instance import Instance, order_keys
 from mkps.io.instance_json import knapsack_keys, version_needed
 from mkps.io.json_text import parse
 from mkps.io.write.plan_tables import Columns, accepted_orders, parts_of_rows, rejected_orders
@@ -93,8 +93,7 @@ def result_from_json(text: str, instance: Instance) -> Result:
     document = parse(None, text.encode("utf-8", "replace"), FORMAT)
     if document.get("instance") != instance.fingerprint:
         raise InputError("This result was not made for this instance, so its bound says nothing about it.")
-    families = [instance.families[i] for i in instance.family_of]
-    orders = {key: j for j, key in enumerate(zip(families, instance.orders, strict=True))}
+    orders = {key: j for j, key in enumerate(order_keys(instance))}
     knapsacks = {name: t for t, name in enumerate(instance.knapsacks)}
     assignment = np.full(len(orders), NOWHERE)
     try:

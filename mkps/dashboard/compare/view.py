@@ -7,12 +7,11 @@ import pandas as pd
 import streamlit as st
 
 from mkps.charts.numbers import duration, percent
-from mkps.charts.theme import method_name
 from mkps.comparison import Comparison
-from mkps.dashboard.components.escaping import plain, plain_lines
-from mkps.dashboard.components.widgets import show_table
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.widgets import show_table, show_warnings
 from mkps.dashboard.runtime.state import SavedRun
-from mkps.registry import METHODS
+from mkps.registry import METHODS, method_name
 from mkps.result import Result
 from mkps.settings import FORMULATIONS, Settings
 from mkps.words import capitalized
@@ -70,8 +69,7 @@ def show_summary(results: Mapping[str, Result]) -> None:
     for name, result in results.items():
         if variables := result.details.get("model_too_large"):
             st.info(f"{name} did not run: its model would have {variables:,} variables. Try Exact.")
-    if warnings := comparison.instance.warnings:
-        st.warning("No plan or bound here respects this:  \n" + plain_lines("\n".join(warnings)))
+    show_warnings(comparison.instance)
 
 
 def _spent_column(comparison: Comparison) -> tuple[str, dict[str, str]] | None:

@@ -8,6 +8,7 @@ import streamlit as st
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.analysis.estimate import plan_objective
 from mkps.analysis.phrases import goal_words
+from mkps.book.origins import has_lots
 from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
 from mkps.dashboard.components.escaping import plain
@@ -47,7 +48,7 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
         st.markdown(f"{lead}. Every order is in the same place in both.")
         return
     counts = {what: change.count(what) for what in ("added", "dropped", "moved")}
-    noun = "lot" if instance.book and instance.book.choices.lot else "order"
+    noun = "lot" if has_lots(instance) else "order"
     orders_changed = ", ".join(f"{counted(count, noun)} {what}" for what, count in counts.items() if count)
     st.markdown(f"{lead}, with {orders_changed}.")
     families = pd.DataFrame(change.families, columns=list(FamilyChange._fields)).astype(

@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.charts.theme import method_name
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.components.tasks import watch
 from mkps.dashboard.runtime.pool import Job, shared_pool
@@ -14,7 +13,7 @@ from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.state import SavedRun
 from mkps.errors import NoPlanFound, SolverError
 from mkps.instance import Instance
-from mkps.registry import METHODS
+from mkps.registry import METHODS, method_name
 from mkps.result import Result
 from mkps.settings import Settings
 from mkps.solve import solve

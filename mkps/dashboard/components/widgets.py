@@ -9,11 +9,11 @@ import streamlit as st
 
 from mkps.amounts import amount
 from mkps.charts.numbers import counted, duration, percent
-from mkps.charts.theme import method_name
 from mkps.dashboard.components.escaping import plain, without_flags
 from mkps.instance import Instance
 from mkps.io.editing.data import data_of
 from mkps.plan import Plan
+from mkps.registry import method_name
 from mkps.result import Result
 from mkps.words import words_of
 from mkps.worth import goal_of, worth

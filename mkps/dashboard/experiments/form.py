@@ -6,7 +6,6 @@ from typing import Any
 import streamlit as st
 
 from mkps.charts.numbers import counted
-from mkps.charts.theme import method_name
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.components.settings_form import FORMULATION_HELP, solver_name, time_limit_input
 from mkps.dashboard.experiments import jobs
@@ -20,7 +19,7 @@ from mkps.experiment.sources import read_instances
 from mkps.generate import KINDS
 from mkps.instance import Instance
 from mkps.io.read.sources import SUFFIXES, Upload
-from mkps.registry import METHODS
+from mkps.registry import METHODS, method_name
 from mkps.settings import FORMULATIONS, Settings
 from mkps.solve import available_solvers
 

@@ -11,13 +11,13 @@ from mkps.amounts import amount
 from mkps.analysis.walkthrough import Walkthrough, walk_through
 from mkps.charts.plan import plan_chart, stacked_loads
 from mkps.charts.steps import ladder_chart, shares_chart
-from mkps.charts.theme import method_name
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn import formulas
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.controls import choose_step
 from mkps.dashboard.learn.display import project, project_table
 from mkps.errors import listed
+from mkps.registry import method_name
 from mkps.result import Result
 from mkps.worth import goal_of
 

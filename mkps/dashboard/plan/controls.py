@@ -3,13 +3,12 @@
 import streamlit as st
 
 from mkps.charts.numbers import duration
-from mkps.charts.theme import method_name
 from mkps.dashboard.components import settings_form, solving
 from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.rules import rules_editor
 from mkps.dashboard.runtime.session import workspace
 from mkps.io.editing.data import data_of
-from mkps.registry import METHODS
+from mkps.registry import METHODS, method_name
 from mkps.result import Result
 from mkps.settings import Settings
 

@@ -51,7 +51,6 @@ class Job:
         self.answer: Any = None
         self.error: str | None = None
         self.exception: Exception | None = None  # what the work raised
-        self.rules_clashed = False  # the error is one that only other rules or data can mend
         self.stopped = False
         self.started: float | None = None
         self.pool: Pool | None = None
@@ -61,6 +60,11 @@ class Job:
     @property
     def done(self) -> bool:
         return self._finished.is_set()
+
+    @property
+    def rules_clashed(self) -> bool:
+        """Whether the error is one that only other rules or data can mend."""
+        return self.error is not None and isinstance(self.exception, RuleConflict)
 
     def wait(self, seconds: float | None) -> bool:
         return self._finished.wait(seconds)
@@ -91,7 +95,6 @@ class Job:
         except (InputError, SolverError) as error:
             self.exception = error
             self.error = None if self.stopped else str(error)
-            self.rules_clashed = isinstance(error, RuleConflict) and not self.stopped
         except Exception as error:  # the pool's thread must outlive any one job
             self.exception = error
             logging.getLogger(__name__).exception("A background job failed")

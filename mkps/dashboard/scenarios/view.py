@@ -4,13 +4,13 @@ import streamlit as st
 
 from mkps.analysis.phrases import goal_words
 from mkps.charts.numbers import counted, percent
-from mkps.charts.theme import method_name
 from mkps.dashboard.components.downloads import data_downloads, plan_downloads
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.workspace import LONGEST_NAME
 from mkps.errors import InputError
+from mkps.registry import method_name
 from mkps.result import Result
 
 

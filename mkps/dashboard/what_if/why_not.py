@@ -4,9 +4,10 @@ import numpy as np
 import streamlit as st
 
 from mkps.analysis.difference import difference
-from mkps.analysis.matching import orders_named, whole_order_names
+from mkps.analysis.matching import orders_named
 from mkps.analysis.phrases import effect_text
 from mkps.analysis.why_not import ForcedIn, KeptOut, why_not
+from mkps.book.origins import whole_order_names
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_certainty
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain

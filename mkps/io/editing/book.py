@@ -11,6 +11,7 @@ from mkps.book import Family, OrderBook
 from mkps.book.checks import TEXT_FIELDS
 from mkps.book.dates import read_dates
 from mkps.book.model import TABLES
+from mkps.book.routing import families_of
 from mkps.errors import InputError
 from mkps.io.editing.table import EditedTable
 from mkps.io.names import name_key, numbered_apart
@@ -53,7 +54,7 @@ def book_to_tables(book: OrderBook, *, every_column: bool = False) -> dict[str, 
                 columns |= _columns(_header(name, field), field, cells)
         tables[name] = pd.DataFrame(columns)
     for position, header in enumerate(extra_headers(book)):
-        cells = [order.extras[position] if position < len(order.extras) else "" for order in book.orders]
+        cells = [order.extra(position) for order in book.orders]
         tables["orders"][header] = pd.Series(cells, dtype="string")
     return tables
 
@@ -88,14 +89,6 @@ def book_from_tables(tables: Mapping[str, pd.DataFrame], original: OrderBook) ->
     kept = {order.name for order in rows["orders"]}
     rules = [_renamed(rule, renamed, kept) for rule in original.rules]
     return original.replace(**rows, rules=rules)
-
-
-def families_of(book: OrderBook) -> list[str]:
-    """Each order's family."""
-    of_product = {item.product: item.family for item in book.items}
-    return [
-        order.family or of_product.get(order.product) or order.product or order.name for order in book.orders
-    ]
 
 
 def products_without_data(book: OrderBook) -> list[str]:

@@ -5,9 +5,10 @@ from collections.abc import Iterable
 import pandas as pd
 
 from mkps.book import OrderBook
+from mkps.book.routing import families_of
 from mkps.errors import InputError
-from mkps.instance import Instance
-from mkps.io.editing.book import book_from_tables, book_to_tables, extra_headers, families_of
+from mkps.instance import Instance, order_keys
+from mkps.io.editing.book import book_from_tables, book_to_tables, extra_headers
 from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.editing.instance import extra_headers as instance_extra_headers
 from mkps.io.editing.table import dropped_rule
@@ -71,7 +72,7 @@ def with_rules_that_apply(data: Data, rules: Iterable[Rule]) -> tuple[Instance, 
     except InputError:
         bare = with_rules(data, ())
     knapsacks, families = {None, *bare.knapsacks}, set(bare.families)
-    orders = set(zip(map(bare.families.__getitem__, bare.family_of.tolist()), bare.orders, strict=True))
+    orders = set(order_keys(bare))
     if isinstance(data, OrderBook):  # a rule may name a whole order that is made in lots
         orders |= set(zip(families_of(data), (order.name for order in data.orders), strict=True))
     applies = {

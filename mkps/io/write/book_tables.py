@@ -53,10 +53,7 @@ def book_tables(book: OrderBook) -> dict[str, Columns]:
             for field, header in headers.items():
                 cells = [getattr(row, field) for row in rows]
                 table |= _columns(header.format(unit=units[:-1], units=units), field, cells)
-    extras = {
-        name: [order.extras[at] if at < len(order.extras) else "" for order in book.orders]
-        for at, name in enumerate(book.extra_names)
-    }
+    extras = {name: [order.extra(at) for order in book.orders] for at, name in enumerate(book.extra_names)}
     if book.orders:
         tables["Orders"] |= extra_columns(extras, [row.machine for row in book.calendar])
     chosen = {name: value for name, value in asdict(book.choices).items() if value != getattr(Choices, name)}

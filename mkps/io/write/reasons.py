@@ -6,7 +6,7 @@ import numpy as np
 
 from mkps.amounts import Ints, row_blocks
 from mkps.book.horizon import NO_DATE
-from mkps.book.origins import Origins
+from mkps.book.origins import Origins, has_lots
 from mkps.plan import Plan, loads_of
 from mkps.words import words_of
 from mkps.worth import goal_of
@@ -40,10 +40,9 @@ def _cases(plan: Plan, origins: Origins, orders: Ints, idle: Ints) -> dict[str, 
     if is_planned:
         nowhere, too_long = ~allowed.any(axis=1), ~fits_alone.any(axis=1)
         due, earliest = origins.due[orders], origins.earliest[orders]
-        in_lots = instance.book is not None and instance.book.choices.lot is not None
         has_quantity = ~np.isnan(origins.quantity[orders])
         too_long_text = "too long for any " + ("period open to it" if instance.periods else "knapsack")
-        mend = "choose smaller lots (--lot)" if in_lots else "make it in lots (--lot)"
+        mend = "choose smaller lots (--lot)" if has_lots(instance) else "make it in lots (--lot)"
         cases |= {
             "no machine makes it": ~origins.has_machine[orders],
             "its earliest date is after the last period": nowhere & (earliest > origins.step.max()),

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkps.book.dates import day_text
+from mkps.book.origins import has_lots
 from mkps.instance import Instance
 from mkps.io.names import name_key
 from mkps.io.write.plan_tables import Columns, accepted_orders, rejected_orders
@@ -74,7 +75,7 @@ def work_lists(plan: Plan, finish: Callable[[Columns], Columns] = dict) -> list[
 
 def orders_in_parts(plan: Plan) -> Columns:
     """A row for each order whose lots are made in several knapsacks, or are not all made. Empty if none is."""
-    if plan.instance.book is None or plan.instance.book.choices.lot is None:
+    if not has_lots(plan.instance):
         return {}
     accepted, rejected = accepted_orders(plan, with_extras=False), rejected_orders(plan)
     if "quantity" not in accepted:

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 from mkps.book import Choices, OrderBook
 from mkps.book.model import TABLES
+from mkps.book.routing import families_of
 from mkps.dashboard.data.reading.contents import data_in, outcome_of, roles_in, share_a_family
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
-from mkps.io.editing.book import families_of, products_without_data
+from mkps.io.editing.book import products_without_data
 from mkps.io.read.findings import Reading
 
 

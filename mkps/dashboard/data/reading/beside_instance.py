@@ -7,6 +7,7 @@ from typing import Any
 import pandas as pd
 
 from mkps.book import OrderBook
+from mkps.book.routing import families_of
 from mkps.dashboard.data.reading.contents import (
     BY_KNAPSACK,
     SETUP_ROLES,
@@ -18,7 +19,6 @@ from mkps.dashboard.data.reading.contents import (
 )
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.instance import Instance
-from mkps.io.editing.book import families_of
 from mkps.io.editing.data import Data
 from mkps.io.editing.instance import usual_limit
 from mkps.io.names import name_key

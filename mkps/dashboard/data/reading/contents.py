@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from mkps.book import OrderBook
+from mkps.book.routing import families_of
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.editing.book import families_of
 from mkps.io.editing.data import Data, data_of
 from mkps.io.names import name_key
 from mkps.io.read.findings import Column, Reading, ReadOptions
