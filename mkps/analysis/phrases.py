@@ -1,64 +1,19 @@
 """Answers in sentences, in the words of the user's data. Without margins, none speaks of profit."""
 
-from decimal import Decimal
-from typing import NamedTuple
-
 from mkps.analysis.estimate import Estimate, best_objective, plan_objective
 from mkps.analysis.matching import EarlierPlan
+from mkps.goal_words import GoalWords, goal_words
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Result
-from mkps.words import Words, capitalized, words_of
-from mkps.worth import change_text, goal_of
+from mkps.words import capitalized
+from mkps.worth import change_text
 
 
-class GoalWords(NamedTuple):
-    """How to speak of gains, which are in the terms of the data's goal and positive when they are good."""
-
-    words: Words
-    noun: str
-    verb: str
-    best: str  # what the best plan does
-    in_money: bool
-    sign: int  # -1 where less of the noun is better
-
-    def amount(self, value: Decimal | float, *, signed: bool = False) -> str:
-        return (self.words.money if self.in_money else self.words.weight)(float(value), signed=signed)
-
-    def title(self, text: str) -> str:
-        """The title of an axis or a column, with its unit."""
-        return (self.words.money_title if self.in_money else self.words.weight_title)(text)
-
-    @property
-    def gain_title(self) -> str:
-        return self.title(f"Extra {self.noun}" if self.sign > 0 else f"Saving in {self.noun}")
-
-    def level(self, objective: Decimal | float) -> str:
-        return self.amount(self.sign * float(objective))
-
-    def does(self, gain: Decimal | float, *, proved: bool = True) -> str:
-        """As in "earns €120 more" or "costs €80 less"."""
-        if not gain:
-            return f"{self.verb} the same"
-        size = "about " * (not proved) + self.amount(abs(float(gain)))
-        return f"{self.verb} {size} {'more' if self.sign * gain > 0 else 'less'}"
-
-    def span(self, gain: Estimate) -> str:
-        """The range of a gain, as changes of the noun."""
-        low, high = sorted((self.sign * gain.low, self.sign * gain.high))
-        return f"between {self.amount(low, signed=True)} and {self.amount(high, signed=True)}"
-
-
-def goal_words(instance: Instance) -> GoalWords:
-    return GoalWords(
-        words_of(instance),
-        *{
-            "profit": ("profit", "earns", "earns most", True, 1),
-            "work": ("work placed", "places", "places most", False, 1),
-            "cost": ("cost", "costs", "costs least", True, -1),
-            "time": ("time used", "uses", "uses least time", False, -1),
-        }[goal_of(instance)],
-    )
+def _range(gain: Estimate, goal: GoalWords) -> str:
+    """The range of a gain, as changes of the goal's noun."""
+    low, high = sorted((goal.sign * gain.low, goal.sign * gain.high))
+    return f"between {goal.amount(low, signed=True)} and {goal.amount(high, signed=True)}"
 
 
 def _size(gain: Estimate, goal: GoalWords) -> str:
@@ -84,9 +39,7 @@ def doubt_text(gain: Estimate, instance: Instance) -> str:
     goal = goal_words(instance)
     if gain.low * gain.high > 0:
         return "The true effect lies in that range, whatever the luck of the search."
-    return (
-        f"No luck of the search is counted as an effect. The true change in {goal.noun} is {goal.span(gain)}."
-    )
+    return f"No luck of the search is counted as an effect. The true change in {goal.noun} is {_range(gain, goal)}."
 
 
 def luck_text(first: Result, second: Result) -> str:
@@ -101,7 +54,7 @@ def luck_text(first: Result, second: Result) -> str:
         return ""
     return (
         "These plans are not both proved to be the best, so their difference is not all the effect of the data. "
-        f"Between the best plans, the change in {goal.noun} is {goal.span(gain)}."
+        f"Between the best plans, the change in {goal.noun} is {_range(gain, goal)}."
     )
 
 

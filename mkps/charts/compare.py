@@ -53,7 +53,7 @@ class _Magnifier:
         return {
             "tickvals": ticks,
             "ticktext": [
-                "+-"[tick * self.comparison.measure.sign < 0] + percent(self.step * 10 ** (abs(tick) - 1))
+                "+-"[tick * self.comparison.goal.sign < 0] + percent(self.step * 10 ** (abs(tick) - 1))
                 if tick
                 else "best plan"
                 for tick in ticks
@@ -65,9 +65,9 @@ class _Magnifier:
         }
 
     def describe(self, value: float) -> str:
-        distance = self.comparison.measure.sign * (value - self.best)
+        distance = self.comparison.goal.sign * (value - self.best)
         apart = f" ({amount(distance, signed=True)}, {percent(distance / self.size)})"
-        return self.comparison.text(value) + apart * bool(distance)
+        return self.comparison.goal.level(value) + apart * bool(distance)
 
     def _shares(self, values: Sequence[float]) -> Floats:
         return (np.asarray(values, dtype=float) - self.best) / self.size
@@ -92,7 +92,7 @@ def bounds_chart(results: Mapping[str, Result]) -> go.Figure:
             x=scale(ends), y=[row, row], mode="lines", line=line, showlegend=False, hoverinfo="skip"
         )
     for name, values, symbol, size in (
-        (f"{capitalized(comparison.measure.noun.split()[0])} of its plan", profits, "circle", 15),
+        (f"{capitalized(comparison.goal.noun.split()[0])} of its plan", profits, "circle", 15),
         ("Its own bound", bounds, "line-ns-open", 14),
     ):
         marker = {"symbol": symbol, "size": size, "line": {"width": 3 * (symbol != "circle")}}

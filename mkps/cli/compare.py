@@ -57,19 +57,19 @@ def _json(comparison: Comparison, method: str) -> str:
 
 
 def _table(comparison: Comparison) -> str:
-    results, measure, instance = comparison.results, comparison.measure, comparison.instance
+    results, goal, instance = comparison.results, comparison.goal, comparison.instance
 
     def text(of_units: int, in_work: float) -> str:
         """With every digit, and no separators."""
         if goal_of(instance) == "work":
             return number_text(round(in_work, 6))
-        return instance.units.money_scale.text(measure.sign * of_units)
+        return instance.units.money_scale.text(goal.sign * of_units)
 
-    best, sign = comparison.best, measure.sign
+    best, sign = comparison.best, goal.sign
     rows = [
         {
             "method": method,
-            measure.noun: text(result.plan.profit_units, result.objective),
+            goal.noun: text(result.plan.profit_units, result.objective),
             "behind best": text(
                 sign * (best.plan.profit_units - result.plan.profit_units), best.objective - result.objective
             ),

@@ -39,18 +39,20 @@ def named(runs: Sequence[SavedRun]) -> dict[str, Result]:
 def show_summary(results: Mapping[str, Result]) -> None:
     """A row for each method, under a line on the best bound."""
     comparison = Comparison(results)
-    measure = comparison.measure
-    noun, spent = capitalized(measure.noun), _spent_column(comparison)
+    goal = comparison.goal
+    noun, spent = capitalized(goal.noun), _spent_column(comparison)
     rows = [
         {
             "Method": name,
-            noun: comparison.text(result.objective),
+            noun: comparison.goal.level(result.objective),
             **({spent[0]: spent[1][name]} if spent else {}),
-            "Behind the best": comparison.text(measure.sign * (comparison.best.objective - result.objective)),
+            "Behind the best": comparison.goal.level(
+                goal.sign * (comparison.best.objective - result.objective)
+            ),
             "Gap": percent(comparison.gap(name)),
             "Outcome": _outcome(comparison, name),
             "Time": duration(result.seconds),
-            "Its own bound": comparison.text(result.upper_bound),
+            "Its own bound": comparison.goal.level(result.upper_bound),
         }
         for name, result in results.items()
     ]
@@ -59,7 +61,7 @@ def show_summary(results: Mapping[str, Result]) -> None:
         "Behind the best": "How far that is from the best plan in this table.",
         "Gap": "From its plan to the best bound that any method proved, as a share of that bound.",
         "Time": "The whole solve, model building included.",
-        "Its own bound": f"The {measure.bound_name} that this method proved alone. It says nothing about its plan.",
+        "Its own bound": f"The {goal.bound_name} that this method proved alone. It says nothing about its plan.",
     } | (
         {spent[0]: "Of plans that place the same work, the one with less of this is better."} if spent else {}
     )

@@ -7,8 +7,9 @@ import streamlit as st
 
 from mkps.analysis.estimate import plan_objective
 from mkps.analysis.matching import EarlierPlan
-from mkps.analysis.phrases import goal_words, price_text, titled_plans
+from mkps.analysis.phrases import price_text, titled_plans
 from mkps.dashboard.components.escaping import plain
+from mkps.goal_words import goal_words
 from mkps.plan import Plan
 from mkps.words import capitalized
 

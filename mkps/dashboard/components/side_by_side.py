@@ -7,13 +7,13 @@ import streamlit as st
 
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.analysis.estimate import plan_objective
-from mkps.analysis.phrases import goal_words
 from mkps.book.origins import has_lots
 from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.dashboard.runtime.session import remember
+from mkps.goal_words import goal_words
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.words import words_of

@@ -10,13 +10,14 @@ import streamlit as st
 from mkps.amounts import amount
 from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain, without_flags
+from mkps.goal_words import goal_words
 from mkps.instance import Instance
 from mkps.io.editing.data import data_of
 from mkps.plan import Plan
 from mkps.registry import method_name
 from mkps.result import Result
 from mkps.words import words_of
-from mkps.worth import goal_of, worth
+from mkps.worth import worth
 
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 _MOST_WARNINGS = 20
@@ -125,17 +126,10 @@ def plan_metrics(plan: Plan, *, against: Plan | None = None) -> None:
 
 def progress_metrics(result: Result) -> None:
     """The best plan and bound of a running solve, in the unit of its goal."""
-    goal, words = goal_of(result.plan.instance), words_of(result.plan.instance)
-    show, sign = (
-        words.money if goal in ("profit", "cost") else words.weight,
-        -1 if goal in ("cost", "time") else 1,
-    )
-    about = {"profit": None, "work": "The work placed.", "cost": "Its cost.", "time": "The time it uses."}[
-        goal
-    ]
+    goal = goal_words(result.plan.instance)
     with st.container(horizontal=True):
-        st.metric("Best plan so far", show(sign * result.objective), help=about)
-        st.metric("No plan can beat", show(sign * result.upper_bound))
+        st.metric("Best plan so far", goal.level(result.objective), help=f"Its {goal.noun}.")
+        st.metric("No plan can beat", goal.level(result.upper_bound))
         st.metric("Gap", percent(result.gap))
 
 

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from mkps.analysis.phrases import goal_words
 from mkps.charts.numbers import counted, percent
 from mkps.dashboard.components.downloads import data_downloads, plan_downloads
 from mkps.dashboard.components.escaping import plain, show_error
@@ -10,6 +9,7 @@ from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.workspace import LONGEST_NAME
 from mkps.errors import InputError
+from mkps.goal_words import goal_words
 from mkps.registry import method_name
 from mkps.result import Result
 

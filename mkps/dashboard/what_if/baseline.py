@@ -5,10 +5,10 @@ from typing import Any
 import streamlit as st
 
 from mkps.analysis.estimate import plan_objective
-from mkps.analysis.phrases import goal_words
 from mkps.dashboard.components.asking import offer_time_limit
 from mkps.dashboard.components.replanning import commitment_inputs
 from mkps.dashboard.components.widgets import show_warnings
+from mkps.goal_words import goal_words
 from mkps.instance import Instance
 from mkps.result import Result
 from mkps.worth import worth

@@ -5,12 +5,12 @@ import streamlit as st
 
 from mkps.analysis.capacity import STEPS, CapacityValues, capacity_values, usual_step
 from mkps.analysis.estimate import plan_objective
-from mkps.analysis.phrases import goal_words
 from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
 from mkps.charts.theme import ACCENT, NEUTRAL
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.widgets import show_chart, show_table
+from mkps.goal_words import goal_words
 from mkps.limits import MAX_VALUE
 from mkps.result import Result
 from mkps.words import capitalized, words_of

@@ -3,7 +3,6 @@
 import pandas as pd
 import streamlit as st
 
-from mkps.analysis.phrases import goal_words
 from mkps.analysis.setups import SetupValues, setup_values
 from mkps.charts.gains import Gain, gains_chart
 from mkps.charts.theme import family_colors
@@ -11,6 +10,7 @@ from mkps.dashboard.components.answer_phrases import names_in_markdown, show_cov
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
+from mkps.goal_words import goal_words
 from mkps.result import Result
 from mkps.words import words_of
 
