@@ -2,19 +2,19 @@
 
 import argparse
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 
 from mkps.book.model import CHOICES
 from mkps.book.tables import PERIOD_LENGTHS
+from mkps.cli import rule_flags
 from mkps.cli.terminal import tell
-from mkps.errors import InputError, listed
+from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.read.choices import accepting_all
 from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
-from mkps.rules import Rule, RuleKind
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10
@@ -60,31 +60,7 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
     )
     add("--verbose", "-v", action="store_true", help="list every column's role and every skipped row")
     _add_choices(parser)
-    add = parser.add_argument_group("rules, added to those in the file").add_argument
-    add("--pin", action="append", default=[], metavar="FAMILY=KNAPSACK", help="the family must run there")
-    add("--bar", action="append", default=[], metavar="FAMILY=KNAPSACK", help="the family must not run there")
-    add(
-        "--accept",
-        action="append",
-        default=[],
-        metavar="[FAMILY=]ORDER",
-        help="the order must be in the plan",
-    )
-    add(
-        "--reject",
-        action="append",
-        default=[],
-        metavar="[FAMILY=]ORDER",
-        help="the order must not be in the plan",
-    )
-    add(
-        "--place",
-        action="append",
-        default=[],
-        metavar="[FAMILY=]ORDER=KNAPSACK",
-        help="the order must be in the plan, in that knapsack",
-    )
-    add("--no-file-rules", action="store_true", help="leave out the rules saved in the file")
+    rule_flags.add_arguments(parser)
 
 
 def _add_choices(parser: argparse.ArgumentParser) -> None:
@@ -126,7 +102,7 @@ def instance_from(args: argparse.Namespace) -> Instance:
     reading = load([source(file) for file in args.files], options)
     _report(reading, args.verbose)
     instance, book = reading.instance, reading.book
-    added = _rules(instance, args)
+    added = rule_flags.rules_from(instance, args)
     if not added and not args.no_file_rules:
         return instance
     if book is not None:
@@ -136,14 +112,6 @@ def instance_from(args: argparse.Namespace) -> Instance:
         return instance.replace(rules=rules + added)
     # Accepting all once more leaves out the orders that a flag rejects.
     return accepting_all(instance.replace(rules=[rule for rule in rules + added if rule.kind != "accept"]))
-
-
-def _rules(instance: Instance, args: argparse.Namespace) -> list[Rule]:
-    rules = [_family_rule(instance, "pin", text) for text in args.pin]
-    rules += [_family_rule(instance, "bar", text) for text in args.bar]
-    rules += [_order_rule(instance, "accept", text) for text in args.accept]
-    rules += [_order_rule(instance, "reject", text) for text in args.reject]
-    return rules + [_place_rule(instance, text) for text in args.place]
 
 
 def check_not_an_input(output: str, files: Sequence[str]) -> None:
@@ -166,13 +134,8 @@ def _report(reading: Reading, verbose: bool) -> None:
         tell(f"Note: {len(reading.skipped) - len(shown):,} more rows were skipped. --verbose lists them.")
 
 
-def _splits(text: str) -> Iterator[tuple[str, str]]:
-    """A name may hold "=" itself, so every place is tried."""
-    return ((text[:at], text[at + 1 :]) for at, letter in enumerate(text) if letter == "=")
-
-
 def _column(text: str) -> tuple[str, str]:
-    pairs = [(left.strip(), right.strip()) for left, right in _splits(text)]
+    pairs = [(left.strip(), right.strip()) for left, right in rule_flags.splits(text)]
     for role, header in pairs + [pair[::-1] for pair in pairs]:
         if is_role(role) and header:
             return header, role
@@ -186,41 +149,3 @@ def _capacities(texts: list[str]) -> dict[str, str] | list[str]:
     if "" in named or len(named) < len(texts):
         raise InputError("--capacity takes either plain values, or NAME=VALUE once for each name.")
     return named
-
-
-def _family_rule(instance: Instance, kind: RuleKind, text: str) -> Rule:
-    pairs = list(_splits(text))
-    if not pairs:
-        raise InputError(f"--{kind} takes FAMILY=KNAPSACK, not {text!r}.")
-    family, knapsack = next((pair for pair in pairs if pair[0] in instance.families), pairs[0])
-    return Rule(kind, family, knapsack=knapsack)
-
-
-def _place_rule(instance: Instance, text: str) -> Rule:
-    pairs = list(_splits(text))
-    if not pairs:
-        raise InputError(f"--place takes ORDER=KNAPSACK, not {text!r}.")
-    order, knapsack = next((pair for pair in pairs if pair[1] in instance.knapsacks), pairs[-1])
-    return _order_rule(instance, "place", order, knapsack)
-
-
-def _owners(instance: Instance, order: str) -> list[str]:
-    """The families with an order of this name, or with one in lots."""
-    found = [i for i, name in zip(instance.family_of, instance.orders, strict=True) if name == order]
-    if not found and instance.book is not None:
-        found = [
-            i for i, name in zip(instance.family_of, instance.orders, strict=True) if name == f"{order} #1"
-        ]
-    return [instance.families[i] for i in found]
-
-
-def _order_rule(instance: Instance, kind: RuleKind, text: str, knapsack: str | None = None) -> Rule:
-    owners = _owners(instance, text)
-    if len(owners) > 1:
-        raise InputError(f'There is an order {text} in {listed(owners)}: give --{kind} "{owners[0]}={text}".')
-    named = [(owner, text) for owner in owners] + [
-        pair for pair in _splits(text) if pair[0] in instance.families
-    ]
-    if not named:
-        raise InputError(f"--{kind}: there is no order {text}.")
-    return Rule(kind, named[0][0], knapsack, named[0][1])

@@ -8,13 +8,12 @@ from mkps.analysis.changes import Change, SetCapacity, SetMaxKnapsacks, SetSetup
 from mkps.analysis.matching import match
 from mkps.analysis.phrases import doubt_text, effect_text, search_gain_text
 from mkps.analysis.what_if import what_if
-from mkps.book.origins import whole_order_names
 from mkps.cli import alternatives, inputs
-from mkps.errors import InputError, listed
-from mkps.instance import Instance, order_keys
+from mkps.cli.rule_flags import order_rule
+from mkps.errors import InputError
+from mkps.instance import Instance
 from mkps.io.read.plan import check_plan
 from mkps.plan import Plan
-from mkps.rules import Rule
 from mkps.words import words_of
 from mkps.worth import worth
 
@@ -83,7 +82,7 @@ def _change(instance: Instance, flag: str, text: str) -> Change:
     if flag == "--take-out":
         return TakeOut(text)
     if flag == "--force":
-        return _accept(instance, text)
+        return order_rule(instance, "accept", text, flag)
     if flag == "--set-max-knapsacks" and (value == "any" or value.isdecimal()):
         return SetMaxKnapsacks(None if value == "any" else int(value), name or None)
     try:
@@ -95,18 +94,3 @@ def _change(instance: Instance, flag: str, text: str) -> Change:
     if flag == "--set-capacity":
         return SetCapacity(name, amount)
     return SetSetup(name, weight=amount) if flag == "--set-setup-weight" else SetSetup(name, cost=amount)
-
-
-def _accept(instance: Instance, text: str) -> Rule:
-    orders = zip((family for family, _ in order_keys(instance)), whole_order_names(instance), strict=True)
-    found = [
-        (family, order) for family, order in dict.fromkeys(orders) if text in (order, f"{family}={order}")
-    ]
-    if not found:
-        raise InputError(f"There is no order {text}.")
-    if len(found) > 1:
-        families = [family for family, _ in found]
-        raise InputError(
-            f'There is an order {text} in {listed(families)}: give --force "{families[0]}={text}".'
-        )
-    return Rule("accept", found[0][0], order=found[0][1])

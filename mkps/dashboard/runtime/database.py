@@ -20,18 +20,18 @@ class StoreError(Exception):
 
 
 def _create_version_1(database: sqlite3.Connection) -> None:
-    # `id` is a hash of the link's token, so the file gives no link away. `state` is JSON that names parts.
+    # `id` is a hash of the link's token, so the file gives no link away. `state` is JSON that names blobs.
     database.execute(
         "CREATE TABLE workspaces (id TEXT PRIMARY KEY, state TEXT NOT NULL, saved_at TEXT NOT NULL)"
     )
-    # The large pieces, such as instances and runs, which are written once and never changed.
+    # The blobs: large pieces, such as instances and runs, which are written once and never changed.
     database.execute(
         "CREATE TABLE parts (workspace TEXT, key TEXT, content BLOB NOT NULL, PRIMARY KEY (workspace, key))"
     )
 
 
 def _migrate_to_version_2(database: sqlite3.Connection) -> None:
-    """Mark the workspaces that hold only the sample. States and parts of version 1 stay as they are."""
+    """Mark the workspaces that hold only the sample. States and blobs of version 1 stay as they are."""
     database.execute("ALTER TABLE workspaces ADD COLUMN changed INTEGER NOT NULL DEFAULT 1")
     rows = database.execute("SELECT id, state FROM workspaces")
     untouched = [(owner,) for owner, state in rows if _holds_only_the_sample(state)]
