@@ -3,7 +3,7 @@
 import argparse
 from collections.abc import Iterator
 
-from mkps.book.origins import whole_order_names
+from mkps.book.origins import has_lots, whole_order_names
 from mkps.errors import InputError, listed
 from mkps.instance import Instance
 from mkps.rules import Rule, RuleKind
@@ -80,5 +80,6 @@ def _place_rule(instance: Instance, text: str) -> Rule:
 
 def _owners(instance: Instance, order: str) -> list[str]:
     """The families with an order of this name, whole or in lots, or with a part of this name."""
-    names = zip(instance.family_of.tolist(), instance.orders, whole_order_names(instance), strict=True)
+    wholes = whole_order_names(instance) if has_lots(instance) else instance.orders
+    names = zip(instance.family_of.tolist(), instance.orders, wholes, strict=True)
     return list(dict.fromkeys(instance.families[i] for i, part, whole in names if order in (part, whole)))

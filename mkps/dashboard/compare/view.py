@@ -44,15 +44,13 @@ def show_summary(results: Mapping[str, Result]) -> None:
     rows = [
         {
             "Method": name,
-            noun: comparison.goal.level(result.objective),
+            noun: goal.level(result.objective),
             **({spent[0]: spent[1][name]} if spent else {}),
-            "Behind the best": comparison.goal.level(
-                goal.sign * (comparison.best.objective - result.objective)
-            ),
+            "Behind the best": goal.level(goal.sign * (comparison.best.objective - result.objective)),
             "Gap": percent(comparison.gap(name)),
             "Outcome": _outcome(comparison, name),
             "Time": duration(result.seconds),
-            "Its own bound": comparison.goal.level(result.upper_bound),
+            "Its own bound": goal.level(result.upper_bound),
         }
         for name, result in results.items()
     ]

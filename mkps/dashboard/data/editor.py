@@ -20,7 +20,7 @@ from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.io.read.findings import Finding
 from mkps.words import words_of
 
-_OPENED, _EVERY_COLUMN, _SEARCH = "editor-sheet", "every-column", "edited-search"
+_OPENED, _EVERY_COLUMN, _SEARCH = "opened-tables", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _MOST_DESCRIBED = 20
 _BY_PLACE = "In the column of one place, an empty cell means that it cannot go there."
