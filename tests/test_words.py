@@ -54,3 +54,9 @@ def test_amounts_carry_their_units():
 def test_no_word_can_be_taken_for_markup():
     assert words(machine="<b>x</b>", family="*a*", currency="=1+1", weight_unit='"h"') == Words()
     assert words(currency="$").money(5) == "5 dollars"
+
+
+def test_a_flag_keeps_its_name_in_the_users_words():
+    theirs = words(machine="press", period="week")
+    said = theirs.say("no more knapsacks (--max-knapsacks) or periods (--periods, --period)")
+    assert said == "no more press-weeks (--max-knapsacks) or weeks (--periods, --period)"
