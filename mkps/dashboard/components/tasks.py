@@ -126,14 +126,16 @@ def _invoke(function: Callable[..., Answer], kwargs: dict[str, Any], *args: Any,
 
 
 def _essence(value: Any) -> object:
-    """What identifies an argument, without the caches and object identities that a pickle would carry."""
+    """What identifies an argument, without the caches that a pickle would carry."""
     match value:
         case None | str() | int() | float():
             return value
         case Instance():
-            return value.fingerprint
+            # Using an answer puts its instance in use, so what the fingerprint leaves out counts too. A book is
+            # slow to hash, and its identity is not given to another while a job holds it.
+            return value.fingerprint, value.name, value.warnings, value.wording, id(value.book)
         case Plan():
-            return value.instance.fingerprint, hashlib.sha256(value.assignment.data).hexdigest()
+            return _essence(value.instance), hashlib.sha256(value.assignment.data).hexdigest()
         case Result():
             return _essence(value.plan), value.bound_units, value.method
         case dict():

@@ -5,6 +5,7 @@ from mkps.dashboard.components.tasks import Task
 from mkps.dashboard.runtime.pool import shared_pool
 from tests.dashboard import chores
 from tests.dashboard.driving import PATIENCE, press, settle, space_of, texts
+from tests.dashboard.examples import order_book
 
 
 def page():
@@ -66,3 +67,12 @@ def test_a_failure_is_shown_and_only_retried_when_asked(ask):
     assert "crashed" in app.error[0].value
     assert space_of(settle(app)).jobs["it"] is failed
     assert space_of(press(app, "Try again")).jobs["it"] is not failed
+
+
+def test_an_edit_that_leaves_the_fingerprint_alone_makes_a_new_question():
+    book = order_book()
+    first, *others = book.orders
+    edited = book.replace(orders=[first._replace(due="2027-03-04"), *others])  # in the same week
+    assert edited.compile() == book.compile()
+    keys = [Task(chores.count_calls, each.compile()).key for each in (book, book, edited)]
+    assert keys[0] == keys[1] != keys[2]
