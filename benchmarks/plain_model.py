@@ -40,7 +40,7 @@ def score_peer(name: str, instance: Instance, time_limit: float) -> Score:
 def _model(instance: Instance, order: Ints, knapsack: Ints) -> tuple[list[int], list[Row]]:
     """All variables are binary: an x for each of these pairs, then y by family and knapsack. There are no rules."""
     units = instance.units
-    y = np.arange(len(order), len(order) + units.setup_cost.size).reshape(units.setup_cost.shape)
+    y: Ints = np.arange(len(order), len(order) + units.setup_cost.size).reshape(units.setup_cost.shape)
     rows: list[Row] = []
     for t, size in enumerate(units.capacity.tolist()):
         x = np.flatnonzero(knapsack == t)
