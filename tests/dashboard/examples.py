@@ -1,7 +1,8 @@
 """A small shop with awkward names, and plans for it that need no solver."""
 
+from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
 from mkps.book import Availability, Order, OrderBook, Route
-from mkps.dashboard.runtime.state import SavedRun, Scenario, State
+from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.instance import Instance
 from mkps.plan import Plan
 from mkps.result import Phase, Progress, Result
@@ -115,3 +116,18 @@ def small_book(*, margins=True, **choices):
     ]
     calendar = [Availability(machine, f"2027-W0{week}", 9) for machine in ("P1", "P2") for week in (1, 2)]
     return OrderBook(orders, routing=routing, calendar=calendar).replace(**choices).compile()
+
+
+def state_with_tried_changes():
+    """A state that tries every kind of change. fixtures/workspaces-v2-changes.sqlite holds it."""
+    rule = Rule("reject", "Façade", order="b")
+    changes = (
+        rule,
+        Lift(rule),
+        SetCapacity("007", 0.1),
+        SetSetup("Façade", None, 2, "007"),
+        SetSetup("Façade", 1, machine="Press 1"),
+        TakeOut("007"),
+        SetMaxKnapsacks(None, "Façade"),
+    )
+    return State(shop(), tried_changes=(TriedChanges(shop().fingerprint, changes),))

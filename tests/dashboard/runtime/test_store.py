@@ -1,4 +1,3 @@
-import json
 import shutil
 import sqlite3
 import subprocess
@@ -9,12 +8,11 @@ from typing import get_args
 
 import pytest
 
-from mkps.analysis.changes import Change, Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
+from mkps.analysis.changes import Change
 from mkps.dashboard.runtime.database import SCHEMA_VERSION, StoreError
-from mkps.dashboard.runtime.state import State, TriedChanges
+from mkps.dashboard.runtime.state import State
 from mkps.dashboard.runtime.store import Store
-from mkps.rules import Rule
-from tests.dashboard.examples import contents, full_state, shop, state_with_a_book
+from tests.dashboard.examples import contents, full_state, shop, state_with_a_book, state_with_tried_changes
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -35,25 +33,20 @@ def test_a_state_comes_back_whole(store, tmp_path):
     assert contents(Store(tmp_path).load("my token")) == contents(full_state())
 
 
-def test_every_kind_of_change_being_tried_comes_back(store):
-    rule = Rule("reject", "Façade", order="b")
-    changes = rule, Lift(rule), SetCapacity("007", 0.1), SetSetup("Façade", None, 2, "007"), TakeOut("007")
-    changes += (SetMaxKnapsacks(None, "Façade"),)
-    assert set(map(type, changes)) == set(get_args(Change))
-    tried_changes = (TriedChanges(shop().fingerprint, changes),)
-    store.save("my token", State(shop(), tried_changes=tried_changes))
-    assert store.load("my token").tried_changes == tried_changes
+def test_every_kind_of_change_being_tried_comes_back_now_and_from_the_fixture(store):
+    state = state_with_tried_changes()
+    assert set(map(type, state.tried_changes[0].changes)) == set(get_args(Change))
+    store.save("my token", state)
+    assert contents(store.load("my token")) == contents(state)
+    shutil.copy(FIXTURES / "workspaces-v2-changes.sqlite", store.path)
+    assert contents(store.load("my token")) == contents(state)
 
-    stored = json.loads(query(store, "SELECT state FROM workspaces")[0][0])["trials"][shop().fingerprint]
-    reject = {"kind": "reject", "family": "Façade", "knapsack": None, "order": "b"}
-    assert stored == [  # files on users' disks have these names
-        ["rule", reject],
-        ["lift", {"rule": reject}],
-        ["capacity", {"knapsack": "007", "capacity": 0.1}],
-        ["setup", {"family": "Façade", "weight": None, "cost": 2, "knapsack": "007", "machine": None}],
-        ["take_out", {"knapsack": "007"}],
-        ["max_knapsacks", {"limit": None, "family": "Façade"}],
-    ]
+
+def test_a_setup_change_of_schema_1_names_no_machine(store):
+    shutil.copy(FIXTURES / "workspaces-v1-changes.sqlite", store.path)
+    (tried,) = store.load("my token").tried_changes
+    in_release = state_with_tried_changes().tried_changes[0].changes
+    assert tried == (shop().fingerprint, in_release[:4] + in_release[5:6])
 
 
 @pytest.mark.parametrize("version", range(1, SCHEMA_VERSION + 1))

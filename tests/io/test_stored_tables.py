@@ -1,0 +1,42 @@
+"""Files that mkps wrote for the wider model, and that later releases must still open."""
+
+import pytest
+
+import mkps
+from mkps import Result, Rule
+from mkps.io.read.plan import check_plan
+from mkps.io.result_json import result_from_json
+from mkps.io.write.plan_tables import accepted_orders
+from tests.book.shop import plan_of, shop, without_margins
+from tests.io.test_json import FIXTURES
+from tests.io.test_json_version_2 import PRESSES
+
+BOOK = shop(late=1, late_penalty=0.15, lot=100, rules=[Rule("accept", "Lids", order="B1")])
+PLACES = {"A1_1": 0, "A1_2": 3, "B1_1": 5, "B1_2": 4}
+PLAN = plan_of(BOOK.compile(), **PLACES)
+WITHOUT_MARGINS = plan_of(without_margins(BOOK).compile(), **PLACES)
+RESULT = Result("exact", WITHOUT_MARGINS, WITHOUT_MARGINS.profit_units + 10, "time_limit", 0.5)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_the_tables_of_a_wider_instance(kind):
+    with pytest.warns(UserWarning, match="Column Tool"):
+        found = mkps.read(FIXTURES / f"instance-v2.{kind}")
+    assert (found, found.warnings) == (PRESSES, PRESSES.warnings)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_the_tables_of_an_order_book(kind):
+    found = mkps.read(FIXTURES / f"book-v1.{kind}")
+    assert (found, found.book.choices, found.book.rules) == (PLAN.instance, BOOK.choices, BOOK.rules)
+
+
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_a_plan_in_lots_by_machine_and_period(kind):
+    found = check_plan(PLAN.instance, FIXTURES / f"plan-v2.{kind}").plan
+    assert accepted_orders(found) == accepted_orders(PLAN)  # equal lots may have changed places
+
+
+def test_a_result_in_lots_and_without_margins():
+    text = (FIXTURES / "result-v2-book.json").read_text("utf-8")
+    assert result_from_json(text, WITHOUT_MARGINS.instance) == RESULT
