@@ -9,7 +9,7 @@ from mkps.worth import goal_of
 
 
 class Comparison:
-    """A bound holds for every plan of the instance, whichever method proved it.
+    """Results by name, of one instance. A bound holds for every plan, whichever method proved it.
 
     ``best`` is the result with the best plan. ``prover`` names the first result with the best bound.
     """

@@ -47,5 +47,5 @@ def in_scratch_folder() -> Iterator[None]:
 
 @cache
 def _system_folder() -> str:
-    """Remembered, so that another thread finds it while a scratch folder stands in for it."""
+    """The system's temporary folder, remembered so that it is found while a scratch folder stands in for it."""
     return tempfile.gettempdir()

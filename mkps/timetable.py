@@ -51,7 +51,7 @@ def timetable_of(instance: Instance) -> Timetable:
 
 
 def _in_time_order(machines: Sequence[str], periods: Sequence[str]) -> tuple[str, ...]:
-    """Dates and ISO weeks sort by name. Others keep the order in which each machine lists them."""
+    """The distinct periods: dates and ISO weeks sorted by name, and others as each machine lists them."""
     names = tuple(dict.fromkeys(periods))
     if all(re.fullmatch(r"\d{4}-(W\d\d|\d\d(-\d\d)?)", name) for name in names):
         return tuple(sorted(names))

@@ -211,7 +211,7 @@ def _spending(instance: Instance, assignment: Ints) -> Ints:
 
 
 def _most_steps(instance: Instance, bound_units: int) -> int:
-    """A plan's profit is its steps at their price less what it spends, so a bound on both bounds the steps.
+    """The most steps of work in any plan, from a bound on its profit and the most that it can spend.
 
     The setups are taken from the instance, since a what-if may have made them dearer than the book has them.
     """

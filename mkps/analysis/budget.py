@@ -31,6 +31,8 @@ ShouldStop = Callable[[], bool] | None
 
 
 class Budget:
+    """Gives each solve of an analysis its share of the time that remains, and reports the progress."""
+
     def __init__(self, time_limit: float, on_progress: OnProgress, should_stop: ShouldStop) -> None:
         checked = Settings(time_limit=time_limit)
         self._deadline = monotonic() + checked.time_limit

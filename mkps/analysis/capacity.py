@@ -108,7 +108,7 @@ def capacity_values(
 
 
 def _never_falling(points: list[CapacityPoint]) -> tuple[CapacityPoint, ...]:
-    """A plan also fits a larger knapsack, so a point that was solved less well takes the gain of a smaller one."""
+    """The points with no gain below that of a smaller capacity, whose plan also fits the larger."""
     raised, smaller = {}, dict[str, Estimate]()
     for point in sorted(points, key=lambda point: point.steps):
         if gain := point.gain:

@@ -52,7 +52,10 @@ def both_plans(
 
 
 def least_change(budget: Budget, instance: Instance, earlier: Ints, *, left: int) -> LeastChange:
-    """``left`` counts this as one of the solves to go. Raises ``RuleConflict`` if the instance has no plan."""
+    """The plan that changes least from ``earlier``. ``left`` counts this as one of the solves to go.
+
+    Raises ``RuleConflict`` if the instance has no plan.
+    """
     can_stay = permitted(instance)[np.arange(len(earlier)), earlier]
     staying = np.where(can_stay, earlier, NOWHERE)
     if not violations(instance, staying):

@@ -64,7 +64,10 @@ class EarlierPlan(NamedTuple):
 
 
 def match(placements: Placements, instance: Instance, source: Instance | None = None) -> EarlierPlan:
-    """``source`` is the instance that the placements belong to, which a plan knows itself."""
+    """Where the placements had each of the instance's orders.
+
+    ``source`` is the instance that the placements belong to, which a plan knows itself.
+    """
     source = placements.instance if isinstance(placements, Plan) else source
     planned = {(family, order): knapsack for knapsack, family, order in placements}
     if source is not None and _lots_differ(source, instance):

@@ -176,7 +176,7 @@ def _following(timeline: Timeline, count: int) -> list[str]:
 
 
 def _check_due_dates(old: OrderBook, new: OrderBook, count: int) -> None:
-    """A due date such as "3" may count from the first period, and must not roll on with it."""
+    """Raise ``InputError`` if a due date such as "3", which counts from the first period, would roll on too."""
     horizon = old.compilation.horizon
     before = {order.due: step for order, step in zip(old.orders, old.compilation.given_due, strict=True)}
     first, last = horizon.step[count], horizon.step[-1]

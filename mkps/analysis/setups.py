@@ -93,7 +93,7 @@ def setup_values(
 
 
 def _shortened(instance: Instance, family: int, factor: float, timed: bool) -> Instance:
-    """Where the goal is ``timed``, the instance counts a setup's time as its cost too."""
+    """The instance with the family's setup weight multiplied, and its setup cost too if the goal is ``timed``."""
     amounts = {field: getattr(instance, field) for field in ["setup_weight", *["setup_cost"] * timed]}
     for table in amounts.values():
         table[family] *= factor

@@ -225,7 +225,7 @@ class Compilation:
         return weight, profit
 
     def _run_times(self, rows: slice) -> Floats:
-        """[part, pace] Each lot is rounded by itself, so that it does not matter which lots share a part."""
+        """[part, pace] run times. Each lot is rounded by itself, so that it does not matter which share a part."""
         parts = self.parts
         whole = self.operations.run_time[parts.order[rows]][:, self._machine_of_pace] / self._speed
         times = rounded_up(whole * parts.lot_share[rows, None])
@@ -249,7 +249,7 @@ class Compilation:
 
     @cached_property
     def _has_two_levels(self) -> bool:
-        """Where every order must be placed and no penalty applies, all plans place the same work."""
+        """Whether plans can differ in work. They cannot if every order must be placed and no penalty applies."""
         return not self.book.choices.accept_all or bool(self._timing[1].any())
 
     @property

@@ -66,7 +66,7 @@ def work_goal(
 
 
 def most_setup_spending(of_setups: Floats, orders_in: Ints, unit: Fraction) -> Fraction:
-    """No plan spends more on setups, since a family is set up at most once for each of its orders."""
+    """The most that any plan spends on setups: a family is set up at most once for each of its orders."""
     dearest = -np.sort(-of_setups, axis=1)
     return _in_units(dearest[np.arange(dearest.shape[1]) < orders_in[:, None]], unit)
 

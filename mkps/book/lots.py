@@ -120,7 +120,10 @@ def spread(sizes: Sequence[float], wanted: Mapping[int, float]) -> list[int] | N
 
 @cache
 def _lots_in_parts(lots: int, places: int) -> tuple[int, ...]:
-    """However the lots are spread over the places, one place has ceil(lots / places): that many can be one part."""
+    """How many lots each part holds, smallest first, so that every spread over the places stays possible.
+
+    However the lots are spread, some place has ceil(lots / places), so that many can be one part.
+    """
     counts = []
     while lots:
         counts.append(-(-lots // places))

@@ -105,7 +105,7 @@ class Operations:
         return np.nan_to_num(profit)
 
     def _setup(self, field: str) -> Floats:
-        """Where the products of a family differ, the largest, so that a plan never overfills."""
+        """[family, machine] this setup value. Where a family's products differ it is the largest, with a notice."""
         given = {family.name: family for family in self._book.families}
         usual = np.array([getattr(given.get(name) or Family(name), field) for name in self.families], float)
         values = _first(self._routes[field], usual[self._family_of_kind, None])

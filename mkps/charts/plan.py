@@ -221,7 +221,7 @@ def _hatching(colors: list[str]) -> dict:
 
 
 def _add_closed(figure: go.Figure, instance: Instance, families: Ints, first_row: int) -> None:
-    """A bar of no length has no label, so a ring and the name stand in its place."""
+    """Mark each closed family with a ring and its name, since a bar of no length has no label."""
     colors, names = _colors_and_names(instance, families)
     figure.add_scatter(
         name="Not set up",

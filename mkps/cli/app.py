@@ -12,7 +12,7 @@ from mkps.resources import APP
 
 
 class _Output(io.TextIOBase):
-    """Streamlit prints before it stops, and never stops if that fails, as in a pipe whose reader has gone."""
+    """A stdout that never fails. Streamlit prints before it stops, and never stops if its pipe is closed."""
 
     def write(self, text: str) -> int:
         data = str.encode(text)  # click tells text streams by their TypeError for bytes

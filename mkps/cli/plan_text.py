@@ -38,7 +38,7 @@ def order_lists(plan: Plan) -> list[str]:
 
 
 def _text(table: Columns, instance: Instance) -> str:
-    """Data with periods or an order book gets the user's words, and machine and period in place of the knapsack."""
+    """The table as text. With periods or an order book it is in the user's words, and names machine and period."""
     whole = list(_WHOLE)
     if instance.periods or instance.book:
         keys = [key for key in table if key != "knapsack" or not (instance.machines and instance.periods)]

@@ -53,7 +53,7 @@ def settings_from(args: argparse.Namespace, method: str) -> Settings:
 
 
 def solve_until_interrupted(instance: Instance, settings: Settings, **options: Any) -> Result:
-    """``options`` are further keywords of ``solve``."""
+    """Solve with a progress line, until done or Ctrl-C. ``options`` are further keywords of ``solve``."""
     work = partial(solve, instance, **asdict(settings), **options)
     return until_interrupted(work, partial(_progress, settings))
 

@@ -9,16 +9,17 @@ from mkps.io.read.cells.grid import number_text
 
 
 def tell(text: object) -> None:
+    """Write a line to stderr."""
     print(printable(str(text)), file=sys.stderr, flush=True)
 
 
 def printable(text: str) -> str:
-    """Without the control characters that a name from a file could steer the terminal with."""
+    """The text without the control characters that a name from a file could steer the terminal with."""
     return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
 
 
 def print_json(text: str) -> None:
-    """Always in UTF-8, whatever the terminal's encoding."""
+    """Write to stdout in UTF-8, whatever the terminal's encoding."""
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode("utf-8", "replace"))
 

@@ -73,7 +73,7 @@ def shown(value: object) -> str:
 
 
 def is_text(value: object) -> bool:
-    """Half a surrogate pair can be written in JSON, but in no file or page after it."""
+    """Whether it is a string without half a surrogate pair, which JSON can hold and UTF-8 cannot."""
     return isinstance(value, str) and (value.isascii() or not re.search("[\ud800-\udfff]", value))
 
 

@@ -48,7 +48,7 @@ def name_key(cell: str) -> str:
 
 
 def knapsack_key(cell: str) -> str:
-    """Looser, because a knapsack is also named inside headers: profit_laser_1 is for Laser 1."""
+    """As ``name_key``, but also equal across separators, so that profit_laser_1 names Laser 1."""
     key = name_key(cell)
     if key[:1] == "\0":
         return key
@@ -72,6 +72,7 @@ def split_names(cell: str, known: Container[str]) -> list[str]:
 
 
 def defuse(text: str) -> str:
+    """The text after an apostrophe if a spreadsheet would take it for a formula."""
     return "'" + text if _FORMULA.match(text) else text
 
 

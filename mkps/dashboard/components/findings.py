@@ -58,7 +58,7 @@ def _bullets(findings: Sequence[Finding]) -> str:
 
 
 def _for_the_page(finding: Finding) -> Finding:
-    """Where the advice names a command-line option, point at the widgets that do the same."""
+    """The finding with its advice on command-line flags turned into advice on the page's controls."""
     message, _, last = without_flags(finding.message).rpartition(". ")
     if message and not finding.mend and _OPTION.search(last):
         finding = finding._replace(message=f"{message}.", mend=last)

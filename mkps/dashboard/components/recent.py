@@ -57,7 +57,7 @@ def recent_workspaces(space: Workspace) -> dict[str, Summary]:
 
 
 def offer_to_continue(recent: dict[str, Summary]) -> None:
-    """For a visitor who came by the plain address, and sees the sample in place of last week's work."""
+    """Offer the latest of this browser's workspaces to a visitor who came without a link."""
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.markdown(":material/history: **Continue your earlier work**", width="content")
         for token in list(recent)[:_MOST_OFFERED]:

@@ -64,7 +64,7 @@ def change_rules(*, added: Sequence[Rule] = (), removed: Sequence[Rule] = ()) ->
 
 
 def warn_if_rules_clash() -> None:
-    """A new rule or an edit can leave no plan at all, which is better heard now than at the next solve."""
+    """Check in the background whether the rules can all hold, and show a warning if they cannot."""
     instance = workspace().instance
     if not instance.rules:
         return

@@ -84,7 +84,7 @@ class _Metric(NamedTuple):
 
 
 def _metrics(plan: Plan) -> dict[str, _Metric]:
-    """Without margins there is no profit, so work, changeovers and cost take its place."""
+    """The headline figures by label. Without margins, work, changeovers and cost stand in for profit."""
     totals, book = worth(plan), plan.instance.book
     words, found = totals.words, {}
     if totals.profit is not None:

@@ -159,7 +159,10 @@ def _ask_of_book(attempt: UploadAttempt, draft: OrderBook) -> tuple[Frames, Fram
 
 
 def _choose_horizon(book: OrderBook, choices: dict[str, Any], words: Words) -> OrderBook:
-    """Due dates need periods. Where the calendar has none, they start with the first due date unless changed."""
+    """Draw the controls for the periods, unless the calendar settles them, and return the book as chosen.
+
+    The periods start with the first due date unless that is changed.
+    """
     if any(row.period for row in book.calendar) and not (book.choices.start or book.choices.periods):
         return book
     dues = {order.due for order in book.orders} - {""}
@@ -187,6 +190,6 @@ def _completed(draft: Data, tables: Frames) -> Data:
 
 
 def _without_empty_offers(routing: pd.DataFrame, first_offered: int) -> pd.DataFrame:
-    """A route that was offered and left empty means that the product does not run there."""
+    """The routing without the offered rows that were left empty: the product does not run there."""
     empty = routing.drop(columns=["product", "machine"]).isna().all(axis=1).to_numpy()
     return routing[~(empty & (routing.index >= first_offered))]

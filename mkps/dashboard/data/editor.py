@@ -146,7 +146,7 @@ def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
 
 
 def _order_finder(found: int, pages: int) -> None:
-    """More orders than a browser can hold are searched, and shown a page at a time."""
+    """Draw the search box and the pages, for more orders than a browser can hold."""
     with st.container(horizontal=True, vertical_alignment="bottom"):
         st.text_input("Find orders", key=_SEARCH, placeholder="Part of any name or date", width=300)
         if pages > 1:

@@ -51,7 +51,7 @@ def ask_questions(attempt: UploadAttempt) -> None:
 
 
 def _ask(question: Question, number: int) -> Any:
-    """Each choice has below it how the file's first row is then read."""
+    """Draw a question, with how each choice would read the file's first row, and return the answer or None."""
     return st.radio(
         plain(question.text),
         list(question.choices),

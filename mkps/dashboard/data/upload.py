@@ -56,7 +56,7 @@ def discard_upload() -> None:
 
 
 def warn_if_unfinished() -> None:
-    """For other pages: an upload that still waits must not be mistaken for the data in use."""
+    """Warn, on another page, if an upload still waits and so is not the data in use."""
     if _unfinished():
         st.warning(
             "Your last upload is not in use yet: finish or discard it on the Data page.",
@@ -65,7 +65,7 @@ def warn_if_unfinished() -> None:
 
 
 def attempt_key(name: str) -> str:
-    """Each attempt has widgets of its own, which empties the uploader and forgets old answers."""
+    """A widget's key for the current attempt. A new one empties the uploader and forgets old answers."""
     return f"{name}-{st.session_state.get(_ATTEMPT, 0)}"
 
 
@@ -159,14 +159,14 @@ def _read(
 
 
 def _with_typed(attempt: UploadAttempt, typed: Typed) -> UploadAttempt:
-    """Data that is complete without what was typed stays a draft, so that the typed values are not lost."""
+    """The attempt with what was typed. If that is anything, it stays a draft, so that none of it is lost."""
     if typed and attempt.instance:
         attempt = replace(attempt, instance=None, draft=data_of(attempt.instance).replace(rules=()))
     return replace(attempt, typed=typed)
 
 
 def _is_sample(instance: Instance) -> bool:
-    """A sample that nobody has edited is no plant to keep."""
+    """Whether the data is a sample that nobody has edited. An upload keeps no table of such data."""
     return any(
         instance.name == sample.title and instance == load_sample(key) for key, sample in SAMPLES.items()
     )

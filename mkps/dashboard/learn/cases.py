@@ -50,7 +50,7 @@ def work_out(
     solves: int,
     label: str,
 ) -> Answer | None:
-    """A sample is answered at once. The visitor's own data may be large enough to need a button."""
+    """The analysis's answer, or None until it comes: at once for a sample, and perhaps at a click for own data."""
     if case == OWN:
         return ask(f"own-{slot}", analysis, *args, solves=solves, label=label)
     return quickly(slot, analysis, instance, *args)

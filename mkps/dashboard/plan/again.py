@@ -9,7 +9,7 @@ from mkps.result import Result
 
 
 def offer_after_change(earlier: Result) -> None:
-    """The data has changed since ``earlier``. Over periods, where moving little matters most, it starts unfolded."""
+    """Offer to plan again from ``earlier``, whose data has changed. Over periods the offer starts unfolded."""
     instance = workspace().instance
     st.info(
         "This data has no plan yet: it has changed since your last one. **Plan again** finds the plan that "
@@ -31,7 +31,7 @@ def offer_after_change(earlier: Result) -> None:
 
 
 def show_tab(result: Result, earlier: Result | None) -> None:
-    """From the current plan, which only periods give a reason for, or from the one before the data changed."""
+    """Plan again from the current plan, if it has periods, or from the one before the data changed."""
     starts = {"This plan": result} if result.plan.instance.periods else {}
     if earlier is not None:
         starts["The plan before the data changed"] = earlier

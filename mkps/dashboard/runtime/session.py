@@ -77,7 +77,7 @@ def switch_to(token: str) -> None:
 
 
 def _keep_in_link(token: str) -> None:
-    """A change of page drops every parameter that is not bound to a widget, so the token has a hidden one.
+    """Bind the token to a hidden widget, since a change of page drops every other parameter of the link.
 
     Putting the token back after the change would add a step to the browser's history at every page.
     """

@@ -40,7 +40,7 @@ class KnownBlob(NamedTuple):
 
 
 class Blobs:
-    """The large pieces of one save. Finding a key takes as long as packing, so known ones are used again."""
+    """The large pieces of one save, by key. Finding a key takes as long as packing, so known ones are reused."""
 
     def __init__(self, known: dict[int, KnownBlob]) -> None:
         self.packers: dict[str, Callable[[], bytes]] = {}
@@ -62,6 +62,8 @@ class Blobs:
 
 
 def state_to_document(state: State, blobs: Blobs) -> dict[str, Any]:
+    """The state as plain lists and dictionaries. Its large pieces are added to ``blobs``, and named by key."""
+
     def instance(value: Instance) -> dict[str, Any]:
         return {
             "data": blobs.add(value, pack_data, _data_key),
@@ -93,7 +95,7 @@ def state_to_document(state: State, blobs: Blobs) -> dict[str, Any]:
 
 
 def state_from_document(document: dict[str, Any], blobs: dict[str, bytes], changed: bool) -> State:
-    """The entries that schema 1 lacks are optional, and there the rules are in the document itself."""
+    """The state in a document of any schema. Schema 1 lacks some entries, and has the rules in the document."""
     data = functools.cache(lambda key: unpack_data(blobs[key]))
     book = functools.cache(lambda key: unpack_book(blobs[key]))
     instances: dict[str, Instance] = {}
@@ -131,7 +133,7 @@ def state_from_document(document: dict[str, Any], blobs: dict[str, bytes], chang
 
 
 def _data_key(instance: Instance) -> str:
-    """The same for instances that differ only in their rules, so that a new rule writes little."""
+    """A key that is the same for instances that differ only in their rules, so that a new rule writes little."""
     return (instance.replace(rules=()) if instance.rules else instance).fingerprint
 
 

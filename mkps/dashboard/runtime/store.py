@@ -35,6 +35,8 @@ def data_folder() -> Path:
 
 
 class Store:
+    """The workspaces in one data folder. Its methods raise ``StoreError`` unless they say otherwise."""
+
     def __init__(self, folder: Path) -> None:
         self.path = folder / "workspaces.sqlite"
         self._known: dict[int, KnownBlob] = {}  # those of the last save, by the identity of their subject

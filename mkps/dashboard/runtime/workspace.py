@@ -25,7 +25,7 @@ _BESIDE_FINGERPRINT = ("name", "warnings", "wording", "book")
 
 
 class _Memory(NamedTuple):
-    """Each step to undo, plan or answer may hold an instance of its own, so large data gets a shorter memory."""
+    """How many steps to undo and answers are kept, for data up to a size. Each may hold an instance."""
 
     most_pairs: float  # orders x knapsacks
     steps: int
@@ -222,7 +222,7 @@ def _identical(one: Instance, other: Instance) -> bool:
 
 
 def _shown_with(run: SavedRun, instance: Instance) -> SavedRun:
-    """A plan stays valid when only a name, a warning or a date within its period changes, and shows the new one."""
+    """The run with this instance in place of its own, if they differ only in what the fingerprint leaves out."""
     if run.instance != instance or _identical(run.instance, instance):
         return run
     return replace(run, result=replace(run.result, plan=Plan(instance, run.result.plan.assignment)))

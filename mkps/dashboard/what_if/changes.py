@@ -73,7 +73,7 @@ def show_changes(result: Result) -> None:
 
 
 def _subject(change: Change) -> object:
-    """A new change replaces an earlier one with the same subject."""
+    """What a change is about. A new change replaces an earlier one with the same subject."""
     match change:
         case SetCapacity(knapsack) | TakeOut(knapsack):
             return knapsack

@@ -28,7 +28,7 @@ _KEY_COLUMNS = {
 
 
 def data_of(instance: Instance) -> Data:
-    """Its ``rules`` are the planner's own, without those that stand for an order book's "accept all"."""
+    """The order book, or else the instance. Its ``rules`` are without those that "accept all" stands for."""
     return instance.book or instance
 
 

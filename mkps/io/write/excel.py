@@ -120,7 +120,7 @@ def _add_schedule(book: Workbook, plan: Plan, dated: str) -> None:
 
 
 def _number_format(cells: Sequence[Any], measure: Measure, unit: str = "") -> str:
-    """Amounts get separators and equal decimals. Other numbers may be names, and get neither."""
+    """A column's number format: separators and equal decimals for amounts, and none for what may be names."""
     if measure in ("", "share"):
         return "0.0%" if measure else ""
     return ("#,##0." + "0" * decimals_for(cells)).removesuffix(".") + f' "{unit}"' * bool(unit)

@@ -62,7 +62,7 @@ def kind_of(path: PathLike, kinds: tuple[str, ...]) -> str:
 
 
 def instance_bytes(instance: Instance, kind: str) -> bytes:
-    """An instance that is just as its order book compiles is written as that book."""
+    """The instance as a file of this kind. One that is just as its order book compiles is written as that book."""
     if kind == "json":
         return _within(instance_to_json(instance).encode("utf-8", "replace"), MAX_JSON_BYTES, MOST_VALUES)
     if instance.book is not None:
@@ -88,7 +88,7 @@ def _tables_bytes(tables: dict[str, Columns], kind: str) -> bytes:
 
 
 def _reads_as(data: bytes, kind: str, instance: Instance) -> bool:
-    """False after a what-if has changed the instance, and for a book that only JSON can hold."""
+    """Whether the file gives this instance back. It does not for a book that only JSON can hold."""
     try:
         return load([Upload(f"book.{kind}", data)]).instance == instance
     except InputError:

@@ -153,7 +153,7 @@ def _due(rows: _JoinedLots) -> Columns:
 
 
 def _with_extras(table: Columns, instance: Instance, orders: Ints) -> Columns:
-    """An extra column that is called like one of ours gets a number."""
+    """The table with the extra columns of these orders. One that is called like one of ours gets a number."""
     headers = [*table, *instance.extras]
     positions = orders.tolist()
     for header, cells in zip(

@@ -43,7 +43,7 @@ def _read_without(attempt: UploadAttempt, earlier: OrderBook) -> Reading | None:
 
 
 def _is_only_for_new_products(table: str, book: OrderBook, earlier: OrderBook) -> bool:
-    """Such a table answers the question about new products, and is added to the earlier one."""
+    """Whether the table names only ordered products that the earlier one lacks, and so is added to it."""
     named, known = ({row[0] for row in getattr(data, table)} for data in (book, earlier))
     ordered = {*families_of(book), *(order.product for order in book.orders)}
     return bool(known) and named <= ordered - known

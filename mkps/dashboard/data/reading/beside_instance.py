@@ -81,7 +81,7 @@ def kept_tables(earlier: Instance, held: Collection[str], named: Sequence[str]) 
 
 
 def with_limits_of(earlier: Instance, new: Instance, held: Collection[str]) -> Instance:
-    """How many knapsacks a family may run in is the planner's choice, and stays unless the upload gives it."""
+    """The new instance with the earlier ``max_knapsacks``, unless the upload gives it or shares no family."""
     if "max_knapsacks" in held or set(earlier.max_knapsacks) <= {1} or not share_a_family(new, earlier):
         return new
     known = dict(zip(map(name_key, earlier.families), earlier.max_knapsacks, strict=True))
@@ -110,12 +110,12 @@ def _families(
 
 
 def _with_unit(header: str, unit: str | None) -> str:
-    """With its unit in the header, a kept table is converted if the upload has another."""
+    """The header with its unit of weight, so that a kept table is converted if the upload has another."""
     return f"{header} ({unit})" if unit and header.partition(" ")[0] in _WEIGHT_ROLES else header
 
 
 def _is_another_plant(own: Data, earlier: Instance) -> bool:
-    """For files with orders and capacities, which then need nothing of the earlier data."""
+    """Whether files with orders and capacities need nothing of the earlier data."""
     return (isinstance(own, OrderBook) and bool(own.routing)) or not share_a_family(own, earlier)
 
 
