@@ -4,6 +4,7 @@ import numpy as np
 
 from mkps.amounts import Flags
 from mkps.instance import Instance
+from mkps.methods.core.eligibility import eligible_pairs
 
 
 def fitting(instance: Instance) -> Flags:
@@ -14,14 +15,9 @@ def fitting(instance: Instance) -> Flags:
 
 
 def permitted(instance: Instance) -> Flags:
-    """[order, knapsack]: it is ``fitting``, and no rule on the order or its family keeps it out."""
-    units, bars, demands = instance.units, instance.ruled("bar"), instance.ruled("pin", "place")
+    """[order, knapsack]: it is eligible there, and the rules have not used up its family's knapsacks elsewhere."""
+    units, demands = instance.units, instance.ruled("pin", "place")
     demanded = np.zeros_like(units.family_allowed)
     demanded[demands.family, demands.knapsack] = True
     open_to_family = demanded | (demanded.sum(axis=1) < units.max_knapsacks)[:, None]
-    open_to_family[bars.family, bars.knapsack] = False
-    eligible = fitting(instance) & open_to_family[instance.family_of]
-    eligible[instance.ruled("reject").order] = False
-    placed = instance.ruled("place")
-    eligible[placed.order] &= np.arange(len(instance.knapsacks)) == placed.knapsack[:, None]
-    return eligible
+    return eligible_pairs(instance) & open_to_family[instance.family_of]

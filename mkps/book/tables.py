@@ -103,7 +103,7 @@ class Choices:
     ``max_knapsacks`` is how many knapsacks a family may run in; None is any number where periods come with
     machines or due dates, and 1 elsewhere. ``late`` and ``early`` are the periods by which an order may miss its
     due period (None is any), and each penalty the fraction of its profit lost for one such period. ``lot`` is
-    the pieces in one part of an order. ``periods``, ``period`` and ``start`` make the periods where the
+    the pieces in one lot of an order. ``periods``, ``period`` and ``start`` make the periods where the
     calendar has none; where it has, ``start`` and ``periods`` pick the stretch to plan.
     """
 

@@ -81,21 +81,15 @@ def rows_height(rows: int) -> int:
     return 110 + rows * (52 if rows <= 6 else 36 if rows <= 12 else 28 if rows <= 60 else 16)
 
 
-def new_figure(**options: Any) -> go.Figure:
-    """An empty figure; takes the options of ``style``."""
-    return style(go.Figure(), **options)
-
-
-def style(
-    figure: go.Figure,
+def new_figure(
     *,
     height: int = 360,
     x_title: str | None = None,
     y_title: str | None = None,
     **layout: Any,
 ) -> go.Figure:
-    """Apply the shared layout. It sets no text or grid colour, so that the page's theme decides those."""
-    figure.update_layout(
+    """An empty figure with the shared layout. Text and grid colours are left to the page's theme."""
+    figure = go.Figure().update_layout(
         height=height,
         margin={"l": 8, "r": 16, "t": 32, "b": 8},
         paper_bgcolor="rgba(0, 0, 0, 0)",

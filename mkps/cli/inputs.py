@@ -75,7 +75,7 @@ def _add_choices(parser: argparse.ArgumentParser) -> None:
     add("--early", metavar="N", help="periods an order may be early (default: any)")
     add("--early-penalty", metavar="P%", help="share of its profit lost for each period early")
     add("--accept-all", action="store_true", default=None, help="every order must be in the plan")
-    add("--lot", metavar="QUANTITY", help="an order may be made in parts of this many pieces")
+    add("--lot", metavar="QUANTITY", help="an order may be made in lots of this many pieces")
     add("--periods", metavar="N", help="how many periods to plan, where the files give only machines")
     add("--period", choices=PERIOD_LENGTHS, help="the periods' length (default: week)")
     add("--start", metavar="DATE", help="the first day of the first period")

@@ -109,7 +109,7 @@ class ChoicesForm:
                 format="%.10g",
                 **self._saving("lot", lambda typed: typed or None),
                 placeholder="whole orders",
-                help="An order may be made in parts of this many pieces, each earning its share. 0 is whole orders.",
+                help="An order may be made in lots of this many pieces, each earning its share. 0 is whole orders.",
                 width=_WIDTH + 30,
             )
 
