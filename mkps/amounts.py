@@ -47,11 +47,11 @@ def amount(value: float, *, signed: bool = False) -> str:
     elif size >= 1 or size == round(size, 2):
         text = f"{size:,.2f}"
     else:
-        text = significant(size, 3)
+        text = significant_text(size, 3)
     return ("-" if value < 0 else "+" * signed) + text if size else "0"
 
 
-def significant(value: float, digits: int) -> str:
+def significant_text(value: float, digits: int) -> str:
     """The value to this many significant digits, without an exponent."""
     return np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
 

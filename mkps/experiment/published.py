@@ -5,7 +5,7 @@ From Boukhari, Dahmani and Hifi, "A Hybrid Algorithm for Solving the Multiple Kn
 
 import math
 
-from mkps.experiment.result_table import ResultTable, Row, money, three_digits
+from mkps.experiment.result_table import ResultTable, Row, three_digits, two_decimals
 
 CAVEAT = (
     "Published by Boukhari, Dahmani and Hifi, and shown for reference only. Our instances follow the shape "
@@ -42,7 +42,10 @@ def published_tables() -> list[ResultTable]:
         {"Orders": (orders, str), "T": (str(knapsacks), str)}
         | _columns("HM", hm_profit, hm_seconds)
         | _columns("EHM", ehm_profit, ehm_seconds)
-        | {"t_Gap": (ehm_seconds - hm_seconds, money), "HM/EHM": (hm_seconds / ehm_seconds, three_digits)}
+        | {
+            "t_Gap": (ehm_seconds - hm_seconds, two_decimals),
+            "HM/EHM": (hm_seconds / ehm_seconds, three_digits),
+        }
         for orders, knapsacks, hm_profit, hm_seconds, ehm_profit, ehm_seconds in _HYBRIDS
     ]
     peers = []
@@ -68,4 +71,4 @@ def published_tables() -> list[ResultTable]:
 
 
 def _columns(name: str, profit: float, seconds: float) -> Row:
-    return {f"{name} profit": (profit, money), f"{name} s": (seconds, money)}
+    return {f"{name} profit": (profit, two_decimals), f"{name} s": (seconds, two_decimals)}

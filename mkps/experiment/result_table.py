@@ -34,7 +34,7 @@ def whole(value: float) -> str:
     return f"{value:,.0f}"
 
 
-def money(value: float) -> str:
+def two_decimals(value: float) -> str:
     return f"{value:,.2f}"
 
 

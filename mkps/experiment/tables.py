@@ -13,7 +13,7 @@ import pandas as pd
 from mkps.experiment.design import FILES, PAPER_FAMILIES
 from mkps.experiment.family_limits import cut_by_limits
 from mkps.experiment.frame import natural_order, percent_below, qualifier
-from mkps.experiment.result_table import ResultTable, Row, Statistic, money, three_digits, whole
+from mkps.experiment.result_table import ResultTable, Row, Statistic, three_digits, two_decimals, whole
 
 # The runs behind one row of a table, as named tuples: slicing a DataFrame for each would take seconds.
 Part = list[Any]
@@ -69,9 +69,9 @@ def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[ResultTable]:
         slow, fast = _statistic(hm, "seconds"), _statistic(ehm, "seconds")
         cut_short = slow.at_limit + fast.at_limit
         return {
-            f"HM {figure}": (_statistic(hm, "objective"), money),
+            f"HM {figure}": (_statistic(hm, "objective"), two_decimals),
             "HM s": (slow, three_digits),
-            f"EHM {figure}": (_statistic(ehm, "objective"), money),
+            f"EHM {figure}": (_statistic(ehm, "objective"), two_decimals),
             "EHM s": (fast, three_digits),
             "t_Gap": (Statistic(fast.value - slow.value, cut_short), three_digits),
             "HM/EHM": (
@@ -95,7 +95,7 @@ def _hm_against_ehm(runs: pd.DataFrame) -> Iterator[ResultTable]:
 
 def _side_by_side(runs: pd.DataFrame) -> Iterator[ResultTable]:
     for name, title, column, write, note in (
-        ("profit", f"Mean {_objective_name(runs)}", "objective", money, ""),
+        ("profit", f"Mean {_objective_name(runs)}", "objective", two_decimals, ""),
         ("seconds", "Mean seconds", "seconds", three_digits, "Model building is included. "),
         ("gap-to-optimum", "Mean gap to the proved optimum, %", "shortfall", three_digits, ""),
     ):
@@ -144,7 +144,7 @@ def _gap_to_mip(runs: pd.DataFrame) -> Iterator[ResultTable]:
 def _after_mip(figure: str, summary: Summary, part: Part) -> Row:
     mip = [run for run in part if run.method == "mip"]
     profit, seconds = _statistic(mip, "objective"), _statistic(mip, "seconds")
-    return {f"MIP {figure}": (profit, money), "MIP s": (seconds, three_digits)} | summary(part)
+    return {f"MIP {figure}": (profit, two_decimals), "MIP s": (seconds, three_digits)} | summary(part)
 
 
 def _limits(runs: pd.DataFrame) -> Iterator[ResultTable]:

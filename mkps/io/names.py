@@ -85,7 +85,7 @@ def survives(name: str) -> bool:
     return name.isprintable() and name == name.strip() and name_in(name) == name == name_in(defuse(name))
 
 
-def spell(
+def cells_for(
     names: Sequence[str], reserved: Callable[[str], bool], key: Callable[[str], str] = name_key
 ) -> list[str]:
     """The cells for these names: literals for those that are reserved, would change, or would merge."""

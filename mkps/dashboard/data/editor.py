@@ -15,7 +15,7 @@ from mkps.dashboard.data.grids import grid, grid_state
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
 from mkps.instance import Instance
-from mkps.io.editing.data import Frames, data_of, extra_columns, from_frames, key_columns, to_frames
+from mkps.io.editing.data import Frames, data_of, extra_headers_of, from_frames, key_columns, to_frames
 from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.io.read.findings import Finding
 from mkps.words import words_of
@@ -86,7 +86,7 @@ def edit_data() -> None:
     with tabs[0]:
         if len(tables["orders"]) > _MOST_ROWS:
             _order_finder(len(found), pages)
-    extras, grids = remember("extras", extra_columns, data_of(opened.original)), {}
+    extras, grids = remember("extras", extra_headers_of, data_of(opened.original)), {}
     for tab, (name, table) in zip(tabs, opened.shown.items(), strict=True):
         with tab:
             grids[name] = grid(table, f"{name}-{opened.key}", words, extras if name == "orders" else ())

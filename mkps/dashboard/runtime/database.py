@@ -58,7 +58,7 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         with closing(sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)) as database, database:
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
-            version = version_of(database)
+            version = schema_version(database)
             if version > SCHEMA_VERSION:
                 raise StoreError("the database was written by a newer version of mkps")
             if write and version < SCHEMA_VERSION:
@@ -72,6 +72,6 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
         raise StoreError(f"the database cannot be used ({error})") from error
 
 
-def version_of(database: sqlite3.Connection) -> int:
+def schema_version(database: sqlite3.Connection) -> int:
     """0 for a file that has no tables yet."""
     return int(database.execute("PRAGMA user_version").fetchone()[0])

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import platformdirs
 
-from mkps.dashboard.runtime.database import StoreError, transaction, version_of
+from mkps.dashboard.runtime.database import StoreError, schema_version, transaction
 from mkps.dashboard.runtime.state import State
 from mkps.dashboard.runtime.state_document import Blobs, KnownBlob, state_from_document, state_to_document
 
@@ -113,14 +113,14 @@ class _Row(NamedTuple):
 
 
 def _row(database: sqlite3.Connection, owner: str) -> _Row | None:
-    if not version_of(database):
+    if not schema_version(database):
         return None
     row = database.execute("SELECT * FROM workspaces WHERE id = ?", [owner]).fetchone()
     return _Row(*row) if row else None
 
 
 def _keys_held(database: sqlite3.Connection, owner: str) -> set[str]:
-    if not version_of(database):
+    if not schema_version(database):
         return set()
     return {key for (key,) in database.execute("SELECT key FROM parts WHERE workspace = ?", [owner])}
 

@@ -60,10 +60,10 @@ class UploadAttempt:
 
     @property
     def columns(self) -> tuple[Column, ...]:
-        return columns_of(self.outcome, self.files)
+        return uploaded_columns(self.outcome, self.files)
 
 
-def columns_of(outcome: Reading | InputError, files: Sequence[Upload]) -> tuple[Column, ...]:
+def uploaded_columns(outcome: Reading | InputError, files: Sequence[Upload]) -> tuple[Column, ...]:
     """The columns in these files, without those of the tables that were kept."""
     names = {file.name for file in files}
     columns = getattr(getattr(outcome, "draft", None) or outcome, "columns", ())

@@ -53,7 +53,7 @@ def key_columns(name: str, table: pd.DataFrame) -> list[str]:
     return [column for column in _KEY_COLUMNS[name] if column in table]
 
 
-def extra_columns(data: Data) -> list[str]:
+def extra_headers_of(data: Data) -> list[str]:
     """The columns of the orders that are only carried along, under the user's own headers."""
     return extra_headers(data) if isinstance(data, OrderBook) else list(instance_extra_headers(data))
 

@@ -8,7 +8,7 @@ import numpy as np
 from mkps.amounts import Floats
 from mkps.book.dates import as_text
 from mkps.instance import Instance
-from mkps.io.names import knapsack_key, literal, name_key, spell, survives
+from mkps.io.names import cells_for, knapsack_key, literal, name_key, survives
 from mkps.io.read.choices import WORDING
 from mkps.io.read.instance.rows import looks_like_no_name
 from mkps.io.read.tables.headings import heading_of
@@ -21,8 +21,8 @@ _PER_KNAPSACK = ("weight", "profit", "setup_weight", "setup_cost", "capacity")
 
 def separate_tables(instance: Instance) -> dict[str, Columns]:
     """Orders, families, knapsacks and, if there are any, rules."""
-    knapsacks = spell(instance.knapsacks, _is_odd_knapsack, knapsack_key)
-    families = spell(instance.families, _is_reserved)
+    knapsacks = cells_for(instance.knapsacks, _is_odd_knapsack, knapsack_key)
+    families = cells_for(instance.families, _is_reserved)
     orders = list(map(name_cell, instance.orders))
 
     def columns(role: str, values: Floats, barred: object) -> Columns:
@@ -125,7 +125,7 @@ def extra_columns(extras: Mapping[str, Sequence[str]], places: Sequence[str]) ->
         taken = heading_of(header).role or knapsack_key(header) in knapsacks or not squash(header)
         return bool(taken) or squash(header).startswith(("column", "unnamed", "index", "row"))
 
-    headers = spell(list(extras), reserved, squash)
+    headers = cells_for(list(extras), reserved, squash)
     return {
         header: [cell if survives(cell) and not looks_like_no_name(cell) else literal(cell) for cell in cells]
         for header, cells in zip(headers, extras.values(), strict=True)

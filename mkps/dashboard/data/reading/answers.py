@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
+from mkps.dashboard.runtime.uploads import UploadAttempt, uploaded_columns
 from mkps.errors import InputError
 from mkps.io.read.findings import Reading, ReadOptions
 from mkps.io.read.sources import Upload
@@ -22,7 +22,7 @@ def signatures_of(outcome: Reading | InputError, files: Sequence[Upload]) -> dic
     A question that comes before any header is read, such as which sheet to take, is known by its choices.
     """
     tables = defaultdict(list)
-    for column in columns_of(outcome, files):
+    for column in uploaded_columns(outcome, files):
         tables[column.table].append(column.header)
     asked = [[*map(str, question.choices)] for question in getattr(outcome, "questions", ())]
     return {

@@ -14,7 +14,7 @@ from mkps.dashboard.data.reading.contents import (
     outcome_of,
     roles_in,
 )
-from mkps.dashboard.runtime.uploads import UploadAttempt, columns_of
+from mkps.dashboard.runtime.uploads import UploadAttempt, uploaded_columns
 from mkps.errors import InputError
 from mkps.instance import Instance
 from mkps.io.editing.data import Data, data_of, with_rules_that_apply
@@ -79,18 +79,24 @@ def _first_reading(files: Sequence[Upload], options: ReadOptions, earlier: Data 
     """
     if isinstance(earlier, OrderBook):
         beside = outcome_of(files, options, earlier)
-        if columns_of(beside, files) or not isinstance(beside, Reading):
+        if uploaded_columns(beside, files) or not isinstance(beside, Reading):
             return beside
         alone = outcome_of(files, options)
     else:
         alone = outcome_of(files, options)
-        is_understood = isinstance(data_in(alone), Instance) or "order" in roles_in(columns_of(alone, files))
+        is_understood = isinstance(data_in(alone), Instance) or "order" in roles_in(
+            uploaded_columns(alone, files)
+        )
         if earlier is None or is_understood or isinstance(alone, Reading):
             return alone
         beside = outcome_of([*files, *kept_tables(earlier, (), ()).values()], options)
-    kinds = {column.kind for column in columns_of(beside, files)}
-    is_a_matrix = "orders" not in kinds and bool(kinds) and "orders" in roles_in(columns_of(alone, files))
-    return beside if is_a_matrix or not (columns_of(alone, files) or isinstance(alone, Reading)) else alone
+    kinds = {column.kind for column in uploaded_columns(beside, files)}
+    is_a_matrix = (
+        "orders" not in kinds and bool(kinds) and "orders" in roles_in(uploaded_columns(alone, files))
+    )
+    return (
+        beside if is_a_matrix or not (uploaded_columns(alone, files) or isinstance(alone, Reading)) else alone
+    )
 
 
 def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:

@@ -10,7 +10,6 @@ from mkps.book import OrderBook
 from mkps.book.routing import families_of
 from mkps.dashboard.data.reading.contents import (
     BY_KNAPSACK,
-    SETUP_ROLES,
     data_in,
     kinds_in,
     outcome_of,
@@ -24,6 +23,7 @@ from mkps.io.editing.instance import usual_limit
 from mkps.io.names import name_key
 from mkps.io.read.findings import Reading
 from mkps.io.read.sources import Upload
+from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.io.write.instance_tables import separate_tables
 
 # Stands in for the orders where only the families that an upload names are wanted.

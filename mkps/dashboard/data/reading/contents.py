@@ -12,9 +12,9 @@ from mkps.io.names import name_key
 from mkps.io.read.findings import Column, Reading, ReadOptions
 from mkps.io.read.load import load
 from mkps.io.read.sources import Upload
+from mkps.io.read.tables.vocabulary import SETUP_ROLES
 
 Outcome = Reading | InputError
-SETUP_ROLES = ("setup_weight", "setup_cost")
 BY_KNAPSACK = "setups by knapsack"
 
 
