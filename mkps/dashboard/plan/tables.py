@@ -11,7 +11,7 @@ import streamlit as st
 
 from mkps.book.dates import day_text
 from mkps.charts.numbers import counted
-from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.escaping import plain, without_flags
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.session import remember
 from mkps.instance import Instance
@@ -39,25 +39,32 @@ def show_accepted(plan: Plan) -> None:
         st.markdown("This plan accepts no order.")
         return
     wanted = _search_box()
-    _show_orders(plan, accepted_orders, wanted, (rejected_orders, "rejected"))
+    _show_orders(plan, accepted_orders, wanted, (_rejected, "rejected"))
     if not (in_parts := _table(plan, orders_in_parts).matching(wanted)).empty:
         st.subheader("Orders made in parts", anchor=False)
         _show(in_parts, plan.instance)
 
 
 def show_rejected(plan: Plan) -> None:
-    frame = _table(plan, rejected_orders).frame
+    frame = _table(plan, _rejected).frame
     if frame.empty:
         st.markdown("Every order is accepted.")
         return
     reasons = Counter(frame["reason"]).most_common()
     st.markdown("\n".join(f"- **{counted(count, 'order')}**: {plain(reason)}" for reason, count in reasons))
-    _show_orders(plan, rejected_orders, _search_box(), (accepted_orders, "accepted"))
+    _show_orders(plan, _rejected, _search_box(), (accepted_orders, "accepted"))
     st.page_link("pages/what_if.py", label="Ask why an order was rejected", icon=":material/arrow_forward:")
 
 
 def show_load_table(plan: Plan) -> None:
     _show(_table(plan, loads).frame, plan.instance)
+
+
+def _rejected(plan: Plan) -> Columns:
+    """The rejected orders, with reasons that name no command-line flag."""
+    table = rejected_orders(plan)
+    reasons = {reason: without_flags(reason) for reason in set(table["reason"])}
+    return table | {"reason": [reasons[reason] for reason in table["reason"]]}
 
 
 def _search_box() -> str:

@@ -56,6 +56,14 @@ def test_orders_are_found_by_any_column_on_both_lists(app):
     assert "**1 order**: would still fit" in texts(app)
 
 
+def test_a_reason_for_rejection_names_no_flag(app):
+    too_large = ORDERS[0]._replace(quantity=3000)
+    open_tab(with_plan(app, shop(orders=[too_large, *ORDERS[1:]]), A2=5), "Rejected orders")
+    reason = app.dataframe[0].value["reason"].iloc[0]
+    assert "lots" in reason
+    assert "--" not in reason
+
+
 def test_a_solve_ends_when_it_stalls_and_going_on_keeps_plan_and_bound(app, monkeypatch):
     monkeypatch.setattr(solving, "solve", chores.echo_options)
     space_of(app).set_instance(shop().compile())
