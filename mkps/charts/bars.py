@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from mkps.amounts import Floats, Ints
 from mkps.charts.theme import HOVER, ink_on, name_axis, new_figure, rows_height, tick
 
-FIXED_LEGEND = {"legend_itemclick": False, "legend_itemdoubleclick": False}
+FIXED_LEGEND: dict[str, Any] = {"legend_itemclick": False, "legend_itemdoubleclick": False}
 
 
 def bars_figure(rows: Sequence[str], x_title: str, **layout: Any) -> go.Figure:
