@@ -13,7 +13,7 @@ from mkps.methods.lagrangian.tools import Tools
 SECONDS_PER_PAIR = 1e-6  # about what it takes to list the pairs and set a search up
 _NO_PLAN = -(1 << 62)
 _EFFORT = 10_000  # for one filling
-_MOST_EMPTIED = 4
+_MOST_EMPTIED = 5
 
 
 class Annealer:

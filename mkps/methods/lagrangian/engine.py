@@ -1,12 +1,14 @@
-"""The order of work: the root's bound, annealing and the tree take turns, with twice the work each round."""
+"""The order of work: the root's bound, a dive, annealing and the tree take turns, with twice the work each round."""
 
 import math
 
 import numpy as np
 
+from mkps.amounts import Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
+from mkps.methods.lagrangian.diving import dive
 from mkps.methods.lagrangian.incumbent import Incumbent
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
 from mkps.methods.lagrangian.tools import Tools
@@ -24,8 +26,10 @@ _NOTABLE_DROP = (
 )
 _REBUILDS = 3  # this many rounds begin by filling all the knapsacks afresh
 # The first temperature is the lower of these shares of what an order is worth, and of the gap for each knapsack.
-_HEAT_OF_ORDER, _HEAT_OF_GAP = 0.08, 0.2
+_HEAT_OF_ORDER, _HEAT_OF_GAP = 0.08, 0.3
 _LAST_HEAT, _FILL_TOLERANCE = 0.1, 0.12  # as shares of the first temperature
+_ROUNDS_FOR_A_DIVE = 100  # a round dives if its work pays for this many rounds of the descent
+_MOST_REHEAT = 6
 _CERTAIN = 20  # times the gap
 
 
@@ -61,8 +65,9 @@ class Engine:
         self._improve_bound()
         if not incumbent.reached:
             incumbent.phase("search")
+            self._dive()
             # The longer the plan has stood, the likelier it is that only the proof is missing.
-            self._anneal(int(self.work * max(0.2, 0.6**self.idle_rounds)))
+            self._anneal(self._root, int(self.work * max(0.2, 0.6**self.idle_rounds)), incumbent.assignment)
         self.idle_rounds = 0 if incumbent.profit > before else self.idle_rounds + 1
         if not incumbent.reached and self.tree.is_worth(self.work, self._root):
             incumbent.phase("tree")
@@ -107,38 +112,47 @@ class Engine:
                 self._tools, root.sub, self._tools.best_profits if free else root.multipliers, stride
             )
 
-    def _anneal(self, work: int) -> None:
-        """Cool once from the best plan. The cooling is hastened if the time limit would cut it short."""
-        incumbent, clock, problem, root = self._incumbent, self._clock, self._problem, self._root
-        sub = with_pins_met(problem, root.sub, incumbent.assignment, self._random)
+    def _dive(self) -> None:
+        if self.work > _ROUNDS_FOR_A_DIVE * self._root.work_per_round:
+            bound = dive(self._root, self._clock, self._typical, self._random)
+            if bound is not None:
+                self._anneal(bound, self.work // 4, None)
+
+    def _anneal(self, guide: Bound, work: int, start: Ints | None) -> None:
+        """Cool once in the guide's subproblem, and faster if the time limit would cut the cooling short."""
+        incumbent, clock, problem = self._incumbent, self._clock, self._problem
+        sub = with_pins_met(problem, guide.sub, start, self._random)
         if sub is None or SECONDS_PER_PAIR * len(sub.pairs.order) > 3 * (clock.remaining + 1):
             return
         if not len(sub.pairs.order):
             incumbent.keep(problem.assignment(sub.decisions.placed))
             return
-        gap = max(1.0, root.estimate - problem.scaled(incumbent.profit))
+        gap = max(1.0, self._root.estimate - problem.scaled(incumbent.profit))
         # An order whose multiplier dwarfs the gap is in every good plan. As a mandatory one it is charged finely.
-        certain = np.zeros(len(root.multipliers), bool)
+        certain = np.zeros(len(guide.multipliers), bool)
         certain[sub.pairs.order] = True
-        certain &= root.multipliers > _CERTAIN * gap
+        certain &= guide.multipliers > _CERTAIN * gap
         sub = sub._replace(pairs=sub.pairs._replace(mandatory=sub.pairs.mandatory | certain))
-        usage = root.usage[np.searchsorted(root.sub.decisions.free, sub.decisions.free)]
+        usage = guide.usage[np.searchsorted(guide.sub.decisions.free, sub.decisions.free)]
         annealer = Annealer(
-            self._tools, sub, root.multipliers, usage, pressure=self._pressure, seed=self.work
+            self._tools, sub, guide.multipliers, usage, pressure=self._pressure, seed=self.work
         )
         heat = min(
             _HEAT_OF_ORDER * max(annealer.typical, min(gap / self._orders, problem.largest_amount)),
             _HEAT_OF_GAP * gap / len(sub.pairs.capacity),
         )
-        if incumbent.assignment is not None:
-            annealer.start_from(incumbent.assignment)
-        if self.rounds < self._rebuilds or incumbent.assignment is None:
+        reheat = (
+            min(2**self.idle_rounds, _MOST_REHEAT) if start is not None else 1
+        )  # to leave a plan that has stood
+        if start is not None:
+            annealer.start_from(start)
+        if self.rounds < self._rebuilds or start is None:
             annealer.rebuild(_FILL_TOLERANCE * heat)
         began, time_left, done = clock.work, clock.remaining, 0.0
         while not incumbent.reached and done < 1:
             annealer.advance(
                 min(work // _COOLING_STEPS, _WORK_BETWEEN_REPORTS),
-                heat * _LAST_HEAT**done,
+                heat * reheat ** (1 - done) * _LAST_HEAT**done,
                 _FILL_TOLERANCE * heat,
             )
             if annealer.best_value >= problem.scaled(incumbent.profit + 1):
