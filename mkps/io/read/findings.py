@@ -35,6 +35,7 @@ ROLES = {
     "due": "Due date",
     "earliest": "Earliest date",
     "status": "Status",
+    "active": "Whether to plan it (yes or no)",
     "operation": "Operation (one of several in a row)",
     "allowed": "Where it may run",
     "barred": "Where it may not run",

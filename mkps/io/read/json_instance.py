@@ -15,7 +15,7 @@ from mkps.instance import Instance
 from mkps.io.book_json import FORMAT as BOOK_FORMAT
 from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
-from mkps.io.read.accounting import header_looks_like_limit
+from mkps.io.read.concerns import header_looks_like_limit
 from mkps.io.read.findings import Finding, Log, Reading
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance

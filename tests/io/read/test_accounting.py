@@ -3,7 +3,7 @@
 import pytest
 
 import mkps
-from mkps.io.read.accounting import header_looks_like_limit
+from mkps.io.read.concerns import header_looks_like_limit
 from mkps.io.read.sources import Upload
 from tests.io.read.plant import HOURS, LINES, ORDERS, read, weights, with_columns
 

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mkps.book import Availability, OrderBook, Route
+from mkps.book import Availability, Choices, OrderBook, Route
 from mkps.book.model import TABLES
+from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
 from mkps.io.names import Names, knapsack_key
-from mkps.io.read.accounting import account_for_columns
+from mkps.io.read.accounting import account_for_columns, account_for_period_length
 from mkps.io.read.book.calendar import read_calendar, with_given_capacities
 from mkps.io.read.book.dates import spell_dates
 from mkps.io.read.book.kept import keep_spellings, kept_warnings, overlaid, without_setups
@@ -49,6 +50,8 @@ def assemble_book(
     choices = dataclasses.replace(kept.choices, **given.choices)
     has_periods = any(row.period for row in calendar) or bool(choices.periods or choices.start)
     account_for_columns(tables, set(map(knapsack_key, names.machines.all())), has_periods, log)
+    length = _period_length(calendar, choices) if has_periods else ""
+    account_for_period_length(data, length, given.choices.get("period"), log)
     _compare_machines(calendar, new.get("routing", kept.routing), log)
     remark_spellings({"product or family": names.made, "machine": names.machines}, log)
     log.columns = tuple(column for table in tables for column in table.columns(True))
@@ -115,6 +118,14 @@ def _orders_and_routing(parts: Sequence[Rows], kept: OrderBook, names: BookNames
     if blocks:
         found["orders"], found["extra_names"] = read_orders(blocks, parts, owners, lookups, names, log)
     return found
+
+
+def _period_length(calendar: Sequence[Availability], choices: Choices) -> str:
+    periods = list(dict.fromkeys(row.period for row in calendar if row.period))
+    try:
+        return Timeline(periods, (), choices).length if periods else choices.period
+    except InputError:  # compiling reports it
+        return ""
 
 
 def _compare_machines(calendar: Sequence[Availability], routing: Sequence[Route], log: Log) -> None:

@@ -22,6 +22,7 @@ def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Conta
     columns = [(table, column) for table in tables for column in table.all("period", "due", "earliest")]
     day_first = _day_first_by_file(columns, answer, log)
     names: dict[str, str] = {}
+    days: list[int] = []  # on which periods start
     for table, column in sorted(columns, key=lambda pair: pair[1].role != "period"):
         cells = table.cells(column).tolist()
         distinct = list(dict.fromkeys(cells))
@@ -37,11 +38,31 @@ def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Conta
                 texts[cell] = ""
             elif text is None:
                 texts[cell] = names.get(name_key(cell), cell if cell in kept_periods else None)
+        if column.role == "period":
+            days += [
+                when.value
+                for text in texts.values()
+                if text and (when := parse(text)) and when.kind != "number"
+            ]
+        elif days and (yearless := _near(min(days), [cell for cell in texts if texts[cell] is None])):
+            texts |= yearless
+            message = "{} has no year, and was taken as the day nearest to the calendar's start."
+            table.remark(log, np.array([cell in yearless for cell in cells]), column, message)
         wrong = np.array([texts[cell] is None for cell in cells], bool) & table.active
         table.refuse(
             log, wrong, column, "{} is no date.", "Write it as 2027-03-01 or 2027-W09, or leave it empty."
         )
         column.texts = np.array([texts[cell] or "" for cell in cells], TEXT)
+
+
+def _near(day: int, cells: list[str]) -> dict[str, str]:
+    """The dates nearest to a day for cells such as 3-Mar, which is how Excel saves a date by default."""
+    year, found = date.fromordinal(day).year, {}
+    for cell in (cell for cell in cells[:2000] if any(map(str.isalpha, cell))):
+        moments = (parse(f"{cell} {own}") for own in range(year - 1, year + 2))
+        if days := [when.value for when in moments if when and when.kind == "day"]:
+            found[cell] = date.fromordinal(min(days, key=lambda own: abs(own - day))).isoformat()
+    return found
 
 
 def _first_day(last_day: str) -> str:

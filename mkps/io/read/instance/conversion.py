@@ -1,5 +1,6 @@
 """Bringing weights, setup weights and capacities to one unit, and money to another."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -8,11 +9,15 @@ import numpy as np
 from mkps.amounts import Flags
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.values import GIVEN
+from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.numbers import CLOCK, significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import MONEY_ROLES, SIZE_ROLES, fold
 from mkps.limits import MAX_DECIMALS
+
+_UNIT_WORD = re.compile("unit|uom|einheit|unidad")
+_CYCLE = re.compile("cycl|zyklus|takt|ciclo")
 
 
 class _Part(NamedTuple):
@@ -30,7 +35,8 @@ class _Part(NamedTuple):
 
 def apply_unit_columns(table: Table, log: Log) -> None:
     """A column such as Unit or Currency gives the unit of other columns' values, row by row."""
-    for column in table.offers("unit", "currency"):
+    of_times = [c for c in table.spare() if _UNIT_WORD.search(fold(c.header)) and _named_times(table, c)]
+    for column in dict.fromkeys([*table.offers("unit", "currency"), *of_times]):
         money = column.heading.role == "currency"
         units = MONEY_UNITS if money else SIZE_UNITS
         named = {cell: unit for cell in table.distinct(column) if (unit := units.get(fold(cell).rstrip(".")))}
@@ -42,14 +48,23 @@ def apply_unit_columns(table: Table, log: Log) -> None:
             target.units = [*stated, *own, (None, rest)]
 
 
+def _named_times(table: Table, column: Field) -> list[Field]:
+    """The columns of times whose header is part of this one, as in "Run Time Unit of Meas. Code"."""
+    said = set(words_in(column.header))
+    return [own for own in table.all(*SIZE_ROLES, "piece_time") if set(words_in(own.header)) <= said]
+
+
 def _timed_by(table: Table, column: Field, named: dict[str, UnitOfMeasure], log: Log) -> list[Field]:
-    """The column to the left, or else the weight. Other units than times are taken as the product's own."""
+    """The column that its header names, the one to the left, or the weight. Units that are no times are ignored."""
     left = [other for other in table.fields if other.position == column.position - 1]
     timed = named and all("time" in unit.measures for unit in named.values())
     if not timed or any(other.heading.role == "quantity" for other in left):
         return []
+    column.harmless = True
     beside = [other for other in left if other.role in (*SIZE_ROLES, "piece_time")]
-    targets = beside or table.all("weight", "piece_time") or table.all(*SIZE_ROLES)
+    targets = (
+        _named_times(table, column) or beside or table.all("weight", "piece_time") or table.all(*SIZE_ROLES)
+    )
     for target in targets:
         log.notice(table.about(target, f"The unit is taken from column {column.header}."))
     return targets
@@ -72,7 +87,10 @@ def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, l
     sizes = _parts(tables, SIZE_ROLES, log)
     wording: dict[str, str] = {}
     if _comparable(sizes + pieces, kept, "Give weights, setup weights and capacities in one unit.", log):
+        bare = [part for part in sizes + pieces if not part.unit]
         usual, target = _convert_sizes(sizes, kept, exact, log)
+        if usual == HOURS:
+            _doubt_hours(bare, pieces, log)
         target = target or next((part.shown for part in pieces if part.shown), None)
         for part in pieces if target else ():
             is_rate = part.column.role == "rate"
@@ -94,6 +112,16 @@ def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, l
                 message = f"The amounts are in {part.unit.name}, and were multiplied by {part.unit.size:g}."
                 log.notice(part.table.about(part.column, message))
     return wording
+
+
+def _doubt_hours(bare: list[_Part], pieces: list[_Part], log: Log) -> None:
+    """A cycle time, or a setup of 45 beside minutes per piece, has no unit and is unlikely to be in hours."""
+    for table, column, rows, _ in bare:
+        in_less = any(own.table is table and own.unit in (MINUTES, SECONDS) for own in pieces)
+        is_long = column.role == "setup_weight" and in_less and column.values[rows].max() >= 15
+        if is_long or (column.role == "piece_time" and _CYCLE.search(fold(column.header))):
+            message = "No unit is given, so this was taken as hours, though it may be in minutes or seconds."
+            log.warn(table.about(column, message, _unit_mend(table)))
 
 
 def _assume_capacity_unit(tables: Sequence[Table], pieces: list[_Part], log: Log) -> None:
@@ -130,7 +158,11 @@ def _parts(tables: Sequence[Table], roles: Sequence[str], log: Log) -> list[_Par
             if default is None and len(in_cells) == 1 and column.role not in MONEY_ROLES:
                 default = in_cells.pop()
             for part in own:
-                if part.unit == CLOCK and default in (MINUTES, SECONDS):
+                if (
+                    part.unit == CLOCK
+                    and default in (MINUTES, SECONDS)
+                    and ":ss" not in column.header.lower()
+                ):
                     short = part.rows & (np.strings.count(table.cells(column), ":") == 1)
                     message = "{} could be hours and minutes, or minutes and seconds."
                     table.refuse(log, short, column, message, "Write h:mm:ss, or put hours in the header.")

@@ -14,7 +14,7 @@ from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES
 
 _UNDER_WAY = re.compile(
     r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso"
-    r"|not|part|partial|partially|teil\w+)\b"
+    r"|not (yet )?\w*(ship|deliver|start|invoic|bill|complet|fulfil|process)\w*|part|partial|partially|teil\w+)\b"
 )
 _MOST_CHOICES = 12
 
@@ -26,6 +26,9 @@ def obey_statuses(table: Table, also_skipped: Sequence[str], log: Log) -> None:
         statuses = list(filter(None, dict.fromkeys(table.cells(column).tolist())))
         if column.heading.sense:  # a column of yes and no, such as Cancelled or Active
             closed, unclear = CELL_WORDS["yes" if column.heading.sense == "closed" else "no"], []
+            only_ticked = statuses and not table.says(column, CELL_WORDS["no"]).any()
+            if column.heading.sense == "active" and table.kind == "orders" and only_ticked:
+                closed |= {""}
         else:
             closed = frozenset(
                 fold(cell) for cell in statuses if fold(cell) in skipped or _is("closed", cell)

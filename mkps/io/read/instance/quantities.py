@@ -14,8 +14,8 @@ from mkps.io.read.cells.grid import number_text
 from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.numbers import Cells, significant
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.units import PERCENT
-from mkps.io.read.tables.vocabulary import SHARE_ROLES
+from mkps.io.read.tables.units import PERCENT, SIZE_UNITS, UnitOfMeasure
+from mkps.io.read.tables.vocabulary import SHARE_ROLES, fold
 
 # The column roles that each answer multiplies.
 _TIME, _MONEY = ("weight",), ("profit", "cost")
@@ -84,23 +84,31 @@ def match_measures(tables: Sequence[Table], log: Log) -> None:
         if column.heading.rest.lower() in _THOUSANDS:
             column.values *= 1000
             log.notice(table.about(column, "The quantities are in thousands, and were multiplied by 1000."))
-    units = (
-        unit for _, column in quantities for unit in (column.heading.unit, *(own for own, _ in column.units))
-    )
-    unit = next(filter(None, units), None)
+    units = list(dict.fromkeys(unit for pair in quantities for unit in _units_of_quantity(*pair)))
+    unit = units[0] if units else None
     for table in tables if quantities else ():
         for column in table.all("rate", "piece_time", *_TIME, *_MONEY):
             if not (measure := column.heading.measure):
                 continue
             if unit is None:
                 log.notice(table.about(column, f"The quantities have no unit: taken as {measure.name}."))
-            elif not unit.measures & measure.measures:
-                message = f"This is about {measure.name}, and the quantities are in {unit.name}."
+            elif len(units) > 1 or not unit.measures & measure.measures:
+                names = " and ".join(own.name for own in units)
+                message = f"This is about {measure.name}, and the quantities are in {names}."
                 log.problem(table.about(column, message, "Give both in one measure."))
             elif column.role == "rate":
                 column.values *= measure.size / unit.size
             else:
                 column.rename(per=measure.size / unit.size)
+
+
+def _units_of_quantity(table: Table, quantity: Field) -> list[UnitOfMeasure]:
+    """Those in its header and its cells, or else in a column such as UoM."""
+    units = [quantity.heading.unit, *(unit for unit, _ in quantity.units)]
+    if not any(units):
+        cells = (cell for column in table.offers("unit") for cell in table.distinct(column))
+        units = [SIZE_UNITS.get(fold(cell).rstrip(".")) for cell in cells]
+    return [unit for unit in units if unit and unit.measures != {"time"}]
 
 
 def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> None:

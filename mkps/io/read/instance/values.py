@@ -1,5 +1,6 @@
 """Filling the value columns with numbers, and reporting the cells that hold none."""
 
+import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -121,6 +122,9 @@ def _read_column(
         rarer = min(".,", key=lambda mark: int(shows[mark].sum()))
         table.remark(log, shows[rarer], column, f"{{}} was read with {_MARKS[rarer]}, unlike the others.")
     column.values = _to_digits(values, table, column, log)
+    if re.search(r"(?i)(?<![\w:])mm?:ss", column.header):  # 2:30 is no hours and minutes then
+        clock = rows_of([shape.kind == "duration" for shape in cells.shapes])
+        column.values[clock & (np.strings.count(table.cells(column), ":") == 1)] /= 60
     units = dict.fromkeys(shape.unit for shape in cells.shapes if shape.unit)
     column.units = [(unit, rows_of([shape.unit == unit for shape in cells.shapes])) for unit in units]
     column.units.append((None, typed | rows_of([shape.unit is None for shape in cells.shapes])))

@@ -2,14 +2,17 @@
 
 import re
 
+import numpy as np
+
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import as_share, words_in
+from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import PLAIN
+from mkps.io.read.tables.vocabulary import NET_WORDS, PLAIN
 
 _WHOLE = frozenset(("total", "week", "weekly", "month", "monthly", "period", "gesamt", "woche"))
-_NET = frozenset(("free", "remaining", "freie"))
+_FREE = frozenset(("free", "remaining", "freie"))
 
 
 def find_shares(table: Table) -> None:
@@ -76,6 +79,7 @@ def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
     said = set(words_in(capacity.header)) if capacity else set()
     # Beside a second capacity, such as gross beside net hours, it is not clear what is counted already.
     has_rival = any(_is_rival(column) for column in table.spare() if not column.harmless)
+    has_rival |= bool(said & NET_WORDS) or _is_worked_out(table)
     for column in table.offers("weight", "capacity"):
         column.harmless |= column.heading.basis in ("shift", "day") and basis not in ("shift", "day")
     for column in table.offers("efficiency", "shifts", "booked"):
@@ -84,10 +88,12 @@ def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
             per_shift = basis == "shift" and (sense != "days" or _counts_shifts_per_day(table))
             applies = per_shift or (basis == "day" if sense == "days" else not basis and not said & _WHOLE)
             applies &= basis in ("shift", "day") or not (has_rival or _has_part(table))
-            column.harmless = not applies and _has_part(table)
+            column.harmless = not applies and (
+                _has_part(table) or basis in ("shift", "day") or bool(said & _WHOLE)
+            )
         else:
-            applies = not has_rival and not (role == "booked" and said & _NET)
-            column.harmless = role == "booked" and bool(said & _NET)
+            applies = not has_rival and not (role == "booked" and said & _FREE)
+            column.harmless = role == "booked" and bool(said & _FREE)
         if column.chosen or (applies and table.holds_numbers(column)):
             column.role = role
 
@@ -95,6 +101,17 @@ def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
 def _is_rival(column: Field) -> bool:
     gross = column.heading.role == "weight" and bool({"gross", "brutto"} & set(words_in(column.header)))
     return gross or (column.heading.role == "capacity" and not column.heading.rest)
+
+
+def _is_worked_out(table: Table) -> bool:
+    """Whether a capacity is less than the hours per shift beside it, times their counts, so something is off it."""
+    capacity = table.one("capacity")
+    parts = [c for c in table.spare() if c.heading.basis in ("shift", "day") and c.heading.role != "shifts"]
+    if capacity is None or capacity.heading.basis in ("shift", "day") or not parts:
+        return False
+    counts = table.offers("shifts")
+    whole, *factors = (Cells(table.sample(c), False).values(".") for c in (capacity, parts[0], *counts))
+    return bool(counts) and bool((whole < 0.999 * np.prod(factors, axis=0)).any())
 
 
 def _counts_shifts_per_day(table: Table) -> bool:

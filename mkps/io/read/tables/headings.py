@@ -22,12 +22,13 @@ _PER_PIECE = re.compile(
     rf"|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)|{_PER}({_PIECES})\b"
 )
 _PER_MANY = re.compile(
-    rf"{_PER}(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}|thousand|hundred|tausend|mille|mil|dozen|k|(?-i:(?<=per )[MC]))"
+    rf"(?:{_PER}|\b(?:pour|aux?|les|cada) (?=100|mille))(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}"
+    r"|thousand|hundred|tausend|millar|mille|mil|dozen|k|(?-i:(?<=per )[MC]))"
     rf"(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
     re.IGNORECASE,
 )
 _COUNTS = {"hundred": 100, "c": 100, "dozen": 12} | dict.fromkeys(
-    ("thousand", "tausend", "mille", "mil", "k", "m"), 1000
+    ("thousand", "tausend", "mille", "mil", "millar", "k", "m"), 1000
 )
 _PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|stück|pièce|unité|peça)\b", re.IGNORECASE)
 _PER_TIME = re.compile(
@@ -170,7 +171,8 @@ def _rate(header: str) -> Heading | None:
         return None
     # The knapsack's name stands after "Pieces per hour", or before it.
     after = header[per.end() :].strip(" ()[]:-.") if len(text) == len(header) else ""
-    named_before = counted.rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
+    rest = "" if len(counted.rest) == 1 and f"({counted.rest}/" in header else counted.rest  # Cadence (p/h)
+    named_before = rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
     measure = next(filter(None, map(_measure, said[-1:])), None)
     return Heading(
         "rate", words.USUAL, after.removeprefix("on ") or named_before * (not measure), unit, measure=measure

@@ -24,10 +24,14 @@ def settle_kind(table: Table) -> None:
 
 def drop_false_headings(table: Table) -> None:
     """Finish, Ready and Required are dates only if their cells are, and State is a status only if its cells are."""
+    known = CELL_WORDS["open"] | CELL_WORDS["closed"]
+    for column in (column for column in table.offers("operation") if not column.chosen):  # Stage, in sales
+        said = set(map(fold, table.distinct(column)))
+        if said & CELL_WORDS["closed"] and 2 * len(said & known) > len(said):
+            column.heading = Heading("status", USUAL)
     for column in (column for column in table.offers("due", "earliest", "status") if not column.chosen):
         heading, cells = column.heading, table.distinct(column)[:50]
         if heading.role == "status":
-            known = CELL_WORDS["open"] | CELL_WORDS["closed"]
             fits = squash(column.header) not in _ALSO_REGIONS or any(fold(cell) in known for cell in cells)
         else:
             says_date = (heading.role, heading.rank) == ("due", PLAIN) or re.search(
@@ -39,11 +43,19 @@ def drop_false_headings(table: Table) -> None:
             column.heading = Heading()
 
 
+def holds_dates(table: Table, column: Field) -> bool:
+    """Whether the first cells are all days, weeks or months, with their year."""
+    cells = table.distinct(column)[:20]
+    spellings = (read_dates(cells, day_first) for day_first in (True, False))
+    return any(all(text and "-" in text and text[0].isdigit() for text in own) for own in spellings)
+
+
 def read_by_kind(table: Table, orders_are_timed: bool) -> None:
     """Give headers such as Name, Hours and Cost the meaning that they have in this kind of table."""
     if table.kind == "families":
         _fill_role(table, "family", [c for c in table.offers("order") if not products(table)])
-        if orders_are_timed and not table.offers("rate") and not _per_piece(table, "weight"):
+        is_item_table = table.offers("profit") or (products(table) and table.offers("family", rank=USUAL))
+        if orders_are_timed and not (is_item_table or table.offers("rate") or _per_piece(table, "weight")):
             _fill_role(table, "setup_weight", table.offers("weight"))
             _fill_role(table, "setup_cost", [c for c in table.offers("cost") if c.heading.basis != "piece"])
     elif table.kind == "knapsacks":

@@ -137,7 +137,11 @@ def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> lis
                 )
                 return [column]
             return []
-    if places.complete and table.kind == "orders" and not _repeats_orders(table):
+    # Beside named machines, a Period that no capacity is given for is one of the accounts.
+    only_periods = (
+        bool(known) and not table.one("capacity") and all(column.names_periods for column in offers)
+    )
+    if (places.complete or only_periods) and table.kind == "orders" and not _repeats_orders(table):
         return [column for column in offers if _share(table, column, known)]
     if table.kind != "orders" or any(not column.knapsack for column in table.all("capacity")):
         return [column for column in offers if column.heading.rank > GUESS or not known]

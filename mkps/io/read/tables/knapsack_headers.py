@@ -102,8 +102,10 @@ def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, l
     timed = orders_are_timed or meaning.role or table.all("weight", "rate")
     if named and present is None and (timed or table.kind == "orders"):
         cells = {cell for column in named for cell in table.distinct(column)}
-        if not meaning.role and {"0", "1"} <= cells <= {"0", "1", "2", "3"}:
-            message = f"Read as the {role.replace('_', ' ')}. If 0 means not allowed, that is not respected."
+        is_coded = "1" in cells and cells <= {"0", "1", "2", "3"} and (role == "setup_cost" or "0" in cells)
+        if is_coded and not meaning.role:
+            message = f"Read as the {role.replace('_', ' ')}. "
+            message += "If these are ranks, or 0 means not allowed, that is not respected."
             log.warn(table.about(named[0], message, "For allowed or not, write only 1 and 0."))
         for column in named:
             column.role, column.knapsack = role, _knapsack_in(column, known)

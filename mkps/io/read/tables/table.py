@@ -219,6 +219,8 @@ def _plain(cell: str) -> str:
 def _shown_role(column: Field, for_book: bool) -> str:
     if column.role == "knapsack" and (for_book or (column.chosen and column.heading.sense)):
         return "period" if column.names_periods else "machine"
+    if column.role == "status" and column.heading.sense == "active":
+        return "active"
     return f"{'weight' if column.role == 'piece_time' else column.role} {column.knapsack}".strip()
 
 

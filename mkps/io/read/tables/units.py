@@ -19,7 +19,7 @@ def _unit(name: str, measures: str, size: float = 1, is_money: bool = False) -> 
 SECONDS, MINUTES, HOURS = _unit("seconds", "time"), _unit("minutes", "time", 60), _unit("hours", "time", 3600)
 PERCENT = _unit("per cent", "share", 0.01)
 _SIZES = {
-    SECONDS: "s sec secs second seconds sek sekunden secondes segundos",
+    SECONDS: "mmss mss s sec secs second seconds sek sekunden secondes segundos",
     MINUTES: "min mins minute minutes minuten minuto minutos minuti minuut mn мин",
     HOURS: "h hr hrs hour hours std stunde stunden heures heure hora horas ora ore "
     "uur uren godz godziny час часы hmm hhmm hhmmss hmmss",

@@ -39,6 +39,8 @@ SETUP_WORDS = {"setup_cost": _WORDS["cost"], "setup_weight": _WORDS["time"]}
 DATE_FILLERS, FACTOR_FILLERS, PATH_WORDS = _WORDS["dates"], _WORDS["factor_fillers"], _WORDS["path"]
 PIECE_WORDS, LIMIT_WORDS, LABEL_WORDS = _WORDS["pieces"], _WORDS["limits"], _WORDS["labels"]
 FROM_WORDS, TO_WORDS, RESOURCE_WORDS = _WORDS["from"], _WORDS["to"], _WORDS["resources"]
+NOTE_WORDS, ENTRY_WORDS, START_WORDS = _WORDS["notes"], _WORDS["entry"], _WORDS["start"]
+COST_WORDS, NET_WORDS = _WORDS["deductions"], _WORDS["net"]
 ABBREVIATIONS = {short: word for word, shorts in _VOCABULARY["abbreviations"].items() for short in shorts}
 
 
