@@ -8,7 +8,7 @@ from mkps.book import Choices
 from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.book.model import CHOICES
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
+from mkps.instance import Instance, order_keys
 from mkps.io.names import name_in
 from mkps.io.read.findings import Finding, Log, ReadOptions
 from mkps.io.read.tables.table import Table
@@ -103,7 +103,7 @@ def with_choices(instance: Instance, choices: Mapping[str, Any], log: Log) -> In
 def accepting_all(instance: Instance) -> Instance:
     """With a rule to accept each order that no rule rejects."""
     rejected = {(rule.family, rule.order) for rule in instance.rules if rule.kind == "reject"}
-    orders = zip((instance.families[i] for i in instance.family_of.tolist()), instance.orders, strict=True)
+    orders = order_keys(instance)
     accepted = [
         Rule("accept", family, order=name) for family, name in orders if (family, name) not in rejected
     ]

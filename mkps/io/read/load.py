@@ -93,7 +93,7 @@ def read(
         early: How many periods an order may be early. By default any number.
         early_penalty: The share of its profit that an order loses for each period early.
         accept_all: Whether every order must be in the plan.
-        lot: An order may be made in parts of this many pieces, each earning its share.
+        lot: An order may be made in lots of this many pieces, each earning its share.
         periods: How many periods to plan, where the files give only machines or more periods.
         period: Their length: "week" (the default), "day" or "month".
         start: The first day of the first period.

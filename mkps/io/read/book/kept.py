@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from mkps.book import Availability, Family, OrderBook, Route
 from mkps.book.model import TABLES
 from mkps.io.names import Names, literal, name_in
+from mkps.io.read.accounting import warnings_that_remain
 from mkps.io.read.tables.table import Table
 
 _MANY_USES = 1 << 40
@@ -58,9 +59,4 @@ def kept_warnings(kept: OrderBook, held: Sequence[str], tables: Sequence[Table])
         return []
     headers = [column.header for table in tables for column in table.fields]
     headers += kept.extra_names if "orders" in held else ()
-    files = tuple(f"{table.grid.file}," for table in tables)
-    return [
-        text
-        for text in kept.warnings
-        if not text.startswith(files) and not any(f"column {header}:" in text for header in headers)
-    ]
+    return warnings_that_remain(kept.warnings, [table.grid.file for table in tables], headers)
