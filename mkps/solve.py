@@ -69,8 +69,8 @@ def solve(
         from mkps.methods.models.solvers import check_installed
 
         check_installed(settings.solver)
-    runner = _solve_in_worker if _can_overrun(instance, settings) else _solve_here
-    return runner(instance, settings, start, patience, on_progress=on_progress, should_stop=should_stop)
+    solve_it = _solve_in_worker if _can_overrun(instance, settings) else _solve_here
+    return solve_it(instance, settings, start, patience, on_progress=on_progress, should_stop=should_stop)
 
 
 def available_solvers() -> list[str]:
@@ -98,23 +98,10 @@ def _kernels_for(instance: Instance | None) -> tuple[bool, bool, bool]:
 
 
 def _warm_up(method: str, by_family: bool, by_order: bool, single_orders: bool) -> None:
-    from mkps.methods.warm_up import (
-        warm_up_exact_kernels,
-        warm_up_kernels,
-        warm_up_knapsack_kernel,
-        warm_up_lagrangian_kernels,
-    )
+    from mkps.methods.warm_up import warm_up_method
 
     with _warming:
-        METHODS[method].load()
-        if by_family and (METHODS[method].takes_solver or not by_order):
-            warm_up_kernels(with_pricing=not METHODS[method].takes_solver)
-        if method == "exact" and not by_order:
-            warm_up_exact_kernels(single_orders)
-        if by_order:
-            warm_up_lagrangian_kernels()
-        if METHODS[method].takes_formulation:
-            warm_up_knapsack_kernel()
+        warm_up_method(method, by_family, by_order, single_orders)
 
 
 def _solve_here(

@@ -33,6 +33,11 @@ def inner(function: Function) -> Function:
     return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
 
 
+def inlined(function: Function) -> Function:
+    """As ``inner``, for a function with one caller and large callees, which are then compiled one time less."""
+    return cast(Function, numba.njit(inline="always", **_OPTIONS)(function))
+
+
 def vectorised(function: Function) -> Function:
     """As ``inner``, for a loop over finite floats that may run in any order."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, fastmath=True, **_OPTIONS)(function))

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.amounts import Flags, Floats, Ints
-from mkps.methods.kernels.jit import inner, kernel
+from mkps.methods.kernels.jit import inner, kernel, whole
 
 MAX_STATES = 1 << 22
 NO_CUTOFF = -(1 << 62)
@@ -85,7 +85,7 @@ def pack(bench: Bench, count: int, capacity: int, cutoff: int, tolerance: int) -
         return base, base
 
     signals[TRAIL_SIZE] = 0
-    best, best_flip, room = base, -1, capacity - load
+    best, best_flip, room = base, whole(-1), capacity - load
     for j in range(split + 1, count):
         if weight[j] <= room:
             room -= weight[j]
@@ -96,7 +96,7 @@ def pack(bench: Bench, count: int, capacity: int, cutoff: int, tolerance: int) -
     above_base = (capacity - load) * price + rounding  # Dantzig's bound, less the break solution
     ceiling = base + int(min(above_base, _cardinality_bound(bench, count, capacity, split) - base))
     states[0, 0, WEIGHT], states[0, 0, PROFIT], states[0, 0, LAST_FLIP] = load, base, -1
-    size, current, next_pairing = 1, 0, 64 + count // 4
+    size, current, next_pairing = whole(1), 0, 64 + count // 4
     outside, inside = split, split - 1  # the next orders to try adding, and removing
     while size and max(best + tolerance, cutoff) < ceiling and (outside < count or inside >= 0):
         if inside < 0 or (outside < count and outside - split <= split - 1 - inside):

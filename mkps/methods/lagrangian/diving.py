@@ -26,8 +26,10 @@ def dive(root: Bound, clock: Clock, typical: float, random: np.random.RandomStat
         # Setups in one knapsack, or of one family, are often alternatives. Only the best of each is opened.
         knapsack = tools.problem.setup_knapsack[sub.setups[ranked]]
         family = tools.problem.instance.family_of[pairs.order[pairs.first_pair[ranked]]]
-        firsts = [np.unique(key, return_index=True)[1] for key in (knapsack, family)]
-        opened = np.union1d(ranked[np.intersect1d(*firsts)], np.flatnonzero(undecided & (usage >= _USED)))
+        in_knapsack, of_family = (np.unique(key, return_index=True)[1] for key in (knapsack, family))
+        opened = np.union1d(
+            ranked[np.intersect1d(in_knapsack, of_family)], np.flatnonzero(undecided & (usage >= _USED))
+        )
         decisions = sub.decisions.opening(sub.setups[opened]).keeping(
             ~(undecided & (usage <= _UNUSED))[pairs.setup]
         )

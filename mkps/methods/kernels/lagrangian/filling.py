@@ -11,7 +11,7 @@ import numpy as np
 
 from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import WEIGHTLESS, sort_falling
-from mkps.methods.kernels.jit import inner, kernel, whole
+from mkps.methods.kernels.jit import inlined, inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK, Bench, pack
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 
@@ -238,7 +238,7 @@ def _list_entries(filler: Filler, group_count: int, price: float, margin: float)
     return count
 
 
-@inner
+@inlined
 def _branch(
     filler: Filler, bench: Bench, group_count: int, entries: int, capacity: int, value: int, cutoff: int,
     tolerance: int, rounding: float, limit: int,
