@@ -77,7 +77,7 @@ def merge(
             left_out.append(edit)
     kept = changed.iloc[[position for position in range(len(table)) if position not in deleted]]
     new = pd.DataFrame(added, [NEW_ROW] * len(added), table.columns, object)
-    whole = pd.concat([kept.astype(object), new])
+    whole = pd.concat([part for part in (kept.astype(object), new) if len(part)] or [new])
     whole = whole[~(whole.isna() | whole.isin([""])).all(axis=1).to_numpy(bool)]
     return Merged(whole.where(whole.notna(), None).astype(table.dtypes.to_dict()), overwritten, left_out)
 
