@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from mkps import Instance, generate
-from mkps.worker import Worker
+from mkps.process.worker import Worker
 
 Answer = TypeVar("Answer")
 

@@ -15,7 +15,7 @@ from statistics import median
 from benchmarks import methods  # this module by a name that a worker can import, which __main__ is not
 from benchmarks.common import Shape, in_own_process, peak_megabytes, print_table
 from mkps import solve
-from mkps.resources import SAMPLES
+from mkps.process.resources import SAMPLES
 
 SEEDS = range(1, 6)
 SHAPES = [

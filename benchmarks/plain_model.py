@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps import Instance, Plan
-from mkps.amounts import Ints
+from mkps.model.amounts import Ints
 
 Row = tuple[list[int], list[int], int]  # variables, coefficients, upper limit
 Answer = tuple[Sequence[float], bool]

@@ -10,13 +10,13 @@ from mkps.analysis.walkthrough import walk_through
 from mkps.analysis.what_if import what_if
 from mkps.analysis.why_not import why_not
 from mkps.errors import InputError, NoPlanFound, RuleConflict, SolverError
-from mkps.generate import generate
-from mkps.instance import Instance
 from mkps.io.read.load import read
 from mkps.io.write.formats import write
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.rules import Rule
+from mkps.model.generate import generate
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.rules import Rule
 from mkps.solve import solve
 
 __all__ = [

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from mkps.analysis.book_changes import own_rules
-from mkps.frames import html
-from mkps.instance import Instance
 from mkps.io.write import plan_tables
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.words import words_of
-from mkps.worth import worth
+from mkps.model.frames import html
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.worth import worth
+from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go

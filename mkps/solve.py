@@ -9,14 +9,14 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from mkps.errors import InputError
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.registry import METHODS
-from mkps.result import Phase, Result
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Phase, Result
 
 if TYPE_CHECKING:
-    from mkps.worker import Worker
+    from mkps.process.worker import Worker
 
 # Above this many variables, handing a model over and presolving it can overrun the time limit.
 _VARIABLES_IN_PROCESS = 4_000
@@ -146,7 +146,7 @@ def _solve_in_worker(
 ) -> Result:
     """Solve in a process that is killed if the solver overruns, and then return its last report."""
     from mkps.methods.core.clock import Clock
-    from mkps.worker import Worker, WorkerKilled
+    from mkps.process.worker import Worker, WorkerKilled
 
     try:
         worker = _idle_workers.pop()

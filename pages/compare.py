@@ -8,8 +8,8 @@ from mkps.dashboard.components import settings_form, solving
 from mkps.dashboard.components.side_by_side import pick_two, show_differences, show_loads
 from mkps.dashboard.components.widgets import show_chart
 from mkps.dashboard.runtime.session import workspace
-from mkps.registry import METHODS, method_name
-from mkps.settings import FORMULATIONS, Settings
+from mkps.methods.registry import METHODS, method_name
+from mkps.methods.settings import FORMULATIONS, Settings
 
 space = workspace()
 st.title("Compare")

@@ -10,6 +10,7 @@ from mkps.dashboard.data import upload
 from mkps.dashboard.data.editor import edit_data, undo_button
 from mkps.dashboard.data.outcome import show_upload
 from mkps.dashboard.data.samples import generator_form, sample_form
+from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.session import workspace
 
 space = workspace()
@@ -52,4 +53,4 @@ with st.container():
     choices_editor()
 edit_data()
 if onward:  # only now, so that a last edit is saved first
-    st.switch_page("pages/plan.py")
+    st.switch_page(page_file("plan"))

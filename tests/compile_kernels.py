@@ -4,9 +4,9 @@ import contextlib
 from concurrent.futures import ThreadPoolExecutor
 
 from mkps import generate
-from mkps.registry import METHODS
+from mkps.methods.registry import METHODS
+from mkps.process.worker import Worker
 from mkps.solve import warm_up
-from mkps.worker import Worker
 
 
 def compile_for(instance):

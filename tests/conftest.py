@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from mkps.resources import SAMPLES
+from mkps.process.resources import SAMPLES
 
 # These come with the extras in pyproject.toml. Without one, the tests that import it are skipped.
 OPTIONAL = {"distributed", "hypothesis", "odf", "openpyxl", "playwright", "xlwt"}

@@ -1,4 +1,4 @@
-from mkps.comparison import Comparison
+from mkps.model.comparison import Comparison
 from tests.dashboard.examples import result_for, shop
 
 BEST, WORSE = (0, 0, 1, -1), (0, -1, 1, -1)  # they earn 41.01 and 36.01

@@ -22,7 +22,7 @@ from streamlit.web import cli as streamlit_cli
 import mkps
 from mkps.cli import experiment, main
 from mkps.methods.core.clock import Clock
-from mkps.resources import ROOT
+from mkps.process.resources import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r'^( *)```(\w*)(?: title="([^"]+)")?\n(.*?)^\1```$', re.MULTILINE | re.DOTALL)

@@ -8,6 +8,7 @@ import mkps
 PACKAGE = Path(mkps.__file__).parent
 LAYERS = {
     "methods": 1,
+    "scheduling": 2,
     "solve": 2,
     "charts": 3,
     "io": 4,

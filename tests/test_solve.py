@@ -5,7 +5,7 @@ import pytest
 
 from mkps import InputError, Rule, generate, solve
 from mkps.errors import RuleConflict
-from mkps.registry import METHODS
+from mkps.methods.registry import METHODS
 from tests.oracle import brute_force, shop, small_instance
 
 every_method = pytest.mark.parametrize("method", METHODS)

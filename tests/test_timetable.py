@@ -1,7 +1,7 @@
 import pytest
 
-from mkps.generate import generate
-from mkps.timetable import timetable_of
+from mkps.model.generate import generate
+from mkps.model.timetable import timetable_of
 
 
 def laid_out(cells):

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from mkps import InputError, Plan, SolverError, generate
-from mkps.worker import Worker, WorkerKilled
+from mkps.process.worker import Worker, WorkerKilled
 
 SLEEPER = [sys.executable, "-c", "import time; time.sleep(600)"]
 
@@ -107,8 +107,8 @@ def test_on_windows_a_worker_gets_a_process_group_of_its_own(worker, monkeypatch
 
 def test_a_worker_ends_when_its_parent_is_killed():
     script = """
-import os, time, mkps.worker
-worker = mkps.worker.Worker()
+import os, time, mkps.process.worker
+worker = mkps.process.worker.Worker()
 print(worker.call(os.getpid), flush=True)
 worker.call(time.sleep, 600)
 """

@@ -1,5 +1,5 @@
 from mkps import Result
-from mkps.worth import change_text, objective_text, worth
+from mkps.model.worth import change_text, objective_text, worth
 from tests.book.shop import ROUTING, plan_of, shop, without_margins
 
 

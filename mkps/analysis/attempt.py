@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.analysis.estimate import Estimate, best_objective, objective
 from mkps.errors import InputError
-from mkps.frames import Tabular, frame
-from mkps.plan import NOWHERE, Placement, Plan, violations
-from mkps.result import Result
+from mkps.model.amounts import Floats
+from mkps.model.frames import Tabular, frame
+from mkps.model.plan import NOWHERE, Placement, Plan, violations
+from mkps.model.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd

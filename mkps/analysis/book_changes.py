@@ -3,8 +3,8 @@
 from mkps.book import Availability, Family, OrderBook, Route
 from mkps.book.horizon import calendar_cell
 from mkps.errors import InputError
-from mkps.instance import Instance
-from mkps.rules import Rule
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule
 
 
 def own_rules(instance: Instance) -> tuple[Rule, ...]:

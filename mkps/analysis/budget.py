@@ -6,10 +6,10 @@ from time import monotonic
 from typing import NamedTuple
 
 from mkps.errors import InputError, NoPlanFound
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
 from mkps.solve import solve, warm_up
 
 TIME_LIMIT = Settings.time_limit

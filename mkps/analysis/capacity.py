@@ -12,9 +12,9 @@ from mkps.analysis.estimate import Estimate
 from mkps.analysis.series import Variant, each_gain
 from mkps.analysis.tables import estimate_cells, gain_columns
 from mkps.errors import InputError
-from mkps.frames import Tabular, frame
-from mkps.instance import Instance
-from mkps.result import Result
+from mkps.model.frames import Tabular, frame
+from mkps.model.instance import Instance
+from mkps.model.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats
 from mkps.analysis.book_changes import (
     machine_of,
     own_rules,
@@ -18,9 +17,10 @@ from mkps.analysis.book_changes import (
 )
 from mkps.book import OrderBook
 from mkps.errors import InputError, RuleConflict
-from mkps.instance import Instance
-from mkps.rules import Rule
-from mkps.words import Words
+from mkps.model.amounts import Flags, Floats
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule
+from mkps.wording.words import Words
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,7 @@
 """Whether the rules can all hold, without solving."""
 
 from mkps.errors import RuleConflict
-from mkps.instance import Instance
+from mkps.model.instance import Instance
 
 
 def rule_clash(instance: Instance, time_limit: float = 2) -> str | None:

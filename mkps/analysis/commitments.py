@@ -9,10 +9,10 @@ from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.rolling import first_periods
 from mkps.book.origins import whole_order_names
 from mkps.errors import InputError, RuleConflict
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, violations
-from mkps.result import Result
-from mkps.rules import Rule
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.result import Result
+from mkps.model.rules import Rule
 
 Promised = bool | Collection[str]
 _MOST_LISTED = 5

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from mkps.analysis.estimate import has_margins, money
-from mkps.frames import Tabular, frame
-from mkps.instance import order_keys
-from mkps.plan import Plan
+from mkps.model.frames import Tabular, frame
+from mkps.model.instance import order_keys
+from mkps.model.plan import Plan
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mkps.amounts import Flags
-from mkps.instance import Instance
 from mkps.methods.core.eligibility import eligible_pairs
+from mkps.model.amounts import Flags
+from mkps.model.instance import Instance
 
 
 def fitting(instance: Instance) -> Flags:

@@ -3,11 +3,11 @@
 from decimal import Decimal
 from typing import NamedTuple, SupportsInt
 
-from mkps.amounts import Ints
-from mkps.instance import Instance
-from mkps.plan import Plan, profit_of
-from mkps.result import Result
-from mkps.worth import goal_of, objective_of
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan, profit_of
+from mkps.model.result import Result
+from mkps.model.worth import goal_of, objective_of
 
 
 class Estimate(NamedTuple):

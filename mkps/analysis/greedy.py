@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.analysis.eligibility import permitted
-from mkps.plan import NOWHERE, Plan, loads_of, setups_of
+from mkps.model.amounts import Ints
+from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of
 
 
 def by_profit_per_weight(feasible: Plan) -> Plan:

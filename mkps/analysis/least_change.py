@@ -11,15 +11,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.analysis.budget import Budget
 from mkps.analysis.eligibility import permitted
 from mkps.analysis.remainder import Remainder, as_start
 from mkps.analysis.ties import undo_idle_moves
 from mkps.errors import InputError, NoPlanFound
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, violations
-from mkps.result import Result
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.result import Result
 
 
 class LeastChange(NamedTuple):

@@ -6,13 +6,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
 from mkps.book.lots import spread
 from mkps.book.origins import Origins, has_lots, whole_order_names
 from mkps.errors import InputError
-from mkps.instance import Instance, order_keys
-from mkps.limits import MAX_VALUE
-from mkps.plan import NOWHERE, Plan
+from mkps.model.amounts import Flags, Ints
+from mkps.model.instance import Instance, order_keys
+from mkps.model.limits import MAX_VALUE
+from mkps.model.plan import NOWHERE, Plan
 
 Placements = Iterable[tuple[str, str, str]]  # (knapsack, family, order), as a plan iterates
 Quantities = dict[tuple[str, str], dict[str, float]]  # of each (family, whole order), by knapsack

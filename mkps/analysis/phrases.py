@@ -2,12 +2,12 @@
 
 from mkps.analysis.estimate import Estimate, best_objective, plan_objective
 from mkps.analysis.matching import EarlierPlan
-from mkps.goal_words import GoalWords, goal_words
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.words import capitalized
-from mkps.worth import change_text
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.worth import change_text
+from mkps.wording.goal_words import GoalWords, goal_words
+from mkps.wording.words import capitalized
 
 
 def _range(gain: Estimate, goal: GoalWords) -> str:

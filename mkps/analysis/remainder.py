@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.analysis.budget import Budget
 from mkps.errors import RuleConflict
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, loads_of, setups_of, violations
-from mkps.rules import Rule
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of, violations
+from mkps.model.rules import Rule
 
 
 class Remainder:

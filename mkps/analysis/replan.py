@@ -13,11 +13,11 @@ from mkps.analysis.matching import EarlierPlan, Moves, match, match_rows
 from mkps.analysis.rolling import first_periods, roll_on
 from mkps.analysis.tables import alternatives_frame, moves_frame
 from mkps.errors import NoPlanFound, RuleConflict
-from mkps.frames import Tabular
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan
-from mkps.result import Result
-from mkps.words import words_of
+from mkps.model.frames import Tabular
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan
+from mkps.model.result import Result
+from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
     import pandas as pd

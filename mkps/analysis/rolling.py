@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags
 from mkps.analysis.book_changes import source_book
 from mkps.analysis.changes import without_knapsacks
 from mkps.analysis.matching import EarlierPlan, match
@@ -17,9 +16,10 @@ from mkps.book.dates import parse
 from mkps.book.origins import Origins, whole_order_names
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
-from mkps.instance import Instance, order_keys
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.amounts import Flags
+from mkps.model.instance import Instance, order_keys
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 _SATURDAY = 5
 

@@ -5,14 +5,14 @@ from contextlib import suppress
 from decimal import Decimal
 from typing import NamedTuple
 
-from mkps.amounts import Ints
 from mkps.analysis.budget import Budget
 from mkps.analysis.estimate import Estimate, best_objective, effect, objective
 from mkps.analysis.remainder import as_start, repack
 from mkps.errors import RuleConflict
-from mkps.instance import Instance
-from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.model.worth import goal_of
 
 
 class Variant(NamedTuple):

@@ -12,10 +12,10 @@ from mkps.analysis.estimate import Estimate
 from mkps.analysis.series import Variant, each_gain
 from mkps.analysis.tables import estimate_cells, gain_columns
 from mkps.errors import InputError
-from mkps.frames import Tabular, frame
-from mkps.instance import Instance
-from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.model.frames import Tabular, frame
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.model.worth import goal_of
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -22,12 +22,12 @@ from mkps.analysis.greedy import by_profit_per_weight
 from mkps.analysis.tables import totals
 from mkps.analysis.ties import exchange_back
 from mkps.errors import InputError
-from mkps.frames import Tabular, frame
-from mkps.instance import Instance
-from mkps.limits import MAX_VALUE
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.worth import goal_of, work_scores
+from mkps.model.frames import Tabular, frame
+from mkps.model.instance import Instance
+from mkps.model.limits import MAX_VALUE
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.worth import goal_of, work_scores
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -7,10 +7,10 @@ import numpy as np
 
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.matching import EarlierPlan, match
-from mkps.frames import frame
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.worth import goal_of, worth
+from mkps.model.frames import frame
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.worth import goal_of, worth
 
 if TYPE_CHECKING:
     import pandas as pd

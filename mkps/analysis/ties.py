@@ -5,10 +5,10 @@ from collections import defaultdict
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
 from mkps.analysis.eligibility import permitted
 from mkps.analysis.matching import match
-from mkps.plan import NOWHERE, Plan, loads_of, violations
+from mkps.model.amounts import Flags, Ints
+from mkps.model.plan import NOWHERE, Plan, loads_of, violations
 
 
 def stay_close(plan: Plan, old: Plan) -> Plan:

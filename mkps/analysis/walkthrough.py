@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.frames import Tabular, frame
-from mkps.instance import Instance
-from mkps.result import Result
+from mkps.model.frames import Tabular, frame
+from mkps.model.instance import Instance
+from mkps.model.result import Result
 
 if TYPE_CHECKING:
     import pandas as pd

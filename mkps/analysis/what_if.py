@@ -17,11 +17,11 @@ from mkps.analysis.matching import match
 from mkps.analysis.remainder import repack
 from mkps.analysis.tables import alternatives_frame
 from mkps.errors import InputError, NoPlanFound
-from mkps.frames import Tabular
-from mkps.instance import Instance
-from mkps.plan import Plan, violations
-from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.model.frames import Tabular
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan, violations
+from mkps.model.result import Result
+from mkps.model.worth import goal_of
 
 if TYPE_CHECKING:
     import pandas as pd

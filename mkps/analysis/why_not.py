@@ -16,12 +16,12 @@ from mkps.analysis.matching import match, orders_named
 from mkps.analysis.tables import alternatives_frame
 from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
 from mkps.errors import RuleConflict
-from mkps.frames import Tabular, frame
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, violations
-from mkps.result import Result
-from mkps.rules import Rule
-from mkps.words import words_of
+from mkps.model.frames import Tabular, frame
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.result import Result
+from mkps.model.rules import Rule
+from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
     import pandas as pd

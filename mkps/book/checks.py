@@ -7,7 +7,7 @@ from typing import Any
 from mkps.book.dates import as_text, is_no_date
 from mkps.book.tables import is_knapsack_limit
 from mkps.errors import InputError
-from mkps.limits import MAX_VALUE
+from mkps.model.limits import MAX_VALUE
 
 TEXT_FIELDS = ("name", "product", "family", "machine", "period", "due", "earliest")
 # The fields that tell one row of a table from another. Orders are told apart within their families.

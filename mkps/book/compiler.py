@@ -4,16 +4,16 @@ from functools import cached_property
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints, row_blocks
 from mkps.book.goal import Goal, work_goal
 from mkps.book.horizon import NO_DATE, Horizon
 from mkps.book.lots import split
 from mkps.book.model import OrderBook
 from mkps.book.routing import Operations
 from mkps.errors import InputError, listed
-from mkps.instance import Instance, order_keys
-from mkps.limits import check_size
-from mkps.rules import Rule
+from mkps.model.amounts import Flags, Floats, Ints, row_blocks
+from mkps.model.instance import Instance, order_keys
+from mkps.model.limits import check_size
+from mkps.model.rules import Rule
 
 
 class Compilation:

@@ -12,8 +12,8 @@ from typing import Literal
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import InputError
+from mkps.model.amounts import Floats, Ints
 
 GoalKind = Literal["profit", "work", "cost", "time"]
 

@@ -5,12 +5,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.book.dates import parse
 from mkps.book.tables import Availability
 from mkps.book.timeline import Timeline, first_period
 from mkps.errors import InputError, listed
-from mkps.limits import MAX_KNAPSACKS, check_size
+from mkps.model.amounts import Ints
+from mkps.model.limits import MAX_KNAPSACKS, check_size
 
 if TYPE_CHECKING:
     from mkps.book.model import OrderBook

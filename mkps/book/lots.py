@@ -11,9 +11,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import InputError
-from mkps.limits import MAX_ORDERS, MAX_PAIRS
+from mkps.model.amounts import Floats, Ints
+from mkps.model.limits import MAX_ORDERS, MAX_PAIRS
 
 # Room for a few more knapsacks than the book has, and the same parts while a short horizon rolls on.
 _LEAST_PLACES, _SPARE_PLACES = 16, 3

@@ -10,11 +10,11 @@ from mkps.book.checks import checked_rows
 from mkps.book.goal import Goal
 from mkps.book.tables import Availability, Choices, Family, Item, Order, Route
 from mkps.errors import InputError
-from mkps.rules import Rule
+from mkps.model.rules import Rule
 
 if TYPE_CHECKING:
     from mkps.book.compiler import Compilation
-    from mkps.instance import Instance
+    from mkps.model.instance import Instance
 
 TABLES: dict[str, Any] = {
     "orders": Order,

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.book.horizon import NO_DATE
 from mkps.book.tables import Order
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan
 
 
 class Origins:

@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.book.tables import Family, Item, Route
 from mkps.errors import InputError, listed
+from mkps.model.amounts import Flags, Floats, Ints
 
 if TYPE_CHECKING:
     from mkps.book.model import OrderBook

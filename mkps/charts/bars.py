@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats, Ints
 from mkps.charts.theme import HOVER, ink_on, name_axis, new_figure, rows_height, tick
+from mkps.model.amounts import Floats, Ints
 
 FIXED_LEGEND: dict[str, Any] = {"legend_itemclick": False, "legend_itemdoubleclick": False}
 

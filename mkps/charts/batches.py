@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
-from mkps.plan import Plan
+from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import Plan
 
 
 class Batches(NamedTuple):

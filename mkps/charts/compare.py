@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats, amount
 from mkps.charts.numbers import duration, percent
 from mkps.charts.theme import (
     FAINT,
@@ -22,9 +21,10 @@ from mkps.charts.theme import (
     new_figure,
     rows_height,
 )
-from mkps.comparison import Comparison
-from mkps.result import Result
-from mkps.words import capitalized
+from mkps.model.amounts import Floats, amount
+from mkps.model.comparison import Comparison
+from mkps.model.result import Result
+from mkps.wording.words import capitalized
 
 _PHASE_COLORS = ("#8a919e", "#5b8fc7", "#58b0a0", "#d9b44a", "#c9805e", "#9c85c9", "#7fae5c", "#cf7f9f")
 _FROM_BEST = "Distance from the best plan found (each step is tenfold)"

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats, Ints
 from mkps.book.origins import WorkDue, work_due
 from mkps.charts.bars import FIXED_LEGEND, solid
 from mkps.charts.batches import batches_of
@@ -25,9 +24,10 @@ from mkps.charts.theme import (
     name_axis,
     new_figure,
 )
-from mkps.plan import Plan
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import Plan
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 _MOST_TICKS = 30
 

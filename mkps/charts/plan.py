@@ -6,7 +6,6 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats, Ints, amount
 from mkps.book.origins import Origins, has_lots
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
 from mkps.charts.batches import batches_of
@@ -14,10 +13,11 @@ from mkps.charts.numbers import counted, percent
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
 from mkps.charts.schedule import schedule_chart
 from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.words import words_of
-from mkps.worth import goal_of
+from mkps.model.amounts import Floats, Ints, amount
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.worth import goal_of
+from mkps.wording.words import words_of
 
 _MOST_FAMILY_ROWS = 45
 _MOST_HATCHED = 120  # Plotly makes a pattern for each bar with a colour of its own, which is slow

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Floats, Ints
 from mkps.charts.bars import FIXED_LEGEND, add_legend, solid, stack_starts
 from mkps.charts.batches import batches_of
 from mkps.charts.numbers import percent
@@ -24,10 +23,11 @@ from mkps.charts.theme import (
     new_figure,
     tick,
 )
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.amounts import Floats, Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 _CELL_WIDTH, _CELL_HEIGHT = 0.94, 0.9  # as shares of a column and of a row
 _MOST_COLUMNS, _MOST_IN_LEGEND = 14, 16

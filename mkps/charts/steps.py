@@ -5,7 +5,6 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import amount
 from mkps.charts.theme import (
     ACCENT,
     FAINT,
@@ -19,7 +18,8 @@ from mkps.charts.theme import (
     rows_height,
     tick,
 )
-from mkps.instance import Instance
+from mkps.model.amounts import amount
+from mkps.model.instance import Instance
 
 _MOST_LABELLED = 5  # boxes in a row
 _RUNGS = {

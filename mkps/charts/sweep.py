@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import amount
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, new_figure
-from mkps.plan import Plan
+from mkps.model.amounts import amount
+from mkps.model.plan import Plan
 
 _ORANGE = "#e8902a"
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import plotly.graph_objects as go
 
-from mkps.instance import Instance
-from mkps.registry import METHODS
+from mkps.methods.registry import METHODS
+from mkps.model.instance import Instance
 
 ACCENT = "#3b74d9"
 GAIN = "#2e9e6b"

@@ -5,10 +5,10 @@ from collections.abc import Mapping
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.amounts import Ints, amount
 from mkps.charts.bars import FIXED_LEGEND
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, escape, name_axis, new_figure
-from mkps.plan import Plan
+from mkps.model.amounts import Ints, amount
+from mkps.model.plan import Plan
 
 _TIMINGS = {"Early": (-1, ACCENT), "On time": (0, GAIN), "Late": (1, LOSS)}
 _LANE = 0.19  # between the orders of a family, as a share of its row

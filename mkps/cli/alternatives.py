@@ -14,9 +14,9 @@ from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text, tell
 from mkps.io.result_json import result_document
 from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
-from mkps.result import Result
-from mkps.words import words_of
-from mkps.worth import worth
+from mkps.model.result import Result
+from mkps.model.worth import worth
+from mkps.wording.words import words_of
 
 _MOST_LISTED = 40
 

@@ -8,7 +8,7 @@ import sys
 from typing import TextIO, cast
 
 from mkps.errors import InputError
-from mkps.resources import APP
+from mkps.process.resources import APP
 
 
 class _Output(io.TextIOBase):

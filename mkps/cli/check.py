@@ -7,9 +7,9 @@ from mkps.cli import inputs, running
 from mkps.cli.plan_text import loads_text
 from mkps.cli.terminal import print_json, printable, tell
 from mkps.io.read.plan import check_plan
-from mkps.plan import Plan
-from mkps.settings import Settings
-from mkps.worth import objective_of, worth
+from mkps.methods.settings import Settings
+from mkps.model.plan import Plan
+from mkps.model.worth import objective_of, worth
 
 _MOST_LISTED = 50
 

@@ -6,15 +6,15 @@ from dataclasses import replace
 from mkps.charts.numbers import counted
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text
-from mkps.comparison import Comparison
 from mkps.errors import InputError
 from mkps.experiment.sizes import read_words
 from mkps.io.read.cells.grid import number_text
 from mkps.io.result_json import result_to_json
-from mkps.registry import METHODS
-from mkps.result import Result
-from mkps.words import words_of
-from mkps.worth import change_text, goal_of
+from mkps.methods.registry import METHODS
+from mkps.model.comparison import Comparison
+from mkps.model.result import Result
+from mkps.model.worth import change_text, goal_of
+from mkps.wording.words import words_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

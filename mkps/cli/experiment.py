@@ -14,9 +14,9 @@ from mkps.cli.terminal import tell
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.sizes import read_counts, read_ranges, read_words, size_text
-from mkps.instance import Instance
-from mkps.registry import METHODS
-from mkps.settings import FORMULATIONS, Settings
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import FORMULATIONS, Settings
+from mkps.model.instance import Instance
 
 if TYPE_CHECKING:
     from mkps.experiment.folder import Folder

@@ -10,11 +10,11 @@ from mkps.book.tables import PERIOD_LENGTHS
 from mkps.cli import rule_flags
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.read.choices import accepting_all
 from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
+from mkps.model.instance import Instance
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10

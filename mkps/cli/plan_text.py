@@ -3,10 +3,10 @@
 from collections import Counter
 
 from mkps.cli.terminal import table_text
-from mkps.instance import Instance
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
 from mkps.io.write.titles import column_titles
-from mkps.plan import Plan
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
 
 _MOST_LISTED = 200
 _WHOLE = ("reason",)  # never cut short, since its end says what to do

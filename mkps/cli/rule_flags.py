@@ -5,8 +5,8 @@ from collections.abc import Iterator
 
 from mkps.book.origins import has_lots, whole_order_names
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
-from mkps.rules import Rule, RuleKind
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule, RuleKind
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

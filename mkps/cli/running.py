@@ -11,11 +11,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 from mkps.cli.terminal import tell
-from mkps.instance import Instance
-from mkps.result import Result
-from mkps.settings import FORMULATIONS, Settings
+from mkps.methods.settings import FORMULATIONS, Settings
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.model.worth import objective_text
 from mkps.solve import solve
-from mkps.worth import objective_text
 
 Answer = TypeVar("Answer")
 _REDRAW_SECONDS = 0.25

@@ -7,8 +7,8 @@ from mkps.cli.plan_text import loads_text, order_lists
 from mkps.cli.terminal import print_json, printable, tell
 from mkps.io.result_json import result_to_json
 from mkps.io.write.formats import RESULT_KINDS, kind_of, write
-from mkps.registry import METHODS
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import Settings
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

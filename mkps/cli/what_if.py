@@ -11,11 +11,11 @@ from mkps.analysis.what_if import what_if
 from mkps.cli import alternatives, inputs
 from mkps.cli.rule_flags import order_rule
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.read.plan import check_plan
-from mkps.plan import Plan
-from mkps.words import words_of
-from mkps.worth import worth
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.worth import worth
+from mkps.wording.words import words_of
 
 _CHANGES = {
     "--set-capacity": ("KNAPSACK=VALUE", "give a knapsack another capacity"),

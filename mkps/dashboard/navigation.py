@@ -1,7 +1,11 @@
 """The pages, in the order of a planner's work."""
 
+from pathlib import Path
+from typing import Any
+
 import streamlit as st
-from streamlit.navigation.page import Page
+
+from mkps.process.resources import ROOT
 
 _PAGES = {
     "": (
@@ -18,13 +22,18 @@ _PAGES = {
 }
 
 
-def current_page() -> Page:
+def page_file(name: str) -> Path:
+    """The script of a page, as Streamlit's links take it."""
+    return ROOT / "pages" / f"{name}.py"
+
+
+def current_page() -> Any:
     """Draw the menu, and return the page that is chosen in it."""
     return st.navigation(
         {
             section: [
                 st.Page(
-                    f"pages/{name}.py",
+                    page_file(name),
                     title=title,
                     icon=f":material/{icon}:",
                     help=about,

@@ -8,11 +8,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mkps.errors import InputError
-from mkps.generate import generate
-from mkps.instance import Instance
-from mkps.limits import check_size
-from mkps.registry import METHODS
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import Settings
+from mkps.model.generate import generate
+from mkps.model.instance import Instance
+from mkps.model.limits import check_size
 
 PAPER_KNAPSACKS = (5, 10, 15, 20)
 PAPER_FAMILIES = (10, 20, 30)

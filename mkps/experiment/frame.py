@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import pandas as pd
 
 from mkps.experiment.record import COLUMNS, Record
-from mkps.registry import METHODS, method_name
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS, method_name
+from mkps.methods.settings import Settings
 
 _FIGURES = ("objective", "upper_bound", "seconds", "relaxation", "orders")
 

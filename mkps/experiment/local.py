@@ -6,7 +6,7 @@ from mkps.experiment import computer
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.measure import measure
 from mkps.experiment.record import Record
-from mkps.worker import Worker
+from mkps.process.worker import Worker
 
 
 class LocalRunner:

@@ -8,10 +8,10 @@ from mkps.errors import InputError, SolverError
 from mkps.experiment import computer
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record, one_line
-from mkps.instance import Instance
+from mkps.model.instance import Instance
+from mkps.model.worth import goal_of
+from mkps.process.worker import Worker
 from mkps.solve import solve
-from mkps.worker import Worker
-from mkps.worth import goal_of
 
 # On top of twice the time limit: starting the process, compiling kernels and generating the instance.
 _SPARE_SECONDS = 300

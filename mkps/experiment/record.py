@@ -14,9 +14,9 @@ from mkps.book.goal import GoalKind
 from mkps.errors import InputError
 from mkps.experiment.design import MOST_RUNS, Key
 from mkps.io.names import defuse
-from mkps.registry import METHODS
-from mkps.result import StoppedBy
-from mkps.settings import FORMULATIONS
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import FORMULATIONS
+from mkps.model.result import StoppedBy
 
 VERSIONS = (1, 2)
 _ADDED_IN_VERSION_2 = ("goal", "warnings")

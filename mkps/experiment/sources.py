@@ -6,9 +6,9 @@ from pathlib import Path, PurePath
 
 from mkps.errors import InputError
 from mkps.experiment.record import one_line
-from mkps.instance import Instance
 from mkps.io.read.load import load
 from mkps.io.read.sources import SUFFIXES, Upload
+from mkps.model.instance import Instance
 
 _MOST_ERRORS = 10
 

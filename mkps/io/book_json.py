@@ -9,7 +9,7 @@ from mkps.book import Choices, OrderBook
 from mkps.book.model import CHOICES, TABLES
 from mkps.errors import InputError, listed
 from mkps.io.json_text import is_text, parse, shown
-from mkps.rules import Rule
+from mkps.model.rules import Rule
 
 FORMAT = "mkps-book"
 _KEYS = {"format", "version", "name", "choices", "wording", "warnings", "extra_names", "rules", *TABLES}

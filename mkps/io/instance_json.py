@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints, Scale
-from mkps.instance import Instance
 from mkps.io.book_json import book_to_json
 from mkps.io.json_text import plain_numbers
 from mkps.io.read.findings import Log
 from mkps.io.read.json_instance import FORMAT, read_instance
+from mkps.model.amounts import Flags, Ints, Scale
+from mkps.model.instance import Instance
 
 _CELLS_AT_ONCE = 1 << 18
 _MOST_PAIRS_BESIDE_BOOK = 500_000

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.io.read.findings import Finding, ReadError, refusal
 from mkps.io.read.json_outline import Outline
+from mkps.model.amounts import Floats
 
 VERSIONS = (1, 2)
 

@@ -12,7 +12,7 @@ from collections.abc import Callable, Container, Sequence
 
 import numpy as np
 
-from mkps.amounts import Ints
+from mkps.model.amounts import Ints
 
 LITERAL = re.compile(r"""'"(?:[^"\\\0-\x1f]|\\["\\/bfnrt]|\\u(?![dD][89a-fA-F])[0-9a-fA-F]{4})*\"""")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")

@@ -8,13 +8,13 @@ import numpy as np
 
 from mkps.book.dates import as_text
 from mkps.errors import InputError
-from mkps.instance import Instance, order_keys
 from mkps.io.instance_json import knapsack_keys, version_needed
 from mkps.io.json_text import parse
 from mkps.io.write.plan_tables import Columns, accepted_orders, parts_of_rows, rejected_orders
-from mkps.plan import NOWHERE, Plan
-from mkps.result import Phase, Progress, Result, StoppedBy
-from mkps.worth import goal_of, worth
+from mkps.model.instance import Instance, order_keys
+from mkps.model.plan import NOWHERE, Plan
+from mkps.model.result import Phase, Progress, Result, StoppedBy
+from mkps.model.worth import goal_of, worth
 
 FORMAT = "mkps-result"
 _VERSION_1_ENDINGS = ("finished", "time_limit", "cancelled")

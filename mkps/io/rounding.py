@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Floats
-from mkps.instance import Instance
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.tables.vocabulary import MONEY_ROLES
+from mkps.model.amounts import Floats
+from mkps.model.instance import Instance
 
 
 def checked_instance(log: Log, numbers: Mapping[str, Floats], **others: Any) -> Instance:

@@ -4,9 +4,9 @@ from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
-from mkps.instance import Instance
 from mkps.io.read.load import load
-from mkps.resources import SAMPLES as FOLDER
+from mkps.model.instance import Instance
+from mkps.process.resources import SAMPLES as FOLDER
 
 
 class Sample(NamedTuple):

@@ -2,9 +2,7 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.errors import NoPlanFound
-from mkps.instance import Instance
 from mkps.methods.core.carry_over import matched_by_name, trimmed
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.conflict import FEW_RULES, clashing_rules, conflict, overloads_with_mandatory
@@ -12,7 +10,9 @@ from mkps.methods.core.eligibility import decided_by_order
 from mkps.methods.core.feasibility import overloads_of_required, required_setups
 from mkps.methods.core.next_fit import is_huge, next_fit
 from mkps.methods.core.run import Run
-from mkps.plan import NOWHERE, Plan, setups_of, violations
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, setups_of, violations
 
 _NONE_FOUND = (
     "The solve ended before it found a plan that meets all the rules. There may still be one: "

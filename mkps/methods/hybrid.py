@@ -4,12 +4,12 @@
 The model is in models/paper.py: y sets a family up in a knapsack, and x puts an order there.
 """
 
-from mkps.amounts import Ints
 from mkps.methods.core.run import Run
 from mkps.methods.models.knapsacks import Knapsacks, residual_capacities
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.methods.models.steps import Steps, falls_back_to_paper_formulation
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Ints
+from mkps.model.plan import NOWHERE
 
 
 @falls_back_to_paper_formulation

@@ -14,6 +14,7 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 
 KERNELS = Path(__file__).parent / "kernels"
+_SCHEDULING_KERNELS = Path(__file__).parents[1] / "scheduling" / "kernels"
 _IMPORT = re.compile(rb"^ *(?:from \S+ )?import (?:\([^)]*\)|.*)", re.MULTILINE)
 _LONGEST_NAME = 150  # of a cache file with its two folders; Windows allows a whole path 260 characters
 _MOST_WAIT_SECONDS = 120
@@ -96,7 +97,7 @@ def _candidates() -> Iterator[Path]:
 @cache
 def _digest(module: Path) -> str:
     """Of Numba's version, this file, and each file of kernels that it imports, directly or not."""
-    files, sources, pending = sorted(KERNELS.rglob("*.py")), {}, [module]
+    files, sources, pending = _kernel_files(), {}, [module]
     while pending:
         if (path := pending.pop()) not in sources:
             sources[path] = path.read_bytes()
@@ -110,3 +111,7 @@ def _digest(module: Path) -> str:
 
 def _is_named(file: Path, named: set[bytes]) -> bool:
     return file.stem == "__init__" or file.stem.encode() in named
+
+
+def _kernel_files() -> list[Path]:
+    return sorted([*KERNELS.rglob("*.py"), *_SCHEDULING_KERNELS.rglob("*.py")])

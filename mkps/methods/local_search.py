@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from mkps.amounts import Ints
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.descent import BEST, CURRENT, LAST_GAIN, ROUNDS, iterate_descent, make_trajectory
 from mkps.methods.kernels.moves import make_arrangement
+from mkps.model.amounts import Ints
 
 _WORK_BETWEEN_REPORTS = 5_000_000
 # Below this share of the profit lost to whole orders, it pays to compare patterns with divisible ones first.

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import leave_if_too_large
 from mkps.methods.models.solutions import fitting_homes
-from mkps.plan import Plan, violations
+from mkps.model.amounts import Floats
+from mkps.model.plan import Plan, violations
 
 
 def mip(run: Run) -> None:

@@ -48,7 +48,7 @@ def second_compiler(warm_ups: Sequence[Callable[[], None]]) -> Iterator[None]:
 
 def _run_elsewhere(warm_ups: Sequence[Callable[[], None]], is_over: Callable[[], bool]) -> None:
     from mkps.errors import SolverError
-    from mkps.worker import Worker
+    from mkps.process.worker import Worker
 
     with contextlib.closing(Worker()) as worker, contextlib.suppress(SolverError, OSError):
         worker.call(_run_all, warm_ups, should_stop=is_over, stop_grace=0.0)

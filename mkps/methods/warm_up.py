@@ -6,14 +6,14 @@ from functools import cache, partial
 
 import numpy as np
 
-from mkps.generate import generate
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.knapsack import NO_CUTOFF, make_bench, pack
 from mkps.methods.local_search import LocalSearch
+from mkps.methods.registry import METHODS
 from mkps.methods.second_compiler import second_compiler
-from mkps.registry import METHODS
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.generate import generate
 
 
 def warm_up_method(method: str, by_family: bool, by_order: bool, single_orders: bool) -> None:

@@ -8,7 +8,7 @@ import numpy as np
 
 from mkps import Instance
 from mkps.book import Availability, Order, OrderBook, Route
-from mkps.plan import NOWHERE, Plan, violations
+from mkps.model.plan import NOWHERE, Plan, violations
 from tests.oracle import brute_force, small_instance, wide_instance
 
 

@@ -5,7 +5,7 @@ import pytest
 
 from mkps import Instance
 from mkps.analysis.difference import FamilyChange, difference
-from mkps.plan import Plan
+from mkps.model.plan import Plan
 from tests.analysis.cases import all_plans, shop
 from tests.oracle import small_instance
 

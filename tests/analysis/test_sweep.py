@@ -5,7 +5,7 @@ import pytest
 from mkps import InputError, Rule
 from mkps.analysis.greedy import by_profit_per_weight
 from mkps.analysis.sweep import net_profit, sweep
-from mkps.plan import Plan
+from mkps.model.plan import Plan
 from tests.analysis.cases import all_plans, shop, solvable, wide
 
 

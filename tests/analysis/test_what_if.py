@@ -8,7 +8,7 @@ from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, 
 from mkps.analysis.ties import exchange_back
 from mkps.analysis.what_if import what_if
 from mkps.errors import RuleConflict
-from mkps.plan import Plan
+from mkps.model.plan import Plan
 from tests.analysis.cases import optimum, shop, solvable, wide
 
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from mkps import Plan
 from mkps.book import Availability, Order, OrderBook, Route
-from mkps.plan import violations
+from mkps.model.plan import violations
 
 WEEKS = ("2027-03-01", "2027-03-08", "2027-03-15")
 ORDERS = (

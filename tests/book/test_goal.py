@@ -6,7 +6,7 @@ import pytest
 
 from mkps import Result
 from mkps.book import Availability, Order, OrderBook, Route
-from mkps.worth import objective_bound, objective_of, worth
+from mkps.model.worth import objective_bound, objective_of, worth
 from tests.book.shop import ROUTING, all_plans, shop, without_margins
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from playwright.sync_api import expect, sync_playwright
 
-from mkps.resources import APP
+from mkps.process.resources import APP
 
 PATIENCE = 180  # seconds; nothing sleeps for this long, but a busy machine may be compiling kernels
 expect.set_options(timeout=PATIENCE * 1000)

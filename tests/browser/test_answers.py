@@ -6,7 +6,7 @@ from mkps.analysis.capacity import capacity_values
 from mkps.analysis.changes import SetCapacity
 from mkps.analysis.what_if import what_if
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
-from mkps.words import words_of
+from mkps.wording.words import words_of
 
 
 def heading(dashboard, text):

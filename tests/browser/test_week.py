@@ -7,7 +7,7 @@ import openpyxl
 import pandas as pd
 from playwright.sync_api import expect
 
-from mkps.resources import SAMPLES
+from mkps.process.resources import SAMPLES
 
 BOOK = SAMPLES / "order-book"
 SECOND_WEEK, THIRD_WEEK = "2027-03-08", "2027-03-15"

@@ -4,7 +4,7 @@ from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
 from mkps.charts.steps import ladder_chart, shares_chart
 from mkps.charts.sweep import families_activated_chart, net_profit_chart, setup_cost_chart
 from mkps.charts.theme import family_colors
-from mkps.plan import Plan
+from mkps.model.plan import Plan
 from tests.analysis.cases import shop
 
 BOTH, BOLTS = Plan(shop(), [0, 0, 1, -1, -1]), Plan(shop(), [0, 0, -1, -1, -1])

@@ -1,7 +1,7 @@
 import pytest
 
-from mkps.amounts import amount
 from mkps.charts.numbers import duration, percent
+from mkps.model.amounts import amount
 
 
 @pytest.mark.parametrize(

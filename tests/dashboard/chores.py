@@ -9,8 +9,8 @@ from pathlib import Path
 import psutil
 
 from mkps.errors import NoPlanFound
-from mkps.plan import Plan
-from mkps.result import Result
+from mkps.model.plan import Plan
+from mkps.model.result import Result
 from mkps.solve import solve
 
 

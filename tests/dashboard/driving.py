@@ -2,13 +2,19 @@
 
 from streamlit.testing.v1 import AppTest
 
-from mkps.resources import APP
+from mkps.dashboard.navigation import page_file
+from mkps.process.resources import APP
 
 PATIENCE = 300  # seconds; the first job of all waits for the kernels to compile
 
 
+def new_app():
+    """Runs a copy of app.py: beside a folder called pages, AppTest would run those scripts without app.py."""
+    return AppTest.from_string(APP.read_text(encoding="utf-8"), default_timeout=PATIENCE)
+
+
 def open_app(token=None):
-    app = AppTest.from_file(str(APP), default_timeout=PATIENCE)
+    app = new_app()
     if token:
         app.query_params["workspace"] = token
     return settle(app)
@@ -31,7 +37,7 @@ def settle(app):
 
 
 def visit(app, page):
-    return settle(app.switch_page(f"pages/{page}.py"))
+    return settle(app.switch_page(str(page_file(page))))
 
 
 def labelled(widgets, label):

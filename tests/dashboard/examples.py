@@ -3,11 +3,11 @@
 from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
 from mkps.book import Availability, Order, OrderBook, Route
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Phase, Progress, Result
-from mkps.rules import Rule
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Phase, Progress, Result
+from mkps.model.rules import Rule
 
 
 def shop(**changes):

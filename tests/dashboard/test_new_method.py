@@ -8,13 +8,13 @@ import pytest
 from mkps import solve, write
 from mkps.cli import main
 from mkps.dashboard.runtime import pool
-from mkps.registry import METHODS
+from mkps.methods.registry import METHODS
 from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
 from tests.dashboard.examples import shop
 
 FUNCTION = "def mine(run):\n    run.details['mine'] = True\n"
 LINE = """
-from mkps.registry import METHODS, Method
+from mkps.methods.registry import METHODS, Method
 METHODS["mine"] = Method("Mine", "Keeps the first plan", "my_method:mine")
 """
 

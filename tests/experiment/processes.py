@@ -35,7 +35,7 @@ def solvers_under(pid):
     found = []
     for child in psutil.Process(pid).children():
         with contextlib.suppress(psutil.Error):
-            found += [child] * ("mkps.worker" in " ".join(child.cmdline()))
+            found += [child] * ("mkps.process.worker" in " ".join(child.cmdline()))
     return found
 
 

@@ -7,7 +7,7 @@ import mkps
 from mkps import InputError, Plan, Result, Rule
 from mkps.io.instance_json import instance_from_json, instance_to_json
 from mkps.io.result_json import result_from_json, result_to_json
-from mkps.result import Phase, Progress
+from mkps.model.result import Phase, Progress
 from tests.io.shop import SHOP, reading, refused, said
 
 FIXTURES = Path(__file__).parent / "fixtures"

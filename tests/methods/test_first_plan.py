@@ -3,7 +3,7 @@ import pytest
 
 from mkps import InputError, Plan, Rule, generate, solve
 from mkps.errors import NoPlanFound, RuleConflict
-from mkps.registry import METHODS
+from mkps.methods.registry import METHODS
 from tests.oracle import brute_force, shop, wide_instance
 
 

@@ -6,7 +6,7 @@ from mkps.errors import RuleConflict
 from mkps.methods.models import setups
 from mkps.methods.models.compact import CompactModel
 from mkps.methods.models.solvers import Outcome
-from mkps.resources import SAMPLES
+from mkps.process.resources import SAMPLES
 from tests.oracle import brute_force, shop, small_instance, wide_instance
 
 

@@ -11,7 +11,7 @@ import pytest
 from streamlit.web import cli as streamlit_cli
 
 from mkps.cli import main
-from mkps.resources import ROOT
+from mkps.process.resources import ROOT
 
 FACTORY, TEACHING = "sample_instances/factory.csv", "sample_instances/teaching.csv"
 RUN_COLUMNS = """version instance method formulation solver status stopped_by objective upper_bound gap seconds

@@ -7,15 +7,15 @@ import pandas as pd
 import streamlit as st
 
 from mkps.charts.numbers import duration, percent
-from mkps.comparison import Comparison
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_table, show_warnings
 from mkps.dashboard.runtime.state import SavedRun
-from mkps.registry import METHODS, method_name
-from mkps.result import Result
-from mkps.settings import FORMULATIONS, Settings
-from mkps.words import capitalized
-from mkps.worth import goal_of, worth
+from mkps.methods.registry import METHODS, method_name
+from mkps.methods.settings import FORMULATIONS, Settings
+from mkps.model.comparison import Comparison
+from mkps.model.result import Result
+from mkps.model.worth import goal_of, worth
+from mkps.wording.words import capitalized
 
 _HYBRIDS = ("hm", "ehm")
 _ENDINGS = {"time_limit": "hit the time limit", "cancelled": "stopped", "stalled": "stopped improving"}

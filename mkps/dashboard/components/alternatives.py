@@ -9,9 +9,9 @@ from mkps.analysis.estimate import plan_objective
 from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.phrases import price_text, titled_plans
 from mkps.dashboard.components.escaping import plain
-from mkps.goal_words import goal_words
-from mkps.plan import Plan
-from mkps.words import capitalized
+from mkps.model.plan import Plan
+from mkps.wording.goal_words import goal_words
+from mkps.wording.words import capitalized
 
 
 def show_alternatives(

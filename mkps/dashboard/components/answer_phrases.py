@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import streamlit as st
 
-from mkps.amounts import Floats, amount
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.phrases import doubt_text, search_gain_text
 from mkps.dashboard.components.escaping import plain
-from mkps.plan import Plan
+from mkps.model.amounts import Floats, amount
+from mkps.model.plan import Plan
 
 _MOST_NAMED = 4
 

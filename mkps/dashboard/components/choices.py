@@ -11,10 +11,10 @@ from mkps.book.tables import PERIOD_LENGTHS
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.data import with_rules_that_apply
 from mkps.io.editing.table import dropped_rule
-from mkps.words import Words, words_of
+from mkps.model.instance import Instance
+from mkps.wording.words import Words, words_of
 
 _WIDTH = 150
 _DROPPED = "rules-dropped-by-a-choice"

@@ -7,10 +7,10 @@ from functools import partial
 import streamlit as st
 
 from mkps.dashboard.runtime.pool import call_in_worker
-from mkps.instance import Instance
 from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes
 from mkps.io.write.templates import template_bytes
-from mkps.result import Result
+from mkps.model.instance import Instance
+from mkps.model.result import Result
 
 _PLAN_FORMATS = {
     "xlsx": ("Excel", "A summary, the lists of orders to print, the rejected orders and the loads"),

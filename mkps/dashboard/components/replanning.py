@@ -14,11 +14,11 @@ from mkps.dashboard.components.escaping import plain_lines
 from mkps.dashboard.components.side_by_side import show_order_changes
 from mkps.dashboard.components.widgets import show_chart, show_warnings
 from mkps.dashboard.runtime.session import remember, workspace
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 
 def show_replanning(previous: Result) -> None:

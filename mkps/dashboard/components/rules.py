@@ -6,16 +6,16 @@ from itertools import compress
 import numpy as np
 import streamlit as st
 
-from mkps.amounts import Ints
 from mkps.analysis.clash import rule_clash
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.data import data_of, with_rules
-from mkps.rules import Rule, RuleKind
-from mkps.words import capitalized, words_of
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule, RuleKind
+from mkps.wording.words import capitalized, words_of
 
 _KINDS: dict[RuleKind, str] = {
     "pin": "Pin a family to a knapsack",

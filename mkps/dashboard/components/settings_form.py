@@ -4,8 +4,8 @@ from collections.abc import Collection
 
 import streamlit as st
 
-from mkps.registry import METHODS
-from mkps.settings import FORMULATIONS, Settings
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.solve import available_solvers
 
 LONGEST_SECONDS = 3_600.0

@@ -13,11 +13,11 @@ from mkps.charts.plan import plan_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.dashboard.runtime.session import remember
-from mkps.goal_words import goal_words
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.words import words_of
-from mkps.worth import goal_of
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.worth import goal_of
+from mkps.wording.goal_words import goal_words
+from mkps.wording.words import words_of
 
 
 def show_loads(plans: Mapping[str, Plan], key: str) -> None:

@@ -8,16 +8,17 @@ import streamlit as st
 
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.components.tasks import watch
+from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.state import SavedRun
 from mkps.errors import NoPlanFound, SolverError
-from mkps.instance import Instance
-from mkps.registry import METHODS, method_name
-from mkps.result import Result
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS, method_name
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.process.worker import Worker
 from mkps.solve import solve
-from mkps.worker import Worker
 
 PLAN, COMPARISON = "plan", "comparison"  # the slots
 _WAIT_SECONDS = 0.6  # a solve this quick goes straight to its result, without a flash of progress
@@ -116,7 +117,9 @@ def result_or_offer() -> Result | None:
     running = space.result is None and show_job(PLAN)
     result = space.result  # read again: it may have arrived just now
     if result is None and rules_clashed():
-        st.page_link("pages/plan.py", label="Remove a rule on the Plan page", icon=":material/arrow_forward:")
+        st.page_link(
+            page_file("plan"), label="Remove a rule on the Plan page", icon=":material/arrow_forward:"
+        )
     elif result is None and not running:
         st.info("This starts from a plan, and the current data has none yet.", icon=":material/info:")
         st.button(

@@ -15,10 +15,10 @@ from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import progress_metrics
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.worker import Worker
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.process.worker import Worker
 
 Answer = TypeVar("Answer")
 _REFRESH_SECONDS = 0.5

@@ -7,17 +7,17 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from mkps.amounts import amount
 from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain, without_flags
-from mkps.goal_words import goal_words
-from mkps.instance import Instance
 from mkps.io.editing.data import data_of
-from mkps.plan import Plan
-from mkps.registry import method_name
-from mkps.result import Result
-from mkps.words import words_of
-from mkps.worth import worth
+from mkps.methods.registry import method_name
+from mkps.model.amounts import amount
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.worth import worth
+from mkps.wording.goal_words import goal_words
+from mkps.wording.words import words_of
 
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
 _MOST_WARNINGS = 20

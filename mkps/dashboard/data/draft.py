@@ -15,13 +15,13 @@ from mkps.dashboard.components.findings import show_problems
 from mkps.dashboard.data.grids import grid, grid_state
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.book import book_from_tables, book_to_tables, products_without_data
 from mkps.io.editing.data import Data, Frames, key_columns
 from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.editing.merging import merge, row_edits, splice
 from mkps.io.names import name_key
-from mkps.words import Words, words_from, words_of
+from mkps.model.instance import Instance
+from mkps.wording.words import Words, words_from, words_of
 
 _FORM = "draft-form"
 _MOST_OFFERED_ROUTES = 200

@@ -14,11 +14,11 @@ from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.data.grids import grid, grid_state
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.data import Frames, data_of, extra_headers_of, from_frames, key_columns, to_frames
 from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.io.read.findings import Finding
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.wording.words import words_of
 
 _OPENED, _EVERY_COLUMN, _SEARCH = "opened-tables", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once

@@ -8,7 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from mkps.io.editing.merging import NEW_ROW
-from mkps.words import Words, capitalized
+from mkps.wording.words import Words, capitalized
 
 _MONEY = {
     "profit": "Profit",

@@ -16,10 +16,10 @@ from mkps.dashboard.data.upload import discard_upload, read_again, take
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
 from mkps.io.editing.data import Data, data_of
 from mkps.io.read.findings import Finding, ReadError, Reading, ReadOptions
-from mkps.words import Words, capitalized, words_of
+from mkps.model.instance import Instance
+from mkps.wording.words import Words, capitalized, words_of
 
 
 def show_upload() -> bool:

@@ -4,10 +4,10 @@ import streamlit as st
 
 from mkps.dashboard.components.escaping import show_error
 from mkps.errors import InputError
-from mkps.generate import BOOK_KINDS, KINDS, PROFITS, generate
-from mkps.instance import Instance
 from mkps.io.samples import SAMPLES, load_sample
-from mkps.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS
+from mkps.model.generate import BOOK_KINDS, KINDS, PROFITS, generate
+from mkps.model.instance import Instance
+from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS
 
 
 def sample_form() -> Instance | None:

@@ -12,11 +12,11 @@ from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import Typed, UploadAttempt
 from mkps.errors import SolverError
-from mkps.instance import Instance
 from mkps.io.editing.data import data_of
 from mkps.io.read.findings import Finding, ReadOptions, refusal
 from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
 from mkps.io.samples import SAMPLES, load_sample
+from mkps.model.instance import Instance
 
 _ATTEMPT = "upload-attempt"
 _SAME_TABLES = {"knapsacks": "calendar", "calendar": "knapsacks"}  # as an instance and as a book call them

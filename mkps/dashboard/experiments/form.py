@@ -16,11 +16,11 @@ from mkps.experiment.design import Design, Grid
 from mkps.experiment.record import one_line
 from mkps.experiment.sizes import read_counts, read_ranges, size_text
 from mkps.experiment.sources import read_instances
-from mkps.generate import KINDS
-from mkps.instance import Instance
 from mkps.io.read.sources import SUFFIXES, Upload
-from mkps.registry import METHODS, method_name
-from mkps.settings import FORMULATIONS, Settings
+from mkps.methods.registry import METHODS, method_name
+from mkps.methods.settings import FORMULATIONS, Settings
+from mkps.model.generate import KINDS
+from mkps.model.instance import Instance
 from mkps.solve import available_solvers
 
 MOST_RUNS_ON_PAGE = 5_000

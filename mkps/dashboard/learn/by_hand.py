@@ -4,7 +4,6 @@ import numpy as np
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mkps.amounts import Ints, amount
 from mkps.analysis.attempt import Attempt, judge
 from mkps.analysis.eligibility import permitted
 from mkps.charts.numbers import percent
@@ -13,9 +12,10 @@ from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.display import project
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Placement
-from mkps.result import Result
+from mkps.model.amounts import Ints, amount
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Placement
+from mkps.model.result import Result
 from mkps.solve import solve
 
 

@@ -11,9 +11,9 @@ from mkps.dashboard.components.tasks import Answer, Task, run
 from mkps.dashboard.learn.controls import IN_LINK
 from mkps.dashboard.learn.display import show_data
 from mkps.dashboard.runtime.session import workspace
-from mkps.instance import Instance
 from mkps.io.samples import SAMPLES, load_sample
-from mkps.words import capitalized
+from mkps.model.instance import Instance
+from mkps.wording.words import capitalized
 
 OWN = "own"
 

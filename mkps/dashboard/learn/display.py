@@ -7,7 +7,7 @@ import streamlit as st
 
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
-from mkps.instance import Instance
+from mkps.model.instance import Instance
 
 _PROJECTED = 15  # a font size that the back row can read
 _MOST_SQUEEZE = 1.7  # a chart that is so much taller than its place scrolls there

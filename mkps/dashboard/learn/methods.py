@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mkps.amounts import amount
 from mkps.analysis.walkthrough import Walkthrough, walk_through
 from mkps.charts.plan import plan_chart, stacked_loads
 from mkps.charts.steps import ladder_chart, shares_chart
@@ -17,9 +16,10 @@ from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.controls import choose_step
 from mkps.dashboard.learn.display import project, project_table
 from mkps.errors import listed
-from mkps.registry import method_name
-from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.methods.registry import method_name
+from mkps.model.amounts import amount
+from mkps.model.result import Result
+from mkps.model.worth import goal_of
 
 _NOT_REACHED = (
     "The run did not get this far: time ran out, the model is too large, or the limits and your rules leave "

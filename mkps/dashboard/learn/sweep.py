@@ -7,7 +7,6 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mkps.amounts import amount
 from mkps.analysis.sweep import Sweep, net_profit, sweep
 from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
@@ -23,8 +22,9 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn.cases import OWN, pick_case, work_out
 from mkps.dashboard.learn.controls import IN_LINK, choose_step
 from mkps.dashboard.learn.display import project
-from mkps.plan import Plan
-from mkps.worth import goal_of
+from mkps.model.amounts import amount
+from mkps.model.plan import Plan
+from mkps.model.worth import goal_of
 
 _RANGES = (2, 4, 10)
 _SLIDER_STEPS = 200

@@ -13,7 +13,7 @@ from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.controls import IN_LINK
 from mkps.dashboard.learn.display import project
 from mkps.io.samples import SAMPLES
-from mkps.plan import Plan
+from mkps.model.plan import Plan
 from mkps.solve import solve
 
 _SLIDERS = {

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.instance import Instance
-from mkps.plan import Plan
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
 
 WEEKS = ("Week 1", "Week 2", "Week 3", "Week 4")
 HOURS_A_WEEK, SETUP_HOURS = 20, 2

@@ -5,7 +5,7 @@ import streamlit as st
 from mkps.dashboard.components.replanning import show_replanning
 from mkps.dashboard.components.widgets import show_warnings
 from mkps.dashboard.runtime.session import workspace
-from mkps.result import Result
+from mkps.model.result import Result
 
 
 def offer_after_change(earlier: Result) -> None:

@@ -10,11 +10,11 @@ from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.dashboard.components.widgets import plan_metrics, show_chart, show_section
 from mkps.dashboard.runtime.pool import Job
 from mkps.dashboard.runtime.session import remember
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 _REDRAW_SECONDS = 2
 _USUAL_FIRST_PLAN_SECONDS = 3

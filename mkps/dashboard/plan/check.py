@@ -13,8 +13,8 @@ from mkps.dashboard.runtime.session import remember
 from mkps.errors import InputError
 from mkps.io.read.plan import check_plan
 from mkps.io.read.sources import SUFFIXES, Upload
-from mkps.result import Result
-from mkps.words import words_of
+from mkps.model.result import Result
+from mkps.wording.words import words_of
 
 
 def show_plan_check(result: Result) -> None:

@@ -8,9 +8,9 @@ from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.rules import rules_editor
 from mkps.dashboard.runtime.session import workspace
 from mkps.io.editing.data import data_of
-from mkps.registry import METHODS, method_name
-from mkps.result import Result
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS, method_name
+from mkps.methods.settings import Settings
+from mkps.model.result import Result
 
 
 def solve_controls() -> Settings:

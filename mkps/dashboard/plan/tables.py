@@ -13,12 +13,13 @@ from mkps.book.dates import day_text
 from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, without_flags
 from mkps.dashboard.components.widgets import show_table
+from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.session import remember
-from mkps.instance import Instance
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
 from mkps.io.write.titles import ColumnTitle, column_titles, decimals_for
 from mkps.io.write.work_lists import orders_in_parts, with_place_once
-from mkps.plan import Plan
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
 
 
 class _Table(NamedTuple):
@@ -53,7 +54,7 @@ def show_rejected(plan: Plan) -> None:
     reasons = Counter(frame["reason"]).most_common()
     st.markdown("\n".join(f"- **{counted(count, 'order')}**: {plain(reason)}" for reason, count in reasons))
     _show_orders(plan, _rejected, _search_box(), (accepted_orders, "accepted"))
-    st.page_link("pages/what_if.py", label="Ask why an order was rejected", icon=":material/arrow_forward:")
+    st.page_link(page_file("what_if"), label="Ask why an order was rejected", icon=":material/arrow_forward:")
 
 
 def show_load_table(plan: Plan) -> None:

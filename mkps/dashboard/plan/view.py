@@ -7,11 +7,12 @@ from mkps.charts.numbers import percent
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_warnings
+from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import NoPlanFound
-from mkps.instance import Instance
-from mkps.words import words_of
-from mkps.worth import goal_of
+from mkps.model.instance import Instance
+from mkps.model.worth import goal_of
+from mkps.wording.words import words_of
 
 _GOALS = {
     "profit": "Which orders to accept and where to run them, for the most profit after setup costs.",
@@ -62,7 +63,7 @@ def show_question() -> None:
             "- An **order** takes some of that capacity (its *weight*, such as hours) and earns a profit.\n"
             f"- A **family** is a group of orders that share a setup. The setup costs money and capacity, {where}."
         )
-    st.page_link("pages/data.py", label="See this data, or bring your own", icon=":material/arrow_forward:")
+    st.page_link(page_file("data"), label="See this data, or bring your own", icon=":material/arrow_forward:")
 
 
 def show_ways_out() -> bool:
@@ -82,7 +83,7 @@ def show_ways_out() -> bool:
                 on_click=_solve_without_accept_all,
                 help="No longer demands every order, and solves again. The plan lists what stays out, and why.",
             )
-        st.page_link("pages/data.py", label="Change the data", icon=":material/arrow_forward:")
+        st.page_link(page_file("data"), label="Change the data", icon=":material/arrow_forward:")
     return True
 
 

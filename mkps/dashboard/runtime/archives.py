@@ -10,12 +10,12 @@ import numpy as np
 
 from mkps.book import OrderBook
 from mkps.dashboard.runtime.state import SavedRun
-from mkps.instance import Instance
 from mkps.io.book_json import book_from_document, book_to_json
-from mkps.plan import Plan
-from mkps.result import Phase, Progress, Result
-from mkps.rules import Rule
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Phase, Progress, Result
+from mkps.model.rules import Rule
 
 _NAMES = ("knapsacks", "families", "orders", "max_knapsacks", "machines", "periods")
 _ARRAYS = ("capacity", "setup_weight", "setup_cost", "family_of", "weight", "profit")

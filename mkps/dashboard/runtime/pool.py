@@ -13,13 +13,13 @@ from typing import Any, TypeVar
 from mkps.book import OrderBook
 from mkps.errors import InputError, RuleConflict, SolverError
 from mkps.experiment.computer import cores
-from mkps.generate import generate
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.registry import METHODS
-from mkps.result import Result
+from mkps.methods.registry import METHODS
+from mkps.model.generate import generate
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.process.worker import Worker
 from mkps.solve import solve
-from mkps.worker import Worker
 
 Answer = TypeVar("Answer")
 _MOST_WORKERS, _MOST_FILE_WORKERS = 4, 2

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mkps.analysis.changes import Change
-from mkps.instance import Instance
-from mkps.result import Result
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.result import Result
 
 
 @dataclass(frozen=True, eq=False)

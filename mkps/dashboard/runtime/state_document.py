@@ -20,9 +20,9 @@ from mkps.dashboard.runtime.archives import (
     unpack_run,
 )
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
-from mkps.instance import Instance
-from mkps.rules import Rule
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule
 
 _CHANGE_TAGS = {
     Rule: "rule",

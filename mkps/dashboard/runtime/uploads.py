@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.data import Data
 from mkps.io.editing.merging import RowEdit
 from mkps.io.read.findings import Column, Question, ReadError, Reading, ReadOptions
 from mkps.io.read.sources import Upload
-from mkps.rules import Rule
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule
 
 
 @dataclass

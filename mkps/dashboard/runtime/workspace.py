@@ -14,10 +14,10 @@ from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.dashboard.runtime.store import Store
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
-from mkps.instance import Instance
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
 
 MOST_SCENARIOS = 50
 LONGEST_NAME = 80

@@ -9,9 +9,9 @@ from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.workspace import LONGEST_NAME
 from mkps.errors import InputError
-from mkps.goal_words import goal_words
-from mkps.registry import method_name
-from mkps.result import Result
+from mkps.methods.registry import method_name
+from mkps.model.result import Result
+from mkps.wording.goal_words import goal_words
 
 
 def save_form(result: Result) -> None:

@@ -13,8 +13,8 @@ from mkps.dashboard.components.side_by_side import show_differences, show_loads
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.dashboard.runtime.workspace import LONGEST_NAME
 from mkps.errors import InputError
-from mkps.plan import Plan
-from mkps.result import Result
+from mkps.model.plan import Plan
+from mkps.model.result import Result
 
 _NAMES = ("Your plan", "New plan")
 

@@ -8,10 +8,10 @@ from mkps.analysis.estimate import plan_objective
 from mkps.dashboard.components.asking import offer_time_limit
 from mkps.dashboard.components.replanning import commitment_inputs
 from mkps.dashboard.components.widgets import show_warnings
-from mkps.goal_words import goal_words
-from mkps.instance import Instance
-from mkps.result import Result
-from mkps.worth import worth
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.model.worth import worth
+from mkps.wording.goal_words import goal_words
 
 
 def show_baseline(result: Result) -> None:

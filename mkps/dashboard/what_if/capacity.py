@@ -10,10 +10,10 @@ from mkps.charts.theme import ACCENT, NEUTRAL
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.widgets import show_chart, show_table
-from mkps.goal_words import goal_words
-from mkps.limits import MAX_VALUE
-from mkps.result import Result
-from mkps.words import capitalized, words_of
+from mkps.model.limits import MAX_VALUE
+from mkps.model.result import Result
+from mkps.wording.goal_words import goal_words
+from mkps.wording.words import capitalized, words_of
 
 _MOST_BARS = 20
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from mkps.amounts import Floats
 from mkps.analysis.book_changes import own_rules
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut, describe, setup_costs
 from mkps.analysis.what_if import what_if
@@ -16,10 +15,11 @@ from mkps.dashboard.components.rules import rule_form
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.what_if.answer import show_effect, show_new_plans
 from mkps.dashboard.what_if.baseline import commitments
-from mkps.instance import Instance
-from mkps.limits import MAX_VALUE
-from mkps.result import Result
-from mkps.words import words_of
+from mkps.model.amounts import Floats
+from mkps.model.instance import Instance
+from mkps.model.limits import MAX_VALUE
+from mkps.model.result import Result
+from mkps.wording.words import words_of
 
 _MOST_RULES = 2_000
 

@@ -10,9 +10,9 @@ from mkps.dashboard.components.answer_phrases import names_in_markdown, show_cov
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
-from mkps.goal_words import goal_words
-from mkps.result import Result
-from mkps.words import words_of
+from mkps.model.result import Result
+from mkps.wording.goal_words import goal_words
+from mkps.wording.words import words_of
 
 _CUTS = {"A tenth": 0.1, "A quarter": 0.25, "Half": 0.5, "All of it": 1.0}
 _MOST_BARS = 15

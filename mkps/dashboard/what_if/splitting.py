@@ -10,8 +10,8 @@ from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.what_if.answer import show_effect, show_new_plans
 from mkps.dashboard.what_if.baseline import commitments
-from mkps.result import Result
-from mkps.words import Words, words_of
+from mkps.model.result import Result
+from mkps.wording.words import Words, words_of
 
 _ANY = 0  # stands for no limit among the options
 _MOST_OPTIONS = 12

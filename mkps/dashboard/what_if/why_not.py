@@ -15,9 +15,9 @@ from mkps.dashboard.components.rules import pick_order
 from mkps.dashboard.runtime.session import remember
 from mkps.dashboard.what_if.answer import show_new_plans
 from mkps.dashboard.what_if.baseline import commitments
-from mkps.plan import NOWHERE, Plan
-from mkps.result import Result
-from mkps.words import words_of
+from mkps.model.plan import NOWHERE, Plan
+from mkps.model.result import Result
+from mkps.wording.words import words_of
 
 
 def show_why_not(result: Result) -> None:

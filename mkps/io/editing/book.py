@@ -16,7 +16,7 @@ from mkps.errors import InputError
 from mkps.io.editing.table import EditedTable
 from mkps.io.names import name_key, numbered_apart
 from mkps.io.read.findings import Log
-from mkps.rules import Rule
+from mkps.model.rules import Rule
 
 _BY_MACHINE = ("run_time", "profit", "cost")
 _DATES = ("due", "earliest", "period")

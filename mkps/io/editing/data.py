@@ -7,13 +7,13 @@ import pandas as pd
 from mkps.book import OrderBook
 from mkps.book.routing import families_of
 from mkps.errors import InputError
-from mkps.instance import Instance, order_keys
 from mkps.io.editing.book import book_from_tables, book_to_tables, extra_headers
 from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.editing.instance import extra_headers as instance_extra_headers
 from mkps.io.editing.table import dropped_rule
 from mkps.io.read.findings import Reading
-from mkps.rules import Rule
+from mkps.model.instance import Instance, order_keys
+from mkps.model.rules import Rule
 
 Data = Instance | OrderBook
 Frames = dict[str, pd.DataFrame]

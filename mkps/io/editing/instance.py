@@ -7,16 +7,16 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mkps.amounts import Floats
 from mkps.errors import InputError, listed
-from mkps.instance import Instance
 from mkps.io.editing.table import EditedTable, dropped_rule
 from mkps.io.names import name_key, numbered_apart
 from mkps.io.read.findings import Finding, Log, Reading, refusal
 from mkps.io.rounding import checked_instance
 from mkps.io.write.instance_tables import per_knapsack as columns_for
-from mkps.limits import check_size
-from mkps.rules import Rule
+from mkps.model.amounts import Floats
+from mkps.model.instance import Instance
+from mkps.model.limits import check_size
+from mkps.model.rules import Rule
 
 _PLACES = {"machine": "machines", "period": "periods"}
 

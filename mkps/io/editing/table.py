@@ -7,12 +7,12 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from mkps.amounts import Flags, Floats
 from mkps.book.tables import KnapsackLimit
 from mkps.errors import shorten
 from mkps.io.read.findings import Finding, Log
-from mkps.limits import MAX_VALUE
-from mkps.rules import Rule
+from mkps.model.amounts import Flags, Floats
+from mkps.model.limits import MAX_VALUE
+from mkps.model.rules import Rule
 
 
 class EditedTable:

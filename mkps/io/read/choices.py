@@ -8,12 +8,12 @@ from mkps.book import Choices
 from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.book.model import CHOICES
 from mkps.errors import InputError, listed
-from mkps.instance import Instance, order_keys
 from mkps.io.names import name_in
 from mkps.io.read.findings import Finding, Log, ReadOptions
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
-from mkps.rules import Rule
+from mkps.model.instance import Instance, order_keys
+from mkps.model.rules import Rule
 
 WORDING = ("machine", "period", "family", "weight_unit", "currency")
 _WITHOUT_BOOK = ("max_knapsacks", "accept_all")

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from mkps.book import OrderBook
 from mkps.charts.numbers import counted
 from mkps.errors import InputError, shorten
-from mkps.instance import Instance
+from mkps.model.instance import Instance
 
 ROLES = {
     "order": "Order name",

@@ -8,10 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.book import OrderBook
 from mkps.errors import InputError, listed, shorten
-from mkps.instance import Instance
 from mkps.io.book_json import FORMAT as BOOK_FORMAT
 from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
@@ -19,8 +17,10 @@ from mkps.io.read.concerns import header_looks_like_limit
 from mkps.io.read.findings import Finding, Log, Reading
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance
-from mkps.limits import MAX_VALUE, check_size
-from mkps.rules import Rule
+from mkps.model.amounts import Floats
+from mkps.model.instance import Instance
+from mkps.model.limits import MAX_VALUE, check_size
+from mkps.model.rules import Rule
 
 FORMAT = "mkps-instance"
 _KEYS = {

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.io.read.findings import Finding, refusal
 from mkps.io.read.sources import MAX_JSON_DEPTH, over_limit
-from mkps.limits import MAX_ORDERS, MAX_PAIRS
+from mkps.model.amounts import Ints
+from mkps.model.limits import MAX_ORDERS, MAX_PAIRS
 
 MOST_CONTAINERS = 5 * MAX_ORDERS  # an order, its two lists, its extras and a rule
 MOST_VALUES = 2 * MAX_PAIRS + 10 * MAX_ORDERS  # a weight and a profit for each pair, and all the rest

@@ -12,7 +12,6 @@ import numpy as np
 
 from mkps.book import OrderBook
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.book.assembly import assemble_book
 from mkps.io.read.book.calendar import with_given_capacities
@@ -47,6 +46,7 @@ from mkps.io.read.tables.purpose import is_order_book, prepare_book, prepare_ins
 from mkps.io.read.tables.roles import assign_roles
 from mkps.io.read.tables.selection import choose_tables, mapped_headers
 from mkps.io.read.tables.table import Table
+from mkps.model.instance import Instance
 
 
 def read(

@@ -11,16 +11,16 @@ from mkps.book.horizon import NO_DATE
 from mkps.book.lots import spread
 from mkps.book.origins import Origins
 from mkps.errors import listed, shorten
-from mkps.instance import Instance
 from mkps.io.names import knapsack_key, name_in, name_key
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.rows import looks_like_no_name
 from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.sources import Source
-from mkps.plan import NOWHERE, Plan, violations
-from mkps.result import Result, relative_gap
-from mkps.words import words_of
-from mkps.worth import bound_text, change_text, goal_of, proof_text
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.result import Result, relative_gap
+from mkps.model.worth import bound_text, change_text, goal_of, proof_text
+from mkps.wording.words import words_of
 
 _REJECTED = frozenset(("", "-", "rejected", "reject", "none", "n/a", "no", "notaccepted", "unassigned"))
 

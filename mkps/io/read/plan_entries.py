@@ -7,7 +7,6 @@ from functools import cache
 
 from mkps.book.dates import as_text, read_dates
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.json_text import is_text, parse
 from mkps.io.names import literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
@@ -23,6 +22,7 @@ from mkps.io.read.tables.vocabulary import NAME_ROLES, PLAIN
 from mkps.io.result_json import FORMAT
 from mkps.io.write.excel import list_sheets
 from mkps.io.write.work_lists import lists_by_machine
+from mkps.model.instance import Instance
 
 
 def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry]:

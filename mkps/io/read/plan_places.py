@@ -2,8 +2,8 @@
 
 from mkps.book.dates import read_dates
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.names import literal, name_key
+from mkps.model.instance import Instance
 
 
 class KnapsackFinder:

@@ -5,14 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.instance import Instance
 from mkps.io.names import name_in
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, refusal
 from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, list_sheets, overview_sheets
 from mkps.io.write.work_lists import lists_by_machine
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.wording.words import words_of
 
 _HEADER_WITHIN = 20  # rows from the top
 

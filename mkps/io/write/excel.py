@@ -9,7 +9,6 @@ import numpy as np
 
 from mkps.book.dates import day_text, typed
 from mkps.charts.batches import batches_of
-from mkps.instance import Instance
 from mkps.io.names import numbered_apart
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
@@ -17,10 +16,11 @@ from mkps.io.write.titles import Measure, column_titles, decimals_for
 from mkps.io.write.typed_text import with_typed_extras
 from mkps.io.write.work_lists import lists_by_machine, orders_in_parts, with_place_once, work_lists
 from mkps.io.write.workbook import Workbook
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 SUMMARY, SCHEDULE, REJECTED, LOTS, LOADS = "Summary", "Schedule", "Rejected", "Lots", "Loads"
 _MOST_IN_A_CELL = 25  # families in a cell of the schedule, where a row's height has a limit

@@ -3,7 +3,6 @@
 from pathlib import Path
 
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.instance_json import instance_to_json, version_needed
 from mkps.io.read.json_outline import MOST_VALUES
 from mkps.io.read.load import load
@@ -15,8 +14,9 @@ from mkps.io.write.excel import plan_workbook, tables_workbook
 from mkps.io.write.files import PathLike, check_writable, replacing, write_whole
 from mkps.io.write.instance_tables import separate_tables, settings_table, wide_tables
 from mkps.io.write.plan_tables import Columns, accepted_orders, for_reading_back
-from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.model.worth import goal_of
 
 MEDIA_TYPES = {
     "csv": "text/csv",

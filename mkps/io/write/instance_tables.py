@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.book.dates import as_text
-from mkps.instance import Instance
 from mkps.io.names import cells_for, knapsack_key, literal, name_key, survives
 from mkps.io.read.choices import WORDING
 from mkps.io.read.instance.rows import looks_like_no_name
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.vocabulary import PHRASES, squash
 from mkps.io.write.plan_tables import Columns
+from mkps.model.amounts import Floats
+from mkps.model.instance import Instance
 
 _BARRED = "n/a"
 _PER_KNAPSACK = ("weight", "profit", "setup_weight", "setup_cost", "capacity")

@@ -9,15 +9,15 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.book.dates import typed_column
 from mkps.book.horizon import NO_DATE
 from mkps.book.origins import Origins
-from mkps.instance import Instance
 from mkps.io.names import numbered_apart, tell_apart
 from mkps.io.write.reasons import reasons
-from mkps.plan import NOWHERE, Plan, loads_of
-from mkps.worth import goal_of, order_costs, worth
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, loads_of
+from mkps.model.worth import goal_of, order_costs, worth
 
 Columns = dict[str, list[Any]]
 

@@ -4,12 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Ints, row_blocks
 from mkps.book.horizon import NO_DATE
 from mkps.book.origins import Origins, has_lots
-from mkps.plan import Plan, loads_of
-from mkps.words import words_of
-from mkps.worth import goal_of
+from mkps.model.amounts import Ints, row_blocks
+from mkps.model.plan import Plan, loads_of
+from mkps.model.worth import goal_of
+from mkps.wording.words import words_of
 
 
 def reasons(plan: Plan, origins: Origins, orders: Ints) -> list[str]:

@@ -9,19 +9,19 @@ import plotly.graph_objects as go
 import plotly.io
 import plotly.offline
 
-from mkps.amounts import amount
 from mkps.book.dates import day_text
 from mkps.charts.numbers import percent
 from mkps.charts.plan import plan_sections
 from mkps.charts.schedule import period_ranges, schedule_chart
-from mkps.instance import Instance
 from mkps.io.write.plan_tables import Columns, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
 from mkps.io.write.titles import Measure, column_titles, decimals_for
 from mkps.io.write.work_lists import orders_in_parts, with_place_once, work_lists
-from mkps.plan import Plan
-from mkps.result import Result
-from mkps.words import words_of
+from mkps.model.amounts import amount
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Result
+from mkps.wording.words import words_of
 
 _MOST_ROWS = 2_000  # in one list: a browser cannot lay out hundreds of thousands
 _ROWS_FOR_OWN_PAGE = 12  # shorter lists share a printed page

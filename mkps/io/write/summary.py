@@ -4,13 +4,13 @@ from datetime import date
 from typing import NamedTuple
 
 from mkps.book.dates import typed
-from mkps.instance import Instance
 from mkps.io.write.titles import Measure
 from mkps.io.write.work_lists import period_text
-from mkps.result import Result
-from mkps.timetable import timetable_of
-from mkps.words import words_of
-from mkps.worth import worth
+from mkps.model.instance import Instance
+from mkps.model.result import Result
+from mkps.model.timetable import timetable_of
+from mkps.model.worth import worth
+from mkps.wording.words import words_of
 
 _MOST_RULES = 50
 

@@ -3,8 +3,8 @@
 import math
 
 from mkps.book import Availability, Order, OrderBook, Route
-from mkps.instance import Instance
 from mkps.io.write.formats import instance_bytes
+from mkps.model.instance import Instance
 
 
 def template_bytes(kind: str, book: bool = False) -> bytes:

@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterable
 from typing import Any, Literal, NamedTuple
 
-from mkps.instance import Instance
 from mkps.io.names import numbered_apart
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.wording.words import words_of
 
 Measure = Literal["money", "weight", "share", "pieces", ""]
 

@@ -7,8 +7,8 @@ from typing import Any
 
 from mkps.book.dates import read_dates, typed
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.write.plan_tables import Columns
+from mkps.model.instance import Instance
 
 # No leading zero and at most 15 digits: 007 and long article numbers are names.
 _NUMBER = (

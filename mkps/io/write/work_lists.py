@@ -9,13 +9,13 @@ import numpy as np
 
 from mkps.book.dates import day_text
 from mkps.book.origins import has_lots
-from mkps.instance import Instance
 from mkps.io.names import name_key
 from mkps.io.write.plan_tables import Columns, accepted_orders, rejected_orders
 from mkps.io.write.titles import is_extra
-from mkps.plan import Plan
-from mkps.timetable import timetable_of
-from mkps.words import words_of
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.timetable import timetable_of
+from mkps.wording.words import words_of
 
 
 class WorkList(NamedTuple):

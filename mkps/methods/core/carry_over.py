@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
-from mkps.instance import Instance
 from mkps.methods.core.eligibility import eligible_pairs
-from mkps.plan import NOWHERE, Plan, loads_of, setups_of
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of
 
 
 def matched_by_name(plan: Plan, instance: Instance) -> Ints:

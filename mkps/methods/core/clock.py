@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 import numpy as np
 
 from mkps.methods.kernels.knapsack import HALT, WORK
-from mkps.result import StoppedBy
+from mkps.model.result import StoppedBy
 
 
 class Clock:

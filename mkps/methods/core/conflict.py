@@ -4,14 +4,14 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.errors import RuleConflict
-from mkps.instance import Instance
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.eligibility import eligible_pairs
-from mkps.plan import NOWHERE, loads_of, setups_of
-from mkps.rules import Rule
-from mkps.words import words_of
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, loads_of, setups_of
+from mkps.model.rules import Rule
+from mkps.wording.words import words_of
 
 FEW_RULES = 50
 _MOST_NAMED = 10

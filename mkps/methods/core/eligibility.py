@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mkps.amounts import Flags
-from mkps.instance import Instance
+from mkps.model.amounts import Flags
+from mkps.model.instance import Instance
 
 
 def decided_by_order(instance: Instance) -> bool:

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
-from mkps.instance import Instance
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.presolve import Presolved
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE
 
 
 def required_setups(instance: Instance, clock: Clock, preferred: Ints | None = None) -> Ints | None:

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.greedy import Options, place_greedily
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Ints
+from mkps.model.plan import NOWHERE
 
 
 def greedy_setups(problem: Problem, home: Ints) -> Ints:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.core.pinned import OrderList, undominated_choices
 from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.curves import LOW, fractional_value
@@ -20,7 +19,8 @@ from mkps.methods.kernels.patterns import (
     memo_slot,
     pattern_value,
 )
-from mkps.plan import NOWHERE, Plan
+from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import NOWHERE, Plan
 
 
 class Packing(NamedTuple):

@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.knapsack import HALT, WORK
+from mkps.model.amounts import Floats, Ints
 
 _MOST_CHOICES = 100_000
 

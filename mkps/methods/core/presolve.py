@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mkps.instance import Instance
+from mkps.model.instance import Instance
 
 
 class Presolved:

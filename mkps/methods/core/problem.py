@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
-from mkps.instance import Instance
 from mkps.methods.core.presolve import Presolved
 from mkps.methods.kernels.curves import GRID, WEIGHTLESS, Curves, KindOrders, fill_curves, tabulate_gains
 from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.instance import Instance
 
 
 class Totals(NamedTuple):

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.problem import Problem
+from mkps.model.amounts import Floats
 
 
 class Relaxation(NamedTuple):

@@ -5,18 +5,18 @@ from collections.abc import Callable
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from mkps.amounts import Ints
-from mkps.instance import Instance
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.greedy import greedy_setups
 from mkps.methods.core.next_fit import is_huge, next_fit
 from mkps.methods.core.packing import Packer
 from mkps.methods.core.problem import Problem, common_divisor
 from mkps.methods.core.relaxation import Relaxation, relax_at_one_price
-from mkps.plan import Plan
-from mkps.registry import METHODS
-from mkps.result import Phase, Progress, Result, StoppedBy, relative_gap
-from mkps.settings import Settings
+from mkps.methods.registry import METHODS
+from mkps.methods.settings import Settings
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import Plan
+from mkps.model.result import Phase, Progress, Result, StoppedBy, relative_gap
 
 if TYPE_CHECKING:
     from mkps.methods.lagrangian.tools import Tools

@@ -12,9 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
+from mkps.model.amounts import Flags, Floats, Ints
 
 _WHOLE = 1e-6
 # Deciding whether a family runs at all pays off further down the tree than its own pseudocosts show.

@@ -11,14 +11,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
 from mkps.methods.exact.master import Master, Pattern, Solution, packed_patterns
 from mkps.methods.exact.pricing import Pricer, Query
 from mkps.methods.kernels.patterns import IMPOSSIBLE
 from mkps.methods.kernels.shortlist import BARRED, EPSILON, FREE
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Floats
+from mkps.model.plan import NOWHERE
 
 _BOX_SHARE = 0.01  # the box's first half-width, as a share of what a running family earns
 # The bound may stay above the master's value by this share of the gap, since branching is then quicker.

@@ -4,7 +4,6 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.core.problem import Problem
 from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Node
@@ -12,7 +11,8 @@ from mkps.methods.exact.columns import ColumnGenerator
 from mkps.methods.exact.master import Pattern, Solution
 from mkps.methods.exact.refill import Refiller, duals_between, families_per_knapsack, has_many_small_families
 from mkps.methods.local_search import LocalSearch, whole_orders_matter
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import NOWHERE
 
 _FIRST_REFILL_WORK = 2_000_000
 

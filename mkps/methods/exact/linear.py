@@ -5,8 +5,8 @@ from typing import NamedTuple
 import highspy
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.methods.core.clock import Clock
+from mkps.model.amounts import Floats
 
 INFINITY = highspy.kHighsInf
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1

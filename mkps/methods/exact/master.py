@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.packing import Packer
 from mkps.methods.core.problem import Problem
 from mkps.methods.exact.branching import Group, Node
 from mkps.methods.exact.linear import INFINITY, WarmLp
 from mkps.methods.kernels.column_pool import scan_pool
+from mkps.model.amounts import Floats, Ints
 
 
 class Pattern(NamedTuple):

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.kernels.simplex import (
     Basis,
@@ -21,6 +20,7 @@ from mkps.methods.kernels.simplex import (
     reoptimise,
     restrict,
 )
+from mkps.model.amounts import Floats, Ints
 
 MAX_ROWS = 1_000  # the basis inverse is dense
 _SAVED_BYTES = 1 << 26  # for the inverses of the open nodes; deeper nodes invert their basis again

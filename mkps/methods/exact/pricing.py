@@ -4,7 +4,6 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.core.packing import Packer
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.master import Pattern
@@ -21,6 +20,7 @@ from mkps.methods.kernels.shortlist import (
     make_shortlist,
     tabulate,
 )
+from mkps.model.amounts import Floats, Ints
 
 _FIRST_WORK = 30_000
 _PATTERNS_KEPT = 4

@@ -7,14 +7,14 @@ filled, so that one pricing problem settles a knapsack with the later ones in vi
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.core.relaxation import Relaxation, relax
 from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Group
 from mkps.methods.exact.linear import WarmLp
 from mkps.methods.exact.pricing import Pricer, Query
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import NOWHERE
 
 _MOST_ROUNDS = 30
 _EFFORT = 3_000_000

@@ -9,13 +9,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.methods.core.run import Run
 from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.kernels.knapsack import NO_CUTOFF, pack
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE
 
 
 def pooled_run(run: Run) -> Run | None:

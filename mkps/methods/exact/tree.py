@@ -6,13 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.methods.core.run import Run
 from mkps.methods.exact.branching import Brancher, Choice, Node
 from mkps.methods.exact.columns import Certificate, ColumnGenerator
 from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.kernels.shortlist import FORCED
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Floats
+from mkps.model.plan import NOWHERE
 
 _MOST_EFFORT = 200_000_000  # for one pricing problem
 _PLUNGE_SHARE = 0.8  # a plunge goes on while its gap is at least this share of the widest

@@ -6,9 +6,9 @@ cells too, and a table never understates what a bin can hold.
 
 from typing import NamedTuple
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import kernel
 from mkps.methods.kernels.knapsack import HALT, WORK
+from mkps.model.amounts import Flags, Floats, Ints
 
 
 class Items(NamedTuple):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import kernel
 from mkps.methods.kernels.shortlist import BARRED, FORCED
+from mkps.model.amounts import Flags, Floats, Ints
 
 
 @kernel

@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, vectorised
 from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
+from mkps.model.amounts import Flags, Floats, Ints
 
 WEIGHTLESS = 1e30  # the ratio of an order that earns something and weighs nothing
 GRID = 32  # prices at which gains are tabulated

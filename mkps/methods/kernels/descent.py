@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench
 from mkps.methods.kernels.moves import (
@@ -20,6 +19,7 @@ from mkps.methods.kernels.moves import (
 )
 from mkps.methods.kernels.patterns import Evaluator
 from mkps.methods.kernels.random_numbers import random_below
+from mkps.model.amounts import Flags, Floats, Ints
 
 SEED, BEST, CURRENT, ROUNDS, LAST_GAIN, DEADLINE = range(6)  # the cells of Trajectory.counters
 FREE, FROZEN = (

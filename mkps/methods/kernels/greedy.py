@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.curves import GRID, least_sum
 from mkps.methods.kernels.jit import kernel
+from mkps.model.amounts import Flags, Floats, Ints
 
 
 class Options(NamedTuple):

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, whole
+from mkps.model.amounts import Flags, Floats, Ints
 
 MAX_STATES = 1 << 22
 NO_CUTOFF = -(1 << 62)

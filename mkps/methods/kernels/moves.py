@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.curves import GRID, least_sum
 from mkps.methods.kernels.jit import inner
 from mkps.methods.kernels.knapsack import NO_CUTOFF, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE, UPPER, Evaluator, memo_slot, pattern_value
+from mkps.model.amounts import Flags, Floats, Ints
 
 NONE = -1
 KNAPSACK, LEAVING, ENTERING, VALUE = 0, 1, 2, 3  # the cells of a change

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.methods.kernels.curves import Curves, fractional_value, order_at, sort_falling
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench, pack
+from mkps.model.amounts import Ints
 
 IMPOSSIBLE = NO_CUTOFF  # the value of a pattern whose setups do not fit
 _KEY, _CHECK, LOWER, UPPER, FINAL = range(

@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import GRID, least_sum
 from mkps.methods.kernels.jit import inner, kernel
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE, UPPER, Evaluator, cutoff_below, memo_slot, pattern_value
 from mkps.methods.kernels.shortlist import PricingProblem, Relaxed, Shortlist
+from mkps.model.amounts import Floats, Ints
 
 MAX_FOUND = 1 << 17
 

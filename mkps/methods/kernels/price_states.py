@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import GRID, order_at
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK
 from mkps.methods.kernels.patterns import IMPOSSIBLE, Evaluator
 from mkps.methods.kernels.price_sets import FoundPatterns, PricingGoal, add_found
 from mkps.methods.kernels.shortlist import PricingProblem, Relaxed, Shortlist
+from mkps.model.amounts import Floats, Ints
 
 _MAX_STATES = 1 << 20
 _MAX_LINKS = 1 << 23

@@ -1,7 +1,7 @@
 """Seeded random numbers for the kernels."""
 
-from mkps.amounts import Ints
 from mkps.methods.kernels.jit import inner
+from mkps.model.amounts import Ints
 
 
 @inner

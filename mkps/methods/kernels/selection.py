@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import kernel
 from mkps.methods.kernels.knapsack import HALT, WORK
+from mkps.model.amounts import Flags, Floats, Ints
 
 
 class Candidates(NamedTuple):

@@ -9,10 +9,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import GRID, Curves, break_position, family_at_price, sort_falling
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import PROFIT, WEIGHT
+from mkps.model.amounts import Floats, Ints
 
 BARRED, FREE, FORCED = 0, 1, 2  # a family's status in a knapsack
 MAX_QUOTA = 16

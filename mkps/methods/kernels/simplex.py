@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, vectorised, whole
 from mkps.methods.kernels.knapsack import HALT, WORK
+from mkps.model.amounts import Flags, Floats, Ints
 
 WHOLE = 1e-6  # a share this close to a whole number counts as one
 _FEASIBLE, _SMALLEST_PIVOT, _DUAL_SLACK = 1e-7, 1e-6, 1e-9

@@ -4,11 +4,11 @@ import math
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.lagrangian import refill as cells
 from mkps.methods.kernels.lagrangian.refill import MOST_PRESSURE, UNPLACED, Refill, Schedule, refill
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.methods.lagrangian.tools import Tools
+from mkps.model.amounts import Floats, Ints
 
 SECONDS_PER_PAIR = 1e-6  # about what it takes to list the pairs and set a search up
 _NO_PLAN = -(1 << 62)

@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.lagrangian import volume
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.methods.kernels.lagrangian.volume import Course, Descent, close_knapsacks, descend
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.methods.lagrangian.tools import Tools
+from mkps.model.amounts import Floats, Ints
 
 EFFORT = 30_000  # for one filling
 _EFFORT_TO_CERTIFY = 120_000

@@ -4,7 +4,6 @@ import math
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
@@ -13,6 +12,7 @@ from mkps.methods.lagrangian.incumbent import Incumbent
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
 from mkps.methods.lagrangian.tools import Tools
 from mkps.methods.lagrangian.tree import PassTree
+from mkps.model.amounts import Ints
 
 _WORK_BETWEEN_REPORTS = 20_000_000
 _FIRST_WORK_PER_PAIR = 200

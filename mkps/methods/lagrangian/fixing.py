@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.lagrangian import volume
 from mkps.methods.kernels.lagrangian.filling import CLOSED, OPEN
 from mkps.methods.kernels.lagrangian.probing import Probes, probe
 from mkps.methods.lagrangian.bound import EFFORT, Bound
 from mkps.methods.lagrangian.subproblem import Decisions
+from mkps.model.amounts import Floats, Ints
 
 _TOLERANCE = 0.02  # of each probe, as a share of the allowance
 _LIKELY = 0.1  # a pair that the relaxation uses this much is not worth probing

@@ -2,7 +2,7 @@
 
 from typing import Protocol
 
-from mkps.amounts import Ints
+from mkps.model.amounts import Ints
 
 
 class Incumbent(Protocol):

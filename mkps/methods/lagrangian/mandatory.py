@@ -7,13 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Ints
-from mkps.instance import Instance
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.lagrangian.engine import Engine
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.tools import Tools
-from mkps.plan import NOWHERE, setups_of
+from mkps.model.amounts import Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, setups_of
 
 _WORK_TO_MEASURE = 3_000  # for each pair, once it is proved that weight is left over
 

@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.methods.core.run import Run
 from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.engine import Engine
 from mkps.methods.lagrangian.subproblem import Subproblem, subproblem
-from mkps.plan import Plan, violations
+from mkps.model.amounts import Ints
+from mkps.model.plan import Plan, violations
 
 _IDLE_ROUNDS = 3
 _TREE_SHARE_IN_SEARCH = 0.1

@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
-from mkps.instance import Instance
 from mkps.methods.core.eligibility import eligible_pairs
 from mkps.methods.core.problem import common_divisor
 from mkps.methods.kernels.lagrangian.pairs import Pairs
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Flags, Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE
 
 _FINEST_SCALE = 2**20
 _ROOMY_VALUE = 2**34  # scaled amounts stay below this where they can, which keeps rounding errors tiny

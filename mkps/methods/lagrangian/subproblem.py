@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.methods.lagrangian.problem import PairProblem
+from mkps.model.amounts import Flags, Ints
 
 NOTHING = np.empty(0, np.int64)
 

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.knapsack import make_bench
 from mkps.methods.kernels.lagrangian.filling import make_filler
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.subproblem import root_of
+from mkps.model.amounts import Floats, Ints
 
 _SAMPLED_PAIRS = 100_000
 _SHARE_FOR_ORDERS = 0.9  # of the capacity, where setups take some

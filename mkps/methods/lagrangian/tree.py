@@ -7,7 +7,6 @@ as the last.
 
 from typing import NamedTuple
 
-from mkps.amounts import Floats
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.branching import split
@@ -15,6 +14,7 @@ from mkps.methods.lagrangian.fixing import fix_by_probing
 from mkps.methods.lagrangian.incumbent import Incumbent
 from mkps.methods.lagrangian.subproblem import Decisions, Subproblem, subproblem
 from mkps.methods.lagrangian.tools import Tools
+from mkps.model.amounts import Floats
 
 _WORK_PER_NODE = 100_000  # for what is done outside the kernels
 _ROUNDS = 30  # of the descent at a node

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
-from mkps.instance import Instance
 from mkps.methods.core.eligibility import eligible_pairs
 from mkps.methods.core.presolve import Presolved
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.instance import Instance
 
 _LARGEST_COEFFICIENT = 1e7
 

@@ -14,7 +14,6 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import SolverError
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.knapsack import WEIGHT
@@ -23,7 +22,8 @@ from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.models.setups import SetupModel
 from mkps.methods.models.solutions import fitting_homes
 from mkps.methods.models.solvers import Outcome, Variable, optimise, weighted
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import NOWHERE
 
 _STEEPEST = 1e13  # HiGHS refuses a row with a coefficient near 1e15, and PuLP 3 then goes on without it
 

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.core.run import Run
 from mkps.methods.models.knapsacks import residual_capacities
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
-from mkps.plan import NOWHERE, Plan
-from mkps.worth import goal_of, objective_bound, objective_of
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.plan import NOWHERE, Plan
+from mkps.model.worth import goal_of, objective_bound, objective_of
 
 
 def record_settings(run: Run) -> None:

@@ -3,13 +3,13 @@
 import math
 from pathlib import Path
 
-from mkps.instance import Instance
 from mkps.methods.core.clock import Clock
 from mkps.methods.first_plan import check_rules
 from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import MOST_VARIABLES
 from mkps.methods.models.solvers.sparse import SparseModel
+from mkps.model.instance import Instance
 
 
 def write_model(instance: Instance, path: Path | str) -> None:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
-from mkps.instance import Instance
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.curves import WEIGHTLESS
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, make_bench, pack
 from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.models.solutions import RelaxedSolution
-from mkps.plan import NOWHERE, Plan
+from mkps.model.amounts import Flags, Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan
 
 
 def residual_capacities(instance: Instance, setups: Flags) -> Ints:

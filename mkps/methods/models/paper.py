@@ -14,13 +14,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.setups import SetupModel
 from mkps.methods.models.solvers import Model, Outcome, Variable, optimise, weighted
-from mkps.plan import NOWHERE, Plan
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.plan import NOWHERE, Plan
 
 
 class PaperModel(SetupModel):

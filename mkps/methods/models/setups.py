@@ -7,12 +7,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats
 from mkps.errors import SolverError
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.solvers import Model, Outcome, Variable, new_model, weighted
+from mkps.model.amounts import Flags, Floats
 
 Terms = list[tuple[Variable, float]]
 # PuLP and HiGHS together need some 3 kB for a variable, and HiGHS solves no model of this size in hours.

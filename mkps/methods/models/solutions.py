@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.plan import NOWHERE
 
 ABOVE_ZERO = 1e-6  # a solver's value counts as above 0 from here
 

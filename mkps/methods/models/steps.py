@@ -7,7 +7,6 @@ from functools import wraps
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import SolverError
 from mkps.methods.core.clock import Stopped
 from mkps.methods.core.run import Run
@@ -18,6 +17,7 @@ from mkps.methods.models.knapsacks import Knapsacks
 from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import leave_if_too_large
 from mkps.methods.models.solutions import RelaxedSolution, solution_of_setups, solution_of_shares
+from mkps.model.amounts import Floats, Ints
 
 
 def falls_back_to_paper_formulation(method: Callable[[Run], None]) -> Callable[[Run], None]:

@@ -1,7 +1,7 @@
 """Planning again, on the Plan page."""
 
 from mkps.book import Order
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
 from mkps.solve import solve
 from tests.analysis.cases import WEEKS, book, weeks_of
 from tests.dashboard.driving import press, settle, space_of, texts, visit

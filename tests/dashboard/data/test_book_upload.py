@@ -2,7 +2,7 @@ import itertools
 
 import pytest
 
-from mkps.rules import Rule
+from mkps.model.rules import Rule
 from tests.dashboard.data.driving import edit, upload
 from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
 

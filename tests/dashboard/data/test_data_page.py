@@ -1,9 +1,9 @@
 import pytest
 
 from mkps.book import Choices
-from mkps.generate import generate
 from mkps.io.samples import load_sample
-from mkps.rules import Rule
+from mkps.model.generate import generate
+from mkps.model.rules import Rule
 from tests.dashboard.data.driving import edit
 from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
 from tests.dashboard.examples import order_book, shop

@@ -2,7 +2,7 @@ import pytest
 
 from mkps.dashboard.runtime import session
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
-from mkps.rules import Rule
+from mkps.model.rules import Rule
 from tests.dashboard.data.driving import edit, upload
 from tests.dashboard.driving import labelled, open_app, press, space_of, texts, visit
 

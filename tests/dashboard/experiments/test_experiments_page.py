@@ -6,6 +6,7 @@ import pytest
 from mkps import InputError, generate
 from mkps.dashboard.experiments import jobs
 from mkps.dashboard.experiments.store import ExperimentStore
+from mkps.dashboard.navigation import page_file
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.folder import saved_records
 from mkps.io.write.formats import instance_bytes
@@ -66,10 +67,10 @@ def test_a_running_experiment_outlasts_a_change_of_page_and_can_be_stopped_and_c
     sizes = {"paper-knapsacks": [5], "paper-families": [10], "paper-orders": [(40, 60)]}
     choose(page, methods=["mip"], time=0.7, replicates=4, **sizes)
     labelled(page.button, "Run experiment").click().run()
-    page.switch_page("pages/data.py").run()
+    page.switch_page(str(page_file("data"))).run()
     (experiment,) = store_of(page).experiments()
     wait_until(lambda: saved_records(experiment.folder))
-    page.switch_page("pages/experiments.py").run()
+    page.switch_page(str(page_file("experiments"))).run()
     assert labelled(page.button, "Run experiment").disabled
     press(page, "Stop")
     kept = saved_records(experiment.folder)

@@ -7,7 +7,7 @@ import pytest
 from mkps import Result
 from mkps.book import Availability
 from mkps.dashboard.components import solving
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop, without_margins
 from tests.dashboard import chores, examples
 from tests.dashboard.driving import labelled, press, settle, space_of, texts

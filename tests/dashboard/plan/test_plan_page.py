@@ -1,8 +1,9 @@
 import pytest
 
 from mkps.dashboard.components import solving
-from mkps.registry import METHODS
-from mkps.rules import Rule
+from mkps.dashboard.navigation import page_file
+from mkps.methods.registry import METHODS
+from mkps.model.rules import Rule
 from tests.dashboard import chores
 from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
 from tests.dashboard.examples import shop
@@ -71,7 +72,7 @@ def test_a_solve_outlives_a_change_of_page_and_stop_keeps_its_plan(app, monkeypa
     labelled(app.button, "Solve").click().run()
     job = space_of(app).jobs[solving.PLAN]
     chores.eventually(lambda: job.progress)
-    app.switch_page("pages/data.py").run().switch_page("pages/plan.py").run()
+    app.switch_page(str(page_file("data"))).run().switch_page(str(page_file("plan"))).run()
     labelled(app.button, "Solve").click().run()
     assert space_of(app).jobs[solving.PLAN] is job
     assert labelled(app.metric, "Best plan so far").value == "31.01"

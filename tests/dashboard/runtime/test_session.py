@@ -1,8 +1,5 @@
-from streamlit.testing.v1 import AppTest
-
 from mkps.dashboard.runtime import session
-from mkps.resources import APP
-from tests.dashboard.driving import PATIENCE, labelled, open_app, press, settle, space_of, texts
+from tests.dashboard.driving import labelled, new_app, open_app, press, settle, space_of, texts
 from tests.dashboard.examples import shop
 
 
@@ -23,7 +20,7 @@ def test_visitors_do_not_see_each_others_data(app):
 
 
 def test_a_token_that_a_visitor_made_up_is_never_used(home):
-    app = AppTest.from_file(str(APP), default_timeout=PATIENCE)
+    app = new_app()
     app.query_params["workspace"] = "1234"
     assert "no such workspace" in texts(app.run())
     assert app.query_params["workspace"] != "1234"

@@ -109,7 +109,7 @@ def test_a_process_that_dies_in_the_middle_of_a_write_leaves_the_old_state(store
 import functools, os, sys, pathlib, sqlite3
 from mkps.dashboard.runtime import store
 from mkps.dashboard.runtime.state import State
-from mkps.generate import generate
+from mkps.model.generate import generate
 large = generate(20, 20, (2000, 2000))
 class Dying(sqlite3.Connection):
     def execute(self, statement, *values):

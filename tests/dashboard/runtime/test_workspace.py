@@ -8,8 +8,8 @@ from mkps.dashboard.runtime.state import SavedRun, State
 from mkps.dashboard.runtime.store import Store
 from mkps.dashboard.runtime.workspace import MOST_SCENARIOS, Workspace
 from mkps.errors import InputError
-from mkps.rules import Rule
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.rules import Rule
 from tests.dashboard.examples import order_book, result_for, shop
 
 RULE = Rule("bar", "%{x}", knapsack="007")

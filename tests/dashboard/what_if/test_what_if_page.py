@@ -3,9 +3,10 @@ from dataclasses import replace
 import pytest
 
 from mkps import Rule
+from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime import session
-from mkps.plan import Plan
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
+from mkps.model.plan import Plan
 from mkps.solve import solve
 from tests.analysis.cases import book, shop
 from tests.dashboard.driving import labelled, open_app, press, space_of, texts, visit
@@ -19,7 +20,7 @@ def ask(app, question, instance=None, **result_changes):
     result = replace(solve(instance), **{"seconds": 0.001} | result_changes)
     space_of(app).set_instance(instance)
     space_of(app).add_result(result, Settings(result.method))
-    return open_tab(app.switch_page("pages/what_if.py"), "question", question)
+    return open_tab(app.switch_page(str(page_file("what_if"))), "question", question)
 
 
 def add_capacity(app, knapsack, capacity):

@@ -17,7 +17,7 @@ from mkps.methods.exact.heuristics import Heuristics
 from mkps.methods.exact.pricing import Pricer, Query
 from mkps.methods.exact.surrogate import pooled_run, share_out
 from mkps.methods.kernels.shortlist import BARRED, FORCED, FREE
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
 from tests.oracle import brute_force, shop, small_instance, wide_instance
 
 KINDS = [

@@ -9,7 +9,7 @@ from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.exact.refill import Refiller, has_many_small_families
 from mkps.methods.first_plan import begin
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
 from tests.oracle import brute_force, wide_instance
 
 

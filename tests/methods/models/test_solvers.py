@@ -10,7 +10,7 @@ import warnings
 import pulp
 import pytest
 
-from mkps import InputError, SolverError, generate, scratch, solve
+from mkps import InputError, SolverError, generate, solve
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.models.solvers import (
     catalogue,
@@ -21,7 +21,8 @@ from mkps.methods.models.solvers import (
     others,
     weighted,
 )
-from mkps.worker import Worker, WorkerKilled
+from mkps.process import scratch
+from mkps.process.worker import Worker, WorkerKilled
 
 OTHERS = ["cbc", "scip", "glpk", "gurobi", "cplex"]
 

@@ -16,11 +16,11 @@ from mkps.dashboard.data.reading.contents import (
 )
 from mkps.dashboard.runtime.uploads import UploadAttempt, uploaded_columns
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.data import Data, data_of, with_rules_that_apply
 from mkps.io.read.accounting import warnings_that_remain
 from mkps.io.read.findings import Reading, ReadOptions
 from mkps.io.read.sources import Upload
+from mkps.model.instance import Instance
 
 _TIMES_DIFFER = (
     "The earlier orders took different times in different places. The new ones have one time each, which is "

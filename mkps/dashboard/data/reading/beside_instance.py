@@ -17,7 +17,6 @@ from mkps.dashboard.data.reading.contents import (
     share_a_family,
 )
 from mkps.dashboard.runtime.uploads import UploadAttempt
-from mkps.instance import Instance
 from mkps.io.editing.data import Data
 from mkps.io.editing.instance import usual_limit
 from mkps.io.names import name_key
@@ -25,6 +24,7 @@ from mkps.io.read.findings import Reading
 from mkps.io.read.sources import Upload
 from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.io.write.instance_tables import separate_tables
+from mkps.model.instance import Instance
 
 # Stands in for the orders where only the families that an upload names are wanted.
 _NO_ORDERS = Upload("no orders", "order,family,weight,profit\n", own=True)

@@ -6,13 +6,13 @@ from mkps.book import OrderBook
 from mkps.book.routing import families_of
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
-from mkps.instance import Instance
 from mkps.io.editing.data import Data, data_of
 from mkps.io.names import name_key
 from mkps.io.read.findings import Column, Reading, ReadOptions
 from mkps.io.read.load import load
 from mkps.io.read.sources import Upload
 from mkps.io.read.tables.vocabulary import SETUP_ROLES
+from mkps.model.instance import Instance
 
 Outcome = Reading | InputError
 BY_KNAPSACK = "setups by knapsack"

@@ -25,7 +25,7 @@ from mkps.io.read.instance.rule_rows import read_book_rules
 from mkps.io.read.tables.known import book_machines, book_products
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
-from mkps.limits import check_size
+from mkps.model.limits import check_size
 
 
 def assemble_book(

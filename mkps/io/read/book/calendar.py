@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.book import Availability, Choices
 from mkps.book.dates import read_dates
 from mkps.book.timeline import Timeline
@@ -19,7 +18,8 @@ from mkps.io.read.instance.setups import knapsack_of
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
-from mkps.limits import check_size
+from mkps.model.amounts import Floats, Ints
+from mkps.model.limits import check_size
 
 
 def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: Log) -> list[Availability]:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.book import Order
 from mkps.book.dates import parse
 from mkps.book.tables import ByMachine
@@ -19,6 +18,7 @@ from mkps.io.read.instance.order_values import OrderValues
 from mkps.io.read.instance.orders import Orders, Rows
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.products import product_column
+from mkps.model.amounts import Flags, Floats, Ints
 
 _CARRIED = ("extra", "status", "operation")
 

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.book import Family, Item, OrderBook, Route
 from mkps.errors import shorten
 from mkps.io.names import Names
@@ -16,7 +15,8 @@ from mkps.io.read.instance.orders import Rows, filled_down
 from mkps.io.read.instance.setups import knapsack_limits, knapsack_of
 from mkps.io.read.instance.values import BARRED
 from mkps.io.read.tables.vocabulary import SETUP_ROLES
-from mkps.limits import check_size
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.limits import check_size
 
 # The roles of a Route's values, in its order, and the positions of those that an Item or a Family has too.
 _ROLES = ("rate", "piece_time", "setup_weight", "setup_cost", "profit", "cost")

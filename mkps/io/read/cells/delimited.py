@@ -9,10 +9,10 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 
-from mkps.amounts import Ints
 from mkps.io.read.cells.grid import CellGrid, Texts, pack
 from mkps.io.read.findings import Finding, refusal
 from mkps.io.read.sources import MAX_CELLS, MAX_ROWS, over_limit
+from mkps.model.amounts import Ints
 
 _ALIGNED = "aligned"  # columns lined up with spaces
 _SEPARATORS = (",", ";", "\t", "|", _ALIGNED, " ", ":", "~", "^")

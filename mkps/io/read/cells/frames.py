@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any, TypeGuard
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.io.read.cells.grid import TEXT, CellGrid, number_text, trimmed
 from mkps.io.read.cells.workbooks import cell_text
 from mkps.io.read.sources import MAX_CELLS, MAX_COLUMNS, over_limit
+from mkps.model.amounts import Floats
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.findings import Finding
 from mkps.io.read.sources import MAX_CELLS, MAX_COLUMNS, over_limit
+from mkps.model.amounts import Flags, Floats, Ints
 
 Texts = NDArray[Any]  # of StringDType: 16 bytes a cell, where a Python string takes 60
 TEXT = StringDType()

@@ -17,12 +17,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.errors import SolverError
 from mkps.io.read.cells import sheet_xml
 from mkps.io.read.cells.grid import TEXT, CellGrid, number_text, trimmed
 from mkps.io.read.findings import Finding, Log, ReadError, refusal
 from mkps.io.read.sources import MAX_TABLES, MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, over_limit
+from mkps.model.amounts import Floats
 
 _ZIP, _OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _MOST_MEMORY = 1_200_000_000
@@ -46,7 +46,7 @@ class _Sheet(NamedTuple):
 
 
 def read_workbook(file: str, data: bytes, log: Log) -> list[CellGrid]:
-    from mkps.worker import Worker
+    from mkps.process.worker import Worker
 
     with contextlib.closing(Worker()) as worker:
         try:

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.accounting import account_for_columns
@@ -22,7 +21,8 @@ from mkps.io.read.instance.rule_rows import read_rules
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.io.rounding import checked_instance
-from mkps.limits import check_size
+from mkps.model.amounts import Floats, Ints
+from mkps.model.limits import check_size
 
 # Knapsacks and families keep the order and the spelling of the first table that names them.
 KINDS = ("knapsacks", "families", "orders", "details")

@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.values import GIVEN
 from mkps.io.read.tables.headings import words_in
@@ -14,7 +13,8 @@ from mkps.io.read.tables.numbers import CLOCK, significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import MONEY_ROLES, SIZE_ROLES, fold
-from mkps.limits import MAX_DECIMALS
+from mkps.model.amounts import Flags
+from mkps.model.limits import MAX_DECIMALS
 
 _UNIT_WORD = re.compile("unit|uom|einheit|unidad")
 _CYCLE = re.compile("cycl|zyklus|takt|ciclo")

@@ -6,11 +6,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.findings import Log
 from mkps.io.read.instance.totals import about_equal, has_total_word
 from mkps.io.read.tables.table import Field, Table, skip_row
 from mkps.io.read.tables.vocabulary import VALUE_ROLES
+from mkps.model.amounts import Flags, Floats, Ints
 
 _COUNTED = re.compile(r"(.*\S)(?: ?[(\[](\d{1,7})(?: \w+)?[)\]]| ?[-–:,] (\d{1,7}) [^\W\d]+)")
 _OF_DOCUMENT = ("order", "due", "earliest", "status")

@@ -5,12 +5,12 @@ from collections.abc import Container, Sequence
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
 from mkps.io.names import Names, knapsack_key, split_names
 from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, SETUP_ROLES, fold
+from mkps.model.amounts import Flags, Ints
 
 _JOINED = re.compile(r"[,;/|+&\n]| or ")
 

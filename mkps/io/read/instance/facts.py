@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import shorten
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.values import WRONG
 from mkps.io.read.tables.table import Field, Table
+from mkps.model.amounts import Floats, Ints
 
 
 class Facts:

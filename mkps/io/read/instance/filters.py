@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mkps.amounts import Flags
 from mkps.errors import listed, shorten
 from mkps.io.names import name_key
 from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.table import Field, Table, row_text, skip_row
 from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES, fold
+from mkps.model.amounts import Flags
 
 _UNDER_WAY = re.compile(
     r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso"

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.errors import shorten
 from mkps.io.names import Names, name_key
 from mkps.io.read.findings import Log
@@ -14,6 +13,7 @@ from mkps.io.read.instance.facts import Facts
 from mkps.io.read.instance.orders import Orders, Rows, first_rows
 from mkps.io.read.instance.values import BARRED, WRONG
 from mkps.io.read.tables.table import Field
+from mkps.model.amounts import Flags, Floats, Ints
 
 
 class OrderValues:

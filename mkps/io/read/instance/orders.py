@@ -7,14 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.errors import shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.rows import DITTO_MARKS
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import PER_KNAPSACK_ROLES
-from mkps.limits import MAX_FAMILIES, check_size
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.limits import MAX_FAMILIES, check_size
 
 
 @dataclass

@@ -5,13 +5,13 @@ import re
 
 import numpy as np
 
-from mkps.amounts import Flags
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log
 from mkps.io.read.instance.documents import continue_documents, drop_heading_rows
 from mkps.io.read.instance.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.read.tables.table import Table, skip_row
 from mkps.io.read.tables.vocabulary import CELL_WORDS, VALUE_ROLES, fold
+from mkps.model.amounts import Flags
 
 _NOTE = re.compile(
     r"""[-=_*+~:|\ ]{3,}$ | \#(?!\w) | // | ``` | (?:page|seite)\ \d | \W*end\ of\b

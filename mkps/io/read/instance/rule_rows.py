@@ -7,7 +7,7 @@ from mkps.errors import InputError
 from mkps.io.names import Names, name_in
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.table import Table
-from mkps.rules import Rule, RuleKind
+from mkps.model.rules import Rule, RuleKind
 
 
 def read_rules(

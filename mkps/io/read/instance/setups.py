@@ -5,7 +5,6 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.errors import listed, shorten
 from mkps.io.names import Names
 from mkps.io.read.findings import Log
@@ -14,6 +13,7 @@ from mkps.io.read.instance.orders import Rows
 from mkps.io.read.instance.values import BARRED, GIVEN, WRONG
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
+from mkps.model.amounts import Flags, Floats, Ints
 
 _ONE_VALUE = "Make them the same, or type it once."
 

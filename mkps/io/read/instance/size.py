@@ -8,7 +8,7 @@ import numpy as np
 from mkps.io.names import knapsack_key
 from mkps.io.read.instance.totals import count_total_words
 from mkps.io.read.tables.table import Table
-from mkps.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS, MAX_PAIRS, check_size
+from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS, MAX_PAIRS, check_size
 
 
 def check_counts(tables: Sequence[Table], given: int, all_periods: bool) -> None:

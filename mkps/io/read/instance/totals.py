@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats
 from mkps.io.names import name_key
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import NAME_ROLES, VALUE_ROLES, fold
+from mkps.model.amounts import Flags, Floats
 
 _NAMES = (*NAME_ROLES, "product", "period")
 _TOTAL = re.compile(

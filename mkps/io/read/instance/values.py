@@ -6,14 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.numbers import DIGITS, Cells, significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import PERCENT
 from mkps.io.read.tables.vocabulary import MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
-from mkps.limits import MAX_VALUE
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.limits import MAX_VALUE
 
 # Beside numbers, and NaN for an empty cell, a column's values hold these two.
 BARRED = np.inf  # n/a: cannot go there

@@ -4,7 +4,6 @@ import re
 
 import numpy as np
 
-from mkps.amounts import Ints
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Log
 from mkps.io.read.sources import MAX_TABLES, over_limit
@@ -18,6 +17,7 @@ from mkps.io.read.tables.header_rows import (
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.table import Field, Table, row_text, skip_row
 from mkps.io.read.tables.vocabulary import USUAL, squash
+from mkps.model.amounts import Ints
 
 _MOST_GAPS = 8
 

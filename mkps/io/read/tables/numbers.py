@@ -11,10 +11,10 @@ from typing import AnyStr, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.io.read.cells.grid import TEXT, Texts
 from mkps.io.read.tables.units import MONEY_UNITS, PERCENT, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import fold
+from mkps.model.amounts import Flags, Floats, Ints
 
 CLOCK = UnitOfMeasure("h:mm", frozenset({"time"}))  # such cells are held in seconds
 DIGITS = 15

@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.errors import shorten
 from mkps.io.names import knapsack_key
 from mkps.io.read.cells.grid import CellGrid, Texts
@@ -16,6 +15,7 @@ from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.units import UnitOfMeasure
 from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, GUESS, fold
+from mkps.model.amounts import Flags, Floats, Ints
 
 SAMPLE_ROWS = 2_000  # enough to tell what a column holds
 _TICKS = CELL_WORDS["yes"] | CELL_WORDS["no"]

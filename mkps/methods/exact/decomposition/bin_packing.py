@@ -10,11 +10,11 @@ from collections.abc import Generator
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats
 from mkps.methods.exact.decomposition.items import Cut, ItemsAndBins
 from mkps.methods.exact.decomposition.listing import Listed, PackingSteps, Undecided, list_all
 from mkps.methods.exact.decomposition.packing_lp import PackingLp
 from mkps.methods.exact.resumable import Resumable
+from mkps.model.amounts import Flags, Floats
 
 _MOST_LISTED, _MOST_LISTED_IN_DIVE = 40_000, 8_000
 _MOST_KNOWN = 5_000

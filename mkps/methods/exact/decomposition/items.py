@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.eligibility import has_single_orders
 from mkps.methods.core.problem import Problem
 from mkps.methods.kernels.bins import fill_table
+from mkps.model.amounts import Flags, Floats, Ints
 
 _MOST_CELLS, _LARGEST_TABLE = 4_096, 2_000_000
 ROUNDING = 1e-11  # more than a sum over the items can be off by, as a share of it

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Ints
 from mkps.methods.exact.decomposition.items import ROUNDING, Cut, ItemsAndBins
 from mkps.methods.exact.partition import MAX_ROWS, Partitioning, PartitionSearch
 from mkps.methods.kernels.bins import Fillings, Items, list_fillings
+from mkps.model.amounts import Flags, Ints
 
 _WORK_PER_FILLING, _ITEMS_PER_FILLING = 300, 8
 

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats
 from mkps.methods.exact.decomposition.items import ROUNDING, Cut, ItemsAndBins
 from mkps.methods.exact.linear import WarmLp
 from mkps.methods.kernels.bins import trace_best
+from mkps.model.amounts import Flags, Floats
 
 _MOST_ROUNDS = 200
 _UNPACKED_PRICE = (

@@ -9,7 +9,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.exact.decomposition.bin_packing import BinPacker
@@ -20,7 +19,8 @@ from mkps.methods.exact.decomposition.selection import Selector
 from mkps.methods.exact.resumable import Resumable
 from mkps.methods.exact.surrogate import fill_by_subset_sums
 from mkps.methods.kernels.knapsack import NO_CUTOFF, make_bench, pack
-from mkps.plan import NOWHERE
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.plan import NOWHERE
 
 _LARGEST_LP = 2_000  # items and bins
 _WORK_PER_TURN = 100_000_000  # on one selection

@@ -4,10 +4,10 @@ from collections.abc import Generator
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.exact.decomposition.items import ROUNDING, Cut, ItemsAndBins
 from mkps.methods.kernels.knapsack import WORK
 from mkps.methods.kernels.selection import Candidates, Cuts, LeastWeights, Stack, select
+from mkps.model.amounts import Flags, Floats, Ints
 
 _TABLE_SIZE = 2_000_000
 _MOST_STEPS = 2_000  # in the profit of an average item

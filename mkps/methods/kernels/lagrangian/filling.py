@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.curves import WEIGHTLESS, sort_falling
 from mkps.methods.kernels.jit import inlined, inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK, Bench, pack
 from mkps.methods.kernels.lagrangian.pairs import Pairs
+from mkps.model.amounts import Floats, Ints
 
 CLOSED, UNDECIDED, OPEN = 0, 1, 2  # a setup's state, as bits
 NO_SETUP = -1

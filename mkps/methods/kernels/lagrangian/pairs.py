@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from mkps.amounts import Flags, Ints
+from mkps.model.amounts import Flags, Ints
 
 UNAVAILABLE = 1 << 61  # a charge that keeps an order or a family out of a knapsack
 

@@ -2,12 +2,12 @@
 
 from typing import NamedTuple
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.jit import kernel, whole
 from mkps.methods.kernels.knapsack import HALT, Bench
 from mkps.methods.kernels.lagrangian.filling import CLOSED, NO_SETUP, OPEN, Filler, Request, fill
 from mkps.methods.kernels.lagrangian.pairs import UNAVAILABLE, Pairs
 from mkps.methods.kernels.lagrangian.volume import COVERS, UPPER, Descent
+from mkps.model.amounts import Floats, Ints
 
 
 class Probes(NamedTuple):

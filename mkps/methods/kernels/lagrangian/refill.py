@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, WORK, Bench
 from mkps.methods.kernels.lagrangian.filling import CLOSED, NO_SETUP, Filler, Request, fill
 from mkps.methods.kernels.lagrangian.pairs import UNAVAILABLE, Pairs
 from mkps.methods.kernels.random_numbers import random_below
+from mkps.model.amounts import Floats, Ints
 
 UNPLACED = -1
 PLACED_AT, BEST_AT, SETUPS_USED, FIRST_OPTION = range(4)  # the cells of a row in Refill.rows

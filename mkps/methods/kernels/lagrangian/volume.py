@@ -8,12 +8,12 @@ are rounded to whole numbers before they are charged, so the bound can be added 
 
 from typing import NamedTuple
 
-from mkps.amounts import Flags, Floats, Ints
 from mkps.methods.kernels.curves import sort_falling
 from mkps.methods.kernels.jit import inner, kernel, whole
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, WORK, Bench, pack
 from mkps.methods.kernels.lagrangian.filling import NO_SETUP, OPEN, Filler, Request, fill
 from mkps.methods.kernels.lagrangian.pairs import Pairs
+from mkps.model.amounts import Flags, Floats, Ints
 
 MULTIPLIER, STEP_SIZE, MEAN_SLACK, SLACK = range(4)  # the cells of a row
 UPPER, COUNT, COVERS, RUNS, SORTED, SPARE = range(6)  # the cells of a knapsack

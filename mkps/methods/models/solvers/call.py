@@ -3,9 +3,9 @@
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from mkps.amounts import Floats
 from mkps.methods.core.clock import Clock
 from mkps.methods.models.solvers.modelling import Model, Variable
+from mkps.model.amounts import Floats
 
 # Every solver is told both gaps, because most stop at a relative gap of 1e-4 unless told otherwise.
 ABSOLUTE_GAP = 1e-6

@@ -11,7 +11,7 @@ import pulp
 from mkps.errors import SolverError
 from mkps.methods.models.solvers.call import Call, Outcome
 from mkps.methods.models.solvers.interfaces import INTERFACES, Ending, Interface
-from mkps.scratch import in_scratch_folder
+from mkps.process.scratch import in_scratch_folder
 
 _SHARE_OF_TIME = 0.85  # the rest is for handing the model over, and for using the answer
 

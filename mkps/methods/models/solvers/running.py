@@ -5,13 +5,13 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Floats
 from mkps.methods.core.clock import Clock
 from mkps.methods.models.solvers.call import Call, Outcome
 from mkps.methods.models.solvers.catalogue import installed
 from mkps.methods.models.solvers.highs import run_highs
 from mkps.methods.models.solvers.modelling import Model, Variable
 from mkps.methods.models.solvers.others import run_other
+from mkps.model.amounts import Floats
 
 
 def optimise(

@@ -18,7 +18,7 @@ from mkps.methods.exact.decomposition.packing_lp import PackingLp
 from mkps.methods.exact.decomposition.select_and_pack import SelectAndPack
 from mkps.methods.exact.resumable import Resumable
 from mkps.methods.first_plan import begin
-from mkps.settings import Settings
+from mkps.methods.settings import Settings
 from tests.oracle import shop
 
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from numbers import Real
 
 from mkps.errors import InputError
-from mkps.registry import METHODS
+from mkps.methods.registry import METHODS
 
 FORMULATIONS = ("compact", "paper")
 

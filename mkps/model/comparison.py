@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import replace
 
-from mkps.goal_words import goal_words
-from mkps.result import Result
-from mkps.worth import goal_of
+from mkps.model.result import Result
+from mkps.model.worth import goal_of
+from mkps.wording.goal_words import goal_words
 
 
 class Comparison:

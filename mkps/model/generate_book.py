@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from mkps.amounts import Flags, Floats, Ints
+from mkps.model.amounts import Flags, Floats, Ints
 
 _MEDIAN_HOURS, _HOURS_SPREAD, _MOST_HOURS = 3.7, 0.7, 40
 _WEEKS_EARLY, _EARLY_LOSS = 3, 0.01

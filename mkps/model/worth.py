@@ -10,12 +10,12 @@ from fractions import Fraction
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.book.goal import Goal, GoalKind, most_setup_spending
 from mkps.book.origins import Origins
-from mkps.instance import Instance
-from mkps.plan import NOWHERE, Plan, loads_of, profit_of
-from mkps.words import Words, words_of
+from mkps.model.amounts import Floats, Ints
+from mkps.model.instance import Instance
+from mkps.model.plan import NOWHERE, Plan, loads_of, profit_of
+from mkps.wording.words import Words, words_of
 
 
 @dataclass(frozen=True)

@@ -2,8 +2,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from mkps.generate import generate
-from mkps.words import Words, words_of
+from mkps.model.generate import generate
+from mkps.wording.words import Words, words_of
 
 
 def words(machines=None, periods=None, **wording):

@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkps.amounts import Flags, Ints
 from mkps.errors import InputError
-from mkps.frames import Tabular, notebook
-from mkps.instance import Instance
-from mkps.rules import Rule
+from mkps.model.amounts import Flags, Ints
+from mkps.model.frames import Tabular, notebook
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -13,12 +13,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkps.amounts import Floats, Ints, to_units
 from mkps.errors import InputError
-from mkps.frames import notebook
-from mkps.limits import check_size
-from mkps.rules import Rule, RuleKind
-from mkps.units import Describer, Units, allowed_by, checked_numbers, weight_fields
+from mkps.model.amounts import Floats, Ints, to_units
+from mkps.model.frames import notebook
+from mkps.model.limits import check_size
+from mkps.model.rules import Rule, RuleKind
+from mkps.model.units import Describer, Units, allowed_by, checked_numbers, weight_fields
 
 if TYPE_CHECKING:
     from mkps.book import OrderBook

@@ -9,8 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
-from mkps.instance import Instance
+from mkps.model.amounts import Floats, Ints
+from mkps.model.instance import Instance
 
 
 class Timetable(NamedTuple):

@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkps.amounts import Flags, Floats, Ints, Scale, to_units
 from mkps.errors import InputError
-from mkps.limits import MAX_VALUE
+from mkps.model.amounts import Flags, Floats, Ints, Scale, to_units
+from mkps.model.limits import MAX_VALUE
 
 
 @dataclass(frozen=True)

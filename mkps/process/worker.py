@@ -21,9 +21,9 @@ from typing import IO, Any, TypeVar
 
 import psutil
 
-from mkps import scratch
 from mkps.errors import InputError, SolverError
-from mkps.instance import Instance
+from mkps.model.instance import Instance
+from mkps.process import scratch
 
 Answer = TypeVar("Answer")
 _POLL_SECONDS = 0.02
@@ -127,9 +127,9 @@ class Worker:
 
     def _start(self) -> None:
         self.close()
-        paths = [str(Path(__file__).resolve().parents[1]), *filter(None, sys.path)]
+        paths = [str(Path(__file__).resolve().parents[2]), *filter(None, sys.path)]
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-c", "from mkps.worker import serve; serve()"],
+            [sys.executable, "-P", "-c", "from mkps.process.worker import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             env=os.environ | {"PYTHONPATH": os.pathsep.join(paths), scratch.PREFIX_VARIABLE: self._scratch},

@@ -4,11 +4,11 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.amounts import Floats, Ints
 from mkps.errors import InputError
-from mkps.generate_book import family_sizes, order_book_arguments
-from mkps.instance import Instance
-from mkps.limits import check_size
+from mkps.model.amounts import Floats, Ints
+from mkps.model.generate_book import family_sizes, order_book_arguments
+from mkps.model.instance import Instance
+from mkps.model.limits import check_size
 
 
 class Kind(NamedTuple):

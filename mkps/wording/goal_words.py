@@ -3,9 +3,9 @@
 from decimal import Decimal
 from typing import NamedTuple
 
-from mkps.instance import Instance
-from mkps.words import Words, words_of
-from mkps.worth import goal_of
+from mkps.model.instance import Instance
+from mkps.model.worth import goal_of
+from mkps.wording.words import Words, words_of
 
 _BY_GOAL = {
     "profit": ("profit", "earns", "earns most", "earns more than", True, 1),

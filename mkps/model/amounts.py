@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mkps.errors import InputError
-from mkps.limits import MAX_DECIMALS
+from mkps.model.limits import MAX_DECIMALS
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
 
-from mkps.amounts import amount
-from mkps.instance import Instance
+from mkps.model.amounts import amount
+from mkps.model.instance import Instance
 
 _TIME_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days", "shifts": "shifts"}
 _LONG_UNITS = {short: unit for unit, short in _TIME_UNITS.items()}

@@ -3,9 +3,9 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from mkps.frames import notebook
-from mkps.plan import Plan
-from mkps.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
+from mkps.model.frames import notebook
+from mkps.model.plan import Plan
+from mkps.model.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
 
 StoppedBy = Literal["finished", "time_limit", "cancelled", "stalled", "running"]
 _ENDINGS = {

@@ -1,0 +1,1 @@
+"""The problem, a verified plan of it, and what a solve returns."""

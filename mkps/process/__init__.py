@@ -1,0 +1,1 @@
+"""Child processes, their temporary folders, and where the installed files are."""

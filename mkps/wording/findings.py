@@ -1,0 +1,78 @@
+"""Findings: notices, warnings, reasons and the causes of errors, as data that each front end words its own way."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+from mkps.errors import shorten
+
+
+class Place(NamedTuple):
+    """Where in the user's files something stands, as far as that is known."""
+
+    file: str | None = None
+    sheet: str | None = None
+    row: int | None = None
+    column: str | None = None
+
+    def __str__(self) -> str:
+        sheet, column = self.sheet and f"sheet {self.sheet}", self.column and f"column {shorten(self.column)}"
+        return ", ".join(filter(None, (self.file, sheet, f"row {self.row}" if self.row else None, column)))
+
+
+class Remedy(NamedTuple):
+    """The step that helps, as a sentence that names no flag and no control, such as "Allow lateness.".
+
+    ``options`` are the keywords of ``mkps.read`` or of a solve that take the step, such as "late".
+    """
+
+    text: str
+    options: tuple[str, ...] = ()
+
+
+class Finding(str):
+    """A plain sentence that also knows its ``kind``, its ``place`` and its ``remedy``.
+
+    It is a string because the public lists of warnings and notices are lists of strings. Code that has to tell
+    findings apart asks for these attributes, and never searches the sentence. An error that is raised as
+    ``InputError(Finding(...))`` keeps them too.
+    """
+
+    message: str
+    kind: str
+    place: Place
+    remedy: Remedy | None
+
+    def __new__(
+        cls, message: str, kind: str = "", place: Place | None = None, remedy: Remedy | None = None
+    ) -> "Finding":
+        place = place or Place()
+        finding = super().__new__(cls, _sentence(place, message, remedy.text if remedy else ""))
+        finding.message, finding.kind, finding.place, finding.remedy = message, kind, place, remedy
+        return finding
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return Finding, (self.message, self.kind, self.place, self.remedy)
+
+
+def finding_of(subject: str | Exception) -> Finding:
+    """The finding in a sentence or an error. One that is only text has no kind, place or remedy."""
+    said = subject.args[0] if isinstance(subject, Exception) and len(subject.args) == 1 else subject
+    return said if isinstance(said, Finding) else Finding(str(subject))
+
+
+def worded(subject: str | Exception, name_option: Callable[[str], str]) -> str:
+    """The sentence, with the options of its remedy in brackets as this front end calls them."""
+    finding = finding_of(subject)
+    if finding.remedy is None or not (names := list(filter(None, map(name_option, finding.remedy.options)))):
+        return str(finding)
+    step = finding.remedy.text
+    stop = "." if step.endswith(".") else ""
+    return _sentence(finding.place, finding.message, f"{step.removesuffix('.')} ({', '.join(names)}){stop}")
+
+
+def as_flag(option: str) -> str:
+    return "--" + option.replace("_", "-")
+
+
+def _sentence(place: Place, message: str, step: str) -> str:
+    return ": ".join(filter(None, (str(place), " ".join(filter(None, (message, step))))))
