@@ -1,0 +1,71 @@
+"""When a machine works. Times are whole ticks from the midnight before the schedule starts."""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from itertools import accumulate
+from typing import NamedTuple
+
+NEVER = 1 << 40  # later than any date
+Span = tuple[int, int]
+
+
+class Overtime(NamedTuple):
+    """A shift that is opened whole and paid whole, or stays closed.
+
+    ``spans`` is the working time that it adds: the shift from ``start`` to ``end``, less the downtime and less
+    the time in which the machine works anyway. No two overtime shifts of a machine share any of it.
+    """
+
+    machine: int
+    start: int
+    end: int
+    cost: int
+    spans: tuple[Span, ...]
+
+
+class WorkingTime:
+    """Converts between the clock on the wall and a machine's own count of the ticks that it has worked."""
+
+    def __init__(self, spans: Iterable[Span]) -> None:
+        self.spans = merged(spans)
+        self._starts = [start for start, _ in self.spans]
+        self._before = [0, *accumulate(end - start for start, end in self.spans)]
+        self.total = self._before[-1]
+
+    def worked_by(self, wall: int) -> int:
+        at = bisect_right(self._starts, wall) - 1
+        return 0 if at < 0 else self._before[at] + min(wall, self.spans[at][1]) - self._starts[at]
+
+    def end_of(self, worked: int) -> int:
+        """When this much has been worked, or NEVER. Work that ends with a shift ends then, not at the next one."""
+        at = max(0, bisect_left(self._before, worked) - 1)
+        return NEVER if at >= len(self.spans) else self._starts[at] + worked - self._before[at]
+
+    def start_of(self, worked: int) -> int:
+        """When work goes on after this much has been worked, or NEVER."""
+        return NEVER if worked >= self.total else self.end_of(worked + 1) - 1
+
+
+def merged(spans: Iterable[Span]) -> list[Span]:
+    """The same time as spans that are in order, not empty, and neither overlap nor touch."""
+    joined: list[Span] = []
+    for start, end in sorted(span for span in spans if span[0] < span[1]):
+        if joined and start <= joined[-1][1]:
+            joined[-1] = joined[-1][0], max(end, joined[-1][1])
+        else:
+            joined.append((start, end))
+    return joined
+
+
+def without(spans: Iterable[Span], gaps: Iterable[Span]) -> list[Span]:
+    """The time in ``spans`` that is in none of the ``gaps``."""
+    left, closed = [], merged(gaps)
+    ends = [end for _, end in closed]
+    for start, end in merged(spans):
+        for at in range(bisect_right(ends, start), len(closed)):
+            if closed[at][0] >= end:
+                break
+            left.append((start, closed[at][0]))
+            start = closed[at][1]
+        left.append((start, end))
+    return merged(left)
