@@ -62,7 +62,7 @@ class Incumbent:
 
     @property
     def is_settled(self) -> bool:
-        """Whether nothing is left to do: the best schedule is within the wanted gap on both levels, or there is none."""
+        """Whether the best schedule is within the wanted gap on both levels, or there is proved to be none."""
         if self.best is None:
             return self.is_impossible
         lateness, value = self.best.score
