@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from mkps.analysis.book_changes import own_rules
+from mkps.book.source import own_rules
 from mkps.io.write import plan_tables
 from mkps.model.frames import html
 from mkps.model.instance import Instance

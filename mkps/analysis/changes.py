@@ -7,15 +7,14 @@ from typing import Any
 
 import numpy as np
 
-from mkps.analysis.book_changes import (
+from mkps.book import OrderBook
+from mkps.book.changes import (
     machine_of,
-    own_rules,
-    source_book,
     with_capacity,
     with_limit,
     with_setup,
 )
-from mkps.book import OrderBook
+from mkps.book.source import own_rules, source_book
 from mkps.errors import InputError, RuleConflict
 from mkps.model.amounts import Flags, Floats
 from mkps.model.instance import Instance

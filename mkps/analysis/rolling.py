@@ -8,12 +8,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.analysis.book_changes import source_book
 from mkps.analysis.changes import without_knapsacks
 from mkps.analysis.matching import EarlierPlan, match
 from mkps.book import Availability, Order, OrderBook
 from mkps.book.dates import parse
 from mkps.book.origins import Origins, whole_order_names
+from mkps.book.source import source_book, with_rules_that_apply
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags
@@ -81,8 +81,6 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
 
 def _rolled(instance: Instance, past: Flags, done: Flags, count: int) -> tuple[Instance, list[str]]:
     """The rolled data, and the rules that are lost with a past period although their order is still open."""
-    from mkps.io.editing.data import with_rules_that_apply  # loads pandas
-
     if book := source_book(instance):
         later = _later(book, count).replace(orders=_open_orders(book, Origins(instance), done))
         rolled, dropped = with_rules_that_apply(later, book.rules)

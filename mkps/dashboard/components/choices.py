@@ -7,11 +7,11 @@ import streamlit as st
 
 from mkps.book import OrderBook
 from mkps.book.dates import read_dates
+from mkps.book.source import with_rules_that_apply
 from mkps.book.tables import PERIOD_LENGTHS
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
-from mkps.io.editing.data import with_rules_that_apply
 from mkps.io.editing.table import dropped_rule
 from mkps.model.instance import Instance
 from mkps.wording.words import Words, words_of

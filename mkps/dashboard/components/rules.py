@@ -7,11 +7,11 @@ import numpy as np
 import streamlit as st
 
 from mkps.analysis.clash import rule_clash
+from mkps.book.source import source_of, with_rules
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
-from mkps.io.editing.data import data_of, with_rules
 from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule, RuleKind
@@ -30,7 +30,7 @@ _MOST_LISTED = 50
 
 def rules_editor() -> None:
     instance = workspace().instance
-    rules = data_of(instance).rules
+    rules = source_of(instance).rules
     st.caption("Every method obeys these rules. They are saved with the data.")
     if instance.book and instance.book.choices.accept_all:
         st.markdown(":material/done_all: All orders must be accepted. That is a choice on the Data page.")
@@ -52,7 +52,7 @@ def change_rules(*, added: Sequence[Rule] = (), removed: Sequence[Rule] = ()) ->
     """Change the workspace's rules and redraw the page, or say why that cannot be done."""
 
     def change(instance: Instance) -> Instance:
-        data, gone = data_of(instance), set(removed)
+        data, gone = source_of(instance), set(removed)
         return with_rules(data, [*(rule for rule in data.rules if rule not in gone), *added])
 
     try:

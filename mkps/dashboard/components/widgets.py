@@ -7,9 +7,9 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
+from mkps.book.source import source_of
 from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain, without_flags
-from mkps.io.editing.data import data_of
 from mkps.methods.registry import method_name
 from mkps.model.amounts import amount
 from mkps.model.instance import Instance
@@ -65,7 +65,7 @@ def _decimals(column: pd.Series) -> int:
 
 def size_of(instance: Instance) -> str:
     """Counts in the user's words. An order in lots is one order, and "accept all" is no rule."""
-    words, data = words_of(instance), data_of(instance)
+    words, data = words_of(instance), source_of(instance)
     parts = [counted(len(data.orders), "order"), words.count(len(instance.families), "family")]
     if instance.machines and instance.periods:
         parts.append(words.count(len(set(instance.machines)), "machine"))

@@ -8,6 +8,7 @@ import pandas as pd
 import streamlit as st
 
 from mkps.book import Availability, OrderBook, Route
+from mkps.book.source import Source
 from mkps.book.timeline import first_period
 from mkps.dashboard.components.choices import ChoicesForm
 from mkps.dashboard.components.escaping import plain_lines
@@ -16,7 +17,7 @@ from mkps.dashboard.data.grids import grid, grid_state
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
 from mkps.io.editing.book import book_from_tables, book_to_tables, products_without_data
-from mkps.io.editing.data import Data, Frames, key_columns
+from mkps.io.editing.data import Frames, key_columns
 from mkps.io.editing.instance import Tables, from_tables, to_tables
 from mkps.io.editing.merging import merge, row_edits, splice
 from mkps.io.names import name_key
@@ -55,7 +56,7 @@ class _Form:
     key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
 
-def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
+def complete_draft(attempt: UploadAttempt, draft: Source) -> Source | None:
     """Ask for what the draft lacks, and return it complete once that is given. What is typed stays in ``attempt``."""
     form, typed = _form(attempt, draft), attempt.typed
     words, grids = words_for(draft), {}
@@ -83,7 +84,7 @@ def complete_draft(attempt: UploadAttempt, draft: Data) -> Data | None:
     return None
 
 
-def words_for(data: Data) -> Words:
+def words_for(data: Source) -> Words:
     if isinstance(data, Instance):
         return words_of(data)
     usual = {"weight_unit": "hours"} | (
@@ -94,7 +95,7 @@ def words_for(data: Data) -> Words:
     )
 
 
-def _form(attempt: UploadAttempt, draft: Data) -> _Form:
+def _form(attempt: UploadAttempt, draft: Source) -> _Form:
     form: _Form | None = st.session_state.get(_FORM)
     if (
         form
@@ -180,7 +181,7 @@ def _choose_horizon(book: OrderBook, choices: dict[str, Any], words: Words) -> O
     return book.replace(**choices)
 
 
-def _completed(draft: Data, tables: Frames) -> Data:
+def _completed(draft: Source, tables: Frames) -> Source:
     if isinstance(draft, Instance):
         return from_tables(Tables(**tables), draft).instance
     tables = tables | {"routing": _without_empty_offers(tables["routing"], len(draft.routing))}

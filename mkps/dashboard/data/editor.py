@@ -8,13 +8,14 @@ from typing import NamedTuple
 import pandas as pd
 import streamlit as st
 
+from mkps.book.source import source_of
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.data.grids import grid, grid_state
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
-from mkps.io.editing.data import Frames, data_of, extra_headers_of, from_frames, key_columns, to_frames
+from mkps.io.editing.data import Frames, extra_headers_of, from_frames, key_columns, to_frames
 from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
 from mkps.io.read.findings import Finding
 from mkps.model.instance import Instance
@@ -86,7 +87,7 @@ def edit_data() -> None:
     with tabs[0]:
         if len(tables["orders"]) > _MOST_ROWS:
             _order_finder(len(found), pages)
-    extras, grids = remember("extras", extra_headers_of, data_of(opened.original)), {}
+    extras, grids = remember("extras", extra_headers_of, source_of(opened.original)), {}
     for tab, (name, table) in zip(tabs, opened.shown.items(), strict=True):
         with tab:
             grids[name] = grid(table, f"{name}-{opened.key}", words, extras if name == "orders" else ())
@@ -132,7 +133,7 @@ def _undo() -> None:
 
 
 def _frames(_: object, every_column: bool) -> Frames:
-    return to_frames(data_of(workspace().instance), every_column=every_column)
+    return to_frames(source_of(workspace().instance), every_column=every_column)
 
 
 def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
@@ -179,11 +180,11 @@ def _save(opened: _OpenTables, grids: Frames) -> None:
     def edited(current: Instance) -> Instance:
         if current is opened.applied:
             orders = splice(opened.tables["orders"], opened.shown["orders"], grids["orders"])
-            reading = from_frames(grids | {"orders": orders}, data_of(opened.original))
+            reading = from_frames(grids | {"orders": orders}, source_of(opened.original))
             stale = _names_changed(opened.original, reading.instance, grids)
         else:
             merged, clashes = _merged(opened, current)
-            reading, stale = from_frames(merged, data_of(current)), True
+            reading, stale = from_frames(merged, source_of(current)), True
             opened.clashes = clashes
         opened.notices = reading.notices
         if stale:
@@ -203,7 +204,7 @@ def _save(opened: _OpenTables, grids: Frames) -> None:
 
 def _merged(opened: _OpenTables, current: Instance) -> tuple[Frames, tuple[str, ...]]:
     """The current data's tables with the edits made in ``opened``, and what is to be said about them."""
-    tables = to_frames(data_of(current), every_column=opened.view.every_column)
+    tables = to_frames(source_of(current), every_column=opened.view.every_column)
     overwritten, left_out = {}, {}
     for name, edits in opened.unsaved().items():
         keys = key_columns(name, opened.typed[name])

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import streamlit as st
 
+from mkps.book.source import Source, source_of
 from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, plain_lines, show_error
 from mkps.dashboard.components.findings import show_findings, show_problems, show_understanding
@@ -16,7 +17,6 @@ from mkps.dashboard.data.upload import discard_upload, read_again, take
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError, listed
-from mkps.io.editing.data import Data, data_of
 from mkps.io.read.findings import Finding, ReadError, Reading, ReadOptions
 from mkps.model.instance import Instance
 from mkps.wording.words import Words, capitalized, words_of
@@ -69,7 +69,7 @@ def _lacks_orders(attempt: UploadAttempt) -> bool:
 
 
 def _show_success(attempt: UploadAttempt, instance: Instance, names: str) -> None:
-    kept = _kept(attempt, words_of(instance), len(data_of(instance).rules))
+    kept = _kept(attempt, words_of(instance), len(source_of(instance).rules))
     st.success(f"Read **{names}**: {size_of(instance)}.{kept}", icon=":material/check_circle:")
     if dropped := list(dict.fromkeys(attempt.dropped_rules)):
         lead = "This rule no longer applies" if len(dropped) == 1 else "These rules no longer apply"
@@ -93,7 +93,7 @@ def _show_understanding(attempt: UploadAttempt) -> None:
         show_understanding(attempt.columns, reading)
 
 
-def _show_draft(attempt: UploadAttempt, draft: Data, names: str) -> None:
+def _show_draft(attempt: UploadAttempt, draft: Source, names: str) -> None:
     words = words_for(draft)
     if new := attempt.new_products:
         count = words.count(len(new), "family").replace(" ", " new ", 1)

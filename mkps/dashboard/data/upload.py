@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import streamlit as st
 
+from mkps.book.source import source_of
 from mkps.dashboard.data.reading.answers import combined, with_answers_of
 from mkps.dashboard.data.reading.attempt import files_to_join, read_upload
 from mkps.dashboard.data.reading.contents import kinds_in
@@ -12,7 +13,6 @@ from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import Typed, UploadAttempt
 from mkps.errors import SolverError
-from mkps.io.editing.data import data_of
 from mkps.io.read.findings import Finding, ReadOptions, refusal
 from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
 from mkps.io.samples import SAMPLES, load_sample
@@ -149,7 +149,7 @@ def _read(
 ) -> UploadAttempt:
     answers = workspace().answers if recalls else {}
     try:
-        attempt = call_in_worker(read_upload, files, options, data_of(earlier) if keeps else None, answers)
+        attempt = call_in_worker(read_upload, files, options, source_of(earlier) if keeps else None, answers)
     except SolverError:
         fault = Finding(
             "Reading ran out of memory or time.", files[0].name, mend="Leave out what is not needed."
@@ -161,7 +161,7 @@ def _read(
 def _with_typed(attempt: UploadAttempt, typed: Typed) -> UploadAttempt:
     """The attempt with what was typed. If that is anything, it stays a draft, so that none of it is lost."""
     if typed and attempt.instance:
-        attempt = replace(attempt, instance=None, draft=data_of(attempt.instance).replace(rules=()))
+        attempt = replace(attempt, instance=None, draft=source_of(attempt.instance).replace(rules=()))
     return replace(attempt, typed=typed)
 
 

@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from mkps.book.source import source_of
 from mkps.charts.numbers import duration
 from mkps.dashboard.components import settings_form, solving
 from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.rules import rules_editor
 from mkps.dashboard.runtime.session import workspace
-from mkps.io.editing.data import data_of
 from mkps.methods.registry import METHODS, method_name
 from mkps.methods.settings import Settings
 from mkps.model.result import Result
@@ -55,7 +55,7 @@ def solve_controls() -> Settings:
 def show_rules() -> None:
     """The planner's own rules, unfolded if they are what left no plan."""
     instance, clashed = workspace().instance, solving.rules_clashed()
-    if rules := data_of(instance).rules:
+    if rules := source_of(instance).rules:
         with st.expander(
             f"Rules in force: {len(rules):,}",
             expanded=clashed,

@@ -4,8 +4,8 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
+from mkps.book.source import Source
 from mkps.errors import InputError
-from mkps.io.editing.data import Data
 from mkps.io.editing.merging import RowEdit
 from mkps.io.read.findings import Column, Question, ReadError, Reading, ReadOptions
 from mkps.io.read.sources import Upload
@@ -36,7 +36,7 @@ class UploadAttempt:
     options: ReadOptions
     outcome: Reading | InputError
     instance: Instance | None = None
-    draft: Data | None = None
+    draft: Source | None = None
     kept: tuple[str, ...] = ()  # the tables that come from the earlier data
     new_products: tuple[str, ...] = ()  # those of the orders that the kept tables say nothing about
     rules: tuple[Rule, ...] = ()  # the rules to use, as far as they apply

@@ -5,9 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from mkps.analysis.book_changes import own_rules
 from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut, describe, setup_costs
 from mkps.analysis.what_if import what_if
+from mkps.book.source import own_rules
 from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from mkps.book import OrderBook
+from mkps.book.source import Source, source_of, with_rules_that_apply
 from mkps.dashboard.data.reading.answers import Answers, recall, signatures_of
 from mkps.dashboard.data.reading.beside_book import beside_book
 from mkps.dashboard.data.reading.beside_instance import beside_instance, kept_tables, with_limits_of
@@ -16,7 +17,6 @@ from mkps.dashboard.data.reading.contents import (
 )
 from mkps.dashboard.runtime.uploads import UploadAttempt, uploaded_columns
 from mkps.errors import InputError
-from mkps.io.editing.data import Data, data_of, with_rules_that_apply
 from mkps.io.read.accounting import warnings_that_remain
 from mkps.io.read.findings import Reading, ReadOptions
 from mkps.io.read.sources import Upload
@@ -29,7 +29,7 @@ _TIMES_DIFFER = (
 
 
 def read_upload(
-    files: Sequence[Upload], options: ReadOptions, earlier: Data | None, answers: Answers
+    files: Sequence[Upload], options: ReadOptions, earlier: Source | None, answers: Answers
 ) -> UploadAttempt:
     """Read the files with the tables of ``earlier`` that they lack, and with the answers known for their headers."""
     if any(_is_json(file) for file in files):
@@ -71,7 +71,7 @@ def _is_json(file: Upload) -> bool:
     return file.name.lower().endswith(".json") or start.lstrip("\ufeff \t\r\n").startswith("{")
 
 
-def _first_reading(files: Sequence[Upload], options: ReadOptions, earlier: Data | None) -> Outcome:
+def _first_reading(files: Sequence[Upload], options: ReadOptions, earlier: Source | None) -> Outcome:
     """The reading that shows best which tables and columns the files hold.
 
     Some tables, such as a matrix of ticks, are only understood beside the earlier data. But there a table of orders
@@ -99,7 +99,7 @@ def _first_reading(files: Sequence[Upload], options: ReadOptions, earlier: Data 
     )
 
 
-def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
+def _concluded(attempt: UploadAttempt, earlier: Source | None) -> UploadAttempt:
     """The attempt with its instance or its draft, and with what is carried over beside the tables."""
     data = attempt.draft or data_in(attempt.outcome)
     if data is None:
@@ -118,12 +118,12 @@ def _concluded(attempt: UploadAttempt, earlier: Data | None) -> UploadAttempt:
     )
     if isinstance(attempt.outcome, InputError) or attempt.new_products or _needs_horizon(data, attempt):
         return replace(attempt, draft=data.replace(rules=()))
-    if data is data_of(attempt.outcome.instance) and data.rules == attempt.rules:
+    if data is source_of(attempt.outcome.instance) and data.rules == attempt.rules:
         return replace(attempt, instance=attempt.outcome.instance)
     return with_data(attempt, data)
 
 
-def _needs_horizon(data: Data, attempt: UploadAttempt) -> bool:
+def _needs_horizon(data: Source, attempt: UploadAttempt) -> bool:
     """Whether a new calendar has no periods for the due dates to fall in."""
     if not isinstance(data, OrderBook) or "calendar" in attempt.kept:
         return False
@@ -131,13 +131,13 @@ def _needs_horizon(data: Data, attempt: UploadAttempt) -> bool:
     return not has_periods and any(order.due for order in data.orders)
 
 
-def with_data(attempt: UploadAttempt, data: Data) -> UploadAttempt:
+def with_data(attempt: UploadAttempt, data: Source) -> UploadAttempt:
     """The attempt ended with this data, and with those of its rules that apply to it."""
     instance, dropped = with_rules_that_apply(data, attempt.rules)
     return replace(attempt, instance=instance, draft=None, dropped_rules=(*attempt.dropped_rules, *dropped))
 
 
-def _with_notes_of(earlier: Data, data: Data, attempt: UploadAttempt) -> Data:
+def _with_notes_of(earlier: Source, data: Source, attempt: UploadAttempt) -> Source:
     """The name, words and warnings that belong to the tables that are kept."""
     changes: dict[str, object] = {}
     if "orders" in attempt.kept and data.name != earlier.name:

@@ -8,6 +8,7 @@ import pandas as pd
 
 from mkps.book import OrderBook
 from mkps.book.routing import families_of
+from mkps.book.source import Source
 from mkps.dashboard.data.reading.contents import (
     BY_KNAPSACK,
     data_in,
@@ -17,7 +18,6 @@ from mkps.dashboard.data.reading.contents import (
     share_a_family,
 )
 from mkps.dashboard.runtime.uploads import UploadAttempt
-from mkps.io.editing.data import Data
 from mkps.io.editing.instance import usual_limit
 from mkps.io.names import name_key
 from mkps.io.read.findings import Reading
@@ -114,12 +114,12 @@ def _with_unit(header: str, unit: str | None) -> str:
     return f"{header} ({unit})" if unit and header.partition(" ")[0] in _WEIGHT_ROLES else header
 
 
-def _is_another_plant(own: Data, earlier: Instance) -> bool:
+def _is_another_plant(own: Source, earlier: Instance) -> bool:
     """Whether files with orders and capacities need nothing of the earlier data."""
     return (isinstance(own, OrderBook) and bool(own.routing)) or not share_a_family(own, earlier)
 
 
-def _family_names(data: Data) -> Sequence[str]:
+def _family_names(data: Source) -> Sequence[str]:
     if isinstance(data, Instance):
         return data.families
     return list(dict.fromkeys([*families_of(data), *(family.name for family in data.families)]))

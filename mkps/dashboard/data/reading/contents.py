@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 from mkps.book import OrderBook
 from mkps.book.routing import families_of
+from mkps.book.source import Source, source_of
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
-from mkps.io.editing.data import Data, data_of
 from mkps.io.names import name_key
 from mkps.io.read.findings import Column, Reading, ReadOptions
 from mkps.io.read.load import load
@@ -25,10 +25,10 @@ def outcome_of(sources: Sequence[Upload], options: ReadOptions, base: OrderBook 
         return error.with_traceback(None)  # its frames hold every cell
 
 
-def data_in(outcome: Outcome) -> Data | None:
+def data_in(outcome: Outcome) -> Source | None:
     """The data that was read, complete or not."""
     if isinstance(outcome, Reading):
-        return data_of(outcome.instance)
+        return source_of(outcome.instance)
     draft = getattr(outcome, "draft", None)
     return draft.instance if draft else getattr(outcome, "book", None)
 
@@ -52,7 +52,7 @@ def roles_in(columns: Sequence[Column]) -> set[str]:
     return roles
 
 
-def share_a_family(one: Data, other: Data) -> bool:
+def share_a_family(one: Source, other: Source) -> bool:
     ours, theirs = (
         data.families if isinstance(data, Instance) else families_of(data) for data in (one, other)
     )

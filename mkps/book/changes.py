@@ -3,33 +3,6 @@
 from mkps.book import Availability, Family, OrderBook, Route
 from mkps.book.horizon import calendar_cell
 from mkps.errors import InputError
-from mkps.model.instance import Instance
-from mkps.model.rules import Rule
-
-
-def own_rules(instance: Instance) -> tuple[Rule, ...]:
-    """The rules as the planner gave them: on whole orders, and without those that "accept all" stands for."""
-    if instance.book is None:
-        return instance.rules
-    compiled, in_force = instance.book.compilation, set(instance.rules)
-    kept = instance.book.rules
-    if not in_force.issuperset(compiled.for_parts(kept)):
-        kept = tuple(rule for rule in kept if in_force.issuperset(compiled.for_parts((rule,))))
-    implied = {
-        *compiled.for_parts(kept),
-        *(set(compiled.rules) - set(compiled.for_parts(instance.book.rules))),
-    }
-    return (*kept, *(rule for rule in instance.rules if rule not in implied))
-
-
-def source_book(instance: Instance) -> OrderBook | None:
-    """The book that compiles to exactly this instance. None if it has none, or was changed apart from it."""
-    if instance.book is None:
-        return None
-    book = instance.book.replace(rules=own_rules(instance), name=instance.name)
-    compiled = book.compile()
-    same = set(compiled.rules) == set(instance.rules) and compiled.replace(rules=instance.rules) == instance
-    return book if same else None
 
 
 def with_capacity(book: OrderBook, knapsack: int, capacity: float) -> OrderBook:
