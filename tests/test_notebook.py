@@ -47,7 +47,7 @@ def test_an_empty_plan_has_frames_with_columns():
     assert {"knapsack", "family", "order"} <= set(frame)
 
 
-@pytest.mark.parametrize("instance", [shop(), book().compile()], ids=["loads", "schedule"])
+@pytest.mark.parametrize("instance", [shop(), book().compile()], ids=["loads", "by period"])
 def test_a_plan_gives_its_figure(instance):
     figure = mkps.solve(instance).plan.figure()
     assert isinstance(figure, go.Figure)

@@ -10,8 +10,8 @@ from mkps.book.origins import Origins, has_lots
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
 from mkps.charts.batches import batches_of
 from mkps.charts.numbers import counted, percent
+from mkps.charts.period_plan import period_plan_chart
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
-from mkps.charts.schedule import schedule_chart
 from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
 from mkps.model.amounts import Floats, Ints, amount
 from mkps.model.instance import Instance
@@ -24,8 +24,8 @@ _MOST_HATCHED = 120  # Plotly makes a pattern for each bar with a colour of its 
 
 
 def plan_chart(plan: Plan) -> go.Figure:
-    """A plan's main figure: the schedule if its knapsacks have periods, and otherwise their loads."""
-    return schedule_chart(plan) if plan.instance.periods else load_chart(plan)
+    """A plan's main figure: the plan by period if its knapsacks have periods, and otherwise their loads."""
+    return period_plan_chart(plan) if plan.instance.periods else load_chart(plan)
 
 
 def load_chart(plan: Plan, *, legend: bool = True) -> go.Figure:
@@ -162,10 +162,10 @@ def plan_sections(instance: Instance) -> list[Section]:
     sections = (
         (
             periods,
-            "Schedule",
+            "Plan by period",
             "What each machine runs in each period. A cell is as tall as its capacity, and fills from the bottom. "
             "The sequence within a period is yours to choose.",
-            schedule_chart,
+            period_plan_chart,
         ),
         (
             dated,

@@ -124,7 +124,7 @@ class Plan:
         return notebook().accepted_frame(self)
 
     def figure(self) -> "go.Figure":
-        """A Plotly figure: the schedule of machines by periods or, without periods, each knapsack's load."""
+        """A Plotly figure: machines by periods or, without periods, each knapsack's load."""
         return notebook().figure(self)
 
     def _repr_html_(self) -> str:

@@ -21,7 +21,7 @@ from mkps.wording.words import words_of
 
 
 def show_loads(plans: Mapping[str, Plan], key: str) -> None:
-    """Each plan's chart under its name: schedules one below the other, loads two to a row and on one scale."""
+    """Each plan's chart under its name: plans by period one below the other, loads two to a row and on one scale."""
     named = list(plans.items())
     widest = max(float(plan.instance.capacity.max()) for plan in plans.values()) or 1
     across = 1 if any(plan.instance.periods for plan in plans.values()) else 2

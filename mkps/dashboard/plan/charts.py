@@ -5,8 +5,8 @@ import time
 import plotly.graph_objects as go
 import streamlit as st
 
+from mkps.charts.period_plan import period_plan_chart, period_ranges
 from mkps.charts.plan import load_chart, plan_sections
-from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.dashboard.components.widgets import plan_metrics, show_chart, show_section
 from mkps.dashboard.runtime.pool import Job
 from mkps.dashboard.runtime.session import remember
@@ -24,8 +24,8 @@ _MOST_LIVE_ROWS = 150
 
 def show_charts(plan: Plan) -> None:
     for title, explanation, draw in plan_sections(plan.instance):
-        if draw is schedule_chart:
-            _show_schedule(plan, title, explanation)
+        if draw is period_plan_chart:
+            _show_period_plan(plan, title, explanation)
         else:
             show_section(title, explanation, remember(title, draw, plan))
 
@@ -50,12 +50,12 @@ def show_best_so_far(job: Job) -> None:
 
 def _first_periods_chart(plan: Plan) -> go.Figure:
     if plan.instance.periods:
-        return schedule_chart(plan, periods=period_ranges(plan.instance)[0])
+        return period_plan_chart(plan, periods=period_ranges(plan.instance)[0])
     return load_chart(plan)
 
 
 @st.fragment
-def _show_schedule(plan: Plan, title: str, explanation: str) -> None:
+def _show_period_plan(plan: Plan, title: str, explanation: str) -> None:
     instance = plan.instance
     with st.container(gap=None):
         with st.container(horizontal=True, vertical_alignment="center"):
@@ -65,7 +65,7 @@ def _show_schedule(plan: Plan, title: str, explanation: str) -> None:
         if periods == period_ranges(instance)[0] and not highlight:
             show_chart(remember(title, _first_periods_chart, plan), title)
         else:
-            show_chart(schedule_chart(plan, periods=periods, highlight=highlight), title)
+            show_chart(period_plan_chart(plan, periods=periods, highlight=highlight), title)
 
 
 def _pick_periods(instance: Instance) -> range:
@@ -76,7 +76,7 @@ def _pick_periods(instance: Instance) -> range:
         words_of(instance).say("Periods"),
         ranges,
         format_func=lambda shown: f"{names[shown.start]} to {names[shown.stop - 1]}",
-        key=f"schedule-periods-{hash(names)}",
+        key=f"period-plan-periods-{hash(names)}",
         label_visibility="collapsed",
         width=250,
     )
@@ -90,7 +90,7 @@ def _pick_families(instance: Instance) -> list[int]:
         label,
         range(len(instance.families)),
         format_func=instance.families.__getitem__,
-        key=f"schedule-families-{hash(instance.families)}",
+        key=f"period-plan-families-{hash(instance.families)}",
         placeholder=label,
         label_visibility="collapsed",
         width=300,

@@ -22,8 +22,9 @@ from mkps.model.result import Result
 from mkps.model.timetable import timetable_of
 from mkps.wording.words import words_of
 
-SUMMARY, SCHEDULE, REJECTED, LOTS, LOADS = "Summary", "Schedule", "Rejected", "Lots", "Loads"
-_MOST_IN_A_CELL = 25  # families in a cell of the schedule, where a row's height has a limit
+SUMMARY, OVERVIEW, REJECTED, LOTS, LOADS = "Summary", "Plan by period", "Rejected", "Lots", "Loads"
+_EARLIER_OVERVIEW = "Schedule"  # as released workbooks call that sheet
+_MOST_IN_A_CELL = 25  # families in a cell of the overview, where a row's height has a limit
 
 
 def tables_workbook(tables: Mapping[str, Columns]) -> bytes:
@@ -35,7 +36,7 @@ def tables_workbook(tables: Mapping[str, Columns]) -> bytes:
 
 
 def plan_workbook(result: Result) -> bytes:
-    """A summary, the schedule, a list for each machine or knapsack, the rejected orders, lots and loads."""
+    """A summary, the overview, a list for each machine or knapsack, the rejected orders, lots and loads."""
     plan, instance, book = result.plan, result.plan.instance, Workbook()
     words, dated = words_of(instance), f"Plan of {day_text(date.today())}"
     dated += f". See the warnings in the sheet {SUMMARY}" * bool(result.warnings)
@@ -59,7 +60,7 @@ def plan_workbook(result: Result) -> bytes:
     ]
     book.add_list(SUMMARY, "Production plan", lines)
     if instance.periods:
-        _add_schedule(book, plan, dated)
+        _add_overview(book, plan, dated)
     for sheet, listed in zip(list_sheets(instance), work_lists(plan, finish), strict=True):
         add(sheet, listed.table, (listed.name, f"{listed.load}. {dated}."), listed.sections)
 
@@ -83,7 +84,10 @@ def plan_workbook(result: Result) -> bytes:
 
 def overview_sheets(instance: Instance) -> list[str]:
     """The sheets of a plan's workbook that place no order."""
-    return [SUMMARY, LOADS] + [SCHEDULE] * bool(instance.periods) + [LOTS] * (instance.book is not None)
+    sheets = [SUMMARY, LOADS]
+    if instance.periods:
+        sheets += [OVERVIEW, _EARLIER_OVERVIEW]
+    return sheets if instance.book is None else [*sheets, LOTS]
 
 
 def list_sheets(instance: Instance) -> dict[str, str]:
@@ -102,7 +106,7 @@ def list_sheets(instance: Instance) -> dict[str, str]:
     return sheets
 
 
-def _add_schedule(book: Workbook, plan: Plan, dated: str) -> None:
+def _add_overview(book: Workbook, plan: Plan, dated: str) -> None:
     instance, words, table = plan.instance, words_of(plan.instance), timetable_of(plan.instance)
     batches, idle = batches_of(plan), instance.capacity - plan.loads
     bounds = np.searchsorted(batches.knapsack, np.arange(len(instance.knapsacks) + 1))
@@ -115,8 +119,8 @@ def _add_schedule(book: Workbook, plan: Plan, dated: str) -> None:
         rest = {"setups": own.setup_weight.sum(), "idle": round(idle[t], 2)}
         lines += [f"({name} {words.weight(weight)})" for name, weight in rest.items() if weight]
         cells[row][column] = "\n".join(lines) or "(closed)" * (not instance.units.capacity[t])
-    title = "Schedule", words.say(f"What each machine runs in each period. {dated}.")
-    book.add_grid(SCHEDULE, title, list(map(typed, table.periods)), table.machines, cells)
+    title = words.say("Plan by period"), words.say(f"What each machine runs in each period. {dated}.")
+    book.add_grid(OVERVIEW, title, list(map(typed, table.periods)), table.machines, cells)
 
 
 def _number_format(cells: Sequence[Any], measure: Measure, unit: str = "") -> str:

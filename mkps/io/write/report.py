@@ -11,8 +11,8 @@ import plotly.offline
 
 from mkps.book.dates import day_text
 from mkps.charts.numbers import percent
+from mkps.charts.period_plan import period_plan_chart, period_ranges
 from mkps.charts.plan import plan_sections
-from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.io.write.plan_tables import Columns, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
 from mkps.io.write.titles import Measure, column_titles, decimals_for
@@ -81,10 +81,10 @@ def _summary(result: Result) -> str:
 
 
 def _charts(plan: Plan) -> Iterator[str]:
-    """A long schedule is drawn a range of periods at a time."""
+    """A long plan is drawn a range of periods at a time."""
     for number, (heading, explanation, draw) in enumerate(plan_sections(plan.instance)):
-        if draw is schedule_chart:
-            figures = [schedule_chart(plan, periods=shown) for shown in period_ranges(plan.instance)]
+        if draw is period_plan_chart:
+            figures = [period_plan_chart(plan, periods=shown) for shown in period_ranges(plan.instance)]
         else:
             figures = [draw(plan)]
         for part, figure in enumerate(figures):

@@ -32,7 +32,7 @@ def test_a_plan_is_in_the_users_words_with_its_warnings_beside_the_verdict(app):
     assert metrics(app).items() >= {"Profit": "€1,230", "Orders accepted": "2 of 3", "Late": "1"}.items()
     assert r"\*Tool\*" in app.warning[0].value
     assert [heading.value for heading in app.main.subheader][:4] == [
-        "Schedule",
+        "Plan by week",
         "On time, late and not placed",
         "Work due against capacity",
         "Load by week",

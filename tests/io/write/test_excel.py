@@ -40,7 +40,7 @@ def checked(book, instance):
 
 def test_a_machines_list_has_typed_cells_under_headers_in_the_users_words():
     book = workbook(PLAN)
-    assert book.sheetnames == ["Summary", "Schedule", "P1", "P2", "Rejected", "Loads"]
+    assert book.sheetnames == ["Summary", "Plan by period", "P1", "P2", "Rejected", "Loads"]
     assert rows(book["P2"]) == [
         {
             "Week": datetime(2027, 3, 15), "Product": "Lids", "Order": "B1", "Quantity": 200, "Setup (h)": 0.5,
@@ -49,7 +49,7 @@ def test_a_machines_list_has_typed_cells_under_headers_in_the_users_words():
         }
     ]  # fmt: skip
     assert rows(book["Rejected"])[0]["Best profit (€)"] == 250
-    assert book["Schedule"]["D6"].value == "Lids: 5 h\n(setups 0.50 h)\n(idle 6.50 h)"
+    assert book["Plan by period"]["D6"].value == "Lids: 5 h\n(setups 0.50 h)\n(idle 6.50 h)"
 
 
 def test_the_summary_and_the_report_have_a_date_units_and_the_warnings():

@@ -1,4 +1,4 @@
-"""The schedule: a cell for each machine in each period, filled with setups and orders."""
+"""The plan by period: a cell for each machine in each period, filled with setups and orders."""
 
 from collections.abc import Collection, Sequence
 from typing import Any
@@ -36,7 +36,9 @@ _DIMMED = "#c9cdd4"
 _PLOT_WIDTH, _LETTER_WIDTH, _LABEL_HEIGHT = 880, 5.0, 11
 
 
-def schedule_chart(plan: Plan, *, periods: range | None = None, highlight: Collection[int] = ()) -> go.Figure:
+def period_plan_chart(
+    plan: Plan, *, periods: range | None = None, highlight: Collection[int] = ()
+) -> go.Figure:
     """Machines down and periods across, for an instance that has periods.
 
     A cell is as tall as its capacity, on one scale for each machine. It fills from the bottom, so that names can be

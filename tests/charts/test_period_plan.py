@@ -5,6 +5,7 @@ import pytest
 
 from mkps import Plan, generate
 from mkps.book import Availability
+from mkps.charts.period_plan import period_plan_chart, period_ranges
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
 from mkps.charts.plan import (
     families_chart,
@@ -14,7 +15,6 @@ from mkps.charts.plan import (
     plan_sections,
     profit_chart,
 )
-from mkps.charts.schedule import period_ranges, schedule_chart
 from mkps.charts.theme import family_colors
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop, without_margins
 from tests.charts.test_plan import trace
@@ -24,7 +24,7 @@ PLAN = plan_of(shop(late=1).compile(), A1=0, A2=5, B1=5)
 
 
 def test_setups_orders_and_idle_time_fill_each_cell_from_the_bottom():
-    figure, hours = schedule_chart(PLAN), -12 / 0.9
+    figure, hours = period_plan_chart(PLAN), -12 / 0.9
 
     def layers(name):
         bars = trace(figure, name)
@@ -43,7 +43,7 @@ def test_setups_orders_and_idle_time_fill_each_cell_from_the_bottom():
 
 
 def test_a_stretch_of_periods_and_one_family_can_be_picked_out():
-    orders = trace(schedule_chart(PLAN, periods=range(1, 3), highlight=[1]), "Orders")
+    orders = trace(period_plan_chart(PLAN, periods=range(1, 3), highlight=[1]), "Orders")
     assert list(orders.x) == [1, 1]
     assert [color in family_colors(PLAN.instance) for color in orders.marker.color] == [False, True]
 
@@ -94,7 +94,7 @@ def test_costs_as_negative_profits_are_stacked_away_from_the_gains():
 
 def test_the_main_figure_is_the_schedule_only_where_there_are_periods():
     plain = Plan(PLAN.instance.replace(periods=None, book=None), PLAN.assignment)
-    assert (plan_chart(PLAN), plan_chart(plain)) == (schedule_chart(PLAN), load_chart(plain))
+    assert (plan_chart(PLAN), plan_chart(plain)) == (period_plan_chart(PLAN), load_chart(plain))
 
 
 def drawn(plan):
