@@ -1,6 +1,33 @@
-"""The order book: orders, items, routing, calendar and the planner's choices, which compile to an instance."""
+"""The order book: orders, the plant that makes them and the planner's choices, which compile to an instance."""
 
+from mkps.book.choices import Choices
 from mkps.book.model import OrderBook
-from mkps.book.tables import Availability, Choices, Family, Item, Order, Route
+from mkps.book.tables import (
+    Availability,
+    Changeover,
+    Customer,
+    Downtime,
+    Family,
+    Item,
+    Machine,
+    Order,
+    OvertimeHours,
+    Route,
+    Shift,
+)
 
-__all__ = ["Availability", "Choices", "Family", "Item", "Order", "OrderBook", "Route"]
+__all__ = [
+    "Availability",
+    "Changeover",
+    "Choices",
+    "Customer",
+    "Downtime",
+    "Family",
+    "Item",
+    "Machine",
+    "Order",
+    "OrderBook",
+    "OvertimeHours",
+    "Route",
+    "Shift",
+]

@@ -1,14 +1,17 @@
 """Dates, ISO weeks, months and period numbers, in the spellings that exports use.
 
 An order book holds each as text in one spelling: ``2027-03-01``, ``2027-W09``, ``2027-03``, or a number as it
-was typed (``9``, ``Week 9``). ``read_dates`` gives that spelling, and ``parse`` what it stands for.
+was typed (``9``, ``Week 9``). ``read_dates`` gives that spelling, and ``parse`` what it stands for. A day may
+have a time, as in ``2027-03-01 06:00``. Times of day are spelled ``06:00``, and days of the week ``Mon-Fri,Sun``.
 """
 
 import re
 import unicodedata
+from calendar import monthrange
 from collections.abc import Iterable, Sequence
 from datetime import date, datetime
 from functools import lru_cache
+from itertools import groupby
 from typing import Literal, NamedTuple
 
 from mkps.errors import InputError
@@ -36,7 +39,7 @@ _MONTHS = {
 }
 _WEEK = r"(?:w|wk|week|weeks|cw|kw|woche|s|sem|semaine|semana|settimana|sett|v|vecka|uge|uke)\.?"
 _NUMBERED = rf"(?:{_WEEK}|p|t|d|m|period|periode|periodo|day|tag|jour|dia|month|monat|mois|mes)\.?"
-_TIME = re.compile(r"(?:t|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[+-]\d\d:?\d\d)?$")
+_TIME = re.compile(r"(?:t|,? +)(\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)?) ?(?:z|utc|[+-]\d\d:?\d\d)?$")
 _WEEKDAY = re.compile(
     r"^(?:w/c|wc|week of|(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)[.,]* +(?=\S+\W)"
 )
@@ -52,6 +55,21 @@ _NO_DATE = re.compile(
 )  # the last is 9999-12-31 in Excel
 _EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 _YEARS = range(1900, 3000)
+_CLOCK = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::\d\d(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?|h|uhr)?")
+_WEEKDAY_NAMES = (
+    "monday tuesday wednesday thursday friday saturday sunday",
+    "montag dienstag mittwoch donnerstag freitag samstag sonntag",
+    "lundi mardi mercredi jeudi vendredi samedi dimanche",
+    "lunes martes miercoles jueves viernes sabado domingo",
+    "lunedi martedi mercoledi giovedi venerdi sabato domenica",
+    "maandag dinsdag woensdag donderdag vrijdag zaterdag zondag",
+)
+_SETS_OF_DAYS = {
+    **dict.fromkeys(("daily", "every day", "all", "all days", "taglich"), "mon-sun"),
+    **dict.fromkeys(("weekdays", "weekday", "workdays", "working days"), "mon-fri"),
+    **dict.fromkeys(("weekend", "weekends", "wochenende"), "sat-sun"),
+}
+MINUTES_IN_DAY = 1440
 
 
 class When(NamedTuple):
@@ -122,6 +140,116 @@ def parse(text: str) -> When | None:
         return _parse(plain, is_day_first([text]) is not False, False)
     except AmbiguousDates:
         return None
+
+
+def read_moments(
+    cells: Sequence[str], day_first: bool | None = None, weeks: bool = False
+) -> list[str | None]:
+    """As ``read_dates``, but a day keeps its time. If every time is midnight, the export only padded its dates."""
+    days, minutes = read_dates(cells, day_first, weeks), {cell: time_in(cell) for cell in set(cells)}
+    if not any(minutes.values()):
+        return days
+    return [
+        f"{day} {spell_clock(minute)}" if day and (minute := minutes[cell]) is not None else day
+        for cell, day in zip(cells, days, strict=True)
+    ]
+
+
+def minute_of(text: str, end: bool = False) -> int | None:
+    """A date as ``date.toordinal() * 1440`` plus its time of day, or None for a number or a name.
+
+    A day without a time, a week or a month stands for its first minute, or with ``end`` for the one after its last.
+    """
+    when = parse(text)
+    if when is None or when.kind == "number":
+        return None
+    if (minute := time_in(text)) is not None or not end:
+        return when.value * MINUTES_IN_DAY + (minute or 0)
+    first = date.fromordinal(when.value)
+    days = {"day": 1, "week": 7, "month": monthrange(first.year, first.month)[1]}[when.kind]
+    return (when.value + days) * MINUTES_IN_DAY
+
+
+def spell_minute(minute: int) -> str:
+    """What ``minute_of`` counts, as in "2027-03-01 06:00"."""
+    day, rest = divmod(minute, MINUTES_IN_DAY)
+    return f"{date.fromordinal(day)} {spell_clock(rest)}"
+
+
+def time_in(text: str) -> int | None:
+    """The time of day that a date carries, in minutes, or None if it has none."""
+    text = " ".join(text.casefold().split())
+    if match := _TIME.search(text):
+        return minute_of_day(match[1])
+    if _SERIAL.fullmatch(text) and (part := float(text.replace(",", ".")) % 1):
+        return round(part * MINUTES_IN_DAY)
+    return None
+
+
+def minute_of_day(text: str) -> int | None:
+    """The minutes from midnight to 06:00, 6, 6.30, 0600, 2 pm, 24:00 or a spreadsheet's 0.25. None for other text."""
+    text = text.strip().casefold()
+    if re.fullmatch(r"0[.,]\d+", text):
+        return round(float(text.replace(",", ".")) * MINUTES_IN_DAY)
+    if not (match := _CLOCK.fullmatch(text)):
+        return None
+    hour, minute = int(match[1]), int(match[2] or 0)
+    if match[3] and hour <= 12:
+        hour = hour % 12 + (12 if match[3] == "p" else 0)
+    return 60 * hour + minute if minute < 60 and 60 * hour + minute <= MINUTES_IN_DAY else None
+
+
+def spell_clock(minute: int) -> str:
+    return "{:02}:{:02}".format(*divmod(minute, 60))
+
+
+def read_days(text: str) -> str | None:
+    """Days of the week or one date in the order book's spelling: "" for no text, and None if it is neither."""
+    if days := weekdays(text):
+        return spell_weekdays(days)
+    when = parse(text)
+    return spell(when) if when and when.kind == "day" else None if text.strip() else ""
+
+
+@lru_cache(maxsize=1 << 10)
+def weekdays(text: str) -> tuple[int, ...] | None:
+    """The days in "Mon-Fri", "Sat & Sun" or "Mo-Do", with Monday as 0. None for other text, such as a date."""
+    plain = _plain(text).replace(".", "")
+    plain = re.sub(
+        r" ?[-\u2013\u2014] ?| (?:to|thru|through|bis|a|au|al|t/m) ", "-", _SETS_OF_DAYS.get(plain, plain)
+    )
+    spans = [span.split("-") for span in re.split(r"(?:[ ,;/&+]|\b(?:and|und|et|y|e|en)\b)+", plain) if span]
+    if not spans or any(len(span) > 2 or "" in span or len("".join(span)) < 2 for span in spans):
+        return None
+    readings = [_weekdays_in(spans, names.split()) for names in _WEEKDAY_NAMES]
+    others = set(filter(None, readings))  # "ma" is Tuesday in French and Monday in Dutch
+    return readings[0] or readings[1] or (others.pop() if len(others) == 1 else None)
+
+
+def _weekdays_in(spans: list[list[str]], names: list[str]) -> tuple[int, ...] | None:
+    days: set[int] = set()
+    for span in spans:
+        ends = [[day for day, name in enumerate(names) if f"{name}s".startswith(word)] for word in span]
+        if any(len(found) != 1 for found in ends):
+            return None
+        first, last = ends[0][0], ends[-1][0]
+        days.update((first + step) % 7 for step in range((last - first) % 7 + 1))
+    return tuple(sorted(days))
+
+
+def spell_weekdays(days: Sequence[int]) -> str:
+    names, spans = [name[:3].title() for name in _WEEKDAY_NAMES[0].split()], []
+    for _, pairs in groupby(enumerate(days), lambda pair: pair[1] - pair[0]):
+        run = [names[day] for _, day in pairs]
+        spans.append(f"{run[0]}-{run[-1]}" if len(run) > 1 else run[0])
+    return ",".join(spans)
+
+
+def with_time(value: object) -> object:
+    """A ``datetime`` that is not at midnight as text with its time of day. Any other value stays."""
+    if isinstance(value, datetime) and value == value and (value.hour or value.minute):
+        return f"{value.date()} {value.hour:02}:{value.minute:02}"
+    return value
 
 
 def is_no_date(text: str) -> bool:

@@ -4,26 +4,30 @@ import dataclasses
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Annotated, Any, get_args
 
-from mkps.book.checks import checked_rows
+from mkps.book.choices import CHOICES, Choices
+from mkps.book.columns import Table
 from mkps.book.goal import Goal
-from mkps.book.tables import Availability, Choices, Family, Item, Order, Route
+from mkps.book.tables import (
+    Availability,
+    Changeover,
+    Customer,
+    Downtime,
+    Family,
+    Item,
+    Machine,
+    Order,
+    OvertimeHours,
+    Route,
+    Shift,
+)
 from mkps.errors import InputError
 from mkps.model.rules import Rule
 
 if TYPE_CHECKING:
     from mkps.book.compiler import Compilation
     from mkps.model.instance import Instance
-
-TABLES: dict[str, Any] = {
-    "orders": Order,
-    "items": Item,
-    "families": Family,
-    "routing": Route,
-    "calendar": Availability,
-}
-CHOICES = tuple(choice.name for choice in dataclasses.fields(Choices))
 
 
 @dataclass(frozen=True, repr=False)
@@ -36,21 +40,35 @@ class OrderBook:
     ``wording`` holds the user's words, as in ``Instance``.
     """
 
-    orders: tuple[Order, ...] = ()
-    items: tuple[Item, ...] = ()
-    families: tuple[Family, ...] = ()
-    routing: tuple[Route, ...] = ()
-    calendar: tuple[Availability, ...] = ()
+    orders: Annotated[tuple[Order, ...], Table("Orders", ("name",), unique=False)] = ()
+    items: Annotated[tuple[Item, ...], Table("Items", ("product",))] = ()
+    families: Annotated[tuple[Family, ...], Table("Families", ("name",))] = ()
+    routing: Annotated[tuple[Route, ...], Table("Routing", ("product", "machine"))] = ()
+    calendar: Annotated[tuple[Availability, ...], Table("Calendar", ("machine", "period"))] = ()
     choices: Choices = field(default_factory=Choices)
     extra_names: tuple[str, ...] = ()
     rules: tuple[Rule, ...] = ()
     wording: Mapping[str, str] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
     name: str = field(default="", compare=False)
+    shifts: Annotated[
+        tuple[Shift, ...], Table("Shifts", ("machine", "days", "start"), unique=False, since=2)
+    ] = ()
+    downtime: Annotated[
+        tuple[Downtime, ...], Table("Downtime", ("machine", "start"), unique=False, since=2)
+    ] = ()
+    changeovers: Annotated[
+        tuple[Changeover, ...], Table("Changeovers", ("machine", "before", "after"), since=2)
+    ] = ()
+    machines: Annotated[tuple[Machine, ...], Table("Machines", ("name",), since=2)] = ()
+    customers: Annotated[tuple[Customer, ...], Table("Customers", ("name",), since=2)] = ()
+    overtime: Annotated[
+        tuple[OvertimeHours, ...], Table("Overtime", ("machine", "period"), unique=False, since=2)
+    ] = ()
 
     def __post_init__(self) -> None:
-        for table, row_type in TABLES.items():
-            object.__setattr__(self, table, checked_rows(table, row_type, getattr(self, table)))
+        for name, table in TABLES.items():
+            object.__setattr__(self, name, table.checked(getattr(self, name)))
         for key in ("extra_names", "rules", "warnings"):
             object.__setattr__(self, key, tuple(getattr(self, key)))
         object.__setattr__(self, "wording", dict(self.wording))
@@ -96,3 +114,10 @@ class OrderBook:
     def __repr__(self) -> str:
         counts = f"{len(self.orders)} orders, {len(self.routing)} routes, {len(self.calendar)} calendar rows"
         return f"<OrderBook {self.name!r}: {counts}>"
+
+
+TABLES: dict[str, Table] = {
+    name: dataclasses.replace(hint.__metadata__[0], row=get_args(hint.__origin__)[0])
+    for name, hint in OrderBook.__annotations__.items()
+    if hasattr(hint, "__metadata__")
+}

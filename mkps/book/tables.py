@@ -1,43 +1,58 @@
-"""The rows of an order book's tables, and the planner's choices.
+"""The rows of an order book's tables. Checks, JSON, written tables and the editor's grids follow from these.
 
-All times are in the unit of the capacities, and None is a value that was not given. Periods and due dates are
-text, spelled as ``mkps.book.dates`` describes.
+All times are in the unit of the capacities, and None is a value that was not given. Periods, dates and times of
+day are text, spelled as ``mkps.book.dates`` describes. A new field goes last, since rows are also made by position.
 """
 
-import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from numbers import Integral, Real
-from typing import Literal, NamedTuple
+from typing import Annotated, NamedTuple
 
-from mkps.book.dates import as_text, parse
-from mkps.errors import InputError
-
-PERIOD_LENGTHS = ("week", "day", "month")
+from mkps.book.choices import PERIOD_LENGTHS, Choices, KnapsackLimit  # noqa: F401
+from mkps.book.columns import Column
+from mkps.book.dates import minute_of
 
 # One value for all machines, or one for each machine that can make the order.
 ByMachine = float | Mapping[str, float] | None
-KnapsackLimit = int | Literal["any"] | None
+
+_Product = Annotated[str, Column("text", refers_to="product", required=True)]
+_ProductOrNone = Annotated[str, Column("text", refers_to="product")]
+_Machine = Annotated[str, Column("text", refers_to="machine")]
+_Period = Annotated[str, Column("period")]
+_Rate = Annotated[float | None, Column("number", "pieces per {unit}", sign="positive")]
+_PieceTime = Annotated[float | None, Column("number", "{units} per piece", "time")]
+_PieceProfit = Annotated[float | None, Column("number", "profit per piece", "money", sign="any")]
+_PieceCost = Annotated[float | None, Column("number", "cost per piece", "money")]
+_SetupTime = Annotated[float | None, Column("number", "setup {units}", "time")]
+_SetupCost = Annotated[float | None, Column("number", "setup cost", "money")]
+_LateCost = Annotated[float | None, Column("number", "late cost per day", "money", since=2)]
+_Priority = Annotated[float | None, Column("number", "priority weight", since=2)]
 
 
 class Order(NamedTuple):
     """``run_time``, ``profit`` and ``cost`` are for the whole order. ``extras`` follow the book's ``extra_names``.
 
     Its family is ``family``, or else that of its product in the items, or else the product itself. Where
-    ``machines`` names any, the order runs only on those.
+    ``machines`` names any, the order runs only on those. A larger ``priority`` matters more, and none counts as 1.
+    ``quantity`` is what is left to make, besides the pieces that were ``made`` already.
     """
 
-    name: str
-    product: str = ""
-    family: str = ""
-    quantity: float | None = None
-    run_time: ByMachine = None
-    profit: ByMachine = None
-    cost: ByMachine = None
-    due: str = ""
-    earliest: str = ""
-    extras: tuple[str, ...] = ()
-    machines: tuple[str, ...] = ()
+    name: Annotated[str, Column("text", "order", required=True)]
+    product: _ProductOrNone = ""
+    family: _ProductOrNone = ""
+    quantity: Annotated[float | None, Column("number", unit="pieces")] = None
+    run_time: Annotated[ByMachine, Column("number", "total {units}", "time", by_machine=True)] = None
+    profit: Annotated[ByMachine, Column("number", "total profit", "money", sign="any", by_machine=True)] = (
+        None
+    )
+    cost: Annotated[ByMachine, Column("number", "total cost", "money", by_machine=True)] = None
+    due: Annotated[str, Column("date")] = ""
+    earliest: Annotated[str, Column("date")] = ""
+    extras: Annotated[tuple[str, ...], Column("texts")] = ()
+    machines: Annotated[tuple[str, ...], Column("texts", "allowed machines", refers_to="machine")] = ()
+    latest: Annotated[str, Column("date", "latest date", since=2)] = ""
+    late_cost: _LateCost = None
+    priority: _Priority = None
+    made: Annotated[float | None, Column("number", "already made", "pieces", since=2)] = None
 
     def extra(self, position: int) -> str:
         """Its cell in the extra column at this position, or "" if it gives none."""
@@ -47,21 +62,22 @@ class Order(NamedTuple):
 class Item(NamedTuple):
     """A product's family, and the values that its orders and the routing do not give."""
 
-    product: str
-    family: str = ""
-    rate: float | None = None  # pieces in one unit of time
-    piece_time: float | None = None
-    piece_profit: float | None = None
-    piece_cost: float | None = None
+    product: _Product
+    family: _ProductOrNone = ""
+    rate: _Rate = None
+    piece_time: _PieceTime = None
+    piece_profit: _PieceProfit = None
+    piece_cost: _PieceCost = None
+    stock: Annotated[float | None, Column("number", unit="pieces", since=2)] = None
 
 
 class Family(NamedTuple):
     """A family's setup wherever the routing gives none, and the number of knapsacks it may run in."""
 
-    name: str
-    setup_time: float | None = None
-    setup_cost: float | None = None
-    max_knapsacks: KnapsackLimit = None
+    name: Annotated[str, Column("text", "family", refers_to="product", required=True)]
+    setup_time: _SetupTime = None
+    setup_cost: _SetupCost = None
+    max_knapsacks: Annotated[KnapsackLimit, Column("limit")] = None
 
 
 class Route(NamedTuple):
@@ -70,14 +86,14 @@ class Route(NamedTuple):
     A product that has routes of its own runs only on those, and takes the values they lack from its family's.
     """
 
-    product: str
-    machine: str = ""
-    rate: float | None = None  # pieces in one unit of time
-    piece_time: float | None = None
-    setup_time: float | None = None
-    setup_cost: float | None = None
-    piece_profit: float | None = None
-    piece_cost: float | None = None
+    product: _Product
+    machine: _Machine = ""
+    rate: _Rate = None
+    piece_time: _PieceTime = None
+    setup_time: _SetupTime = None
+    setup_cost: _SetupCost = None
+    piece_profit: _PieceProfit = None
+    piece_cost: _PieceCost = None
 
 
 class Availability(NamedTuple):
@@ -87,73 +103,74 @@ class Availability(NamedTuple):
     that no row with both gives. A machine that has no capacity for a period is closed in it.
     """
 
-    machine: str = ""
-    period: str = ""
-    capacity: float | None = None
-    speed: float | None = None
-    efficiency: float | None = None  # a fraction, so 0.85 for 85%
-    shifts: float | None = None
-    booked: float | None = None
+    machine: _Machine = ""
+    period: _Period = ""
+    capacity: Annotated[float | None, Column("number", unit="time")] = None
+    speed: Annotated[float | None, Column("number", sign="positive")] = None
+    efficiency: Annotated[float | None, Column("number", unit="fraction")] = None
+    shifts: Annotated[float | None, Column("number")] = None
+    booked: Annotated[float | None, Column("number", unit="time")] = None
 
 
-@dataclass(frozen=True)
-class Choices:
-    """What the planner decides, as opposed to what the exports say.
+class Shift(NamedTuple):
+    """Working time. It ends on the next day if ``end`` is not after ``start``.
 
-    ``max_knapsacks`` is how many knapsacks a family may run in; None is any number where periods come with
-    machines or due dates, and 1 elsewhere. ``late`` and ``early`` are the periods by which an order may miss its
-    due period (None is any), and each penalty the fraction of its profit lost for one such period. ``lot`` is
-    the pieces in one lot of an order. ``periods``, ``period`` and ``start`` make the periods where the
-    calendar has none; where it has, ``start`` and ``periods`` pick the stretch to plan.
+    An empty ``machine`` is every machine, and empty ``days`` are every day. A shift with an ``overtime_cost`` is
+    worked only if that is paid.
     """
 
-    max_knapsacks: KnapsackLimit = None
-    late: int = 0
-    late_penalty: float = 0.0
-    early: int | None = None
-    early_penalty: float = 0.0
-    accept_all: bool = False
-    lot: float | None = None
-    periods: int | None = None
-    period: Literal["week", "day", "month"] = "week"
-    start: str = ""
-
-    def __post_init__(self) -> None:
-        object.__setattr__(self, "start", as_text(self.start))
-        count, share = "a whole number of periods, 0 or more", "a share from 0 to 100%"
-        for name, sound, wanted in (
-            ("max_knapsacks", is_knapsack_limit(self.max_knapsacks), "a whole number from 1, or any"),
-            ("late", _is_count(self.late, 0), count),
-            ("early", self.early is None or _is_count(self.early, 0), count),
-            ("late_penalty", _is_number(self.late_penalty) and 0 <= self.late_penalty <= 1, share),
-            ("early_penalty", _is_number(self.early_penalty) and 0 <= self.early_penalty <= 1, share),
-            ("accept_all", self.accept_all in (True, False), "true or false"),
-            (
-                "lot",
-                self.lot is None or (_is_number(self.lot) and self.lot > 0),
-                "a number of pieces above 0",
-            ),
-            ("periods", self.periods is None or _is_count(self.periods, 1), "a whole number from 1"),
-            ("period", self.period in PERIOD_LENGTHS, "week, day or month"),
-            (
-                "start",
-                not self.start or parse(self.start),
-                "a date as in 2027-03-01, a week, a month or a number",
-            ),
-        ):
-            if not sound:
-                raise InputError(
-                    f"{name.replace('_', ' ').capitalize()} must be {wanted}, not {getattr(self, name)!r}."
-                )
+    machine: _Machine = ""
+    days: Annotated[str, Column("days")] = ""
+    start: Annotated[str, Column("clock", "shift start", required=True)] = ""
+    end: Annotated[str, Column("clock", "shift end", required=True)] = ""
+    overtime_cost: Annotated[float | None, Column("number", "overtime cost", "money")] = None
 
 
-def is_knapsack_limit(value: object) -> bool:
-    return value is None or value == "any" or _is_count(value, 1)
+class Downtime(NamedTuple):
+    """A machine, or every machine, stands still. A date alone is that whole day.
+
+    Without ``until`` it lasts to the end of the day on which it starts.
+    """
+
+    machine: _Machine = ""
+    start: Annotated[str, Column("moment", "down from", required=True)] = ""
+    until: Annotated[str, Column("moment", "down until")] = ""
+
+    def fault(self) -> str:
+        ends_first = self.until and (minute_of(self.until, end=True) or 0) < (minute_of(self.start) or 0)
+        return f"ends at {self.until}, before it starts" if ends_first else ""
 
 
-def _is_count(value: object, least: int) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) < 2**31
+class Changeover(NamedTuple):
+    """The change from one family or product to another. An empty name is any, and an empty ``machine`` is all."""
+
+    machine: _Machine = ""
+    before: Annotated[str, Column("text", "from", refers_to="product")] = ""
+    after: Annotated[str, Column("text", "to", refers_to="product")] = ""
+    time: Annotated[float | None, Column("number", "changeover {units}", "time")] = None
+    cost: Annotated[float | None, Column("number", "changeover cost", "money")] = None
+    forbidden: Annotated[bool, Column("flag")] = False
 
 
-def _is_number(value: object) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+class Machine(NamedTuple):
+    """``set_up_for`` is the family or product that is on the machine at the start."""
+
+    name: Annotated[str, Column("text", "machine", refers_to="machine", required=True)]
+    set_up_for: Annotated[str, Column("text", "set up for", refers_to="product")] = ""
+
+
+class Customer(NamedTuple):
+    """The priority and the late cost of those of a customer's orders that give none."""
+
+    name: Annotated[str, Column("text", "customer", refers_to="customer", required=True)]
+    priority: _Priority = None
+    late_cost: _LateCost = None
+
+
+class OvertimeHours(NamedTuple):
+    """Hours that can be bought on a date or in a period, besides the working time."""
+
+    machine: _Machine = ""
+    period: _Period = ""
+    hours: Annotated[float | None, Column("number", "overtime {units}", "time")] = None
+    cost_per_hour: Annotated[float | None, Column("number", "overtime cost per {unit}", "money")] = None

@@ -6,8 +6,8 @@ from collections.abc import Collection, Sequence
 from datetime import date, timedelta
 from itertools import pairwise
 
+from mkps.book.choices import Choices
 from mkps.book.dates import When, day_text, parse, spell
-from mkps.book.tables import Choices
 from mkps.errors import InputError
 
 _DAYS = {"day": 1, "week": 7}

@@ -5,8 +5,7 @@ import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from mkps.book.model import CHOICES
-from mkps.book.tables import PERIOD_LENGTHS
+from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
 from mkps.cli import rule_flags
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
@@ -15,6 +14,7 @@ from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading,
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
 from mkps.model.instance import Instance
+from mkps.wording.findings import as_flag
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10
@@ -65,20 +65,12 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
 
 def _add_choices(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("planning an order book").add_argument
-    add(
-        "--max-knapsacks",
-        metavar="N|any",
-        help="knapsacks a family may run in (default: any over machines and periods, else 1)",
-    )
-    add("--late", metavar="N", help="periods an order may be late (default: 0)")
-    add("--late-penalty", metavar="P%", help="share of its profit lost for each period late")
-    add("--early", metavar="N", help="periods an order may be early (default: any)")
-    add("--early-penalty", metavar="P%", help="share of its profit lost for each period early")
-    add("--accept-all", action="store_true", default=None, help="every order must be in the plan")
-    add("--lot", metavar="QUANTITY", help="an order may be made in lots of this many pieces")
-    add("--periods", metavar="N", help="how many periods to plan, where the files give only machines")
-    add("--period", choices=PERIOD_LENGTHS, help="the periods' length (default: week)")
-    add("--start", metavar="DATE", help="the first day of the first period")
+    for name, choice in CHOICES.items():
+        if choice.kind == "flag":
+            add(as_flag(name), action="store_true", default=None, help=choice.about)
+        else:
+            among = PERIOD_LENGTHS if choice.kind == "length" else None
+            add(as_flag(name), choices=among, metavar=KINDS[choice.kind].placeholder, help=choice.about)
 
 
 def source(file: str) -> Source:

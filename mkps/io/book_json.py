@@ -1,25 +1,32 @@
-"""The format mkps-book, version 1: an order book with all its tables and choices."""
+"""The format mkps-book: an order book with all its tables and choices, in the oldest version that holds them."""
 
 import json
 from collections.abc import Mapping
-from dataclasses import asdict
 from typing import Any
 
 from mkps.book import Choices, OrderBook
-from mkps.book.model import CHOICES, TABLES
+from mkps.book.choices import CHOICES
+from mkps.book.model import TABLES
 from mkps.errors import InputError, listed
 from mkps.io.json_text import is_text, parse, shown
 from mkps.model.rules import Rule
 
-FORMAT = "mkps-book"
+FORMAT, VERSIONS = "mkps-book", (1, 2)
 _KEYS = {"format", "version", "name", "choices", "wording", "warnings", "extra_names", "rules", *TABLES}
 _dump = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # NumPy's numbers
 
 
+def book_version(book: OrderBook) -> int:
+    of_tables = [table.version_for(getattr(book, name)) for name, table in TABLES.items()]
+    return max(of_tables + [CHOICES[name].since for name in book.choices.made()])
+
+
 def book_to_json(book: OrderBook, indent: str = "", **other_keys: str) -> str:
     """One line for each row. A row leaves out the values that it does not give."""
-    head = {"format": FORMAT, "version": 1, "name": book.name, **other_keys}
-    notes = {"choices": asdict(book.choices), "wording": book.wording, "warnings": book.warnings}
+    version = book_version(book)
+    choices = {name: value for name, value in vars(book.choices).items() if CHOICES[name].since <= version}
+    head = {"format": FORMAT, "version": version, "name": book.name, **other_keys}
+    notes = {"choices": choices, "wording": book.wording, "warnings": book.warnings}
     parts = [_dump(head)[:-1], *(f'"{key}": {_dump(value)}' for key, value in notes.items() if value)]
     if book.extra_names:
         parts.append(f'"extra_names": {_dump(book.extra_names)}')
@@ -38,9 +45,11 @@ def book_from_json(text: str) -> OrderBook:
 
 def book_from_document(document: Any) -> OrderBook:
     """The book in a parsed document. A key that is not known is refused, since it might be a limit."""
+    if isinstance(document, dict) and (version := document.get("version", 1)) not in VERSIONS:
+        raise InputError(
+            f"The order book has version {shown(version)}, and this mkps reads 1 and 2. Update mkps."
+        )
     _check_keys(document, _KEYS, "the order book")
-    if (version := document.get("version", 1)) != 1:
-        raise InputError(f"The order book has version {shown(version)}, and this mkps reads 1. Update mkps.")
     if not is_text(json.dumps(document, ensure_ascii=False, default=str)):
         raise InputError("The order book has a text with half of a surrogate pair.")
     choices, wording = document.get("choices", {}), document.get("wording", {})
@@ -56,8 +65,10 @@ def book_from_document(document: Any) -> OrderBook:
         extra_names=_texts(document, "extra_names"),
         rules=tuple(Rule(**rule) for rule in rules),
         **{
-            table: _rows(document, table, row._fields, len(row._fields) - len(row._field_defaults))
-            for table, row in TABLES.items()
+            name: _rows(
+                document, name, table.row._fields, len(table.columns) - len(table.row._field_defaults)
+            )
+            for name, table in TABLES.items()
         },
     )
 
@@ -66,7 +77,7 @@ def _given(row: Mapping[str, Any]) -> dict[str, Any]:
     return {
         field: int(value) if isinstance(value, float) and value.is_integer() else value
         for field, value in row.items()
-        if value not in (None, "", ())
+        if value not in (None, "", ()) and value is not False
     }
 
 

@@ -1,4 +1,4 @@
-"""The format mkps-instance. Version 2 is written only for an instance that version 1 cannot hold."""
+"""The format mkps-instance. It is written in the oldest version that holds it: 3 only beside a book of version 2."""
 
 import json
 from collections.abc import Iterator
@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from mkps.io.book_json import book_to_json
+from mkps.io.book_json import book_to_json, book_version
 from mkps.io.json_text import plain_numbers
 from mkps.io.read.findings import Log
 from mkps.io.read.json_instance import FORMAT, read_instance
@@ -39,7 +39,7 @@ def instance_to_json(instance: Instance) -> str:
     compiled = book.compile().fingerprint if book else ""
     if book and compiled == instance.fingerprint and instance.units.profit.size > _MOST_PAIRS_BESIDE_BOOK:
         return book_to_json(book)
-    version = version_needed(instance)
+    version = book_version(book) + 1 if book else version_needed(instance)
     parts = [_dump({"format": FORMAT, "version": version, "name": instance.name})[:-1]]
     notes = {"extras": list(instance.extras), "warnings": instance.warnings, "wording": instance.wording}
     parts += [f'"{key}": {_dump(value)}' for key, value in notes.items() if value]

@@ -12,7 +12,7 @@ from mkps.io.read.findings import Finding, ReadError, refusal
 from mkps.io.read.json_outline import Outline
 from mkps.model.amounts import Floats
 
-VERSIONS = (1, 2)
+_NEWEST_VERSIONS = {"mkps-instance": 3}  # and 2 for the other formats
 
 
 class _NotFinite(float):
@@ -58,8 +58,9 @@ def parse(
         raise refusal(Finding(f'The JSON must be one object, with "format": "{expected}".', file))
     if (found := document.get("format", expected)) not in (expected, *others):
         raise refusal(Finding(f'The format is {shown(found)}, and "{expected}" is needed here.', file))
-    if (version := document.get("version", 1)) not in (*VERSIONS, *map(str, VERSIONS)):
-        message = f"The version is {shown(version)}, and this mkps reads versions 1 and 2."
+    known = range(1, _NEWEST_VERSIONS.get(found, 2) + 1)
+    if (version := document.get("version", 1)) not in (*known, *map(str, known)):
+        message = f"The version is {shown(version)}, and this mkps reads versions 1 to {known[-1]}."
         raise refusal(Finding(message, file, mend="Update mkps."))
     return document
 

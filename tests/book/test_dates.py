@@ -3,6 +3,7 @@ from datetime import date
 import pytest
 
 from mkps import InputError
+from mkps.book import dates
 from mkps.book.dates import AmbiguousDates, is_day_first, parse, read_dates, typed
 
 
@@ -65,3 +66,40 @@ def test_dates_that_contradict_each_other_are_refused():
 def test_cells_get_the_type_of_what_they_stand_for():
     texts = ["2027-03-01", "9", "Week 9", "2027-W09", "007", ""]
     assert list(map(typed, texts)) == [date(2027, 3, 1), 9, "Week 9", "2027-W09", "007", None]
+
+
+@pytest.mark.parametrize(
+    ("cells", "spelled"),
+    [
+        (["Mon-Fri", "monday to friday", "Mo\u2013Fr", "M-F", "lun-ven", "ma t/m vr", "Weekdays"], "Mon-Fri"),
+        (["Mon, Wed", "Mo/Mi", "Mondays and Wednesdays"], "Mon,Wed"),
+        (["Sun-Thu", "Sun.-Thurs."], "Mon-Thu,Sun"),
+        (["6.3.2027", "Sat 2027-03-06"], "2027-03-06"),
+        (["S", "ma", "Mon-", "Mon-Wed-Fri", "5", "2027-W09"], None),
+    ],
+)
+def test_days(cells, spelled):
+    assert {dates.read_days(cell) for cell in cells} == {spelled}
+
+
+def test_times_of_day():
+    cells = ["6", "06:00:00", "0600", "0.25", "6.30", "2 pm", "12:00 AM", "24:00", "24:01", "6:60", ""]
+    assert list(map(dates.minute_of_day, cells)) == [360, 360, 360, 360, 390, 840, 0, 1440, None, None, None]
+
+
+def test_dates_keep_their_times_unless_all_are_midnight():
+    cells = ["1.3.2027 6:30", "2027-03-01T00:00:00", "46447.75", "2027-03-02", ""]
+    assert dates.read_moments(cells) == [
+        "2027-03-01 06:30",
+        "2027-03-01 00:00",
+        "2027-03-01 18:00",
+        "2027-03-02",
+        "",
+    ]
+    assert dates.read_moments(["2027-03-01 00:00:00"]) == ["2027-03-01"]
+
+
+def test_the_end_of_a_date_is_that_of_its_day_week_or_month():
+    texts = ["2027-03-01 06:30", "2027-03-01", "2027-W09", "2027-02"]
+    ends = [dates.spell_minute(dates.minute_of(text, end=True)) for text in texts]
+    assert ends == ["2027-03-01 06:30", "2027-03-02 00:00", "2027-03-08 00:00", "2027-03-01 00:00"]

@@ -5,7 +5,17 @@ import pytest
 
 import mkps
 from mkps import InputError, Result, Rule
-from mkps.book import Availability, Family, Item
+from mkps.book import (
+    Availability,
+    Changeover,
+    Customer,
+    Downtime,
+    Family,
+    Item,
+    Machine,
+    OvertimeHours,
+    Shift,
+)
 from mkps.io import instance_json
 from mkps.io.book_json import book_from_json, book_to_json
 from mkps.io.instance_json import instance_from_json, instance_to_json
@@ -41,6 +51,45 @@ def test_the_fixture_of_version_1_opens_whole():
         assert mkps.read(FIXTURE) == every_field().compile()
 
 
+def with_schedule_tables():
+    book = every_field()
+    first = book.orders[0]._replace(
+        due="2027-03-03 14:30", latest="2027-03-10", late_cost=40, priority=2, made=60
+    )
+    return book.replace(
+        orders=[first, *book.orders[1:]],
+        items=[Item("Lids", piece_cost=0.1, stock=30)],
+        shifts=[Shift("P1", "Mon-Fri", "22:00", "06:00"), Shift("P1", "2027-03-06", "08:00", "24:00", 1200)],
+        downtime=[Downtime("", "2027-03-02"), Downtime("P2", "2027-03-09 06:00", "2027-03-09 08:00")],
+        changeovers=[
+            Changeover("P2", "Caps", "Lids", 1.5, 90),
+            Changeover("", "Lids", "Caps", forbidden=True),
+        ],
+        machines=[Machine("P2", "Lids")],
+        customers=[Customer("Alder", 3, 25)],
+        overtime=[OvertimeHours("P2", "2027-03-08", 4, 55)],
+        working_days="Mon-Sat",
+    )
+
+
+def test_the_fixture_of_version_2_opens_whole():
+    book = with_schedule_tables()
+    assert book_from_json(FIXTURE.with_name("book-v2.json").read_text("utf-8")) == book
+    assert book_from_json(book_to_json(book)) == book
+
+
+@pytest.mark.parametrize(
+    "change",
+    [{"working_days": "Mon-Sat"}, {"machines": [Machine("P1")]}, {"orders": [ORDERS[0]._replace(made=0)]}],
+)
+def test_a_new_version_is_written_only_where_its_fields_are_used(change):
+    assert book_to_json(every_field()) == FIXTURE.read_text("utf-8")
+    for book, versions in ((shop(), (2, 1)), (shop(**change), (3, 2))):
+        document = json.loads(text := instance_to_json(book.compile()))
+        assert (document["version"], document["book"]["version"]) == versions
+        assert instance_from_json(text).book == book
+
+
 def test_a_rate_edited_in_a_converted_file_takes_effect():
     text = instance_to_json(shop().compile())
     assert json.loads(text)["format"] == "mkps-instance"
@@ -63,7 +112,7 @@ def test_a_large_instance_is_written_as_its_book_alone(monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 2}, "version 2"),
+        ({"version": 3}, "version 3"),
         ({"labour": []}, "'labour' in the order book is not understood"),
         ({"choices": {"late": "soon"}}, "Late must be"),
         ({"choices": {"period": []}}, "Period must be"),
@@ -71,6 +120,17 @@ def test_a_large_instance_is_written_as_its_book_alone(monkeypatch):
         ({"routing": [{"machine": "P1"}]}, 'has no "product"'),
         ({"orders": [{"name": "A", "quantity": [1]}]}, "must be a number"),
         ({"orders": [{"name": "\ud800"}]}, "surrogate"),
+        (
+            {"shifts": [{"start": "06:00"}]},
+            "The end in row 1 of the shifts .06:00. is '': it cannot be empty",
+        ),
+        ({"shifts": [{"start": "25:00", "end": "6"}]}, "must be a time of day"),
+        ({"shifts": [{"days": "Mon-Fry", "start": "6", "end": "14"}]}, "must be days of the week"),
+        ({"downtime": [{"start": "soon"}]}, "must be a date"),
+        ({"downtime": [{"start": "2027-03-03", "until": "2027-03-01"}]}, "before it starts"),
+        ({"changeovers": [{"forbidden": "no"}]}, "true or false"),
+        ({"changeovers": [{"after": "Caps"}, {"after": "Caps"}]}, "2 rows .Caps. in the changeovers"),
+        ({"choices": {"working_days": "2027-03-01"}}, "Working days must be days of the week"),
         ({"orders": 3}, "must be a list"),
         ({"rules": [{"kind": "pin", "family": "Caps"}]}, "names a family and its knapsack"),
     ],

@@ -85,7 +85,7 @@ def test_a_result_is_refused_against_another_instance():
 @pytest.mark.parametrize(
     ("change", "cause"),
     [
-        (lambda d: d.update(version=3), "reads versions 1 and 2"),
+        (lambda d: d.update(version=4), "reads versions 1 to 3"),
         (lambda d: d.update(format="mkps-result"), '"mkps-instance" is needed'),
         (lambda d: d.pop("families"), '"families" of the instance is missing'),
         (lambda d: d.update(knapsacks=[]), "no knapsack"),

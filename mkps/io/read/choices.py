@@ -66,7 +66,7 @@ def _typed(name: str, value: Any, day_first: bool | None) -> Any:
             raise InputError(
                 f"The start {error} Write it as {error.day_first} or {error.month_first}."
             ) from None
-    if not isinstance(value, str):
+    if not isinstance(value, str) or name == "working_days":
         return value
     text = fold(value).strip()
     if name == "accept_all":

@@ -83,6 +83,7 @@ class ReadOptions:
     periods: int | None = None
     period: str | None = None
     start: Any = None
+    working_days: str | None = None
 
     def __post_init__(self) -> None:
         if self.decimal not in (None, ".", ","):

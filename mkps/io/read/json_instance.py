@@ -1,4 +1,4 @@
-"""Reading the format mkps-instance, versions 1 and 2."""
+"""Reading the format mkps-instance."""
 
 import json
 import re

@@ -70,6 +70,7 @@ def read(
     periods: int | None = None,
     period: str | None = None,
     start: date | str | int | None = None,
+    working_days: str | None = None,
 ) -> Instance:
     """Read an instance from plain tables, from an order book's tables, or from JSON.
 
@@ -97,6 +98,7 @@ def read(
         periods: How many periods to plan, where the files give only machines or more periods.
         period: Their length: "week" (the default), "day" or "month".
         start: The first day of the first period.
+        working_days: The days over which a week's or month's hours are spread, such as "Mon-Sat".
     """
     given: dict[str, Any] = {name: value for name, value in locals().items() if name != "sources"}
     given["columns"] = columns or {}

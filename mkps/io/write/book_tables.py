@@ -1,64 +1,32 @@
 """An order book as the tables that it is read from."""
 
 from collections.abc import Sequence
-from dataclasses import asdict
 from typing import Any
 
-from mkps.book import Choices, OrderBook
+from mkps.book import OrderBook
+from mkps.book.choices import CHOICES
+from mkps.book.columns import Column
 from mkps.book.dates import typed_column
+from mkps.book.model import TABLES
 from mkps.io.write.instance_tables import extra_columns, name_cell, settings_table
 from mkps.io.write.plan_tables import Columns
-
-_PER_PIECE = {"rate": "pieces per {unit}", "piece_time": "{units} per piece"}
-_PIECE_MONEY = {"piece_profit": "profit per piece", "piece_cost": "cost per piece"}
-_SETUPS = {"setup_time": "setup {units}", "setup_cost": "setup cost"}
-# The header of each field. {unit} and {units} stand for the book's unit of time.
-_HEADERS = {
-    "orders": {
-        "name": "order",
-        "product": "product",
-        "family": "family",
-        "quantity": "quantity",
-        "run_time": "total {units}",
-        "profit": "total profit",
-        "cost": "total cost",
-        "due": "due",
-        "earliest": "earliest",
-        "machines": "allowed machines",
-    },
-    "items": {"product": "product", "family": "family", **_PER_PIECE, **_PIECE_MONEY},
-    "families": {"name": "family", **_SETUPS, "max_knapsacks": "max_knapsacks"},
-    "routing": {"product": "product", "machine": "machine", **_PER_PIECE, **_SETUPS, **_PIECE_MONEY},
-    "calendar": {
-        "machine": "machine",
-        "period": "period",
-        "capacity": "capacity",
-        "speed": "speed",
-        "efficiency": "efficiency",
-        "shifts": "shifts",
-        "booked": "booked",
-    },
-}
-_UNITS_OF_TIME = ("seconds", "minutes", "hours")
 
 
 def book_tables(book: OrderBook) -> dict[str, Columns]:
     """The tables that have rows, with the columns that have values, and the choices and rules."""
-    unit = book.wording.get("weight_unit", "")
-    units = unit if unit in _UNITS_OF_TIME else "hours"
     tables: dict[str, Columns] = {}
-    for name, headers in _HEADERS.items():
-        if rows := getattr(book, name):
-            table = tables.setdefault(name.title(), {})
-            for field, header in headers.items():
-                cells = [getattr(row, field) for row in rows]
-                table |= _columns(header.format(unit=units[:-1], units=units), field, cells)
+    for name, table in TABLES.items():
+        for column in table.columns.values():
+            cells = [getattr(row, column.field) for row in getattr(book, name)]
+            if column.field != "extras" and any(map(column.is_given, cells)):
+                header = column.header_in(book.wording.get("weight_unit", ""))
+                tables.setdefault(table.title, {}).update(_columns(header, column, cells))
     extras = {name: [order.extra(at) for order in book.orders] for at, name in enumerate(book.extra_names)}
     if book.orders:
-        tables["Orders"] |= extra_columns(extras, [row.machine for row in book.calendar])
-    chosen = {name: value for name, value in asdict(book.choices).items() if value != getattr(Choices, name)}
-    if book.choices.accept_all:
-        chosen["accept_all"] = "yes"
+        tables["Orders"] |= extra_columns(extras, [row.machine for row in (*book.calendar, *book.shifts)])
+    chosen = {
+        name: "yes" if CHOICES[name].kind == "flag" else value for name, value in book.choices.made().items()
+    }
     tables |= settings_table(chosen, book.wording, book.warnings)
     if book.rules:
         tables["Rules"] = {"rule": [rule.kind for rule in book.rules]}
@@ -67,14 +35,14 @@ def book_tables(book: OrderBook) -> dict[str, Columns]:
     return tables
 
 
-def _columns(header: str, field: str, cells: Sequence[Any]) -> Columns:
-    """No column if it would be empty, and one for each machine if some order gives a value for each."""
-    if all(cell in (None, "", ()) for cell in cells):
-        return {}
-    if field in ("due", "earliest", "period"):
+def _columns(header: str, column: Column, cells: Sequence[Any]) -> Columns:
+    """One column, or one for each machine if some row gives a value for each."""
+    if column.kind in ("date", "moment", "period", "days", "clock"):
         return {header: typed_column(cells)}
-    if field == "machines":
-        return {header: [", ".join(machines) for machines in cells]}
+    if column.kind == "texts":
+        return {header: [", ".join(texts) for texts in cells]}
+    if column.kind == "flag":
+        return {header: ["yes" if cell else "no" for cell in cells]}
     if machines := dict.fromkeys(machine for cell in cells if isinstance(cell, dict) for machine in cell):
         return {
             f"{header} {machine}": [cell.get(machine) if isinstance(cell, dict) else cell for cell in cells]
