@@ -214,7 +214,7 @@ def read_days(text: str) -> str | None:
 @lru_cache(maxsize=1 << 10)
 def weekdays(text: str) -> tuple[int, ...] | None:
     """The days in "Mon-Fri", "Sat & Sun" or "Mo-Do", with Monday as 0. None for other text, such as a date."""
-    plain = _plain(text).replace(".", "")
+    plain = _folded(text).replace(".", "")
     plain = re.sub(
         r" ?[-\u2013\u2014] ?| (?:to|thru|through|bis|a|au|al|t/m) ", "-", _SETS_OF_DAYS.get(plain, plain)
     )
@@ -298,11 +298,16 @@ def day_text(day: date) -> str:
 
 def _plain(cell: str) -> str:
     """In lower case, without accents, a time of day or a weekday."""
+    text = _folded(cell)
+    return _WEEKDAY.sub("", _TIME.sub("", text)) if len(text) < 60 else "?"
+
+
+def _folded(cell: str) -> str:
     text = cell.strip().casefold()
     if not text.isascii():
         text = re.sub("[年月년월] ?", "-", text).rstrip("日일-")
         text = "".join(c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-    return _WEEKDAY.sub("", _TIME.sub("", " ".join(text.split()))) if len(text) < 60 else "?"
+    return " ".join(text.split())
 
 
 def _parse(text: str, day_first: bool, weeks: bool) -> When | None:

@@ -112,7 +112,7 @@ def test_a_large_instance_is_written_as_its_book_alone(monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version 3"),
+        ({"version": 3}, "version is 3"),
         ({"labour": []}, "'labour' in the order book is not understood"),
         ({"choices": {"late": "soon"}}, "Late must be"),
         ({"choices": {"period": []}}, "Period must be"),

@@ -123,7 +123,7 @@ def read_orders(
         list(zip(*extras.values(), strict=True)) if extras else [()] * len(quantity),
         [only.get(j, ()) for j in range(len(quantity))],
     )
-    return list(map(Order._make, zip(*columns, strict=True))), tuple(extras)
+    return [Order(*cells) for cells in zip(*columns, strict=True)], tuple(extras)
 
 
 def _one_machine() -> Names:
