@@ -34,6 +34,11 @@ class Clock:
         return max(0.0, self._time_limit - self.elapsed)
 
     @property
+    def until_stalled(self) -> float:
+        """The seconds until the patience runs out, unless there is an improvement."""
+        return self._stalls_at - self.elapsed
+
+    @property
     def work(self) -> int:
         """Steps taken, of a few nanoseconds each. Methods share out work, never time, so that they repeat exactly."""
         return int(self.signals[WORK])
