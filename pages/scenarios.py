@@ -21,7 +21,7 @@ if result is not None:
 st.subheader("Saved", anchor=False)
 results = {name: run.result for name, run in space.scenarios.items()}
 for name, run in space.scenarios.items():
-    show_scenario(name, run.result)
+    show_scenario(name, run)
 if not results:
     st.markdown("None yet. Save this plan, change the data or a rule, solve again, and compare the two here.")
 

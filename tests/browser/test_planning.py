@@ -119,7 +119,7 @@ def test_a_killed_server_loses_nothing_and_shows_it_to_nobody_else(visitor, load
         load(planner, shop(name="Secret shop"))
         planner.goto("Scenarios")
         planner.press("Solve")
-        planner.page.get_by_label("Name for the current data").fill("Base case")
+        planner.page.get_by_label("Scenario name").fill("Base case")
         planner.press("Save scenario")
         expect(planner.button("Open")).to_be_visible()
         link = planner.page.url

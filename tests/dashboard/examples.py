@@ -1,5 +1,7 @@
 """A small shop with awkward names, and plans for it that need no solver."""
 
+from datetime import date, datetime
+
 from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
 from mkps.book import Availability, Order, OrderBook, Route
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
@@ -73,6 +75,12 @@ def state_with_a_book():
     )
     answers = {"signature": {"decimal": ",", "columns": {"ZX9": "weight"}}}
     return State(after, history=(wide, before), runs=(run,), previous=run, answers=answers)
+
+
+def state_with_typed_values():
+    """A state with the kinds of value that schema 3 added. fixtures/workspaces-v3.sqlite holds it, and the others."""
+    typed = {"@": [date(2027, 3, 1), (1.5, None)], "when": datetime(2027, 3, 1, 6), 7: frozenset("ab")}
+    return State(shop(), answers={"typed": typed, "file": {"a.csv": b"\xff,1"}})
 
 
 def contents(state):

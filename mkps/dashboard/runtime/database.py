@@ -47,7 +47,13 @@ def _holds_only_the_sample(state: str) -> bool:
         return False
 
 
-_MIGRATIONS = (_create_version_1, _migrate_to_version_2)
+def _migrate_to_version_3(database: sqlite3.Connection) -> None:
+    """Make room for digests. Earlier rows get none, since one made now would vouch for damage done before."""
+    database.execute("ALTER TABLE workspaces ADD COLUMN digest TEXT")
+    database.execute("ALTER TABLE parts ADD COLUMN digest TEXT")
+
+
+_MIGRATIONS = (_create_version_1, _migrate_to_version_2, _migrate_to_version_3)
 SCHEMA_VERSION = len(_MIGRATIONS)
 
 

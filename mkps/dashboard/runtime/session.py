@@ -53,15 +53,17 @@ def follow_link() -> Workspace:
         if token != space.token:
             st.query_params[LINK_PARAMETER] = space.token
     _keep_in_link(space.token)
+    space.catch_up()
     st.session_state[_ON_SHOW] = space.instance
     return space
 
 
 def is_up_to_date() -> bool:
-    """For the callback of a button that replaces the data: false, with a message, if another tab has changed it.
+    """For a callback that replaces or keeps the data: false, with a message, if another tab has changed it.
 
     The button would otherwise take back an edit that this tab has not even shown.
     """
+    workspace().catch_up()
     if st.session_state[_ON_SHOW] is workspace().instance:
         return True
     st.toast("That was not done, because another tab has changed the data. This tab now shows the change.")

@@ -1,8 +1,13 @@
-"""All that a workspace remembers, as one immutable value that is saved whole."""
+"""All that a workspace remembers, as one immutable value that is saved whole.
+
+A new stored part is one more field of ``State``, declared with ``stored``. Its type may nest what
+``state_document.py`` lists. Workspaces that were saved without it open with its default.
+"""
 
 import uuid
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable, Mapping
+from dataclasses import dataclass, field, fields
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from mkps.analysis.changes import Change
@@ -36,15 +41,31 @@ class TriedChanges(NamedTuple):
     changes: tuple[Change, ...]
 
 
+def stored(words: str, default: Any, *, entries_by: Callable[[Any], Hashable] | None = None) -> Any:
+    """A field of the state. ``words`` name it, or one entry of a tuple, in a message about damage or a clash.
+
+    ``entries_by`` tells the entries of a tuple apart, so that those of two servers can be merged.
+    """
+    return field(default_factory=lambda: default, metadata={"words": words, "entries_by": entries_by})
+
+
 @dataclass(frozen=True)
 class State:
-    instance: Instance
-    settings: Settings = field(default_factory=Settings)
-    history: tuple[Instance, ...] = ()  # for Undo, the latest last
-    runs: tuple[SavedRun, ...] = ()  # the latest plan for each of the latest instances
-    comparison: tuple[SavedRun, ...] = ()
-    scenarios: tuple[Scenario, ...] = ()
-    tried_changes: tuple[TriedChanges, ...] = ()
-    previous: SavedRun | None = None  # the plan that was in use when the data last changed
-    answers: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)  # reading options, by headers
+    instance: Instance = field(metadata={"words": "the data in use"})
+    settings: Settings = stored("the settings of the solve", Settings())
+    history: tuple[Instance, ...] = stored("a step of Undo", ())  # the latest last
+    # The latest plan for each of the latest instances.
+    runs: tuple[SavedRun, ...] = stored("a plan", (), entries_by=attrgetter("instance.fingerprint"))
+    comparison: tuple[SavedRun, ...] = stored("a run on Compare", ())
+    scenarios: tuple[Scenario, ...] = stored("the scenario", (), entries_by=attrgetter("name"))
+    tried_changes: tuple[TriedChanges, ...] = stored(
+        "the changes on What if", (), entries_by=attrgetter("fingerprint")
+    )
+    previous: SavedRun | None = stored("the plan from before the data changed", None)
+    # Reading options, by the signature of the headers.
+    answers: Mapping[str, Mapping[str, Any]] = stored("the answers about your files", {})
     changed: bool = True  # false while it holds only the sample that it began with
+
+
+# The fields that the stored document holds. The database has a column of its own for `changed`.
+PARTS = tuple(part for part in fields(State) if part.metadata)

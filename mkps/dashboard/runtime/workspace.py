@@ -1,5 +1,6 @@
 """One visitor's data, plans, scenarios and jobs. Every change is saved at once."""
 
+import contextlib
 import math
 import os
 import threading
@@ -18,9 +19,11 @@ from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
+from mkps.wording.findings import Finding, Remedy
 
 MOST_SCENARIOS = 50
 LONGEST_NAME = 80
+RETRY_SECONDS = 5.0  # after a save that failed
 _BESIDE_FINGERPRINT = ("name", "warnings", "wording", "book")
 
 
@@ -46,8 +49,14 @@ class Workspace:
         self.upload: UploadAttempt | None = None  # the latest: it outlives a refresh, but is not saved
         self._answered: dict[str, Job] = {}
         self._store, self._state = store, state
+        self._retry: threading.Timer | None = None
         self._lock = threading.RLock()
         self._editing = threading.RLock()  # held through a change of the data, which may take seconds
+
+    @property
+    def findings(self) -> list[Finding]:
+        """What was damaged in the store, or clashed with another server's work. Clear it once it was read."""
+        return self._store.findings
 
     @property
     def instance(self) -> Instance:
@@ -147,11 +156,11 @@ class Workspace:
         name = " ".join(name.split())
         with self._lock:
             if not 0 < len(name) <= LONGEST_NAME:
-                raise InputError(f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")
+                raise _refusal("", f"Give the scenario a name of 1 to {LONGEST_NAME} characters.")
             if name in self.scenarios:
-                raise InputError(f"There is already a scenario {name}: choose another name, or delete it.")
+                raise _refusal(f"There is already a scenario {name}.", "Choose another name, or delete it.")
             if len(self.scenarios) >= MOST_SCENARIOS:
-                raise InputError(f"A workspace holds {MOST_SCENARIOS} scenarios: delete one first.")
+                raise _refusal(f"A workspace holds {MOST_SCENARIOS} scenarios.", "Delete one first.")
             run = next((run for run in self._state.runs if run.result is result), None)
             scenario = Scenario(name, run or SavedRun(result, replace(self.settings, method=result.method)))
             self.save(scenarios=(*self._state.scenarios, scenario))
@@ -167,17 +176,23 @@ class Workspace:
             self.save(scenarios=tuple(kept for kept in self._state.scenarios if kept.name != name))
 
     def save(self, *, changed: bool = True, **changes: Any) -> None:
-        """Change fields of the state and write it. If writing fails, the change still stands."""
+        """Change fields of the state and write it. If writing fails, the change stands and is tried again."""
         with self._lock:
             self._state = replace(self._state, changed=changed, **changes)
-            for slot, job in list(self.jobs.items()):
-                if job.instance is not None and job.instance != self.instance:
-                    self._drop(slot)
-            try:
-                self._store.save(self.token, self._state)
-                self.not_saved = None
-            except StoreError as error:
-                self.not_saved = str(error)
+            self._write()
+
+    def catch_up(self) -> None:
+        """Take in what another server has saved in this workspace, and save what could not be saved before."""
+        if not self._editing.acquire(blocking=False):
+            return  # a change of the data is under way, and its save will merge
+        try:
+            with self._lock:
+                with contextlib.suppress(StoreError):  # the save will meet the same fault, and report it
+                    if not self.not_saved and self._store.is_current(self.token):
+                        return
+                self._write()
+        finally:
+            self._editing.release()
 
     def job_for(self, slot: str, key: str) -> Job | None:
         """The job, running or recently finished, that answers exactly this question."""
@@ -191,6 +206,26 @@ class Workspace:
             self._drop(slot)
             self.jobs[slot] = job
             pool.submit(job)
+
+    def _write(self) -> None:
+        try:
+            self._state, self.not_saved = self._store.save(self.token, self._state), None
+        except StoreError as error:
+            self.not_saved = str(error)
+            if self._retry is None and self._state.changed:
+                # The timer holds this workspace in memory, so its work outlasts the visitor's last tab.
+                self._retry = threading.Timer(RETRY_SECONDS, self._try_again)
+                self._retry.daemon = True
+                self._retry.start()
+        for slot, job in list(self.jobs.items()):
+            if job.instance is not None and job.instance != self.instance:
+                self._drop(slot)
+
+    def _try_again(self) -> None:
+        with self._lock:
+            self._retry = None
+            if self.not_saved:
+                self._write()
 
     def _current_run(self) -> SavedRun | None:
         state = self._state
@@ -214,6 +249,10 @@ class Workspace:
         if job.answer is not None and not job.stopped:
             self._answered[job.key] = job
             self._answered = dict(list(self._answered.items())[-self._memory.answers :])
+
+
+def _refusal(message: str, remedy: str) -> InputError:
+    return InputError(Finding(message, "scenario", remedy=Remedy(remedy)))
 
 
 def _identical(one: Instance, other: Instance) -> bool:

@@ -8,11 +8,9 @@ from mkps.analysis.what_if import WhatIf
 from mkps.dashboard.components.alternatives import show_alternatives
 from mkps.dashboard.components.answer_phrases import show_certainty
 from mkps.dashboard.components.asking import use_result
-from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.side_by_side import show_differences, show_loads
-from mkps.dashboard.runtime.session import remember, workspace
-from mkps.dashboard.runtime.workspace import LONGEST_NAME
-from mkps.errors import InputError
+from mkps.dashboard.runtime.session import remember
+from mkps.dashboard.scenarios.view import save_form
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 
@@ -41,26 +39,4 @@ def show_new_plans(current: Plan, least_change: Result, most_profit: Result, key
     st.subheader("What moves", anchor=False)
     show_differences(current, plan, _NAMES)
     show_loads(dict(zip(_NAMES, (current, plan), strict=True)), key)
-    _offer_scenario(result_of(plan), key)
-
-
-def _offer_scenario(result: Result, key: str) -> None:
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        name = st.text_input(
-            "Scenario name",
-            max_chars=LONGEST_NAME,
-            placeholder="Saturday shift",
-            key=f"{key}-name",
-            width=360,
-        )
-        saving = st.button(
-            "Save as a scenario",
-            icon=":material/bookmark_add:",
-            help="Keeps the new plan shown above. Your data stays as it is.",
-        )
-    if saving:
-        try:
-            workspace().save_scenario(name, result)
-            st.success(f"Saved {plain(name)}. Compare it with others on the Scenarios page.")
-        except InputError as error:
-            show_error(error)
+    save_form(result_of(plan), key, primary=False)

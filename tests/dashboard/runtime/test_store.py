@@ -1,8 +1,10 @@
+import random
 import shutil
 import sqlite3
 import subprocess
 import sys
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import get_args
 
@@ -11,15 +13,23 @@ import pytest
 from mkps.analysis.changes import Change
 from mkps.dashboard.runtime.database import SCHEMA_VERSION, StoreError
 from mkps.dashboard.runtime.state import State
+from mkps.dashboard.runtime.state_document import Reader, Writer
 from mkps.dashboard.runtime.store import Store
-from tests.dashboard.examples import contents, full_state, shop, state_with_a_book, state_with_tried_changes
+from tests.dashboard.examples import (
+    contents,
+    full_state,
+    shop,
+    state_with_a_book,
+    state_with_tried_changes,
+    state_with_typed_values,
+)
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
 
-def query(store, statement):
+def query(store, statement, *values):
     with closing(sqlite3.connect(store.path)) as database, database:
-        return database.execute(statement).fetchall()
+        return database.execute(statement, values).fetchall()
 
 
 @pytest.fixture
@@ -109,6 +119,7 @@ def test_a_process_that_dies_in_the_middle_of_a_write_leaves_the_old_state(store
 import functools, os, sys, pathlib, sqlite3
 from mkps.dashboard.runtime import store
 from mkps.dashboard.runtime.state import State
+from mkps.dashboard.runtime.state_document import Reader, Writer
 from mkps.model.generate import generate
 large = generate(20, 20, (2000, 2000))
 class Dying(sqlite3.Connection):
@@ -140,3 +151,69 @@ def test_damage_is_reported(store):
     store.path.write_text("not a database" * 100)
     with pytest.raises(StoreError, match="not a database"):
         store.load("my token")
+
+
+@pytest.mark.parametrize("make", [state_with_a_book, state_with_tried_changes, state_with_typed_values])
+def test_each_state_comes_back_now_and_from_the_fixture_of_schema_3(store, make):
+    store.save(make.__name__, make())
+    assert contents(store.load(make.__name__)) == contents(make())
+    shutil.copy(FIXTURES / "workspaces-v3.sqlite", store.path)
+    assert contents(store.load(make.__name__)) == contents(make())
+
+
+def test_the_first_save_migrates_schema_2_and_the_other_workspaces_stay_whole(tmp_path):
+    store = Store(tmp_path)
+    shutil.copy(FIXTURES / "workspaces-v2.sqlite", store.path)
+    store.save("my token", replace(store.load("my token"), history=()))
+    assert query(store, "PRAGMA user_version") == [(SCHEMA_VERSION,)]
+    assert contents(Store(tmp_path).load("my token")) == contents(replace(full_state(), history=()))
+    assert contents(Store(tmp_path).load("book")) == contents(state_with_a_book())
+
+
+def test_a_part_may_hold_plans_and_arrays_and_one_that_is_absent_gets_its_default():
+    plan = full_state().runs[0].result.plan
+    writer = Writer({})
+    document = writer.document(State(shop(), answers={"kept": {"plan": plan, "loads": plan.assignment[:2]}}))
+    del document["scenarios"]
+    state = Reader({key: pack() for key, pack in writer.packers.items()}).state(document, True)
+    assert (state.answers["kept"]["plan"], list(state.answers["kept"]["loads"])) == (plan, [0, 0])
+    assert state.scenarios == ()
+
+
+def flipped(content, chance):
+    changed = bytearray(content)
+    changed[chance.randrange(len(changed))] ^= 1 << chance.randrange(8)
+    return bytes(changed)
+
+
+@pytest.mark.parametrize("version", [2, 3])
+def test_a_changed_bit_never_loads_as_other_data(tmp_path, version):
+    chance, token = random.Random(version), "book" if version == 2 else "state_with_a_book"
+    store = Store(tmp_path)
+    shutil.copy(FIXTURES / f"workspaces-v{version}.sqlite", store.path)
+    owner, whole, noticed = store.folder_of(token).name + "%", contents(store.load(token)), 0
+    for row, content in query(store, "SELECT rowid, content FROM parts WHERE workspace LIKE ?", owner):
+        for _ in range(4):
+            query(store, "UPDATE parts SET content = ? WHERE rowid = ?", flipped(content, chance), row)
+            store.findings.clear()
+            state = contents(store.load(token))
+            assert all(instance in whole[0] for instance in state[0])
+            assert (state == whole) != bool(store.findings)
+            noticed += bool(store.findings)
+        query(store, "UPDATE parts SET content = ? WHERE rowid = ?", content, row)
+    assert noticed > 15
+
+
+def test_a_changed_letter_in_the_document_is_noticed(store):
+    query(store, "UPDATE workspaces SET state = replace(state, 'With a rule', 'With a rulf')")
+    with pytest.raises(StoreError, match="damaged"):
+        store.load("my token")
+
+
+def test_a_damaged_run_costs_only_that_run_and_is_whole_once_it_is_saved_again(store):
+    query(store, "UPDATE parts SET content = substr(content, 1, 200) WHERE key = 'best'")
+    whole = full_state()
+    assert contents(store.load("my token")) == contents(replace(whole, runs=whole.runs[1:], scenarios=()))
+    assert "this is lost: a plan; the scenario Before 'it'." in store.findings[0]
+    store.save("my token", whole)
+    assert contents(store.load("my token")) == contents(whole)

@@ -1,3 +1,4 @@
+import time
 from types import SimpleNamespace
 
 import pytest
@@ -79,7 +80,7 @@ def test_a_bad_scenario_name_is_refused(space, name, reason):
 def test_scenarios_are_limited_in_number(space):
     for number in range(MOST_SCENARIOS):
         space.save_scenario(str(number), space.result)
-    with pytest.raises(InputError, match="delete one"):
+    with pytest.raises(InputError, match="Delete one"):
         space.save_scenario("one more", space.result)
 
 
@@ -95,6 +96,20 @@ def test_work_goes_on_while_saving_fails_and_is_saved_once_it_can_be(tmp_path):
     space.save_scenario("kept", space.result)
     assert space.not_saved is None
     assert store.load("token").runs[0].result == space.result
+
+
+def test_a_failed_save_is_tried_again_without_a_click(tmp_path, monkeypatch):
+    monkeypatch.setattr("mkps.dashboard.runtime.workspace.RETRY_SECONDS", 0.01)
+    (tmp_path / "home").write_text("a file where the folder should be")
+    space = Workspace("token", Store(tmp_path / "home"), State(shop()))
+    space.add_result(result_for(shop()), Settings())
+    time.sleep(0.05)
+    assert space.not_saved
+    (tmp_path / "home").unlink()
+    deadline = time.monotonic() + 30
+    while space.not_saved and time.monotonic() < deadline:
+        time.sleep(0.01)
+    assert Store(tmp_path / "home").load("token").runs[0].result == space.result
 
 
 def test_changing_the_data_stops_only_the_jobs_that_were_about_it(space):

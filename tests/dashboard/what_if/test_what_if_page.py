@@ -62,7 +62,7 @@ def test_a_change_leaves_the_data_alone_until_it_is_kept(app):
     assert space_of(app).instance == shop()
 
     labelled(app.text_input, "Scenario name").set_value("Overtime")
-    assert space_of(press(app, "Save as a scenario")).scenarios["Overtime"].result.objective == 142
+    assert space_of(press(app, "Save scenario")).scenarios["Overtime"].result.objective == 142
 
     space = space_of(press(app, "Use this plan"))
     assert (space.instance, space.result.objective) == (shop(capacity=[10, 10]), 142)
