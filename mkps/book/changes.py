@@ -15,8 +15,12 @@ def with_capacity(book: OrderBook, knapsack: int, capacity: float) -> OrderBook:
     if key[1] and not any(period for _, period in rows):
         # One listed period would otherwise become the whole calendar.
         rows |= {(key[0], period): Availability(key[0], period) for period in horizon.periods}
-    if efficiency * shifts:
-        rows[key] = row._replace(capacity=(capacity + (cell.booked or 0)) / (efficiency * shifts))
+    if book.shifts or book.downtime:
+        rows[key] = row._replace(extra=round((cell.extra or 0) + capacity - horizon.capacity[knapsack], 6))
+    elif efficiency * shifts:
+        rows[key] = row._replace(
+            capacity=(capacity - (cell.extra or 0) + (cell.booked or 0)) / (efficiency * shifts)
+        )
     else:
         rows[key] = row._replace(capacity=capacity + (cell.booked or 0), efficiency=1, shifts=1)
     return book.replace(calendar=rows.values())

@@ -8,12 +8,14 @@ from mkps.book.goal import Goal, work_goal
 from mkps.book.horizon import NO_DATE, Horizon
 from mkps.book.lots import split
 from mkps.book.model import OrderBook
+from mkps.book.not_planned import NOT_PLANNED, not_planned
 from mkps.book.routing import Operations
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Floats, Ints, row_blocks
 from mkps.model.instance import Instance, order_keys
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule
+from mkps.wording.findings import Finding, Remedy
 
 
 class Compilation:
@@ -38,8 +40,8 @@ class Compilation:
         )
         self.family_of = operations.family_of[parts.order]
 
-        self.given_due = horizon.steps_of([order.due for order in book.orders], names, "due")
-        earliest = horizon.steps_of([order.earliest for order in book.orders], names, "earliest")
+        self.given_due, earliest = horizon.steps_of("due"), horizon.steps_of("earliest")
+        self.latest = horizon.steps_of("latest")[parts.order]
         self.due = np.maximum(self.given_due, 0)[parts.order]
         self.earliest = np.where(earliest == NO_DATE, 0, earliest)[parts.order]
 
@@ -61,22 +63,27 @@ class Compilation:
     @property
     def notices(self) -> tuple[str, ...]:
         notices = [*self.horizon.notices, *self.operations.notices]
-        if overdue := [self.book.orders[j].name for j in np.flatnonzero(self.given_due < 0)]:
-            notices.append(
+        choices, orders = self.book.choices, self.book.orders
+        if overdue := [orders[j].name for j in np.flatnonzero(self.given_due < 0)]:
+            message = (
                 f"Overdue at the start, and counted as due in {self.horizon.periods[0]}: {listed(overdue)}."
             )
+            notices.append(Finding(message, "overdue"))
+        if expired := [orders[j].name for j in np.unique(self.parts.order[self.latest < 0])]:
+            message = f"Past their latest date at the start, and so not planned: {listed(expired)}."
+            notices.append(Finding(message, "expired"))
         if too_long := self._too_long():
-            mend = (
-                "Choose a smaller lot (--lot)."
-                if self.book.choices.lot
-                else "They can be made in lots (--lot)."
-            )
             place = "period" if self.horizon.timeline else "machine"
-            notices.append(f"Too long for any {place}, with their setups: {listed(too_long)}. {mend}")
-        if self.book.choices.late and not self.book.choices.late_penalty and (self.due != NO_DATE).any():
-            notices.append("Lateness has no penalty (--late-penalty), so an order may run late without need.")
+            message = f"Too long for any {place}, with their setups: {listed(too_long)}."
+            step = "Choose a smaller lot." if choices.lot else "They can be made in lots."
+            notices.append(Finding(message, "too-long", remedy=Remedy(step, ("lot",))))
+        if choices.late and not choices.late_penalty and (self.due != NO_DATE).any():
+            message = "Lateness has no penalty, so an order may run late without need."
+            notices.append(
+                Finding(message, "free-lateness", remedy=Remedy("Give it one.", ("late_penalty",)))
+            )
         if self.operations.profit is None:
-            notices.append(_NO_MARGINS[self.goal.kind, self.goal.spends])
+            notices.append(Finding(_NO_MARGINS[self.goal.kind, self.goal.spends], "goal"))
         return tuple(notices)
 
     @cached_property
@@ -122,17 +129,10 @@ class Compilation:
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        warnings = list(self.book.warnings)
-        if not self.horizon.timeline and any(order.due or order.earliest for order in self.book.orders):
-            column = f" (column {header})" if (header := self.book.wording.get("due")) else ""
-            warnings.append(
-                f"Due and earliest dates{column} are not respected, because the capacities have no periods. "
-                "Give a calendar with periods, or their number and start (--periods, --start)."
-            )
+        warnings = [*self.book.warnings, *not_planned(self.book, self.horizon)]
         if not self.book.goal.exact:
-            warnings.append(
-                f"Work is counted in steps of {float(self.goal.step):g}, since finer ones are too many to add."
-            )
+            message = f"Work is counted in steps of {float(self.goal.step):g}, since finer ones are too many to add."
+            warnings.append(Finding(message, NOT_PLANNED))
         return tuple(warnings)
 
     @cached_property
@@ -192,7 +192,7 @@ class Compilation:
 
     def _usual_wording(self) -> dict[str, str]:
         book, timeline, wording = self.book, self.horizon.timeline, {}
-        if timeline or book.routing:
+        if timeline or book.routing or book.shifts:
             wording["weight_unit"] = "hours"
         if timeline and timeline.length:
             wording["period"] = timeline.length
@@ -236,7 +236,7 @@ class Compilation:
         """[part, period] whether it may run then, and the share of its profit that it loses then."""
         choices, step = self.book.choices, self.horizon.step
         late = np.where(self.due[:, None] == NO_DATE, 0, step - self.due[:, None])
-        is_open = (late <= choices.late) & (step >= self.earliest[:, None])
+        is_open = (late <= choices.late) & (step >= self.earliest[:, None]) & (step <= self.latest[:, None])
         if choices.early is not None:
             is_open &= -late <= choices.early
         return is_open, np.where(

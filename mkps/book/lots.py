@@ -14,6 +14,7 @@ import numpy as np
 from mkps.errors import InputError
 from mkps.model.amounts import Floats, Ints
 from mkps.model.limits import MAX_ORDERS, MAX_PAIRS
+from mkps.wording.findings import Finding, Remedy
 
 # Room for a few more knapsacks than the book has, and the same parts while a short horizon rolls on.
 _LEAST_PLACES, _SPARE_PLACES = 16, 3
@@ -81,7 +82,8 @@ def split(names: Sequence[str], quantity: Floats, sequence: Ints, lot: float | N
             sizes.append((1, rest))
         rows += [(j, count, size, size / pieces) for count, size in sizes]
         if len(rows) > most or full == 2**62:
-            raise InputError(f"Lots of {lot:g} make more than {most:,} parts. Choose a larger lot (--lot).")
+            message = f"Lots of {lot:g} make more than {most:,} parts."
+            raise InputError(Finding(message, "too-large", remedy=Remedy("Choose a larger lot.", ("lot",))))
         for number in range(1, len(sizes) + 1):
             name = f"{names[j]} #{number}"
             while name in taken:

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
     from mkps.book.compiler import Compilation
     from mkps.model.instance import Instance
 
+_MINUTES_IN = {"hours": 60, "h": 60, "minutes": 1, "min": 1, "seconds": 1 / 60, "s": 1 / 60}
+
 
 @dataclass(frozen=True, repr=False)
 class OrderBook:
@@ -92,6 +94,11 @@ class OrderBook:
     def notices(self) -> tuple[str, ...]:
         """What compiling had to assume, such as that overdue orders are due in the first period."""
         return self.compilation.notices
+
+    @property
+    def minutes_per_unit(self) -> float | None:
+        """The minutes in one unit of the capacities, or None if that is no length of time."""
+        return _MINUTES_IN.get(self.wording.get("weight_unit") or "hours")
 
     @cached_property
     def goal(self) -> Goal:

@@ -8,6 +8,7 @@ import numpy as np
 from mkps.book.tables import Family, Item, Route
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Floats, Ints
+from mkps.wording.findings import Finding
 
 if TYPE_CHECKING:
     from mkps.book.model import OrderBook
@@ -87,9 +88,8 @@ class Operations:
         times = _first(np.where(by_machine[:, None], own, routed), own, itemised)
         overruled = np.flatnonzero((self._allowed & (np.abs(times - own) > 0.01 * own)).any(axis=1))
         if names := [self._book.orders[j].name for j in overruled.tolist()]:
-            self.notices.append(
-                f"The routing's rates were used in place of the orders' own run times: {listed(names)}."
-            )
+            message = f"The routing's rates were used in place of the orders' own run times: {listed(names)}."
+            self.notices.append(Finding(message, "rates-win"))
         self._require(
             np.isnan(times), "has no run time{on}. Give one, or a quantity and a rate or a time per piece"
         )
@@ -123,9 +123,11 @@ class Operations:
             (runs & np.isnan(most) & ~np.isnan(most).all(), f"A {what} is missing and was taken as zero"),
         ):
             if names := [self.families[i] for i in np.flatnonzero(families.any(axis=1))]:
-                self.notices.append(f"{text}: {listed(names)}.")
-        if field == "setup_time" and runs.any() and np.isnan(most).all():
-            self.notices.append("No setup times were given, so setups take no time.")
+                self.notices.append(Finding(f"{text}: {listed(names)}.", "setup-assumed"))
+        if field == "setup_time" and runs.any() and np.isnan(most).all() and not self._book.changeovers:
+            self.notices.append(
+                Finding("No setup times were given, so setups take no time.", "setup-assumed")
+            )
         return np.where(runs, np.nan_to_num(most), np.nan)
 
     def _note_gaps(self, kinds: Sequence[tuple[str, str]]) -> None:
@@ -134,7 +136,8 @@ class Operations:
             for product, family in (kinds[k] for k in np.flatnonzero(~self._routed.any(axis=1)).tolist())
         ]
         if unrouted:
-            self.notices.append(f"No machine makes {listed(unrouted)}, so those orders cannot be placed.")
+            message = f"No machine makes {listed(unrouted)}, so those orders cannot be placed."
+            self.notices.append(Finding(message, "no-route"))
 
     def _require(self, missing: Flags, fault: str) -> None:
         if (wrong := self._allowed & missing).any():
@@ -142,10 +145,8 @@ class Operations:
             order, others = self._book.orders[j], int(wrong.any(axis=1).sum()) - 1
             on = f" on {self._machines[m]}" if self._machines[m] and self._book.routing else ""
             name = f"{order.name} ({order.product})" if order.product not in ("", order.name) else order.name
-            raise InputError(
-                f"Order {name} {fault.format(on=on)}."
-                + f" The same holds for {others:,} more." * bool(others)
-            )
+            more = f" The same holds for {others:,} more." if others else ""
+            raise InputError(f"Order {name} {fault.format(on=on)}.{more}")
 
 
 def families_of(book: "OrderBook") -> list[str]:

@@ -100,7 +100,8 @@ class Availability(NamedTuple):
     """A row of the calendar. It offers ``capacity * efficiency * shifts - booked``; ``speed`` divides run times.
 
     A row without a period holds in every period, and one without a machine for every machine, for the values
-    that no row with both gives. A machine that has no capacity for a period is closed in it.
+    that no row with both gives. A machine that has no capacity for a period is closed in it. A machine's
+    shifts take the place of ``capacity * shifts``. ``extra`` is added last, after any downtime has come off.
     """
 
     machine: _Machine = ""
@@ -110,6 +111,7 @@ class Availability(NamedTuple):
     efficiency: Annotated[float | None, Column("number", unit="fraction")] = None
     shifts: Annotated[float | None, Column("number")] = None
     booked: Annotated[float | None, Column("number", unit="time")] = None
+    extra: Annotated[float | None, Column("number", "extra {units}", "time", sign="any", since=2)] = None
 
 
 class Shift(NamedTuple):

@@ -9,6 +9,7 @@ from itertools import pairwise
 from mkps.book.choices import Choices
 from mkps.book.dates import When, day_text, parse, spell
 from mkps.errors import InputError
+from mkps.wording.findings import Finding, Remedy
 
 _DAYS = {"day": 1, "week": 7}
 _NO_WEEK_WORD = re.compile(r"(?!cw|kw|[wsvu])[^\W\d]", re.IGNORECASE)  # as in "Period 3" and "Day 3"
@@ -82,6 +83,21 @@ class Timeline:
             day = _add_months(day, 1) - 1
         return self._step_of_day(day)
 
+    def days_of(self, step: int) -> range | None:
+        """The days of the period at any step, as ordinals. None if the periods have no dates."""
+        if not (starts := self._starts):
+            return None
+        if self.length == "month":
+            return range(_add_months(starts[0], step), _add_months(starts[0], step + 1))
+        if self._days:
+            return range(starts[0] + step * self._days, starts[0] + (step + 1) * self._days)
+        if 0 <= step < len(starts) - 1 and self.length != "day":
+            return range(starts[step], starts[step + 1])
+        count = _DAYS.get(self.length) or starts[-1] - starts[-2]
+        nearest = min(max(step, 0), len(starts) - 1)
+        first = starts[nearest] + (step - nearest) * count
+        return range(first, first + count)
+
     def name_of(self, step: int) -> str | None:
         """The name of the period at any step, spelled like the listed ones. None if they follow no pattern."""
         if step in self.steps:
@@ -137,15 +153,13 @@ class Timeline:
         else:
             monday = _nearest_week(first, days[len(days) // 2]) if is_week else None
             if not monday or not any(0 <= day - monday < 7 * (max(steps) + 1) for day in days):
-                raise InputError(
-                    f"The periods have numbers and the orders have dates. Give the day on which period {name} "
-                    "starts (--start), and the periods' length (--period) if they are not weeks."
-                )
+                step = f"Give the day on which period {name} starts, and the periods' length if they are not weeks."
+                message = "The periods have numbers and the orders have dates."
+                raise InputError(Finding(message, "no-start", remedy=Remedy(step, ("start", "period"))))
             begins = monday
-            self.notices.append(
-                f"The periods were taken as ISO weeks, so {name} starts on {day_text(date.fromordinal(monday))}. "
-                "If it does not, give its first day (--start)."
-            )
+            message = f"The periods were taken as ISO weeks, so {name} starts on {day_text(date.fromordinal(monday))}."
+            remedy = Remedy("If it does not, give its first day.", ("start",))
+            self.notices.append(Finding(message, "no-start", remedy=remedy))
         self.length, self._days = choices.period, _DAYS.get(choices.period, 0)
         self._starts = [begins]
         if (
@@ -182,12 +196,10 @@ class Timeline:
             0 <= self._step_of_day(when.value + 3) <= self._last_step for when in moments
         ):
             self._first_number = 1
-            self.notices.append(
-                "Numbers given for dates were taken to count the periods, with the first as 1."
-            )
+            taken = "to count the periods, with the first as 1"
         else:
-            taken = "months" if self.length == "month" else "ISO weeks"
-            self.notices.append(f"Numbers given for dates were taken as {taken}.")
+            taken = "as months" if self.length == "month" else "as ISO weeks"
+        self.notices.append(Finding(f"Numbers given for dates were taken {taken}.", "numbered-dates"))
 
     def _nearest(self, number: int) -> When | None:
         """The week or month of this number in a year that holds all the periods, and starts shortly before."""

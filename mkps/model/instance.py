@@ -131,7 +131,7 @@ class Instance:
             "max_knapsacks": limits,
             "machines": _labels(machines, "machine", knapsacks),
             "periods": _labels(periods, "period", knapsacks),
-            "warnings": tuple(dict.fromkeys(map(str, warnings))),
+            "warnings": _sentences(warnings),
             "wording": dict(wording or {}),
             "book": book,
             "units": units,
@@ -238,7 +238,7 @@ class Instance:
         twin.__dict__.pop("fingerprint", None)
         twin.__setstate__({
             "name": str(changes.get("name", self.name)),
-            "warnings": tuple(dict.fromkeys(map(str, changes.get("warnings", self.warnings)))),
+            "warnings": _sentences(changes.get("warnings", self.warnings)),
             "wording": dict(changes.get("wording", self.wording) or {}),
             "book": changes.get("book", self.book),
             "max_knapsacks": limits,
@@ -323,6 +323,11 @@ def order_keys(instance: Instance) -> list[tuple[str, str]]:
     return list(
         zip((instance.families[i] for i in instance.family_of.tolist()), instance.orders, strict=True)
     )
+
+
+def _sentences(warnings: Iterable[object]) -> tuple[str, ...]:
+    """Each once. One that is text already stays as it is, so that a finding keeps its kind and place."""
+    return tuple(dict.fromkeys(text if isinstance(text, str) else str(text) for text in warnings))
 
 
 def _owners(family_of: ArrayLike, orders: int, families: int) -> Ints:

@@ -114,9 +114,7 @@ def test_a_product_that_no_machine_makes_is_noted_and_can_go_nowhere():
 
 def test_orders_too_long_for_any_period_are_noted_with_a_pointer_to_lots():
     book = shop(orders=[ORDERS[0]._replace(quantity=501), ORDERS[1]._replace(quantity=500)])
-    assert book.notices == (
-        "Too long for any period, with their setups: A1. They can be made in lots (--lot).",
-    )
+    assert book.notices == ("Too long for any period, with their setups: A1. They can be made in lots.",)
     assert book.replace(lot=500).notices == ()
 
 
@@ -141,7 +139,7 @@ def test_accept_all_spares_the_orders_that_a_rule_rejects():
         ({"late": -1}, "Late must be a whole number"),
         ({"late_penalty": 15}, "from 0 to 100%"),
         ({"start": "01/03/2027"}, "Start must be a date"),
-        ({"calendar": [Availability("P1", capacity=1)], "periods": 10**9}, "too many"),
+        ({"calendar": [Availability("P1", capacity=1)], "periods": 10**9}, "Too many knapsacks"),
     ],
 )
 def test_bad_data_is_refused_with_its_cause_and_place(changes, message):

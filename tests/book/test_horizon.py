@@ -91,7 +91,7 @@ def test_start_and_periods_pick_a_stretch_of_the_calendar():
 
 
 def test_numbered_periods_need_a_start_unless_the_due_dates_fall_in_those_iso_weeks():
-    with pytest.raises(InputError, match="--start"):
+    with pytest.raises(InputError, match="Give the day on which period 1 starts"):
         book(["1", "2"], ["2027-06-09"]).compile()
     assert last_open(book(["1", "2", "3"], ["2027-06-09"], start="2027-05-31")) == ["2"]
 
