@@ -124,6 +124,7 @@ def _solve_here(
         with contextlib.suppress(Stopped):
             clock.check()
             method(run)
+        del run.engine  # they refer to each other, which would keep the engine's large tables alive
         return run.result(clock.reason or "finished")
 
 

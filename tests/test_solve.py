@@ -6,28 +6,25 @@ import pytest
 from mkps import InputError, Rule, generate, solve
 from mkps.errors import RuleConflict
 from mkps.methods.registry import METHODS
-from tests.oracle import brute_force, shop, small_instance
+from tests.methods.brute_force import agrees_with_brute_force
+from tests.oracle import shop
 
 every_method = pytest.mark.parametrize("method", METHODS)
 HARD = generate(10, 120, (10, 30), kind="tight", seed=1)
 
 
 @every_method
-@pytest.mark.parametrize("rules", [False, True])
-def test_every_plan_and_bound_on_the_way_agrees_with_brute_force(method, rules):
-    for seed in range(1500 if method == "exact" else 120):
-        instance, seen = small_instance(seed, rules=rules), []
-        best = brute_force(instance)
-        if best is None:
-            with pytest.raises(RuleConflict):
-                solve(instance, method)
-            continue
-        result = solve(instance, method, on_progress=seen.append)
-        for moment in [*seen, result]:
-            assert moment.plan.profit_units <= best <= moment.bound_units, seed
-        assert result.stopped_by == "finished", seed
-        assert method != "exact" or result.status == "optimal", seed
-        assert method not in ("mip", "search") or result.plan.profit_units >= best - 1e-7 * abs(best), seed
+@pytest.mark.parametrize(
+    ("shape", "for_exact", "for_others"),
+    [
+        ("plain", 1500, 120),
+        ("rules", 1500, 120),
+        ("weights by knapsack", 250, 25),
+        ("families split", 200, 30),
+    ],
+)
+def test_every_plan_and_bound_on_the_way_agrees_with_brute_force(method, shape, for_exact, for_others):
+    agrees_with_brute_force(method, shape, range(for_exact if method == "exact" else for_others))
 
 
 @every_method
@@ -130,19 +127,25 @@ def test_bad_settings_are_refused(settings):
         solve(HARD, **settings)
 
 
-def test_no_kernel_is_compiled_once_the_clock_runs():
-    script = """
-import mkps, numba.core.dispatcher
+@pytest.mark.parametrize("max_knapsacks", [1, None])
+def test_no_kernel_is_compiled_once_the_clock_runs(max_knapsacks):
+    script = f"""
+import mkps, numba.core.dispatcher, sys
 from mkps.solve import warm_up
 from tests.oracle import small_instance
-warm_up()
-def refuse(self, signature): raise SystemExit(f"compiled {self} late")
-numba.core.dispatcher.Dispatcher.compile = refuse
-for method in ("exact", "search", "hm", "ehm", "mip"):
-    for kind in ("paper", "plant", "twins"):
-        mkps.solve(mkps.generate(4, 60, (1, 4), kind=kind), method, time_limit=0.5)
-    mkps.solve(small_instance(5).replace(rules=[mkps.Rule("bar", "F0", knapsack="K0")]), method)
-assert not {"streamlit", "plotly"} & set(__import__("sys").modules)
+instances = [mkps.generate(4, 60, (1, 4), kind=kind) for kind in ("paper", "plant", "twins")]
+instances.append(small_instance(5).replace(rules=[mkps.Rule("bar", "F0", knapsack="K0")]))
+instances = [instance.replace(max_knapsacks={max_knapsacks}) for instance in instances]
+compile = numba.core.dispatcher.Dispatcher.compile
+def refuse(self, signature): raise SystemExit(f"compiled {{self}} late")
+for method in ("hm", "ehm", "mip", "search", "exact"):
+    numba.core.dispatcher.Dispatcher.compile = compile
+    for instance in instances:
+        warm_up(method, instance)
+    numba.core.dispatcher.Dispatcher.compile = refuse
+    for instance in instances:
+        mkps.solve(instance, method, time_limit=0.3)
+assert not {{"streamlit", "plotly"}} & set(sys.modules)
 """
     done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
     assert (done.returncode, done.stderr) == (0, "")

@@ -6,7 +6,7 @@ from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import leave_if_too_large
-from mkps.methods.models.solutions import fitting_homes
+from mkps.methods.models.solutions import fitting_homes, pattern_tools
 from mkps.model.amounts import Floats
 from mkps.model.plan import Plan, violations
 
@@ -19,6 +19,7 @@ def mip(run: Run) -> None:
     data = Coefficients(instance, run.money_step)
     leave_if_too_large(run, PaperModel.variables_for(data))
     model = PaperModel(data, run.clock, whole_orders=True)
+    tools = pattern_tools(run)
 
     def keep_solution(values: Floats) -> None:
         assignment = model.assignment(values)
@@ -26,8 +27,8 @@ def mip(run: Run) -> None:
             return  # the solver has only handed back its start
         if not violations(instance, assignment):
             run.keep_if_better(Plan(instance, assignment))
-        elif not instance.splits and (home := fitting_homes(run, model.setups(values) > 0.5)) is not None:
-            run.pack_and_keep(home)
+        elif tools is not None and (home := fitting_homes(tools, model.setups(values) > 0.5)) is not None:
+            tools.pack_and_keep(home)
 
     def keep_bound(bound: float) -> None:
         run.record_solver_bound(model.true_bound(bound))

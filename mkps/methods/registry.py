@@ -31,8 +31,8 @@ class Method:
 METHODS = {
     "exact": Method(
         "Exact",
-        "Branch-and-price: finds the best plan and proves it",
-        "mkps.methods.exact.branch_and_price:exact",
+        "Improves the plan and a bound until they meet, which proves the plan best",
+        "mkps.methods.exact:exact",
         color="#2e9e6b",
     ),
     "hm": Method(

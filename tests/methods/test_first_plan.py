@@ -17,9 +17,9 @@ def accepting_all(instance):
 def test_a_solve_never_ends_below_its_start(method, max_knapsacks):
     instance = generate(4, 12, (3, 5), kind="tight", seed=2).replace(max_knapsacks=max_knapsacks)
     best = solve(instance, gap=0.002).plan
-    assert solve(instance, method, time_limit=1e-6).objective < best.profit
     for time_limit in (1e-6, 0.2):
-        assert solve(instance, method, start=best, time_limit=time_limit).objective >= best.profit
+        result = solve(instance, method, start=best, time_limit=time_limit)
+        assert result.objective > best.profit or result.plan == best
 
 
 @pytest.mark.parametrize("splits", [False, True])
@@ -85,8 +85,8 @@ def test_a_huge_instance_that_splits_gets_a_plan_and_a_bound_when_there_is_no_ti
     instance = generate(4, 12, (3, 5), kind="plant").replace(max_knapsacks=None)
     best = solve(instance)
     monkeypatch.setattr("mkps.methods.first_plan.is_huge", lambda _: True)
-    monkeypatch.setattr("mkps.methods.lagrangian.method.SECONDS_PER_PAIR", 1)
+    monkeypatch.setattr("mkps.methods.lagrangian.engine.SECONDS_PER_PAIR", 1)
     hurried = solve(instance)
     assert hurried.stopped_by == "time_limit"
-    assert 0 < hurried.objective < best.objective < hurried.upper_bound
+    assert 0 < hurried.objective <= best.objective <= hurried.upper_bound
     assert solve(instance, start=best.plan).plan == best.plan

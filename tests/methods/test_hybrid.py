@@ -7,7 +7,8 @@ from mkps.methods.models import setups
 from mkps.methods.models.compact import CompactModel
 from mkps.methods.models.solvers import Outcome
 from mkps.process.resources import SAMPLES
-from tests.oracle import brute_force, shop, small_instance, wide_instance
+from tests.methods.brute_force import agrees_with_brute_force
+from tests.oracle import shop, small_instance
 
 
 @pytest.mark.parametrize("method", ["hm", "ehm"])
@@ -82,20 +83,10 @@ def test_the_papers_formulation_takes_over_when_the_solver_fails_on_the_compact_
     )
 
 
-@pytest.mark.parametrize("splits", [False, True])
-@pytest.mark.parametrize(
-    ("method", "formulation"),
-    [("hm", "compact"), ("hm", "paper"), ("ehm", "compact"), ("ehm", "paper"), ("mip", "paper")],
-)
-def test_plans_and_bounds_agree_with_brute_force_on_the_wider_model(method, formulation, splits):
-    for seed in range(25):
-        instance, seen = wide_instance(seed, splits=splits), []
-        if (best := brute_force(instance)) is None:
-            continue
-        result = solve(instance, method, formulation=formulation, on_progress=seen.append)
-        assert all(moment.plan.profit_units <= best <= moment.bound_units for moment in [*seen, result]), seed
-        assert result.stopped_by == "finished", seed
-        assert method != "mip" or result.plan.profit_units >= best - 1e-7 * abs(best), seed
+@pytest.mark.parametrize("shape", ["weights by knapsack", "families split"])
+@pytest.mark.parametrize("method", ["hm", "ehm"])
+def test_the_papers_formulation_agrees_with_brute_force_on_the_wider_model(method, shape):
+    agrees_with_brute_force(method, shape, range(25), formulation="paper")
 
 
 @pytest.mark.parametrize("formulation", ["compact", "paper"])

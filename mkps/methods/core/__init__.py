@@ -1,1 +1,1 @@
-"""What all the methods share: the run and its clock, presolve, the packer and the first plan."""
+"""What both engines use: the run and its clock, the compiled rules, and the repair of an earlier plan."""

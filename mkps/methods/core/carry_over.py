@@ -3,6 +3,7 @@
 import numpy as np
 
 from mkps.methods.core.eligibility import eligible_pairs
+from mkps.methods.core.rules import CompiledRules
 from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of
@@ -35,7 +36,7 @@ def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> I
     assignment = np.where(eligible_pairs(instance)[orders, assignment], assignment, NOWHERE)
     assignment = np.where(kept != NOWHERE, kept, assignment)
     rank = 2 * (kept != NOWHERE)
-    rank[instance.ruled("accept", "place").order] |= 1
+    rank[CompiledRules(instance).mandatory] |= 1
     profit = units.profit[orders, assignment].astype(float)
 
     for family in np.flatnonzero(setups_of(instance, assignment).sum(axis=1) > units.max_knapsacks).tolist():
@@ -53,9 +54,9 @@ def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> I
             family = family_of[order]
             assignment[order] = NOWHERE
             members[family] -= 1
-            excess[knapsack] -= weight[order] + units.setup_weight_in[family, knapsack] * (
-                members[family] == 0
-            )
+            excess[knapsack] -= weight[order]
+            if members[family] == 0:
+                excess[knapsack] -= units.setup_weight_in[family, knapsack]
             if excess[knapsack] <= 0:
                 break
     return assignment

@@ -7,6 +7,7 @@ import numpy as np
 from mkps.errors import RuleConflict
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.eligibility import eligible_pairs
+from mkps.methods.core.rules import CompiledRules
 from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, loads_of, setups_of
@@ -57,7 +58,7 @@ def conflict(
         if len(clashing) > 1 and overloads is not None and overloads.any():
             reason = "what they require does not fit in the knapsacks that are open to it"
         message = f"{subject} hold: {words.say(reason)}."
-    elif orders := len(set(instance.ruled("accept", "place").order.tolist())):
+    elif orders := np.count_nonzero(CompiledRules(instance).mandatory):
         proof = (
             f": at least {words.weight(scale.value(left_over))} of their work finds no room"
             if left_over
@@ -83,7 +84,7 @@ def overloads_with_mandatory(instance: Instance, assignment: Ints) -> Ints | Non
 
     None if some order has no knapsack open to it, however large.
     """
-    units, mandatory = instance.units, np.unique(instance.ruled("accept", "place").order)
+    units, mandatory = instance.units, np.flatnonzero(CompiledRules(instance).mandatory)
     eligible = eligible_pairs(instance, must_fit=False)
     setups, room = setups_of(instance, assignment), units.capacity - loads_of(instance, assignment)
     missing = mandatory[assignment[mandatory] == NOWHERE]

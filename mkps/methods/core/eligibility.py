@@ -1,13 +1,14 @@
-"""Where each order may go, and which kind of method that calls for."""
+"""Where each order may go, and which engine that calls for."""
 
 import numpy as np
 
+from mkps.methods.core.rules import CompiledRules
 from mkps.model.amounts import Flags
 from mkps.model.instance import Instance
 
 
 def decided_by_order(instance: Instance) -> bool:
-    """Whether the instance is one for the Lagrangian method rather than for patterns of families.
+    """Whether the instance is one for the Lagrangian engine rather than for the pattern engine.
 
     That is so if a family may split, and for the generalized assignment problem: one order in each family,
     with weights that differ by knapsack.
@@ -22,14 +23,13 @@ def has_single_orders(instance: Instance) -> bool:
 
 def eligible_pairs(instance: Instance, *, must_fit: bool = True) -> Flags:
     """[order, knapsack] where the data and the rules allow the order, and it fits there with its setup."""
-    units = instance.units
-    open_to = units.family_allowed.copy()
-    bars, placed = instance.ruled("bar"), instance.ruled("place")
-    open_to[bars.family, bars.knapsack] = False
-    room = np.where(open_to, units.capacity - units.setup_weight_in if must_fit else 1 << 62, -1)
+    units, rules = instance.units, CompiledRules(instance)
+    room = np.where(rules.open_to, units.capacity - units.setup_weight_in if must_fit else 1 << 62, -1)
     eligible = units.order_allowed.copy()
     for rows in np.array_split(np.arange(len(eligible)), 1 + eligible.size // 1_000_000):
         eligible[rows] &= units.weight_in[rows] <= room[instance.family_of[rows]]
-    eligible[instance.ruled("reject").order] = False
-    np.logical_and.at(eligible, placed.order, placed.knapsack[:, None] == np.arange(len(units.capacity)))
+    eligible[rules.rejected] = False
+    np.logical_and.at(
+        eligible, rules.placed.order, rules.placed.knapsack[:, None] == np.arange(len(units.capacity))
+    )
     return eligible

@@ -2,24 +2,15 @@
 
 import math
 from collections.abc import Callable
-from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from mkps.methods.core.clock import Clock, Stopped
-from mkps.methods.core.greedy import greedy_setups
-from mkps.methods.core.next_fit import is_huge, next_fit
-from mkps.methods.core.packing import Packer
-from mkps.methods.core.problem import Problem, common_divisor
-from mkps.methods.core.relaxation import Relaxation, relax_at_one_price
-from mkps.methods.registry import METHODS
+from mkps.methods.core.clock import Clock
+from mkps.methods.core.engine import Engine
+from mkps.methods.core.steps import money_step
 from mkps.methods.settings import Settings
-from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Phase, Progress, Result, StoppedBy, relative_gap
-
-if TYPE_CHECKING:
-    from mkps.methods.lagrangian.tools import Tools
 
 # Gains that add up to less than this share of the gap do not keep a solve from counting as stalled.
 _NOTABLE_GAIN = 0.02
@@ -29,7 +20,7 @@ class Run:
     """Holds the best verified plan and the best bound. ``profit`` and ``bound`` are in steps of ``money_step``."""
 
     plan: Plan
-    relaxation: Relaxation
+    engine: Engine  # it made the first plan
 
     def __init__(
         self,
@@ -44,43 +35,10 @@ class Run:
         self._progress: list[Progress] = []
         self.details: dict[str, Any] = {}
         self.instance = instance
-        self.money_step = common_divisor(instance.units.profit, instance.units.setup_cost)
+        self.money_step = money_step(instance)
         self.start: Plan | None = None  # the caller's plan, repaired if need be; the run never ends below it
         self.bound = 0
         self._last_notable = -math.inf
-
-    @cached_property
-    def problem(self) -> Problem:
-        """The instance for the methods that decide family by family. No family may split."""
-        whole_orders = not METHODS[self.settings.method].takes_solver
-        if is_huge(self.instance) and not self.instance.rules:
-            return Problem(self.instance, whole_orders, self.clock.check)
-        return Problem(self.instance, whole_orders)
-
-    @cached_property
-    def packer(self) -> Packer:
-        return Packer(self.problem, self.clock.signals)
-
-    @cached_property
-    def tools(self) -> "Tools":
-        """The instance for the Lagrangian method, which decides order by order."""
-        from mkps.methods.lagrangian.problem import PairProblem
-        from mkps.methods.lagrangian.tools import Tools  # the paper's problem never loads these kernels
-
-        return Tools(PairProblem(self.instance), self.clock.signals)
-
-    def begin(self, home: Ints) -> None:
-        """Complete these setups greedily, and bound the problem by a price on capacity."""
-        try:
-            self.relaxation = relax_at_one_price(self.problem, self.clock)
-            plan, bound = (
-                self.packer.plan(greedy_setups(self.problem, home)),
-                math.floor(self.relaxation.bound),
-            )
-        except Stopped:  # only a huge instance without rules is interrupted
-            plan, bound_units = next_fit(self.instance)
-            bound = bound_units // self.money_step
-        self.begin_with(plan, bound)
 
     def begin_with(self, greedy: Plan, bound: int) -> None:
         """Report the first bound, and as the first plan the greedy one or a better start."""
@@ -108,11 +66,9 @@ class Run:
 
     def keep_if_better(self, plan: Plan) -> None:
         """Keep the plan if it is the best so far."""
-        if plan.profit_units + ("greedy" in self.details) > self.plan.profit_units:
+        ties_with_greedy = "greedy" in self.details and plan.profit_units == self.plan.profit_units
+        if plan.profit_units > self.plan.profit_units or ties_with_greedy:
             self.replace_plan(plan)
-
-    def pack_and_keep(self, home: Ints) -> None:
-        self.keep_if_better(self.packer.plan(home))
 
     def replace_plan(self, plan: Plan) -> None:
         """Make this the answer, even if a better plan was seen. A start that is as good is preferred."""

@@ -1,8 +1,11 @@
-"""What the Lagrangian method reports to: the best plan and the best bound so far."""
+"""What the Lagrangian engine reports to: the best plan and the best bound so far."""
 
 from typing import Protocol
 
+from mkps.methods.core.run import Run
+from mkps.methods.lagrangian.problem import PairProblem
 from mkps.model.amounts import Ints
+from mkps.model.plan import Plan, violations
 
 
 class Incumbent(Protocol):
@@ -33,3 +36,34 @@ class Incumbent(Protocol):
         """Take note that no plan earns more."""
 
     def phase(self, name: str) -> None: ...
+
+
+class BestOfRun:
+    """A run as an incumbent."""
+
+    def __init__(self, run: Run, problem: PairProblem) -> None:
+        self._run, self._has_pins = run, bool(problem.pinned.any())
+        self.record_bound, self.phase = run.record_bound, run.phase
+
+    @property
+    def assignment(self) -> Ints | None:
+        return self._run.plan.assignment
+
+    @property
+    def profit(self) -> int:
+        return self._run.profit
+
+    floor = profit
+
+    @property
+    def bound(self) -> int:
+        return self._run.bound
+
+    @property
+    def reached(self) -> bool:
+        return self._run.gap_closed
+
+    def keep(self, assignment: Ints) -> None:
+        instance = self._run.instance
+        if not (self._has_pins and violations(instance, assignment)):
+            self._run.keep_if_better(Plan(instance, assignment))

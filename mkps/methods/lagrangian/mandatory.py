@@ -8,8 +8,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.methods.core.clock import Clock, Stopped
-from mkps.methods.lagrangian.engine import Engine
+from mkps.methods.core.rules import CompiledRules
 from mkps.methods.lagrangian.problem import PairProblem
+from mkps.methods.lagrangian.rounds import Rounds
 from mkps.methods.lagrangian.tools import Tools
 from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
@@ -29,6 +30,7 @@ class _Placing:
 
     def __init__(self, problem: PairProblem) -> None:
         self._problem, self.total = problem, int(problem.worth.sum())
+        self._pinned = CompiledRules(problem.instance).pinned
         self.assignment: Ints | None = None
         self.profit, self.bound = -1, self.total
 
@@ -42,8 +44,7 @@ class _Placing:
 
     def keep(self, assignment: Ints) -> None:
         instance, placed = self._problem.instance, int(self._problem.worth[assignment != NOWHERE].sum())
-        pins = instance.ruled("pin")
-        if placed > self.profit and setups_of(instance, assignment)[pins.family, pins.knapsack].all():
+        if placed > self.profit and setups_of(instance, assignment)[self._pinned].all():
             self.assignment, self.profit = assignment, placed
 
     def record_bound(self, bound: int) -> None:
@@ -61,10 +62,10 @@ def place_mandatory(instance: Instance, clock: Clock, start: Ints | None = None)
     incumbent = _Placing(problem)
     if start is not None:
         incumbent.keep(problem.assignment(problem.pairs_in(start)))
-    engine, limit = Engine(tools, root, incumbent, clock), np.inf
+    rounds, limit = Rounds(tools, root, incumbent, clock), np.inf
     try:
         while not incumbent.reached and clock.work < limit:
-            engine.play_round()
+            rounds.play_round()
             if incumbent.bound < incumbent.total:
                 limit = min(limit, clock.work + _WORK_TO_MEASURE * len(problem.pairs.order))
     except Stopped:

@@ -5,7 +5,8 @@ import math
 import numpy as np
 
 from mkps.methods.core.eligibility import eligible_pairs
-from mkps.methods.core.problem import common_divisor
+from mkps.methods.core.rules import CompiledRules
+from mkps.methods.core.steps import money_step
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.model.amounts import Flags, Ints
 from mkps.model.instance import Instance
@@ -28,10 +29,8 @@ class PairProblem:
     def __init__(self, instance: Instance, *, feasibility: bool = False) -> None:
         self.instance, units = instance, instance.units
         orders, families, knapsacks = len(instance.orders), len(instance.families), len(instance.knapsacks)
-        mandatory, pinned = np.zeros(orders, bool), np.zeros(units.setup_cost.shape, bool)
-        mandatory[instance.ruled("accept", "place").order] = True
-        pins = instance.ruled("pin")
-        pinned[pins.family, pins.knapsack] = True
+        rules = CompiledRules(instance)
+        mandatory, pinned = rules.mandatory, rules.pinned
         wanted = mandatory[:, None] | pinned[instance.family_of]
         eligible = eligible_pairs(instance) & (wanted if feasibility else wanted | (units.profit > 0))
         knapsack, order = np.nonzero(eligible.T)
@@ -45,7 +44,7 @@ class PairProblem:
             self.money_step, self.worth = 1, np.maximum(units.weight, 1) * mandatory
             profit, cost = self.worth[order], np.zeros(len(starts), np.int64)
         else:
-            self.money_step = common_divisor(units.profit, units.setup_cost)
+            self.money_step = money_step(instance)
             profit = units.profit[order, knapsack] // self.money_step
             cost = units.setup_cost[family, place] // self.money_step
 

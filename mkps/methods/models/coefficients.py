@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.methods.core.eligibility import eligible_pairs
-from mkps.methods.core.presolve import Presolved
+from mkps.methods.core.rules import CompiledRules
+from mkps.methods.patterns.presolve import Presolved
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.instance import Instance
 
@@ -59,10 +60,9 @@ class Coefficients:
         self.needs_order = presolved.needs_order[:, None] & self.allowed
 
     def _read_rules(self) -> None:
-        instance, units, pins = self.instance, self.instance.units, self.instance.ruled("pin")
+        instance, units, rules = self.instance, self.instance.units, CompiledRules(self.instance)
         self.setup_weight, self.setup_cost = units.setup_weight_in, units.setup_cost // self.money_step
-        self.mandatory[instance.ruled("accept", "place").order] = True
-        self.needs_order[pins.family, pins.knapsack] = True
+        self.mandatory, self.needs_order = rules.mandatory, rules.pinned
         self.eligible = eligible_pairs(instance)
         self.eligible &= (units.profit > 0) | self.mandatory[:, None] | self.needs_order[instance.family_of]
         orders, knapsacks = np.nonzero(self.eligible)

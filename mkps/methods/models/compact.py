@@ -17,11 +17,12 @@ import numpy as np
 from mkps.errors import SolverError
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.knapsack import WEIGHT
-from mkps.methods.local_search import LocalSearch
 from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.models.setups import SetupModel
 from mkps.methods.models.solutions import fitting_homes
 from mkps.methods.models.solvers import Outcome, Variable, optimise, weighted
+from mkps.methods.patterns.local_search import LocalSearch
+from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Floats, Ints
 from mkps.model.plan import NOWHERE
 
@@ -31,10 +32,12 @@ _STEEPEST = 1e13  # HiGHS refuses a row with a coefficient near 1e15, and PuLP 3
 class CompactModel(SetupModel):
     """With ``integer`` the model is tightened in ways that hold only for binary y, so its LP is another one."""
 
-    def __init__(self, run: Run, data: Coefficients, *, integer: bool) -> None:
-        problem, curves = run.problem, run.problem.curves
-        super().__init__(data, run.clock, problem.worthwhile[problem.kind_of].T if integer else data.allowed)
-        self.problem, self.packer = problem, run.packer
+    def __init__(self, tools: PatternTools, data: Coefficients, *, integer: bool) -> None:
+        problem, curves = tools.problem, tools.problem.curves
+        super().__init__(
+            data, tools.run.clock, problem.worthwhile[problem.kind_of].T if integer else data.allowed
+        )
+        self.tools, self.problem, self.packer = tools, problem, tools.packer
         self.weight: dict[tuple[int, int], Variable] = {}
         self.profit: dict[tuple[int, int], Variable] = {}
         self.most: dict[tuple[int, int], int] = {}
@@ -73,7 +76,7 @@ class CompactModel(SetupModel):
         def note(values: Floats) -> None:
             nonlocal best, best_value
             found.append(values)
-            if (home := fitting_homes(run, self.setups(values) > 0.5)) is not None:
+            if (home := fitting_homes(self.tools, self.setups(values) > 0.5)) is not None:
                 value, exact = self._solution(home)
                 if value > best_value:
                     best, best_value = exact, value
@@ -112,7 +115,7 @@ class CompactModel(SetupModel):
             home[members[np.argsort(~required[members], kind="stable")][limit:]] = NOWHERE
         if (home[required] == NOWHERE).any():
             return None
-        local = LocalSearch(run, self.family_limits)
+        local = LocalSearch(self.tools, self.family_limits)
         local.start_from(home, exact=False)
         local.advance(100_000_000, self.problem.families**2 // 4 + 1)
         return local.best_home

@@ -6,7 +6,7 @@ from mkps.methods.core.run import Run
 from mkps.methods.kernels.curves import WEIGHTLESS
 from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, make_bench, pack
 from mkps.methods.models.coefficients import Coefficients
-from mkps.methods.models.solutions import RelaxedSolution
+from mkps.methods.models.solutions import RelaxedSolution, pattern_tools
 from mkps.model.amounts import Flags, Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan
@@ -22,6 +22,7 @@ class Knapsacks:
 
     def __init__(self, run: Run, data: Coefficients) -> None:
         self.run, self.data, self.instance = run, data, data.instance
+        self.tools = pattern_tools(run)
         self._bench = make_bench(len(self.instance.orders), run.clock.signals)
         self._solved: dict[tuple[int, int, bytes], Ints] = {}
 
@@ -33,12 +34,12 @@ class Knapsacks:
         """
         units, data = self.instance.units, self.data
         kept = np.flatnonzero(fixed & (assignment == t))
-        if not self.instance.splits:
-            # The families alone then decide the orders and the capacity. The run's packer has often solved this
+        if self.tools is not None:
+            # The families alone then decide the orders and the capacity. The packer has often solved this
             # knapsack already, and it finds the best order to give each pinned family.
-            kind = self.run.problem.kind_of[t]
-            positions = self.run.packer.pack(kind, np.flatnonzero(families)).positions
-            return np.append(kept, self.run.problem.order_at[kind, positions])
+            kind = self.tools.problem.kind_of[t]
+            positions = self.tools.packer.pack(kind, np.flatnonzero(families)).positions
+            return np.append(kept, self.tools.problem.order_at[kind, positions])
         weight, profit = units.weight_in[:, t], units.profit[:, t]
         room = int(capacity - weight[kept].sum())
         available = ~fixed & ((assignment == t) | (assignment == NOWHERE))

@@ -6,6 +6,8 @@ import numpy as np
 
 from mkps.methods.core.run import Run
 from mkps.methods.models.coefficients import Coefficients
+from mkps.methods.patterns.engine import PatternEngine
+from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.plan import NOWHERE
 
@@ -25,17 +27,24 @@ class RelaxedSolution(NamedTuple):
         return np.array_equal(self.setups, other.setups) and np.array_equal(self.preferred, other.preferred)
 
 
-def fitting_homes(run: Run, setups: Flags) -> Ints | None:
+def pattern_tools(run: Run) -> PatternTools | None:
+    """Where no family splits, setups alone decide a plan, and the pattern engine's tools pack them."""
+    if isinstance(run.engine, PatternEngine):
+        return run.engine.tools
+    return None if run.instance.splits else PatternTools(run)
+
+
+def fitting_homes(tools: PatternTools, setups: Flags) -> Ints | None:
     """Each family's knapsack, where none splits. None if the setups fit only within a solver's tolerance."""
     home = np.where(setups.any(axis=1), setups.argmax(axis=1), NOWHERE)
-    return home if run.packer.all_fit(home) and (home[run.problem.required] != NOWHERE).all() else None
+    return home if tools.packer.all_fit(home) and (home[tools.problem.required] != NOWHERE).all() else None
 
 
-def solution_of_setups(run: Run, data: Coefficients, setups: Flags) -> RelaxedSolution | None:
+def solution_of_setups(tools: PatternTools, data: Coefficients, setups: Flags) -> RelaxedSolution | None:
     """Where no family splits, the setups alone decide the best use of divisible orders."""
-    if (home := fitting_homes(run, setups)) is None:
+    if (home := fitting_homes(tools, setups)) is None:
         return None
-    divided, instance = run.packer.divide(home), data.instance
+    divided, instance = tools.packer.divide(home), data.instance
     weight = divided.weight[:, None] + (data.setup_weight - instance.units.setup_weight_in)
     preferred = np.where(data.folded, home[instance.family_of], NOWHERE)
     return RelaxedSolution(divided.value, setups, weight * setups, preferred, data.folded)

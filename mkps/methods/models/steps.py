@@ -114,11 +114,11 @@ class Steps:
             self.run.replace_plan(plan)
 
     def _model(self, *, integer: bool) -> PaperModel | CompactModel:
-        run = self.run
+        run, tools = self.run, self.knapsacks.tools
         run.phase("build model")
-        if run.settings.formulation == "compact" and not run.instance.splits:
+        if run.settings.formulation == "compact" and tools is not None:
             leave_if_too_large(run, 3 * int(np.count_nonzero(self.data.allowed)))
-            return CompactModel(run, self.data, integer=integer)
+            return CompactModel(tools, self.data, integer=integer)
         leave_if_too_large(run, PaperModel.variables_for(self.data))
         if integer and run.settings.formulation == "compact":
             return PaperModel(self.data, run.clock, whole_orders=False, summed=True)
@@ -126,6 +126,8 @@ class Steps:
         return self._paper_model
 
     def _solution(self, model: PaperModel | CompactModel, values: Floats) -> RelaxedSolution | None:
-        if isinstance(model, PaperModel) and self.run.instance.splits:
-            return solution_of_shares(self.data, model.setups(values) > 0.5, model.shares(values))
-        return solution_of_setups(self.run, self.data, model.setups(values) > 0.5)
+        setups = model.setups(values) > 0.5
+        if self.knapsacks.tools is not None:
+            return solution_of_setups(self.knapsacks.tools, self.data, setups)
+        assert isinstance(model, PaperModel), "only it takes families that split"
+        return solution_of_shares(self.data, setups, model.shares(values))

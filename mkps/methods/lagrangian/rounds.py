@@ -1,0 +1,163 @@
+"""The order of work: the root's bound, a dive, annealing and the tree take turns, with twice the work each round."""
+
+import math
+
+import numpy as np
+
+from mkps.methods.core.clock import Clock
+from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
+from mkps.methods.lagrangian.bound import Bound
+from mkps.methods.lagrangian.diving import dive
+from mkps.methods.lagrangian.incumbent import Incumbent
+from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
+from mkps.methods.lagrangian.tools import Tools
+from mkps.methods.lagrangian.tree import PassTree
+from mkps.model.amounts import Ints
+
+_WORK_BETWEEN_REPORTS = 20_000_000
+_FIRST_WORK_PER_PAIR = 200
+_LEAST_WORK = 200_000
+_FIRST_STRIDE = 0.04  # as a share of what is typical
+_EARLY_ROUNDS, _MOST_ROUNDS = 80, 2_500  # of the root's descent
+_COOLING_STEPS = 12
+_BOUND_TOLERANCE = 0.02  # as a share of the gap
+_NOTABLE_DROP = (
+    0.1  # of the bound, as a share of the gap, for the descent to keep its large share of the work
+)
+_REBUILDS = 3  # this many rounds begin by filling all the knapsacks afresh
+# The first temperature is the lower of these shares of what an order is worth, and of the gap for each knapsack.
+_HEAT_OF_ORDER, _HEAT_OF_GAP = 0.08, 0.3
+_LAST_HEAT, _FILL_TOLERANCE = 0.1, 0.12  # as shares of the first temperature
+_ROUNDS_FOR_A_DIVE = 100  # a round dives if its work pays for this many rounds of the descent
+_MOST_REHEAT = 6
+_CERTAIN = 20  # times the gap
+
+
+class Rounds:
+    """Improves the incumbent's plan and bound, a round at a time."""
+
+    def __init__(self, tools: Tools, root: Subproblem, incumbent: Incumbent, clock: Clock) -> None:
+        self._tools, self._problem, self._incumbent, self._clock = tools, tools.problem, incumbent, clock
+        self._orders = max(1, int(np.count_nonzero(np.bincount(root.pairs.order))))
+        self._stride = _FIRST_STRIDE * self._typical
+        self._root = Bound(tools, root, tools.first_multipliers, self._stride)
+        self.tree = PassTree(tools, incumbent, clock)
+        self._random = np.random.RandomState(0)
+        self._bound_pays = True
+        self.work = max(_LEAST_WORK, _FIRST_WORK_PER_PAIR * len(root.pairs.order))
+        # Where it took long to fit the mandatory orders in, the search must not let go of how they fit.
+        is_tight = incumbent.assignment is not None and clock.work > 4 * self.work
+        self._pressure, self._rebuilds = (3.0, 0) if is_tight else (0.1, _REBUILDS)
+        self.played = self.idle_rounds = 0  # in all, and since the plan last improved
+
+    @property
+    def _gap(self) -> int:
+        return self._problem.scaled(self._incumbent.bound + 1 - self._incumbent.profit)
+
+    @property
+    def _typical(self) -> float:
+        """What a decision on one order is worth. The gap shows it where only some knapsacks are overloaded."""
+        return max(self._tools.typical, min(self._gap / self._orders, self._problem.largest_amount))
+
+    def play_round(self, tree_share: float = 1.0) -> None:
+        incumbent, before = self._incumbent, self._incumbent.profit
+        incumbent.phase("bound")
+        self._improve_bound()
+        if not incumbent.reached:
+            incumbent.phase("search")
+            self._dive()
+            # The longer the plan has stood, the likelier it is that only the proof is missing.
+            self._anneal(self._root, int(self.work * max(0.2, 0.6**self.idle_rounds)), incumbent.assignment)
+        self.idle_rounds = 0 if incumbent.profit > before else self.idle_rounds + 1
+        if not incumbent.reached and self.tree.is_worth(self.work, self._root):
+            incumbent.phase("tree")
+            self.tree.explore(self._root, int(self.work * tree_share))
+        self.work, self.played = 2 * self.work, self.played + 1
+
+    def _improve_bound(self) -> None:
+        """Descend quickly at first, as the annealing needs good multipliers, and then with what can be spared."""
+        incumbent, clock, problem = self._incumbent, self._clock, self._problem
+        self._restart_if_too_coarse()
+        root = self._root
+        limit = clock.work + int(self.work * (3 if self._bound_pays or root.rounds < _EARLY_ROUNDS else 0.15))
+        before = incumbent.bound
+        last, tolerance = min(root.rounds + 300, _MOST_ROUNDS), None
+        while not incumbent.reached and clock.work < limit and root.rounds < last:
+            if root.stride < 0.02 * self._stride:  # the steps have become too short to get anywhere
+                self._stride = root.stride = self._stride / 2
+            wanted, knapsacks = problem.scaled(incumbent.floor + 1), len(root.sub.pairs.capacity)
+            tolerance = _BOUND_TOLERANCE * min(
+                self._gap, knapsacks * max(10 * root.stride, 1e-3 * self._typical)
+            )
+            work = min(limit - clock.work, _WORK_BETWEEN_REPORTS)
+            root.improve(min(50, last - root.rounds), work=work, enough=wanted, tolerance=tolerance)
+            if (found := root.found()) is not None:
+                incumbent.keep(found)
+            if root.estimate < wanted:
+                incumbent.record_bound(problem.unscaled(root.certify(tolerance / 10)))
+            else:
+                incumbent.record_bound(problem.unscaled(root.safe_estimate))
+            clock.check()
+        if tolerance is not None and not incumbent.reached:
+            incumbent.record_bound(problem.unscaled(root.certify(tolerance / 4)))
+        self._bound_pays = before - incumbent.bound > _NOTABLE_DROP * (incumbent.bound - incumbent.profit)
+
+    def _restart_if_too_coarse(self) -> None:
+        """Without margins, the gap shrinks a millionfold once all orders are placed, and the steps must follow."""
+        root, stride = self._root, _FIRST_STRIDE * self._typical
+        if self._stride > 100 * stride:
+            free = root.sub.earned + self._tools.best_profits[root.descent.active].sum() < root.estimate
+            self._stride = stride
+            self._root = Bound(
+                self._tools, root.sub, self._tools.best_profits if free else root.multipliers, stride
+            )
+
+    def _dive(self) -> None:
+        if self.work > _ROUNDS_FOR_A_DIVE * self._root.work_per_round:
+            bound = dive(self._root, self._clock, self._typical, self._random)
+            if bound is not None:
+                self._anneal(bound, self.work // 4, None)
+
+    def _anneal(self, guide: Bound, work: int, start: Ints | None) -> None:
+        """Cool once in the guide's subproblem, and faster if the time limit would cut the cooling short."""
+        incumbent, clock, problem = self._incumbent, self._clock, self._problem
+        sub = with_pins_met(problem, guide.sub, start, self._random)
+        if sub is None or SECONDS_PER_PAIR * len(sub.pairs.order) > 3 * (clock.remaining + 1):
+            return
+        if not len(sub.pairs.order):
+            incumbent.keep(problem.assignment(sub.decisions.placed))
+            return
+        gap = max(1.0, self._root.estimate - problem.scaled(incumbent.profit))
+        # An order whose multiplier dwarfs the gap is in every good plan. As a mandatory one it is charged finely.
+        certain = np.zeros(len(guide.multipliers), bool)
+        certain[sub.pairs.order] = True
+        certain &= guide.multipliers > _CERTAIN * gap
+        sub = sub._replace(pairs=sub.pairs._replace(mandatory=sub.pairs.mandatory | certain))
+        usage = guide.usage[np.searchsorted(guide.sub.decisions.free, sub.decisions.free)]
+        annealer = Annealer(
+            self._tools, sub, guide.multipliers, usage, pressure=self._pressure, seed=self.work
+        )
+        heat = min(
+            _HEAT_OF_ORDER * max(annealer.typical, min(gap / self._orders, problem.largest_amount)),
+            _HEAT_OF_GAP * gap / len(sub.pairs.capacity),
+        )
+        reheat = (
+            min(2**self.idle_rounds, _MOST_REHEAT) if start is not None else 1
+        )  # to leave a plan that has stood
+        if start is not None:
+            annealer.start_from(start)
+        if self.played < self._rebuilds or start is None:
+            annealer.rebuild(_FILL_TOLERANCE * heat)
+        began, time_left, done = clock.work, clock.remaining, 0.0
+        while not incumbent.reached and done < 1:
+            annealer.advance(
+                min(work // _COOLING_STEPS, _WORK_BETWEEN_REPORTS),
+                heat * reheat ** (1 - done) * _LAST_HEAT**done,
+                _FILL_TOLERANCE * heat,
+            )
+            if annealer.best_value >= problem.scaled(incumbent.profit + 1):
+                incumbent.keep(annealer.best)
+            clock.check()
+            hurry = 1.05 * (1 - clock.remaining / time_left) if 0 < time_left < math.inf else 0.0
+            done = max((clock.work - began) / work, hurry)
+        self._pressure = annealer.pressure
