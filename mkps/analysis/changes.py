@@ -254,7 +254,7 @@ def direction(instance: Instance, changes: Iterable[Change]) -> int:
 
 def setup_costs(instance: Instance) -> Floats:
     """[family, knapsack] in money. Where a book has no costs, the instance's own count time."""
-    return instance.setup_cost * (instance.book is None or instance.book.goal.spends == "cost")
+    return instance.setup_cost if instance.goal.spends == "cost" else instance.setup_cost * 0
 
 
 def _setup_knapsacks(instance: Instance, change: SetSetup) -> Flags:
@@ -283,11 +283,4 @@ def without_knapsacks(instance: Instance, out: set[int]) -> Instance:
     for rule in instance.rules:
         if rule.kind != "bar" and rule.knapsack in gone:
             raise RuleConflict(f'{rule.knapsack} cannot be taken out while the rule "{rule}" holds.')
-    tables = {key: getattr(instance, key) for key in ("weight", "profit", "setup_weight", "setup_cost")}
-    labels = {key: getattr(instance, key) for key in ("knapsacks", "machines", "periods")}
-    return instance.replace(
-        capacity=instance.capacity[kept],
-        rules=[rule for rule in instance.rules if rule.knapsack not in gone],
-        **{key: table[:, kept] for key, table in tables.items() if table.ndim == 2},
-        **{key: [names[t] for t in kept] for key, names in labels.items() if names},
-    )
+    return instance.subset(knapsack_positions=kept)

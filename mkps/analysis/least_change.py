@@ -17,6 +17,7 @@ from mkps.analysis.remainder import Remainder, as_start
 from mkps.analysis.ties import undo_idle_moves
 from mkps.errors import InputError, NoPlanFound
 from mkps.model.amounts import Ints
+from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result
@@ -97,6 +98,7 @@ def _rewarding(instance: Instance, staying: Ints) -> Instance:
             profit=np.where(units.order_allowed, profit, np.nan),
             setup_cost=np.where(units.family_allowed, setup_cost, np.nan),
             book=None,
+            goal=Goal(),
         )
 
     with suppress(InputError):

@@ -23,6 +23,7 @@ from mkps.analysis.tables import totals
 from mkps.analysis.ties import exchange_back
 from mkps.errors import InputError
 from mkps.model.frames import Tabular, frame
+from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE
 from mkps.model.plan import Plan
@@ -151,7 +152,7 @@ def _work_first(instance: Instance, multiplier: int) -> Instance:
         return instance
     extra = (multiplier - 1) * instance.units.money_scale.values(work_scores(instance))
     try:
-        return instance.replace(profit=instance.profit + extra, book=None)
+        return instance.replace(profit=instance.profit + extra, book=None, goal=Goal())
     except InputError:
         raise InputError(f"This order book's amounts are too large to sweep up to {multiplier}.") from None
 
@@ -166,6 +167,7 @@ def _in_whole_numbers(instance: Instance, multiplier: Fraction) -> Instance | No
                 profit=np.where(units.order_allowed, units.profit * q, np.nan),
                 setup_cost=np.where(units.family_allowed, units.setup_cost * p, np.nan),
                 book=None,
+                goal=Goal(),
             )
     return None
 

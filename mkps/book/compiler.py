@@ -4,7 +4,7 @@ from functools import cached_property
 
 import numpy as np
 
-from mkps.book.goal import Goal, work_goal
+from mkps.book.goal import work_goal
 from mkps.book.horizon import NO_DATE, Horizon
 from mkps.book.lots import split
 from mkps.book.model import OrderBook
@@ -12,6 +12,7 @@ from mkps.book.not_planned import NOT_PLANNED, not_planned
 from mkps.book.routing import Operations
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Floats, Ints, row_blocks
+from mkps.model.goal import Goal
 from mkps.model.instance import Instance, order_keys
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule

@@ -1,12 +1,6 @@
-"""What a plan should achieve, and how a goal without margins is expressed in an instance's profits.
-
-The goal "work" has two levels: first the most work, then the least cost (or time). Each step of work gets a
-``price`` above any cost that a plan can have, and an order's profit is its work at that price less its cost. So
-the profit of a plan ranks plans exactly as the two levels do. It is a score, and is never shown as money.
-"""
+"""The prices that make an instance's profits rank plans by their work, as ``mkps.model.goal`` describes."""
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal
 
@@ -14,27 +8,11 @@ import numpy as np
 
 from mkps.errors import InputError
 from mkps.model.amounts import Floats, Ints
-
-GoalKind = Literal["profit", "work", "cost", "time"]
+from mkps.model.goal import Goal, in_units, most_setup_spending
 
 _FINEST = 10_000  # steps in one unit of work, where the run times have no smaller common denominator
 _MOST_FOR_AN_ORDER = 1e14  # in the smallest unit of cost: a float holds such a decimal exactly
 _MOST_FOR_ALL = 1e18
-
-
-@dataclass(frozen=True)
-class Goal:
-    """The most "profit", the most "work", or, where every order must be placed, the least "cost" or "time".
-
-    ``spends`` is what the instance's profits count against a plan, if they are no real profits.
-    """
-
-    kind: GoalKind = "profit"
-    spends: Literal["cost", "time"] = "cost"
-    step: Fraction = Fraction(1)  # the work that ``price`` is paid for
-    price: Fraction = Fraction(1)
-    order_spending: Fraction = Fraction(0)  # the most that all orders together can spend, setups aside
-    exact: bool = True  # False if work had to be counted in coarser steps than the run times have
 
 
 def work_goal(
@@ -47,7 +25,7 @@ def work_goal(
     """
     amounts = np.rint(np.unique(np.concatenate([np.unique(of_orders), np.unique(of_setups)])) * 1e4)
     unit = Fraction(math.gcd(*map(int, amounts)) or 10**4, 10**4)
-    order_spending = _in_units(of_orders.max(axis=1, initial=0), unit)
+    order_spending = in_units(of_orders.max(axis=1, initial=0), unit)
     price = order_spending + most_setup_spending(of_setups, orders_in, unit) + unit
     digits = float(price) * next(10**places for places in range(5) if (unit * 10**places).denominator == 1)
 
@@ -63,16 +41,6 @@ def work_goal(
         step = Fraction(10) ** math.ceil(math.log10(excess * step))
         steps = np.where(work > 0, np.maximum(np.rint(work / float(step)), 1), np.rint(work / float(step)))
     return Goal("work", spends, step, price, order_spending, bool(excess <= 1)), steps * float(price)
-
-
-def most_setup_spending(of_setups: Floats, orders_in: Ints, unit: Fraction) -> Fraction:
-    """The most that any plan spends on setups: a family is set up at most once for each of its orders."""
-    dearest = -np.sort(-of_setups, axis=1)
-    return _in_units(dearest[np.arange(dearest.shape[1]) < orders_in[:, None]], unit)
-
-
-def _in_units(amounts: Floats, unit: Fraction) -> Fraction:
-    return sum(map(int, np.rint(amounts / float(unit)).tolist())) * unit
 
 
 def _whole_steps(work: Floats) -> tuple[Floats, Fraction]:

@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 
 from mkps.book.choices import CHOICES, Choices
 from mkps.book.columns import Table
-from mkps.book.goal import Goal
 from mkps.book.tables import (
     Availability,
     Changeover,
@@ -23,6 +22,7 @@ from mkps.book.tables import (
     Shift,
 )
 from mkps.errors import InputError
+from mkps.model.goal import Goal
 from mkps.model.rules import Rule
 
 if TYPE_CHECKING:
@@ -100,9 +100,9 @@ class OrderBook:
         """The minutes in one unit of the capacities, or None if that is no length of time."""
         return _MINUTES_IN.get(self.wording.get("weight_unit") or "hours")
 
-    @cached_property
+    @property
     def goal(self) -> Goal:
-        """What a plan should achieve. A pickled book keeps it, since every result that is shown asks for it."""
+        """What a plan should achieve."""
         return self.compilation.goal
 
     @cached_property

@@ -10,12 +10,12 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mkps.book.goal import GoalKind
 from mkps.errors import InputError
 from mkps.experiment.design import MOST_RUNS, Key
 from mkps.io.names import defuse
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import FORMULATIONS
+from mkps.model.goal import GoalKind
 from mkps.model.result import StoppedBy
 
 VERSIONS = (1, 2)

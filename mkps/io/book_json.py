@@ -10,6 +10,7 @@ from mkps.book.model import TABLES
 from mkps.errors import InputError, listed
 from mkps.io.json_text import is_text, parse, shown
 from mkps.model.rules import Rule
+from mkps.wording.findings import from_document, to_document
 
 FORMAT, VERSIONS = "mkps-book", (1, 2)
 _KEYS = {"format", "version", "name", "choices", "wording", "warnings", "extra_names", "rules", *TABLES}
@@ -21,12 +22,16 @@ def book_version(book: OrderBook) -> int:
     return max(of_tables + [CHOICES[name].since for name in book.choices.made()])
 
 
-def book_to_json(book: OrderBook, indent: str = "", **other_keys: str) -> str:
-    """One line for each row. A row leaves out the values that it does not give."""
+def book_to_json(book: OrderBook, indent: str = "", whole_warnings: bool = False, **other_keys: str) -> str:
+    """One line for each row. A row leaves out the values that it does not give.
+
+    Version 1 has the warnings as plain sentences, unless ``whole_warnings`` asks for their kinds and places too.
+    """
     version = book_version(book)
     choices = {name: value for name, value in vars(book.choices).items() if CHOICES[name].since <= version}
+    warnings = list(map(to_document if whole_warnings or version > 1 else str, book.warnings))
     head = {"format": FORMAT, "version": version, "name": book.name, **other_keys}
-    notes = {"choices": choices, "wording": book.wording, "warnings": book.warnings}
+    notes = {"choices": choices, "wording": book.wording, "warnings": warnings}
     parts = [_dump(head)[:-1], *(f'"{key}": {_dump(value)}' for key, value in notes.items() if value)]
     if book.extra_names:
         parts.append(f'"extra_names": {_dump(book.extra_names)}')
@@ -61,7 +66,7 @@ def book_from_document(document: Any) -> OrderBook:
         name=str(document.get("name", "")),
         choices=Choices(**choices),
         wording=wording,
-        warnings=_texts(document, "warnings"),
+        warnings=tuple(map(from_document, _list(document, "warnings"))),
         extra_names=_texts(document, "extra_names"),
         rules=tuple(Rule(**rule) for rule in rules),
         **{
@@ -82,14 +87,18 @@ def _given(row: Mapping[str, Any]) -> dict[str, Any]:
 
 
 def _rows(document: dict[str, Any], table: str, fields: tuple[str, ...], needed: int) -> Any:
-    if not isinstance(rows := document.get(table, []), list):
-        raise InputError(f'"{table}" is {shown(rows)}, and must be a list.')
-    known = set(fields)
+    rows, known = _list(document, table), set(fields)
     for number, row in enumerate(rows, 1):
         _check_keys(row, known, f'entry {number} in "{table}"')
         if missing := [field for field in fields[:needed] if field not in row]:
             raise InputError(f'Entry {number} in "{table}" has no "{missing[0]}".')
     return rows
+
+
+def _list(document: dict[str, Any], key: str) -> list[Any]:
+    if not isinstance(entries := document.get(key, []), list):
+        raise InputError(f'"{key}" is {shown(entries)}, and must be a list.')
+    return entries
 
 
 def _texts(document: dict[str, Any], key: str) -> tuple[str, ...]:

@@ -1,4 +1,4 @@
-"""The format mkps-instance. It is written in the oldest version that holds it: 3 only beside a book of version 2."""
+"""The format mkps-instance, in the oldest version that holds the data. Version 3 adds goals and books of version 2."""
 
 import json
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from mkps.io.json_text import plain_numbers
 from mkps.io.read.findings import Log
 from mkps.io.read.json_instance import FORMAT, read_instance
 from mkps.model.amounts import Flags, Ints, Scale
+from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 
 _CELLS_AT_ONCE = 1 << 18
@@ -21,6 +22,7 @@ _dump = json.JSONEncoder(ensure_ascii=False).encode
 def version_needed(instance: Instance) -> int:
     """The oldest version of the instance and result formats that holds this instance."""
     wider = instance.weights_differ or instance.machines or instance.periods or instance.book is not None
+    wider = wider or instance.goal.kind != "profit"
     return 2 if wider or set(instance.max_knapsacks) - {1} or "place" in instance.rule_kinds else 1
 
 
@@ -39,10 +41,13 @@ def instance_to_json(instance: Instance) -> str:
     compiled = book.compile().fingerprint if book else ""
     if book and compiled == instance.fingerprint and instance.units.profit.size > _MOST_PAIRS_BESIDE_BOOK:
         return book_to_json(book)
-    version = book_version(book) + 1 if book else version_needed(instance)
+    own_goal = instance.goal != (book.goal if book else Goal())
+    version = 3 if own_goal else book_version(book) + 1 if book else version_needed(instance)
     parts = [_dump({"format": FORMAT, "version": version, "name": instance.name})[:-1]]
     notes = {"extras": list(instance.extras), "warnings": instance.warnings, "wording": instance.wording}
     parts += [f'"{key}": {_dump(value)}' for key, value in notes.items() if value]
+    if own_goal:
+        parts.append(f'"goal": {_dump(instance.goal.to_document())}')
     if book:
         parts.append(f'"book": {book_to_json(book, " ", compiles_to=compiled).rstrip()}')
     capacities = zip(

@@ -11,6 +11,8 @@ from numpy.typing import NDArray
 
 from mkps.errors import InputError
 from mkps.model.limits import MAX_DECIMALS
+from mkps.wording.numbers import amount as amount
+from mkps.wording.numbers import significant_text as significant_text
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]
@@ -37,23 +39,6 @@ class Scale:
     def text(self, units: SupportsInt) -> str:
         """The exact amount, without trailing zeros or an exponent."""
         return f"{Decimal(int(units)).scaleb(-self.decimals).normalize():f}"
-
-
-def amount(value: float, *, signed: bool = False) -> str:
-    """Money or weight: whole numbers bare, others to the cent, or to three digits if below one."""
-    size = round(abs(float(value)), 9)  # differences of floats leave dust
-    if size.is_integer():
-        text = f"{size:,.0f}"
-    elif size >= 1 or size == round(size, 2):
-        text = f"{size:,.2f}"
-    else:
-        text = significant_text(size, 3)
-    return ("-" if value < 0 else "+" * signed) + text if size else "0"
-
-
-def significant_text(value: float, digits: int) -> str:
-    """The value to this many significant digits, without an exponent."""
-    return np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
 
 
 def to_units(

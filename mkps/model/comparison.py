@@ -47,4 +47,4 @@ class Comparison:
     def sentence(self) -> str:
         """What the best bound says, and who proved it."""
         claim = f"No plan {self.goal.beats} {self.goal.level(self.bound)}, as {self.prover} proved."
-        return claim + " Each plan is judged by that bound." * (len(self.results) > 1)
+        return f"{claim} Each plan is judged by that bound." if len(self.results) > 1 else claim

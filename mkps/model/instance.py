@@ -16,6 +16,7 @@ from numpy.typing import ArrayLike
 from mkps.errors import InputError
 from mkps.model.amounts import Floats, Ints, to_units
 from mkps.model.frames import notebook
+from mkps.model.goal import Goal
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule, RuleKind
 from mkps.model.units import Describer, Units, allowed_by, checked_numbers, weight_fields
@@ -23,10 +24,14 @@ from mkps.model.units import Describer, Units, allowed_by, checked_numbers, weig
 if TYPE_CHECKING:
     from mkps.book import OrderBook
 
-_ARGUMENTS = (
-    "knapsacks", "capacity", "families", "setup_weight", "setup_cost", "orders", "family_of", "weight", "profit",
-    "name", "rules", "extras", "max_knapsacks", "machines", "periods", "warnings", "wording", "book",
-)  # fmt: skip
+# The arguments that hold the data, with what their rows stand for. A table also has a column for each knapsack.
+# ``replace``, ``subset`` and the workspace's store follow from these.
+ROWS_OF = {
+    **dict.fromkeys(("knapsacks", "capacity", "machines", "periods"), "knapsack"),
+    **dict.fromkeys(("families", "setup_weight", "setup_cost", "max_knapsacks"), "family"),
+    **dict.fromkeys(("orders", "family_of", "weight", "profit", "extras"), "order"),
+}
+_BESIDE_DATA = ("name", "rules", "warnings", "wording", "book", "goal")
 
 
 class Targets(NamedTuple):
@@ -47,6 +52,7 @@ class Instance:
     ``extras`` are further text columns of the orders, such as the customer. ``warnings`` say what in the
     user's files a plan does not respect, and ``book`` leads back to the order book that was compiled, if any.
     ``wording`` holds the user's words for "machine", "period", "family", "weight_unit" and "currency".
+    ``goal`` says what the profits stand for: by default the book's goal, or else money.
     The instance keeps its orders grouped by family, and otherwise in the order given.
     """
 
@@ -62,6 +68,7 @@ class Instance:
     warnings: tuple[str, ...]
     wording: dict[str, str]
     book: "OrderBook | None"
+    goal: Goal
     rule_targets: Ints  # [rule, (family, order, knapsack)] as positions, or -1
     rule_kinds: np.ndarray  # [rule]
     units: Units
@@ -89,6 +96,7 @@ class Instance:
         warnings: Iterable[str] = (),
         wording: Mapping[str, str] | None = None,
         book: "OrderBook | None" = None,
+        goal: Goal | None = None,
     ) -> None:
         check_size(len(knapsacks), len(families), len(orders))
         if not len(knapsacks):
@@ -134,6 +142,7 @@ class Instance:
             "warnings": _sentences(warnings),
             "wording": dict(wording or {}),
             "book": book,
+            "goal": goal or (book.goal if book else Goal()),
             "units": units,
             "_order_positions": {},
             "_extras": {key: tuple(str(cells[j]) for j in rows) for key, cells in (extras or {}).items()},
@@ -214,14 +223,46 @@ class Instance:
         return self._order_positions[family][order]
 
     def replace(self, **changes: Any) -> "Instance":
-        """A copy with some of the constructor's arguments changed."""
-        light = {"name", "rules", "warnings", "wording", "book", "max_knapsacks", "capacity", "setup_weight"}
+        """A copy with some of the constructor's arguments changed. The goal stays, unless another book is given."""
+        if changes.get("book") is not None and changes.get("goal") is None:
+            changes["goal"] = changes["book"].goal
+        light = {*_BESIDE_DATA, "max_knapsacks", "capacity", "setup_weight"}
         if changes.keys() <= light and np.asarray(changes.get("setup_weight", ()), object).ndim == 1:
             return self._sharing_tables(changes)
-        kept = {key: getattr(self, key) for key in _ARGUMENTS if key not in changes}
+        kept = {key: getattr(self, key) for key in (*ROWS_OF, *_BESIDE_DATA) if key not in changes}
         if "max_knapsacks" in kept and len(set(self.max_knapsacks)) <= 1:  # so that the families may change
             kept["max_knapsacks"] = next(iter(self.max_knapsacks), 1)
         return Instance(**kept, **changes)
+
+    def subset(
+        self,
+        order_positions: Iterable[int] | None = None,
+        knapsack_positions: Iterable[int] | None = None,
+        **changes: Any,
+    ) -> "Instance":
+        """A copy with only these orders and knapsacks and the rules that name no others, and with any ``changes``."""
+        kept = {"family": np.arange(len(self.families))}
+        for what, given, names in (
+            ("order", order_positions, self.orders),
+            ("knapsack", knapsack_positions, self.knapsacks),
+        ):
+            kept[what] = np.arange(len(names)) if given is None else np.fromiter(given, np.int64)
+
+        def cut(values: Any, rows: Ints) -> Any:
+            if isinstance(values, np.ndarray):
+                return values[np.ix_(rows, kept["knapsack"])] if values.ndim == 2 else values[rows]
+            if isinstance(values, Mapping):
+                return {key: cut(cells, rows) for key, cells in values.items()}
+            return None if values is None else [values[at] for at in rows.tolist()]
+
+        _, order, knapsack = self.rule_targets.T
+        holds = np.isin(order, np.append(kept["order"], -1)) & np.isin(
+            knapsack, np.append(kept["knapsack"], -1)
+        )
+        data = {
+            key: cut(getattr(self, key), kept[rows]) for key, rows in ROWS_OF.items() if key not in changes
+        }
+        return self.replace(**data | {"rules": cut(self.rules, np.flatnonzero(holds))} | changes)
 
     def _sharing_tables(self, changes: dict[str, Any]) -> "Instance":
         """As ``replace``, for changes that leave the large tables of money as they are."""
@@ -241,6 +282,7 @@ class Instance:
             "warnings": _sentences(changes.get("warnings", self.warnings)),
             "wording": dict(changes.get("wording", self.wording) or {}),
             "book": changes.get("book", self.book),
+            "goal": changes.get("goal") or self.goal,
             "max_knapsacks": limits,
             "units": dataclasses.replace(units, **fields),  # type: ignore[arg-type]
             **(self._resolved(changes["rules"]) if "rules" in changes else {}),
@@ -249,7 +291,7 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """Equal for two instances exactly when all but their ``name``, ``warnings``, ``wording`` and ``book`` is.
+        """Equal for two instances exactly when their data and rules are. ``==`` also compares their goals.
 
         Stored results carry it. So whatever format version 1 cannot hold counts only where it is used.
         """
@@ -305,7 +347,10 @@ class Instance:
         raise AttributeError("An instance is immutable: use replace().")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and self.fingerprint == other.fingerprint
+        return isinstance(other, Instance) and (self.fingerprint, self.goal) == (
+            other.fingerprint,
+            other.goal,
+        )
 
     def __hash__(self) -> int:
         return hash(self.fingerprint)

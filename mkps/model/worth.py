@@ -1,6 +1,6 @@
 """What a plan is worth, in the figures and words of its goal.
 
-Where the data has no margins, an instance's profits only rank plans (see ``mkps.book.goal``). This module turns
+Where the data has no margins, an instance's profits only rank plans (see ``mkps.model.goal``). This module turns
 them back into work, cost and time, and nothing else should show them.
 """
 
@@ -10,9 +10,9 @@ from fractions import Fraction
 
 import numpy as np
 
-from mkps.book.goal import Goal, GoalKind, most_setup_spending
 from mkps.book.origins import Origins
 from mkps.model.amounts import Floats, Ints
+from mkps.model.goal import GoalKind, most_setup_spending
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, loads_of, profit_of
 from mkps.wording.words import Words, words_of
@@ -42,10 +42,9 @@ class Worth:
         """The totals that matter under the goal, as a sentence that lacks its full stop."""
         words = self.words
         orders = f"{self.orders} of {self.of_orders} orders"
-        remarks = [f"{self.partly} more in part"] * bool(self.partly) + [f"{self.late} late"] * bool(
-            self.late
-        )
-        orders += f" ({', '.join(remarks)})" * bool(remarks)
+        counts = {"more in part": self.partly, "late": self.late}
+        if remarks := [f"{count} {state}" for state, count in counts.items() if count]:
+            orders += f" ({', '.join(remarks)})"
         changeovers, cost = words.count(self.changeovers, "changeover"), _money(words, self.cost or 0)
         if self.profit is not None:
             return f"Profit {_money(words, self.profit)} after {cost} in setup costs, from {orders}"
@@ -60,11 +59,11 @@ class Worth:
 
 def goal_of(instance: Instance) -> GoalKind:
     """The most "profit" or "work", or the least "cost" or "time"."""
-    return _goal(instance).kind
+    return instance.goal.kind
 
 
 def worth(plan: Plan) -> Worth:
-    instance, goal, origins = plan.instance, _goal(plan.instance), Origins(plan.instance)
+    instance, goal, origins = plan.instance, plan.instance.goal, Origins(plan.instance)
     placed, money = plan.assignment != NOWHERE, instance.units.money_scale
     complete = ~origins.any_part(~placed)
     cost = None
@@ -90,7 +89,7 @@ def worth(plan: Plan) -> Worth:
 
 def objective_of(instance: Instance, assignment: Ints) -> float:
     """The profit; or without margins the work placed, less its penalties; or the cost or time as a negative number."""
-    goal = _goal(instance)
+    goal = instance.goal
     if goal.kind == "work":
         return float(int(_work_steps(instance, assignment).sum()) * goal.step)
     return instance.units.money_scale.value(profit_of(instance, assignment))
@@ -98,7 +97,7 @@ def objective_of(instance: Instance, assignment: Ints) -> float:
 
 def objective_bound(instance: Instance, bound_units: int) -> float:
     """A bound on the instance's profit, in its smallest unit, as a bound on ``objective_of``."""
-    goal = _goal(instance)
+    goal = instance.goal
     if goal.kind != "work":
         return instance.units.money_scale.value(bound_units)
     return float(_most_steps(instance, bound_units) * goal.step)
@@ -106,7 +105,7 @@ def objective_bound(instance: Instance, bound_units: int) -> float:
 
 def order_costs(plan: Plan) -> Floats | None:
     """What each order costs where it is placed, if the data has such costs and no margins."""
-    goal = _goal(plan.instance)
+    goal = plan.instance.goal
     if goal.kind == "profit" or goal.spends != "cost" or (goal.kind == "work" and not goal.order_spending):
         return None
     costs = np.zeros(len(plan.assignment))
@@ -124,7 +123,7 @@ def work_scores(instance: Instance) -> Ints:
 
 def proof_text(instance: Instance) -> str:
     """What holds of an optimal plan, as in "no plan earns more"."""
-    goal = _goal(instance)
+    goal = instance.goal
     less = "costs less" if goal.spends == "cost" else "uses less time"
     if goal.kind == "work":
         return f"no plan places more work, and none that places as much {less}"
@@ -133,7 +132,7 @@ def proof_text(instance: Instance) -> str:
 
 def bound_text(plan: Plan, bound_units: int) -> str:
     """How much better the best plan can be, as in "the best possible plan earns at most 120 more"."""
-    instance, goal, words = plan.instance, _goal(plan.instance), words_of(plan.instance)
+    instance, goal, words = plan.instance, plan.instance.goal, words_of(plan.instance)
     short = bound_units - plan.profit_units
     if goal.kind == "profit":
         return f"the best possible plan earns at most {_money(words, instance.units.money_scale.value(short))} more"
@@ -147,12 +146,13 @@ def bound_text(plan: Plan, bound_units: int) -> str:
         if goal.spends == "cost"
         else f"uses at most {words.weight(saving)}"
     )
-    return "no plan places more work, and " * (goal.kind == "work") + f"the best possible plan {less} less"
+    claim = f"the best possible plan {less} less"
+    return f"no plan places more work, and {claim}" if goal.kind == "work" else claim
 
 
 def objective_text(plan: Plan) -> str:
     """The one figure that a solve improves, as in "profit 470.5" or "412 h placed"."""
-    instance, goal, words = plan.instance, _goal(plan.instance), words_of(plan.instance)
+    instance, goal, words = plan.instance, plan.instance.goal, words_of(plan.instance)
     if goal.kind == "profit":
         return f"profit {_money(words, plan.profit)}"
     if goal.kind == "work":
@@ -181,17 +181,13 @@ def change_text(old: Plan, new: Plan) -> str:
     return ", ".join(texts) or f"the same {' and '.join(name for name, _, _ in changes)}"
 
 
-def _goal(instance: Instance) -> Goal:
-    return Goal() if instance.book is None else instance.book.goal
-
-
 def _money(words: Words, value: float) -> str:
     """With the currency where the data names one, and otherwise with every digit."""
     return words.money(value) if words.currency else np.format_float_positional(value + 0.0, trim="-")
 
 
 def _price_units(instance: Instance) -> Fraction:
-    return _goal(instance).price * 10**instance.units.money_scale.decimals
+    return instance.goal.price * 10**instance.units.money_scale.decimals
 
 
 def _work_steps(instance: Instance, assignment: Ints) -> Ints:
@@ -215,7 +211,7 @@ def _most_steps(instance: Instance, bound_units: int) -> int:
 
     The setups are taken from the instance, since a what-if may have made them dearer than the book has them.
     """
-    goal, units = _goal(instance), instance.units
+    goal, units = instance.goal, instance.units
     orders_in = np.bincount(instance.family_of, minlength=len(instance.families))
     on_setups = most_setup_spending(units.setup_cost.astype(np.float64), orders_in, Fraction(1))
     spending = on_setups + goal.order_spending * 10**units.money_scale.decimals

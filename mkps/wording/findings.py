@@ -1,9 +1,9 @@
 """Findings: notices, warnings, reasons and the causes of errors, as data that each front end words its own way."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from mkps.errors import shorten
+from mkps.errors import InputError, shorten
 
 
 class Place(NamedTuple):
@@ -58,6 +58,28 @@ def finding_of(subject: str | Exception) -> Finding:
     """The finding in a sentence or an error. One that is only text has no kind, place or remedy."""
     said = subject.args[0] if isinstance(subject, Exception) and len(subject.args) == 1 else subject
     return said if isinstance(said, Finding) else Finding(str(subject))
+
+
+def to_document(sentence: str) -> Any:
+    """What JSON holds of a sentence: its text alone, unless it has a kind, a place or a remedy."""
+    finding = finding_of(sentence)
+    place = {key: value for key, value in finding.place._asdict().items() if value is not None}
+    parts = {"kind": finding.kind, "place": place, "remedy": finding.remedy and finding.remedy._asdict()}
+    given = {key: value for key, value in parts.items() if value}
+    return {"message": finding.message, **given} if given else str(sentence)
+
+
+def from_document(entry: Any) -> str:
+    """The sentence that ``to_document`` wrote."""
+    if isinstance(entry, str):
+        return entry
+    try:
+        remedy = (
+            Remedy(entry["remedy"]["text"], tuple(entry["remedy"]["options"])) if "remedy" in entry else None
+        )
+        return Finding(entry["message"], str(entry.get("kind", "")), Place(**entry.get("place", {})), remedy)
+    except (AttributeError, KeyError, TypeError):
+        raise InputError('Each of the "warnings" must be a text, or an object as mkps wrote it.') from None
 
 
 def worded(subject: str | Exception, name_option: Callable[[str], str]) -> str:

@@ -1,11 +1,9 @@
 """How to speak of an objective or a gain: as profit, work placed, cost or time used."""
 
 from decimal import Decimal
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
-from mkps.model.instance import Instance
-from mkps.model.worth import goal_of
-from mkps.wording.words import Words, words_of
+from mkps.wording.words import Worded, Words, words_of
 
 _BY_GOAL = {
     "profit": ("profit", "earns", "earns most", "earns more than", True, 1),
@@ -53,5 +51,9 @@ class GoalWords(NamedTuple):
         return f"{self.verb} {size} {'more' if self.sign * gain > 0 else 'less'}"
 
 
-def goal_words(instance: Instance) -> GoalWords:
-    return GoalWords(words_of(instance), *_BY_GOAL[goal_of(instance)])
+class _WithGoal(Worded, Protocol):
+    goal: Any
+
+
+def goal_words(instance: _WithGoal) -> GoalWords:
+    return GoalWords(words_of(instance), *_BY_GOAL[instance.goal.kind])

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from itertools import pairwise
+from typing import Protocol
 
-from mkps.model.amounts import amount
-from mkps.model.instance import Instance
+from mkps.wording.numbers import amount
 
 _TIME_UNITS = {"seconds": "s", "minutes": "min", "hours": "h", "days": "days", "shifts": "shifts"}
 _LONG_UNITS = {short: unit for unit, short in _TIME_UNITS.items()}
@@ -86,7 +86,15 @@ class Words:
         return _TIME_UNITS.get(self.weight_unit, self.weight_unit)
 
 
-def words_of(instance: Instance) -> Words:
+class Worded(Protocol):
+    """What the words are taken from: an instance has these."""
+
+    wording: dict[str, str]
+    machines: tuple[str, ...] | None
+    periods: tuple[str, ...] | None
+
+
+def words_of(instance: Worded) -> Words:
     """The words in ``instance.wording``, and those that its machines and periods suggest.
 
     One that is no plain word is passed over. An instance with none of these gets the paper's words.

@@ -163,3 +163,13 @@ def test_compiling_loads_neither_pandas_nor_numba():
     script = "import sys; from tests.book.shop import shop; shop().compile(); "
     script += "print({'pandas', 'numba'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
+
+
+def test_a_subset_is_what_the_smaller_book_compiles_to():
+    rules = [
+        Rule("accept", "Caps", order="A1"),
+        Rule("reject", "Caps", order="A2"),
+        Rule("bar", "Lids", "P2 2027-03-15"),
+    ]
+    smaller = shop(orders=ORDERS[::2], periods=2, rules=rules[:1])
+    assert shop(rules=rules).compile().subset([0, 2], [0, 1, 3, 4]) == smaller.compile()

@@ -4,10 +4,12 @@ from itertools import pairwise
 import numpy as np
 import pytest
 
-from mkps import Result
+from mkps import InputError, Result
 from mkps.book import Availability, Order, OrderBook, Route
+from mkps.io.instance_json import instance_from_json, instance_to_json
+from mkps.model.goal import Goal
 from mkps.model.worth import objective_bound, objective_of, worth
-from tests.book.shop import ROUTING, all_plans, shop, without_margins
+from tests.book.shop import ROUTING, all_plans, plan_of, shop, without_margins
 
 
 def random_book(seed, with_costs):
@@ -96,3 +98,14 @@ def test_the_bound_on_work_stays_true_when_a_what_if_makes_setups_dearer():
     best = max(plans, key=lambda plan: plan.profit_units)
     result = Result("exact", best, best.profit_units, "finished", 0)
     assert result.objective < max(worth(plan).work for plan in plans) <= result.upper_bound
+
+
+def test_an_instance_keeps_its_goal_without_its_book():
+    instance = without_margins(shop()).compile()
+    alone = instance.replace(book=None)
+    assignment = plan_of(instance, A1=3).assignment
+    assert objective_of(alone, assignment) == objective_of(instance, assignment) == 6
+    assert instance == alone == instance_from_json(instance_to_json(alone)) != alone.replace(goal=Goal())
+    assert alone.replace(goal=Goal()).fingerprint == instance.fingerprint
+    with pytest.raises(InputError, match='"goal" is not as'):
+        instance_from_json(instance_to_json(alone).replace('"work"', '"fun"'))

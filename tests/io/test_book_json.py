@@ -20,6 +20,7 @@ from mkps.io import instance_json
 from mkps.io.book_json import book_from_json, book_to_json
 from mkps.io.instance_json import instance_from_json, instance_to_json
 from mkps.io.result_json import result_from_json, result_to_json
+from mkps.wording.findings import Finding, Place, Remedy
 from tests.book.shop import ORDERS, plan_of, shop, without_margins
 
 FIXTURE = Path(__file__).parent / "fixtures" / "book-v1.json"
@@ -88,6 +89,16 @@ def test_a_new_version_is_written_only_where_its_fields_are_used(change):
         document = json.loads(text := instance_to_json(book.compile()))
         assert (document["version"], document["book"]["version"]) == versions
         assert instance_from_json(text).book == book
+
+
+def test_warnings_keep_their_kind_and_place_except_in_a_file_of_version_1():
+    warning = Finding(
+        "Labour is not respected.", "limit", Place("a.csv", column="Crew"), Remedy("Skip it.", ("x",))
+    )
+    old, new = shop(warnings=[warning]), shop(warnings=[warning], working_days="Sat")
+    assert json.loads(book_to_json(old))["warnings"] == [warning]
+    for text in (book_to_json(new), book_to_json(old, whole_warnings=True)):
+        assert vars(book_from_json(text).compile().warnings[0]) == vars(warning)
 
 
 def test_a_rate_edited_in_a_converted_file_takes_effect():

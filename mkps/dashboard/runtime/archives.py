@@ -2,7 +2,7 @@
 
 import io
 import json
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -12,32 +12,32 @@ from mkps.book import OrderBook
 from mkps.dashboard.runtime.state import SavedRun
 from mkps.io.book_json import book_from_document, book_to_json
 from mkps.methods.settings import Settings
-from mkps.model.instance import Instance
+from mkps.model.instance import ROWS_OF, Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Phase, Progress, Result
 from mkps.model.rules import Rule
 
-_NAMES = ("knapsacks", "families", "orders", "max_knapsacks", "machines", "periods")
-_ARRAYS = ("capacity", "setup_weight", "setup_cost", "family_of", "weight", "profit")
 _FILLED = "_filled"
 
 
 def pack_data(instance: Instance) -> bytes:
     """What the fingerprint covers, but for the rules, which change often and are kept apart."""
-    header = {key: getattr(instance, key) for key in _NAMES} | {"extras": dict(instance.extras)}
-    arrays = {}
-    for key in _ARRAYS:
-        array = getattr(instance, key)
-        if array.ndim == 2:  # most orders of an order book can go in few of its knapsacks
-            filled = ~np.isnan(array)
-            array, arrays[key + _FILLED] = array[filled], np.packbits(filled, axis=1)
-        arrays[key] = array
+    header, arrays = {}, {}
+    for key in ROWS_OF:
+        values = getattr(instance, key)
+        if not isinstance(values, np.ndarray):
+            header[key] = dict(values) if isinstance(values, Mapping) else values
+        elif values.ndim == 2:  # most orders of an order book can go in few of its knapsacks
+            filled = ~np.isnan(values)
+            arrays[key], arrays[key + _FILLED] = values[filled], np.packbits(filled, axis=1)
+        else:
+            arrays[key] = values
     return _pack(header, arrays)
 
 
 def unpack_data(content: bytes) -> Instance:
     header, arrays = _unpack(content)
-    for key in _ARRAYS:
+    for key in ROWS_OF:
         if key + _FILLED in arrays:
             filled = np.unpackbits(arrays.pop(key + _FILLED), axis=1, count=len(header["knapsacks"]))
             table = np.full(filled.shape, np.nan)
@@ -47,7 +47,7 @@ def unpack_data(content: bytes) -> Instance:
 
 
 def pack_book(book: OrderBook) -> bytes:
-    return book_to_json(book).encode()
+    return book_to_json(book, whole_warnings=True).encode()
 
 
 def unpack_book(content: bytes) -> OrderBook:

@@ -30,9 +30,11 @@ from mkps.dashboard.runtime.archives import (
     unpack_run,
 )
 from mkps.dashboard.runtime.state import PARTS, SavedRun, State
+from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.rules import Rule
+from mkps.wording.findings import from_document, to_document
 
 _VERSION = 3
 _COLLECTIONS: dict[str, Any] = {"list": list, "set": set, "frozenset": frozenset}
@@ -116,9 +118,10 @@ class Writer:
             "data": self._blob(value, pack_data, _data_key),
             "name": value.name,
             "rules": self._blob(value.rules, pack_rules) if value.rules else [],
-            "warnings": list(value.warnings),
+            "warnings": list(map(to_document, value.warnings)),
             "book": self._blob(value.book, pack_book) if value.book else None,
             "wording": dict(value.wording),
+            "goal": value.goal.to_document(),
         }
 
     def _blob(
@@ -207,9 +210,10 @@ class Reader:
                 rules=unpack_rules(self._blob(rules))
                 if isinstance(rules, str)
                 else [Rule(**r) for r in rules],
-                warnings=entry.get("warnings", ()),
+                warnings=map(from_document, entry.get("warnings", ())),
                 book=self._book(entry["book"]) if entry.get("book") else None,
                 wording=entry.get("wording"),
+                goal=Goal.from_document(entry["goal"]) if "goal" in entry else None,
             )
         return self._instances[key]
 

@@ -18,6 +18,7 @@ from mkps.io.read.findings import Finding, Log, Reading
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats
+from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE, check_size
 from mkps.model.rules import Rule
@@ -34,6 +35,7 @@ _KEYS = {
         "extras",
         "warnings",
         "wording",
+        "goal",
     },
     "knapsacks": {"name", "capacity", "machine", "period"},
     "families": {"name", "setup_weight", "setup_cost", "max_knapsacks", "orders"},
@@ -61,6 +63,7 @@ def read_instance(file: str, data: bytes, log: Log) -> Reading:
     if document.get("format") == BOOK_FORMAT:
         return log.reading(_compiled(book_from_document(document), file, log), "JSON")
     name, stored_book = document.get("name"), document.pop("book", None)
+    goal = Goal.from_document(document["goal"]) if "goal" in document else None
     reader = _Reader(file, log)
     fields = reader.read(document)
     del document
@@ -69,6 +72,8 @@ def read_instance(file: str, data: bytes, log: Log) -> Reading:
     instance = checked_instance(log, numbers, name=name if is_text(name) else PurePath(file).stem, **fields)
     if stored_book is not None:
         instance = _with_book(instance, stored_book, file, log)
+    if goal:
+        instance = instance.replace(goal=goal)
     if log.warnings:
         instance = instance.replace(warnings=(*instance.warnings, *log.warning_texts))
     return log.reading(instance, "JSON")

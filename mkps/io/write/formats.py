@@ -69,8 +69,8 @@ def instance_bytes(instance: Instance, kind: str) -> bytes:
         data = _tables_bytes(book_tables(instance.book), kind)
         if _reads_as(data, kind, instance):
             return data
-        if goal_of(instance) == "work":  # its profits only rank plans, and would be read back as money
-            raise InputError("Tables cannot hold this order book as it is now: use .json.")
+    if goal_of(instance) == "work":  # its profits only rank plans, and would be read back as money
+        raise InputError("Tables cannot hold this order book as it is now: use .json.")
     pairs = (len(instance.orders) + len(instance.families)) * len(instance.knapsacks)
     _check_cells(kind, pairs + len(instance.orders) * (3 + len(instance.extras)))
     is_plain = version_needed(instance) == 1
