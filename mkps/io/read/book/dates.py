@@ -1,68 +1,177 @@
-"""The cells that name a period or a due date, in the order book's one spelling."""
+"""The cells that name a period or a date, in the order book's one spelling. The calendar decides for all tables."""
 
-from collections.abc import Container, Sequence
+import re
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from datetime import date
 
 import numpy as np
 
-from mkps.book.dates import AmbiguousDates, day_text, is_day_first, parse, read_dates
+from mkps.book.dates import (
+    MINUTES_IN_DAY,
+    AmbiguousDates,
+    day_text,
+    is_day_first,
+    minute_of,
+    parse,
+    read_dates,
+    read_days,
+    read_moments,
+    spell_minute,
+)
 from mkps.errors import InputError
 from mkps.io.names import name_in, name_key
 from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.findings import Log, Question
-from mkps.io.read.tables.headings import words_in
+from mkps.io.read.tables.days import is_date, range_end, says_no_date
+from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 
-_WEEK_WORDS = frozenset(("week", "wk", "kw", "cw", "woche", "lieferwoche", "semaine", "semana", "settimana"))
+_ROLES = ("period", "due", "earliest", "latest", "down_from", "down_until", "days")
+_ENDS = ("due", "latest", "down_until")  # for these, a range or a week stands for its last day
+_YEAR_AND_PART = re.compile(r"(20\d\d)[-/.]?(\d\d?)|(\d\d?)[-/.](20\d\d)")
+_ZONE = re.compile(r"(?i)(?<=\d:\d\d)((?::\d\d(?:\.\d+)?)?) ?(?:(?:utc|gmt)?([+-]\d\d?):?(\d\d)?|z|utc|gmt)$")
+_SERIAL = re.compile(r"[2-7]\d{4}(?:\.\d+)?")
+_DAYS_TO_1904 = 1462
+
+Dated = tuple[Table, Field]
 
 
-def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Container[str], log: Log) -> None:
-    """Rewrite the cells of periods, due dates and earliest dates. A period may also have any other name."""
-    columns = [(table, column) for table in tables for column in table.all("period", "due", "earliest")]
-    day_first = _day_first_by_file(columns, answer, log)
-    names: dict[str, str] = {}
-    days: list[int] = []  # on which periods start
-    for table, column in sorted(columns, key=lambda pair: pair[1].role != "period"):
+def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Collection[str], log: Log) -> None:
+    """Fill in the texts of all columns of periods and dates. A period may also have any other name."""
+    columns = [(table, column) for table in tables for column in table.all(*_ROLES)]
+    columns += [(t, c) for t in tables for c in t.all("start", "end") if t.holds(c, is_date)]
+    columns.sort(key=lambda pair: (pair[1].role != "period", not pair[0].one("capacity")))
+    distinct = {column: list(dict.fromkeys(table.cells(column).tolist())) for table, column in columns}
+    zone = _zone([cell for cells in distinct.values() for cell in cells[:200]])
+    plain = {column: _plain(table, column, distinct[column], zone, log) for table, column in columns}
+    _restore_zeros(list(plain.values()))
+    day_first = _day_first_by_file(columns, plain, answer, log)
+    calendar = _Calendar(kept_periods, any(mentions(column.header, "week") for _, column in columns))
+    for table, column in columns:
         cells = table.cells(column).tolist()
-        distinct = list(dict.fromkeys(cells))
-        weeks = not _WEEK_WORDS.isdisjoint(words_in(column.header))
-        spelled = read_dates(list(map(name_in, distinct)), day_first[table.grid.file], weeks)
-        texts = dict(zip(distinct, spelled, strict=True))
-        for cell, text in texts.items():
-            if column.heading.sense == "week_end" and text:
-                texts[cell] = _first_day(text)
-            elif text is None and column.role == "period":
-                texts[cell] = names.setdefault(name_key(cell), cell)
-            elif text is None and fold(cell) in CELL_WORDS["no_date"]:
-                texts[cell] = ""
-            elif text is None:
-                texts[cell] = names.get(name_key(cell), cell if cell in kept_periods else None)
-        if column.role == "period":
-            days += [
-                when.value
-                for text in texts.values()
-                if text and (when := parse(text)) and when.kind != "number"
-            ]
-        elif days and (yearless := _near(min(days), [cell for cell in texts if texts[cell] is None])):
+        texts = calendar.spelled(column, plain[column], day_first[table.grid.file])
+        if yearless := calendar.near([cell for cell in texts if texts[cell] is None]):
             texts |= yearless
             message = "{} has no year, and was taken as the day nearest to the calendar's start."
             table.remark(log, np.array([cell in yearless for cell in cells]), column, message)
         wrong = np.array([texts[cell] is None for cell in cells], bool) & table.active
-        table.refuse(
-            log, wrong, column, "{} is no date.", "Write it as 2027-03-01 or 2027-W09, or leave it empty."
-        )
+        like = "Mon-Fri, Sat or 2027-03-01" if column.role == "days" else "2027-03-01 or 2027-W09"
+        table.refuse(log, wrong, column, "{} is no date.", f"Write it as {like}, or leave it empty.")
         column.texts = np.array([texts[cell] or "" for cell in cells], TEXT)
+        if column.role == "period" and table.one("period_number"):
+            calendar.learn_numbers(table.names("period_number"), column.texts.tolist())
 
 
-def _near(day: int, cells: list[str]) -> dict[str, str]:
-    """The dates nearest to a day for cells such as 3-Mar, which is how Excel saves a date by default."""
-    year, found = date.fromordinal(day).year, {}
-    for cell in (cell for cell in cells[:2000] if any(map(str.isalpha, cell))):
-        moments = (parse(f"{cell} {own}") for own in range(year - 1, year + 2))
-        if days := [when.value for when in moments if when and when.kind == "day"]:
-            found[cell] = date.fromordinal(min(days, key=lambda own: abs(own - day))).isoformat()
-    return found
+class _Calendar:
+    """The periods that have been read so far, by which later cells are understood."""
+
+    def __init__(self, kept: Collection[str], says_weeks: bool) -> None:
+        self._names = {name_key(name): name for name in kept}
+        self._days = [when.value for name in kept if (when := parse(name)) and when.kind != "number"]
+        self._says_weeks = says_weeks
+        self._numbered: dict[int, int] = {}  # the first day of each week that the calendar numbers itself
+
+    def spelled(self, column: Field, plain: Mapping[str, str], day_first: bool) -> dict[str, str | None]:
+        """Each cell in the book's spelling, or None if it is no date."""
+        cells = list(plain.values())
+        read = read_dates if column.role in ("period", "days") else read_moments
+        texts = dict(zip(plain, read(cells, day_first, self._has_weeks(column, cells)), strict=True))
+        for cell, text in texts.items():
+            if column.role == "days":
+                texts[cell] = read_days(text or cell)
+            elif text is None:
+                name = self._names.setdefault if column.role == "period" else self._names.get
+                texts[cell] = name(name_key(cell), cell if column.role == "period" else None)  # type: ignore[arg-type]
+            elif column.heading.sense == "week_end":
+                texts[cell] = _first_day(text)
+            elif self._numbered and (when := parse(text)) and when.kind == "number":
+                texts[cell] = self._by_number(when.value, column.role in _ENDS) or text
+        if column.role == "period":
+            moments = (parse(text) for text in texts.values() if text)
+            self._days += [when.value for when in moments if when and when.kind != "number"]
+        return texts
+
+    def _has_weeks(self, column: Field, cells: list[str]) -> bool:
+        """Whether 202709 is a week: by its header, or else as it falls within the calendar more often."""
+        if mentions(column.header, "week", "month"):
+            return mentions(column.header, "week")
+        cells = [cell for cell in cells[:500] if _YEAR_AND_PART.fullmatch(cell)]
+        if not self._days or not cells:
+            return self._says_weeks
+        first, last = min(self._days), max(self._days)
+
+        def distance(weeks: bool) -> int:
+            moments = [parse(text or "") for text in read_dates(cells, True, weeks)]
+            return sum(max(first - when.value, when.value - last, 0) if when else 365 for when in moments)
+
+        return distance(True) < distance(False)
+
+    def learn_numbers(self, numbers: Sequence[str], periods: Sequence[str]) -> None:
+        """Keeps them unless they are the ISO weeks, which need no help."""
+        pairs = {(parse(number), parse(period)) for number, period in zip(numbers, periods, strict=True)}
+        days = {n.value: p.value for n, p in pairs if n and p and n.kind == "number" and p.kind == "day"}
+        if any(date.fromordinal(day + 3).isocalendar().week != number for number, day in days.items()):
+            self._numbered = days
+
+    def _by_number(self, number: int, last: bool) -> str | None:
+        nearest = min(self._numbered, key=lambda own: abs(own - number))
+        day = self._numbered[nearest] + 7 * (number - nearest) + (6 if last else 0)
+        return date.fromordinal(day).isoformat() if abs(number - nearest) < 53 else None
+
+    def near(self, cells: list[str]) -> dict[str, str]:
+        """The dates nearest to the start for cells such as 3-Mar, which is how Excel saves a date by default."""
+        if not self._days:
+            return {}
+        start, found = min(self._days), {}
+        year = date.fromordinal(start).year
+        for cell in (cell for cell in cells[:2000] if any(map(str.isalpha, cell))):
+            moments = (parse(f"{cell} {own}") for own in range(year - 1, year + 2))
+            if days := [when.value for when in moments if when and when.kind == "day"]:
+                found[cell] = date.fromordinal(min(days, key=lambda own: abs(own - start))).isoformat()
+        return found
+
+
+def _plain(table: Table, column: Field, cells: list[str], zone: int | None, log: Log) -> dict[str, str]:
+    """Each cell as one date on the plant's clock."""
+    last = column.role in _ENDS or column.heading.sense == "week_end"
+    plain = {cell: "" if says_no_date(cell) else range_end(name_in(cell), last) for cell in cells}
+    if table.grid.counts_from_1904:
+        plain |= {cell: f"{float(cell) + _DAYS_TO_1904:.15g}" for cell in cells if _SERIAL.fullmatch(cell)}
+    stamps = {cell: _ZONE.sub(r"\1", cell) for cell in cells if ":" in cell and _ZONE.search(cell)}
+    universal = {cell: minute for cell in stamps if not _offset(cell) and (minute := minute_of(stamps[cell]))}
+    times = {minute % MINUTES_IN_DAY for minute in universal.values()}
+    if times - {0} and zone:
+        stamps |= {cell: spell_minute(minute + zone) for cell, minute in universal.items()}
+    elif times and times <= {21 * 60, 22 * 60, 23 * 60}:
+        stamps |= {cell: spell_minute(minute + 180)[:10] for cell, minute in universal.items()}
+        message = "These times are midnight in Europe, written in UTC, so each was taken as the day after."
+        log.warn(table.about(column, message, "If that is wrong, write the dates without a time."))
+    return plain | {cell: text for cell, text in stamps.items() if plain[cell]}
+
+
+def _offset(cell: str) -> int:
+    """The minutes by which a time stamp is ahead of UTC."""
+    match = _ZONE.search(cell)
+    if not match or not match[2]:
+        return 0
+    return 60 * int(match[2]) + int(f"{match[2][0]}{match[3] or 0}")
+
+
+def _zone(cells: Sequence[str]) -> int | None:
+    """The plant's offset from UTC, if any time stamp shows it."""
+    offsets = Counter(filter(None, map(_offset, cells)))
+    return offsets.most_common(1)[0][0] if offsets else None
+
+
+def _restore_zeros(columns: Sequence[dict[str, str]]) -> None:
+    """A spreadsheet drops the last digit of 2027.10, which shows beside 2027.09 or 2027.11."""
+    parts = {text[5:] for plain in columns for text in plain.values() if re.fullmatch(r"20\d\d\.\d\d?", text)}
+    short = [int(part) for part in parts if len(part) == 1]
+    beside = all(n <= 5 and {f"{10 * n - 1:02}", f"{10 * n + 1}"} & parts for n in short)
+    if short and (beside or any(part.startswith("0") for part in parts)):
+        for plain in columns:
+            plain |= {cell: f"{text}0" for cell, text in plain.items() if re.fullmatch(r"20\d\d\.\d", text)}
 
 
 def _first_day(last_day: str) -> str:
@@ -73,39 +182,33 @@ def _first_day(last_day: str) -> str:
     return date.fromordinal(when.value - (4 if end.weekday() == 4 else 6)).isoformat()
 
 
-def _day_first_by_file(columns: list[tuple[Table, Field]], answer: str | None, log: Log) -> dict[str, bool]:
+def _day_first_by_file(
+    columns: list[Dated], plain: Mapping[Field, Mapping[str, str]], answer: str | None, log: Log
+) -> dict[str, bool]:
     """A file's own dates decide, then the answer, then the other files if they agree."""
     shown: dict[str, bool | None] = {}
     doubts = []
     for file in dict.fromkeys(table.grid.file for table, _ in columns):
         own = [(table, column) for table, column in columns if table.grid.file == file]
+        cells = {text: (*pair, cell) for pair in reversed(own) for cell, text in plain[pair[1]].items()}
+        shown[file] = None
         try:
-            shown[file] = is_day_first(
-                cell for table, column in own for cell in dict.fromkeys(table.cells(column).tolist())
-            )
+            shown[file] = is_day_first([*cells, *(range_end(cell, last=True) for *_, cell in cells.values())])
         except AmbiguousDates as error:
-            shown[file] = None
-            table, column = next(pair for pair in own if error.example in pair[0].cells(pair[1]).tolist())
-            doubts.append((table, column, error))
+            doubts.append((*cells.get(error.example, next(iter(cells.values()))), error))
         except InputError as error:
-            shown[file] = None
             log.problem(own[0][0].about(own[0][1], str(error)))
     others = set(shown.values()) - {None}
     usual = answer == "day-first" if answer else others != {False}
-    for table, column, doubt in doubts if not answer else ():
-        index = table.cells(column).tolist().index(doubt.example)
+    for table, column, cell, doubt in doubts if not answer else ():
+        index = table.cells(column).tolist().index(cell)
         days = {"day-first": day_text(doubt.day_first), "month-first": day_text(doubt.month_first)}
         if len(others) == 1:
             message = f"{{}} was read as {days['day-first' if usual else 'month-first']}, like the other files' dates."
             log.notice(table.at(index, column, message, "Give --dates if that is wrong."))
         else:
             examples = {choice: f"{column.header} {day}" for choice, day in days.items()}
+            question = Question("dates", f"Which day is {doubt.example} in {column.header}?", days, examples)
             message = f"{{}} could be {' or '.join(days.values())}."
-            finding = table.at(
-                index, column, message, "Say which with --dates day-first or --dates month-first."
-            )
-            log.ask(
-                Question("dates", f"Which day is {doubt.example} in {column.header}?", days, examples),
-                finding,
-            )
+            log.ask(question, table.at(index, column, message, "Say which with --dates day-first or --dates month-first."))
     return {file: usual if own is None else own for file, own in shown.items()}

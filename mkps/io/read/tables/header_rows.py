@@ -9,6 +9,7 @@ from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.sources import MAX_TABLES
 from mkps.io.read.tables.headings import header_score, heading_of, is_unit
 from mkps.io.read.tables.vocabulary import (
+    MENTIONS,
     NAME_FILLERS,
     NAME_ROLES,
     PER_KNAPSACK_ROLES,
@@ -73,8 +74,10 @@ def _later_rows(grid: CellGrid, first: int, mapped: frozenset[str]) -> Iterator[
     lead = int(grid.filled[first].argmax())
     alike = below[grid.column(lead, below) == grid.cells[first, lead]]
     after_gap = below[counts[below - 1] < 2][:MAX_TABLES]
+    alone = np.flatnonzero((counts[1:] == 1) & (counts[:-1] == 0))[:MAX_TABLES] + 1  # as over a list of holidays
+    alone = alone[(alone > first) & (grid.cells[alone, 0] == "down from")]
     header = grid.cells[first].tolist()
-    for row in np.unique(np.concatenate([wordy, alike, after_gap])).tolist():
+    for row in np.unique(np.concatenate([wordy, alike, after_gap, alone])).tolist():
         texts = grid.cells[row].tolist()
         explained = mapped and not mapped.isdisjoint(map(squash, texts)) and header_score(texts, mapped) > 1
         if texts == header or explained or names_and_values(texts) or _starts_list(grid, row):
@@ -90,7 +93,7 @@ def _starts_list(grid: CellGrid, row: int) -> bool:
     names = (
         meaning is not None and meaning.role in NAME_ROLES and bool(meaning.rank >= USUAL or meaning.sense)
     )
-    return (names and not first.endswith(":")) or squash(first) in ("fromto", "from", "setting")
+    return (names and not first.endswith(":")) or squash(first) in MENTIONS["first_headers"]
 
 
 def _whole_header(grid: CellGrid, row: int, may_start_above: bool) -> Header:

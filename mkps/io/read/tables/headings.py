@@ -90,6 +90,17 @@ def words_in(header: str) -> list[str]:
     return [word.text for word in _words(header)]
 
 
+def mentions(text: str, *groups: str) -> bool:
+    """Whether a header or a title holds a phrase from one of these lists in the vocabulary."""
+    return any(not words.MENTIONS[group].isdisjoint(_phrases_in(text)) for group in groups)
+
+
+@lru_cache(maxsize=1 << 12)
+def _phrases_in(text: str) -> frozenset[str]:
+    found = words_in(text)
+    return frozenset("".join(found[at : at + count]) for at in range(len(found)) for count in (1, 2, 3))
+
+
 def _heading(header: str, abbreviated: bool = False) -> Heading:
     spaced = header.replace("_", " ")
     if rate := _rate(spaced):

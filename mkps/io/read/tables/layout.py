@@ -14,7 +14,7 @@ from mkps.io.read.tables.header_rows import (
     first_header,
     names_and_values,
 )
-from mkps.io.read.tables.headings import heading_of
+from mkps.io.read.tables.headings import heading_of, mentions
 from mkps.io.read.tables.table import Field, Table, row_text, skip_row
 from mkps.io.read.tables.vocabulary import USUAL, squash
 from mkps.model.amounts import Ints
@@ -34,6 +34,8 @@ def _likeliest(grid: CellGrid) -> list[Table]:
     widest = counts.max(initial=0)
     lacks_corner = (counts == widest - 1) & ~grid.filled[: len(counts), :1].any(axis=1)  # as a matrix may
     wide = np.flatnonzero((counts >= 2) & ((counts >= 0.75 * widest) | lacks_corner))
+    if widest == 1 and mentions(f"{grid.title} {row_text(grid, int(counts.argmax()))}", "downtime"):
+        wide = np.flatnonzero(counts)  # a list of holidays needs only one column
     if not len(wide):
         return []
     header, used = (

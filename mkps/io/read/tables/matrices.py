@@ -13,36 +13,12 @@ from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import (
     CELL_WORDS,
-    FROM_WORDS,
     PLAIN,
     SETUP_ROLES,
-    TO_WORDS,
     USUAL,
     VALUE_ROLES,
     fold,
 )
-
-
-def is_changeover_table(table: Table) -> bool:
-    """Whether a table has the same names down its side and across its top, or a From and a To column."""
-    if lists_orders(table) or any(column.chosen for column in table.fields):
-        return False
-    words = [set(words_in(column.header)) for column in table.fields]
-    for side in table.fields[:2]:
-        names = table.keys(side)
-        across = [column for column in table.fields if knapsack_key(column.header) in names]
-        if len(across) > 1 and 2 * len(across) > len(table.fields) - 1:
-            return True
-    ends = [
-        [c for c, own in zip(table.fields, words, strict=True) if own & marks]
-        for marks in (FROM_WORDS, TO_WORDS)
-    ]
-    pairs = [(start, end) for start in ends[0] for end in ends[1] if start is not end]
-    timed = table.offers("setup", *SETUP_ROLES, "weight")
-    return not table.offers("capacity") and any(
-        table.keys(start) & table.keys(end) or (timed and "".join(table.distinct(start))[:1].isalpha())
-        for start, end in pairs
-    )
 
 
 def straighten(tables: Sequence[Table], known: Known) -> list[Table]:
@@ -67,13 +43,13 @@ def _parts(table: Table, made: set[str], machines: set[str], has_orders: bool) -
             table.fields = [column for column in table.fields if column not in families]
             return [_transposed(table, machine, families), *[table] * (len(table.fields) > 1)]
         if len(places) == 1 and (periods := _period_columns(table, unknown + table.offers("capacity"))):
-            return [_unpivoted(table, periods, Heading("knapsack", USUAL, sense="period"), "capacity")]
+            return [unpivoted(table, periods, Heading("knapsack", USUAL, sense="period"), "capacity")]
     elif places and not any(not column.heading.rest for column in table.offers("capacity", "weight")):
         own = [column for column in table.offers("capacity", "weight") if column.heading.rest]
         named = [column for column in unknown if knapsack_key(column.header) in machines]
         columns = own or named or [column for column in unknown if table.holds_numbers(column)]
         if named or len(columns) > 1:
-            return [_unpivoted(table, columns, Heading("knapsack", USUAL, sense="machine"), "capacity")]
+            return [unpivoted(table, columns, Heading("knapsack", USUAL, sense="machine"), "capacity")]
     return [table]
 
 
@@ -98,20 +74,20 @@ def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
 
 def _demand(table: Table, periods: list[Field]) -> Table:
     """A product in each row and a period in each column: each quantity is an order, due in its period."""
-    demand = _unpivoted(table, periods, Heading("due", PLAIN), "quantity")
+    demand = unpivoted(table, periods, Heading("due", PLAIN), "quantity")
     demand.keep(~demand.says(demand.fields[-1], ("", "0", "-")))
     return demand
 
 
-def _unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
+def unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
     """A row for each cell of ``columns``, with its column's name and its value after the other columns."""
     grid, others = table.grid, [column for column in table.fields if column not in columns]
-    table.keep(~table.says(others[0], CELL_WORDS["total"]))
+    table.keep(~table.says(table.fields[0], CELL_WORDS["total"]))
     rows = np.repeat(table.rows, len(columns))
     moved = np.tile([column.position for column in columns], len(table.rows))
     sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])
     cells = grid.cells[rows[:, None], sources]
-    cells[:, -2] = [_name_of(column) for column in columns] * len(table.rows)
+    cells[:, -2] = [_name_of(c) if role in ("capacity", "quantity") else c.header for c in columns] * len(table.rows)
     numbers = None if grid.numbers is None else grid.numbers[rows[:, None], sources]
     span = f"{columns[0].header} to {columns[-1].header}"
     fields = [replace(column, position=position) for position, column in enumerate(others)]

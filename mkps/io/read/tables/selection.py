@@ -7,10 +7,11 @@ import numpy as np
 
 from mkps.errors import listed
 from mkps.io.names import knapsack_key
-from mkps.io.read.accounting import report_changeovers, report_table
+from mkps.io.read.accounting import report_table
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, Question, ReadOptions, refusal
 from mkps.io.read.tables.headings import heading_of, unit_in
+from mkps.io.read.tables.details import stock_column
 from mkps.io.read.tables.kinds import (
     drop_false_headings,
     find_product_tables,
@@ -23,7 +24,8 @@ from mkps.io.read.tables.kinds import (
 )
 from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly, recognise_names
 from mkps.io.read.tables.layout import find_tables
-from mkps.io.read.tables.matrices import is_changeover_table, straighten
+from mkps.io.read.tables.matrices import straighten
+from mkps.io.read.tables.plant import split_off_plant
 from mkps.io.read.tables.table import Table, row_text
 from mkps.io.read.tables.vocabulary import CHOSEN, NAME_ROLES, SENSES, USUAL, squash
 
@@ -47,15 +49,15 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
         elif not found:
             log.skip(grid.finding("Skipped: the sheet holds no table."))
     _apply_mapping([table for table in tables if not table.grid.own], options.columns, log)
-    for table in list(filter(is_changeover_table, tables)):
-        tables.remove(table)
-        report_changeovers(table, log)
+    tables, plant = split_off_plant(tables, known)
     for table in tables:
         drop_false_headings(table)
     recognise_names(tables, known)
     tables = straighten(tables, known)
     for table in tables:
         settle_kind(table)
+        if stock_column(table) and made_columns(table) and not table.offers("due", "profit", "weight"):
+            table.kind = "families"
     find_product_tables(tables, known.has_book)
     _review_knapsack_tables(tables, known)
     _place_strays(tables, alone, known)
@@ -81,7 +83,7 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
     tables = [table for table in tables if table.kind]
     if not options.sheets:
         _ask_which_sheet(tables, log)
-    return tables
+    return tables + plant
 
 
 def _subject(table: Table) -> tuple[str, bool, bool]:

@@ -1,7 +1,7 @@
 """A table found in a grid: its columns, its rows, and how to point at a place in it."""
 
 import re
-from collections.abc import Container
+from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -127,6 +127,11 @@ class Table:
     def keys(self, column: Field) -> set[str]:
         """The column's first names, in the form in which they are compared between tables."""
         return set(map(knapsack_key, self.distinct(column)))
+
+    def holds(self, column: Field, fits: Callable[[str], object]) -> bool:
+        """Whether most of the column's first cells pass a test."""
+        cells = self.distinct(column)[:50]
+        return 2 * sum(bool(fits(cell)) for cell in cells) > len(cells)
 
     def holds_ticks(self, column: Field) -> bool:
         """Whether all cells but a total say yes or no, as x, ✓, 1 and 0 do. An empty column does."""

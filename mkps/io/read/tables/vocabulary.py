@@ -12,14 +12,14 @@ GUESS, VAGUE, USUAL, PLAIN, CHOSEN = range(5)  # the ranks of a column's name
 
 NAME_ROLES = ("order", "family", "knapsack")
 SIZE_ROLES = ("weight", "setup_weight", "capacity", "booked")
-MONEY_ROLES = ("profit", "setup_cost", "cost")
+MONEY_ROLES = ("profit", "setup_cost", "cost", "late_cost", "overtime_cost", "overtime_rate")
 SETUP_ROLES = ("setup_weight", "setup_cost")
 SHARE_ROLES = ("speed", "efficiency", "margin_percent")  # these may be written in per cent
 CALENDAR_ROLES = ("capacity", "speed", "efficiency", "shifts", "booked")
 PER_KNAPSACK_ROLES = ("capacity", "profit", "setup_cost", "weight", "setup_weight", "cost", "rate")
 VALUE_ROLES = (
     *SIZE_ROLES, *MONEY_ROLES, *SHARE_ROLES, "quantity", "rate", "piece_time", "shifts", "price_unit",
-    "base_quantity",
+    "base_quantity", "stock", "overtime_hours",
 )  # fmt: skip
 
 # Sections of the vocabulary that give a narrower sense of a role.
@@ -38,7 +38,7 @@ TOTAL_WORDS, CONNECTORS, OTHER_MEANINGS = _WORDS["total"], _WORDS["connectors"],
 SETUP_WORDS = {"setup_cost": _WORDS["cost"], "setup_weight": _WORDS["time"]}
 DATE_FILLERS, FACTOR_FILLERS, PATH_WORDS = _WORDS["dates"], _WORDS["factor_fillers"], _WORDS["path"]
 PIECE_WORDS, LIMIT_WORDS, LABEL_WORDS = _WORDS["pieces"], _WORDS["limits"], _WORDS["labels"]
-FROM_WORDS, TO_WORDS, RESOURCE_WORDS = _WORDS["from"], _WORDS["to"], _WORDS["resources"]
+RESOURCE_WORDS = _WORDS["resources"]
 NOTE_WORDS, ENTRY_WORDS, START_WORDS = _WORDS["notes"], _WORDS["entry"], _WORDS["start"]
 COST_WORDS, NET_WORDS = _WORDS["deductions"], _WORDS["net"]
 ABBREVIATIONS = {short: word for word, shorts in _VOCABULARY["abbreviations"].items() for short in shorts}
@@ -84,3 +84,7 @@ def _phrases() -> dict[str, Meaning]:
 
 PHRASES = _phrases()  # by squashed phrase
 CELL_WORDS = {name: frozenset(map(fold, words)) for name, words in _VOCABULARY["cells"].items()}
+MENTIONS = {
+    name: frozenset(squash(phrase) or phrase for phrase in phrases) for name, phrases in _VOCABULARY["mentions"].items()
+}
+PRIORITY_LEVELS = {word: int(level) for level, words in _VOCABULARY["priorities"].items() for word in words}

@@ -1,0 +1,266 @@
+"""Recognising the tables about the plant: shifts, downtime, changeovers, overtime, machines and customers.
+
+Start, To and Days mean something else in each of them, so a table is known by its headers and its cells together.
+"""
+
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+
+from mkps.book.dates import minute_of_day, time_in, weekdays
+from mkps.io.names import knapsack_key
+from mkps.io.read.tables.days import is_date, time_spans
+from mkps.io.read.tables.details import customer_column, late_cost_column, priority_column
+from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in
+from mkps.io.read.tables.kinds import lists_orders, made_columns
+from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly
+from mkps.io.read.tables.matrices import unpivoted
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES
+
+PLANT_KINDS = ("shifts", "downtime", "changeovers", "overtime", "machines", "customers")
+
+Roles = dict[str, Field | None]
+
+
+def split_off_plant(tables: Sequence[Table], known: Known) -> tuple[list[Table], list[Table]]:
+    """The other tables, and those of the plant with their roles. A calendar may give up columns to one of those."""
+    machines = machine_keys(tables) | known.knapsacks
+    made = made_keys([table for table in tables if lists_orders(table)]) | known.made
+    others, plant = [], []
+    for table in tables:
+        finder = _Finder(table, machines, made)
+        whole = finder.changeovers() or finder.shifts() or finder.customers()
+        parts = [whole] if whole else list(finder.parts())
+        plant += parts
+        if not parts or (not whole and finder.gives_more()):
+            others.append(table)
+        elif not whole:
+            parts[0].fields += [_with_role(c, "ignore") for c in table.fields if not finder.is_shared(c)]
+    return others, plant
+
+
+class _Finder:
+    """Looks for the plant's columns in one table. ``machines`` and ``made`` are the keys of the names in all."""
+
+    def __init__(self, table: Table, machines: set[str], made: set[str]) -> None:
+        self.table, self._machines, self._made = table, machines, made
+        self._shared: list[Field] = []
+        self._columns = [] if self._lists_orders() else table.fields[:1000]
+        self._machine = self._find("knapsack", self._names_machines)
+
+    def _lists_orders(self) -> bool:
+        table = self.table
+        numbers = [column for column in table.offers("order", rank=USUAL) if not column.heading.sense]
+        amounts = [column for column in table.offers("quantity", "profit", rank=USUAL) if not column.heading.rest]
+        return bool(numbers or amounts or (made_columns(table) and table.offers("due", rank=USUAL)))
+
+    def _find(self, role: str, fits: Callable[[Field], object], *taken: Field | None) -> Field | None:
+        """The column that the user gave this role, or else the first that fits it."""
+        free = [column for column in self._columns if column not in taken]
+        chosen = [c for c in free if c.chosen and c.heading.role == role and not c.names_periods]
+        return next(iter(chosen), None) or next((c for c in free if not c.chosen and fits(c)), None)
+
+    def _names_machines(self, column: Field) -> bool:
+        if column.heading.role == "knapsack":
+            return column.heading.sense == "machine" or column.heading.rank == PLAIN
+        return not self.table.offers("knapsack", rank=USUAL) and names_mostly(self.table, column, self._machines)
+
+    def _is_dated(self, column: Field) -> bool:
+        return self.table.holds(column, is_date)
+
+    def _is_amount(self, column: Field) -> bool:
+        return self.table.holds_numbers(column) or not self.table.distinct(column)
+
+    def _whole(self, kind: str, roles: Roles, table: Table | None = None) -> Table:
+        table = table or self.table
+        role_of = {column: role for role, column in roles.items() if column}
+        return replace(table, kind=kind, fields=[_with_role(c, role_of.get(c, "ignore")) for c in table.fields])
+
+    def changeovers(self) -> Table | None:
+        return None if self.table.offers("capacity", rank=USUAL) else self._matrix() or self._pairs()
+
+    def _matrix(self) -> Table | None:
+        """The same names down the side and across the top. The corner or the title says what the numbers are."""
+        table = self.table
+        for side in self._columns[:2]:
+            names = table.keys(side) - self._machines
+            across = [column for column in table.fields if knapsack_key(column.header) in names]
+            if len(across) < 2 or 2 * len(across) < len(table.fields) - 1:
+                continue
+            above = " ".join(table.grid.cells[max(table.header_row - 3, 0) : table.header_row, :4].ravel().tolist())
+            label = f"{side.header} {above} {table.grid.title}"
+            role = "setup_cost" if mentions(label, "money") else "setup_weight"
+            units = (unit_in(text, role) for text in (side.header, *re.findall(r"\(.*?\)|[^\W\d_]{3,}", label)))
+            across = [c for c in table.fields if c in across or (c.position > side.position and self._is_amount(c))]
+            long = unpivoted(table, across, Heading(), role)
+            *others, top, value = long.fields
+            value.rename(unit=next(filter(None, units), None))
+            down = others[table.fields.index(side)]
+            if re.match(r"(?i)\W*(to|nach|next)\b", side.header):
+                down, top = top, down
+            machine = next((c for c in others if self._machine and c.header == self._machine.header), None)
+            return self._whole("changeovers", {"knapsack": machine, "before": down, "after": top, role: value}, long)
+        return None
+
+    def _pairs(self) -> Table | None:
+        table = self.table
+
+        def is_end(column: Field, group: str) -> bool:
+            is_value = column.heading.role in (*VALUE_ROLES, "setup") and table.holds_numbers(column)
+            is_time = self._is_dated(column) or table.holds(column, lambda cell: ":" in cell or weekdays(cell))
+            is_code = not table.holds_numbers(column) or table.keys(column) & self._made
+            return mentions(column.header, group) and bool(is_code) and not is_value and not is_time
+
+        before = self._find("before", lambda column: is_end(column, "before"), self._machine)
+        after = self._find("after", lambda column: is_end(column, "after"), self._machine, before)
+        ends = (self._machine, before, after)
+        cost = self._find("setup_cost", lambda c: mentions(c.header, "money") or c.heading.role == "setup_cost", *ends)
+        time = self._find(
+            "setup_weight",
+            lambda c: c.heading.role in ("setup", "setup_weight", "weight")
+            or (self._is_amount(c) and (unit_in(c.header, "weight") or mentions(c.header, "changeover"))),
+            *ends,
+            cost,
+        )
+        ban = self._find("forbidden", lambda c: mentions(c.header, "forbidden", "permitted"), *ends)
+        values = {"setup_weight": time, "setup_cost": cost, "forbidden": ban}
+        if before and after:
+            fits = any(values.values()) or table.keys(before) & table.keys(after)
+        else:  # as mkps writes them, where every row is from or to anything
+            fits = any(values.values()) and any(end and end.header in ("from", "to") for end in (before, after))
+        roles = {"knapsack": self._machine, "before": before, "after": after}
+        return self._whole("changeovers", roles | values) if fits else None
+
+    def shifts(self) -> Table | None:
+        table = self.table
+        if made_columns(table) or (table.offers("capacity", "weight", rank=USUAL) and self._period()):
+            return None
+        if self._says_downtime(cells=False):
+            return None
+        named = mentions(" ".join([table.grid.title, *(c.header for c in self._columns)]), "shift", "overtime")
+        week = [column for column in self._columns if weekdays(column.header) and len(column.header) > 1]
+        if len(week) > 1 and any(table.holds(column, time_spans) for column in week):
+            long = unpivoted(table, week, Heading("days", PLAIN), "start")
+            long.keep(~long.says(long.fields[-1], CELL_WORDS["off"]))
+            return _Finder(long, self._machines, self._made)._shift_roles(long.fields[-1], None)
+
+        def is_time(column: Field, group: str) -> bool:
+            if not mentions(column.header, group) or mentions(column.header, "changeover"):
+                return False
+            if self._is_dated(column):
+                return named and table.holds(column, lambda cell: time_in(cell) is not None)
+            is_sure = named or bool(self._days()) or table.holds(column, lambda cell: ":" in cell)
+            return is_sure and table.holds(column, lambda cell: minute_of_day(cell) is not None)
+
+        start = self._find("start", lambda column: is_time(column, "start") or table.holds(column, time_spans))
+        end = self._find("end", lambda column: is_time(column, "end"), start)
+        if not start or not (end or table.holds(start, time_spans)):
+            return None
+        if len(week) > 1 and all(map(table.holds_ticks, week)):
+            long = unpivoted(table, week, Heading("days", PLAIN), "ignore")
+            long.keep(long.says(long.fields[-1], CELL_WORDS["yes"]))
+            long.fields.pop()
+            return _Finder(long, self._machines, self._made).shifts()
+        return self._shift_roles(start, end)
+
+    def _days(self, *taken: Field | None) -> Field | None:
+        def fits(column: Field) -> bool:
+            is_day = self.table.holds(column, lambda cell: weekdays(cell) or is_date(cell))
+            is_span = mentions(column.header, "start", "end", "shift") and not mentions(column.header, "day")
+            return column.heading.role == "days" or (not is_span and is_day) or column.heading.sense == "days"
+
+        return self._find("days", fits, self._machine, *taken)
+
+    def _shift_roles(self, start: Field, end: Field | None) -> Table:
+        cost = self._find("overtime_cost", lambda c: mentions(c.header, "overtime") and mentions(c.header, "money"))
+        hourly = self._find("overtime_rate", lambda c: c is cost and mentions(c.header, "hourly"))
+        roles = {"knapsack": self._machine, "days": self._days(start, end), "start": start, "end": end}
+        return self._whole("shifts", roles | {"overtime_cost": cost, "overtime_rate": hourly})
+
+    def customers(self) -> Table | None:
+        table = self.table
+        if not self._columns or made_columns(table) or not (name := customer_column(table)):
+            return None
+        values = {"priority": priority_column(table, of_customers=True), "late_cost": late_cost_column(table)}
+        return self._whole("customers", {"customer": name} | values) if any(values.values()) else None
+
+    def parts(self) -> Iterator[Table]:
+        """The tables that some of the columns make. Those columns leave the table, and the shared ones stay."""
+        for kind, find in (("machines", self._set_ups), ("overtime", self._overtime), ("downtime", self._downtime)):
+            if own := {role: column for role, column in find().items() if column}:
+                shared = {"knapsack": self._machine, "period": self._period() if kind == "overtime" else None}
+                self._shared += filter(None, shared.values())
+                fields = [_with_role(column, role) for role, column in (shared | own).items() if column]
+                self.table.fields = [column for column in self.table.fields if column not in own.values()]
+                self._columns = self.table.fields
+                yield replace(self.table, kind=kind, fields=fields)
+
+    def is_shared(self, column: Field) -> bool:
+        return column in self._shared
+
+    def gives_more(self) -> bool:
+        """Whether the columns that are left still give a capacity or the like."""
+        return any(map(self.table.distinct, self.table.offers(*VALUE_ROLES, "setup", "allowed", "barred")))
+
+    def _period(self) -> Field | None:
+        periods = [column for column in self._columns if column.names_periods]
+        return max(periods, key=self._is_dated, default=None)
+
+    def _set_ups(self) -> Roles:
+        is_list = self._machine and not self.table.offers("rate")
+        return {"set_up_for": self._find("set_up_for", lambda c: is_list and mentions(c.header, "set_up_for"))}
+
+    def _overtime(self) -> Roles:
+        titled = mentions(self.table.grid.title, "overtime") and not self.table.offers("capacity", rank=USUAL)
+
+        def is_about(column: Field) -> bool:
+            is_value = self.table.holds_numbers(column) and not column.names_periods and column is not self._machine
+            return is_value and (titled or mentions(column.header, "overtime"))
+
+        rate = self._find("overtime_rate", lambda c: is_about(c) and mentions(c.header, "money"))
+        hours = self._find("overtime_hours", lambda c: is_about(c) and not self.table.holds_ticks(c), rate)
+        if hours and rate is None:
+            rate = self._find("overtime_rate", lambda c: not self.table.offers("capacity") and mentions(c.header, "money"))
+        if rate and not rate.chosen and not mentions(rate.header, "hourly"):
+            return {"overtime_hours": hours, "overtime_cost": hours and rate}
+        return {"overtime_hours": hours, "overtime_rate": hours and rate} if not made_columns(self.table) else {}
+
+    def _says_downtime(self, cells: bool) -> bool:
+        table = self.table
+        texts = [table.grid.title, *(column.header for column in self._columns if column.heading.role != "status")]
+        if cells:
+            texts += [cell for column in self._columns[:20] for cell in table.distinct(column)[:20]]
+        return any(mentions(text, "downtime") for text in texts)
+
+    def _downtime(self) -> Roles:
+        """Dates in a table about downtime, or in a calendar under headers that say so. Hours alone are bookings."""
+        table = self.table
+        amounts = [c for c in table.offers("capacity", "weight", "booked", "rate", "shifts") if not self._is_dated(c)]
+        dates = [column for column in self._columns if self._is_dated(column)]
+        is_calendar = any(c.heading.role != "booked" and not mentions(table.grid.title, "downtime") for c in amounts)
+        if made_columns(table) or is_calendar or not (dates and self._says_downtime(cells=True)):
+            dates = [column for column in dates if mentions(column.header, "downtime")]
+        until = self._find("down_until", lambda column: column in dates and mentions(column.header, "end"))
+        start = self._find("down_from", lambda column: column in dates, until)
+        if start is None or (amounts and not is_calendar and not until and not start.chosen):
+            return {}
+
+        def clock(role: str) -> Field | None:
+            return self._find(
+                role,
+                lambda c: mentions(c.header, role) and c not in dates and table.holds(c, lambda cell: ":" in cell),
+            )
+
+        if not is_calendar:  # a duration beside both ends says nothing more
+            for column in amounts:
+                column.heading, column.harmless = Heading(), True
+        return {"down_from": start, "down_until": until, "start": clock("start"), "end": clock("end")}
+
+
+def _with_role(column: Field, role: str) -> Field:
+    unit = column.heading.unit if column.heading.role == role else None
+    unit = unit or unit_in(column.header, "weight" if role == "overtime_hours" else role)
+    if role == "setup_weight":
+        unit = unit or heading_of(column.header).unit
+    return replace(column, role=role, heading=column.heading._replace(unit=unit))
