@@ -106,8 +106,10 @@ def report_table(table: Table, names: set[str], log: Log) -> None:
 
 
 def report_changeovers(table: Table, log: Log) -> None:
-    message = "Not respected: these changeovers depend on what ran before, and a plan has one setup for each family."
-    log.warn(table.about(None, message, "Give each family its longest or its usual changeover as its setup."))
+    message = f"Not respected: the {table.kind}, since the data is no order book with periods and dates."
+    if table.kind == "changeovers":
+        message = "Not respected: these changeovers depend on what ran before, and a plan has one setup for a family."
+    log.warn(table.about(None, message))
 
 
 def warnings_that_remain(warnings: Sequence[str], files: Sequence[str], headers: Sequence[str]) -> list[str]:

@@ -13,6 +13,7 @@ import numpy as np
 from mkps.book import OrderBook
 from mkps.errors import InputError
 from mkps.io.names import Names, knapsack_key
+from mkps.io.read.accounting import report_changeovers
 from mkps.io.read.book.assembly import assemble_book
 from mkps.io.read.book.calendar import with_given_capacities
 from mkps.io.read.book.kept import keep_spellings, kept_roles
@@ -33,7 +34,7 @@ from mkps.io.read.instance.conversion import apply_unit_columns, convert_units
 from mkps.io.read.instance.eligibility import split_shared_rows
 from mkps.io.read.instance.filters import keep_one_operation, obey_statuses
 from mkps.io.read.instance.quantities import apply_factors, match_measures, read_shares, set_aside_quantity
-from mkps.io.read.instance.rows import drop_other_rows
+from mkps.io.read.instance.rows import drop_notes, drop_other_rows
 from mkps.io.read.instance.size import check_counts
 from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
 from mkps.io.read.instance.wording import wording_of
@@ -42,6 +43,7 @@ from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetc
 from mkps.io.read.tables.completeness import check_complete
 from mkps.io.read.tables.headings import header_score
 from mkps.io.read.tables.known import book_machines, known_from
+from mkps.io.read.tables.plant import PLANT_KINDS
 from mkps.io.read.tables.purpose import is_order_book, prepare_book, prepare_instance
 from mkps.io.read.tables.roles import assign_roles
 from mkps.io.read.tables.selection import choose_tables, mapped_headers
@@ -170,14 +172,19 @@ def _read_tables(
 ) -> Reading:
     """The steps from tables whose columns have their roles to an instance."""
     settings, wording = read_settings(tables, log)
+    plant = [table for table in tables if table.kind in PLANT_KINDS]
     choices = settings | choices
     for_book = base is not None or is_order_book(tables, choices)
+    tables = [table for table in tables if table not in plant]
+    for table in plant if not for_book else ():
+        report_changeovers(table, log)
+    plant = plant if for_book else []
     if for_book:
         prepare_book(tables)
     else:
         prepare_instance(tables, log)
     data = [table for table in tables if table.kind not in ("rules", "settings")]
-    kept = kept_roles(base)
+    kept = kept_roles(base) | {"capacity" for table in plant if table.kind == "shifts"}
     needed = "lot" in choices or bool(kept & {"rate", "piece_time"}) or any(map(_refers_to_quantity, data))
     overruled = replaces_all(tables, options)
     for table in data:
@@ -193,7 +200,10 @@ def _read_tables(
             log.notice(table.about(column, "Where this is filled in, it counts in place of --max-knapsacks."))
     capacities = given_table(options)
     check_counts(data, len(capacities.rows), not choices.keys() & {"periods", "start"} and base is None)
-    unsettled = read_values([*data, capacities], options.decimal, log)
+    unsettled = read_values([*data, *plant, capacities], options.decimal, log)
+    for table in plant:
+        drop_notes(table, log)
+        check_values(table, log)
     for table in data:
         drop_other_rows(table, log)
         obey_statuses(table, options.skip_status, log)
@@ -217,7 +227,7 @@ def _read_tables(
     name = next((PurePath(table.grid.file).stem for table in tables if table.kind == "orders"), "")
     given = Given(capacities, given_names(options), choices, wording_of(data) | units | wording, name)
     if for_book:
-        return assemble_book(tables, given, options.dates, base or OrderBook(), log)
+        return assemble_book(tables, plant, given, options.dates, base or OrderBook(), log)
     return assemble(tables, given, log)
 
 

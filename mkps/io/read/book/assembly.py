@@ -1,6 +1,7 @@
 """Putting the tables together as an order book, and compiling it."""
 
 import dataclasses
+import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -10,12 +11,13 @@ from mkps.book import Availability, Choices, OrderBook, Route
 from mkps.book.model import TABLES
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
-from mkps.io.names import Names, knapsack_key
+from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.accounting import account_for_columns, account_for_period_length
 from mkps.io.read.book.calendar import read_calendar, with_given_capacities
 from mkps.io.read.book.dates import spell_dates
 from mkps.io.read.book.kept import keep_spellings, kept_warnings, overlaid, without_setups
 from mkps.io.read.book.orders import BookNames, owners_of, read_orders, row_products
+from mkps.io.read.book.plant import read_plant
 from mkps.io.read.book.routing import Lookups
 from mkps.io.read.findings import Finding, Log, Reading
 from mkps.io.read.instance import orders as order_rows
@@ -24,17 +26,22 @@ from mkps.io.read.instance.orders import Rows
 from mkps.io.read.instance.rule_rows import read_book_rules
 from mkps.io.read.tables.known import book_machines, book_products
 from mkps.io.read.tables.table import Table
-from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
+from mkps.io.read.tables.vocabulary import CALENDAR_ROLES, CELL_WORDS, fold
 from mkps.model.limits import check_size
 
 
 def assemble_book(
-    tables: Sequence[Table], given: Given, dates: str | None, kept: OrderBook, log: Log
+    tables: Sequence[Table],
+    plant: Sequence[Table],
+    given: Given,
+    dates: str | None,
+    kept: OrderBook,
+    log: Log,
 ) -> Reading:
     """What the tables do not hold comes from ``kept``. ``dates`` is the answer on day and month, if any."""
     names = BookNames(Names(), Names(knapsack_key), Names())
     data = [table for kind in KINDS for table in tables if table.kind == kind]
-    spell_dates(data, dates, {row.period for row in kept.calendar}, log)
+    spell_dates([*data, *plant], dates, {row.period for row in kept.calendar}, log)
     parts = _identify(data, given, kept, names, log)
     new = _orders_and_routing(parts, kept, names, log)
     calendar = read_calendar(parts, names.machines, names.periods, log)
@@ -43,12 +50,21 @@ def assemble_book(
     calendar = with_given_capacities(calendar, given.capacities, given.capacity_names, names.machines)
     if any(table.all(*CALENDAR_ROLES) for table in data):
         new["calendar"] = calendar
+    for table in (table for table in plant if table.kind == "shifts"):
+        for cell in table.names("knapsack"):
+            if cell.isalnum() or not re.search("[,;/]", cell):
+                names.machines.add("" if fold(cell) in CELL_WORDS["anywhere"] else cell)
+    unit = given.wording.get("weight_unit") or kept.wording.get("weight_unit", "hours")
+    new |= read_plant(plant, names.machines, names.made, unit, log)
+    tables = [*tables, *plant]
     held = tuple(name for name in TABLES if name in new)
     if "families" in held and "routing" not in held:
         new["routing"] = without_setups(kept, new["families"])
 
     choices = dataclasses.replace(kept.choices, **given.choices)
-    has_periods = any(row.period for row in calendar) or bool(choices.periods or choices.start)
+    has_periods = any(row.period for row in calendar) or bool(
+        choices.periods or choices.start or new.get("shifts") or kept.shifts
+    )
     account_for_columns(tables, set(map(knapsack_key, names.machines.all())), has_periods, log)
     length = _period_length(calendar, choices) if has_periods else ""
     account_for_period_length(data, length, given.choices.get("period"), log)
@@ -59,6 +75,8 @@ def assemble_book(
     wording = dict(kept.wording) | dict(given.wording)
     if due := [column.header for table in data for column in table.all("due")]:
         wording["due"] = due[0]
+    if customer := [name_in(column.header) for table in data for column in table.all("customer")]:
+        wording["customer"] = customer[0]
     book = kept.replace(
         **new | {"calendar": calendar},
         choices=choices,
@@ -139,7 +157,7 @@ def _compare_machines(calendar: Sequence[Availability], routing: Sequence[Route]
 def _compiled(book: OrderBook, held: tuple[str, ...], tables: Sequence[Table], log: Log) -> Reading:
     """The error for a book that does not compile carries the book, so that what it lacks can be added."""
     files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
-    if not any(row.capacity is not None for row in book.calendar):
+    if not book.shifts and not any(row.capacity is not None for row in book.calendar):
         mend = 'Add a calendar with the hours of each machine or period, or give them as in --capacity "Line A=40".'
         log.gap(Finding("No capacity is given.", files, mend=mend))
     if not log.gaps:

@@ -210,5 +210,8 @@ def _day_first_by_file(
             examples = {choice: f"{column.header} {day}" for choice, day in days.items()}
             question = Question("dates", f"Which day is {doubt.example} in {column.header}?", days, examples)
             message = f"{{}} could be {' or '.join(days.values())}."
-            log.ask(question, table.at(index, column, message, "Say which with --dates day-first or --dates month-first."))
+            log.ask(
+                question,
+                table.at(index, column, message, "Say which with --dates day-first or --dates month-first."),
+            )
     return {file: usual if own is None else own for file, own in shown.items()}

@@ -10,6 +10,7 @@ from mkps.book.dates import parse
 from mkps.book.tables import ByMachine
 from mkps.errors import shorten
 from mkps.io.names import Names
+from mkps.io.read.book.plant import late_costs, priorities
 from mkps.io.read.book.routing import Lookups
 from mkps.io.read.findings import Log
 from mkps.io.read.instance import orders as order_rows
@@ -20,7 +21,7 @@ from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.products import product_column
 from mkps.model.amounts import Flags, Floats, Ints
 
-_CARRIED = ("extra", "status", "operation")
+_CARRIED = ("extra", "status", "operation", "latest", "late_cost", "priority", "customer", "made")
 
 
 class BookNames(NamedTuple):
@@ -122,8 +123,17 @@ def read_orders(
         ),
         list(zip(*extras.values(), strict=True)) if extras else [()] * len(quantity),
         [only.get(j, ()) for j in range(len(quantity))],
+        [date for orders in blocks for date in _dates(orders, "latest", names.periods, log)],
+        *(
+            [value for orders in blocks for value in _of_first_rows(orders, read(orders.rows.table, log))]
+            for read in (late_costs, priorities)
+        ),
     )
     return [Order(*cells) for cells in zip(*columns, strict=True)], tuple(extras)
+
+
+def _of_first_rows(orders: Orders, values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values[orders.first].tolist()]
 
 
 def _one_machine() -> Names:
@@ -162,7 +172,11 @@ def _dates(orders: Orders, role: str, periods: Names, log: Log) -> list[str]:
     """Each order's "due" or "earliest" date."""
     table = orders.rows.table
     if (column := table.one(role)) is None:
-        return _period_ends(orders, role, periods, log) if table.one("period") else [""] * len(orders.names)
+        return (
+            _period_ends(orders, role, periods, log)
+            if table.one("period") and role != "latest"
+            else [""] * len(orders.names)
+        )
     dates = Names(str)
     codes = dates.add_all(table.cells(column).tolist())
     column.values = np.where(codes < 0, np.nan, codes)

@@ -6,7 +6,15 @@ from typing import Any
 import numpy as np
 
 from mkps.book import Changeover, Customer, Downtime, Machine, OvertimeHours, Shift
-from mkps.book.dates import MINUTES_IN_DAY, minute_of, minute_of_day, parse, spell_clock, spell_minute, time_in
+from mkps.book.dates import (
+    MINUTES_IN_DAY,
+    minute_of,
+    minute_of_day,
+    parse,
+    spell_clock,
+    spell_minute,
+    time_in,
+)
 from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in, split_names
 from mkps.io.read.findings import Log
@@ -14,7 +22,7 @@ from mkps.io.read.tables.days import time_spans
 from mkps.io.read.tables.details import OWN_HEADERS, priority_weights
 from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.numbers import CLOCK, significant
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Floats
@@ -22,7 +30,9 @@ from mkps.model.amounts import Floats
 _LONG_CHANGEOVER = 12  # in hours; if most are longer, they are likelier minutes
 
 
-def read_plant(tables: Sequence[Table], machines: Names, made: Names, unit: str, log: Log) -> dict[str, list[Any]]:
+def read_plant(
+    tables: Sequence[Table], machines: Names, made: Names, unit: str, log: Log
+) -> dict[str, list[Any]]:
     """The rows of each kind of table. Their times are brought to ``unit``."""
     found: dict[str, list[Any]] = {}
     for table in tables:
@@ -39,7 +49,11 @@ def _joined(rows: list[Any], size: int, table: Table, log: Log) -> list[Any]:
     joined: dict[tuple[str, ...], Any] = {}
     for row in rows:
         if (first := joined.setdefault(row[:size], row)) is not row:
-            given = {name: value for name, value in row._asdict().items() if value is not None and value is not False}
+            given = {
+                name: value
+                for name, value in row._asdict().items()
+                if value is not None and value is not False
+            }
             if any(getattr(first, name) not in (None, False, value) for name, value in given.items()):
                 message = f"Two rows of the {table.kind} differ for {listed(list(filter(None, row[:size])))}."
                 log.problem(table.about(None, message, "Keep one, or add a column that names the machine."))
@@ -60,7 +74,11 @@ def priorities(table: Table, log: Log) -> Floats:
         ordered = sorted(weights, key=lambda cell: -weights[cell])
         shown = listed([f"{shorten(cell, 20)} = {weights[cell]:g}" for cell in ordered], 6)
         mend = 'For other weights, give them in a column "Priority weight".'
-        log.notice(table.about(column, f"Priorities were read as weights, of which a larger matters more: {shown}.", mend))
+        log.notice(
+            table.about(
+                column, f"Priorities were read as weights, of which a larger matters more: {shown}.", mend
+            )
+        )
     return np.array([(weights or {}).get(cell, np.nan) for cell in cells], float)
 
 
@@ -99,7 +117,9 @@ class _Rows:
         """The row's position, its machine and its values, once for each machine that it names."""
         table, machines = self._table, self._names("knapsack", self._machines)
         title = knapsack_key(table.grid.title)
-        titled = [name for name in self._machines.all() if len(name) > 1 and title.endswith(knapsack_key(name))]
+        titled = [
+            name for name in self._machines.all() if len(name) > 1 and title.endswith(knapsack_key(name))
+        ]
         if titled and not table.one("knapsack"):  # a sheet for each machine
             machines = [[max(titled, key=len)]] * len(machines)
         for index, (own, *row) in enumerate(zip(machines, *values, strict=True)):
@@ -119,7 +139,9 @@ class _Rows:
         for own, rows in column.units:
             unit = own or column.heading.unit or self._unit
             if unit != CLOCK and not unit.measures & self._unit.measures:
-                table.refuse(self._log, rows, column, f"{{}} is in {unit.name}.", f"Give it in {self._unit.name}.")
+                table.refuse(
+                    self._log, rows, column, f"{{}} is in {unit.name}.", f"Give it in {self._unit.name}."
+                )
             values[rows] = significant(values[rows] * unit.size / self._unit.size)
         bare = not column.heading.unit and len(column.units) == 1 and self._unit == HOURS
         if bare and role == "setup_weight" and 2 * (values > _LONG_CHANGEOVER).sum() > (values > 0).sum():
@@ -139,11 +161,18 @@ class _Rows:
             if (day := parse(start)) and day.kind == "day" and len(start) > 9:
                 days, spans = start[:10], [(time_in(start) or 0, minute_of_day(end) or time_in(end) or 0)]
                 if (minute_of(end) or 0) - (minute_of(start) or 0) > MINUTES_IN_DAY:
-                    self._fault(index, "end", "{} is more than a day after the start.", "Give a row for each day.")
+                    self._fault(
+                        index, "end", "{} is more than a day after the start.", "Give a row for each day."
+                    )
             elif not (spans := time_spans(start)):
                 first, last = minute_of_day(start), minute_of_day(end)
                 if first is None or last is None:
-                    self._fault(index, "start" if first is None else "end", "{} is no time of day.", "Write it as 06:00.")
+                    self._fault(
+                        index,
+                        "start" if first is None else "end",
+                        "{} is no time of day.",
+                        "Write it as 06:00.",
+                    )
                     continue
                 spans = [(first, last)]
             for first, last in spans:
@@ -178,7 +207,11 @@ class _Rows:
         if not table.all("setup_weight", "setup_cost", "forbidden"):
             banned[:] = mentions(table.grid.title, "forbidden")
             if not banned.any():
-                self._log.warn(table.about(None, "Not respected: no column gives the time or the cost of these changeovers."))
+                self._log.warn(
+                    table.about(
+                        None, "Not respected: no column gives the time or the cost of these changeovers."
+                    )
+                )
         ends = (self._names(role, self._made) for role in ("before", "after"))
         rows = self._each(*ends, self._times("setup_weight"), self._numbers("setup_cost"), banned.tolist())
         for _, machine, (before,), (after,), time, cost, forbidden in rows:
@@ -191,7 +224,9 @@ class _Rows:
         for _, machine, period, hours, rate, cost in self._each(self._table.names("period"), *values):
             if hours:
                 rate = rate and rate * self._unit.size / HOURS.size if self._is_hourly() else rate
-                yield OvertimeHours(machine, name_in(period), hours, cost / hours if cost is not None else rate)
+                yield OvertimeHours(
+                    machine, name_in(period), hours, cost / hours if cost is not None else rate
+                )
 
     def _is_hourly(self) -> bool:
         return not any(mentions(column.header, "minute") for column in self._table.all("overtime_rate"))

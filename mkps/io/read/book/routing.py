@@ -46,7 +46,7 @@ class Lookups:
         self._gives_items = not kept.items or any(rows.table.one("product") for rows in lists)
         self._family_of = self._families_of_products(lists)
         check_size(len(machines), len(names), 0)
-        self.margins = self._margins(lists)
+        self.margins, self._stock = self._margins(lists), self._stocks(lists)
         # The last machine stands for all of them, and the last name for whatever a machine makes.
         self._facts = {role: self._new_facts(role) for role in _ROLES}
         self.allowed: Flags = np.ones((len(names), len(machines)), bool)
@@ -92,10 +92,14 @@ class Lookups:
         for code, name in enumerate(names):
             rest, family = general[code], self._family_of[code]
             # A name that no order has may be either, so it is kept as both.
-            if (code in products or code not in families) and (
-                family >= 0 or np.isfinite(rest[_PER_PIECE]).any()
+            if (code in products or code not in families or code in self._stock) and (
+                family >= 0 or np.isfinite(rest[_PER_PIECE]).any() or code in self._stock
             ):
-                items.append(Item(name, names[family] if family >= 0 else "", *_cells(rest[_PER_PIECE])))
+                items.append(
+                    Item(name, names[family] if family >= 0 else "", *_cells(rest[_PER_PIECE]))._replace(
+                        stock=self._stock.get(code)
+                    )
+                )
                 rest[_PER_PIECE] = np.nan
             is_family = code in families or (family < 0 and code not in products)
             if is_family and (np.isfinite(rest[_SETUPS]).any() or self._limits[code]):
@@ -151,6 +155,17 @@ class Lookups:
             for column in rows.table.all("margin_percent") if not rows.table.one("profit") else ():
                 facts.add(rows.table, column, rows.family)
         return facts.values
+
+    def _stocks(self, lists: Sequence[Rows]) -> dict[int, float]:
+        """A list of stock has a row for each place or batch, which add up. A routing only repeats the number."""
+        stock: dict[int, float] = {}
+        for rows in lists:
+            for column in rows.table.all("stock"):
+                adds_up = not rows.table.all("knapsack", *_ROLES)
+                for code, pieces in zip(rows.family.tolist(), column.values.tolist(), strict=True):
+                    if np.isfinite(pieces):
+                        stock[code] = max(0, pieces + (stock.get(code, 0) if adds_up else 0))
+        return stock
 
     def _new_facts(self, role: str) -> Facts:
         names, machines = [*self._names.all(), ""], [*self._machines.all(), ""]

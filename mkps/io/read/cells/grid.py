@@ -30,6 +30,7 @@ class CellGrid:
     decimal_point: bool = False  # whether 1.234 is a fraction when nothing else in the file tells
     hidden: bool = False
     errors_look_empty: bool = False  # as #DIV/0! does in an .xls file
+    counts_from_1904: bool = False  # whether a date that is a bare number counts the days from then
     numbered: bool = True  # whether the user can find a row by its number
     own: bool = False  # made by mkps, so that the answers about the user's files do not apply
     file_rows: Ints | None = None  # of a grid that was rearranged: where each row stands in the file

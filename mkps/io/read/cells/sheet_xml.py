@@ -25,6 +25,7 @@ _HIDDEN_ROW = re.compile(rb'<row [^<>]{0,200}hidden="(?:1|true)"[^<>/]{0,200}><c
 class Flaws(NamedTuple):
     unusable: dict[tuple[int, int], str]  # by row and column
     hidden_rows: bool
+    counts_from_1904: bool = False
 
 
 def find_flaws(file: str, archive: zipfile.ZipFile) -> dict[str, Flaws]:
@@ -34,12 +35,13 @@ def find_flaws(file: str, archive: zipfile.ZipFile) -> dict[str, Flaws]:
         return {}
     links = ElementTree.fromstring(archive.read("xl/_rels/workbook.xml.rels"))
     paths = {link.get("Id"): posixpath.join("/xl", link.get("Target", ""))[1:] for link in links}
-    flaws = {}
-    for sheet in ElementTree.fromstring(archive.read("xl/workbook.xml")).iterfind(".//{*}sheet"):
+    flaws, workbook = {}, ElementTree.fromstring(archive.read("xl/workbook.xml"))
+    from_1904 = any(about.get("date1904") in ("1", "true") for about in workbook.iterfind("{*}workbookPr"))
+    for sheet in workbook.iterfind(".//{*}sheet"):
         path = next((paths.get(link) for key, link in sheet.items() if key.endswith("}id")), None)
         if path and path in members:
             with archive.open(path) as xml:
-                flaws[sheet.get("name", "")] = _flaws(file, xml)
+                flaws[sheet.get("name", "")] = _flaws(file, xml)._replace(counts_from_1904=from_1904)
     return flaws
 
 

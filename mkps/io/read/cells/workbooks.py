@@ -77,7 +77,15 @@ def _grid(file: str, sheet: _Sheet, binary: bool) -> CellGrid:
             # Text merged across columns is a title or a heading, and is not repeated.
             area = np.s_[top : bottom + 1, first : (first if np.isnan(numbers[top, first]) else last) + 1]
             cells[area], numbers[area] = cells[top, first], numbers[top, first]
-    return CellGrid(file, sheet.name, cells, numbers, hidden=sheet.hidden, errors_look_empty=binary)
+    return CellGrid(
+        file,
+        sheet.name,
+        cells,
+        numbers,
+        hidden=sheet.hidden,
+        errors_look_empty=binary,
+        counts_from_1904=sheet.flaws.counts_from_1904,
+    )
 
 
 def _read_confined(file: str, data: bytes) -> list[_Sheet]:

@@ -14,6 +14,7 @@ from mkps.model.amounts import Flags, Floats, Ints
 
 _COUNTED = re.compile(r"(.*\S)(?: ?[(\[](\d{1,7})(?: \w+)?[)\]]| ?[-–:,] (\d{1,7}) [^\W\d]+)")
 _OF_DOCUMENT = ("order", "due", "earliest", "status")
+_LABELS = ("extra", "customer", "priority", "latest")
 _MOST_COLUMNS = 60
 
 
@@ -115,8 +116,10 @@ def _hand_down(table: Table, heads: Flags) -> None:
         return
     takers = np.ones(len(heads), bool)
     takers[-1] = not _ends_in_total(_amounts(table), heads)
-    for column in table.all(*_OF_DOCUMENT, "family", "extra"):
-        if column.role != "extra" or len(table.distinct(column)) > 1:  # a mark such as * is the heading's own
+    for column in table.all(*_OF_DOCUMENT, "family", *_LABELS):
+        if (
+            column.role not in _LABELS or len(table.distinct(column)) > 1
+        ):  # a mark such as * is the heading's own
             _fill_from(table, column, heads, takers)
 
 
@@ -138,11 +141,11 @@ def continue_documents(table: Table, log: Log) -> None:
     lines = ~named & table.filled(*table.all("weight", "profit", "quantity"))
     shared = [
         column
-        for column in table.all("due", "earliest", "status", "extra")
+        for column in table.all("due", "earliest", "status", *_LABELS)
         if (filled := table.filled(column)).any() and not filled[lines].any()
     ]
     is_path = any("/" in column.header for column in table.all("family", "product", "quantity"))
-    if lines.any() and (is_path or any(column.role != "extra" for column in shared)):
+    if lines.any() and (is_path or any(column.role not in _LABELS for column in shared)):
         for column in (order, *shared):
             _fill_from(table, column, named, lines)
         table.remark(log, lines, order, "The order is empty, so this is a further line of the order above.")

@@ -11,6 +11,7 @@ from mkps.errors import shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.read.findings import Finding, Log
 from mkps.io.read.instance.rows import DITTO_MARKS
+from mkps.io.read.tables.details import OWN_HEADERS
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import PER_KNAPSACK_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
@@ -271,7 +272,7 @@ def extras(blocks: Iterable[Orders], roles: Sequence[str], log: Log) -> dict[str
     count = 0
     for orders in blocks:
         table = orders.rows.table
-        columns = table.all(*roles)
+        columns = [c for c in table.all(*roles) if c.role == "extra" or c.header not in OWN_HEADERS]
         headers = numbered_apart([name_in(column.header) for column in columns], [0] * len(columns))
         for header, column in zip(headers, columns, strict=True):
             cells, given = table.cells(column), np.flatnonzero(table.filled(column) & (orders.of_row >= 0))

@@ -9,6 +9,7 @@ from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log
 from mkps.io.read.instance.documents import continue_documents, drop_heading_rows
 from mkps.io.read.instance.totals import family_subtotals, has_total_word, total_rows
+from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.table import Table, skip_row
 from mkps.io.read.tables.vocabulary import CELL_WORDS, VALUE_ROLES, fold
 from mkps.model.amounts import Flags
@@ -49,6 +50,26 @@ def drop_other_rows(table: Table, log: Log) -> None:
         _drop_totals(table, np.ones_like(subtotals), subtotals, log)
     _check_lengths(table, log)
     continue_documents(table, log)
+
+
+def drop_notes(table: Table, log: Log) -> None:
+    """For a table of the plant, whose rows need no name and no number."""
+    firsts = [
+        str(table.grid.cells[row, table.grid.filled[row].argmax()]) for row in table.rows[-20:].tolist()
+    ]
+    alone = table.grid.counts[table.rows[-20:]] == 1
+    notes = np.zeros(len(table.rows), bool)
+    notes[len(notes) - len(firsts) :] = [
+        bool(_NOTE.match(fold(first)))
+        or fold(first) in CELL_WORDS["total"]
+        or (is_alone and not first[0].isdigit() and not is_date(first))
+        for first, is_alone in zip(firsts, alone.tolist(), strict=True)
+    ]
+    for row in table.rows[
+        notes & (table.grid.counts[table.rows] > 1 if table.kind == "machines" else True)
+    ].tolist():
+        skip_row(table.grid, row, "a note", log)
+    table.keep(~notes)
 
 
 def _drop_totals(table: Table, data: Flags, totals: Flags, log: Log) -> None:

@@ -11,7 +11,7 @@ from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.numbers import DIGITS, Cells, significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import PERCENT
-from mkps.io.read.tables.vocabulary import MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
+from mkps.io.read.tables.vocabulary import CELL_WORDS, MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import MAX_VALUE
 
@@ -121,6 +121,8 @@ def _read_column(
         values[ambiguous] = WRONG
         rarer = min(".,", key=lambda mark: int(shows[mark].sum()))
         table.remark(log, shows[rarer], column, f"{{}} was read with {_MARKS[rarer]}, unlike the others.")
+    if table.kind == "changeovers":
+        values[table.says(column, CELL_WORDS["forbidden"] | {"-", "–"})] = np.nan
     column.values = _to_digits(values, table, column, log)
     if re.search(r"(?i)(?<![\w:])mm?:ss", column.header):  # 2:30 is no hours and minutes then
         clock = rows_of([shape.kind == "duration" for shape in cells.shapes])
@@ -180,7 +182,10 @@ def check_values(table: Table, log: Log) -> None:
             log, huge, column, f"{{}} is too large: the limit is {MAX_VALUE:g}.", "Use a larger unit."
         )
         negative = (
-            np.isfinite(values) & (values < 0) & (column.role not in ("profit", "margin_percent")) & ~huge
+            np.isfinite(values)
+            & (values < 0)
+            & (column.role not in ("profit", "margin_percent", "stock"))
+            & ~huge
         )
         table.refuse(log, negative, column, f"{{}} is negative, and a {what} cannot be.", "Give 0 or more.")
         values[huge | negative] = WRONG

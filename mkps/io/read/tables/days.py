@@ -6,10 +6,14 @@ from datetime import date
 from mkps.book.dates import minute_of_day, parse, read_dates
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 
-_BETWEEN = re.compile(r" ?[–—~] ?| (?:-|to|bis|au|al|till|until) |(?<=\d{4}-\d\d-\d\d)/|(?<=\d\.)-|(?<=[./]\d{4})-")
+_BETWEEN = re.compile(
+    r" ?[–—~] ?| (?:-|to|bis|au|al|till|until) |(?<=\d{4}-\d\d-\d\d)/|(?<=\d\.)-|(?<=[./]\d{4})-"
+)
 _DAY_TO_DAY = re.compile(r"((?:[^\W\d]+\.? )?\d\d?)-(\d\d?,? .*\d{4})")  # 1-7 March 2027, March 1-7, 2027
 # The first days that databases and spreadsheets can hold. A spreadsheet shows its own as a time.
-_NEVER = re.compile(r"^(?:0001|1753|1899|190[01])[-/.]?\d\d|\d[-/. ](?:0001|1753|1899|190[01])\b|^(?:0?0|24):00:00$|^1970-01-01")
+_NEVER = re.compile(
+    r"^(?:0001|1753|1899|190[01])[-/.]?\d\d|\d[-/. ](?:0001|1753|1899|190[01])\b|^(?:0?0|24):00:00$|^1970-01-01"
+)
 
 
 def says_no_date(cell: str) -> bool:
@@ -40,7 +44,9 @@ def range_end(cell: str, last: bool) -> str:
         return cell
     numbers = set(map(int, re.findall(r"\d+", first)))  # the first day lacks its year, and perhaps its month
     earlier = (date.fromordinal(end.value - back) for back in (6, 4, 5, *range(7, 32), 3, 2, 1, 0))
-    return next((day.isoformat() for day in earlier if day.day in numbers and numbers <= {day.day, day.month}), cell)
+    return next(
+        (day.isoformat() for day in earlier if day.day in numbers and numbers <= {day.day, day.month}), cell
+    )
 
 
 def time_spans(cell: str) -> list[tuple[int, int]]:

@@ -24,7 +24,9 @@ def _column(table: Table, role: str, fits: Callable[[Field], object]) -> Field |
 def customer_column(table: Table, others: Sequence[Table] = ()) -> Field | None:
     """Of a customer's number and name: the one that a table of customers among ``others`` has, or else the name."""
     words = MENTIONS["customer"] | NAME_FILLERS | {"sold", "to", "party"}
-    named = [c for c in table.spare()[:1000] if mentions(c.header, "customer") and set(words_in(c.header)) <= words]
+    named = [
+        c for c in table.spare()[:1000] if mentions(c.header, "customer") and set(words_in(c.header)) <= words
+    ]
     known = {key for other in others for column in other.all("customer") for key in other.keys(column)}
     best = max(named, key=lambda c: (len(table.keys(c) & known), "name" in words_in(c.header)), default=None)
     return _column(table, "customer", lambda column: column is best)
@@ -36,17 +38,21 @@ def priority_column(table: Table, of_customers: bool = False) -> Field | None:
         is_named = mentions(column.header, "priority") or graded
         return is_named and priority_weights(table.distinct(column), column.header) is not None
 
-    return _column(table, "priority", lambda column: mentions(column.header, "priority") and fits(column)) or _column(
-        table, "priority", fits
-    )
+    return _column(
+        table, "priority", lambda column: mentions(column.header, "priority") and fits(column)
+    ) or _column(table, "priority", fits)
 
 
 def late_cost_column(table: Table) -> Field | None:
     def fits(column: Field) -> bool:
         header = column.header
-        is_named = mentions(header, "penalty") or (mentions(header, "late") and mentions(header, "money", "fee"))
+        is_named = mentions(header, "penalty") or (
+            mentions(header, "late") and mentions(header, "money", "fee")
+        )
         is_share = "%" in header or any("%" in cell for cell in table.distinct(column))
-        is_other = mentions(header, "early") or column.heading.basis == "piece" or mentions(header, "per_piece")
+        is_other = (
+            mentions(header, "early") or column.heading.basis == "piece" or mentions(header, "per_piece")
+        )
         return is_named and not is_share and not is_other and table.holds_numbers(column)
 
     return _column(table, "late_cost", fits)
@@ -64,7 +70,9 @@ def stock_column(table: Table) -> Field | None:
 
 def set_latest_apart(table: Table) -> None:
     """Beside a due date, a Deadline is the day after which the order is of no use. Alone, it is the due date."""
-    dates = [column for column in table.offers("due") if not mentions(column.header, "latest") or column.chosen]
+    dates = [
+        column for column in table.offers("due") if not mentions(column.header, "latest") or column.chosen
+    ]
 
     def fits(column: Field) -> bool:
         is_named = mentions(column.header, "latest") and not mentions(column.header, "start")
@@ -99,7 +107,10 @@ def priority_weights(cells: Sequence[str], header: str) -> dict[str, float] | No
     """
     texts = {cell: fold(cell).strip() for cell in cells if fold(cell) not in ("", "-")}
     words = {cell: re.sub(r"^\w?\d+\W+", "", text) for cell, text in texts.items()}
-    numbers = {cell: re.fullmatch(r"(?:p|prio|priority|tier)? ?(\d{1,9}(?:[.,]\d+)?)(?:\W.*)?", texts[cell]) for cell in texts}
+    numbers = {
+        cell: re.fullmatch(r"(?:p|prio|priority|tier)? ?(\d{1,9}(?:[.,]\d+)?)(?:\W.*)?", texts[cell])
+        for cell in texts
+    }
     letters = {cell: re.fullmatch(r"(?:class |tier )?([a-f])(?:\W.*)?", text) for cell, text in texts.items()}
     levels: dict[str, float]
     if all(word in PRIORITY_LEVELS for word in words.values()):
@@ -115,6 +126,8 @@ def priority_weights(cells: Sequence[str], header: str) -> dict[str, float] | No
     else:
         return None
     # An empty cell weighs 1, so a tick or High beside empty cells must weigh more.
-    usual = {PRIORITY_LEVELS["normal"]} if levels and min(levels.values()) > PRIORITY_LEVELS["normal"] else set()
+    usual = (
+        {PRIORITY_LEVELS["normal"]} if levels and min(levels.values()) > PRIORITY_LEVELS["normal"] else set()
+    )
     ranks = {level: rank for rank, level in enumerate(sorted({*levels.values(), *usual}), 1)}
     return {cell: float(ranks[level]) for cell, level in levels.items()}

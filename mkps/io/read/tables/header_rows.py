@@ -74,7 +74,9 @@ def _later_rows(grid: CellGrid, first: int, mapped: frozenset[str]) -> Iterator[
     lead = int(grid.filled[first].argmax())
     alike = below[grid.column(lead, below) == grid.cells[first, lead]]
     after_gap = below[counts[below - 1] < 2][:MAX_TABLES]
-    alone = np.flatnonzero((counts[1:] == 1) & (counts[:-1] == 0))[:MAX_TABLES] + 1  # as over a list of holidays
+    alone = (
+        np.flatnonzero((counts[1:] == 1) & (counts[:-1] == 0))[:MAX_TABLES] + 1
+    )  # as over a list of holidays
     alone = alone[(alone > first) & (grid.cells[alone, 0] == "down from")]
     header = grid.cells[first].tolist()
     for row in np.unique(np.concatenate([wordy, alike, after_gap, alone])).tolist():

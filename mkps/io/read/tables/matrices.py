@@ -7,14 +7,13 @@ import numpy as np
 
 from mkps.book.dates import read_dates
 from mkps.io.names import knapsack_key
-from mkps.io.read.tables.headings import Heading, words_in
+from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import (
     CELL_WORDS,
     PLAIN,
-    SETUP_ROLES,
     USUAL,
     VALUE_ROLES,
     fold,
@@ -87,7 +86,9 @@ def unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> 
     moved = np.tile([column.position for column in columns], len(table.rows))
     sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])
     cells = grid.cells[rows[:, None], sources]
-    cells[:, -2] = [_name_of(c) if role in ("capacity", "quantity") else c.header for c in columns] * len(table.rows)
+    cells[:, -2] = [_name_of(c) if role in ("capacity", "quantity") else c.header for c in columns] * len(
+        table.rows
+    )
     numbers = None if grid.numbers is None else grid.numbers[rows[:, None], sources]
     span = f"{columns[0].header} to {columns[-1].header}"
     fields = [replace(column, position=position) for position, column in enumerate(others)]

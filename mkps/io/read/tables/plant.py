@@ -52,7 +52,9 @@ class _Finder:
     def _lists_orders(self) -> bool:
         table = self.table
         numbers = [column for column in table.offers("order", rank=USUAL) if not column.heading.sense]
-        amounts = [column for column in table.offers("quantity", "profit", rank=USUAL) if not column.heading.rest]
+        amounts = [
+            column for column in table.offers("quantity", "profit", rank=USUAL) if not column.heading.rest
+        ]
         return bool(numbers or amounts or (made_columns(table) and table.offers("due", rank=USUAL)))
 
     def _find(self, role: str, fits: Callable[[Field], object], *taken: Field | None) -> Field | None:
@@ -64,7 +66,9 @@ class _Finder:
     def _names_machines(self, column: Field) -> bool:
         if column.heading.role == "knapsack":
             return column.heading.sense == "machine" or column.heading.rank == PLAIN
-        return not self.table.offers("knapsack", rank=USUAL) and names_mostly(self.table, column, self._machines)
+        return not self.table.offers("knapsack", rank=USUAL) and names_mostly(
+            self.table, column, self._machines
+        )
 
     def _is_dated(self, column: Field) -> bool:
         return self.table.holds(column, is_date)
@@ -75,7 +79,9 @@ class _Finder:
     def _whole(self, kind: str, roles: Roles, table: Table | None = None) -> Table:
         table = table or self.table
         role_of = {column: role for role, column in roles.items() if column}
-        return replace(table, kind=kind, fields=[_with_role(c, role_of.get(c, "ignore")) for c in table.fields])
+        return replace(
+            table, kind=kind, fields=[_with_role(c, role_of.get(c, "ignore")) for c in table.fields]
+        )
 
     def changeovers(self) -> Table | None:
         return None if self.table.offers("capacity", rank=USUAL) else self._matrix() or self._pairs()
@@ -88,11 +94,17 @@ class _Finder:
             across = [column for column in table.fields if knapsack_key(column.header) in names]
             if len(across) < 2 or 2 * len(across) < len(table.fields) - 1:
                 continue
-            above = " ".join(table.grid.cells[max(table.header_row - 3, 0) : table.header_row, :4].ravel().tolist())
+            above = " ".join(
+                table.grid.cells[max(table.header_row - 3, 0) : table.header_row, :4].ravel().tolist()
+            )
             label = f"{side.header} {above} {table.grid.title}"
             role = "setup_cost" if mentions(label, "money") else "setup_weight"
-            units = (unit_in(text, role) for text in (side.header, *re.findall(r"\(.*?\)|[^\W\d_]{3,}", label)))
-            across = [c for c in table.fields if c in across or (c.position > side.position and self._is_amount(c))]
+            units = (
+                unit_in(text, role) for text in (side.header, *re.findall(r"\(.*?\)|[^\W\d_]{3,}", label))
+            )
+            across = [
+                c for c in table.fields if c in across or (c.position > side.position and self._is_amount(c))
+            ]
             long = unpivoted(table, across, Heading(), role)
             *others, top, value = long.fields
             value.rename(unit=next(filter(None, units), None))
@@ -100,7 +112,9 @@ class _Finder:
             if re.match(r"(?i)\W*(to|nach|next)\b", side.header):
                 down, top = top, down
             machine = next((c for c in others if self._machine and c.header == self._machine.header), None)
-            return self._whole("changeovers", {"knapsack": machine, "before": down, "after": top, role: value}, long)
+            return self._whole(
+                "changeovers", {"knapsack": machine, "before": down, "after": top, role: value}, long
+            )
         return None
 
     def _pairs(self) -> Table | None:
@@ -108,18 +122,24 @@ class _Finder:
 
         def is_end(column: Field, group: str) -> bool:
             is_value = column.heading.role in (*VALUE_ROLES, "setup") and table.holds_numbers(column)
-            is_time = self._is_dated(column) or table.holds(column, lambda cell: ":" in cell or weekdays(cell))
+            is_time = self._is_dated(column) or table.holds(
+                column, lambda cell: ":" in cell or weekdays(cell)
+            )
             is_code = not table.holds_numbers(column) or table.keys(column) & self._made
             return mentions(column.header, group) and bool(is_code) and not is_value and not is_time
 
         before = self._find("before", lambda column: is_end(column, "before"), self._machine)
         after = self._find("after", lambda column: is_end(column, "after"), self._machine, before)
         ends = (self._machine, before, after)
-        cost = self._find("setup_cost", lambda c: mentions(c.header, "money") or c.heading.role == "setup_cost", *ends)
+        cost = self._find(
+            "setup_cost", lambda c: mentions(c.header, "money") or c.heading.role == "setup_cost", *ends
+        )
         time = self._find(
             "setup_weight",
-            lambda c: c.heading.role in ("setup", "setup_weight", "weight")
-            or (self._is_amount(c) and (unit_in(c.header, "weight") or mentions(c.header, "changeover"))),
+            lambda c: (
+                c.heading.role in ("setup", "setup_weight", "weight")
+                or (self._is_amount(c) and (unit_in(c.header, "weight") or mentions(c.header, "changeover")))
+            ),
             *ends,
             cost,
         )
@@ -128,7 +148,9 @@ class _Finder:
         if before and after:
             fits = any(values.values()) or table.keys(before) & table.keys(after)
         else:  # as mkps writes them, where every row is from or to anything
-            fits = any(values.values()) and any(end and end.header in ("from", "to") for end in (before, after))
+            fits = any(values.values()) and any(
+                end and end.header in ("from", "to") for end in (before, after)
+            )
         roles = {"knapsack": self._machine, "before": before, "after": after}
         return self._whole("changeovers", roles | values) if fits else None
 
@@ -138,7 +160,9 @@ class _Finder:
             return None
         if self._says_downtime(cells=False):
             return None
-        named = mentions(" ".join([table.grid.title, *(c.header for c in self._columns)]), "shift", "overtime")
+        named = mentions(
+            " ".join([table.grid.title, *(c.header for c in self._columns)]), "shift", "overtime"
+        )
         week = [column for column in self._columns if weekdays(column.header) and len(column.header) > 1]
         if len(week) > 1 and any(table.holds(column, time_spans) for column in week):
             long = unpivoted(table, week, Heading("days", PLAIN), "start")
@@ -153,7 +177,9 @@ class _Finder:
             is_sure = named or bool(self._days()) or table.holds(column, lambda cell: ":" in cell)
             return is_sure and table.holds(column, lambda cell: minute_of_day(cell) is not None)
 
-        start = self._find("start", lambda column: is_time(column, "start") or table.holds(column, time_spans))
+        start = self._find(
+            "start", lambda column: is_time(column, "start") or table.holds(column, time_spans)
+        )
         end = self._find("end", lambda column: is_time(column, "end"), start)
         if not start or not (end or table.holds(start, time_spans)):
             return None
@@ -173,7 +199,9 @@ class _Finder:
         return self._find("days", fits, self._machine, *taken)
 
     def _shift_roles(self, start: Field, end: Field | None) -> Table:
-        cost = self._find("overtime_cost", lambda c: mentions(c.header, "overtime") and mentions(c.header, "money"))
+        cost = self._find(
+            "overtime_cost", lambda c: mentions(c.header, "overtime") and mentions(c.header, "money")
+        )
         hourly = self._find("overtime_rate", lambda c: c is cost and mentions(c.header, "hourly"))
         roles = {"knapsack": self._machine, "days": self._days(start, end), "start": start, "end": end}
         return self._whole("shifts", roles | {"overtime_cost": cost, "overtime_rate": hourly})
@@ -187,7 +215,11 @@ class _Finder:
 
     def parts(self) -> Iterator[Table]:
         """The tables that some of the columns make. Those columns leave the table, and the shared ones stay."""
-        for kind, find in (("machines", self._set_ups), ("overtime", self._overtime), ("downtime", self._downtime)):
+        for kind, find in (
+            ("machines", self._set_ups),
+            ("overtime", self._overtime),
+            ("downtime", self._downtime),
+        ):
             if own := {role: column for role, column in find().items() if column}:
                 shared = {"knapsack": self._machine, "period": self._period() if kind == "overtime" else None}
                 self._shared += filter(None, shared.values())
@@ -209,26 +241,37 @@ class _Finder:
 
     def _set_ups(self) -> Roles:
         is_list = self._machine and not self.table.offers("rate")
-        return {"set_up_for": self._find("set_up_for", lambda c: is_list and mentions(c.header, "set_up_for"))}
+        return {
+            "set_up_for": self._find("set_up_for", lambda c: is_list and mentions(c.header, "set_up_for"))
+        }
 
     def _overtime(self) -> Roles:
         titled = mentions(self.table.grid.title, "overtime") and not self.table.offers("capacity", rank=USUAL)
 
         def is_about(column: Field) -> bool:
-            is_value = self.table.holds_numbers(column) and not column.names_periods and column is not self._machine
+            is_value = (
+                self.table.holds_numbers(column) and not column.names_periods and column is not self._machine
+            )
             return is_value and (titled or mentions(column.header, "overtime"))
 
         rate = self._find("overtime_rate", lambda c: is_about(c) and mentions(c.header, "money"))
         hours = self._find("overtime_hours", lambda c: is_about(c) and not self.table.holds_ticks(c), rate)
         if hours and rate is None:
-            rate = self._find("overtime_rate", lambda c: not self.table.offers("capacity") and mentions(c.header, "money"))
+            rate = self._find(
+                "overtime_rate", lambda c: not self.table.offers("capacity") and mentions(c.header, "money")
+            )
         if rate and not rate.chosen and not mentions(rate.header, "hourly"):
             return {"overtime_hours": hours, "overtime_cost": hours and rate}
-        return {"overtime_hours": hours, "overtime_rate": hours and rate} if not made_columns(self.table) else {}
+        return (
+            {"overtime_hours": hours, "overtime_rate": hours and rate} if not made_columns(self.table) else {}
+        )
 
     def _says_downtime(self, cells: bool) -> bool:
         table = self.table
-        texts = [table.grid.title, *(column.header for column in self._columns if column.heading.role != "status")]
+        texts = [
+            table.grid.title,
+            *(column.header for column in self._columns if column.heading.role != "status"),
+        ]
         if cells:
             texts += [cell for column in self._columns[:20] for cell in table.distinct(column)[:20]]
         return any(mentions(text, "downtime") for text in texts)
@@ -236,9 +279,13 @@ class _Finder:
     def _downtime(self) -> Roles:
         """Dates in a table about downtime, or in a calendar under headers that say so. Hours alone are bookings."""
         table = self.table
-        amounts = [c for c in table.offers("capacity", "weight", "booked", "rate", "shifts") if not self._is_dated(c)]
+        amounts = [
+            c for c in table.offers("capacity", "weight", "booked", "rate", "shifts") if not self._is_dated(c)
+        ]
         dates = [column for column in self._columns if self._is_dated(column)]
-        is_calendar = any(c.heading.role != "booked" and not mentions(table.grid.title, "downtime") for c in amounts)
+        is_calendar = any(
+            c.heading.role != "booked" and not mentions(table.grid.title, "downtime") for c in amounts
+        )
         if made_columns(table) or is_calendar or not (dates and self._says_downtime(cells=True)):
             dates = [column for column in dates if mentions(column.header, "downtime")]
         until = self._find("down_until", lambda column: column in dates and mentions(column.header, "end"))
@@ -249,7 +296,9 @@ class _Finder:
         def clock(role: str) -> Field | None:
             return self._find(
                 role,
-                lambda c: mentions(c.header, role) and c not in dates and table.holds(c, lambda cell: ":" in cell),
+                lambda c: (
+                    mentions(c.header, role) and c not in dates and table.holds(c, lambda cell: ":" in cell)
+                ),
             )
 
         if not is_calendar:  # a duration beside both ends says nothing more

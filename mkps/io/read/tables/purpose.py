@@ -10,6 +10,7 @@ from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.completeness import has_headings
 from mkps.io.read.tables.headings import Heading
+from mkps.io.read.tables.plant import PLANT_KINDS
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import PLAIN
 
@@ -20,8 +21,9 @@ def is_order_book(tables: Sequence[Table], choices: Mapping[str, Any]) -> bool:
     """Whether anything has to be worked out or looked up: run times, periods, lots, or a goal without margins."""
     orders = [table for table in tables if table.kind in ("orders", "details")]
     lookups = [table for table in tables if table.kind == "families"]
-    if choices.keys() & {"lot", "periods", "start"}:
+    if choices.keys() & {"lot", "periods", "start"} or any(table.kind == "shifts" for table in tables):
         return True
+    tables = [table for table in tables if table.kind not in PLANT_KINDS]
     if any(table.all(*_BOOK_ROLES) for table in tables) or any(
         table.all("weight", "profit") for table in lookups
     ):
@@ -75,8 +77,8 @@ def prepare_book(tables: Sequence[Table]) -> None:
 def prepare_instance(tables: Sequence[Table], log: Log) -> None:
     """Without an order book, a product is the family or a label, and a machine in a period is one knapsack."""
     for table in tables:
-        for column in table.all("due", "earliest"):
-            column.role = "extra"
+        for column in table.all("due", "earliest", "latest", "late_cost", "priority", "customer", "stock"):
+            column.role = "extra" if table.kind == "orders" else "ignore"
             column.rename(rank=min(column.heading.rank, PLAIN))
         for column in table.all("product"):
             repeats = len(table.distinct(column)) < len(table.sample(column))

@@ -8,6 +8,7 @@ import numpy as np
 from mkps.io.names import knapsack_key
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose, without_shipping_weights
+from mkps.io.read.tables.details import choose_details, set_latest_apart
 from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.kinds import products
@@ -43,6 +44,7 @@ _ROLES_OF = {
 
 def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
     """A column that gets no role is an extra in a table of orders, and is ignored elsewhere."""
+    plant, tables = [t for t in tables if t.kind not in _ROLES_OF], [t for t in tables if t.kind in _ROLES_OF]
     places = Places(
         set(known.knapsacks),
         dated=known.has_book or any(table.offers("due", "earliest", rank=USUAL) for table in tables),
@@ -60,6 +62,8 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
             column.harmless = _is_index(table, column)
             unwanted = table.kind != "orders" or column.heading.role == "ignore" or column.harmless
             column.role = "ignore" if unwanted else "extra"
+        if table.kind == "orders":
+            set_latest_apart(table)
         _split_bare_setups(table, log)
         find_shares(table)
         if table.kind == "families" and not any(other.offers("weight", "rate") for other in tables):
@@ -86,6 +90,8 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
         choose_value_factors(table, all(c.heading.sense for own in orders for c in own.offers("profit")), log)
         places.learn_from(table)
     link_products(tables, known, log)
+    for table in tables:
+        choose_details(table, plant)
 
 
 def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> list[Field]:

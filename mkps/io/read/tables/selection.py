@@ -10,8 +10,8 @@ from mkps.io.names import knapsack_key
 from mkps.io.read.accounting import report_table
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Finding, Log, Question, ReadOptions, refusal
-from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.details import stock_column
+from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.kinds import (
     drop_false_headings,
     find_product_tables,
@@ -128,7 +128,7 @@ def _apply_mapping(tables: Sequence[Table], mapping: Mapping[str, str], log: Log
             mend = f"The columns are {listed([column.header for _, column in fields], 20)}."
             log.column_problem(Finding(f"There is no column {key} to use as {choice}.", mend=mend))
         said, _, knapsack = choice.partition(" ")
-        role, sense = SENSES.get(said, said), said * (said in SENSES)
+        role, sense = (SENSES[said], said) if said in SENSES and said != "days" else (said, "")
         for column in named:
             same = column.heading.role == role
             unit = column.heading.unit if same else unit_in(column.header, role)

@@ -85,6 +85,7 @@ def _phrases() -> dict[str, Meaning]:
 PHRASES = _phrases()  # by squashed phrase
 CELL_WORDS = {name: frozenset(map(fold, words)) for name, words in _VOCABULARY["cells"].items()}
 MENTIONS = {
-    name: frozenset(squash(phrase) or phrase for phrase in phrases) for name, phrases in _VOCABULARY["mentions"].items()
+    name: frozenset(squash(phrase) or phrase for phrase in phrases)
+    for name, phrases in _VOCABULARY["mentions"].items()
 }
 PRIORITY_LEVELS = {word: int(level) for level, words in _VOCABULARY["priorities"].items() for word in words}
