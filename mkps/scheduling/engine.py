@@ -1,0 +1,78 @@
+"""Running the search and the bound together, on two cores where there are two."""
+
+import itertools
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+
+from mkps.methods.core.clock import Clock
+from mkps.scheduling import bound
+from mkps.scheduling.incumbent import Incumbent
+from mkps.scheduling.problem import Sequences
+from mkps.scheduling.search.cycles import Search
+
+_BOUND_SHARE = 0.4  # of a single core
+_GRACE_SECONDS = 0.3  # for the last single moves, where the search was stopped before it had made them
+
+
+def run(incumbent: Incumbent, clock: Clock, start: Sequences | None = None) -> None:
+    """Offer a first schedule at once, and improve it and the bound until the clock stops or they meet.
+
+    ``start`` may break rules and lack orders. The result is at least as good as it is, if it is a schedule.
+    """
+    search, is_over = Search(incumbent, clock), threading.Event()
+    search.begin(start)
+
+    def goes_on() -> bool:
+        return not (is_over.is_set() or clock.stopped or incumbent.is_settled)
+
+    def work(steps: Iterator[object]) -> None:
+        try:
+            _take(steps, goes_on)
+        finally:
+            is_over.set()
+
+    def second_search() -> Iterator[None]:
+        yield from Search(incumbent, clock, seed=1).steps()
+
+    tighten = bound.tighten(incumbent, clock)
+    if _cores() == 1:
+        work(_in_turns(search.steps(), tighten))
+    else:
+        with ThreadPoolExecutor(1, "mkps-bound") as pool:
+            second = pool.submit(work, itertools.chain(tighten, second_search()))
+            work(itertools.chain(search.steps(), _wait(is_over)))
+            second.result()
+    until = clock.elapsed + _GRACE_SECONDS
+    _take(search.polish(), lambda: clock.elapsed < until)
+
+
+def _take(steps: Iterator[object], goes_on: Callable[[], bool]) -> None:
+    for _ in itertools.takewhile(lambda _: goes_on(), steps):
+        pass
+
+
+def _wait(is_over: threading.Event) -> Iterator[None]:
+    while not is_over.wait(0.01):
+        yield
+
+
+def _in_turns(search: Iterator[object], tighten: Iterator[object]) -> Iterator[None]:
+    """The steps of both. The one that is behind its share of the time goes next."""
+    behind = {search: 0.0, tighten: 0.0}
+    while behind:
+        steps, began = min(behind, key=behind.__getitem__), time.perf_counter()
+        try:
+            next(steps)
+            behind[steps] += (time.perf_counter() - began) / (
+                _BOUND_SHARE if steps is tighten else 1 - _BOUND_SHARE
+            )
+        except StopIteration:
+            del behind[steps]
+        yield
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

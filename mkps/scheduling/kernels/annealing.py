@@ -1,0 +1,313 @@
+"""Simulated annealing on the lines.
+
+A move takes a stretch of orders, finds a cut for it, and does something to the orders there. Its kind says which
+stretch, which cut and what it does. A stretch and a cut are positions: a cut lies before its position.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.methods.kernels.jit import hot, inner, kernel, whole
+from mkps.methods.kernels.random_numbers import random_below
+from mkps.model.amounts import Flags, Ints
+from mkps.scheduling.kernels.edits import added_cost, copy_orders, make_change, set_edit
+from mkps.scheduling.kernels.lines import OUT, Lines, Record
+from mkps.scheduling.kernels.overtime import shift_cost, try_overtime
+from mkps.scheduling.problem import CANNOT
+
+# The stretch, around a random order. A batch is a run of one family. LINKED ends where a changeover is cheap.
+NONE, ONE, BATCH_TO, BATCH_FROM, BATCH, BATCHES, LINKED, REJECTED, REJECTED_BATCH, OVERTIME = range(10)
+# The cut: none; beside an order of the family with a near date; a few places away; at the same time on another
+# machine; anywhere between the order's dates; after an order from which the changeover is cheap.
+NOWHERE, KIN, NEARBY, ACROSS, IN_TIME, CHEAP = range(6)
+# What becomes of the other stretch, at the cut. EVICT rejects one order near the cut.
+SWAP, REJECT, EVICT, MERGE = range(4)
+
+KIND = np.dtype(
+    [(name, np.int64) for name in ("stretch", "cut", "between_batches", "other", "fate")]
+    + [(name, np.float64) for name in ("tried", "valued", "made", "effect")]
+)
+REPEATS = 16  # moves of one kind in a row, so that the processor foresees their branches
+_LUCK = -np.log((np.arange(1024) + 0.5) / 1024)  # how much worse a move may be, in units of the temperature
+
+
+class Choices(NamedTuple):
+    """What moves are drawn from."""
+
+    seed: Ints
+    kinds: np.ndarray
+    menu: Ints  # kinds, each as often as it is to be drawn
+    kin: Ints  # the orders that can move, by family and date. An order's place holds its rank here
+    kin_start: Ints  # [family + 1] the first rank of each family
+    cheap_before: Ints  # [family, few] the families from which it is cheapest to change over to it
+    homes: Ints  # [order, machines + 1] how many machines can run it, and then those
+    required: Flags
+    shifts: np.ndarray
+    saved: np.ndarray  # [machine, position] the best schedule, whose cost is among the prices
+
+
+@kernel
+def anneal(lines: Lines, choices: Choices, rounds: int, temperature: float) -> None:
+    """Try ``REPEATS`` moves in each round, and save each schedule that is the best so far."""
+    seed, prices = choices.seed, lines.prices[0]
+    cost = _save_if_best(lines, choices)
+    for _ in range(rounds):
+        kind = choices.kinds[choices.menu[random_below(seed, len(choices.menu))]]
+        kind.tried += REPEATS
+        for _ in range(REPEATS):
+            most = temperature * _LUCK[np.uint64(random_below(seed, len(_LUCK)))]
+            if kind.stretch == OVERTIME:
+                added = _change_overtime(lines, choices, most)
+            else:
+                count = _propose(lines, choices, kind)
+                if count == 0:
+                    continue
+                kind.valued += 1
+                added = added_cost(lines, count, most)
+                if added == np.inf:
+                    continue
+                make_change(lines, count)
+            kind.made += 1
+            kind.effect += min(abs(added), 3 * temperature) / temperature
+            cost += added
+            if added < 0 and cost < prices.saved_cost - 0.25:
+                cost = _save_if_best(lines, choices)
+
+
+@inner
+def _save_if_best(lines: Lines, choices: Choices) -> float:
+    """Save the lines if they are a schedule and cost less than the saved one. Return their cost."""
+    cost, faults, prices = 0.0, 0, lines.prices[0]
+    for machine in range(len(lines.machines)):
+        last = lines.slots[machine, lines.machines[machine].size + 1]
+        cost += last.cost + last.penalty
+        faults += last.faults
+    for shift in choices.shifts:
+        cost += shift_cost(shift, prices.premium)
+        faults += 0 < shift.open < shift.length
+    if faults == 0 and cost < prices.saved_cost - 0.25:
+        prices.saved_cost = cost
+        for shift in choices.shifts:
+            shift.saved = shift.open
+        for machine in range(len(lines.machines)):
+            state = lines.machines[machine]
+            if state.is_unsaved:
+                copy_orders(
+                    lines.sequence[machine], whole(1), choices.saved[machine], whole(0), whole(state.size)
+                )
+                state.saved_size, state.is_unsaved = state.size, False
+    return cost
+
+
+@inner
+def _change_overtime(lines: Lines, choices: Choices, most: float) -> float:
+    at = random_below(choices.seed, len(choices.shifts))
+    shift = choices.shifts[at]
+    ticks = shift.length * random_below(choices.seed, whole(2))
+    if lines.prices[0].allows_parts and random_below(choices.seed, whole(4)):
+        step = random_below(choices.seed, whole(shift.length)) // 2 - shift.length // 4
+        ticks = min(max(shift.open + step, 0), shift.length)
+    return 0.0 if ticks == shift.open else try_overtime(lines, choices.shifts, at, ticks, most)
+
+
+@hot
+def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
+    """Write the edits of a random move of this kind, and return how many they are: 0 if there is no such move."""
+    seed, edits, transit = choices.seed, lines.edits, len(lines.machines)
+    order = _draw_order(lines.places, choices.kin, seed, kind.stretch >= REJECTED)
+    if order < 0:
+        return 0
+    home, position = whole(lines.places[order].machine), whole(lines.places[order].position)
+    if home == OUT:
+        row, first, last = transit, 0, 1
+        lines.sequence[transit, 0] = order
+    else:
+        row = home
+        first, last = _stretch(lines, seed, home, position, kind.stretch)
+    if kind.cut == NOWHERE:
+        set_edit(edits[0], home, first, last, transit, whole(0), whole(0))
+        return whole(_may_reject(lines.sequence[home], choices.required, first, last))
+    if kind.cut == CHEAP and home != OUT:
+        order = whole(lines.sequence[home, first])
+    machine, cut = _cut(lines, choices, order, kind.cut)
+    if machine == OUT or lines.jobs[machine, order].run == CANNOT:
+        return 0
+    line, state = lines.slots[machine], lines.machines[machine]
+    cut = min(max(cut, state.frozen + 1), state.size + 1)
+    if kind.between_batches:
+        step = 2 * random_below(seed, whole(2)) - 1
+        while cut > state.frozen + 1 and line[cut - 1].family == line[cut].family:
+            cut += step
+    if kind.stretch == REJECTED_BATCH:
+        last = _gather(lines, choices, order, machine, whole(line[cut - 1].end))
+    if kind.stretch == LINKED:
+        other = _cheap_before(lines, choices, machine, whole(lines.sequence[machine, cut]))
+        if machine != home or other < 0 or lines.places[other].machine != home:
+            return 0
+        third = lines.places[other].position + 1
+        low, high = min(first, cut, third), max(first, cut, third)
+        first, last, cut = low, first + cut + third - low - high, high
+        if first == last or first <= state.frozen:
+            return 0
+    start = stop = cut
+    if kind.other != NONE:
+        at = cut - random_below(seed, whole(2))
+        if kind.fate == EVICT:
+            at += _random_step(seed, whole(4))
+        if not state.frozen < at <= state.size:
+            return 0
+        start, stop = _stretch(lines, seed, machine, at, kind.other)
+        if kind.fate in (REJECT, EVICT) and not _may_reject(
+            lines.sequence[machine], choices.required, start, stop
+        ):
+            return 0
+    # The stretch leaves a hole at home, into which a swap puts the other stretch.
+    hole_start, hole_stop = first, last
+    back_start, back_stop = (start, stop) if kind.fate == SWAP else (0, 0)
+    if kind.fate == EVICT:  # a rejected order leaves no hole, so the evicted one can
+        home, hole_start, hole_stop, start, stop = machine, start, stop, cut, cut
+    if home == machine and start <= hole_stop and hole_start <= stop:
+        return 0
+    if kind.fate == MERGE:
+        row, first, last = transit, 0, _merge(lines, row, first, last, machine, start, stop)
+    at = whole(home != OUT and (home != machine or hole_start < start))
+    set_edit(edits[at], machine, start, stop, row, first, last)
+    set_edit(edits[1 - at], home, hole_start, hole_stop, machine, back_start, back_stop)
+    return 1 if home == OUT else 2
+
+
+@hot
+def _draw_order(places: np.ndarray, kin: Ints, seed: Ints, is_rejected: bool) -> int:
+    for _ in range(8):
+        order = kin[np.uint64(random_below(seed, len(kin)))]
+        if (places[np.uint64(order)].machine == OUT) == is_rejected:
+            return order
+    return -1
+
+
+@hot
+def _random_step(seed: Ints, doublings: int) -> int:
+    """A step to either side that is not 0. Short ones are likelier, and the longest is ``2**(doublings - 1)``."""
+    reach = 1 << random_below(seed, doublings)
+    step = random_below(seed, 2 * reach) - reach
+    return step + (step >= 0)
+
+
+@hot
+def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) -> tuple[int, int]:
+    """The first position of a stretch with this one in it, and the one after its last."""
+    line, state = lines.slots[np.uint64(machine)], lines.machines[np.uint64(machine)]
+    first, last = position, position + 1
+    if shape in (BATCH_TO, BATCH, BATCHES):
+        while first > state.frozen + 1 and line[np.uint64(first - 1)].family == line[np.uint64(first)].family:
+            first -= 1
+    if shape in (BATCH_FROM, BATCH, BATCHES):
+        more = abs(_random_step(seed, whole(5))) if shape == BATCHES else 0
+        while last <= state.size:
+            more -= line[np.uint64(last - 1)].family != line[np.uint64(last)].family
+            if more < 0:
+                break
+            last += 1
+    row = lines.sequence[np.uint64(machine)]
+    while lines.places[row[np.uint64(last - 1)]].successor == row[np.uint64(last)]:
+        last += 1
+    return first, last
+
+
+@hot
+def _cut(lines: Lines, choices: Choices, order: int, how: int) -> tuple[int, int]:
+    """A machine or OUT, and a position that may lie beyond its line."""
+    seed, place = choices.seed, lines.places[np.uint64(order)]
+    if how == NEARBY:
+        step = _random_step(seed, whole(7))
+        return whole(place.machine), place.position + step + (step > 0)
+    if how == KIN:
+        rank = place.rank + _random_step(seed, whole(4))
+        family = lines.jobs[0, np.uint64(order)].family
+        if not choices.kin_start[family] <= rank < choices.kin_start[family + 1]:
+            return OUT, 0
+        other = lines.places[choices.kin[rank]]
+        return whole(other.machine), other.position + (
+            (rank < place.rank) != (random_below(seed, whole(4)) == 0)
+        )
+    if how == CHEAP:
+        before = _cheap_before(lines, choices, whole(0), order)
+        if before < 0:
+            return OUT, 0
+        return whole(lines.places[before].machine), lines.places[before].position + 1
+    homes = choices.homes[np.uint64(order)]
+    machine = homes[1 + random_below(seed, homes[0])]
+    line, state, job = lines.slots[machine], lines.machines[machine], lines.jobs[machine, order]
+    if how == ACROSS:
+        if machine == place.machine:
+            return OUT, 0
+        share = lines.slots[place.machine, place.position - 1].end / (lines.machines[place.machine].total + 1)
+        time = whole(share * state.total)
+    else:
+        until = min(
+            job.deadline, job.due if job.due > job.release else job.deadline, line[state.size].end + 1
+        )
+        time = job.release + random_below(seed, max(0, until - job.release))
+    cut, width = 0, state.size + 1
+    while width > 1:
+        half = width >> 1
+        cut += half if line[np.uint64(cut + half)].end <= time else 0
+        width -= half
+    return machine, cut + 1 + (
+        _random_step(seed, whole(3)) if how == ACROSS else random_below(seed, whole(2))
+    )
+
+
+@hot
+def _cheap_before(lines: Lines, choices: Choices, machine: int, order: int) -> int:
+    """An order that it is cheap to change over from, at about the same rank in its family, or -1."""
+    starts, family = choices.kin_start, lines.jobs[machine, order].family
+    if lines.places[order].rank < 0:
+        return choices.kin[random_below(choices.seed, len(choices.kin))]
+    few = 1 + random_below(choices.seed, choices.cheap_before.shape[1])
+    other = choices.cheap_before[family, random_below(choices.seed, few)]
+    size = starts[other + 1] - starts[other]
+    if size <= 1:
+        return choices.kin[starts[other]] if size else -1
+    share = (lines.places[order].rank - starts[family] + 0.5) / (starts[family + 1] - starts[family])
+    rank = whole(share * size) + _random_step(choices.seed, whole(3))
+    return choices.kin[starts[other] + min(max(rank, 0), size - 1)]
+
+
+@hot
+def _may_reject(row: np.ndarray, required: Flags, start: int, stop: int) -> bool:
+    while start < stop and not required[row[start]]:
+        start += 1
+    return start == stop
+
+
+@hot
+def _gather(lines: Lines, choices: Choices, order: int, machine: int, end: int) -> int:
+    """Put in transit the order and some later rejected ones of its family that fit after ``end``. Count them."""
+    job, transit = lines.jobs[machine, order], lines.sequence[len(lines.machines)]
+    count, wanted, rank = 1, 2 + random_below(choices.seed, whole(4)), lines.places[order].rank
+    end = max(end, job.release) + job.run
+    for other in choices.kin[rank + 1 : min(rank + 12, choices.kin_start[job.family + 1])]:
+        job = lines.jobs[machine, other]
+        if count < wanted and lines.places[other].machine == OUT and job.run != CANNOT and job.release <= end:
+            transit[count] = other
+            count, end = count + 1, end + job.run
+    return count
+
+
+@hot
+def _merge(lines: Lines, row: int, first: int, last: int, machine: int, start: int, stop: int) -> int:
+    """Put two stretches in transit as one, the earlier date first, and return its length."""
+    one, other, transit = lines.sequence[row], lines.sequence[machine], lines.sequence[len(lines.machines)]
+    length = last - first + stop - start
+    for at in range(length):
+        if start == stop or (
+            first < last and lines.places[one[first]].rank < lines.places[other[start]].rank
+        ):
+            transit[at] = one[first]
+            first += 1
+        else:
+            transit[at] = other[start]
+            start += 1
+    return length

@@ -1,0 +1,139 @@
+"""The search's picture of a schedule: a line of orders for each machine, with sums that value a change quickly.
+
+Times are the machine's own working ticks. An order may miss its deadline: the line then goes on from the deadline,
+and the ticks in between are a fault that has a price. This is the time warp of Nagata, Bräysy and Dullaert (2010),
+summed over the rest of a line as by Vidal, Crainic, Gendreau and Prins (2013). A forbidden changeover and a broken
+chain are faults too. Costs are the negative of value, and include lateness at a price.
+
+Each line begins with the job ``orders``, which stands for the machine's first setup, and ends with the job
+``orders + 1``, which takes no time.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from mkps.methods.kernels.jit import hot, inner, kernel, whole
+from mkps.scheduling.problem import FREE
+
+Record = Any  # one element of an array with named fields
+FAR = 1 << 30  # later than any date, in 32 bits
+OUT = -1  # the machine of an order that is in no line
+_BROKEN_CHAIN = 1 << 24  # in ticks of fault: so many that no chain is broken to mend something else
+
+
+def _record(ints: str = "", longs: str = "", floats: str = "") -> np.dtype:
+    kinds = (floats, np.float64), (longs, np.int64), (ints, np.int32)
+    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
+
+
+# An order on a machine. ``release``, ``deadline`` and ``due`` are the three dates before them in working ticks.
+JOB = _record(
+    ints="family origin follows run earliest latest wall_due release deadline due step",
+    floats="profit late_price",
+)
+LINK = _record(ints="time fault", floats="cost")
+# A place in a line. ``need`` is its changeover and run. ``cost``, ``penalty`` (for missed dates) and ``faults`` are
+# sums up to and with it. The rest describe the orders after it, as its own end moves: they miss no more of their
+# deadlines up to ``limit``, and get no later up to ``calm``. An earlier end can save at most the late costs ``reach``,
+# at about ``rate`` for each tick.
+SLOT = _record(
+    ints="family need release deadline due end limit calm",
+    longs="faults",
+    floats="cost penalty late late_rate reach rate",
+)
+PLACE = _record(ints="machine position rank successor")
+# The line has ``size`` orders, of which the first ``frozen`` never move. ``pace`` is its working share of the day.
+MACHINE = _record(ints="size frozen spans total grain is_unsaved saved_size", floats="pace")
+# Working time, of which the first ``open`` ticks are worked. It ends at the working tick ``worked``.
+SPAN = _record(ints="start length shift open worked")
+SHIFT = _record(ints="machine length open saved", floats="cost")
+# Positions ``start`` to ``stop`` of a machine give way to positions ``first`` to ``last`` of a row of ``sequence``.
+EDIT = _record(ints="machine start stop row first last end")
+# ``trust`` is 1 if the rates of the slots may rule a change out, else 0. ``premium`` is on part of a shift.
+PRICES = _record(ints="allows_parts", floats="fault trust premium saved_cost")
+
+
+class Lines(NamedTuple):
+    jobs: np.ndarray  # [machine, job]
+    links: np.ndarray  # [machine, origin, family] the last family stands for no changeover
+    spans: np.ndarray  # [machine, span] by time, overtime included
+    span_at: np.ndarray  # [machine, working tick >> grain] the first span that may hold that tick
+    sequence: np.ndarray  # [row, position] a row for each machine, then three for orders in transit
+    slots: np.ndarray  # [machine, position]
+    places: np.ndarray  # [order]
+    machines: np.ndarray
+    edits: np.ndarray  # the one or two edits of the change in hand
+    prices: np.ndarray  # [1]
+
+
+@hot
+def link(
+    links: np.ndarray, machine: int, before: int, job_before: Record, job: Record
+) -> tuple[int, float, int]:
+    """The time, the cost and the fault of going from one job to the next."""
+    family = links.shape[2] - 1 if job.family == job_before.family else job.family
+    found = links[np.uint64(machine), np.uint32(job_before.origin), np.uint64(family)]
+    is_broken = job.follows != FREE and job.follows != before
+    return found.time, found.cost, _BROKEN_CHAIN if is_broken else found.fault
+
+
+@hot
+def wall_time(spans: np.ndarray, span_at: np.ndarray, grain: int, worked: int) -> int:
+    """When a machine has worked so long, which is at most its total."""
+    at = span_at[np.uint64(worked >> grain)]
+    while spans[at].worked < worked:
+        at = np.uint32(at + 1)
+    return spans[at].start + spans[at].open - (spans[at].worked - worked)
+
+
+@hot
+def late_cost(spans: np.ndarray, span_at: np.ndarray, grain: int, job: Record, end: int) -> float:
+    """What a job costs that ends after its due date."""
+    over = wall_time(spans, span_at, grain, end) - job.wall_due
+    return job.late_price * (over if job.step == 1 else np.ceil(over / job.step))
+
+
+@inner
+def refresh(lines: Lines, machine: int, start: int) -> None:
+    """Make a machine's slots and its orders' places true again, after its sequence changed from ``start`` on."""
+    state, price = lines.machines[machine], lines.prices[0].fault
+    jobs, row, line = lines.jobs[machine], lines.sequence[machine], lines.slots[machine]
+    spans, span_at = lines.spans[machine], lines.span_at[machine]
+    slot, before = line[start - 1], row[start - 1]
+    end, cost, penalty, faults = whole(slot.end), slot.cost, slot.penalty, slot.faults
+    for position in range(np.uint64(start), np.uint64(state.size + 2)):
+        order, slot = row[position], line[position]
+        job, place = jobs[order], lines.places[order]
+        time, link_cost, fault = link(lines.links, machine, before, jobs[before], job)
+        end = max(end, job.release) + time + job.run
+        warp = max(0, end - job.deadline)
+        end -= warp
+        slot.late = slot.late_rate = 0.0
+        if end > job.due:
+            slot.late = late_cost(spans, span_at, state.grain, job, end)
+            slot.late_rate = job.late_price / (job.step * state.pace)
+        cost += link_cost + price * fault - job.profit
+        penalty += slot.late + price * warp
+        faults += fault + warp
+        slot.family, slot.need, slot.end = job.family, time + job.run, end
+        slot.release, slot.deadline, slot.due = job.release, job.deadline, job.due
+        slot.cost, slot.penalty, slot.faults = cost, penalty, faults
+        place.machine, place.position, before = machine, position, order
+    limit, calm, reach, rate = FAR, FAR, 0.0, 0.0
+    slot.limit, slot.calm, slot.reach, slot.rate = limit, calm, reach, rate
+    for position in range(state.size, state.frozen - 1, -1):
+        after, slot = slot, line[np.uint64(position)]
+        limit = max(after.release, min(after.deadline, limit) - after.need)
+        calm = max(slot.end, min(max(after.due, after.end), calm) - after.need)
+        reach, rate = (reach + after.late, rate + after.late_rate) if slot.end > after.release else (0.0, 0.0)
+        if position < start and (slot.limit, slot.calm, slot.reach, slot.rate) == (limit, calm, reach, rate):
+            break
+        slot.limit, slot.calm, slot.reach, slot.rate = limit, calm, reach, rate
+    state.is_unsaved = True
+
+
+@kernel
+def refresh_all(lines: Lines) -> None:
+    for machine in range(len(lines.machines)):
+        refresh(lines, machine, whole(1))

@@ -1,0 +1,207 @@
+"""One cooling of a draft: the temperature, the price of faults, and which kinds of move are tried how often."""
+
+import random
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.scheduling.kernels.annealing import (
+    ACROSS,
+    BATCH,
+    BATCH_FROM,
+    BATCH_TO,
+    BATCHES,
+    CHEAP,
+    EVICT,
+    IN_TIME,
+    KIN,
+    KIND,
+    LINKED,
+    MERGE,
+    NEARBY,
+    NONE,
+    NOWHERE,
+    ONE,
+    OVERTIME,
+    REJECT,
+    REJECTED,
+    REJECTED_BATCH,
+    REPEATS,
+    SWAP,
+    Choices,
+    anneal,
+)
+from mkps.scheduling.problem import CANNOT, Sequences
+from mkps.scheduling.search.draft import Draft
+
+_MOVES = [  # stretch, cut, between batches, the other stretch, its fate
+    (ONE, NOWHERE, False, NONE, SWAP),
+    (BATCH, NOWHERE, False, NONE, SWAP),
+    *(
+        (REJECTED, cut, between, other, fate)
+        for cut, between in ((KIN, False), (IN_TIME, True))
+        for other, fate in ((NONE, SWAP), (ONE, REJECT), (ONE, EVICT), (BATCH, REJECT))
+    ),
+    *(
+        (REJECTED_BATCH, cut, between, other, REJECT)
+        for cut, between in ((KIN, False), (IN_TIME, True))
+        for other in (NONE, ONE, BATCH)
+    ),
+    *((ONE, cut, False, other, SWAP) for cut in (KIN, NEARBY, ACROSS, CHEAP) for other in (NONE, ONE)),
+    (ONE, KIN, False, ONE, REJECT),
+    (ONE, IN_TIME, True, ONE, REJECT),
+    (ONE, KIN, True, NONE, SWAP),
+    *((stretch, KIN, False, BATCH, MERGE) for stretch in (BATCH_TO, BATCH_FROM, BATCH)),
+    *(
+        (stretch, cut, True, NONE, SWAP)
+        for stretch in (ONE, BATCH_TO, BATCH_FROM, BATCH, BATCHES)
+        for cut in (NEARBY, ACROSS, IN_TIME, CHEAP)
+    ),
+    *(
+        (stretch, cut, True, other, SWAP)
+        for stretch, other in ((BATCH, BATCH), (BATCHES, BATCH), (BATCHES, BATCHES))
+        for cut in (NEARBY, ACROSS, CHEAP)
+    ),
+    (BATCHES, KIN, True, NONE, SWAP),
+    (BATCH, KIN, False, BATCH, SWAP),
+    (BATCH_FROM, KIN, False, BATCH_FROM, SWAP),
+    (BATCH_TO, KIN, False, BATCH_TO, SWAP),
+    (LINKED, CHEAP, False, NONE, SWAP),
+]
+_TRUST = 1
+_ALLOW = 0.1
+_FZ = 0.85
+_UP = 1.15
+_DN = 1.15
+_GROW = 2
+_PW = 0.5
+_OT = 1.0
+_MENU = 1024
+_CHEAP_FAMILIES = 10
+
+
+class Heat(NamedTuple):
+    """Where a cooling begins and ends."""
+
+    first: float
+    last: float
+    fault_price: float
+
+
+class Annealer:
+    def __init__(self, draft: Draft, seed: int) -> None:
+        self.draft, self._random = draft, random.Random(seed)
+        problem, lines = draft.problem, draft.lines
+        kinds = np.zeros(len(_MOVES) + 1, KIND)
+        for kind, move in zip(kinds, [*_MOVES, (OVERTIME, NOWHERE, False, NONE, SWAP)], strict=True):
+            kind["stretch"], kind["cut"], kind["between_batches"], kind["other"], kind["fate"] = move
+        places = lines.places[: problem.orders]
+        is_frozen = ~draft.is_out & (places["position"] <= lines.machines["frozen"][places["machine"]])
+        movable = np.flatnonzero(draft.can_run.any(axis=1) & ~is_frozen & (problem.follows < 0))
+        kin = movable[np.lexsort((draft.dates()[movable], problem.family[movable]))]
+        lines.places["rank"] = -1
+        lines.places["rank"][kin] = np.arange(len(kin))
+        homes = np.column_stack(
+            [draft.can_run.sum(axis=1), np.argsort(~draft.can_run, axis=1, kind="stable")]
+        )
+        self.choices = Choices(
+            seed=np.array([seed], np.int64),
+            kinds=kinds,
+            menu=np.zeros(_MENU, np.int64),
+            kin=kin,
+            kin_start=np.searchsorted(problem.family[kin], np.arange(len(problem.origin) + 1)),
+            cheap_before=_cheap_before(draft),
+            homes=np.ascontiguousarray(homes),
+            required=draft.required,
+            shifts=draft.shifts,
+            saved=np.zeros(lines.slots.shape, np.uint32),
+        )
+        self._is_useful = np.ones(len(kinds), bool)
+        self._is_useful[-1] = bool(problem.overtime)
+        if problem.required.all():
+            self._is_useful &= (kinds["fate"] != REJECT) & ~np.isin(
+                kinds["stretch"], (REJECTED, REJECTED_BATCH)
+            )
+            self._is_useful[:-1] &= kinds["cut"][:-1] != NOWHERE
+        self._write_menu()
+
+    def begin(self, heat: Heat) -> None:
+        self._heat, self._boost = heat, 1.0
+        prices = self.draft.prices
+        prices["saved_cost"], prices["trust"], prices["allows_parts"] = np.inf, _TRUST, True
+        self._offered_cost = np.inf
+
+    def advance(self, progress: float, moves: int) -> None:
+        """Try so many moves, at this share of the way from hot to cold."""
+        draft, heat = self.draft, self._heat
+        temperature = heat.first * (heat.last / heat.first) ** min(progress, 1)
+        if progress > 0.95:
+            temperature *= max(0.02, (1 - progress) / 0.05)
+        draft.prices["premium"] = 4 * progress**2
+        if progress > 0.6 and draft.prices["allows_parts"]:
+            self._round_overtime()
+        allowed = _ALLOW * draft.mean_run * len(self.choices.kin) * max(0.0, 1 - progress / _FZ) ** 2
+        self._boost = self._boost * _UP if draft.faults > allowed else max(1.0, self._boost / _DN)
+        if progress > 0.95 and draft.faults:
+            self._boost *= 2
+        self._boost = min(self._boost, 2.0**30)
+        draft.price_faults(min(heat.fault_price * self._boost * _GROW**progress, draft.strict_fault))
+        anneal(draft.lines, self.choices, max(1, moves // REPEATS), temperature)
+        self._write_menu()
+
+    def news(self) -> Sequences | None:
+        """The best schedule of this cooling, if it is new."""
+        if self.draft.prices["saved_cost"] >= self._offered_cost:
+            return None
+        self._offered_cost = float(self.draft.prices["saved_cost"])
+        return self.best()
+
+    def best(self) -> Sequences | None:
+        if self.draft.prices["saved_cost"] == np.inf:
+            return None
+        sizes = self.draft.lines.machines["saved_size"].tolist()
+        rows = (tuple(row[:size].tolist()) for row, size in zip(self.choices.saved, sizes, strict=True))
+        return Sequences(tuple(rows), tuple(np.flatnonzero(self.draft.shifts["saved"]).tolist()))
+
+    def _round_overtime(self) -> None:
+        draft = self.draft
+        draft.prices["allows_parts"] = False
+        if len(draft.shifts):
+            is_open = 2 * draft.shifts["open"] > draft.shifts["length"]
+            draft.load(draft.sequences()._replace(overtime=tuple(np.flatnonzero(is_open).tolist())))
+
+    def _write_menu(self) -> None:
+        """Give the kinds of move that have lately changed the cost most for their work the most turns."""
+        kinds = self.choices.kinds
+        work = (
+            kinds["tried"]
+            + 2 * kinds["valued"]
+            + (10 + self.draft.problem.orders / self.draft.problem.machines / 4) * kinds["made"]
+        )
+        merit = ((kinds["effect"] + 0.1) / (work + 1000)) ** _PW * self._is_useful
+        merit[-1] = 0
+        merit[-1] = self._is_useful[-1] * merit.sum() * _OT / (20 + self.draft.problem.orders)
+        shares = np.cumsum(merit) / merit.sum()
+        self.choices.menu[:] = np.searchsorted(
+            shares, (np.arange(_MENU) + self._random.random()) / _MENU
+        ).clip(0, len(kinds) - 1)
+        for count in "tried", "valued", "made", "effect":
+            kinds[count] *= 0.9
+
+
+def _cheap_before(draft: Draft) -> np.ndarray:
+    problem = draft.problem
+    time, cost = problem.changeover_time, problem.changeover_cost
+    burden = np.zeros(time.shape[1:])
+    time_price = (cost.mean() + 1e-9) / (np.abs(time).mean() + 1e-9) if time.size else 0
+    for machine in range(problem.machines):
+        burden += np.where(
+            time[machine] == CANNOT, 10 * draft.value_swing, cost[machine] + time_price * time[machine]
+        )
+    families = len(problem.origin)
+    nearest = np.zeros((families, min(_CHEAP_FAMILIES, max(1, families - 1))), np.int64)
+    for family in range(families):
+        column = burden[problem.origin, family]
+        column[family] = np.inf
+        nearest[family] = np.argsort(column, kind="stable")[: nearest.shape[1]]
+    return nearest
