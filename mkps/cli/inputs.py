@@ -7,14 +7,22 @@ from pathlib import Path
 
 from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
 from mkps.cli import rule_flags
-from mkps.cli.terminal import tell
+from mkps.cli.terminal import tell, with_flags
 from mkps.errors import InputError
 from mkps.io.read.choices import accepting_all
-from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ROLES, Reading, ReadOptions, is_role
+from mkps.io.read.findings import (
+    DATE_ORDERS,
+    QUANTITY_CHOICES,
+    ROLES,
+    ReadError,
+    Reading,
+    ReadOptions,
+    is_role,
+)
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
 from mkps.model.instance import Instance
-from mkps.wording.findings import as_flag
+from mkps.wording.findings import Finding, as_flag, finding_of
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10
@@ -35,6 +43,7 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
     )
     add(
         "--column",
+        "--columns",
         action="append",
         default=[],
         metavar="ROLE=HEADER",
@@ -47,7 +56,7 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
         help="the decimal mark, for numbers such as 1,234",
     )
     add("--quantity", choices=QUANTITY_CHOICES, help="what a quantity column multiplies")
-    add("--sheet", action="append", default=[], metavar="NAME", help="read only the sheets named")
+    add("--sheet", "--sheets", action="append", default=[], metavar="NAME", help="read only the sheets named")
     add("--encoding", metavar="NAME", help="of a text file that is not UTF-8, such as cp1250")
     add("--dates", choices=DATE_ORDERS, help="how to read dates such as 03/04/2027")
     add("--operation", metavar="NAME", help="the one to plan, where orders pass through several")
@@ -91,7 +100,10 @@ def instance_from(args: argparse.Namespace) -> Instance:
         skip_status=args.skip_status,
         **{name: getattr(args, name) for name in CHOICES},
     )
-    reading = load([source(file) for file in args.files], options)
+    try:
+        reading = load([source(file) for file in args.files], options)
+    except ReadError as error:
+        raise InputError(error.worded(with_flags)) from None
     _report(reading, args.verbose)
     instance, book = reading.instance, reading.book
     added = rule_flags.rules_from(instance, args)
@@ -118,10 +130,10 @@ def _report(reading: Reading, verbose: bool) -> None:
         tell("Columns: " + "; ".join(f"{column.header} -> {column.role}" for column in told))
     shown = reading.skipped if verbose else reading.skipped[:_MOST_SKIPPED]
     for finding in (*shown, *reading.notices):
-        tell(f"Note: {finding}")
-    mends = {str(finding._replace(mend=None)): finding.mend for finding in reading.warnings}
+        tell(f"Note: {with_flags(finding)}")
+    mended = {Finding(found.message, place=found.place): found for found in reading.warnings}
     for warning in reading.instance.warnings:
-        tell(f"Warning: {warning} {mends.get(warning) or ''}".rstrip())
+        tell(f"Warning: {with_flags(mended.get(finding_of(warning), warning))}")
     if len(shown) < len(reading.skipped):
         tell(f"Note: {len(reading.skipped) - len(shown):,} more rows were skipped. --verbose lists them.")
 

@@ -6,11 +6,24 @@ from typing import Any
 
 from mkps.errors import shorten
 from mkps.io.read.cells.grid import number_text
+from mkps.wording.findings import as_flag, finding_of, worded
 
 
 def tell(text: object) -> None:
     """Write a line to stderr."""
     print(printable(str(text)), file=sys.stderr, flush=True)
+
+
+def with_flags(subject: str | Exception) -> str:
+    """A finding with the flags of its remedy, and with what to give the first of them where that is known."""
+    remedy = finding_of(subject).remedy
+
+    def flags(option: str) -> str:
+        flag = as_flag(option.removesuffix("s") if option in ("columns", "sheets") else option)
+        values = remedy.values if remedy and option == remedy.options[0] else ()
+        return " ".join(f'{flag} "{value}"' for value in values) or flag
+
+    return worded(subject, flags)
 
 
 def printable(text: str) -> str:

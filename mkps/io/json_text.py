@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mkps.io.read.findings import Finding, ReadError, refusal
+from mkps.io.read.findings import ReadError, located, refusal
 from mkps.io.read.json_outline import Outline
 from mkps.model.amounts import Floats
 
@@ -38,7 +38,7 @@ def parse(
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         if len(found := dict(pairs)) < len(pairs):
             key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-            raise refusal(Finding(f"The key {key!a} is there twice in one object.", file, mend="Keep one."))
+            raise refusal(located(f"The key {key!a} is there twice in one object.", file, mend="Keep one."))
         if compact:
             compact(found)
         return found
@@ -48,20 +48,20 @@ def parse(
     except json.JSONDecodeError as error:
         message = f"This is not valid JSON: {error.msg.removesuffix(' at')} at character {error.colno}."
         raise refusal(
-            Finding(message, file, row=error.lineno, mend="Look for a stray comma, quote or bracket.")
+            located(message, file, row=error.lineno, mend="Look for a stray comma, quote or bracket.")
         ) from None
     except ReadError:
         raise
     except ValueError:
-        raise refusal(Finding("A number has thousands of digits.", file)) from None
+        raise refusal(located("A number has thousands of digits.", file)) from None
     if not isinstance(document, dict):
-        raise refusal(Finding(f'The JSON must be one object, with "format": "{expected}".', file))
+        raise refusal(located(f'The JSON must be one object, with "format": "{expected}".', file))
     if (found := document.get("format", expected)) not in (expected, *others):
-        raise refusal(Finding(f'The format is {shown(found)}, and "{expected}" is needed here.', file))
+        raise refusal(located(f'The format is {shown(found)}, and "{expected}" is needed here.', file))
     known = range(1, _NEWEST_VERSIONS.get(found, 2) + 1)
     if (version := document.get("version", 1)) not in (*known, *map(str, known)):
         message = f"The version is {shown(version)}, and this mkps reads versions 1 to {known[-1]}."
-        raise refusal(Finding(message, file, mend="Update mkps."))
+        raise refusal(located(message, file, mend="Update mkps."))
     return document
 
 

@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log
 from mkps.io.read.tables.vocabulary import MONEY_ROLES
 from mkps.model.amounts import Floats
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding
 
 
 def checked_instance(log: Log, numbers: Mapping[str, Floats], **others: Any) -> Instance:

@@ -22,11 +22,13 @@ class Place(NamedTuple):
 class Remedy(NamedTuple):
     """The step that helps, as a sentence that names no flag and no control, such as "Allow lateness.".
 
-    ``options`` are the keywords of ``mkps.read`` or of a solve that take the step, such as "late".
+    ``options`` are the keywords of ``mkps.read`` or of a solve that take the step, such as "late". ``values``
+    are what to give the first of them, as it is typed on the command line, where the step is that precise.
     """
 
     text: str
     options: tuple[str, ...] = ()
+    values: tuple[str, ...] = ()
 
 
 class Finding(str):
@@ -64,7 +66,8 @@ def to_document(sentence: str) -> Any:
     """What JSON holds of a sentence: its text alone, unless it has a kind, a place or a remedy."""
     finding = finding_of(sentence)
     place = {key: value for key, value in finding.place._asdict().items() if value is not None}
-    parts = {"kind": finding.kind, "place": place, "remedy": finding.remedy and finding.remedy._asdict()}
+    remedy = finding.remedy and {"text": finding.remedy.text, "options": finding.remedy.options}
+    parts = {"kind": finding.kind, "place": place, "remedy": remedy}
     given = {key: value for key, value in parts.items() if value}
     return {"message": finding.message, **given} if given else str(sentence)
 

@@ -3,6 +3,7 @@
 import pytest
 
 from mkps import Instance
+from mkps.cli.terminal import with_flags
 from mkps.io.read.findings import ReadError, ReadOptions
 from mkps.io.read.load import load
 from mkps.io.read.sources import Upload
@@ -55,7 +56,7 @@ def bare(found):
 
 
 def said(findings):
-    return "\n".join(map(str, findings))
+    return "\n".join(map(with_flags, findings))
 
 
 def with_column(text, header, *cells):

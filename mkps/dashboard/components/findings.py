@@ -1,19 +1,18 @@
 """What a reader understood, assumed and could not use, as the page shows it."""
 
-import re
 from collections.abc import Sequence
 
 import pandas as pd
 import streamlit as st
 
 from mkps.charts.numbers import counted
-from mkps.dashboard.components.escaping import plain, plain_lines, without_flags
+from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.widgets import show_table
 from mkps.errors import InputError
-from mkps.io.read.findings import ROLES, Column, Finding, ReadError, Reading
+from mkps.io.read.findings import ROLES, Column, ReadError, Reading
+from mkps.wording.findings import Finding, Place, finding_of
 
 _MOST_AS_SENTENCES = 8
-_OPTION = re.compile(r"(?<!\S)--[a-z]{3}")
 
 
 def role_label(role: str) -> str:
@@ -54,23 +53,7 @@ def show_understanding(columns: Sequence[Column], reading: Reading | None) -> No
 
 
 def _bullets(findings: Sequence[Finding]) -> str:
-    return "\n".join(f"- {plain(str(_for_the_page(finding)))}" for finding in findings)
-
-
-def _for_the_page(finding: Finding) -> Finding:
-    """The finding with its advice on command-line flags turned into advice on the page's controls."""
-    message, _, last = without_flags(finding.message).rpartition(". ")
-    if message and not finding.mend and _OPTION.search(last):
-        finding = finding._replace(message=f"{message}.", mend=last)
-    finding = finding._replace(message=without_flags(finding.message))
-    option = _OPTION.search(finding.mend or "")
-    if option is None:
-        return finding
-    in_the_file = option.string[: option.start()].rpartition(" or ")[0].rstrip(",;")
-    mend = (
-        f"{in_the_file}, or use the choices below." if in_the_file else "The choices below can change this."
-    )
-    return finding._replace(mend=mend)
+    return "\n".join(f"- {plain(finding)}" for finding in findings)
 
 
 def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
@@ -82,6 +65,9 @@ def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
 
 
 def _show_findings_table(findings: Sequence[Finding]) -> None:
-    table = pd.DataFrame(map(_for_the_page, findings)).astype({"row": "Int64"})
-    table = table[["file", "sheet", "row", "column", "value", "message", "mend"]].dropna(axis=1, how="all")
-    show_table(table.rename(columns={"message": "What", "mend": "How to mend it"}))
+    rows = [
+        (*found.place, found.message, found.remedy and found.remedy.text)
+        for found in map(finding_of, findings)
+    ]
+    table = pd.DataFrame(rows, columns=[*Place._fields, "What", "How to mend it"]).astype({"row": "Int64"})
+    show_table(table.dropna(axis=1, how="all"))

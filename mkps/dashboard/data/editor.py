@@ -17,8 +17,8 @@ from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
 from mkps.io.editing.data import Frames, extra_headers_of, from_frames, key_columns, to_frames
 from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
-from mkps.io.read.findings import Finding
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding
 from mkps.wording.words import words_of
 
 _OPENED, _EVERY_COLUMN, _SEARCH = "opened-tables", "every-column", "edited-search"

@@ -17,8 +17,9 @@ from mkps.dashboard.data.upload import discard_upload, read_again, take
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError, listed
-from mkps.io.read.findings import Finding, ReadError, Reading, ReadOptions
+from mkps.io.read.findings import ReadError, Reading, ReadOptions
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding
 from mkps.wording.words import Words, capitalized, words_of
 
 

@@ -13,7 +13,7 @@ from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.uploads import Typed, UploadAttempt
 from mkps.errors import SolverError
-from mkps.io.read.findings import Finding, ReadOptions, refusal
+from mkps.io.read.findings import ReadOptions, located, refusal
 from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.model.instance import Instance
@@ -151,7 +151,7 @@ def _read(
     try:
         attempt = call_in_worker(read_upload, files, options, source_of(earlier) if keeps else None, answers)
     except SolverError:
-        fault = Finding(
+        fault = located(
             "Reading ran out of memory or time.", files[0].name, mend="Leave out what is not needed."
         )
         attempt = UploadAttempt(tuple(files), options, refusal(fault))

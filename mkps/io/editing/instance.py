@@ -10,13 +10,14 @@ import pandas as pd
 from mkps.errors import InputError, listed
 from mkps.io.editing.table import EditedTable, dropped_rule
 from mkps.io.names import name_key, numbered_apart
-from mkps.io.read.findings import Finding, Log, Reading, refusal
+from mkps.io.read.findings import Log, Reading, located, refusal
 from mkps.io.rounding import checked_instance
 from mkps.io.write.instance_tables import per_knapsack as columns_for
 from mkps.model.amounts import Floats
 from mkps.model.instance import Instance
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule
+from mkps.wording.findings import Finding
 
 _PLACES = {"machine": "machines", "period": "periods"}
 
@@ -70,7 +71,7 @@ def from_tables(tables: Tables, original: Instance) -> Reading:
     families = EditedTable("Families", tables.families, "family", original.families, log)
     knapsacks = EditedTable("Knapsacks", tables.knapsacks, "knapsack", original.knapsacks, log)
     if not knapsacks.names:
-        log.problem(Finding("There is no knapsack.", knapsacks.title, mend="Add one, with its capacity."))
+        log.problem(located("There is no knapsack.", knapsacks.title, mend="Add one, with its capacity."))
     families.refuse_repeats(families.names)
     knapsacks.refuse_repeats(knapsacks.names)
     family_names, family_of = _owners(orders, families, log)
@@ -157,7 +158,7 @@ def _owners(orders: EditedTable, families: EditedTable, log: Log) -> tuple[list[
         np.array([cell in deleted for cell in cells], bool), "family", "This family was deleted.", mend
     )
     if added := names[len(families.names) :]:
-        log.notice(Finding(f"New, and with no setup yet: {listed(added)}.", families.title))
+        log.notice(located(f"New, and with no setup yet: {listed(added)}.", families.title))
     return names, [position[cell] for cell in cells]
 
 

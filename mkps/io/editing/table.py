@@ -9,10 +9,11 @@ import pandas as pd
 
 from mkps.book.tables import KnapsackLimit
 from mkps.errors import shorten
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log, located
 from mkps.model.amounts import Flags, Floats
 from mkps.model.limits import MAX_VALUE
 from mkps.model.rules import Rule
+from mkps.wording.findings import Finding
 
 
 class EditedTable:
@@ -64,7 +65,7 @@ class EditedTable:
         """The editor shows no row numbers, so the message starts with the row's name."""
         name = self.names[index]
         whose = f"{self.key.capitalize()} {shorten(name)}. " if name else ""
-        return Finding(whose + message, self.title, None, int(self.rows[index]), column, name or None, mend)
+        return located(whose + message, self.title, None, int(self.rows[index]), column, mend)
 
     def refuse_repeats(self, keys: Sequence[object]) -> None:
         uses = Counter(keys)

@@ -1,8 +1,8 @@
 """Accounting for everything in the files: what is not used is a label, or is named as not respected.
 
 A column with a role is used. One without is judged by ``concern_about``: if it looks like a limit it gets a warning,
-which stays with the instance and its results, and otherwise it is a label. What the user set aside with
-``--column`` is never warned about. A table that is not read at all is judged by ``report_table``.
+which stays with the instance and its results, and otherwise it is a label. What the user set aside as an
+extra is never warned about. A table that is not read at all is judged by ``report_table``.
 """
 
 from collections.abc import Sequence
@@ -10,10 +10,11 @@ from collections.abc import Sequence
 from mkps.errors import listed
 from mkps.io.names import LITERAL, knapsack_key
 from mkps.io.read.concerns import concern_about, context_of, header_looks_like_limit
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log, located
 from mkps.io.read.tables.headings import words_in
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.vocabulary import PLAIN, RESOURCE_WORDS
+from mkps.wording.findings import Remedy
 
 _LENGTH_WORDS = {
     "week": {"week", "weekly", "woche", "wochenstunden", "semaine", "semana"},
@@ -36,10 +37,10 @@ def account_for_columns(tables: Sequence[Table], knapsacks: set[str], has_period
         _account_for_resources(table, log)
 
 
-def _mend(column: Field, role: str) -> str:
+def _mend(column: Field, role: str) -> Remedy:
     if role:
-        return f'If it is, give --column "{role}={column.header}"; if not, "extra={column.header}".'
-    return f'If it limits nothing, give --column "extra={column.header}".'
+        return advice(f"If it is, give it the role {role}, and if not, extra.", (role, column))
+    return advice("If it limits nothing, give it the role extra.", ("extra", column))
 
 
 def _account_for_part_capacity(table: Table, tables: Sequence[Table], has_periods: bool, log: Log) -> None:
@@ -56,10 +57,10 @@ def _account_for_part_capacity(table: Table, tables: Sequence[Table], has_period
 
 
 def account_for_period_length(tables: Sequence[Table], length: str, chosen: str | None, log: Log) -> None:
-    """Hours per week, or --period week, beside periods of another ``length``. That is empty if it is not known."""
+    """Hours per week, or weeks as the chosen period, beside periods of another ``length``. That is empty if it is not known."""
     if length and chosen not in (None, length):
-        message = f"Not respected: --period {chosen}, since the calendar has a period for each {length}."
-        log.warn(Finding(message, mend=f"Give the calendar a row for each {chosen}."))
+        message = f"Not respected: the choice of periods of a {chosen}, since the calendar has a period for each {length}."
+        log.warn(located(message, mend=f"Give the calendar a row for each {chosen}."))
     for table in tables if length else ():
         for column in table.all("capacity", "shifts"):
             said = [own for own, words in _LENGTH_WORDS.items() if words & set(words_in(column.header))]
@@ -98,7 +99,7 @@ def report_table(table: Table, names: set[str], log: Log) -> None:
         or any(table.holds_numbers(column) or header_looks_like_limit(column.header) for column in columns)
     ):
         message = f"Not respected: the table of {headers} was not understood."
-        log.warn(table.about(None, message, "Say what its columns are with --column, or leave it out."))
+        log.warn(table.about(None, message, advice("Say what its columns are, or leave it out.")))
     else:
         log.skip(
             table.about(None, f"Skipped the table of {headers}: its columns are not those that mkps reads.")

@@ -9,11 +9,12 @@ from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.book.model import CHOICES
 from mkps.errors import InputError, listed
 from mkps.io.names import name_in
-from mkps.io.read.findings import Finding, Log, ReadOptions
+from mkps.io.read.findings import Log, ReadOptions
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.instance import Instance, order_keys
 from mkps.model.rules import Rule
+from mkps.wording.findings import Finding
 
 WORDING = ("machine", "period", "family", "weight_unit", "currency")
 _WITHOUT_BOOK = ("max_knapsacks", "accept_all")
@@ -87,9 +88,11 @@ def with_choices(instance: Instance, choices: Mapping[str, Any], log: Log) -> In
     """The instance under these choices. Without an order book, only two of them have a meaning."""
     if instance.book is not None:
         return instance.book.replace(**choices).compile() if choices else instance
-    if idle := [f"--{name.replace('_', '-')}" for name in choices if name not in _WITHOUT_BOOK]:
+    if idle := [name.replace("_", " ") for name in choices if name not in _WITHOUT_BOOK]:
         log.warn(
-            Finding(f"Not respected: {listed(idle)}, since the data is no order book with periods and dates.")
+            Finding(
+                f"Not respected: the choice of {listed(idle)}, since the data is no order book with periods and dates."
+            )
         )
     changes: dict[str, Any] = {}
     if limit := choices.get("max_knapsacks"):

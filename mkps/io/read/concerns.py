@@ -23,6 +23,7 @@ from mkps.io.read.tables.vocabulary import (
     VAGUE,
     fold,
 )
+from mkps.wording.findings import Remedy
 
 
 class Concern(NamedTuple):
@@ -30,13 +31,13 @@ class Concern(NamedTuple):
 
     looks_like: str
     role: str = ""
-    mend: str = ""
+    mend: Remedy | None = None
 
 
 _PLACES = Concern("a limit on where orders run", "allowed")
 _DATES = Concern(
     "a date to keep, and the capacities have no periods that it could be matched with",
-    mend="Give a calendar with periods, or --periods with --start.",
+    mend=Remedy("Give a calendar with periods, or their number and start.", ("periods", "start")),
 )
 _FACTORS = ("efficiency", "shifts", "booked")
 _BY_ROLE = {

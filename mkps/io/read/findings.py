@@ -1,14 +1,15 @@
 """What a reader is told, and what it reports: the options, what it understood, and what is wrong."""
 
 import itertools
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
 from mkps.charts.numbers import counted
-from mkps.errors import InputError, shorten
+from mkps.errors import InputError
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding, Place, Remedy
 
 ROLES = {
     "order": "Order name",
@@ -122,24 +123,18 @@ def is_role(text: str) -> bool:
     return role in (_ROLES_BY_KNAPSACK if knapsack else ROLES)
 
 
-class Finding(NamedTuple):
-    """One remark on a file, with as much of its place as is known."""
-
-    message: str
-    file: str | None = None
-    sheet: str | None = None
-    row: int | None = None
-    column: str | None = None
-    value: str | None = None
-    mend: str | None = None
-
-    @property
-    def place(self) -> str:
-        sheet, column = self.sheet and f"sheet {self.sheet}", self.column and f"column {shorten(self.column)}"
-        return ", ".join(filter(None, (self.file, sheet, f"row {self.row}" if self.row else None, column)))
-
-    def __str__(self) -> str:
-        return ": ".join(filter(None, (self.place, " ".join(filter(None, (self.message, self.mend))))))
+def located(
+    message: str,
+    file: str | None = None,
+    sheet: str | None = None,
+    row: int | None = None,
+    column: str | None = None,
+    mend: str | Remedy | None = None,
+) -> Finding:
+    """A finding with as much of its place as is known. A ``mend`` that is only text is a change to the file."""
+    return Finding(
+        message, "", Place(file, sheet, row, column), Remedy(mend) if isinstance(mend, str) else mend
+    )
 
 
 class Column(NamedTuple):
@@ -207,6 +202,17 @@ class ReadError(InputError):
     book: OrderBook | None = None
     held: tuple[str, ...] = ()
 
+    def worded(self, word: Callable[[Finding], str]) -> str:
+        """The message, with each problem as a front end words it."""
+        return _as_lines(self.problems, self.count, word)
+
+
+def _as_lines(problems: Sequence[Finding], count: int, word: Callable[[Finding], str]) -> str:
+    lines = list(map(word, problems[:_MOST_SHOWN]))
+    if count > len(lines):
+        lines.append(f"... and {count - len(lines):,} more.")
+    return "\n".join(lines)
+
 
 class Log:
     """Collects findings, so that problems are reported together."""
@@ -250,7 +256,7 @@ class Log:
         """``finding`` is the first of ``count`` of its kind."""
         if len(self.notices) < _MOST_KEPT:
             more = f" (And {count - 1:,} more like it.)" if count > 1 else ""
-            self.notices.append(finding._replace(message=finding.message + more))
+            self.notices.append(Finding(finding.message + more, finding.kind, finding.place, finding.remedy))
 
     def warn(self, finding: Finding) -> None:
         """Something that looks like a limit, and that the plan will not respect."""
@@ -259,9 +265,10 @@ class Log:
     @property
     def warning_texts(self) -> tuple[str, ...]:
         """The warnings as they stay with an instance and its results."""
-        texts = [str(finding._replace(mend=None)) for finding in self.warnings[:_MOST_KEPT]]
-        more = len(self.warnings) - len(texts)
-        return (*texts, *[f"{more:,} more columns and tables are not respected."] * bool(more))
+        kept = [Finding(found.message, found.kind, found.place) for found in self.warnings[:_MOST_KEPT]]
+        if more := len(self.warnings) - len(kept):
+            kept.append(Finding(f"{more:,} more columns and tables are not respected."))
+        return tuple(kept)
 
     def skip(self, finding: Finding) -> None:
         if len(self.skipped) < _MOST_SKIPPED:
@@ -273,10 +280,7 @@ class Log:
         self.many_problems(self.gaps, len(self.gaps))
         no_faults, self.gaps = [*self._asked, *self.gaps], []
         problems = sorted(self.problems, key=_position)
-        lines = [str(problem) for problem in problems[:_MOST_SHOWN]]
-        if self.problem_count > len(lines):
-            lines.append(f"... and {self.problem_count - len(lines):,} more.")
-        error = ReadError("\n".join(lines))
+        error = ReadError(_as_lines(problems, self.problem_count, str))
         error.problems, error.count, error.columns = tuple(problems), self.problem_count, self.columns
         error.needs_columns, error.questions = self.needs_columns, tuple(self.questions)
         error.other_problems = tuple(problem for problem in problems if problem not in no_faults)
@@ -303,4 +307,4 @@ def refusal(finding: Finding) -> ReadError:
 
 
 def _position(finding: Finding) -> tuple[str, str, int]:
-    return finding.file or "", finding.sheet or "", finding.row or 0
+    return finding.place.file or "", finding.place.sheet or "", finding.place.row or 0

@@ -14,7 +14,7 @@ from mkps.io.book_json import FORMAT as BOOK_FORMAT
 from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
 from mkps.io.read.concerns import header_looks_like_limit
-from mkps.io.read.findings import Finding, Log, Reading
+from mkps.io.read.findings import Log, Reading, located
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats
@@ -22,6 +22,7 @@ from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE, check_size
 from mkps.model.rules import Rule
+from mkps.wording.findings import Finding, finding_of
 
 FORMAT = "mkps-instance"
 _KEYS = {
@@ -82,7 +83,7 @@ def read_instance(file: str, data: bytes, log: Log) -> Reading:
 def _compiled(book: OrderBook, file: str, log: Log) -> Instance:
     book = book if book.name else book.replace(name=PurePath(file).stem)
     for notice in book.notices:
-        log.notice(Finding(notice))
+        log.notice(finding_of(notice))
     return book.compile()
 
 
@@ -99,7 +100,7 @@ def _with_book(instance: Instance, stored: Any, file: str, log: Log) -> Instance
             'only what "book" holds to use the order book.'
         )
     log.notice(
-        Finding("The instance differs from the order book it came from, and is used as it stands.", file)
+        located("The instance differs from the order book it came from, and is used as it stands.", file)
     )
     return instance.replace(book=book)
 
@@ -158,7 +159,7 @@ class _Reader:
         }
         if self.unknown:
             self.log.notice(
-                Finding(f"Not understood, and left out: {listed(list(self.unknown))}.", self.file)
+                located(f"Not understood, and left out: {listed(list(self.unknown))}.", self.file)
             )
         return fields
 
@@ -191,7 +192,7 @@ class _Reader:
                 if role not in entry:
                     assumed.append(f"{role} of {shorten(name)}")
         if assumed:
-            self.log.notice(Finding(f"Not given, and taken as zero: {listed(assumed)}.", self.file))
+            self.log.notice(located(f"Not given, and taken as zero: {listed(assumed)}.", self.file))
 
     def _read_orders(self, families: list[tuple[str, Entry]], declared: Any) -> dict[str, list[str]]:
         """Take in the orders, and return their extra columns."""
@@ -314,14 +315,14 @@ class _Reader:
         def finding(row: int) -> Finding:
             value = rows[row, wrong[row].argmax()]
             mend = "It cannot be negative." if value < 0 == least else f"The limit is {MAX_VALUE:g}."
-            return Finding(f'"{role}" of {owner(row)} is {value:.15g}.', self.file, mend=mend)
+            return located(f'"{role}" of {owner(row)} is {value:.15g}.', self.file, mend=mend)
 
         faulty = np.flatnonzero(wrong.any(axis=1)).tolist()
         self.log.many_problems(map(finding, faulty), len(faulty))
         return table
 
     def _problem(self, message: str, mend: str | None = None) -> None:
-        self.log.problem(Finding(message, self.file, mend=mend))
+        self.log.problem(located(message, self.file, mend=mend))
 
     def _note_unknown(self, entry: Entry, key: str) -> None:
         for other in entry:
@@ -333,7 +334,7 @@ class _Reader:
         self._keys_judged += 1
         if self._keys_judged <= _MOST_KEYS_JUDGED and is_text(key) and header_looks_like_limit(key):
             message = f'Not respected: "{shorten(key)}" in {where} looks like a limit, and this format has no such key.'
-            self.log.warn(Finding(message, self.file, mend="Give the data as tables, or remove the key."))
+            self.log.warn(located(message, self.file, mend="Give the data as tables, or remove the key."))
 
 
 def _name(value: Any) -> str | None:

@@ -21,7 +21,7 @@ from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.choices import given_choices, read_settings, with_choices
-from mkps.io.read.findings import Finding, Log, ReadError, Reading, ReadOptions, refusal
+from mkps.io.read.findings import Log, ReadError, Reading, ReadOptions, located, refusal
 from mkps.io.read.instance.assembly import Given, assemble
 from mkps.io.read.instance.capacity_option import (
     given_knapsacks,
@@ -49,6 +49,7 @@ from mkps.io.read.tables.roles import assign_roles
 from mkps.io.read.tables.selection import choose_tables, mapped_headers
 from mkps.io.read.tables.table import Table
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding, Place, finding_of
 
 
 def read(
@@ -134,7 +135,8 @@ def load(
     except ReadError:
         raise
     except InputError as error:
-        raise refusal(Finding(str(error), ", ".join(files))) from None
+        cause = finding_of(error)
+        raise refusal(Finding(cause.message, cause.kind, Place(", ".join(files)), cause.remedy)) from None
     except MemoryError:
         raise over_limit(", ".join(files), "too large", "this computer's free memory") from None
 
@@ -159,7 +161,7 @@ def _open_all(
             content = open_file(file, data, None if own else options.encoding, score, log)
         if isinstance(content, bytes):
             if len(sources) > 1:
-                raise refusal(Finding("A JSON file is a whole instance.", files[-1], mend="Give it alone."))
+                raise refusal(located("A JSON file is a whole instance.", files[-1], mend="Give it alone."))
             return content
         grids += [dataclasses.replace(grid, own=own) for grid in content]
         if sum(grid.cells.size for grid in grids) > MAX_CELLS:
@@ -197,7 +199,11 @@ def _read_tables(
 
     for table in data if options.max_knapsacks else ():
         for column in table.all("max_knapsacks"):
-            log.notice(table.about(column, "Where this is filled in, it counts in place of --max-knapsacks."))
+            log.notice(
+                table.about(
+                    column, "Where this is filled in, it counts in place of the limit that was chosen."
+                )
+            )
     capacities = given_table(options)
     check_counts(data, len(capacities.rows), not choices.keys() & {"periods", "start"} and base is None)
     unsettled = read_values([*data, *plant, capacities], options.decimal, log)
@@ -248,7 +254,7 @@ def _with_options(reading: Reading, options: ReadOptions, choices: dict[str, Any
     check_values(table, log)
     column = table.all("capacity")[0]
     if any(unit for unit, _ in column.units) or np.isnan(column.values).any():
-        log.problem(Finding("A JSON instance has no units.", GIVEN, mend="Give plain numbers."))
+        log.problem(located("A JSON instance has no units.", GIVEN, mend="Give plain numbers."))
     log.raise_problems()
     if book := instance.book:
         keep_spellings(book_machines(book), knapsacks)

@@ -12,7 +12,7 @@ from mkps.book.lots import spread
 from mkps.book.origins import Origins
 from mkps.errors import listed, shorten
 from mkps.io.names import knapsack_key, name_in, name_key
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.rows import looks_like_no_name
 from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.sources import Source
@@ -20,6 +20,7 @@ from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result, relative_gap
 from mkps.model.worth import bound_text, change_text, goal_of, proof_text
+from mkps.wording.findings import Finding
 from mkps.wording.words import words_of
 
 _REJECTED = frozenset(("", "-", "rejected", "reject", "none", "n/a", "no", "notaccepted", "unassigned"))
@@ -63,7 +64,7 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
     placed: dict[int, list[_Match]] = {}
     for line in names.lines(source, log):
         if fault := names.fault(line) or _repetition(names, line, placed.get(line.orders[0], [])):
-            broken.append(str(line.entry.place._replace(message=fault)))
+            broken.append(str(Finding(fault, place=line.entry.place)))
         else:
             placed.setdefault(line.orders[0], []).append(line)
     assignment = np.full(len(instance.orders), NOWHERE)
@@ -76,7 +77,7 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
                 message = (
                     f"The order is not cut into lots (--lot), so all its {sizes[0]:.15g} pieces count here."
                 )
-                log.notice(entry.place._replace(message=message))
+                log.notice(Finding(message, place=entry.place))
         elif (places := spread(sizes, _wanted(lines))) is not None:
             assignment[parts] = places
         else:
@@ -85,7 +86,7 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
             message = (
                 f"Order {shorten(names.order_names[order])} has {lots}, which cannot be made as {given}."
             )
-            broken.append(str(entry.place._replace(message=message)))
+            broken.append(str(Finding(message, place=entry.place)))
     broken += violations(instance, assignment)
     return PlanCheck(None if broken else Plan(instance, assignment), tuple(broken), tuple(log.notices))
 
@@ -138,7 +139,7 @@ class _PlanNames:
                 continue
             orders = self._finder(entry.family).find(entry.order)
             if not orders and (not entry.order or looks_like_no_name(entry.order)):
-                log.notice(entry.place._replace(message="Skipped: this row names no order."))
+                log.notice(Finding("Skipped: this row names no order.", place=entry.place))
             else:
                 yield _Match(entry, orders, knapsacks)
 
@@ -191,7 +192,7 @@ def _repetition(names: _PlanNames, line: _Match, earlier: list[_Match]) -> str:
     in_lots = parts.stop - parts.start > 1
     if in_lots and None not in (line.entry.quantity, earlier[0].entry.quantity):
         return ""
-    first = earlier[0].entry.place._replace(file=None).place or "another entry"
+    first = str(earlier[0].entry.place._replace(file=None)) or "another entry"
     mend = (
         " Give each row its quantity." if in_lots else " To split it, give --lot." * bool(line.entry.quantity)
     )

@@ -11,7 +11,7 @@ from mkps.io.json_text import is_text, parse
 from mkps.io.names import literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
-from mkps.io.read.findings import Finding, Log, refusal
+from mkps.io.read.findings import Log, located, refusal
 from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, workbook_entries
 from mkps.io.read.sources import Source, fetch
@@ -23,13 +23,14 @@ from mkps.io.result_json import FORMAT
 from mkps.io.write.excel import list_sheets
 from mkps.io.write.work_lists import lists_by_machine
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding, Place, Remedy
 
 
 def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry]:
     file, data = fetch(source)
     if data.startswith(b"<!doctype html>") and b"<title>Production plan" in data[:300]:
         mend = "Give the plan as .xlsx, .csv or .json."
-        raise refusal(Finding("This is a report, which may not list every order.", file, mend=mend))
+        raise refusal(located("This is a report, which may not list every order.", file, mend=mend))
     content = open_file(file, data, None, header_score, log)
     if isinstance(content, bytes):
         return _json_entries(file, content, instance)
@@ -44,7 +45,7 @@ def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]
         data = b'{"plan": %b}' % data
     entries = parse(file, data, FORMAT).get("plan")
     if not isinstance(entries, list):
-        raise refusal(Finding('There is no "plan" list in this file.', file))
+        raise refusal(located('There is no "plan" list in this file.', file))
     for number, entry in enumerate(entries, 1):
         usable = isinstance(entry, dict) and "order" in entry
         if usable and "knapsack" not in entry and (usable := entry.keys() >= {"machine", "period"}):
@@ -53,9 +54,9 @@ def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]
         names = ["" if name is None else str(name) if type(name) is int else name for name in values]
         if not names or not all(map(is_text, names)):
             mend = 'Give an object with the names of "order", "family" and "knapsack".'
-            raise refusal(Finding(f"Entry {number} of the plan cannot be used.", file, mend=mend))
+            raise refusal(located(f"Entry {number} of the plan cannot be used.", file, mend=mend))
         cells = [name if name_in(name) == name else literal(name) for name in names]
-        place = Finding("", f"{file}, entry {number}")
+        place = Place(f"{file}, entry {number}")
         quantity = _quantity(as_text(entry.get("quantity")), place) if with_quantities else None
         yield Entry(place, cells[0], cells[1], cells[2], quantity)
 
@@ -81,13 +82,13 @@ def _table_entries(file: str, grids: list[CellGrid], instance: Instance, log: Lo
                 table.rows.tolist(), table.names("order"), table.names("family"), places, pieces, strict=True
             )
             for row, order, family, knapsack, cell in lines:
-                place = grid.finding("", row)
+                place = grid.finding("", row).place
                 yield Entry(
                     place, order, family, knapsack, _quantity(cell, place) if order and knapsack else None
                 )
     if not found:
         mend = "Give a row for each accepted order, under the headers order and knapsack (or line)."
-        raise refusal(Finding("No table has an order and a knapsack column.", file, mend=mend))
+        raise refusal(located("No table has an order and a knapsack column.", file, mend=mend))
 
 
 def _is_plan(table: Table, own_knapsack: str | None) -> bool:
@@ -129,12 +130,14 @@ def _by_machine_and_period(table: Table, instance: Instance) -> list[str] | None
     return None
 
 
-def _quantity(cell: str, place: Finding) -> float | None:
+def _quantity(cell: str, place: Place) -> float | None:
     if re.fullmatch(r"\d{1,3}([, '\xa0]\d{3})+(\.\d+)?", cell):
         cell = re.sub(r"[^\d.]", "", cell)
     if cell and not re.fullmatch(r"\d{1,16}([.,]\d+)?(e[+-]?\d\d?)?", cell):
         raise refusal(
-            place._replace(message="The quantity is no number of pieces.", mend="Type it as a number.")
+            Finding(
+                "The quantity is no number of pieces.", place=place, remedy=Remedy("Type it as a number.")
+            )
         )
     return float(cell.replace(",", ".")) if cell else None
 

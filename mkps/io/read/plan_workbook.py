@@ -7,11 +7,12 @@ import numpy as np
 
 from mkps.io.names import name_in
 from mkps.io.read.cells.grid import CellGrid
-from mkps.io.read.findings import Finding, Log, refusal
+from mkps.io.read.findings import Log, refusal
 from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, list_sheets, overview_sheets
 from mkps.io.write.work_lists import lists_by_machine
 from mkps.model.instance import Instance
+from mkps.wording.findings import Place
 from mkps.wording.words import words_of
 
 _HEADER_WITHIN = 20  # rows from the top
@@ -20,7 +21,7 @@ _HEADER_WITHIN = 20  # rows from the top
 class Entry(NamedTuple):
     """One line of a plan, as cells. Any of them may be empty."""
 
-    place: Finding
+    place: Place
     order: str
     family: str
     knapsack: str
@@ -55,7 +56,9 @@ def workbook_entries(grids: list[CellGrid], instance: Instance, log: Log) -> Ite
             quantity = (
                 _quantity(grid, row, columns["quantity"]) if knapsack and cells.get("quantity") else None
             )
-            yield Entry(grid.finding("", row), cells["order"], cells.get("family", ""), knapsack, quantity)
+            yield Entry(
+                grid.finding("", row).place, cells["order"], cells.get("family", ""), knapsack, quantity
+            )
 
 
 def _header(grid: CellGrid, instance: Instance) -> tuple[int, dict[str, int]]:

@@ -1,8 +1,5 @@
 """Small exports as text, and an instance as plain dicts to compare with what they should give."""
 
-import re
-import shlex
-
 import numpy as np
 
 from mkps.io.read.findings import ReadOptions
@@ -69,7 +66,6 @@ def families(instance):
 
 
 def advised_columns(error):
-    """The ``columns`` option that the first sentence of an error's advice gives."""
-    advice = re.split(r"\. |, or |; ", error.problems[0].mend.partition("--column")[2])[0].rstrip(".")
-    pairs = (word.partition("=") for word in shlex.split(advice) if "=" in word)
+    """The ``columns`` option that an error's advice gives."""
+    pairs = (value.partition("=") for value in error.problems[0].remedy.values)
     return {header: role for role, _, header in pairs}

@@ -197,7 +197,7 @@ def test_knapsacks_may_name_their_machine_and_period_and_rules_may_place_an_orde
 def test_cancelled_and_closed_orders_are_left_out_and_listed(header, open_, closed):
     found = read(with_columns(ORDERS + "E,Rails,n/a,9", header, *[open_] * 4, closed), LINES)
     assert is_the_shop(found.instance)
-    assert [finding.row for finding in found.skipped] == [6]
+    assert [finding.place.row for finding in found.skipped] == [6]
 
 
 def test_a_status_that_is_not_known_is_named_and_can_be_left_out():

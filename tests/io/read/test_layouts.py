@@ -94,7 +94,7 @@ def test_tables_may_be_arranged_in_other_ways(files):
 def test_a_total_or_a_footer_is_skipped_and_listed(line):
     found = with_orders(ORDERS + line)
     assert found.instance == SHOP
-    assert [finding.row for finding in found.skipped] == [6 + line.count("\n")]
+    assert [finding.place.row for finding in found.skipped] == [6 + line.count("\n")]
 
 
 @pytest.mark.parametrize(
@@ -105,7 +105,7 @@ def test_subtotals_are_skipped(label):
     rails, facades = label.format("Rails") + ",6.25,1550.5,1100", label.format("Façades") + ",8,880,1350"
     found = with_orders(HEADER, *ROWS[:2], rails, *ROWS[2:], facades, "Total,,14.25,2430.5,2450")
     assert found.instance == SHOP
-    assert [finding.row for finding in found.skipped] == [4, 7, 8]
+    assert [finding.place.row for finding in found.skipped] == [4, 7, 8]
 
 
 def test_subtotals_above_their_orders_are_skipped():
@@ -168,7 +168,7 @@ def test_titles_page_breaks_and_an_index_column_are_skipped():
         f"3,{ROWS[3]}",
     )
     assert found.instance == SHOP
-    assert [finding.row for finding in found.skipped] == [1, 2, 8, 9]
+    assert [finding.place.row for finding in found.skipped] == [1, 2, 8, 9]
 
 
 @pytest.mark.parametrize(
@@ -234,12 +234,12 @@ def test_positions_tell_the_lines_of_an_order_apart():
 def test_errors_come_together_each_with_its_place_value_and_mend():
     text = LONG.replace("2.25", "-2").replace("950", "tbd").replace("-20,2,150,12", "-20,2,150,13")
     error = refused(text)
-    assert [(p.file, p.row, p.column, p.value) for p in error.problems] == [
+    assert [(p.place.file, p.place.row, p.place.column, p.value) for p in error.problems] == [
         ("file1.csv", 4, "weight", "-2"),
         ("file1.csv", 6, "profit", "tbd"),
         ("file1.csv", 7, "capacity", "13"),
     ]
-    assert all(problem.mend for problem in error.problems)
+    assert all(problem.remedy for problem in error.problems)
     assert "13 here, but 12 in row 2" in str(error)
 
 

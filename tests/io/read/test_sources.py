@@ -70,4 +70,4 @@ def test_answers_do_not_touch_the_tables_that_mkps_made():
 def test_an_error_survives_pickling_and_tells_questions_from_other_problems():
     error = pickle.loads(pickle.dumps(refused("order;family;weight;profit;capacity\nA;F;-1;1,234;9")))
     assert (len(error.problems), len(error.questions)) == (2, 1)
-    assert [problem.column for problem in error.other_problems] == ["weight"]
+    assert [problem.place.column for problem in error.other_problems] == ["weight"]

@@ -94,13 +94,13 @@ def test_inch_marks_and_line_breaks_stay_in_their_cell():
 
 def test_an_open_quote_is_refused_and_swallows_no_rows():
     error = refused(with_column(LONG, "note", "x", '"big', "x", '12" pipe', "x", "x", "x"))
-    assert error.problems[0].row == 3
+    assert error.problems[0].place.row == 3
     assert "quotation mark" in str(error)
 
 
 def test_an_unquoted_decimal_comma_is_refused():
     error = refused(LONG.replace("2.25", "2,25"))
-    assert [problem.row for problem in error.problems] == [4]
+    assert [problem.place.row for problem in error.problems] == [4]
     assert "more cells than the header" in str(error)
 
 

@@ -77,7 +77,7 @@ def rewritten(workbook, old, new):
 def test_each_kind_of_workbook_is_read_and_its_notes_are_skipped(write):
     found = reading(write(SHEETS))
     assert found.instance == SHOP
-    assert [finding.sheet for finding in found.skipped] == ["Notes"]
+    assert [finding.place.sheet for finding in found.skipped] == ["Notes"]
     assert ("or holds an error" in said(found.notices)) == (write is xls)
 
 
@@ -158,7 +158,7 @@ def test_hidden_copies_and_summaries_are_skipped_and_hidden_rows_are_remarked():
         xlsx(SHEETS | {"Old": cells(ORDERS), "Pivot": cells("family,hours,profit\nRails,6,1")}, touch)
     )
     assert found.instance == SHOP
-    assert [notice.sheet for notice in found.notices] == ["Book", "Old", "Pivot"]
+    assert [notice.place.sheet for notice in found.notices] == ["Book", "Old", "Pivot"]
 
 
 def test_a_csv_pasted_into_one_column_is_read():
@@ -173,7 +173,7 @@ def test_a_far_away_cell_is_refused_without_taking_the_memory(place):
 
 
 def test_billions_of_repeated_cells_are_refused():
-    assert refused(ods({"S": cells(LONG)}, repeats=100_000)).problems[0].file == "file1.csv"
+    assert refused(ods({"S": cells(LONG)}, repeats=100_000)).problems[0].place.file == "file1.csv"
 
 
 def test_a_workbook_that_unpacks_to_too_much_is_refused():

@@ -19,7 +19,7 @@ from mkps.io.read.book.kept import keep_spellings, kept_warnings, overlaid, with
 from mkps.io.read.book.orders import BookNames, owners_of, read_orders, row_products
 from mkps.io.read.book.plant import read_plant
 from mkps.io.read.book.routing import Lookups
-from mkps.io.read.findings import Finding, Log, Reading
+from mkps.io.read.findings import Log, Reading, located
 from mkps.io.read.instance import orders as order_rows
 from mkps.io.read.instance.assembly import KINDS, Given, name_knapsacks, remark_spellings
 from mkps.io.read.instance.orders import Rows
@@ -28,6 +28,7 @@ from mkps.io.read.tables.known import book_machines, book_products
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES, CELL_WORDS, fold
 from mkps.model.limits import check_size
+from mkps.wording.findings import Finding, Place, Remedy, finding_of
 
 
 def assemble_book(
@@ -151,15 +152,17 @@ def _compare_machines(calendar: Sequence[Availability], routing: Sequence[Route]
     open_, routed = {row.machine for row in calendar}, {route.machine for route in routing}
     if "" not in open_ | routed and (closed := sorted(routed - open_)) and (idle := sorted(open_ - routed)):
         message = f"The routing has {listed(closed)} and the calendar {listed(idle)}, and neither is used."
-        log.warn(Finding(message, mend="If they are the same, spell them alike."))
+        log.warn(located(message, mend="If they are the same, spell them alike."))
 
 
 def _compiled(book: OrderBook, held: tuple[str, ...], tables: Sequence[Table], log: Log) -> Reading:
     """The error for a book that does not compile carries the book, so that what it lacks can be added."""
     files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
     if not book.shifts and not any(row.capacity is not None for row in book.calendar):
-        mend = 'Add a calendar with the hours of each machine or period, or give them as in --capacity "Line A=40".'
-        log.gap(Finding("No capacity is given.", files, mend=mend))
+        mend = Remedy(
+            "Add a calendar with the hours of each machine or period, or give the capacities.", ("capacity",)
+        )
+        log.gap(located("No capacity is given.", files, mend=mend))
     if not log.gaps:
         try:
             if rules := [
@@ -168,11 +171,12 @@ def _compiled(book: OrderBook, held: tuple[str, ...], tables: Sequence[Table], l
                 book = book.replace(rules=rules)
             instance = book.compile()
         except InputError as error:
-            log.gap(Finding(str(error), files))
+            cause = finding_of(error)
+            log.gap(Finding(cause.message, cause.kind, Place(files), cause.remedy))
     if log.gaps:
         refused = log.error()
         refused.book, refused.held = book, held
         raise refused
     for notice in book.notices:
-        log.notice(Finding(notice))
+        log.notice(finding_of(notice))
     return dataclasses.replace(log.reading(instance, f"an order book with its {', '.join(held)}"), held=held)

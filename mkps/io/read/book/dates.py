@@ -26,6 +26,7 @@ from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.days import is_date, range_end, says_no_date
 from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.table import Field, Table
+from mkps.wording.findings import Remedy
 
 _ROLES = ("period", "due", "earliest", "latest", "down_from", "down_until", "days")
 _ENDS = ("due", "latest", "down_until")  # for these, a range or a week stands for its last day
@@ -205,13 +206,17 @@ def _day_first_by_file(
         days = {"day-first": day_text(doubt.day_first), "month-first": day_text(doubt.month_first)}
         if len(others) == 1:
             message = f"{{}} was read as {days['day-first' if usual else 'month-first']}, like the other files' dates."
-            log.notice(table.at(index, column, message, "Give --dates if that is wrong."))
+            log.notice(
+                table.at(
+                    index, column, message, Remedy("If that is wrong, say which comes first.", ("dates",))
+                )
+            )
         else:
             examples = {choice: f"{column.header} {day}" for choice, day in days.items()}
             question = Question("dates", f"Which day is {doubt.example} in {column.header}?", days, examples)
             message = f"{{}} could be {' or '.join(days.values())}."
             log.ask(
                 question,
-                table.at(index, column, message, "Say which with --dates day-first or --dates month-first."),
+                table.at(index, column, message, Remedy("Say which: day-first or month-first.", ("dates",))),
             )
     return {file: usual if own is None else own for file, own in shown.items()}

@@ -19,6 +19,7 @@ from mkps.io.read.instance.order_values import OrderValues
 from mkps.io.read.instance.orders import Orders, Rows
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.products import product_column
+from mkps.io.read.tables.table import advice
 from mkps.model.amounts import Flags, Floats, Ints
 
 _CARRIED = ("extra", "status", "operation", "latest", "late_cost", "priority", "customer", "made")
@@ -198,6 +199,6 @@ def _period_ends(orders: Orders, role: str, periods: Names, log: Log) -> list[st
     np.maximum.at(ends, orders.of_row[rows], np.argsort(sequence)[orders.rows.period[rows]])
     if role == "due" and not table.one("capacity"):
         column = table.all("period")[0]
-        mend = f'If it may also run earlier, give --column "due={column.header}".'
+        mend = advice("If it may also run earlier, give it the role due.", ("due", column))
         log.notice(table.about(column, "Taken as the period in which an order must run.", mend))
     return ["" if end in (-1, len(names) - 1) else names[sequence[end]] for end in ends.tolist()]

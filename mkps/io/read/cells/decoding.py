@@ -3,7 +3,8 @@
 import codecs
 import re
 
-from mkps.io.read.findings import Finding, Log, refusal
+from mkps.io.read.findings import Log, located, refusal
+from mkps.wording.findings import Remedy
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -49,13 +50,13 @@ def to_utf8(file: str, data: bytes, encoding: str | None, log: Log) -> bytes:
         data = _recode(file, data, page)
     word = re.search(r"\w{0,20}[^\0-\x7f]\w{0,20}", data[:_SAMPLE].decode(errors="ignore"))
     example = f', as in "{word[0]}"' if word else ""
-    mend = "If names look wrong, save it as CSV UTF-8 or give --encoding."
-    log.notice(Finding(f"The text is not UTF-8 and was read as {page}{example}.", file, mend=mend))
+    mend = Remedy("If names look wrong, save it as CSV UTF-8 or name its encoding.", ("encoding",))
+    log.notice(located(f"The text is not UTF-8 and was read as {page}{example}.", file, mend=mend))
     return data
 
 
 def _not_text(file: str, message: str) -> Exception:
-    return refusal(Finding(message, file, mend="Export the orders as CSV or as an Excel workbook."))
+    return refusal(located(message, file, mend="Export the orders as CSV or as an Excel workbook."))
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -90,11 +91,11 @@ def _recode(file: str, data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
     except LookupError:
-        raise refusal(Finding(f"There is no encoding {encoding}.", mend="Try utf-8 or cp1252.")) from None
+        raise refusal(located(f"There is no encoding {encoding}.", mend="Try utf-8 or cp1252.")) from None
     except ValueError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
-        mend = "Save the file as CSV UTF-8, or name its encoding with --encoding."
-        raise refusal(Finding(f"The text is not valid {encoding}.", file, row=row, mend=mend)) from None
+        mend = Remedy("Save the file as CSV UTF-8, or name its encoding.", ("encoding",))
+        raise refusal(located(f"The text is not valid {encoding}.", file, row=row, mend=mend)) from None
 
 
 def _likeliest_code_page(data: bytes) -> str:

@@ -11,9 +11,10 @@ import numpy as np
 from numpy.dtypes import StringDType
 from numpy.typing import NDArray
 
-from mkps.io.read.findings import Finding
+from mkps.io.read.findings import located
 from mkps.io.read.sources import MAX_CELLS, MAX_COLUMNS, over_limit
 from mkps.model.amounts import Flags, Floats, Ints
+from mkps.wording.findings import Finding, Place, Remedy
 
 Texts = NDArray[Any]  # of StringDType: 16 bytes a cell, where a Python string takes 60
 TEXT = StringDType()
@@ -46,23 +47,24 @@ class CellGrid:
 
     @property
     def label(self) -> str:
-        return Finding("", self.file, self.sheet).place
+        return str(Place(self.file, self.sheet))
 
     @property
     def title(self) -> str:
         """The name of the sheet, or else of the file, which may say what a table of bare numbers holds."""
         return self.sheet or PurePath(self.file).stem
 
-    def finding(self, message: str, row: int | None = None, mend: str | None = None) -> Finding:
+    def finding(
+        self,
+        message: str,
+        row: int | None = None,
+        mend: str | Remedy | None = None,
+        column: str | None = None,
+    ) -> Finding:
         if row is not None and self.file_rows is not None:
             row = self.file_rows[row]
-        return Finding(
-            message,
-            self.file,
-            self.sheet,
-            int(row) + 1 if self.numbered and row is not None else None,
-            mend=mend,
-        )
+        number = int(row) + 1 if self.numbered and row is not None else None
+        return located(message, self.file, self.sheet, number, column, mend)
 
     def column(self, position: int, rows: Ints) -> Texts:
         """Some rows of a column. Consecutive ones, as they mostly are, need no copy."""

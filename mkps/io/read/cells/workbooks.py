@@ -20,7 +20,7 @@ import numpy as np
 from mkps.errors import SolverError
 from mkps.io.read.cells import sheet_xml
 from mkps.io.read.cells.grid import TEXT, CellGrid, number_text, trimmed
-from mkps.io.read.findings import Finding, Log, ReadError, refusal
+from mkps.io.read.findings import Log, ReadError, located, refusal
 from mkps.io.read.sources import MAX_TABLES, MAX_UNPACKED_BYTES, MAX_WORKBOOK_CELLS, over_limit
 from mkps.model.amounts import Floats
 
@@ -55,11 +55,11 @@ def read_workbook(file: str, data: bytes, log: Log) -> list[CellGrid]:
             )
         except SolverError:
             message = "The workbook is damaged, or spreads over too many cells to open."
-            raise refusal(Finding(message, file, mend=_FAR_AWAY)) from None
+            raise refusal(located(message, file, mend=_FAR_AWAY)) from None
     for sheet in sheets:
         if sheet.flaws.hidden_rows:
             message = "Rows that are hidden or filtered out were read too."
-            log.notice(Finding(message, file, sheet.name, mend="Delete those that should not count."))
+            log.notice(located(message, file, sheet.name, mend="Delete those that should not count."))
     binary = data.startswith(_OLD_EXCEL) or b"xl/workbook.bin" in data
     return [_grid(file, sheet, binary) for sheet in sheets]
 
@@ -106,12 +106,12 @@ def _read_confined(file: str, data: bytes) -> list[_Sheet]:
     except BaseException as error:  # a panic in Rust is no Exception
         if "password" in str(error).lower() or "EncryptedPackage".encode("utf-16-le") in data:
             raise refusal(
-                Finding("The workbook has a password.", file, mend="Save a copy without.")
+                located("The workbook has a password.", file, mend="Save a copy without.")
             ) from None
         if re.search("alloc|too large|exceed|limit", str(error), re.IGNORECASE):
             raise MemoryError from None
         message = "This is not a workbook, or it is damaged."
-        raise refusal(Finding(message, file, mend="Save it again as .xlsx or as CSV.")) from None
+        raise refusal(located(message, file, mend="Save it again as .xlsx or as CSV.")) from None
 
 
 def _read(file: str, data: bytes) -> list[_Sheet]:
@@ -139,7 +139,7 @@ def _read(file: str, data: bytes) -> list[_Sheet]:
                 f"The cells reach to row {sheet.end[0] + 1:,} and column {sheet.end[1] + 1:,}, "
                 f"and the limit is {MAX_WORKBOOK_CELLS:,} cells in a workbook."
             )
-            raise refusal(Finding(message, file, about.name, mend=_FAR_AWAY))
+            raise refusal(located(message, file, about.name, mend=_FAR_AWAY))
         hidden, found = (
             about.visible != SheetVisibleEnum.Visible,
             flaws.get(about.name, sheet_xml.Flaws({}, False)),

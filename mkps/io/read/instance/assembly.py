@@ -10,7 +10,7 @@ from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.accounting import account_for_columns
 from mkps.io.read.choices import with_choices
-from mkps.io.read.findings import Finding, Log, Reading
+from mkps.io.read.findings import Log, Reading, located
 from mkps.io.read.instance import orders as order_rows
 from mkps.io.read.instance import setups
 from mkps.io.read.instance.capacity_option import given_knapsacks
@@ -23,6 +23,7 @@ from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats, Ints
 from mkps.model.limits import check_size
+from mkps.wording.findings import Finding, Remedy
 
 # Knapsacks and families keep the order and the spelling of the first table that names them.
 KINDS = ("knapsacks", "families", "orders", "details")
@@ -182,11 +183,11 @@ def _labels(parts: list[Rows], role: str, count: int) -> list[str] | None:
 def _no_capacity(tables: list[Table], uncapped: Sequence[str]) -> Finding:
     table = next((table for table in tables if table.one("capacity")), tables[-1])
     if list(uncapped) == [_UNNAMED] and not table.one("capacity"):
-        mend = (
-            'Give one for each knapsack, as in --capacity "Line A=40" "Line B=37.5", or add a table of them.'
+        mend = Remedy(
+            "Give one for each knapsack, or add a table of them.", ("capacity",), ("Line A=40", "Line B=37.5")
         )
         return table.grid.finding("No capacity is given.", mend=mend)
-    mend = f'Give it with --capacity "{shorten(uncapped[0])}=40" or in a table, and check the spelling.'
+    mend = Remedy("Give it, or check the spelling.", ("capacity",), (f"{shorten(uncapped[0])}=40",))
     return table.grid.finding(f"No capacity is given for {listed(uncapped)}.", mend=mend)
 
 
@@ -214,7 +215,7 @@ def _check_listed(parts: list[Rows], log: Log) -> None:
 def _remark(orders: Table, missing: list[str], log: Log) -> None:
     if missing:
         what = " or ".join(role.replace("_", " ") for role in missing)
-        log.notice(Finding(f"No column gives a {what}: taken as zero for every family.", orders.grid.file))
+        log.notice(located(f"No column gives a {what}: taken as zero for every family.", orders.grid.file))
     if not len(orders.rows):
         log.notice(orders.about(None, "There are no orders below the header."))
 

@@ -8,7 +8,7 @@ from mkps.charts.numbers import counted
 from mkps.errors import listed
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.cells.grid import typed_grid
-from mkps.io.read.findings import Finding, Log, ReadOptions, refusal
+from mkps.io.read.findings import Log, ReadOptions, located, refusal
 from mkps.io.read.instance.values import GIVEN
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import CLOCK
@@ -73,13 +73,13 @@ def given_knapsacks(table: Table, names: Sequence[str], knapsacks: Names) -> lis
         codes = {name: known.index(name) if name in known else knapsacks.find(name) for name in names}
         if strangers := [name for name, code in codes.items() if code is None]:
             raise refusal(
-                Finding(
+                located(
                     f"There is no knapsack {listed(strangers)}.", GIVEN, mend=f"Choose from {listed(known)}."
                 )
             )
         return [code for code in codes.values() if code is not None]
     if count not in (1, len(known)):
         message = f"There are {count} values for {counted(len(known), 'knapsack')}: {listed(known)}."
-        raise refusal(Finding(message, GIVEN, mend="Give one value for all, one for each, or NAME=VALUE."))
+        raise refusal(located(message, GIVEN, mend="Give one value for all, one for each, or NAME=VALUE."))
     table.keep(np.arange(len(known)) % count)
     return list(range(len(known)))

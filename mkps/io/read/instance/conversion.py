@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.values import GIVEN
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.numbers import CLOCK, significant
@@ -15,6 +15,7 @@ from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE
 from mkps.io.read.tables.vocabulary import MONEY_ROLES, SIZE_ROLES, fold
 from mkps.model.amounts import Flags
 from mkps.model.limits import MAX_DECIMALS
+from mkps.wording.findings import Finding
 
 _UNIT_WORD = re.compile("unit|uom|einheit|unidad")
 _CYCLE = re.compile("cycl|zyklus|takt|ciclo")

@@ -4,11 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.errors import shorten
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log
 from mkps.io.read.instance.values import WRONG
 from mkps.io.read.tables.table import Field, Table
 from mkps.model.amounts import Floats, Ints
+from mkps.wording.findings import Finding, Place
 
 
 class Facts:
@@ -40,11 +40,8 @@ class Facts:
 
     def _clash(self, table: Table, column: Field, index: int, thing: int) -> Finding:
         origin, origin_column = self._origins[self._origin[thing]]
-        first = origin.at(self._index[thing], origin_column, "")
+        first = origin.at(self._index[thing], origin_column, "").place
         if origin.grid is table.grid:
-            first = first._replace(
-                file=None, sheet=None, column=None if origin_column is column else first.column
-            )
-        here = table.at(index, column, "", self._mend)
-        values = f"{shorten(str(here.value))} here, but {shorten(str(first.value))} in {first.place}"
-        return here._replace(message=f"The {self._describe(thing)} is {values}.")
+            first = Place(row=first.row, column=None if origin_column is column else first.column)
+        values = f"{table.shown(index, column)} here, but {origin.shown(self._index[thing], origin_column)} in {first}"
+        return table.at(index, column, f"The {self._describe(thing)} is {values}.", self._mend)

@@ -11,6 +11,7 @@ from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.table import Field, Table, row_text, skip_row
 from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES, fold
 from mkps.model.amounts import Flags
+from mkps.wording.findings import Remedy
 
 _UNDER_WAY = re.compile(
     r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso"
@@ -50,7 +51,9 @@ def obey_statuses(table: Table, also_skipped: Sequence[str], log: Log) -> None:
             column.warning = f"Not respected: rows with the status {listed(unclear)} are planned as if open."
             log.warn(
                 table.about(
-                    column, column.warning, f'To leave them out, give --skip-status "{shorten(unclear[0])}".'
+                    column,
+                    column.warning,
+                    Remedy("To leave them out, skip that status.", ("skip_status",), (unclear[0],)),
                 )
             )
         column.role = "status"
@@ -128,7 +131,7 @@ def _ask(table: Table, column: Field, several: Flags, log: Log) -> None:
     }
     examples = {step: row_text(table.grid, table.rows[first[step]]) for step in steps}
     message = f"These are steps that follow one another ({listed(list(first))}), and mkps plans one stage."
-    mend = f'Name the one that limits the plant, as in --operation "{shorten(steps[0])}".'
-    mend += f' If an order needs only one of them, give --column "extra={column.header}".'
+    text = "Name the one that limits the plant. If an order needs only one of them, give the column the role extra."
+    mend = Remedy(text, ("operation", "columns"), (steps[0],))
     question = Question("operation", f"Which {column.header} should be planned?", choices, examples)
     log.ask(question, table.about(column, message, mend))

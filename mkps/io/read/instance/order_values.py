@@ -14,6 +14,7 @@ from mkps.io.read.instance.orders import Orders, Rows, first_rows
 from mkps.io.read.instance.values import BARRED, WRONG
 from mkps.io.read.tables.table import Field
 from mkps.model.amounts import Flags, Floats, Ints
+from mkps.wording.findings import Remedy
 
 
 class OrderValues:
@@ -135,7 +136,7 @@ class OrderValues:
         if (rows.period >= 0).any():
             kept = values[of_row, rows.knapsack]
             message = "{} differs from the order's value in another period of that machine."
-            mend = "Make them the same, and say what lateness costs with --late-penalty."
+            mend = Remedy("Make them the same, and say what lateness costs.", ("late_penalty",))
             rows.table.refuse(
                 self._log, own & np.isfinite(kept) & (kept != column.values), column, message, mend
             )

@@ -9,7 +9,7 @@ import numpy as np
 
 from mkps.errors import shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log, located
 from mkps.io.read.instance.rows import DITTO_MARKS
 from mkps.io.read.tables.details import OWN_HEADERS
 from mkps.io.read.tables.table import Table
@@ -262,7 +262,7 @@ def distinct_names(blocks: Sequence[Orders], family_of: Ints, log: Log) -> list[
         message = (
             f"The order name {shorten(min(shared))} is in several families: each is an order of its own."
         )
-        log.notice(Finding(message, blocks[0].rows.table.grid.file), len(shared))
+        log.notice(located(message, blocks[0].rows.table.grid.file), len(shared))
     return names
 
 

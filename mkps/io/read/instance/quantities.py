@@ -13,9 +13,10 @@ from mkps.errors import listed, shorten
 from mkps.io.read.cells.grid import number_text
 from mkps.io.read.findings import Log, Question
 from mkps.io.read.tables.numbers import Cells, significant
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.units import PERCENT, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import SHARE_ROLES, fold
+from mkps.wording.findings import Remedy
 
 # The column roles that each answer multiplies.
 _TIME, _MONEY = ("weight",), ("profit", "cost")
@@ -38,19 +39,16 @@ def set_aside_quantity(table: Table, answer: str | None, for_book: bool, needed:
         for column in table.all(*_TIME, *_MONEY):
             if column.heading.basis == "piece" and answer != "ignore":
                 message = "This is per piece, and no column gives a quantity: an order is taken as one piece."
-                finding = table.about(column, message, 'If one does, give --column "quantity=HEADER".')
+                finding = table.about(column, message, advice("If one does, give it the role quantity."))
                 if column.heading.per > 1 or table.all(*_DIVISORS):
-                    log.column_problem(
-                        finding._replace(
-                            message="This is for several pieces, and no column gives a quantity."
-                        )
-                    )
+                    message = "This is for several pieces, and no column gives a quantity."
+                    log.column_problem(table.about(column, message, finding.remedy))
                 elif any(not other.heading.role and table.holds_numbers(other) for other in table.spare()):
                     log.warn(finding)
                 else:
                     log.notice(finding)
         for column in table.offers("volume"):
-            mend = f'If it is a quantity that should, give --column "quantity={column.header}".'
+            mend = advice("If it is a quantity that should, give it that role.", ("quantity", column))
             log.notice(table.about(column, "This is carried along and multiplies nothing.", mend))
     elif not needed and (
         answer == "ignore" or (not answer and not for_book and _fitting(table) == ["ignore"])
@@ -66,7 +64,10 @@ def read_shares(table: Table, log: Log) -> None:
         bare = np.isfinite(values) & ~signed
         if (np.abs(values[bare]) > most).any():
             if column.role == "speed" and column.heading.unit != PERCENT and 100 not in values[bare]:
-                mend = f'Write it as 1.25 or 125%, or give --column "extra={column.header}" if it changes nothing.'
+                mend = advice(
+                    "Write it as 1.25 or 125%, or give it the role extra if it changes nothing.",
+                    ("extra", column),
+                )
                 log.column_problem(
                     table.about(column, "This is too large for a speed that divides run times.", mend)
                 )
@@ -115,7 +116,7 @@ def apply_factors(table: Table, answer: str | None, needed: bool, log: Log) -> N
     """Leave the values of a table of orders for whole orders, and those of other tables for one piece."""
     for column in table.all("piece_time", *_MONEY) if table.kind == "families" else ():
         if column.heading.basis == "total":
-            mend = f'Give the value for one piece, or leave it out with --column "ignore={column.header}".'
+            mend = advice("Give the value for one piece, or leave the column out.", ("ignore", column))
             log.column_problem(
                 table.about(column, "This is a total, in a table of products or families.", mend)
             )
@@ -164,7 +165,9 @@ def _check_margin(table: Table, log: Log) -> None:
                 and (values <= 100).all()
                 and 20 * values.mean() < np.nansum(revenue) / max(len(revenue), 1)
             ):
-                mend = f'If it is per cent of {revenues[0].header}, give --column "margin_percent={column.header}".'
+                mend = advice(
+                    f"If it is per cent of {revenues[0].header}, say so.", ("margin_percent", column)
+                )
                 log.warn(
                     table.about(column, "Read as money, though it is small enough to be per cent.", mend)
                 )
@@ -189,7 +192,11 @@ def _multiplied(table: Table, answer: str | None, needed: bool, log: Log) -> lis
         choices = ["ignore"]
         message = "Taken as the amount for the whole order."
         log.notice(
-            table.about(table.all(*_MONEY)[0], message, "If it is for one piece, give --quantity profit.")
+            table.about(
+                table.all(*_MONEY)[0],
+                message,
+                Remedy("If it is for one piece, let the quantity multiply it.", ("quantity",), ("profit",)),
+            )
         )
     if len(choices) > 1:
         if (quantity.values[~np.isnan(quantity.values)] != 1).any():
@@ -251,11 +258,8 @@ def _ask(table: Table, quantity: Field, choices: list[str], log: Log) -> None:
         columns[0].header
     ]
     message = f"This is a quantity, and {listed(unclear)} could be per piece or for the whole order."
-    mend = (
-        "Say what it multiplies: "
-        + "; ".join(f"--quantity {choice} ({examples[choice]})" for choice in choices)
-        + "."
-    )
+    answers = "; ".join(f"{choice} gives {examples[choice]}" for choice in choices)
+    mend = Remedy(f"Say what it multiplies: {answers}.", ("quantity",))
     question = Question("quantity", f"What should be multiplied by {quantity.header}?", labels, examples)
     log.ask(question, table.about(quantity, message, mend))
 

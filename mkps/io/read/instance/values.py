@@ -14,11 +14,12 @@ from mkps.io.read.tables.units import PERCENT
 from mkps.io.read.tables.vocabulary import CELL_WORDS, MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import MAX_VALUE
+from mkps.wording.findings import Remedy
 
 # Beside numbers, and NaN for an empty cell, a column's values hold these two.
 BARRED = np.inf  # n/a: cannot go there
 WRONG = -np.inf  # reported already, or about to be
-GIVEN = "--capacity"  # the name of the table made from that option
+GIVEN = "the given capacities"  # the name of the table made from that option
 
 _TOO_LARGE = 10 * MAX_VALUE
 _MARKS = {".": "a decimal point", ",": "a decimal comma"}
@@ -68,7 +69,9 @@ def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str], log: Log)
         return False
     if not in_file:
         message = f"{{}} was read with {_MARKS[min(marks)]}, as the other files have."
-        table.remark(log, rows, column, message, "Give --decimal if that is wrong.")
+        table.remark(
+            log, rows, column, message, Remedy("If that is wrong, give the decimal mark.", ("decimal",))
+        )
     if marks == {","}:
         column.values[rows] = cells.with_comma
     return True
@@ -87,11 +90,16 @@ def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
             comma = f"{cells.with_comma[cells.grid_rows == table.rows[index]][0]:g}"
             message = f"{{}} is ambiguous: it is {point} with {_MARKS['.']} and {comma} with {_MARKS[',']}."
             finding = table.at(
-                index, cells.column, message, "Say which with --decimal point or --decimal comma."
+                index, cells.column, message, Remedy("Say which mark it has: point or comma.", ("decimal",))
             )
             choices = {".": f"{point} ({_MARKS['.']})", ",": f"{comma} ({_MARKS[',']})"}
-            examples = {".": f"{finding.column} {point}", ",": f"{finding.column} {comma}"}
-            log.ask(Question("decimal", f"Which number is {finding.value}?", choices, examples), finding)
+            examples = {".": f"{cells.column.header} {point}", ",": f"{cells.column.header} {comma}"}
+            log.ask(
+                Question(
+                    "decimal", f"Which number is {table.shown(index, cells.column)}?", choices, examples
+                ),
+                finding,
+            )
 
 
 def _read_column(
@@ -199,13 +207,15 @@ def check_values(table: Table, log: Log) -> None:
             table.remark(log, values == BARRED, column, "{} was read as: cannot run there.")
 
 
-def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str]:
+def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str | Remedy]:
     text = str(table.grid.cells[table.rows[index], column.position])
     kind = Cells([text], column.role in MONEY_ROLES).shapes[0].kind
     if text == UNCALCULATED:
         return "The formula has no stored result.", "Open the workbook in a spreadsheet program and save it."
     if kind == "number" and "%" not in text:
-        return "{} does not fit the column's decimal mark.", "Write its numbers alike, or check --decimal."
+        return "{} does not fit the column's decimal mark.", Remedy(
+            "Write its numbers alike, or check the decimal mark.", ("decimal",)
+        )
     if kind == "dash" and column.role == "setup_cost":
         return "{} could mean no cost or not allowed.", "Write 0, or n/a if the family cannot run there."
     otherwise = ", or n/a where it cannot go" if column.role in MONEY_ROLES else ""

@@ -5,7 +5,7 @@ import numpy as np
 from mkps.errors import listed
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.headings import words_in
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import NAME_ROLES, PER_KNAPSACK_ROLES, USUAL, VAGUE, VALUE_ROLES, squash
 
@@ -47,16 +47,19 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
             other in rivals or other.heading.basis != column.heading.basis or _same(table, column, other)
         )
     if rivals:
-        mend = f'Say which with --column "{role}={column.header}".'
+        mend = advice(f"Say which is the {what}.", (role, column))
         if role == "knapsack":
-            mend = " ".join(f'--column "knapsack={tied.header}"' for tied in (column, *rivals))
-            mend = f"If they name it together, give {mend}. Otherwise give only the one that does."
+            text = "If they name it together, give each the role knapsack. Otherwise give it to the one that does."
+            mend = advice(text, *((role, tied) for tied in (column, *rivals)))
         elif role in PER_KNAPSACK_ROLES and column.heading.rest:
-            mend += f' If each is for one knapsack, name those, as in --capacity "{column.heading.rest}=40".'
+            text = f"{mend.text} If each is for one knapsack, give those their capacities by name."
+            mend = mend._replace(text=text, options=("columns", "capacity"))
         headers = listed([rival.header for rival in (column, *rivals)])
         table.doubts[role] = table.about(None, f"The {what} could be in any of the columns {headers}.", mend)
     elif role != "order" and (column.heading.rest or column.heading.rank < USUAL) and not _is_plain(column):
-        log.notice(table.about(column, f"Taken as the {what}.", "If it is not, use --column."))
+        log.notice(
+            table.about(column, f"Taken as the {what}.", advice("If it is not, give it another role."))
+        )
 
 
 def _is_plain(column: Field) -> bool:

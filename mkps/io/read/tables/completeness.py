@@ -3,10 +3,10 @@
 from collections.abc import Iterator, Sequence
 
 from mkps.errors import listed
-from mkps.io.read.findings import Finding, Log
+from mkps.io.read.findings import Log, located
 from mkps.io.read.tables.factors import holds_fractions
 from mkps.io.read.tables.headings import heading_of, words_in
-from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
+from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice
 from mkps.io.read.tables.vocabulary import (
     CALENDAR_ROLES,
     LABEL_WORDS,
@@ -41,7 +41,7 @@ def check_complete(
         mend = "Give one with the columns order, family, weight and profit."
         log.needs_columns = bool(tables) and not for_book
         (log.gap if for_book else log.problem)(
-            Finding("There is no table of orders.", files or None, mend=mend)
+            located("There is no table of orders.", files or None, mend=mend)
         )
     for table in tables:
         for doubt in table.doubts.values():
@@ -54,7 +54,7 @@ def check_complete(
             _report_lacking(table, role, unknown, log)
         if table.one("margin_percent") and "profit" not in present:
             message = "This margin is a share, and no column gives the revenue that it is a share of."
-            mend = 'Add one, or say which it is with --column "profit=HEADER".'
+            mend = advice("Add one, or give its column the role profit.")
             log.column_problem(table.about(table.one("margin_percent"), message, mend))
         _check_profit(table, log)
         _check_repeats(table, for_book, log)
@@ -65,11 +65,13 @@ def check_complete(
 
 def _report_lacking(table: Table, role: str, unknown: list[Field], log: Log) -> None:
     flag = "machine" if role == "knapsack" and table.offers("knapsack") else role
-    mend = f'Name one {_USUAL_NAMES[role]}, or say which it is with --column "{flag}=HEADER".'
-    needs_routing = role == "weight" and bool(table.one("quantity"))
-    mend += " Or add a routing with a rate or a time per piece." * needs_routing
-    mend += f" Not understood: {listed([column.header for column in unknown])}." * bool(unknown)
-    finding = table.about(None, f"No column gives the {role.replace('_', ' ')}.", mend)
+    steps = [f"Name one {_USUAL_NAMES[role]}, or give its column the role {flag}."]
+    if needs_routing := role == "weight" and bool(table.one("quantity")):
+        steps.append("Or add a routing with a rate or a time per piece.")
+    message = f"No column gives the {role.replace('_', ' ')}."
+    if unknown:
+        message += f" Not understood: {listed([column.header for column in unknown])}."
+    finding = table.about(None, message, advice(" ".join(steps)))
     (log.gap if needs_routing else log.column_problem)(finding)
 
 
@@ -148,13 +150,15 @@ def _check_profit(table: Table, log: Log) -> None:
     profit = table.one("profit")
     if profit is None or profit.chosen or table.all("cost", "margin_percent"):
         return
-    beside = {column.heading.role: column.header for column in table.spare()}
+    beside = {column.heading.role: column for column in table.spare()}
     if "cost" in beside and profit.heading.sense:
-        message = f"With {beside['cost']} beside it, this looks like revenue and not profit."
-        mend = f'To take the cost off, give --column "cost={beside["cost"]}". Or add a profit column.'
+        message = f"With {beside['cost'].header} beside it, this looks like revenue and not profit."
+        mend = advice("To take the cost off, give that column the role cost.", ("cost", beside["cost"]))
     elif "profit" in beside and profit.heading.rank < PLAIN and holds_fractions(table, profit):
-        message = f"This looks like a share of {beside['profit']}, and not an amount of money."
-        mend = f'If it is, give --column "margin_percent={profit.header}"; if not, "profit={profit.header}".'
+        message = f"This looks like a share of {beside['profit'].header}, and not an amount of money."
+        mend = advice(
+            "If it is, give it the role margin_percent, and if not, profit.", ("margin_percent", profit)
+        )
     else:
         return
     log.column_problem(table.about(profit, message, mend))
@@ -175,16 +179,16 @@ def _check_repeats(table: Table, for_book: bool, log: Log) -> None:
                 log.notice(table.about(column, "The rows that differ only in this column are added up."))
                 return
             message = f"A {own[0].header} has several rows that differ in this column, and they would be read as one."
-            flags = " ".join(
-                f'--column "knapsack={name.header}"' for name in (*own, *table.all("period"), column)
-            )
+            roles = [("knapsack", name) for name in (*own, *table.all("period"), column)]
             machine, period = (own[0], column) if column.names_periods else (column, own[0])
             if (
                 not table.one("period")
                 and heading_of(period.header).sense == "period" != heading_of(machine.header).sense
             ):
-                flags = f'--column "machine={machine.header}" --column "period={period.header}"'
-            log.column_problem(table.about(column, message, f"To plan them apart, give {flags}."))
+                roles = [("machine", machine), ("period", period)]
+            log.column_problem(
+                table.about(column, message, advice("To plan them apart, say what each is.", *roles))
+            )
             return
 
 
@@ -210,5 +214,5 @@ def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) 
             message = (
                 f"No column gives the {role.replace('_', ' ')}, and this has one number for each {owner}."
             )
-            mend = f'Give --column "{role}={column.header}", or "extra={column.header}" if it is not that.'
+            mend = advice(f"If it is that, give it the role {role}, and if not, extra.", (role, column))
             log.column_problem(table.about(column, message, mend))

@@ -8,7 +8,7 @@ from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.kinds import made_columns
 from mkps.io.read.tables.knapsack_headers import BARE_ROLE, adopt_named_columns
-from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table
+from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice
 from mkps.io.read.tables.vocabulary import CELL_WORDS, GUESS, PLAIN, USUAL, VAGUE, fold, squash
 
 
@@ -154,7 +154,7 @@ def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> lis
 
 
 def _ask(table: Table, column: Field, message: str, log: Log) -> None:
-    mend = f'Give --column "knapsack={column.header}", or "extra={column.header}" to carry it along.'
+    mend = advice("Give it the role knapsack, or extra to carry it along.", ("knapsack", column))
     log.column_problem(table.about(column, message, mend))
 
 

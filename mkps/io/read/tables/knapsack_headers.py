@@ -10,7 +10,7 @@ from mkps.io.names import LITERAL, knapsack_key
 from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import Heading, heading_of, unit_in
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.vocabulary import GUESS, SETUP_ROLES, USUAL
 
 # What numbers under a knapsack's bare name are, unless the table's title says otherwise.
@@ -116,9 +116,9 @@ def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, l
         )
     elif named and not (present and present.knapsack):
         likely = "weight" if table.kind != "families" else "setup_weight" if timed else "rate"
-        flags = " ".join(f'--column "{likely} {column.header}={column.header}"' for column in named[:20])
         message = "This column is named after a knapsack, and nothing says what its numbers are."
-        mend = f"If they are the {likely.replace('_', ' ')} there, give {flags}. Otherwise name another role."
+        text = f"If they are the {likely.replace('_', ' ')} there, say so. Otherwise name another role."
+        mend = advice(text, *((f"{likely} {column.header}", column) for column in named[:20]))
         log.column_problem(table.about(named[0], message, mend))
 
 

@@ -11,7 +11,7 @@ from mkps.io.read.findings import Log
 from mkps.io.read.tables.completeness import has_headings
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.plant import PLANT_KINDS
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.vocabulary import PLAIN
 
 _BOOK_ROLES = ("rate", "speed", "efficiency", "shifts", "booked", "cost")
@@ -87,7 +87,9 @@ def prepare_instance(tables: Sequence[Table], log: Log) -> None:
             )
             column.role = "family" if is_family else "extra"
             if is_family and table.kind == "orders":
-                log.notice(table.about(column, "Taken as the family.", "If it is not, use --column."))
+                log.notice(
+                    table.about(column, "Taken as the family.", advice("If it is not, give it another role."))
+                )
         machine = table.one("knapsack")
         if machine and table.one("period") and machine.heading.rank != PLAIN:
             pairs = zip(table.names("knapsack"), table.names("period"), strict=True)

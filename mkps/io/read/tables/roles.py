@@ -17,7 +17,7 @@ from mkps.io.read.tables.knapsack_headers import choose_per_knapsack
 from mkps.io.read.tables.known import Known
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL, VAGUE
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
@@ -167,5 +167,6 @@ def _split_bare_setups(table: Table, log: Log) -> None:
             column.rename(role=fitting[0], rank=USUAL)
         elif fitting:
             own = f" {column.heading.rest}".rstrip()
-            mend = f'Say which with --column "setup_weight{own}={column.header}" or "setup_cost{own}={column.header}".'
+            text = f"Give it the role setup_weight{own} or setup_cost{own}."
+            mend = advice(text, (f"setup_weight{own}", column))
             log.column_problem(table.about(column, "This could be the setup weight or the setup cost.", mend))

@@ -1,6 +1,7 @@
 """Which of the tables in the files are used."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping, Sequence
 
 import numpy as np
@@ -9,7 +10,7 @@ from mkps.errors import listed
 from mkps.io.names import knapsack_key
 from mkps.io.read.accounting import report_table
 from mkps.io.read.cells.grid import CellGrid
-from mkps.io.read.findings import Finding, Log, Question, ReadOptions, refusal
+from mkps.io.read.findings import Log, Question, ReadOptions, located, refusal
 from mkps.io.read.tables.details import stock_column
 from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.kinds import (
@@ -28,6 +29,7 @@ from mkps.io.read.tables.matrices import straighten
 from mkps.io.read.tables.plant import split_off_plant
 from mkps.io.read.tables.table import Table, row_text
 from mkps.io.read.tables.vocabulary import CHOSEN, NAME_ROLES, SENSES, USUAL, squash
+from mkps.wording.findings import Finding, Remedy
 
 _COUNT = re.compile(r"(?:noof|numberof)?(?:order|job|item)s")
 
@@ -100,7 +102,7 @@ def _wanted_sheets(grids: Sequence[CellGrid], sheets: Sequence[str], log: Log) -
     for sheet in sheets:
         if sheet.casefold() not in map(str.casefold, names):
             mend = f"The sheets are {listed(names, 20)}." if names else "Only workbooks have sheets."
-            raise refusal(Finding(f"There is no sheet {sheet}.", mend=mend))
+            raise refusal(located(f"There is no sheet {sheet}.", mend=mend))
     wanted = {sheet.casefold() for sheet in sheets}
     left_out = [grid for grid in grids if sheets and grid.sheet and grid.sheet.casefold() not in wanted]
     for grid in left_out:
@@ -121,12 +123,15 @@ def _no_header(grid: CellGrid) -> Finding:
 def _apply_mapping(tables: Sequence[Table], mapping: Mapping[str, str], log: Log) -> None:
     """A key is a header, or "table: header" where two tables use the same header for different things."""
     fields = [(f"{table.grid.label}: {column.header}", column) for table in tables for column in table.fields]
+    uses = Counter(squash(column.header) for _, column in fields)
+    for label, column in fields:
+        column.address = label if uses[squash(column.header)] > 1 else ""
     for key, choice in mapping.items():
         named = [column for label, column in fields if key in (label, column.header)]
         named = named or [column for _, column in fields if squash(column.header) == squash(key)]
         if not named:
             mend = f"The columns are {listed([column.header for _, column in fields], 20)}."
-            log.column_problem(Finding(f"There is no column {key} to use as {choice}.", mend=mend))
+            log.column_problem(located(f"There is no column {key} to use as {choice}.", mend=mend))
         said, _, knapsack = choice.partition(" ")
         role, sense = (SENSES[said], said) if said in SENSES and said != "days" else (said, "")
         for column in named:
@@ -254,7 +259,7 @@ def _ask_which_sheet(tables: list[Table], log: Log) -> None:
             others = list(dict.fromkeys(t.grid.sheet for t in in_sheets if t.grid.sheet not in rivals))
             choices = {(sheet, *others): f"Only {sheet}" for sheet in rivals}
             choices[*rivals, *others] = "All of them"
-            flags = " ".join(f'--sheet "{sheet}"' for sheet in (rivals[0], *others))
+            mend = Remedy("Name those to read.", ("sheets",), (rivals[0], *map(str, others)))
             message = f"Several sheets hold orders: {listed(rivals)}."
             first_rows = {
                 t.grid.sheet: row_text(t.grid, t.rows[0])
@@ -263,4 +268,4 @@ def _ask_which_sheet(tables: list[Table], log: Log) -> None:
             }
             examples = {(sheet, *others): first_rows.get(sheet, "") for sheet in rivals}
             question = Question("sheets", "Which sheet's orders should be planned?", choices, examples)
-            log.ask(question, Finding(message, file, mend=f"Name those to read, as in {flags}."))
+            log.ask(question, located(message, file, mend=mend))

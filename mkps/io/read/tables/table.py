@@ -10,15 +10,17 @@ import numpy as np
 from mkps.errors import shorten
 from mkps.io.names import knapsack_key
 from mkps.io.read.cells.grid import CellGrid, Texts
-from mkps.io.read.findings import Column, Finding, Log
+from mkps.io.read.findings import Column, Log
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.units import UnitOfMeasure
 from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, GUESS, fold
 from mkps.model.amounts import Flags, Floats, Ints
+from mkps.wording.findings import Finding, Remedy
 
 SAMPLE_ROWS = 2_000  # enough to tell what a column holds
 _TICKS = CELL_WORDS["yes"] | CELL_WORDS["no"]
+Mend = str | Remedy | None
 
 
 @dataclass(eq=False)
@@ -34,6 +36,7 @@ class Field:
     units: list[tuple[UnitOfMeasure | None, Flags]] = field(default_factory=list)  # the rows in each unit
     texts: Texts | None = None  # in place of the grid's cells, once some were filled in or split
     harmless: bool = False  # it has no role, but is known to limit nothing
+    address: str = ""  # its table and its header, if another table has the same header
     warning: str = ""  # why the plan does not respect it
 
     @property
@@ -161,28 +164,28 @@ class Table:
                 column.values = column.values[wanted]
                 column.units = [(unit, rows[wanted]) for unit, rows in column.units]
 
-    def at(self, index: int, column: Field | None, message: str, mend: str | None = None) -> Finding:
+    def at(self, index: int, column: Field | None, message: str, mend: Mend = None) -> Finding:
         """A finding on the cell in ``rows[index]``. Its text takes the place of {} at the message's start."""
         row = self.rows[index]
-        value = None if column is None else str(self.grid.cells[row, column.position])
         if message.startswith("{}"):
-            message = f'"{shorten(value or "")}"{message[2:]}'
-        return self.grid.finding(message, row, mend)._replace(
-            column=column.header if column else None, value=value
+            message = f'"{self.shown(index, column)}"{message[2:]}'
+        return self.grid.finding(message, row, mend, column.header if column else None)
+
+    def shown(self, index: int, column: Field | None) -> str:
+        """A cell as the file has it, short enough for a message."""
+        return shorten(str(self.grid.cells[self.rows[index], column.position])) if column else ""
+
+    def about(self, column: Field | None, message: str, mend: Mend = None) -> Finding:
+        """A finding on a whole column, or on the header."""
+        return self.grid.finding(
+            message, None if column else self.header_row, mend, column.header if column else None
         )
 
-    def about(self, column: Field | None, message: str, mend: str | None = None) -> Finding:
-        """A finding on a whole column, or on the header."""
-        found = self.grid.finding(message, None if column else self.header_row, mend)
-        return found._replace(column=column.header if column else None)
-
-    def refuse(self, log: Log, wrong: Flags, column: Field | None, message: str, mend: str) -> None:
+    def refuse(self, log: Log, wrong: Flags, column: Field | None, message: str, mend: Mend) -> None:
         indices = np.flatnonzero(wrong).tolist()
         log.many_problems((self.at(index, column, message, mend) for index in indices), len(indices))
 
-    def remark(
-        self, log: Log, rows: Flags, column: Field | None, message: str, mend: str | None = None
-    ) -> None:
+    def remark(self, log: Log, rows: Flags, column: Field | None, message: str, mend: Mend = None) -> None:
         if rows.any():
             log.notice(self.at(int(rows.argmax()), column, message, mend), int(rows.sum()))
 
@@ -229,10 +232,16 @@ def _shown_role(column: Field, for_book: bool) -> str:
     return f"{'weight' if column.role == 'piece_time' else column.role} {column.knapsack}".strip()
 
 
+def advice(text: str, *roles: tuple[str, Field]) -> Remedy:
+    """The remedy of saying what some columns are."""
+    return Remedy(
+        text, ("columns",), tuple(f"{role}={column.address or column.header}" for role, column in roles)
+    )
+
+
 def row_text(grid: CellGrid, row: int) -> str:
     return shorten(", ".join(grid.cells[row][grid.filled[row]][:12].tolist()))
 
 
 def skip_row(grid: CellGrid, row: int, why: str, log: Log) -> None:
-    text = row_text(grid, row)
-    log.skip(grid.finding(f'Skipped as {why}: "{text}".', row)._replace(value=text))
+    log.skip(grid.finding(f'Skipped as {why}: "{row_text(grid, row)}".', row))
