@@ -58,7 +58,8 @@ def test_accepting_all_leaves_out_what_a_flag_rejects(instance_from):
 def test_a_warning_is_told_with_its_mend(instance_from, capsys):
     instance_from(with_columns(ORDERS, "Labour hours", *"1234"))
     assert (
-        'counts only one. If it limits nothing, give --column "extra=Labour hours"' in capsys.readouterr().err
+        'counts only one. If it limits nothing, give it the role extra (--column "extra=Labour hours")'
+        in capsys.readouterr().err
     )
 
 

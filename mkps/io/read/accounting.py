@@ -57,9 +57,9 @@ def _account_for_part_capacity(table: Table, tables: Sequence[Table], has_period
 
 
 def account_for_period_length(tables: Sequence[Table], length: str, chosen: str | None, log: Log) -> None:
-    """Hours per week, or weeks as the chosen period, beside periods of another ``length``. That is empty if it is not known."""
+    """Hours per week, or a choice of weeks, beside periods of another ``length``, which may not be known."""
     if length and chosen not in (None, length):
-        message = f"Not respected: the choice of periods of a {chosen}, since the calendar has a period for each {length}."
+        message = f"Not respected: a period for each {chosen}, since the calendar has one for each {length}."
         log.warn(located(message, mend=f"Give the calendar a row for each {chosen}."))
     for table in tables if length else ():
         for column in table.all("capacity", "shifts"):
@@ -110,7 +110,9 @@ def report_changeovers(table: Table, log: Log) -> None:
     message = f"Not respected: the {table.kind}, since the data is no order book with periods and dates."
     if table.kind == "changeovers":
         message = "Not respected: these changeovers depend on what ran before, and a plan has one setup for a family."
-    log.warn(table.about(None, message))
+    log.warn(
+        table.about(table.one("overtime_hours") or table.one("set_up_for") or table.one("down_from"), message)
+    )
 
 
 def warnings_that_remain(warnings: Sequence[str], files: Sequence[str], headers: Sequence[str]) -> list[str]:

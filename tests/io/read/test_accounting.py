@@ -149,7 +149,7 @@ def test_a_limit_that_is_filled_in_only_far_down_is_named():
 
 
 def test_a_choice_that_cannot_apply_is_named():
-    assert "--late" in read(ORDERS, LINES, late=1).instance.warnings[0]
+    assert "the choice of late" in read(ORDERS, LINES, late=1).instance.warnings[0]
 
 
 def test_read_raises_each_warning():

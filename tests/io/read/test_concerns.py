@@ -173,7 +173,7 @@ def test_periods_of_another_length_than_is_said_are_named():
     weekly = "Machine,Hours per week\nM1,40"
     assert named(BOOK, ROUTING, weekly, periods=3) == []
     assert named(BOOK, ROUTING, weekly, periods=2, period="month") == ["Hours per week"]
-    assert "--period month" in read(BOOK, ROUTING, CALENDAR, period="month").instance.warnings[0]
+    assert "a period for each month" in read(BOOK, ROUTING, CALENDAR, period="month").instance.warnings[0]
 
 
 def test_a_due_date_without_a_year_is_the_one_nearest_to_the_calendar():

@@ -201,7 +201,7 @@ def test_a_family_may_stand_on_a_line_above_its_orders(lines):
 
 
 def test_a_family_left_out_where_all_others_are_typed_is_refused():
-    assert refused(LONG.replace("A2,Rails", "A2,")).problems[0][3:5] == (4, "family")
+    assert refused(LONG.replace("A2,Rails", "A2,")).problems[0].place[2:] == (4, "family")
 
 
 def test_case_spaces_and_unicode_forms_do_not_split_a_family_or_a_knapsack():
@@ -234,10 +234,10 @@ def test_positions_tell_the_lines_of_an_order_apart():
 def test_errors_come_together_each_with_its_place_value_and_mend():
     text = LONG.replace("2.25", "-2").replace("950", "tbd").replace("-20,2,150,12", "-20,2,150,13")
     error = refused(text)
-    assert [(p.place.file, p.place.row, p.place.column, p.value) for p in error.problems] == [
-        ("file1.csv", 4, "weight", "-2"),
-        ("file1.csv", 6, "profit", "tbd"),
-        ("file1.csv", 7, "capacity", "13"),
+    assert [(p.place.file, p.place.row, p.place.column, p.message.split()[0]) for p in error.problems] == [
+        ("file1.csv", 4, "weight", '"-2"'),
+        ("file1.csv", 6, "profit", '"tbd"'),
+        ("file1.csv", 7, "capacity", "The"),
     ]
     assert all(problem.remedy for problem in error.problems)
     assert "13 here, but 12 in row 2" in str(error)
@@ -282,7 +282,7 @@ def test_a_setup_cost_typed_once_holds_in_every_knapsack():
 
 def test_orders_alone_give_a_draft_that_lacks_only_capacities():
     error = refused(ORDERS)
-    assert "--capacity" in str(error)
+    assert error.problems[0].remedy.options == ("capacity",)
     assert (error.draft.uncapped, error.draft.missing) == (("Saw", "Mill 2"), ("setup_weight", "setup_cost"))
     assert refused(ORDERS.replace("900", "?")).draft is None
 

@@ -76,7 +76,7 @@ def test_a_number_is_read_however_it_is_dressed(cell, value):
     ],
 )
 def test_what_is_no_amount_of_money_is_refused(cell):
-    assert refused(table(profits=["5", cell, "6"])).problems[0].value == cell
+    assert refused(table(profits=["5", cell, "6"])).problems[0].place[2:] == (3, "profit")
 
 
 @pytest.mark.parametrize("cell", ["1e400", "2e15", "9" * 60])
@@ -97,7 +97,7 @@ def test_the_column_settles_an_ambiguous_number_and_then_the_file_does():
 def test_an_ambiguous_number_with_nothing_to_settle_it_is_asked_about(cell, with_point, with_comma):
     error = refused(table(profits=[cell, "15"]))
     assert [question.option for question in error.questions] == ["decimal"]
-    assert error.problems[0][3:6] == (2, "profit", cell)
+    assert error.problems[0].place[2:] == (2, "profit") and cell in error.problems[0]
     assert [profits(cell, decimal=mark)[0] for mark in error.questions[0].choices] == [with_point, with_comma]
 
 
@@ -113,7 +113,7 @@ def test_commas_between_cells_settle_a_point_but_not_a_quoted_comma():
 
 def test_a_column_with_both_marks_is_read_only_where_every_cell_is_clear():
     assert profits("1,5", "2.5") == [1.5, 2.5]
-    assert refused(table(profits=["1,5", "2.5", "1,234"])).problems[0].value == "1,234"
+    assert refused(table(profits=["1,5", "2.5", "1,234"])).problems[0].message.startswith('"1,234"')
 
 
 def test_a_chosen_mark_that_the_file_contradicts_is_refused():

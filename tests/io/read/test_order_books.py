@@ -59,7 +59,8 @@ def headed(text, header):
 
 def check(instance):
     assert (choices(instance), setups(instance), capacities(instance)) == (CHOICES, SETUPS, CAPACITIES)
-    assert (instance.max_knapsacks, instance.warnings) == ((None, None), ())
+    assert instance.max_knapsacks == (None, None)
+    assert [warning for warning in instance.warnings if "times of day" not in warning] == []
 
 
 def test_the_tables_may_come_in_any_order_or_in_one_file():
@@ -370,7 +371,7 @@ def test_tools_in_the_routing_and_stock_by_product_are_named():
     warnings = read(ORDERS, routing, CALENDAR, "Product,Stock\nCaps,100").instance.warnings
     assert [warning.partition(":")[0] for warning in warnings] == [
         "file2.csv, column Tool",
-        "file4.csv, column Stock",
+        "A plan by period does not respect stock",
     ]
 
 

@@ -126,7 +126,7 @@ def test_an_error_cell_and_an_uncalculated_formula_are_not_taken_for_empty():
         book.get_worksheet_by_name("Book").write_formula("E4", "=900+50", None, 424242)
 
     error = refused(rewritten(xlsx(SHEETS, touch), b"<v>424242</v>", b"<v></v>"))
-    assert [problem[2:5] for problem in error.problems] == [
+    assert [problem.place[1:] for problem in error.problems] == [
         ("Book", 2, "profit Saw"),
         ("Book", 4, "profit Mill 2"),
     ]
@@ -139,7 +139,7 @@ def test_an_error_cell_in_an_opendocument_sheet_is_refused():
     workbook = rewritten(
         ods({"S": cells(LONG.replace("950", "oops"))}), b'office:value-type="string"><text:p>oops', error
     )
-    assert refused(workbook).problems[0][3:5] == (6, "profit")
+    assert refused(workbook).problems[0].place[2:] == (6, "profit")
 
 
 def test_two_sheets_of_orders_are_asked_about():

@@ -58,7 +58,9 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
     tables = straighten(tables, known)
     for table in tables:
         settle_kind(table)
-        if stock_column(table) and made_columns(table) and not table.offers("due", "profit", "weight"):
+    for table in filter(stock_column, tables):
+        ordered = made_keys([other for other in tables if other is not table]) | known.made
+        if ordered & made_keys([table]) and not table.offers("due", "profit", "weight"):
             table.kind = "families"
     find_product_tables(tables, known.has_book)
     _review_knapsack_tables(tables, known)
