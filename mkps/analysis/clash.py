@@ -1,7 +1,9 @@
 """Whether the rules can all hold, without solving."""
 
 from mkps.errors import RuleConflict
+from mkps.model.commitments import as_plain_rules, with_way_out
 from mkps.model.instance import Instance
+from mkps.wording.findings import finding_of
 
 
 def rule_clash(instance: Instance, time_limit: float = 2) -> str | None:
@@ -17,7 +19,7 @@ def rule_clash(instance: Instance, time_limit: float = 2) -> str | None:
 
     try:
         with Clock(time_limit) as clock:
-            check_rules(instance, clock)
+            check_rules(as_plain_rules(instance), clock)
     except RuleConflict as error:
-        return str(error)
+        return finding_of(with_way_out(error, instance))
     return None

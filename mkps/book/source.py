@@ -59,7 +59,7 @@ def with_rules_that_apply(source: Source, rules: Iterable[Rule]) -> tuple[Instan
         return with_rules(source, rules), []
     except InputError:
         bare = with_rules(source, ())
-    knapsacks, families = {None, *bare.knapsacks}, set(bare.families)
+    knapsacks, families = {None, *bare.knapsacks}, {"", *bare.families}
     orders = set(order_keys(bare))
     if isinstance(source, OrderBook):  # a rule may name a whole order that is made in lots
         orders |= set(zip(families_of(source), (order.name for order in source.orders), strict=True))
@@ -72,4 +72,5 @@ def with_rules_that_apply(source: Source, rules: Iterable[Rule]) -> tuple[Instan
 
 
 def dropped_rule(rule: Rule) -> Finding:
-    return Finding(f'The rule "{rule}" was dropped, since what it is about is gone.', "dropped rule")
+    noun = "commitment" if rule.is_commitment else "rule"
+    return Finding(f'The {noun} "{rule}" was dropped, since what it is about is gone.', "dropped rule")

@@ -70,7 +70,7 @@ class Instance:
     book: "OrderBook | None"
     goal: Goal
     rule_targets: Ints  # [rule, (family, order, knapsack)] as positions, or -1
-    rule_kinds: np.ndarray  # [rule]
+    rule_kinds: np.ndarray  # [rule] the kind that it acts as
     units: Units
     _order_positions: dict[str, dict[str, int]]  # filled in family by family, as they are asked for
     _extras: dict[str, tuple[str, ...]]
@@ -324,7 +324,7 @@ class Instance:
         distinct, targets = tuple(dict.fromkeys(rules)), []
         for rule in distinct:
             try:
-                family = self.family_index(rule.family)
+                family = -1 if rule.kind == "freeze" else self.family_index(rule.family)
                 order = -1 if rule.order is None else self.order_index(rule.family, rule.order)
                 targets.append(
                     (family, order, -1 if rule.knapsack is None else self.knapsack_index(rule.knapsack))
@@ -334,7 +334,7 @@ class Instance:
         return {
             "rules": distinct,
             "rule_targets": np.array(targets, np.int64).reshape(-1, 3),
-            "rule_kinds": np.array([rule.kind for rule in distinct], str),
+            "rule_kinds": np.array([rule.acts_as for rule in distinct], str),
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:

@@ -7,17 +7,21 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike
 
-from mkps.errors import InputError
+from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Ints
+from mkps.model.commitments import frozen_out
+from mkps.model.evaluation import NOWHERE as NOWHERE
+from mkps.model.evaluation import Evaluation
 from mkps.model.frames import Tabular, notebook
 from mkps.model.instance import Instance
-from mkps.model.rules import Rule
+from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
     import pandas as pd
     import plotly.graph_objects as go
 
-NOWHERE = -1
+
+_NO_ASSIGNMENT = "It must give each order the position of a knapsack, or -1."
 
 
 class Placement(NamedTuple):
@@ -65,25 +69,25 @@ class Plan:
         self.instance = instance
         self.assignment: Ints = np.array(assignment, dtype=np.int64)
         self.assignment.flags.writeable = False
-        if broken := violations(instance, self.assignment):
+        if not _is_assignment(instance, self.assignment):
+            raise InputError(f"The plan is not feasible. {_NO_ASSIGNMENT}")
+        self.evaluation = evaluation = Evaluation(instance, self.assignment)
+        if broken := _faults(evaluation):
             raise InputError("The plan is not feasible. " + " ".join(broken[:10]))
-        units = instance.units
-        accepted = self.accepted
-        self.gross_units = int(units.profit[accepted, self.assignment[accepted]].sum())
-        self.setup_cost_units = int(units.setup_cost[self.setups].sum())
+        for shared in (evaluation.setups, evaluation.accepted, evaluation.loads):
+            shared.flags.writeable = False
+        self.gross_units, self.setup_cost_units = evaluation.gross, evaluation.setup_cost
         self.profit_units = self.gross_units - self.setup_cost_units
 
     @property
     def accepted(self) -> Ints:
         """The positions of the accepted orders."""
-        return np.flatnonzero(self.assignment != NOWHERE)
+        return self.evaluation.accepted
 
-    @cached_property
+    @property
     def setups(self) -> Flags:
         """[family, knapsack] whether the family runs there."""
-        setups = setups_of(self.instance, self.assignment)
-        setups.flags.writeable = False
-        return setups
+        return self.evaluation.setups
 
     @cached_property
     def home(self) -> Ints:
@@ -108,8 +112,7 @@ class Plan:
     @property
     def loads(self) -> Loads:
         """The capacity used in each knapsack, setups included."""
-        loads = loads_of(self.instance, self.assignment)
-        return Loads.of(self, map(self.instance.units.weight_scale.value, loads))
+        return Loads.of(self, map(self.instance.units.weight_scale.value, self.evaluation.loads))
 
     @property
     def rejected(self) -> Rejected:
@@ -151,67 +154,78 @@ class Plan:
 
 def violations(instance: Instance, assignment: Ints) -> list[str]:
     """Everything this assignment breaks, a sentence each. Empty if it is a feasible plan."""
-    units, knapsacks = instance.units, instance.knapsacks
-    if (
-        assignment.shape != units.weight.shape
-        or ((assignment < NOWHERE) | (assignment >= len(knapsacks))).any()
-    ):
-        return ["It must give each order the position of a knapsack, or -1."]
-    accepted = np.flatnonzero(assignment != NOWHERE)
-    set_up = setups_of(instance, assignment)
-    found = []
-    for j in accepted[~units.order_allowed[accepted, assignment[accepted]]]:
-        family = instance.families[instance.family_of[j]]
-        found.append(f"Order {instance.orders[j]} of {family} cannot go in {knapsacks[assignment[j]]}.")
-    for i, t in np.argwhere(set_up & ~units.family_allowed):
-        found.append(f"Family {instance.families[i]} cannot run in {knapsacks[t]}.")
-    for i in np.flatnonzero(set_up.sum(axis=1) > units.max_knapsacks):
-        places = " and ".join(knapsacks[t] for t in np.flatnonzero(set_up[i]))
-        most = (
-            "one knapsack only"
-            if units.max_knapsacks[i] == 1
-            else f"{units.max_knapsacks[i]} knapsacks at most"
-        )
-        found.append(f"Family {instance.families[i]} is split over {places}; it may run in {most}.")
-    loads, text = loads_of(instance, assignment), units.weight_scale.text
-    for t in np.flatnonzero(loads > units.capacity):
+    return (
+        _faults(Evaluation(instance, assignment))
+        if _is_assignment(instance, assignment)
+        else [_NO_ASSIGNMENT]
+    )
+
+
+def _is_assignment(instance: Instance, assignment: Ints) -> bool:
+    if assignment.shape != instance.units.weight.shape:
+        return False
+    return not ((assignment < NOWHERE) | (assignment >= len(instance.knapsacks))).any()
+
+
+def _faults(evaluation: Evaluation) -> list[str]:
+    instance, accepted, setups = evaluation.instance, evaluation.accepted, evaluation.setups
+    units, knapsacks, found = instance.units, instance.knapsacks, []
+    for j in accepted[~units.order_allowed[accepted, evaluation.places]]:
+        family, place = instance.families[instance.family_of[j]], knapsacks[evaluation.assignment[j]]
+        found.append(f"Order {instance.orders[j]} of {family} cannot go in {place}.")
+    barred, split = np.argwhere(setups & ~units.family_allowed), setups.sum(axis=1) > units.max_knapsacks
+    overloaded = np.flatnonzero(evaluation.idle < 0)
+    if not (len(barred) or split.any() or len(overloaded)):  # the solvers come here often, and need no words
+        return found + _broken_rules(evaluation)
+    words = words_of(instance)
+    noun = words.say("Family")
+
+    def weight(amount: int) -> str:
+        return f"{units.weight_scale.text(amount)} {words.short_unit}".rstrip()
+
+    for i, t in barred:
+        found.append(f"{noun} {instance.families[i]} cannot run in {knapsacks[t]}.")
+    for i in np.flatnonzero(split):
+        places, limit = " and ".join(knapsacks[t] for t in np.flatnonzero(setups[i])), units.max_knapsacks[i]
+        most = words.say("one knapsack only" if limit == 1 else f"{limit} knapsacks at most")
+        found.append(f"{noun} {instance.families[i]} is split over {places}; it may run in {most}.")
+    for t in overloaded:
         found.append(
-            f"{knapsacks[t]} is over capacity by {text(loads[t] - units.capacity[t])}: "
-            f"it holds {text(loads[t])} of {text(units.capacity[t])}, setups included."
+            f"{knapsacks[t]} is over capacity by {weight(-evaluation.idle[t])}: "
+            f"it holds {weight(evaluation.loads[t])} of {weight(units.capacity[t])}, setups included."
         )
-    return found + [f'It breaks the rule "{rule}".' for rule in _broken_rules(instance, assignment, set_up)]
+    return found + _broken_rules(evaluation)
 
 
-def _broken_rules(instance: Instance, assignment: Ints, setups: Flags) -> list[Rule]:
+def _broken_rules(evaluation: Evaluation) -> list[str]:
+    instance = evaluation.instance
     if not instance.rules:
         return []
     family, order, knapsack = instance.rule_targets.T
-    placed = np.append(assignment, NOWHERE)[order]
-    happens = np.where(
-        order < 0, setups[family, knapsack], np.where(knapsack < 0, placed >= 0, placed == knapsack)
-    )
-    broken = happens == np.isin(instance.rule_kinds, ("bar", "reject"))
-    return [instance.rules[at] for at in np.flatnonzero(broken)]
+    placed, of_family = np.append(evaluation.assignment, NOWHERE)[order], (order < 0) & (family >= 0)
+    happens = np.where(knapsack < 0, placed >= 0, placed == knapsack)
+    happens[of_family] = evaluation.setups[family[of_family], knapsack[of_family]]
+    broken = (happens == np.isin(instance.rule_kinds, ("bar", "reject"))) & (family >= 0)
+    rules = [instance.rules[at] for at in np.flatnonzero(broken)]
+    found = [f'It breaks the {"commitment" if rule.is_commitment else "rule"} "{rule}".' for rule in rules]
+    if (family < 0).any():
+        added = frozen_out(instance)[evaluation.accepted, evaluation.places]
+        for t in np.unique(evaluation.places[added]):
+            names = [instance.orders[j] for j in evaluation.accepted[added & (evaluation.places == t)]]
+            found.append(f"{instance.knapsacks[t]} is frozen, so it cannot take {listed(names)}.")
+    return found
 
 
 def setups_of(instance: Instance, assignment: Ints) -> Flags:
     """[family, knapsack] where any assignment puts an order of the family."""
-    accepted = assignment != NOWHERE
-    set_up = np.zeros(instance.units.setup_cost.shape, bool)
-    set_up[instance.family_of[accepted], assignment[accepted]] = True
-    return set_up
+    return Evaluation(instance, assignment).setups
 
 
 def loads_of(instance: Instance, assignment: Ints) -> Ints:
     """The capacity that any assignment uses in each knapsack, in the instance's units."""
-    accepted, units = np.flatnonzero(assignment != NOWHERE), instance.units
-    loads = units.setup_weight_in.sum(axis=0, where=setups_of(instance, assignment))
-    np.add.at(loads, assignment[accepted], units.weight_in[accepted, assignment[accepted]])
-    return loads
+    return Evaluation(instance, assignment).loads
 
 
 def profit_of(instance: Instance, assignment: Ints) -> int:
     """What any assignment earns after its setup costs, in the instance's units."""
-    accepted, units = np.flatnonzero(assignment != NOWHERE), instance.units
-    gross = units.profit[accepted, assignment[accepted]].sum()
-    return int(gross - units.setup_cost[setups_of(instance, assignment)].sum())
+    return Evaluation(instance, assignment).profit

@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
 from mkps.model.plan import Plan
 from mkps.model.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
@@ -72,8 +73,11 @@ class Result:
     def verdict(self) -> str:
         """In plain words, how far from the best possible the plan can be."""
         if self.status == "optimal":
-            caveat = " The proof leaves out what the warnings name." * bool(self.warnings)
-            return f"This plan is proved optimal: {proof_text(self.plan.instance)}.{caveat}"
+            among = (
+                "among the plans that keep the commitments, " if has_commitments(self.plan.instance) else ""
+            )
+            caveat = " The proof leaves out what the warnings name." if self.warnings else ""
+            return f"This plan is proved optimal: {among}{proof_text(self.plan.instance)}.{caveat}"
         only_ties = goal_of(self.plan.instance) == "work" and self.upper_bound <= self.objective
         share = "" if only_ties else f" ({100 * self.gap:.3g}%)"
         words = f"Not proved optimal: {bound_text(self.plan, self.bound_units)}{share}."

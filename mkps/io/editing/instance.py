@@ -175,7 +175,7 @@ def _kept_rules(
     for rule in original.rules:
         knapsack = knapsack_now.get(rule.knapsack or "")
         if rule.order is None:
-            family, order = family_now.get(rule.family), None
+            family, order = "" if rule.kind == "freeze" else family_now.get(rule.family), None
         else:
             row = rows.get(original.order_index(rule.family, rule.order))
             family, order = (None, None) if row is None else (owners[row], orders.names[row])

@@ -9,6 +9,7 @@ from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import MOST_VARIABLES
 from mkps.methods.models.solvers.sparse import SparseModel
+from mkps.model.commitments import as_plain_rules
 from mkps.model.instance import Instance
 
 
@@ -18,6 +19,7 @@ def write_model(instance: Instance, path: Path | str) -> None:
     A very large model is built without PuLP, and with (3) summed over each family's orders, to save memory.
     Raises ``RuleConflict`` for rules that plainly cannot all hold.
     """
+    instance = as_plain_rules(instance)
     clock, units, data = Clock(math.inf), instance.units, Coefficients(instance, money_step=1)
     check_rules(instance, clock)
     unit = ModelUnit(10.0**units.weight_scale.decimals, 10.0**units.money_scale.decimals)

@@ -17,7 +17,7 @@ def read_rules(
     cells = zip(*map(table.names, ("rule", "family", "knapsack", "order")), strict=True)
     for index, (kind, family, knapsack, order) in enumerate(cells):
         i, t = families.find(family), knapsacks.find(knapsack)
-        if i is None:
+        if i is None and (family or order):
             log.problem(table.at(index, table.one("family"), "{} is no family.", "Check the spelling."))
         elif knapsack and t is None:
             log.problem(table.at(index, table.one("knapsack"), "{} is no knapsack.", "Check the spelling."))
@@ -28,7 +28,8 @@ def read_rules(
         else:
             try:
                 place = None if t is None else knapsacks[t]
-                yield Rule(cast(RuleKind, kind.lower()), families[i], place, name_in(order) or None)
+                owner = "" if i is None else families[i]
+                yield Rule(cast(RuleKind, kind.lower()), owner, place, name_in(order) or None)
             except InputError as error:
                 log.problem(table.at(index, table.one("rule"), str(error)))
 
