@@ -9,6 +9,7 @@ import numpy as np
 from mkps.analysis.estimate import Estimate, best_objective, objective
 from mkps.errors import InputError
 from mkps.model.amounts import Floats
+from mkps.model.evaluation import Evaluation
 from mkps.model.frames import Tabular, frame
 from mkps.model.plan import NOWHERE, Placement, Plan, violations
 from mkps.model.result import Result
@@ -43,17 +44,14 @@ def judge(placements: Iterable[Placement], best: Result) -> Attempt:
         placements: ``(knapsack, family, order)`` for each accepted order.
         best: The result to measure against.
     """
-    instance, units = best.plan.instance, best.plan.instance.units
+    instance = best.plan.instance
     assignment = np.full(len(instance.orders), NOWHERE)
-    weights, set_up = np.zeros_like(units.setup_cost), np.zeros_like(units.family_allowed)
     for knapsack, family, order in placements:
         j, t = instance.order_index(family, order), instance.knapsack_index(knapsack)
         if assignment[j] != NOWHERE:
             raise InputError(f"Order {order} of {family} is placed twice.")
         assignment[j] = t
-        weights[instance.family_of[j], t] += units.weight_in[j, t]
-        set_up[instance.family_of[j], t] = True
-    loads = units.weight_scale.values(weights), units.weight_scale.values(set_up * units.setup_weight_in)
+    loads = Evaluation(instance, assignment).weight_tables()
     if broken := violations(instance, assignment):
         return Attempt(*loads, tuple(broken), None, None, instance.knapsacks)
     earned = objective(instance, assignment)

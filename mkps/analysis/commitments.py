@@ -1,64 +1,153 @@
-"""Frozen periods and promised orders: what a new plan must take over from an earlier one."""
+"""Making commitments from a plan, and lifting them. ``mkps.model.commitments`` says what they mean."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
+from itertools import groupby
+from numbers import Integral
 
 import numpy as np
 
 from mkps.analysis.budget import Budget, with_plan
 from mkps.analysis.matching import EarlierPlan
-from mkps.analysis.rolling import first_periods
-from mkps.book.origins import whole_order_names
-from mkps.errors import InputError, RuleConflict
+from mkps.book.origins import Origins, whole_order_names
+from mkps.book.source import own_rules
+from mkps.errors import InputError, RuleConflict, listed
+from mkps.model.amounts import Flags, Ints
+from mkps.model.commitments import committed_orders, frozen_knapsacks
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result
-from mkps.model.rules import Rule
+from mkps.model.rules import Rule, RuleKind
+from mkps.model.timetable import timetable_of
+from mkps.wording.findings import Finding, Remedy
+from mkps.wording.words import words_of
 
 Promised = bool | Collection[str]
 _MOST_LISTED = 5
 
 
+def first_periods(instance: Instance, count: int, purpose: str) -> Flags:
+    """Which knapsacks lie in the first periods. ``purpose`` is the verb for an error message."""
+    if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
+        raise InputError(f"The periods to {purpose} must be a whole number, 0 or more, not {count!r}.")
+    if not count:
+        return np.zeros(len(instance.knapsacks), bool)
+    if instance.periods is None:
+        raise InputError(f"This data has no periods to {purpose}.")
+    table = timetable_of(instance)
+    if count >= len(table.periods):
+        total = words_of(instance).count(len(table.periods), "period")
+        raise InputError(f"The data has {total}, so there is none left to plan if you {purpose} {count}.")
+    return table.column < count
+
+
 def committed(instance: Instance, earlier: EarlierPlan, freeze: int, promised: Promised) -> Instance:
-    """A copy whose plans all keep the commitments, or the instance itself if there are none.
+    """A copy with these commitments beside those that it has, or the instance itself if none is new.
 
     The first ``freeze`` periods hold exactly the orders that the earlier plan gave them. Raises
     ``RuleConflict`` if the data no longer allows that.
     """
-    frozen = first_periods(instance, freeze, "freeze")
-    fixed = np.where(np.append(frozen, False)[earlier.assignment], earlier.assignment, NOWHERE)
-    promises = np.flatnonzero(_promised_orders(instance, earlier, promised) & (fixed == NOWHERE))
-    if not frozen.any() and not len(promises):
-        return instance
-    families = [instance.families[i] for i in instance.family_of.tolist()]
-    rules = [Rule("accept", families[j], order=instance.orders[j]) for j in promises.tolist()]
-    if not frozen.any():
-        return instance.replace(rules=[*instance.rules, *rules])
-    prohibitions = [rule for rule in instance.rules if rule.kind in ("bar", "reject")]
-    if broken := violations(instance.replace(rules=prohibitions), fixed):
-        raise RuleConflict(
-            f"What is frozen no longer fits the data. {' '.join(broken[:_MOST_LISTED])} Freeze fewer periods."
-        )
-    rules += [
-        Rule("place", families[j], instance.knapsacks[fixed[j]], instance.orders[j])
-        for j in np.flatnonzero(fixed != NOWHERE).tolist()
-    ]
-    profit = instance.profit
-    profit[np.ix_(fixed == NOWHERE, frozen)] = np.nan
-    return instance.replace(profit=profit, rules=[*instance.rules, *rules])
+    frozen = first_periods(instance, freeze, "freeze") & ~frozen_knapsacks(instance)
+    promises = _promised_orders(instance, earlier, promised) & ~committed_orders(instance, "promise")
+    rules = [Rule("freeze", knapsack=instance.knapsacks[t]) for t in np.flatnonzero(frozen).tolist()]
+    rules += _order_rules(instance, earlier, frozen, promises)
+    if rules:
+        instance = with_own_rules(instance, [*own_rules(instance), *rules])
+    _check_frozen(instance)
+    return instance
+
+
+def with_own_rules(instance: Instance, rules: Iterable[Rule]) -> Instance:
+    """A copy with these rules in place of the planner's, in its order book too."""
+    rules = tuple(dict.fromkeys(rules))
+    if instance.book is None:
+        return instance.replace(rules=rules)
+    book = instance.book.replace(rules=rules)
+    return instance.replace(book=book, rules=book.compilation.rules)
+
+
+def lifted(instance: Instance, *, frozen: Collection[str] = (), promised: Collection[str] = ()) -> Instance:
+    """A copy in which these knapsacks are no longer frozen, and these whole orders no longer promised."""
+    frozen, promised = set(frozen), set(promised)
+    parts = zip(instance.orders, whole_order_names(instance), strict=True)
+    promised |= {part for part, whole in parts if whole in promised}
+
+    def goes(rule: Rule) -> bool:
+        if rule.kind == "promise":
+            return rule.order in promised
+        return rule.is_commitment and rule.knapsack in frozen
+
+    return with_own_rules(instance, [rule for rule in own_rules(instance) if not goes(rule)])
 
 
 def released(budget: Budget, result: Result, instance: Instance) -> Result:
-    """A result of ``committed(instance, ...)`` as one of the instance, with a bound that is true there too."""
+    """A result of the instance with more commitments as one of the instance, with a bound that is true there."""
     if result.plan.instance is instance:
         return result
     plan = Plan(instance, result.plan.assignment)
-    return with_plan(budget.solve(instance, left=1, share=0.5, start=plan), plan)
+    bounded = budget.solve(instance, left=1, share=0.5, start=plan)
+    return with_plan(bounded, plan)
 
 
-def _promised_orders(instance: Instance, earlier: EarlierPlan, promised: Promised) -> np.ndarray:
+def without_lot_commitments(instance: Instance) -> tuple[Instance, list[str]]:
+    """The instance without its commitments on single lots, and the whole orders that had such a promise.
+
+    Lots are numbered anew once some are made, so ``with_lot_commitments`` puts these back by quantity.
+    """
+    pairs = zip(instance.orders, whole_order_names(instance), strict=True)
+    whole_of: dict[str | None, str] = {part: whole for part, whole in pairs if part != whole}
+    rules = own_rules(instance) if whole_of else ()
+    if not (on_lots := {rule for rule in rules if rule.is_commitment and rule.order in whole_of}):
+        return instance, []
+    promised = [whole_of[rule.order] for rule in on_lots if rule.kind == "promise"]
+    return with_own_rules(instance, [rule for rule in rules if rule not in on_lots]), promised
+
+
+def with_lot_commitments(instance: Instance, earlier: EarlierPlan, promised: list[str]) -> Instance:
+    """The lots that the earlier plan has in frozen knapsacks stay, and those of these orders are promised."""
+    promises = np.isin(whole_order_names(instance), promised) & earlier.accepted
+    rules = _order_rules(instance, earlier, frozen_knapsacks(instance), promises)
+    return with_own_rules(instance, [*own_rules(instance), *rules])
+
+
+def _order_rules(instance: Instance, earlier: EarlierPlan, frozen: Flags, promises: Flags) -> list[Rule]:
+    if not frozen.any() and not promises.any():
+        return []
+    kept = np.where(np.append(frozen, False)[earlier.assignment], earlier.assignment, NOWHERE)
+    return _rules("keep", instance, kept) + _rules("promise", instance, np.where(promises, 0, NOWHERE))
+
+
+def _rules(kind: RuleKind, instance: Instance, places: Ints) -> list[Rule]:
+    """A rule for each order that has a place. One names the whole order if all its lots have the same."""
+    origins, rules = Origins(instance), []
+    for _, group in groupby(range(len(places)), origins.whole.tolist().__getitem__):
+        parts = list(group)
+        names = {j: instance.orders[j] for j in parts}
+        if len(set(places[parts].tolist())) == 1:
+            names = {parts[0]: origins.orders[parts[0]].name}
+        for j, name in names.items():
+            if places[j] != NOWHERE:
+                knapsack = instance.knapsacks[places[j]] if kind == "keep" else None
+                rules.append(Rule(kind, instance.families[instance.family_of[j]], knapsack, name))
+    return rules
+
+
+def _check_frozen(instance: Instance) -> None:
+    if not (frozen := frozen_knapsacks(instance)).any():
+        return
+    fixed, placed = np.full(len(instance.orders), NOWHERE), instance.ruled("place")
+    fixed[placed.order] = np.where(frozen[placed.knapsack], placed.knapsack, NOWHERE)
+    prohibitions = [rule for rule in instance.rules if rule.kind in ("bar", "reject")]
+    if broken := violations(instance.replace(rules=prohibitions), fixed):
+        message = f"What is frozen no longer fits the data. {' '.join(broken[:_MOST_LISTED])}"
+        raise RuleConflict(
+            Finding(message, "commitments", remedy=Remedy("Freeze fewer periods.", ("freeze",)))
+        )
+
+
+def _promised_orders(instance: Instance, earlier: EarlierPlan, promised: Promised) -> Flags:
     if isinstance(promised, bool):
         return earlier.accepted & promised
     wanted, names = {promised} if isinstance(promised, str) else set(promised), whole_order_names(instance)
     if unknown := sorted(map(str, wanted - set(names))):
-        raise InputError(f"There is no order {', '.join(unknown[:_MOST_LISTED])} to keep as promised.")
+        raise InputError(f"There is no order {listed(unknown, _MOST_LISTED)} to keep as promised.")
     return np.array([name in wanted for name in names], bool)

@@ -8,9 +8,11 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from mkps.analysis.estimate import has_margins, money
+from mkps.errors import listed
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import order_keys
 from mkps.model.plan import Plan
+from mkps.wording.words import Words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,23 +130,18 @@ def _event(
     if joins or leaves:
         return 2, f"also run {family} in {_named(joins)}" if joins else f"stop {family} in {_named(leaves)}"
     count = dropped or added or moved
-    orders = f"{count:,} order{'s' * (count != 1)} of {family}"
+    orders = f"{Words().count(count, 'order')} of {family}"
     if added and dropped:
         return 3, f"swap {orders} for {added:,}"
     return 3, f"{'add' if added else 'drop' if dropped else 'move'} {orders}"
 
 
 def _named(knapsacks: list[str]) -> str:
-    more = len(knapsacks) - _MOST_NAMED
-    return ", ".join(knapsacks[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    return listed(knapsacks, _MOST_NAMED)
 
 
 def _running_families(plan: Plan) -> dict[str, _Running]:
-    instance, accepted = plan.instance, plan.accepted
-    earned = -instance.units.setup_cost.sum(axis=1, where=plan.setups)
-    np.add.at(
-        earned, instance.family_of[accepted], instance.units.profit[accepted, plan.assignment[accepted]]
-    )
+    instance, earned = plan.instance, plan.evaluation.profit_by_family()
     return {
         name: _Running(tuple(instance.knapsacks[t] for t in np.flatnonzero(setups)), money(instance, amount))
         for name, setups, amount in zip(instance.families, plan.setups, earned, strict=True)
@@ -168,13 +165,13 @@ def _changed_orders(before: Plan, after: Plan) -> list[tuple]:
 
 def _placed_orders(plan: Plan) -> dict[tuple[str, str], _Placed]:
     instance, units = plan.instance, plan.instance.units
-    cells = orders, knapsacks = plan.accepted, plan.assignment[plan.accepted]
+    orders, knapsacks = plan.accepted, plan.assignment[plan.accepted]
     columns = (
         orders,
         instance.family_of[orders],
         knapsacks,
-        units.weight_scale.values(units.weight_in[cells]),
-        units.money_scale.values(units.profit[cells]),
+        units.weight_scale.values(plan.evaluation.weights[orders]),
+        units.money_scale.values(plan.evaluation.profits[orders]),
     )
     return {
         (instance.families[i], instance.orders[j]): _Placed(instance.knapsacks[t], weight, profit)

@@ -38,7 +38,7 @@ class EarlierPlan(NamedTuple):
 
     knapsacks: tuple[str | None, ...]
     assignment: Ints  # -1 also where that knapsack is gone
-    gone: int  # its orders that the instance does not have
+    gone: tuple[str, ...]  # its orders that the instance does not have
 
     @property
     def accepted(self) -> Flags:
@@ -50,7 +50,28 @@ class EarlierPlan(NamedTuple):
         return np.select([now & (plan.assignment == self.assignment), was & now, was, now], Moves._fields, "")
 
     def moves(self, plan: Plan) -> Moves:
-        origins = Origins(plan.instance)
+        return Moves(*(int(flags.sum()) for flags in self._whole_orders(plan, Origins(plan.instance))))
+
+    def moves_text(self, plan: Plan) -> str:
+        """The counts of ``moves``, each with how many of its orders are placed in part, or late."""
+        origins, placed = Origins(plan.instance), plan.assignment != NOWHERE
+        changed = self.changes(plan) != "kept"
+        states = {
+            "placed in part": origins.any_part(placed) & origins.any_part(~placed),
+            "late": origins.any_part(origins.lateness(plan.assignment) > 0),
+        }
+        texts = []
+        for what, orders in zip(Moves._fields, self._whole_orders(plan, origins), strict=True):
+            if what == "kept":  # of these, only further lots are a change
+                remarks = {"with more lots": orders & origins.any_part(placed & changed)}
+            else:
+                remarks = {state: orders & flags for state, flags in states.items()}
+            said = ", ".join(f"{flags.sum():,} {state}" for state, flags in remarks.items() if flags.any())
+            texts.append(f"{orders.sum():,} {what} ({said})" if said else f"{orders.sum():,} {what}")
+        return ", ".join(texts)
+
+    def _whole_orders(self, plan: Plan, origins: Origins) -> tuple[Flags, ...]:
+        """For each field of ``Moves``, the whole orders that it counts."""
         had, has = (
             np.bincount(
                 origins.whole, np.nan_to_num(origins.quantity, nan=1).clip(1e-6) * placed, origins.count
@@ -59,8 +80,7 @@ class EarlierPlan(NamedTuple):
         )
         left = origins.any_part(self.accepted & (self.changes(plan) != "kept"))
         dropped = left & (has < had - 1e-9)
-        counted = (had > 0) & ~left, left & ~dropped, dropped, (had == 0) & (has > 0)
-        return Moves(*(int(flags.sum()) for flags in counted))
+        return (had > 0) & ~left, left & ~dropped, dropped, (had == 0) & (has > 0)
 
 
 def match(placements: Placements, instance: Instance, source: Instance | None = None) -> EarlierPlan:
@@ -72,7 +92,8 @@ def match(placements: Placements, instance: Instance, source: Instance | None = 
     planned = {(family, order): knapsack for knapsack, family, order in placements}
     if source is not None and _lots_differ(source, instance):
         return _match_quantities(_quantities(planned, source), instance)
-    return _earlier(instance, [planned.pop(key, None) for key in order_keys(instance)], len(planned))
+    knapsacks = [planned.pop(key, None) for key in order_keys(instance)]
+    return _earlier(instance, knapsacks, planned)
 
 
 def match_rows(rows: Iterable[Sequence[Any]], instance: Instance) -> EarlierPlan:
@@ -105,7 +126,7 @@ def _match_quantities(quantities: Quantities, instance: Instance) -> EarlierPlan
         targets = spread(sizes, dict(enumerate(wanted))) or _nearest_spread(sizes, wanted)
         for j, target in zip(parts_of[key], targets, strict=True):
             knapsacks[j] = None if target == NOWHERE else names[target]
-    return _earlier(instance, knapsacks, len(quantities.keys() - parts_of.keys()))
+    return _earlier(instance, knapsacks, [key for key in quantities if key not in parts_of])
 
 
 def orders_named(instance: Instance, family: str, order: str) -> list[int]:
@@ -115,10 +136,10 @@ def orders_named(instance: Instance, family: str, order: str) -> list[int]:
     return [j for j in members if names[j] == order] or [instance.order_index(family, order)]
 
 
-def _earlier(instance: Instance, knapsacks: list[str | None], gone: int) -> EarlierPlan:
+def _earlier(instance: Instance, knapsacks: list[str | None], gone: Iterable[tuple[str, str]]) -> EarlierPlan:
     position: dict[str | None, int] = {name: t for t, name in enumerate(instance.knapsacks)}
     assignment = np.array([position.get(name, NOWHERE) for name in knapsacks], np.int64)
-    return EarlierPlan(tuple(knapsacks), assignment, gone)
+    return EarlierPlan(tuple(knapsacks), assignment, tuple(order for _, order in gone))
 
 
 def _lots_differ(old: Instance, new: Instance) -> bool:

@@ -17,12 +17,7 @@ def _range(gain: Estimate, goal: GoalWords) -> str:
 
 
 def _size(gain: Estimate, goal: GoalWords) -> str:
-    """How large a gain or a loss is: the whole range if that leaves no doubt of its direction."""
-    if gain.proved:
-        return goal.amount(abs(gain.value))
-    if gain.low * gain.high > 0:
-        return " to ".join(map(goal.amount, sorted((abs(gain.low), abs(gain.high)))))
-    return ("at most " if gain.value in (gain.low, gain.high) else "about ") + goal.amount(abs(gain.value))
+    return goal.amount(abs(gain.value)) if gain.proved else f"about {goal.amount(abs(gain.value))}"
 
 
 def effect_text(gain: Estimate, instance: Instance) -> str:
@@ -34,12 +29,21 @@ def effect_text(gain: Estimate, instance: Instance) -> str:
     return f"{goal.noun} {verb} by {_size(gain, goal)}"
 
 
+def outcome_text(gain: Estimate, current: Plan, new: Plan) -> str:
+    """What the best new plan gains on the current one. Its figure is the one that using the plan gives."""
+    step = plan_objective(new) - plan_objective(current)
+    if gain.proved and gain.value == step:
+        return effect_text(gain, current.instance)
+    return f"the best plan found {goal_words(new.instance).does(step)} {'than' if step else 'as'} yours"
+
+
 def doubt_text(gain: Estimate, instance: Instance) -> str:
-    """What is known of an effect that is not proved, beyond its ``effect_text``."""
+    """What is known of an effect that is not proved."""
     goal = goal_words(instance)
-    if gain.low * gain.high > 0:
-        return "The true effect lies in that range, whatever the luck of the search."
-    return f"No luck of the search is counted as an effect. The true change in {goal.noun} is {_range(gain, goal)}."
+    return (
+        "Better plans may exist, with the change and without it. "
+        f"Between the best of each, the change in {goal.noun} is {_range(gain, goal)}."
+    )
 
 
 def luck_text(first: Result, second: Result) -> str:
@@ -60,11 +64,11 @@ def luck_text(first: Result, second: Result) -> str:
 
 def search_gain_text(current: Plan, best: Plan) -> str:
     """What searching on gained without any change, or "" if nothing."""
-    if not (gain := plan_objective(best) - plan_objective(current)):
+    if (gain := plan_objective(best) - plan_objective(current)) <= 0:
         return ""
     return (
         f"Even without the change, a plan was found that {goal_words(best.instance).does(gain)} than the "
-        "current one. That is not counted as its effect."
+        "current one. So the change itself does that much less well than it seems."
     )
 
 
@@ -83,5 +87,6 @@ def price_text(earlier: EarlierPlan, least_change: Plan, most_profit: Plan) -> s
     more = earlier.moves(least_change).kept - earlier.moves(most_profit).kept
     # With equal work placed, the plans differ in what the goal puts second.
     does = goal.does(gain) if gain else f"is better ({change_text(least_change, most_profit)})"
-    price = f", and moves or drops {more:,} more order{'s' * (more != 1)} for it" * (more > 0)
+    orders = "order" if more == 1 else "orders"
+    price = f", and moves or drops {more:,} more {orders} for it" if more > 0 else ""
     return f"The price of changing least: the other plan {does}{price}."

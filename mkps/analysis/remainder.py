@@ -6,9 +6,11 @@ import numpy as np
 
 from mkps.analysis.budget import Budget
 from mkps.errors import RuleConflict
-from mkps.model.amounts import Ints
+from mkps.model.amounts import Flags, Ints
+from mkps.model.commitments import frozen_out
+from mkps.model.evaluation import Evaluation, allowed_pairs
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of, violations
+from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.rules import Rule
 
 
@@ -23,7 +25,8 @@ class Remainder:
     def __init__(self, whole: Instance, fixed: Ints, open_knapsacks: Sequence[int] | Ints) -> None:
         units, family_of = whole.units, whole.family_of
         self._fixed, self._knapsacks = fixed, np.asarray(open_knapsacks, np.int64)
-        columns, setups = self._knapsacks, setups_of(whole, fixed)
+        held, allowed = Evaluation(whole, fixed), units.order_allowed & ~frozen_out(whole)
+        columns, setups = self._knapsacks, held.setups
         self._position = np.full(len(whole.knapsacks) + 1, NOWHERE)  # the last entry stands for -1
         self._position[columns] = np.arange(len(columns))
 
@@ -32,12 +35,12 @@ class Remainder:
         _, first = np.unique(family_of[inside] * len(whole.knapsacks) + fixed[inside], return_index=True)
         standing, behind = inside[first], np.delete(inside, first)
         room = units.capacity.copy()
-        np.subtract.at(room, fixed[behind], units.weight_in[behind, fixed[behind]])
+        np.subtract.at(room, fixed[behind], held.weights[behind])
 
         limits = units.max_knapsacks - setups.sum(axis=1) + setups[:, columns].sum(axis=1)
         family_allowed = units.family_allowed[:, columns] & (limits > 0)[:, None]
         free = np.flatnonzero(fixed == NOWHERE)
-        eligible = units.order_allowed[np.ix_(free, columns)] & family_allowed[family_of[free]]
+        eligible = allowed[np.ix_(free, columns)] & family_allowed[family_of[free]]
         wanted = eligible.any(axis=1) | np.isin(free, whole.ruled("accept", "place").order)
         self._orders = orders = np.union1d(free[wanted], standing)
 
@@ -56,8 +59,8 @@ class Remainder:
             orders=[whole.orders[j] for j in orders.tolist()],
             family_of=family_of[orders],
             weight=size(units.weight_in[cells]),
-            profit=np.where(units.order_allowed[cells], money(units.profit[cells]), np.nan),
-            rules=rules + self._open_rules(whole),
+            profit=np.where(allowed[cells], money(units.profit[cells]), np.nan),
+            rules=rules + self._open_rules(whole, setups),
         )
 
     def restricted(self, assignment: Ints) -> Ints:
@@ -69,12 +72,11 @@ class Remainder:
         assignment[self._orders] = np.append(self._knapsacks, NOWHERE)[plan.assignment]
         return assignment
 
-    def _open_rules(self, whole: Instance) -> list[Rule]:
+    def _open_rules(self, whole: Instance, setups: Flags) -> list[Rule]:
         family, order, knapsack = whole.rule_targets.T
         fixed, closed = self._fixed, (knapsack >= 0) & (self._position[knapsack] == NOWHERE)
-        met = np.where(
-            order >= 0, np.append(fixed, NOWHERE)[order] != NOWHERE, setups_of(whole, fixed)[family, knapsack]
-        )
+        met = np.where(order >= 0, np.append(fixed, NOWHERE)[order] != NOWHERE, setups[family, knapsack])
+        met |= whole.rule_kinds == "freeze"  # the profits already keep other orders out
         for at in np.flatnonzero(closed & ~met & (whole.rule_kinds != "bar"))[:1]:
             rule = whole.rules[at]
             raise RuleConflict(f'The rule "{rule}" cannot hold while {rule.knapsack} stays as it is.')
@@ -87,9 +89,8 @@ def as_start(instance: Instance, assignment: Ints) -> Plan:
     if not violations(instance, assignment):
         return Plan(instance, assignment)
     units, orders = instance.units, np.arange(len(assignment))
-    allowed = units.order_allowed[orders, assignment] & units.family_allowed[instance.family_of, assignment]
-    assignment = np.where(allowed, assignment, NOWHERE)
-    capacity = units.weight_scale.values(2 * loads_of(instance, assignment))
+    assignment = np.where(allowed_pairs(instance)[orders, assignment], assignment, NOWHERE)
+    capacity = units.weight_scale.values(2 * Evaluation(instance, assignment).loads)
     return Plan(instance.replace(rules=(), capacity=capacity, max_knapsacks=None, book=None), assignment)
 
 

@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from decimal import Decimal
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, with_plan
-from mkps.analysis.commitments import Promised, committed, released
+from mkps.analysis.commitments import Promised, committed, first_periods, released
 from mkps.analysis.estimate import plan_objective
 from mkps.analysis.least_change import both_plans
 from mkps.analysis.matching import EarlierPlan, Moves, match, match_rows
-from mkps.analysis.rolling import first_periods, roll_on
+from mkps.analysis.rolling import lists_what_is_open, naming, roll_on
 from mkps.analysis.tables import alternatives_frame, moves_frame
-from mkps.errors import NoPlanFound, RuleConflict
+from mkps.book.origins import whole_order_names
 from mkps.model.frames import Tabular
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan
@@ -27,8 +29,8 @@ if TYPE_CHECKING:
 class Replanning(Tabular):
     """Two plans for the new data. Both keep the frozen periods and the promises.
 
-    Their bounds hold for the data without those commitments, so ``proved`` says whether both plans are the
-    best of their kind with them.
+    Unless those were committed to the data, the bounds hold for the data without them. ``proved`` says whether
+    both plans are the best of their kind with them.
     """
 
     least_change: Result
@@ -62,7 +64,8 @@ def replan(
     freeze: int = 0,
     promised: Promised = False,
     roll: int = 0,
-    made: bool = True,
+    made: bool | None = None,
+    commit: bool = False,
     time_limit: float = TIME_LIMIT,
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
@@ -78,7 +81,9 @@ def replan(
         roll: How many periods have passed. They leave the horizon, and an order book gains as many at its end.
             Both plans are then plans of the rolled data, which is their ``instance``.
         made: Whether the orders planned in the periods that passed were made, and so leave the data. With
-            False, those that the data still lists are planned again.
+            False, those that the data still lists are planned again. By default they were made, unless the
+            data lacks some of them or of their pieces: it is then a fresh export of what is still open.
+        commit: Save the frozen periods and the promises in the data of both plans, so that later solves keep them.
         time_limit: Seconds for the whole analysis.
         on_progress: Called with ``Step(done, total)`` before each solve.
         should_stop: Polled. Once it returns True, the best plans so far are returned.
@@ -89,20 +94,19 @@ def replan(
     """
     budget = Budget(time_limit, on_progress, should_stop)
     current = current.plan if isinstance(current, Result) else current
-    earlier = match(current, instance) if isinstance(current, Plan) else match_rows(current, instance)
-    instance, earlier, notes = roll_on(instance, earlier, roll, made)
+    if isinstance(current, Plan):
+        earlier = match(current, instance)
+    else:
+        earlier = match_rows(current := list(current), instance)
+    is_fresh = made is None and roll != 0 and lists_what_is_open(instance, current, roll)
+    instance, earlier, notes = roll_on(instance, earlier, roll, not is_fresh if made is None else made)
+    if is_fresh:
+        notes += (
+            "The data lacks some of the work that was planned before that, so all that it lists is open.",
+        )
     held = committed(instance, earlier, freeze, promised)
-    try:
-        least, most = both_plans(budget, held, earlier.assignment, share=1 if held is instance else 0.8)
-    except (RuleConflict, NoPlanFound) as conflict:
-        if held is instance:
-            raise
-        if isinstance(conflict, NoPlanFound):
-            raise NoPlanFound(
-                "The time ended without a plan that keeps all that is frozen or promised, and without a proof "
-                "that there is none. Allow more time, or freeze and promise less."
-            ) from None
-        raise RuleConflict(f"What is frozen or promised cannot all be kept. {conflict}") from None
+    instance = held if commit else instance
+    least, most = both_plans(budget, held, earlier.assignment, share=1 if held is instance else 0.8)
     proved = least.proved and most.status == "optimal"
     most = released(budget, most, instance)
     notes += _notes(instance, earlier, freeze)
@@ -113,11 +117,16 @@ def _notes(instance: Instance, earlier: EarlierPlan, freeze: int) -> tuple[str, 
     words, notes = words_of(instance), []
     if not earlier.accepted.any():
         notes.append("No order of the earlier plan is in this data, so there is none to keep in place.")
-    elif earlier.gone:
-        notes.append(f"No longer in the data: {words.count(earlier.gone, 'order')} of the earlier plan.")
-    if displaced := int((earlier.accepted & (earlier.assignment == NOWHERE)).sum()):
-        gone = words.say("a knapsack that is gone")
-        notes.append(f"Still open, and planned again: {words.count(displaced, 'order')} from {gone}.")
+    if earlier.gone and (earlier.accepted.any() or instance.periods):
+        count = words.count(len(earlier.gone), "order")
+        lead = f"No longer in the data, and so taken as made or cancelled: {count} of the earlier plan."
+        notes.append(naming(lead, earlier.gone))
+    if len(displaced := np.flatnonzero(earlier.accepted & (earlier.assignment == NOWHERE))):
+        whole = whole_order_names(instance)
+        names, gone = list(dict.fromkeys(whole[j] for j in displaced)), words.say("a knapsack that is gone")
+        notes.append(
+            naming(f"Still open, and planned again: {words.count(len(names), 'order')} from {gone}.", names)
+        )
     frozen = first_periods(instance, freeze, "freeze")
     if freeze and not frozen[earlier.assignment[earlier.assignment != NOWHERE]].any():
         notes.append(words.say("The earlier plan has no order in the frozen periods, so they stay empty."))

@@ -1,14 +1,17 @@
 """Rolling the horizon on: the first periods pass, and the orders that were planned in them are made."""
 
+import math
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from datetime import date, timedelta
 from itertools import count as count_from
 from itertools import islice, takewhile
-from numbers import Integral
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from mkps.analysis.changes import without_knapsacks
+from mkps.analysis.commitments import first_periods, with_lot_commitments, without_lot_commitments
 from mkps.analysis.matching import EarlierPlan, match
 from mkps.book import Availability, Order, OrderBook
 from mkps.book.dates import parse
@@ -17,8 +20,11 @@ from mkps.book.source import source_book, with_rules_that_apply
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags
+from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance, order_keys
+from mkps.model.plan import Plan
 from mkps.model.timetable import timetable_of
+from mkps.wording.findings import Finding
 from mkps.wording.words import words_of
 
 _SATURDAY = 5
@@ -30,19 +36,27 @@ class Rolled(NamedTuple):
     notes: tuple[str, ...]
 
 
-def first_periods(instance: Instance, count: int, purpose: str) -> Flags:
-    """Which knapsacks lie in the first periods. ``purpose`` is the verb for an error message."""
-    if isinstance(count, bool) or not isinstance(count, Integral) or count < 0:
-        raise InputError(f"The periods to {purpose} must be a whole number, 0 or more, not {count!r}.")
-    if not count:
-        return np.zeros(len(instance.knapsacks), bool)
-    if instance.periods is None:
-        raise InputError(f"This data has no periods to {purpose}.")
-    table = timetable_of(instance)
-    if count >= len(table.periods):
-        total = words_of(instance).count(len(table.periods), "period")
-        raise InputError(f"The data has {total}, so there is none left to plan if you {purpose} {count}.")
-    return table.column < count
+def lists_what_is_open(instance: Instance, current: Plan | Sequence[Sequence[Any]], count: int) -> bool:
+    """Whether the data is newer than the plan: it lacks an order, or some pieces, of the periods that passed."""
+    past = first_periods(instance, count, "roll past")
+    to_come = {name for name, passed in zip(instance.knapsacks, past, strict=True) if not passed}
+    now, had = _pieces(instance), defaultdict[tuple[str, str], float](float)
+    if isinstance(current, Plan):
+        had.update(_pieces(current.instance))
+        whole = dict(zip(order_keys(current.instance), whole_order_names(current.instance), strict=True))
+        passed = {(family, whole[family, order]) for at, family, order in current if at not in to_come}
+    else:
+        for _, family, order, *quantity in current:
+            had[family, order] += sum(filter(None, quantity))
+        passed = {(family, order) for at, family, order, *_ in current if at not in to_come}
+    return any(key not in now or 0 < now[key] < had[key] - 1e-6 for key in passed)
+
+
+def _pieces(instance: Instance) -> dict[tuple[str, str], float]:
+    """The quantity of each whole order, by family and name, and 0 for one without and for a single lot."""
+    keys = order_keys(instance)
+    wholes = zip(keys, Origins(instance).orders, strict=True)
+    return dict.fromkeys(keys, 0.0) | {(key[0], order.name): order.quantity or 0 for key, order in wholes}
 
 
 def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) -> Rolled:
@@ -50,25 +64,22 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
     past = first_periods(instance, count, "roll past")
     if not count:
         return Rolled(instance, earlier, ())
-    words, periods, origins = words_of(instance), timetable_of(instance).periods, Origins(instance)
+    words, periods = words_of(instance), timetable_of(instance).periods
     done = np.append(past, False)[earlier.assignment] & made
-    rolled, lapsed = _rolled(instance, past, done, count)
+    bare, promised = without_lot_commitments(instance)
+    rolled, lapsed = _rolled(bare, past, done, count)
 
     later = timetable_of(rolled).periods
     notes = [f"The plan now runs from {later[0]} to {later[-1]}."]
     added = rolled.book.calendar[len(instance.book.calendar) :] if rolled.book and instance.book else ()
-    if any(row.capacity for row in added):
-        notes.append(
-            f"The calendar ended, so the capacities of its last {words.period} go on to {later[-1]}."
-        )
+    if usual := [row for row in added if row.capacity and row.period == added[-1].period]:
+        hours = listed([f"{row.machine} {words.weight(row.capacity or 0)}".strip() for row in usual])
+        notes.append(f"The calendar ended, so the usual capacities go on to {later[-1]}: {hours}.")
     if len(later) < len(periods):
         notes.append(words.say("The data does not say what follows its last period, so none was added."))
-    if done.any():
-        in_part = int((origins.any_part(done) & origins.any_part(~done)).sum())
-        orders = words.count(int(origins.any_part(done).sum()), "order") + f" ({in_part:,} in part)" * bool(
-            in_part
-        )
-        notes.append(f"Counted as made, and left out: {orders} planned before {later[0]}.")
+    if names := _made_orders(Origins(instance), done):
+        lead = f"Counted as made, and left out: {words.count(len(names), 'order')} planned before {later[0]}."
+        notes.append(naming(lead, names))
     if lapsed:
         notes.append(f"Rules that no longer apply: {listed(lapsed)}.")
     still_planned = [
@@ -76,7 +87,31 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
         for knapsack, key, is_done in zip(earlier.knapsacks, order_keys(instance), done, strict=True)
         if knapsack is not None and not is_done
     ]
-    return Rolled(rolled, match(still_planned, rolled, instance)._replace(gone=earlier.gone), tuple(notes))
+    earlier = match(still_planned, rolled, instance)._replace(gone=earlier.gone)
+    if bare is not instance:
+        rolled = with_lot_commitments(rolled, earlier, promised)
+    return Rolled(rolled, earlier, tuple(notes))
+
+
+def naming(lead: str, orders: Sequence[str]) -> Finding:
+    """A note that names every one of its orders, however many they are."""
+    return Finding(
+        f"{lead} {'It is' if len(orders) == 1 else 'They are'} {listed(orders, len(orders))}.", "orders"
+    )
+
+
+def _made_orders(origins: Origins, done: Flags) -> list[str]:
+    """The names of the orders that are made, with the pieces of those that are made in part."""
+    in_part, pieces = (
+        origins.any_part(~done),
+        np.bincount(origins.whole, np.nan_to_num(origins.quantity) * done),
+    )
+    names = {}
+    for j in np.flatnonzero(done).tolist():
+        order, whole = origins.orders[j], origins.whole[j]
+        share = f" ({pieces[whole]:,.10g} of {order.quantity:,.10g} pieces)" if in_part[whole] else ""
+        names[whole] = order.name + share
+    return list(names.values())
 
 
 def _rolled(instance: Instance, past: Flags, done: Flags, count: int) -> tuple[Instance, list[str]]:
@@ -89,7 +124,9 @@ def _rolled(instance: Instance, past: Flags, done: Flags, count: int) -> tuple[I
         shorter = without_knapsacks(instance.replace(rules=()), set(np.flatnonzero(past)))
         rolled, dropped = with_rules_that_apply(_without_orders(shorter, done), instance.rules)
     still_open = {None, *whole_order_names(rolled)}
-    return rolled, [f'"{rule}"' for rule in dropped if rule.knapsack and rule.order in still_open]
+    return rolled, [
+        f'"{rule}"' for rule in without_commitments(dropped) if rule.knapsack and rule.order in still_open
+    ]
 
 
 def _without_orders(instance: Instance, out: Flags) -> Instance:
@@ -142,9 +179,11 @@ def _later(book: OrderBook, count: int) -> OrderBook:
         calendar, periods = list(book.calendar), length
     else:
         missing = length - len(timeline.names[timeline.names.index(first) :])
-        last = [row._replace(booked=None) for row in listed_rows if row.period == timeline.names[-1]]
-        template = [Availability()] if has_standard else last
-        added = [row._replace(period=name) for name in _following(timeline, missing) for row in template]
+        added = [
+            row._replace(period=name)
+            for name in _following(timeline, missing)
+            for row in ([Availability()] if has_standard else _usual_rows(listed_rows, timeline, name))
+        ]
         calendar, periods = [*book.calendar, *added], choices.periods
     start, numbered = parse(choices.start), parse(first)
     if not (start and start.kind != "number" and numbered and numbered.kind == "number"):
@@ -159,18 +198,44 @@ def _later(book: OrderBook, count: int) -> OrderBook:
     return book.replace(calendar=calendar, start=day.isoformat(), periods=periods)
 
 
+def _usual_rows(rows: list[Availability], timeline: Timeline, period: str) -> list[Availability]:
+    """For each machine its most frequent row, so that neither a breakdown nor overtime goes on for ever.
+
+    A day follows the same weekday, if the calendar has that twice, and else the working days or the weekends.
+    """
+    day, by_machine = _weekday(timeline, period), defaultdict(list)
+    weekdays = {name: _weekday(timeline, name) for name in timeline.names}
+    for row in rows:
+        by_machine[row.machine].append(row)
+    usual = []
+    for own in by_machine.values():
+        alike = [row for row in own if weekdays.get(row.period) == day]
+        if len(alike) < 2:
+            alike = [row for row in own if (weekdays.get(row.period, 0) < _SATURDAY) == (day < _SATURDAY)]
+        counts = Counter(row._replace(period="", booked=None) for row in alike)
+        if counts:
+            usual.append(max(counts, key=lambda row: (_hours(row) > 0, counts[row], _hours(row))))
+    return usual
+
+
+def _hours(row: Availability) -> float:
+    return math.prod(
+        part for part in (row.capacity, row.efficiency, row.shifts, row.speed) if part is not None
+    )
+
+
+def _weekday(timeline: Timeline, period: str) -> int:
+    """From 0 for Monday. Every period that is no day counts as a Monday."""
+    when = parse(period)
+    is_day = timeline.length == "day" and when is not None and when.kind == "day"
+    return date.fromordinal(when.value).weekday() if when and is_day else 0
+
+
 def _following(timeline: Timeline, count: int) -> list[str]:
-    """The names of the periods after the last, if they follow a pattern. Days skip the weekends if the others do."""
-
-    def on_a_weekend(name: str) -> bool:
-        when = parse(name)
-        return timeline.length == "day" and bool(
-            when and when.kind == "day" and date.fromordinal(when.value).weekday() >= _SATURDAY
-        )
-
-    works_weekends = any(map(on_a_weekend, timeline.names))
+    """The names of the periods after the last, if they follow a pattern. They skip a free weekend day."""
+    worked = {*range(_SATURDAY), *(_weekday(timeline, name) for name in timeline.names)}
     names = map(str, takewhile(bool, map(timeline.name_of, count_from(timeline.steps[-1] + 1))))
-    return list(islice((name for name in names if works_weekends or not on_a_weekend(name)), max(count, 0)))
+    return list(islice((name for name in names if _weekday(timeline, name) in worked), max(count, 0)))
 
 
 def _check_due_dates(old: OrderBook, new: OrderBook, count: int) -> None:

@@ -94,7 +94,8 @@ def setup_values(
 
 def _shortened(instance: Instance, family: int, factor: float, timed: bool) -> Instance:
     """The instance with the family's setup weight multiplied, and its setup cost too if the goal is ``timed``."""
-    amounts = {field: getattr(instance, field) for field in ["setup_weight", *["setup_cost"] * timed]}
+    fields = ("setup_weight", "setup_cost") if timed else ("setup_weight",)
+    amounts = {field: getattr(instance, field) for field in fields}
     for table in amounts.values():
         table[family] *= factor
     return instance.replace(**amounts)

@@ -7,10 +7,12 @@ import numpy as np
 
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.matching import EarlierPlan, match
+from mkps.book.origins import Origins
 from mkps.model.frames import frame
-from mkps.model.instance import Instance
-from mkps.model.plan import Plan
+from mkps.model.instance import Instance, order_keys
+from mkps.model.plan import NOWHERE, Plan
 from mkps.model.worth import goal_of, worth
+from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -72,3 +74,27 @@ def moves_frame(earlier: EarlierPlan, plan: Plan) -> "pd.DataFrame":
         for j in np.flatnonzero(changes == what).tolist()
     ]
     return frame(["change", "order", "family", "before", "after"], rows)
+
+
+def order_remarks(plan: Plan) -> dict[tuple[str, str], str]:
+    """By family and name, for each order or lot that has one: how much of its order is placed, and how late it is."""
+    instance, origins, placed = plan.instance, Origins(plan.instance), plan.assignment != NOWHERE
+    late, words, keys = origins.lateness(plan.assignment), words_of(instance), order_keys(instance)
+    in_part = (origins.any_part(placed) & origins.any_part(~placed))[origins.whole]
+    pieces = np.bincount(origins.whole, np.nan_to_num(origins.quantity) * placed)[origins.whole]
+    remarks = {}
+    for j in np.flatnonzero(in_part | (late > 0)).tolist():
+        said = (
+            [f"{pieces[j]:,.10g} of {origins.orders[j].quantity:,.10g} pieces placed"] if in_part[j] else []
+        )
+        if late[j]:
+            said.append(f"{words.count(int(late[j]), 'period')} late")
+        remarks[keys[j]] = ", ".join(said)
+    return remarks
+
+
+def with_remarks(changes: "pd.DataFrame", plan: Plan) -> "pd.DataFrame":
+    """A table of changed orders, with the ``order_remarks`` of the new plan as a column if there are any."""
+    remarks = order_remarks(plan)
+    cells = [remarks.get(key, "") for key in zip(changes["family"], changes["order"], strict=True)]
+    return changes.assign(remark=cells) if any(cells) else changes

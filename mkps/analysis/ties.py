@@ -8,7 +8,8 @@ import numpy as np
 from mkps.analysis.eligibility import permitted
 from mkps.analysis.matching import match
 from mkps.model.amounts import Flags, Ints
-from mkps.model.plan import NOWHERE, Plan, loads_of, violations
+from mkps.model.evaluation import effect_of_moves
+from mkps.model.plan import NOWHERE, Plan, violations
 
 
 def stay_close(plan: Plan, old: Plan) -> Plan:
@@ -52,23 +53,19 @@ def _exchange_loads(plan: Plan, earlier: Ints, eligible: Flags) -> Plan:
 
 def _equally_good_knapsacks(plan: Plan, eligible: Flags) -> Flags:
     """[load, knapsack]: all that one knapsack holds could run in the other, for the same profit and cost."""
-    units, rows = plan.instance.units, []
-    for t in range(len(units.capacity)):
-        orders, families = plan.assignment == t, plan.setups[:, t]
-        gross, cost = units.profit[orders].sum(axis=0), units.setup_cost[families].sum(axis=0)
-        load = units.weight_in[orders].sum(axis=0) + units.setup_weight_in[families].sum(axis=0)
-        fits = eligible[orders].all(axis=0) & (load <= units.capacity)
-        rows.append(fits & (gross == gross[t]) & (cost == cost[t]))
-    equal = np.array(rows)
+    knapsacks, evaluation = range(len(plan.instance.knapsacks)), plan.evaluation
+    equal = np.array(
+        [eligible[plan.assignment == t].all(axis=0) & evaluation.as_good_as(t) for t in knapsacks]
+    )
     equal[plan.instance.ruled("pin").knapsack] = False
     return equal
 
 
 def _return_orders(plan: Plan, earlier: Ints, eligible: Flags) -> Plan:
     """Put each order back, alone or in exchange for a newcomer of its family. The setups stay as they are."""
-    instance, units = plan.instance, plan.instance.units
+    instance = plan.instance
     assignment, family_of = plan.assignment.copy(), instance.family_of.tolist()
-    room = units.capacity - loads_of(instance, assignment)
+    room = plan.evaluation.idle
     mandatory = set(instance.ruled("accept", "place").order.tolist())
     batches: defaultdict[tuple[int, int], set[int]] = defaultdict(set)  # the orders of each setup
     for j, t in enumerate(assignment.tolist()):
@@ -76,14 +73,10 @@ def _return_orders(plan: Plan, earlier: Ints, eligible: Flags) -> Plan:
 
     def relocate(steps: dict[int, int]) -> bool:
         """Send these orders to these knapsacks, if that fits and loses nothing."""
-        gain, freed = 0, defaultdict[int, int](int)
         for order, target in steps.items():
             if order in mandatory if target == NOWHERE else not eligible[order, target]:
                 return False
-            for t, sign in ((assignment[order], -1), (target, 1)):
-                if t != NOWHERE:
-                    gain += sign * units.profit[order, t]
-                    freed[t] -= sign * units.weight_in[order, t]
+        gain, freed = effect_of_moves(instance, [(j, assignment[j], t) for j, t in steps.items()])
         if gain < 0 or any(room[t] + amount < 0 for t, amount in freed.items()):
             return False
         for order, target in steps.items():
@@ -97,6 +90,6 @@ def _return_orders(plan: Plan, earlier: Ints, eligible: Flags) -> Plan:
         here, there = int(assignment[j]), int(earlier[j])
         if here == there or not (batch := batches[family_of[j], there]):
             continue
-        alone = [{j: there}] * (here == NOWHERE or len(batches[family_of[j], here]) > 1)
+        alone = [{j: there}] if here == NOWHERE or len(batches[family_of[j], here]) > 1 else []
         any(map(relocate, alone + [{j: there, k: here} for k in sorted(batch) if earlier[k] != there]))
     return Plan(instance, assignment)

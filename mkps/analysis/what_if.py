@@ -11,7 +11,7 @@ import numpy as np
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, with_plan
 from mkps.analysis.changes import Change, apply_changes, direction
 from mkps.analysis.commitments import Promised, committed, released
-from mkps.analysis.estimate import Estimate, best_objective, effect, objective, plan_objective
+from mkps.analysis.estimate import Estimate, best_objective, effect, plan_objective
 from mkps.analysis.least_change import both_plans, least_change
 from mkps.analysis.matching import match
 from mkps.analysis.remainder import repack
@@ -59,6 +59,7 @@ def what_if(
     best: Result | Plan | None = None,
     freeze: int = 0,
     promised: Promised = False,
+    commit: bool = False,
     time_limit: float = TIME_LIMIT,
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
@@ -71,6 +72,7 @@ def what_if(
         best: The current plan, or the result that holds it. Without it, the instance is solved first.
         freeze: How many of the first periods keep exactly the orders that the current plan gives them.
         promised: True to keep every order of the current plan accepted, or the names of the orders to accept.
+        commit: Save the frozen periods and the promises in the data of the new plans.
         time_limit: Seconds for the whole analysis.
         on_progress: Called with ``Step(done, total)`` before each solve.
         should_stop: Polled. Once it returns True, the answer so far is returned.
@@ -91,6 +93,8 @@ def what_if(
     if held is best and held_changed is changed:
         return plan_changed(budget, best, changed, direction(instance, changes))
     answer = plan_changed(budget, held, held_changed, 0)
+    if commit:
+        return replace(answer, current=best.plan)
     after = released(budget, answer.after, changed)
     return replace(
         answer,
@@ -109,8 +113,7 @@ def committed_result(budget: Budget, best: Result, freeze: int, promised: Promis
         return best
     if violations(held, plan.assignment):  # an order is promised that the plan rejects
         return budget.solve(held, left=4, start=plan)
-    coarser = 10 ** (instance.units.money_scale.decimals - held.units.money_scale.decimals)
-    return replace(best, plan=Plan(held, plan.assignment), bound_units=best.bound_units // coarser)
+    return replace(best, plan=Plan(held, plan.assignment))
 
 
 def plan_changed(
@@ -123,14 +126,21 @@ def plan_changed(
     current, proved = best.plan, best.status == "optimal"
     earlier = match(current, changed).assignment
     least, after = both_plans(budget, changed, earlier, share=0.9 if proved else 0.5, start=start)
-    held_still = Decimal(0)
+    held_still, before = Decimal(0), best
     if not proved or after.status != "optimal":
         with suppress(NoPlanFound):
-            held_still = _gain_held_still(budget, best, least.plan)
+            if pair := _held_still(budget, best, least.plan):
+                held_still = plan_objective(pair[1]) - plan_objective(pair[0])
+                before, after = _best_of(before, pair[0]), _best_of(after, pair[1])
 
     # Whatever the search found that does not need the changes belongs to both sides.
-    before = _best_of(best, after.plan)
-    before = budget.search_on(before, left=2, start=after.plan if before is best else None)
+    known = _best_of(before, after.plan)
+    before = budget.search_on(known, left=2, start=after.plan if known is best else None)
+    if before.plan.profit_units > known.plan.profit_units and after.status != "optimal" and not budget.spent:
+        with suppress(NoPlanFound):
+            after = _best_of(
+                after, least_change(budget, changed, match(before.plan, changed).assignment, left=2).plan
+            )
     after = _best_of(after, before.plan)
     gain = effect(best_objective(before), best_objective(after), held_still, sign)
     return WhatIf(before, after, gain, with_plan(after, least.plan), current)
@@ -146,8 +156,8 @@ def _best_of(result: Result, rival: Plan) -> Result:
     return with_plan(result, plan) if plan.profit_units > result.plan.profit_units else result
 
 
-def _gain_held_still(budget: Budget, best: Result, least: Plan) -> Decimal:
-    """The effect of the changes while the rest of the plan is held still, or 0 if there is no time to tell.
+def _held_still(budget: Budget, best: Result, least: Plan) -> tuple[Plan, Plan] | None:
+    """A plan without the changes and one with them that are alike in all else, or None if there is no time.
 
     Both sides get the same steps, each small enough to be solved exactly: the plan that changes least, and
     then each knapsack that differs packed again. So their difference comes from the changes alone.
@@ -156,18 +166,18 @@ def _gain_held_still(budget: Budget, best: Result, least: Plan) -> Decimal:
     if best.status != "optimal":
         control, proved = least_change(budget, control.instance, control.assignment, left=6)
         if not proved:
-            return Decimal(0)
+            return None
         if control.profit_units > best.plan.profit_units:
             least = least_change(budget, changed, match(control, changed).assignment, left=5).plan
     old, new = _contents(control), _contents(least)
-    worths = []
+    repacked = []
     for plan in (control, least):
         touched = [t for t, name in enumerate(plan.instance.knapsacks) if old.get(name) != new.get(name)]
         assignment = repack(budget, plan.instance, plan.assignment, touched, 4)
         if assignment is None:
-            return plan_objective(least) - plan_objective(control)
-        worths.append(objective(plan.instance, assignment))
-    return worths[1] - worths[0]
+            return control, least
+        repacked.append(Plan(plan.instance, assignment))
+    return repacked[0], repacked[1]
 
 
 def _contents(plan: Plan) -> dict[str, tuple[float, float, list[int]]]:

@@ -10,17 +10,21 @@ import numpy as np
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, with_plan
 from mkps.analysis.changes import apply_changes, edited
 from mkps.analysis.commitments import Promised
-from mkps.analysis.eligibility import fitting, permitted
-from mkps.analysis.estimate import Estimate, best_objective, effect, has_margins, money
+from mkps.analysis.eligibility import permitted
+from mkps.analysis.estimate import Estimate, best_objective, effect, has_margins, money, plan_objective
 from mkps.analysis.matching import match, orders_named
 from mkps.analysis.tables import alternatives_frame
 from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
+from mkps.book.origins import Origins
 from mkps.errors import RuleConflict
+from mkps.model.commitments import has_commitments, with_way_out
+from mkps.model.evaluation import allowed_pairs, fits_alone, needs_alone
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result
 from mkps.model.rules import Rule
+from mkps.wording.findings import Finding, Remedy, finding_of
 from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
@@ -33,7 +37,8 @@ _MOST_NAMED = 10
 class ForcedIn(Tabular):
     """The best plan found that has the order or family, beside the best of all.
 
-    ``loss`` is also how much more it must bring in to get in on merit. ``price`` says the same as a level:
+    ``loss.value`` is ``best`` less ``forced``, and so how much more it must bring in to get in on merit.
+    ``price`` says the same as a level:
     the order's profit in ``knapsack``, or the family's setup cost there, at which the two plans earn the
     same. A negative setup cost means that a free setup there is not enough. There is no price where the data
     has no margins.
@@ -74,6 +79,7 @@ def why_not(
     best: Result | Plan | None = None,
     freeze: int = 0,
     promised: Promised = False,
+    commit: bool = False,
     time_limit: float = TIME_LIMIT,
     on_progress: OnProgress = None,
     should_stop: ShouldStop = None,
@@ -87,6 +93,7 @@ def why_not(
         best: The current plan, or the result that holds it. Without it, the instance is solved first.
         freeze: How many of the first periods keep exactly the orders that the current plan gives them.
         promised: True to keep every order of the current plan accepted, or the names of the orders to accept.
+        commit: Save the frozen periods and the promises in the data of the new plans.
         time_limit: Seconds for the whole analysis.
         on_progress: Called with ``Step(done, total)`` before each solve.
         should_stop: Polled. Once it returns True, the answer so far is returned.
@@ -95,10 +102,12 @@ def why_not(
     i = instance.family_index(family)
     orders = list(instance.orders_of(i)) if order is None else orders_named(instance, family, order)
     best = budget.baseline(instance, best, left=3)
-    fits = np.ravel(fitting(instance)[orders].any(axis=1))
+    fits = np.ravel(fits_alone(instance, np.array(orders, np.int64)).any(axis=1))
     if not (fits.any() if order is None else fits.all()):
         return KeptOut(_misfit(instance, i, [j for j, fit in zip(orders, fits, strict=True) if not fit]))
-    before = committed_result(budget, best, freeze, promised)
+    current, before = best.plan, committed_result(budget, best, freeze, promised)
+    if commit:
+        best, instance = before, before.plan.instance
     try:
         if order is not None:
             rule = Rule("accept", family, order=order)
@@ -106,19 +115,22 @@ def why_not(
         else:
             rule, answer = _force_family(budget, before, i)
     except RuleConflict as conflict:
-        commitments = ", frozen periods and promises" * (before is not best)
-        return KeptOut(f"The rules{commitments} keep it out. {conflict}")
+        if has_commitments(before.plan.instance):
+            known = finding_of(conflict).remedy
+            return KeptOut(finding_of(conflict if known else with_way_out(conflict, before.plan.instance)))
+        return KeptOut(f"The rules keep it out. {conflict}")
     without, forced, least = (
         Plan(instance, result.plan.assignment)
         for result in (answer.before, answer.after, answer.least_change)
     )
-    loss, units = answer.gain.negated(), instance.units
+    loss = answer.gain.negated()._replace(value=plan_objective(without) - plan_objective(forced))
+    units = instance.units
     if order is None:
         t = instance.knapsack_index(str(rule.knapsack))
         price = money(instance, units.setup_cost[i, t]) - loss.value
     else:
         t = int(forced.assignment[orders[0]])
-        price = money(instance, units.profit[orders, forced.assignment[orders]].sum()) + loss.value
+        price = money(instance, forced.evaluation.profits[orders].sum()) + loss.value
     # A bound found under commitments is none for the data itself, whereas the current plan's is.
     ruled, bounded = apply_changes(instance, [rule]), answer.after if before is best else best
     least_result, forced_result = (
@@ -131,7 +143,7 @@ def why_not(
         loss=loss,
         price=price if has_margins(instance) else None,
         least_change=least,
-        current=best.plan,
+        current=current,
         rule=rule,
         results=(least_result, forced_result),
     )
@@ -168,7 +180,8 @@ def _best_with_family(budget: Budget, current: Plan, family: int) -> Result:
     options = np.flatnonzero(permitted(instance)[members].any(axis=0)).tolist()
     if not options:
         against = [r for r in instance.rules if r.family == name and r.kind in ("bar", "reject")]
-        raise RuleConflict(f"No order of {name} can run{f' under {_quoted(against)}' * bool(against)}.")
+        under = f" under {_quoted(against)}" if against else ""
+        raise RuleConflict(f"No order of {name} can run{under}.")
     try:
         relaxed = budget.solve(_with_setup_forced(instance, family), left=3, start=current)
     except RuleConflict:
@@ -210,7 +223,7 @@ def _with_setup_forced(instance: Instance, family: int) -> Instance:
 
 
 def _no_room(instance: Instance, family: int) -> RuleConflict:
-    taking = [rule for rule in instance.rules if rule.kind in ("pin", "accept", "place")]
+    taking = [rule for rule in instance.rules if rule.acts_as in ("pin", "accept", "place")]
     return RuleConflict(f"There is no room for {instance.families[family]} beside {_quoted(taking)}.")
 
 
@@ -220,20 +233,30 @@ def _quoted(rules: list[Rule]) -> str:
 
 
 def _misfit(instance: Instance, family: int, orders: list[int]) -> str:
-    units, text, words = instance.units, instance.units.weight_scale.text, words_of(instance)
+    units, words, positions = instance.units, words_of(instance), np.array(orders, np.int64)
     if not orders:
         return "It has no orders."
-    rows, columns = np.nonzero(units.order_allowed[orders] & units.family_allowed[family])
+    rows, columns = np.nonzero(allowed_pairs(instance, positions))
     if not len(rows):
-        if instance.periods:
-            return words.say("The data allow it nowhere: no machine makes it in a period that is open to it.")
-        return words.say(
-            "The data allow it in no knapsack: its profit or its setup cost is missing for each."
-        )
-    needed = units.weight_in[orders][rows, columns] + units.setup_weight_in[family, columns]
+        if not instance.periods:
+            return words.say(
+                "The data allow it in no knapsack: its profit or its setup cost is missing for each."
+            )
+        message = words.say("The data allow it nowhere: no machine makes it in a period that is open to it.")
+        remedy = None
+        if instance.book and Origins(instance).has_machine[positions].any():
+            remedy = Remedy(
+                words.say("Let it run later or earlier, or plan more periods."), ("late", "early", "periods")
+            )
+        return Finding(message, remedy=remedy)
+    needed = needs_alone(instance, positions)[rows, columns]
     closest = np.argmin(needed - units.capacity[columns])
     t = columns[closest]
-    return (
-        f"It fits nowhere, even alone. It comes closest in {instance.knapsacks[t]}, where it needs "
-        f"{text(needed[closest])} with its setup and the capacity is {text(units.capacity[t])}."
+    needs, has = (
+        words.weight(units.weight_scale.value(amount)) for amount in (needed[closest], units.capacity[t])
     )
+    message = (
+        f"It fits nowhere, even alone. It comes closest in {instance.knapsacks[t]}, where it needs "
+        f"{needs} with its setup and the capacity is {has}."
+    )
+    return Finding(message, remedy=Remedy("Make it in smaller lots.", ("lot",)) if instance.book else None)

@@ -24,6 +24,7 @@ class Origins:
         self.whole: Ints = np.arange(count)  # numbered from 0, in the order of the instance
         self.quantity: Floats = np.full(count, np.nan)
         self.due: Ints = np.full(count, NO_DATE)  # as a step of the horizon
+        self.overdue: Ints = np.zeros(count, np.int64)  # the periods that it was late at the start
         self.earliest: Ints = np.zeros(count, np.int64)
         self.step: Ints = np.zeros(len(instance.knapsacks), np.int64)  # of each knapsack's period
         self.work: Floats = instance.units.weight_scale.values(instance.units.weight)  # the shortest run time
@@ -37,6 +38,7 @@ class Origins:
             self.whole = np.cumsum((np.diff(self._row, prepend=-1) != 0) | ~known) - 1
             self.quantity[known], self.due[known] = compiled.parts.quantity[part], compiled.due[part]
             self.earliest[known], self.step = compiled.earliest[part], compiled.steps_in(instance)
+            self.overdue[known] = np.maximum(-compiled.given_due[self._row[known]], 0)
             self.has_machine[known] = ~np.isnan(compiled.work[part])
             self.work[known] = np.nan_to_num(compiled.work[part])
 
@@ -53,8 +55,8 @@ class Origins:
         return [rows[row] if row >= 0 else Order(name) for row, name in pairs]
 
     def lateness(self, assignment: Ints) -> Ints:
-        """The periods by which each order is late: 0 if it is on time, is not placed or has no due date."""
-        return np.maximum(self.step[assignment] - self.due, 0) * (assignment != NOWHERE)
+        """The periods after its due period in which each order runs: 0 if it is not placed or has no due date."""
+        return np.maximum(self.step[assignment] - self.due + self.overdue, 0) * (assignment != NOWHERE)
 
     def any_part(self, flags: Flags) -> Flags:
         """For each whole order, whether the flag holds for one of its parts."""

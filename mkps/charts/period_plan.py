@@ -7,7 +7,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.charts.bars import FIXED_LEGEND, add_legend, solid, stack_starts
-from mkps.charts.batches import batches_of
 from mkps.charts.numbers import percent
 from mkps.charts.periods import period_axis
 from mkps.charts.theme import (
@@ -55,7 +54,7 @@ def period_plan_chart(
     scale = -_CELL_HEIGHT / np.where(largest, largest, 1)[table.row]  # negative, since rows count downwards
     row_pixels = int(np.clip(880 / len(table.machines), 64, 140))
 
-    batches = batches_of(plan)
+    batches = plan.evaluation.batches()
     batches = batches.take(visible[batches.knapsack])
     places = batches.knapsack
     bases = floor[places] + scale[places] * stack_starts(places, batches.setup_weight + batches.order_weight)

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 
 from mkps.book.origins import WorkDue, work_due
 from mkps.charts.bars import FIXED_LEGEND, solid
-from mkps.charts.batches import batches_of
 from mkps.charts.numbers import percent
 from mkps.charts.theme import (
     ACCENT,
@@ -35,7 +34,7 @@ _MOST_TICKS = 30
 def period_load_chart(plan: Plan) -> go.Figure:
     """Each period's capacity over all machines, split into orders, setups and idle time."""
     instance, words, table = plan.instance, words_of(plan.instance), timetable_of(plan.instance)
-    batches, capacity = batches_of(plan), table.by_period(instance.capacity)
+    batches, capacity = plan.evaluation.batches(), table.by_period(instance.capacity)
     orders, setups = (
         np.bincount(table.column[batches.knapsack], part, len(table.periods))
         for part in (batches.order_weight, batches.setup_weight)
@@ -57,9 +56,10 @@ def period_load_chart(plan: Plan) -> go.Figure:
 
 
 def delivery_chart(plan: Plan) -> go.Figure:
-    """The orders due in each period: on time, late and not placed. The plan's orders must have due dates."""
+    """The orders due in each period: placed by then, late and not placed. The plan's orders must have due dates."""
     due, names, shown = _due_columns(plan)
-    parts = {"On time": (due.on_time, GAIN), "Late": (due.late, LATE), "Not placed": (due.not_placed, LOSS)}
+    in_time = words_of(plan.instance).say("In or before its due period")
+    parts = {in_time: (due.on_time, GAIN), "Late": (due.late, LATE), "Not placed": (due.not_placed, LOSS)}
     parts = {name: (counts[shown], color) for name, (counts, color) in parts.items()}
     hover = [
         f"<b>{escape(name)}</b>"

@@ -8,7 +8,6 @@ import plotly.graph_objects as go
 
 from mkps.book.origins import Origins, has_lots
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
-from mkps.charts.batches import batches_of
 from mkps.charts.numbers import counted, percent
 from mkps.charts.period_plan import period_plan_chart
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
@@ -30,10 +29,7 @@ def plan_chart(plan: Plan) -> go.Figure:
 
 def load_chart(plan: Plan, *, legend: bool = True) -> go.Figure:
     """Each knapsack's capacity, split into its families' setups and orders and what stays idle."""
-    batches = batches_of(plan)
-    weights = np.zeros((2, *plan.setups.shape))
-    weights[:, batches.family, batches.knapsack] = batches.order_weight, batches.setup_weight
-    return stacked_loads(plan.instance, *weights, legend=legend)
+    return stacked_loads(plan.instance, *plan.evaluation.weight_tables(), legend=legend)
 
 
 def stacked_loads(
@@ -60,7 +56,7 @@ def stacked_loads(
 
 def families_chart(plan: Plan) -> go.Figure:
     """What each family earns after its setup, grouped by knapsack, and the families that are not set up."""
-    instance, words, batches = plan.instance, words_of(plan.instance), batches_of(plan)
+    instance, words, batches = plan.instance, words_of(plan.instance), plan.evaluation.batches()
     batches = batches.take(np.lexsort((batches.setup_cost - batches.gross_profit, batches.knapsack)))
     earned, closed = batches.gross_profit - batches.setup_cost, np.flatnonzero(~plan.setups.any(axis=1))
     places = [*instance.knapsacks, "Not set up"]
@@ -125,7 +121,7 @@ def family_work_chart(plan: Plan) -> go.Figure:
 
 def profit_chart(plan: Plan) -> go.Figure:
     """From the orders' gross profit, through the setup costs, to the net profit."""
-    words, batches = words_of(plan.instance), batches_of(plan)
+    words, batches = words_of(plan.instance), plan.evaluation.batches()
     running, family = np.unique(batches.family, return_inverse=True)
     gross, cost = (
         np.bincount(family, part).astype(float) for part in (batches.gross_profit, batches.setup_cost)
@@ -159,6 +155,7 @@ def plan_sections(instance: Instance) -> list[Section]:
     """The charts that suit a plan of this instance, in the user's words, the main one first."""
     periods, has_profit = bool(instance.periods), goal_of(instance) == "profit"
     dated = periods and instance.book is not None and any(order.due for order in instance.book.orders)
+    of_lots = " One that lacks some of its lots counts as not placed." if has_lots(instance) else ""
     sections = (
         (
             periods,
@@ -169,9 +166,9 @@ def plan_sections(instance: Instance) -> list[Section]:
         ),
         (
             dated,
-            "On time, late and not placed",
-            "The orders by the period in which they are due. "
-            + "One that lacks some of its lots counts as not placed." * has_lots(instance),
+            "In the due period, late and not placed",
+            "The orders by the period in which they are due. One that runs in its due period may still miss its day, "
+            f"since the plan does not say when in the period it runs.{of_lots}",
             delivery_chart,
         ),
         (

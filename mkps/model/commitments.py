@@ -69,9 +69,10 @@ def with_way_out(refusal: RuleConflict | NoPlanFound, instance: Instance) -> Rul
         )
     else:
         message = f"What is frozen or promised cannot all be kept. {finding_of(refusal).message}"
+    must_place = "accept" in instance.rule_kinds
+    if must_place and instance.periods and book is not None and any(order.due for order in book.orders):
+        steps["late"] = "allow more lateness" if book.choices.late else "allow lateness"
     if "promise" in kinds:
-        if instance.periods and book is not None and any(order.due for order in book.orders):
-            steps["late"] = "allow more lateness" if book.choices.late else "allow lateness"
         steps["promised"] = "promise fewer orders"
     if "freeze" in kinds:
         steps["freeze"] = "freeze less"

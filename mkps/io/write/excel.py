@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from mkps.book.dates import day_text, typed
-from mkps.charts.batches import batches_of
 from mkps.io.names import numbered_apart
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import summary_lines
@@ -108,7 +107,7 @@ def list_sheets(instance: Instance) -> dict[str, str]:
 
 def _add_overview(book: Workbook, plan: Plan, dated: str) -> None:
     instance, words, table = plan.instance, words_of(plan.instance), timetable_of(plan.instance)
-    batches, idle = batches_of(plan), instance.capacity - plan.loads
+    batches, idle = plan.evaluation.batches(), instance.capacity - plan.loads
     bounds = np.searchsorted(batches.knapsack, np.arange(len(instance.knapsacks) + 1))
     cells = [[""] * len(table.periods) for _ in table.machines]
     for t, (row, column) in enumerate(zip(table.row, table.column, strict=True)):
