@@ -8,7 +8,7 @@ from mkps.dashboard.components import solving
 from mkps.dashboard.components.downloads import plan_downloads
 from mkps.dashboard.components.widgets import plan_metrics, show_verdict
 from mkps.dashboard.data.upload import warn_if_unfinished
-from mkps.dashboard.plan import again, charts, controls, tables, view
+from mkps.dashboard.plan import again, charts, commitments, controls, tables, view
 from mkps.dashboard.plan.check import show_plan_check
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.scenarios.view import save_form
@@ -19,6 +19,9 @@ st.caption(view.goal_caption(space.instance))
 warn_if_unfinished()
 settings = controls.solve_controls()
 controls.show_rules()
+commitments.show_commitments()
+if commitments.carry_plan_over():
+    st.stop()
 
 if solving.show_job(solving.PLAN):
     st.caption("You can leave this page: the solve goes on. Stop keeps the best plan so far.")
@@ -37,11 +40,13 @@ if result is None:
 
 plan_metrics(result.plan)
 show_verdict(result)
+controls.offer_better_plan(result)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.offer_to_keep_improving(result, settings)
     plan_downloads(result, space.instance.name, "current")
     with st.popover("Save as scenario", icon=":material/bookmark_add:"):
         save_form(result)
+    commitments.offer_to_commit(result)
 
 tabs = {
     "Charts": partial(charts.show_charts, result.plan),

@@ -23,6 +23,7 @@ from mkps.wording.words import words_of
 
 Promised = bool | Collection[str]
 _MOST_LISTED = 5
+_BOUND_SECONDS = 1
 
 
 def first_periods(instance: Instance, count: int, purpose: str) -> Flags:
@@ -86,6 +87,11 @@ def released(budget: Budget, result: Result, instance: Instance) -> Result:
     plan = Plan(instance, result.plan.assignment)
     bounded = budget.solve(instance, left=1, share=0.5, start=plan)
     return with_plan(bounded, plan)
+
+
+def plan_after_lifting(instance: Instance, plan: Plan) -> Result:
+    """A plan of the instance as its result, with a bound from a short solve."""
+    return with_plan(Budget(_BOUND_SECONDS, None, None).solve(instance, left=1, start=plan), plan)
 
 
 def without_lot_commitments(instance: Instance) -> tuple[Instance, list[str]]:

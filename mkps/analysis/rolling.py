@@ -24,7 +24,6 @@ from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance, order_keys
 from mkps.model.plan import Plan
 from mkps.model.timetable import timetable_of
-from mkps.wording.findings import Finding
 from mkps.wording.words import words_of
 
 _SATURDAY = 5
@@ -93,11 +92,9 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
     return Rolled(rolled, earlier, tuple(notes))
 
 
-def naming(lead: str, orders: Sequence[str]) -> Finding:
+def naming(lead: str, orders: Sequence[str]) -> str:
     """A note that names every one of its orders, however many they are."""
-    return Finding(
-        f"{lead} {'It is' if len(orders) == 1 else 'They are'} {listed(orders, len(orders))}.", "orders"
-    )
+    return f"{lead} {'It is' if len(orders) == 1 else 'They are'} {listed(orders, len(orders))}."
 
 
 def _made_orders(origins: Origins, done: Flags) -> list[str]:

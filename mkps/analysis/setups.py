@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
+from mkps.analysis.changes import Change, SetSetup
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.series import Variant, each_gain
 from mkps.analysis.tables import estimate_cells, gain_columns
@@ -90,6 +91,18 @@ def setup_values(
     values = [SetupValue(*setup, gain) for setup, variant in variants.items() if (gain := gains.get(variant))]
     values.sort(key=lambda value: -value.gain.value)
     return SetupValues(before, tuple(values), len(families) - len(values))
+
+
+def shorter_setup(instance: Instance, family: str, factor: float) -> list[Change]:
+    """The changes that multiply the family's setup weight wherever it may run."""
+    weights = instance.setup_weight[instance.family_index(family)] * factor
+    if not np.ndim(weights):
+        return [SetSetup(family, round(float(weights), 6))]
+    field, names = ("machine", instance.machines) if instance.machines else ("knapsack", instance.knapsacks)
+    by_place = {
+        name: weight for name, weight in zip(names, weights.round(6).tolist(), strict=True) if weight >= 0
+    }
+    return [SetSetup(family, weight, **{field: name}) for name, weight in by_place.items()]
 
 
 def _shortened(instance: Instance, family: int, factor: float, timed: bool) -> Instance:

@@ -53,6 +53,7 @@ class ForcedIn(Tabular):
     current: Plan  # the plan that the question started from
     rule: Rule  # forces it in
     results: tuple[Result, Result]  # ``least_change`` and ``forced``, as results of the data with that rule
+    without: Result  # ``best``, as a result
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for the current plan and for each that has the order or family."""
@@ -146,6 +147,7 @@ def why_not(
         current=current,
         rule=rule,
         results=(least_result, forced_result),
+        without=with_plan(answer.before if before is best else best, without),
     )
 
 

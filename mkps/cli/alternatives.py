@@ -9,13 +9,15 @@ from typing import Any
 from mkps.analysis.budget import TIME_LIMIT, Step
 from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.phrases import price_text, titled_plans
-from mkps.analysis.tables import moves_frame
+from mkps.analysis.tables import moves_frame, with_remarks
+from mkps.book.commitments import commitments_of
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text, tell
 from mkps.io.result_json import result_document
 from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
 from mkps.model.result import Result
 from mkps.model.worth import worth
+from mkps.wording.findings import as_flag, worded
 from mkps.wording.words import words_of
 
 _MOST_LISTED = 40
@@ -46,7 +48,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def check_outputs(args: argparse.Namespace) -> None:
     outputs = [(output, RESULT_KINDS) for output in args.output]
-    for output, kinds in outputs + [(args.save_data, INSTANCE_KINDS)] * bool(args.save_data):
+    if args.save_data:
+        outputs.append((args.save_data, INSTANCE_KINDS))
+    for output, kinds in outputs:
         kind_of(output, kinds)
         inputs.check_not_an_input(output, [*args.files, *filter(None, [args.plan])])
 
@@ -56,6 +60,10 @@ def answer_of(args: argparse.Namespace, analysis: Callable[..., running.Answer])
         return f"solve {latest[0].done + 1} of about {latest[0].total}" if latest else "starting"
 
     options = {"freeze": args.freeze, "promised": args.promised, "time_limit": args.time_limit}
+    # A result in JSON has no place for commitments, so by itself it stays a result of the data as it was given.
+    options["commit"] = bool(args.save_data) or any(
+        kind_of(file, RESULT_KINDS) != "json" for file in args.output
+    )
     return running.until_interrupted(partial(analysis, **options), progress)
 
 
@@ -93,17 +101,19 @@ def deliver(
 def _comparison(earlier: EarlierPlan, least_change: Result, most_profit: Result) -> list[str]:
     plans, lines = titled_plans(least_change.plan, most_profit.plan), []
     for title, plan in plans.items():
-        lines += [f"{title}: {worth(plan).sentence()}", f"  Orders: {earlier.moves(plan)}."]
+        lines += [f"{title}: {worth(plan).sentence()}", f"  Orders: {earlier.moves_text(plan)}."]
     if len(plans) > 1:
         lines.append(price_text(earlier, least_change.plan, most_profit.plan))
-    return lines + [f"Warning: {warning}" for warning in most_profit.warnings]
+    if summary := commitments_of(most_profit.plan.instance).summary:
+        lines.append(f"Commitments: {summary}.")
+    return lines + [f"Warning: {worded(warning, as_flag)}" for warning in most_profit.warnings]
 
 
 def _moves(earlier: EarlierPlan, chosen: Result, name: str) -> str:
-    moves = moves_frame(earlier, chosen.plan).fillna("-")
+    moves = with_remarks(moves_frame(earlier, chosen.plan), chosen.plan).fillna("-")
     if moves.empty:
         return f"In the {name} plan every order stays where it is."
-    more = f"\n... and {len(moves) - _MOST_LISTED:,} more." * (len(moves) > _MOST_LISTED)
+    more = f"\n... and {len(moves) - _MOST_LISTED:,} more." if len(moves) > _MOST_LISTED else ""
     say = words_of(chosen.plan.instance).say
     table = {say(str(column)): cells.tolist() for column, cells in moves[:_MOST_LISTED].items()}
     return f"The {name} plan:\n{table_text(table, left=list(table))}{more}"

@@ -11,11 +11,20 @@ from mkps.io.read.plan import read_earlier_plan
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--from", dest="plan", required=True, metavar="PLAN", help="the earlier plan: .csv, .xlsx or .json")
-    add("--roll", type=int, default=0, metavar="N", help="N periods have passed, and their orders were made")
-    add(
+    add("--roll", type=int, default=0, metavar="N", help="N periods have passed")
+    made = parser.add_mutually_exclusive_group().add_argument
+    made(
+        "--made",
+        action="store_const",
+        const=True,
+        help="their orders were made (the default, unless the data lacks some of them and so is a fresh export)",
+    )
+    made(
         "--not-made",
-        action="store_true",
-        help="with --roll, plan those orders again if the data still lists them",
+        dest="made",
+        action="store_const",
+        const=False,
+        help="plan again those that the data lists",
     )
     alternatives.add_arguments(parser)
     inputs.add_arguments(parser)
@@ -25,9 +34,7 @@ def run(args: argparse.Namespace) -> int:
     alternatives.check_outputs(args)
     instance = inputs.instance_from(args)
     rows = read_earlier_plan(instance, inputs.source(args.plan))
-    answer = alternatives.answer_of(
-        args, partial(replan, instance, rows, roll=args.roll, made=not args.not_made)
-    )
+    answer = alternatives.answer_of(args, partial(replan, instance, rows, roll=args.roll, made=args.made))
     proof = (
         "Both plans are proved the best" if answer.proved else "Not proved: these are the best plans found"
     )

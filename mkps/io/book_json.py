@@ -19,6 +19,8 @@ _dump = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item(
 
 def book_version(book: OrderBook) -> int:
     of_tables = [table.version_for(getattr(book, name)) for name, table in TABLES.items()]
+    if any(rule.is_commitment for rule in book.rules):
+        of_tables.append(2)
     return max(of_tables + [CHOICES[name].since for name in book.choices.made()])
 
 
@@ -61,7 +63,7 @@ def book_from_document(document: Any) -> OrderBook:
     _check_keys(choices, set(CHOICES), '"choices"')
     if not isinstance(wording, dict) or not all(map(is_text, wording.values())):
         raise InputError('"wording" must give words by their keys, as in {"period": "week"}.')
-    rules = _rows(document, "rules", ("kind", "family", "knapsack", "order"), 2)
+    rules = _rows(document, "rules", ("kind", "family", "knapsack", "order"), 1)
     return OrderBook(
         name=str(document.get("name", "")),
         choices=Choices(**choices),

@@ -58,4 +58,4 @@ def _show_figures(title: str, plan: Plan, earlier: EarlierPlan, current: Plan | 
     with st.container(horizontal=True):
         st.metric(capitalized(goal.noun), goal.level(plan_objective(plan)), **delta)
         st.metric("Orders moved or dropped", f"{moves.moved + moves.dropped:,}")
-    st.caption(f"Orders: {moves}. Setups: {plan.setups.sum():,}.")
+    st.caption(f"Orders: {earlier.moves_text(plan)}. Setups: {plan.setups.sum():,}.")

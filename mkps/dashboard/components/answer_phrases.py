@@ -6,22 +6,28 @@ import numpy as np
 import streamlit as st
 
 from mkps.analysis.estimate import Estimate
-from mkps.analysis.phrases import doubt_text, search_gain_text
+from mkps.analysis.phrases import doubt_text, effect_text, search_gain_text
+from mkps.dashboard.components.asking import use_result
 from mkps.dashboard.components.escaping import plain
 from mkps.model.amounts import Floats, amount
 from mkps.model.plan import Plan
+from mkps.model.result import Result
 
 _MOST_NAMED = 4
 
 
-def show_certainty(gain: Estimate, current: Plan, best: Plan) -> None:
-    """How sure an effect is. ``best`` is the best plan found without the change."""
+def show_certainty(gain: Estimate, current: Plan, best: Result) -> None:
+    """How sure an effect is. ``best`` is the best plan found without the change, which is offered if it is new."""
+    if text := search_gain_text(current, best.plan):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.markdown(text, width="stretch")
+            st.button("Use that plan, without the change", on_click=use_result, args=[best])
     if gain.proved:
-        st.caption(":material/verified: Proved: this is the effect on the best plan there is.")
+        st.caption(
+            f":material/verified: Proved: in the best plan there is, {effect_text(gain, current.instance)}."
+        )
     else:
         show_unproved(doubt_text(gain, current.instance))
-    if text := search_gain_text(current, best):
-        st.caption(text)
 
 
 def show_coverage(things: str, tried: int, unproved: int, not_reached: int) -> None:
@@ -29,10 +35,10 @@ def show_coverage(things: str, tried: int, unproved: int, not_reached: int) -> N
     if not unproved and not not_reached:
         st.caption(":material/verified: Proved: each plan behind this answer is the best there is.")
         return
-    untried = f", and no time to try {not_reached:,} of those" * bool(not_reached)
+    untried = f", and no time to try {not_reached:,} of those" if not_reached else ""
     show_unproved(
         f"There was no proof for {unproved + not_reached:,} of {tried + not_reached:,} {things}{untried}. "
-        "Their figures leave out what may only be the luck of the search."
+        "Their figures count only what the change gains with the rest of the plan left as it is."
     )
 
 
@@ -43,7 +49,8 @@ def show_unproved(detail: str) -> None:
 def names_in_markdown(names: Sequence[str]) -> str:
     """A user's names as Markdown: "A, B and C", with a count for the end of a long list."""
     shown = [plain(name) for name in names[:_MOST_NAMED]]
-    shown += [f"{len(names) - _MOST_NAMED:,} more"] * (len(names) > _MOST_NAMED)
+    if len(names) > _MOST_NAMED:
+        shown.append(f"{len(names) - _MOST_NAMED:,} more")
     return " and ".join(filter(None, [", ".join(shown[:-1]), shown[-1]]))
 
 

@@ -1,7 +1,6 @@
 """Running an analysis of the workspace's data: at once if it is quick, and otherwise at a click."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
 import streamlit as st
@@ -63,5 +62,5 @@ def use_result(result: Result) -> None:
         return
     space = workspace()
     space.set_instance(result.plan.instance)
-    space.add_result(result, replace(space.settings, method=result.method))
+    space.add_result(result)
     st.toast("This is now your plan.", icon=":material/check:")

@@ -10,6 +10,7 @@ from mkps.book.dates import read_dates
 from mkps.book.source import with_rules_that_apply
 from mkps.book.tables import PERIOD_LENGTHS
 from mkps.dashboard.components.escaping import plain_lines, show_error
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
 from mkps.io.editing.table import dropped_rule
@@ -156,7 +157,7 @@ class ChoicesForm:
                 self._save(choice, converted(st.session_state[key]))
             except InputError as error:
                 st.session_state.update(
-                    {f"{self._key}-refusal": str(error), f"{self._key}-refusals": refusals + 1}
+                    {f"{self._key}-refusal": for_page(error), f"{self._key}-refusals": refusals + 1}
                 )
 
         return {"key": key, "on_change": save}

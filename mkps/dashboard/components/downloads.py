@@ -1,12 +1,16 @@
 """Download buttons. A file is only made when its button is pressed."""
 
 import re
+import threading
 from collections.abc import Callable
 from functools import partial
 
 import streamlit as st
 
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.runtime.pool import call_in_worker
+from mkps.errors import InputError
 from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes
 from mkps.io.write.templates import template_bytes
 from mkps.model.instance import Instance
@@ -53,17 +57,45 @@ def template_downloads() -> None:
         )
 
 
+class _File:
+    """Made once, for whichever asks first: the browser that downloads it, or the page that may have to say why not."""
+
+    def __init__(self, make: Callable[[], bytes]) -> None:
+        self._make, self._lock = make, threading.Lock()
+        self._made: bytes | InputError | None = None
+
+    def content(self) -> bytes:
+        with self._lock:
+            if self._made is None:
+                try:
+                    self._made = self._make()
+                except InputError as error:
+                    self._made = error
+        if isinstance(self._made, InputError):
+            raise self._made
+        return self._made
+
+
+@st.fragment
 def _button(
     label: str, make: Callable[[], bytes], name: str, kind: str, key: str, about: str | None = None
 ) -> None:
-    stem = re.sub(r"\W+", "-", name).strip("-")[-80:] or "orders"
+    stem, file, key = re.sub(r"\W+", "-", name).strip("-")[-80:] or "orders", _File(make), f"{key}-{kind}"
     st.download_button(
         label,
-        make,
+        file.content,
         file_name=f"{stem}.{kind}",
         mime=MEDIA_TYPES[kind],
-        key=f"{key}-{kind}",
+        key=key,
         help=about,
-        on_click="ignore",
+        on_click=st.session_state.update,
+        args=[{f"{key}-asked": file}],
         icon=":material/download:",
     )
+    try:
+        if asked := st.session_state.pop(f"{key}-asked", None):
+            asked.content()
+    except InputError as error:
+        st.toast(
+            f"**Not downloaded.** {plain(for_page(error))}", icon=":material/error:", duration="infinite"
+        )

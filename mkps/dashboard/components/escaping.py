@@ -4,6 +4,9 @@ import re
 
 import streamlit as st
 
+from mkps.dashboard.components.remedies import for_page
+from mkps.errors import NoPlanFound
+
 _PUNCTUATION = re.compile(r"[!#$&*+\-:<=>\[\\\]^_`{|}~]|(?<=\d)[.)](?=\s|$)")
 # Icons, emoji, links and arrows are found after the backslashes are gone; an invisible joiner hides them.
 _FOUND_LATER = re.compile(
@@ -21,8 +24,9 @@ def plain(text: str) -> str:
 
 def plain_lines(text: str) -> str:
     lines = [plain(line) for line in text.splitlines() if line.strip()]
-    more = [f"… and {len(lines) - _MOST_LINES:,} more."] * (len(lines) > _MOST_LINES)
-    return "  \n".join(lines[:_MOST_LINES] + more)
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"… and {len(lines) - _MOST_LINES:,} more."]
+    return "  \n".join(lines)
 
 
 def without_flags(text: str) -> str:
@@ -31,4 +35,9 @@ def without_flags(text: str) -> str:
 
 
 def show_error(error: Exception | str) -> None:
-    st.error(plain_lines(without_flags(str(error))), icon=":material/error:")
+    """Red is for what is sure to be wrong. A search that only ran out of time is not."""
+    text = plain_lines(without_flags(for_page(error)))
+    if isinstance(error, NoPlanFound):
+        st.warning(f"**No plan was found in the time.** {text}", icon=":material/hourglass_bottom:")
+    else:
+        st.error(text, icon=":material/error:")

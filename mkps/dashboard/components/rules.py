@@ -7,12 +7,15 @@ import numpy as np
 import streamlit as st
 
 from mkps.analysis.clash import rule_clash
+from mkps.book.commitments import commitments_of
 from mkps.book.source import source_of, with_rules
 from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
 from mkps.model.amounts import Ints
+from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule, RuleKind
 from mkps.wording.words import capitalized, words_of
@@ -30,8 +33,10 @@ _MOST_LISTED = 50
 
 def rules_editor() -> None:
     instance = workspace().instance
-    rules = source_of(instance).rules
+    rules = tuple(without_commitments(source_of(instance).rules))
     st.caption("Every method obeys these rules. They are saved with the data.")
+    if summary := commitments_of(instance).summary:
+        st.markdown(f":material/lock: Commitments: {plain(summary)}. The Plan page can lift them.")
     if instance.book and instance.book.choices.accept_all:
         st.markdown(":material/done_all: All orders must be accepted. That is a choice on the Data page.")
     for rule in rules[-_MOST_LISTED:]:
@@ -69,7 +74,7 @@ def warn_if_rules_clash() -> None:
     if not instance.rules:
         return
     if clash := run("clash", Task(rule_clash, instance), label="Checking the rules", quick=True, timeout=60):
-        st.warning(f"**No plan is possible.** {plain(clash)}", icon=":material/warning:")
+        st.warning(f"**No plan is possible.** {plain(for_page(clash))}", icon=":material/warning:")
 
 
 def rule_form(instance: Instance, key: str) -> Rule | None:

@@ -7,7 +7,8 @@ import streamlit as st
 
 from mkps.analysis.difference import FamilyChange, difference
 from mkps.analysis.estimate import plan_objective
-from mkps.book.origins import has_lots
+from mkps.analysis.matching import match
+from mkps.analysis.tables import with_remarks
 from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
 from mkps.dashboard.components.escaping import plain
@@ -47,10 +48,13 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
     if change.orders.empty:
         st.markdown(f"{lead}. Every order is in the same place in both.")
         return
-    counts = {what: change.count(what) for what in ("added", "dropped", "moved")}
-    noun = "lot" if has_lots(instance) else "order"
-    orders_changed = ", ".join(f"{counted(count, noun)} {what}" for what, count in counts.items() if count)
-    st.markdown(f"{lead}, with {orders_changed}.")
+    gone = len((earlier := remember("moves", match, before, instance)).gone)
+    missing = (
+        f" {counted(gone, 'order')} of {first} {'is' if gone == 1 else 'are'} not in its data."
+        if gone
+        else ""
+    )
+    st.markdown(f"{lead}. Orders: {earlier.moves_text(after)}.{missing}")
     families = pd.DataFrame(change.families, columns=list(FamilyChange._fields)).astype(
         {"profit_change": float}
     )
@@ -58,13 +62,15 @@ def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Befor
         families = families.drop(columns="profit_change")
     by_order, by_family = st.tabs(["By order", words_of(instance).say("By family")])
     with by_order:
-        show_order_changes(change.orders, instance, names)
+        show_order_changes(change.orders, after, names)
     with by_family:
         _show_changes(families.fillna({"before": "not set up", "after": "not set up"}), instance, names)
 
 
-def show_order_changes(orders: pd.DataFrame, instance: Instance, names: tuple[str, str]) -> None:
-    _show_changes(orders.fillna({"before": "not placed", "after": "not placed"}), instance, names)
+def show_order_changes(orders: pd.DataFrame, plan: Plan, names: tuple[str, str]) -> None:
+    """The orders that the plan changes, with what it places of them only in part, or late."""
+    table = with_remarks(orders, plan).fillna({"before": "not placed", "after": "not placed"})
+    _show_changes(table, plan.instance, names)
 
 
 def _show_changes(table: pd.DataFrame, instance: Instance, names: tuple[str, str]) -> None:

@@ -6,13 +6,13 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.dashboard.components.escaping import plain_lines, show_error
-from mkps.dashboard.components.tasks import watch
+from mkps.dashboard.components.tasks import show_failure, watch
 from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.runtime.state import SavedRun
-from mkps.errors import NoPlanFound, SolverError
+from mkps.dashboard.runtime.workspace import Workspace
+from mkps.errors import SolverError
 from mkps.methods.registry import METHODS, method_name
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
@@ -28,32 +28,39 @@ _OVERRUN_SHARE, _OVERRUN_SECONDS = 1.2, 30  # past its time limit by this much, 
 
 
 def start_plan(settings: Settings, *, until_stalled: bool | None = None) -> None:
-    """Solve the current data. After the data has changed, mkps's own methods begin from the plan before.
+    """Solve the current data. mkps's own methods begin from its best plan, or from the one before it changed.
 
     With ``until_stalled`` they end once the plan has stopped improving. None is what suits the data.
     """
     space, options = workspace(), dict[str, Any]()
     if not METHODS[settings.method].takes_solver:
-        if space.result is None and (previous := earlier_result()):
-            options["start"] = previous.plan
+        if known := space.better_result or space.result or earlier_result():
+            options["start"] = known.plan
         if is_rarely_proved(space.instance) if until_stalled is None else until_stalled:
             options["patience"] = patience_for(space.instance)
     space.save(settings=settings)
-    _start(PLAN, [settings], lambda runs: space.add_result(runs[0].result, settings), **options)
+    _start(PLAN, [settings], lambda runs: _take(space, runs[0]), **options)
 
 
 def keep_improving(result: Result, settings: Settings) -> None:
-    """Solve on from this result's plan, for the whole time limit. What its bound proves is kept."""
+    """Solve on from this result's plan, for the whole time limit."""
     space = workspace()
 
-    def keep(runs: list[SavedRun]) -> None:
-        found = runs[0].result
-        if found.plan.instance == result.plan.instance:  # another tab may have changed the data since
-            found = replace(found, bound_units=min(found.bound_units, result.bound_units))
-        space.add_result(found, settings)
-
     space.save(settings=settings)
-    _start(PLAN, [settings], keep, start=result.plan)
+    _start(PLAN, [settings], lambda runs: _take(space, runs[0]), start=result.plan)
+
+
+def _take(space: Workspace, run: SavedRun) -> bool:
+    """Put the run's plan in use, unless it is worse and is not what the visitor asked another method for."""
+    found, current = run.result, space.result
+    if current is not None and current.plan.instance == found.plan.instance:
+        if found.plan.profit_units < current.plan.profit_units:
+            if found.stopped_by == "cancelled" or found.method == current.method:
+                return False
+        elif not METHODS[found.method].takes_solver or found.method == current.method:
+            found = replace(found, bound_units=min(found.bound_units, current.bound_units))
+    space.add_result(found, run.settings)
+    return True
 
 
 def is_rarely_proved(instance: Instance) -> bool:
@@ -94,14 +101,12 @@ def show_job(slot: str) -> bool:
     if not job.done:
         watch(slot, job)
         return True
-    if job.error and isinstance(job.exception, NoPlanFound):
-        st.warning(
-            f"**No plan was found in the time.** {plain_lines(job.error)}", icon=":material/hourglass_bottom:"
-        )
-    elif job.error:
-        show_error(job.error)
+    if job.error:
+        show_failure(job)
     elif job.stopped and job.progress is None:
         st.caption("Stopped before a new plan was found.")
+    elif job.answer is False:
+        st.caption("That solve found no better plan than yours, which stays in use.")
     return False
 
 
@@ -118,7 +123,9 @@ def result_or_offer() -> Result | None:
     result = space.result  # read again: it may have arrived just now
     if result is None and rules_clashed():
         st.page_link(
-            page_file("plan"), label="Remove a rule on the Plan page", icon=":material/arrow_forward:"
+            page_file("plan"),
+            label="Lift a rule or a commitment on the Plan page",
+            icon=":material/arrow_forward:",
         )
     elif result is None and not running:
         st.info("This starts from a plan, and the current data has none yet.", icon=":material/info:")
@@ -134,36 +141,39 @@ def require_result() -> Result:
 
 
 def _start(
-    slot: str, entries: Sequence[Settings], keep: Callable[[list[SavedRun]], None], **options: Any
+    slot: str, entries: Sequence[Settings], keep: Callable[[list[SavedRun]], bool | None], **options: Any
 ) -> None:
     """Run the entries one after the other in one worker, so that their times can be compared.
 
-    ``options`` are further keywords for ``solve``.
+    ``keep`` returns False if it does not use the run. ``options`` are further keywords for ``solve``.
     """
     space = workspace()
     instance, key = space.instance, repr(entries)
     if (earlier := space.job_for(slot, key)) and not earlier.done and not earlier.stopped:
         return  # a second click does not restart it
 
-    def work(job: Job, worker: Worker) -> None:
+    def work(job: Job, worker: Worker) -> bool | None:
         runs: list[SavedRun] = []
-        failures = []
+        failures, is_used = [], None
         for number, settings in enumerate(entries, 1):
             if job.stopped:
                 break
             name = method_name(settings.method)
-            job.label = f"Solving with {name}" + f" ({number} of {len(entries)})" * (len(entries) > 1)
+            count = f" ({number} of {len(entries)})" if len(entries) > 1 else ""
+            job.label = f"Solving with {name}{count}"
             timeout = settings.time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS + _COMPILE_SECONDS
             try:
                 result = job.call(worker, solve, instance, timeout=timeout, **asdict(settings), **options)
             except SolverError as error:
                 result = job.progress and replace(job.progress, stopped_by="cancelled")
-                failures.append(f"{name}: {error}" + " Its best plan until then is kept." * bool(result))
+                kept = " Its best plan until then is kept." if result else ""
+                failures.append(f"{name}: {error}{kept}")
             if result and space.jobs.get(slot) is job:
                 runs.append(SavedRun(result, settings))
-                keep(runs)
+                is_used = keep(runs)
         if failures:
             raise SolverError("\n".join(failures))
+        return is_used
 
     job = Job(key, "Solving", work, instance)
     space.start(slot, job, shared_pool())

@@ -15,6 +15,7 @@ from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import progress_metrics
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
+from mkps.errors import InputError
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
@@ -67,15 +68,19 @@ def run(
         watch(slot, job, show_progress)
         return None
     if job.error:
-        show_error(job.error)
+        show_failure(job)
     elif job.stopped:
         st.caption("Stopped early." if job.answer is not None else "Stopped before there was an answer.")
-    if (job.error or job.stopped) and st.button(
+    if ((job.error and not job.rules_clashed) or job.stopped) and st.button(
         "Try again" if job.error else "Run again", key=f"again-{slot}"
     ):
         begin()
         st.rerun()
     return job.answer
+
+
+def show_failure(job: Job) -> None:
+    show_error(job.exception if isinstance(job.exception, InputError) else job.error or "")
 
 
 @st.fragment(run_every=_REFRESH_SECONDS)

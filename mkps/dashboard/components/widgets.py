@@ -10,8 +10,10 @@ import streamlit as st
 from mkps.book.source import source_of
 from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain, without_flags
+from mkps.dashboard.components.remedies import for_page
 from mkps.methods.registry import method_name
 from mkps.model.amounts import amount
+from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
@@ -72,7 +74,9 @@ def size_of(instance: Instance) -> str:
         parts.append(words.count(len(set(instance.periods)), "period"))
     else:
         parts.append(words.count(len(instance.knapsacks), "knapsack"))
-    return ", ".join(parts + [counted(len(data.rules), "rule")] * bool(data.rules))
+    if rules := without_commitments(data.rules):
+        parts.append(counted(len(rules), "rule"))
+    return ", ".join(parts)
 
 
 class _Metric(NamedTuple):
@@ -101,12 +105,15 @@ def _metrics(plan: Plan) -> dict[str, _Metric]:
             found["Time used"] = _Metric(totals.time_used, words.weight(totals.time_used), about, "inverse")
         else:
             found["Cost"] = _Metric(totals.cost, words.money(totals.cost), color="inverse")
-    about = f"In full. {totals.partly:,} more are placed in part." * bool(totals.partly)
+    about = f"In full. {totals.partly:,} more are placed in part." if totals.partly else ""
     placed = _Metric(totals.orders, f"{totals.orders:,} of {totals.of_orders:,}", about or None)
     found["Orders placed" if totals.profit is None else "Orders accepted"] = placed
-    if book is not None and book.choices.late:
-        found["Late"] = _Metric(totals.late, f"{totals.late:,}", color="inverse")
-    share = totals.time_used / (float(plan.instance.capacity.sum()) or 1)
+    if totals.late or (book is not None and book.choices.late):
+        about = words.say(
+            "The orders that run after the period in which they are due, overdue ones included."
+        )
+        found["Late"] = _Metric(totals.late, f"{totals.late:,}", about, "inverse")
+    share = plan.evaluation.utilisation
     about = "The share of all capacity that orders and setups take."
     return found | {"Utilisation": _Metric(round(100 * share, 1), percent(share), about, "off", " points")}
 
@@ -145,6 +152,7 @@ def show_verdict(result: Result) -> None:
 
 def show_warnings(instance: Instance) -> None:
     """What in the user's files looks like a limit, and is not respected."""
-    if lines := [plain(without_flags(warning)) for warning in instance.warnings[:_MOST_WARNINGS]]:
-        lines += [f"and {len(instance.warnings) - len(lines):,} more"] * (len(instance.warnings) > len(lines))
+    if lines := [plain(without_flags(for_page(warning))) for warning in instance.warnings[:_MOST_WARNINGS]]:
+        if more := len(instance.warnings) - len(lines):
+            lines.append(f"and {more:,} more")
         st.warning("\n- ".join(["**Plans do not respect this:**", *lines]), icon=":material/warning:")

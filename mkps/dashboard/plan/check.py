@@ -4,17 +4,25 @@ import sys
 
 import streamlit as st
 
+from mkps.analysis.replan import replan
+from mkps.dashboard.components.asking import ask_on_click, is_quick, use_result
+from mkps.dashboard.components.downloads import plan_downloads
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.findings import show_findings, show_problems
+from mkps.dashboard.components.remedies import for_page
+from mkps.dashboard.components.replanning import show_replanned
 from mkps.dashboard.components.side_by_side import show_differences, show_loads
 from mkps.dashboard.components.widgets import plan_metrics
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import remember
+from mkps.dashboard.scenarios.view import save_form
 from mkps.errors import InputError
-from mkps.io.read.plan import check_plan
+from mkps.io.read.plan import PlanCheck, check_plan
 from mkps.io.read.sources import SUFFIXES, Upload
 from mkps.model.result import Result
 from mkps.wording.words import words_of
+
+_NAMES = ("The plan in use", "Your plan")
 
 
 def show_plan_check(result: Result) -> None:
@@ -37,15 +45,33 @@ def show_plan_check(result: Result) -> None:
     except InputError as error:
         show_problems(error, "This plan could not be read.")
         return
-    if check.plan is None:
-        st.error(
-            "**This plan does not work.**  \n" + plain_lines("\n".join(check.broken)), icon=":material/error:"
-        )
-    else:
-        st.success(f"**This plan fits.** {plain(check.shortfall(result))}", icon=":material/check_circle:")
+    if (edited := remember("edited", PlanCheck.result, check, result)) is None:
+        faults = plain_lines("\n".join(map(for_page, check.broken)))
+        st.error(f"**This plan does not work.**  \n{faults}", icon=":material/error:")
+        show_findings("Assumed while reading", check.notices)
+        _offer_repair(check, result)
+        return
+    st.success(f"**This plan fits.** {plain(check.shortfall(result))}", icon=":material/check_circle:")
     show_findings("Assumed while reading", check.notices)
-    if check.plan is not None:
-        plan_metrics(check.plan, against=result.plan)
-        plans = {"The solver's plan": result.plan, "Your plan": check.plan}
-        show_loads(plans, "checked")
-        show_differences(result.plan, check.plan, ("The solver's plan", "Your plan"))
+    if edited.plan == result.plan:
+        st.caption("It is the plan in use.")
+        return
+    plan_metrics(edited.plan, against=result.plan)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Use this plan", type="primary", icon=":material/check:", on_click=use_result, args=[edited]
+        )
+        plan_downloads(edited, f"{instance.name}-edited", "edited")
+        with st.popover("Save as scenario", icon=":material/bookmark_add:", key="save-edited"):
+            save_form(edited, "edited")
+    show_loads(dict(zip(_NAMES, (result.plan, edited.plan), strict=True)), "checked")
+    show_differences(result.plan, edited.plan, _NAMES)
+
+
+def _offer_repair(check: PlanCheck, result: Result) -> None:
+    st.markdown(
+        "A repair keeps as many of your orders in place as can stay, and fills the room that is left."
+    )
+    quick = is_quick(result, 4)
+    if answer := ask_on_click("repair", replan, check.rows, label="Repair this plan", unasked=quick):
+        show_replanned(answer, "repair", "Your plan")

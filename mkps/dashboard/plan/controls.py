@@ -5,12 +5,15 @@ import streamlit as st
 from mkps.book.source import source_of
 from mkps.charts.numbers import duration
 from mkps.dashboard.components import settings_form, solving
+from mkps.dashboard.components.asking import use_result
 from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.rules import rules_editor
 from mkps.dashboard.runtime.session import workspace
 from mkps.methods.registry import METHODS, method_name
 from mkps.methods.settings import Settings
+from mkps.model.commitments import without_commitments
 from mkps.model.result import Result
+from mkps.model.worth import change_text
 
 
 def solve_controls() -> Settings:
@@ -55,7 +58,7 @@ def solve_controls() -> Settings:
 def show_rules() -> None:
     """The planner's own rules, unfolded if they are what left no plan."""
     instance, clashed = workspace().instance, solving.rules_clashed()
-    if rules := source_of(instance).rules:
+    if rules := without_commitments(source_of(instance).rules):
         with st.expander(
             f"Rules in force: {len(rules):,}",
             expanded=clashed,
@@ -75,3 +78,15 @@ def offer_to_keep_improving(result: Result, settings: Settings) -> None:
             help=f"Goes on from this plan for up to {duration(settings.time_limit)}. You can stop at any time, "
             "and the plan never gets worse.",
         )
+
+
+def offer_better_plan(result: Result) -> None:
+    """The best plan that is known of this data stays a click away, whichever is in use."""
+    if better := workspace().better_result:
+        with st.container(horizontal=True, vertical_alignment="center", border=True):
+            st.markdown(
+                f":material/trending_up: An earlier plan of this data ({method_name(better.method)}) is better: "
+                f"{change_text(result.plan, better.plan)}.",
+                width="stretch",
+            )
+            st.button("Use the better plan", on_click=use_result, args=[better])

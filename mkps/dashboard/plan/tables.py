@@ -11,7 +11,8 @@ import streamlit as st
 
 from mkps.book.dates import day_text
 from mkps.charts.numbers import counted
-from mkps.dashboard.components.escaping import plain, without_flags
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.session import remember
@@ -62,9 +63,9 @@ def show_load_table(plan: Plan) -> None:
 
 
 def _rejected(plan: Plan) -> Columns:
-    """The rejected orders, with reasons that name no command-line flag."""
+    """The rejected orders, with reasons that name the page's controls."""
     table = rejected_orders(plan)
-    reasons = {reason: without_flags(reason) for reason in set(table["reason"])}
+    reasons = {reason: for_page(reason) for reason in set(table["reason"])}
     return table | {"reason": [reasons[reason] for reason in table["reason"]]}
 
 

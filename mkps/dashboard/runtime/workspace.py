@@ -15,6 +15,7 @@ from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.dashboard.runtime.store import Store
 from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.errors import InputError
+from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
@@ -71,6 +72,16 @@ class Workspace:
         """The latest plan for exactly the current data and rules."""
         run = self._current_run()
         return run.result if run else None
+
+    @property
+    def better_result(self) -> Result | None:
+        """A better plan of the current data than the one in use, if one was found."""
+        best, current = _best_run(self._state.runs, self.instance), self.result
+        return (
+            best.result
+            if best and current and best.result.plan.profit_units > current.plan.profit_units
+            else None
+        )
 
     @property
     def previous_result(self) -> Result | None:
@@ -132,11 +143,15 @@ class Workspace:
                 has_plan = any(run.instance == history[-1] for run in self._state.runs)
                 self._move_to(history[-1], history[:-1], None if has_plan else self._state.previous)
 
-    def add_result(self, result: Result, settings: Settings) -> None:
+    def add_result(self, result: Result, settings: Settings | None = None) -> None:
+        """Put the plan in use for its data. A better plan of the same data is kept beside it."""
         with self._lock:
             others = [run for run in self._state.runs if run.instance != result.plan.instance]
             others.sort(key=lambda run: run.instance == self.instance)  # the current plan is the last to go
-            run = _shown_with(SavedRun(result, settings), self.instance)
+            best = _best_run(self._state.runs, result.plan.instance)
+            if best and best.result.plan.profit_units > result.plan.profit_units:
+                others.append(best)
+            run = _shown_with(SavedRun(result, settings or self._settings_for(result)), self.instance)
             self.save(runs=(*others[-self._memory.steps :], run))
 
     def remember_answers(self, answers: Mapping[str, Mapping[str, Any]]) -> None:
@@ -162,7 +177,7 @@ class Workspace:
             if len(self.scenarios) >= MOST_SCENARIOS:
                 raise _refusal(f"A workspace holds {MOST_SCENARIOS} scenarios.", "Delete one first.")
             run = next((run for run in self._state.runs if run.result is result), None)
-            scenario = Scenario(name, run or SavedRun(result, replace(self.settings, method=result.method)))
+            scenario = Scenario(name, run or SavedRun(result, self._settings_for(result)))
             self.save(scenarios=(*self._state.scenarios, scenario))
 
     def open_scenario(self, name: str) -> None:
@@ -229,7 +244,10 @@ class Workspace:
 
     def _current_run(self) -> SavedRun | None:
         state = self._state
-        return next((run for run in state.runs if run.instance == state.instance), None)
+        return next((run for run in reversed(state.runs) if run.instance == state.instance), None)
+
+    def _settings_for(self, result: Result) -> Settings:
+        return replace(self.settings, method=result.method) if result.method in METHODS else self.settings
 
     def _move_to(self, instance: Instance, history: tuple[Instance, ...], previous: SavedRun | None) -> None:
         if self.upload and self.upload.instance and self.upload.instance is not instance:
@@ -253,6 +271,11 @@ class Workspace:
 
 def _refusal(message: str, remedy: str) -> InputError:
     return InputError(Finding(message, "scenario", remedy=Remedy(remedy)))
+
+
+def _best_run(runs: Sequence[SavedRun], instance: Instance) -> SavedRun | None:
+    own = (run for run in runs if run.instance == instance)
+    return max(own, key=lambda run: run.result.plan.profit_units, default=None)
 
 
 def _identical(one: Instance, other: Instance) -> bool:

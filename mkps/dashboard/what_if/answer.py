@@ -3,7 +3,7 @@
 import streamlit as st
 
 from mkps.analysis.matching import match
-from mkps.analysis.phrases import effect_text
+from mkps.analysis.phrases import outcome_text
 from mkps.analysis.what_if import WhatIf
 from mkps.dashboard.components.alternatives import show_alternatives
 from mkps.dashboard.components.answer_phrases import show_certainty
@@ -19,8 +19,10 @@ _NAMES = ("Your plan", "New plan")
 
 def show_effect(answer: WhatIf, subject: str) -> None:
     """``subject`` is Markdown that follows "With"."""
-    st.subheader(f"With {subject}, {effect_text(answer.gain, answer.current.instance)}.", anchor=False)
-    show_certainty(answer.gain, answer.current, answer.before.plan)
+    st.subheader(
+        f"With {subject}, {outcome_text(answer.gain, answer.current, answer.after.plan)}.", anchor=False
+    )
+    show_certainty(answer.gain, answer.current, answer.before)
 
 
 def show_new_plans(current: Plan, least_change: Result, most_profit: Result, key: str) -> None:

@@ -5,7 +5,9 @@ from typing import Any
 import streamlit as st
 
 from mkps.analysis.estimate import plan_objective
+from mkps.book.commitments import commitments_of
 from mkps.dashboard.components.asking import offer_time_limit
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.replanning import commitment_inputs
 from mkps.dashboard.components.widgets import show_warnings
 from mkps.model.instance import Instance
@@ -26,6 +28,10 @@ def show_baseline(result: Result) -> None:
             width="stretch",
         )
         offer_time_limit()
+    if summary := commitments_of(plan.instance).summary:
+        st.caption(
+            f":material/lock: Every answer keeps your commitments: {plain(summary)}. The Plan page can lift them."
+        )
     show_warnings(plan.instance)
 
 

@@ -4,12 +4,14 @@ import pandas as pd
 import streamlit as st
 
 from mkps.analysis.capacity import STEPS, CapacityValues, capacity_values, usual_step
+from mkps.analysis.changes import SetCapacity
 from mkps.analysis.estimate import plan_objective
 from mkps.charts.gains import CurvePoint, Gain, capacity_chart, gains_chart
 from mkps.charts.theme import ACCENT, NEUTRAL
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.widgets import show_chart, show_table
+from mkps.dashboard.what_if.changes import offer_to_try
 from mkps.model.limits import MAX_VALUE
 from mkps.model.result import Result
 from mkps.wording.goal_words import goal_words
@@ -52,11 +54,12 @@ def _show_verdict(answer: CapacityValues) -> None:
         st.subheader(f"{names_in_markdown([point.knapsack for point in top])} {verb}{doubt}.", anchor=False)
         extra, gain = top[0].steps * answer.step, float(top[0].gain.value)
         per = f"for {words.weight(1)}" if words.weight_unit else "a unit"
-        pays = f", so it pays if it costs under {goal.amount(gain / extra)} {per}"
+        pays = f", so it pays if it costs under {goal.amount(gain / extra)} {per}" if goal.in_money else ""
         st.markdown(
             f"With {words.weight(extra)} more {'capacity there' if len(top) == 1 else 'in one of them'}, "
-            f"the plan **{goal.does(gain, proved=top[0].gain.proved)}**{pays * goal.in_money}."
+            f"the plan **{goal.does(gain, proved=top[0].gain.proved)}**{pays}."
         )
+        offer_to_try([SetCapacity(top[0].knapsack, top[0].capacity)])
     elif answer.bottlenecks_proved:
         st.subheader(words.say("No knapsack is a bottleneck."), anchor=False)
         st.markdown(

@@ -72,6 +72,16 @@ def show_changes(result: Result) -> None:
         show_new_plans(answer.current, answer.least_change, answer.after, "what-if")
 
 
+def offer_to_try(changes: list[Change]) -> None:
+    """A button that leads from an estimate to plans that can be used."""
+
+    def open_tab() -> None:
+        workspace().try_changes(changes)
+        st.session_state["question"] = "Try a change"
+
+    st.button("See plans with this change", icon=":material/arrow_forward:", on_click=open_tab)
+
+
 def _subject(change: Change) -> object:
     """What a change is about. A new change replaces an earlier one with the same subject."""
     match change:
@@ -103,9 +113,9 @@ def _setup_form(instance: Instance) -> Change | None:
     where = units.family_allowed[i] & (np.array(names) == place if place else True)
     everywhere = place and field == "knapsack" and not instance.weights_differ and not instance.book
     with st.container(horizontal=True, vertical_alignment="bottom"):
-        about = "The capacity that the setup takes." + words.say(" It is the same in every knapsack.") * bool(
-            everywhere
-        )
+        about = "The capacity that the setup takes."
+        if everywhere:
+            about += words.say(" It is the same in every knapsack.")
         weights = units.weight_scale.values(units.setup_weight_in[i, where])
         weight = _new_amount(words.weight_title("New setup weight"), weights, f"{family}-{place}", about)
         costs = setup_costs(instance)[i, where]

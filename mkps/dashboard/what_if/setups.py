@@ -3,13 +3,14 @@
 import pandas as pd
 import streamlit as st
 
-from mkps.analysis.setups import SetupValues, setup_values
+from mkps.analysis.setups import SetupValues, setup_values, shorter_setup
 from mkps.charts.gains import Gain, gains_chart
 from mkps.charts.theme import family_colors
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_coverage
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
+from mkps.dashboard.what_if.changes import offer_to_try
 from mkps.model.result import Result
 from mkps.wording.goal_words import goal_words
 from mkps.wording.words import words_of
@@ -49,9 +50,11 @@ def _show_verdict(answer: SetupValues) -> None:
         st.subheader(f"The setup of {plain(family)} is most worth shortening{doubt}.", anchor=False)
         goal = goal_words(instance := answer.best.plan.instance)
         cut = f"With it cut from {goal.words.weight(weight)} to {goal.words.weight(shortened)}"
-        cut += " where it is longest, and by the same share elsewhere" * (instance.setup_weight.ndim > 1)
+        if instance.setup_weight.ndim > 1:
+            cut += " where it is longest, and by the same share elsewhere"
         equal = f" As good: {names_in_markdown([value.family for value in top[1:]])}." if top[1:] else ""
         st.markdown(f"{cut}, the plan **{goal.does(gain.value, proved=gain.proved)}**.{equal}")
+        offer_to_try(shorter_setup(instance, family, shortened / weight))
     elif answer.proved:
         st.subheader("No single setup is worth shortening by that much.", anchor=False)
         st.markdown("The capacity it frees is too little to take a better order.")

@@ -55,7 +55,7 @@ def show_splitting(result: Result) -> None:
 def _places(limit: int, words: Words) -> str:
     if limit == _ANY:
         return words.say("any number of knapsacks")
-    return "up to " * (limit > 1) + words.count(limit, "knapsack")
+    return f"up to {words.count(limit, 'knapsack')}" if limit > 1 else words.count(1, "knapsack")
 
 
 def _show_who_splits(answer: WhatIf, words: Words) -> None:

@@ -5,12 +5,14 @@ import streamlit as st
 
 from mkps.analysis.difference import difference
 from mkps.analysis.matching import orders_named
-from mkps.analysis.phrases import effect_text
+from mkps.analysis.phrases import outcome_text
+from mkps.analysis.tables import order_remarks
 from mkps.analysis.why_not import ForcedIn, KeptOut, why_not
 from mkps.book.origins import whole_order_names
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_certainty
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.components.rules import pick_order
 from mkps.dashboard.runtime.session import remember
 from mkps.dashboard.what_if.answer import show_new_plans
@@ -44,7 +46,10 @@ def show_why_not(result: Result) -> None:
     answer = ask("why-not", why_not, *asked, solves=4, label="Find out why", best=result, **keep)
     family, order = asked
     if isinstance(answer, KeptOut):
-        st.info(f"**No plan has {plain(order or family)}.** {plain(answer.reason)}", icon=":material/block:")
+        st.info(
+            f"**No plan has {plain(order or family)}.** {plain(for_page(answer.reason))}",
+            icon=":material/block:",
+        )
     elif answer is not None:
         _show_answer(answer, family, order)
 
@@ -71,16 +76,18 @@ def _pick_family(plan: Plan) -> tuple[str, None] | None:
 
 
 def _show_answer(answer: ForcedIn, family: str, order: str | None) -> None:
-    instance, name = answer.current.instance, plain(order or family)
+    name = plain(order or family)
     gain = answer.loss.negated()
     if answer.forced == answer.best:
         best = "The best plan" if answer.loss.proved else "The best plan found"
         st.subheader(f"{best} runs {name} in {plain(answer.knapsack)}.", anchor=False)
         st.markdown("Nothing keeps it out: your plan is not the best there is.")
     else:
-        st.subheader(f"With {name} forced in, {effect_text(gain, instance)}.", anchor=False)
+        st.subheader(
+            f"With {name} forced in, {outcome_text(gain, answer.current, answer.forced)}.", anchor=False
+        )
         st.markdown(f"{_consequences(answer, family, order)} {_price(answer, name, order is not None)}")
-        show_certainty(gain, answer.current, answer.best)
+        show_certainty(gain, answer.current, answer.without)
     st.caption(f'Using a plan below adds the rule "{plain(str(answer.rule))}" to your data.')
     show_new_plans(answer.current, *answer.results, "why-not")
 
@@ -93,9 +100,12 @@ def _consequences(answer: ForcedIn, family: str, order: str | None) -> str:
     members = instance.orders_of(i) if order is None else orders_named(instance, family, order)
     t = next(t for t in plan.assignment[members] if t != NOWHERE)
     text = f"With the least change it runs in **{plain(instance.knapsacks[t])}**"
+    remarks = order_remarks(plan)
+    if said := dict.fromkeys(filter(None, (remarks.get((family, instance.orders[j])) for j in members))):
+        text += f" ({'; '.join(said)})"
     if not answer.current.setups[i, t]:
         weight = words.weight(instance.units.weight_scale.value(instance.units.setup_weight_in[i, t]))
-        cost = f" and costs {words.money(instance.setup_cost[i, t])}" * (answer.price is not None)
+        cost = f" and costs {words.money(instance.setup_cost[i, t])}" if answer.price is not None else ""
         text += (
             f", where {'its setup' if order is None else f'setting up {plain(family)}'} takes {weight}{cost}"
         )
@@ -104,7 +114,7 @@ def _consequences(answer: ForcedIn, family: str, order: str | None) -> str:
         f"{names_in_markdown(orders.tolist())} of {plain(str(owner))}"
         for owner, orders in out.groupby("family", sort=False)["order"]
     ]
-    more = [f"orders of {len(parts) - 3:,} more"] * (len(parts) > 3)
+    more = [f"orders of {len(parts) - 3:,} more"] if len(parts) > 3 else []
     return f"{text}. It pushes {'out ' + '; '.join(parts[:3] + more) if parts else 'nothing out'}."
 
 
