@@ -9,6 +9,7 @@ from numbers import Real
 from typing import TYPE_CHECKING
 
 from mkps.errors import InputError
+from mkps.methods.committed import solve_committed
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
@@ -70,7 +71,9 @@ def solve(
 
         check_installed(settings.solver)
     solve_it = _solve_in_worker if _can_overrun(instance, settings) else _solve_here
-    return solve_it(instance, settings, start, patience, on_progress=on_progress, should_stop=should_stop)
+    return solve_committed(
+        solve_it, instance, settings, start, patience, on_progress=on_progress, should_stop=should_stop
+    )
 
 
 def available_solvers() -> list[str]:

@@ -87,7 +87,7 @@ def period_plan_chart(
     _add_layers(figure, "Orders", column[places], bases + setups, orders, colors, hover, **inside)
 
     cells = np.flatnonzero(visible)
-    idle = np.maximum(capacity - loads, 0)
+    idle = instance.units.weight_scale.values(plan.evaluation.idle)
     hover = [
         f"<b>{escape(instance.knapsacks[t])}</b><br>Idle: {words.weight(idle[t])} of {words.weight(capacity[t])}"
         for t in cells

@@ -39,7 +39,7 @@ def period_load_chart(plan: Plan) -> go.Figure:
         np.bincount(table.column[batches.knapsack], part, len(table.periods))
         for part in (batches.order_weight, batches.setup_weight)
     )
-    idle = np.maximum(capacity - orders - setups, 0)
+    idle = table.by_period(instance.units.weight_scale.values(plan.evaluation.idle))
     hover = [
         f"<b>{escape(name)}</b><br>Capacity: {words.weight(size)}<br>Orders: {words.weight(run)}<br>"
         f"Setups: {words.weight(setup)}<br>Idle: {words.weight(free)}"

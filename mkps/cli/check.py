@@ -7,9 +7,11 @@ from mkps.cli import inputs, running
 from mkps.cli.plan_text import loads_text
 from mkps.cli.terminal import print_json, printable, tell
 from mkps.io.read.plan import check_plan
+from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.methods.settings import Settings
 from mkps.model.plan import Plan
 from mkps.model.worth import objective_of, worth
+from mkps.wording.findings import as_flag, worded
 
 _MOST_LISTED = 50
 
@@ -27,10 +29,21 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="for finding the best plan (default: 10)",
     )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
+    parser.add_argument(
+        "--output",
+        "-o",
+        action="append",
+        default=[],
+        metavar="FILE",
+        help="write a plan that fits, as solve does",
+    )
 
 
 def run(args: argparse.Namespace) -> int:
     settings = Settings(time_limit=args.time_limit)
+    for output in args.output:
+        kind_of(output, RESULT_KINDS)
+        inputs.check_not_an_input(output, [*args.files, args.plan])
     instance = inputs.instance_from(args)
     check = check_plan(instance, inputs.source(args.plan))
     for notice in check.notices:
@@ -42,16 +55,20 @@ def run(args: argparse.Namespace) -> int:
         "broken": check.broken,
         "warnings": instance.warnings,
     }
-    warnings = [printable(f"Warning: {warning}") for warning in instance.warnings]
+    warnings = [printable(f"Warning: {worded(warning, as_flag)}") for warning in instance.warnings]
     if (plan := check.plan) is None:
         lines = [
             "The plan is not feasible.",
-            *(f"- {printable(fault)}" for fault in check.broken[:_MOST_LISTED]),
+            *(f"- {printable(worded(fault, as_flag))}" for fault in check.broken[:_MOST_LISTED]),
         ]
         if len(check.broken) > _MOST_LISTED:
             lines.append(f"... and {len(check.broken) - _MOST_LISTED:,} more. --json lists them all.")
+        lines.append("To repair it with the fewest changes, give it to mkps replan as --from.")
     else:
         best = running.solve_until_interrupted(instance, settings, start=plan)
+        for output in args.output:
+            write(check.result(best) or best, output)
+            tell(f"Wrote {output}.")
         verdict |= {
             "objective": objective_of(instance, plan.assignment),
             "best_objective": best.objective,

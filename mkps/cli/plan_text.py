@@ -7,6 +7,7 @@ from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_
 from mkps.io.write.titles import column_titles
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
+from mkps.wording.findings import as_flag, worded
 
 _MOST_LISTED = 200
 _WHOLE = ("reason",)  # never cut short, since its end says what to do
@@ -25,6 +26,7 @@ def loads_text(plan: Plan) -> str:
 def order_lists(plan: Plan) -> list[str]:
     """The accepted and the rejected orders or, where they are too many to list, a count of each reason."""
     instance, accepted, rejected = plan.instance, accepted_orders(plan), rejected_orders(plan)
+    rejected["reason"] = [worded(reason, as_flag) for reason in rejected["reason"]]
     if (
         len(set(zip(*(accepted[key] + rejected[key] for key in ("family", "order")), strict=True)))
         > _MOST_LISTED
@@ -32,7 +34,7 @@ def order_lists(plan: Plan) -> list[str]:
         counts = Counter(rejected["reason"]).most_common()
         reasons = {"orders": [count for _, count in counts], "reason": [reason for reason, _ in counts]}
         hint = "For the list of orders, give --output plan.xlsx or --json."
-        return [f"Rejected:\n{_text(reasons, instance)}"] * bool(counts) + [hint]
+        return [f"Rejected:\n{_text(reasons, instance)}", hint] if counts else [hint]
     tables = {"Accepted": accepted, "Rejected": rejected}
     return [f"{title}:\n{_text(table, instance)}" for title, table in tables.items() if table["order"]]
 

@@ -9,6 +9,7 @@ from mkps.io.result_json import result_to_json
 from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
+from mkps.wording.findings import as_flag, worded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -45,5 +46,6 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             print_json(result_to_json(result))
         else:
-            print(printable(result.summary()), loads_text(result.plan), *order_lists(result.plan), sep="\n\n")
+            summary = result.summary(lambda warning: worded(warning, as_flag))
+            print(printable(summary), loads_text(result.plan), *order_lists(result.plan), sep="\n\n")
     return 0

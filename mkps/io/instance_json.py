@@ -1,4 +1,4 @@
-"""The format mkps-instance, in the oldest version that holds the data. Version 3 adds goals and books of version 2."""
+"""The format mkps-instance, in the oldest version that holds the data. Version 3 adds goals, commitments and newer books."""
 
 import json
 from collections.abc import Iterator
@@ -11,6 +11,7 @@ from mkps.io.json_text import plain_numbers
 from mkps.io.read.findings import Log
 from mkps.io.read.json_instance import FORMAT, read_instance
 from mkps.model.amounts import Flags, Ints, Scale
+from mkps.model.commitments import has_commitments
 from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 
@@ -42,7 +43,13 @@ def instance_to_json(instance: Instance) -> str:
     if book and compiled == instance.fingerprint and instance.units.profit.size > _MOST_PAIRS_BESIDE_BOOK:
         return book_to_json(book)
     own_goal = instance.goal != (book.goal if book else Goal())
-    version = 3 if own_goal else book_version(book) + 1 if book else version_needed(instance)
+    version = (
+        3
+        if own_goal or has_commitments(instance)
+        else book_version(book) + 1
+        if book
+        else version_needed(instance)
+    )
     parts = [_dump({"format": FORMAT, "version": version, "name": instance.name})[:-1]]
     notes = {"extras": list(instance.extras), "warnings": instance.warnings, "wording": instance.wording}
     parts += [f'"{key}": {_dump(value)}' for key, value in notes.items() if value]

@@ -1,8 +1,10 @@
 """What a solve returns."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from mkps.book.commitments import commitments_of
 from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
 from mkps.model.plan import Plan
@@ -88,10 +90,12 @@ class Result:
             words += " This is a greedy plan: the method had found none better yet."
         return words
 
-    def summary(self) -> str:
-        """What the plan is worth, the verdict, and a line for each warning."""
+    def summary(self, warning_text: Callable[[str], str] = str) -> str:
+        """What the plan is worth, the verdict, and a line for each warning, as ``warning_text`` words it."""
         lines = [f"{worth(self.plan).clause()} ({self.method}, {self.seconds:.2f} s).", self.verdict()]
-        return "\n".join(lines + [f"Warning: {warning}" for warning in self.warnings])
+        if commitments := commitments_of(self.plan.instance).summary:
+            lines.append(f"Commitments: {commitments}.")
+        return "\n".join(lines + [f"Warning: {warning_text(warning)}" for warning in self.warnings])
 
     def _repr_html_(self) -> str:
         return notebook().result_html(self)

@@ -14,7 +14,7 @@ from mkps.book.origins import Origins
 from mkps.model.amounts import Floats, Ints
 from mkps.model.goal import GoalKind, most_setup_spending
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, loads_of, profit_of
+from mkps.model.plan import NOWHERE, Plan, profit_of
 from mkps.wording.words import Words, words_of
 
 
@@ -77,7 +77,7 @@ def worth(plan: Plan) -> Worth:
         cost=cost,
         work=round(float(origins.work[placed].sum()), 6),
         of_work=round(float(origins.work.sum()), 6),
-        time_used=instance.units.weight_scale.value(loads_of(instance, plan.assignment).sum()),
+        time_used=instance.units.weight_scale.value(plan.evaluation.loads.sum()),
         orders=int(complete.sum()),
         partly=int((origins.any_part(placed) & ~complete).sum()),
         of_orders=origins.count,

@@ -54,15 +54,13 @@ def commitment_inputs(instance: Instance, key: str, rolled: int = 0) -> dict[str
             ),
             key=f"{key}-freeze-{hash(periods)}",
             width=200,
-            help=words.say(
-                "A frozen period keeps exactly its orders, in every later solve too, until you unfreeze it."
-            ),
+            help=words.say("A frozen period keeps exactly its orders in every solve, until you unfreeze it."),
             persist_state="session",
         )
     options["promised"] = st.checkbox(
         "Keep accepted orders accepted",
         key=f"{key}-promised",
-        help="Every order that the plan accepts counts as promised. It may move, but no later solve drops it.",
+        help="Every order that the plan accepts is promised. It may move, but no later solve drops it.",
         persist_state="session",
     )
     return options

@@ -30,7 +30,7 @@ def show_baseline(result: Result) -> None:
         offer_time_limit()
     if summary := commitments_of(plan.instance).summary:
         st.caption(
-            f":material/lock: Every answer keeps your commitments: {plain(summary)}. The Plan page can lift them."
+            f":material/lock: Every answer keeps your commitments (see the Plan page): {plain(summary)}."
         )
     show_warnings(plan.instance)
 

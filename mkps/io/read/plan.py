@@ -20,10 +20,11 @@ from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result, relative_gap
 from mkps.model.worth import bound_text, change_text, goal_of, proof_text
-from mkps.wording.findings import Finding
+from mkps.wording.findings import Finding, Remedy, finding_of
 from mkps.wording.words import words_of
 
 _REJECTED = frozenset(("", "-", "rejected", "reject", "none", "n/a", "no", "notaccepted", "unassigned"))
+Row = tuple[str, str, str, float | None]  # knapsack, family, whole order and quantity
 
 
 @dataclass(frozen=True)
@@ -33,6 +34,13 @@ class PlanCheck:
     plan: Plan | None
     broken: tuple[str, ...]
     notices: tuple[Finding, ...] = ()
+    rows: tuple[Row, ...] = ()  # what the file places, from which ``replan`` can repair it
+
+    def result(self, best: Result) -> Result | None:
+        """The plan as a result that can be written, with the bound from a solve of the same instance."""
+        if self.plan is None:
+            return None
+        return Result("by hand", self.plan, best.bound_units, "finished", 0.0)
 
     def shortfall(self, best: Result) -> str:
         """In plain words, how much the plan leaves on the table against a solve of the same instance."""
@@ -40,7 +48,11 @@ class PlanCheck:
             return "The plan is not feasible, so its profit cannot be compared."
         plan, instance = self.plan, self.plan.instance
         own, found, bound = plan.profit_units, best.plan.profit_units, best.bound_units
-        text = instance.units.money_scale.text
+        words, scale = words_of(instance), instance.units.money_scale
+
+        def text(amount: int) -> str:
+            return words.money(scale.value(amount)) if words.currency else scale.text(amount)
+
         if own >= bound:
             return f"It is proved optimal: {proof_text(instance)}."
         if goal_of(instance) != "profit":
@@ -62,9 +74,10 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
     """Read a plan and find all that it breaks. Raises ``ReadError`` if the file holds no plan."""
     log, names, broken = Log(), _PlanNames(instance), []
     placed: dict[int, list[_Match]] = {}
-    for line in names.lines(source, log):
+    given_lines = list(names.lines(source, log))
+    for line in given_lines:
         if fault := names.fault(line) or _repetition(names, line, placed.get(line.orders[0], [])):
-            broken.append(str(Finding(fault, place=line.entry.place)))
+            broken.append(_at(line.entry, fault))
         else:
             placed.setdefault(line.orders[0], []).append(line)
     assignment = np.full(len(instance.orders), NOWHERE)
@@ -74,9 +87,7 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
         if len(sizes) == 1 or entry.quantity is None:
             assignment[parts] = knapsack
             if entry.quantity is not None and abs(entry.quantity - sizes[0]) > 1e-6 * sizes[0]:
-                message = (
-                    f"The order is not cut into lots (--lot), so all its {sizes[0]:.15g} pieces count here."
-                )
+                message = f"The order is not cut into lots, so all its {sizes[0]:.15g} pieces count here."
                 log.notice(Finding(message, place=entry.place))
         elif (places := spread(sizes, _wanted(lines))) is not None:
             assignment[parts] = places
@@ -86,25 +97,28 @@ def check_plan(instance: Instance, source: Source) -> PlanCheck:
             message = (
                 f"Order {shorten(names.order_names[order])} has {lots}, which cannot be made as {given}."
             )
-            broken.append(str(Finding(message, place=entry.place)))
+            broken.append(_at(entry, message))
     broken += violations(instance, assignment)
-    return PlanCheck(None if broken else Plan(instance, assignment), tuple(broken), tuple(log.notices))
+    return PlanCheck(
+        None if broken else Plan(instance, assignment),
+        tuple(broken),
+        tuple(log.notices),
+        tuple(map(names.row, given_lines)),
+    )
 
 
-def read_earlier_plan(instance: Instance, source: Source) -> list[tuple[str, str, str, float | None]]:
+def _at(entry: Entry, fault: str) -> str:
+    said = finding_of(fault)
+    return Finding(said.message, "plan", entry.place, said.remedy)
+
+
+def read_earlier_plan(instance: Instance, source: Source) -> list[Row]:
     """The knapsack, family, whole order and quantity of each line of a plan that was made for other data.
 
     A name is spelled as the instance has it, or as in the file where the instance has none like it.
     """
-    names, rows = _PlanNames(instance), []
-    for entry, orders, knapsacks in names.lines(source, Log()):
-        order, family, knapsack = map(name_in, entry[1:4])
-        if len(orders) == 1:
-            order, family = names.order_names[orders[0]], instance.families[names.family_of[orders[0]]]
-        if len(knapsacks) == 1:
-            knapsack = instance.knapsacks[knapsacks[0]]
-        rows.append((knapsack, family, order, entry.quantity))
-    return rows
+    names = _PlanNames(instance)
+    return list(map(names.row, names.lines(source, Log())))
 
 
 class _Match(NamedTuple):
@@ -143,17 +157,29 @@ class _PlanNames:
             else:
                 yield _Match(entry, orders, knapsacks)
 
+    def row(self, line: _Match) -> Row:
+        order, family, knapsack = map(name_in, line.entry[1:4])
+        if len(line.orders) == 1:
+            order, family = (
+                self.order_names[line.orders[0]],
+                self.instance.families[self.family_of[line.orders[0]]],
+            )
+        if len(line.knapsacks) == 1:
+            knapsack = self.instance.knapsacks[line.knapsacks[0]]
+        return knapsack, family, order, line.entry.quantity
+
     def fault(self, line: _Match) -> str:
         """What is wrong with the line by itself, if anything."""
         if len(line.orders) == len(line.knapsacks) == 1:
             return self._misplacement(line.orders[0], line.knapsacks[0]) if self.instance.book else ""
+        say = words_of(self.instance).say
         order, family, knapsack = (shorten(name_in(cell)) for cell in line.entry[1:4])
         if not line.orders:
-            return f"There is no order {order}" + (f" in family {family}." if family else ".")
+            return f"There is no order {order}" + (f" in {say('family')} {family}." if family else ".")
         if len(line.orders) > 1:
             owners = listed([self.instance.families[self.family_of[j]] for j in line.orders])
-            return f"There are several orders {order}, in {owners}. Add a family column."
-        return f"There is no knapsack {knapsack}. Choose from {listed(self.instance.knapsacks)}."
+            return f"There are several orders {order}, in {owners}. {say('Add a family column.')}"
+        return f"There is no {say('knapsack')} {knapsack}. Choose from {listed(self.instance.knapsacks)}."
 
     def _misplacement(self, order: int, knapsack: int) -> str:
         """Why an order of a book cannot go there, said once for all its lots."""
@@ -163,16 +189,21 @@ class _PlanNames:
         family, choices, step = self.family_of[order], instance.book.choices, origins.step[knapsack]
         late = 0 if origins.due[part] == NO_DATE else int(step - origins.due[part])
         periods = words_of(instance).count(abs(late), "period")
+        remedy = None
         if late > choices.late:
-            why = f"it would be {periods} late, and the limit is {choices.late} (--late)"
+            why = f"it would be {periods} late, and the limit is {choices.late}"
+            remedy = Remedy("Allow more lateness.", ("late",))
         elif step < origins.earliest[part]:
             why = "that is before its earliest date"
         elif choices.early is not None and -late > choices.early:
-            why = f"it would be {periods} early, and the limit is {choices.early} (--early)"
+            why = f"it would be {periods} early, and the limit is {choices.early}"
+            remedy = Remedy("Let orders run earlier.", ("early",))
         else:
             why = "that machine does not make it"
         name = f"{shorten(self.order_names[order])} of {shorten(instance.families[family])}"
-        return f"Order {name} cannot go in {instance.knapsacks[knapsack]}: {why}."
+        return Finding(
+            f"Order {name} cannot go in {instance.knapsacks[knapsack]}: {why}.", remedy=remedy
+        )
 
     def _finder(self, family: str) -> "_Finder":
         if family not in self._orders_in:
@@ -193,10 +224,13 @@ def _repetition(names: _PlanNames, line: _Match, earlier: list[_Match]) -> str:
     if in_lots and None not in (line.entry.quantity, earlier[0].entry.quantity):
         return ""
     first = str(earlier[0].entry.place._replace(file=None)) or "another entry"
-    mend = (
-        " Give each row its quantity." if in_lots else " To split it, give --lot." * bool(line.entry.quantity)
-    )
-    return f"Order {shorten(name_in(line.entry.order))} is in the plan already, in {first}.{mend}"
+    remedy = None
+    if in_lots:
+        remedy = Remedy("Give each row its quantity.")
+    elif line.entry.quantity:
+        remedy = Remedy("To split it, make it in lots.", ("lot",))
+    message = f"Order {shorten(name_in(line.entry.order))} is in the plan already, in {first}."
+    return Finding(message, remedy=remedy)
 
 
 def _wanted(lines: list[_Match]) -> dict[int, float]:

@@ -15,8 +15,10 @@ from mkps.book.origins import Origins
 from mkps.io.names import numbered_apart, tell_apart
 from mkps.io.write.reasons import reasons
 from mkps.model.amounts import Ints
+from mkps.model.commitments import committed_orders, has_commitments
+from mkps.model.evaluation import allowed_pairs
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, loads_of
+from mkps.model.plan import NOWHERE, Plan
 from mkps.model.worth import goal_of, order_costs, worth
 
 Columns = dict[str, list[Any]]
@@ -40,18 +42,23 @@ class _JoinedLots:
 
 
 def accepted_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
-    """Knapsack by knapsack. ``lateness`` is in periods, and 0 for an order that is on time."""
+    """Knapsack by knapsack. ``lateness`` is in periods, and 0 in or before the due period."""
     instance, units, rows = plan.instance, plan.instance.units, _JoinedLots(plan, plan.accepted)
     table = _places(instance, rows.places[rows.starts]) | _names(instance, rows)
-    table["weight"] = units.weight_scale.values(rows.sums(units.weight_in[rows.orders, rows.places])).tolist()
+    table["weight"] = units.weight_scale.values(rows.sums(plan.evaluation.weights[rows.orders])).tolist()
     if goal_of(instance) == "profit":
-        table["profit"] = units.money_scale.values(rows.sums(units.profit[rows.orders, rows.places])).tolist()
+        table["profit"] = units.money_scale.values(rows.sums(plan.evaluation.profits[rows.orders])).tolist()
     elif (costs := order_costs(plan)) is not None:
         table["cost"] = rows.sums(costs[rows.orders]).round(9).tolist()
     table |= _due(rows)
     if (rows.origins.due != NO_DATE).any():
         late = zip(rows.origins.lateness(plan.assignment)[rows.first].tolist(), table["due"], strict=True)
         table["lateness"] = [None if due is None else periods for periods, due in late]
+    if has_commitments(instance):
+        kept, promised = (committed_orders(instance, kind)[rows.first] for kind in ("keep", "promise"))
+        table["commitment"] = np.select(
+            [kept & promised, kept, promised], ["frozen, promised", "frozen", "promised"], ""
+        ).tolist()
     return _with_extras(table, instance, rows.first) if with_extras else table
 
 
@@ -69,7 +76,7 @@ def rejected_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
     work = np.where(origins.has_machine | (origins.work > 0), origins.work, np.nan if instance.book else 0)
     table["weight"] = rows.sums(work[rows.orders]).round(4 if instance.book else 9).tolist()
     if goal_of(instance) == "profit":
-        allowed = units.order_allowed[rows.orders] & units.family_allowed[instance.family_of[rows.orders]]
+        allowed = allowed_pairs(instance, rows.orders)
         best = np.max(units.profit[rows.orders], axis=1, where=allowed, initial=np.iinfo(np.int64).min)
         best = rows.sums(np.where(allowed.any(axis=1), best, np.nan))
         table["best_profit"] = units.money_scale.values(best).tolist()
@@ -85,23 +92,18 @@ def loads(plan: Plan) -> Columns:
     """A row for each knapsack."""
     instance, units, rows = plan.instance, plan.instance.units, _JoinedLots(plan, plan.accepted)
     size, money, count = units.weight_scale.values, units.money_scale.values, len(instance.knapsacks)
-    load, setup_weight = (
-        loads_of(instance, plan.assignment),
-        units.setup_weight_in.sum(axis=0, where=plan.setups),
-    )
+    load, setup_weight = plan.evaluation.loads, plan.evaluation.setup_loads
     table = _places(instance, np.arange(count)) | {
         "capacity": instance.capacity.tolist(),
         "setup_weight": size(setup_weight).tolist(),
         "order_weight": size(load - setup_weight).tolist(),
-        "idle": size(units.capacity - load).tolist(),
+        "idle": size(plan.evaluation.idle).tolist(),
         "utilisation": (load / np.maximum(units.capacity, 1)).tolist(),
         "families": [", ".join(instance.families[i] for i in np.flatnonzero(runs)) for runs in plan.setups.T],
         "orders": np.bincount(rows.places[rows.starts], minlength=count).tolist(),
     }
-    setup_cost = units.setup_cost.sum(axis=0, where=plan.setups)
+    gross, setup_cost = plan.evaluation.money_by_knapsack()
     if goal_of(instance) == "profit":
-        gross = np.zeros(count, np.int64)
-        np.add.at(gross, rows.places, units.profit[rows.orders, rows.places])
         amounts = {"gross_profit": gross, "setup_cost": setup_cost, "profit": gross - setup_cost}
         return table | {header: money(values).tolist() for header, values in amounts.items()}
     table["changeovers"] = plan.setups.sum(axis=0).tolist()

@@ -3,9 +3,11 @@
 from datetime import date
 from typing import NamedTuple
 
+from mkps.book.commitments import commitments_of
 from mkps.book.dates import typed
 from mkps.io.write.titles import Measure
 from mkps.io.write.work_lists import period_text
+from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.result import Result
 from mkps.model.timetable import timetable_of
@@ -13,6 +15,10 @@ from mkps.model.worth import worth
 from mkps.wording.words import words_of
 
 _MOST_RULES = 50
+_DUE_DATES = (
+    "An order that is not late runs in its due period, or earlier. It may still miss its day, since the plan "
+    "does not say when in the period it runs."
+)
 
 
 class Line(NamedTuple):
@@ -39,6 +45,7 @@ def summary_lines(result: Result) -> list[Line]:
             Line("Time used, with setups", totals.time_used, "weight"),
         ]
     running = f"{plan.setups.any(axis=1).sum():,} of {len(instance.families):,}"
+    is_dated = instance.periods and instance.book and any(order.due for order in instance.book.orders)
     lines = [
         Line("Data", instance.name),
         Line("Written on", date.today()),
@@ -46,15 +53,20 @@ def summary_lines(result: Result) -> list[Line]:
         *figures,
         Line("Orders accepted" if earns else "Orders placed", f"{totals.orders:,} of {totals.of_orders:,}"),
         Line("Orders placed in part", totals.partly or None),
-        Line("Orders late", totals.late if instance.book and instance.book.choices.late else None),
+        Line(
+            "Orders late",
+            totals.late if totals.late or (instance.book and instance.book.choices.late) else None,
+        ),
+        Line("Due dates", words.say(_DUE_DATES) if is_dated else None),
         Line(words.say("Families set up"), running),
         Line("Changeovers", totals.changeovers if instance.splits or not earns else None),
-        Line("Capacity used", totals.time_used / (float(instance.capacity.sum()) or 1), "share"),
+        Line("Capacity used", plan.evaluation.utilisation, "share"),
         Line("How good it is", result.verdict()),
         *(Line("Warning", warning) for warning in result.warnings),
         Line("Upper bound on profit", result.upper_bound if earns else None, "money"),
         Line("Method", f"{result.method}, {result.seconds:.2f} s"),
         Line("Choices", _choices(instance)),
+        Line("Commitments", commitments_of(instance).summary),
         Line("Rules", _rules(instance)),
     ]
     return [line for line in lines if line.value not in ("", None)]
@@ -85,11 +97,13 @@ def _choices(instance: Instance) -> str:
         said.append(f"lots of {choices.lot:,.10g}")
     if isinstance(choices.max_knapsacks, int):
         said.append(words.say("a family runs in at most ") + words.count(choices.max_knapsacks, "knapsack"))
-    return "; ".join(said + ["every order must be placed"] * choices.accept_all)
+    if choices.accept_all:
+        said.append("every order must be placed")
+    return "; ".join(said)
 
 
 def _rules(instance: Instance) -> str:
     """The first of the planner's own rules. Those that "accept all" stands for are among the choices."""
-    rules = instance.book.rules if instance.book else instance.rules
-    more = [f"and {len(rules) - _MOST_RULES:,} more"] * (len(rules) > _MOST_RULES)
+    rules = without_commitments((instance.book or instance).rules)
+    more = [f"and {len(rules) - _MOST_RULES:,} more"] if len(rules) > _MOST_RULES else []
     return "; ".join([*map(str, rules[:_MOST_RULES]), *more])

@@ -27,6 +27,7 @@ _OURS = {
     "places": ColumnTitle("Where it is made"),
     "due": ColumnTitle("Due date"),
     "lateness": ColumnTitle("Periods late"),
+    "commitment": ColumnTitle("Commitment"),
     "reason": ColumnTitle("Reason"),
     "families": ColumnTitle("Families"),
     "orders": ColumnTitle("Orders"),

@@ -62,7 +62,7 @@ def work_lists(plan: Plan, finish: Callable[[Columns], Columns] = dict) -> list[
     )
     ranked = np.lexsort((period[places], owner[places]))
     ends = np.bincount(owner[places], minlength=len(names)).cumsum()
-    setups = units.weight_scale.values(units.setup_weight_in.sum(axis=0, where=plan.setups))
+    setups = units.weight_scale.values(plan.evaluation.setup_loads)
     totals = zip(*(np.bincount(owner, part) for part in (plan.loads, instance.capacity, setups)), strict=True)
     lists = []
     for name, rows, amounts in zip(names, np.split(ranked, ends[:-1]), totals, strict=True):
@@ -119,10 +119,10 @@ def _latest(cell: Any) -> tuple[bool, Any]:
 
 def _with_setups(plan: Plan, accepted: Columns, places: np.ndarray) -> Columns:
     """The table with a column "changeover_weight" before "weight"."""
-    instance, units = plan.instance, plan.instance.units
+    instance, (_, setup_weights) = plan.instance, plan.evaluation.weight_tables()
     family = np.array([instance.family_index(name) for name in accepted["family"]], int)
     first = (np.diff(places, prepend=-1) != 0) | (np.diff(family, prepend=-1) != 0)
-    setups = np.where(first, units.weight_scale.values(units.setup_weight_in[family, places]), np.nan)
+    setups = np.where(first, setup_weights[family, places], np.nan)
     columns = list(accepted.items())
     columns.insert(list(accepted).index("weight"), ("changeover_weight", setups.tolist()))
     return dict(columns)
