@@ -97,7 +97,7 @@ def _rewarding(instance: Instance, staying: Ints) -> Instance:
         return instance.replace(
             profit=np.where(units.order_allowed, profit, np.nan),
             setup_cost=np.where(units.family_allowed, setup_cost, np.nan),
-            book=None,
+            goal=Goal(),
             goal=Goal(),
         )
 

@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mkps.analysis.changes import without_knapsacks
 from mkps.analysis.commitments import first_periods, with_lot_commitments, without_lot_commitments
 from mkps.analysis.matching import EarlierPlan, match
 from mkps.book import Availability, Order, OrderBook
@@ -118,23 +117,12 @@ def _rolled(instance: Instance, past: Flags, done: Flags, count: int) -> tuple[I
         rolled, dropped = with_rules_that_apply(later, book.rules)
         _check_due_dates(book, later, count)
     else:
-        shorter = without_knapsacks(instance.replace(rules=()), set(np.flatnonzero(past)))
-        rolled, dropped = with_rules_that_apply(_without_orders(shorter, done), instance.rules)
+        shorter = instance.subset(np.flatnonzero(~done), np.flatnonzero(~past), rules=())
+        rolled, dropped = with_rules_that_apply(shorter, instance.rules)
     still_open = {None, *whole_order_names(rolled)}
     return rolled, [
         f'"{rule}"' for rule in without_commitments(dropped) if rule.knapsack and rule.order in still_open
     ]
-
-
-def _without_orders(instance: Instance, out: Flags) -> Instance:
-    kept = np.flatnonzero(~out).tolist()
-    return instance.replace(
-        orders=[instance.orders[j] for j in kept],
-        family_of=instance.family_of[kept],
-        weight=instance.weight[kept],
-        profit=instance.profit[kept],
-        extras={column: [cells[j] for j in kept] for column, cells in instance.extras.items()},
-    )
 
 
 def _open_orders(book: OrderBook, origins: Origins, done: Flags) -> list[Order]:

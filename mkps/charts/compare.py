@@ -67,7 +67,7 @@ class _Magnifier:
     def describe(self, value: float) -> str:
         distance = self.comparison.goal.sign * (value - self.best)
         apart = f" ({amount(distance, signed=True)}, {percent(distance / self.size)})"
-        return self.comparison.goal.level(value) + apart * bool(distance)
+        return self.comparison.goal.level(value) + (apart if distance else "")
 
     def _shares(self, values: Sequence[float]) -> Floats:
         return (np.asarray(values, dtype=float) - self.best) / self.size

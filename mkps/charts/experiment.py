@@ -35,7 +35,7 @@ def experiment_charts(runs: pd.DataFrame) -> list[Chart]:
     planned = runs[~runs.failed]
     if planned.empty:
         return []
-    hollow = _AT_LIMIT * bool(planned.at_limit.any())
+    hollow = _AT_LIMIT if planned.at_limit.any() else ""
     scale = planned.best.abs().where(planned.best != 0, planned.upper_bound.abs().clip(lower=1))
     charts = [
         Chart(
@@ -215,7 +215,7 @@ def _look(color: str, position: int) -> _Look:
 
 
 def _markers(runs: pd.DataFrame, look: _Look, opacity: float) -> dict[str, Any]:
-    symbols = [look.symbol + "-open" * at_limit for at_limit in runs.at_limit]
+    symbols = [f"{look.symbol}-open" if at_limit else look.symbol for at_limit in runs.at_limit]
     size = 9 if len(runs) <= 40 else 6
     marker = {"color": look.color, "symbol": symbols, "size": size, "opacity": opacity}
     marker["line"] = {"width": [2 * at_limit for at_limit in runs.at_limit]}

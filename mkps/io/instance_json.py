@@ -1,4 +1,7 @@
-"""The format mkps-instance, in the oldest version that holds the data. Version 3 adds goals, commitments and newer books."""
+"""The format mkps-instance, in the oldest version that holds the data.
+
+Version 3 adds goals, commitments and books of version 2.
+"""
 
 import json
 from collections.abc import Iterator

@@ -53,7 +53,9 @@ class Words:
             article, ours = match.groups()
             word = theirs[ours.lower()]
             word = capitalized(word) if ours[0].isupper() else word
-            return f"{article[0]}{'n' * (word[0].lower() in 'aeio')} {word}" if article else word
+            if not article:
+                return word
+            return f"{article[0]}n {word}" if word[0].lower() in "aeio" else f"{article[0]} {word}"
 
         return _OUR_NOUNS.sub(replace, text)
 
@@ -75,11 +77,11 @@ class Words:
 
     def money_title(self, text: str) -> str:
         """The title of an axis or a column of money: "Profit (€)"."""
-        return self.say(text) + f" ({self.currency})" * bool(self.currency)
+        return f"{self.say(text)} ({self.currency})" if self.currency else self.say(text)
 
     def weight_title(self, text: str) -> str:
         """The title of an axis or a column of weights: "Capacity (h)"."""
-        return self.say(text) + f" ({self.short_unit})" * bool(self.weight_unit)
+        return f"{self.say(text)} ({self.short_unit})" if self.weight_unit else self.say(text)
 
     @property
     def short_unit(self) -> str:

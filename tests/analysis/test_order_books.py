@@ -80,7 +80,9 @@ def test_what_if_and_why_not_keep_the_frozen_periods():
     assert answer.after.upper_bound == answer.after.objective + 100
     assert mkps.why_not(instance, "Caps", "c3").loss.value == 300
     assert mkps.why_not(instance, "Caps", "c3", freeze=1).loss.value == 670 - 80
-    assert "promises keep it out" in mkps.why_not(instance, "Caps", "c3", promised=True).reason
+    assert (
+        "Allow lateness, promise fewer orders" in mkps.why_not(instance, "Caps", "c3", promised=True).reason
+    )
 
 
 def test_an_order_in_lots_is_forced_in_whole():

@@ -63,7 +63,7 @@ def test_a_familys_price_is_the_setup_cost_at_which_it_ties():
 
 def test_an_order_that_fits_nowhere_is_told_how_much_room_it_needs():
     answer = why_not(shop(weight=[4, 4, 5, 2, 9.5]), "Pins", "p1")
-    assert "in A, where it needs 10.5 with its setup and the capacity is 10" in answer.reason
+    assert "in A, where it needs 10.50 with its setup and the capacity is 10" in answer.reason
 
 
 @pytest.mark.parametrize("order", ["p1", None])

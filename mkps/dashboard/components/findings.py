@@ -18,7 +18,7 @@ _MOST_AS_SENTENCES = 8
 def role_label(role: str) -> str:
     """A role in words: ``profit Line A`` becomes "Profit: Line A"."""
     kind, _, knapsack = role.partition(" ")
-    return ROLES[kind] + f": {knapsack}" * bool(knapsack)
+    return f"{ROLES[kind]}: {knapsack}" if knapsack else ROLES[kind]
 
 
 def show_problems(error: InputError, lead: str) -> None:

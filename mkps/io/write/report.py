@@ -52,7 +52,7 @@ def report_html(result: Result) -> str:
         '<h2 class="page">Accepted orders</h2>',
     ]
     for number, (name, load, table, sections) in enumerate(work_lists(plan)):
-        page = " page" * (number > 0 and len(table["order"]) >= _ROWS_FOR_OWN_PAGE)
+        page = " page" if number > 0 and len(table["order"]) >= _ROWS_FOR_OWN_PAGE else ""
         rows = _table(table, instance, sections)
         body.append(f'<div class="list{page}"><h3>{escape(name)}</h3><p>{load}.</p>{rows}</div>')
     for heading, table in (
@@ -75,7 +75,7 @@ def _summary(result: Result) -> str:
     words, rows = words_of(result.plan.instance), []
     shown: dict[str, Any] = {"money": words.money, "weight": words.weight, "share": percent, "": _text}
     for label, value, measure in summary_lines(result):
-        style = ' class="warning"' * (label == "Warning")
+        style = ' class="warning"' if label == "Warning" else ""
         rows.append(f"<tr{style}><th>{label}</th><td>{shown[measure](value)}</td></tr>")
     return f"<table>{''.join(rows)}</table>"
 
@@ -116,8 +116,10 @@ def _table(table: Columns, instance: Instance, sections: list[int] | None = None
         f"{starts.get(number, '<tr>')}{''.join(row)}</tr>"
         for number, row in enumerate(zip(*columns, strict=True))
     )
-    rest = f"<p>The first {_MOST_ROWS:,} of {count:,}. The workbook lists them all.</p>" * (
-        count > _MOST_ROWS
+    rest = (
+        f"<p>The first {_MOST_ROWS:,} of {count:,}. The workbook lists them all.</p>"
+        if count > _MOST_ROWS
+        else ""
     )
     return f'<div class="table"><table><thead><tr>{"".join(head)}</tr></thead>{rows}</table></div>{rest}'
 
@@ -128,7 +130,7 @@ def _column(cells: list[Any], measure: Measure) -> tuple[str, list[str]]:
         show = percent if measure == "share" else f"{{:,.{decimals_for(cells)}f}}".format
         return ' class="number"', ["" if cell is None or cell != cell else show(cell) for cell in cells]
     texts = [f"{cell.day} {cell:%b %Y}" if isinstance(cell, date) else escape(cell or "") for cell in cells]
-    return ' class="long"' * (max(map(len, texts)) > _LONGEST_UNBROKEN), texts
+    return ' class="long"' if max(map(len, texts)) > _LONGEST_UNBROKEN else "", texts
 
 
 def _text(value: str | float | date) -> str:

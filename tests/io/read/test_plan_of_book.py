@@ -47,7 +47,7 @@ def test_an_order_without_a_quantity_is_placed_whole():
         ("A1,P1,2027-03-01,100", "has 300 pieces in lots of 120, which cannot be made as 100"),
         ("A1,P1,2027-03-01,240\nA1,P2,2027-03-01,120", "cannot be made as 240 + 120"),
         ("A1,P1,2027-03-01,120\nA1,P2,2027-03-01,", "Give each row its quantity"),
-        ("A1,P1,2027-03-01,120\nA2,P1,2027-08-02,100", "There is no knapsack P1 2027-08-02"),
+        ("A1,P1,2027-03-01,120\nA2,P1,2027-08-02,100", "There is no machine-week P1 2027-08-02"),
         ("A1,P1,2027-03-15,300", "2 weeks late, and the limit is 1"),
         ("A2,P1,2027-03-01,100", "before its earliest date"),
         ("B1,P1,2027-03-01,200", "that machine does not make it"),

@@ -66,7 +66,7 @@ def test_the_tables_follow_a_what_if_that_removes_a_knapsack_and_adds_an_order()
         (
             {},
             {"quantity": 1000},
-            "too long for any week open to it, with its setup: make it in lots (--lot)",
+            "too long for any week open to it, with its setup: make it in lots",
         ),
         ({"lot": 900}, {"quantity": 1800}, "choose smaller lots"),
         ({}, {"quantity": 250}, "no room by its due date"),
@@ -74,7 +74,7 @@ def test_the_tables_follow_a_what_if_that_removes_a_knapsack_and_adds_an_order()
         ({}, {"quantity": 50}, "would still fit where its product runs"),
         ({}, {"earliest": "2027-05-01"}, "its earliest date is after the last week"),
         ({}, {"earliest": WEEKS[1]}, "its earliest date is after its due date"),
-        ({"early": 1}, {"due": "2027-06-01"}, "may not run so early (--early)"),
+        ({"early": 1}, {"due": "2027-06-01"}, "may not run so early: let it run earlier"),
         ({}, {"quantity": 250, "due": "", "profit": 30}, "does not pay for another setup"),
         ({"max_knapsacks": 1}, {"quantity": 250, "due": ""}, "may run in no more machine-weeks"),
         ({}, {"profit": 0}, "earns nothing"),
