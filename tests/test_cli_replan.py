@@ -30,7 +30,7 @@ def test_replan_starts_from_any_export_of_a_plan(capsys, kind):
     found = answer(capsys, "replan", "new.json", "--from", f"plan.{kind}")
     assert found["least_change"]["moves"] == {"kept": 3, "moved": 0, "dropped": 0, "added": 1}
     assert found["price"] == found["most_profit"]["objective"] - found["least_change"]["objective"] > 0
-    assert "No longer in the data: 1 order" in found["notes"][0]
+    assert "No longer in the data, and so taken as made or cancelled: 1 order" in found["notes"][0]
 
 
 def test_a_rolled_plan_is_written_with_its_data_and_passes_the_check(capsys):

@@ -98,7 +98,6 @@ def _rewarding(instance: Instance, staying: Ints) -> Instance:
             profit=np.where(units.order_allowed, profit, np.nan),
             setup_cost=np.where(units.family_allowed, setup_cost, np.nan),
             goal=Goal(),
-            goal=Goal(),
         )
 
     with suppress(InputError):

@@ -14,6 +14,7 @@ from mkps.book import Availability, Order
 from mkps.book.commitments import commitments_of
 from mkps.book.source import with_rules_that_apply
 from mkps.io.editing.data import from_frames, to_frames
+from mkps.io.read.plan import check_plan
 from mkps.model.plan import violations
 from tests.analysis.cases import WEEKS, book, shop, weeks_of
 
@@ -89,7 +90,7 @@ def test_the_workbook_shows_them_and_is_read_back(tmp_path):
     sheets = openpyxl.load_workbook(tmp_path / "plan.xlsx")
     assert ("Commitments", "2027-W09 frozen with 2 orders; 4 orders promised") in sheets["Summary"].values
     assert [row[-1] for row in sheets["Press"].values][-3:] == ["frozen, promised", "promised", "promised"]
-    assert mkps.check_plan(result.plan.instance, tmp_path / "plan.xlsx").plan == result.plan
+    assert check_plan(result.plan.instance, tmp_path / "plan.xlsx").plan == result.plan
 
 
 def test_a_solve_after_planning_again_keeps_them_until_they_are_lifted():
@@ -114,7 +115,7 @@ def test_what_ifs_keep_them_and_name_the_way_out():
     assert list(mkps.solve(instance).plan.rejected.to_frame()["reason"])[-1].startswith(
         "wherever it fits is frozen"
     )
-    with pytest.raises(RuleConflict, match="over capacity by 4 h.*Freeze fewer periods"):
+    with pytest.raises(RuleConflict, match=r"over capacity by 4 h.*Freeze fewer periods"):
         mkps.what_if(instance, [SetCapacity("Press 2027-W09", 6)])
 
 

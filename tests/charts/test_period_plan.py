@@ -60,7 +60,7 @@ def test_the_load_of_each_period_adds_up_over_the_machines():
 def test_orders_are_on_time_late_or_not_placed_in_the_period_they_are_due():
     figure = delivery_chart(plan_of(PLAN.instance, A1=0, B1=5))
     assert {bars.name: list(bars.y) for bars in figure.data} == {
-        "On time: 1": [1, 0, 0],
+        "In or before its due week: 1": [1, 0, 0],
         "Late: 1": [0, 1, 0],
         "Not placed: 1": [0, 0, 1],
     }

@@ -33,7 +33,7 @@ def test_a_plan_is_in_the_users_words_with_its_warnings_beside_the_verdict(app):
     assert r"\*Tool\*" in app.warning[0].value
     assert [heading.value for heading in app.main.subheader][:4] == [
         "Plan by week",
-        "On time, late and not placed",
+        "In the due week, late and not placed",
         "Work due against capacity",
         "Load by week",
     ]

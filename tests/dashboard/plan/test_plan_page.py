@@ -1,10 +1,15 @@
+from dataclasses import replace
+
 import pytest
 
+from mkps import Plan
 from mkps.dashboard.components import solving
 from mkps.dashboard.navigation import page_file
+from mkps.dashboard.runtime.state import SavedRun
 from mkps.methods.registry import METHODS
+from mkps.methods.settings import Settings
 from mkps.model.rules import Rule
-from tests.dashboard import chores
+from tests.dashboard import chores, tabbed
 from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
 from tests.dashboard.examples import shop
 
@@ -100,3 +105,40 @@ def test_a_plan_edited_by_hand_is_judged(app, rows, words):
     open_tab(app, "Check an edited plan")
     assert words in (app.error or app.success)[-1].value
     assert bool(app.error) == ("leaves" not in words)
+
+
+def with_edited_plan(app, rows):
+    open_tab(press(app, "Solve"), "Check an edited plan")
+    app.file_uploader[0].upload("mine.csv", f"order,knapsack\n{rows}\n".encode())
+    return tabbed.open_tab(app, "plan-tab", "Check an edited plan")
+
+
+def test_an_edited_plan_can_be_used_and_saved_and_the_better_one_stays_at_hand(app):
+    space = space_of(press(with_edited_plan(app, "=1+1,007\nc,<b>Press</b>"), "Use this plan"))
+    assert (space.result.method, space.result.objective, space.result.status) == (
+        "by hand",
+        26.01,
+        "feasible",
+    )
+    space.save_scenario("Mine", space.result)
+    assert "is better: profit +5" in texts(app)
+    assert space_of(press(app, "Use the better plan")).result.objective == 31.01
+    assert space.better_result is None
+
+
+def test_an_edited_plan_that_does_not_fit_is_repaired(app):
+    plan = space_of(press(with_edited_plan(app, "b,007\nc,007"), "Use this plan")).result.plan
+    assert "Orders: 1 kept" in texts(app)
+    assert {order for knapsack, _, order in plan if knapsack == "007"} & {"b", "c"}
+
+
+@pytest.mark.parametrize(
+    ("method", "ending", "profit"),
+    [("exact", "time_limit", 31.01), ("hm", "cancelled", 31.01), ("hm", "finished", 0)],
+)
+def test_a_worse_plan_replaces_the_best_only_if_another_method_was_asked_for(app, method, ending, profit):
+    space = space_of(press(app, "Solve"))
+    worse = replace(space.result, method=method, stopped_by=ending, plan=Plan(space.instance, [-1] * 4))
+    solving._take(space, SavedRun(worse, Settings(method)))
+    assert space.result.objective == profit
+    assert ("Use the better plan" in [button.label for button in settle(app).button]) == (not profit)
