@@ -7,6 +7,7 @@ import streamlit as st
 
 from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, plain_lines
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.components.widgets import show_table
 from mkps.errors import InputError
 from mkps.io.read.findings import ROLES, Column, ReadError, Reading
@@ -29,7 +30,9 @@ def show_problems(error: InputError, lead: str) -> None:
         st.error(f"**{lead}** There are {error.count:,} problems.{listed}", icon=":material/error:")
         _show_findings_table(problems)
     else:
-        st.error(f"**{lead}**\n\n{_bullets(problems) or plain_lines(str(error))}", icon=":material/error:")
+        st.error(
+            f"**{lead}**\n\n{_bullets(problems) or plain_lines(for_page(error))}", icon=":material/error:"
+        )
 
 
 def show_findings(title: str, findings: Sequence[Finding]) -> None:
@@ -53,7 +56,7 @@ def show_understanding(columns: Sequence[Column], reading: Reading | None) -> No
 
 
 def _bullets(findings: Sequence[Finding]) -> str:
-    return "\n".join(f"- {plain(finding)}" for finding in findings)
+    return "\n".join(f"- {plain(for_page(finding))}" for finding in findings)
 
 
 def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
@@ -66,7 +69,7 @@ def _columns_table(columns: Sequence[Column]) -> pd.DataFrame:
 
 def _show_findings_table(findings: Sequence[Finding]) -> None:
     rows = [
-        (*found.place, found.message, found.remedy and found.remedy.text)
+        (*found.place, found.message, found.remedy and for_page(Finding("", remedy=found.remedy)))
         for found in map(finding_of, findings)
     ]
     table = pd.DataFrame(rows, columns=[*Place._fields, "What", "How to mend it"]).astype({"row": "Int64"})

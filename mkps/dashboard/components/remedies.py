@@ -1,6 +1,5 @@
 """Findings in a page's words: a remedy names the control that takes its step."""
 
-from mkps.dashboard.runtime.session import workspace
 from mkps.wording.findings import worded
 from mkps.wording.words import words_of
 
@@ -29,4 +28,6 @@ def for_page(subject: str | Exception) -> str:
 
 
 def _control(option: str) -> str:
+    from mkps.dashboard.runtime.session import workspace  # which itself shows errors
+
     return f"“{words_of(workspace().instance).say(_CONTROLS[option])}”" if option in _CONTROLS else ""

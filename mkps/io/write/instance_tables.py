@@ -53,7 +53,7 @@ def separate_tables(instance: Instance) -> dict[str, Columns]:
     if rules := instance.rules:
         tables["Rules"] = {
             "rule": [rule.kind for rule in rules],
-            "family": [families[instance.family_index(rule.family)] for rule in rules],
+            "family": [families[instance.family_index(r.family)] if r.family else "" for r in rules],
             "knapsack": [knapsacks[instance.knapsack_index(r.knapsack)] if r.knapsack else "" for r in rules],
             "order": [orders[instance.order_index(r.family, r.order)] if r.order else "" for r in rules],
         }
