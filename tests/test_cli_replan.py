@@ -36,9 +36,20 @@ def test_replan_starts_from_any_export_of_a_plan(capsys, kind):
 def test_a_rolled_plan_is_written_with_its_data_and_passes_the_check(capsys):
     mkps.write(mkps.solve(mkps.read("old.json")), "plan.csv")
     options = ["--roll", "1", "--freeze", "1", "--promised", "-o", "next.csv", "--save-data", "rolled.json"]
-    assert main(["replan", "new.json", "--from", "plan.csv", "--use", "most-profit", *options]) == 0
+    command = ["replan", "new.json", "--from", "plan.csv", "--use", "most-profit", *options]
+    assert main(command) == 2  # the export lacks c1, so c2 is still open, and its last week is frozen
+    assert "Allow lateness" in capsys.readouterr().err
+    assert main([*command, "--made"]) == 0
     assert "The plan now runs from 2027-W10 to 2027-W12." in capsys.readouterr().out
     assert answer(capsys, "check", "rolled.json", "next.csv")["objective"] == 670 + 570
+    assert main(["solve", "rolled.json"]) == 0
+    assert "Commitments: 2027-W10 frozen with 1 order; 2 orders promised." in capsys.readouterr().out
+
+
+def test_an_edited_plan_that_fits_is_written_as_it_is(capsys, tmp_path):
+    (tmp_path / "mine.csv").write_text("order,knapsack\nb1,A\n")
+    assert answer(capsys, "check", "shop.json", "mine.csv", "-o", "mine.xlsx")["objective"] == 40
+    assert answer(capsys, "check", "shop.json", "mine.xlsx")["objective"] == 40
 
 
 @pytest.mark.parametrize(

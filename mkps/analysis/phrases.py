@@ -37,6 +37,13 @@ def outcome_text(gain: Estimate, current: Plan, new: Plan) -> str:
     return f"the best plan found {goal_words(new.instance).does(step)} {'than' if step else 'as'} yours"
 
 
+def proved_text(gain: Estimate, current: Plan, best: Plan) -> str:
+    """What follows the ``outcome_text`` of an effect that is proved. ``best`` is the best plan without the change."""
+    if plan_objective(best) == plan_objective(current):
+        return "This is proved."
+    return f"This is proved: against the best plan without the change, {effect_text(gain, current.instance)}."
+
+
 def doubt_text(gain: Estimate, instance: Instance) -> str:
     """What is known of an effect that is not proved."""
     goal = goal_words(instance)

@@ -6,7 +6,7 @@ from functools import partial
 
 from mkps.analysis.changes import Change, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, describe
 from mkps.analysis.matching import match
-from mkps.analysis.phrases import doubt_text, effect_text, outcome_text, search_gain_text
+from mkps.analysis.phrases import doubt_text, outcome_text, proved_text, search_gain_text
 from mkps.analysis.what_if import what_if
 from mkps.cli import alternatives, inputs
 from mkps.cli.rule_flags import order_rule
@@ -48,7 +48,7 @@ def run(args: argparse.Namespace) -> int:
     lines = [
         f"Current plan: {worth(answer.current).sentence()}",
         f"If you {described}, {outcome_text(gain, answer.current, answer.after.plan)}.",
-        f"This is proved: in the best plan there is, {effect_text(gain, instance)}."
+        proved_text(gain, answer.current, answer.before.plan)
         if gain.proved
         else f"Not proved. {doubt_text(gain, instance)}",
         search_gain_text(answer.current, answer.before.plan),

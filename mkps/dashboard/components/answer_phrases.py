@@ -6,7 +6,7 @@ import numpy as np
 import streamlit as st
 
 from mkps.analysis.estimate import Estimate
-from mkps.analysis.phrases import doubt_text, effect_text, search_gain_text
+from mkps.analysis.phrases import doubt_text, proved_text, search_gain_text
 from mkps.dashboard.components.asking import use_result
 from mkps.dashboard.components.escaping import plain
 from mkps.model.amounts import Floats, amount
@@ -23,9 +23,7 @@ def show_certainty(gain: Estimate, current: Plan, best: Result) -> None:
             st.markdown(text, width="stretch")
             st.button("Use that plan, without the change", on_click=use_result, args=[best])
     if gain.proved:
-        st.caption(
-            f":material/verified: Proved: in the best plan there is, {effect_text(gain, current.instance)}."
-        )
+        st.caption(f":material/verified: {proved_text(gain, current, best.plan)}")
     else:
         show_unproved(doubt_text(gain, current.instance))
 
