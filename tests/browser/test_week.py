@@ -117,6 +117,13 @@ def test_a_planner_plans_an_order_book_and_a_week_later_plans_new_orders_with_th
     ]
     assert frozen[0] == frozen[1]
 
+    says(later, f"Commitments: {SECOND_WEEK} frozen")
+    fill(later, "Time limit", SECONDS)
+    later.press("Solve")
+    solved = places(later)
+    assert {order for order, (_, week) in promised.items() if week >= SECOND_WEEK} <= solved.keys()
+    assert {order: place for order, place in solved.items() if place[1] == SECOND_WEEK} == frozen[0]
+
 
 def test_two_tabs_keep_both_their_edits(visitor, server):
     one = visitor(server)

@@ -201,9 +201,7 @@ class _PlanNames:
         else:
             why = "that machine does not make it"
         name = f"{shorten(self.order_names[order])} of {shorten(instance.families[family])}"
-        return Finding(
-            f"Order {name} cannot go in {instance.knapsacks[knapsack]}: {why}.", remedy=remedy
-        )
+        return Finding(f"Order {name} cannot go in {instance.knapsacks[knapsack]}: {why}.", remedy=remedy)
 
     def _finder(self, family: str) -> "_Finder":
         if family not in self._orders_in:
