@@ -19,12 +19,12 @@ from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
 from mkps.model.amounts import Floats, Ints
-from mkps.model.limits import check_size
+from mkps.model.limits import check_calendar_size
 
 
 def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: Log) -> list[Availability]:
     """A row for each machine and period, or either alone, for which some value is given."""
-    check_size(max(len(machines), len(periods)), 0, 0)
+    check_calendar_size(len(machines), len(periods))
     machine_names, period_names = [*machines.all(), ""], [*periods.all(), ""]  # -1, for none, is the last
     width = len(period_names)
 

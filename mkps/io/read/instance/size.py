@@ -39,7 +39,7 @@ def _knapsacks(table: Table, all_periods: bool) -> int:
     if count := _names(table, "knapsack", MAX_KNAPSACKS):
         return count
     if table.kind != "knapsacks" or not table.one("capacity") or in_headers:
-        return len(in_headers)
+        return len(in_headers) if all_periods else 0
     rows = np.logical_and.reduce([table.filled(c) for c in table.all("knapsack", "period", "capacity")])
     periods = table.names("period") if all_periods else [""] * len(rows)
     places = set(itertools.compress(zip(table.names("knapsack"), periods, strict=True), rows))
