@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from mkps.errors import InputError
-from mkps.model.amounts import Floats, Ints, to_units
+from mkps.model.amounts import Flags, Floats, Ints, to_units
 from mkps.model.frames import notebook
 from mkps.model.goal import Goal
 from mkps.model.limits import check_size
@@ -263,6 +263,14 @@ class Instance:
             key: cut(getattr(self, key), kept[rows]) for key, rows in ROWS_OF.items() if key not in changes
         }
         return self.replace(**data | {"rules": cut(self.rules, np.flatnonzero(holds))} | changes)
+
+    def allowing_only(self, pairs: Flags) -> "Instance":
+        """A quick copy for a solver, in which an order can go only where ``pairs`` [order, knapsack] says."""
+        twin, allowed = copy.copy(self), self.units.order_allowed & pairs
+        twin.__dict__.pop("fingerprint", None)
+        units = dataclasses.replace(self.units, order_allowed=allowed, profit=self.units.profit * allowed)
+        twin.__setstate__({"units": units})
+        return twin
 
     def _sharing_tables(self, changes: dict[str, Any]) -> "Instance":
         """As ``replace``, for changes that leave the large tables of money as they are."""

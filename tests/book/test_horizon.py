@@ -1,6 +1,8 @@
+from datetime import date, timedelta
+
 import pytest
 
-from mkps import InputError
+from mkps import InputError, read
 from mkps.book import Availability, Order, OrderBook
 
 
@@ -132,3 +134,19 @@ def test_a_machine_is_closed_in_a_period_for_which_it_has_no_capacity():
     instance = book([], [""]).replace(calendar=calendar).compile()
     assert instance.knapsacks == ("M W1", "N W1", "N W2")
     assert (instance.machines, instance.periods) == (("M", "N", "N"), ("W1", "W1", "W2"))
+
+
+def test_a_stretch_of_a_long_daily_calendar_is_planned(tmp_path):
+    days = [date(2027, 3, 1) + timedelta(count) for count in range(1096)]
+    (calendar := tmp_path / "calendar.csv").write_text(
+        "Machine,Date,Capacity\n" + "".join(f"M1,{day},8\n" for day in days)
+    )
+    (orders := tmp_path / "orders.csv").write_text(
+        "Order,Family,Hours,Profit,Setup hours,Setup cost\nA,F,2,50,1,5\n"
+    )
+    assert read(orders, calendar, start="2028-01-01", periods=20).periods[::19] == (
+        "2028-01-01",
+        "2028-01-20",
+    )
+    with pytest.raises(InputError, match="Plan at most 1,000 of the 1,096 periods"):
+        read(orders, calendar)

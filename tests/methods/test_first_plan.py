@@ -85,8 +85,27 @@ def test_a_huge_instance_that_splits_gets_a_plan_and_a_bound_when_there_is_no_ti
     instance = generate(4, 12, (3, 5), kind="plant").replace(max_knapsacks=None)
     best = solve(instance)
     monkeypatch.setattr("mkps.methods.first_plan.is_huge", lambda _: True)
-    monkeypatch.setattr("mkps.methods.lagrangian.engine.SECONDS_PER_PAIR", 1)
+    monkeypatch.setattr("mkps.methods.lagrangian.shortlist.SECONDS_PER_PAIR", 1)
+    monkeypatch.setattr("mkps.methods.lagrangian.shortlist._SECONDS_PER_CELL", 1)
     hurried = solve(instance)
     assert hurried.stopped_by == "time_limit"
     assert 0 < hurried.objective <= best.objective <= hurried.upper_bound
     assert solve(instance, start=best.plan).plan == best.plan
+
+
+def test_shortlists_give_feasible_plans_and_true_bounds_and_prove_no_conflict(monkeypatch):
+    monkeypatch.setattr("mkps.methods.first_plan.is_huge", lambda _: True)
+    for name, value in (("MOST_PAIRS", -1), ("_LISTED_PAIRS", 0), ("_SHORTEST_LIST", 1)):
+        monkeypatch.setattr(f"mkps.methods.lagrangian.shortlist.{name}", value)
+    outcomes = set()
+    for seed in range(40):
+        instance = wide_instance(seed)
+        if instance.splits:
+            try:
+                result = solve(instance, "search", time_limit=0.02)
+            except NoPlanFound:
+                outcomes.add("none found")
+            else:
+                assert result.plan.profit_units <= brute_force(instance) <= result.bound_units, seed
+                outcomes.add("short" if result.plan.profit_units < brute_force(instance) else "best")
+    assert outcomes == {"none found", "short", "best"}

@@ -16,16 +16,22 @@ def is_huge(instance: Instance) -> bool:
     return instance.units.profit.size > _MANY_PAIRS or instance.units.setup_cost.size > _MANY_SETUPS
 
 
-def next_fit(instance: Instance) -> tuple[Plan, int]:
-    """A plan that fills one knapsack after another, best families first, and a bound in the instance's units.
+def crude_bound(instance: Instance) -> int:
+    """In the instance's units. It ignores setups, and gives each order its best profit and its least weight."""
+    units, capacity = instance.units, float(instance.units.capacity.sum())
+    profit = units.profit.max(axis=1, where=units.order_allowed, initial=-(1 << 62)).astype(float)
+    price = _break_price(np.maximum(profit, 0), units.weight, capacity)
+    counts = profit > price * units.weight
+    counts[instance.ruled("accept", "place").order] = True
+    gains = (profit - price * units.weight)[counts]
+    rounding = 1e-9 * (price * capacity + np.abs(gains).sum() + np.abs(profit[counts]).sum())
+    return math.floor(price * capacity + gains.sum() + rounding)
 
-    The instance has no rules. The bound ignores setups, and gives each order its best profit and least weight.
-    """
+
+def next_fit(instance: Instance) -> Plan:
+    """A plan that fills one knapsack after another, best families first. The instance has no rules."""
     units, family_of = instance.units, instance.family_of
     profit = units.profit.max(axis=1, initial=0).astype(float)
-    price = _break_price(profit, units.weight, float(units.capacity.sum()))
-    bound = price * float(units.capacity.sum()) + np.maximum(profit - price * units.weight, 0).sum()
-
     families = len(instance.families)
     earnings = np.bincount(family_of, profit, families) - units.setup_cost.mean(axis=1)
     ratio = earnings / np.maximum(np.bincount(family_of, units.weight, families) + units.setup_weight, 1)
@@ -42,7 +48,7 @@ def next_fit(instance: Instance) -> tuple[Plan, int]:
         ):  # the last family taken gets no other knapsack; if none was, the next is passed over
             last = np.flatnonzero(assignment[queue[first:end]] != NOWHERE).max(initial=0)
             first = int(np.searchsorted(rank, rank[first + last], "right"))
-    return Plan(instance, assignment), math.floor(bound + 1e-9 * (bound + profit.sum()))
+    return Plan(instance, assignment)
 
 
 def _break_price(profit: Floats, weight: Ints, capacity: float) -> float:

@@ -5,10 +5,10 @@ from functools import cached_property
 import numpy as np
 
 from mkps.methods.core.carry_over import trimmed
-from mkps.methods.core.clock import Clock, Stopped
+from mkps.methods.core.clock import Clock
 from mkps.methods.core.conflict import FEW_RULES, clashing_rules, conflict, overloads_with_mandatory
 from mkps.methods.core.engine import Engine
-from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
+from mkps.methods.lagrangian.annealing import Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.incumbent import BestOfRun
 from mkps.methods.lagrangian.mandatory import place_mandatory
@@ -48,9 +48,6 @@ class LagrangianEngine(Engine):
 
     def first_plan(self, carried: Ints | None, *, may_give_up: bool) -> tuple[Plan, int]:
         run, instance = self.run, self.run.instance
-        if may_give_up and not self._has_time_to_prepare():
-            run.clock.stop("time_limit")
-            raise Stopped
         tools = self.tools
         if tools.root is None:
             self.check_rules(instance, run.clock)
@@ -102,11 +99,6 @@ class LagrangianEngine(Engine):
         """On a large instance the first bound takes a while, and the plan cannot be said to stall before it ends."""
         with self.run.clock.without_stalling():
             rounds.play_round(tree_share)
-
-    def _has_time_to_prepare(self) -> bool:
-        """Listing and sorting the pairs cannot be interrupted, and takes many seconds at the size limits."""
-        pairs = int(np.count_nonzero(self.run.instance.units.order_allowed))
-        return SECONDS_PER_PAIR * pairs < self.run.clock.remaining + 1
 
     def _meeting_rules(self, carried: Ints | None) -> Ints:
         instance, clock = self.run.instance, self.run.clock
