@@ -6,18 +6,24 @@ from pathlib import Path
 import mkps
 
 PACKAGE = Path(mkps.__file__).parent
-LAYERS = {
-    "methods": 1,
-    "scheduling": 2,
-    "solve": 2,
-    "charts": 3,
-    "io": 4,
-    "analysis": 5,
-    "notebook": 5,
-    "experiment": 5,
-    "cli": 6,
-    "dashboard": 7,
-}
+# From the bottom up. A part may import itself and the parts before it.
+LAYERS = [
+    "errors",
+    "wording",
+    "model",
+    "process",
+    "book",
+    "methods",
+    "solve",
+    "scheduling",
+    "charts",
+    "io",
+    "analysis",
+    "notebook",
+    "experiment",
+    "cli",
+    "dashboard",
+]
 
 
 def imports_of(path):
@@ -29,15 +35,17 @@ def imports_of(path):
 
 
 def test_imports_run_only_downwards():
-    upwards = []
+    upwards = set()
     for path in set(PACKAGE.rglob("*.py")) - set(PACKAGE.glob("__*__.py")):
-        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        file = path.relative_to(PACKAGE)
+        own = LAYERS.index(file.parts[0].removesuffix(".py"))
         for module in imports_of(path):
             top, part, *_ = [*module.split("."), ""]
-            layer = LAYERS.get(part, 0) if top == "mkps" else LAYERS["cli"] if top == "streamlit" else 0
-            if layer > LAYERS.get(own, 0):
-                upwards.append((path.name, module))
-    assert upwards == []
+            layer = "cli" if top == "streamlit" else part if top == "mkps" else ""
+            if layer and LAYERS.index(layer) > own:
+                upwards.add((file.as_posix(), module))
+    # The one import upwards only names the type of ``Instance.book``, and is never run.
+    assert upwards == {("model/instance.py", "mkps.book")}
 
 
 def test_importing_the_package_loads_nothing_heavy():

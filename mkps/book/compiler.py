@@ -16,6 +16,7 @@ from mkps.model.goal import Goal
 from mkps.model.instance import Instance, order_keys
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule
+from mkps.model.whole_orders import WholeOrders
 from mkps.wording.findings import Finding, Remedy
 
 
@@ -157,6 +158,20 @@ class Compilation:
             for rule in rules
             for name in parts_of.get((rule.family, rule.order), [rule.order])
         ]
+
+    def fill_in(self, orders: WholeOrders) -> None:
+        """Gives the orders of an instance that came from this book what the book says of them."""
+        part = self.parts_in(orders.instance)
+        known, part = part >= 0, part[part >= 0]
+        orders.row[known] = rows = self.parts.order[part]
+        orders.whole = np.cumsum((np.diff(orders.row, prepend=-1) != 0) | ~known) - 1
+        for j, row in zip(np.flatnonzero(known).tolist(), rows.tolist(), strict=True):
+            orders.names[j] = self.book.orders[row].name
+        orders.quantity[known], orders.due[known] = self.parts.quantity[part], self.due[part]
+        orders.earliest[known], orders.step = self.earliest[part], self.steps_in(orders.instance)
+        orders.overdue[known] = np.maximum(-self.given_due[rows], 0)
+        orders.has_machine[known] = ~np.isnan(self.work[part])
+        orders.work[known] = np.nan_to_num(self.work[part])
 
     def parts_in(self, instance: Instance) -> Ints:
         """The position in ``parts`` of each order of an instance that came from this book, or -1 for a new one."""

@@ -359,7 +359,7 @@ def _day(year: str, month: int, day: str) -> When:
 
 
 def _year(digits: str) -> int:
-    year = int(digits) + 2000 * (len(digits) == 2)
+    year = int(digits) + (2000 if len(digits) == 2 else 0)
     if year not in _YEARS:
         raise ValueError(digits)
     return year

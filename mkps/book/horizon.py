@@ -14,12 +14,12 @@ from mkps.book.working_hours import downtime_of, has_shifts, regular_shifts, spr
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Ints
 from mkps.model.limits import MAX_KNAPSACKS
+from mkps.model.whole_orders import NO_DATE as NO_DATE
 from mkps.wording.findings import Finding, Remedy
 
 if TYPE_CHECKING:
     from mkps.book.model import OrderBook
 
-NO_DATE = 1 << 40  # the step of a due date that was not given
 _A_MONDAY = date(2001, 1, 1).toordinal()  # where periods have no dates, a week's shifts count from here
 _DAYS_IN = {"day": 1, "week": 7, "month": 28}
 

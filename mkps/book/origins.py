@@ -1,66 +1,26 @@
-"""From the orders of any instance back to those that the planner knows: whole, with quantities and due dates."""
+"""From the orders of any instance back to the rows of its book, and to the work that is due in each period."""
 
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.horizon import NO_DATE
 from mkps.book.tables import Order
-from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.amounts import Floats, Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan
+from mkps.model.whole_orders import NO_DATE, WholeOrders
 
 
-class Origins:
-    """What the book says of each order of an instance. The parts of an order in lots share one ``whole``.
-
-    They are matched by name, so the instance may have been changed since it was compiled. An order that is in
-    no book is its own whole, without a quantity or a due date.
-    """
-
-    def __init__(self, instance: Instance) -> None:
-        self.instance, count = instance, len(instance.orders)
-        self.whole: Ints = np.arange(count)  # numbered from 0, in the order of the instance
-        self.quantity: Floats = np.full(count, np.nan)
-        self.due: Ints = np.full(count, NO_DATE)  # as a step of the horizon
-        self.overdue: Ints = np.zeros(count, np.int64)  # the periods that it was late at the start
-        self.earliest: Ints = np.zeros(count, np.int64)
-        self.step: Ints = np.zeros(len(instance.knapsacks), np.int64)  # of each knapsack's period
-        self.work: Floats = instance.units.weight_scale.values(instance.units.weight)  # the shortest run time
-        self.has_machine: Flags = np.asarray(instance.units.order_allowed.any(axis=1))
-        self._row = np.full(count, -1)
-        if instance.book is not None:
-            compiled = instance.book.compilation
-            part = compiled.parts_in(instance)
-            known, part = part >= 0, part[part >= 0]
-            self._row[known] = compiled.parts.order[part]
-            self.whole = np.cumsum((np.diff(self._row, prepend=-1) != 0) | ~known) - 1
-            self.quantity[known], self.due[known] = compiled.parts.quantity[part], compiled.due[part]
-            self.earliest[known], self.step = compiled.earliest[part], compiled.steps_in(instance)
-            self.overdue[known] = np.maximum(-compiled.given_due[self._row[known]], 0)
-            self.has_machine[known] = ~np.isnan(compiled.work[part])
-            self.work[known] = np.nan_to_num(compiled.work[part])
-
-    @property
-    def count(self) -> int:
-        """The number of whole orders."""
-        return int(self.whole.max(initial=-1)) + 1
+class Origins(WholeOrders):
+    """An instance's whole orders, with their rows in the book."""
 
     @cached_property
     def orders(self) -> list[Order]:
         """The book's row for each order of the instance."""
         rows = self.instance.book.orders if self.instance.book else ()
-        pairs = zip(self._row.tolist(), self.instance.orders, strict=True)
+        pairs = zip(self.row.tolist(), self.instance.orders, strict=True)
         return [rows[row] if row >= 0 else Order(name) for row, name in pairs]
-
-    def lateness(self, assignment: Ints) -> Ints:
-        """The periods after its due period in which each order runs: 0 if it is not placed or has no due date."""
-        return np.maximum(self.step[assignment] - self.due + self.overdue, 0) * (assignment != NOWHERE)
-
-    def any_part(self, flags: Flags) -> Flags:
-        """For each whole order, whether the flag holds for one of its parts."""
-        return np.bincount(self.whole, flags, self.count) > 0
 
 
 def has_lots(instance: Instance) -> bool:
@@ -70,7 +30,7 @@ def has_lots(instance: Instance) -> bool:
 
 def whole_order_names(instance: Instance) -> list[str]:
     """The name of each order or, for a part, that of its whole order."""
-    return [order.name for order in Origins(instance).orders]
+    return WholeOrders(instance).names
 
 
 class WorkDue(NamedTuple):

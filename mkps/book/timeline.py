@@ -78,7 +78,7 @@ class Timeline:
         day = when.value
         if when.kind == "week":
             # Like an ISO year, a period of a week or more holds the weeks whose Thursday it holds.
-            day += 6 * last_day if self.length == "day" else 3
+            day += 3 if self.length != "day" else 6 if last_day else 0
         elif when.kind == "month" and last_day:
             day = _add_months(day, 1) - 1
         return self._step_of_day(day)
@@ -106,12 +106,8 @@ class Timeline:
         if first and first.kind == "number" and self._first_number is not None:
             number = self._first_number + step
             number = (number - 1) % self._weeks_in_year + 1 if self._weeks_in_year else number
-            return re.sub(
-                r"\d+",
-                lambda digits: f"{number:0{len(digits[0]) * digits[0].startswith('0')}}",
-                self.names[0],
-                count=1,
-            )
+            before, digits, after = re.split(r"(\d+)", self.names[0], maxsplit=1)
+            return before + str(number).zfill(len(digits) if digits.startswith("0") else 0) + after
         if not first or not self._starts:
             return None
         if self.length == "day" and step > self.steps[-1]:
@@ -236,7 +232,9 @@ def first_period(dates: Collection[str], choices: Choices) -> str:
         return spell(When("month", day.replace(day=1).toordinal()))
     if choices.period == "week" and when.kind == "week":
         return spell(when)
-    return (day - timedelta(day.weekday() * (choices.period == "week" and not choices.start))).isoformat()
+    if choices.period == "week" and not choices.start:
+        day -= timedelta(day.weekday())
+    return day.isoformat()
 
 
 def _first_number(numbers: list[int]) -> int:

@@ -10,11 +10,11 @@ from mkps.analysis.budget import TIME_LIMIT, Step
 from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.phrases import price_text, titled_plans
 from mkps.analysis.tables import moves_frame, with_remarks
-from mkps.book.commitments import commitments_of
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text, tell
 from mkps.io.result_json import result_document
 from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.result import Result
 from mkps.model.worth import worth
 from mkps.wording.findings import as_flag, worded

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from mkps.book.commitments import commitments_of
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
 from mkps.model.plan import Plan

@@ -10,11 +10,11 @@ from fractions import Fraction
 
 import numpy as np
 
-from mkps.book.origins import Origins
 from mkps.model.amounts import Floats, Ints
 from mkps.model.goal import GoalKind, most_setup_spending
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, profit_of
+from mkps.model.whole_orders import WholeOrders
 from mkps.wording.words import Words, words_of
 
 
@@ -63,7 +63,7 @@ def goal_of(instance: Instance) -> GoalKind:
 
 
 def worth(plan: Plan) -> Worth:
-    instance, goal, origins = plan.instance, plan.instance.goal, Origins(plan.instance)
+    instance, goal, origins = plan.instance, plan.instance.goal, WholeOrders(plan.instance)
     placed, money = plan.assignment != NOWHERE, instance.units.money_scale
     complete = ~origins.any_part(~placed)
     cost = None

@@ -11,10 +11,10 @@ from mkps import InputError, Plan, Rule, RuleConflict, SetCapacity, replan
 from mkps.analysis.commitments import committed, lifted
 from mkps.analysis.matching import match
 from mkps.book import Availability, Order
-from mkps.book.commitments import commitments_of
 from mkps.book.source import with_rules_that_apply
 from mkps.io.editing.data import from_frames, to_frames
 from mkps.io.read.plan import check_plan
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.plan import violations
 from tests.analysis.cases import WEEKS, book, shop, weeks_of
 

@@ -6,9 +6,9 @@ from typing import Any
 import streamlit as st
 
 from mkps.book import OrderBook
+from mkps.book.choices import PERIOD_LENGTHS
 from mkps.book.dates import read_dates
 from mkps.book.source import with_rules_that_apply
-from mkps.book.tables import PERIOD_LENGTHS
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.runtime.session import workspace

@@ -7,7 +7,6 @@ import numpy as np
 import streamlit as st
 
 from mkps.analysis.clash import rule_clash
-from mkps.book.commitments import commitments_of
 from mkps.book.source import source_of, with_rules
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.remedies import for_page
@@ -15,6 +14,7 @@ from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
 from mkps.model.amounts import Ints
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule, RuleKind

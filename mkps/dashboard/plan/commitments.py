@@ -8,13 +8,13 @@ import streamlit as st
 
 from mkps.analysis.commitments import committed, lifted, plan_after_lifting
 from mkps.analysis.matching import match
-from mkps.book.commitments import commitments_of
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.replanning import commitment_inputs
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError, listed
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import has_commitments
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan

@@ -5,11 +5,11 @@ from typing import Any
 import streamlit as st
 
 from mkps.analysis.estimate import plan_objective
-from mkps.book.commitments import commitments_of
 from mkps.dashboard.components.asking import offer_time_limit
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.replanning import commitment_inputs
 from mkps.dashboard.components.widgets import show_warnings
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.instance import Instance
 from mkps.model.result import Result
 from mkps.model.worth import worth

@@ -64,7 +64,9 @@ def settings_table(
     choices: Mapping[str, Any], wording: Mapping[str, str], warnings: Sequence[str]
 ) -> dict[str, Columns]:
     """A table of what has no column anywhere, or none if there is nothing of the kind."""
-    words = {key + "_word" * (key in ("machine", "period", "family")): wording.get(key) for key in WORDING}
+    words = {
+        f"{key}_word" if key in ("machine", "period", "family") else key: wording.get(key) for key in WORDING
+    }
     rows = [*choices.items(), *words.items(), *(("warning", warning) for warning in warnings)]
     rows = [(setting, as_text(value)) for setting, value in rows if value is not None]
     return (

@@ -3,10 +3,10 @@
 from datetime import date
 from typing import NamedTuple
 
-from mkps.book.commitments import commitments_of
 from mkps.book.dates import typed
 from mkps.io.write.titles import Measure
 from mkps.io.write.work_lists import period_text
+from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.result import Result

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.origins import Origins
 from mkps.errors import listed
 from mkps.model.commitments import committed_orders, frozen_knapsacks
 from mkps.model.instance import Instance
+from mkps.model.whole_orders import WholeOrders
 from mkps.wording.words import words_of
 
 
@@ -22,11 +22,11 @@ def commitments_of(instance: Instance) -> Commitments:
     """For a book, pass ``book.compile()``."""
     if not any(rule.is_commitment for rule in instance.rules):
         return Commitments({}, (), (), "")
-    origins, words, frozen = Origins(instance), words_of(instance), dict[str, list[str]]()
+    origins, words, frozen = WholeOrders(instance), words_of(instance), dict[str, list[str]]()
     for t in sorted(np.flatnonzero(frozen_knapsacks(instance)).tolist(), key=origins.step.__getitem__):
         frozen.setdefault((instance.periods or instance.knapsacks)[t], []).append(instance.knapsacks[t])
     promised, kept = (
-        tuple({origins.whole[j]: origins.orders[j].name for j in np.flatnonzero(flags).tolist()}.values())
+        tuple({origins.whole[j]: origins.names[j] for j in np.flatnonzero(flags).tolist()}.values())
         for flags in (committed_orders(instance, "promise"), committed_orders(instance, "keep"))
     )
     said = [f"{listed(list(frozen), 4)} frozen with {words.count(len(kept), 'order')}"] if frozen else []
