@@ -5,8 +5,9 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
+from mkps.book.spans import Span, merged, without  # noqa: F401
+
 NEVER = 1 << 40  # later than any date
-Span = tuple[int, int]
 
 
 class Overtime(NamedTuple):
@@ -44,28 +45,3 @@ class WorkingTime:
     def start_of(self, worked: int) -> int:
         """When work goes on after this much has been worked, or NEVER."""
         return NEVER if worked >= self.total else self.end_of(worked + 1) - 1
-
-
-def merged(spans: Iterable[Span]) -> list[Span]:
-    """The same time as spans that are in order, not empty, and neither overlap nor touch."""
-    joined: list[Span] = []
-    for start, end in sorted(span for span in spans if span[0] < span[1]):
-        if joined and start <= joined[-1][1]:
-            joined[-1] = joined[-1][0], max(end, joined[-1][1])
-        else:
-            joined.append((start, end))
-    return joined
-
-
-def without(spans: Iterable[Span], gaps: Iterable[Span]) -> list[Span]:
-    """The time in ``spans`` that is in none of the ``gaps``."""
-    left, closed = [], merged(gaps)
-    ends = [end for _, end in closed]
-    for start, end in merged(spans):
-        for at in range(bisect_right(ends, start), len(closed)):
-            if closed[at][0] >= end:
-                break
-            left.append((start, closed[at][0]))
-            start = closed[at][1]
-        left.append((start, end))
-    return merged(left)
