@@ -5,6 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from mkps.model.result import relative_gap
 from mkps.scheduling.problem import CANNOT, Problem, Score, Sequences
 from mkps.scheduling.timing import Timing
 
@@ -73,10 +74,3 @@ class Incumbent:
     def _changed(self) -> None:
         if self._on_change:
             self._on_change()
-
-
-def relative_gap(objective: float, upper_bound: float) -> float:
-    """The distance to the bound, as a share of whichever of the two is further from 0."""
-    return (
-        0.0 if upper_bound <= objective else (upper_bound - objective) / max(abs(upper_bound), abs(objective))
-    )

@@ -87,11 +87,11 @@ class Timing:
             problem.profit[orders, machine],
         )
         needs = np.maximum(times, 0) + np.maximum(self.run_time[orders], 0)
-        released = np.array([clock.worked_by(wall) for wall in problem.earliest[orders, machine].tolist()])
+        released = clock.worked_by_each(problem.earliest[orders, machine])
         # An order ends after all the work since the last time that the machine had to wait for an earliest date.
         so_far = np.cumsum(needs)
         self.worked[orders] = worked = so_far + np.maximum.accumulate(released - (so_far - needs))
-        self.end[orders] = [clock.end_of(ticks) for ticks in worked.tolist()]
+        self.end[orders] = clock.ends_of(worked)
 
 
 def changeovers(

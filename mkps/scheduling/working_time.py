@@ -5,7 +5,10 @@ from collections.abc import Iterable
 from itertools import accumulate
 from typing import NamedTuple
 
+import numpy as np
+
 from mkps.book.spans import Span, merged, without  # noqa: F401
+from mkps.model.amounts import Ints
 
 NEVER = 1 << 40  # later than any date
 
@@ -41,6 +44,15 @@ class WorkingTime:
         """When this much has been worked, or NEVER. Work that ends with a shift ends then, not at the next one."""
         at = max(0, bisect_left(self._before, worked) - 1)
         return NEVER if at >= len(self.spans) else self._starts[at] + worked - self._before[at]
+
+    def worked_by_each(self, walls: Ints) -> Ints:
+        starts, ends = np.array([(-NEVER, -NEVER), *self.spans], np.int64).T
+        at = np.searchsorted(starts, walls, "right") - 1
+        return np.array([0, *self._before])[at] + np.minimum(walls, ends[at]) - starts[at]
+
+    def ends_of(self, worked: Ints) -> Ints:
+        at = np.maximum(np.searchsorted(self._before, worked) - 1, 0)
+        return np.minimum(np.array([*self._starts, NEVER])[at] + worked - np.array(self._before)[at], NEVER)
 
     def start_of(self, worked: int) -> int:
         """When work goes on after this much has been worked, or NEVER."""

@@ -1,0 +1,128 @@
+"""An earlier schedule beside newer orders: what is finished, what is under way, and what is on each machine."""
+
+from datetime import datetime
+from typing import NamedTuple
+
+import numpy as np
+
+from mkps.book import OrderBook
+from mkps.book.dates import MINUTES_IN_DAY, minute_of
+from mkps.book.routing import families_of
+from mkps.book.tables import FixedOrder, Machine
+from mkps.errors import listed
+from mkps.scheduling.schedule import Schedule
+from mkps.wording.findings import Finding
+
+
+class Entry(NamedTuple):
+    """An order of an earlier schedule. Its times are None where a file does not give them."""
+
+    machine: str
+    family: str
+    order: str
+    start: datetime | None = None
+    end: datetime | None = None
+
+
+class Earlier(NamedTuple):
+    """An earlier schedule by its names, so that it outlives its data. ``overtime`` holds (machine, start)."""
+
+    entries: tuple[Entry, ...]
+    overtime: tuple[tuple[str, str], ...] = ()
+
+
+class Standing(NamedTuple):
+    """What has become of an earlier schedule, by the orders' names.
+
+    An order that the book no longer lists is ``finished`` if it was to start by now, and else ``withdrawn``. One that
+    is ``not_started`` was to start by now, and the book shows nothing of it made. ``new`` ones were not in it.
+    """
+
+    finished: tuple[str, ...]
+    withdrawn: tuple[str, ...]
+    part_made: tuple[str, ...]
+    not_started: tuple[str, ...]
+    new: tuple[str, ...]
+    set_up_for: dict[str, str]  # by machine
+    under_way: dict[str, list[Entry]]  # by machine, the orders that it is taken to be working on
+    behind: list[Entry]  # the orders that were not started, and that no latest date rules out
+
+    def remarks(self) -> list[Finding]:
+        groups = {
+            "No longer in the orders, and taken as finished": self.finished,
+            "No longer in the orders, though they were not to start yet": self.withdrawn,
+            "Part made, and first on their machines": self.part_made,
+            "Still open though they were to start by now, so they go first": self.not_started,
+        }
+        return [Finding(f"{text}: {listed(names)}.", "carried on") for text, names in groups.items() if names]
+
+
+def earlier_of(schedule: Schedule) -> Earlier:
+    return Earlier(
+        tuple(Entry(row.machine, row.family, row.order, row.start, row.end) for row in schedule),
+        tuple((shift.machine, shift.start.isoformat(" ", "minutes")) for shift in schedule.overtime),
+    )
+
+
+def standing(book: OrderBook, earlier: Earlier) -> Standing:
+    """As of the book's ``now``. The orders decide what is open, whatever the earlier schedule expected."""
+    now, compiled = minute_of(book.choices.now) or 0, book.compilation
+    positions = {key: j for j, key in enumerate(zip(families_of(book), (o.name for o in book.orders), strict=True))}
+    positions |= {("", name): j for (_, name), j in positions.items()}
+    can_run = dict(zip(compiled.horizon.machines, ~np.isnan(compiled.operations.run_time.T), strict=True))
+    shows_progress = any(order.made is not None for order in book.orders)
+    finished, withdrawn, part_made, not_started = [], [], [], []
+    set_up_for, under_way, behind = dict[str, str](), dict[str, list[Entry]](), []
+    for entry in earlier.entries:
+        machine, j = entry.machine, positions.get((entry.family, entry.order))
+        was_to_start = entry.start is not None and _minute(entry.start) < now
+        if j is None:
+            (finished if was_to_start else withdrawn).append(entry.order)
+            if was_to_start and machine not in under_way:
+                set_up_for[machine] = entry.family
+            continue
+        order = book.orders[j]
+        if not (was_to_start or (now and order.made)) or machine not in can_run or not can_run[machine][j]:
+            continue
+        (part_made if order.made else not_started).append(entry.order)
+        # Where the orders give no quantities made, the first open one is taken to be on the machine.
+        is_on = order.made or (not shows_progress and machine not in under_way)
+        if is_on and (minute_of(order.latest, end=True) or now + 1) > now:
+            under_way.setdefault(machine, []).append(entry)
+            set_up_for[machine] = under_way[machine][0].family
+        elif not order.latest:
+            behind.append(entry)
+    known = {entry.order for entry in earlier.entries}
+    new = tuple(order.name for order in book.orders if order.name not in known)
+    set_up_for = {machine: family for machine, family in set_up_for.items() if machine and family}
+    return Standing(
+        tuple(finished), tuple(withdrawn), tuple(part_made), tuple(not_started), new, set_up_for, under_way, behind
+    )
+
+
+def with_unfinished_first(book: OrderBook, now: Standing) -> OrderBook:
+    """The book with what is on each machine, with the orders under way fixed first, and with those behind to be made."""
+    machines = {row.name: row for row in book.machines}
+    for name, family in now.set_up_for.items():
+        machines[name] = machines.get(name, Machine(name))._replace(set_up_for=family)
+    names = {order.name for order in book.orders}
+    fixed = {row.order: row for row in book.fixed_orders}
+    for machine, entries in now.under_way.items():
+        # The places that were fixed on this machine lie behind it now.
+        fixed |= {
+            name: row._replace(first=False, after="")
+            for name, row in fixed.items()
+            if row.machine == machine and (row.first or row.after not in names or row.after in {e.order for e in entries})
+        }
+        for at, entry in enumerate(entries):
+            row = fixed.get(entry.order, FixedOrder(entry.order, entry.family))
+            fixed[entry.order] = row._replace(machine=machine, first=not at, after=entries[at - 1].order if at else "")
+    for entry in now.behind:
+        fixed.setdefault(entry.order, FixedOrder(entry.order, entry.family))
+    if (tuple(machines.values()), tuple(fixed.values())) == (book.machines, book.fixed_orders):
+        return book
+    return book.replace(machines=tuple(machines.values()), fixed_orders=tuple(fixed.values()))
+
+
+def _minute(moment: datetime) -> int:
+    return moment.toordinal() * MINUTES_IN_DAY + 60 * moment.hour + moment.minute

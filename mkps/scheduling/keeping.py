@@ -1,0 +1,54 @@
+"""The schedule that keeps an earlier one's sequence on changed data."""
+
+import numpy as np
+
+from mkps.book.dates import minute_of
+from mkps.scheduling.earlier import Earlier
+from mkps.scheduling.problem import CANNOT, FIRST, FREE, Problem, Sequences
+from mkps.scheduling.search.insertion import insert
+from mkps.scheduling.shop import Shop
+from mkps.scheduling.timing import Timing
+
+
+def keep_sequence(shop: Shop, earlier: Earlier) -> Sequences:
+    """The earlier orders slide, those that no longer fit leave, and then all that do not run are put where they pay.
+
+    The sequences are no schedule if an order that must be made finds no place.
+    """
+    problem, machine_of = shop.problem, {name: m for m, name in enumerate(shop.machines)}
+    placed: dict[int, int] = {}
+    for entry in earlier.entries:
+        j, m = shop.position_of(entry.family, entry.order), machine_of.get(entry.machine)
+        if j is not None and m is not None and problem.run_time[j, m] != CANNOT:
+            placed.setdefault(j, m)
+    opened = {(machine_of.get(machine), minute_of(start)) for machine, start in earlier.overtime}
+    overtime = tuple(at for at, shift in enumerate(shop.overtime) if (shift.machine, shift.start) in opened)
+    kept = _without_misfits(problem, _in_fixed_places(problem, placed), overtime)
+    waiting = np.flatnonzero(~Timing(problem, kept).runs & (problem.run_time != CANNOT).any(axis=1))
+    return insert(problem, kept, waiting.tolist())
+
+
+def _in_fixed_places(problem: Problem, placed: dict[int, int]) -> list[list[int]]:
+    """Each machine's orders in the order of ``placed``, but with those that have a fixed place in that place."""
+    follows = problem.follows.tolist()
+    next_of = {before: j for j, before in enumerate(follows) if before >= 0}
+    firsts = {j: int(problem.run_time[j].argmax()) for j, before in enumerate(follows) if before == FIRST}
+    lists: list[list[int]] = [[] for _ in range(problem.machines)]
+    for head, m in [*firsts.items(), *((j, m) for j, m in placed.items() if follows[j] == FREE)]:
+        lists[m].append(head)
+        while lists[m][-1] in next_of:
+            lists[m].append(next_of[lists[m][-1]])
+    return lists
+
+
+def _without_misfits(problem: Problem, lists: list[list[int]], overtime: tuple[int, ...]) -> Sequences:
+    """Take out each order that breaks a rule. For one that must be made, the optional orders before it go first."""
+    while True:
+        sequences = Sequences(tuple(map(tuple, lists)), overtime)
+        misfits = {fault.order for fault in Timing(problem, sequences).faults if fault.kind != "missing"}
+        if not misfits:
+            return sequences
+        for orders in lists:
+            if (at := next((at for at, j in enumerate(orders) if j in misfits), None)) is not None:
+                optional = (place for place in range(at, -1, -1) if not problem.required[orders[place]])
+                del orders[next(optional, at)]

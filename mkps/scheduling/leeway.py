@@ -1,0 +1,73 @@
+"""What is eased, step by step, where no schedule is found, and what is said when nothing helps."""
+
+import math
+from collections.abc import Iterator
+
+import numpy as np
+
+from mkps.book import OrderBook
+from mkps.errors import InputError, NoPlanFound, RuleConflict
+from mkps.scheduling.causes import faults_of
+from mkps.scheduling.problem import CANNOT, Sequences
+from mkps.scheduling.search.insertion import insert
+from mkps.scheduling.shop import Leeway, Shop
+from mkps.scheduling.timing import Timing
+from mkps.scheduling.working_time import NEVER
+from mkps.wording.findings import Finding, Remedy
+
+_MARGIN = 1.3  # times the weeks that an even spread of the work needs, since a schedule is not even
+_MOST_WEEKS = 520
+_MOST_FAULTS = 5
+
+
+def shops_to_try(book: OrderBook) -> Iterator[tuple[Shop, bool]]:
+    """The book as it is, then with its calendar going on, and then with late promises. The last is marked True."""
+    shop = Shop(book)
+    if not shop.problem.required.any():
+        yield shop, True
+        return
+    if not _is_overloaded(shop):
+        yield shop, False
+    has_promises = bool((shop.restrictions.promised < NEVER).any())
+    weeks = _weeks_needed(shop)
+    yield Shop(book, Leeway(weeks)), not has_promises
+    if has_promises:
+        yield Shop(book, Leeway(weeks, late_promises=True)), True
+
+
+def _is_overloaded(shop: Shop) -> bool:
+    """Whether the orders that must be made need more time than all machines have, or one cannot be made at all."""
+    problem = shop.problem
+    shortest = np.where(problem.run_time == CANNOT, NEVER, problem.run_time).min(axis=1)[problem.required]
+    offered = sum(problem.working_time(m, range(len(problem.overtime))).total for m in range(problem.machines))
+    return bool((shop.soonest_end[problem.required] >= NEVER).any() or shortest.sum() > offered)
+
+
+def _weeks_needed(shop: Shop) -> int:
+    """Weeks after the calendar in which all that must be made fits, each order with its longest changeover."""
+    problem, week = shop.problem, 7 * shop.problem.day
+    usual = np.array([shop.tick(shop.calendar.usual_week(m)) - shop.tick(0) for m in range(problem.machines)])
+    needs = problem.run_time + problem.changeover_time.max(axis=1).T[problem.family]
+    weeks = np.where((problem.run_time == CANNOT) | (usual == 0), np.inf, needs / np.maximum(usual, 1))
+    offered = np.array([problem.working_time(m).total for m in range(problem.machines)]) / np.maximum(usual, 1)
+    ends = -offered  # in weeks after the calendar's end
+    starts = (problem.earliest - shop.tick(shop.calendar.end)) / week
+    for j in sorted(np.flatnonzero(problem.required & (weeks.min(axis=1) < np.inf)), key=lambda j: starts[j].min()):
+        with_it = np.maximum(ends, starts[j]) + weeks[j]
+        ends[with_it.argmin()] = with_it.min()
+    return min(_MOST_WEEKS, 1 + math.ceil(_MARGIN * max(0.0, ends.max())))
+
+
+def no_schedule(shop: Shop, is_proved: bool) -> InputError:
+    """The error for a shop without a schedule. It names the faults of a plain attempt."""
+    problem = shop.problem
+    attempt = insert(problem, Sequences(((),) * problem.machines), np.flatnonzero(problem.required).tolist())
+    faults = " ".join(faults_of(shop, Timing(problem, attempt))[:_MOST_FAULTS])
+    cause = "No schedule can" if is_proved else "No schedule was found that can"
+    steps = "Move a latest date, release an order, remove a rule or allow a changeover."
+    finding = Finding(
+        f"{cause} make all the orders that must be made. {faults}".strip(),
+        "no schedule",
+        remedy=Remedy(steps) if is_proved else Remedy(f"{steps} A longer search may also find one.", ("time_limit",)),
+    )
+    return RuleConflict(finding) if is_proved else NoPlanFound(finding)

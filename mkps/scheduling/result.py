@@ -1,0 +1,169 @@
+"""What scheduling returns: a verified schedule, and how far from the best it can be."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple
+
+from mkps.model.amounts import amount
+from mkps.model.frames import html, notebook
+from mkps.model.result import Progress, StoppedBy, relative_gap
+from mkps.scheduling.problem import Score
+from mkps.scheduling.schedule import Schedule
+from mkps.wording.words import Words, words_from
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+
+_ENDINGS = {
+    "time_limit": " The time limit ended the search.",
+    "cancelled": " The search was stopped.",
+    "stalled": " The search ended when the schedule had stopped improving.",
+}
+_PROOFS = {"lateness": "is less late", "profit": "earns more", "cost": "costs less", "time": "has less changeover time"}
+
+
+class Level(NamedTuple):
+    """One level of the goal. Days late, costs and changeover time count as negative numbers."""
+
+    goal: Literal["lateness", "profit", "cost", "time"]
+    objective: float
+    upper_bound: float
+    gap: float
+
+
+@dataclass(frozen=True)
+class ScheduleResult:
+    """Where orders that must be made are late without a late cost, the goal has two ``levels``: first the days late,
+    weighted by priority, and then profit, cost or changeover time. ``objective``, ``upper_bound`` and ``gap`` are
+    those of the first level.
+
+    A result that carries on from an earlier schedule keeps that one's sequence, and ``best`` is the result without
+    that restriction.
+    """
+
+    schedule: Schedule
+    bound: Score  # in the problem's whole units, so that a proof is exact
+    stopped_by: StoppedBy
+    seconds: float
+    progress: tuple[Progress, ...] = ()
+    best: "ScheduleResult | None" = None
+    remarks: tuple[str, ...] = ()  # on what became of an earlier schedule's orders
+
+    @property
+    def levels(self) -> tuple[Level, ...]:
+        shop, (lateness, value) = self.schedule.shop, self.schedule.timing.score
+        value, most = shop.prices.total(value), shop.prices.total(self.bound.value)
+        last = Level(shop.prices.goal, shop.prices.amount(value), shop.prices.amount(most), relative_gap(value, most))
+        if not lateness:
+            return (last,)
+        days, least = (float(-steps * shop.late_unit) for steps in (lateness, self.bound.lateness))
+        return Level("lateness", days, least, relative_gap(-lateness, -self.bound.lateness)), last
+
+    @property
+    def objective(self) -> float:
+        return self.levels[0].objective
+
+    @property
+    def upper_bound(self) -> float:
+        """No schedule has a higher ``objective``."""
+        return self.levels[0].upper_bound
+
+    @property
+    def gap(self) -> float:
+        return self.levels[0].gap
+
+    @property
+    def status(self) -> Literal["optimal", "feasible"]:
+        return "optimal" if self.bound == self.schedule.timing.score else "feasible"
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """A sentence for each thing in the user's files that the schedule does not respect."""
+        return self.schedule.warnings
+
+    @property
+    def notices(self) -> tuple[str, ...]:
+        return (*self.schedule.notices, *self.remarks)
+
+    @property
+    def words(self) -> Words:
+        shop = self.schedule.shop
+        return words_from({"weight_unit": "hours", **shop.book.wording}, shop.machines, None)
+
+    def headline(self) -> str:
+        """The schedule in orders, and then in money or time."""
+        totals, words, last = self.schedule.totals, self.words, self.levels[-1]
+        parts = [f"{words.count(totals.scheduled, 'order')} scheduled"]
+        parts.append(f"{totals.late:,} late by {days_text(totals.days_late)} in all" if totals.late else "none late")
+        if totals.rejected:
+            parts.append(f"{totals.rejected:,} left out")
+        if totals.from_stock:
+            parts.append(f"{totals.from_stock:,} from stock")
+        text = f"{', '.join(parts)}. {words.count(totals.changeovers, 'changeover')}"
+        text += f" ({words.weight(round(totals.changeover_time, 2))})"
+        if last.goal == "time":
+            return f"{text}."
+        return f"{text}, {last.goal} {words.money(round(last.objective if last.goal == 'profit' else -last.objective, 2))}."
+
+    def verdict(self) -> str:
+        """In plain words, how much better any schedule could be."""
+        if self.status == "optimal":
+            proof = ", and none as late ".join(_PROOFS[level.goal] for level in self.levels)
+            caveat = " The proof leaves out what the warnings name." if self.warnings else ""
+            return f"This schedule is proved optimal: no other {proof}.{caveat}"
+        first, *others = self.levels
+        if first.gap:
+            text = f"another schedule could {self._better(first, first.upper_bound, 'at most ')} ({100 * first.gap:.3g}%)"
+        else:
+            last = others[0]
+            text = f"no schedule is less late, but one could {self._better(last, last.upper_bound, 'at most ')}"
+            text += f" ({100 * last.gap:.3g}%)"
+        return f"Not proved optimal: {text}.{_ENDINGS.get(self.stopped_by, '')}"
+
+    def price(self) -> str:
+        """What keeping the earlier sequence costs, beside the best schedule that was found. Empty without ``best``."""
+        if self.best is None:
+            return ""
+        ours, theirs = self.schedule.timing, self.best.schedule.timing
+        if not theirs.score.beats(ours.score):
+            return "No better schedule was found than the one that keeps the sequence."
+        level = self.levels[0] if theirs.score.lateness < ours.score.lateness else self.levels[-1]
+        reached = next((other.objective for other in self.best.levels if other.goal == level.goal), 0.0)
+        moved = int((ours.runs & ((ours.machine != theirs.machine) | (ours.before != theirs.before))).sum())
+        return (
+            f"The best schedule found would {self._better(level, reached)}. "
+            f"It gives {self.words.count(moved, 'order')} another place."
+        )
+
+    def summary(self) -> str:
+        """The headline, the verdict, the price of keeping an earlier sequence, and a line for each warning."""
+        lines = [self.headline(), self.verdict(), self.price(), *(f"Warning: {warning}" for warning in self.warnings)]
+        return "\n".join(filter(None, lines))
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each scheduled order."""
+        return self.schedule.to_frame()
+
+    def figure(self) -> "go.Figure":
+        """The Gantt chart."""
+        return notebook().gantt_figure(self.schedule)
+
+    def _repr_html_(self) -> str:
+        return html(self.summary().splitlines(), self.to_frame())
+
+    def _better(self, level: Level, objective: float, limit: str = "") -> str:
+        gain, words = round(objective - level.objective, 4), self.words
+        if level.goal == "lateness":
+            weights = self.schedule.shop.terms.priority
+            weighted = ", weighted by priority" if (weights == weights).any() else ""
+            return f"be {limit}{days_text(gain)} less late in all{weighted}"
+        if level.goal == "time":
+            return f"need {limit}{words.weight(gain)} less for changeovers"
+        return f"earn {limit}{words.money(gain)} more" if level.goal == "profit" else f"cost {limit}{words.money(gain)} less"
+
+
+def days_text(days: float) -> str:
+    """As in "3 days", or "5.50 h" for less than a day."""
+    if 0 < days < 1:
+        return f"{amount(round(24 * days, 2))} h"
+    return "1 day" if days == 1 else f"{amount(round(days, 2))} days"

@@ -1,0 +1,16 @@
+"""Dates and times as a planner says them, whatever the computer's locale."""
+
+from datetime import date, datetime
+
+_DAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+_MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
+
+
+def short_day(day: date) -> str:
+    """As in "Thu 4 Mar"."""
+    return f"{_DAYS[day.weekday()]} {day.day} {_MONTHS[day.month - 1]}"
+
+
+def short_time(moment: datetime) -> str:
+    """As in "Thu 4 Mar 14:30"."""
+    return f"{short_day(moment)} {moment.hour:02}:{moment.minute:02}"
