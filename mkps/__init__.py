@@ -17,6 +17,7 @@ from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.model.rules import Rule
+from mkps.scheduling.solve import schedule
 from mkps.solve import solve
 
 __all__ = [
@@ -39,6 +40,7 @@ __all__ = [
     "generate",
     "read",
     "replan",
+    "schedule",
     "setup_values",
     "solve",
     "sweep",

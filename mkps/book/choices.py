@@ -7,7 +7,7 @@ from numbers import Real
 from typing import Annotated, Any, Literal, NamedTuple
 
 from mkps.book.columns import is_count
-from mkps.book.dates import as_text, parse, spell_weekdays, weekdays
+from mkps.book.dates import as_text, minute_of, parse, spell_weekdays, weekdays
 from mkps.errors import InputError
 
 PERIOD_LENGTHS = ("week", "day", "month")
@@ -20,6 +20,7 @@ class Choice(NamedTuple):
     kind: str
     about: str
     since: int = 1  # the version of mkps-book that added it
+    is_option: bool = True  # whether reading takes it as a keyword and a flag
     default: Any = None  # taken from ``Choices``
 
 
@@ -44,6 +45,7 @@ KINDS = {
     "pieces": ChoiceKind("QUANTITY", "a number of pieces above 0", lambda x: _is_number(x) and x > 0),
     "length": ChoiceKind("{week,day,month}", "week, day or month", lambda x: x in PERIOD_LENGTHS),
     "date": ChoiceKind("DATE", "a date as in 2027-03-01, a week, a month or a number", parse),
+    "moment": ChoiceKind("TIME", "a date and a time, as in 2027-03-08 06:00", minute_of),
     "weekdays": ChoiceKind("DAYS", "days of the week, as in Mon-Sat or Mon,Wed", weekdays),
 }
 
@@ -77,9 +79,15 @@ class Choices:
             "weekdays", "the days over which a week's or month's hours are spread (default: Mon-Fri)", since=2
         ),
     ] = ""
+    now: Annotated[str, Choice("moment", "a schedule uses no time before this", since=2, is_option=False)] = (
+        ""
+    )
+    frozen_until: Annotated[
+        str, Choice("moment", "only what is fixed runs in a schedule before this", since=2, is_option=False)
+    ] = ""
 
     def __post_init__(self) -> None:
-        for name, choice in CHOICES.items():
+        for name, choice in STORED_CHOICES.items():
             value, kind = getattr(self, name), KINDS[choice.kind]
             if choice.default == "":
                 value = as_text(value)
@@ -94,10 +102,11 @@ class Choices:
 
     def made(self) -> dict[str, Any]:
         """The choices that differ from their defaults."""
-        return {name: value for name, value in vars(self).items() if value != CHOICES[name].default}
+        return {name: value for name, value in vars(self).items() if value != STORED_CHOICES[name].default}
 
 
-CHOICES: dict[str, Choice] = {
+STORED_CHOICES: dict[str, Choice] = {
     part.name: part.type.__metadata__[0]._replace(default=part.default)  # type: ignore[union-attr]
     for part in fields(Choices)
 }
+CHOICES = {name: choice for name, choice in STORED_CHOICES.items() if choice.is_option}

@@ -6,14 +6,16 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
-from mkps.book.choices import CHOICES, Choices
+from mkps.book.choices import CHOICES, STORED_CHOICES, Choices  # noqa: F401
 from mkps.book.columns import Table
 from mkps.book.tables import (
     Availability,
+    BookedOvertime,
     Changeover,
     Customer,
     Downtime,
     Family,
+    FixedOrder,
     Item,
     Machine,
     Order,
@@ -67,6 +69,10 @@ class OrderBook:
     overtime: Annotated[
         tuple[OvertimeHours, ...], Table("Overtime", ("machine", "period"), unique=False, since=2)
     ] = ()
+    fixed_orders: Annotated[tuple[FixedOrder, ...], Table("Fixed orders", ("order", "family"), since=2)] = ()
+    booked_overtime: Annotated[
+        tuple[BookedOvertime, ...], Table("Booked overtime", ("machine", "start"), since=2)
+    ] = ()
 
     def __post_init__(self) -> None:
         for name, table in TABLES.items():
@@ -82,7 +88,7 @@ class OrderBook:
 
     def replace(self, **changes: Any) -> "OrderBook":
         """A copy with some tables or choices changed, as in ``book.replace(orders=new_orders, late=1)``."""
-        if chosen := {key: changes.pop(key) for key in CHOICES if key in changes}:
+        if chosen := {key: changes.pop(key) for key in STORED_CHOICES if key in changes}:
             changes["choices"] = dataclasses.replace(changes.get("choices", self.choices), **chosen)
         return dataclasses.replace(self, **changes)
 

@@ -47,6 +47,7 @@ def not_planned(book: "OrderBook", horizon: Horizon) -> Iterator[Finding]:
         (any(row.late_cost for row in valued), "late costs"),
         (len({1 if row.priority is None else row.priority for row in valued}) > 1, "priorities"),
         (horizon.timeline and any(map(time_in, dates)), "times of day: each date counts by its day"),
+        (book.fixed_orders, "the orders that are fixed or promised on the schedule"),
         (any(item.stock for item in book.items), "stock: every order is made in full"),
     ):
         if is_given:

@@ -176,3 +176,26 @@ class OvertimeHours(NamedTuple):
     period: _Period = ""
     hours: Annotated[float | None, Column("number", "overtime {units}", "time")] = None
     cost_per_hour: Annotated[float | None, Column("number", "overtime cost per {unit}", "money")] = None
+
+
+class FixedOrder(NamedTuple):
+    """An order that a schedule must make: on this ``machine``, ``first`` there or directly ``after`` another order, and
+    by the ``promised`` date, as far as these are given.
+    """
+
+    order: Annotated[str, Column("text", "fixed order", required=True)]
+    family: _ProductOrNone = ""
+    machine: _Machine = ""
+    first: Annotated[bool, Column("flag", "runs first")] = False
+    after: Annotated[str, Column("text", "runs after")] = ""
+    promised: Annotated[str, Column("moment", "promised for")] = ""
+
+    def fault(self) -> str:
+        return "has a place but no machine" if (self.first or self.after) and not self.machine else ""
+
+
+class BookedOvertime(NamedTuple):
+    """An overtime shift that a schedule opens whatever runs in it."""
+
+    machine: _Machine = ""
+    start: Annotated[str, Column("moment", "booked overtime from", required=True)] = ""

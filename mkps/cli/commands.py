@@ -6,12 +6,13 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mkps.cli import app, check, compare, convert, experiment, generate, replan, solve, what_if
+from mkps.cli import app, check, compare, convert, experiment, generate, replan, schedule, solve, what_if
 from mkps.cli.terminal import tell
 from mkps.errors import InputError, SolverError
 
 _COMMANDS = {
     "solve": (solve, "find the best plan for some orders"),
+    "schedule": (schedule, "give each machine a sequence of orders, with their times"),
     "replan": (replan, "plan new data from an earlier plan, moving as little as possible"),
     "what-if": (what_if, "say what a change would do to a plan"),
     "compare": (compare, "run several methods on one instance"),

@@ -31,13 +31,21 @@ def _rejection(shop: Shop, j: int, has_room: np.ndarray) -> Finding:
     latest, soonest = int(problem.latest[j][can_run].max(initial=0)), int(shop.soonest_end[j])
     is_due_date = latest == problem.due[j]
     date = "due date" if is_due_date else "latest date"
-    later = Remedy("Allow lateness, or agree a later date.", _LATENESS) if is_due_date else Remedy("Agree a later date.")
+    later = (
+        Remedy("Allow lateness, or agree a later date.", _LATENESS)
+        if is_due_date
+        else Remedy("Agree a later date.")
+    )
     if restrictions.is_rejected[j]:
         return Finding("A rule rejects it.", "rule", remedy=Remedy("Remove the rule."))
     if np.isnan(shop.book.compilation.operations.run_time[j]).all():
-        return Finding("No machine makes it.", "no machine", remedy=Remedy("Add a route, or hours for its machine."))
+        return Finding(
+            "No machine makes it.", "no machine", remedy=Remedy("Add a route, or hours for its machine.")
+        )
     if not can_run.any():
-        return Finding("Rules bar it from every machine that makes it.", "rule", remedy=Remedy("Remove a rule."))
+        return Finding(
+            "Rules bar it from every machine that makes it.", "rule", remedy=Remedy("Remove a rule.")
+        )
     if latest <= shop.tick(shop.calendar.start):
         return Finding(f"Its {date} had passed at the start.", "overdue", remedy=later)
     if soonest >= NEVER:
@@ -45,9 +53,13 @@ def _rejection(shop: Shop, j: int, has_room: np.ndarray) -> Finding:
         return Finding("It cannot be finished before the calendar ends.", "past calendar", remedy=more)
     if soonest > latest:
         ready = short_time(shop.time(soonest))
-        return Finding(f"Even alone it would be ready only on {ready}, after its {date}.", "too soon", remedy=later)
+        return Finding(
+            f"Even alone it would be ready only on {ready}, after its {date}.", "too soon", remedy=later
+        )
     if problem.profit[j][can_run].max() <= 0:
-        return Finding("It earns nothing.", "earns nothing", remedy=Remedy("Accept it with a rule, if it must be made."))
+        return Finding(
+            "It earns nothing.", "earns nothing", remedy=Remedy("Accept it with a rule, if it must be made.")
+        )
     if has_room.any():
         return Finding(
             f"There is idle time on {_machines(shop, has_room)}, but the order would not pay for its changeovers "
@@ -57,7 +69,9 @@ def _rejection(shop: Shop, j: int, has_room: np.ndarray) -> Finding:
         )
     if latest >= NEVER or not is_due_date:
         full = f"There is no room on {_machines(shop, can_run)} in time."
-        return Finding(full, "no room", remedy=Remedy("Add hours, or accept it with a rule in place of other orders."))
+        return Finding(
+            full, "no room", remedy=Remedy("Add hours, or accept it with a rule in place of other orders.")
+        )
     full = f"There is no room on {_machines(shop, can_run)} by its due date."
     return Finding(full, "no room", remedy=Remedy("Allow lateness, or add hours.", _LATENESS))
 
@@ -70,8 +84,13 @@ def _idle_time(timing: Timing, orders: Ints) -> Ints:
         sequence = list(timing.sequences.orders[m])
         busy = timing.changeover_time[sequence] + timing.run_time[sequence]
         ends, so_far = timing.worked[sequence], np.cumsum(busy)
-        corners = np.column_stack([ends - busy, ends]).ravel(), np.column_stack([so_far - busy, so_far]).ravel()
-        opens, closes = (clock.worked_by_each(dates[orders, m]) for dates in (problem.earliest, problem.latest))
+        corners = (
+            np.column_stack([ends - busy, ends]).ravel(),
+            np.column_stack([so_far - busy, so_far]).ravel(),
+        )
+        opens, closes = (
+            clock.worked_by_each(dates[orders, m]) for dates in (problem.earliest, problem.latest)
+        )
         taken = np.interp(closes, *corners) - np.interp(opens, *corners) if sequence else 0
         idle[:, m] = closes - opens - taken
     return idle
@@ -80,7 +99,9 @@ def _idle_time(timing: Timing, orders: Ints) -> Ints:
 def of_lateness(shop: Shop, timing: Timing) -> dict[int, Finding]:
     causes = {}
     for m, orders in enumerate(timing.sequences.orders):
-        begins = timing.worked[list(orders)] - timing.run_time[list(orders)] - timing.changeover_time[list(orders)]
+        begins = (
+            timing.worked[list(orders)] - timing.run_time[list(orders)] - timing.changeover_time[list(orders)]
+        )
         for place, j in enumerate(orders):
             if timing.late_steps[j]:
                 released = timing.working_times[m].worked_by(int(shop.problem.earliest[j, m]))

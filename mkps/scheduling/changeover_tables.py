@@ -27,22 +27,36 @@ class ChangeoverTables:
         self.warnings: list[Finding] = []
         families = [operations.families[i] for i in operations.family_of.tolist()]
         self._family_of = {item.product: item.family or item.product for item in book.items}
-        self._family_of |= {order.product: family for order, family in zip(book.orders, families, strict=True)}
+        self._family_of |= {
+            order.product: family for order, family in zip(book.orders, families, strict=True)
+        }
         self._family_of |= {family: family for family in families}
         self._named = {name for row in rows for name in (row.before, row.after)} - {""}
-        of_orders = [self._kind(order.product, family) for order, family in zip(book.orders, families, strict=True)]
+        of_orders = [
+            self._kind(order.product, family) for order, family in zip(book.orders, families, strict=True)
+        ]
         kinds = {kind: at for at, kind in enumerate(dict.fromkeys(of_orders))}
         self.kind_of: Ints = np.array([kinds[kind] for kind in of_orders], np.int64)
 
         set_up_for = {row.name: row.set_up_for for row in book.machines}
-        firsts = [self._kind(name, self._family_of.get(name, name)) for name in (set_up_for.get(m, "") for m in machines)]
+        firsts = [
+            self._kind(name, self._family_of.get(name, name))
+            for name in (set_up_for.get(m, "") for m in machines)
+        ]
         self.first_families = [family for family, _ in firsts]
         self.first_kind: Ints = np.array([kinds.get(kind, -1) for kind in firsts], np.int64)
         # Kinds share the origin ("", "") unless a row starts from them or their family has another kind.
-        starts, sizes = {row.before for row in rows} - {""}, Counter(family for family, _ in {*kinds, *firsts})
-        of_kinds = [kind if starts & set(kind) or sizes[kind[0]] > 1 else ("", "") for kind in (*kinds, *firsts)]
+        starts, sizes = (
+            {row.before for row in rows} - {""},
+            Counter(family for family, _ in {*kinds, *firsts}),
+        )
+        of_kinds = [
+            kind if starts & set(kind) or sizes[kind[0]] > 1 else ("", "") for kind in (*kinds, *firsts)
+        ]
         origins = {origin: at for at, origin in enumerate(dict.fromkeys(of_kinds))}
-        self.origin, self.first_origin = np.split(np.array([origins[o] for o in of_kinds], np.int64), [len(kinds)])
+        self.origin, self.first_origin = np.split(
+            np.array([origins[o] for o in of_kinds], np.int64), [len(kinds)]
+        )
         shape = len(machines), len(origins), len(kinds)
         if np.prod(shape) > _MOST_CELLS:
             raise InputError(
@@ -67,7 +81,11 @@ class ChangeoverTables:
         return family, product if product != family and product in self._named else ""
 
     def _fill(
-        self, rows: Sequence[Changeover], machines: Sequence[str], origins: dict[str, Ints], kinds: dict[str, Ints]
+        self,
+        rows: Sequence[Changeover],
+        machines: Sequence[str],
+        origins: dict[str, Ints],
+        kinds: dict[str, Ints],
     ) -> None:
         """Write the general rows first, so that the more specific ones replace each value that they give."""
         on: dict[str, int | slice] = {"": slice(None), **{name: m for m, name in enumerate(machines) if name}}
@@ -82,7 +100,9 @@ class ChangeoverTables:
 
     def _specificity(self, row: Changeover) -> tuple[bool, int, int, int]:
         """A machine's own row comes before a general one, a name before any, and a product before its family."""
-        before, after = (bool(name) + (self._family_of.get(name, name) != name) for name in (row.before, row.after))
+        before, after = (
+            bool(name) + (self._family_of.get(name, name) != name) for name in (row.before, row.after)
+        )
         return bool(row.machine), bool(before) + bool(after), before + after, after
 
     def _note(self, book: OrderBook) -> None:
@@ -103,7 +123,10 @@ class ChangeoverTables:
             )
         if rows and all(row.cost is None for row in rows) and self.cost.any():
             self.notices.append(
-                Finding("The changeovers give no costs, so each costs what the routing's setup does.", "changeover costs")
+                Finding(
+                    "The changeovers give no costs, so each costs what the routing's setup does.",
+                    "changeover costs",
+                )
             )
 
 

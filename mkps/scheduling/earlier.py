@@ -67,7 +67,9 @@ def earlier_of(schedule: Schedule) -> Earlier:
 def standing(book: OrderBook, earlier: Earlier) -> Standing:
     """As of the book's ``now``. The orders decide what is open, whatever the earlier schedule expected."""
     now, compiled = minute_of(book.choices.now) or 0, book.compilation
-    positions = {key: j for j, key in enumerate(zip(families_of(book), (o.name for o in book.orders), strict=True))}
+    positions = {
+        key: j for j, key in enumerate(zip(families_of(book), (o.name for o in book.orders), strict=True))
+    }
     positions |= {("", name): j for (_, name), j in positions.items()}
     can_run = dict(zip(compiled.horizon.machines, ~np.isnan(compiled.operations.run_time.T), strict=True))
     shows_progress = any(order.made is not None for order in book.orders)
@@ -96,7 +98,14 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
     new = tuple(order.name for order in book.orders if order.name not in known)
     set_up_for = {machine: family for machine, family in set_up_for.items() if machine and family}
     return Standing(
-        tuple(finished), tuple(withdrawn), tuple(part_made), tuple(not_started), new, set_up_for, under_way, behind
+        tuple(finished),
+        tuple(withdrawn),
+        tuple(part_made),
+        tuple(not_started),
+        new,
+        set_up_for,
+        under_way,
+        behind,
     )
 
 
@@ -112,11 +121,14 @@ def with_unfinished_first(book: OrderBook, now: Standing) -> OrderBook:
         fixed |= {
             name: row._replace(first=False, after="")
             for name, row in fixed.items()
-            if row.machine == machine and (row.first or row.after not in names or row.after in {e.order for e in entries})
+            if row.machine == machine
+            and (row.first or row.after not in names or row.after in {e.order for e in entries})
         }
         for at, entry in enumerate(entries):
             row = fixed.get(entry.order, FixedOrder(entry.order, entry.family))
-            fixed[entry.order] = row._replace(machine=machine, first=not at, after=entries[at - 1].order if at else "")
+            fixed[entry.order] = row._replace(
+                machine=machine, first=not at, after=entries[at - 1].order if at else ""
+            )
     for entry in now.behind:
         fixed.setdefault(entry.order, FixedOrder(entry.order, entry.family))
     if (tuple(machines.values()), tuple(fixed.values())) == (book.machines, book.fixed_orders):

@@ -4,8 +4,8 @@ import numpy as np
 
 from mkps.book.dates import minute_of
 from mkps.scheduling.earlier import Earlier
+from mkps.scheduling.insertion import insert
 from mkps.scheduling.problem import CANNOT, FIRST, FREE, Problem, Sequences
-from mkps.scheduling.search.insertion import insert
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
 

@@ -8,8 +8,8 @@ import numpy as np
 from mkps.book import OrderBook
 from mkps.errors import InputError, NoPlanFound, RuleConflict
 from mkps.scheduling.causes import faults_of
+from mkps.scheduling.insertion import insert
 from mkps.scheduling.problem import CANNOT, Sequences
-from mkps.scheduling.search.insertion import insert
 from mkps.scheduling.shop import Leeway, Shop
 from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
@@ -39,7 +39,9 @@ def _is_overloaded(shop: Shop) -> bool:
     """Whether the orders that must be made need more time than all machines have, or one cannot be made at all."""
     problem = shop.problem
     shortest = np.where(problem.run_time == CANNOT, NEVER, problem.run_time).min(axis=1)[problem.required]
-    offered = sum(problem.working_time(m, range(len(problem.overtime))).total for m in range(problem.machines))
+    offered = sum(
+        problem.working_time(m, range(len(problem.overtime))).total for m in range(problem.machines)
+    )
     return bool((shop.soonest_end[problem.required] >= NEVER).any() or shortest.sum() > offered)
 
 
@@ -49,10 +51,14 @@ def _weeks_needed(shop: Shop) -> int:
     usual = np.array([shop.tick(shop.calendar.usual_week(m)) - shop.tick(0) for m in range(problem.machines)])
     needs = problem.run_time + problem.changeover_time.max(axis=1).T[problem.family]
     weeks = np.where((problem.run_time == CANNOT) | (usual == 0), np.inf, needs / np.maximum(usual, 1))
-    offered = np.array([problem.working_time(m).total for m in range(problem.machines)]) / np.maximum(usual, 1)
+    offered = np.array([problem.working_time(m).total for m in range(problem.machines)]) / np.maximum(
+        usual, 1
+    )
     ends = -offered  # in weeks after the calendar's end
     starts = (problem.earliest - shop.tick(shop.calendar.end)) / week
-    for j in sorted(np.flatnonzero(problem.required & (weeks.min(axis=1) < np.inf)), key=lambda j: starts[j].min()):
+    for j in sorted(
+        np.flatnonzero(problem.required & (weeks.min(axis=1) < np.inf)), key=lambda j: starts[j].min()
+    ):
         with_it = np.maximum(ends, starts[j]) + weeks[j]
         ends[with_it.argmin()] = with_it.min()
     return min(_MOST_WEEKS, 1 + math.ceil(_MARGIN * max(0.0, ends.max())))
@@ -68,6 +74,8 @@ def no_schedule(shop: Shop, is_proved: bool) -> InputError:
     finding = Finding(
         f"{cause} make all the orders that must be made. {faults}".strip(),
         "no schedule",
-        remedy=Remedy(steps) if is_proved else Remedy(f"{steps} A longer search may also find one.", ("time_limit",)),
+        remedy=Remedy(steps)
+        if is_proved
+        else Remedy(f"{steps} A longer search may also find one.", ("time_limit",)),
     )
     return RuleConflict(finding) if is_proved else NoPlanFound(finding)

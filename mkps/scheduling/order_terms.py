@@ -59,7 +59,9 @@ class OrderTerms:
     def _own_or_customers(self, field: str) -> Floats:
         of_customer = {row.name: getattr(row, field) for row in self._book.customers}
         own = np.array([getattr(order, field) for order in self._book.orders], float)
-        return np.where(np.isnan(own), np.array([of_customer.get(name) for name in self.customers], float), own)
+        return np.where(
+            np.isnan(own), np.array([of_customer.get(name) for name in self.customers], float), own
+        )
 
     def _after_stock(self, rejected: Flags) -> Floats:
         orders, share = self._book.orders, np.ones(len(self.due))
@@ -67,19 +69,29 @@ class OrderTerms:
         taken = []
         for j in np.argsort(self.due, kind="stable").tolist() if stock else ():
             order = orders[j]
-            if order.quantity and not rejected[j] and (pieces := min(stock.get(order.product, 0), order.quantity)):
+            if (
+                order.quantity
+                and not rejected[j]
+                and (pieces := min(stock.get(order.product, 0), order.quantity))
+            ):
                 stock[order.product] -= pieces
                 share[j] = 1 - pieces / order.quantity
-                taken.append(f"{order.name} ({amount(pieces) if share[j] else 'all'} of {amount(order.quantity)})")
+                taken.append(
+                    f"{order.name} ({amount(pieces) if share[j] else 'all'} of {amount(order.quantity)})"
+                )
         if taken:
-            self.notices.append(Finding(f"Stock on hand comes off the earliest orders: {listed(taken)}.", "stock"))
+            self.notices.append(
+                Finding(f"Stock on hand comes off the earliest orders: {listed(taken)}.", "stock")
+            )
         return share
 
 
 def customers_of(book: OrderBook) -> list[str]:
     """Each order's customer, or "" where the book does not say."""
     names = book.extra_names
-    column = book.wording.get("customer") or next((name for name in names if name.casefold() == "customer"), "")
+    column = book.wording.get("customer") or next(
+        (name for name in names if name.casefold() == "customer"), ""
+    )
     if column not in names:
         return [""] * len(book.orders)
     return [order.extra(names.index(column)) for order in book.orders]

@@ -116,7 +116,9 @@ class PlantCalendar:
 
     def _hours_by_period(self, m: int) -> list[tuple[float, range]]:
         horizon = self._horizon
-        cells = zip(horizon.machine_of.tolist(), horizon.period_of.tolist(), horizon.offered.tolist(), strict=True)
+        cells = zip(
+            horizon.machine_of.tolist(), horizon.period_of.tolist(), horizon.offered.tolist(), strict=True
+        )
         return [(max(0, hours) * self._unit, self.periods[p]) for machine, p, hours in cells if machine == m]
 
     def _going_on(self, m: int, spans: list[Span], weeks: int) -> list[Span]:
@@ -125,7 +127,9 @@ class PlantCalendar:
             return []
         weekly = [shift for shift in self._book.shifts if not shift.days or weekdays(shift.days)]
         if has_shifts(weekly, self.machines[m]):
-            return regular_shifts(weekly, self.machines[m], range(self._days.stop, self._days.stop + 7 * weeks))
+            return regular_shifts(
+                weekly, self.machines[m], range(self._days.stop, self._days.stop + 7 * weeks)
+            )
         first = self._days.start * MINUTES_IN_DAY
         by_week = [
             [(a - week, b - week) for a, b in without(spans, [(0, week), (week + WEEK, 2 * self.end)])]
@@ -173,12 +177,22 @@ class PlantCalendar:
         return self._horizon.days_of(int(self._horizon.steps_of([period], ["overtime"], "due")[0]))
 
     def _note_blocks(self) -> None:
-        by_hours = [m for m, machine in enumerate(self.machines) if not has_shifts(self._book.shifts, machine)]
+        by_hours = [
+            m for m, machine in enumerate(self.machines) if not has_shifts(self._book.shifts, machine)
+        ]
         if not by_hours:
             return
         days = self._book.choices.working_days or USUAL_WORKING_DAYS
-        hours = "each day's hours are" if len(self.periods[0]) == 1 else f"the hours are spread over {days}, and are"
-        where = "" if len(by_hours) == len(self.machines) else f" for {listed([self.machines[m] for m in by_hours])}"
+        hours = (
+            "each day's hours are"
+            if len(self.periods[0]) == 1
+            else f"the hours are spread over {days}, and are"
+        )
+        where = (
+            ""
+            if len(by_hours) == len(self.machines)
+            else f" for {listed([self.machines[m] for m in by_hours])}"
+        )
         self.notices.append(
             Finding(
                 f"There are no shifts{where}, so {hours} worked in one block from 06:00, or from earlier if it "
@@ -209,5 +223,8 @@ def _work_ends(regular: list[Span], day: int) -> int:
 _NO_DATES = Finding(
     "A schedule needs dates, and this data has none for its working time.",
     "no dates",
-    remedy=Remedy("Give shifts, or a calendar with dates, or the first day and the number of periods.", ("start", "periods")),
+    remedy=Remedy(
+        "Give shifts, or a calendar with dates, or the first day and the number of periods.",
+        ("start", "periods"),
+    ),
 )

@@ -34,20 +34,40 @@ class Prices:
         if operations.profit is None:
             self.goal = "cost" if any(part.any() for part in amounts) else "time"
 
-        days = (calendar.end - min(calendar.start, shop.due.min())) / MINUTES_IN_DAY + 7 * shop.leeway.extra_weeks + 2
-        most = np.abs(margins).max(axis=1).sum() + changeovers.max() * len(margins) + overtime.sum() + late_cost.sum() * days
-        fitting = [10**places for places in range(_MOST_DECIMALS + 1) if most * MINUTES_IN_DAY * 10**places < _MOST_VALUE]
+        days = (
+            (calendar.end - min(calendar.start, shop.due.min())) / MINUTES_IN_DAY
+            + 7 * shop.leeway.extra_weeks
+            + 2
+        )
+        most = (
+            np.abs(margins).max(axis=1).sum()
+            + changeovers.max() * len(margins)
+            + overtime.sum()
+            + late_cost.sum() * days
+        )
+        fitting = [
+            10**places
+            for places in range(_MOST_DECIMALS + 1)
+            if most * MINUTES_IN_DAY * 10**places < _MOST_VALUE
+        ]
         if not fitting:
-            raise InputError("The profits and costs are too large to add up exactly. Use a larger unit of money.")
+            raise InputError(
+                "The profits and costs are too large to add up exactly. Use a larger unit of money."
+            )
         # A minute's lateness costs a 1,440th of a day's, so all else is counted in such parts too.
         factors = [MINUTES_IN_DAY, MINUTES_IN_DAY, MINUTES_IN_DAY, late_minutes]
-        whole = [np.rint(part * fitting[-1]).astype(np.int64) * by for part, by in zip(amounts, factors, strict=True)]
+        whole = [
+            np.rint(part * fitting[-1]).astype(np.int64) * by
+            for part, by in zip(amounts, factors, strict=True)
+        ]
         self.unit = Fraction(1, fitting[-1] * MINUTES_IN_DAY)
         if self.goal == "time":
             whole[1], self.unit = changeover_time, Fraction(shop.duration(1)).limit_denominator(10**6)
         common = math.gcd(*(int(np.gcd.reduce(part, axis=None)) for part in whole)) or 1
         self.unit *= common
-        self.profit, self.changeover, shifts, self.late = (np.ascontiguousarray(part // common) for part in whole)
+        self.profit, self.changeover, shifts, self.late = (
+            np.ascontiguousarray(part // common) for part in whole
+        )
         is_booked = np.array([shift.is_booked for shift in calendar.overtime], bool)
         self.overtime, self.booked_overtime = shifts[~is_booked], shifts[is_booked]
         self.stock_profit = int(self.profit.max(axis=1)[shop.from_stock].sum())

@@ -65,13 +65,15 @@ class Restrictions:
     def _apply_to_order(self, rule: Rule) -> None:
         j = self._positions.get((rule.family, rule.order or ""))
         if j is None:
-            self.warnings.append(Finding(f'The rule "{rule}" names a single lot, and is not respected.', "rule"))
+            self.warnings.append(
+                Finding(f'The rule "{rule}" names a single lot, and is not respected.', "rule")
+            )
         elif rule.kind == "reject":
             self.is_rejected[j] = True
-        elif rule.kind == "accept":
-            self.is_committed[j] = True
-        else:
+        elif rule.kind == "place":
             self._run_within(j, *self._place(rule))
+        else:
+            self.is_committed[j] = True
 
     def _bar(self, family: str, orders: Ints, m: int, periods: list[Span], due: Ints) -> None:
         calendar = self._calendar
@@ -119,7 +121,10 @@ class Restrictions:
 
     def _run_within(self, j: int, m: int, period: Span) -> None:
         self._run_on(j, m)
-        self.earliest[j, m], self.latest[j, m] = max(self.earliest[j, m], period[0]), min(self.latest[j, m], period[1])
+        self.earliest[j, m], self.latest[j, m] = (
+            max(self.earliest[j, m], period[0]),
+            min(self.latest[j, m], period[1]),
+        )
 
     def _run_on(self, j: int, m: int) -> None:
         self.is_committed[j] = True
@@ -135,7 +140,9 @@ class Restrictions:
             if j is None:
                 continue
             if row.machine and row.machine not in machines:
-                raise InputError(f"Order {row.order} is fixed to {row.machine}, which has no working time. Release it.")
+                raise InputError(
+                    f"Order {row.order} is fixed to {row.machine}, which has no working time. Release it."
+                )
             self.is_committed[j] = True
             self.promised[j] = minute_of(row.promised, end=True) or NEVER
             self.follows[j] = _place_of(row, gone, by_name)

@@ -19,7 +19,12 @@ _ENDINGS = {
     "cancelled": " The search was stopped.",
     "stalled": " The search ended when the schedule had stopped improving.",
 }
-_PROOFS = {"lateness": "is less late", "profit": "earns more", "cost": "costs less", "time": "has less changeover time"}
+_PROOFS = {
+    "lateness": "is less late",
+    "profit": "earns more",
+    "cost": "costs less",
+    "time": "has less changeover time",
+}
 
 
 class Level(NamedTuple):
@@ -53,7 +58,9 @@ class ScheduleResult:
     def levels(self) -> tuple[Level, ...]:
         shop, (lateness, value) = self.schedule.shop, self.schedule.timing.score
         value, most = shop.prices.total(value), shop.prices.total(self.bound.value)
-        last = Level(shop.prices.goal, shop.prices.amount(value), shop.prices.amount(most), relative_gap(value, most))
+        last = Level(
+            shop.prices.goal, shop.prices.amount(value), shop.prices.amount(most), relative_gap(value, most)
+        )
         if not lateness:
             return (last,)
         days, least = (float(-steps * shop.late_unit) for steps in (lateness, self.bound.lateness))
@@ -94,7 +101,9 @@ class ScheduleResult:
         """The schedule in orders, and then in money or time."""
         totals, words, last = self.schedule.totals, self.words, self.levels[-1]
         parts = [f"{words.count(totals.scheduled, 'order')} scheduled"]
-        parts.append(f"{totals.late:,} late by {days_text(totals.days_late)} in all" if totals.late else "none late")
+        parts.append(
+            f"{totals.late:,} late by {days_text(totals.days_late)} in all" if totals.late else "none late"
+        )
         if totals.rejected:
             parts.append(f"{totals.rejected:,} left out")
         if totals.from_stock:
@@ -116,7 +125,9 @@ class ScheduleResult:
             text = f"another schedule could {self._better(first, first.upper_bound, 'at most ')} ({100 * first.gap:.3g}%)"
         else:
             last = others[0]
-            text = f"no schedule is less late, but one could {self._better(last, last.upper_bound, 'at most ')}"
+            text = (
+                f"no schedule is less late, but one could {self._better(last, last.upper_bound, 'at most ')}"
+            )
             text += f" ({100 * last.gap:.3g}%)"
         return f"Not proved optimal: {text}.{_ENDINGS.get(self.stopped_by, '')}"
 
@@ -137,7 +148,12 @@ class ScheduleResult:
 
     def summary(self) -> str:
         """The headline, the verdict, the price of keeping an earlier sequence, and a line for each warning."""
-        lines = [self.headline(), self.verdict(), self.price(), *(f"Warning: {warning}" for warning in self.warnings)]
+        lines = [
+            self.headline(),
+            self.verdict(),
+            self.price(),
+            *(f"Warning: {warning}" for warning in self.warnings),
+        ]
         return "\n".join(filter(None, lines))
 
     def to_frame(self) -> "pd.DataFrame":
@@ -159,7 +175,11 @@ class ScheduleResult:
             return f"be {limit}{days_text(gain)} less late in all{weighted}"
         if level.goal == "time":
             return f"need {limit}{words.weight(gain)} less for changeovers"
-        return f"earn {limit}{words.money(gain)} more" if level.goal == "profit" else f"cost {limit}{words.money(gain)} less"
+        return (
+            f"earn {limit}{words.money(gain)} more"
+            if level.goal == "profit"
+            else f"cost {limit}{words.money(gain)} less"
+        )
 
 
 def days_text(days: float) -> str:

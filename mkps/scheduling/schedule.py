@@ -83,7 +83,11 @@ class Schedule(Tabular):
         self.shop, self.sequences = shop, sequences
         self.timing = Timing(shop.problem, sequences)
         if faults := causes.faults_of(shop, self.timing):
-            more = [f"There are {len(faults) - _MOST_FAULTS:,} more faults."] if len(faults) > _MOST_FAULTS else []
+            more = (
+                [f"There are {len(faults) - _MOST_FAULTS:,} more faults."]
+                if len(faults) > _MOST_FAULTS
+                else []
+            )
             raise InputError("\n".join([*faults[:_MOST_FAULTS], *more]))
 
     @cached_property
@@ -96,7 +100,9 @@ class Schedule(Tabular):
         opened = [shop.overtime[at] for at in self.sequences.overtime]
         return tuple(
             OpenedShift(shop.machines[m], shop.time(shop.tick(start)), shop.time(shop.tick(end)), cost)
-            for m, start, end, cost, *_ in sorted([*opened, *(s for s in shop.calendar.overtime if s.is_booked)])
+            for m, start, end, cost, *_ in sorted(
+                [*opened, *(s for s in shop.calendar.overtime if s.is_booked)]
+            )
         )
 
     @cached_property
@@ -116,7 +122,9 @@ class Schedule(Tabular):
     def from_stock(self) -> tuple[OrderKey, ...]:
         """The orders that the stock covers whole. They are neither scheduled nor rejected."""
         shop = self.shop
-        return tuple((shop.families[j], shop.book.orders[j].name) for j in np.flatnonzero(shop.from_stock).tolist())
+        return tuple(
+            (shop.families[j], shop.book.orders[j].name) for j in np.flatnonzero(shop.from_stock).tolist()
+        )
 
     @cached_property
     def totals(self) -> Totals:

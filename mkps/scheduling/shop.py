@@ -1,23 +1,23 @@
 """From an order book to the scheduling problem, and from its whole numbers back to dates and money."""
 
 from collections import Counter
-from functools import cached_property
 from datetime import datetime, timedelta
 from fractions import Fraction
-from typing import Literal, NamedTuple
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from mkps.book import OrderBook
 from mkps.book.dates import MINUTES_IN_DAY, spell_minute
 from mkps.book.spans import Span, merged
-from mkps.errors import InputError, listed
-from mkps.model.amounts import Flags, Floats, Ints
+from mkps.errors import listed
+from mkps.model.amounts import Flags, Ints
 from mkps.scheduling.changeover_tables import ChangeoverTables
 from mkps.scheduling.order_terms import OrderTerms
 from mkps.scheduling.plant_calendar import PlantCalendar
 from mkps.scheduling.prices import Prices
-from mkps.scheduling.problem import CANNOT, FIRST, FREE, Problem
+from mkps.scheduling.problem import CANNOT, FIRST, Problem
 from mkps.scheduling.restrictions import OrderKey, Restrictions
 from mkps.scheduling.working_time import NEVER, Overtime
 from mkps.wording.findings import Finding, Remedy
@@ -48,7 +48,8 @@ class Shop:
         self.machines = calendar.machines
         self.families = [operations.families[i] for i in operations.family_of.tolist()]
         self.positions: dict[OrderKey, int] = {
-            (family, order.name): j for j, (family, order) in enumerate(zip(self.families, book.orders, strict=True))
+            (family, order.name): j
+            for j, (family, order) in enumerate(zip(self.families, book.orders, strict=True))
         }
         self.restrictions = restrictions = Restrictions(book, calendar, self.positions)
         self.terms = terms = OrderTerms(book, calendar.periods[0], restrictions.is_rejected)
@@ -119,11 +120,16 @@ class Shop:
         if self.leeway.late_promises:
             self.due = np.where(is_promised, restrictions.promised, terms.due)
             by_the_minute = np.where(is_promised, restrictions.promised % MINUTES_IN_DAY > 0, by_the_minute)
-            late_cost, weight = np.where(is_promised, np.nan, late_cost), np.where(is_promised, _PROMISE * weight, weight)
+            late_cost, weight = (
+                np.where(is_promised, np.nan, late_cost),
+                np.where(is_promised, _PROMISE * weight, weight),
+            )
         else:
             latest = np.minimum(latest, restrictions.promised)
         step = np.where(by_the_minute, 1, MINUTES_IN_DAY)
-        weight = (weight * step * (self.is_wanted & np.isnan(late_cost) & (self.due < NEVER))).astype(np.int64)
+        weight = (weight * step * (self.is_wanted & np.isnan(late_cost) & (self.due < NEVER))).astype(
+            np.int64
+        )
         common = int(np.gcd.reduce(weight)) or 1
         self.late_unit = Fraction(common, _PRIORITY * MINUTES_IN_DAY)
 
@@ -137,11 +143,19 @@ class Shop:
         problem = Problem(
             day=MINUTES_IN_DAY * self._per_minute,
             shifts=tuple(
-                self._spans([*spans, *(span for shift in booked if shift.machine == m for span in shift.spans)])
+                self._spans(
+                    [*spans, *(span for shift in booked if shift.machine == m for span in shift.spans)]
+                )
                 for m, spans in enumerate(calendar.working)
             ),
             overtime=tuple(
-                Overtime(shift.machine, self.tick(shift.start), self.tick(shift.end), cost, self._spans(shift.spans))
+                Overtime(
+                    shift.machine,
+                    self.tick(shift.start),
+                    self.tick(shift.end),
+                    cost,
+                    self._spans(shift.spans),
+                )
                 for shift, cost in zip(self.overtime, prices.overtime.tolist(), strict=True)
             ),
             first_family=self.changeovers.first_kind,
@@ -172,10 +186,15 @@ class Shop:
         np.maximum.at(fastest, horizon.machine_of, horizon.speed)
         if varying := [self.machines[m] for m in np.flatnonzero(slowest < fastest)]:
             self._warnings.append(
-                Finding(f"The speed of {listed(varying)} differs by period, and the schedule uses the lowest.", "speed")
+                Finding(
+                    f"The speed of {listed(varying)} differs by period, and the schedule uses the lowest.",
+                    "speed",
+                )
             )
         pace = unit / self.calendar.efficiency
-        runs = np.nan_to_num(book.compilation.operations.run_time) * self.terms.share[:, None] * pace / slowest
+        runs = (
+            np.nan_to_num(book.compilation.operations.run_time) * self.terms.share[:, None] * pace / slowest
+        )
         added = (np.ceil(runs - 1e-6) - runs).sum()
         self._per_minute = 60 if added > _MOST_ROUNDING * runs.sum() else 1
         changes = self.changeovers.time * pace[:, None, None]
@@ -190,13 +209,17 @@ class Shop:
         ends = _soonest_ends(problem)
         self.soonest_end: Ints = ends.min(axis=1)
         can = (ends <= problem.latest) | (problem.latest >= self.tick(self.calendar.end))
-        has_time = np.array([bool(self.calendar.usual_week(m)) for m in range(problem.machines)]) | (ends < NEVER)
+        has_time = np.array([bool(self.calendar.usual_week(m)) for m in range(problem.machines)]) | (
+            ends < NEVER
+        )
         cannot = ~(can & has_time & (problem.run_time != CANNOT)).any(axis=1)
         excused = np.flatnonzero(problem.required & cannot & ~self.restrictions.is_committed)
         problem.required[excused], problem.late_weight[excused], problem.run_time[excused] = False, 0, CANNOT
         if len(excused):
             names = listed([self.book.orders[j].name for j in excused.tolist()])
-            self._warnings.append(Finding(f"Every order should be made, and these cannot be: {names}.", "cannot be made"))
+            self._warnings.append(
+                Finding(f"Every order should be made, and these cannot be: {names}.", "cannot be made")
+            )
 
     def _ticks(self, minutes: Ints) -> Ints:
         return np.where(minutes >= NEVER, NEVER, (minutes - self._midnight) * self._per_minute)
@@ -227,11 +250,25 @@ def _unrespected(shop: Shop) -> list[Finding]:
     limits = [choices.max_knapsacks, *(family.max_knapsacks for family in book.families)]
     priorities = np.nan_to_num(shop.terms.priority, nan=1)
     cases = [
-        (choices.early_penalty, Finding("A schedule does not respect the penalty for running early.", "early penalty")),
-        (choices.lot, Finding("A schedule does not make orders in lots: each runs whole on one machine.", "lots")),
+        (
+            any(str(rule.kind) == "freeze" for rule in book.rules),
+            Finding(
+                "A schedule makes the orders of the plan's frozen periods, but may move them.", "frozen plan"
+            ),
+        ),
+        (
+            choices.early_penalty,
+            Finding("A schedule does not respect the penalty for running early.", "early penalty"),
+        ),
+        (
+            choices.lot,
+            Finding("A schedule does not make orders in lots: each runs whole on one machine.", "lots"),
+        ),
         (
             any(limit not in (None, "any") for limit in limits),
-            Finding("A schedule does not limit the number of places in which a family runs.", "max knapsacks"),
+            Finding(
+                "A schedule does not limit the number of places in which a family runs.", "max knapsacks"
+            ),
         ),
         (
             priorities.min() < priorities.max() and not shop.problem.late_weight.any(),
@@ -244,7 +281,9 @@ def _unrespected(shop: Shop) -> list[Finding]:
         ),
         (
             leeway.late_promises,
-            Finding("No schedule was found that keeps every promised date, so some are missed.", "promises missed"),
+            Finding(
+                "No schedule was found that keeps every promised date, so some are missed.", "promises missed"
+            ),
         ),
     ]
     return [finding for applies, finding in cases if applies]

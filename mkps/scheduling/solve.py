@@ -21,7 +21,9 @@ from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
 from mkps.wording.findings import Finding, Remedy
 
-_SHARE_FOR_A_FIRST = 0.3  # of the time left, after which a try without any schedule gives way to an easier one
+_SHARE_FOR_A_FIRST = (
+    0.3  # of the time left, after which a try without any schedule gives way to an easier one
+)
 _MOST_SECONDS_FOR_A_FIRST = 8.0
 _REPORT_SECONDS = 0.1
 
@@ -76,7 +78,9 @@ def schedule(
         attempt = _Attempt(shop, gap, earlier, remarks, began, on_progress)
         left = max(time_limit - attempt.seconds, 0.0)
         gives_up = attempt.seconds + min(_SHARE_FOR_A_FIRST * left, _MOST_SECONDS_FOR_A_FIRST)
-        with Clock(left, attempt.stop_or_give_up(should_stop, None if is_last else gives_up), patience) as clock:
+        with Clock(
+            left, attempt.stop_or_give_up(should_stop, None if is_last else gives_up), patience
+        ) as clock:
             engine.run(attempt.incumbent, clock, attempt.start)
         if attempt.incumbent.best is not None:
             return attempt.result("finished" if attempt.incumbent.is_settled else clock.reason or "finished")
@@ -133,19 +137,27 @@ class _Attempt:
         if earlier is None or self.start is None:
             return
         if Timing(shop.problem, self.start).faults:
-            self._remarks.append(Finding("The earlier sequence could not be kept, so this one is new.", "carried on"))
+            self._remarks.append(
+                Finding("The earlier sequence could not be kept, so this one is new.", "carried on")
+            )
             return
         self._kept, had = Schedule(shop, self.start), {entry.order for entry in earlier.entries}
         if dropped := [row.order for row in self._kept.rejected if row.order in had]:
             step = Remedy("Allow lateness to keep them.", ("late", "accept_all"))
-            self._remarks.append(Finding(f"In the earlier schedule, and now left out: {listed(dropped)}.", "dropped", remedy=step))
+            self._remarks.append(
+                Finding(
+                    f"In the earlier schedule, and now left out: {listed(dropped)}.", "dropped", remedy=step
+                )
+            )
         self.incumbent.offer(self.start)
 
     @property
     def seconds(self) -> float:
         return time.perf_counter() - self._began
 
-    def stop_or_give_up(self, should_stop: Callable[[], bool] | None, gives_up: float | None) -> Callable[[], bool]:
+    def stop_or_give_up(
+        self, should_stop: Callable[[], bool] | None, gives_up: float | None
+    ) -> Callable[[], bool]:
         def has_to_stop() -> bool:
             is_hopeless = gives_up is not None and self.incumbent.best is None and self.seconds > gives_up
             return is_hopeless or bool(should_stop and should_stop())
@@ -161,9 +173,13 @@ class _Attempt:
         best = dataclasses.replace(best, progress=tuple(self._progress))
         if self._kept is None:
             return dataclasses.replace(best, remarks=tuple(self._remarks))
-        if self._kept.timing.score.lateness > timing.score.lateness:  # the bound on the value does not cover it
+        if (
+            self._kept.timing.score.lateness > timing.score.lateness
+        ):  # the bound on the value does not cover it
             bound = bound._replace(value=self._loosest.value)
-        return ScheduleResult(self._kept, bound, stopped_by, best.seconds, best=best, remarks=tuple(self._remarks))
+        return ScheduleResult(
+            self._kept, bound, stopped_by, best.seconds, best=best, remarks=tuple(self._remarks)
+        )
 
     def _report(self) -> None:
         with self._reporting:

@@ -8,6 +8,7 @@ from mkps.io.read.json_outline import MOST_VALUES
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, MAX_JSON_BYTES, MAX_WORKBOOK_CELLS, Upload
 from mkps.io.result_json import result_to_json
+from mkps.io.schedule_json import schedule_to_json
 from mkps.io.write.book_tables import book_tables
 from mkps.io.write.csv_text import csv_bytes
 from mkps.io.write.excel import plan_workbook, tables_workbook
@@ -17,6 +18,7 @@ from mkps.io.write.plan_tables import Columns, accepted_orders, for_reading_back
 from mkps.model.instance import Instance
 from mkps.model.result import Result
 from mkps.model.worth import goal_of
+from mkps.scheduling.result import ScheduleResult
 
 MEDIA_TYPES = {
     "csv": "text/csv",
@@ -29,7 +31,7 @@ INSTANCE_KINDS = ("json", "csv", "xlsx", "lp", "mps")
 _MOST_WIDE_PAIRS = 500_000  # above it, repeating the setups on every row makes the file slow to read
 
 
-def write(subject: Instance | Result, path: PathLike) -> None:
+def write(subject: Instance | Result | ScheduleResult, path: PathLike) -> None:
     """Write a file, whole or not at all.
 
     Args:
@@ -39,6 +41,8 @@ def write(subject: Instance | Result, path: PathLike) -> None:
     """
     if isinstance(subject, Result):
         write_whole(path, result_bytes(subject, kind_of(path, RESULT_KINDS)))
+    elif isinstance(subject, ScheduleResult):
+        write_whole(path, schedule_bytes(subject, kind_of(path, RESULT_KINDS)))
     elif not isinstance(subject, Instance):
         raise InputError(f"Only an instance or a result can be written, not {type(subject).__name__}.")
     elif (kind := kind_of(path, INSTANCE_KINDS)) in MEDIA_TYPES:
@@ -120,3 +124,7 @@ def result_bytes(result: Result, kind: str) -> bytes:
     if kind == "json":
         return result_to_json(result).encode("utf-8", "replace")
     return csv_bytes(for_reading_back(accepted_orders(result.plan), result.plan.instance))
+
+
+def schedule_bytes(result: ScheduleResult, kind: str) -> bytes:
+    return schedule_to_json(result).encode("utf-8", "replace")

@@ -1,0 +1,67 @@
+"""The format mkps-schedule, version 1. docs/schedule.md describes the keys."""
+
+import json
+from datetime import datetime
+from typing import Any
+
+from mkps.scheduling.result import ScheduleResult
+from mkps.scheduling.schedule import COLUMNS
+
+FORMAT = "mkps-schedule"
+_dump = json.JSONEncoder(ensure_ascii=False, default=lambda moment: clock_text(moment)).encode
+
+
+def clock_text(moment: datetime) -> str:
+    return moment.isoformat(" ", "minutes")
+
+
+def schedule_document(result: ScheduleResult) -> dict[str, Any]:
+    schedule = result.schedule
+    shop = schedule.shop
+    causes = schedule.late_causes
+    document = {
+        "format": FORMAT,
+        "version": 1,
+        "status": result.status,
+        "stopped_by": result.stopped_by,
+        "objective": result.objective,
+        "upper_bound": result.upper_bound,
+        "gap": result.gap,
+        "levels": [level._asdict() for level in result.levels],
+        "seconds": result.seconds,
+        "warnings": list(result.warnings),
+        "notices": list(result.notices),
+        "now": shop.book.choices.now or None,
+        "set_up_for": {row.name: row.set_up_for for row in shop.book.machines if row.set_up_for},
+        "schedule": [
+            dict(zip(COLUMNS, row, strict=False), due=row.due or None)
+            | ({"cause": causes[row.position]} if row.days_late else {})
+            for row in schedule
+        ],
+        "overtime": [shift._asdict() for shift in schedule.overtime],
+        "rejected": [
+            {"family": row.family, "order": row.order, "reason": row.reason} for row in schedule.rejected
+        ],
+        "from_stock": [{"family": family, "order": order} for family, order in schedule.from_stock],
+    }
+    if result.best is not None:
+        document |= {"price": result.price(), "best": schedule_document(result.best)}
+    return document
+
+
+def schedule_to_json(result: ScheduleResult) -> str:
+    """One line for each order."""
+    return _lines(schedule_document(result), "") + "\n"
+
+
+def _lines(document: dict[str, Any], indent: str) -> str:
+    parts = []
+    for key, value in document.items():
+        if key == "best":
+            text = _lines(value, f"{indent} ")
+        elif isinstance(value, list) and value:
+            text = "[" + ",".join(f"\n{indent}  {_dump(entry)}" for entry in value) + f"\n{indent} ]"
+        else:
+            text = _dump(value)
+        parts.append(f'"{key}": {text}')
+    return "{" + f",\n{indent} ".join(parts) + "}"
