@@ -3,6 +3,7 @@
 from mkps.analysis.capacity import capacity_values
 from mkps.analysis.changes import Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, apply_changes
 from mkps.analysis.difference import difference
+from mkps.analysis.enquiry import enquire
 from mkps.analysis.replan import replan
 from mkps.analysis.setups import setup_values
 from mkps.analysis.sweep import sweep
@@ -37,6 +38,7 @@ __all__ = [
     "apply_changes",
     "capacity_values",
     "difference",
+    "enquire",
     "generate",
     "read",
     "replan",

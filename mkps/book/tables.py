@@ -33,7 +33,8 @@ class Order(NamedTuple):
 
     Its family is ``family``, or else that of its product in the items, or else the product itself. Where
     ``machines`` names any, the order runs only on those. A larger ``priority`` matters more, and none counts as 1.
-    ``quantity`` is what is left to make, besides the pieces that were ``made`` already.
+    ``quantity`` is what is left to make, besides the pieces that were ``made`` already. An order that
+    has stock ``reserved`` takes that much and no more.
     """
 
     name: Annotated[str, Column("text", "order", required=True)]
@@ -53,6 +54,7 @@ class Order(NamedTuple):
     late_cost: _LateCost = None
     priority: _Priority = None
     made: Annotated[float | None, Column("number", "already made", "pieces", since=2)] = None
+    reserved: Annotated[float | None, Column("number", "stock reserved", "pieces", since=2)] = None
 
     def extra(self, position: int) -> str:
         """Its cell in the extra column at this position, or "" if it gives none."""

@@ -15,13 +15,12 @@ from mkps.wording.findings import Finding
 
 
 class Entry(NamedTuple):
-    """An order of an earlier schedule. Its times are None where a file does not give them."""
+    """An order of an earlier schedule. ``start`` is when its changeover begins, if a file gives that."""
 
     machine: str
     family: str
     order: str
     start: datetime | None = None
-    end: datetime | None = None
 
 
 class Earlier(NamedTuple):
@@ -29,6 +28,7 @@ class Earlier(NamedTuple):
 
     entries: tuple[Entry, ...]
     overtime: tuple[tuple[str, str], ...] = ()
+    now: str = ""  # the time from which it was scheduled, if that was given
 
 
 class Standing(NamedTuple):
@@ -59,14 +59,16 @@ class Standing(NamedTuple):
 
 def earlier_of(schedule: Schedule) -> Earlier:
     return Earlier(
-        tuple(Entry(row.machine, row.family, row.order, row.start, row.end) for row in schedule),
+        tuple(Entry(row.machine, row.family, row.order, row.changeover_start) for row in schedule),
         tuple((shift.machine, shift.start.isoformat(" ", "minutes")) for shift in schedule.overtime),
+        schedule.shop.book.choices.now,
     )
 
 
 def standing(book: OrderBook, earlier: Earlier) -> Standing:
     """As of the book's ``now``. The orders decide what is open, whatever the earlier schedule expected."""
-    now, compiled = minute_of(book.choices.now) or 0, book.compilation
+    compiled, has_moved_on = book.compilation, book.choices.now != earlier.now
+    now = (minute_of(book.choices.now) or 0) if has_moved_on else 0
     positions = {
         key: j for j, key in enumerate(zip(families_of(book), (o.name for o in book.orders), strict=True))
     }
@@ -77,7 +79,7 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
     set_up_for, under_way, behind = dict[str, str](), dict[str, list[Entry]](), []
     for entry in earlier.entries:
         machine, j = entry.machine, positions.get((entry.family, entry.order))
-        was_to_start = entry.start is not None and _minute(entry.start) < now
+        was_to_start = entry.start is not None and minute_at(entry.start) < now
         if j is None:
             (finished if was_to_start else withdrawn).append(entry.order)
             if was_to_start and machine not in under_way:
@@ -110,7 +112,7 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
 
 
 def with_unfinished_first(book: OrderBook, now: Standing) -> OrderBook:
-    """The book with what is on each machine, with the orders under way fixed first, and with those behind to be made."""
+    """The book with each machine's setup, the orders under way fixed first, and those behind to be made."""
     machines = {row.name: row for row in book.machines}
     for name, family in now.set_up_for.items():
         machines[name] = machines.get(name, Machine(name))._replace(set_up_for=family)
@@ -136,5 +138,5 @@ def with_unfinished_first(book: OrderBook, now: Standing) -> OrderBook:
     return book.replace(machines=tuple(machines.values()), fixed_orders=tuple(fixed.values()))
 
 
-def _minute(moment: datetime) -> int:
+def minute_at(moment: datetime) -> int:
     return moment.toordinal() * MINUTES_IN_DAY + 60 * moment.hour + moment.minute

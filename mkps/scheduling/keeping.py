@@ -2,12 +2,27 @@
 
 import numpy as np
 
+from mkps.book import OrderBook
 from mkps.book.dates import minute_of
 from mkps.scheduling.earlier import Earlier
 from mkps.scheduling.insertion import insert
+from mkps.scheduling.leeway import shops_to_try
 from mkps.scheduling.problem import CANNOT, FIRST, FREE, Problem, Sequences
+from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
+
+
+def kept_schedule(book: OrderBook, earlier: Earlier) -> Schedule:
+    """The schedule that keeps the earlier sequence, with no more leeway than that needs.
+
+    Raises ``InputError`` with the faults if there is none.
+    """
+    for shop, _ in shops_to_try(book):
+        sequences = keep_sequence(shop, earlier)
+        if not Timing(shop.problem, sequences).faults:
+            break
+    return Schedule(shop, sequences)
 
 
 def keep_sequence(shop: Shop, earlier: Earlier) -> Sequences:

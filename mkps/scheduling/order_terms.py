@@ -53,7 +53,7 @@ class OrderTerms:
         for text in [text for text, minute in minutes.items() if minute is None]:
             name = self._book.orders[cells.index(text)].name
             days = horizon.days_of(int(horizon.steps_of([text], [name], "due" if is_end else "earliest")[0]))
-            minutes[text] = days and (days.stop if is_end else days.start) * MINUTES_IN_DAY or None
+            minutes[text] = (days.stop if is_end else days.start) * MINUTES_IN_DAY if days else None
         return np.array([minutes.get(text) or NEVER for text in cells], np.int64)
 
     def _own_or_customers(self, field: str) -> Floats:
@@ -65,15 +65,14 @@ class OrderTerms:
 
     def _after_stock(self, rejected: Flags) -> Floats:
         orders, share = self._book.orders, np.ones(len(self.due))
-        stock = {item.product: item.stock for item in self._book.items if item.stock}
+        self.stock_left = stock = {item.product: item.stock for item in self._book.items if item.stock}
         taken = []
-        for j in np.argsort(self.due, kind="stable").tolist() if stock else ():
+        for j in (
+            np.lexsort((self.due, [order.reserved is None for order in orders])).tolist() if stock else ()
+        ):
             order = orders[j]
-            if (
-                order.quantity
-                and not rejected[j]
-                and (pieces := min(stock.get(order.product, 0), order.quantity))
-            ):
+            wanted = min(order.quantity or 0, np.inf if order.reserved is None else order.reserved)
+            if order.quantity and not rejected[j] and (pieces := min(stock.get(order.product, 0), wanted)):
                 stock[order.product] -= pieces
                 share[j] = 1 - pieces / order.quantity
                 taken.append(
@@ -86,12 +85,13 @@ class OrderTerms:
         return share
 
 
+def customer_column(book: OrderBook) -> str:
+    """The extra column that holds the customer, or ""."""
+    named = [name for name in book.extra_names if name == book.wording.get("customer")]
+    return next(iter(named or [name for name in book.extra_names if name.casefold() == "customer"]), "")
+
+
 def customers_of(book: OrderBook) -> list[str]:
     """Each order's customer, or "" where the book does not say."""
-    names = book.extra_names
-    column = book.wording.get("customer") or next(
-        (name for name in names if name.casefold() == "customer"), ""
-    )
-    if column not in names:
-        return [""] * len(book.orders)
-    return [order.extra(names.index(column)) for order in book.orders]
+    column = customer_column(book)
+    return [order.extra(book.extra_names.index(column)) if column else "" for order in book.orders]

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from mkps.model.amounts import amount
 from mkps.model.frames import html, notebook
 from mkps.model.result import Progress, StoppedBy, relative_gap
+from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Score
 from mkps.scheduling.schedule import Schedule
 from mkps.wording.words import Words, words_from
@@ -112,7 +113,8 @@ class ScheduleResult:
         text += f" ({words.weight(round(totals.changeover_time, 2))})"
         if last.goal == "time":
             return f"{text}."
-        return f"{text}, {last.goal} {words.money(round(last.objective if last.goal == 'profit' else -last.objective, 2))}."
+        money = last.objective if last.goal == "profit" else -last.objective
+        return f"{text}, {last.goal} {words.money(round(money, 2))}."
 
     def verdict(self) -> str:
         """In plain words, how much better any schedule could be."""
@@ -120,16 +122,10 @@ class ScheduleResult:
             proof = ", and none as late ".join(_PROOFS[level.goal] for level in self.levels)
             caveat = " The proof leaves out what the warnings name." if self.warnings else ""
             return f"This schedule is proved optimal: no other {proof}.{caveat}"
-        first, *others = self.levels
-        if first.gap:
-            text = f"another schedule could {self._better(first, first.upper_bound, 'at most ')} ({100 * first.gap:.3g}%)"
-        else:
-            last = others[0]
-            text = (
-                f"no schedule is less late, but one could {self._better(last, last.upper_bound, 'at most ')}"
-            )
-            text += f" ({100 * last.gap:.3g}%)"
-        return f"Not proved optimal: {text}.{_ENDINGS.get(self.stopped_by, '')}"
+        level = self.levels[0] if self.gap else self.levels[-1]
+        subject = "another schedule" if level == self.levels[0] else "no schedule is less late, but one"
+        gain = f"{self._better(level, level.upper_bound, 'at most ')} ({100 * level.gap:.3g}%)"
+        return f"Not proved optimal: {subject} could {gain}.{_ENDINGS.get(self.stopped_by, '')}"
 
     def price(self) -> str:
         """What keeping the earlier sequence costs, beside the best schedule that was found. Empty without ``best``."""
@@ -187,3 +183,8 @@ def days_text(days: float) -> str:
     if 0 < days < 1:
         return f"{amount(round(24 * days, 2))} h"
     return "1 day" if days == 1 else f"{amount(round(days, 2))} days"
+
+
+def unproved(schedule: Schedule) -> ScheduleResult:
+    """A result for a schedule that no search made. Its bound is only that every order earns its most."""
+    return ScheduleResult(schedule, Incumbent(schedule.shop.problem).bound, "finished", 0.0)

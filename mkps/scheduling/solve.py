@@ -14,6 +14,7 @@ from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
 from mkps.model.result import Progress, StoppedBy
 from mkps.scheduling.earlier import Earlier, earlier_of, standing, with_unfinished_first
+from mkps.scheduling.fixing import frozen
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import Schedule
@@ -35,6 +36,7 @@ def schedule(
     gap: float = 0.0,
     start: ScheduleResult | Schedule | Earlier | None = None,
     now: str | date | None = None,
+    freeze: str | date | None = None,
     patience: float | None = None,
     on_progress: Callable[[ScheduleResult], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
@@ -48,6 +50,7 @@ def schedule(
         start: An earlier result. Unfinished work goes first and the rest keeps its sequence. The best schedule
             that is found without keeping it is then ``result.best``.
         now: The time from which machines can be scheduled, as in "2027-03-08 06:00".
+        freeze: With ``start``, all that begins before this time stays as it is.
         patience: The search ends once the schedule has not improved notably for this many seconds, nor in the
             second half of the time so far.
         on_progress: Called with the result so far as schedule or bound improve, from any thread.
@@ -59,6 +62,7 @@ def schedule(
     """
     from mkps.methods.core.clock import Clock
     from mkps.scheduling import engine
+    from mkps.scheduling.keeping import kept_schedule
     from mkps.scheduling.leeway import no_schedule, shops_to_try
     from mkps.scheduling.warm_up import warm_up
 
@@ -74,6 +78,12 @@ def schedule(
     if earlier is not None:
         so_far = standing(book, earlier)
         book, remarks = with_unfinished_first(book, so_far), so_far.remarks()
+        if freeze is not None:
+            book = frozen(kept_schedule(book, earlier), freeze)
+    elif freeze is not None:
+        raise InputError(
+            Finding("Only an earlier schedule can be frozen.", remedy=Remedy("Give one.", ("from",)))
+        )
     for shop, is_last in shops_to_try(book):
         attempt = _Attempt(shop, gap, earlier, remarks, began, on_progress)
         left = max(time_limit - attempt.seconds, 0.0)

@@ -1,0 +1,53 @@
+"""The order that an enquiry stands for, with what the order book knows of its product."""
+
+import itertools
+from statistics import median
+
+from mkps.book import Order
+from mkps.book.routing import families_of
+from mkps.errors import InputError, listed
+from mkps.scheduling.order_terms import customer_column
+from mkps.scheduling.shop import Shop
+from mkps.wording.findings import Finding, Remedy
+
+
+def new_order(
+    shop: Shop, product: str, quantity: float, due: str, margin: float | None, customer: str, name: str
+) -> tuple[Order, tuple[str, ...]]:
+    book, notices = shop.book, []
+    known = dict.fromkeys(
+        [
+            *(o.product for o in book.orders),
+            *shop.families,
+            *(r.product for r in (*book.items, *book.routing)),
+        ]
+    )
+    if product not in known or not product:
+        raise InputError(f"There is no product {product}. There are {listed(list(filter(None, known)))}.")
+    names = {order.name for order in book.orders}
+    if name in names:
+        raise InputError(f"There is an order {name} already.")
+    alike = [
+        o for o, family in zip(book.orders, shop.families, strict=True) if product in (o.product, family)
+    ]
+    order = Order(
+        name or next(f"ENQ-{number}" for number in itertools.count(1) if f"ENQ-{number}" not in names),
+        product,
+        alike[0].family if alike else "",
+        quantity,
+        due=due,
+        extras=tuple(customer if column == customer_column(book) else "" for column in book.extra_names),
+        reserved=min(quantity, shop.terms.stock_left[product]) if product in shop.terms.stock_left else None,
+    )
+    sources = {product, *families_of(book.replace(orders=[order]))}
+    rows = [row for row in (*book.routing, *book.items) if row.product in sources]
+    if not any(row.rate or row.piece_time for row in rows):
+        paces = [o.run_time / o.quantity for o in alike if isinstance(o.run_time, float) and o.quantity]
+        if not paces:
+            raise InputError(Finding(f"{product} has no rate.", remedy=Remedy("Give it one in the routing.")))
+        order = order._replace(run_time=median(paces) * quantity)
+        notices.append(f"{product} has no rate, so its run time was estimated from its other orders.")
+    if book.compilation.operations.profit is not None:
+        has_own = any(row.piece_profit is not None for row in rows)
+        order = order._replace(profit=margin if margin is not None or has_own else 0.0)
+    return order, tuple(notices)
