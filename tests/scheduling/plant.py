@@ -17,8 +17,8 @@ def plant(*orders, machines=("A",), **changes):
         for m in machines
         for product in ("Red", "White")
     ]
-    book = OrderBook(orders=orders, routing=routing, shifts=[Shift("", "Mon-Fri", "06:00", "14:00")])
-    return book.replace(**{"start": "2027-03-01", "periods": 2} | changes)
+    book = OrderBook(routing=routing, shifts=[Shift("", "Mon-Fri", "06:00", "14:00")])
+    return book.replace(**{"orders": orders, "start": "2027-03-01", "periods": 2} | changes)
 
 
 def run_as(book, **lists):

@@ -174,7 +174,7 @@ def test_tiny_run_times_are_counted_in_seconds():
 
 
 def test_data_without_dates_is_refused():
-    for data in (generate(2, 2, 3), plant(order("a", "Red", 1, ""), start="")):
+    for data in (generate(2, 2, (3, 3)), plant(order("a", "Red", 1, ""), start="")):
         with pytest.raises(InputError, match=r"A schedule needs .*dates"):
             schedule(data)
 
