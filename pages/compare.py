@@ -1,5 +1,7 @@
 """Run several methods on the current data, and set their results side by side."""
 
+from dataclasses import replace
+
 import streamlit as st
 
 from mkps.charts.compare import COMPARISON_CHARTS
@@ -15,12 +17,15 @@ space = workspace()
 st.title("Compare")
 st.caption("Several methods on the same data, run one after the other so that their times are fair.")
 
+asked = space.asked_to_compare
+last_methods, last_formulation = view.form_of(asked)
+last = asked[0] if asked else replace(space.settings, gap=0.0)
 with st.container(horizontal=True, vertical_alignment="bottom"):
     methods = st.pills(
         "Methods",
         sorted(METHODS, key=lambda method: not METHODS[method].takes_formulation),
         selection_mode="multi",
-        default=["hm", "ehm", "exact"],
+        default=last_methods,
         format_func=method_name,
         key="compare-methods",
         help=settings_form.METHODS_HELP,
@@ -29,7 +34,7 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
     formulation = st.segmented_control(
         "Formulation",
         [*FORMULATIONS, "both"],
-        default="compact",
+        default=last_formulation,
         required=True,
         format_func=str.capitalize,
         key="compare-formulation",
@@ -37,10 +42,10 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
         persist_state="session",
     )
 with st.container(horizontal=True, vertical_alignment="bottom"):
-    time_limit = settings_form.time_limit_input("compare", space.settings, "Seconds for each method")
+    time_limit = settings_form.time_limit_input("compare", last, "Seconds for each method")
     with st.popover("More options"):
-        solver = settings_form.solver_input("compare", space.settings, methods)
-        gap = settings_form.gap_input("compare", Settings())
+        solver = settings_form.solver_input("compare", last, methods)
+        gap = settings_form.gap_input("compare", last)
     if st.button("Compare", type="primary", icon=":material/play_arrow:", disabled=not methods):
         shared = Settings(time_limit=time_limit, gap=gap, solver=solver)
         solving.start_comparison(view.entries(methods, formulation, shared))
@@ -48,12 +53,14 @@ with st.container(horizontal=True, vertical_alignment="bottom"):
 if solving.show_job(solving.COMPARISON):
     st.caption("You can leave this page: the methods run on. Stop keeps what they have found so far.")
     st.stop()
-results = view.named(space.comparison)
+runs = space.comparison
+results = view.named(runs)
 if not results:
     st.info("Choose the methods and press **Compare**.", icon=":material/info:")
     st.markdown(settings_form.METHODS_HELP)
     st.stop()
 
+view.show_settings(runs, space.asked_to_compare)
 view.show_summary(results)
 view.show_time_gaps(results)
 

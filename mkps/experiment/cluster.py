@@ -13,11 +13,11 @@ from pathlib import Path
 from filelock import FileLock, Timeout
 
 from mkps.errors import InputError, SolverError
-from mkps.experiment import computer
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.local import LocalRunner
 from mkps.experiment.measure import failure
 from mkps.experiment.record import Record
+from mkps.process import computer
 from mkps.solve import available_solvers
 
 try:

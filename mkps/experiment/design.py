@@ -155,7 +155,7 @@ class Design:
         return (
             # No file's name has "//" in it, so a later replicate is never taken for another file.
             Case(
-                name + f"//{replicate}" * (replicate > 1),
+                f"{name}//{replicate}" if replicate > 1 else name,
                 len(own.knapsacks),
                 len(own.families),
                 own,

@@ -37,8 +37,9 @@ def variant_name(method: str, formulation: str, solver: str) -> str:
 
 
 def qualifier(formulation: str, solver: str) -> str:
-    chosen = [formulation] * (formulation not in ("", Settings.formulation))
-    chosen += [solver.upper()] * (solver not in ("", Settings.solver))
+    chosen = [] if formulation in ("", Settings.formulation) else [formulation]
+    if solver not in ("", Settings.solver):
+        chosen.append(solver.upper())
     return f" ({', '.join(chosen)})" if chosen else ""
 
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Callable
 
-from mkps.experiment import computer
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.measure import measure
 from mkps.experiment.record import Record
+from mkps.process import computer
 from mkps.process.worker import Worker
 
 

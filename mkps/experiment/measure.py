@@ -5,11 +5,11 @@ from datetime import UTC, datetime
 from typing import Any
 
 from mkps.errors import InputError, SolverError
-from mkps.experiment import computer
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record, one_line
 from mkps.model.instance import Instance
 from mkps.model.worth import goal_of
+from mkps.process import computer
 from mkps.process.worker import Worker
 from mkps.solve import solve
 

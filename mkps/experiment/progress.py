@@ -26,8 +26,11 @@ class Tally(NamedTuple):
             parts.append("waiting for a worker to join the cluster")
         elif self.seconds_left is not None and self.done < self.total:
             parts.append(f"about {_roughly(self.seconds_left)} left")
-        parts += [f"{self.at_limit:,} at the time limit"] * bool(self.at_limit)
-        return ", ".join(parts + [f"{self.failed:,} failed"] * bool(self.failed))
+        if self.at_limit:
+            parts.append(f"{self.at_limit:,} at the time limit")
+        if self.failed:
+            parts.append(f"{self.failed:,} failed")
+        return ", ".join(parts)
 
 
 class ProgressTracker:

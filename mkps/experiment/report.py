@@ -62,7 +62,7 @@ class ExperimentReport:
         runs, found = self.runs[~self.runs.failed], []
         if failed := [record for record in self.records if record.failed]:
             named = " ".join(f"{r.method} on {r.instance}: {r.error}" for r in failed[:_MOST_NAMED])
-            more = " runs.csv has the others." * (len(failed) > _MOST_NAMED)
+            more = " runs.csv has the others." if len(failed) > _MOST_NAMED else ""
             found.append(f"{counted(len(failed), 'run')} failed. {named}{more}")
         if at_limit := int(runs.at_limit.sum()):
             found.append(

@@ -1,4 +1,4 @@
-"""The user's own files as an experiment's instances: one instance a file, named after it."""
+"""The user's own files as an experiment's instances, which are named after them."""
 
 from collections import Counter
 from collections.abc import Callable, Sequence
@@ -27,22 +27,38 @@ def read_paths(paths: Sequence[Path], notify: Callable[[str], object]) -> dict[s
 
 
 def read_instances(sources: Sequence[Path | Upload], notify: Callable[[str], object]) -> dict[str, Instance]:
-    """The instance in each source, by name. Raises one ``InputError`` for all that cannot be read."""
+    """The instance in each source, by name. Those that are none alone may be one order book together.
+
+    Raises one ``InputError`` for all that cannot be read.
+    """
     paths = [source if isinstance(source, Path) else PurePath(source.name) for source in sources]
-    instances, errors = {}, []
-    for name, source in zip(_names(paths), sources, strict=True):
+    named = dict(zip(_names(paths), sources, strict=True))
+    readings, errors = {}, {}
+    for name, source in named.items():
         try:
-            reading = load([source])
+            readings[name] = load([source])
         except InputError as error:
-            errors.append(str(error))
-            continue
-        instances[name] = reading.instance
-        for finding in (*reading.skipped, *reading.notices, *reading.instance.warnings):
-            notify(str(finding))
+            errors[name] = str(error)
+    complaints = list(errors.values())[:_MOST_ERRORS]
+    if len(errors) > 1:
+        try:
+            book = load([named[name] for name in errors])
+        except InputError as error:
+            if str(error) not in complaints:
+                complaints.append(f"Nor are they one order book together: {error}")
+        else:
+            if book.instance.book and len({column.file for column in book.columns}) == len(errors):
+                notify(
+                    f"{', '.join(named[name].name for name in errors)} were read together, as one order book."
+                )
+                readings[" + ".join(errors)], errors = book, {}
     if errors:
         opening = f"Nothing was run, because {len(errors):,} of {len(sources):,} files cannot be read."
-        raise InputError("\n".join([opening, *errors[:_MOST_ERRORS]]))
-    return instances
+        raise InputError("\n".join([opening, *complaints]))
+    for reading in readings.values():
+        for finding in (*reading.skipped, *reading.notices, *reading.instance.warnings):
+            notify(finding)
+    return {name: reading.instance for name, reading in readings.items()}
 
 
 def _names(paths: Sequence[PurePath]) -> list[str]:

@@ -202,7 +202,7 @@ def _by_size(runs: pd.DataFrame, summary: Summary, *, each_size: bool = True) ->
         rows += [row(sizes[size], outer, *inner) for size in sorted(sizes)]
         if len(sizes) != 1:
             rows.append(row(groups[group], outer))
-    return rows + [row(everything)] * (len(groups) > 1)
+    return [*rows, row(everything)] if len(groups) > 1 else rows
 
 
 def _split(part: Part, *columns: str) -> defaultdict[Any, Part]:

@@ -27,7 +27,7 @@ class Sample(NamedTuple):
 SAMPLES = {
     "order-book": Sample(
         "Order book",
-        "150 orders with due dates, for three presses over four weeks. The first two weeks are overloaded.",
+        "150 orders with due dates, for three presses over four weeks. The second week is overloaded.",
         "order-book",
     ),
     "factory": Sample(

@@ -1,7 +1,6 @@
 """Compiling some kernels in a second process. They come back through the cache, and the first solve waits less."""
 
 import contextlib
-import os
 import threading
 from collections.abc import Callable, Iterator, Sequence
 
@@ -31,9 +30,9 @@ def second_compiler(warm_ups: Sequence[Callable[[], None]]) -> Iterator[None]:
     threads, over = [], threading.Event()
 
     def start() -> None:
-        import psutil
+        from mkps.process import computer
 
-        if warm_ups and (os.cpu_count() or 1) > 1 and psutil.virtual_memory().available > _SPARE_BYTES:
+        if warm_ups and computer.cores(logical=True) > 1 and computer.free_memory() > _SPARE_BYTES:
             threads.append(threading.Thread(target=_run_elsewhere, args=(warm_ups, over.is_set), daemon=True))
             threads[0].start()
 

@@ -15,12 +15,12 @@ import pytest
 from mkps import InputError
 from mkps.dashboard.experiments import jobs
 from mkps.dashboard.experiments.store import ExperimentStore
-from mkps.experiment import computer
 from mkps.experiment.cluster import ClusterRunner
 from mkps.experiment.design import Design
 from mkps.experiment.folder import open_folder, saved_records
 from mkps.experiment.local import LocalRunner
 from mkps.experiment.runner import run_experiment
+from mkps.process import computer
 from tests.experiment.examples import PATIENCE, impossible, small_design, wait_until
 from tests.experiment.processes import SLOW, experiment, solvers_under, wait_until_gone
 

@@ -3,11 +3,11 @@ import threading
 import pytest
 
 from mkps import SolverError
-from mkps.experiment import computer
 from mkps.experiment.folder import open_folder, saved_records
 from mkps.experiment.local import LocalRunner
 from mkps.experiment.progress import ProgressTracker, Tally
 from mkps.experiment.runner import run_experiment
+from mkps.process import computer
 from tests.experiment.examples import failed, record_of, small_design, wait_until
 
 

@@ -8,6 +8,7 @@ import streamlit as st
 
 from mkps.charts.numbers import duration, percent
 from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.settings_form import solver_name
 from mkps.dashboard.components.widgets import show_table, show_warnings
 from mkps.dashboard.runtime.state import SavedRun
 from mkps.methods.registry import METHODS, method_name
@@ -34,6 +35,33 @@ def entries(methods: Sequence[str], formulation: str, shared: Settings) -> list[
 
 def named(runs: Sequence[SavedRun]) -> dict[str, Result]:
     return {_name(run.settings.method, run.settings.formulation): run.result for run in runs}
+
+
+def form_of(asked: Sequence[Settings]) -> tuple[list[str], str]:
+    """The methods and the formulation that give these entries; without any, those to begin with."""
+    asked = [entry for entry in asked if entry.method in METHODS]
+    formulations = {entry.formulation for entry in asked if METHODS[entry.method].takes_formulation}
+    methods = list(dict.fromkeys(entry.method for entry in asked)) or [*_HYBRIDS, "exact"]
+    return methods, "both" if len(formulations) > 1 else next(iter(formulations), Settings.formulation)
+
+
+def show_settings(runs: Sequence[SavedRun], asked: Sequence[Settings]) -> None:
+    """What the runs on show were given, whatever the form says now, and the methods that have no run."""
+    shared, (methods, formulation) = runs[0].settings, form_of(asked)
+    given = [
+        f"at most {shared.time_limit:g} s for each method",
+        f"an acceptable gap of {100 * shared.gap:g}%",
+    ]
+    if any(METHODS[method].takes_solver for method in methods):
+        given.append(f"the solver {solver_name(shared.solver)}")
+    if any(METHODS[method].takes_formulation for method in methods):
+        given.append("both formulations" if formulation == "both" else f"the {formulation} formulation")
+    st.caption(f"Run with {', '.join(given[:-1])} and {given[-1]}.")
+    done = [run.settings for run in runs]
+    if missing := ", ".join(_name(entry.method, entry.formulation) for entry in asked if entry not in done):
+        was_stopped = runs[-1].result.stopped_by == "cancelled" and done == list(asked[: len(done)])
+        cause = "Stop skipped" if was_stopped else "The comparison ended without a plan from"
+        st.info(f"{cause} {missing}. Press **Compare** to run them all.", icon=":material/skip_next:")
 
 
 def show_summary(results: Mapping[str, Result]) -> None:
@@ -85,9 +113,11 @@ def _spent_column(comparison: Comparison) -> tuple[str, dict[str, str]] | None:
 def _outcome(comparison: Comparison, name: str) -> str:
     result = comparison.results[name]
     if comparison.judged(name).status == "optimal":
-        return "Proved optimal" + f", by {comparison.prover}" * (result.status != "optimal")
+        return "Proved optimal" if result.status == "optimal" else f"Proved optimal, by {comparison.prover}"
     remarks = ["Not optimal" if comparison.is_beaten(name) else "Not proved", _ENDINGS.get(result.stopped_by)]
-    return "; ".join(filter(None, [*remarks, "greedy plan" * bool(result.details.get("greedy"))]))
+    if result.details.get("greedy"):
+        remarks.append("greedy plan")
+    return "; ".join(filter(None, remarks))
 
 
 def show_time_gaps(results: Mapping[str, Result]) -> None:
@@ -105,11 +135,15 @@ def show_time_gaps(results: Mapping[str, Result]) -> None:
         else:
             meaning = f"A {formulation} run was cut short, so this does not say which method is faster."
         st.markdown(
-            f"**t_Gap = {'+' * (gap > 0)}{duration(gap)}.** {meaning}",
+            f"**t_Gap = {'+' if gap > 0 else ''}{duration(gap)}.** {meaning}",
             help="The paper's measure: EHM's time less HM's. Below zero, EHM was the faster.",
         )
 
 
 def _name(method: str, formulation: str) -> str:
     takes_formulation = method in METHODS and METHODS[method].takes_formulation
-    return method_name(method) + " (paper)" * (takes_formulation and formulation == "paper")
+    return (
+        f"{method_name(method)} (paper)"
+        if takes_formulation and formulation == "paper"
+        else method_name(method)
+    )

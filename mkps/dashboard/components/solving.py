@@ -90,7 +90,8 @@ def _order_names(instance: Instance) -> set[str]:
 
 
 def start_comparison(entries: Sequence[Settings]) -> None:
-    _start(COMPARISON, entries, workspace().set_comparison)
+    space = workspace()
+    _start(COMPARISON, entries, lambda runs: space.set_comparison(runs, entries))
 
 
 def show_job(slot: str) -> bool:

@@ -3,6 +3,7 @@
 import streamlit as st
 
 from mkps.dashboard.components.escaping import show_error
+from mkps.dashboard.runtime.session import kept
 from mkps.errors import InputError
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.model.generate import BOOK_KINDS, KINDS, PROFITS, generate
@@ -22,50 +23,71 @@ def sample_form() -> Instance | None:
 
 
 def generator_form() -> Instance | None:
-    with st.form("generator", border=False):
-        kind = st.selectbox("Kind", list(KINDS), format_func=lambda kind: KINDS[kind].description)
-        with st.container(horizontal=True):
-            knapsacks = st.number_input("Knapsacks", 1, MAX_KNAPSACKS, 5)
-            weeks = st.number_input(
-                "Weeks",
-                1,
-                MAX_KNAPSACKS,
-                None,
-                placeholder="none",
-                help="With weeks, each knapsack is a machine, orders have due weeks, and the kind is a plant.",
-            )
-            families = st.number_input("Families", 1, MAX_FAMILIES, 10)
-            fewest = st.number_input("Fewest orders in a family", 1, MAX_ORDERS, 40)
-            most = st.number_input("Most orders in a family", 1, MAX_ORDERS, 60)
-            seed = st.number_input(
-                "Seed", 0, 2**32 - 1, 1, help="The same settings and seed give the same data."
-            )
-        with st.expander("Profits, setups and capacity"), st.container(horizontal=True):
-            profits = st.selectbox(
-                "An order's profit is",
-                list(PROFITS),
-                None,
-                PROFITS.__getitem__,
-                placeholder="as usual for the kind",
-            )
-            cost = st.number_input(
-                "Setup cost", 0.0, 100.0, 0.2, 0.05, help="As a share of a family's profit."
-            )
-            weight = st.number_input(
-                "Setup weight", 0.0, 100.0, 0.2, 0.05, help="As a share of a family's weight."
-            )
-            tightness = st.number_input(
-                "Tightness",
-                0.0,
-                100.0,
-                None,
-                0.05,
-                placeholder="as usual for the kind",
-                help="All the capacity as a share of all the orders' weight. "
-                "For the paper's kind, one knapsack's capacity as a share of the heaviest family.",
-            )
-        if not st.form_submit_button("Generate", type="primary"):
-            return None
+    kind = st.selectbox(
+        "Kind", list(KINDS), format_func=lambda kind: KINDS[kind].description, **kept("generator-kind")
+    )
+    with st.container(horizontal=True):
+        knapsacks = st.number_input("Knapsacks", 1, MAX_KNAPSACKS, 5, **kept("generator-knapsacks"))
+        weeks = st.number_input(
+            "Weeks",
+            1,
+            MAX_KNAPSACKS,
+            None,
+            placeholder="none",
+            help="With weeks, each knapsack is a machine, orders have due weeks, and the kind is a plant.",
+            **kept("generator-weeks"),
+        )
+        families = st.number_input("Families", 1, MAX_FAMILIES, 10, **kept("generator-families"))
+        fewest = st.number_input("Fewest orders in a family", 1, MAX_ORDERS, 40, **kept("generator-fewest"))
+        most = st.number_input("Most orders in a family", 1, MAX_ORDERS, 60, **kept("generator-most"))
+        seed = st.number_input(
+            "Seed",
+            0,
+            2**32 - 1,
+            1,
+            help="The same settings and seed give the same data.",
+            **kept("generator-seed"),
+        )
+    with st.expander("Profits, setups and capacity"), st.container(horizontal=True):
+        profits = st.selectbox(
+            "An order's profit is",
+            list(PROFITS),
+            None,
+            PROFITS.__getitem__,
+            placeholder="as usual for the kind",
+            **kept("generator-profits"),
+        )
+        cost = st.number_input(
+            "Setup cost",
+            0.0,
+            100.0,
+            0.2,
+            0.05,
+            help="As a share of a family's profit.",
+            **kept("generator-cost"),
+        )
+        weight = st.number_input(
+            "Setup weight",
+            0.0,
+            100.0,
+            0.2,
+            0.05,
+            help="As a share of a family's weight.",
+            **kept("generator-weight"),
+        )
+        tightness = st.number_input(
+            "Tightness",
+            0.0,
+            100.0,
+            None,
+            0.05,
+            placeholder="as usual for the kind",
+            help="All the capacity as a share of all the orders' weight. "
+            "For the paper's kind, one knapsack's capacity as a share of the heaviest family.",
+            **kept("generator-tightness"),
+        )
+    if not st.button("Generate", type="primary"):
+        return None
     try:
         with st.spinner("Generating…"):
             return generate(

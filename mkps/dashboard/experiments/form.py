@@ -6,11 +6,11 @@ from typing import Any
 import streamlit as st
 
 from mkps.charts.numbers import counted
-from mkps.dashboard.components.escaping import plain_lines, show_error
+from mkps.dashboard.components.escaping import plain, plain_lines, show_error
 from mkps.dashboard.components.settings_form import FORMULATION_HELP, solver_name, time_limit_input
 from mkps.dashboard.experiments import jobs
 from mkps.dashboard.experiments.store import ExperimentStore, StoredExperiment
-from mkps.dashboard.runtime.session import workspace
+from mkps.dashboard.runtime.session import kept, remember, workspace
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.record import one_line
@@ -22,11 +22,11 @@ from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.generate import KINDS
 from mkps.model.instance import Instance
 from mkps.solve import available_solvers
+from mkps.wording.findings import Finding, Remedy
 
 MOST_RUNS_ON_PAGE = 5_000
 PAPER, OWN, FILES, SAVED = "The paper's grid", "My own grid", "My files", "A saved runs.csv"
 _SIZE_LABELS = {"knapsacks": "Knapsacks (T)", "families": "Families (m)", "orders": "Orders in a family"}
-_READ = "experiment-files-read"
 
 Instances = Grid | dict[str, Instance]
 
@@ -47,14 +47,38 @@ def new_experiment(store: ExperimentStore) -> StoredExperiment | None:
 
 
 def _saved_runs(store: ExperimentStore) -> StoredExperiment | None:
-    file = st.file_uploader(
+    files = _uploaded(
         "The runs.csv of an experiment",
+        "runs",
         type="csv",
-        help="`mkps experiment` writes it to its `--output` folder, and this page's download has it too.",
+        help="`mkps experiment` writes it to its output folder, and this page's download has it too.",
     )
-    if st.button("Open", type="primary", disabled=file is None) and file:
-        return store.add_runs(file.name, file.getvalue())
+    if st.button("Open", type="primary", disabled=not files):
+        (name, content), *_ = files.items()
+        return store.add_runs(name, content)
     return None
+
+
+def _uploaded(label: str, name: str, **options: Any) -> dict[str, bytes]:
+    """The files given so far, by name. They are taken out of the uploader, which a change of page would empty."""
+    key = f"experiment-uploaded-{name}"
+    turn, files = st.session_state.get(key, (0, {}))
+
+    def take() -> None:
+        given = st.session_state[f"{key}-{turn}"]
+        if isinstance(given, list):
+            st.session_state[key] = turn + 1, files | {file.name: file.getvalue() for file in given}
+        elif given:
+            st.session_state[key] = turn + 1, {given.name: given.getvalue()}
+
+    def remove(unwanted: str) -> None:
+        st.session_state[key] = turn, {file: content for file, content in files.items() if file != unwanted}
+
+    st.file_uploader(label, key=f"{key}-{turn}", on_change=take, **options)
+    with st.container(horizontal=True, gap="xsmall"):
+        for file in files:
+            st.button(plain(file), icon=":material/close:", help="Remove", on_click=remove, args=[file])
+    return files
 
 
 def _paper_grid() -> Callable[[], Instances]:
@@ -121,19 +145,20 @@ def _own_grid() -> Callable[[], Instances]:
 
 
 def _files() -> Callable[[], Instances]:
-    files = st.file_uploader("Files, one instance each", type=SUFFIXES, accept_multiple_files=True)
+    label = "Files: one instance each, or the orders, routing and calendar of an order book"
+    files = _uploaded(label, "files", type=SUFFIXES, accept_multiple_files=True)
     if not files:
         st.caption("Without files, the experiment runs on the data that is open on the Data page.")
         return lambda: {one_line(workspace().instance.name) or "current data": workspace().instance}
-    identity = [file.file_id for file in files]
-    if st.session_state.get(_READ, [None])[0] != identity:
-        notices: list[str] = []
-        instances = read_instances([Upload(file.name, file.getvalue()) for file in files], notices.append)
-        st.session_state[_READ] = identity, instances, notices
-    _, instances, notices = st.session_state[_READ]
+    instances, notices = remember("experiment-files", _read, files)
     if notices:
         st.info(plain_lines("\n".join(notices)), icon=":material/info:")
     return lambda: instances
+
+
+def _read(files: dict[str, bytes]) -> tuple[dict[str, Instance], list[str]]:
+    notices: list[str] = []
+    return read_instances([Upload(*file) for file in files.items()], notices.append), notices
 
 
 def _replicates() -> int:
@@ -177,10 +202,8 @@ def _design(instances: Callable[[], Instances]) -> Design:
 
 def _start(store: ExperimentStore, source: str, design: Design) -> StoredExperiment | None:
     if design.size > MOST_RUNS_ON_PAGE:
-        raise InputError(
-            f"That is {design.size:,} runs, and this page takes {MOST_RUNS_ON_PAGE:,}. "
-            "The command mkps experiment takes more."
-        )
+        message = f"That is {design.size:,} runs, and this page takes {MOST_RUNS_ON_PAGE:,}."
+        raise InputError(Finding(message, "limit", remedy=Remedy("The command mkps experiment takes more.")))
     busy = jobs.running(store.folder) is not None
     size = f"{counted(design.size, 'run')} on {counted(design.instance_count, 'instance')}"
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -194,5 +217,4 @@ def _start(store: ExperimentStore, source: str, design: Design) -> StoredExperim
 
 
 def _kept(name: str) -> dict[str, Any]:
-    """A widget's key, and that its value outlasts a visit to another page."""
-    return {"key": f"experiment-{name}", "persist_state": "session"}
+    return kept(f"experiment-{name}")

@@ -10,13 +10,13 @@ from pathlib import Path
 from mkps.dashboard.experiments.store import StoredExperiment
 from mkps.dashboard.runtime.pool import Job, Pool, shared_pool
 from mkps.errors import InputError, SolverError
-from mkps.experiment import computer
 from mkps.experiment.design import Design, PlannedRun
 from mkps.experiment.folder import open_folder
 from mkps.experiment.measure import failure, measure
 from mkps.experiment.progress import Tally
 from mkps.experiment.record import Record
 from mkps.experiment.runner import Runner, run_experiment
+from mkps.process import computer
 
 _POLL_SECONDS = 0.1
 

@@ -15,6 +15,7 @@ from mkps.experiment.folder import RUNS_FILE, open_folder
 from mkps.experiment.record import read_records, to_csv
 from mkps.io.instance_json import instance_from_json, instance_to_json
 from mkps.io.write.files import write_whole
+from mkps.wording.findings import Finding, Remedy
 
 MOST_EXPERIMENTS = 30
 _FORMAT = {"format": "mkps-experiment", "version": 1}
@@ -87,7 +88,8 @@ class ExperimentStore:
     ) -> StoredExperiment:
         existing = self.experiments()
         if len(existing) >= MOST_EXPERIMENTS:
-            raise InputError(f"A workspace holds {MOST_EXPERIMENTS} experiments: delete one first.")
+            message = f"A workspace holds {MOST_EXPERIMENTS} experiments."
+            raise InputError(Finding(message, "limit", remedy=Remedy("Delete one first.")))
         folder = self.folder / f"{time.time_ns():020}"
         title = f"{title} · {time.strftime('%d %b %H:%M:%S')}"
         about = _FORMAT | {"title": title, "planned": planned, "design": design}

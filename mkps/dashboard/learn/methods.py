@@ -140,11 +140,11 @@ def _plans(walk: Walkthrough) -> None:
     st.subheader("Whole orders may leave gaps that cut orders filled", anchor=False)
     for result in _side_by_side(walk):
         promised = result.details.get("relaxation")
-        st.markdown(
-            f"The plan earns **{amount(result.objective)}**"
-            + ("." if promised is None else f", against {amount(promised)} with cut orders.")
-            + " It is a greedy one, as the method found none better." * bool(result.details.get("greedy"))
-        )
+        earns = f"The plan earns **{amount(result.objective)}**"
+        earns += "." if promised is None else f", against {amount(promised)} with cut orders."
+        if result.details.get("greedy"):
+            earns += " It is a greedy one, as the method found none better."
+        st.markdown(earns)
         if dropped := result.details.get("dropped_families"):
             st.markdown(f"Closed again, for not paying their setup: {plain(listed(dropped))}.")
         project(plan_chart(result.plan), f"plan-{result.method}", 250)

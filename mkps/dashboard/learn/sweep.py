@@ -152,7 +152,7 @@ def _show_breakpoints(answer: Sweep, _: Fraction) -> None:
         }
         for (before, after), change in zip(pairwise(answer.stretches), answer.changes, strict=True)
     )
-    table = pd.DataFrame(rows).drop(columns=["Certainty"] * answer.proved)
+    table = pd.DataFrame(rows).drop(columns=["Certainty"] if answer.proved else [])
     with st.container(height=410 if answer.proved else 330, border=False):
         st.table(table.map(plain), hide_index=True)
 

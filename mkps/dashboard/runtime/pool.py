@@ -12,12 +12,12 @@ from typing import Any, TypeVar
 
 from mkps.book import OrderBook
 from mkps.errors import InputError, RuleConflict, SolverError
-from mkps.experiment.computer import cores
 from mkps.methods.registry import METHODS
 from mkps.model.generate import generate
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
+from mkps.process.computer import cores
 from mkps.process.worker import Worker
 from mkps.solve import solve
 

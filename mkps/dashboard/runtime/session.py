@@ -5,7 +5,7 @@ import secrets
 import threading
 from collections.abc import Callable
 from pathlib import Path
-from typing import TypeVar
+from typing import Any, TypeVar
 from weakref import WeakValueDictionary
 
 import streamlit as st
@@ -38,10 +38,15 @@ def workspace() -> Workspace:
 
 def remember(name: str, compute: Callable[..., Value], *subjects: object) -> Value:
     """``compute(*subjects)``, kept in this session for as long as they are the very same objects."""
-    kept = st.session_state.get(f"remembered-{name}")
-    if kept is None or list(map(id, kept[0])) != list(map(id, subjects)):
-        kept = st.session_state[f"remembered-{name}"] = subjects, compute(*subjects)
-    return kept[1]
+    last = st.session_state.get(f"remembered-{name}")
+    if last is None or list(map(id, last[0])) != list(map(id, subjects)):
+        last = st.session_state[f"remembered-{name}"] = subjects, compute(*subjects)
+    return last[1]
+
+
+def kept(key: str) -> dict[str, Any]:
+    """The keywords for a widget whose value outlasts a visit to another page."""
+    return {"key": key, "persist_state": "session"}
 
 
 def follow_link() -> Workspace:
@@ -52,7 +57,11 @@ def follow_link() -> Workspace:
         space = st.session_state[_SPACE] = (_find(token) if token else None) or _create()
         if token != space.token:
             st.query_params[LINK_PARAMETER] = space.token
-    _keep_in_link(space.token)
+    if (linked := _keep_in_link(space.token)) != space.token:
+        # Back or Forward has led to another workspace's link. One that names none is given this one's again.
+        if linked:
+            switch_to(linked)
+        st.rerun()
     space.catch_up()
     st.session_state[_ON_SHOW] = space.instance
     return space
@@ -78,14 +87,15 @@ def switch_to(token: str) -> None:
         st.session_state[_SPACE] = space
 
 
-def _keep_in_link(token: str) -> None:
+def _keep_in_link(token: str) -> str:
     """Bind the token to a hidden widget, since a change of page drops every other parameter of the link.
 
     Putting the token back after the change would add a step to the browser's history at every page.
+    Gives the token that the link has now, which is another only after a step in that history.
     """
     st.session_state[LINK_PARAMETER] = token
     st.html(f"<style>.st-key-{LINK_PARAMETER} {{display: none}}</style>")
-    st.text_input("Workspace", key=LINK_PARAMETER, bind="query-params")
+    return st.text_input("Workspace", key=LINK_PARAMETER, bind="query-params")
 
 
 def _find(token: str) -> Workspace | None:

@@ -57,6 +57,7 @@ class State:
     # The latest plan for each of the latest instances.
     runs: tuple[SavedRun, ...] = stored("a plan", (), entries_by=attrgetter("instance.fingerprint"))
     comparison: tuple[SavedRun, ...] = stored("a run on Compare", ())
+    asked_to_compare: tuple[Settings, ...] = stored("the methods chosen on Compare", ())
     scenarios: tuple[Scenario, ...] = stored("the scenario", (), entries_by=attrgetter("name"))
     tried_changes: tuple[TriedChanges, ...] = stored(
         "the changes on What if", (), entries_by=attrgetter("fingerprint")

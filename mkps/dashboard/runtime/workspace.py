@@ -100,6 +100,12 @@ class Workspace:
         return [run for run in state.comparison if run.instance == state.instance]
 
     @property
+    def asked_to_compare(self) -> list[Settings]:
+        """The solves that the comparison was to have, also those that it did not get to."""
+        runs = self.comparison
+        return list(self._state.asked_to_compare or (run.settings for run in runs)) if runs else []
+
+    @property
     def scenarios(self) -> dict[str, SavedRun]:
         return dict(self._state.scenarios)
 
@@ -158,8 +164,8 @@ class Workspace:
         if answers != self.answers:
             self.save(answers=answers)
 
-    def set_comparison(self, runs: Sequence[SavedRun]) -> None:
-        self.save(comparison=tuple(runs))
+    def set_comparison(self, runs: Sequence[SavedRun], asked: Sequence[Settings] = ()) -> None:
+        self.save(comparison=tuple(runs), asked_to_compare=tuple(asked))
 
     def try_changes(self, changes: Sequence[Change]) -> None:
         with self._lock:

@@ -38,7 +38,8 @@ def plan_workbook(result: Result) -> bytes:
     """A summary, the overview, a list for each machine or knapsack, the rejected orders, lots and loads."""
     plan, instance, book = result.plan, result.plan.instance, Workbook()
     words, dated = words_of(instance), f"Plan of {day_text(date.today())}"
-    dated += f". See the warnings in the sheet {SUMMARY}" * bool(result.warnings)
+    if result.warnings:
+        dated += f". See the warnings in the sheet {SUMMARY}"
 
     def finish(table: Columns) -> Columns:
         return with_typed_extras(for_reading_back(table, instance), instance)
@@ -114,10 +115,11 @@ def _add_overview(book: Workbook, plan: Plan, dated: str) -> None:
         own = batches.take(np.arange(bounds[t], bounds[t + 1]))
         runs = zip(own.family[:_MOST_IN_A_CELL], own.order_weight, strict=False)
         lines = [f"{instance.families[i][:60]}: {words.weight(weight)}" for i, weight in runs]
-        lines += [f"and {len(own.family) - len(lines):,} more"] * (len(own.family) > len(lines))
+        if len(own.family) > len(lines):
+            lines.append(f"and {len(own.family) - len(lines):,} more")
         rest = {"setups": own.setup_weight.sum(), "idle": round(idle[t], 2)}
         lines += [f"({name} {words.weight(weight)})" for name, weight in rest.items() if weight]
-        cells[row][column] = "\n".join(lines) or "(closed)" * (not instance.units.capacity[t])
+        cells[row][column] = "\n".join(lines) if lines or instance.units.capacity[t] else "(closed)"
     title = words.say("Plan by period"), words.say(f"What each machine runs in each period. {dated}.")
     book.add_grid(OVERVIEW, title, list(map(typed, table.periods)), table.machines, cells)
 
@@ -126,4 +128,5 @@ def _number_format(cells: Sequence[Any], measure: Measure, unit: str = "") -> st
     """A column's number format: separators and equal decimals for amounts, and none for what may be names."""
     if measure in ("", "share"):
         return "0.0%" if measure else ""
-    return ("#,##0." + "0" * decimals_for(cells)).removesuffix(".") + f' "{unit}"' * bool(unit)
+    number = ("#,##0." + "0" * decimals_for(cells)).removesuffix(".")
+    return f'{number} "{unit}"' if unit else number

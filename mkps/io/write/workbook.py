@@ -4,7 +4,7 @@ import io
 from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from functools import cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from mkps.errors import InputError
 from mkps.io.read.sources import MAX_COLUMNS
@@ -24,6 +24,18 @@ _ROWS_ON_A_PAGE = 80
 _PORTRAIT_WIDTH = 125  # in letters
 _WIDEST = 70
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
+_LETTER_POINTS = 5.6  # 5.25 on screen; printers' fonts run a little wider
+
+
+class _Page(NamedTuple):
+    """The points within the margins that both A4 and Letter have, and the rows of a long list to print there."""
+
+    width: int
+    height: int
+    rows: int
+
+
+_PORTRAIT, _LANDSCAPE = _Page(523, 698, 50), _Page(720, 501, 30)
 
 
 class Workbook:
@@ -88,14 +100,15 @@ class Workbook:
         sheet.autofilter(top, 0, top + count, len(table) - 1)
         sheet.repeat_rows(0, top)
         wide = sum(widths) > _PORTRAIT_WIDTH * (1.3 if count > 40 else 1)
+        page = _LANDSCAPE if wide else _PORTRAIT
         if wide:
             sheet.set_landscape()
         if count <= _ROWS_ON_A_PAGE * (0.7 if wide else 1):
             sheet.fit_to_pages(1, 1)
-        else:
-            sheet.set_h_pagebreaks(
-                [top + 1 + row for row in _page_breaks(sections, count, 30 if wide else 50)]
-            )
+        elif breaks := _page_breaks(sections, count, page.rows):
+            # Excel ignores page breaks on a sheet that is fitted to pages, so this one gets a scale instead.
+            sheet.set_print_scale(_print_scale(page, widths, top))
+            sheet.set_h_pagebreaks([top + 1 + row for row in breaks])
 
     def add_grid(
         self,
@@ -155,7 +168,9 @@ class Workbook:
             # The format "@" keeps a 007 that is typed later, but makes Excel show a long text as ###.
             text = str(value)
             look = look | {"text_wrap": True} if len(text) > _WIDEST and "indent" in look else look
-            _write_text(sheet, row, column, text, self._style(num_format="@" * (len(text) < 256), **look))
+            _write_text(
+                sheet, row, column, text, self._style(num_format="@" if len(text) < 256 else "", **look)
+            )
 
 
 def _write_text(sheet: Any, row: int, column: int, text: str, style: Any) -> None:
@@ -180,6 +195,13 @@ def _width(header: str, cells: Sequence[Any]) -> int:
 
 def _height(lines: int) -> int:
     return min(_LINE_POINTS * lines + 2, _TALLEST_POINTS)
+
+
+def _print_scale(page: _Page, widths: Sequence[int], top: int) -> int:
+    """The percentage at which all columns, the headings and ``page.rows`` rows fit on the page."""
+    width = sum(_LETTER_POINTS * (letters + 1) for letters in widths)
+    height = _LINE_POINTS * (page.rows + top + 3)  # the title and the header are taller than a line
+    return max(int(100 * min(page.width / width, page.height / height, 1)), 10)
 
 
 def _page_breaks(sections: Sequence[int], count: int, page_rows: int) -> list[int]:

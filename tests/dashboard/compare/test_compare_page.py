@@ -1,8 +1,13 @@
+from dataclasses import replace
+
 import pytest
 
+from mkps.dashboard.runtime import session
+from mkps.dashboard.runtime.state import SavedRun
 from mkps.io.samples import load_sample
-from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
-from tests.dashboard.examples import shop, small_book
+from mkps.methods.settings import Settings
+from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit
+from tests.dashboard.examples import result_for, shop, small_book
 
 
 def test_hm_and_ehm_stand_side_by_side_with_their_differences(app):
@@ -65,3 +70,19 @@ def test_an_order_book_is_compared_in_the_terms_of_its_goal(app, choices, column
     assert list(table.columns[: len(columns)]) == columns
     assert table["Outcome"]["Exact"] == "Proved optimal"
     assert "-" not in table.to_string()
+
+
+def test_a_saved_comparison_shows_its_settings_and_what_stop_skipped(app):
+    space = space_of(app)
+    space.set_instance(shop())
+    asked = [Settings(method, 7, 0.02, formulation="paper") for method in ("hm", "ehm", "mip")]
+    stopped = replace(result_for(shop(), method="hm"), stopped_by="cancelled")
+    space.set_comparison([SavedRun(stopped, asked[0])], asked)
+    session._open.clear()
+    later = visit(open_app(space.token), "compare")
+    assert "at most 7 s for each method, an acceptable gap of 2%" in texts(later)
+    assert "and the paper formulation" in texts(later)
+    assert "Stop skipped EHM (paper), MIP." in texts(later)
+    assert labelled(later.number_input, "Seconds for each method").value == 7
+    assert list(press(later, "Compare").dataframe[0].value["Method"]) == ["HM (paper)", "EHM (paper)", "MIP"]
+    assert "skipped" not in texts(later)

@@ -9,6 +9,7 @@ from mkps.dashboard.experiments.store import ExperimentStore
 from mkps.dashboard.navigation import page_file
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.folder import saved_records
+from mkps.io.samples import SAMPLES
 from mkps.io.write.formats import instance_bytes
 from tests.dashboard.driving import labelled, open_app, settle, space_of, texts, visit
 from tests.experiment.examples import PATIENCE, impossible, wait_until
@@ -128,3 +129,14 @@ def test_an_experiment_stored_in_version_1_still_loads(tmp_path):
     (files.folder / "instance-1.json").write_text("{")
     with pytest.raises(InputError, match="damaged"):
         files.design()
+
+
+def test_an_order_books_files_are_one_instance_and_outlast_a_visit_to_another_page(page):
+    *first, last = [(file.name, file.read_bytes()) for file in SAMPLES["order-book"].files]
+    choose(page, source="My files", methods=["hm"])
+    assert "Nor are they one order book together" in texts(upload(page, first[0], last))
+    upload(page, *first[1:], ("good.json", instance_bytes(generate(2, 3, (1, 3)), "json")))
+    visit(visit(page, "scenarios"), "experiments")
+    assert "were read together, as one order book" in texts(page)
+    assert "2 runs on 2 instances" in texts(page)
+    assert "1 run on 1 instance" in texts(press(page, "good.json"))

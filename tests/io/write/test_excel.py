@@ -1,4 +1,5 @@
 import io
+import zipfile
 from datetime import date, datetime
 from pathlib import Path
 
@@ -12,6 +13,7 @@ from mkps.io.read.sources import Upload
 from mkps.io.write.formats import result_bytes
 from mkps.io.write.plan_tables import accepted_orders
 from mkps.io.write.typed_text import typed_values
+from mkps.io.write.workbook import Workbook
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop, without_margins
 from tests.io.shop import SHOP
 
@@ -89,8 +91,12 @@ def test_an_order_in_lots_is_one_order_with_the_quantity_in_each_place():
 def test_a_list_prints_on_one_page_or_else_breaks_between_periods(orders, tall, breaks):
     many = [ORDERS[0]._replace(name=f"A{j}", quantity=1, due="") for j in range(3 * orders)]
     sheet = workbook(Plan(shop(orders=many).compile(), [0, 1, 2] * orders))["P1"]
-    assert sheet.sheet_properties.pageSetUpPr.fitToPage
-    assert (sheet.page_setup.fitToHeight != 0) == tall
+    if breaks:  # Excel would ignore them on a sheet that is fitted to pages
+        assert not getattr(sheet.sheet_properties.pageSetUpPr, "fitToPage", False)
+        assert 50 <= sheet.page_setup.scale < 100
+    else:
+        assert sheet.sheet_properties.pageSetUpPr.fitToPage
+        assert (sheet.page_setup.fitToHeight != 0) == tall
     assert [page.id for page in sheet.row_breaks.brk] == [4 + orders, 4 + 2 * orders][:breaks]
 
 
@@ -171,3 +177,10 @@ def test_a_planner_can_change_a_week_move_a_row_and_place_a_rejected_order():
 )
 def test_a_carried_column_is_typed_only_where_it_has_one_reading(cells, values):
     assert list(typed_values(cells).values()) == values
+
+
+def test_the_print_titles_quote_a_sheet_that_is_named_like_a_cell():
+    book = Workbook()
+    book.add_table("M1", {"order": ["a"]})
+    with zipfile.ZipFile(io.BytesIO(book.close())) as archive:
+        assert ">'M1'!$1:$1<" in archive.read("xl/workbook.xml").decode()
