@@ -113,7 +113,7 @@ class Availability(NamedTuple):
     efficiency: Annotated[float | None, Column("number", unit="fraction")] = None
     shifts: Annotated[float | None, Column("number")] = None
     booked: Annotated[float | None, Column("number", unit="time")] = None
-    extra: Annotated[float | None, Column("number", "extra {units}", "time", sign="any", since=2)] = None
+    extra: Annotated[float | None, Column("number", "adjustment", "time", sign="any", since=2)] = None
 
 
 class Shift(NamedTuple):

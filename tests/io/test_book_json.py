@@ -79,6 +79,11 @@ def test_the_fixture_of_version_2_opens_whole():
     assert book_from_json(book_to_json(book)) == book
 
 
+def test_the_fixture_of_an_instance_with_a_goal_of_its_own_opens_whole():
+    instance = without_margins(with_schedule_tables()).compile().replace(book=None)
+    assert instance_from_json(FIXTURE.with_name("instance-v3.json").read_text("utf-8")) == instance
+
+
 @pytest.mark.parametrize(
     "change",
     [{"working_days": "Mon-Sat"}, {"machines": [Machine("P1")]}, {"orders": [ORDERS[0]._replace(made=0)]}],

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from mkps.errors import InputError
+from mkps.io.book_json import book_version
 from mkps.io.instance_json import instance_to_json, version_needed
 from mkps.io.read.json_outline import MOST_VALUES
 from mkps.io.read.load import load
@@ -73,7 +74,8 @@ def instance_bytes(instance: Instance, kind: str) -> bytes:
         data = _tables_bytes(book_tables(instance.book), kind)
         if _reads_as(data, kind, instance):
             return data
-    if goal_of(instance) == "work":  # its profits only rank plans, and would be read back as money
+    # An instance's own tables have no place for shifts and the like, and would pass the scores of work off as money.
+    if goal_of(instance) == "work" or (instance.book and book_version(instance.book) > 1):
         raise InputError("Tables cannot hold this order book as it is now: use .json.")
     pairs = (len(instance.orders) + len(instance.families)) * len(instance.knapsacks)
     _check_cells(kind, pairs + len(instance.orders) * (3 + len(instance.extras)))
