@@ -20,7 +20,7 @@ def main() -> None:
         visitor.goto("Plan")
         visitor.press("Solve")
         visitor.screenshot(IMAGES / "plan.png", whole=False)
-        screenshot_from(visitor, "On time, late and not placed", 750, "weeks.png")
+        screenshot_from(visitor, "In the due week, late and not placed", 750, "weeks.png")
 
         visitor.goto("Data")
         visitor.tab("Calendar")

@@ -44,6 +44,7 @@ def test_a_rolled_plan_is_written_with_its_data_and_passes_the_check(capsys):
     assert answer(capsys, "check", "rolled.json", "next.csv")["objective"] == 670 + 570
     assert main(["solve", "rolled.json"]) == 0
     assert "Commitments: 2027-W10 frozen with 1 order; 2 orders promised." in capsys.readouterr().out
+    assert answer(capsys, "solve", "rolled.json", "--lift-commitments")["objective"] > 670 + 570
 
 
 def test_an_edited_plan_that_fits_is_written_as_it_is(capsys, tmp_path):

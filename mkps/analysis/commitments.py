@@ -7,9 +7,9 @@ from numbers import Integral
 import numpy as np
 
 from mkps.analysis.budget import Budget, with_plan
-from mkps.analysis.matching import EarlierPlan
+from mkps.analysis.matching import EarlierPlan, match
 from mkps.book.origins import Origins, whole_order_names
-from mkps.book.source import own_rules
+from mkps.book.source import own_rules, with_rules_that_apply
 from mkps.errors import InputError, RuleConflict, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import committed_orders, frozen_knapsacks
@@ -113,6 +113,22 @@ def with_lot_commitments(instance: Instance, earlier: EarlierPlan, promised: lis
     promises = np.isin(whole_order_names(instance), promised) & earlier.accepted
     rules = _order_rules(instance, earlier, frozen_knapsacks(instance), promises)
     return with_own_rules(instance, [*own_rules(instance), *rules])
+
+
+def with_other_lots(instance: Instance, lot: float | None) -> tuple[Instance, list[Rule]]:
+    """The book's instance in lots of another size, and the rules that are lost. Commitments keep their pieces."""
+    bare, _ = without_lot_commitments(instance)
+    assert bare.book is not None
+    changed, dropped = with_rules_that_apply(bare.book.replace(lot=lot), bare.book.rules)
+    if bare is instance:
+        return changed, dropped
+    kept = [(str(r.knapsack), r.family, str(r.order)) for r in instance.rules if r.kind == "keep"]
+    promised = [("", r.family, str(r.order)) for r in instance.rules if r.kind == "promise"]
+    earlier, promises = (match(rows, changed, instance) for rows in (kept, promised))
+    rules = _order_rules(changed, earlier, frozen_knapsacks(changed), promises.accepted)
+    changed = with_own_rules(changed, [*own_rules(changed), *rules])
+    _check_frozen(changed)
+    return changed, dropped
 
 
 def _order_rules(instance: Instance, earlier: EarlierPlan, frozen: Flags, promises: Flags) -> list[Rule]:

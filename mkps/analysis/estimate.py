@@ -4,8 +4,9 @@ from decimal import Decimal
 from typing import NamedTuple, SupportsInt
 
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import Evaluation
 from mkps.model.instance import Instance
-from mkps.model.plan import Plan, profit_of
+from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.model.worth import goal_of, objective_of
 
@@ -56,7 +57,7 @@ def objective(instance: Instance, assignment: Ints) -> Decimal:
     """As ``Result.objective``, but exact and for any assignment. Without margins it is never a profit."""
     if goal_of(instance) == "work":
         return _decimal(objective_of(instance, assignment))
-    return money(instance, profit_of(instance, assignment))
+    return money(instance, Evaluation(instance, assignment).profit)
 
 
 def plan_objective(plan: Plan) -> Decimal:

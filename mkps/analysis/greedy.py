@@ -4,7 +4,8 @@ import numpy as np
 
 from mkps.analysis.eligibility import permitted
 from mkps.model.amounts import Ints
-from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of
+from mkps.model.evaluation import Evaluation
+from mkps.model.plan import NOWHERE, Plan
 
 
 def by_profit_per_weight(feasible: Plan) -> Plan:
@@ -15,7 +16,8 @@ def by_profit_per_weight(feasible: Plan) -> Plan:
     """
     instance, units = feasible.instance, feasible.instance.units
     assignment = _demanded(feasible)
-    setups, room = setups_of(instance, assignment), units.capacity - loads_of(instance, assignment)
+    start = Evaluation(instance, assignment)
+    setups, room = start.setups, start.idle
 
     profit = np.where(permitted(instance), units.profit, 0)
     most = profit.max(axis=1)

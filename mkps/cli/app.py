@@ -36,8 +36,11 @@ def run(args: argparse.Namespace) -> int:
 
     # Streamlit finds .streamlit/config.toml beside the script. Flags also outrank the environment's settings.
     flags = [f"--server.address={args.address or 'localhost'}", "--browser.gatherUsageStats=false"]
-    flags += ["--server.showEmailPrompt=false", *["--server.headless=true"] * args.no_browser]
-    flags += [f"--server.port={args.port}"] * (args.port is not None)
+    flags.append("--server.showEmailPrompt=false")
+    if args.no_browser:
+        flags.append("--server.headless=true")
+    if args.port is not None:
+        flags.append(f"--server.port={args.port}")
     try:
         with contextlib.redirect_stdout(sys.stdout if sys.stdout.isatty() else cast(TextIO, _Output())):
             cli.main(["run", str(APP), *flags], prog_name="streamlit", standalone_mode=False)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
+from mkps.book.source import with_rules
 from mkps.cli import rule_flags
 from mkps.cli.terminal import tell, with_flags
 from mkps.errors import InputError
@@ -21,6 +22,7 @@ from mkps.io.read.findings import (
 )
 from mkps.io.read.load import load
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
+from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.wording.findings import Finding, as_flag, finding_of
 
@@ -106,6 +108,9 @@ def instance_from(args: argparse.Namespace) -> Instance:
         raise InputError(error.worded(with_flags)) from None
     _report(reading, args.verbose)
     instance, book = reading.instance, reading.book
+    if args.lift_commitments:
+        instance = with_rules(book or instance, without_commitments((book or instance).rules))
+        book = book and instance.book
     added = rule_flags.rules_from(instance, args)
     if not added and not args.no_file_rules:
         return instance

@@ -35,6 +35,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="the order must be in the plan, in that knapsack",
     )
     add("--no-file-rules", action="store_true", help="leave out the rules saved in the file")
+    add("--lift-commitments", action="store_true", help="leave out its frozen periods and promises")
 
 
 def rules_from(instance: Instance, args: argparse.Namespace) -> list[Rule]:

@@ -16,7 +16,7 @@ _CURRENCY = re.compile(r"(?:[^\W\d_]|[ €£¥₹₩₽₺₪]){1,24}")
 # Two dollar signs in one text start a formula, in Markdown and in Plotly.
 _SPELLINGS = {"EUR": "€", "GBP": "£", "US$": "USD", "C$": "CAD", "A$": "AUD", "R$": "BRL", "$": "dollars"}
 _OUR_NOUNS = re.compile(
-    r"(?<!--)(?<!--max-)\b(?:(an?) )?(knapsacks?|famil(?:y|ies)|machines?|periods?|weights?)\b", re.IGNORECASE
+    r"\b(?:(an?) )?(knapsacks?|famil(?:y|ies)|machines?|periods?|weights?)\b", re.IGNORECASE
 )
 _PERIOD_NAMES = {
     "week": re.compile(r"(?:\d{4}\W?)?(?:w|wk|kw|cw|week)\W?\d+", re.IGNORECASE),
@@ -42,7 +42,7 @@ class Words:
     def say(self, text: str) -> str:
         """Our own text with knapsack, family, machine, period and weight in the user's words.
 
-        Plurals, capitals and "a" or "an" follow, and flags such as --periods stay. The text must hold none of
+        Plurals, capitals and "a" or "an" follow. The text must hold none of
         the user's names, since a name such as "Family pack" would change too.
         """
         theirs = {"knapsack": self.knapsack, "family": self.family, "machine": self.machine}

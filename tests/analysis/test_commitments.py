@@ -8,7 +8,7 @@ import pytest
 
 import mkps
 from mkps import InputError, Plan, Rule, RuleConflict, SetCapacity, replan
-from mkps.analysis.commitments import committed, lifted
+from mkps.analysis.commitments import committed, lifted, with_other_lots
 from mkps.analysis.matching import match
 from mkps.book import Availability, Order
 from mkps.book.source import with_rules_that_apply
@@ -135,17 +135,22 @@ def test_rolling_on_keeps_those_that_are_still_ahead():
     assert commitments_of(rolled)[:3] == ({"2027-W10": ["Press 2027-W10"]}, ("j1", "j2"), ("j1",))
 
 
-def test_frozen_lots_keep_their_quantity_when_earlier_lots_are_made():
+def test_frozen_lots_keep_their_quantity_when_earlier_lots_are_made_or_their_size_changes():
     data = book(orders=[Order("big", "Caps", quantity=400, profit=4000, due=WEEKS[2])], lot=10).compile()
     plan = mkps.solve(data).plan
     instance = held(data, plan, freeze=2)
 
     rolled = replan(instance, Plan(instance, plan.assignment), roll=1).most_profit.plan.instance
 
-    kept = [rule.order for rule in rolled.rules if rule.kind == "keep"]
-    promised = [rule.order for rule in rolled.rules if rule.kind == "promise"]
-    pieces = dict(zip(rolled.orders, rolled.book.compilation.parts.quantity, strict=True))
-    assert [sum(map(pieces.get, names)) for names in (kept, promised)] == [90, 180]
+    assert committed_pieces(rolled) == [90, 180]
+    assert committed_pieces(with_other_lots(rolled, 30)[0]) == [90, 180]
+
+
+def committed_pieces(instance):
+    kept = [rule.order for rule in instance.rules if rule.kind == "keep"]
+    promised = [rule.order for rule in instance.rules if rule.kind == "promise"]
+    pieces = dict(zip(instance.orders, instance.book.compilation.parts.quantity, strict=True))
+    return [sum(map(pieces.get, names)) for names in (kept, promised)]
 
 
 def test_a_rule_to_freeze_names_only_a_knapsack():

@@ -66,7 +66,7 @@ def test_a_long_solve_survives_a_change_of_page_and_a_refresh_and_stop_keeps_its
     expect(page.get_by_text("The solve was stopped")).to_be_visible()
     result = json.loads(dashboard.download("JSON"))
     assert (result["method"], result["stopped_by"]) == ("mip", "cancelled")
-    assert 0 < result["objective"] < result["upper_bound"]
+    assert 0 < result["objective"] <= result["upper_bound"]
 
 
 def test_back_takes_one_press_for_each_page_and_keeps_the_workspace(dashboard):

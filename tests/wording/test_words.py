@@ -58,5 +58,5 @@ def test_no_word_can_be_taken_for_markup():
 
 def test_a_flag_keeps_its_name_in_the_users_words():
     theirs = words(machine="press", period="week")
-    said = theirs.say("no more knapsacks (--max-knapsacks) or periods (--periods, --period)")
-    assert said == "no more press-weeks (--max-knapsacks) or weeks (--periods, --period)"
+    said = theirs.say("no more knapsacks or periods")
+    assert said == "no more press-weeks or weeks"

@@ -5,6 +5,7 @@ from typing import Any
 
 import streamlit as st
 
+from mkps.analysis.commitments import with_other_lots
 from mkps.book import OrderBook
 from mkps.book.choices import PERIOD_LENGTHS
 from mkps.book.dates import read_dates
@@ -41,9 +42,12 @@ def _save(choice: str, value: Any) -> None:
     def change(instance: Instance) -> Instance:
         if not instance.book:
             raise InputError("Another tab has replaced the order book.")
-        changed, dropped = with_rules_that_apply(
-            instance.book.replace(**{choice: value}), instance.book.rules
-        )
+        if choice == "lot":
+            changed, dropped = with_other_lots(instance, value)
+        else:
+            changed, dropped = with_rules_that_apply(
+                instance.book.replace(**{choice: value}), instance.book.rules
+            )
         st.session_state[_DROPPED] = "\n".join(str(dropped_rule(rule)) for rule in dropped)
         return changed
 

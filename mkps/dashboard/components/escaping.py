@@ -29,14 +29,9 @@ def plain_lines(text: str) -> str:
     return "  \n".join(lines)
 
 
-def without_flags(text: str) -> str:
-    """Our own text without the command-line flags that it adds in brackets, as in "(--periods, --start)"."""
-    return re.sub(r" \(--[a-z, -]+\)", "", text)
-
-
 def show_error(error: Exception | str) -> None:
     """Red is for what is sure to be wrong. A search that only ran out of time is not."""
-    text = plain_lines(without_flags(for_page(error)))
+    text = plain_lines(for_page(error))
     if isinstance(error, NoPlanFound):
         st.warning(f"**No plan was found in the time.** {text}", icon=":material/hourglass_bottom:")
     else:

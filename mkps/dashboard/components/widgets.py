@@ -9,7 +9,7 @@ import streamlit as st
 
 from mkps.book.source import source_of
 from mkps.charts.numbers import counted, duration, percent
-from mkps.dashboard.components.escaping import plain, without_flags
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.remedies import for_page
 from mkps.methods.registry import method_name
 from mkps.model.amounts import amount
@@ -152,7 +152,7 @@ def show_verdict(result: Result) -> None:
 
 def show_warnings(instance: Instance) -> None:
     """What in the user's files looks like a limit, and is not respected."""
-    if lines := [plain(without_flags(for_page(warning))) for warning in instance.warnings[:_MOST_WARNINGS]]:
+    if lines := [plain(for_page(warning)) for warning in instance.warnings[:_MOST_WARNINGS]]:
         if more := len(instance.warnings) - len(lines):
             lines.append(f"and {more:,} more")
         st.warning("\n- ".join(["**Plans do not respect this:**", *lines]), icon=":material/warning:")
