@@ -29,12 +29,14 @@ def effect_text(gain: Estimate, instance: Instance) -> str:
     return f"{goal.noun} {verb} by {_size(gain, goal)}"
 
 
-def outcome_text(gain: Estimate, current: Plan, new: Plan) -> str:
-    """What the best new plan gains on the current one. Its figure is the one that using the plan gives."""
-    step = plan_objective(new) - plan_objective(current)
-    if gain.proved and gain.value == step:
-        return effect_text(gain, current.instance)
-    return f"the best plan found {goal_words(new.instance).does(step)} {'than' if step else 'as'} yours"
+def outcome_text(gain: Estimate, current: Plan, least_change: Plan, most_profit: Plan) -> str:
+    """What the new plans gain on the current one. Each figure is the one that using its plan gives."""
+    goal = goal_words(most_profit.instance)
+    least, most = (plan_objective(plan) - plan_objective(current) for plan in (least_change, most_profit))
+    text = f"the best plan found {goal.does(most)} {'than' if most else 'as'} yours"
+    if gain.proved and gain.value == most:
+        text = effect_text(gain, current.instance)
+    return text if least == most else f"{text}; the plan that changes least {goal.does(least)}"
 
 
 def proved_text(gain: Estimate, current: Plan, best: Plan) -> str:
@@ -75,7 +77,7 @@ def search_gain_text(current: Plan, best: Plan) -> str:
         return ""
     return (
         f"Even without the change, a plan was found that {goal_words(best.instance).does(gain)} than the "
-        "current one. So the change itself does that much less well than it seems."
+        "current one. The new plans may hold that gain too, which is no effect of the change."
     )
 
 

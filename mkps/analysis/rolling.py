@@ -71,7 +71,9 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
     notes = [f"The plan now runs from {later[0]} to {later[-1]}."]
     added = rolled.book.calendar[len(instance.book.calendar) :] if rolled.book and instance.book else ()
     if usual := [row for row in added if row.capacity and row.period == added[-1].period]:
-        hours = listed([f"{row.machine} {words.weight(row.capacity or 0)}".strip() for row in usual])
+        hours = listed(
+            [f"{words.weight(row.capacity or 0)} on {row.machine}".removesuffix(" on ") for row in usual]
+        )
         notes.append(f"The calendar ended, so the usual capacities go on to {later[-1]}: {hours}.")
     if len(later) < len(periods):
         notes.append(words.say("The data does not say what follows its last period, so none was added."))

@@ -17,7 +17,7 @@ from mkps.analysis.tables import alternatives_frame
 from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
 from mkps.book.origins import Origins
 from mkps.errors import RuleConflict
-from mkps.model.commitments import has_commitments, with_way_out
+from mkps.model.commitments import frozen_out, has_commitments, with_way_out
 from mkps.model.evaluation import allowed_pairs, fits_alone, needs_alone
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import Instance
@@ -103,10 +103,17 @@ def why_not(
     i = instance.family_index(family)
     orders = list(instance.orders_of(i)) if order is None else orders_named(instance, family, order)
     best = budget.baseline(instance, best, left=3)
-    fits = np.ravel(fits_alone(instance, np.array(orders, np.int64)).any(axis=1))
-    if not (fits.any() if order is None else fits.all()):
-        return KeptOut(_misfit(instance, i, [j for j, fit in zip(orders, fits, strict=True) if not fit]))
+    fits, needed = fits_alone(instance, np.array(orders, np.int64)), np.any if order is None else np.all
+    if not needed(fits.any(axis=1)):
+        return KeptOut(
+            _misfit(instance, i, [j for j, row in zip(orders, fits, strict=True) if not row.any()])
+        )
     current, before = best.plan, committed_result(budget, best, freeze, promised)
+    if not needed((fits & ~frozen_out(before.plan.instance)[orders]).any(axis=1)):
+        remedy = Remedy("Allow lateness, or freeze less.", ("late", "freeze"))
+        if instance.book is None:
+            remedy = Remedy("Freeze less.", ("freeze",))
+        return KeptOut(Finding("Wherever it could run is frozen.", "commitments", remedy=remedy))
     if commit:
         best, instance = before, before.plan.instance
     try:

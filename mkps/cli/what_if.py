@@ -45,9 +45,10 @@ def run(args: argparse.Namespace) -> int:
     current = _current_plan(instance, args.plan) if args.plan else None
     answer = alternatives.answer_of(args, partial(what_if, instance, changes, best=current))
     gain, described = answer.gain, " and ".join(describe(change, words_of(instance)) for change in changes)
+    outcome = outcome_text(gain, answer.current, answer.least_change.plan, answer.after.plan)
     lines = [
         f"Current plan: {worth(answer.current).sentence()}",
-        f"If you {described}, {outcome_text(gain, answer.current, answer.after.plan)}.",
+        f"If you {described}, {outcome}.",
         proved_text(gain, answer.current, answer.before.plan)
         if gain.proved
         else f"Not proved. {doubt_text(gain, instance)}",

@@ -20,12 +20,12 @@ def solve_committed(
 ) -> Result:
     """``solve(instance, ...)``, with every result that it reports turned back into one of this instance."""
     plain = as_plain_rules(instance)
-    if plain is instance:
-        return solve(instance, *args, on_progress=on_progress, **options)
     # The profits that are left where knapsacks are frozen may have fewer decimals.
     finer = 10 ** (instance.units.money_scale.decimals - plain.units.money_scale.decimals)
 
     def restored(result: Result) -> Result:
+        if plain is instance:
+            return result
         return replace(
             result, plan=Plan(instance, result.plan.assignment), bound_units=result.bound_units * finer
         )

@@ -57,25 +57,28 @@ def as_plain_rules(instance: Instance) -> Instance:
 
 
 def with_way_out(refusal: RuleConflict | NoPlanFound, instance: Instance) -> RuleConflict | NoPlanFound:
-    """The refusal to plan the instance, with the steps that help where it has commitments."""
-    kinds = {rule.kind for rule in instance.rules} & COMMITMENTS.keys()
-    if not kinds:
+    """The refusal to plan the instance with the steps that help, where it has commitments or due dates."""
+    kinds, book = {rule.kind for rule in instance.rules}, instance.book
+    committed, said = bool(kinds & COMMITMENTS.keys()), finding_of(refusal)
+    is_dated = instance.periods and book is not None and any(order.due for order in book.orders)
+    may_be_late = is_dated and "accept" in instance.rule_kinds
+    if not committed and (said.remedy or not may_be_late or isinstance(refusal, NoPlanFound)):
         return refusal
-    steps, book = {}, instance.book
+    steps, message = {}, said.message
     if isinstance(refusal, NoPlanFound):
         steps["time_limit"] = "allow more time"
         message = (
             "The time ended without a plan that keeps what is frozen or promised. There may still be one."
         )
-    else:
-        message = f"What is frozen or promised cannot all be kept. {finding_of(refusal).message}"
-    must_place = "accept" in instance.rule_kinds
-    if must_place and instance.periods and book is not None and any(order.due for order in book.orders):
+    elif committed:
+        message = f"What is frozen or promised cannot all be kept. {message}"
+    if may_be_late and book is not None:
         steps["late"] = "allow more lateness" if book.choices.late else "allow lateness"
+    if book is not None and book.choices.accept_all:
+        steps["accept_all"] = "stop demanding every order"
     if "promise" in kinds:
         steps["promised"] = "promise fewer orders"
     if "freeze" in kinds:
         steps["freeze"] = "freeze less"
-    *first, last = [*steps.values(), "add capacity"]
-    text = f"{', '.join(first)} or {last}." if first else f"{last}."
-    return type(refusal)(Finding(message, "commitments", remedy=Remedy(text.capitalize(), tuple(steps))))
+    text = f"{', '.join(steps.values())} or add capacity." if steps else "add capacity."
+    return type(refusal)(Finding(message, "no plan", remedy=Remedy(text.capitalize(), tuple(steps))))

@@ -1,6 +1,7 @@
 """Commitments are saved with the data, and every answer keeps them until they are lifted."""
 
 import itertools
+from pathlib import Path
 
 import numpy as np
 import openpyxl
@@ -111,7 +112,8 @@ def test_what_ifs_keep_them_and_name_the_way_out():
     assert (weeks_of(answer.after.plan), answer.gain.value, answer.gain.proved) == (AS_PLANNED, 0, True)
     points = mkps.capacity_values(instance, 10).points
     assert {point.gain.value for point in points if point.knapsack.endswith("09") and point.steps > 0} == {0}
-    assert mkps.why_not(instance, "Jars", "r1").reason.remedy.options == ("late", "promised", "freeze")
+    assert mkps.why_not(instance, "Jars", "r1").reason.remedy.options == ("late", "freeze")
+    assert mkps.why_not(held_book(freeze=0), "Jars", "r1").reason.remedy.options == ("late", "promised")
     assert list(mkps.solve(instance).plan.rejected.to_frame()["reason"])[-1].startswith(
         "wherever it fits is frozen"
     )
@@ -127,6 +129,15 @@ def test_allowing_lateness_as_advised_keeps_the_promises():
         replan(shorter.compile(), rows_of(AS_PLANNED), promised=True)
     plan = replan(shorter.replace(late=1).compile(), rows_of(AS_PLANNED), promised=True).most_profit.plan
     assert AS_PLANNED.keys() <= weeks_of(plan).keys()
+
+
+def test_demanding_every_order_is_refused_with_the_steps_that_help():
+    with pytest.raises(RuleConflict, match="Allow lateness, stop demanding every order or add capacity"):
+        mkps.solve(book(accept_all=True).compile())
+
+
+def test_the_stored_form_of_commitments_still_opens():
+    assert mkps.read(Path(__file__).parents[1] / "io/fixtures/instance-v3-commitments.json") == held_book()
 
 
 def test_rolling_on_keeps_those_that_are_still_ahead():

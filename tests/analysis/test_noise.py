@@ -7,7 +7,7 @@ import pytest
 import mkps
 from mkps import Plan, SetCapacity
 from mkps.analysis import budget
-from mkps.analysis.phrases import effect_text, luck_text, search_gain_text
+from mkps.analysis.phrases import effect_text, luck_text, outcome_text, search_gain_text
 from tests.analysis.cases import shop
 
 SHOP = shop(capacity=[10, 8.5])
@@ -42,6 +42,14 @@ def test_a_real_effect_is_measured_without_the_luck():
     answer = mkps.what_if(SHOP, [SetCapacity("B", 10)], best=POOR)
     assert (answer.after.objective - POOR.objective, answer.gain.value) == (45 + 12, 12)
     assert effect_text(answer.gain, SHOP) == "profit rises by about 12"
+    assert outcome_text(answer.gain, answer.current, answer.least_change.plan, answer.after.plan) == (
+        "the best plan found earns 57 more than yours; the plan that changes least earns the same"
+    )
+
+
+def test_the_loss_of_forcing_an_order_in_is_that_between_two_plans_on_offer():
+    answer = mkps.why_not(SHOP, "Nuts", "n2", best=POOR)
+    assert answer.loss.value == answer.without.objective - answer.results[1].objective > 0
 
 
 def test_forcing_an_order_in_never_shows_as_a_gain():

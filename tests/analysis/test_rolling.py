@@ -50,7 +50,7 @@ def test_the_new_week_has_the_usual_hours(hours):
     answer = replan(book(calendar=calendar).compile(), [], roll=1)
     rolled = answer.most_profit.plan.instance
     assert rolled.capacity[rolled.knapsack_index("Press 2027-W12")] == 10
-    assert "go on to 2027-W12: Press 10 h, Spare 5 h." in " ".join(answer.notes)
+    assert "go on to 2027-W12: 10 h on Press, 5 h on Spare." in " ".join(answer.notes)
 
 
 def test_a_new_monday_is_not_as_short_as_the_last_saturday():

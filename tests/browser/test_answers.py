@@ -2,11 +2,13 @@
 
 from playwright.sync_api import expect
 
+import mkps
 from mkps.analysis.capacity import capacity_values
 from mkps.analysis.changes import SetCapacity
 from mkps.analysis.what_if import what_if
 from mkps.io.samples import DEFAULT_SAMPLE, load_sample
 from mkps.wording.words import words_of
+from tests.analysis.cases import shop
 
 
 def heading(dashboard, text):
@@ -54,3 +56,15 @@ def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboar
     dashboard.press("Use this plan")
     dashboard.goto("Plan")
     expect(dashboard.metric("Profit").first).to_have_text(profit)
+
+
+def test_a_download_that_is_refused_says_why(dashboard, tmp_path):
+    orders = tmp_path / "orders.json"
+    mkps.write(shop(extras={"Note": ["x" * 40_000] * 5}), orders)
+    dashboard.goto("Data")
+    dashboard.upload(orders)
+    dashboard.press("Go to the plan")
+    dashboard.press("Solve")
+    dashboard.press("Excel")
+    expect(dashboard.page.get_by_text("A cell holds 32,767 characters")).to_be_visible()
+    assert b"b1" in dashboard.download("CSV")

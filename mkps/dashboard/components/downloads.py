@@ -76,10 +76,18 @@ class _File:
         return self._made
 
 
-@st.fragment
 def _button(
     label: str, make: Callable[[], bytes], name: str, kind: str, key: str, about: str | None = None
 ) -> None:
+    with st.container(width="content"):  # a fragment would take all the width that is left
+        _button_alone(label, make, name, kind, key, about)
+
+
+@st.fragment
+def _button_alone(
+    label: str, make: Callable[[], bytes], name: str, kind: str, key: str, about: str | None
+) -> None:
+    """A click runs only this again, to say why if the file is refused."""
     stem, file, key = re.sub(r"\W+", "-", name).strip("-")[-80:] or "orders", _File(make), f"{key}-{kind}"
     st.download_button(
         label,

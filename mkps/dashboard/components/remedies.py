@@ -20,6 +20,8 @@ _CONTROLS = {
     "freeze": "Freeze",
     "promised": "Keep accepted orders accepted",
 }
+# Once the data holds commitments of a kind, another control lifts them.
+_LIFTING = {"freeze": ("freeze", "Unfreeze"), "promised": ("promise", "Lift all promises")}
 
 
 def for_page(subject: str | Exception) -> str:
@@ -30,4 +32,7 @@ def for_page(subject: str | Exception) -> str:
 def _control(option: str) -> str:
     from mkps.dashboard.runtime.session import workspace  # which itself shows errors
 
-    return f"“{words_of(workspace().instance).say(_CONTROLS[option])}”" if option in _CONTROLS else ""
+    instance, label = workspace().instance, _CONTROLS.get(option, "")
+    if option in _LIFTING and any(rule.kind == _LIFTING[option][0] for rule in instance.rules):
+        label = _LIFTING[option][1]
+    return label and f"“{words_of(instance).say(label)}”"

@@ -14,6 +14,7 @@ from mkps.methods.settings import Settings
 from mkps.model.commitments import without_commitments
 from mkps.model.result import Result
 from mkps.model.worth import change_text
+from mkps.wording.words import words_of
 
 
 def solve_controls() -> Settings:
@@ -27,7 +28,7 @@ def solve_controls() -> Settings:
             index=list(METHODS).index(last.method),
             format_func=method_name,
             key="plan-method",
-            help=settings_form.METHODS_HELP,
+            help=words_of(space.instance).say(settings_form.METHODS_HELP),
             width=160,
             persist_state="session",
         )

@@ -19,9 +19,8 @@ _NAMES = ("Your plan", "New plan")
 
 def show_effect(answer: WhatIf, subject: str) -> None:
     """``subject`` is Markdown that follows "With"."""
-    st.subheader(
-        f"With {subject}, {outcome_text(answer.gain, answer.current, answer.after.plan)}.", anchor=False
-    )
+    outcome = outcome_text(answer.gain, answer.current, answer.least_change.plan, answer.after.plan)
+    st.subheader(f"With {subject}, {outcome}.", anchor=False)
     show_certainty(answer.gain, answer.current, answer.before)
 
 

@@ -78,14 +78,13 @@ def _pick_family(plan: Plan) -> tuple[str, None] | None:
 def _show_answer(answer: ForcedIn, family: str, order: str | None) -> None:
     name = plain(order or family)
     gain = answer.loss.negated()
+    outcome = outcome_text(gain, answer.current, answer.least_change, answer.forced)
     if answer.forced == answer.best:
         best = "The best plan" if answer.loss.proved else "The best plan found"
         st.subheader(f"{best} runs {name} in {plain(answer.knapsack)}.", anchor=False)
         st.markdown("Nothing keeps it out: your plan is not the best there is.")
     else:
-        st.subheader(
-            f"With {name} forced in, {outcome_text(gain, answer.current, answer.forced)}.", anchor=False
-        )
+        st.subheader(f"With {name} forced in, {outcome}.", anchor=False)
         st.markdown(f"{_consequences(answer, family, order)} {_price(answer, name, order is not None)}")
         show_certainty(gain, answer.current, answer.without)
     st.caption(f'Using a plan below adds the rule "{plain(str(answer.rule))}" to your data.')

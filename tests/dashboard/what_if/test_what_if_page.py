@@ -1,14 +1,16 @@
+import re
 from dataclasses import replace
 
 import pytest
 
 from mkps import Rule
+from mkps.book import Order
 from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime import session
 from mkps.methods.settings import Settings
 from mkps.model.plan import Plan
 from mkps.solve import solve
-from tests.analysis.cases import book, shop
+from tests.analysis.cases import WEEKS, book, shop
 from tests.dashboard.driving import labelled, open_app, press, space_of, texts, visit
 from tests.dashboard.tabbed import choose, metrics, open_tab
 
@@ -173,3 +175,32 @@ def test_names_stay_text(app):
     assert r"\*B\*" in "".join(m.value for m in ask(app, "Why not this order?", instance).markdown)
     assert r"\[n\](y)" in "".join(m.value for m in app.markdown)
     assert open_tab(app, "question", "More capacity").subheader[0].value.startswith(r"\*B\* is")
+
+
+@pytest.mark.parametrize(
+    ("page", "key", "tab"),
+    [("plan", "plan-tab", tab) for tab in ("Charts", "Rejected orders", "Check an edited plan", "Plan again")]
+    + [("what_if", "question", tab) for tab in ("Why not this order?", "Try a change", "More places")],
+)
+def test_data_with_machines_is_spoken_of_without_knapsacks_or_flags(app, page, key, tab):
+    too_long = Order("x", "Caps", quantity=900, profit=9000, due=WEEKS[0])
+    space = space_of(app)
+    space.set_instance(book(orders=[*book().orders, too_long]).compile())
+    space.add_result(solve(space.instance))
+    open_tab(visit(app, page), key, tab)
+    widgets = [
+        *app.main.selectbox,
+        *app.main.checkbox,
+        *app.main.number_input,
+        *app.main.button,
+        *app.main.metric,
+    ]
+    said = " ".join([texts(app), *(f"{widget.label} {widget.help}" for widget in widgets)])
+    assert not re.findall(r".{30}(?:knapsack|--[a-z]).{0,30}", said, re.IGNORECASE | re.DOTALL)
+
+
+@pytest.mark.parametrize("question", ["More capacity", "Shorter setups"])
+def test_an_estimate_leads_to_plans_with_its_change(app, question):
+    ask(app, question, shop(capacity=[10, 9]))
+    press(app, "See plans with this change")
+    assert "profit rises by 12" in texts(open_tab(app, "question", "Try a change"))
