@@ -44,7 +44,7 @@ class Horizon:
                 else "There is no capacity: give shifts, or a calendar with the hours of each machine or period."
             )
         steps = self._plan_periods()
-        named = _machines([row.machine for row in (*book.calendar, *self._shifts)])
+        named = _machines([row.machine for row in book.calendar] + [row.machine for row in self._shifts])
         if has_shifts(self._shifts, ""):
             named = _machines([*named, *(machine.name for machine in book.machines)])
         routed = _routed_machines(book)

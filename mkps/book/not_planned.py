@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from mkps.book.dates import time_in, weekdays
 from mkps.book.horizon import Horizon
+from mkps.book.tables import Customer, Order
 from mkps.errors import listed
 from mkps.wording.findings import Finding, Remedy
 
@@ -33,7 +34,7 @@ def not_planned(book: "OrderBook", horizon: Horizon) -> Iterator[Finding]:
         yield Finding(
             f"The downtime of {listed(strangers)} has no effect: no such machine is planned.", NOT_PLANNED
         )
-    valued = (*book.orders, *book.customers)
+    valued: list[Order | Customer] = [*book.orders, *book.customers]
     for is_given, what in (
         (
             book.changeovers,

@@ -23,7 +23,9 @@ def book_tables(book: OrderBook) -> dict[str, Columns]:
                 tables.setdefault(table.title, {}).update(_columns(header, column, cells))
     extras = {name: [order.extra(at) for order in book.orders] for at, name in enumerate(book.extra_names)}
     if book.orders:
-        tables["Orders"] |= extra_columns(extras, [row.machine for row in (*book.calendar, *book.shifts)])
+        tables["Orders"] |= extra_columns(
+            extras, [row.machine for row in book.calendar] + [row.machine for row in book.shifts]
+        )
     chosen = {
         name: "yes" if STORED_CHOICES[name].kind == "flag" else value
         for name, value in book.choices.made().items()

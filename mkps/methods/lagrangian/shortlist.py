@@ -28,7 +28,9 @@ _SECONDS_PER_CELL = 5e-8  # what making the shortlists takes
 
 def needs_shortlists(instance: Instance, seconds: float) -> bool:
     """Whether listing all the pairs would take too much memory, or more than these seconds."""
-    return np.count_nonzero(instance.units.order_allowed) > min(MOST_PAIRS, (seconds + 1) / SECONDS_PER_PAIR)
+    return int(np.count_nonzero(instance.units.order_allowed)) > min(
+        MOST_PAIRS, (seconds + 1) / SECONDS_PER_PAIR
+    )
 
 
 class ShortlistEngine(Engine):
