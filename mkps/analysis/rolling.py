@@ -162,7 +162,8 @@ def _later(book: OrderBook, count: int) -> OrderBook:
     periods: int | None
     listed_rows = [row for row in book.calendar if row.period]
     has_standard = any(not row.period and row.capacity is not None for row in book.calendar)
-    if not listed_rows or (has_standard and choices.periods):
+    only_adjusts_shifts = book.shifts and all(row.capacity is None for row in listed_rows)
+    if not listed_rows or only_adjusts_shifts or (has_standard and choices.periods):
         calendar, periods = list(book.calendar), length
     else:
         missing = length - len(timeline.names[timeline.names.index(first) :])
@@ -199,7 +200,7 @@ def _usual_rows(rows: list[Availability], timeline: Timeline, period: str) -> li
         alike = [row for row in own if weekdays.get(row.period) == day]
         if len(alike) < 2:
             alike = [row for row in own if (weekdays.get(row.period, 0) < _SATURDAY) == (day < _SATURDAY)]
-        counts = Counter(row._replace(period="", booked=None) for row in alike)
+        counts = Counter(row._replace(period="", booked=None, extra=None) for row in alike)
         if counts:
             usual.append(max(counts, key=lambda row: (_hours(row) > 0, counts[row], _hours(row))))
     return usual

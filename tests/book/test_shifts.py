@@ -1,10 +1,10 @@
 import pytest
 
-from mkps import InputError
+from mkps import InputError, replan
 from mkps.book import Availability, Changeover, Downtime, Item, Machine, Order, OrderBook, Shift
 from mkps.book.changes import with_capacity
 from mkps.book.not_planned import NOT_PLANNED
-from tests.book.shop import ORDERS, WEEKS, shop
+from tests.book.shop import ORDERS, WEEKS, plan_of, shop
 
 DAYS = Shift("", "Mon-Fri", "06:00", "14:00")
 
@@ -55,6 +55,12 @@ def test_a_calendar_without_hours_only_adjusts_the_shifts():
 def test_a_what_if_changes_a_capacity_that_comes_from_shifts():
     book = shop(calendar=[], shifts=[DAYS], downtime=[Downtime("", "2027-03-09")])
     assert of(with_capacity(with_capacity(book, 1, 50), 0, 10)) == [10, 50, 40]
+
+
+def test_rolling_on_keeps_the_number_of_periods_that_shifts_give():
+    instance = with_capacity(shop(calendar=[], shifts=[DAYS]), 2, 50).compile()
+    rolled = replan(instance, plan_of(instance), roll=1, time_limit=1e-3).least_change.plan.instance
+    assert of(rolled.book) == [40, 50, 40]
 
 
 def test_a_book_without_routing_has_the_machines_of_its_shifts():
