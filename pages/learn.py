@@ -6,7 +6,7 @@ Each step fits a screen of 1280 x 720, and the page's link holds the part, the s
 import streamlit as st
 
 from mkps.dashboard.learn.by_hand import show_by_hand
-from mkps.dashboard.learn.controls import choose_one, offer_link
+from mkps.dashboard.learn.controls import begin_link, choose_one, offer_link
 from mkps.dashboard.learn.methods import show_methods
 from mkps.dashboard.learn.sweep import show_sweep
 from mkps.dashboard.learn.trade_off import show_trade_off
@@ -22,6 +22,7 @@ PARTS = {
 }
 
 workspace()
+begin_link()
 with st.container(horizontal=True, vertical_alignment="center"):
     st.title("Learn", anchor=False, width="content")
     part = choose_one("Part", list(PARTS), key="part")

@@ -54,3 +54,20 @@ def test_a_steps_link_reopens_it_for_someone_else_without_the_workspace(visitor,
     assert "workspace" not in link
     for address in (link, teacher.page.url):
         expect(visitor(address).page.get_by_role("heading", name="EHM falls 9 short")).to_be_visible()
+
+
+def test_the_link_keeps_up_with_quick_keys_and_says_that_own_data_stays_behind(visitor, server):
+    def open_link():
+        teacher.page.get_by_test_id("stPopoverButton").filter(has_text="link", visible=True).click()
+        return teacher.page.get_by_test_id("stCode").inner_text().strip()
+
+    teacher = visitor(f"{server}/learn?{urlencode({'part': 'The sweep', 'sweep-end': '× 2'})}")
+    teacher.page.get_by_role("slider", name="Setup costs times").focus()
+    for _ in range(7):
+        teacher.page.keyboard.press("ArrowRight")
+    teacher.settle()
+    expect(visitor(open_link()).page.get_by_role("slider", name="Setup costs times")).to_have_value("1.07")
+    teacher.page.keyboard.press("Escape")
+    teacher.choose("Case", "Your data")
+    open_link()
+    expect(teacher.page.get_by_text("Your data stays behind")).to_be_visible()

@@ -8,14 +8,12 @@ from streamlit.delta_generator import DeltaGenerator
 
 from mkps.dashboard.components.asking import ask, offer_time_limit
 from mkps.dashboard.components.tasks import Answer, Task, run
-from mkps.dashboard.learn.controls import IN_LINK
+from mkps.dashboard.learn.controls import OWN, in_link
 from mkps.dashboard.learn.display import show_data
 from mkps.dashboard.runtime.session import workspace
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.model.instance import Instance
 from mkps.wording.words import capitalized
-
-OWN = "own"
 
 
 def pick_case(key: str, tools: DeltaGenerator, *cases: str) -> tuple[str, Instance]:
@@ -23,10 +21,8 @@ def pick_case(key: str, tools: DeltaGenerator, *cases: str) -> tuple[str, Instan
     case = st.selectbox(
         "Case",
         cases,
-        format_func=_title,
-        key=f"{key}-case",
         label_visibility="collapsed",
-        **IN_LINK,
+        **in_link(f"{key}-case", _title),
     )
     instance = workspace().instance if case == OWN else load_sample(case)
     with tools:

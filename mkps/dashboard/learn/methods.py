@@ -12,8 +12,8 @@ from mkps.charts.plan import plan_chart, stacked_loads
 from mkps.charts.steps import ladder_chart, shares_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn import formulas
-from mkps.dashboard.learn.cases import OWN, pick_case, work_out
-from mkps.dashboard.learn.controls import choose_step
+from mkps.dashboard.learn.cases import pick_case, work_out
+from mkps.dashboard.learn.controls import OWN, choose_step
 from mkps.dashboard.learn.display import project, project_table
 from mkps.errors import listed
 from mkps.methods.registry import method_name

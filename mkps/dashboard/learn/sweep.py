@@ -19,8 +19,8 @@ from mkps.charts.sweep import (
 )
 from mkps.dashboard.components.answer_phrases import show_unproved
 from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.learn.cases import OWN, pick_case, work_out
-from mkps.dashboard.learn.controls import IN_LINK, choose_step
+from mkps.dashboard.learn.cases import pick_case, work_out
+from mkps.dashboard.learn.controls import OWN, choose_step, in_link
 from mkps.dashboard.learn.display import project
 from mkps.model.amounts import amount
 from mkps.model.plan import Plan
@@ -39,9 +39,7 @@ def show_sweep(tools: DeltaGenerator) -> None:
             _RANGES,
             default=4,
             required=True,
-            format_func="× {}".format,
-            key="sweep-end",
-            **IN_LINK,
+            **in_link("sweep-end", "× {}".format),
         )
         chosen = st.slider(
             "Setup costs times",
@@ -50,9 +48,8 @@ def show_sweep(tools: DeltaGenerator) -> None:
             1.0,
             end / _SLIDER_STEPS,
             "× %.2f",
-            key=f"sweep-at-{end}",
             help="The number that every setup cost is multiplied by. × 1 is the data as it is.",
-            **IN_LINK,
+            **in_link(f"sweep-at-{end}"),
         )
         losses = st.container(gap="xsmall")
     with picture, st.container(gap="xsmall"):

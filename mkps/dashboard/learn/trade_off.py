@@ -10,7 +10,7 @@ from mkps.charts.plan import load_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import plan_metrics, show_verdict
 from mkps.dashboard.learn.cases import pick_case, quickly
-from mkps.dashboard.learn.controls import IN_LINK
+from mkps.dashboard.learn.controls import in_link
 from mkps.dashboard.learn.display import project
 from mkps.io.samples import SAMPLES
 from mkps.model.plan import Plan
@@ -40,9 +40,8 @@ def show_trade_off(tools: DeltaGenerator) -> None:
                 1.0,
                 0.1,
                 "× %.1f",
-                key=f"factor-{field}",
                 help=about,
-                **IN_LINK,
+                **in_link(f"factor-{field}"),
             )
             for field, (label, low, high, about) in _SLIDERS.items()
         }

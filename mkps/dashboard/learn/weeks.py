@@ -8,7 +8,7 @@ from mkps.charts.numbers import counted
 from mkps.charts.timing import batching_cost_chart, timing_chart
 from mkps.dashboard.components.answer_phrases import show_unproved
 from mkps.dashboard.learn.cases import quickly
-from mkps.dashboard.learn.controls import IN_LINK
+from mkps.dashboard.learn.controls import in_link
 from mkps.dashboard.learn.display import project, show_data
 from mkps.dashboard.learn.weeks_case import DUE, HOURS_A_WEEK, SETUP_HOURS, paint_shop, timing_of
 
@@ -22,9 +22,9 @@ def show_weeks(tools: DeltaGenerator) -> None:
         f"{SETUP_HOURS} hours. **How often should it set up?**"
     )
     first, second, third = st.columns(3, gap="medium")
-    setup = first.slider("Cost of a setup", 1, _DEAREST_SETUP, 10, key="weeks-setup", **IN_LINK)
-    early = second.slider("Cost of an hour's work a week early", 1, 5, 2, key="weeks-early", **IN_LINK)
-    late = third.slider("Cost of an hour's work a week late", 1, 10, 3, key="weeks-late", **IN_LINK)
+    setup = first.slider("Cost of a setup", 1, _DEAREST_SETUP, 10, **in_link("weeks-setup"))
+    early = second.slider("Cost of an hour's work a week early", 1, 5, 2, **in_link("weeks-early"))
+    late = third.slider("Cost of an hour's work a week late", 1, 10, 3, **in_link("weeks-late"))
     instance = paint_shop(early, late)
     with tools:
         show_data(instance)
