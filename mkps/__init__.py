@@ -11,9 +11,9 @@ from mkps.analysis.walkthrough import walk_through
 from mkps.analysis.what_if import what_if
 from mkps.analysis.why_not import why_not
 from mkps.errors import InputError, NoPlanFound, RuleConflict, SolverError
+from mkps.generator.generate import generate
 from mkps.io.read.load import read
 from mkps.io.write.formats import write
-from mkps.model.generate import generate
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from mkps import InputError, generate, read
+from mkps import InputError, generate, read, schedule
 from mkps.cli import main
 
 
@@ -87,7 +87,7 @@ def test_the_command_makes_the_same_order_book_in_every_release(tmp_path):
         ({"periods": 2, "machines": 2}, "2 knapsacks are not 2 machines"),
         ({"periods": 2, "knapsacks": None}, "machines must be"),
         ({"periods": 0}, "periods must be"),
-        ({"periods": 2, "kind": "paper"}, "plant or twins"),
+        ({"periods": 2, "kind": "paper"}, "plant, twins"),
         ({"periods": 2, "orders": 2}, "orders must be a whole number from 3"),
         ({"knapsacks": 1_000, "periods": 50, "orders": 20_001}, "Too many orders x knapsacks"),
     ],
@@ -95,3 +95,12 @@ def test_the_command_makes_the_same_order_book_in_every_release(tmp_path):
 def test_bad_settings_are_refused(changes, message):
     with pytest.raises(InputError, match=message):
         generate(**{"knapsacks": 2, "families": 3, "orders": (1, 2)} | changes)
+
+
+@pytest.mark.parametrize("kind", ["shifts", "jobs"])
+def test_a_generated_plant_can_be_scheduled_and_planned(kind):
+    instance = generate(machines=2, periods=2, families=3, orders=9, kind=kind, seed=4)
+    assert instance == generate(machines=2, periods=2, families=3, orders=9, kind=kind, seed=4)
+    assert len(instance.book.changeovers) == 6 and instance.capacity.tolist() == [80, 72, 80, 80]
+    result = schedule(instance)
+    assert result.status == "optimal" and (result.schedule.totals.scheduled == 9 or kind == "shifts")

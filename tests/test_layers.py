@@ -13,6 +13,7 @@ LAYERS = [
     "model",
     "process",
     "book",
+    "generator",
     "methods",
     "solve",
     "scheduling",

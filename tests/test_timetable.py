@@ -1,6 +1,6 @@
 import pytest
 
-from mkps.model.generate import generate
+from mkps.generator.generate import generate
 from mkps.model.timetable import timetable_of
 
 

@@ -5,9 +5,9 @@ import argparse
 from mkps.cli.terminal import print_json, tell
 from mkps.errors import InputError
 from mkps.experiment.sizes import read_ranges
+from mkps.generator.generate import KINDS, PROFITS, generate
 from mkps.io.instance_json import instance_to_json
 from mkps.io.write.formats import INSTANCE_KINDS, kind_of, write
-from mkps.model.generate import KINDS, PROFITS, generate
 
 _OPTIONS = ("seed", "kind", "profits", "setup_cost", "setup_weight", "tightness", "machines", "periods")
 
@@ -41,7 +41,7 @@ def add_generator_options(parser: argparse._ActionsContainer) -> None:
         "--periods",
         type=int,
         metavar="N",
-        help="make an order book over this many weeks, of kind plant or twins",
+        help="make an order book over this many weeks, of kind plant, twins, shifts or jobs",
     )
     add("--seed", type=int, metavar="N", help="the same seed gives the same instance (default: 0)")
 

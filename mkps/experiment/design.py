@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mkps.errors import InputError
+from mkps.generator.generate import generate
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
-from mkps.model.generate import generate
 from mkps.model.instance import Instance
 from mkps.model.limits import check_size
 

@@ -30,6 +30,11 @@ SAMPLES = {
         "150 orders with due dates, for three presses over four weeks. The second week is overloaded.",
         "order-book",
     ),
+    "coatings": Sample(
+        "Coatings plant",
+        "180 orders for three filling lines, with shifts, overtime and a cleaning matrix.",
+        "coatings",
+    ),
     "factory": Sample(
         "Packaging plant",
         "A week's orders for three moulding machines, with more work than hours and costly mould changes.",

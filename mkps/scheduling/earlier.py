@@ -75,7 +75,7 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
     positions |= {("", name): j for (_, name), j in positions.items()}
     can_run = dict(zip(compiled.horizon.machines, ~np.isnan(compiled.operations.run_time.T), strict=True))
     shows_progress = any(order.made is not None for order in book.orders)
-    finished, withdrawn, part_made, not_started = [], [], [], []
+    finished, withdrawn, part_made, not_started = (list[str]() for _ in range(4))
     set_up_for, under_way, behind = dict[str, str](), dict[str, list[Entry]](), []
     for entry in earlier.entries:
         machine, j = entry.machine, positions.get((entry.family, entry.order))

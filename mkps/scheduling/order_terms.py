@@ -50,9 +50,10 @@ class OrderTerms:
         horizon, is_end = self._book.compilation.horizon, field != "earliest"
         cells = [getattr(order, field) for order in self._book.orders]
         minutes = {text: minute_of(text, end=is_end) for text in set(cells) - {""}}
-        for text in [text for text, minute in minutes.items() if minute is None]:
-            name = self._book.orders[cells.index(text)].name
-            days = horizon.days_of(int(horizon.steps_of([text], [name], "due" if is_end else "earliest")[0]))
+        undated = [text for text, minute in minutes.items() if minute is None]
+        steps = dict(zip(cells, horizon.steps_of(field).tolist(), strict=True)) if undated else {}
+        for text in undated:
+            days = horizon.days_of(steps[text])
             minutes[text] = (days.stop if is_end else days.start) * MINUTES_IN_DAY if days else None
         return np.array([minutes.get(text) or NEVER for text in cells], np.int64)
 
@@ -68,7 +69,7 @@ class OrderTerms:
         self.stock_left = stock = {item.product: item.stock for item in self._book.items if item.stock}
         taken = []
         for j in (
-            np.lexsort((self.due, [order.reserved is None for order in orders])).tolist() if stock else ()
+            np.lexsort((self.due, np.array([o.reserved is None for o in orders]))).tolist() if stock else ()
         ):
             order = orders[j]
             wanted = min(order.quantity or 0, np.inf if order.reserved is None else order.reserved)

@@ -174,7 +174,12 @@ class PlantCalendar:
         when = parse(period)
         if when and when.kind != "number":
             return range(when.value, (minute_of(period, end=True) or 0) // MINUTES_IN_DAY)
-        return self._horizon.days_of(int(self._horizon.steps_of([period], ["overtime"], "due")[0]))
+        timeline = self._horizon.timeline
+        if timeline is None or (step := timeline.step_of(period, last_day=False)) is None:
+            raise InputError(
+                f"The overtime in {period} falls in no period. Write it like the calendar's periods."
+            )
+        return timeline.days_of(step)
 
     def _note_blocks(self) -> None:
         by_hours = [

@@ -6,8 +6,8 @@ import re
 import pytest
 from playwright.sync_api import expect
 
+from mkps.generator.generate import generate
 from mkps.io.write.formats import write
-from mkps.model.generate import generate
 from tests.browser.driving import free_port, serve
 from tests.dashboard.examples import shop
 

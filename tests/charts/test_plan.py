@@ -5,7 +5,7 @@ import pytest
 
 from mkps.charts.plan import families_chart, family_work_chart, load_chart, profit_chart, stacked_loads
 from mkps.charts.theme import family_colors
-from mkps.model.generate import generate
+from mkps.generator.generate import generate
 from mkps.model.plan import Plan
 from tests.dashboard.examples import result_for, shop
 

@@ -1,4 +1,4 @@
-"""A plant small enough to work out by hand. 2027-03-01 is a Monday, and a piece takes an hour."""
+"""A plant small enough to follow hour by hour. 2027-03-01 is a Monday, and a piece takes an hour."""
 
 from mkps import schedule
 from mkps.book import Order, OrderBook, Route, Shift

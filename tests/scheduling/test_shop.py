@@ -1,4 +1,4 @@
-"""The rules of a schedule, each on a case that was worked out by hand."""
+"""The rules of a schedule, each on a small case."""
 
 import pickle
 

@@ -2,7 +2,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from mkps.model.generate import generate
+from mkps.generator.generate import generate
 from mkps.wording.words import Words, words_of
 
 

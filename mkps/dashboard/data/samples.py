@@ -5,8 +5,8 @@ import streamlit as st
 from mkps.dashboard.components.escaping import show_error
 from mkps.dashboard.runtime.session import kept
 from mkps.errors import InputError
+from mkps.generator.generate import BOOK_KINDS, KINDS, PROFITS, generate
 from mkps.io.samples import SAMPLES, load_sample
-from mkps.model.generate import BOOK_KINDS, KINDS, PROFITS, generate
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS
 

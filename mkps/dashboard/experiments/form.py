@@ -16,10 +16,10 @@ from mkps.experiment.design import Design, Grid
 from mkps.experiment.record import one_line
 from mkps.experiment.sizes import read_counts, read_ranges, size_text
 from mkps.experiment.sources import read_instances
+from mkps.generator.generate import KINDS
 from mkps.io.read.sources import SUFFIXES, Upload
 from mkps.methods.registry import METHODS, method_name
 from mkps.methods.settings import FORMULATIONS, Settings
-from mkps.model.generate import KINDS
 from mkps.model.instance import Instance
 from mkps.solve import available_solvers
 from mkps.wording.findings import Finding, Remedy

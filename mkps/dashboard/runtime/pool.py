@@ -12,8 +12,8 @@ from typing import Any, TypeVar
 
 from mkps.book import OrderBook
 from mkps.errors import InputError, RuleConflict, SolverError
+from mkps.generator.generate import generate
 from mkps.methods.registry import METHODS
-from mkps.model.generate import generate
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result

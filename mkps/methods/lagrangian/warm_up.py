@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from mkps.generator.generate import generate
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.kernels.lagrangian.volume import UPPER, close_knapsacks
@@ -12,7 +13,6 @@ from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.engine import LagrangianEngine
 from mkps.methods.lagrangian.fixing import fix_by_probing
 from mkps.methods.settings import Settings
-from mkps.model.generate import generate
 from mkps.model.plan import NOWHERE
 
 

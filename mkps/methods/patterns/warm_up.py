@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from mkps.generator.generate import generate
 from mkps.methods.core.clock import Clock
 from mkps.methods.core.run import Run
 from mkps.methods.patterns import partition
@@ -13,7 +14,6 @@ from mkps.methods.patterns.decomposition import select_and_pack
 from mkps.methods.patterns.engine import PatternEngine
 from mkps.methods.patterns.local_search import LocalSearch
 from mkps.methods.settings import Settings
-from mkps.model.generate import generate
 
 
 @cache

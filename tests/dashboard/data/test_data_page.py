@@ -1,8 +1,8 @@
 import pytest
 
 from mkps.book import Choices
+from mkps.generator.generate import generate
 from mkps.io.samples import load_sample
-from mkps.model.generate import generate
 from mkps.model.rules import Rule
 from tests.dashboard.data.driving import edit
 from tests.dashboard.driving import labelled, open_app, press, settle, space_of, texts, visit

@@ -120,7 +120,7 @@ import functools, os, sys, pathlib, sqlite3
 from mkps.dashboard.runtime import store
 from mkps.dashboard.runtime.state import State
 from mkps.dashboard.runtime.state_document import Reader, Writer
-from mkps.model.generate import generate
+from mkps.generator.generate import generate
 large = generate(20, 20, (2000, 2000))
 class Dying(sqlite3.Connection):
     def execute(self, statement, *values):

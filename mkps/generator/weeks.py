@@ -46,7 +46,7 @@ def order_book_arguments(
     def by_machine(low: float, high: float, rows: int) -> Floats:
         return np.ones((rows, machines)) if identical else random.uniform(low, high, (rows, machines))
 
-    eligible = np.ones((families, machines), bool) if identical else _eligibility(random, families, machines)
+    eligible = np.ones((families, machines), bool) if identical else eligibility(random, families, machines)
     pace = np.where(eligible, by_machine(0.85, 1.2, 1) * by_machine(0.85, 1.2, families), np.nan)
     run_time = np.maximum(np.round(hours[:, None] * pace[family_of], 1), 0.1)
     setup_size = np.where(
@@ -75,7 +75,7 @@ def order_book_arguments(
     }
 
 
-def _eligibility(random: np.random.RandomState, families: int, machines: int) -> Flags:
+def eligibility(random: np.random.RandomState, families: int, machines: int) -> Flags:
     """[family, machine]: each family runs on two to seven machines, and each machine runs some family."""
     most = min(machines, _MOST_MACHINES_OF_A_FAMILY)
     counts = random.randint(min(2, most), most + 1, (families, 1), dtype=np.int64)

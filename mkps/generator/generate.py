@@ -5,8 +5,9 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkps.errors import InputError
+from mkps.generator.plants import plant_book
+from mkps.generator.weeks import family_sizes, order_book_arguments
 from mkps.model.amounts import Floats, Ints
-from mkps.model.generate_book import family_sizes, order_book_arguments
 from mkps.model.instance import Instance
 from mkps.model.limits import check_size
 
@@ -22,6 +23,8 @@ KINDS = {
     "plant": Kind("Several families share a knapsack, and the knapsacks differ", "family", 0.5),
     "twins": Kind("A plant whose knapsacks are identical lines", "family", 0.5),
     "tight": Kind("A plant with the paper's profits, which barely exceed the weights", "paper", 0.5),
+    "shifts": Kind("An order book to schedule, with shifts, changeovers and late costs", "family", 0.85),
+    "jobs": Kind("An order book to schedule without margins, so that every order is made", "family", 1.15),
 }
 PROFITS = {
     "paper": "the weight plus 0 to 10",
@@ -30,7 +33,8 @@ PROFITS = {
     "weak": "within 100 of the weight plus 100",
     "strong": "the weight plus 100",
 }
-BOOK_KINDS = ("plant", "twins")
+_SCHEDULE_KINDS = ("shifts", "jobs")
+BOOK_KINDS = ("plant", "twins", *_SCHEDULE_KINDS)
 _BOOK_TIGHTNESS = 0.85
 
 
@@ -57,7 +61,8 @@ def generate(
             its orders, most of which then fall to a few families.
         seed: Another seed gives another instance.
         kind: ``paper`` (the default), ``plant``, ``twins`` or ``tight``. An order book is ``plant`` (the
-            default), or ``twins`` for identical machines.
+            default), or ``twins`` for identical machines. ``shifts`` and, without margins, ``jobs`` are order
+            books with dates, which can also be scheduled.
         profits: How a profit follows from the weight: ``paper``, ``family``, ``uncorrelated``, ``weak`` or
             ``strong``. The default depends on the kind. An order book has ``family``.
         setup_cost: A setup's mean cost as a share of the family's profit, or in an order book of the profit
@@ -72,7 +77,7 @@ def generate(
     Raises:
         InputError: A setting cannot be used, or the instance would be past a size limit.
     """
-    is_book = machines is not None or periods is not None
+    is_book = machines is not None or periods is not None or kind in _SCHEDULE_KINDS
     kind = ("plant" if is_book else "paper") if kind is None else kind
     if kind not in KINDS:
         raise InputError(f"There is no kind {kind!r}: choose from {', '.join(KINDS)}.")
@@ -80,9 +85,11 @@ def generate(
     if profits not in PROFITS:
         raise InputError(f"There are no profits {profits!r}: choose from {', '.join(PROFITS)}.")
     if is_book and (kind not in BOOK_KINDS or profits != "family"):
-        raise InputError("An order book over periods is of kind plant or twins, and its profits are family.")
+        raise InputError(
+            "An order book over periods is of kind plant, twins, shifts or jobs, and its profits are family."
+        )
     if tightness is None:
-        tightness = _BOOK_TIGHTNESS if is_book else KINDS[kind].tightness
+        tightness = _BOOK_TIGHTNESS if is_book and kind not in _SCHEDULE_KINDS else KINDS[kind].tightness
     shares = {"setup_cost": setup_cost, "setup_weight": setup_weight, "tightness": tightness}
     for what, share in shares.items():
         if not isinstance(share, int | float) or not 0 <= share <= 100:
@@ -96,6 +103,11 @@ def generate(
         machines = _machines(knapsacks, machines, periods)
         sizes, size_name = _sizes(random, machines * periods, families, orders, takes_total=True)
         name = f"{kind}-{machines}x{periods}"
+        if kind in _SCHEDULE_KINDS:
+            if not tightness:
+                raise InputError(f"tightness must be above 0 for kind {kind}.")
+            book = plant_book(random, sizes, machines, periods, has_margins=kind == "shifts", **shares)
+            return book.replace(name=f"{name}-m{families}-n{size_name}-seed{seed}").compile()
         arguments = order_book_arguments(
             random, sizes, machines, periods, identical=kind == "twins", **shares
         )

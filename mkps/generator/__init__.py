@@ -1,0 +1,1 @@
+"""Seeded random instances and order books."""
