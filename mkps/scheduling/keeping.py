@@ -38,7 +38,7 @@ def keep_sequence(shop: Shop, earlier: Earlier) -> Sequences:
             placed.setdefault(j, m)
     opened = {(machine_of.get(machine), minute_of(start)) for machine, start in earlier.overtime}
     overtime = tuple(at for at, shift in enumerate(shop.overtime) if (shift.machine, shift.start) in opened)
-    kept = _without_misfits(problem, _in_fixed_places(problem, placed), overtime)
+    kept = without_misfits(problem, _in_fixed_places(problem, placed), overtime)
     waiting = np.flatnonzero(~Timing(problem, kept).runs & (problem.run_time != CANNOT).any(axis=1))
     return insert(problem, kept, waiting.tolist())
 
@@ -56,7 +56,7 @@ def _in_fixed_places(problem: Problem, placed: dict[int, int]) -> list[list[int]
     return lists
 
 
-def _without_misfits(problem: Problem, lists: list[list[int]], overtime: tuple[int, ...]) -> Sequences:
+def without_misfits(problem: Problem, lists: list[list[int]], overtime: tuple[int, ...]) -> Sequences:
     """Take out each order that breaks a rule. For one that must be made, the optional orders before it go first."""
     while True:
         sequences = Sequences(tuple(map(tuple, lists)), overtime)
