@@ -7,13 +7,18 @@ from mkps.dashboard.components.downloads import data_downloads, template_downloa
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_warnings, size_of
 from mkps.dashboard.data import upload
-from mkps.dashboard.data.editor import edit_data, undo_button
+from mkps.dashboard.data.draft import save_typed
+from mkps.dashboard.data.editor import edit_data, save_edits, undo_button
 from mkps.dashboard.data.outcome import show_upload
+from mkps.dashboard.data.plant import save_matrix
 from mkps.dashboard.data.samples import generator_form, sample_form
 from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.session import workspace
 
 space = workspace()
+save_edits()
+save_matrix()
+save_typed()
 st.title("Data")
 st.caption("Your orders, and the plant that makes them. An upload replaces only the tables that it holds.")
 
@@ -32,7 +37,7 @@ with generator:
     generated = generator_form()
 if made := sample or generated:
     space.set_instance(made, afresh=True)
-    upload.discard_upload()
+    upload.forget_upload()
     st.rerun()
 
 with st.container():
@@ -45,12 +50,9 @@ with st.container(horizontal=True, vertical_alignment="center"):
     undo_button()
     with st.popover("Download", icon=":material/download:"):
         data_downloads(space.instance, space.instance.name, "current")
-    onward = st.button(
-        "Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"
-    )
+    if st.button("Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"):
+        st.switch_page(page_file("plan"))
 with st.container():
     show_warnings(space.instance)
     choices_editor()
 edit_data()
-if onward:  # only now, so that a last edit is saved first
-    st.switch_page(page_file("plan"))

@@ -47,7 +47,7 @@ class Horizon:
         named = _machines([row.machine for row in book.calendar] + [row.machine for row in self._shifts])
         if has_shifts(self._shifts, ""):
             named = _machines([*named, *(machine.name for machine in book.machines)])
-        routed = _routed_machines(book)
+        routed = routed_machines(book)
         machines = _machines([*named, *routed]) or [""]
         _check_knapsacks(len(named or machines), len(steps))
         cells = [self._cell(machine, period, steps[period]) for machine in machines for period in steps]
@@ -231,7 +231,7 @@ def _machines(names: Sequence[str]) -> list[str]:
     return list(dict.fromkeys(filter(None, names)))
 
 
-def _routed_machines(book: "OrderBook") -> list[str]:
+def routed_machines(book: "OrderBook") -> list[str]:
     machines = dict.fromkeys(route.machine for route in book.routing if route.machine)
     for order in book.orders:
         for value in (order.run_time, order.profit, order.cost, order.machines):

@@ -12,7 +12,7 @@ from hypothesis import HealthCheck, Phase, given, settings
 from hypothesis import strategies as st
 
 from mkps import InputError, Instance, Plan, Result, Rule
-from mkps.io.editing.instance import from_tables, to_tables
+from mkps.io.editing.source import from_frames, to_frames
 from mkps.io.instance_json import instance_to_json
 from mkps.io.read.plan import check_plan
 from mkps.io.read.sources import Upload
@@ -70,7 +70,7 @@ def odd_instances(draw):
 def test_any_instance_survives_json_csv_and_the_editable_tables(instance):
     assert reading(instance_bytes(instance, "json")).instance == instance
     assert reading(instance_bytes(instance, "csv")).instance == instance
-    assert from_tables(to_tables(instance), instance).instance == instance
+    assert from_frames(to_frames(instance), instance).instance == instance
 
 
 @quick(8)

@@ -9,12 +9,11 @@ from mkps.analysis.commitments import with_other_lots
 from mkps.book import OrderBook
 from mkps.book.choices import PERIOD_LENGTHS
 from mkps.book.dates import read_dates
-from mkps.book.source import with_rules_that_apply
+from mkps.book.source import dropped_rule, with_rules_that_apply
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
-from mkps.io.editing.table import dropped_rule
 from mkps.model.instance import Instance
 from mkps.wording.words import Words, words_of
 

@@ -1,9 +1,8 @@
 """Editing the data in tables. An edit that makes sense is saved at once, and merged with other tabs' edits."""
 
 import math
-import uuid
-from dataclasses import dataclass, field
-from typing import NamedTuple
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
 
 import pandas as pd
 import streamlit as st
@@ -12,128 +11,221 @@ from mkps.book.source import source_of
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
-from mkps.dashboard.data.grids import grid, grid_state
+from mkps.dashboard.data import plant
+from mkps.dashboard.data.grids import Grid, column_settings
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
-from mkps.io.editing.data import Frames, extra_headers_of, from_frames, key_columns, to_frames
-from mkps.io.editing.merging import RowEdit, merge, row_edits, splice
+from mkps.io.editing.edits import Frames, RowEdit, apply_edits, logged
+from mkps.io.editing.source import extra_headers, from_frames, to_frames
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding
 from mkps.wording.words import words_of
 
-_OPENED, _EVERY_COLUMN, _SEARCH = "opened-tables", "every-column", "edited-search"
+_GRIDS, _TYPING, _EVERY_COLUMN, _SEARCH = "grids", "typing", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _MOST_DESCRIBED = 20
+_MOST_LOGGED = 1_000
 _BY_PLACE = "In the column of one place, an empty cell means that it cannot go there."
 _ADDING = "The last row adds one; tick rows and press Delete to remove them."
-_HINTS = {
+HINTS = {
     "orders": "Edit any cell; Enter saves it.",
     "families": "A setup takes capacity and money in each knapsack that the family runs in.",
     "knapsacks": "A knapsack's capacity is in the same unit as the orders' weights.",
     "routing": "A product runs only on the machines that it has a row for. An empty machine is any machine.",
     "calendar": "A row without a period holds in every period, and one without a machine for every machine.",
     "items": "The values of a product that its orders and the routing do not give.",
+    "shifts": "An empty machine is every machine. A shift with an overtime cost is worked only where that pays.",
+    "downtime": "Holidays, maintenance and breakdowns. An empty machine is every machine.",
+    "changeovers": "An empty name is any, and an empty machine is all. The most specific row counts.",
+    "machines": "What is on each machine at the start, and so needs no changeover.",
+    "customers": "These hold for the customer's orders that have no priority or late cost of their own.",
+    "overtime": "Hours that can be bought on a date or in a period.",
 }
 
 
-class _View(NamedTuple):
-    """Which orders are on show, and whether the columns that are not in use are too."""
-
-    search: str
-    page: int
-    every_column: bool
-
-
 @dataclass
-class _OpenTables:
-    """The tables as first drawn. They stay the same while edits pile up on them, so the cursor stays put."""
+class _Typing:
+    """The grid that was last typed in. It is not drawn afresh while the typing goes on."""
 
+    grid: Grid
     original: Instance
-    view: _View
-    tables: Frames
-    shown: Frames  # the same, with only the orders on show
-    saved: Frames  # the grids when they last made sense
-    applied: Instance  # the data that they gave then
-    typed: Frames  # the grids as they are now
-    notices: tuple[Finding, ...] = ()
-    clashes: tuple[str, ...] = ()  # what became of edits that met a change made elsewhere
+    tables: Frames  # those of ``original`` with the edits so far, spelled as they were typed
+    applied: Instance  # what they gave
+    view: object
+    notices: Sequence[str] = ()
+    messages: list[str] = field(default_factory=list)  # what became of edits that met a change made elsewhere
+    is_behind: bool = False  # whether the grid lacks changes made elsewhere
+    refused: list[RowEdit] = field(default_factory=list)
     error: InputError | None = None
-    states: list[str | None] = field(default_factory=list)
-    key: str = field(default_factory=lambda: uuid.uuid4().hex)
 
-    def grid_states(self) -> list[str | None]:
-        return [grid_state(f"{name}-{self.key}") for name in self.shown]
 
-    def unsaved(self) -> dict[str, list[RowEdit]]:
-        return {
-            name: row_edits(self.saved[name], table, key_columns(name, table))
-            for name, table in self.typed.items()
-        }
+def save_edits() -> None:
+    """Save what was typed since the last run."""
+    for grid in list(st.session_state.get(_GRIDS, {}).values()):
+        typing = st.session_state.get(_TYPING)
+        is_known = typing and typing.grid is grid
+        if grid.is_on_page and (edits := grid.edits()) != (typing.refused if is_known else []):
+            _save(grid, edits, typing if is_known else None)
 
 
 def edit_data() -> None:
-    instance = workspace().instance
-    words, every_column = words_of(instance), st.session_state.get(_EVERY_COLUMN, False)
-    search = st.session_state.get(_SEARCH, "").strip() if len(instance.orders) > _MOST_ROWS else ""
-    tables = remember("tables", _frames, instance.book or instance.units, every_column)
-    found = remember("found-orders", _matching, tables["orders"], search)
+    instance, messages = workspace().instance, st.container()
+    words, view = words_of(instance), _view()
+    tables = remember("tables", lambda *_: _frames(instance), instance.book or instance.units, *view[:2])
+    extras = remember("extras", extra_headers, source_of(instance))
+    found = remember(
+        "found-orders", _matching, tables["orders"], view[2] if len(tables["orders"]) > _MOST_ROWS else ""
+    )
     pages = math.ceil(len(found) / _MOST_ROWS)
-    view = _View(search, st.session_state.get(f"edited-page-{pages}", 1), every_column)
-    opened = _open_tables(instance, view, tables, found)
+    page = st.session_state.get(f"edited-page-{pages}", 1)
+    typing, grids = _typing(instance), st.session_state.setdefault(_GRIDS, {})
+    if typing and typing.grid.name == "orders" and typing.grid.drawn.attrs.get("page", page) != page:
+        typing = _stop_typing()
 
-    messages = st.container()
-    titles = [words.say(name.capitalize()) for name in opened.shown]
-    *tabs, rules_tab = st.tabs([*titles, "Rules"], key="data-tab")
-    with tabs[0]:
-        if len(tables["orders"]) > _MOST_ROWS:
-            _order_finder(len(found), pages)
-    extras, grids = remember("extras", extra_headers_of, source_of(opened.original)), {}
-    for tab, (name, table) in zip(tabs, opened.shown.items(), strict=True):
+    titles = {name: words.say(name.capitalize()) for name in tables}
+    *tabs, rules_tab = st.tabs([*titles.values(), "Rules"], **plant.tab_settings(titles))
+    for tab, (name, table) in zip(tabs, tables.items(), strict=True):
         with tab:
-            grids[name] = grid(table, f"{name}-{opened.key}", words, extras if name == "orders" else ())
-            by_place = any(" " in str(column) and column not in extras for column in table)
-            st.caption(" ".join([words.say(_HINTS[name]), *[_BY_PLACE] * by_place, _ADDING]))
+            if name == "changeovers" and plant.matrix_editor():
+                continue
+            if name == "orders":
+                with st.container():
+                    _order_finder(len(table), len(found), pages)
+                table = found.iloc[(page - 1) * _MOST_ROWS : page * _MOST_ROWS]
+                table.attrs = {"page": page}
+            if not (name in grids and ((typing and typing.grid is grids[name]) or grids[name].shows(table))):
+                grids[name] = Grid(name, table)
+            own = extras if name == "orders" else ()
+            grids[name].draw(column_settings(grids[name], words, own), save_edits)
+            by_place = [_BY_PLACE] if any(" " in str(c) and c not in own for c in table) else []
+            st.caption(" ".join([words.say(HINTS.get(name, "")), *by_place, _ADDING]))
     with rules_tab:
         rules_editor()
-    if not all(table.equals(opened.typed[name]) for name, table in grids.items()):
-        _save(opened, grids)
-    opened.states = opened.grid_states()
-
     with messages:
-        if opened.error:
-            show_problems(opened.error, "These edits are not in use yet.")
-        for clash in opened.clashes:
-            st.warning(clash, icon=":material/merge:")
+        for message in st.session_state.pop("edits-set-aside", ()):
+            st.warning(message, icon=":material/edit_off:")
+    # Below the grids, so that no message moves a cell from under the cursor.
+    with st.container():
+        if typing:
+            _show_outcome(typing)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        plant.add_menu(tables)
+        label = (
+            "Show the columns that are not in use"
+            if instance.book
+            else words.say("Let values differ by knapsack")
+        )
+        st.toggle(label, key=_EVERY_COLUMN)
     warn_if_rules_clash()
     is_told = (upload := workspace().upload) and upload.instance  # with the account of the upload, above
     of_book = instance.book.notices if instance.book and not is_told else ()
-    show_findings("Assumed", [*opened.notices, *map(Finding, of_book)])
-    st.toggle(
-        "Show the columns that are not in use"
-        if instance.book
-        else words.say("Let values differ by knapsack"),
-        key=_EVERY_COLUMN,
-    )
+    show_findings("Assumed", [*(typing.notices if typing else ()), *of_book])
 
 
 def undo_button() -> None:
+    def undo() -> None:
+        if is_up_to_date():
+            workspace().undo()
+
+    about = "Take back the last upload, edit, choice or rule."
+    st.button("Undo", icon=":material/undo:", help=about, disabled=not workspace().can_undo, on_click=undo)
+
+
+def make_again(edits: Sequence[RowEdit]) -> None:
+    """Make edits that an upload took back. Raises ``InputError`` if they no longer make sense."""
+
+    def edited(current: Instance) -> Instance:
+        tables = _frames(current, edits)
+        return from_frames(apply_edits(edits, tables, add_missing=True).tables, source_of(current)).instance
+
+    workspace().change_instance(edited)
+
+
+def described(lead: str, edits: Sequence[RowEdit]) -> list[str]:
+    """A message that lists the edits, or none if there are none."""
+    lines = [f"- {plain(str(edit))}" for edit in edits[:_MOST_DESCRIBED]]
+    if len(edits) > len(lines):
+        lines.append(f"- and {len(edits) - len(lines):,} more")
+    return ["\n".join([f"**{lead}:**", *lines])] if edits else []
+
+
+def _view() -> tuple[bool, frozenset[str], str]:
+    """Whether all columns are on show, the empty tables and columns that were asked for, and the search."""
+    state = st.session_state
+    return state.get(_EVERY_COLUMN, False), plant.also_shown(), state.get(_SEARCH, "").strip()
+
+
+def _frames(instance: Instance, edits: Sequence[RowEdit] = ()) -> Frames:
+    """The tables as they are shown, or with all columns if the edits need more."""
+    every_column, also, _ = _view()
+    also |= {edit.table for edit in edits}
+    tables = to_frames(source_of(instance), every_column=every_column, also=also)
+    if all(set(edit.cells) <= set(tables.get(edit.table, edit.cells)) for edit in edits):
+        return tables
+    return to_frames(source_of(instance), every_column=True, also=also)
+
+
+def _typing(instance: Instance) -> _Typing | None:
+    """The typing that goes on, unless the data or the view has changed since."""
+    typing: _Typing | None = st.session_state.get(_TYPING)
+    if typing and not (typing.grid.is_on_page and typing.applied is instance and typing.view == _view()):
+        return _stop_typing()
+    return typing
+
+
+def _stop_typing() -> None:
+    if typing := st.session_state.pop(_TYPING, None):
+        st.session_state["edits-set-aside"] = described(
+            "These edits could not be used, and were set aside", typing.refused
+        )
+        typing.refused = []
+        st.session_state[_GRIDS].pop(typing.grid.name, None)
+
+
+def _save(grid: Grid, edits: list[RowEdit], earlier: _Typing | None) -> None:
     space = workspace()
-    st.button(
-        "Undo",
-        icon=":material/undo:",
-        help="Take back the last upload, edit, choice or rule.",
-        disabled=not space.can_undo,
-        on_click=_undo,
-    )
+
+    def edited(current: Instance) -> Instance:
+        typing = earlier
+        if typing is None or typing.applied is not current:
+            tables = _frames(current, edits)
+            own = tables.get(grid.name, grid.drawn.iloc[:0])
+            is_behind = bool(earlier) or not own.reindex(grid.drawn.index).equals(grid.drawn)
+            if not earlier:
+                _stop_typing()
+            typing = st.session_state[_TYPING] = _Typing(
+                grid, current, tables, current, _view(), is_behind=is_behind
+            )
+        tables, overwritten, left_out = apply_edits(edits, typing.tables)
+        try:
+            typing.applied, typing.notices = from_frames(tables, source_of(typing.original))
+        except InputError as error:
+            typing.refused, typing.error = edits, error.with_traceback(None)
+            return current
+        typing.tables, typing.refused, typing.error = tables, [], None
+        typing.messages += described(
+            "Another tab had changed the same cells. Your values are in use, and Undo brings back the others",
+            overwritten,
+        ) + described(
+            "Not saved, because another tab has removed or renamed the row or column. You typed", left_out
+        )
+        grid.take()
+        log = logged(space.intake.edits, [edit for edit in edits if edit not in left_out])
+        space.save(intake=replace(space.intake, edits=tuple(log[-_MOST_LOGGED:])))
+        return typing.applied
+
+    in_use = space.change_instance(edited)
+    st.session_state[_TYPING].applied = in_use
 
 
-def _undo() -> None:
-    if is_up_to_date():
-        workspace().undo()
-
-
-def _frames(_: object, every_column: bool) -> Frames:
-    return to_frames(source_of(workspace().instance), every_column=every_column)
+def _show_outcome(typing: _Typing) -> None:
+    if typing.error:
+        show_problems(typing.error, "These edits are not in use yet.")
+    for message in typing.messages:
+        st.warning(message, icon=":material/merge:")
+    if typing.is_behind and not typing.error:
+        with st.container(horizontal=True, vertical_alignment="center"):
+            st.caption("Another tab has changed the data too. Both changes are saved.", width="content")
+            st.button("Show its changes", type="tertiary", icon=":material/refresh:", on_click=_stop_typing)
 
 
 def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
@@ -146,96 +238,11 @@ def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:
     ]
 
 
-def _order_finder(found: int, pages: int) -> None:
-    """Draw the search box and the pages, for more orders than a browser can hold."""
-    with st.container(horizontal=True, vertical_alignment="bottom"):
-        st.text_input("Find orders", key=_SEARCH, placeholder="Part of any name or date", width=300)
-        if pages > 1:
-            st.pagination(pages, key=f"edited-page-{pages}")
-        st.caption(f"{found:,} found")
-
-
-def _open_tables(instance: Instance, view: _View, tables: Frames, found: pd.DataFrame) -> _OpenTables:
-    """The tables being edited, or fresh ones if the data or the view has changed and nothing new was typed."""
-    old: _OpenTables | None = st.session_state.get(_OPENED)
-    is_on_page = old is not None and None not in old.grid_states()
-    if (
-        old
-        and is_on_page
-        and (old.grid_states() != old.states or (old.applied is instance and old.view == view))
-    ):
-        return old
-    shown = tables | {"orders": found.iloc[(view.page - 1) * _MOST_ROWS : view.page * _MOST_ROWS]}
-    opened = st.session_state[_OPENED] = _OpenTables(instance, view, tables, shown, shown, instance, shown)
-    if old and old.error:
-        opened.clashes = _described(
-            "These edits could not be used, and were set aside", old.unsaved(), old.typed
-        )
-    elif old and old.applied is instance and not old.key:
-        opened.notices, opened.clashes = old.notices, old.clashes
-    return opened
-
-
-def _save(opened: _OpenTables, grids: Frames) -> None:
-    def edited(current: Instance) -> Instance:
-        if current is opened.applied:
-            orders = splice(opened.tables["orders"], opened.shown["orders"], grids["orders"])
-            reading = from_frames(grids | {"orders": orders}, source_of(opened.original))
-            stale = _names_changed(opened.original, reading.instance, grids)
-        else:
-            merged, clashes = _merged(opened, current)
-            reading, stale = from_frames(merged, source_of(current)), True
-            opened.clashes = clashes
-        opened.notices = reading.notices
-        if stale:
-            opened.key = ""  # so that all the tables are drawn afresh
-        return reading.instance
-
-    with st.spinner("Saving your edit…"):
-        opened.typed, opened.error, opened.clashes = grids, None, ()
-        try:
-            opened.applied, opened.saved = workspace().change_instance(edited), grids
-        except InputError as error:
-            opened.error = error.with_traceback(None)
-            return
-        opened.states = opened.grid_states()
-    st.rerun()
-
-
-def _merged(opened: _OpenTables, current: Instance) -> tuple[Frames, tuple[str, ...]]:
-    """The current data's tables with the edits made in ``opened``, and what is to be said about them."""
-    tables = to_frames(source_of(current), every_column=opened.view.every_column)
-    overwritten, left_out = {}, {}
-    for name, edits in opened.unsaved().items():
-        keys = key_columns(name, opened.typed[name])
-        if name in tables and keys == key_columns(name, tables[name]):
-            tables[name], overwritten[name], left_out[name] = merge(edits, tables[name], keys)
-        else:
-            left_out[name] = edits
-    replaced = (
-        "Another tab had changed the same cells. Your values are in use, and Undo brings back the others"
-    )
-    gone = "Not saved, because another tab has removed or renamed the row or column. You typed"
-    return tables, _described(replaced, overwritten, opened.typed) + _described(gone, left_out, opened.typed)
-
-
-def _described(lead: str, edits: dict[str, list[RowEdit]], tables: Frames) -> tuple[str, ...]:
-    """A message that lists the edits, or none if there are none."""
-    lines = [
-        f"- {name.capitalize()}, {plain(edit.describe(key_columns(name, tables[name])))}"
-        for name, own in edits.items()
-        for edit in own
-    ]
-    more = [f"- and {len(lines) - _MOST_DESCRIBED:,} more"] * (len(lines) > _MOST_DESCRIBED)
-    return ("\n".join([f"**{lead}:**", *lines[:_MOST_DESCRIBED], *more]),) if lines else ()
-
-
-def _names_changed(before: Instance, after: Instance, grids: Frames) -> bool:
-    """Whether an edit in one table has left another with names that are out of date."""
-    if before.book:
-        return not set(after.families) <= set(grids["families"]["family"])
-    return (
-        after.knapsacks != before.knapsacks
-        or after.families[: len(before.families)] != before.families
-        or len(after.families) > len(grids["families"])
-    )
+def _order_finder(orders: int, found: int, pages: int) -> None:
+    """Draw the search box and the pages, if there are more orders than a browser can hold."""
+    if orders > _MOST_ROWS:
+        with st.container(horizontal=True, vertical_alignment="bottom"):
+            st.text_input("Find orders", key=_SEARCH, placeholder="Part of any name or date", width=300)
+            if pages > 1:
+                st.pagination(pages, key=f"edited-page-{pages}")
+            st.caption(f"{found:,} found")

@@ -1,84 +1,137 @@
-"""The editable tables of an instance or an order book, headed in the words of the user's data."""
+"""Editable tables, headed in the words of the user's data. A grid reports what is typed in it as edits."""
 
-from collections.abc import Collection, Mapping
+import uuid
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import streamlit as st
 
-from mkps.io.editing.merging import NEW_ROW
+from mkps.book.columns import Column
+from mkps.book.model import TABLES
+from mkps.io.editing.edits import Row, RowEdit, column_name, rows_of
 from mkps.wording.words import Words, capitalized
 
-_MONEY = {
-    "profit": "Profit",
-    "cost": "Cost",
-    "setup_cost": "Setup cost",
-    "piece_profit": "Profit per piece",
-    "piece_cost": "Cost per piece",
+# The columns that only plain tables have.
+_PLAIN = {
+    "weight": Column("number", unit="time"),
+    "setup_weight": Column("number", unit="time"),
+    "capacity": Column("number", unit="time"),
 }
-_WEIGHTS = {
-    "weight": "Weight",
+# Other columns are headed as in written tables.
+_TITLES = {
     "run_time": "Run time",
-    "setup_weight": "Setup weight",
     "setup_time": "Setup time",
     "piece_time": "Time per piece",
-    "capacity": "Capacity",
+    "time": "Time",
+    "hours": "Overtime",
+    "extra": "Extra time",
+    "profit": "Profit",
+    "cost": "Cost",
     "booked": "Already booked",
+    "max_knapsacks": "Most knapsacks",
 }
-_OTHERS = {"max_knapsacks": "Most knapsacks", "efficiency": "Efficiency (%)", "due": "Due", "rate": "Rate"}
 _HELP = {
-    "max_knapsacks": 'How many knapsacks the family may run in, with a setup in each: a number, or "any".',
-    "due": "A date such as 2027-03-01, or a week such as 2027-W09.",
+    "limit": 'How many knapsacks the family may run in, with a setup in each: a number, or "any".',
+    "date": "A date such as 2027-03-01 or 2027-03-01 14:00, or a week such as 2027-W09.",
     "period": "Its first day, such as 2027-03-01, or a week such as 2027-W09.",
+    "moment": "A whole day such as 2027-03-01, or a time such as 2027-03-01 14:00.",
+    "clock": "A time of day such as 06:00.",
+    "days": "Days such as Mon-Fri, Sat or Mon,Wed, or one date. Empty is every day.",
     "speed": "Divides run times, but not setups.",
+    "priority": "A larger number matters more. Empty counts as 1.",
 }
 
 
-def grid(table: pd.DataFrame, key: str, words: Words, extras: Collection[str] = ()) -> pd.DataFrame:
-    """Draw the table, and return it as edited. ``extras`` are the columns that have the user's own headers.
+@dataclass
+class Grid:
+    """A table as it was drawn. It must stay the same while someone types in it, or their cursor is lost."""
 
-    Rows keep their index, which says what they were, and new rows get ``NEW_ROW``.
-    """
-    edited = st.data_editor(
-        table.reset_index(drop=True),
-        key=key,
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-        column_config={name: _column(table, name, words) for name in map(str, table) if name not in extras},
-    )
-    # Streamlit would give a new row the number of a deleted last row, and with it that row's rules.
-    kept = table.index.delete(st.session_state[key]["deleted_rows"]).tolist()
-    return edited.set_axis(kept + [NEW_ROW] * (len(edited) - len(kept)))
+    name: str
+    drawn: pd.DataFrame
+    key: str = field(default_factory=lambda: f"grid-{uuid.uuid4().hex}")
+    taken: dict[int, Row | None] = field(default_factory=dict)  # the typed rows when edits were last taken
+
+    @property
+    def is_on_page(self) -> bool:
+        return self.key in st.session_state
+
+    def shows(self, table: pd.DataFrame) -> bool:
+        return self.is_on_page and not self._typed() and self.drawn.equals(table)
+
+    def edits(self) -> list[RowEdit]:
+        """What was typed since ``take`` was last called."""
+        typed = self._typed()
+        states = [
+            [rows[at] if at in rows else self._drawn_row(at) for rows in (self.taken, typed)]
+            for at in sorted(self.taken | typed)
+        ]
+        return [RowEdit(self.name, before, after) for before, after in states if before != after]
+
+    def take(self) -> None:
+        self.taken = self._typed()
+
+    def draw(
+        self, columns: Mapping[str, Any], on_change: Callable[[], None], *, adds_rows: bool = True
+    ) -> None:
+        st.data_editor(
+            self.drawn.reset_index(drop=True),
+            key=self.key,
+            num_rows="dynamic" if adds_rows else "fixed",
+            hide_index=True,
+            placeholder="",
+            column_config=columns,
+            on_change=on_change,
+        )
+
+    def _drawn_row(self, position: int) -> Row | None:
+        return rows_of(self.drawn.iloc[[position]])[0] if position < len(self.drawn) else None
+
+    def _typed(self) -> dict[int, Row | None]:
+        """The rows that were touched, by position. One that is deleted or empty is None."""
+        state = st.session_state.get(self.key) or {}
+        cells = {int(at): row for at, row in state.get("edited_rows", {}).items()}
+        cells |= dict(enumerate(state.get("added_rows", ()), len(self.drawn)))
+        rows: dict[int, Row | None] = {}
+        for at, typed in cells.items():
+            row = self._drawn_row(at) or dict.fromkeys(self.drawn)
+            row |= {
+                name: None if cell == "" or cell is False else cell
+                for name, cell in typed.items()
+                if name in row
+            }
+            rows[at] = row if any(cell is not None for cell in row.values()) else None
+        return rows | dict.fromkeys(state.get("deleted_rows", ()))
 
 
-def grid_state(key: str) -> str | None:
-    """Text that changes with every edit in the grid, or None if the grid is not on the page."""
-    state: Mapping[str, Any] | None = st.session_state.get(key)
-    return state and repr([state[part] for part in ("edited_rows", "added_rows", "deleted_rows")])  # type: ignore[return-value]
+def column_settings(grid: Grid, words: Words, extras: Collection[str] = ()) -> dict[str, Any]:
+    """``extras`` are the columns that have the user's own headers."""
+    columns = TABLES[grid.name].columns if grid.name in TABLES else {}
+    declared = _PLAIN | {column_name(grid.name, field): column for field, column in columns.items()}
+    settings: dict[str, Any] = {}
+    for name in (name for name in map(str, grid.drawn) if name not in extras):
+        role, space, place = name.partition(" ")
+        column = declared.get(role) or Column("text")
+        title = "Family" if name == "family" and "product" in grid.drawn else _title(role, column, words)
+        about = words.say(_HELP.get(column.kind) or _HELP.get(role, "") if column.field else "") or None
+        if column.kind == "number":
+            # Without a format a cell shows up to four decimals, so whatever is typed next shows too.
+            values = grid.drawn[name].dropna().to_numpy(float)
+            digits = None if np.allclose(values, values.round(4), rtol=0, atol=1e-7) else "%,.6f"
+            settings[name] = st.column_config.NumberColumn(title + space + place, help=about, format=digits)
+        else:
+            settings[name] = st.column_config.Column(title, help=about)
+    return settings
 
 
-def heading(column: str, words: Words) -> str:
-    """``setup_cost Line A`` becomes "Setup cost (€) Line A"."""
-    role, space, place = column.partition(" ")
-    if role in _MONEY:
-        title = words.money_title(_MONEY[role])
-    elif role in _WEIGHTS:
-        title = words.weight_title(_WEIGHTS[role])
-    elif role == "rate" and words.weight_unit:
-        title = f"Pieces per {words.weight_unit.removesuffix('s')}"
-    else:
-        title = words.say(_OTHERS.get(role) or capitalized(role))
-    return title + space + place
-
-
-def _column(table: pd.DataFrame, name: str, words: Words) -> Any:
-    title = "Family" if name == "family" and "product" in table else heading(name, words)
-    about = words.say(_HELP[name]) if name in _HELP else None
-    if table[name].dtype.kind not in "iuf":
-        return st.column_config.TextColumn(title, help=about)
-    # Without a format a cell shows up to four decimals, so whatever is typed next shows too.
-    values = table[name].dropna().to_numpy(float)
-    short = np.allclose(values, values.round(4), rtol=0, atol=1e-7)
-    return st.column_config.NumberColumn(title, help=about, format=None if short else "%,.6f")
+def _title(role: str, column: Column, words: Words) -> str:
+    if role == "rate" and not words.weight_unit:
+        return "Rate"
+    title = _TITLES.get(role) or capitalized((column.header_in(words.weight_unit) or role).replace("_", " "))
+    if column.unit == "money":
+        return words.money_title(title)
+    if column.unit == "time":
+        return words.weight_title(title)
+    return f"{title} (%)" if column.unit == "fraction" else words.say(title)

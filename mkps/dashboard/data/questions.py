@@ -6,14 +6,15 @@ from typing import Any
 
 import streamlit as st
 
+from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
-from mkps.dashboard.components.findings import role_label
+from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.data.upload import attempt_key, read_again
-from mkps.dashboard.runtime.uploads import UploadAttempt
 from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, Question, ReadError
+from mkps.io.uploads.attempt import Attempt
 
-_PICKER_WIDTH = 280
-_MOST_PICKERS_UNSEEN = 12  # more would slow every redraw, so they wait until their box is opened
+_PICKER_WIDTH = 255
+_MOST_PICKERS_UNSEEN = 24  # more would slow every redraw, so they wait until their box is opened
 _ENCODINGS = {
     "cp1252": "Western European",
     "cp1250": "Central European",
@@ -41,13 +42,13 @@ _OPTIONS = {
 }
 
 
-def ask_questions(attempt: UploadAttempt) -> None:
+def ask_questions(attempt: Attempt) -> None:
     with st.form(attempt_key("questions")):
         answers = [(question, _ask(question, number)) for number, question in enumerate(attempt.questions)]
         pressed = st.form_submit_button("Read it this way", type="primary")
     if pressed:
         given = {question.option: answer for question, answer in answers if answer is not None}
-        read_again(attempt, replace(attempt.options, **given))
+        read_again(attempt, options=replace(attempt.options, **given), recalls=False)
 
 
 def _ask(question: Question, number: int) -> Any:
@@ -62,11 +63,15 @@ def _ask(question: Question, number: int) -> Any:
     )
 
 
-def offer_corrections(attempt: UploadAttempt) -> None:
+def offer_corrections(attempt: Attempt) -> None:
     """The column mapping, and the other things a reader can have guessed wrong."""
     needed = isinstance(attempt.outcome, ReadError) and attempt.outcome.needs_columns
+    part = attempt.part
+    skipped = f", {counted(len(part.skipped), 'row')} skipped" if part else ""
     box = st.expander(
-        "Say which column is which" if needed else "Change how it is read",
+        "Say which column is which"
+        if needed
+        else f"Change how it is read: {counted(len(attempt.columns), 'column')}{skipped}",
         expanded=needed,
         key=attempt_key("how"),
         on_change="rerun" if len(attempt.columns) > _MOST_PICKERS_UNSEEN else "ignore",
@@ -74,8 +79,7 @@ def offer_corrections(attempt: UploadAttempt) -> None:
     if box.open is False:
         return
     with box, st.form(attempt_key("corrections"), border=False):
-        with st.container(horizontal=True):
-            changed = _choose_roles(attempt.columns)
+        changed = _choose_roles(attempt.columns)
         with st.container(horizontal=True):
             options: dict[str, Any] = {
                 option: st.selectbox(
@@ -94,13 +98,19 @@ def offer_corrections(attempt: UploadAttempt) -> None:
             if any(column.role == "status" for column in attempt.columns):
                 options["skip_status"] = _choose_statuses(attempt)
         pressed = st.form_submit_button("Read it again", type="primary")
+    if part:
+        with box:
+            show_findings("Not respected, and how to mend it", part.warnings)
+            show_findings("Skipped", part.skipped)
     if pressed:
         read_again(
-            attempt, replace(attempt.options, columns={**attempt.options.columns, **changed}, **options)
+            attempt,
+            options=replace(attempt.options, columns={**attempt.options.columns, **changed}, **options),
+            recalls=False,
         )
 
 
-def _choose_statuses(attempt: UploadAttempt) -> tuple[str, ...]:
+def _choose_statuses(attempt: Attempt) -> tuple[str, ...]:
     seen = [status for column in attempt.columns if column.role == "status" for status in column.examples]
     chosen = st.multiselect(
         "Statuses to leave out",
@@ -115,17 +125,21 @@ def _choose_statuses(attempt: UploadAttempt) -> tuple[str, ...]:
 
 
 def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:
-    """A picker for each header. Returns the roles that were changed."""
+    """A picker for each header, table by table. Returns the roles that were changed."""
     roles = [*ROLES, *dict.fromkeys(column.role for column in columns if column.role not in ROLES)]
-    changed = {}
-    for number, column in enumerate({column.header: column for column in columns}.values()):
+    changed, rows = {}, {}
+    for number, column in enumerate(columns):
+        if column.table not in rows:
+            st.markdown(f"**{plain(column.table)}**, read as {column.kind or 'no table'}")
+            rows[column.table] = st.container(horizontal=True)
         # An unknown header may be the name of a knapsack, above the profits there.
-        offered = list(dict.fromkeys([*roles, *[f"profit {column.header}"] * (column.role == "extra")]))
-        role = st.selectbox(
+        own = [f"profit {column.header}"] if column.role == "extra" else []
+        offered = list(dict.fromkeys([*roles, *own]))
+        role = rows[column.table].selectbox(
             plain(column.header),
             offered,
             index=offered.index(column.role),
-            format_func=role_label,
+            format_func=_role_label,
             help=plain("It holds: " + " | ".join(column.examples)),
             key=attempt_key(f"column-{number}"),
             width=_PICKER_WIDTH,
@@ -133,3 +147,9 @@ def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:
         if role != column.role:
             changed[column.header] = role
     return changed
+
+
+def _role_label(role: str) -> str:
+    """``profit Line A`` becomes "Profit: Line A"."""
+    kind, _, knapsack = role.partition(" ")
+    return f"{ROLES[kind]}: {knapsack}" if knapsack else ROLES[kind]

@@ -2,37 +2,37 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import Any
 
 import streamlit as st
 
-from mkps.book.source import source_of
-from mkps.dashboard.data.reading.answers import combined, with_answers_of
-from mkps.dashboard.data.reading.attempt import files_to_join, read_upload
-from mkps.dashboard.data.reading.contents import kinds_in
+from mkps.book import OrderBook
+from mkps.book.source import Source, source_of
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
-from mkps.dashboard.runtime.uploads import Typed, UploadAttempt
 from mkps.errors import SolverError
-from mkps.io.read.findings import ReadOptions, located, refusal
+from mkps.io.read.findings import refusal
 from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
 from mkps.io.samples import SAMPLES, load_sample
+from mkps.io.uploads.answers import remembered
+from mkps.io.uploads.attempt import Arrival, Attempt, concluded, read_upload
+from mkps.io.uploads.beside import tables_in
 from mkps.model.instance import Instance
+from mkps.wording.findings import Finding, Place, Remedy
 
 _ATTEMPT = "upload-attempt"
-_SAME_TABLES = {"knapsacks": "calendar", "calendar": "knapsacks"}  # as an instance and as a book call them
 
 
 def upload_form() -> None:
     files = st.file_uploader(
-        "Your orders, routing or calendar: CSV, Excel, OpenDocument or JSON files, together or one at a time",
+        "Your orders, routing, calendar or shifts: CSV, Excel, OpenDocument or JSON files, together or one at a time",
         type=SUFFIXES,
         accept_multiple_files=True,
         max_upload_size=MAX_JSON_BYTES // 10**6,
         key=attempt_key("files"),
     )
     if files:
-        uploads = [Upload(file.name, file.getvalue()) for file in files]
-        take(lambda current: _receive(uploads, current))
+        _receive([Upload(file.name, file.getvalue()) for file in files])
 
 
 def paste_form() -> None:
@@ -44,20 +44,42 @@ def paste_form() -> None:
         )
         pressed = st.form_submit_button("Read the cells", type="primary")
     if pressed:
-        attempt = _unfinished()
-        taken = {file.name for file in attempt.files} if attempt else set()
-        names = ("pasted cells" + f" {number}" * (number > 1) for number in range(1, len(taken) + 2))
-        pasted = Upload(next(name for name in names if name not in taken), cells)
-        take(lambda current: _receive([pasted], current))
+        waiting = workspace().intake.waiting
+        taken = {file.name for file, _ in waiting.understood} if waiting else set()
+        names = ["pasted cells", *(f"pasted cells {number + 2}" for number in range(len(taken)))]
+        _receive([Upload(next(name for name in names if name not in taken), cells)])
+
+
+def latest_attempt() -> Attempt | None:
+    """What came of the last upload. One that waits is read again after a restart, or if the data has changed."""
+    space = workspace()
+    attempt, waiting = space.upload, space.intake.waiting
+    if waiting and (
+        attempt is None or (attempt.draft and waiting.keeps and attempt.earlier is not space.instance)
+    ):
+        _take(lambda current: _read(waiting, current, stays_a_draft=True))
+    return attempt
 
 
 def discard_upload() -> None:
-    workspace().upload = None
+    """Forget the last files. Those that waited before them stay, and so does all that was typed."""
+    space = workspace()
+    if waiting := space.intake.waiting:
+        typed = (*waiting.set_aside, *space.intake.typed)
+        space.save(intake=replace(space.intake, waiting=waiting.before, typed=typed))
+    space.upload = None
+
+
+def forget_upload() -> None:
+    """Forget all the files that wait, and what was typed for them."""
+    space = workspace()
+    space.upload = None
+    space.save(intake=replace(space.intake, waiting=None, typed=(), choices={}))
 
 
 def warn_if_unfinished() -> None:
     """Warn, on another page, if an upload still waits and so is not the data in use."""
-    if _unfinished():
+    if workspace().intake.waiting:
         st.warning(
             "Your last upload is not in use yet: finish or discard it on the Data page.",
             icon=":material/warning:",
@@ -69,100 +91,80 @@ def attempt_key(name: str) -> str:
     return f"{name}-{st.session_state.get(_ATTEMPT, 0)}"
 
 
-def read_again(
-    attempt: UploadAttempt, options: ReadOptions | None = None, *, keeps: bool | None = None
-) -> None:
-    """Read the same files with other options, or beside the data as it is now, and redraw the page."""
+def read_again(attempt: Attempt, **changes: Any) -> None:
+    """Read the same files with these fields of their arrival changed, and redraw the page."""
 
-    def read(current: Instance) -> UploadAttempt:
+    def read(current: Instance) -> Attempt:
         earlier = attempt.earlier if attempt.earlier and attempt.instance == current else current
-        again = _read(
-            attempt.files,
-            options or attempt.options,
-            earlier,
-            keeps=attempt.keeps if keeps is None else keeps,
-            recalls=attempt.recalls and options is None,
+        again = _read(replace(attempt.arrival, **changes), earlier)
+        return replace(again, signatures=(*attempt.signatures, *again.signatures))
+
+    _take(read)
+
+
+def use_draft(attempt: Attempt, filled: OrderBook) -> None:
+    """Raises ``InputError`` if the draft still lacks something."""
+    edits = workspace().intake.edits
+    _take(lambda current: concluded(attempt, filled, _kept_from(attempt.arrival, current), edits))
+
+
+def _receive(files: Sequence[Upload]) -> None:
+    def read(current: Instance) -> Attempt:
+        before = workspace().intake.waiting
+        keeps = before.keeps if before else not _is_sample(current)
+        if before and not any(file in before.files for file, _ in before.understood):
+            before = before.before  # nothing in these files was understood
+        return _read(Arrival(tuple(files), keeps=keeps, before=before), current)
+
+    _take(read)
+
+
+def _read(arrival: Arrival, earlier: Instance, *, stays_a_draft: bool = False) -> Attempt:
+    space = workspace()
+    known = space.answers, space.intake.typed, space.intake.edits
+    try:
+        attempt = call_in_worker(read_upload, arrival, _kept_from(arrival, earlier), *known)
+    except SolverError:
+        remedy = Remedy("Leave out what is not needed.")
+        fault = Finding(
+            "Reading ran out of memory or time.", "too-large", Place(arrival.files[0].name), remedy
         )
-        signatures = {**attempt.signatures, **again.signatures}
-        again = (
-            _continuing(attempt.waiting, again, current)
-            if attempt.waiting
-            else _with_typed(again, attempt.typed)
-        )
-        return replace(again, signatures={**signatures, **again.signatures})
-
-    take(read)
+        attempt = Attempt(arrival, arrival.files, arrival.options, refusal(fault))
+    attempt = replace(attempt, earlier=earlier)
+    # Only a click or an upload puts files in use, so that neither Undo nor a restart does.
+    unused = replace(attempt, instance=None)
+    return unused if stays_a_draft and unused.draft else attempt
 
 
-def take(read: Callable[[Instance], UploadAttempt]) -> None:
+def _take(read: Callable[[Instance], Attempt]) -> None:
     """Make ``read(current data)`` the latest upload, put its instance in use if it has one, and redraw the page."""
     space = workspace()
 
     def change(current: Instance) -> Instance:
         attempt = space.upload = read(current)
-        if attempt.instance or attempt.draft:
-            space.remember_answers(with_answers_of(attempt, space.answers))
-        if attempt.instance and not attempt.keeps:
-            space.set_instance(attempt.instance, afresh=True)
-        return attempt.instance or current
+        intake, arrival = space.intake, attempt.arrival
+        if attempt.part:
+            space.remember_answers(remembered(space.answers, attempt.signatures, attempt.options))
+        if attempt.instance is None:
+            typed = tuple(edit for edit in intake.typed if edit not in arrival.set_aside)
+            space.save(intake=replace(intake, waiting=arrival, typed=typed))
+            return current
+        space.set_instance(attempt.instance, afresh=not arrival.keeps)
+        is_newer = intake.orders_are_newer or "orders" in tables_in(attempt.columns) or not attempt.columns
+        space.save(
+            intake=replace(space.intake, waiting=None, typed=(), choices={}, orders_are_newer=is_newer)
+        )
+        return attempt.instance
 
-    with st.spinner(
-        "Reading…", show_time=True
-    ):  # a click meanwhile cuts this run short where the spinner ends
+    # A click meanwhile cuts this run short where the spinner ends.
+    with st.spinner("Reading…", show_time=True):
         space.change_instance(change)
         st.session_state[_ATTEMPT] = st.session_state.get(_ATTEMPT, 0) + 1
     st.rerun()
 
 
-def _unfinished() -> UploadAttempt | None:
-    attempt = workspace().upload
-    return attempt if attempt and not attempt.instance else None
-
-
-def _receive(files: Sequence[Upload], current: Instance) -> UploadAttempt:
-    unfinished = _unfinished()
-    unfinished = unfinished and (unfinished.waiting or unfinished)
-    keeps = unfinished.keeps if unfinished else not _is_sample(current)
-    alone = _read(files, ReadOptions(), current, keeps=keeps)
-    return _continuing(unfinished, alone, current) if unfinished else alone
-
-
-def _continuing(unfinished: UploadAttempt, alone: UploadAttempt, current: Instance) -> UploadAttempt:
-    """New files together with what they leave of an unfinished upload: its other files, and what was typed."""
-    attempt, kinds = alone, kinds_in(alone)
-    if joined := files_to_join(alone, unfinished):
-        options = combined(unfinished.options, alone.options)
-        together = _read([*joined, *alone.files], options, current, keeps=alone.keeps)
-        if together.instance or together.draft or (kinds and (together.questions or not alone.reading)):
-            attempt = together
-    if attempt is alone and not kinds and not alone.instance:
-        return replace(alone, waiting=unfinished)
-    if alone.instance and not alone.kept and attempt is alone:
-        return alone
-    replaced = kinds | {_SAME_TABLES.get(kind) for kind in kinds}
-    edits = {name: typed for name, typed in unfinished.typed.edits.items() if name not in replaced}
-    return _with_typed(attempt, Typed(edits, {} if "calendar" in replaced else unfinished.typed.choices))
-
-
-def _read(
-    files: Sequence[Upload], options: ReadOptions, earlier: Instance, *, keeps: bool, recalls: bool = True
-) -> UploadAttempt:
-    answers = workspace().answers if recalls else {}
-    try:
-        attempt = call_in_worker(read_upload, files, options, source_of(earlier) if keeps else None, answers)
-    except SolverError:
-        fault = located(
-            "Reading ran out of memory or time.", files[0].name, mend="Leave out what is not needed."
-        )
-        attempt = UploadAttempt(tuple(files), options, refusal(fault))
-    return replace(attempt, earlier=earlier, keeps=keeps, recalls=recalls)
-
-
-def _with_typed(attempt: UploadAttempt, typed: Typed) -> UploadAttempt:
-    """The attempt with what was typed. If that is anything, it stays a draft, so that none of it is lost."""
-    if typed and attempt.instance:
-        attempt = replace(attempt, instance=None, draft=source_of(attempt.instance).replace(rules=()))
-    return replace(attempt, typed=typed)
+def _kept_from(arrival: Arrival, earlier: Instance) -> Source | None:
+    return source_of(earlier) if arrival.keeps else None
 
 
 def _is_sample(instance: Instance) -> bool:

@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from mkps.analysis.changes import Change
+from mkps.dashboard.runtime.uploads import Intake
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
 from mkps.model.result import Result
@@ -65,6 +66,7 @@ class State:
     previous: SavedRun | None = stored("the plan from before the data changed", None)
     # Reading options, by the signature of the headers.
     answers: Mapping[str, Mapping[str, Any]] = stored("the answers about your files", {})
+    intake: Intake = stored("the upload that was waiting", Intake())
     changed: bool = True  # false while it holds only the sample that it began with
 
 

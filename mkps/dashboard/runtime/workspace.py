@@ -13,8 +13,9 @@ from mkps.dashboard.runtime.database import StoreError
 from mkps.dashboard.runtime.pool import Job, Pool
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.dashboard.runtime.store import Store
-from mkps.dashboard.runtime.uploads import UploadAttempt
+from mkps.dashboard.runtime.uploads import Intake
 from mkps.errors import InputError
+from mkps.io.uploads.attempt import Attempt
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
@@ -47,7 +48,7 @@ class Workspace:
         self.folder = store.folder_of(token)
         self.not_saved: str | None = None  # why the last save failed
         self.jobs: dict[str, Job] = {}  # the latest in each slot
-        self.upload: UploadAttempt | None = None  # the latest: it outlives a refresh, but is not saved
+        self.upload: Attempt | None = None  # what came of the latest: it outlives a refresh, but is not saved
         self._answered: dict[str, Job] = {}
         self._store, self._state = store, state
         self._retry: threading.Timer | None = None
@@ -121,6 +122,10 @@ class Workspace:
         return self._state.answers
 
     @property
+    def intake(self) -> Intake:
+        return self._state.intake
+
+    @property
     def can_undo(self) -> bool:
         return bool(self._state.history)
 
@@ -148,6 +153,8 @@ class Workspace:
             if history := self._state.history:
                 has_plan = any(run.instance == history[-1] for run in self._state.runs)
                 self._move_to(history[-1], history[:-1], None if has_plan else self._state.previous)
+                if has_plan and self.intake.orders_are_newer:
+                    self.save(intake=replace(self.intake, orders_are_newer=False))
 
     def add_result(self, result: Result, settings: Settings | None = None) -> None:
         """Put the plan in use for its data. A better plan of the same data is kept beside it."""
@@ -158,7 +165,10 @@ class Workspace:
             if best and best.result.plan.profit_units > result.plan.profit_units:
                 others.append(best)
             run = _shown_with(SavedRun(result, settings or self._settings_for(result)), self.instance)
-            self.save(runs=(*others[-self._memory.steps :], run))
+            intake = (
+                replace(self.intake, orders_are_newer=False) if run.instance == self.instance else self.intake
+            )
+            self.save(runs=(*others[-self._memory.steps :], run), intake=intake)
 
     def remember_answers(self, answers: Mapping[str, Mapping[str, Any]]) -> None:
         if answers != self.answers:

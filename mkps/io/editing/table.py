@@ -1,19 +1,20 @@
 """The cells of one edited table, checked so that each fault names its row."""
 
-import re
 from collections import Counter
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mkps.book.tables import KnapsackLimit
-from mkps.errors import shorten
-from mkps.io.read.findings import Log, located
+from mkps.book.columns import Column
+from mkps.book.dates import read_moments
+from mkps.errors import InputError, shorten
+from mkps.io.editing.edits import blanks
+from mkps.io.read.findings import Log
 from mkps.model.amounts import Flags, Floats
 from mkps.model.limits import MAX_VALUE
-from mkps.model.rules import Rule
-from mkps.wording.findings import Finding
+from mkps.wording.findings import Finding, Place, Remedy
 
 
 class EditedTable:
@@ -30,7 +31,7 @@ class EditedTable:
         named: bool = True,
     ) -> None:
         """``key`` is the column of the rows' names, which may be empty unless ``named``."""
-        used = ~(frame.isna() | frame.isin([""])).all(axis=1).to_numpy(bool)
+        used = ~blanks(frame).all(axis=1).to_numpy(bool)
         self.title, self.key, self.log, self.before = title, key, log, before
         self.frame, self.rows = frame[used], np.flatnonzero(used) + 1
         self.origins = [
@@ -55,17 +56,18 @@ class EditedTable:
         }
         return {name: name for name in self.names} | by_row
 
-    def refuse(self, wrong: Flags, column: str, message: str, mend: str) -> None:
+    def refuse(self, wrong: Flags, column: str, message: str, mend: str = "") -> None:
         indices = np.flatnonzero(wrong).tolist()
         self.log.many_problems(
             (self._finding(index, column, message, mend) for index in indices), len(indices)
         )
 
-    def _finding(self, index: int, column: str, message: str, mend: str | None = None) -> Finding:
+    def _finding(self, index: int, column: str, message: str, mend: str = "") -> Finding:
         """The editor shows no row numbers, so the message starts with the row's name."""
         name = self.names[index]
         whose = f"{self.key.capitalize()} {shorten(name)}. " if name else ""
-        return located(whose + message, self.title, None, int(self.rows[index]), column, mend)
+        place = Place(self.title, row=int(self.rows[index]), column=column.replace("_", " "))
+        return Finding(whose + message, "cell", place, Remedy(mend) if mend else None)
 
     def refuse_repeats(self, keys: Sequence[object]) -> None:
         uses = Counter(keys)
@@ -77,7 +79,7 @@ class EditedTable:
     def numbers(self, column: str, empty: float | None = None) -> Floats:
         """``empty`` is what an empty cell stands for, if one is allowed."""
         values = pd.to_numeric(self.frame[column], errors="coerce").to_numpy(float, na_value=np.nan)
-        blank = (self.frame[column].isna() | self.frame[column].isin([""])).to_numpy(bool)
+        blank = blanks(self.frame[[column]])[column].to_numpy()
         self.refuse(np.isnan(values) & ~blank, column, "This is not a number.", "Give one.")
         self.refuse(np.abs(values) > MAX_VALUE, column, f"The limit is {MAX_VALUE:g}.", "Use a larger unit.")
         if not column.partition(" ")[0].endswith("profit"):
@@ -96,18 +98,18 @@ class EditedTable:
         self.refuse(blank, column, f"The {column} is missing.", "Fill it in.")
         return cells
 
-    def limits(self) -> list[KnapsackLimit]:
-        """The column of how many knapsacks a family may run in, with None where it is empty."""
-        cells = [cell.strip().casefold() for cell in self.texts("max_knapsacks")]
-        limits: list[KnapsackLimit] = [
-            "any" if cell == "any" else int(cell) if re.fullmatch(r"[1-9][0-9]{0,8}", cell) else None
-            for cell in cells
-        ]
-        wrong = np.array([bool(cell) and not limit for cell, limit in zip(cells, limits, strict=True)], bool)
-        self.refuse(
-            wrong, "max_knapsacks", "This is no number of places.", 'Give a whole number from 1, or "any".'
-        )
-        return limits
+    def cells(self, header: str, column: Column) -> list[Any]:
+        """The cells as an order book holds them in this column. One that it refuses becomes the column's default."""
+        cells = self.frame[header].astype(object).where(self.frame[header].notna(), None).tolist()
+        cleaned, faults = {}, {}
+        for cell in set(cells):
+            try:
+                cleaned[cell] = column.clean(_typed(cell, column))
+            except ValueError as reason:
+                faults[cell] = f"{str(reason).capitalize()}."
+        for message in dict.fromkeys(faults.values()):
+            self.refuse(np.array([faults.get(cell) == message for cell in cells], bool), header, message)
+        return [cleaned.get(cell, column.default) for cell in cells]
 
     def by_knapsack(self, role: str, knapsacks: "EditedTable") -> Floats:
         """One value for each row if the role has one column, and otherwise [row, knapsack]."""
@@ -128,5 +130,19 @@ class EditedTable:
         return table
 
 
-def dropped_rule(rule: Rule) -> Finding:
-    return Finding(f'The rule "{rule}" was dropped, since what it is about is gone.')
+def _typed(cell: Any, column: Column) -> Any:
+    """What someone means who types this in the column. Raises ``ValueError`` for a date that is not clear."""
+    if column.unit == "fraction" and isinstance(cell, float | int):
+        return round(cell / 100, 12)
+    if column.kind == "limit":
+        text = str(cell or "").strip().casefold()
+        return int(text) if text.isdecimal() else text or None
+    if column.kind in ("period", "date", "moment") and cell:
+        try:
+            spelled = read_moments([cell])[0]
+        except InputError:
+            raise ValueError("day and month could be swapped: write it as in 2027-03-01") from None
+        if spelled is None and column.kind != "period":
+            raise ValueError("it must be a date, as in 2027-03-01 or 2027-03-01 06:00")
+        return cell.strip() if spelled is None else spelled
+    return cell

@@ -62,6 +62,7 @@ def test_a_routing_for_only_the_new_product_is_added_to_the_kept_one(app):
 def test_rates_and_the_calendar_can_be_typed_for_orders_alone(app):
     upload(app, orders=ORDERS)
     assert "still missing" in texts(press(app, "Use this data"))
+    app.button_group[0].set_value("calendar").run()
     edit(app, "machine", {0: {"machine": "Press", "capacity": 40}})
     assert visit(visit(app, "scenarios"), "data").data_editor[0].value["machine"].tolist() == ["Press"]
     labelled(app.selectbox, "Periods to plan").set_value("3")

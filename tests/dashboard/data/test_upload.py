@@ -61,7 +61,7 @@ def test_pasted_orders_alone_lead_to_a_question_about_capacities(app):
     press(app, "Read the cells")
     assert "still missing" in texts(press(app, "Use this data"))
     assert space_of(app).instance == SAMPLE
-    instance = edit(app, "knapsack", {0: {"knapsack": "Saw", "capacity": 9}}, then_press="Use this data")
+    instance = edit(app, "machine", {0: {"machine": "Saw", "capacity": 9}}, then_press="Use this data")
     assert (instance.knapsacks, list(instance.capacity), instance.orders) == (("Saw",), [9], ("a", "b", "c"))
 
 
@@ -89,7 +89,7 @@ def test_an_answer_can_be_taken_back(app):
 
 def test_a_column_that_cannot_be_told_can_be_mapped(app):
     upload(app, orders=ORDERS.replace("weight", "ZX9"), knapsacks=KNAPSACKS)
-    assert "choices below" in texts(app) and "--column" not in texts(app)
+    assert "give its column the role" in texts(app) and "--column" not in texts(app)
     assert labelled(app.expander, "Say which column is which").proto.expanded
     labelled(app.selectbox, "ZX9").select("weight")
     assert list(space_of(press(app, "Read it again")).instance.weight) == [4, 5, 3]
@@ -117,7 +117,7 @@ def test_only_new_products_are_asked_about(app):
     upload(app, orders=ORDERS, families=FAMILIES, knapsacks=KNAPSACKS)
     upload(app, later="order,family,weight,profit\nz,doors,1,1\ny,Sills,1,1\n")
     assert [grid.value["family"].tolist() for grid in app.data_editor] == [["Sills"]]
-    instance = edit(app, "family", {0: {"setup_weight": 3}}, then_press="Use this data")
+    instance = edit(app, "family", {0: {"setup_time": 3}}, then_press="Use this data")
     assert list(instance.setup_weight) == [1, 2, 3]
     assert instance.orders == ("z", "y")
 
@@ -138,7 +138,7 @@ def test_matrices_are_understood_beside_the_data_in_use(app):
     upload(app, ticks="family,Saw,Mill\nDoors,1,0\nFrames,1,1\n")
     instance = space_of(upload(app, changeovers="From/To,Doors,Frames\nDoors,0,2\nFrames,3,0\n")).instance
     assert instance.units.family_allowed.tolist() == [[True, False], [True, True]]
-    assert "depend on what ran before" in app.warning[0].value and not app.error
+    assert "does not respect the changeovers" in app.warning[0].value and not app.error
 
 
 def test_the_places_a_family_may_run_in_outlast_a_file_with_all_tables(app):
@@ -150,7 +150,7 @@ def test_the_places_a_family_may_run_in_outlast_a_file_with_all_tables(app):
 
 def test_typed_values_survive_another_page_and_another_file(app):
     upload(app, orders=ORDERS)
-    edit(app, "knapsack", {0: {"knapsack": "Saw", "capacity": 9}})
+    edit(app, "machine", {0: {"machine": "Saw", "capacity": 9}})
     visit(visit(app, "scenarios"), "data")
     assert app.data_editor[0].value.to_numpy().tolist() == [["Saw", 9]]
     instance = space_of(press(upload(app, families=FAMILIES), "Use this data")).instance

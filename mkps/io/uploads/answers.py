@@ -7,31 +7,28 @@ from collections.abc import Mapping, Sequence
 from dataclasses import fields
 from typing import Any
 
-from mkps.dashboard.runtime.uploads import UploadAttempt, uploaded_columns
-from mkps.errors import InputError
-from mkps.io.read.findings import Reading, ReadOptions
-from mkps.io.read.sources import Upload
+from mkps.io.read.findings import Column, Question, ReadOptions
 
 Answers = Mapping[str, Mapping[str, Any]]  # reading options, by signature
 _MOST_KEPT = 100
 
 
-def signatures_of(outcome: Reading | InputError, files: Sequence[Upload]) -> dict[str, tuple[str, ...]]:
-    """A hash of each table's headers, in any order, with the headers.
+def signatures_of(columns: Sequence[Column], questions: Sequence[Question]) -> tuple[str, ...]:
+    """A hash of each table's headers, in any order.
 
     A question that comes before any header is read, such as which sheet to take, is known by its choices.
     """
     tables = defaultdict(list)
-    for column in uploaded_columns(outcome, files):
+    for column in columns:
         tables[column.table].append(column.header)
-    asked = [[*map(str, question.choices)] for question in getattr(outcome, "questions", ())]
-    return {
-        hashlib.sha256(json.dumps(sorted(headers)).encode()).hexdigest(): tuple(headers)
+    asked = [[*map(str, question.choices)] for question in questions]
+    return tuple(
+        hashlib.sha256(json.dumps(sorted(headers)).encode()).hexdigest()
         for headers in tables.values() or asked
-    }
+    )
 
 
-def recall(answers: Answers, signatures: Mapping[str, object], given: ReadOptions) -> ReadOptions:
+def recall(answers: Answers, signatures: Sequence[str], given: ReadOptions) -> ReadOptions:
     """The options that were used for tables like these, except where ``given`` has its own."""
     return combined(*(ReadOptions(**answers[key]) for key in signatures if key in answers), given)
 
@@ -44,11 +41,11 @@ def combined(*several: ReadOptions) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def with_answers_of(attempt: UploadAttempt, answers: Answers) -> Answers:
-    """``answers`` with those that made this attempt's files readable."""
-    given = _answered(attempt.options)
-    latest = {key: known for key, known in answers.items() if key not in attempt.signatures}
-    latest |= dict.fromkeys(attempt.signatures, given) if given else {}
+def remembered(answers: Answers, signatures: Sequence[str], options: ReadOptions) -> Answers:
+    """``answers`` with the options that made tables with these signatures readable."""
+    given = _answered(options)
+    latest = {key: known for key, known in answers.items() if key not in signatures}
+    latest |= dict.fromkeys(signatures, given) if given else {}
     return dict(list(latest.items())[-_MOST_KEPT:])
 
 

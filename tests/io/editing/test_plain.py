@@ -2,18 +2,18 @@ import numpy as np
 import pytest
 
 from mkps import Rule
-from mkps.io.editing.instance import from_tables, to_tables
+from mkps.io.editing.source import from_frames, to_frames
 from mkps.io.read.findings import ReadError
-from tests.io.shop import SHOP, refused, said
+from tests.io.shop import SHOP, said
 
 RULED = SHOP.replace(rules=[Rule("pin", "Rails", knapsack="Saw"), Rule("accept", "Façades", order="007")])
 
 
 def test_renaming_keeps_the_data_and_the_rules():
-    tables = to_tables(RULED)
-    tables.knapsacks.loc[0, "knapsack"], tables.families.loc[0, "family"] = "Band saw", "Tracks"
-    tables.orders.loc[2, "order"] = "008"
-    assert from_tables(tables, RULED).instance == SHOP.replace(
+    tables = to_frames(RULED)
+    tables["knapsacks"].loc[0, "knapsack"], tables["families"].loc[0, "family"] = "Band saw", "Tracks"
+    tables["orders"].loc[2, "order"] = "008"
+    assert from_frames(tables, RULED).instance == SHOP.replace(
         knapsacks=["Band saw", "Mill 2"],
         families=["Tracks", "Façades"],
         orders=["A1", "A2", "008", "NA"],
@@ -22,21 +22,21 @@ def test_renaming_keeps_the_data_and_the_rules():
 
 
 def test_deleting_drops_the_rules_about_it_with_a_notice():
-    tables = to_tables(RULED)
-    found = from_tables(
-        tables._replace(knapsacks=tables.knapsacks.drop(0), orders=tables.orders.drop(2)), RULED
+    tables = to_frames(RULED)
+    found = from_frames(
+        tables | {"knapsacks": tables["knapsacks"].drop(0), "orders": tables["orders"].drop(2)}, RULED
     )
     assert np.array_equal(found.instance.profit[:, 0], [1100, np.nan, 400], equal_nan=True)
     assert (found.instance.rules, len(found.notices)) == ((), 2)
 
 
 def test_new_rows_get_what_they_lack_with_a_notice():
-    tables = to_tables(SHOP)
-    tables.knapsacks.loc[2] = ["Drill", 5]
-    tables.orders.loc[4] = ["B1", "Bolts", 1, 10, 20]
-    tables.orders.loc[5] = ["B2", " rails", 1, 10, 20]
-    tables.orders.loc[6] = [None, None, np.nan, np.nan, np.nan]
-    found = from_tables(tables, SHOP)
+    tables = to_frames(SHOP)
+    tables["knapsacks"].loc[2] = ["Drill", 5]
+    tables["orders"].loc[4] = ["B1", "Bolts", 1, 10, 20]
+    tables["orders"].loc[5] = ["B2", " rails", 1, 10, 20]
+    tables["orders"].loc[6] = [None, None, np.nan, np.nan, np.nan]
+    found = from_frames(tables, SHOP)
     assert found.instance.families == ("Rails", "Façades", "Bolts")
     assert found.instance.profit[-1].tolist() == [10, 20, 10]
     assert "Drill is new" in said(found.notices)
@@ -44,10 +44,11 @@ def test_new_rows_get_what_they_lack_with_a_notice():
 
 
 def test_faults_come_together_with_their_rows_names():
-    tables = to_tables(SHOP, blank=["Saw"])
-    tables.orders.loc[1, "weight"], tables.orders.loc[3, "order"] = -1, "007"
+    tables = to_frames(SHOP)
+    tables["knapsacks"].loc[0, "capacity"] = np.nan
+    tables["orders"].loc[1, "weight"], tables["orders"].loc[3, "order"] = -1, "007"
     with pytest.raises(ReadError) as caught:
-        from_tables(tables._replace(families=tables.families.drop(0)), SHOP)
+        from_frames(tables | {"families": tables["families"].drop(0)}, SHOP)
     for words in (
         "Knapsack Saw. The capacity is missing",
         "Order A2. This cannot be negative",
@@ -55,15 +56,6 @@ def test_faults_come_together_with_their_rows_names():
         "family was deleted",
     ):
         assert words in str(caught.value)
-
-
-def test_orders_alone_are_completed_in_the_tables():
-    draft = refused("order,family,hours,margin\nA,F,2,50\n").draft
-    tables = to_tables(draft.instance, blank=draft.uncapped)
-    tables.knapsacks.loc[0], tables.knapsacks.loc[1] = ["Saw", 8], ["Mill", 6]
-    tables.families.loc[0, "setup_cost"] = 20
-    instance = from_tables(tables, draft.instance).instance
-    assert (instance.profit.tolist(), instance.setup_cost.tolist()) == ([[50, 50]], [[20, 20]])
 
 
 def test_the_wider_model_is_edited_and_a_place_rule_follows_both_its_names():
@@ -76,11 +68,11 @@ def test_the_wider_model_is_edited_and_a_place_rule_follows_both_its_names():
         warnings=["Tools are shared."],
         rules=[Rule("place", "Rails", "Saw", "A1")],
     )
-    tables = to_tables(wide)
-    assert from_tables(tables, wide).instance == wide
-    tables.orders.loc[0, ["order", "weight Mill 2"]] = ["B1", 5]
-    tables.knapsacks.loc[0, "knapsack"], tables.families.loc[1, "max_knapsacks"] = "Band saw", "2"
-    edited = from_tables(tables, wide).instance
+    tables = to_frames(wide)
+    assert from_frames(tables, wide).instance == wide
+    tables["orders"].loc[0, ["order", "weight Mill 2"]] = ["B1", 5]
+    tables["knapsacks"].loc[0, "knapsack"], tables["families"].loc[1, "max_knapsacks"] = "Band saw", "2"
+    edited = from_frames(tables, wide).instance
     assert (edited.weight[0].tolist(), edited.max_knapsacks) == ([1, 5], (None, 2))
     assert (edited.periods, edited.warnings) == (wide.periods, wide.warnings)
     assert edited.rules == (Rule("place", "Rails", "Band saw", "B1"),)

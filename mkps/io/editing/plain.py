@@ -1,35 +1,31 @@
-"""An instance as three DataFrames to edit, and back."""
+"""Plain tables as three DataFrames to edit, and back."""
 
-from collections import Counter
-from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
-from mkps.errors import InputError, listed
-from mkps.io.editing.table import EditedTable, dropped_rule
+from mkps.book.model import TABLES
+from mkps.book.plain import usual_limit
+from mkps.book.source import dropped_rule
+from mkps.errors import listed
+from mkps.io.editing.edits import Frames
+from mkps.io.editing.table import EditedTable
 from mkps.io.names import name_key, numbered_apart
-from mkps.io.read.findings import Log, Reading, located, refusal
+from mkps.io.read.findings import Log
 from mkps.io.rounding import checked_instance
 from mkps.io.write.instance_tables import per_knapsack as columns_for
 from mkps.model.amounts import Floats
 from mkps.model.instance import Instance
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule
-from mkps.wording.findings import Finding
+from mkps.wording.findings import Finding, Place, Remedy
 
 _PLACES = {"machine": "machines", "period": "periods"}
 
 
-class Tables(NamedTuple):
-    orders: pd.DataFrame
-    families: pd.DataFrame
-    knapsacks: pd.DataFrame
-
-
-def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: bool = False) -> Tables:
-    """``blank`` are knapsacks whose capacity is left empty. NaN elsewhere means "cannot go there".
+def plain_to_frames(instance: Instance, per_knapsack: bool) -> Frames:
+    """NaN means "cannot go there".
 
     A value has a column for each knapsack if it differs between them, or with ``per_knapsack``.
     """
@@ -59,68 +55,59 @@ def to_tables(instance: Instance, *, blank: Collection[str] = (), per_knapsack: 
     knapsacks = {
         "knapsack": text(instance.knapsacks),
         **{column: text(names) for column, key in _PLACES.items() if (names := getattr(instance, key))},
-        "capacity": np.where([name in blank for name in instance.knapsacks], np.nan, instance.capacity),
+        "capacity": instance.capacity,
     }
-    return Tables(pd.DataFrame(orders), pd.DataFrame(families), pd.DataFrame(knapsacks))
+    return {
+        "orders": pd.DataFrame(orders),
+        "families": pd.DataFrame(families),
+        "knapsacks": pd.DataFrame(knapsacks),
+    }
 
 
-def from_tables(tables: Tables, original: Instance) -> Reading:
-    """The edited instance. A row's index says what it was in ``original``, so a new name keeps its data."""
-    log = Log()
-    orders = EditedTable("Orders", tables.orders, "order", original.orders, log)
-    families = EditedTable("Families", tables.families, "family", original.families, log)
-    knapsacks = EditedTable("Knapsacks", tables.knapsacks, "knapsack", original.knapsacks, log)
+def plain_from_frames(tables: Frames, original: Instance, log: Log) -> Instance:
+    orders = EditedTable("Orders", tables["orders"], "order", original.orders, log)
+    families = EditedTable("Families", tables["families"], "family", original.families, log)
+    knapsacks = EditedTable("Knapsacks", tables["knapsacks"], "knapsack", original.knapsacks, log)
     if not knapsacks.names:
-        log.problem(located("There is no knapsack.", knapsacks.title, mend="Add one, with its capacity."))
+        remedy = Remedy("Add one, with its capacity.")
+        log.problem(Finding("There is no knapsack.", "cell", Place(knapsacks.title), remedy))
     families.refuse_repeats(families.names)
     knapsacks.refuse_repeats(knapsacks.names)
     family_names, family_of = _owners(orders, families, log)
     orders.refuse_repeats(list(zip(orders.names, family_of, strict=True)))
+    check_size(len(knapsacks.names), len(family_names), len(orders.names))
+    added = len(family_names) - len(families.names)
+    numbers = {
+        "capacity": knapsacks.numbers("capacity"),
+        "weight": orders.by_knapsack("weight", knapsacks),
+        "setup_weight": _with_zeros(families.by_knapsack("setup_weight", knapsacks), added),
+        "profit": orders.by_knapsack("profit", knapsacks),
+        "setup_cost": _with_zeros(families.by_knapsack("setup_cost", knapsacks), added),
+    }
+    typed = families.cells("max_knapsacks", TABLES["families"].columns["max_knapsacks"])
     usual = usual_limit(original)
-    try:
-        check_size(len(knapsacks.names), len(family_names), len(orders.names))
-        added = len(family_names) - len(families.names)
-        numbers = {
-            "capacity": knapsacks.numbers("capacity"),
-            "weight": orders.by_knapsack("weight", knapsacks),
-            "setup_weight": _with_zeros(families.by_knapsack("setup_weight", knapsacks), added),
-            "profit": orders.by_knapsack("profit", knapsacks),
-            "setup_cost": _with_zeros(families.by_knapsack("setup_cost", knapsacks), added),
-        }
-        limits = [usual if limit is None else limit for limit in families.limits()] + [usual] * added
-        places = {
-            key: knapsacks.filled(column) for column, key in _PLACES.items() if column in knapsacks.frame
-        }
-        log.raise_problems()
-        instance = checked_instance(
-            log,
-            numbers,
-            name=original.name,
-            knapsacks=knapsacks.names,
-            families=family_names,
-            orders=orders.names,
-            family_of=np.array(family_of, np.int64),
-            max_knapsacks=[None if limit == "any" else limit for limit in limits],
-            warnings=original.warnings,
-            wording=original.wording,
-            extras={
-                column: orders.texts(header)
-                for header, column in extra_headers(original).items()
-                if header in orders.frame
-            },
-            rules=_kept_rules(
-                original, orders, families, knapsacks, [family_names[i] for i in family_of], log
-            ),
-            **places,
-        )
-    except InputError as error:
-        raise error if log.problem_count else refusal(Finding(str(error))) from None
-    return log.reading(instance, "edited tables")
-
-
-def usual_limit(instance: Instance) -> int | None:
-    """The ``max_knapsacks`` that most families have, which a new family gets too."""
-    return Counter(instance.max_knapsacks or [1]).most_common(1)[0][0]
+    limits = [limit or usual for limit in typed] + [usual] * added
+    places = {key: knapsacks.filled(column) for column, key in _PLACES.items() if column in knapsacks.frame}
+    log.raise_problems()
+    return checked_instance(
+        log,
+        numbers,
+        name=original.name,
+        knapsacks=knapsacks.names,
+        families=family_names,
+        orders=orders.names,
+        family_of=np.array(family_of, np.int64),
+        max_knapsacks=[None if limit == "any" else limit for limit in limits],
+        warnings=original.warnings,
+        wording=original.wording,
+        extras={
+            column: orders.texts(header)
+            for header, column in extra_headers(original).items()
+            if header in orders.frame
+        },
+        rules=_kept_rules(original, orders, families, knapsacks, [family_names[i] for i in family_of], log),
+        **places,
+    )
 
 
 def _with_zeros(values: Floats, rows: int) -> Floats:
@@ -158,7 +145,7 @@ def _owners(orders: EditedTable, families: EditedTable, log: Log) -> tuple[list[
         np.array([cell in deleted for cell in cells], bool), "family", "This family was deleted.", mend
     )
     if added := names[len(families.names) :]:
-        log.notice(located(f"New, and with no setup yet: {listed(added)}.", families.title))
+        log.notice(Finding(f"New, and with no setup yet: {listed(added)}.", place=Place(families.title)))
     return names, [position[cell] for cell in cells]
 
 
@@ -171,11 +158,11 @@ def _kept_rules(
     log: Log,
 ) -> list[Rule]:
     rows = {origin: row for row, origin in enumerate(orders.origins)} if original.rules else {}
-    family_now, knapsack_now, kept = families.renamed(), knapsacks.renamed(), []
+    family_now, knapsack_now, kept = {"": ""} | families.renamed(), knapsacks.renamed(), []
     for rule in original.rules:
         knapsack = knapsack_now.get(rule.knapsack or "")
         if rule.order is None:
-            family, order = "" if rule.kind == "freeze" else family_now.get(rule.family), None
+            family, order = family_now.get(rule.family), None
         else:
             row = rows.get(original.order_index(rule.family, rule.order))
             family, order = (None, None) if row is None else (owners[row], orders.names[row])

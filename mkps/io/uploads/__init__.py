@@ -1,0 +1,1 @@
+"""Reading an upload beside the data in use, and merging the two."""

@@ -1,0 +1,156 @@
+"""From the files that have arrived to an instance, a draft that waits for more, or an error."""
+
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass, field, replace
+
+from mkps.book import OrderBook
+from mkps.book.plain import as_plain, is_plain
+from mkps.book.source import Source, with_rules_that_apply
+from mkps.errors import InputError
+from mkps.io.editing.edits import RowEdit, logged, undone
+from mkps.io.editing.source import to_frames
+from mkps.io.read.findings import Column, Question, ReadOptions
+from mkps.io.read.sources import Upload
+from mkps.io.uploads.answers import Answers, combined, recall, signatures_of
+from mkps.io.uploads.beside import Joined, Outcome, columns_of, join, read_beside, tables_in
+from mkps.io.uploads.parts import Part
+from mkps.model.instance import Instance
+from mkps.model.rules import Rule
+
+
+@dataclass(frozen=True)
+class Arrival:
+    """Files that were given together, and what the planner has said about them. It is saved while it waits."""
+
+    files: tuple[Upload, ...]
+    options: ReadOptions = field(default_factory=ReadOptions)
+    keeps: bool = True  # whether tables may be taken from the data in use
+    added: tuple[str, ...] = ()  # the tables that join those in use, and do not replace them
+    recalls: bool = True  # whether answers given for earlier files may be used: not once they are corrected
+    before: "Arrival | None" = None  # the files that were waiting when these came
+    # These files and the earlier ones that they leave, as far as they are understood, each with its tables.
+    understood: tuple[tuple[Upload, tuple[str, ...]], ...] = ()
+    set_aside: tuple[RowEdit, ...] = ()  # what had been typed in tables that these files hold
+
+
+@dataclass(frozen=True, eq=False)
+class Attempt:
+    """What came of an arrival: an ``instance`` to use, a ``draft`` that lacks something, or an error."""
+
+    arrival: Arrival
+    files: tuple[Upload, ...]  # those that were read, with the ones that were waiting
+    options: ReadOptions  # with the answers that were remembered
+    outcome: Outcome
+    signatures: tuple[str, ...] = ()  # of the tables' headers
+    is_remembered: bool = False  # whether answers given for earlier files were used
+    joined: Joined | None = None
+    instance: Instance | None = None
+    fault: InputError | None = None  # why the draft does not compile
+    needs_periods: bool = False  # whether the draft has none for its due dates to fall in
+    dropped_rules: tuple[Rule, ...] = ()
+    undone: tuple[RowEdit, ...] = ()  # edits made by hand that the files take back
+    earlier: Instance | None = None  # the data in use at the time
+
+    @property
+    def part(self) -> Part | None:
+        return self.outcome if isinstance(self.outcome, Part) else None
+
+    @property
+    def draft(self) -> OrderBook | None:
+        source = self.joined.source if self.joined and not self.instance else None
+        return source if isinstance(source, OrderBook) else None
+
+    @property
+    def questions(self) -> tuple[Question, ...]:
+        return getattr(self.outcome, "questions", ())
+
+    @property
+    def columns(self) -> tuple[Column, ...]:
+        return columns_of(self.outcome)
+
+
+def read_upload(
+    arrival: Arrival,
+    earlier: Source | None,
+    answers: Answers,
+    typed: Sequence[RowEdit],
+    edits: Sequence[RowEdit],
+) -> Attempt:
+    """Read the files with those that were waiting, beside the ``earlier`` data, with the answers known for them.
+
+    ``typed`` is what was filled in for a draft, and ``edits`` are those made by hand in the earlier data.
+    """
+    attempt = _read(arrival, arrival.files, arrival.options, earlier, answers)
+    own, names = tables_in(attempt.columns), {file.name for file in arrival.files}
+    # Two files of the same kind are never joined unasked: the second is far more likely next week's.
+    left = [
+        (file, tables)
+        for file, tables in (arrival.before.understood if arrival.before else ())
+        if file.name not in names and set(tables) - own and "orders" not in own.intersection(tables)
+    ]
+    is_json = attempt.part and not attempt.columns
+    if arrival.before and left and not is_json and (own or not attempt.columns):
+        files = (*(file for file, _ in left), *arrival.files)
+        together = _read(arrival, files, combined(arrival.before.options, arrival.options), earlier, answers)
+        if together.part or own:
+            attempt = together
+    new = [(file, tuple(sorted(tables_in(attempt.columns, file.name)))) for file in arrival.files]
+    replaced = {table for _, tables in new for table in tables} if attempt.part else set()
+    arrival = replace(
+        arrival,
+        options=attempt.options if not attempt.is_remembered else arrival.options,
+        understood=(*left, *(pair for pair in new if pair[1])),
+        set_aside=(*arrival.set_aside, *(edit for edit in typed if edit.table in replaced)),
+    )
+    if not attempt.part:
+        return replace(attempt, arrival=arrival)
+    joined = join(attempt.part, earlier, arrival.added)
+    settled = {(edit.after or {}).get("family") for edit in edits if edit.table == "families"}
+    joined = joined._replace(new_products=tuple(name for name in joined.new_products if name not in settled))
+    attempt = replace(attempt, arrival=arrival, joined=joined)
+    if not attempt.draft:
+        return concluded(attempt, joined.source, earlier, edits)
+    try:
+        done = concluded(attempt, joined.source, earlier, edits)
+    except InputError as error:
+        return replace(attempt, fault=error.with_traceback(None))
+    is_typed_for = not is_json and any(edit.table not in replaced for edit in typed)
+    asks = is_typed_for or joined.new_products
+    needs_periods = _needs_horizon(done, joined.kept)
+    return replace(attempt, needs_periods=needs_periods) if asks or needs_periods else done
+
+
+def concluded(attempt: Attempt, source: Source, earlier: Source | None, edits: Sequence[RowEdit]) -> Attempt:
+    """The attempt ended with this source, and with those of the rules that apply to it."""
+    assert attempt.joined
+    if isinstance(source, OrderBook) and attempt.joined.is_plain and is_plain(source):
+        source = as_plain(source, earlier if isinstance(earlier, Instance) else None)
+    instance, dropped = with_rules_that_apply(source, attempt.joined.rules)
+    lost = undone(edits, to_frames(earlier), to_frames(source)) if earlier and edits else []
+    return replace(
+        attempt,
+        instance=instance,
+        dropped_rules=(*attempt.joined.dropped_rules, *dropped),
+        undone=(*lost, *logged((), attempt.arrival.set_aside)),
+    )
+
+
+def _read(
+    arrival: Arrival, files: tuple[Upload, ...], given: ReadOptions, earlier: Source | None, answers: Answers
+) -> Attempt:
+    options, signatures = given, dict[str, None]()
+    while True:  # an answer, such as the sheet to take, may bring further headers to light
+        attempt = Attempt(arrival, files, options, read_beside(files, options, earlier))
+        signatures |= dict.fromkeys(signatures_of(attempt.columns, attempt.questions))
+        recalled = recall(answers if arrival.recalls else {}, list(signatures), given)
+        if recalled == options:
+            return replace(attempt, signatures=tuple(signatures), is_remembered=options != given)
+        options = recalled
+
+
+def _needs_horizon(attempt: Attempt, kept: Collection[str]) -> bool:
+    """Whether a new calendar has no periods for the due dates to fall in."""
+    book = attempt.instance.book if attempt.instance else None
+    if book is None or "calendar" in kept or not attempt.columns:
+        return False
+    return not book.compilation.horizon.timeline and any(order.due for order in book.orders)
