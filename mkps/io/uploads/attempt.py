@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
 
 from mkps.book import OrderBook
-from mkps.book.plain import as_plain, is_plain
+from mkps.book.plain import as_book, as_plain, is_plain
 from mkps.book.source import Source, with_rules_that_apply
 from mkps.errors import InputError
 from mkps.io.editing.edits import RowEdit, logged, undone
@@ -16,6 +16,8 @@ from mkps.io.uploads.beside import Joined, Outcome, columns_of, join, read_besid
 from mkps.io.uploads.parts import Part
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
+
+_WORKING_TIME = {"calendar", "shifts"}
 
 
 @dataclass(frozen=True)
@@ -96,17 +98,22 @@ def read_upload(
             attempt = together
     new = [(file, tuple(sorted(tables_in(attempt.columns, file.name)))) for file in arrival.files]
     replaced = {table for _, tables in new for table in tables} if attempt.part else set()
+    if replaced & _WORKING_TIME:
+        replaced |= _WORKING_TIME
+    outlasting = [edit for edit in typed if edit.table not in replaced and not is_json]
     arrival = replace(
         arrival,
         options=attempt.options if not attempt.is_remembered else arrival.options,
         understood=(*left, *(pair for pair in new if pair[1])),
-        set_aside=(*arrival.set_aside, *(edit for edit in typed if edit.table in replaced)),
+        set_aside=(*arrival.set_aside, *(edit for edit in typed if edit not in outlasting)),
     )
     if not attempt.part:
         return replace(attempt, arrival=arrival)
     joined = join(attempt.part, earlier, arrival.added)
     settled = {(edit.after or {}).get("family") for edit in edits if edit.table == "families"}
     joined = joined._replace(new_products=tuple(name for name in joined.new_products if name not in settled))
+    if outlasting and isinstance(joined.source, Instance):
+        joined = joined._replace(source=as_book(joined.source), is_plain=True)
     attempt = replace(attempt, arrival=arrival, joined=joined)
     if not attempt.draft:
         return concluded(attempt, joined.source, earlier, edits)
@@ -114,10 +121,12 @@ def read_upload(
         done = concluded(attempt, joined.source, earlier, edits)
     except InputError as error:
         return replace(attempt, fault=error.with_traceback(None))
-    is_typed_for = not is_json and any(edit.table not in replaced for edit in typed)
-    asks = is_typed_for or joined.new_products
     needs_periods = _needs_horizon(done, joined.kept)
-    return replace(attempt, needs_periods=needs_periods) if asks or needs_periods else done
+    return (
+        replace(attempt, needs_periods=needs_periods)
+        if outlasting or joined.new_products or needs_periods
+        else done
+    )
 
 
 def concluded(attempt: Attempt, source: Source, earlier: Source | None, edits: Sequence[RowEdit]) -> Attempt:
