@@ -98,11 +98,16 @@ def shorter_setup(instance: Instance, family: str, factor: float) -> list[Change
     weights = instance.setup_weight[instance.family_index(family)] * factor
     if not np.ndim(weights):
         return [SetSetup(family, round(float(weights), 6))]
-    field, names = ("machine", instance.machines) if instance.machines else ("knapsack", instance.knapsacks)
+    names = instance.machines or instance.knapsacks
     by_place = {
         name: weight for name, weight in zip(names, weights.round(6).tolist(), strict=True) if weight >= 0
     }
-    return [SetSetup(family, weight, **{field: name}) for name, weight in by_place.items()]
+    return [
+        SetSetup(family, weight, machine=name)
+        if instance.machines
+        else SetSetup(family, weight, knapsack=name)
+        for name, weight in by_place.items()
+    ]
 
 
 def _shortened(instance: Instance, family: int, factor: float, timed: bool) -> Instance:

@@ -47,7 +47,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def check_outputs(args: argparse.Namespace) -> None:
-    outputs = [(output, RESULT_KINDS) for output in args.output]
+    outputs: list[tuple[str, tuple[str, ...]]] = [(output, RESULT_KINDS) for output in args.output]
     if args.save_data:
         outputs.append((args.save_data, INSTANCE_KINDS))
     for output, kinds in outputs:

@@ -81,7 +81,7 @@ def _roll_inputs(instance: Instance, earlier: Plan) -> dict[str, Any]:
     )
     if not roll:
         return {}
-    is_fresh = lists_what_is_open(instance, earlier, roll)
+    is_fresh = workspace().intake.orders_are_newer or lists_what_is_open(instance, earlier, roll)
     made = st.selectbox(
         "Orders planned before that",
         [True, False],

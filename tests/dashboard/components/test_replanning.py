@@ -1,5 +1,7 @@
 """Planning again, on the Plan page."""
 
+from dataclasses import replace
+
 from mkps import SetCapacity
 from mkps.analysis.changes import apply_changes
 from mkps.book import Order
@@ -77,3 +79,10 @@ def test_a_fresh_export_has_its_orders_planned_again_unasked(app):
     choose(settle(app), "selectbox", "First week to plan", 1)
     assert "It is c1." in texts(press(app, "Plan again"))
     assert "c2" in space_of(press(app, "Use this plan")).instance.orders
+
+
+def test_orders_that_were_uploaded_since_are_open_even_if_none_is_missing(app):
+    space = space_of(with_new_orders(app, Order("n1", "Jars", quantity=80, profit=900, due="2027-W12")))
+    space.save(intake=replace(space.intake, orders_are_newer=True))
+    choose(settle(app), "selectbox", "First week to plan", 1)
+    assert "planned again: 2 orders" in texts(press(app, "Plan again"))
