@@ -128,13 +128,6 @@ class Table:
         names = ", ".join(filter(None, map(dates.as_text, self.key_of(row))))
         return f" ({names})" if names else ""
 
-    @property
-    def _fields(self) -> tuple[str, ...]:
-        return self.row._fields
-
-    def __call__(self, **cells: Any) -> Any:
-        return self.row(**cells)
-
 
 class _Checked(tuple):
     """Rows that have been checked, so that a copy of the book does not check them again."""

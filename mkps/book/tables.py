@@ -7,7 +7,7 @@ day are text, spelled as ``mkps.book.dates`` describes. A new field goes last, s
 from collections.abc import Mapping
 from typing import Annotated, NamedTuple
 
-from mkps.book.choices import PERIOD_LENGTHS, Choices, KnapsackLimit  # noqa: F401
+from mkps.book.choices import KnapsackLimit
 from mkps.book.columns import Column
 from mkps.book.dates import minute_of
 
