@@ -13,7 +13,7 @@ from mkps.analysis.commitments import committed, lifted, with_other_lots
 from mkps.analysis.matching import match
 from mkps.book import Availability, Order
 from mkps.book.source import with_rules_that_apply
-from mkps.io.editing.data import from_frames, to_frames
+from mkps.io.editing.source import from_frames, to_frames
 from mkps.io.read.plan import check_plan
 from mkps.model.commitment_summary import commitments_of
 from mkps.model.plan import violations
