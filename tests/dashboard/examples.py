@@ -62,7 +62,14 @@ def full_state():
     worse = SavedRun(
         result_for(ruled, (0, -1, 1, -1), "ehm"), Settings("ehm", 5, 0.01, "cbc", "paper"), "worse"
     )
-    return State(ruled, worse.settings, (plain,), (best, worse), (worse,), (Scenario("Before 'it'", best),))
+    return State(
+        ruled,
+        settings=worse.settings,
+        history=(plain,),
+        runs=(best, worse),
+        comparison=(worse,),
+        scenarios=(Scenario("Before 'it'", best),),
+    )
 
 
 def state_with_a_book():

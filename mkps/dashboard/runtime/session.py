@@ -52,12 +52,13 @@ def kept(key: str) -> dict[str, Any]:
 def follow_link() -> Workspace:
     """Open the workspace that the link names, or a new one, and keep it in the link."""
     space = st.session_state.get(_SPACE)
+    is_first_run = space is None
     if space is None:
         token = st.query_params.get(LINK_PARAMETER)
         space = st.session_state[_SPACE] = (_find(token) if token else None) or _create()
         if token != space.token:
             st.query_params[LINK_PARAMETER] = space.token
-    if (linked := _keep_in_link(space.token)) != space.token:
+    if (linked := _keep_in_link(space.token)) != space.token and not is_first_run:
         # Back or Forward has led to another workspace's link. One that names none is given this one's again.
         if linked:
             switch_to(linked)

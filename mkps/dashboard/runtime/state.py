@@ -6,7 +6,7 @@ A new stored part is one more field of ``State``, declared with ``stored``. Its 
 
 import uuid
 from collections.abc import Callable, Hashable, Mapping
-from dataclasses import dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields
 from operator import attrgetter
 from typing import Any, NamedTuple
 
@@ -53,6 +53,7 @@ def stored(words: str, default: Any, *, entries_by: Callable[[Any], Hashable] | 
 @dataclass(frozen=True)
 class State:
     instance: Instance = field(metadata={"words": "the data in use"})
+    _: KW_ONLY
     settings: Settings = stored("the settings of the solve", Settings())
     history: tuple[Instance, ...] = stored("a step of Undo", ())  # the latest last
     # The latest plan for each of the latest instances.

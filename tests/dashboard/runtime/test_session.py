@@ -24,6 +24,7 @@ def test_a_token_that_a_visitor_made_up_is_never_used(home):
     app.query_params["workspace"] = "1234"
     assert "no such workspace" in texts(app.run())
     assert app.query_params["workspace"] != "1234"
+    assert app.run().query_params["workspace"] == space_of(app).token
 
 
 def test_without_a_writable_folder_the_app_says_so_and_still_solves(home):
