@@ -22,6 +22,7 @@ _PLAN_FORMATS = {
     "html": ("Report", "One web page with the charts, to send or print"),
     "json": ("JSON", "For programs"),
 }
+_REQUEST_SECONDS = 10  # for the browser's request, which comes with the click
 _DATA_FORMATS = {"xlsx": "Excel", "csv": "CSV", "json": "JSON"}
 
 
@@ -58,22 +59,27 @@ def template_downloads() -> None:
 
 
 class _File:
-    """Made once, for whichever asks first: the browser that downloads it, or the page that may have to say why not."""
+    """Streamlit makes a download outside the page's script, and would show no reason if it is refused."""
 
     def __init__(self, make: Callable[[], bytes]) -> None:
-        self._make, self._lock = make, threading.Lock()
-        self._made: bytes | InputError | None = None
+        self._make, self._refusal = make, list[InputError]()
+        self._begun, self._ended = threading.Event(), threading.Event()
 
     def content(self) -> bytes:
-        with self._lock:
-            if self._made is None:
-                try:
-                    self._made = self._make()
-                except InputError as error:
-                    self._made = error
-        if isinstance(self._made, InputError):
-            raise self._made
-        return self._made
+        self._begun.set()
+        try:
+            return self._make()
+        except InputError as error:
+            self._refusal.append(error)
+            raise
+        finally:
+            self._ended.set()
+
+    def wait_for_refusal(self) -> InputError | None:
+        if self._begun.wait(_REQUEST_SECONDS):
+            while not self._ended.wait(0.1):
+                st.session_state.get("")  # where Streamlit can end this run for another click
+        return self._refusal[0] if self._refusal else None
 
 
 def _button(
@@ -88,6 +94,11 @@ def _button_alone(
     label: str, make: Callable[[], bytes], name: str, kind: str, key: str, about: str | None
 ) -> None:
     """A click runs only this again, to say why if the file is refused."""
+    # This waits before the button is drawn anew, since that withdraws the file which the browser is asking for.
+    if (asked := st.session_state.pop(f"{key}-{kind}-asked", None)) and (error := asked.wait_for_refusal()):
+        st.toast(
+            f"**Not downloaded.** {plain(for_page(error))}", icon=":material/error:", duration="infinite"
+        )
     stem, file, key = re.sub(r"\W+", "-", name).strip("-")[-80:] or "orders", _File(make), f"{key}-{kind}"
     st.download_button(
         label,
@@ -100,10 +111,3 @@ def _button_alone(
         args=[{f"{key}-asked": file}],
         icon=":material/download:",
     )
-    try:
-        if asked := st.session_state.pop(f"{key}-asked", None):
-            asked.content()
-    except InputError as error:
-        st.toast(
-            f"**Not downloaded.** {plain(for_page(error))}", icon=":material/error:", duration="infinite"
-        )
