@@ -19,6 +19,8 @@ from mkps.wording.words import words_of
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
+    from mkps.scheduling.schedule import Schedule
+
 
 def accepted_frame(plan: Plan) -> pd.DataFrame:
     return pd.DataFrame(plan_tables.accepted_orders(plan))
@@ -36,6 +38,12 @@ def figure(plan: Plan) -> "go.Figure":
     from mkps.charts.plan import plan_chart
 
     return plan_chart(plan)
+
+
+def gantt_figure(schedule: "Schedule") -> "go.Figure":
+    from mkps.charts.gantt import gantt_chart
+
+    return gantt_chart(schedule)
 
 
 def instance_html(instance: Instance) -> str:

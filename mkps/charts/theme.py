@@ -5,6 +5,7 @@ from typing import Any
 
 import plotly.graph_objects as go
 
+from mkps.charts.named_colors import colors_of
 from mkps.methods.registry import METHODS
 from mkps.model.instance import Instance
 
@@ -18,7 +19,7 @@ FAINT = "rgba(138, 145, 158, 0.2)"
 HOVER = "%{hovertext}<extra></extra>"
 
 # Ten hues, then each lighter, then each darker. None is grey, which stands for idle capacity.
-_FAMILY_COLORS = (
+FAMILY_COLORS = (
     "#4c7fdb", "#f0a030", "#36a67a", "#e5645a", "#9a6fdc",
     "#3fb8d4", "#e879b5", "#a3b638", "#b07d52", "#e6cb45",
     "#a5c0f2", "#f9d09a", "#97d9bc", "#f4b0aa", "#cdb6f2",
@@ -31,8 +32,8 @@ _LONGEST_TICK = 28
 
 
 def family_colors(instance: Instance) -> list[str]:
-    """A colour for each family, by position. They repeat after thirty."""
-    return [_FAMILY_COLORS[i % len(_FAMILY_COLORS)] for i in range(len(instance.families))]
+    """A colour for each family, by position, unless it is named for one. They repeat after thirty."""
+    return colors_of(instance.families, FAMILY_COLORS)
 
 
 def method_color(method: str) -> str:
