@@ -9,6 +9,7 @@ from mkps.dashboard.components.widgets import show_warnings, size_of
 from mkps.dashboard.data import upload
 from mkps.dashboard.data.draft import save_typed
 from mkps.dashboard.data.editor import edit_data, save_edits, undo_button
+from mkps.dashboard.data.grids import allow_quick_typing
 from mkps.dashboard.data.outcome import show_upload
 from mkps.dashboard.data.plant import save_matrix
 from mkps.dashboard.data.samples import generator_form, sample_form
@@ -19,7 +20,9 @@ space = workspace()
 save_edits()
 save_matrix()
 save_typed()
-st.title("Data")
+with st.container(gap=None):
+    st.title("Data")
+    allow_quick_typing()
 st.caption("Your orders, and the plant that makes them. An upload replaces only the tables that it holds.")
 
 files, paste, samples, generator = st.tabs(["Upload", "Paste", "Samples", "Generate"], key="source-tab")

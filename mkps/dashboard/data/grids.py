@@ -44,6 +44,20 @@ _HELP = {
     "priority": "A larger number matters more. Empty counts as 1.",
 }
 
+# A cell's editor acts on each key in a timer. While the page is being redrawn, the timer of the last digit fires
+# after Enter was pressed, and closes the editor without its value. This runs those timers before the next key.
+_KEYS_IN_TURN = """<script>
+window.mkpsTimeout ??= window.setTimeout.bind(window);
+window.setTimeout = (act, delay, ...rest) =>
+  delay === 0 && window.event?.type === "keydown" && window.event.target.closest?.(".gdg-clip-region")
+    ? queueMicrotask(act)
+    : window.mkpsTimeout(act, delay, ...rest);
+</script>"""
+
+
+def allow_quick_typing() -> None:
+    st.html(_KEYS_IN_TURN, unsafe_allow_javascript=True)
+
 
 @dataclass
 class Grid:
