@@ -38,7 +38,7 @@ def test_a_rolled_plan_is_written_with_its_data_and_passes_the_check(capsys):
     options = ["--roll", "1", "--freeze", "1", "--promised", "-o", "next.csv", "--save-data", "rolled.json"]
     command = ["replan", "new.json", "--from", "plan.csv", "--use", "most-profit", *options]
     assert main(command) == 2  # the export lacks c1, so c2 is still open, and its last week is frozen
-    assert "Allow lateness" in capsys.readouterr().err
+    assert "or add capacity (--late, --promised, --freeze)." in capsys.readouterr().err
     assert main([*command, "--made"]) == 0
     assert "The plan now runs from 2027-W10 to 2027-W12." in capsys.readouterr().out
     assert answer(capsys, "check", "rolled.json", "next.csv")["objective"] == 670 + 570

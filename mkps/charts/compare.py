@@ -185,7 +185,7 @@ def progress_chart(results: Mapping[str, Result]) -> go.Figure:
                 y=scale(series),
                 mode="lines+markers",
                 line={"color": method_color(result.method), "shape": "hv", "dash": dash},
-                marker={"symbol": symbol + "-open" * (what == "bound"), "size": 7},
+                marker={"symbol": f"{symbol}-open" if what == "bound" else symbol, "size": 7},
                 hovertext=[
                     f"{name}, {what} after {duration(moment)}: {scale.describe(value)}"
                     for moment, value in zip(seconds, series, strict=True)

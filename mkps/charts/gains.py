@@ -28,7 +28,7 @@ class CurvePoint(NamedTuple):
 
 def gains_chart(gains: Sequence[Gain], x_title: str) -> go.Figure:
     """A bar for each gain, in the order given. One that is not proved is pale, and says so."""
-    labels = [amount(bar.gain, signed=True) + " (not proved)" * (not bar.proved) for bar in gains]
+    labels = [amount(bar.gain, signed=True) + ("" if bar.proved else " (not proved)") for bar in gains]
     figure = new_figure(
         height=90 + len(gains) * (44 if len(gains) <= 8 else 26),
         x_title=x_title,
@@ -80,11 +80,11 @@ def capacity_chart(
             line={"color": color, "width": 3 if rank == 0 else 1.5},
             marker={
                 "size": 9 if rank < coloured else 5,
-                "symbol": [symbol + "-open" * (not point.proved) for point in points],
+                "symbol": [symbol if point.proved else f"{symbol}-open" for point in points],
             },
             hovertext=[
                 f"<b>{escape(name)}</b> at {amount(point.capacity)}<br>{y_title}: {amount(point.profit)}"
-                + "<br>Not proved" * (not point.proved)
+                + ("" if point.proved else "<br>Not proved")
                 for point in points
             ],
             hoverinfo="text",

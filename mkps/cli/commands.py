@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from mkps.cli import app, check, compare, convert, experiment, generate, replan, schedule, solve, what_if
 from mkps.cli.terminal import tell
 from mkps.errors import InputError, SolverError
+from mkps.wording.findings import as_flag, worded
 
 _COMMANDS = {
     "solve": (solve, "find the best plan for some orders"),
@@ -50,9 +51,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
         code = int(args.run(args))
         sys.stdout.flush()
     except (InputError, SolverError) as error:
-        tell(
-            f"Error: {error}" if "\n" not in str(error) else "Errors:\n  " + str(error).replace("\n", "\n  ")
-        )
+        text = worded(error, as_flag)
+        tell(f"Error: {text}" if "\n" not in text else "Errors:\n  " + text.replace("\n", "\n  "))
         return 2 if isinstance(error, InputError) else 3
     except MemoryError:
         tell("Error: the instance is too large for this computer's free memory.")

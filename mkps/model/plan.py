@@ -224,8 +224,3 @@ def setups_of(instance: Instance, assignment: Ints) -> Flags:
 def loads_of(instance: Instance, assignment: Ints) -> Ints:
     """The capacity that any assignment uses in each knapsack, in the instance's units."""
     return Evaluation(instance, assignment).loads
-
-
-def profit_of(instance: Instance, assignment: Ints) -> int:
-    """What any assignment earns after its setup costs, in the instance's units."""
-    return Evaluation(instance, assignment).profit

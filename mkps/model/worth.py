@@ -11,9 +11,10 @@ from fractions import Fraction
 import numpy as np
 
 from mkps.model.amounts import Floats, Ints
+from mkps.model.evaluation import Evaluation
 from mkps.model.goal import GoalKind, most_setup_spending
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, profit_of
+from mkps.model.plan import NOWHERE, Plan
 from mkps.model.whole_orders import WholeOrders
 from mkps.wording.words import Words, words_of
 
@@ -92,7 +93,7 @@ def objective_of(instance: Instance, assignment: Ints) -> float:
     goal = instance.goal
     if goal.kind == "work":
         return float(int(_work_steps(instance, assignment).sum()) * goal.step)
-    return instance.units.money_scale.value(profit_of(instance, assignment))
+    return instance.units.money_scale.value(Evaluation(instance, assignment).profit)
 
 
 def objective_bound(instance: Instance, bound_units: int) -> float:

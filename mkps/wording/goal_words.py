@@ -47,7 +47,7 @@ class GoalWords(NamedTuple):
         """As in "earns €120 more" or "costs €80 less"."""
         if not gain:
             return f"{self.verb} the same"
-        size = "about " * (not proved) + self.amount(abs(float(gain)))
+        size = ("" if proved else "about ") + self.amount(abs(float(gain)))
         return f"{self.verb} {size} {'more' if self.sign * gain > 0 else 'less'}"
 
 

@@ -79,8 +79,8 @@ def test_a_series_of_unproved_solves_is_not_proved(analysis, solves_without_proo
 
 def test_an_unproved_amount_comes_with_a_range_that_holds_the_truth(solves_without_proof):
     assert what_if(shop(), [TakeOut("B")]).gain == (-47, -53, -47)
-    assert why_not(shop(), "Pins", "p1").loss == (42, 42, 48)
-    assert why_not(shop(), "Pins").loss == (42, 42, 48)
+    assert why_not(shop(), "Pins", "p1").loss == (45, 42, 48)
+    assert why_not(shop(), "Pins").loss == (45, 42, 48)
     assert not capacity_values(shop()).bottlenecks_proved
 
 

@@ -80,9 +80,9 @@ def _header(grid: CellGrid, instance: Instance) -> tuple[int, dict[str, int]]:
             wanted["period"] = ["period", words.period, "week", "day", "month"]
         roles = {name.casefold(): role for role, names in wanted.items() for name in names}
         columns |= {roles[header]: at for at, header in enumerate(headers[:order]) if header in roles}
-        anywhere = ["knapsack"] * ("knapsack" not in map(str.casefold, instance.extras)) + [
-            "quantity"
-        ] * has_quantities(instance)
+        anywhere = [] if "knapsack" in map(str.casefold, instance.extras) else ["knapsack"]
+        if has_quantities(instance):
+            anywhere.append("quantity")
         return top, columns | {role: headers.index(role) for role in anywhere if role in headers}
     return 0, {}
 

@@ -16,7 +16,9 @@ def csv_bytes(*tables: Mapping[str, Sequence[Any]]) -> bytes:
     with io.TextIOWrapper(data, "utf-8-sig", "replace", newline="") as text:
         writer = csv.writer(text)
         for number, table in enumerate(tables):
-            writer.writerows([[]] * bool(number) + [list(map(defuse, table))])
+            if number:
+                writer.writerow([])
+            writer.writerow(list(map(defuse, table)))
             writer.writerows(zip(*(map(_cell, column) for column in table.values()), strict=True))
         text.flush()
         return data.getvalue()
