@@ -1,11 +1,11 @@
-"""How the columns of a plan's tables are shown on pages, in workbooks and in reports: titles and decimals."""
+"""How the columns of a plan's or a schedule's tables are shown: titles and decimals."""
 
 from collections.abc import Collection, Iterable
 from typing import Any, Literal, NamedTuple
 
 from mkps.io.names import numbered_apart
 from mkps.model.instance import Instance
-from mkps.wording.words import words_of
+from mkps.wording.words import Words, words_of
 
 Measure = Literal["money", "weight", "share", "pieces", ""]
 
@@ -46,16 +46,40 @@ _OURS = {
     "gross_profit": ColumnTitle("Gross profit", "money"),
     "setup_cost": ColumnTitle("Setup cost", "money"),
     "cost": ColumnTitle("Cost", "money"),
+    "sequence": ColumnTitle("Sequence"),
+    "customer": ColumnTitle("Customer"),
+    "status": ColumnTitle("Status"),
+    "day": ColumnTitle("Day"),
+    "changeover": ColumnTitle("Changeover before it"),
+    "changeover_start": ColumnTitle("Changeover start"),
+    "start": ColumnTitle("Start"),
+    "end": ColumnTitle("End"),
+    "ready": ColumnTitle("Ready"),
+    "part": ColumnTitle("On this list", "pieces"),
+    "days_late": ColumnTitle("Days late", "pieces"),
+    "cause": ColumnTitle("Cause"),
+    "promised": ColumnTitle("Promised for"),
+    "done": ColumnTitle("Done"),
+    "overtime": ColumnTitle("Overtime"),
+    "set_up_for": ColumnTitle("Set up at first for"),
+    "scheduled_from": ColumnTitle("Scheduled from"),
+    "frozen_until": ColumnTitle("Frozen until"),
+    "notes": ColumnTitle("Notes"),
 }
+KEYS = tuple(_OURS)
 
 
 def column_titles(keys: Collection[str], instance: Instance) -> dict[str, ColumnTitle]:
     """A distinct title for each column of a table from ``plan_tables``. The user's own columns keep theirs."""
-    words, found = words_of(instance), []
+    own = [key for key in keys if is_extra(key, keys, instance)]
+    return titles_in(keys, words_of(instance), own)
+
+
+def titles_in(keys: Collection[str], words: Words, own: Collection[str] = ()) -> dict[str, ColumnTitle]:
+    """The titles in these words. The columns in ``own``, and those that we do not know, keep their keys."""
+    found = []
     for key in keys:
-        text, measure = (
-            ColumnTitle(key) if is_extra(key, keys, instance) else _OURS.get(key, ColumnTitle(key))
-        )
+        text, measure = ColumnTitle(key) if key in own else _OURS.get(key, ColumnTitle(key))
         if measure == "weight":
             timed = key in ("weight", "order_weight") and words.say("weight") == "time"
             text = words.weight_title("Run time" if timed else text)
