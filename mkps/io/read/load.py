@@ -14,30 +14,30 @@ from mkps.book import OrderBook
 from mkps.errors import InputError
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.accounting import report_changeovers
-from mkps.io.read.book.assembly import assemble_book
-from mkps.io.read.book.calendar import with_given_capacities
-from mkps.io.read.book.kept import keep_spellings, kept_roles
+from mkps.io.read.source.book import assemble_book
+from mkps.io.read.source.calendar import with_given_capacities
+from mkps.io.read.source.kept import keep_spellings, kept_roles
 from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.choices import given_choices, read_settings, with_choices
 from mkps.io.read.findings import Log, ReadError, Reading, ReadOptions, located, refusal
-from mkps.io.read.instance.assembly import Given, assemble
-from mkps.io.read.instance.capacity_option import (
+from mkps.io.read.source.instance import Given, assemble
+from mkps.io.read.rows.given import (
     given_knapsacks,
     given_names,
     given_table,
     overrule_capacities,
     replaces_all,
 )
-from mkps.io.read.instance.conversion import apply_unit_columns, convert_units
-from mkps.io.read.instance.eligibility import split_shared_rows
-from mkps.io.read.instance.filters import keep_one_operation, obey_statuses
-from mkps.io.read.instance.quantities import apply_factors, match_measures, read_shares, set_aside_quantity
-from mkps.io.read.instance.rows import drop_notes, drop_other_rows
-from mkps.io.read.instance.size import check_counts
-from mkps.io.read.instance.values import GIVEN, ask_for_decimal_mark, check_values, read_values
-from mkps.io.read.instance.wording import wording_of
+from mkps.io.read.rows.conversion import apply_unit_columns, convert_units
+from mkps.io.read.source.eligibility import split_shared_rows
+from mkps.io.read.rows.filters import keep_one_operation, obey_statuses
+from mkps.io.read.rows.quantities import apply_factors, match_measures, read_shares, set_aside_quantity
+from mkps.io.read.rows.notes import drop_notes, drop_other_rows
+from mkps.io.read.rows.size import check_counts
+from mkps.io.read.rows.values import GIVEN, ask_for_decimal_mark, check_values, read_values
+from mkps.io.read.source.wording import wording_of
 from mkps.io.read.json_instance import read_instance
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
 from mkps.io.read.tables.completeness import check_complete

@@ -8,7 +8,7 @@ import numpy as np
 from mkps.book.dates import as_text
 from mkps.io.names import cells_for, knapsack_key, literal, name_key, survives
 from mkps.io.read.choices import WORDING
-from mkps.io.read.instance.rows import looks_like_no_name
+from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.vocabulary import PHRASES, squash
 from mkps.io.write.plan_tables import Columns

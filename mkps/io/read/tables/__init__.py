@@ -1,1 +1,1 @@
-"""Step 2 of reading: finding the tables in the grids, and the role of each column."""
+"""Step 2 of reading: finding the tables in the grids, and guessing the role of each column."""

@@ -7,8 +7,8 @@ import numpy as np
 
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.documents import continue_documents, drop_heading_rows
-from mkps.io.read.instance.totals import family_subtotals, has_total_word, total_rows
+from mkps.io.read.rows.documents import continue_documents, drop_heading_rows
+from mkps.io.read.rows.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.table import Table, skip_row
 from mkps.io.read.tables.vocabulary import CELL_WORDS, VALUE_ROLES, fold

@@ -10,13 +10,13 @@ from mkps.book.dates import parse
 from mkps.book.tables import ByMachine
 from mkps.errors import shorten
 from mkps.io.names import Names
-from mkps.io.read.book.plant import late_costs, priorities
-from mkps.io.read.book.routing import Lookups
+from mkps.io.read.source.plant import late_costs, priorities
+from mkps.io.read.source.routing import Lookups
 from mkps.io.read.findings import Log
-from mkps.io.read.instance import orders as order_rows
-from mkps.io.read.instance.facts import Facts
-from mkps.io.read.instance.order_values import OrderValues
-from mkps.io.read.instance.orders import Orders, Rows
+from mkps.io.read.source import orders as order_rows
+from mkps.io.read.source.facts import Facts
+from mkps.io.read.source.order_values import OrderValues
+from mkps.io.read.source.orders import Orders, Rows
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.products import product_column
 from mkps.io.read.tables.table import advice

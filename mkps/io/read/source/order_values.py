@@ -8,10 +8,10 @@ import numpy as np
 from mkps.errors import shorten
 from mkps.io.names import Names, name_key
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.eligibility import allowed_places
-from mkps.io.read.instance.facts import Facts
-from mkps.io.read.instance.orders import Orders, Rows, first_rows
-from mkps.io.read.instance.values import BARRED, WRONG
+from mkps.io.read.source.eligibility import allowed_places
+from mkps.io.read.source.facts import Facts
+from mkps.io.read.source.orders import Orders, Rows, first_rows
+from mkps.io.read.rows.values import BARRED, WRONG
 from mkps.io.read.tables.table import Field
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.wording.findings import Remedy

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.totals import about_equal, has_total_word
+from mkps.io.read.rows.totals import about_equal, has_total_word
 from mkps.io.read.tables.table import Field, Table, skip_row
 from mkps.io.read.tables.vocabulary import VALUE_ROLES
 from mkps.model.amounts import Flags, Floats, Ints

@@ -9,11 +9,11 @@ from mkps.book import Family, Item, OrderBook, Route
 from mkps.errors import shorten
 from mkps.io.names import Names
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.eligibility import allowed_places, restricts
-from mkps.io.read.instance.facts import Facts
-from mkps.io.read.instance.orders import Rows, filled_down
-from mkps.io.read.instance.setups import knapsack_limits, knapsack_of
-from mkps.io.read.instance.values import BARRED
+from mkps.io.read.source.eligibility import allowed_places, restricts
+from mkps.io.read.source.facts import Facts
+from mkps.io.read.source.orders import Rows, filled_down
+from mkps.io.read.source.setups import knapsack_limits, knapsack_of
+from mkps.io.read.rows.values import BARRED
 from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import check_size

@@ -9,7 +9,7 @@ from mkps.errors import listed
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.cells.grid import typed_grid
 from mkps.io.read.findings import Log, ReadOptions, located, refusal
-from mkps.io.read.instance.values import GIVEN
+from mkps.io.read.rows.values import GIVEN
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import CLOCK
 from mkps.io.read.tables.table import Field, Table

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.values import GIVEN
+from mkps.io.read.rows.values import GIVEN
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.numbers import CLOCK, significant
 from mkps.io.read.tables.table import Field, Table

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.values import WRONG
+from mkps.io.read.rows.values import WRONG
 from mkps.io.read.tables.table import Field, Table
 from mkps.model.amounts import Floats, Ints
 from mkps.wording.findings import Finding, Place

@@ -11,10 +11,10 @@ from mkps.book.timeline import Timeline
 from mkps.errors import shorten
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.capacity_option import given_knapsacks
-from mkps.io.read.instance.facts import Facts
-from mkps.io.read.instance.orders import Rows
-from mkps.io.read.instance.setups import knapsack_of
+from mkps.io.read.rows.given import given_knapsacks
+from mkps.io.read.source.facts import Facts
+from mkps.io.read.source.orders import Rows
+from mkps.io.read.source.setups import knapsack_of
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES

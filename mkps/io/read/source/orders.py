@@ -10,7 +10,7 @@ import numpy as np
 from mkps.errors import shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.read.findings import Log, located
-from mkps.io.read.instance.rows import DITTO_MARKS
+from mkps.io.read.rows.notes import DITTO_MARKS
 from mkps.io.read.tables.details import OWN_HEADERS
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import PER_KNAPSACK_ROLES

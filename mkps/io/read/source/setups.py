@@ -8,9 +8,9 @@ import numpy as np
 from mkps.errors import listed, shorten
 from mkps.io.names import Names
 from mkps.io.read.findings import Log
-from mkps.io.read.instance.facts import Facts
-from mkps.io.read.instance.orders import Rows
-from mkps.io.read.instance.values import BARRED, GIVEN, WRONG
+from mkps.io.read.source.facts import Facts
+from mkps.io.read.source.orders import Rows
+from mkps.io.read.rows.values import BARRED, GIVEN, WRONG
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Floats, Ints

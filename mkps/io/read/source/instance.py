@@ -11,13 +11,13 @@ from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.accounting import account_for_columns
 from mkps.io.read.choices import with_choices
 from mkps.io.read.findings import Log, Reading, located
-from mkps.io.read.instance import orders as order_rows
-from mkps.io.read.instance import setups
-from mkps.io.read.instance.capacity_option import given_knapsacks
-from mkps.io.read.instance.eligibility import allowed_places, name_listed_knapsacks, restricts
-from mkps.io.read.instance.order_values import OrderValues
-from mkps.io.read.instance.orders import Rows
-from mkps.io.read.instance.rule_rows import read_rules
+from mkps.io.read.source import orders as order_rows
+from mkps.io.read.source import setups
+from mkps.io.read.rows.given import given_knapsacks
+from mkps.io.read.source.eligibility import allowed_places, name_listed_knapsacks, restricts
+from mkps.io.read.source.order_values import OrderValues
+from mkps.io.read.source.orders import Rows
+from mkps.io.read.source.rules import read_rules
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.io.rounding import checked_instance

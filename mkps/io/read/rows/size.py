@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.io.names import knapsack_key
-from mkps.io.read.instance.totals import count_total_words
+from mkps.io.read.rows.totals import count_total_words
 from mkps.io.read.tables.table import Table
 from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS, MAX_PAIRS, check_size
 

@@ -13,17 +13,17 @@ from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
 from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.accounting import account_for_columns, account_for_period_length
-from mkps.io.read.book.calendar import read_calendar, with_given_capacities
-from mkps.io.read.book.dates import spell_dates
-from mkps.io.read.book.kept import keep_spellings, kept_warnings, overlaid, without_setups
-from mkps.io.read.book.orders import BookNames, owners_of, read_orders, row_products
-from mkps.io.read.book.plant import read_plant
-from mkps.io.read.book.routing import Lookups
+from mkps.io.read.source.calendar import read_calendar, with_given_capacities
+from mkps.io.read.rows.dates import spell_dates
+from mkps.io.read.source.kept import keep_spellings, kept_warnings, overlaid, without_setups
+from mkps.io.read.source.book_orders import BookNames, owners_of, read_orders, row_products
+from mkps.io.read.source.plant import read_plant
+from mkps.io.read.source.routing import Lookups
 from mkps.io.read.findings import Log, Reading, located
-from mkps.io.read.instance import orders as order_rows
-from mkps.io.read.instance.assembly import KINDS, Given, name_knapsacks, remark_spellings
-from mkps.io.read.instance.orders import Rows
-from mkps.io.read.instance.rule_rows import read_book_rules
+from mkps.io.read.source import orders as order_rows
+from mkps.io.read.source.instance import KINDS, Given, name_knapsacks, remark_spellings
+from mkps.io.read.source.orders import Rows
+from mkps.io.read.source.rules import read_book_rules
 from mkps.io.read.tables.known import book_machines, book_products
 from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.vocabulary import CALENDAR_ROLES, CELL_WORDS, fold

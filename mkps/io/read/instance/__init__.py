@@ -1,1 +1,0 @@
-"""Step 3 of reading: from the cells of the tables to an instance."""
