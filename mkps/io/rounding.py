@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from mkps.io.read.findings import Log
-from mkps.io.read.tables.vocabulary import MONEY_ROLES
+from mkps.io.read.roles import MONEY_ROLES
 from mkps.model.amounts import Floats
 from mkps.model.instance import Instance
 from mkps.wording.findings import Finding

@@ -54,7 +54,7 @@ def read_settings(tables: Sequence[Table], log: Log) -> tuple[dict[str, Any], di
                     log.warn(table.at(index, names, "{} is not respected: mkps has no such setting."))
             except InputError as error:
                 choices.pop(name, None)
-                log.problem(table.at(index, values, str(error)))
+                table.fault(index, values, str(error))
     return choices, wording
 
 

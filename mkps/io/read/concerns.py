@@ -6,21 +6,25 @@ from typing import NamedTuple
 
 from mkps.errors import shorten
 from mkps.io.names import knapsack_key, split_names
-from mkps.io.read.tables.headings import heading_of, words_in
-from mkps.io.read.tables.kinds import holds_dates
+from mkps.io.read.roles import SETUP_ROLES
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.tables.days import is_date
+from mkps.io.read.tables.details import priority_weights
+from mkps.io.read.tables.headings import heading_of, mentions, words_in
 from mkps.io.read.tables.known import made_keys
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.units import PIECES, QUANTITY_UNITS, SIZE_UNITS, pace_in
 from mkps.io.read.tables.vocabulary import (
     CELL_WORDS,
     COST_WORDS,
+    DATE_FILLERS,
     ENTRY_WORDS,
     LABEL_WORDS,
     LIMIT_WORDS,
     NOTE_WORDS,
-    SETUP_ROLES,
     START_WORDS,
     USUAL,
     VAGUE,
+    WORDS,
     fold,
 )
 from mkps.wording.findings import Remedy
@@ -49,10 +53,12 @@ _BY_ROLE = {
     "speed": Concern("a change to the run times"),
     "price_unit": Concern("the number of pieces that a price is for"),
     "base_quantity": Concern("the number of pieces that a time is for"),
+    "made": Concern("a quantity that is made already"),
     "max_knapsacks": Concern("a limit on the places of a family"),
 }
 _LONG_LIMIT_WORDS = (*(word for word in LIMIT_WORDS if len(word) > 6), "sperre", "zeit")
 _ALARM = re.compile(rf"\b(?:{'|'.join(sorted(CELL_WORDS['alarm']))})\b")
+_FUTURE = WORDS["future"]
 _STEP_NUMBER = re.compile(r"0*[1-9]\d?0")  # 10, 20 or 0010, 0020
 
 
@@ -67,7 +73,7 @@ class Context(NamedTuple):
     order_labels: set[str]  # the texts in the orders' columns without a role
 
 
-def context_of(tables: Sequence[Table], knapsacks: set[str], has_periods: bool) -> Context:
+def context_of(tables: Sequence[Rows], knapsacks: set[str], has_periods: bool) -> Context:
     roles = {column.role for table in tables for column in table.fields}
     profits = [column for table in tables for column in table.all("profit")]
     has_margins = "margin_percent" in roles or any(c.chosen or not c.heading.sense for c in profits)
@@ -89,7 +95,7 @@ def header_looks_like_limit(header: str) -> bool:
     return (by_role and heading.rank >= USUAL) or _has_limit_word(header)
 
 
-def concern_about(table: Table, column: Field, context: Context) -> Concern | None:
+def concern_about(table: Rows, column: Typed, context: Context) -> Concern | None:
     """None for a label. The header's role speaks first, then the names in the cells, then the header's words."""
     cells, heading, numeric = table.distinct(column), column.heading, table.holds_numbers(column)
     role, is_calendar = heading.role, table.kind == "knapsacks"
@@ -115,9 +121,7 @@ def concern_about(table: Table, column: Field, context: Context) -> Concern | No
     if _numbers_steps(table, column):
         return Concern("successive operations, and they were read as alternatives", "operation")
     if _has_limit_word(column.header) and (numeric or table.holds_ticks(column) or role in (None, "family")):
-        return (
-            Concern("the quantity that is left to make", role) if role == "quantity" else Concern("a limit")
-        )
+        return Concern("a limit")
     if not numeric and (concern := _concern_about_texts(table, column, context)):
         return concern
     if role in ("order", "family", "position", "operation", "unit", "currency") or _says(column, LABEL_WORDS):
@@ -125,7 +129,7 @@ def concern_about(table: Table, column: Field, context: Context) -> Concern | No
     return _concern_by_table(table, column, context, numeric)
 
 
-def _concern_about_place(table: Table, column: Field, context: Context) -> Concern | None:
+def _concern_about_place(table: Rows, column: Typed, context: Context) -> Concern | None:
     """A Machine or a Week whose cells name no knapsack."""
     if (own := table.one("knapsack")) and "name" in words_in(column.header):  # beside its code
         pairs = set(zip(table.sample(own), table.sample(column), strict=True))
@@ -135,11 +139,11 @@ def _concern_about_place(table: Table, column: Field, context: Context) -> Conce
     if column.heading.rank < USUAL and not may_be_due:
         return None
     if column.names_periods and table.kind == "orders":
-        return Concern("the period in which an order is due", "due" * context.has_periods)
+        return Concern("the period in which an order is due", "due" if context.has_periods else "")
     return _PLACES._replace(role="")
 
 
-def _numbers_steps(table: Table, column: Field) -> bool:
+def _numbers_steps(table: Rows, column: Typed) -> bool:
     """Whether the machines of one order or product are numbered 10, 20, 30, or each have a Task."""
     owner, place = table.one("order") or table.key, table.one("knapsack")
     if owner is None or place is None or (column.heading.role == "position" and table.kind == "orders"):
@@ -152,11 +156,10 @@ def _numbers_steps(table: Table, column: Field) -> bool:
     return len(steps) > len({name for name, _ in steps})
 
 
-def _concern_about_texts(table: Table, column: Field, context: Context) -> Concern | None:
+def _concern_about_texts(table: Rows, column: Typed, context: Context) -> Concern | None:
     """Dates, the names of other orders, and remarks such as "down on Tuesday"."""
-    if holds_dates(table, column):
-        is_past = _says(column, ENTRY_WORDS) and not _says(column, START_WORDS)
-        return None if is_past else _concern_about_dates(table, column, context)
+    if table.holds(column, is_date):
+        return None if _is_past(column) else _concern_about_dates(table, column, context)
     if table.kind == "orders" and (order := table.one("order")) and not column.heading.role:
         names, rows = set(table.sample(order)), zip(table.sample(order), table.sample(column), strict=True)
         named = [cell in names and cell != own for own, cell in rows if cell]
@@ -170,7 +173,7 @@ def _concern_about_texts(table: Table, column: Field, context: Context) -> Conce
     return None
 
 
-def _concern_about_dates(table: Table, column: Field, context: Context) -> Concern | None:
+def _concern_about_dates(table: Rows, column: Typed, context: Context) -> Concern | None:
     if table.kind != "orders":
         is_dated = any(own.names_periods for own in table.all("period", "knapsack"))
         return None if is_dated else Concern("a limit on when a row holds")
@@ -180,7 +183,7 @@ def _concern_about_dates(table: Table, column: Field, context: Context) -> Conce
     return Concern("a date to keep", role) if context.has_periods else _DATES
 
 
-def _concern_by_table(table: Table, column: Field, context: Context, numeric: bool) -> Concern | None:
+def _concern_by_table(table: Rows, column: Typed, context: Context, numeric: bool) -> Concern | None:
     """Orders and items have many columns that only describe them. A routing or a calendar has few."""
     role = column.heading.role
     describes = table.kind in ("orders", "details") or (
@@ -201,6 +204,37 @@ def _concern_by_table(table: Table, column: Field, context: Context, numeric: bo
     return None
 
 
+def could_matter(table: Rows, column: Typed, context: Context) -> bool:
+    """For a column that looks like no limit: whether it holds dates, numbers, units or ranks that are not known."""
+    cells, heading = table.distinct(column), column.heading
+    if heading.role in ("order", "family", "position", "knapsack") or _says(
+        column, LABEL_WORDS - {"priority"}
+    ):
+        return False
+    if table.holds(column, is_date) and not table.holds(column, str.isdecimal):
+        return table.kind == "orders" and not _is_past(column)
+    if table.holds_numbers(column):
+        is_code = all(cell.isdecimal() and (len(cell) > 5 or cell[0] == "0" != cell) for cell in cells)
+        is_known = heading.role in ("profit", "cost", "margin_percent") or heading.sense == "mass"
+        is_nothing = table.says(column, ("", "0", "-")).all()
+        return not (is_code or is_known or is_nothing or mentions(column.header, "harmless"))
+    if mentions(column.header, "harmless") and not mentions(column.header, "priority"):
+        return False
+    units = {QUANTITY_UNITS.get(text) or SIZE_UNITS.get(text) or pace_in(text) for text in map(fold, cells)}
+    if None not in units and units != {PIECES} and max(map(len, cells)) > 1:
+        return bool(table.one("quantity") or table.kind != "orders")
+    return 1 < len(cells) <= 6 and priority_weights(cells, column.header) is not None
+
+
+def _is_past(column: Typed) -> bool:
+    """As Created on and Order date are, and PO ETA is not."""
+    words = set(words_in(column.header))
+    is_documents = words & WORDS["documents"] and words <= WORDS["documents"] | DATE_FILLERS - _FUTURE | {
+        "sales"
+    }
+    return bool(is_documents or words & (ENTRY_WORDS - WORDS["documents"])) and not words & START_WORDS
+
+
 def _has_limit_word(header: str) -> bool:
     """Also at the end of a compound word, as in Personalstunden."""
     words = words_in(header)
@@ -208,7 +242,7 @@ def _has_limit_word(header: str) -> bool:
     return found and NOTE_WORDS.isdisjoint(words)
 
 
-def _says(column: Field, words: frozenset[str]) -> bool:
+def _says(column: Typed, words: frozenset[str]) -> bool:
     return not words.isdisjoint(words_in(column.header))
 
 

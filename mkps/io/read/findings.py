@@ -8,61 +8,10 @@ from typing import Any, NamedTuple
 from mkps.book import OrderBook
 from mkps.charts.numbers import counted
 from mkps.errors import InputError
+from mkps.io.read.roles import ROLES, is_role
 from mkps.model.instance import Instance
 from mkps.wording.findings import Finding, Place, Remedy
 
-ROLES = {
-    "order": "Order name",
-    "family": "Family",
-    "product": "Product",
-    "knapsack": "Knapsack (line, machine or period)",
-    "machine": "Machine",
-    "period": "Period",
-    "weight": "Weight (such as hours)",
-    "rate": "Rate (pieces per hour)",
-    "profit": "Profit",
-    "margin_percent": "Margin in per cent of revenue",
-    "cost": "Cost",
-    "setup_weight": "Setup weight",
-    "setup_cost": "Setup cost",
-    "capacity": "Capacity",
-    "speed": "Speed (divides run times)",
-    "efficiency": "Efficiency (multiplies the capacity)",
-    "shifts": "Shifts (multiply the capacity)",
-    "booked": "Hours already booked",
-    "quantity": "Quantity",
-    "price_unit": "Pieces that a price is for",
-    "base_quantity": "Pieces that a time is for",
-    "due": "Due date",
-    "earliest": "Earliest date",
-    "latest": "Latest date",
-    "late_cost": "Cost of a day late",
-    "priority": "Priority",
-    "customer": "Customer",
-    "stock": "Stock",
-    "days": "Days of a shift",
-    "start": "Start (time of day)",
-    "end": "End (time of day)",
-    "overtime_cost": "Cost of the overtime",
-    "overtime_rate": "Cost of an hour of overtime",
-    "overtime_hours": "Hours of overtime",
-    "down_from": "Down from",
-    "down_until": "Down until",
-    "before": "Changeover from",
-    "after": "Changeover to",
-    "forbidden": "Whether the changeover is forbidden",
-    "set_up_for": "What the machine is set up for",
-    "status": "Status",
-    "active": "Whether to plan it (yes or no)",
-    "operation": "Operation (one of several in a row)",
-    "allowed": "Where it may run",
-    "barred": "Where it may not run",
-    "max_knapsacks": "Most places for a family",
-    "rule": "Rule (pin, bar, accept, reject or place)",
-    "extra": "Carry along",
-    "ignore": "Leave out",
-}
-_ROLES_BY_KNAPSACK = ("profit", "cost", "weight", "rate", "setup_weight", "setup_cost", "capacity", "allowed")
 DATE_ORDERS = ("day-first", "month-first")
 QUANTITY_CHOICES = {
     "ignore": "No: both are for the whole order",
@@ -101,6 +50,7 @@ class ReadOptions:
     periods: int | None = None
     period: str | None = None
     start: Any = None
+    mapping: Any = None
     working_days: str | None = None
 
     def __post_init__(self) -> None:
@@ -116,11 +66,6 @@ class ReadOptions:
         for option in ("capacity", "sheets", "skip_status"):
             if isinstance(value := getattr(self, option), str | int | float):
                 object.__setattr__(self, option, (value,))
-
-
-def is_role(text: str) -> bool:
-    role, _, knapsack = text.partition(" ")
-    return role in (_ROLES_BY_KNAPSACK if knapsack else ROLES)
 
 
 def located(
@@ -144,6 +89,10 @@ class Column(NamedTuple):
     examples: tuple[str, ...]
     file: str = ""
     kind: str = ""  # of its table: orders, items, families, routing, knapsacks, calendar, rules or settings
+    chosen: bool = False  # whether the user gave the role
+    converted: tuple[str, str, str] | None = (
+        None  # an order, its quantity as typed, and the unit that it became
+    )
     warning: str = ""  # why the plan does not respect it, if it looks like a limit and has no role
 
 
@@ -167,10 +116,7 @@ class Reading:
     notices: tuple[Finding, ...] = ()
     missing: tuple[str, ...] = ()
     uncapped: tuple[str, ...] = ()  # only in a ReadError's draft
-    warnings: tuple[
-        Finding, ...
-    ] = ()  # those of ``instance.warnings`` that this reading found, with their mends
-    held: tuple[str, ...] = ()  # the tables of an order book that the files held
+    warnings: tuple[Finding, ...] = ()  # those of the instance that this reading found, with their remedies
 
     @property
     def book(self) -> OrderBook | None:
@@ -188,19 +134,17 @@ class Reading:
 class ReadError(InputError):
     """All that is wrong with some files.
 
-    ``draft`` is what plain tables hold if only capacities are lacking. ``book`` is an order book whose rows are
-    sound but which does not compile yet, and ``held`` names its tables that came from the files.
+    ``draft`` is what plain tables hold if only capacities are lacking.
     """
 
     problems: tuple[Finding, ...] = ()
     other_problems: tuple[Finding, ...] = ()  # without those that an answer or a further table settles
+    gaps: tuple[Finding, ...] = ()  # those that only say that a table is lacking
     count = 0
     columns: tuple[Column, ...] = ()
     needs_columns = False
     questions: tuple[Question, ...] = ()
     draft: Reading | None = None
-    book: OrderBook | None = None
-    held: tuple[str, ...] = ()
 
     def worded(self, word: Callable[[Finding], str]) -> str:
         """The message, with each problem as a front end words it."""
@@ -278,25 +222,27 @@ class Log:
 
     def error(self) -> ReadError:
         self.many_problems(self.gaps, len(self.gaps))
-        no_faults, self.gaps = [*self._asked, *self.gaps], []
+        gaps, self.gaps = tuple(self.gaps), []
         problems = sorted(self.problems, key=_position)
         error = ReadError(_as_lines(problems, self.problem_count, str))
         error.problems, error.count, error.columns = tuple(problems), self.problem_count, self.columns
         error.needs_columns, error.questions = self.needs_columns, tuple(self.questions)
-        error.other_problems = tuple(problem for problem in problems if problem not in no_faults)
+        error.other_problems = tuple(problem for problem in problems if problem not in (*self._asked, *gaps))
+        error.gaps = gaps
         return error
 
     def raise_problems(self) -> None:
         if self.problem_count:
             raise self.error()
 
+    @property
+    def skipped_rows(self) -> tuple[Finding, ...]:
+        more = [Finding(f"{self._unlisted:,} more rows were skipped.")] if self._unlisted else []
+        return (*sorted(self.skipped, key=_position), *more)
+
     def reading(self, instance: Instance, layout: str, missing: Sequence[str] = ()) -> Reading:
-        skipped = sorted(self.skipped, key=_position)
-        if self._unlisted:
-            skipped.append(Finding(f"{self._unlisted:,} more rows were skipped."))
-        findings = tuple(skipped), tuple(self.notices)
-        warnings = tuple(self.warnings[:_MOST_KEPT])
-        return Reading(instance, layout, self.columns, *findings, tuple(missing), warnings=warnings)
+        findings = self.skipped_rows, tuple(self.notices), tuple(missing)
+        return Reading(instance, layout, self.columns, *findings, warnings=tuple(self.warnings[:_MOST_KEPT]))
 
 
 def refusal(finding: Finding) -> ReadError:

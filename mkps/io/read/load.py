@@ -1,60 +1,60 @@
-"""From files to an instance, with an account of how they were understood."""
+"""From files to an instance: cells, the mapping of columns to roles, typed rows, and the source."""
 
 import dataclasses
 import warnings
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from datetime import date
 from functools import partial
-from pathlib import PurePath
-from typing import Any
-
-import numpy as np
+from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
-from mkps.errors import InputError
+from mkps.errors import InputError, listed
 from mkps.io.names import Names, knapsack_key
-from mkps.io.read.accounting import report_changeovers
-from mkps.io.read.source.book import assemble_book
-from mkps.io.read.source.calendar import with_given_capacities
-from mkps.io.read.source.kept import keep_spellings, kept_roles
 from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
-from mkps.io.read.choices import given_choices, read_settings, with_choices
-from mkps.io.read.findings import Log, ReadError, Reading, ReadOptions, located, refusal
-from mkps.io.read.source.instance import Given, assemble
-from mkps.io.read.rows.given import (
-    given_knapsacks,
-    given_names,
-    given_table,
-    overrule_capacities,
-    replaces_all,
-)
-from mkps.io.read.rows.conversion import apply_unit_columns, convert_units
-from mkps.io.read.source.eligibility import split_shared_rows
-from mkps.io.read.rows.filters import keep_one_operation, obey_statuses
-from mkps.io.read.rows.quantities import apply_factors, match_measures, read_shares, set_aside_quantity
-from mkps.io.read.rows.notes import drop_notes, drop_other_rows
-from mkps.io.read.rows.size import check_counts
-from mkps.io.read.rows.values import GIVEN, ask_for_decimal_mark, check_values, read_values
-from mkps.io.read.source.wording import wording_of
+from mkps.io.read.choices import given_choices, with_choices
+from mkps.io.read.findings import Column, Log, ReadError, Reading, ReadOptions, located, refusal
 from mkps.io.read.json_instance import read_instance
+from mkps.io.read.mapping import is_saved_mapping
+from mkps.io.read.rows.given import given_knapsacks, given_table, keep_spellings
+from mkps.io.read.rows.steps import typed_rows
+from mkps.io.read.rows.values import GIVEN, ask_for_decimal_mark, check_values, read_values
+from mkps.io.read.source.assembly import Assembly
+from mkps.io.read.source.book import make_book
+from mkps.io.read.source.calendar import with_given_capacities
+from mkps.io.read.source.instance import make_instance
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
-from mkps.io.read.tables.completeness import check_complete
+from mkps.io.read.tables.guess import make_mapping, shown_columns
 from mkps.io.read.tables.headings import header_score
-from mkps.io.read.tables.known import book_machines, known_from
-from mkps.io.read.tables.plant import PLANT_KINDS
-from mkps.io.read.tables.purpose import is_order_book, prepare_book, prepare_instance
-from mkps.io.read.tables.roles import assign_roles
-from mkps.io.read.tables.selection import choose_tables, mapped_headers
-from mkps.io.read.tables.table import Table
+from mkps.io.read.tables.known import book_machines, given_names
+from mkps.io.read.tables.selection import mapped_headers
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding, Place, finding_of
+from mkps.wording.findings import Finding, Place, Remedy, finding_of
+
+
+class Part(NamedTuple):
+    """What some files hold, which may be only some tables. ``held`` names those, as an order book's fields.
+
+    ``choices`` are those that the files or the options made, and ``uncapped`` the knapsacks of an instance that
+    still lack a capacity.
+    """
+
+    source: OrderBook | Instance
+    held: tuple[str, ...]
+    choices: Mapping[str, Any]
+    columns: tuple[Column, ...]
+    notices: tuple[Finding, ...] = ()
+    skipped: tuple[Finding, ...] = ()
+    warnings: tuple[Finding, ...] = ()
+    uncapped: tuple[str, ...] = ()
 
 
 def read(
     *sources: Source | Sequence[Source],
     columns: Mapping[str, str] | None = None,
+    mapping: Source | None = None,
     decimal: str | None = None,
     quantity: str | None = None,
     capacity: Mapping[str, float | str] | Sequence[float | str] | float = (),
@@ -83,6 +83,7 @@ def read(
     Args:
         sources: Paths, open files or DataFrames, in any order. Tables are told apart by their columns.
         columns: The role of a column by its header, as in ``{"Std. load": "weight"}``.
+        mapping: A saved mapping of columns to roles, from the Data page or the command line.
         decimal: The decimal mark, "." or ",", for numbers such as 1,234.
         quantity: What a quantity multiplies: "weight", "profit", "both" or "ignore".
         capacity: In place of the files' capacities: one for all knapsacks, one for each, or a mapping by name.
@@ -112,33 +113,105 @@ def read(
     return reading.instance
 
 
-def load(
-    sources: Sequence[Source], options: ReadOptions | None = None, base: OrderBook | None = None
-) -> Reading:
-    """Read an instance and report how, or raise a ``ReadError`` with all that is wrong.
+def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Reading:
+    """Read an instance and report how, or raise a ``ReadError`` with all that is wrong."""
+    log, files = Log(), list[str]()
+    with _reported(files):
+        found = _read(sources, options or ReadOptions(), None, files, log)
+        return found if isinstance(found, Reading) else _compiled(*found[:2], listed(files), log)
 
-    The tables and choices that the files and options do not give come from ``base``. Its rules do not.
+
+def load_part(
+    sources: Sequence[Source], options: ReadOptions | None = None, beside: OrderBook | None = None
+) -> Part:
+    """As ``load``, but a table that is lacking is no fault, and nothing is compiled.
+
+    ``beside`` is a book that the tables will be added to. They take its spellings and its unit, and none of its rows.
     """
-    options, log = options or ReadOptions(), Log()
+    log, files = Log(), list[str]()
+    with _reported(files):
+        try:
+            found = _read(sources, options or ReadOptions(), beside, files, log)
+        except ReadError as error:
+            if error.draft is None:
+                error.problems = tuple(problem for problem in error.problems if problem not in error.gaps)
+                error.count -= len(error.gaps)
+                raise
+            found = error.draft
+    if isinstance(found, Reading):
+        source, held, choices = found.book or found.instance, ("rules",) if found.instance.rules else (), {}
+        notices = tuple(
+            notice for notice in found.notices if not found.book or notice not in found.book.notices
+        )
+        return Part(
+            source, held, choices, found.columns, notices, found.skipped, found.warnings, found.uncapped
+        )
+    return Part(*found, log.columns, tuple(log.notices), log.skipped_rows, tuple(log.warnings))
+
+
+def _read(
+    sources: Sequence[Source], options: ReadOptions, beside: OrderBook | None, files: list[str], log: Log
+) -> Reading | tuple[OrderBook, tuple[str, ...], dict[str, Any]]:
+    """An instance, or an order book with the tables that it holds and the choices that were made."""
     if not sources:
         raise refusal(Finding("No file was given."))
     choices = given_choices(options)
-    files: list[str] = []
+    grids = _open_all(sources, options, files, log)
+    if isinstance(grids, bytes):
+        return _with_options(read_instance(files[0], grids, log), options, choices, log)
+    if options.mapping is not None:
+        grids += _saved_mapping(options.mapping, log)
+
+    mapping = make_mapping(grids, options, choices, beside, log)
+    log.columns = shown_columns(mapping, log)
+    log.raise_problems()
+    rows = typed_rows(mapping, options, beside, log)
+    found = Assembly(mapping, rows, options, beside or OrderBook(), log)
+    return (*make_book(found), found.choices) if mapping.is_book else make_instance(found)
+
+
+@contextmanager
+def _reported(files: list[str]) -> Iterator[None]:
+    """Any other fault of the input as a ``ReadError`` about these files."""
     try:
-        grids = _open_all(sources, options, files, log)
-        if isinstance(grids, bytes):
-            return _with_options(read_instance(files[0], grids, log), options, choices, log)
-        known = known_from(given_names(options), base)
-        tables = choose_tables(grids, options, known, log)
-        assign_roles(tables, known, log)
-        return _read_tables(tables, options, choices, base, log)
+        yield
     except ReadError:
         raise
     except InputError as error:
-        cause = finding_of(error)
-        raise refusal(Finding(cause.message, cause.kind, Place(", ".join(files)), cause.remedy)) from None
+        raise refusal(_about(error, ", ".join(files))) from None
     except MemoryError:
         raise over_limit(", ".join(files), "too large", "this computer's free memory") from None
+
+
+def _about(error: InputError, files: str) -> Finding:
+    cause = finding_of(error)
+    return Finding(cause.message, cause.kind, Place(files), cause.remedy)
+
+
+def _compiled(book: OrderBook, held: tuple[str, ...], files: str, log: Log) -> Reading:
+    if book.orders and not book.shifts and not any(row.capacity is not None for row in book.calendar):
+        text = "Add a calendar with the hours of each machine or period, or give the capacities."
+        log.gap(located("No capacity is given.", files, mend=Remedy(text, ("capacity",))))
+    if log.gaps:
+        raise log.error()
+    try:
+        instance = book.compile()
+    except InputError as error:
+        log.gap(_about(error, files))
+        raise log.error() from None
+    for notice in book.notices:
+        log.notice(finding_of(notice))
+    return log.reading(instance, f"an order book with its {', '.join(held)}")
+
+
+def _saved_mapping(source: Source, log: Log) -> list[CellGrid]:
+    files: list[str] = []
+    grids = _open_all([source], ReadOptions(), files, log)
+    if isinstance(grids, bytes) or not all(map(is_saved_mapping, grids)):
+        raise refusal(
+            located("This is no mapping.", files[0], mend="Give one with the columns table, column and role.")
+        )
+    return grids
 
 
 def _open_all(
@@ -149,7 +222,6 @@ def _open_all(
     room, score = MAX_FILE_BYTES, partial(header_score, mapped=mapped_headers(options))
     for number, source in enumerate(sources, 1):
         upload = Upload(f"table {number}", source) if is_frame(source) else source
-        own = isinstance(upload, Upload) and upload.own
         content: list[CellGrid] | bytes
         if isinstance(upload, Upload) and is_frame(upload.data):
             files.append(upload.name)
@@ -158,89 +230,15 @@ def _open_all(
             file, data = fetch(upload, room)
             room -= len(data)
             files.append(file)
-            content = open_file(file, data, None if own else options.encoding, score, log)
+            content = open_file(file, data, options.encoding, score, log)
         if isinstance(content, bytes):
             if len(sources) > 1:
                 raise refusal(located("A JSON file is a whole instance.", files[-1], mend="Give it alone."))
             return content
-        grids += [dataclasses.replace(grid, own=own) for grid in content]
+        grids += content
         if sum(grid.cells.size for grid in grids) > MAX_CELLS:
             raise over_limit(files[-1], "too large", f"{MAX_CELLS:,} cells for all files together")
     return grids
-
-
-def _read_tables(
-    tables: list[Table], options: ReadOptions, choices: dict[str, Any], base: OrderBook | None, log: Log
-) -> Reading:
-    """The steps from tables whose columns have their roles to an instance."""
-    settings, wording = read_settings(tables, log)
-    plant = [table for table in tables if table.kind in PLANT_KINDS]
-    choices = settings | choices
-    for_book = base is not None or is_order_book(tables, choices)
-    tables = [table for table in tables if table not in plant]
-    for table in plant if not for_book else ():
-        report_changeovers(table, log)
-    plant = plant if for_book else []
-    if for_book:
-        prepare_book(tables)
-    else:
-        prepare_instance(tables, log)
-    data = [table for table in tables if table.kind not in ("rules", "settings")]
-    kept = kept_roles(base) | {"capacity" for table in plant if table.kind == "shifts"}
-    needed = "lot" in choices or bool(kept & {"rate", "piece_time"}) or any(map(_refers_to_quantity, data))
-    overruled = replaces_all(tables, options)
-    for table in data:
-        set_aside_quantity(table, options.quantity, for_book, needed, log)
-        if overruled:
-            table.doubts.pop("capacity", None)
-    check_complete(tables, bool(options.capacity), for_book, kept, log)
-    log.columns = tuple(column for table in tables for column in table.columns(for_book))
-    log.raise_problems()
-
-    for table in data if options.max_knapsacks else ():
-        for column in table.all("max_knapsacks"):
-            log.notice(
-                table.about(
-                    column, "Where this is filled in, it counts in place of the limit that was chosen."
-                )
-            )
-    capacities = given_table(options)
-    check_counts(data, len(capacities.rows), not choices.keys() & {"periods", "start"} and base is None)
-    unsettled = read_values([*data, *plant, capacities], options.decimal, log)
-    for table in plant:
-        drop_notes(table, log)
-        check_values(table, log)
-    for table in data:
-        drop_other_rows(table, log)
-        obey_statuses(table, options.skip_status, log)
-        keep_one_operation(table, options.operation, log)
-    overrule_capacities(data, capacities, options, log)
-    ask_for_decimal_mark(unsettled, log)
-    match_measures(data, log)
-    for table in (*data, capacities):
-        check_values(table, log)
-        read_shares(table, log)
-        apply_factors(table, options.quantity, needed, log)
-        apply_unit_columns(table, log)
-    if any(question.option == "operation" for question in log.questions):
-        raise log.error()
-    kept_unit = base.wording.get("weight_unit", "hours") if base else None
-    # Without margins a plan is reported in time, which should stay in the calendar's unit.
-    exact = not for_book or any(table.one("profit") for table in data)
-    units = convert_units([*data, capacities], kept_unit, exact, log)
-    split_shared_rows(data, known_from(given_names(options), base).knapsacks, log)
-    log.columns = tuple(column for table in tables for column in table.columns(for_book))
-    name = next((PurePath(table.grid.file).stem for table in tables if table.kind == "orders"), "")
-    given = Given(capacities, given_names(options), choices, wording_of(data) | units | wording, name)
-    if for_book:
-        return assemble_book(tables, plant, given, options.dates, base or OrderBook(), log)
-    return assemble(tables, given, log)
-
-
-def _refers_to_quantity(table: Table) -> bool:
-    if table.kind == "orders":
-        return bool(table.one("rate") or not table.one("weight"))
-    return table.kind != "details" and bool(table.all("rate", "piece_time", "profit", "cost"))
 
 
 def _with_options(reading: Reading, options: ReadOptions, choices: dict[str, Any], log: Log) -> Reading:
@@ -249,11 +247,11 @@ def _with_options(reading: Reading, options: ReadOptions, choices: dict[str, Any
     reading = dataclasses.replace(reading, instance=instance, warnings=tuple(log.warnings))
     if not options.capacity:
         return reading
-    table, names, knapsacks = given_table(options), given_names(options), Names(knapsack_key)
-    ask_for_decimal_mark(read_values([table], options.decimal, log), log)
-    check_values(table, log)
+    table, names, knapsacks = given_table(options, log), given_names(options), Names(knapsack_key)
+    ask_for_decimal_mark(read_values([table], options.decimal), log)
+    check_values(table)
     column = table.all("capacity")[0]
-    if any(unit for unit, _ in column.units) or np.isnan(column.values).any():
+    if any(unit for unit, _ in column.units) or column.empty.any():
         log.problem(located("A JSON instance has no units.", GIVEN, mend="Give plain numbers."))
     log.raise_problems()
     if book := instance.book:

@@ -13,8 +13,8 @@ from mkps.book.origins import Origins
 from mkps.errors import listed, shorten
 from mkps.io.names import knapsack_key, name_in, name_key
 from mkps.io.read.findings import Log
-from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.plan_entries import Entry, read_entries
+from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.sources import Source
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Plan, violations

@@ -14,11 +14,12 @@ from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Log, located, refusal
 from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, workbook_entries
+from mkps.io.read.roles import NAME_ROLES
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import NAME_ROLES, PLAIN
+from mkps.io.read.tables.vocabulary import PLAIN
 from mkps.io.result_json import FORMAT
 from mkps.io.write.excel import list_sheets
 from mkps.io.write.work_lists import lists_by_machine
@@ -154,7 +155,6 @@ def _knapsacks(table: Table, log: Log) -> list[str]:
         log.notice(table.about(column, "Each knapsack is typed once, and was taken for the rows below it."))
         above = ""
         return [above := cell or above for cell in cells]
-    table.remark(
-        log, ~table.filled(column), column, "The knapsack is empty, so the order counts as rejected."
-    )
+    table.log = log
+    table.remark(~table.filled(column), column, "The knapsack is empty, so the order counts as rejected.")
     return cells

@@ -24,14 +24,10 @@ MAX_JSON_DEPTH = 20
 
 
 class Upload(NamedTuple):
-    """A file's name and content, pasted text, or a named DataFrame.
-
-    ``own`` marks a table that mkps made itself, to which the answers about the user's files do not apply.
-    """
+    """A file's name and content, pasted text, or a named DataFrame."""
 
     name: str
     data: Union[bytes, str, "pd.DataFrame"]
-    own: bool = False
 
 
 Source = Union[PathLike, Upload, IO[Any], "pd.DataFrame"]
@@ -40,7 +36,8 @@ Source = Union[PathLike, Upload, IO[Any], "pd.DataFrame"]
 def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
     """The name to show for a file, and its content. An open file is read from where it stands."""
     name = _name(source)
-    room += (MAX_JSON_BYTES - MAX_FILE_BYTES) * name.lower().endswith(".json")
+    if name.lower().endswith(".json"):
+        room += MAX_JSON_BYTES - MAX_FILE_BYTES
     data: object
     try:
         if isinstance(source, Upload):

@@ -33,7 +33,6 @@ class CellGrid:
     errors_look_empty: bool = False  # as #DIV/0! does in an .xls file
     counts_from_1904: bool = False  # whether a date that is a bare number counts the days from then
     numbered: bool = True  # whether the user can find a row by its number
-    own: bool = False  # made by mkps, so that the answers about the user's files do not apply
     file_rows: Ints | None = None  # of a grid that was rearranged: where each row stands in the file
 
     @cached_property
@@ -52,7 +51,11 @@ class CellGrid:
     @property
     def title(self) -> str:
         """The name of the sheet, or else of the file, which may say what a table of bare numbers holds."""
-        return self.sheet or PurePath(self.file).stem
+        return self.sheet or self.stem
+
+    @property
+    def stem(self) -> str:
+        return PurePath(self.file).stem
 
     def finding(
         self,

@@ -1,31 +1,28 @@
 """Bringing weights, setup weights and capacities to one unit, and money to another."""
 
-import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from mkps.io.read.findings import Log
-from mkps.io.read.rows.values import GIVEN
-from mkps.io.read.tables.headings import words_in
+from mkps.io.read.roles import CALENDAR_ROLES, MONEY_ROLES, SIZE_ROLES, Role
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.rows.values import GIVEN, is_in_minutes_and_seconds
+from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.numbers import CLOCK, significant
-from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, UnitOfMeasure
-from mkps.io.read.tables.vocabulary import MONEY_ROLES, SIZE_ROLES, fold
+from mkps.io.read.tables.vocabulary import fold
 from mkps.model.amounts import Flags
 from mkps.model.limits import MAX_DECIMALS
 from mkps.wording.findings import Finding
-
-_UNIT_WORD = re.compile("unit|uom|einheit|unidad")
-_CYCLE = re.compile("cycl|zyklus|takt|ciclo")
 
 
 class _Part(NamedTuple):
     """The cells of one column that are in one unit."""
 
-    table: Table
-    column: Field
+    table: Rows
+    column: Typed
     rows: Flags
     unit: UnitOfMeasure | None
 
@@ -34,64 +31,51 @@ class _Part(NamedTuple):
         return HOURS if self.unit == CLOCK else self.unit
 
 
-def apply_unit_columns(table: Table, log: Log) -> None:
+def apply_unit_columns(table: Rows) -> None:
     """A column such as Unit or Currency gives the unit of other columns' values, row by row."""
-    of_times = [c for c in table.spare() if _UNIT_WORD.search(fold(c.header)) and _named_times(table, c)]
-    for column in dict.fromkeys([*table.offers("unit", "currency"), *of_times]):
-        money = column.heading.role == "currency"
-        units = MONEY_UNITS if money else SIZE_UNITS
+    for column in table.all("time_unit", "currency"):
+        units = MONEY_UNITS if column.role == "currency" else SIZE_UNITS
         named = {cell: unit for cell in table.distinct(column) if (unit := units.get(fold(cell).rstrip(".")))}
         cells = table.cells(column)
-        for target in table.all(*MONEY_ROLES) if money else _timed_by(table, column, named, log):
+        for target in table.all(*MONEY_ROLES) if column.role == "currency" else _timed_by(table, column):
             *stated, (_, bare) = target.units
             own = [(unit, bare & (cells == cell)) for cell, unit in named.items()]
             rest = np.logical_and.reduce([bare, *(~rows for _, rows in own)])
             target.units = [*stated, *own, (None, rest)]
 
 
-def _named_times(table: Table, column: Field) -> list[Field]:
-    """The columns of times whose header is part of this one, as in "Run Time Unit of Meas. Code"."""
-    said = set(words_in(column.header))
-    return [own for own in table.all(*SIZE_ROLES, "piece_time") if set(words_in(own.header)) <= said]
-
-
-def _timed_by(table: Table, column: Field, named: dict[str, UnitOfMeasure], log: Log) -> list[Field]:
-    """The column that its header names, the one to the left, or the weight. Units that are no times are ignored."""
-    left = [other for other in table.fields if other.position == column.position - 1]
-    timed = named and all("time" in unit.measures for unit in named.values())
-    if not timed or any(other.heading.role == "quantity" for other in left):
-        return []
-    column.harmless = True
-    beside = [other for other in left if other.role in (*SIZE_ROLES, "piece_time")]
-    targets = (
-        _named_times(table, column) or beside or table.all("weight", "piece_time") or table.all(*SIZE_ROLES)
-    )
+def _timed_by(table: Rows, column: Typed) -> list[Typed]:
+    """The times that its header names, as "Run Time Unit" does, or those to its left, or else the weight."""
+    times, said = table.all(*SIZE_ROLES, "piece_time"), set(words_in(column.header))
+    named = [own for own in times if set(words_in(own.header)) <= said]
+    beside = [own for own in times if own.position == column.position - 1]
+    targets = named or beside or table.all("weight", "piece_time") or times
     for target in targets:
-        log.notice(table.about(target, f"The unit is taken from column {column.header}."))
+        table.notice(target, f"The unit is taken from column {column.header}.")
     return targets
 
 
-def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, log: Log) -> dict[str, str]:
+def convert_units(tables: Sequence[Rows], kept_unit: str | None, exact: bool, log: Log) -> dict[str, str]:
     """Returns the names of the weight unit and the currency, where any is stated.
 
     ``kept_unit`` is the unit of an order book that the tables are added to, and that they must be brought to.
     ``exact`` allows a smaller unit than the capacities', where that keeps every value an exact decimal.
     """
     kept = next((unit for unit in SIZE_UNITS.values() if unit.name == kept_unit), None)
-    pieces, money = (_parts(tables, roles, log) for roles in (("piece_time",), MONEY_ROLES))
+    pieces, money = (_parts(tables, roles) for roles in (("piece_time",), MONEY_ROLES))
     pieces += [
-        _Part(table, column, np.isfinite(column.values), column.heading.unit)
+        _Part(table, column, np.isfinite(column.values), column.unit)
         for table in tables
         for column in table.all("rate")
     ]
-    _assume_capacity_unit(tables, pieces, log)
-    sizes = _parts(tables, SIZE_ROLES, log)
+    _assume_capacity_unit(tables, pieces)
+    sizes = _parts(tables, SIZE_ROLES)
     wording: dict[str, str] = {}
-    if _comparable(sizes + pieces, kept, "Give weights, setup weights and capacities in one unit.", log):
+    if _comparable(sizes + pieces, kept, "Give weights, setup weights and capacities in one unit."):
         bare = [part for part in sizes + pieces if not part.unit]
         usual, target = _convert_sizes(sizes, kept, exact, log)
         if usual == HOURS:
-            _doubt_hours(bare, pieces, log)
+            _doubt_hours(bare, pieces)
         target = target or next((part.shown for part in pieces if part.shown), None)
         for part in pieces if target else ():
             is_rate = part.column.role == "rate"
@@ -100,7 +84,7 @@ def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, l
                 times, over = (target.size, unit.size) if is_rate else (unit.size, target.size)
                 part.column.values[part.rows] = part.column.values[part.rows] * times / over
         wording |= {"weight_unit": target.name} if target else {}
-    if _comparable(money, None, "Give all profits and costs in one currency.", log):
+    if _comparable(money, None, "Give all profits and costs in one currency."):
         if signs := [
             part.unit.name.split()[-1]
             for part in money
@@ -111,80 +95,75 @@ def convert_units(tables: Sequence[Table], kept_unit: str | None, exact: bool, l
             if part.unit and part.unit.size != 1:
                 _scale(part, part.unit.size, 1)
                 message = f"The amounts are in {part.unit.name}, and were multiplied by {part.unit.size:g}."
-                log.notice(part.table.about(part.column, message))
+                part.table.notice(part.column, message)
     return wording
 
 
-def _doubt_hours(bare: list[_Part], pieces: list[_Part], log: Log) -> None:
+def _doubt_hours(bare: list[_Part], pieces: list[_Part]) -> None:
     """A cycle time, or a setup of 45 beside minutes per piece, has no unit and is unlikely to be in hours."""
     for table, column, rows, _ in bare:
         in_less = any(own.table is table and own.unit in (MINUTES, SECONDS) for own in pieces)
         is_long = column.role == "setup_weight" and in_less and column.values[rows].max() >= 15
-        if is_long or (column.role == "piece_time" and _CYCLE.search(fold(column.header))):
+        if is_long or (column.role == "piece_time" and mentions(column.header, "cycle")):
             message = "No unit is given, so this was taken as hours, though it may be in minutes or seconds."
-            log.warn(table.about(column, message, _unit_mend(table)))
+            table.warn(column, message, _unit_mend(table))
 
 
-def _assume_capacity_unit(tables: Sequence[Table], pieces: list[_Part], log: Log) -> None:
+def _assume_capacity_unit(tables: Sequence[Rows], pieces: list[_Part]) -> None:
     """A capacity without a unit is in the hours or minutes of the rates and times per piece."""
     units = {part.shown for part in pieces} - {None}
     capacities = [(table, column) for table in tables for column in table.all("capacity") if len(table.rows)]
-    if not units or any(c.heading.unit or any(unit for unit, _ in c.units) for _, c in capacities):
+    if not units or any(c.unit or any(unit for unit, _ in c.units) for _, c in capacities):
         return
-    units |= {column.heading.unit for table in tables for column in table.all("weight", "setup_weight")}
+    units |= {column.unit for table in tables for column in table.all("weight", "setup_weight")}
     unit = HOURS if HOURS in units else MINUTES if MINUTES in units else None
     for table, column in capacities:
         if unit:
-            column.rename(unit=unit)
+            column.unit = unit
             if unit != HOURS:
-                log.notice(table.about(column, f"No unit is given: taken as {unit.name}."))
+                table.notice(column, f"No unit is given: taken as {unit.name}.")
         elif SECONDS in units:
-            log.problem(
-                table.about(column, "The unit is not given, and others are in seconds.", _unit_mend(table))
-            )
+            table.problem(column, "The unit is not given, and others are in seconds.", _unit_mend(table))
 
 
-def _unit_mend(table: Table) -> str:
+def _unit_mend(table: Rows) -> str:
     return "Add it, as in 40h." if table.grid.file == GIVEN else 'Add it to the header, as in "(h)".'
 
 
-def _parts(tables: Sequence[Table], roles: Sequence[str], log: Log) -> list[_Part]:
+def _parts(tables: Sequence[Rows], roles: Sequence[Role]) -> list[_Part]:
     parts = []
     for table in tables:
         for column in table.all(*roles):
             counts = np.isfinite(column.values) & (column.values != 0)  # zero is the same in every unit
             own = [_Part(table, column, rows & counts, unit) for unit, rows in column.units]
             own = [part for part in own if part.rows.any()]
-            default, in_cells = column.heading.unit, {part.shown for part in own} - {None}
+            default, in_cells = column.unit, {part.shown for part in own} - {None}
             if default is None and len(in_cells) == 1 and column.role not in MONEY_ROLES:
                 default = in_cells.pop()
             for part in own:
                 if (
                     part.unit == CLOCK
                     and default in (MINUTES, SECONDS)
+                    and not is_in_minutes_and_seconds(table, column)
                     and ":ss" not in column.header.lower()
                 ):
                     short = part.rows & (np.strings.count(table.cells(column), ":") == 1)
                     message = "{} could be hours and minutes, or minutes and seconds."
-                    table.refuse(log, short, column, message, "Write h:mm:ss, or put hours in the header.")
-                if part.unit is None and len(own) > 1 and default and not column.heading.unit:
-                    table.remark(log, part.rows, column, f"{{}} was read as {default.name}, like the others.")
+                    table.refuse(short, column, message, "Write h:mm:ss, or put hours in the header.")
+                if part.unit is None and len(own) > 1 and default and not column.unit:
+                    table.remark(part.rows, column, f"{{}} was read as {default.name}, like the others.")
                 parts.append(part._replace(unit=part.unit or default))
                 if part.unit and default and not part.unit.measures & default.measures:
                     parts.append(part._replace(unit=default))  # the header disagrees: reported with the rest
     return parts
 
 
-def _comparable(parts: list[_Part], kept: UnitOfMeasure | None, mend: str, log: Log) -> bool:
+def _comparable(parts: list[_Part], kept: UnitOfMeasure | None, mend: str) -> bool:
     first: dict[UnitOfMeasure, _Part] = {}
     for part in parts:
         if part.unit and kept and not part.unit.measures & kept.measures:
-            log.problem(
-                part.table.about(
-                    part.column,
-                    f"This is in {part.unit.name}, and the data that is kept in {kept.name}.",
-                    mend,
-                )
+            part.table.problem(
+                part.column, f"This is in {part.unit.name}, and the data that is kept in {kept.name}.", mend
             )
             return False
         if part.unit and part.unit not in first:
@@ -193,7 +172,7 @@ def _comparable(parts: list[_Part], kept: UnitOfMeasure | None, mend: str, log: 
                     message = (
                         f"{{}} is in {part.unit.name}, but column {other.column.header} is in {unit.name}."
                     )
-                    log.problem(part.table.at(int(part.rows.argmax()), part.column, message, mend))
+                    part.table.fault(int(part.rows.argmax()), part.column, message, mend)
                     return False
             first[part.unit] = part
     return True
@@ -209,7 +188,7 @@ def _convert_sizes(
     stated = {part.shown for part in parts if part.shown}
     if not stated:
         return kept, kept
-    parts = [part if part.unit else _with_assumed_unit(part, parts, log) for part in parts]
+    parts = [part if part.unit else _with_assumed_unit(part, parts) for part in parts]
     of_capacities = {part.shown for part in parts if part.shown and part.column.role == "capacity"}
     preferred = max(of_capacities or stated, key=_size)
     usable = stated | ({MINUTES, SECONDS} if "time" in preferred.measures else set())
@@ -232,28 +211,28 @@ def _convert_sizes(
     return preferred, target
 
 
-def _with_assumed_unit(part: _Part, parts: list[_Part], log: Log) -> _Part:
+def _with_assumed_unit(part: _Part, parts: list[_Part]) -> _Part:
     """The unit of other columns in the same role, or else of all others, if they agree."""
 
-    def units_of(*roles: str) -> list[UnitOfMeasure]:
+    def units_of(*roles: Role) -> list[UnitOfMeasure]:
         return sorted(
             {other.shown for other in parts if other.shown and other.column.role in roles}, key=_size
         )
 
     every = units_of(*SIZE_ROLES)
-    units = units_of("capacity" if part.column.role == "booked" else part.column.role) or every
+    units = units_of("capacity" if part.column.role in CALENDAR_ROLES else part.column.role) or every
     if part.column.role == "capacity" and units_of("weight") == units[-1:]:
         units = units[-1:]  # setups may be in minutes, but capacities are in no smaller unit than the orders
     if units[0].size != units[-1].size:
         message = f"The unit is not given, and others are in {' and '.join(unit.name for unit in units)}."
-        log.problem(part.table.about(part.column, message, _unit_mend(part.table)))
+        part.table.problem(part.column, message, _unit_mend(part.table))
         return part
     weights = [other.column.values[other.rows].min() for other in parts if other.column.role == "weight"]
     largest = part.column.values[part.rows].max()
     if part.column.role == "capacity" and units[0] == SECONDS and weights and largest < min(weights):
         units = [HOURS]  # in the orders' unit nothing would fit
     if every != [HOURS]:
-        log.notice(part.table.about(part.column, f"No unit is given: taken as {units[0].name}."))
+        part.table.notice(part.column, f"No unit is given: taken as {units[0].name}.")
     return part._replace(unit=units[0])
 
 

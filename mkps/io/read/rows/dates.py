@@ -23,29 +23,30 @@ from mkps.errors import InputError
 from mkps.io.names import name_in, name_key
 from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.findings import Log, Question
+from mkps.io.read.roles import Roles
+from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.days import is_date, range_end, says_no_date
 from mkps.io.read.tables.headings import mentions
-from mkps.io.read.tables.table import Field, Table
 from mkps.wording.findings import Remedy
 
-_ROLES = ("period", "due", "earliest", "latest", "down_from", "down_until", "days")
+_ROLES: Roles = ("period", "due", "earliest", "latest", "down_from", "down_until", "days")
 _ENDS = ("due", "latest", "down_until")  # for these, a range or a week stands for its last day
 _YEAR_AND_PART = re.compile(r"(20\d\d)[-/.]?(\d\d?)|(\d\d?)[-/.](20\d\d)")
 _ZONE = re.compile(r"(?i)(?<=\d:\d\d)((?::\d\d(?:\.\d+)?)?) ?(?:(?:utc|gmt)?([+-]\d\d?):?(\d\d)?|z|utc|gmt)$")
 _SERIAL = re.compile(r"[2-7]\d{4}(?:\.\d+)?")
 _DAYS_TO_1904 = 1462
 
-Dated = tuple[Table, Field]
+Dated = tuple[Rows, Typed]
 
 
-def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Collection[str], log: Log) -> None:
+def spell_dates(tables: Sequence[Rows], answer: str | None, kept_periods: Collection[str], log: Log) -> None:
     """Fill in the texts of all columns of periods and dates. A period may also have any other name."""
     columns = [(table, column) for table in tables for column in table.all(*_ROLES)]
     columns += [(t, c) for t in tables for c in t.all("start", "end") if t.holds(c, is_date)]
     columns.sort(key=lambda pair: (pair[1].role != "period", not pair[0].one("capacity")))
     distinct = {column: list(dict.fromkeys(table.cells(column).tolist())) for table, column in columns}
     zone = _zone([cell for cells in distinct.values() for cell in cells[:200]])
-    plain = {column: _plain(table, column, distinct[column], zone, log) for table, column in columns}
+    plain = {column: _plain(table, column, distinct[column], zone) for table, column in columns}
     _restore_zeros(list(plain.values()))
     day_first = _day_first_by_file(columns, plain, answer, log)
     calendar = _Calendar(kept_periods, any(mentions(column.header, "week") for _, column in columns))
@@ -55,10 +56,10 @@ def spell_dates(tables: Sequence[Table], answer: str | None, kept_periods: Colle
         if yearless := calendar.near([cell for cell in texts if texts[cell] is None]):
             texts |= yearless
             message = "{} has no year, and was taken as the day nearest to the calendar's start."
-            table.remark(log, np.array([cell in yearless for cell in cells]), column, message)
+            table.remark(np.array([cell in yearless for cell in cells]), column, message)
         wrong = np.array([texts[cell] is None for cell in cells], bool) & table.active
         like = "Mon-Fri, Sat or 2027-03-01" if column.role == "days" else "2027-03-01 or 2027-W09"
-        table.refuse(log, wrong, column, "{} is no date.", f"Write it as {like}, or leave it empty.")
+        table.refuse(wrong, column, "{} is no date.", f"Write it as {like}, or leave it empty.")
         column.texts = np.array([texts[cell] or "" for cell in cells], TEXT)
         if column.role == "period" and table.one("period_number"):
             calendar.learn_numbers(table.names("period_number"), column.texts.tolist())
@@ -73,7 +74,7 @@ class _Calendar:
         self._says_weeks = says_weeks
         self._numbered: dict[int, int] = {}  # the first day of each week that the calendar numbers itself
 
-    def spelled(self, column: Field, plain: Mapping[str, str], day_first: bool) -> dict[str, str | None]:
+    def spelled(self, column: Typed, plain: Mapping[str, str], day_first: bool) -> dict[str, str | None]:
         """Each cell in the book's spelling, or None if it is no date."""
         cells = list(plain.values())
         read = read_dates if column.role in ("period", "days") else read_moments
@@ -93,7 +94,7 @@ class _Calendar:
             self._days += [when.value for when in moments if when and when.kind != "number"]
         return texts
 
-    def _has_weeks(self, column: Field, cells: list[str]) -> bool:
+    def _has_weeks(self, column: Typed, cells: list[str]) -> bool:
         """Whether 202709 is a week: by its header, or else as it falls within the calendar more often."""
         if mentions(column.header, "week", "month"):
             return mentions(column.header, "week")
@@ -133,12 +134,14 @@ class _Calendar:
         return found
 
 
-def _plain(table: Table, column: Field, cells: list[str], zone: int | None, log: Log) -> dict[str, str]:
+def _plain(table: Rows, column: Typed, cells: list[str], zone: int | None) -> dict[str, str]:
     """Each cell as one date on the plant's clock."""
     last = column.role in _ENDS or column.heading.sense == "week_end"
     plain = {cell: "" if says_no_date(cell) else range_end(name_in(cell), last) for cell in cells}
     if table.grid.counts_from_1904:
         plain |= {cell: f"{float(cell) + _DAYS_TO_1904:.15g}" for cell in cells if _SERIAL.fullmatch(cell)}
+    if column.role in _ENDS:  # the last minute of a day is that day
+        plain = {cell: re.sub(r"[T ]23:59(?::59[.\d]*)?$", "", text) for cell, text in plain.items()}
     stamps = {cell: _ZONE.sub(r"\1", cell) for cell in cells if ":" in cell and _ZONE.search(cell)}
     universal = {cell: minute for cell in stamps if not _offset(cell) and (minute := minute_of(stamps[cell]))}
     times = {minute % MINUTES_IN_DAY for minute in universal.values()}
@@ -147,7 +150,7 @@ def _plain(table: Table, column: Field, cells: list[str], zone: int | None, log:
     elif times and times <= {21 * 60, 22 * 60, 23 * 60}:
         stamps |= {cell: spell_minute(minute + 180)[:10] for cell, minute in universal.items()}
         message = "These times are midnight in Europe, written in UTC, so each was taken as the day after."
-        log.warn(table.about(column, message, "If that is wrong, write the dates without a time."))
+        table.warn(column, message, "If that is wrong, write the dates without a time.")
     return plain | {cell: text for cell, text in stamps.items() if plain[cell]}
 
 
@@ -184,7 +187,7 @@ def _first_day(last_day: str) -> str:
 
 
 def _day_first_by_file(
-    columns: list[Dated], plain: Mapping[Field, Mapping[str, str]], answer: str | None, log: Log
+    columns: list[Dated], plain: Mapping[Typed, Mapping[str, str]], answer: str | None, log: Log
 ) -> dict[str, bool]:
     """A file's own dates decide, then the answer, then the other files if they agree."""
     shown: dict[str, bool | None] = {}
@@ -198,7 +201,7 @@ def _day_first_by_file(
         except AmbiguousDates as error:
             doubts.append((*cells.get(error.example, next(iter(cells.values()))), error))
         except InputError as error:
-            log.problem(own[0][0].about(own[0][1], str(error)))
+            own[0][0].problem(own[0][1], str(error))
     others = set(shown.values()) - {None}
     usual = answer == "day-first" if answer else others != {False}
     for table, column, cell, doubt in doubts if not answer else ():

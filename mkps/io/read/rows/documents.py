@@ -6,10 +6,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import VALUE_ROLES
+from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.rows.totals import about_equal, has_total_word
-from mkps.io.read.tables.table import Field, Table, skip_row
-from mkps.io.read.tables.vocabulary import VALUE_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
 
 _COUNTED = re.compile(r"(.*\S)(?: ?[(\[](\d{1,7})(?: \w+)?[)\]]| ?[-–:,] (\d{1,7}) [^\W\d]+)")
@@ -18,7 +17,7 @@ _LABELS = ("extra", "customer", "priority", "latest")
 _MOST_COLUMNS = 60
 
 
-def drop_heading_rows(table: Table, log: Log) -> None:
+def drop_heading_rows(table: Rows) -> None:
     """Drop the rows that head a document or a group. The lines below take what they lack from them."""
     if table.kind != "orders" or len(table.rows) < 2:
         return
@@ -28,18 +27,18 @@ def drop_heading_rows(table: Table, log: Log) -> None:
     if heads.any():
         _hand_down(table, heads)
         for row in table.rows[heads].tolist():
-            skip_row(table.grid, row, "the heading of the lines below it", log)
+            table.skip(row, "the heading of the lines below it")
         table.keep(~heads)
 
 
-def _amounts(table: Table) -> Floats:
+def _amounts(table: Rows) -> Floats:
     """The columns that a heading may add up, with 0 for all that is no number."""
     columns = [c for c in table.all("weight", "profit", "cost", "quantity") if c.heading.basis != "piece"][:4]
     values = np.column_stack([column.values for column in columns] or [np.zeros(len(table.rows))])
     return np.where(np.isfinite(values), values, 0)
 
 
-def _bare_document_rows(table: Table) -> Flags:
+def _bare_document_rows(table: Rows) -> Flags:
     """Rows with an order's number and no value, if every order starts with one."""
     none, order = np.zeros(len(table.rows), bool), table.one("order")
     valued = table.filled(*table.all(*VALUE_ROLES))
@@ -53,7 +52,7 @@ def _bare_document_rows(table: Table) -> Flags:
     return heads if heads[0] and not (starts & valued)[:-1].any() else none
 
 
-def _counted_groups(table: Table) -> Iterator[Flags]:
+def _counted_groups(table: Rows) -> Iterator[Flags]:
     """Rows such as "Hinges (3)", if the counts are those of the rows below and any numbers are their sums."""
     for column in table.fields[:_MOST_COLUMNS]:
         if column.role not in VALUE_ROLES and _COUNTED.fullmatch(table.sample(column)[0]):
@@ -68,7 +67,7 @@ def _counted_groups(table: Table) -> Iterator[Flags]:
                 yield heads
 
 
-def _document_rows(table: Table) -> Iterator[Flags]:
+def _document_rows(table: Rows) -> Iterator[Flags]:
     """Rows that are unlike the others as the first row is, and that add up those below too often for chance."""
     candidates = []
     for column in table.fields[:_MOST_COLUMNS]:
@@ -91,7 +90,7 @@ def _document_rows(table: Table) -> Iterator[Flags]:
             yield heads
 
 
-def _sums(table: Table, heads: Flags) -> tuple[Ints, Floats, Flags]:
+def _sums(table: Rows, heads: Flags) -> tuple[Ints, Floats, Flags]:
     """For each heading: how many rows come before the next, its own amounts, and whether they are those rows' sums."""
     starts, values = np.flatnonzero(heads), _amounts(table)
     own = values[starts]
@@ -107,7 +106,7 @@ def _ends_in_total(values: Floats, heads: Flags) -> bool:
     return bool(heads.sum() > 1 and totals.any() and (values[-1] >= totals - 0.011).all())
 
 
-def _hand_down(table: Table, heads: Flags) -> None:
+def _hand_down(table: Rows, heads: Flags) -> None:
     first = next(column for column in table.fields if table.sample(column)[0])
     if _COUNTED.fullmatch(table.sample(first)[0]):
         if not table.one("product") and (not table.one("family") or first.role == "family"):
@@ -123,7 +122,7 @@ def _hand_down(table: Table, heads: Flags) -> None:
             _fill_from(table, column, heads, takers)
 
 
-def _fill_from(table: Table, column: Field, heads: Flags, takers: Flags) -> None:
+def _fill_from(table: Rows, column: Typed, heads: Flags, takers: Flags) -> None:
     """Give each empty cell of ``takers`` the one in the nearest of ``heads`` above it. A total takes nothing."""
     own = np.arange(len(heads))
     empty = takers & ~table.filled(column)
@@ -133,7 +132,7 @@ def _fill_from(table: Table, column: Field, heads: Flags, takers: Flags) -> None
     column.texts = table.cells(column)[np.where(empty, np.maximum.accumulate(np.where(heads, own, 0)), own)]
 
 
-def continue_documents(table: Table, log: Log) -> None:
+def continue_documents(table: Rows) -> None:
     """A line without an order's number belongs to the order above, where the rest of that is left out too."""
     order = table.one("order")
     if table.kind != "orders" or order is None or (named := table.filled(order)).all() or not named[0]:
@@ -148,4 +147,4 @@ def continue_documents(table: Table, log: Log) -> None:
     if lines.any() and (is_path or any(column.role not in _LABELS for column in shared)):
         for column in (order, *shared):
             _fill_from(table, column, named, lines)
-        table.remark(log, lines, order, "The order is empty, so this is a further line of the order above.")
+        table.remark(lines, order, "The order is empty, so this is a further line of the order above.")

@@ -7,9 +7,11 @@ import numpy as np
 
 from mkps.errors import listed, shorten
 from mkps.io.names import name_key
-from mkps.io.read.findings import Log, Question
-from mkps.io.read.tables.table import Field, Table, row_text, skip_row
-from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES, fold
+from mkps.io.read.findings import Question
+from mkps.io.read.roles import VALUE_ROLES
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.tables.table import row_text
+from mkps.io.read.tables.vocabulary import CELL_WORDS, USUAL, fold
 from mkps.model.amounts import Flags
 from mkps.wording.findings import Remedy
 
@@ -20,7 +22,7 @@ _UNDER_WAY = re.compile(
 _MOST_CHOICES = 12
 
 
-def obey_statuses(table: Table, also_skipped: Sequence[str], log: Log) -> None:
+def obey_statuses(table: Rows, also_skipped: Sequence[str]) -> None:
     """Closed rows are left out. A status that is neither open nor closed is planned, with a warning."""
     skipped = {fold(status).strip() for status in also_skipped}
     for column in table.all("status"):
@@ -38,25 +40,22 @@ def obey_statuses(table: Table, also_skipped: Sequence[str], log: Log) -> None:
         rows = table.says(column, closed)
         if table.kind == "knapsacks":
             for capacity in table.all("capacity"):
-                capacity.values[rows] = 0
-            table.remark(log, rows, column, "{} leaves the knapsack without capacity.")
+                capacity.put(rows, 0)
+            table.remark(rows, column, "{} leaves the knapsack without capacity.")
         elif table.kind == "orders" or table.one("knapsack"):
-            _leave_out(table, rows)
-            table.remark(log, rows, column, "{} is not open, so the row is not planned.")
+            leave_out(table, rows)
+            table.remark(rows, column, "{} is not open, so the row is not planned.")
             for row in table.rows[rows].tolist():
-                skip_row(table.grid, row, "not open", log)
+                table.skip(row, "not open")
         else:
             unclear = [cell for cell in statuses if fold(cell) in closed]
         if unclear:
             column.warning = f"Not respected: rows with the status {listed(unclear)} are planned as if open."
-            log.warn(
-                table.about(
-                    column,
-                    column.warning,
-                    Remedy("To leave them out, skip that status.", ("skip_status",), (unclear[0],)),
-                )
+            table.warn(
+                column,
+                column.warning,
+                Remedy("To leave them out, skip that status.", ("skip_status",), (unclear[0],)),
             )
-        column.role = "status"
 
 
 def _is(state: str, cell: str) -> bool:
@@ -74,17 +73,17 @@ def _is(state: str, cell: str) -> bool:
     )
 
 
-def _leave_out(table: Table, rows: Flags) -> None:
+def leave_out(table: Rows, rows: Flags) -> None:
     """The rows stay, since a family or a capacity may be typed only there, but they give no order or route."""
     table.inactive.update(table.rows[rows].tolist())
     for column in table.all(*VALUE_ROLES):
         if column.role in ("weight", "profit", "cost", "quantity", "rate", "piece_time") or table.one(
             "operation"
         ):
-            column.values[rows & (column.role != "capacity")] = np.nan
+            column.put(rows & (column.role != "capacity"), np.nan)
 
 
-def keep_one_operation(table: Table, chosen: str | None, log: Log) -> None:
+def keep_one_operation(table: Rows, chosen: str | None) -> None:
     """An order passes through all its operations, so they are no alternatives. A plan holds one of them."""
     column = table.one("operation")
     owners = table.all("order", "product", "family")
@@ -96,37 +95,36 @@ def keep_one_operation(table: Table, chosen: str | None, log: Log) -> None:
         keys[index + 1] = keys[index]
     steps: dict[tuple[str, ...], set[str]] = {}
     for key, cell, active in zip(keys, cells, table.active.tolist(), strict=True):
-        steps.setdefault(key, set()).update([_step(cell)] * (active and bool(cell)))
+        steps.setdefault(key, set()).update([_step(cell)] if active and cell else [])
     several = np.array([len(steps[key]) > 1 for key in keys], bool)
     numbers_lines = column.heading.rank < USUAL and not table.one("knapsack")  # as Seq does without machines
     if numbers_lines or not several.any():
-        column.role, column.harmless = "extra" if table.kind == "orders" else "ignore", True
-        column.rename(rank=min(column.heading.rank, PLAIN))
-    elif chosen is None or _step(str(chosen)) not in map(_step, cells):
-        _ask(table, column, several, log)
-        _leave_out(table, several)
+        return
+    if chosen is None or _step(str(chosen)) not in map(_step, cells):
+        _ask(table, column, several)
+        leave_out(table, several)
     else:
         others = several & np.array([_step(cell) != _step(str(chosen)) for cell in cells])
-        _leave_out(table, others)
+        leave_out(table, others)
         column.warning = (
             f"Not respected: only operation {shorten(str(chosen))} is planned, and not the others."
         )
         if without := sum(len(own) > 1 and _step(str(chosen)) not in own for own in steps.values()):
             column.warning += f" {without:,} without that operation are left out."
-        log.warn(table.about(column, column.warning))
+        table.warn(column, column.warning)
 
 
 def _step(cell: str) -> str:
     return name_key(cell).lstrip("0")  # a spreadsheet saves 0010 as 10
 
 
-def _ask(table: Table, column: Field, several: Flags, log: Log) -> None:
+def _ask(table: Rows, column: Typed, several: Flags) -> None:
     first: dict[str, int] = {}
     for index in np.flatnonzero(several & table.filled(column)).tolist():
         first.setdefault(str(table.cells(column)[index]), index)
     steps, places = list(first)[:_MOST_CHOICES], table.names("knapsack")
     choices = {
-        step: f"{column.header} {shorten(step)}" + f" ({places[first[step]]})" * bool(places[first[step]])
+        step: f"{column.header} {shorten(step)}" + (f" ({place})" if (place := places[first[step]]) else "")
         for step in steps
     }
     examples = {step: row_text(table.grid, table.rows[first[step]]) for step in steps}
@@ -134,4 +132,4 @@ def _ask(table: Table, column: Field, several: Flags, log: Log) -> None:
     text = "Name the one that limits the plant. If an order needs only one of them, give the column the role extra."
     mend = Remedy(text, ("operation", "columns"), (steps[0],))
     question = Question("operation", f"Which {column.header} should be planned?", choices, examples)
-    log.ask(question, table.about(column, message, mend))
+    table.log.ask(question, table.about(column, message, mend))

@@ -6,64 +6,54 @@ import numpy as np
 
 from mkps.charts.numbers import counted
 from mkps.errors import listed
-from mkps.io.names import Names, knapsack_key
+from mkps.io.names import Names, knapsack_key, literal, name_in
 from mkps.io.read.cells.grid import typed_grid
 from mkps.io.read.findings import Log, ReadOptions, located, refusal
+from mkps.io.read.mapping import MappedColumn, MappedTable
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.values import GIVEN
 from mkps.io.read.tables.headings import Heading
+from mkps.io.read.tables.known import given_names, replaces_all
 from mkps.io.read.tables.numbers import CLOCK
-from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.units import HOURS
 
 
-def given_names(options: ReadOptions) -> list[str]:
-    return list(map(str, options.capacity)) if isinstance(options.capacity, Mapping) else []
-
-
-def given_table(options: ReadOptions) -> Table:
+def given_table(options: ReadOptions, log: Log) -> Rows:
     """The values as a table, so that they may have units and decimal commas as cells do."""
     values = options.capacity.values() if isinstance(options.capacity, Mapping) else options.capacity
     grid = typed_grid(GIVEN, None, [[str(value), "-"] for value in (*values, "")])
     grid.decimal_point, grid.numbered = True, False
-    fields = [Field("", 0, Heading(), "capacity"), Field("", 1, Heading("knapsack"), "knapsack")]
-    return Table(grid, 0, fields, np.arange(len(values)), kind="knapsacks")
+    columns = MappedColumn("", 0, Heading(), "capacity"), MappedColumn("", 1, Heading("knapsack"), "knapsack")
+    return Rows.of(MappedTable(grid, 0, columns, np.arange(len(values)), "knapsacks"), log)
 
 
-def replaces_all(tables: Sequence[Table], options: ReadOptions) -> bool:
-    """Whether the option gives a capacity for every knapsack that the files name."""
-    names = set(map(knapsack_key, given_names(options)))
-    named = [table.keys(column) for table in tables for column in table.all("knapsack")]
-    named += [
-        {knapsack_key(column.knapsack)} for table in tables for column in table.fields if column.knapsack
-    ]
-    return bool(options.capacity) and (not names or names >= set().union(*named))
+def keep_spellings(kept: Sequence[str], names: Names) -> None:
+    """Add these names so that no spelling in a new file takes their place."""
+    for name in kept:
+        names.add(name if name_in(name) == name and names.find(name) is None else literal(name), 1 << 40)
 
 
-def overrule_capacities(tables: Sequence[Table], given: Table, options: ReadOptions, log: Log) -> None:
+def overrule_capacities(tables: Sequence[Rows], given: Rows, options: ReadOptions) -> None:
     """Zero the files' capacities that the option replaces, so that no fault in them is reported.
 
     A value of the option without a unit takes theirs, unless the weights show that it is another measure.
     """
     names, everywhere = set(map(knapsack_key, given_names(options))), replaces_all(tables, options)
-    weights = [
-        column.heading.unit for table in tables for column in table.all("weight") if column.heading.unit
-    ]
+    weights = [column.unit for table in tables for column in table.all("weight") if column.unit]
     for table in tables if options.capacity else ():
         for column in table.all("capacity"):
             keys = [column.knapsack] * len(table.rows) if column.knapsack else table.names("knapsack")
-            rows = ~np.isnan(column.values) & np.array(
-                [everywhere or knapsack_key(key) in names for key in keys], bool
-            )
-            unit = column.heading.unit or next((unit for unit, _ in column.units if unit), None)
+            rows = ~column.empty & np.array([everywhere or knapsack_key(key) in names for key in keys], bool)
+            unit = column.unit or next((unit for unit, _ in column.units if unit), None)
             if rows.any() and unit and all(unit.measures & other.measures for other in weights):
-                given.fields[0].rename(unit=HOURS if unit == CLOCK else unit)
-            table.remark(log, rows, column, "The capacity that was given replaces this one.")
-            column.values[rows] = 0
+                given.fields[0].unit = HOURS if unit == CLOCK else unit
+            table.remark(rows, column, "The capacity that was given replaces this one.")
+            column.put(rows, 0)
             for count in table.all("shifts") if column.heading.basis in ("shift", "day") else ():
-                count.values[rows] = np.nan  # what is given is the whole, and not one shift
+                count.put(rows, np.nan)  # what is given is the whole, and not one shift
 
 
-def given_knapsacks(table: Table, names: Sequence[str], knapsacks: Names) -> list[int]:
+def given_knapsacks(table: Rows, names: Sequence[str], knapsacks: Names) -> list[int]:
     """The knapsack of each value. Where the files name no knapsack, each value makes one."""
     count, known = len(table.rows), knapsacks.all()
     if not known:

@@ -6,12 +6,12 @@ import re
 import numpy as np
 
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import VALUE_ROLES
 from mkps.io.read.rows.documents import continue_documents, drop_heading_rows
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.read.tables.days import is_date
-from mkps.io.read.tables.table import Table, skip_row
-from mkps.io.read.tables.vocabulary import CELL_WORDS, VALUE_ROLES, fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags
 
 _NOTE = re.compile(
@@ -36,23 +36,23 @@ def looks_like_no_name(text: str) -> bool:
     return has_total_word(text) or bool(_NOTE.match(fold(text))) or text in DITTO_MARKS
 
 
-def drop_other_rows(table: Table, log: Log) -> None:
+def drop_other_rows(table: Rows) -> None:
     """Leave only data in the table, and log every row that goes."""
-    drop_heading_rows(table, log)
+    drop_heading_rows(table)
     keys = table.all(*_KEYS[table.kind])
     named = table.filled(*keys) if keys else np.ones(len(table.rows), bool)
     numeric = np.zeros(len(table.rows), bool)
     for column in table.all(*VALUE_ROLES):
         numeric |= np.isfinite(column.values)
-    data = ~_text_rows(table, named, numeric, log)
-    _drop_totals(table, data, total_rows(table, data, named, numeric, log), log)
+    data = ~_text_rows(table, named, numeric)
+    _drop_totals(table, data, total_rows(table, data, named, numeric))
     if (subtotals := family_subtotals(table)).any():
-        _drop_totals(table, np.ones_like(subtotals), subtotals, log)
-    _check_lengths(table, log)
-    continue_documents(table, log)
+        _drop_totals(table, np.ones_like(subtotals), subtotals)
+    _check_lengths(table)
+    continue_documents(table)
 
 
-def drop_notes(table: Table, log: Log) -> None:
+def drop_notes(table: Rows) -> None:
     """For a table of the plant, whose rows need no name and no number."""
     firsts = [
         str(table.grid.cells[row, table.grid.filled[row].argmax()]) for row in table.rows[-20:].tolist()
@@ -68,18 +68,18 @@ def drop_notes(table: Table, log: Log) -> None:
     for row in table.rows[
         notes & (table.grid.counts[table.rows] > 1 if table.kind == "machines" else True)
     ].tolist():
-        skip_row(table.grid, row, "a note", log)
+        table.skip(row, "a note")
     table.keep(~notes)
 
 
-def _drop_totals(table: Table, data: Flags, totals: Flags, log: Log) -> None:
+def _drop_totals(table: Rows, data: Flags, totals: Flags) -> None:
     for row in table.rows[totals].tolist():
-        skip_row(table.grid, row, "a total", log)
+        table.skip(row, "a total")
     if not (kept := data & ~totals).all():
         table.keep(kept)
 
 
-def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
+def _text_rows(table: Rows, named: Flags, numeric: Flags) -> Flags:
     """Rows without a number are notes, a family's heading, or data whose numbers are missing."""
     grid, count = table.grid, len(table.rows)
     valued, has_family = table.filled(*table.all(*VALUE_ROLES)), table.filled(*table.all("family"))
@@ -110,13 +110,13 @@ def _text_rows(table: Table, named: Flags, numeric: Flags, log: Log) -> Flags:
             is_note = not _resembles_neighbour(table, index)
         if is_note:
             dropped[index] = True
-            skip_row(grid, row, "a note", log)
+            table.skip(row, "a note")
     if not table.one("family") and len(table.headings) == 1:
-        skip_row(grid, table.headings.popitem()[0], "a note", log)
+        table.skip(table.headings.popitem()[0], "a note")
     return dropped
 
 
-def _resembles_neighbour(table: Table, index: int) -> bool:
+def _resembles_neighbour(table: Rows, index: int) -> bool:
     """SO-1030 below SO-1029 is an order that lacks its numbers, and no note."""
     if (order := table.one("order")) is None or not index:
         return False
@@ -125,7 +125,7 @@ def _resembles_neighbour(table: Table, index: int) -> bool:
     return own == above and "9" in own
 
 
-def _check_lengths(table: Table, log: Log) -> None:
+def _check_lengths(table: Rows) -> None:
     """In a text file, a separator inside a cell shifts the rest of its line to the right."""
     if table.grid.lengths is None or not len(table.rows):
         return
@@ -140,8 +140,8 @@ def _check_lengths(table: Table, log: Log) -> None:
         cells = table.grid.cells[table.rows[index], 1:].tolist()
         shifted[index] = any(a.isdigit() and b.isdigit() for a, b in itertools.pairwise(cells))
     mend = "Put quotation marks around names and numbers that hold the separator, or add the missing header."
-    table.refuse(log, shifted, None, f"The row has more cells than the header's {width}.", mend)
+    table.refuse(shifted, None, f"The row has more cells than the header's {width}.", mend)
     short = lengths <= max((column.position for column in table.all(*VALUE_ROLES)), default=0)
-    table.remark(log, short, None, "The row ends early: its last cells were read as empty.")
+    table.remark(short, None, "The row ends early: its last cells were read as empty.")
     if shifted.any():
         table.keep(~shifted)

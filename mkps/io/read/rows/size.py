@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.io.names import knapsack_key
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.totals import count_total_words
-from mkps.io.read.tables.table import Table
 from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS, MAX_PAIRS, check_size
 
 
-def check_counts(tables: Sequence[Table], given: int, all_periods: bool) -> None:
+def check_counts(tables: Sequence[Rows], given: int, all_periods: bool) -> None:
     """Each count is one that the instance cannot stay below. ``given`` counts the option's capacities.
 
     ``all_periods`` says that no choice picks a stretch of the calendar.
@@ -28,13 +28,13 @@ def check_counts(tables: Sequence[Table], given: int, all_periods: bool) -> None
     check_size(knapsacks, 0, sum(_orders(table, knapsacks) for table in lists))
 
 
-def _names(table: Table, role: str, most: int) -> int:
+def _names(table: Rows, role: str, most: int) -> int:
     """The different names, if they are too many whatever their spelling. Otherwise 0: they are soon counted."""
     count = len(set(table.names(role))) if table.one(role) and len(table.rows) > 2 * most else 0
     return count if count > 2 * most else 0
 
 
-def _knapsacks(table: Table, all_periods: bool) -> int:
+def _knapsacks(table: Rows, all_periods: bool) -> int:
     in_headers = {knapsack_key(column.knapsack) for column in table.fields if column.knapsack}
     if count := _names(table, "knapsack", MAX_KNAPSACKS):
         return count
@@ -48,7 +48,7 @@ def _knapsacks(table: Table, all_periods: bool) -> int:
     )
 
 
-def _orders(table: Table, knapsacks: int) -> int:
+def _orders(table: Rows, knapsacks: int) -> int:
     """The rows that have every name and amount, less any that could be totals. 0 if a status may drop some."""
     if (
         table.all("status", "operation")

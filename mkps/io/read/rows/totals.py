@@ -5,9 +5,9 @@ import re
 import numpy as np
 
 from mkps.io.names import name_key
-from mkps.io.read.findings import Log
-from mkps.io.read.tables.table import Table
-from mkps.io.read.tables.vocabulary import NAME_ROLES, VALUE_ROLES, fold
+from mkps.io.read.roles import NAME_ROLES, VALUE_ROLES
+from mkps.io.read.rows.table import Rows
+from mkps.io.read.tables.vocabulary import fold
 from mkps.model.amounts import Flags, Floats
 
 _NAMES = (*NAME_ROLES, "product", "period")
@@ -35,7 +35,7 @@ def count_total_words(cells: list[str]) -> int:
     return sum(map(has_total_word, cells)) if _STEMS.search("\n".join(cells).lower()) else 0
 
 
-def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log) -> Flags:
+def total_rows(table: Rows, data: Flags, named: Flags, numeric: Flags) -> Flags:
     """``data`` are the rows still in question, and ``named`` those that name an order, family or knapsack."""
     name_columns = table.all(*_NAMES)
     complete = np.logical_and.reduce([named, *map(table.filled, name_columns)])
@@ -67,11 +67,11 @@ def total_rows(table: Table, data: Flags, named: Flags, numeric: Flags, log: Log
         doubtful = exact & data & ~totals
         doubtful[doubtful] = list(map(has_total_word, table.cells(key)[doubtful].tolist()))
         message = "{} is no sum of the rows above, so it was read as an order."
-        table.remark(log, doubtful, key, message, "Delete the row if it is a total.")
+        table.remark(doubtful, key, message, "Delete the row if it is a total.")
     return totals
 
 
-def family_subtotals(table: Table) -> Flags:
+def family_subtotals(table: Rows) -> Flags:
     """Subtotals under any label, such as "4 orders".
 
     Each family's rows end, or each one's start, with the sum of the rest, named unlike any order.
@@ -106,7 +106,7 @@ def _pattern(name: str) -> str:
     return re.sub(r"[^\W\d]+", "a", re.sub(r"\d", "9", name))
 
 
-def _summed_values(table: Table) -> Floats:
+def _summed_values(table: Rows) -> Floats:
     columns = table.all("weight", "profit") or table.all(*VALUE_ROLES)
     if table.one("quantity") and not table.one("weight"):
         columns = table.all("quantity", "profit")
@@ -117,7 +117,7 @@ def about_equal(total: Floats, written: Floats) -> Flags:
     return np.abs(total - written) <= 0.011 + 1e-9 * np.abs(total)
 
 
-def _labels(table: Table, data: Flags, nameless: Flags) -> tuple[Flags, Flags]:
+def _labels(table: Rows, data: Flags, nameless: Flags) -> tuple[Flags, Flags]:
     """The rows labelled just "Total" or "Rails total", and all rows with such a word.
 
     A label counts in a column of names, and elsewhere only in a row without a name.
@@ -143,7 +143,7 @@ def _labels(table: Table, data: Flags, nameless: Flags) -> tuple[Flags, Flags]:
 class _Sums:
     """Running sums of the first value columns, over the rows that are surely data."""
 
-    def __init__(self, table: Table, data: Flags) -> None:
+    def __init__(self, table: Rows, data: Flags) -> None:
         self.start = 0  # the row after the last total
         self._values = _summed_values(table)
         self._counted = np.where(np.isfinite(self._values) & data[:, None], self._values, 0)

@@ -2,23 +2,21 @@
 
 import re
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
 from mkps.io.read.findings import Log, Question
-from mkps.io.read.tables.numbers import DIGITS, Cells, significant
-from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.units import PERCENT
-from mkps.io.read.tables.vocabulary import CELL_WORDS, MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
+from mkps.io.read.roles import MONEY_ROLES, SHARE_ROLES, VALUE_ROLES
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.tables.numbers import DIGITS, Cells, Shape, significant
+from mkps.io.read.tables.units import MINUTES, PERCENT
+from mkps.io.read.tables.vocabulary import CELL_WORDS
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import MAX_VALUE
 from mkps.wording.findings import Remedy
 
-# Beside numbers, and NaN for an empty cell, a column's values hold these two.
-BARRED = np.inf  # n/a: cannot go there
-WRONG = -np.inf  # reported already, or about to be
 GIVEN = "the given capacities"  # the name of the table made from that option
 
 _TOO_LARGE = 10 * MAX_VALUE
@@ -28,8 +26,8 @@ _MARKS = {".": "a decimal point", ",": "a decimal comma"}
 class Unsettled(NamedTuple):
     """Cells such as 1,234 in a column whose other cells do not show the decimal mark."""
 
-    table: Table
-    column: Field
+    table: Rows
+    column: Typed
     grid_rows: Ints
     with_comma: Floats  # the column holds their values with a decimal point
 
@@ -38,22 +36,20 @@ class Unsettled(NamedTuple):
         return np.isin(self.table.rows, self.grid_rows)
 
 
-def read_values(tables: Sequence[Table], decimal: str | None, log: Log) -> list[Unsettled]:
+def read_values(tables: Sequence[Rows], decimal: str | None) -> list[Unsettled]:
     """The column decides the decimal mark, then its file, then the other files. Returns what none decides."""
     shown: dict[str, set[str]] = {}
     candidates = []
     for table in tables:
         for column in table.all(*VALUE_ROLES):
-            marks, unsettled = _read_column(table, column, "." if table.grid.own else decimal, log)
-            shown.setdefault(table.grid.file, set()).update(() if table.grid.own else marks)
+            marks, unsettled = _read_column(table, column, decimal)
+            shown.setdefault(table.grid.file, set()).update(marks)
             candidates += [unsettled] if unsettled else []
     everywhere = {mark for file, marks in shown.items() if file != GIVEN for mark in marks}
-    return [
-        cells for cells in candidates if not _settle(cells, shown[cells.table.grid.file], everywhere, log)
-    ]
+    return [cells for cells in candidates if not _settle(cells, shown[cells.table.grid.file], everywhere)]
 
 
-def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str], log: Log) -> bool:
+def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str]) -> bool:
     table, column, rows = cells.table, cells.column, cells.rows
     if (
         table.grid.decimal_point
@@ -69,9 +65,7 @@ def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str], log: Log)
         return False
     if not in_file:
         message = f"{{}} was read with {_MARKS[min(marks)]}, as the other files have."
-        table.remark(
-            log, rows, column, message, Remedy("If that is wrong, give the decimal mark.", ("decimal",))
-        )
+        table.remark(rows, column, message, Remedy("If that is wrong, give the decimal mark.", ("decimal",)))
     if marks == {","}:
         column.values[rows] = cells.with_comma
     return True
@@ -102,9 +96,7 @@ def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
             )
 
 
-def _read_column(
-    table: Table, column: Field, decimal: str | None, log: Log
-) -> tuple[set[str], Unsettled | None]:
+def _read_column(table: Rows, column: Typed, decimal: str | None) -> tuple[set[str], Unsettled | None]:
     """Returns the decimal marks that the column shows, and the cells that it leaves open."""
     grid, count = table.grid, len(table.rows)
     stored = np.full(count, np.nan) if grid.numbers is None else grid.numbers[table.rows, column.position]
@@ -122,92 +114,114 @@ def _read_column(
     marks = {mark for mark in ".," if shows[mark].any()}
     ambiguous = rows_of([shape.ambiguous for shape in cells.shapes])
     values = np.where(np.isinf(stored), _TOO_LARGE, stored)
-    values[written] = _cell_values(cells, column, decimal or ("," if marks == {","} else "."))
+    values[written] = np.clip(
+        cells.values(decimal or ("," if marks == {","} else ".")), -_TOO_LARGE, _TOO_LARGE
+    )
+    wrong = np.zeros(count, bool)
+    wrong[written] = np.isnan(values[written])
+    if column.role not in SHARE_ROLES:
+        wrong |= rows_of([shape.unit == PERCENT for shape in cells.shapes])
     if decimal and grid.file != GIVEN:
-        values[shows["," if decimal == "." else "."]] = WRONG
+        wrong |= shows["," if decimal == "." else "."]
     elif len(marks) == 2:
-        values[ambiguous] = WRONG
+        wrong |= ambiguous
         rarer = min(".,", key=lambda mark: int(shows[mark].sum()))
-        table.remark(log, shows[rarer], column, f"{{}} was read with {_MARKS[rarer]}, unlike the others.")
-    if table.kind == "changeovers":
-        values[table.says(column, CELL_WORDS["forbidden"] | {"-", "–"})] = np.nan
-    column.values = _to_digits(values, table, column, log)
-    if re.search(r"(?i)(?<![\w:])mm?:ss", column.header):  # 2:30 is no hours and minutes then
+        table.remark(shows[rarer], column, f"{{}} was read with {_MARKS[rarer]}, unlike the others.")
+    column.values, column.wrong = _to_digits(np.where(wrong, np.nan, values), table, column), wrong
+    meanings = [_meaning(shape, column) for shape in cells.shapes]
+    column.put(rows_of([meaning == "zero" for meaning in meanings]), 0)
+    column.put(rows_of([meaning in ("empty", "barred") for meaning in meanings]), np.nan)
+    column.barred = rows_of([meaning == "barred" for meaning in meanings])
+    if table.kind == "changeovers":  # the cell's text says whether the pair is forbidden
+        column.put(table.says(column, CELL_WORDS["forbidden"] | {"-", "–"}), np.nan)
+    if is_in_minutes_and_seconds(table, column):  # 2:30 is no hours and minutes then
         clock = rows_of([shape.kind == "duration" for shape in cells.shapes])
         column.values[clock & (np.strings.count(table.cells(column), ":") == 1)] /= 60
     units = dict.fromkeys(shape.unit for shape in cells.shapes if shape.unit)
     column.units = [(unit, rows_of([shape.unit == unit for shape in cells.shapes])) for unit in units]
     column.units.append((None, typed | rows_of([shape.unit is None for shape in cells.shapes])))
     dashes = rows_of([shape.kind == "dash" for shape in cells.shapes])
-    table.remark(log, dashes & (values == 0), column, "{} was read as 0.")
+    table.remark(dashes & (column.values == 0), column, "{} was read as 0.")
     if decimal or marks or not ambiguous.any():
         return marks, None
     return marks, Unsettled(table, column, table.rows[ambiguous], cells.values(",")[ambiguous[written]])
 
 
-def _cell_values(cells: Cells, column: Field, mark: str) -> Floats:
-    values = np.nan_to_num(cells.values(mark), nan=WRONG, posinf=_TOO_LARGE, neginf=_TOO_LARGE)
-    if column.role not in SHARE_ROLES:
-        values[cells.where([shape.unit == PERCENT for shape in cells.shapes])] = WRONG
-    if column.role in ("rate", "piece_time") or (
-        column.knapsack and column.role in ("weight", "setup_weight")
-    ):
-        values[cells.kind("nothing")] = BARRED
-        values[cells.kind("dash")] = 0 if column.role == "setup_weight" else BARRED
-        return values
-    if column.role == "weight":
-        return values
-    values[cells.kind("nothing")] = BARRED if column.role in MONEY_ROLES else np.nan
+def _meaning(shape: Shape, column: Typed) -> Literal["", "zero", "empty", "barred"]:
+    """What a dash or an n/a says in this column. Nothing, where it cannot stand."""
+    role, is_dash = column.role, shape.kind == "dash"
+    if shape.kind not in ("dash", "nothing") or (role == "weight" and not column.knapsack):
+        return ""
+    if role in ("rate", "piece_time", "weight") or (column.knapsack and role == "setup_weight"):
+        return "zero" if is_dash and role == "setup_weight" else "barred"
+    if not is_dash:
+        return "barred" if role in MONEY_ROLES else "empty"
     # In accounts a dash is zero. For one knapsack it may as well mean "not here", unless it has a currency.
-    if column.role == "profit":
-        values[cells.kind("dash")] = BARRED
-    elif column.role == "setup_cost" and column.knapsack:
-        values[cells.where([shape.kind == "dash" and shape.unit is not None for shape in cells.shapes])] = 0
-    elif column.role == "cost" and column.knapsack:
-        values[cells.kind("dash")] = BARRED
-    else:
-        values[cells.kind("dash")] = np.nan if column.role in SHARE_ROLES else 0
-    return values
+    if role == "profit" or (role == "cost" and column.knapsack):
+        return "barred"
+    if role == "setup_cost" and column.knapsack:
+        return "zero" if shape.unit else ""
+    return "empty" if role in SHARE_ROLES else "zero"
 
 
-def _to_digits(values: Floats, table: Table, column: Field, log: Log) -> Floats:
+def is_in_minutes_and_seconds(table: Rows, column: Typed) -> bool:
+    """By mm:ss in its header, or by minutes there in a table where some such cell is 24:00 or more."""
+    if re.search(r"(?i)(?<![\w:])mm?:ss", column.header):
+        return True
+    columns = [own for own in table.all(*VALUE_ROLES) if own.heading.unit == MINUTES]
+    if column not in columns:
+        return False
+    cells = [
+        match
+        for own in columns
+        for cell in table.distinct(own)
+        if (match := re.fullmatch(r"(\d+):\d\d", cell))
+    ]
+    return any(int(match[1]) >= 24 for match in cells) or (bool(cells) and column.role == "piece_time")
+
+
+def _to_digits(values: Floats, table: Rows, column: Typed) -> Floats:
     kept = significant(values)
     # Smaller numbers lose more to the limit on decimals, and whole cents have lost only noise.
     rounded = (np.abs(values) >= 1e6) & (values != kept)
     rounded[rounded] = np.round(kept[rounded], 2) != kept[rounded]
-    table.remark(log, rounded, column, f"{{}} was rounded to {DIGITS} digits.")
+    table.remark(rounded, column, f"{{}} was rounded to {DIGITS} digits.")
     return kept
 
 
-def check_values(table: Table, log: Log) -> None:
+def check_values(table: Rows) -> None:
     """Report the cells that are no usable number. Titles, notes and totals must be gone by now."""
     for column in table.all(*VALUE_ROLES):
+        if column.heading.sense == "open":  # more was delivered than ordered
+            column.values[column.values < 0] = 0
         values, what = column.values, column.role.replace("_", " ")
-        wrong = np.flatnonzero(values == WRONG).tolist()
-        log.many_problems((table.at(i, column, *_why_wrong(table, column, i)) for i in wrong), len(wrong))
-        huge = np.isfinite(values) & (np.abs(values) > MAX_VALUE)
-        table.refuse(
-            log, huge, column, f"{{}} is too large: the limit is {MAX_VALUE:g}.", "Use a larger unit."
+        wrong = np.flatnonzero(column.wrong).tolist()
+        table.log.many_problems(
+            (table.at(i, column, *_why_wrong(table, column, i)) for i in wrong), len(wrong)
         )
+        huge = np.isfinite(values) & (np.abs(values) > MAX_VALUE)
+        table.refuse(huge, column, f"{{}} is too large: the limit is {MAX_VALUE:g}.", "Use a larger unit.")
         negative = (
             np.isfinite(values)
             & (values < 0)
-            & (column.role not in ("profit", "margin_percent", "stock"))
+            & (column.role not in ("profit", "margin_percent", "stock", "extra_hours"))
             & ~huge
         )
-        table.refuse(log, negative, column, f"{{}} is negative, and a {what} cannot be.", "Give 0 or more.")
-        values[huge | negative] = WRONG
+        table.refuse(negative, column, f"{{}} is negative, and a {what} cannot be.", "Give 0 or more.")
+        column.wrong |= huge | negative
+        values[column.wrong] = np.nan
         # Exports write 0 for a machine that cannot make a product. Our own files say weight, and mean 0.
         by_machine = (
             column.knapsack and column.role in ("weight", "piece_time") and column.heading.sense != "mass"
         )
         if column.role == "rate" or by_machine:
-            values[values == 0] = BARRED
+            column.barred |= values == 0
+            values[column.barred] = np.nan
         if column.role in ("rate", "piece_time") or by_machine:
-            table.remark(log, values == BARRED, column, "{} was read as: cannot run there.")
+            table.remark(column.barred, column, "{} was read as: cannot run there.")
 
 
-def _why_wrong(table: Table, column: Field, index: int) -> tuple[str, str | Remedy]:
+def _why_wrong(table: Rows, column: Typed, index: int) -> tuple[str, str | Remedy]:
     text = str(table.grid.cells[table.rows[index], column.position])
     kind = Cells([text], column.role in MONEY_ROLES).shapes[0].kind
     if text == UNCALCULATED:

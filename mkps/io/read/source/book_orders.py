@@ -10,25 +10,19 @@ from mkps.book.dates import parse
 from mkps.book.tables import ByMachine
 from mkps.errors import shorten
 from mkps.io.names import Names
-from mkps.io.read.source.plant import late_costs, priorities
-from mkps.io.read.source.routing import Lookups
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import CARRIED_ROLES, Role
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.source import orders as order_rows
+from mkps.io.read.source.assembly import Assembly
 from mkps.io.read.source.facts import Facts
 from mkps.io.read.source.order_values import OrderValues
-from mkps.io.read.source.orders import Orders, Rows
+from mkps.io.read.source.orders import Keyed, Orders
+from mkps.io.read.source.plant import late_costs, priorities
+from mkps.io.read.source.routing import Lookups
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.products import product_column
 from mkps.io.read.tables.table import advice
 from mkps.model.amounts import Flags, Floats, Ints
-
-_CARRIED = ("extra", "status", "operation", "latest", "late_cost", "priority", "customer", "made")
-
-
-class BookNames(NamedTuple):
-    made: Names  # products and families
-    machines: Names
-    periods: Names
 
 
 class Owners(NamedTuple):
@@ -43,7 +37,7 @@ class Owners(NamedTuple):
         return np.where(self.product < 0, self.stated_family, self.product)
 
 
-def row_products(rows: Rows, made: Names) -> Ints:
+def row_products(rows: Keyed, made: Names) -> Ints:
     """Each row's product, or -1."""
     if (column := product_column(rows.table)) is None:
         return np.full(len(rows.family), -1)
@@ -61,27 +55,15 @@ def owners_of(blocks: Sequence[Orders], products: Sequence[Ints], lookups: Looku
     return Owners(product, stated, np.where(stated == product, lookups.families(stated), stated))
 
 
-def read_orders(
-    blocks: Sequence[Orders],
-    parts: Sequence[Rows],
-    owners: Owners,
-    lookups: Lookups,
-    names: BookNames,
-    log: Log,
-) -> tuple[list[Order], tuple[str, ...]]:
+def read_orders(found: Assembly, owners: Owners, lookups: Lookups) -> tuple[list[Order], tuple[str, ...]]:
     """The orders, and the headers of their extras."""
-    machines = names.machines if len(names.machines) else _one_machine()
-    values = OrderValues(blocks, parts, machines, log)
+    blocks, parts, values, machines = found.blocks, found.parts, found.values, found.values.knapsacks
     looked_up = {
         column.role for rows in parts if rows.table.kind == "families" for column in rows.table.fields
     }
-    quantity = values.single("quantity")
+    quantity = values.single("quantity").values
     if not values.given("quantity") and looked_up & {"piece_time", "profit", "cost"}:
-        log.notice(
-            blocks[0].rows.table.about(
-                None, "No column gives a quantity, so each order is taken as one piece."
-            )
-        )
+        blocks[0].rows.table.notice(None, "No column gives a quantity, so each order is taken as one piece.")
         quantity[:] = 1
     run_time = _run_times(
         values, quantity, bool(looked_up & {"rate", "piece_time"}), lookups.holds_order_rates
@@ -96,7 +78,7 @@ def read_orders(
         values.refuse(np.isnan(share), "product", "No margin is given for this order's product.", "Add it.")
         profit = significant(profit * share[:, None])
     usual = np.ones_like(values.allowed)
-    if len(names.machines):
+    if len(found.knapsacks):
         nowhere |= ~lookups.allowed[owners.key].any(axis=1)
         usual = lookups.allowed[owners.key] if lookups.holds_order_rates else usual
     machine_names = np.array(machines.all(), object)
@@ -109,9 +91,9 @@ def read_orders(
     )
     for j in np.flatnonzero(nowhere).tolist():
         times[j] = {}
-    made, extras = np.array([*names.made.all(), ""], object), order_rows.extras(blocks, _CARRIED, log)
+    made, extras = np.array([*found.made.all(), ""], object), order_rows.extras(blocks, CARRIED_ROLES)
     columns = (
-        order_rows.distinct_names(blocks, owners.family, log),
+        order_rows.distinct_names(blocks, owners.family),
         made[owners.product],
         made[np.where(owners.stated_family == owners.product, -1, owners.stated_family)],
         [None if pieces != pieces else pieces for pieces in quantity.tolist()],
@@ -119,28 +101,26 @@ def read_orders(
         profits,
         costs,
         *(
-            [date for orders in blocks for date in _dates(orders, role, names.periods, log)]
+            [date for orders in blocks for date in _dates(orders, role, found.periods)]
             for role in ("due", "earliest")
         ),
         list(zip(*extras.values(), strict=True)) if extras else [()] * len(quantity),
         [only.get(j, ()) for j in range(len(quantity))],
-        [date for orders in blocks for date in _dates(orders, "latest", names.periods, log)],
+        [date for orders in blocks for date in _dates(orders, "latest", found.periods)],
         *(
             [value for orders in blocks for value in _of_first_rows(orders, read(orders.rows.table, log))]
-            for read in (late_costs, priorities)
+            for read in (late_costs, priorities, _made)
         ),
     )
     return [Order(*cells) for cells in zip(*columns, strict=True)], tuple(extras)
 
 
+def _made(table: Rows) -> Floats:
+    return table.numbers("made" if table.one("made") else "ordered")
+
+
 def _of_first_rows(orders: Orders, values: Floats) -> list[float | None]:
     return [None if value != value else value for value in values[orders.first].tolist()]
-
-
-def _one_machine() -> Names:
-    machines = Names()
-    machines.add("all")
-    return machines
 
 
 def _run_times(
@@ -169,27 +149,25 @@ def _by_machine(values: Floats, allowed: Flags, machines: list[str]) -> list[ByM
     return cells
 
 
-def _dates(orders: Orders, role: str, periods: Names, log: Log) -> list[str]:
+def _dates(orders: Orders, role: Role, periods: Names) -> list[str]:
     """Each order's "due" or "earliest" date."""
     table = orders.rows.table
     if (column := table.one(role)) is None:
         return (
-            _period_ends(orders, role, periods, log)
+            _period_ends(orders, role, periods)
             if table.one("period") and role != "latest"
             else [""] * len(orders.names)
         )
     dates = Names(str)
-    codes = dates.add_all(table.cells(column).tolist())
-    column.values = np.where(codes < 0, np.nan, codes)
     facts = Facts(
-        len(orders.names), lambda j: f"{role} date of order {shorten(orders.names[j])}", "Correct one.", log
+        len(orders.names), lambda j: f"{role} date of order {shorten(orders.names[j])}", "Correct one."
     )
-    facts.add(table, column, orders.of_row)
+    facts.add_codes(table, column, dates.add_all(table.cells(column).tolist()), orders.of_row)
     spelled = [*dates.all(), ""]
-    return [spelled[code] for code in np.nan_to_num(facts.values, nan=-1).astype(int).tolist()]
+    return [spelled[code] for code in facts.codes.tolist()]
 
 
-def _period_ends(orders: Orders, role: str, periods: Names, log: Log) -> list[str]:
+def _period_ends(orders: Orders, role: Role, periods: Names) -> list[str]:
     """The last or the first period in which each order has a row, unless that is the last or first of all."""
     names, rows, table = periods.all(), (orders.of_row >= 0) & (orders.rows.period >= 0), orders.rows.table
     sequence = sorted(
@@ -200,5 +178,5 @@ def _period_ends(orders: Orders, role: str, periods: Names, log: Log) -> list[st
     if role == "due" and not table.one("capacity"):
         column = table.all("period")[0]
         mend = advice("If it may also run earlier, give it the role due.", ("due", column))
-        log.notice(table.about(column, "Taken as the period in which an order must run.", mend))
+        table.notice(column, "Taken as the period in which an order must run.", mend)
     return ["" if end in (-1, len(names) - 1) else names[sequence[end]] for end in ends.tolist()]

@@ -1,7 +1,6 @@
 """The calendar of an order book, from whichever tables give capacities and what changes them."""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,41 +9,40 @@ from mkps.book.dates import read_dates
 from mkps.book.timeline import Timeline
 from mkps.errors import shorten
 from mkps.io.names import Names, knapsack_key
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import CALENDAR_ROLES, Role
 from mkps.io.read.rows.given import given_knapsacks
+from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.source.facts import Facts
-from mkps.io.read.source.orders import Rows
+from mkps.io.read.source.orders import Keyed
 from mkps.io.read.source.setups import knapsack_of
 from mkps.io.read.tables.numbers import significant
-from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CALENDAR_ROLES
 from mkps.model.amounts import Floats, Ints
 from mkps.model.limits import check_calendar_size
 
 
-def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: Log) -> list[Availability]:
+def read_calendar(parts: Sequence[Keyed], machines: Names, periods: Names) -> list[Availability]:
     """A row for each machine and period, or either alone, for which some value is given."""
     check_calendar_size(len(machines), len(periods))
     machine_names, period_names = [*machines.all(), ""], [*periods.all(), ""]  # -1, for none, is the last
     width = len(period_names)
 
-    def facts(role: str) -> Facts:
+    def facts(role: Role) -> Facts:
         def describe(cell: int) -> str:
             place = " in ".join(filter(None, (machine_names[cell // width], period_names[cell % width])))
-            return role + f" of {shorten(place)}" * bool(place)
+            return f"{role} of {shorten(place)}" if place else role
 
-        return Facts(len(machine_names) * width, describe, "Make them the same, or type it once.", log)
+        return Facts(len(machine_names) * width, describe)
 
     values = {role: facts(role) for role in CALENDAR_ROLES}
     listed_periods = {p for rows in parts if rows.table.one("capacity") for p in rows.period.tolist()} - {-1}
     for rows in parts:
-        table, period = rows.table, _within(rows, listed_periods, periods, log)
+        table, period = rows.table, _within(rows, listed_periods, periods)
         if table.kind == "knapsacks" and (capacity := table.one("capacity")) and not capacity.knapsack:
             message = "No capacity is given here, so nothing is planned in it."
-            table.remark(log, np.isnan(capacity.values), capacity, message)
+            table.remark(capacity.empty, capacity, message)
         lists_bookings = table.kind == "knapsacks" and not table.one("capacity")
         summed = ("capacity", "booked") if table.adds_up else ("booked",) if lists_bookings else ()
-        for column in (column for role in CALENDAR_ROLES for column in _combined(table, role, log)):
+        for column in (column for role in CALENDAR_ROLES for column in _combined(table, role)):
             cells = knapsack_of(rows, column, machines) % len(machine_names) * width + period % width
             cells[(period < 0) & (rows.period >= 0)] = -1
             if column.role in summed:
@@ -61,7 +59,7 @@ def read_calendar(parts: Sequence[Rows], machines: Names, periods: Names, log: L
     ]
 
 
-def _within(rows: Rows, listed_periods: set[int], periods: Names, log: Log) -> Ints:
+def _within(rows: Keyed, listed_periods: set[int], periods: Names) -> Ints:
     """Each row's period. A day of downtime belongs to the week that has the capacity, or to none (-1)."""
     strangers = set(rows.period.tolist()) - listed_periods - {-1}
     if not strangers or not listed_periods or not rows.table.all(*CALENDAR_ROLES):
@@ -74,7 +72,7 @@ def _within(rows: Rows, listed_periods: set[int], periods: Names, log: Log) -> I
     unmatched = np.isin(rows.period, [p for p, step in steps.items() if step is None])
     column = rows.table.one("period")
     rows.table.refuse(
-        log, unmatched, column, "{} falls in no period.", "Write it like the periods of the capacities."
+        unmatched, column, "{} falls in no period.", "Write it like the periods of the capacities."
     )
     held_by = {p: -1 if step is None else at_step.get(step, -1) for p, step in steps.items()}
     return np.array([held_by.get(p, p) for p in rows.period.tolist()], np.int64)
@@ -88,23 +86,26 @@ def _sums(values: Floats, cells: Ints) -> Floats:
     return np.where(given, significant(sums)[same], values)
 
 
-def _combined(table: Table, role: str, log: Log) -> list[Field]:
+def _combined(table: Rows, role: Role) -> list[Typed]:
     """Several factors, such as shifts and days, multiply. Several kinds of booked hours add up."""
     columns = table.all(role)
-    effect = {"speed": "divides the run times", "booked": "comes off the capacity"}.get(
-        role, "multiplies the capacity"
-    )
+    effect = {
+        "speed": "divides the run times",
+        "booked": "comes off the capacity",
+        "extra_hours": "adds to the capacity",
+    }.get(role, "multiplies the capacity")
     for column in columns if role != "capacity" else ():
-        log.notice(table.about(column, f"It {effect}."))
+        table.notice(column, f"It {effect}.")
     if role == "capacity" or len(columns) < 2:
         return columns
     stacked: Floats = np.column_stack([column.values for column in columns])
     total = np.nansum(stacked, axis=1) if role == "booked" else np.nanprod(stacked, axis=1)
-    return [replace(columns[0], values=np.where(np.isnan(stacked).all(axis=1), np.nan, significant(total)))]
+    columns[0].values = np.where(np.isnan(stacked).all(axis=1), np.nan, significant(total))
+    return columns[:1]
 
 
 def with_given_capacities(
-    calendar: Sequence[Availability], given: Table, given_names: Sequence[str], machines: Names
+    calendar: Sequence[Availability], given: Rows, given_names: Sequence[str], machines: Names
 ) -> list[Availability]:
     """A value holds for a machine in each period in which it has a capacity, for a period, or for one knapsack."""
     if not len(given.rows):

@@ -1,67 +1,17 @@
 """Where an order, a product or a family may run: as rows, as ticks, or as several names in one cell."""
 
-import re
-from collections.abc import Container, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
-from mkps.io.names import Names, knapsack_key, split_names
-from mkps.io.read.cells.grid import TEXT
-from mkps.io.read.findings import Log
-from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CELL_WORDS, SETUP_ROLES, fold
+from mkps.io.names import Names, split_names
+from mkps.io.read.roles import SETUP_ROLES
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Ints
 
-_JOINED = re.compile(r"[,;/|+&\n]| or ")
 
-
-def split_shared_rows(tables: Sequence[Table], given: frozenset[str], log: Log) -> None:
-    """Repeat each row that names several knapsacks, or several families, once for each. ``given`` are keys."""
-    lookups = [table for table in tables if table.kind == "families"]
-    others = [table for table in tables if table.kind != "knapsacks" and table not in lookups]
-    made = _names_in(others, "family", "product") if lookups else {}
-    for table in (table for table in lookups if table.key):
-        # A row for each machine with its capacity makes all families where it names none.
-        whole = bool(table.one("capacity")) and len(set(table.names("knapsack"))) == len(table.rows)
-        anything = list(made.values()) if whole else []
-        _split(table, (table.all("product") or table.all("family"))[0], made.keys(), anything, log)
-    listed = {*given, *_names_in([table for table in tables if table.kind == "knapsacks"], "knapsack")}
-    single = _names_in([*lookups, *others], "knapsack")
-    single = {key: cell for key, cell in single.items() if fold(cell) not in CELL_WORDS["anywhere"]}
-    known = listed | {
-        key for key, cell in single.items() if cell.isalnum() or not (listed or _JOINED.search(cell))
-    }
-    for table in (*lookups, *others):
-        if len(columns := table.all("knapsack")) == 1:
-            _split(table, columns[0], known, [""], log)
-
-
-def _names_in(tables: Sequence[Table], *roles: str) -> dict[str, str]:
-    """Each cell by its key."""
-    cells = (
-        cell
-        for table in tables
-        for column in table.all(*roles)
-        for cell in dict.fromkeys(table.cells(column).tolist())
-    )
-    return {knapsack_key(cell): cell for cell in cells if cell}
-
-
-def _split(table: Table, column: Field, known: Container[str], anything: list[str], log: Log) -> None:
-    """``anything`` takes the place of a cell that is empty or says any, unless it is empty itself."""
-    cells = table.cells(column).tolist()
-    parts = {cell: split_names(cell, known) for cell in set(cells)}
-    for cell in parts if anything else ():
-        if not cell or (fold(cell) in CELL_WORDS["anywhere"] and knapsack_key(cell) not in known):
-            parts[cell] = anything
-    if any(own != [cell] for cell, own in parts.items()):
-        counts = np.array([len(parts[cell]) for cell in cells])
-        table.remark(log, counts > 1, column, "{} was read as several names.")
-        table.keep(np.repeat(np.arange(len(cells)), counts))
-        column.texts = np.array([part for cell in cells for part in parts[cell]], TEXT)
-
-
-def name_listed_knapsacks(table: Table, knapsacks: Names) -> None:
+def name_listed_knapsacks(table: Rows, knapsacks: Names) -> None:
     """A name in a list that is no known knapsack becomes one, so that its lacking capacity is reported."""
     for column in _lists(table, "allowed") + _lists(table, "barred"):
         cells = sorted(dict.fromkeys(table.cells(column).tolist()), key=lambda cell: not cell.isalnum())
@@ -70,7 +20,7 @@ def name_listed_knapsacks(table: Table, knapsacks: Names) -> None:
                 knapsacks.add(name)
 
 
-def _lists(table: Table, role: str) -> list[Field]:
+def _lists(table: Rows, role: str) -> list[Typed]:
     return [
         c for c in table.all(role) if not c.knapsack and not (table.one("knapsack") and table.holds_ticks(c))
     ]
@@ -88,7 +38,7 @@ def _names(cell: str, knapsacks: Names) -> list[str]:
     )
 
 
-def _listed(table: Table, column: Field, knapsacks: Names) -> Flags:
+def _listed(table: Rows, column: Typed, knapsacks: Names) -> Flags:
     """[row, knapsack] for the names in each cell. "Any" names them all."""
     cells = table.cells(column).tolist()
     positions = {cell: at for at, cell in enumerate(dict.fromkeys(cells))}
@@ -100,7 +50,7 @@ def _listed(table: Table, column: Field, knapsacks: Names) -> Flags:
     return named[[positions[cell] for cell in cells]]
 
 
-def restricts(table: Table, tables: Sequence[Table]) -> bool:
+def restricts(table: Rows, tables: Sequence[Rows]) -> bool:
     """Whether the rows name the only places. They do not if they are exceptions to setups given for all."""
     if table.kind == "families" and table.one("knapsack") and not table.all("rate", "piece_time", "allowed"):
         own = {column.role for column in table.all(*SETUP_ROLES)}
@@ -111,7 +61,7 @@ def restricts(table: Table, tables: Sequence[Table]) -> bool:
     return bool(table.all("knapsack", "allowed", "barred"))
 
 
-def allowed_places(table: Table, owner: Ints, count: int, knapsack: Ints, knapsacks: Names) -> Flags:
+def allowed_places(table: Rows, owner: Ints, count: int, knapsack: Ints, knapsacks: Names) -> Flags:
     """[owner, knapsack] for ``count`` orders or families. One that has no row here may run anywhere.
 
     ``owner`` and ``knapsack`` are each row's, or -1.

@@ -4,44 +4,59 @@ from collections.abc import Callable
 
 import numpy as np
 
-from mkps.io.read.findings import Log
-from mkps.io.read.rows.values import WRONG
-from mkps.io.read.tables.table import Field, Table
-from mkps.model.amounts import Floats, Ints
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.model.amounts import Flags, Floats, Ints
 from mkps.wording.findings import Finding, Place
 
 
 class Facts:
-    """One number for each of ``count`` things, NaN until a cell gives it."""
+    """One number for each of ``count`` things, NaN until a cell gives it.
 
-    def __init__(self, count: int, describe: Callable[[int], str], mend: str, log: Log) -> None:
+    ``barred`` are the things whose cell says n/a, and ``answered`` those for which any cell is filled in at all.
+    """
+
+    def __init__(
+        self, count: int, describe: Callable[[int], str], mend: str = "Make them the same, or type it once."
+    ) -> None:
         self.values: Floats = np.full(count, np.nan)
-        self._describe, self._mend, self._log = describe, mend, log
-        self._origins: list[tuple[Table, Field]] = []
+        self.barred: Flags = np.zeros(count, bool)
+        self.answered: Flags = np.zeros(count, bool)
+        self._describe, self._mend = describe, mend
+        self._origins: list[tuple[Rows, Typed]] = []
         self._origin, self._index = np.zeros((2, count), np.int32)
 
-    def add(self, table: Table, column: Field, things: Ints) -> None:
+    def add(self, table: Rows, column: Typed, things: Ints) -> None:
         """``things`` says what each row's value is about, or -1."""
-        about = things >= 0
-        faulty = things[about & (column.values == WRONG)]
-        indices = np.flatnonzero(about & (column.values > WRONG))
-        keys, values = things[indices], column.values[indices]
-        new = np.flatnonzero(~(self.values[keys] > WRONG))[::-1]  # backwards, so that the first is set last
-        self.values[keys[new]], self._index[keys[new]] = values[new], indices[new]
-        self._origin[keys[new]] = len(self._origins)
+        filled = (things >= 0) & ~column.empty
+        self.answered[things[filled]] = True
+        indices = np.flatnonzero(filled & ~column.wrong)
+        keys, values, barred = things[indices], column.values[indices], column.barred[indices]
+        new = np.flatnonzero(np.isnan(self.values[keys]) & ~self.barred[keys])[
+            ::-1
+        ]  # so that the first is set last
+        self.values[keys[new]], self.barred[keys[new]] = values[new], barred[new]
+        self._index[keys[new]], self._origin[keys[new]] = indices[new], len(self._origins)
         self._origins.append((table, column))
-        self.values[faulty[np.isnan(self.values[faulty])]] = WRONG
-        if (clash := self.values[keys] != values).any():
-            _, firsts = np.unique(np.column_stack([keys[clash], values[clash]]), axis=0, return_index=True)
-            found = (
-                self._clash(table, column, i, int(things[i])) for i in sorted(indices[clash][firsts].tolist())
+        if (clash := (self.values[keys] != values) & ~(barred & self.barred[keys])).any():
+            pairs = np.column_stack([keys[clash], np.nan_to_num(values[clash])])
+            firsts = sorted(indices[clash][np.unique(pairs, axis=0, return_index=True)[1]].tolist())
+            table.log.many_problems(
+                (self._clash(table, column, i, int(things[i])) for i in firsts), len(firsts)
             )
-            self._log.many_problems(found, len(firsts))
 
-    def _clash(self, table: Table, column: Field, index: int, thing: int) -> Finding:
-        origin, origin_column = self._origins[self._origin[thing]]
-        first = origin.at(self._index[thing], origin_column, "").place
+    def add_codes(self, table: Rows, column: Typed, codes: Ints, things: Ints) -> None:
+        """For a column of names or dates, each as a number or -1."""
+        column.values = np.where(codes < 0, np.nan, codes)
+        self.add(table, column, things)
+
+    @property
+    def codes(self) -> Ints:
+        return np.nan_to_num(self.values, nan=-1).astype(np.int64)
+
+    def _clash(self, table: Rows, column: Typed, index: int, thing: int) -> Finding:
+        (origin, source), at = self._origins[self._origin[thing]], self._index[thing]
+        first = origin.at(at, source, "").place
         if origin.grid is table.grid:
-            first = Place(row=first.row, column=None if origin_column is column else first.column)
-        values = f"{table.shown(index, column)} here, but {origin.shown(self._index[thing], origin_column)} in {first}"
+            first = Place(row=first.row, column=None if source is column else first.column)
+        values = f"{table.shown(index, column)} here, but {origin.shown(at, source)} in {first}"
         return table.at(index, column, f"The {self._describe(thing)} is {values}.", self._mend)

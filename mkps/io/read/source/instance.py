@@ -1,113 +1,85 @@
-"""Putting the tables together as one instance."""
+"""The source as an instance, for tables that give every weight and profit as it stands."""
 
 import dataclasses
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
 
 import numpy as np
 
 from mkps.errors import listed, shorten
-from mkps.io.names import Names, knapsack_key, name_in
+from mkps.io.names import Names, name_in
 from mkps.io.read.accounting import account_for_columns
 from mkps.io.read.choices import with_choices
 from mkps.io.read.findings import Log, Reading, located
+from mkps.io.read.roles import CARRIED_ROLES, SETUP_ROLES, Role
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.source import orders as order_rows
 from mkps.io.read.source import setups
-from mkps.io.read.rows.given import given_knapsacks
-from mkps.io.read.source.eligibility import allowed_places, name_listed_knapsacks, restricts
+from mkps.io.read.source.assembly import UNNAMED, Assembly
+from mkps.io.read.source.eligibility import allowed_places, restricts
 from mkps.io.read.source.order_values import OrderValues
-from mkps.io.read.source.orders import Rows
+from mkps.io.read.source.orders import Keyed
 from mkps.io.read.source.rules import read_rules
-from mkps.io.read.tables.table import Table
-from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats, Ints
-from mkps.model.limits import check_size
 from mkps.wording.findings import Finding, Remedy
 
-# Knapsacks and families keep the order and the spelling of the first table that names them.
-KINDS = ("knapsacks", "families", "orders", "details")
-_CARRIED = ("extra", "quantity", "status", "operation")
-_UNNAMED = "Knapsack 1"
 
-
-class Given(NamedTuple):
-    """What comes from beside the tables' cells."""
-
-    capacities: Table
-    capacity_names: Sequence[str]
-    choices: Mapping[str, Any]
-    wording: Mapping[str, str]
-    name: str
-
-
-def assemble(tables: Sequence[Table], given: Given, log: Log) -> Reading:
-    families, knapsacks = Names(), Names(knapsack_key)
-    data = [table for kind in KINDS for table in tables if table.kind == kind]
-    parts = [order_rows.identify(table, families, knapsacks, log) for table in data]
-    name_knapsacks(data, given, knapsacks)
-    if len(given.capacities.rows):
-        codes = np.array(given_knapsacks(given.capacities, given.capacity_names, knapsacks))
-        none = np.full(len(codes), -1)
-        parts.append(Rows(given.capacities, none, codes, np.zeros(len(codes), bool), none))
-    if not len(knapsacks):
-        knapsacks.add(_UNNAMED)
-    blocks = [order_rows.gather(rows, log) for rows in parts if rows.table.kind == "orders"]
-    if not log.problem_count and not any(len(table.rows) for table in data):
-        log.problem(blocks[0].rows.table.about(None, "There are no orders below the header.", "Add some."))
-        log.raise_problems()
+def make_instance(found: Assembly) -> Reading:
+    """Where only capacities are lacking, the error's ``draft`` holds the rest."""
+    families, knapsacks, parts, blocks, log = (
+        found.made,
+        found.knapsacks,
+        found.parts,
+        found.blocks,
+        found.log,
+    )
+    tables, data, first = found.rows.tables, found.rows.data, blocks[0].rows.table
     family_of = np.concatenate([orders.family for orders in blocks])
-    check_size(len(knapsacks), len(families), len(family_of))
-    _check_listed(parts, log)
-
-    numbers = _numbers(OrderValues(blocks, parts, knapsacks, log), parts, family_of, families, knapsacks, log)
+    _check_listed(parts)
+    numbers = _numbers(found.values, parts, family_of, families, knapsacks, log)
     uncapped = tuple(knapsacks[t] for t in np.flatnonzero(np.isnan(numbers["capacity"])).tolist())
     numbers["capacity"] = np.nan_to_num(numbers["capacity"])
     if not uncapped:
-        _compare_with_capacity(blocks[0].rows.table, numbers, log)
+        _compare_with_capacity(first, numbers)
     missing = [role for role in SETUP_ROLES if not any(table.one(role) for table in data)]
-    _remark(blocks[0].rows.table, missing, log)
-    remark_spellings({"family": families, "knapsack": knapsacks}, log)
-    names = order_rows.distinct_names(blocks, family_of, log)
+    _remark(first, missing, log)
+    found.remark_spellings("family", "knapsack")
+
+    names, family_names = order_rows.distinct_names(blocks, family_of), families.all()
+    has_rules = any(table.kind == "rules" for table in tables)
     known = (
-        set(zip(family_of.tolist(), names, strict=True)) if any(t.kind == "rules" for t in tables) else set()
+        {(family_names[i], name) for i, name in zip(family_of.tolist(), names, strict=True)}
+        if has_rules
+        else set()
     )
-    rules = [
-        r
-        for table in tables
-        if table.kind == "rules"
-        for r in read_rules(table, families, knapsacks, known, log)
-    ]
+    rules = read_rules(tables, families, knapsacks.all(), known)
     machines, periods = (_labels(parts, role, len(knapsacks)) for role in ("machine", "period"))
-    usual = given.choices.get("max_knapsacks") or ("any" if machines and periods else 1)
-    limits = [
-        own or usual for own in setups.knapsack_limits([(r.table, r.family) for r in parts], families, log)
-    ]
-    account_for_columns(tables, set(map(knapsack_key, knapsacks.all())), False, log)
+    found.free_fixed_families()
+    usual = found.choices.pop("max_knapsacks", None) or ("any" if machines and periods else 1)
+    limits = [own or usual for own in setups.knapsack_limits([(r.table, r.family) for r in parts], families)]
+    account_for_columns(tables, knapsacks.all(), False)
     log.columns = tuple(column for table in tables for column in table.columns(False))
-    only_uncapped = not log.problem_count
     if uncapped:
-        log.problem(_no_capacity(data, uncapped))
-    if not only_uncapped:
-        raise log.error()
+        log.gap(_no_capacity(data, uncapped))
+    log.raise_problems()
+
     instance = checked_instance(
         log,
         numbers,
-        name=given.name,
+        name=found.name,
         knapsacks=knapsacks.all(),
-        families=families.all(),
+        families=family_names,
         orders=names,
         family_of=family_of,
         rules=rules,
-        extras=order_rows.extras(blocks, _CARRIED, log),
+        extras=order_rows.extras(blocks, (*CARRIED_ROLES, "quantity")),
         max_knapsacks=[None if limit == "any" else limit for limit in limits],
         machines=machines,
         periods=periods,
         warnings=log.warning_texts,
-        wording=given.wording,
+        wording=found.wording,
     )
-    others = {name: value for name, value in given.choices.items() if name != "max_knapsacks"}
-    reading = log.reading(with_choices(instance, others, log), _layout(data), missing)
+    reading = log.reading(with_choices(instance, found.choices, log), _layout(data), missing)
     if uncapped:
         error = log.error()
         error.draft = dataclasses.replace(reading, uncapped=uncapped)
@@ -115,22 +87,8 @@ def assemble(tables: Sequence[Table], given: Given, log: Log) -> Reading:
     return reading
 
 
-def name_knapsacks(tables: Sequence[Table], given: Given, knapsacks: Names) -> None:
-    """Add the knapsacks that only lists of allowed places name, and the option's where no table lists them all."""
-    lists_all = any(table.one("capacity") for table in tables) or any(
-        table.kind == "orders"
-        and (table.one("knapsack") or any(c.knapsack and c.role != "allowed" for c in table.fields))
-        for table in tables
-    )
-    if not lists_all and any(table.all("allowed", "barred") or table.one("knapsack") for table in tables):
-        for name in given.capacity_names:
-            knapsacks.add(name, uses=1)
-    for table in tables:
-        name_listed_knapsacks(table, knapsacks)
-
-
 def _numbers(
-    values: OrderValues, parts: list[Rows], family_of: Ints, families: Names, knapsacks: Names, log: Log
+    values: OrderValues, parts: list[Keyed], family_of: Ints, families: Names, knapsacks: Names, log: Log
 ) -> dict[str, Floats]:
     """The instance's tables of numbers, with NaN for a capacity that is not given."""
     profit, weight = values.by_knapsack("profit"), values.weights()
@@ -156,19 +114,19 @@ def _numbers(
         "profit": profit,
         "setup_weight": setup_weight[:, 0] if (setup_weight == setup_weight[:, :1]).all() else setup_weight,
         "setup_cost": np.where(allowed, setup_cost, np.nan),
-        "capacity": setups.capacities(parts, knapsacks, log),
+        "capacity": setups.capacities(parts, knapsacks),
     }
 
 
-def _compare_with_capacity(orders: Table, numbers: Mapping[str, Floats], log: Log) -> None:
+def _compare_with_capacity(orders: Rows, numbers: Mapping[str, Floats]) -> None:
     weight = numbers["weight"] if numbers["weight"].ndim == 1 else np.fmin.reduce(numbers["weight"], axis=1)
     if 2 * (heavy := int((weight > numbers["capacity"].max()).sum())) > len(weight):
         message = f"{heavy:,} of {len(weight):,} orders weigh more than any capacity."
         mend = 'If the units differ, put them in the headers, as in "weight (min)" and "capacity (h)".'
-        log.notice(orders.about(None, message, mend))
+        orders.notice(None, message, mend)
 
 
-def _labels(parts: list[Rows], role: str, count: int) -> list[str] | None:
+def _labels(parts: list[Keyed], role: Role, count: int) -> list[str] | None:
     """Each knapsack's machine or period, if the tables give one for all."""
     labels: dict[int, str] = {}
     for rows in (rows for rows in parts if rows.table.one(role)):
@@ -180,9 +138,9 @@ def _labels(parts: list[Rows], role: str, count: int) -> list[str] | None:
     return [labels[t] for t in range(count)] if labels.keys() >= set(range(count)) else None
 
 
-def _no_capacity(tables: list[Table], uncapped: Sequence[str]) -> Finding:
+def _no_capacity(tables: list[Rows], uncapped: Sequence[str]) -> Finding:
     table = next((table for table in tables if table.one("capacity")), tables[-1])
-    if list(uncapped) == [_UNNAMED] and not table.one("capacity"):
+    if list(uncapped) == [UNNAMED] and not table.one("capacity"):
         mend = Remedy(
             "Give one for each knapsack, or add a table of them.", ("capacity",), ("Line A=40", "Line B=37.5")
         )
@@ -191,7 +149,7 @@ def _no_capacity(tables: list[Table], uncapped: Sequence[str]) -> Finding:
     return table.grid.finding(f"No capacity is given for {listed(uncapped)}.", mend=mend)
 
 
-def _check_listed(parts: list[Rows], log: Log) -> None:
+def _check_listed(parts: list[Keyed]) -> None:
     """A family that the table of families lacks is most often a typing error."""
     lists = [
         rows
@@ -209,28 +167,20 @@ def _check_listed(parts: list[Rows], log: Log) -> None:
             ] = True
             message = f"{{}} is not among the families in {lists[0].table.grid.label}."
             mend = "Correct the spelling, or add the family with its setups."
-            rows.table.refuse(log, strangers, rows.table.one("family"), message, mend)
+            rows.table.refuse(strangers, rows.table.one("family"), message, mend)
 
 
-def _remark(orders: Table, missing: list[str], log: Log) -> None:
+def _remark(orders: Rows, missing: Sequence[str], log: Log) -> None:
     if missing:
         what = " or ".join(role.replace("_", " ") for role in missing)
         log.notice(located(f"No column gives a {what}: taken as zero for every family.", orders.grid.file))
     if not len(orders.rows):
-        log.notice(orders.about(None, "There are no orders below the header."))
+        orders.notice(None, "There are no orders below the header.")
 
 
-def remark_spellings(names_of: Mapping[str, Names], log: Log) -> None:
-    for what, names in names_of.items():
-        if merged := [code for code, cells in enumerate(names.spellings) if len(cells) > 1]:
-            spellings = listed([f'"{name_in(cell)}"' for cell in names.spellings[merged[0]]], 4)
-            message = f"{spellings} were read as one {what}, {shorten(names[merged[0]])}."
-            log.notice(Finding(message), len(merged))
-
-
-def _layout(tables: list[Table]) -> str:
+def _layout(tables: list[Rows]) -> str:
     words = "a row per order"
     if any(table.kind == "orders" and table.one("knapsack") for table in tables):
         words += " and knapsack (without a row, an order cannot go there)"
-    apart = [kind for kind in reversed(KINDS) if kind != "orders" and any(t.kind == kind for t in tables)]
+    apart = [kind for kind in ("details", "families", "knapsacks") if any(t.kind == kind for t in tables)]
     return words + (f", with a separate table of {' and of '.join(apart)}" if apart else "")

@@ -9,20 +9,20 @@ import numpy as np
 
 from mkps.errors import shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
-from mkps.io.read.findings import Log, located
+from mkps.io.read.findings import located
+from mkps.io.read.roles import PER_KNAPSACK_ROLES, Role
 from mkps.io.read.rows.notes import DITTO_MARKS
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.tables.details import OWN_HEADERS
-from mkps.io.read.tables.table import Table
-from mkps.io.read.tables.vocabulary import PER_KNAPSACK_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import MAX_FAMILIES, check_size
 
 
 @dataclass
-class Rows:
+class Keyed:
     """A table with each row's family, knapsack and period as a number, or -1."""
 
-    table: Table
+    table: Rows
     family: Ints
     knapsack: Ints
     is_order: Flags  # a row without an order may still give a family's setups or a capacity
@@ -33,7 +33,7 @@ class Rows:
 class Orders:
     """The orders of one table."""
 
-    rows: Rows
+    rows: Keyed
     of_row: Ints  # -1 for a row that is no order
     first: Ints  # each order's first row
     names: list[str]
@@ -43,14 +43,14 @@ class Orders:
         return self.rows.family[self.first]
 
 
-def identify(table: Table, families: Names, knapsacks: Names, log: Log, by_product: bool = False) -> Rows:
+def identify(table: Rows, families: Names, knapsacks: Names, by_product: bool = False) -> Keyed:
     """``by_product`` makes the product stand for the family of each order that names none."""
     is_order = table.filled(*table.all("order", "weight", "profit", "quantity")) & table.active
     for role in (*PER_KNAPSACK_ROLES, "piece_time", "allowed"):
         for own in table.all(role):
             knapsacks.add(own.knapsack)
     knapsack = knapsacks.add_all(table.names("knapsack"))
-    cells = _without_ditto_marks(table, log)
+    cells = _without_ditto_marks(table)
     if table.headings:
         cells = _with_headings(table, cells)
     elif table.one("product") and table.kind == "families":
@@ -59,26 +59,25 @@ def identify(table: Table, families: Names, knapsacks: Names, log: Log, by_produ
         cells = [family or product for family, product in zip(cells, table.names("product"), strict=True)]
     elif table.kind == "orders" and not table.one("family"):
         if not by_product:
-            log.notice(table.about(None, "No column gives the family, so each order is a family of its own."))
+            table.notice(None, "No column gives the family, so each order is a family of its own.")
         cells = [name or f"row {row + 1}" for name, row in zip(table.names("order"), table.rows, strict=True)]
     if (count := len(set(cells))) > 2 * MAX_FAMILIES:  # surely too many, whatever their spelling
         check_size(len(knapsacks), count, 0)
-    rows = Rows(table, families.add_all(cells), knapsack, is_order, np.full(len(cells), -1))
+    rows = Keyed(table, families.add_all(cells), knapsack, is_order, np.full(len(cells), -1))
     if table.kind == "orders":
-        _fill_family(rows, log)
+        _fill_family(rows)
     elif table.kind == "families" and table.one("knapsack"):
         rows.family = filled_down(rows.family)
     needs = {"orders": is_order, "families": np.ones_like(is_order)}.get(table.kind)
     if needs is not None:
         table.refuse(
-            log,
             needs & (rows.family < 0),
             table.key,
             f"The {table.key.role if table.key else 'family'} is missing.",
             "Fill it in.",
         )
     if column := table.one("knapsack"):
-        _fill_knapsack(rows, log)
+        _fill_knapsack(rows)
         wanted = is_order if table.kind in ("orders", "details") else table.filled(*table.all("capacity"))
         if column.texts is not None:  # "any" has become an empty cell
             wanted = wanted & ~table.grid.filled[table.rows, column.position]
@@ -86,7 +85,7 @@ def identify(table: Table, families: Names, knapsacks: Names, log: Log, by_produ
             *table.all("period") if table.kind == "knapsacks" and by_product else ()
         )
         mend = "Fill it in. An order that may go in several has a row for each."
-        table.refuse(log, wanted & (rows.knapsack < 0), column, "The knapsack is missing.", mend)
+        table.refuse(wanted & (rows.knapsack < 0), column, "The knapsack is missing.", mend)
     return rows
 
 
@@ -94,17 +93,17 @@ def filled_down(codes: Ints) -> Ints:
     return codes[np.maximum.accumulate(np.where(codes >= 0, np.arange(len(codes)), 0))]
 
 
-def _without_ditto_marks(table: Table, log: Log) -> list[str]:
+def _without_ditto_marks(table: Rows) -> list[str]:
     cells = table.names("family")
     if not DITTO_MARKS.isdisjoint(cells):
         marked = np.array([cell in DITTO_MARKS for cell in cells])
-        table.remark(log, marked, table.one("family"), "A ditto mark was read as the family above.")
+        table.remark(marked, table.one("family"), "A ditto mark was read as the family above.")
         for index in np.flatnonzero(marked).tolist():
             cells[index] = cells[index - 1] if index else ""
     return cells
 
 
-def _with_headings(table: Table, cells: list[str]) -> list[str]:
+def _with_headings(table: Rows, cells: list[str]) -> list[str]:
     starts = sorted(table.headings)
     above = np.searchsorted(starts, table.rows).tolist()
     fresh = np.diff(above, prepend=0).tolist()
@@ -114,7 +113,7 @@ def _with_headings(table: Table, cells: list[str]) -> list[str]:
     ]
 
 
-def _fill_family(rows: Rows, log: Log) -> None:
+def _fill_family(rows: Keyed) -> None:
     """An empty cell continues the family above, unless the table's habit is to repeat the family."""
     table, codes = rows.table, rows.family
     empty = (codes < 0) & rows.is_order
@@ -126,10 +125,10 @@ def _fill_family(rows: Rows, log: Log) -> None:
         empty[1:] &= [bool(name) and name == above for above, name in itertools.pairwise(names)]
     rows.family = np.where(empty, filled_down(codes), codes)
     message = "The family is empty and was taken from the row above."
-    table.remark(log, empty & (rows.family >= 0), table.one("family"), message)
+    table.remark(empty & (rows.family >= 0), table.one("family"), message)
 
 
-def _fill_knapsack(rows: Rows, log: Log) -> None:
+def _fill_knapsack(rows: Keyed) -> None:
     """Only where the table is a block for each knapsack: it leads the row, or orders come again in each."""
     table, codes = rows.table, rows.knapsack
     empty = (codes < 0) & rows.is_order
@@ -141,12 +140,10 @@ def _fill_knapsack(rows: Rows, log: Log) -> None:
     leads = table.fields[0].role == "knapsack"
     if leads or len(set(zip(names, filled.tolist(), strict=True))) > 1.25 * len(set(names)):
         rows.knapsack = filled
-        table.remark(
-            log, empty, table.one("knapsack"), "The knapsack is empty and was taken from the row above."
-        )
+        table.remark(empty, table.one("knapsack"), "The knapsack is empty and was taken from the row above.")
 
 
-def gather(rows: Rows, log: Log) -> Orders:
+def gather(rows: Keyed) -> Orders:
     table = rows.table
     cells, column = table.names("order"), table.one("order")
     usable = rows.is_order & (rows.family >= 0)
@@ -154,8 +151,8 @@ def gather(rows: Rows, log: Log) -> Orders:
     if table.all("knapsack") or ((rows.period >= 0).any() and table.one("capacity")):
         codes = _codes(cells)
         codes = filled_down(np.where(nameless, -1, codes))
-        table.refuse(log, nameless & (codes < 0), column, "The order's name is missing.", "Fill it in.")
-        table.remark(log, nameless, column, "The order's name is empty and was taken from the row above.")
+        table.refuse(nameless & (codes < 0), column, "The order's name is missing.", "Fill it in.")
+        table.remark(nameless, column, "The order's name is empty and was taken from the row above.")
         for index in np.flatnonzero(nameless[1:]).tolist():
             cells[index + 1] = cells[index]
         usable &= codes >= 0
@@ -167,7 +164,7 @@ def gather(rows: Rows, log: Log) -> Orders:
             owners = _renumbered(owners * (len(cells) + 2) + products + 1, usable)
         of_row = _order_lines(rows, owners)
     else:
-        table.remark(log, nameless, column, "The order has no name, so it is named after its row.")
+        table.remark(nameless, column, "The order has no name, so it is named after its row.")
         for index in np.flatnonzero(nameless).tolist():
             cells[index] = f"row {table.rows[index] + 1}"
         of_row = np.where(usable, usable.cumsum() - 1, -1)
@@ -190,10 +187,10 @@ def _renumbered(keys: Ints, usable: Flags) -> Ints:
     return numbers
 
 
-def _order_lines(rows: Rows, of_row: Ints) -> Ints:
+def _order_lines(rows: Keyed, of_row: Ints) -> Ints:
     """Splits an order number that stands for several lines: it then has several rows for one knapsack."""
     table, usable, count = rows.table, of_row >= 0, len(of_row)
-    sizes = table.all("quantity") * (not table.one("weight")) or table.all("weight")
+    sizes = table.all("weight") or table.all("quantity")
     weight = sizes[0].values if sizes else np.zeros(count)
     heaviest = np.full(count + 1, np.nan)
     np.fmax.at(heaviest, of_row, weight)
@@ -241,7 +238,7 @@ def first_rows(orders: Orders, chosen: Flags) -> Flags:
     return rows
 
 
-def distinct_names(blocks: Sequence[Orders], family_of: Ints, log: Log) -> list[str]:
+def distinct_names(blocks: Sequence[Orders], family_of: Ints) -> list[str]:
     """The orders' names, numbered apart where one comes again in its family."""
     typed = [name for orders in blocks for name in orders.names]
     if len(set(typed)) == len(typed):
@@ -254,7 +251,7 @@ def distinct_names(blocks: Sequence[Orders], family_of: Ints, log: Log) -> list[
             message = "{} comes again in its family. Each line is an order, and this one is called "
             message += f"{shorten(own[renamed.argmax()])}."
             table.remark(
-                log, first_rows(orders, renamed), table.one("order"), message, "Delete it if it is a copy."
+                first_rows(orders, renamed), table.one("order"), message, "Delete it if it is a copy."
             )
         start += len(own)
     spread = Counter(name for name, _ in set(zip(typed, family_of.tolist(), strict=True)))
@@ -262,11 +259,11 @@ def distinct_names(blocks: Sequence[Orders], family_of: Ints, log: Log) -> list[
         message = (
             f"The order name {shorten(min(shared))} is in several families: each is an order of its own."
         )
-        log.notice(located(message, blocks[0].rows.table.grid.file), len(shared))
+        blocks[0].rows.table.log.notice(located(message, blocks[0].rows.table.grid.file), len(shared))
     return names
 
 
-def extras(blocks: Iterable[Orders], roles: Sequence[str], log: Log) -> dict[str, list[str]]:
+def extras(blocks: Iterable[Orders], roles: Sequence[Role]) -> dict[str, list[str]]:
     """The columns with these roles, with each order's first value."""
     found: dict[str, list[str]] = {}
     count = 0
@@ -282,9 +279,7 @@ def extras(blocks: Iterable[Orders], roles: Sequence[str], log: Log) -> dict[str
             if len(given) > len(source):
                 differs = np.zeros(len(cells), bool)
                 differs[given] = cells[given] != own[orders.of_row[given]]
-                table.remark(
-                    log, differs, column, "{} differs from the order's first row, which is what is kept."
-                )
+                table.remark(differs, column, "{} differs from the order's first row, which is what is kept.")
             values = found.setdefault(header, [])
             values += [""] * (count - len(values)) + list(map(name_in, own.tolist()))
         count += len(orders.names)

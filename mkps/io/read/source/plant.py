@@ -18,11 +18,12 @@ from mkps.book.dates import (
 from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in, split_names
 from mkps.io.read.findings import Log
+from mkps.io.read.roles import Role
+from mkps.io.read.rows.table import Rows
 from mkps.io.read.tables.days import time_spans
 from mkps.io.read.tables.details import OWN_HEADERS, priority_weights
 from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.numbers import CLOCK, significant
-from mkps.io.read.tables.table import Table
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Floats
@@ -31,20 +32,20 @@ _LONG_CHANGEOVER = 12  # in hours; if most are longer, they are likelier minutes
 
 
 def read_plant(
-    tables: Sequence[Table], machines: Names, made: Names, unit: str, log: Log
+    tables: Sequence[Rows], machines: Names, made: Names, unit: str, log: Log
 ) -> dict[str, list[Any]]:
     """The rows of each kind of table. Their times are brought to ``unit``."""
     found: dict[str, list[Any]] = {}
     for table in tables:
-        rows = _Rows(table, machines, made, unit, log)
+        rows = _Reader(table, machines, made, unit)
         found.setdefault(table.kind, []).extend(getattr(rows, table.kind)())
     for kind, size in (("changeovers", 3), ("machines", 1), ("customers", 1)):
         if kind in found:
-            found[kind] = _joined(found[kind], size, next(t for t in tables if t.kind == kind), log)
+            found[kind] = _joined(found[kind], size, next(t for t in tables if t.kind == kind))
     return found
 
 
-def _joined(rows: list[Any], size: int, table: Table, log: Log) -> list[Any]:
+def _joined(rows: list[Any], size: int, table: Rows) -> list[Any]:
     """One row for each key, which is the first ``size`` fields. Times and costs may come from two matrices."""
     joined: dict[tuple[str, ...], Any] = {}
     for row in rows:
@@ -56,12 +57,12 @@ def _joined(rows: list[Any], size: int, table: Table, log: Log) -> list[Any]:
             }
             if any(getattr(first, name) not in (None, False, value) for name, value in given.items()):
                 message = f"Two rows of the {table.kind} differ for {listed(list(filter(None, row[:size])))}."
-                log.problem(table.about(None, message, "Keep one, or add a column that names the machine."))
+                table.problem(None, message, "Keep one, or add a column that names the machine.")
             joined[row[:size]] = first._replace(**given)
     return list(joined.values())
 
 
-def priorities(table: Table, log: Log) -> Floats:
+def priorities(table: Rows) -> Floats:
     """Each row's priority as a weight, or NaN."""
     if (column := table.one("priority")) is None:
         return np.full(len(table.rows), np.nan)
@@ -69,38 +70,40 @@ def priorities(table: Table, log: Log) -> Floats:
     weights = priority_weights(list(dict.fromkeys(cells)), column.header)
     if weights is None:
         mend = "Write them all as numbers, as A, B, C, or as High, Medium, Low."
-        log.problem(table.about(column, "These priorities have no order that is known.", mend))
+        table.problem(column, "These priorities have no order that is known.", mend)
     elif weights and column.header not in OWN_HEADERS:
         ordered = sorted(weights, key=lambda cell: -weights[cell])
         shown = listed([f"{shorten(cell, 20)} = {weights[cell]:g}" for cell in ordered], 6)
         mend = 'For other weights, give them in a column "Priority weight".'
-        log.notice(
-            table.about(
-                column, f"Priorities were read as weights, of which a larger matters more: {shown}.", mend
-            )
+        table.notice(
+            column, f"Priorities were read as weights, of which a larger matters more: {shown}.", mend
         )
     return np.array([(weights or {}).get(cell, np.nan) for cell in cells], float)
 
 
-def late_costs(table: Table, log: Log) -> Floats:
+def late_costs(table: Rows) -> Floats:
     """Each row's cost for a day late, or NaN."""
     if (column := table.one("late_cost")) is None:
         return np.full(len(table.rows), np.nan)
     times = {"day": 1, "week": 1 / 7, "hour": 24, "minute": MINUTES_IN_DAY}
     per = next((span for span in times if mentions(column.header, span)), None)
     if per is None:
-        log.notice(table.about(column, "Taken as the cost of each day late."))
-    return significant(np.where(np.isfinite(column.values), column.values, np.nan) * times[per or "day"])
+        table.notice(column, "Taken as the cost of each day late.")
+    return significant(column.values * times[per or "day"])
 
 
-class _Rows:
+def _cells(values: Floats) -> list[float | None]:
+    return [None if value != value else value for value in values.tolist()]
+
+
+class _Reader:
     """Reads one table. Each kind has the method of its name."""
 
-    def __init__(self, table: Table, machines: Names, made: Names, unit: str, log: Log) -> None:
-        self._table, self._machines, self._made, self._log = table, machines, made, log
+    def __init__(self, table: Rows, machines: Names, made: Names, unit: str) -> None:
+        self._table, self._machines, self._made = table, machines, made
         self._unit = next((own for own in SIZE_UNITS.values() if own.name == unit), HOURS)
 
-    def _names(self, role: str, names: Names) -> list[list[str]]:
+    def _names(self, role: Role, names: Names) -> list[list[str]]:
         """For each row, the names in its cell as the other tables spell them. An empty name is any."""
 
         def spelled(cell: str) -> list[str]:
@@ -125,32 +128,27 @@ class _Rows:
         for index, (own, *row) in enumerate(zip(machines, *values, strict=True)):
             yield from ((index, machine, *row) for machine in own)
 
-    def _numbers(self, role: str, column_values: Floats | None = None) -> list[float | None]:
-        column = self._table.one(role)
-        values = np.full(len(self._table.rows), np.nan) if column is None else column.values
-        values = values if column_values is None else column_values
-        return [value if np.isfinite(value) else None for value in values.tolist()]
+    def _numbers(self, role: Role) -> list[float | None]:
+        return _cells(self._table.numbers(role))
 
-    def _times(self, role: str) -> list[float | None]:
+    def _times(self, role: Role) -> list[float | None]:
         table = self._table
         if (column := table.one(role)) is None:
             return self._numbers(role)
         values = column.values.copy()
         for own, rows in column.units:
-            unit = own or column.heading.unit or self._unit
+            unit = own or column.unit or self._unit
             if unit != CLOCK and not unit.measures & self._unit.measures:
-                table.refuse(
-                    self._log, rows, column, f"{{}} is in {unit.name}.", f"Give it in {self._unit.name}."
-                )
+                table.refuse(rows, column, f"{{}} is in {unit.name}.", f"Give it in {self._unit.name}.")
             values[rows] = significant(values[rows] * unit.size / self._unit.size)
-        bare = not column.heading.unit and len(column.units) == 1 and self._unit == HOURS
+        bare = not column.unit and len(column.units) == 1 and self._unit == HOURS
         if bare and role == "setup_weight" and 2 * (values > _LONG_CHANGEOVER).sum() > (values > 0).sum():
             message = "No unit is given, so this was taken as hours, though it may be in minutes."
-            self._log.warn(table.about(column, message, 'Add it to the header, as in "(min)".'))
-        return self._numbers(role, values)
+            table.warn(column, message, 'Add it to the header, as in "(min)".')
+        return _cells(values)
 
-    def _fault(self, index: int, role: str, message: str, mend: str) -> None:
-        self._log.problem(self._table.at(index, self._table.one(role), message, mend))
+    def _fault(self, index: int, role: Role, message: str, mend: str) -> None:
+        self._table.fault(index, self._table.one(role), message, mend)
 
     def shifts(self) -> Iterator[Shift]:
         texts = map(self._table.names, ("days", "start", "end"))
@@ -207,11 +205,7 @@ class _Rows:
         if not table.all("setup_weight", "setup_cost", "forbidden"):
             banned[:] = mentions(table.grid.title, "forbidden")
             if not banned.any():
-                self._log.warn(
-                    table.about(
-                        None, "Not respected: no column gives the time or the cost of these changeovers."
-                    )
-                )
+                table.warn(None, "Not respected: no column gives the time or the cost of these changeovers.")
         ends = (self._names(role, self._made) for role in ("before", "after"))
         rows = self._each(*ends, self._times("setup_weight"), self._numbers("setup_cost"), banned.tolist())
         for _, machine, (before,), (after,), time, cost, forbidden in rows:
@@ -238,8 +232,8 @@ class _Rows:
 
     def customers(self) -> Iterator[Customer]:
         table = self._table
-        weights = self._numbers("priority", priorities(table, self._log))
-        costs = self._numbers("late_cost", late_costs(table, self._log))
+        weights = _cells(priorities(table))
+        costs = _cells(late_costs(table))
         for name, weight, cost in zip(table.names("customer"), weights, costs, strict=True):
             if name:
                 yield Customer(name_in(name), weight, cost)

@@ -8,20 +8,17 @@ import numpy as np
 from mkps.book import Family, Item, OrderBook, Route
 from mkps.errors import shorten
 from mkps.io.names import Names
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import SETUP_ROLES, Role, Roles
 from mkps.io.read.source.eligibility import allowed_places, restricts
 from mkps.io.read.source.facts import Facts
-from mkps.io.read.source.orders import Rows, filled_down
+from mkps.io.read.source.orders import Keyed, filled_down
 from mkps.io.read.source.setups import knapsack_limits, knapsack_of
-from mkps.io.read.rows.values import BARRED
-from mkps.io.read.tables.vocabulary import SETUP_ROLES
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import check_size
 
 # The roles of a Route's values, in its order, and the positions of those that an Item or a Family has too.
-_ROLES = ("rate", "piece_time", "setup_weight", "setup_cost", "profit", "cost")
+_ROLES: Roles = ("rate", "piece_time", "setup_weight", "setup_cost", "profit", "cost")
 _PER_PIECE, _SETUPS = [0, 1, 4, 5], [2, 3]
-_ONE_VALUE = "Make them the same, or type it once."
 
 
 class Lookups:
@@ -34,14 +31,13 @@ class Lookups:
 
     def __init__(
         self,
-        parts: Sequence[Rows],
-        orders: Sequence[tuple[Rows, Ints]],
+        parts: Sequence[Keyed],
+        orders: Sequence[tuple[Keyed, Ints]],
         kept: OrderBook,
         names: Names,
         machines: Names,
-        log: Log,
     ) -> None:
-        self._names, self._machines, self._log, self._kept = names, machines, log, kept
+        self._names, self._machines, self._kept = names, machines, kept
         lists = [rows for rows in parts if rows.table.kind == "families"]
         self._gives_items = not kept.items or any(rows.table.one("product") for rows in lists)
         self._family_of = self._families_of_products(lists)
@@ -54,6 +50,7 @@ class Lookups:
         self._lists_all = bool(kept.routing)  # whether a routing says where everything runs
         for rows in lists:
             self._add(rows, rows.family, _ROLES)
+            _check_blank_rates(rows, lists, orders)
             by_header = any(column.knapsack for column in rows.table.fields)
             if by_header or restricts(rows.table, [other.table for other in parts]):
                 self._restrict(rows, rows.family)
@@ -71,9 +68,7 @@ class Lookups:
                 self._restrict(rows, product)
         for rows in (rows for rows in parts if rows.table.kind == "knapsacks"):
             self._add(rows, np.full(len(rows.family), len(names)), ("rate", *SETUP_ROLES))
-        self._limits = knapsack_limits(
-            [(rows.table, self.families(rows.family)) for rows in parts], names, log
-        )
+        self._limits = knapsack_limits([(rows.table, self.families(rows.family)) for rows in parts], names)
 
     def families(self, codes: Ints) -> Ints:
         """The family of each product that has one. Any other name stands for itself."""
@@ -122,14 +117,15 @@ class Lookups:
         """[name, machine, role] and, for all machines, [name, role]. An n/a among them narrows ``allowed``."""
         shape = len(self._names) + 1, len(self._machines) + 1
         values = np.stack([self._facts[role].values.reshape(shape) for role in _ROLES], axis=-1)
+        barred = np.stack([self._facts[role].barred.reshape(shape) for role in _ROLES], axis=-1)
         own, general, of_machine = values[:-1, :-1], values[:-1, -1], values[-1]
         of_machine = np.where(np.isnan(of_machine[:-1]), of_machine[-1], of_machine[:-1])
-        own = np.where(np.isnan(own) & np.isnan(general)[:, None] & is_family[:, None, None], of_machine, own)
-        self.allowed &= ~(own == BARRED).any(axis=2) & ~(general == BARRED).any(axis=1)[:, None]
+        inherits = np.isnan(own) & np.isnan(general)[:, None] & is_family[:, None, None]
+        self.allowed &= ~(barred[:-1, :-1] | barred[:-1, -1:] | (inherits & barred[-1, :-1])).any(axis=2)
         self.allowed &= self.allowed[self.families(np.arange(len(self._names)))]
-        return np.where(np.isinf(own), np.nan, own), np.where(np.isinf(general), np.nan, general)
+        return np.where(inherits, of_machine, own), general
 
-    def _families_of_products(self, lists: Sequence[Rows]) -> Ints:
+    def _families_of_products(self, lists: Sequence[Keyed]) -> Ints:
         """[name], or -1. They are the kept book's unless a table gives them."""
         names = self._names
         stated = [
@@ -137,26 +133,22 @@ class Lookups:
             for rows in lists
             if rows.table.one("product") and rows.table.one("family")
         ]
-        facts = Facts(len(names), lambda p: f"family of {shorten(names[p])}", "Correct one.", self._log)
+        facts = Facts(len(names), lambda p: f"family of {shorten(names[p])}", "Correct one.")
         for rows, family in stated:
-            column = rows.table.all("family")[0]
-            column.values = np.where(family < 0, np.nan, family)
-            facts.add(rows.table, column, rows.family)
-        family_of = np.nan_to_num(facts.values, nan=-1).astype(np.int64)
+            facts.add_codes(rows.table, rows.table.all("family")[0], family, rows.family)
+        family_of = facts.codes
         for item in self._kept.items if not stated else ():
             family_of[names.add(item.product)] = names.add(item.family)
         return family_of
 
-    def _margins(self, lists: Sequence[Rows]) -> Floats:
-        facts = Facts(
-            len(self._names), lambda p: f"margin of {shorten(self._names[p])}", _ONE_VALUE, self._log
-        )
+    def _margins(self, lists: Sequence[Keyed]) -> Floats:
+        facts = Facts(len(self._names), lambda p: f"margin of {shorten(self._names[p])}")
         for rows in lists:
             for column in rows.table.all("margin_percent") if not rows.table.one("profit") else ():
                 facts.add(rows.table, column, rows.family)
         return facts.values
 
-    def _stocks(self, lists: Sequence[Rows]) -> dict[int, float]:
+    def _stocks(self, lists: Sequence[Keyed]) -> dict[int, float]:
         """A list of stock has a row for each place or batch, which add up. A routing only repeats the number."""
         stock: dict[int, float] = {}
         for rows in lists:
@@ -167,26 +159,27 @@ class Lookups:
                         stock[code] = max(0, pieces + (stock.get(code, 0) if adds_up else 0))
         return stock
 
-    def _new_facts(self, role: str) -> Facts:
+    def _new_facts(self, role: Role) -> Facts:
         names, machines = [*self._names.all(), ""], [*self._machines.all(), ""]
 
         def describe(cell: int) -> str:
             name, machine = names[cell // len(machines)], machines[cell % len(machines)]
-            return (
-                role.replace("_", " ")
-                + f" of {shorten(name)}" * bool(name)
-                + f" on {shorten(machine)}" * bool(machine)
+            words = (
+                role.replace("_", " "),
+                name and f"of {shorten(name)}",
+                machine and f"on {shorten(machine)}",
             )
+            return " ".join(filter(None, words))
 
-        return Facts(len(names) * len(machines), describe, _ONE_VALUE, self._log)
+        return Facts(len(names) * len(machines), describe)
 
-    def _add(self, rows: Rows, owner: Ints, roles: Sequence[str]) -> None:
+    def _add(self, rows: Keyed, owner: Ints, roles: Sequence[Role]) -> None:
         width = len(self._machines) + 1
         for column in rows.table.all(*roles):
             cells = owner * width + knapsack_of(rows, column, self._machines) % width
             self._facts[column.role].add(rows.table, column, np.where(owner < 0, -1, cells))
 
-    def _restrict(self, rows: Rows, owner: Ints) -> None:
+    def _restrict(self, rows: Keyed, owner: Ints) -> None:
         """Only where it has a row, a tick or, in columns for single machines, a value."""
         table, count = rows.table, len(self._names)
         listed = np.isin(np.arange(count), owner)
@@ -196,20 +189,46 @@ class Lookups:
             if (columns := table.all(role)) and all(column.knapsack for column in columns):
                 given = np.zeros_like(self.allowed)
                 for column in columns:
-                    given[
-                        owner[(owner >= 0) & ~np.isnan(column.values)], self._machines.add(column.knapsack)
-                    ] = True
+                    given[owner[(owner >= 0) & ~column.empty], self._machines.add(column.knapsack)] = True
                 told = (
                     given.any(axis=1) if role in SETUP_ROLES else listed
                 )  # no setup anywhere is a setup of 0
                 self.allowed[told] &= given[told]
 
 
+def _check_blank_rates(rows: Keyed, lists: Sequence[Keyed], orders: Sequence[tuple[Keyed, Ints]]) -> None:
+    """A row of the routing for an ordered product needs a rate, unless the orders or another table give times."""
+    table, columns = rows.table, rows.table.all("rate", "piece_time")
+    others = [other.table for other in (*lists, *(own for own, _ in orders)) if other is not rows]
+    if (
+        columns
+        and orders
+        and table.one("knapsack")
+        and not any(other.all("rate", "piece_time", "weight") for other in others)
+    ):
+        blank = (
+            np.logical_and.reduce([column.empty for column in columns]) & table.active & (rows.knapsack >= 0)
+        )
+        blank &= np.isin(rows.family, np.concatenate([product for _, product in orders]))
+        if not table.all("product") or not table.all("family"):
+            typed_once = np.isin(rows.family, rows.family[~blank & (rows.knapsack < 0)])
+            message, mend = (
+                "The rate or the time per piece is missing.",
+                "Fill it in, or write n/a if it cannot run there.",
+            )
+            table.refuse(
+                blank & ~typed_once & ~table.filled(*table.all("allowed", "barred")),
+                columns[0],
+                message,
+                mend,
+            )
+
+
 def _cells(values: Floats) -> list[Any]:
     return [None if value != value else value for value in values.tolist()]
 
 
-def _stated_families(rows: Rows, names: Names) -> Ints:
+def _stated_families(rows: Keyed, names: Names) -> Ints:
     """The family in each row of a table of products. If it is typed once for each, it holds for the rows below."""
     codes = names.add_all(rows.table.names("family"))
     typed = codes[codes >= 0].tolist()
@@ -220,7 +239,7 @@ def _stated_families(rows: Rows, names: Names) -> Ints:
     )
 
 
-def _is_routing(rows: Rows, product: Ints) -> bool:
+def _is_routing(rows: Keyed, product: Ints) -> bool:
     """Whether every row of these orders has a rate, and that is the same for each product and machine."""
     table, columns = rows.table, rows.table.all("rate")
     usable = table.active & (product >= 0)

@@ -8,21 +8,20 @@ import numpy as np
 from mkps.errors import listed, shorten
 from mkps.io.names import Names
 from mkps.io.read.findings import Log
+from mkps.io.read.roles import Role
+from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.rows.values import GIVEN
 from mkps.io.read.source.facts import Facts
-from mkps.io.read.source.orders import Rows
-from mkps.io.read.rows.values import BARRED, GIVEN, WRONG
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.source.orders import Keyed
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Floats, Ints
 
-_ONE_VALUE = "Make them the same, or type it once."
 
-
-def _columns(tables: Sequence[Rows], role: str) -> list[tuple[Rows, Field]]:
+def _columns(tables: Sequence[Keyed], role: Role) -> list[tuple[Keyed, Typed]]:
     return [(rows, column) for rows in tables for column in rows.table.all(role)]
 
 
-def knapsack_of(rows: Rows, column: Field, knapsacks: Names) -> Ints:
+def knapsack_of(rows: Keyed, column: Typed, knapsacks: Names) -> Ints:
     """The knapsack that each of the column's values is for, or -1 where it is for all."""
     return np.full(len(rows.family), knapsacks.add(column.knapsack)) if column.knapsack else rows.knapsack
 
@@ -31,14 +30,14 @@ def _some(names: Names, chosen: Flags) -> str:
     return listed([names[code] for code in np.flatnonzero(chosen).tolist()])
 
 
-def capacities(tables: Sequence[Rows], knapsacks: Names, log: Log) -> Floats:
+def capacities(tables: Sequence[Keyed], knapsacks: Names) -> Floats:
     """NaN where none is given."""
 
     def facts(count: int) -> Facts:
-        return Facts(count, lambda t: f"capacity of {shorten(knapsacks[t])}", _ONE_VALUE, log)
+        return Facts(count, lambda t: f"capacity of {shorten(knapsacks[t])}")
 
     own, given = facts(len(knapsacks)), facts(len(knapsacks))
-    general = Facts(1, lambda _: "capacity", f"{_ONE_VALUE} Or add a column that names the knapsack.", log)
+    general = Facts(1, lambda _: "capacity", "Type it once, or add a column that names the knapsack.")
     for rows, column in _columns(tables, "capacity"):
         knapsack = knapsack_of(rows, column, knapsacks)
         if not column.knapsack and not rows.table.one("knapsack"):
@@ -50,7 +49,7 @@ def capacities(tables: Sequence[Rows], knapsacks: Names, log: Log) -> Floats:
 
 
 def setups(
-    role: str, tables: Sequence[Rows], families: Names, knapsacks: Names, wanted: Flags, log: Log
+    role: Role, tables: Sequence[Keyed], families: Names, knapsacks: Names, wanted: Flags, log: Log
 ) -> Floats:
     """The setup weights or costs [family, knapsack], NaN where the family cannot run.
 
@@ -63,9 +62,9 @@ def setups(
     def describe(pair: int) -> str:
         return f"{what} of {shorten(families[pair // count])} in {shorten(knapsacks[pair % count])}"
 
-    each = Facts(len(families) * count, describe, _ONE_VALUE, log)
-    of_family = Facts(len(families), lambda i: f"{what} of {shorten(families[i])}", _ONE_VALUE, log)
-    of_knapsack = Facts(count, lambda t: f"{what} in {shorten(knapsacks[t])}", _ONE_VALUE, log)
+    each = Facts(len(families) * count, describe)
+    of_family = Facts(len(families), lambda i: f"{what} of {shorten(families[i])}")
+    of_knapsack = Facts(count, lambda t: f"{what} in {shorten(knapsacks[t])}")
     for rows, column in columns:
         knapsack = knapsack_of(rows, column, knapsacks)
         each.add(
@@ -76,21 +75,24 @@ def setups(
         of_family.add(rows.table, column, np.where(knapsack < 0, rows.family, -1))
         if rows.table.kind == "knapsacks":
             of_knapsack.add(rows.table, column, knapsack)
-    values = each.values.reshape(-1, count)
-    for general in (of_family.values[:, None], of_knapsack.values):
-        values = np.where(np.isnan(values), general, values)
+    values, answered = each.values.reshape(-1, count), each.answered.reshape(-1, count)
+    for general, shape in ((of_family, (-1, 1)), (of_knapsack, (1, -1))):
+        values = np.where(answered, values, general.values.reshape(shape))
+        answered = answered | general.answered.reshape(shape)
+
     table, column = columns[0][0].table, columns[0][1]
-    given = np.asarray(~np.isnan(values).all(axis=1))
+    given = np.asarray(answered.any(axis=1))
     if not given.all():
-        log.notice(table.about(column, f"Empty for {_some(families, ~given)}: taken as 0."))
-        values[~given] = 0
-    gaps = np.isnan(values) & wanted
+        table.notice(column, f"Empty for {_some(families, ~given)}: taken as 0.")
+        values[~given], answered[~given] = 0, True
+    gaps = ~answered & wanted
     if (table.kind == "orders" or role == "setup_weight") and not any(other.knapsack for _, other in columns):
         lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-        alike = lowest == highest
+        barred = (answered & np.isnan(values)).any(axis=1)
+        alike = np.where(barred, np.isnan(lowest), lowest == highest)
         if role == "setup_cost" and (once := alike & gaps.any(axis=1)).any():
             message = f"Typed once for {_some(families, once)}: taken as the same in every knapsack."
-            log.notice(table.about(column, message))
+            table.notice(column, message)
         values[alike] = lowest[alike, None]
         pairs = np.flatnonzero(gaps & ~alike[:, None]).tolist()
         mend = "Fill it in" + (", or write n/a." if role == "setup_cost" else ".")
@@ -98,27 +100,24 @@ def setups(
             (table.about(column, f"The {describe(pair)} is missing.", mend) for pair in pairs), len(pairs)
         )
     elif gaps.any():
-        for t in np.flatnonzero(gaps.any(axis=0) & np.isnan(values[given]).all(axis=0)).tolist():
+        for t in np.flatnonzero(gaps.any(axis=0) & ~answered[given].any(axis=0)).tolist():
             mend = f'Add a column "{what} {knapsacks[t]}", or check the spelling of the name.'
-            log.problem(table.about(None, f"No family has a {what} for {shorten(knapsacks[t])}.", mend))
+            table.problem(None, f"No family has a {what} for {shorten(knapsacks[t])}.", mend)
         message = f"The {describe(int(gaps.argmax()))} is empty, so the family cannot run there."
         log.notice(table.about(None, message, "Write 0 if it can."), int(gaps.sum()))
-    return np.where(values == BARRED, np.nan, values)
+    return values
 
 
-def knapsack_limits(
-    tables: Sequence[tuple[Table, Ints]], families: Names, log: Log
-) -> list[int | str | None]:
+def knapsack_limits(tables: Sequence[tuple[Rows, Ints]], families: Names) -> list[int | str | None]:
     """Each family's max_knapsacks: a number, "any", or None if no cell gives it. The codes are each row's family."""
-    facts = Facts(len(families), lambda i: f"most knapsacks for {shorten(families[i])}", _ONE_VALUE, log)
+    facts = Facts(len(families), lambda i: f"most knapsacks for {shorten(families[i])}")
     for table, family in tables:
         for column in table.all("max_knapsacks"):
             cells = table.cells(column).tolist()
             limits = {cell: _limit(cell) for cell in set(cells)}
             column.values = np.array([limits[cell] for cell in cells], float)
-            table.refuse(
-                log, column.values == WRONG, column, "{} is no limit.", "Give a whole number from 1, or any."
-            )
+            column.wrong = column.values == 0
+            table.refuse(column.wrong, column, "{} is no limit.", "Give a whole number from 1, or any.")
             facts.add(table, column, family)
     return [
         "any" if limit == np.inf else int(limit) if limit > 0 else None for limit in facts.values.tolist()
@@ -126,7 +125,7 @@ def knapsack_limits(
 
 
 def _limit(cell: str) -> float:
-    if fold(cell) in CELL_WORDS["anywhere"] | {"unlimited", "inf", "null"}:
+    if fold(cell) in CELL_WORDS["anywhere"] | CELL_WORDS["unlimited"]:
         return np.inf
     number = re.fullmatch(r"([1-9]\d{0,8})(?:[.,]0+)?", cell)
-    return int(number[1]) if number else WRONG if cell else np.nan
+    return int(number[1]) if number else 0 if cell else np.nan

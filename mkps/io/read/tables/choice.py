@@ -3,17 +3,17 @@
 import numpy as np
 
 from mkps.errors import listed
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import NAME_ROLES, PER_KNAPSACK_ROLES, VALUE_ROLES, Role
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS, UnitOfMeasure
-from mkps.io.read.tables.vocabulary import NAME_ROLES, PER_KNAPSACK_ROLES, USUAL, VAGUE, VALUE_ROLES, squash
+from mkps.io.read.tables.vocabulary import USUAL, VAGUE, squash
 
 # A column is taken for these even if its cells do not fit, so that the cells are what is reported.
 _NEEDED = (*NAME_ROLES, *PER_KNAPSACK_ROLES)
 
 
-def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
+def choose(table: Table, role: Role, offers: list[Field]) -> None:
     """The best name wins, and a weak one gets a notice. A tie that the table does not settle is a doubt."""
 
     def merit(column: Field) -> tuple[bool, bool, bool, int]:
@@ -34,12 +34,7 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
         for column in best:
             column.role = role
         return
-    best.sort(
-        key=lambda own: (
-            _is_mass(own) and own.header != "weight",
-            "open" not in own.header.lower() or role != "quantity",
-        )
-    )
+    best.sort(key=lambda own: _is_mass(own) and own.header != "weight")
     column, *rivals = _narrowed(table, role, best) if len(best) > 1 else best
     column.role = role
     for other in (other for other in best if other is not column):
@@ -57,9 +52,7 @@ def choose(table: Table, role: str, offers: list[Field], log: Log) -> None:
         headers = listed([rival.header for rival in (column, *rivals)])
         table.doubts[role] = table.about(None, f"The {what} could be in any of the columns {headers}.", mend)
     elif role != "order" and (column.heading.rest or column.heading.rank < USUAL) and not _is_plain(column):
-        log.notice(
-            table.about(column, f"Taken as the {what}.", advice("If it is not, give it another role."))
-        )
+        table.notice(column, f"Taken as the {what}.", advice("If it is not, give it another role."))
 
 
 def _is_plain(column: Field) -> bool:
@@ -103,10 +96,19 @@ def without_shipping_weights(table: Table, offers: list[Field], units: list[Unit
     return [column for column in offers if not (times and is_shipping_weight(column))]
 
 
-def _narrowed(table: Table, role: str, tied: list[Field]) -> list[Field]:
+def _narrowed(table: Table, role: Role, tied: list[Field]) -> list[Field]:
     cells = [table.cells(column) for column in tied]
     if all(np.array_equal(cells[0], other) for other in cells[1:]):
         return tied[:1]
+    joined = [len(table.keys(column) & table.elsewhere) for column in tied]
+    if (
+        role == "knapsack"
+        and joined.count(max(joined)) == 1
+        and not any(column.names_periods for column in tied)
+    ):
+        pairs = set(zip(*(column.tolist() for column in cells), strict=True))
+        if len(pairs) == min(len(table.distinct(column)) for column in tied):  # a code and its name
+            return [tied[joined.index(max(joined))]]
     if role in (*NAME_ROLES, "product", "period", "operation"):
         return _narrowed_names(role, tied, [column.tolist() for column in cells])
     whole = [column for column in tied if column.heading.basis != "piece"]
@@ -122,7 +124,7 @@ def _narrowed(table: Table, role: str, tied: list[Field]) -> list[Field]:
     return tied
 
 
-def _narrowed_names(role: str, tied: list[Field], cells: list[list[str]]) -> list[Field]:
+def _narrowed_names(role: Role, tied: list[Field], cells: list[list[str]]) -> list[Field]:
     counts = [len(set(column)) for column in cells]
     if role == "order":  # a name only labels an order, so the first that is filled in will do
         blanks = [column.count("") for column in cells]

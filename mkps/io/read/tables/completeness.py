@@ -4,17 +4,11 @@ from collections.abc import Iterator, Sequence
 
 from mkps.errors import listed
 from mkps.io.read.findings import Log, located
+from mkps.io.read.roles import CALENDAR_ROLES, PLANT_KINDS, SETUP_ROLES, VALUE_ROLES, Role
 from mkps.io.read.tables.factors import holds_fractions
-from mkps.io.read.tables.headings import heading_of, words_in
+from mkps.io.read.tables.headings import heading_of, mentions, words_in
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice
-from mkps.io.read.tables.vocabulary import (
-    CALENDAR_ROLES,
-    LABEL_WORDS,
-    LIMIT_WORDS,
-    PLAIN,
-    SETUP_ROLES,
-    VALUE_ROLES,
-)
+from mkps.io.read.tables.vocabulary import LABEL_WORDS, LIMIT_WORDS, PLAIN
 
 _USUAL_NAMES = {
     "order": "order, job or item",
@@ -30,19 +24,20 @@ _USUAL_NAMES = {
 
 
 def check_complete(
-    tables: Sequence[Table], capacity_given: bool, for_book: bool, kept: set[str], log: Log
+    tables: Sequence[Table], capacity_given: bool, for_book: bool, kept: frozenset[str], log: Log
 ) -> None:
     """``kept`` holds the roles that the kept tables of an order book give."""
+    is_shifted = any(table.kind == "shifts" for table in tables)
+    tables = [table for table in tables if table.kind not in PLANT_KINDS]
+    kept |= {"capacity"} if is_shifted else set()
     present = (
         {column.role for table in tables for column in table.fields} | {table.kind for table in tables} | kept
     )
     if not log.problem_count and "orders" not in present:
         files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
         mend = "Give one with the columns order, family, weight and profit."
-        log.needs_columns = bool(tables) and not for_book
-        (log.gap if for_book else log.problem)(
-            located("There is no table of orders.", files or None, mend=mend)
-        )
+        log.needs_columns = bool(tables)
+        log.gap(located("There is no table of orders.", files or None, mend=mend))
     for table in tables:
         for doubt in table.doubts.values():
             log.column_problem(doubt)
@@ -55,12 +50,14 @@ def check_complete(
         if table.one("margin_percent") and "profit" not in present:
             message = "This margin is a share, and no column gives the revenue that it is a share of."
             mend = advice("Add one, or give its column the role profit.")
-            log.column_problem(table.about(table.one("margin_percent"), message, mend))
-        _check_profit(table, log)
-        _check_repeats(table, for_book, log)
+            table.doubt(table.one("margin_percent"), message, mend)
+        _check_profit(table)
+        _check_repeats(table, for_book)
         if not lacking and present & {*SETUP_ROLES, "capacity"} and (table.all(*SETUP_ROLES) or not for_book):
-            for role in sorted({*SETUP_ROLES, *["capacity"] * (not capacity_given)} - present):
-                _check_passed_over(table, unknown, role, log)
+            for role in (role for role in ("capacity", *SETUP_ROLES) if role not in present):
+                if role == "capacity" and capacity_given:
+                    continue
+                _check_passed_over(table, unknown, role)
 
 
 def _report_lacking(table: Table, role: str, unknown: list[Field], log: Log) -> None:
@@ -75,24 +72,26 @@ def _report_lacking(table: Table, role: str, unknown: list[Field], log: Log) -> 
     (log.gap if needs_routing else log.column_problem)(finding)
 
 
-def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[str]:
+def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[Role]:
     if table.kind == "orders":
         yield from _needed_by_orders(table, unknown, present)
     elif table.kind == "families":
         if not table.key:
             yield "family"
-        used = table.all(*VALUE_ROLES, "knapsack", "allowed", "barred", "max_knapsacks") or (
+        used = table.all(*VALUE_ROLES, "knapsack", "allowed", "barred", "max_knapsacks", "other_name") or (
             table.one("product") and table.one("family")
         )
         if (
             not used
+            and not table.one("product")
             and unknown
             and not present >= {*SETUP_ROLES}
             and not table.offers("weight", "profit", "rate")
         ):
             yield "setup_cost"
     elif table.kind == "knapsacks":
-        if not table.all(*CALENDAR_ROLES, *SETUP_ROLES, "rate") or (unknown and "capacity" not in present):
+        is_used = table.all(*CALENDAR_ROLES, *SETUP_ROLES, "rate", "other_name")
+        if not is_used or (unknown and "capacity" not in present):
             yield "capacity"
         if not table.one("period") and not any(column.knapsack for column in table.fields):
             yield "knapsack"
@@ -104,7 +103,7 @@ def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[s
         yield "family"
 
 
-def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> Iterator[str]:
+def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> Iterator[Role]:
     """Orders can do without names, families or profits, but not if a column that is not understood may hold them."""
     amounts = [c for c in unknown if table.holds_numbers(c) and LABEL_WORDS.isdisjoint(words_in(c.header))]
     by_product = present & {"rate", "piece_time"}
@@ -112,7 +111,11 @@ def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> 
         yield "weight"
     elif by_product and not table.one("weight") and ("rate" in present or amounts):
         yield "quantity"
-    may_be_profit = any(column.heading.role in (None, "margin_percent") for column in amounts)
+    may_be_profit = any(
+        column.heading.role in (None, "margin_percent")
+        and not mentions(column.header, "count", "day", "priority")
+        for column in amounts
+    )
     if ("profit" in present and not by_product and not present & {"details", "product"}) or (
         not present & {"profit", "cost", "quantity", "due"} and may_be_profit
     ):
@@ -145,7 +148,7 @@ def has_headings(table: Table) -> bool:
     return bool(len(alone) and alone[0] and (alone[:-1] & ~alone[1:]).sum() > 1)
 
 
-def _check_profit(table: Table, log: Log) -> None:
+def _check_profit(table: Table) -> None:
     """Revenue beside its cost, and a margin of 0.25 beside its revenue, are no profits."""
     profit = table.one("profit")
     if profit is None or profit.chosen or table.all("cost", "margin_percent"):
@@ -161,10 +164,10 @@ def _check_profit(table: Table, log: Log) -> None:
         )
     else:
         return
-    log.column_problem(table.about(profit, message, mend))
+    table.doubt(profit, message, mend)
 
 
-def _check_repeats(table: Table, for_book: bool, log: Log) -> None:
+def _check_repeats(table: Table, for_book: bool) -> None:
     """Rows for one knapsack that differ in a column such as Week or Shift are rows for several knapsacks."""
     own = table.all("knapsack")
     if not own or table.kind not in ("knapsacks", "orders") or (table.kind == "orders" and not own[0].chosen):
@@ -176,7 +179,7 @@ def _check_repeats(table: Table, for_book: bool, log: Log) -> None:
         if is_name and not column.harmless and len(rows) > len({owner for owner, _ in rows}):
             if for_book and table.kind == "knapsacks" and column.heading.role and not column.heading.sense:
                 table.adds_up = column.harmless = True
-                log.notice(table.about(column, "The rows that differ only in this column are added up."))
+                table.notice(column, "The rows that differ only in this column are added up.")
                 return
             message = f"A {own[0].header} has several rows that differ in this column, and they would be read as one."
             roles = [("knapsack", name) for name in (*own, *table.all("period"), column)]
@@ -186,17 +189,15 @@ def _check_repeats(table: Table, for_book: bool, log: Log) -> None:
                 and heading_of(period.header).sense == "period" != heading_of(machine.header).sense
             ):
                 roles = [("machine", machine), ("period", period)]
-            log.column_problem(
-                table.about(column, message, advice("To plan them apart, say what each is.", *roles))
-            )
+            table.doubt(column, message, advice("To plan them apart, say what each is.", *roles))
             return
 
 
-def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) -> None:
+def _check_passed_over(table: Table, unknown: list[Field], role: str) -> None:
     """Before a setup is taken as zero: a column with one number for each family may well be that setup."""
     owner = "knapsack" if role == "capacity" else "family"
-    names = table.all(owner, *["product"] * (owner == "family"))
-    keys = names + table.all(*["knapsack"] * (role != "capacity"))
+    names = table.all("knapsack") if role == "capacity" else table.all("family", "product")
+    keys = names if role == "capacity" else names + table.all("knapsack")
     if not names:
         return
     owners = list(zip(*map(table.sample, keys), strict=True))
@@ -215,4 +216,4 @@ def _check_passed_over(table: Table, unknown: list[Field], role: str, log: Log) 
                 f"No column gives the {role.replace('_', ' ')}, and this has one number for each {owner}."
             )
             mend = advice(f"If it is that, give it the role {role}, and if not, extra.", (role, column))
-            log.column_problem(table.about(column, message, mend))
+            table.doubt(column, message, mend)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Sequence
 
 from mkps.io.names import LITERAL
+from mkps.io.read.roles import Role
 from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.headings import mentions, unit_in, words_in
 from mkps.io.read.tables.table import Field, Table
@@ -13,7 +14,7 @@ from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PRIORITY_LEVE
 OWN_HEADERS = ("latest date", "late cost per day", "priority weight", "already made")
 
 
-def _column(table: Table, role: str, fits: Callable[[Field], object]) -> Field | None:
+def column_for(table: Table, role: Role, fits: Callable[[Field], object]) -> Field | None:
     """The column that the user gave this role, or else the best of those that fit it and have no other."""
     columns = [c for c in table.fields[:1000] if c.chosen and c.heading.role == role] or [
         c for c in table.spare()[:1000] if not LITERAL.match(c.header) and fits(c)
@@ -29,7 +30,7 @@ def customer_column(table: Table, others: Sequence[Table] = ()) -> Field | None:
     ]
     known = {key for other in others for column in other.all("customer") for key in other.keys(column)}
     best = max(named, key=lambda c: (len(table.keys(c) & known), "name" in words_in(c.header)), default=None)
-    return _column(table, "customer", lambda column: column is best)
+    return column_for(table, "customer", lambda column: column is best)
 
 
 def priority_column(table: Table, of_customers: bool = False) -> Field | None:
@@ -38,9 +39,9 @@ def priority_column(table: Table, of_customers: bool = False) -> Field | None:
         is_named = mentions(column.header, "priority") or graded
         return is_named and priority_weights(table.distinct(column), column.header) is not None
 
-    return _column(
+    return column_for(
         table, "priority", lambda column: mentions(column.header, "priority") and fits(column)
-    ) or _column(table, "priority", fits)
+    ) or column_for(table, "priority", fits)
 
 
 def late_cost_column(table: Table) -> Field | None:
@@ -55,7 +56,7 @@ def late_cost_column(table: Table) -> Field | None:
         )
         return is_named and not is_share and not is_other and table.holds_numbers(column)
 
-    return _column(table, "late_cost", fits)
+    return column_for(table, "late_cost", fits)
 
 
 def stock_column(table: Table) -> Field | None:
@@ -65,7 +66,7 @@ def stock_column(table: Table) -> Field | None:
         )
         return is_named and not mentions(column.header, "not_stock") and table.holds_numbers(column)
 
-    return _column(table, "stock", fits)
+    return column_for(table, "stock", fits)
 
 
 def set_latest_apart(table: Table) -> None:
@@ -79,14 +80,14 @@ def set_latest_apart(table: Table) -> None:
         is_dated = column.heading.role == "due" or table.holds(column, is_date)
         return is_named and is_dated and (bool(dates) or column.header in OWN_HEADERS)
 
-    if latest := _column(table, "latest", fits):
+    if latest := column_for(table, "latest", fits):
         latest.role = "latest"
         latest.rename(role="latest")
 
 
 def choose_details(table: Table, tables: Sequence[Table]) -> None:
     """Once the roles that a plan needs are given."""
-    found = {"stock": stock_column(table)} if table.kind == "families" else {}
+    found: dict[Role, Field | None] = {"stock": stock_column(table)} if table.kind == "families" else {}
     if table.kind == "orders":
         found = {
             "late_cost": late_cost_column(table),
@@ -97,6 +98,31 @@ def choose_details(table: Table, tables: Sequence[Table]) -> None:
         if column:
             column.role = role
             column.rename(unit=unit_in(column.header, role))
+
+
+def choose_other_names(table: Table, tables: Sequence[Table]) -> None:
+    """A description beside a machine's or a product's code is another name for it, if other tables use it."""
+    own = (
+        table.one("knapsack")
+        if table.kind == "knapsacks"
+        else table.key
+        if table.kind == "families"
+        else None
+    )
+    if own is None or own.names_periods:
+        return
+    roles: tuple[Role, ...] = ("knapsack", "allowed") if own.role == "knapsack" else ("product", "family")
+    used = {key for other in tables if other is not table for c in other.all(*roles) for key in other.keys(c)}
+    used -= table.keys(own)
+
+    def fits(column: Field) -> bool:
+        pairs = set(zip(table.sample(own), table.sample(column), strict=True))
+        return bool(table.keys(column) & used) and len(pairs) == len(table.distinct(own)) == len(
+            table.distinct(column)
+        )
+
+    if column := column_for(table, "other_name", lambda column: used and fits(column)):
+        column.role = "other_name"
 
 
 def priority_weights(cells: Sequence[str], header: str) -> dict[str, float] | None:

@@ -4,15 +4,14 @@ import re
 
 import numpy as np
 
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import Role
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import as_share, words_in
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import NET_WORDS, PLAIN
+from mkps.io.read.tables.vocabulary import NET_WORDS, PLAIN, WORDS
 
-_WHOLE = frozenset(("total", "week", "weekly", "month", "monthly", "period", "gesamt", "woche"))
-_FREE = frozenset(("free", "remaining", "freie"))
+_WHOLE, _FREE = WORDS["whole"], WORDS["free"]
 
 
 def find_shares(table: Table) -> None:
@@ -36,37 +35,37 @@ def holds_fractions(table: Table, column: Field) -> bool:
     return bool(cells) and all(re.fullmatch(r"-?0?[.,]\d+", cell) for cell in cells)
 
 
-def choose_value_factors(table: Table, wants_share: bool, log: Log) -> None:
+def choose_value_factors(table: Table, wants_share: bool) -> None:
     """A price unit and a base quantity show that the values beside them are for so many pieces.
 
     A margin in per cent counts only with ``wants_share``, which says that no order gives a margin in money.
     """
     if table.kind == "families" or table.one("quantity"):
         for role, targets in (("price_unit", ("profit", "cost")), ("base_quantity", ("weight",))):
-            _choose_divisor(table, role, [c for c in table.all(*targets) if c.heading.basis != "total"], log)
+            _choose_divisor(table, role, [c for c in table.all(*targets) if c.heading.basis != "total"])
     if (
         wants_share
         and table.kind in ("orders", "families")
         and all(c.heading.sense for c in table.all("profit"))
     ):
-        choose(table, "margin_percent", table.offers("margin_percent"), log)
+        choose(table, "margin_percent", table.offers("margin_percent"))
 
 
-def _choose_divisor(table: Table, role: str, values: list[Field], log: Log) -> None:
+def _choose_divisor(table: Table, role: Role, values: list[Field]) -> None:
     """A price unit is about the price, even where the margin is what is used."""
     unused_price = role == "price_unit" and any(column.heading.sense == "price" for column in table.spare())
     per_piece = [column for column in values if column.heading.sense == "price" or column.heading.basis]
     if not per_piece and not unused_price:
         per_piece = [column for column in values if column.heading.sense != "revenue"]
     if per_piece:
-        choose(table, role, table.offers(role), log)
+        choose(table, role, table.offers(role))
     for column in table.offers(role):
         column.harmless = unused_price and not per_piece
     for column in per_piece if table.one(role) else ():
         column.rename(basis="piece")
 
 
-def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
+def choose_calendar_factors(table: Table, usual_basis: str) -> None:
     """Speed, efficiency, shifts and booked hours, where they are about a knapsack and not counted already.
 
     ``usual_basis`` says whether another table's capacities are for a "shift" or a "day".
@@ -74,7 +73,7 @@ def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
     capacity = table.one("capacity")
     if table.kind != "knapsacks" and not (capacity and table.one("knapsack")):
         return
-    choose(table, "speed", table.offers("speed"), log)
+    choose(table, "speed", table.offers("speed"))
     basis = capacity.heading.basis if capacity else usual_basis
     said = set(words_in(capacity.header)) if capacity else set()
     # Beside a second capacity, such as gross beside net hours, it is not clear what is counted already.
@@ -93,6 +92,7 @@ def choose_calendar_factors(table: Table, usual_basis: str, log: Log) -> None:
             )
         else:
             applies = not has_rival and not (role == "booked" and said & _FREE)
+            applies &= not (sense == "machine_count" and said & WORDS["total"])
             column.harmless = role == "booked" and bool(said & _FREE)
         if column.chosen or (applies and table.holds_numbers(column)):
             column.role = role

@@ -6,18 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.io.read.cells.grid import CellGrid
+from mkps.io.read.roles import NAME_ROLES, PER_KNAPSACK_ROLES, VALUE_ROLES
 from mkps.io.read.sources import MAX_TABLES
 from mkps.io.read.tables.headings import header_score, heading_of, is_unit
-from mkps.io.read.tables.vocabulary import (
-    MENTIONS,
-    NAME_FILLERS,
-    NAME_ROLES,
-    PER_KNAPSACK_ROLES,
-    PHRASES,
-    USUAL,
-    VALUE_ROLES,
-    squash,
-)
+from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PHRASES, USUAL, squash
 
 MOST_TITLE_ROWS = 300
 

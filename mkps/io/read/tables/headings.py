@@ -6,8 +6,19 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from mkps.io.names import LITERAL, name_in
+from mkps.io.read import roles
 from mkps.io.read.tables import vocabulary as words
-from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, PERCENT, SIZE_UNITS, UnitOfMeasure
+from mkps.io.read.tables.units import (
+    HOURS,
+    MINUTES,
+    MONEY_UNITS,
+    PERCENT,
+    PIECES,
+    QUANTITY_UNITS,
+    SIZE_UNITS,
+    UnitOfMeasure,
+    pace_in,
+)
 from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, fold, squash
 
 _WORD = re.compile(r"\b[Cc]/[Oo]\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
@@ -31,6 +42,7 @@ _COUNTS = {"hundred": 100, "c": 100, "dozen": 12} | dict.fromkeys(
     ("thousand", "tausend", "mille", "mil", "millar", "k", "m"), 1000
 )
 _PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|stück|pièce|unité|peça)\b", re.IGNORECASE)
+_PER_BATCH = re.compile(rf"(?i){_PER}(?:batch|lot|cycle|shot)\b")
 _PER_TIME = re.compile(
     rf"{_PER}(shift|day|schicht|tag|jour|equipe|poste|turno|dia|giorno|ploeg|dag)\b|\b(shift|daily|schicht)"
 )
@@ -43,10 +55,10 @@ _SURE_UNIT = re.compile(
 _PART_OF_NAME = "<>=+*#&!?~"  # when they touch it; other marks only part it from the role
 _LONGEST, _MOST_WORDS, _PHRASE_WORDS = 300, 14, 4
 _TELLING_ROLES = {
-    *words.NAME_ROLES, *words.SIZE_ROLES, *words.SETUP_ROLES, "profit", "quantity", "setup", "position", "rule",
+    *roles.NAME_ROLES, *roles.SIZE_ROLES, *roles.SETUP_ROLES, "profit", "quantity", "setup", "position", "rule",
     "rate", "speed", "efficiency", "due", "allowed", "max_knapsacks", "setting",
 }  # fmt: skip
-_AMOUNT_ROLES = ("weight", "setup_weight", "capacity", *words.MONEY_ROLES, "quantity", "setup", "rate")
+_AMOUNT_ROLES = ("weight", "setup_weight", "capacity", *roles.MONEY_ROLES, "quantity", "setup", "rate")
 
 
 class Heading(NamedTuple):
@@ -72,7 +84,7 @@ class _Word(NamedTuple):
 def heading_of(header: str) -> Heading:
     if header.endswith('"') and (quote := header.find("'\"")) >= 0 and LITERAL.fullmatch(header, quote):
         before = heading_of(header[:quote])
-        return before._replace(rest=header[quote:]) if before.role in words.PER_KNAPSACK_ROLES else Heading()
+        return before._replace(rest=header[quote:]) if before.role in roles.PER_KNAPSACK_ROLES else Heading()
     header = name_in(header)[:_LONGEST]
     whole = _heading(header)
     if whole.role and not whole.rest:
@@ -117,7 +129,13 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
         heading = _heading(f"{header[: per.start()]} {header[per.end() :]}", abbreviated)
         if heading.role in ("weight", "profit", "cost") and heading.sense != "mass":
             return heading._replace(basis="piece", measure=measure)
+    if per := _PER_BATCH.search(spaced):
+        heading = _heading(f"{header[: per.start()]} {header[per.end() :]}", abbreviated)
+        if heading.role == "weight":
+            return heading._replace(basis="piece")
     found = _words(header)
+    if (pace := found and pace_in(found[-1].text)) and len(found[-1].text) == 3:  # as in "Std rate UPH"
+        return Heading("rate", words.USUAL, unit=pace.time)
     if abbreviated:
         found = [word._replace(text=words.ABBREVIATIONS.get(word.text, word.text)) for word in found]
     if not 0 < len(found) <= _MOST_WORDS:
@@ -131,13 +149,14 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
 
 def _measure(word: str) -> UnitOfMeasure | None:
     """The unit, if a quantity can be given in it in place of pieces."""
-    unit = SIZE_UNITS.get(fold(word))
-    return unit if unit and unit.measures <= {"mass", "tons", "volume", "length", "pallets"} else None
+    unit = QUANTITY_UNITS.get(fold(word))
+    is_sure = fold(word) in SIZE_UNITS or len(word) > 2
+    return unit if unit and is_sure and unit != PIECES and fold(word) != "m" else None
 
 
 def as_share(heading: Heading) -> Heading:
     """What a column is if its numbers are per cent: a margin is no money then, and an availability no hours."""
-    if heading.rest or heading.role not in ("profit", "capacity", *words.SHARE_ROLES) or heading.sense:
+    if heading.rest or heading.role not in ("profit", "capacity", *roles.SHARE_ROLES) or heading.sense:
         return Heading()
     role = {"profit": "margin_percent", "capacity": "efficiency"}.get(heading.role, heading.role)
     return Heading(role, heading.rank, unit=PERCENT)
@@ -152,7 +171,7 @@ def _end_of_path(header: str, whole: Heading) -> Heading:
     steps = _PATH_STEP.split(re.sub(r"(?<=\w)\[([^\[\]]+)\]$", r"/\1", header))
     while len(steps) > 1 and set(words_in(steps[-1])) <= words.NAME_FILLERS | {"display"}:
         steps.pop()
-        if not whole.role and (named := _heading(steps[-1])).role in words.NAME_ROLES:
+        if not whole.role and (named := _heading(steps[-1])).role in roles.NAME_ROLES:
             return named
     for start in range(len(steps) - 1, 0, -1):  # the last step may hold a slash itself, as Hours/pc does
         step, before = "/".join(steps[start:]), set(words_in(steps[start - 1]))
@@ -175,7 +194,7 @@ def _rate(header: str) -> Heading | None:
     counts = counted.role in ("quantity", "rate", "speed") or not words.PIECE_WORDS.isdisjoint(said)
     if not counts and ("time" not in unit.measures or not said or said[-1] in words.PATH_WORDS):
         return None
-    is_money = counted.role in words.MONEY_ROLES and "throughput" not in said
+    is_money = counted.role in roles.MONEY_ROLES and "throughput" not in said
     if is_money or counted.unit in (HOURS, MINUTES) or any(word in MONEY_UNITS for word in said):
         return None
     if not counts and (counted.role not in (None, "profit", "capacity") or len(said) > 3):
@@ -186,13 +205,17 @@ def _rate(header: str) -> Heading | None:
     named_before = rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
     measure = next(filter(None, map(_measure, said[-1:])), None)
     return Heading(
-        "rate", words.USUAL, after.removeprefix("on ") or named_before * (not measure), unit, measure=measure
+        "rate",
+        words.USUAL,
+        after.removeprefix("on ") or ("" if measure else named_before),
+        unit,
+        measure=measure,
     )
 
 
 def unit_in(header: str, role: str) -> UnitOfMeasure | None:
     """The unit in a header whose other words are not understood."""
-    if role in words.SHARE_ROLES:
+    if role in roles.SHARE_ROLES:
         return PERCENT if "%" in header else None
     return _take_unit(_words(header), role)
 
@@ -205,8 +228,8 @@ def is_unit(cell: str) -> bool:
 def header_score(row: Sequence[str], mapped: frozenset[str] = frozenset()) -> int:
     """How many different roles these cells name. ``mapped`` are the headers that the user has explained."""
     cells = [cell.strip() for cell in row[:_LONGEST] if cell and len(cell) < _LONGEST]
-    roles = {heading_of(cell).role for cell in cells if squash(cell) not in mapped}
-    return len(roles & _TELLING_ROLES) + len(mapped.intersection(map(squash, cells)))
+    named = {heading_of(cell).role for cell in cells if squash(cell) not in mapped}
+    return len(named & _TELLING_ROLES) + len(mapped.intersection(map(squash, cells)))
 
 
 def _words(header: str) -> list[_Word]:
@@ -255,7 +278,7 @@ def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -
         tail, after = header[after[0].start : after[0].end], [after[0]._replace(surely_unit=True)]
     unit = _take_unit(after, role) or _take_unit(before, role)
     tail = tail if unit and not after else ""
-    if unit is None and role in words.SIZE_ROLES:
+    if unit is None and role in roles.SIZE_ROLES:
         named = (SIZE_UNITS.get(word.text) for word in found[first:last])
         unit = next((unit for unit in named if unit in (HOURS, MINUTES)), None)
     if role == "setup" and unit:
@@ -278,7 +301,7 @@ def _bare_heading(heading: Heading, others: list[_Word]) -> Heading | None:
     fillers = words.NAME_FILLERS
     if heading.role in ("due", "earliest"):
         fillers = words.DATE_FILLERS
-    elif heading.role in words.CALENDAR_ROLES:
+    elif heading.role in roles.CALENDAR_ROLES and heading.role != "extra_hours":
         fillers = words.FACTOR_FILLERS
         if heading.role == "booked":
             units = (SIZE_UNITS.get(word.text) for word in others)
@@ -323,7 +346,7 @@ def _setup_kind(before: list[_Word], after: list[_Word]) -> str:
 
 def _take_unit(side: list[_Word], role: str) -> UnitOfMeasure | None:
     """Finds a unit at either end of these words, and takes it out."""
-    money, size = role in words.MONEY_ROLES, role in (*words.SIZE_ROLES, "quantity", "rate")
+    money, size = role in roles.MONEY_ROLES, role in (*roles.SIZE_ROLES, "quantity", "rate")
     units = MONEY_UNITS if money else SIZE_UNITS if size else MONEY_UNITS | SIZE_UNITS
     for count in range(min(3, len(side)), 0, -1):
         for part in (slice(-count, None), slice(count)):

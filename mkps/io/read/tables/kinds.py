@@ -7,9 +7,10 @@ from dataclasses import replace
 import numpy as np
 
 from mkps.book.dates import parse, read_dates
+from mkps.io.read.roles import SETUP_ROLES, Kind
 from mkps.io.read.tables.headings import Heading, heading_of
-from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, PLAIN, SETUP_ROLES, USUAL, fold, squash
+from mkps.io.read.tables.table import C, Field, Table, TableView
+from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, PLAIN, USUAL, fold, squash
 
 _ALSO_REGIONS = ("state", "estado", "stato", "etat")
 _DATE_WORDS = r"dat[aeu]|week|woche|semaine|semana|settimana|period|month|termin|fecha|earliest|before|fruh"
@@ -43,13 +44,6 @@ def drop_false_headings(table: Table) -> None:
             column.heading = Heading()
 
 
-def holds_dates(table: Table, column: Field) -> bool:
-    """Whether the first cells are all days, weeks or months, with their year."""
-    cells = table.distinct(column)[:20]
-    spellings = (read_dates(cells, day_first) for day_first in (True, False))
-    return any(all(text and "-" in text and text[0].isdigit() for text in own) for own in spellings)
-
-
 def read_by_kind(table: Table, orders_are_timed: bool) -> None:
     """Give headers such as Name, Hours and Cost the meaning that they have in this kind of table."""
     if table.kind == "families":
@@ -67,11 +61,11 @@ def read_by_kind(table: Table, orders_are_timed: bool) -> None:
         )
 
 
-def products(table: Table) -> list[Field]:
+def products(table: TableView[C]) -> list[C]:
     return [column for column in table.offers("order") if column.heading.sense == "product"]
 
 
-def made_columns(table: Table) -> list[Field]:
+def made_columns(table: TableView[C]) -> list[C]:
     """The columns that may name what is made: a product or a family."""
     return [*products(table), *table.offers("family")]
 
@@ -84,7 +78,9 @@ def lists_orders(table: Table) -> bool:
     """Whether there is an order's number, a quantity or a due date, which a list of products would not have."""
     numbers = [column for column in table.offers("order", rank=USUAL) if not column.heading.sense]
     quantities = [
-        column for column in table.offers("quantity") if not column.heading.sense + column.heading.rest
+        column
+        for column in table.offers("quantity")
+        if column.heading.sense in ("", "open") and not column.heading.rest
     ]
     return bool(numbers or quantities or table.offers("due", rank=USUAL))
 
@@ -116,7 +112,7 @@ def _per_piece(table: Table, *roles: str) -> bool:
     return any(column.heading.basis == "piece" for column in table.offers(*roles))
 
 
-def _kind(table: Table) -> str:
+def _kind(table: Table) -> Kind:
     offers = table.offers
     if offers("setting") and len(table.fields) == 2:
         return "settings"
@@ -188,7 +184,9 @@ def split_off_capacities(table: Table) -> Table | None:
                 Field(column.header, column.position, label._replace(rank=CHOSEN, rest=name, tail=""))
                 for column, name in zip(columns, names, strict=True)
             ]
-            return Table(replace(grid, lengths=None), table.header_row, own, np.array([row]), "knapsacks")
+            return Table(
+                replace(grid, lengths=None), table.header_row, own, np.array([row]), table.log, "knapsacks"
+            )
     return None
 
 

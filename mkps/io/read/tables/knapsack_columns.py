@@ -3,7 +3,6 @@
 from dataclasses import dataclass, field
 
 from mkps.io.names import knapsack_key, name_key, split_names
-from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.kinds import made_columns
@@ -31,7 +30,7 @@ class Places:
         self.periods |= {key for column in table.all("period") for key in table.keys(column)}
 
 
-def choose_places(table: Table, places: Places, orders_are_timed: bool, log: Log) -> None:
+def choose_places(table: Table, places: Places, orders_are_timed: bool) -> None:
     """Find the columns that say in which knapsacks, machines and periods a row holds."""
     places.complete |= any(column.knapsack for column in table.all("capacity"))
     for column in table.spare() if table.kind in BARE_ROLE else ():
@@ -49,27 +48,25 @@ def choose_places(table: Table, places: Places, orders_are_timed: bool, log: Log
         ):
             column.rename(rank=USUAL, sense="machine")  # a knapsack with a row for each week
     if table.kind in ("rules", "settings"):
-        choose(table, "knapsack", offers, log)
+        choose(table, "knapsack", offers)
         return
     if _has_two_axes(table, machines, periods, places):
-        choose(table, "period", _finest_periods(table, periods), log)
+        choose(table, "period", _finest_periods(table, periods))
         for column in periods:
             column.harmless = column.role != "period" and len(periods) > 1
         offers = machines
         if table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
-            choose(
-                table, "machine", [c for c in machines if c.heading.sense == "machine" and not c.chosen], log
-            )
+            choose(table, "machine", [c for c in machines if c.heading.sense == "machine" and not c.chosen])
     elif table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
         for column in offers:
             column.role = (
                 column.header if column.header in ("machine", "period") and not column.chosen else column.role
             )
     _choose_knapsack_column(
-        table, [column for column in offers if column.role in ("extra", "ignore")], places, log
+        table, [column for column in offers if column.role in ("extra", "ignore")], places
     )
     if table.kind in BARE_ROLE:
-        adopt_named_columns(table, places.names, orders_are_timed, log)
+        adopt_named_columns(table, places.names, orders_are_timed)
         _choose_lists(table, places.names)
 
 
@@ -111,19 +108,19 @@ def _finest_periods(table: Table, periods: list[Field]) -> list[Field]:
     return [column for column in periods if merit(column) == best]
 
 
-def _choose_knapsack_column(table: Table, offers: list[Field], places: Places, log: Log) -> None:
+def _choose_knapsack_column(table: Table, offers: list[Field], places: Places) -> None:
     """Line, Week and Date are often about something else, so they must fit the rest of the data."""
     for column in offers:
         column.harmless = _counts_order_lines(table, column)
     if table.kind in BARE_ROLE and not any(column.heading.rank >= PLAIN for column in offers):
-        offers = _fitting(table, offers, places, log)
+        offers = _fitting(table, offers, places)
         if len(offers) > 1:
             offers = [column for column in offers if not _counts_order_lines(table, column)] or offers
             offers = [column for column in offers if _varies_within_orders(table, column)] or offers
-    choose(table, "knapsack", offers, log)
+    choose(table, "knapsack", offers)
 
 
-def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> list[Field]:
+def _fitting(table: Table, offers: list[Field], places: Places) -> list[Field]:
     known = places.names
     if any(column.knapsack for column in table.all(BARE_ROLE[table.kind], "weight")):
         return []
@@ -132,9 +129,7 @@ def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> lis
     for column in table.spare():
         if _share(table, column, known) > 0.5 and not table.holds_numbers(column):
             if column.heading.role not in ("allowed", "barred", "due", "earliest"):
-                _ask(
-                    table, column, "This column names knapsacks: are they the only places for its rows?", log
-                )
+                _ask(table, column, "This column names knapsacks: are they the only places for its rows?")
                 return [column]
             return []
     # Beside named machines, a Period that no capacity is given for is one of the accounts.
@@ -149,13 +144,13 @@ def _fitting(table: Table, offers: list[Field], places: Places, log: Log) -> lis
     if len(offers) == 1 and _counts_order_lines(table, offers[0]):
         if places.complete:
             return []
-        _ask(table, offers[0], "This could be the knapsack, or the number of a line within the order.", log)
+        _ask(table, offers[0], "This could be the knapsack, or the number of a line within the order.")
     return offers
 
 
-def _ask(table: Table, column: Field, message: str, log: Log) -> None:
+def _ask(table: Table, column: Field, message: str) -> None:
     mend = advice("Give it the role knapsack, or extra to carry it along.", ("knapsack", column))
-    log.column_problem(table.about(column, message, mend))
+    table.doubt(column, message, mend)
 
 
 def _share(table: Table, column: Field, known: set[str]) -> float:

@@ -7,19 +7,19 @@ import re
 
 from mkps.errors import listed
 from mkps.io.names import LITERAL, knapsack_key
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import SETUP_ROLES, Role
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import Heading, heading_of, unit_in
 from mkps.io.read.tables.table import Field, Table, advice
-from mkps.io.read.tables.vocabulary import GUESS, SETUP_ROLES, USUAL
+from mkps.io.read.tables.vocabulary import GUESS, USUAL
 
 # What numbers under a knapsack's bare name are, unless the table's title says otherwise.
-BARE_ROLE = {"orders": "profit", "details": "profit", "families": "setup_cost"}
+BARE_ROLE: dict[str, Role] = {"orders": "profit", "details": "profit", "families": "setup_cost"}
 # In "Welding hours" or "Material cost" the first word is seldom a knapsack.
 _SELDOM_NAMED = ("weight", "setup_weight", "rate", "cost")
 
 
-def choose_per_knapsack(table: Table, role: str, offers: list[Field], known: set[str], log: Log) -> None:
+def choose_per_knapsack(table: Table, role: Role, offers: list[Field], known: set[str]) -> None:
     """Either one column for all knapsacks, or a column for each."""
     if any(column.heading.rest for column in offers) or sum(bool(c.heading.tail) for c in offers) > 1:
         for column in offers:
@@ -32,14 +32,14 @@ def choose_per_knapsack(table: Table, role: str, offers: list[Field], known: set
         column.role, column.knapsack = role, column.heading.rest
         if (other := seen.setdefault(knapsack_key(column.knapsack), column)) is not column:
             message = f"Column {other.header} is for {column.knapsack} too."
-            log.column_problem(table.about(column, message, "Leave one of them out."))
+            table.doubt(column, message, "Leave one of them out.")
     if role == "weight" and _could_be_stages(table, each):
         message = f"{listed([column.header for column in each])} were read as alternatives. "
-        log.warn(table.about(None, message + "If each order needs all of them, that is not respected."))
+        table.warn(None, message + "If each order needs all of them, that is not respected.")
     if not each:
-        choose(table, role, [c for c in offers if not c.heading.rest or role not in ("rate", "cost")], log)
+        choose(table, role, [c for c in offers if not c.heading.rest or role not in ("rate", "cost")])
     elif known - seen.keys():  # a general column stands for the knapsacks without one of their own
-        choose(table, role, [c for c in offers if not c.heading.rest and c.heading.basis != "total"], log)
+        choose(table, role, [c for c in offers if not c.heading.rest and c.heading.basis != "total"])
 
 
 def _could_be_stages(table: Table, columns: list[Field]) -> bool:
@@ -58,7 +58,7 @@ def _are_siblings(columns: list[Field]) -> bool:
     )
 
 
-def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], known: set[str]) -> list[Field]:
+def _columns_for_one_knapsack(table: Table, role: Role, offers: list[Field], known: set[str]) -> list[Field]:
     """In "Profit Line A" the last words are a knapsack, and in "Profit 2026" they may not be."""
     general = [column.heading.rank for column in offers if not column.heading.rest]
     qualified = [column for column in offers if column.heading.rest]
@@ -78,7 +78,7 @@ def _columns_for_one_knapsack(table: Table, role: str, offers: list[Field], know
     return [] if named_elsewhere and beaten else qualified
 
 
-def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, log: Log) -> None:
+def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool) -> None:
     """Columns that bear only a knapsack's name hold ticks, or the values that the table's title names."""
     spare = [c for c in table.spare() if not c.harmless and not LITERAL.match(c.header)]
     named = [column for column in spare if _knapsack_in(column, known)]
@@ -96,7 +96,9 @@ def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, l
     if all(map(table.holds_ticks, named)) and priced and not meaning.role:
         for column in named:
             column.role, column.knapsack = "allowed", _knapsack_in(column, known) or column.header
-        log.notice(table.about(named[0], "Taken as ticks: only a ticked knapsack is allowed."), len(named))
+        table.log.notice(
+            table.about(named[0], "Taken as ticks: only a ticked knapsack is allowed."), len(named)
+        )
         return
     named = [column for column in named if _knapsack_in(column, known)]
     timed = orders_are_timed or meaning.role or table.all("weight", "rate")
@@ -106,12 +108,12 @@ def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, l
         if is_coded and not meaning.role:
             message = f"Read as the {role.replace('_', ' ')}. "
             message += "If these are ranks, or 0 means not allowed, that is not respected."
-            log.warn(table.about(named[0], message, "For allowed or not, write only 1 and 0."))
+            table.warn(named[0], message, "For allowed or not, write only 1 and 0.")
         for column in named:
             column.role, column.knapsack = role, _knapsack_in(column, known)
             unit = unit_in(column.header.removeprefix(column.knapsack), role) or meaning.unit
             column.heading = meaning._replace(role=role, unit=unit)
-        log.notice(
+        table.log.notice(
             table.about(named[0], f"Taken as the {role.replace('_', ' ')} in that knapsack."), len(named)
         )
     elif named and not (present and present.knapsack):
@@ -119,7 +121,7 @@ def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool, l
         message = "This column is named after a knapsack, and nothing says what its numbers are."
         text = f"If they are the {likely.replace('_', ' ')} there, say so. Otherwise name another role."
         mend = advice(text, *((f"{likely} {column.header}", column) for column in named[:20]))
-        log.column_problem(table.about(named[0], message, mend))
+        table.doubt(named[0], message, mend)
 
 
 def _knapsack_in(column: Field, known: set[str]) -> str:

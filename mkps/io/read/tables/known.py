@@ -1,15 +1,17 @@
 """The names that options, a kept order book or other tables give, by which a column is recognised."""
 
-from collections.abc import Container, Sequence
-from typing import NamedTuple
+from collections.abc import Container, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
 from mkps.book.dates import read_dates
 from mkps.io.names import knapsack_key, split_names
+from mkps.io.read.findings import ReadOptions
+from mkps.io.read.roles import SETUP_ROLES
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.kinds import lists_orders, made_columns
-from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import GUESS, SETUP_ROLES, USUAL, VAGUE
+from mkps.io.read.tables.table import Field, Table, TableView
+from mkps.io.read.tables.vocabulary import GUESS, USUAL, VAGUE
 
 
 class Known(NamedTuple):
@@ -18,16 +20,40 @@ class Known(NamedTuple):
     knapsacks: frozenset[str] = frozenset()
     made: frozenset[str] = frozenset()  # products and families
     has_book: bool = False
+    roles: frozenset[str] = frozenset()  # that the book's tables give, so that new files need not
 
 
-def known_from(given_knapsacks: Sequence[str], base: OrderBook | None) -> Known:
-    machines, made = (book_machines(base), book_products(base)) if base else ([], [])
-    knapsacks = frozenset(map(knapsack_key, [*given_knapsacks, *machines]))
-    return Known(knapsacks, frozenset(map(knapsack_key, made)), base is not None)
+def known_from(options: ReadOptions, base: OrderBook | None) -> Known:
+    book = base or OrderBook()
+    knapsacks = frozenset(map(knapsack_key, [*given_names(options), *book_machines(book)]))
+    rows = (*book.routing, *book.items)
+    given = {
+        "orders": bool(book.orders),
+        "capacity": bool(book.calendar or book.shifts),
+        "product": bool(rows),
+    }
+    given |= {field: any(getattr(row, field) is not None for row in rows) for field in ("rate", "piece_time")}
+    roles = frozenset(role for role in given if given[role])
+    return Known(knapsacks, frozenset(map(knapsack_key, book_products(book))), base is not None, roles)
+
+
+def given_names(options: ReadOptions) -> list[str]:
+    return list(map(str, options.capacity)) if isinstance(options.capacity, Mapping) else []
+
+
+def replaces_all(tables: Sequence[TableView[Any]], options: ReadOptions) -> bool:
+    """Whether the option gives a capacity for every knapsack that the files name."""
+    if not (names := set(map(knapsack_key, given_names(options)))):
+        return bool(options.capacity)
+    named = [table.keys(column) for table in tables for column in table.all("knapsack")]
+    named += [
+        {knapsack_key(column.knapsack)} for table in tables for column in table.fields if column.knapsack
+    ]
+    return names >= set().union(*named)
 
 
 def book_machines(book: OrderBook) -> list[str]:
-    machines = [row.machine for row in book.calendar] + [route.machine for route in book.routing]
+    machines = [row.machine for row in (*book.calendar, *book.shifts, *book.routing)]
     return list(filter(None, dict.fromkeys(machines)))
 
 
@@ -39,7 +65,7 @@ def book_products(book: OrderBook) -> list[str]:
     return list(filter(None, dict.fromkeys(names)))
 
 
-def made_keys(tables: Sequence[Table]) -> set[str]:
+def made_keys(tables: Sequence[TableView[Any]]) -> set[str]:
     return {key for table in tables for column in made_columns(table) for key in table.keys(column)}
 
 

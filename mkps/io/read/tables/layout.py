@@ -25,10 +25,10 @@ _MOST_GAPS = 8
 def find_tables(grid: CellGrid, mapped: frozenset[str], log: Log) -> list[Table]:
     """``mapped`` are the headers that the user has explained, squashed. A sheet of notes has no table."""
     tables = [table for part in _side_by_side(grid, mapped) for table in _stacked(part, mapped, log)]
-    return tables or _likeliest(grid)
+    return tables or _likeliest(grid, log)
 
 
-def _likeliest(grid: CellGrid) -> list[Table]:
+def _likeliest(grid: CellGrid, log: Log) -> list[Table]:
     """Where no header is understood: the table below the first row of full width, if that is all words."""
     counts = grid.counts[:MOST_TITLE_ROWS]
     widest = counts.max(initial=0)
@@ -45,7 +45,7 @@ def _likeliest(grid: CellGrid) -> list[Table]:
     named = any(heading.role and not heading.rest for heading in map(heading_of, header.cells))
     if used[-1] == header.bottom or (sum(cell[:1].isdigit() for cell in header.cells) > 1 and not named):
         return []
-    return [_table(grid, header, used[used > header.bottom])]
+    return [_table(grid, header, used[used > header.bottom], log)]
 
 
 def _side_by_side(grid: CellGrid, mapped: frozenset[str], gaps_left: int = _MOST_GAPS) -> list[CellGrid]:
@@ -92,7 +92,7 @@ def _stacked(grid: CellGrid, mapped: frozenset[str], log: Log) -> list[Table]:
             raise over_limit(grid.file, "too large", f"{MAX_TABLES:,} tables")
         start = header.bottom + 1
         blocks.setdefault(key, (header, []))[1].append(np.flatnonzero(used[start:end]) + start)
-    return [_table(grid, header, np.concatenate(parts)) for header, parts in blocks.values()]
+    return [_table(grid, header, np.concatenate(parts), log) for header, parts in blocks.values()]
 
 
 def _drop_titles(grid: CellGrid, top: int, used: np.ndarray, log: Log) -> None:
@@ -111,7 +111,7 @@ def _without_page(grid: CellGrid, row: int) -> str:
     return re.sub(r"(?i)(page|seite)\W*\d+", "", row_text(grid, row))
 
 
-def _table(grid: CellGrid, header: Header, rows: Ints) -> Table:
+def _table(grid: CellGrid, header: Header, rows: Ints, log: Log) -> Table:
     used = np.asarray(grid.filled[rows].any(axis=0))
     fields, seen = [], set()
     for position, text in enumerate(header.cells):
@@ -120,4 +120,4 @@ def _table(grid: CellGrid, header: Header, rows: Ints) -> Table:
             shown = number if not text else f"{text} ({number})" if text in seen else text
             fields.append(Field(shown, position, heading_of(text)))
             seen.add(text)
-    return Table(grid, int(header.bottom), fields, rows)
+    return Table(grid, int(header.bottom), fields, rows, log)

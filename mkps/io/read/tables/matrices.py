@@ -7,35 +7,46 @@ import numpy as np
 
 from mkps.book.dates import read_dates
 from mkps.io.names import knapsack_key
+from mkps.io.read.roles import VALUE_ROLES
+from mkps.io.read.tables.days import is_date, range_end
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import (
-    CELL_WORDS,
-    PLAIN,
-    USUAL,
-    VALUE_ROLES,
-    fold,
-)
+from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, fold
 
 
 def straighten(tables: Sequence[Table], known: Known) -> list[Table]:
     """Each table as it is, or as the tables that it stands for."""
     made, machines = made_keys(tables) | known.made, machine_keys(tables) | known.knapsacks
-    has_orders = any(lists_orders(table) or table.offers("profit") for table in tables)
+    has_orders = any(
+        lists_orders(table)
+        or (any(c.heading.basis != "piece" for c in table.offers("profit")) and table.offers("weight"))
+        for table in tables
+    )
     return [part for table in tables for part in _parts(table, made, machines, has_orders)]
 
 
 def _parts(table: Table, made: set[str], machines: set[str], has_orders: bool) -> list[Table]:
-    if lists_orders(table) or not len(table.rows):
+    if (lists_orders(table) and table.fields[0] not in table.offers("due")) or not len(table.rows):
         return [table]
     places = table.offers("knapsack")
     unknown = [column for column in table.fields if not column.heading.role]
     if made_columns(table):
         periods = _period_columns(table, unknown)
-        if periods and not has_orders and not places and not table.offers(*VALUE_ROLES):
+        if (
+            periods
+            and not has_orders
+            and not places
+            and all(c.heading.basis == "piece" for c in table.offers(*VALUE_ROLES))
+        ):
             return [_demand(table, periods)]
+    elif (
+        not has_orders
+        and (products := [c for c in table.fields[1:] if knapsack_key(c.header) in made])
+        and _is_dated(table)
+    ):
+        return [_demand_by_date(table, products)]
     elif any(not column.names_periods for column in places):
         machine = next(column for column in places if not column.names_periods)
         if families := [column for column in unknown if knapsack_key(column.header) in made]:
@@ -58,8 +69,8 @@ def _name_of(column: Field) -> str:
 
 def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
     """Those with a date or a week for a header, if there are several. A column of their totals goes."""
-    dates = read_dates([_name_of(column) for column in columns], day_first=True)
-    other_way = read_dates([_name_of(column) for column in columns], day_first=False)
+    names = [range_end(_name_of(column), last=True) for column in columns]
+    dates, other_way = read_dates(names, day_first=True), read_dates(names, day_first=False)
     periods = [
         column
         for column, *spelled in zip(columns, dates, other_way, strict=True)
@@ -74,14 +85,32 @@ def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
 def _demand(table: Table, periods: list[Field]) -> Table:
     """A product in each row and a period in each column: each quantity is an order, due in its period."""
     demand = unpivoted(table, periods, Heading("due", PLAIN), "quantity")
-    demand.keep(~demand.says(demand.fields[-1], ("", "0", "-")))
+    demand.rows = demand.rows[~demand.says(demand.fields[-1], ("", "0", "-"))]
+    return demand
+
+
+def _is_dated(table: Table) -> bool:
+    return table.fields[0].names_periods or table.holds(table.fields[0], is_date)
+
+
+def _demand_by_date(table: Table, products: list[Field]) -> Table:
+    """A period in each row and a product in each column."""
+    table.fields[0].heading = Heading("due", PLAIN)
+    table.fields = [column for column in table.fields if fold(column.header) not in CELL_WORDS["total"]]
+    products = [
+        c for c in table.fields[1:] if c in products or (not c.heading.role and table.holds_numbers(c))
+    ]
+    for column in products:
+        column.heading = Heading()
+    demand = unpivoted(table, products, Heading("order", USUAL, sense="product"), "quantity")
+    demand.rows = demand.rows[~demand.says(demand.fields[-1], ("", "0", "-"))]
     return demand
 
 
 def unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
     """A row for each cell of ``columns``, with its column's name and its value after the other columns."""
     grid, others = table.grid, [column for column in table.fields if column not in columns]
-    table.keep(~table.says(table.fields[0], CELL_WORDS["total"]))
+    table.rows = table.rows[~table.says(table.fields[0], CELL_WORDS["total"])]
     rows = np.repeat(table.rows, len(columns))
     moved = np.tile([column.position for column in columns], len(table.rows))
     sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])
@@ -97,7 +126,7 @@ def unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> 
     long = replace(
         grid, cells=cells, numbers=numbers, lengths=None, file_rows=np.append(rows, table.header_row)
     )
-    return Table(long, len(rows), fields, np.arange(len(rows)))
+    return Table(long, len(rows), fields, np.arange(len(rows)), table.log)
 
 
 def _transposed(table: Table, machine: Field, families: list[Field]) -> Table:
@@ -108,4 +137,4 @@ def _transposed(table: Table, machine: Field, families: list[Field]) -> Table:
     turned = replace(grid, cells=grid.cells[area].T, numbers=numbers, lengths=None, numbered=False)
     fields = [Field(f"{families[0].header} to {families[-1].header}", 0, Heading("family", PLAIN))]
     fields += [Field(name, at, Heading()) for at, name in enumerate(table.cells(machine).tolist(), 1) if name]
-    return Table(turned, 0, fields, np.arange(len(families)))
+    return Table(turned, 0, fields, np.arange(len(families)), table.log)

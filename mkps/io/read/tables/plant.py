@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from mkps.book.dates import minute_of_day, time_in, weekdays
 from mkps.io.names import knapsack_key
+from mkps.io.read.roles import VALUE_ROLES, Kind, Role
 from mkps.io.read.tables.days import is_date, time_spans
 from mkps.io.read.tables.details import customer_column, late_cost_column, priority_column
 from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in
@@ -16,11 +17,9 @@ from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly
 from mkps.io.read.tables.matrices import unpivoted
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, VALUE_ROLES
+from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL
 
-PLANT_KINDS = ("shifts", "downtime", "changeovers", "overtime", "machines", "customers")
-
-Roles = dict[str, Field | None]
+Found = dict[Role, Field | None]
 
 
 def split_off_plant(tables: Sequence[Table], known: Known) -> tuple[list[Table], list[Table]]:
@@ -57,7 +56,7 @@ class _Finder:
         ]
         return bool(numbers or amounts or (made_columns(table) and table.offers("due", rank=USUAL)))
 
-    def _find(self, role: str, fits: Callable[[Field], object], *taken: Field | None) -> Field | None:
+    def _find(self, role: Role, fits: Callable[[Field], object], *taken: Field | None) -> Field | None:
         """The column that the user gave this role, or else the first that fits it."""
         free = [column for column in self._columns if column not in taken]
         chosen = [c for c in free if c.chosen and c.heading.role == role and not c.names_periods]
@@ -76,7 +75,7 @@ class _Finder:
     def _is_amount(self, column: Field) -> bool:
         return self.table.holds_numbers(column) or not self.table.distinct(column)
 
-    def _whole(self, kind: str, roles: Roles, table: Table | None = None) -> Table:
+    def _whole(self, kind: Kind, roles: Found, table: Table | None = None) -> Table:
         table = table or self.table
         role_of = {column: role for role, column in roles.items() if column}
         return replace(
@@ -166,7 +165,7 @@ class _Finder:
         week = [column for column in self._columns if weekdays(column.header) and len(column.header) > 1]
         if len(week) > 1 and any(table.holds(column, time_spans) for column in week):
             long = unpivoted(table, week, Heading("days", PLAIN), "start")
-            long.keep(~long.says(long.fields[-1], CELL_WORDS["off"]))
+            long.rows = long.rows[~long.says(long.fields[-1], CELL_WORDS["off"])]
             return _Finder(long, self._machines, self._made)._shift_roles(long.fields[-1], None)
 
         def is_time(column: Field, group: str) -> bool:
@@ -185,7 +184,7 @@ class _Finder:
             return None
         if len(week) > 1 and all(map(table.holds_ticks, week)):
             long = unpivoted(table, week, Heading("days", PLAIN), "ignore")
-            long.keep(long.says(long.fields[-1], CELL_WORDS["yes"]))
+            long.rows = long.rows[long.says(long.fields[-1], CELL_WORDS["yes"])]
             long.fields.pop()
             return _Finder(long, self._machines, self._made).shifts()
         return self._shift_roles(start, end)
@@ -239,13 +238,13 @@ class _Finder:
         periods = [column for column in self._columns if column.names_periods]
         return max(periods, key=self._is_dated, default=None)
 
-    def _set_ups(self) -> Roles:
+    def _set_ups(self) -> Found:
         is_list = self._machine and not self.table.offers("rate")
         return {
             "set_up_for": self._find("set_up_for", lambda c: is_list and mentions(c.header, "set_up_for"))
         }
 
-    def _overtime(self) -> Roles:
+    def _overtime(self) -> Found:
         titled = mentions(self.table.grid.title, "overtime") and not self.table.offers("capacity", rank=USUAL)
 
         def is_about(column: Field) -> bool:
@@ -276,7 +275,7 @@ class _Finder:
             texts += [cell for column in self._columns[:20] for cell in table.distinct(column)[:20]]
         return any(mentions(text, "downtime") for text in texts)
 
-    def _downtime(self) -> Roles:
+    def _downtime(self) -> Found:
         """Dates in a table about downtime, or in a calendar under headers that say so. Hours alone are bookings."""
         table = self.table
         amounts = [
@@ -293,7 +292,7 @@ class _Finder:
         if start is None or (amounts and not is_calendar and not until and not start.chosen):
             return {}
 
-        def clock(role: str) -> Field | None:
+        def clock(role: Role) -> Field | None:
             return self._find(
                 role,
                 lambda c: (
@@ -307,7 +306,7 @@ class _Finder:
         return {"down_from": start, "down_until": until, "start": clock("start"), "end": clock("end")}
 
 
-def _with_role(column: Field, role: str) -> Field:
+def _with_role(column: Field, role: Role) -> Field:
     unit = column.heading.unit if column.heading.role == role else None
     unit = unit or unit_in(column.header, "weight" if role == "overtime_hours" else role)
     if role == "setup_weight":

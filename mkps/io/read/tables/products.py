@@ -2,14 +2,13 @@
 
 from collections.abc import Sequence
 
-from mkps.io.read.findings import Log
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.kinds import products
 from mkps.io.read.tables.known import Known
-from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.table import C, Field, Table, TableView
 
 
-def link_products(tables: Sequence[Table], known: Known, log: Log) -> None:
+def link_products(tables: Sequence[Table], known: Known) -> None:
     """Give the role product to the columns whose names occur both in the orders and in another table."""
     orders = [table for table in tables if table.kind == "orders"]
     ordered = {key for table in orders for column in _candidates(table) for key in table.keys(column)}
@@ -35,7 +34,7 @@ def link_products(tables: Sequence[Table], known: Known, log: Log) -> None:
             if column.role != "order":
                 column.role = "product"
         else:
-            choose(table, "product", [c for c in products(table) if c.role == "extra"], log)
+            choose(table, "product", [c for c in products(table) if c.role == "extra"])
             table.doubts.pop("product", None)
 
 
@@ -49,6 +48,6 @@ def _best_match(table: Table, columns: list[Field], names: set[str]) -> Field | 
     return max(columns, key=lambda column: (column.chosen, len(table.keys(column) & names)), default=None)
 
 
-def product_column(table: Table) -> Field | None:
+def product_column(table: TableView[C]) -> C | None:
     """Where there is no order number, the product names the order as well."""
     return table.one("product") or next((c for c in table.all("order") if c.heading.sense == "product"), None)

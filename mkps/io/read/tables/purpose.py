@@ -1,20 +1,23 @@
 """Whether the tables make an instance as they stand, or an order book that is compiled to one."""
 
 from collections.abc import Mapping, Sequence
+from datetime import date
 from typing import Any
 
 import numpy as np
 
+from mkps.book.dates import parse, read_dates
 from mkps.io.names import knapsack_key
 from mkps.io.read.cells.grid import TEXT
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import PLANT_KINDS, Roles
 from mkps.io.read.tables.completeness import has_headings
-from mkps.io.read.tables.headings import Heading
-from mkps.io.read.tables.plant import PLANT_KINDS
+from mkps.io.read.tables.days import is_date
+from mkps.io.read.tables.details import column_for
+from mkps.io.read.tables.headings import Heading, mentions
 from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.vocabulary import PLAIN
 
-_BOOK_ROLES = ("rate", "speed", "efficiency", "shifts", "booked", "cost")
+_BOOK_ROLES: Roles = ("rate", "speed", "efficiency", "shifts", "booked", "extra_hours", "cost")
 
 
 def is_order_book(tables: Sequence[Table], choices: Mapping[str, Any]) -> bool:
@@ -24,6 +27,8 @@ def is_order_book(tables: Sequence[Table], choices: Mapping[str, Any]) -> bool:
     if choices.keys() & {"lot", "periods", "start"} or any(table.kind == "shifts" for table in tables):
         return True
     tables = [table for table in tables if table.kind not in PLANT_KINDS]
+    if not any(table.kind == "orders" for table in tables):  # they may be added to a book later
+        return True
     if any(table.all(*_BOOK_ROLES) for table in tables) or any(
         table.all("weight", "profit") for table in lookups
     ):
@@ -65,17 +70,67 @@ def _period_calendars(tables: Sequence[Table]) -> list[Table]:
     ]
 
 
-def prepare_book(tables: Sequence[Table]) -> None:
+def prepare_book(tables: list[Table]) -> list[Table]:
     """In an order book, knapsack columns name machines, and the times outside the orders are for one piece."""
     for table in _period_calendars(tables):
         table.all("knapsack")[0].role = "period"
     for table in tables:
         for column in table.all("weight") if table.kind == "families" else ():
             column.role = "piece_time"
+        if table.kind == "knapsacks" and table.one("period"):
+            _date_own_weeks(table, tables)
+    return tables
 
 
-def prepare_instance(tables: Sequence[Table], log: Log) -> None:
+def _date_own_weeks(table: Table, tables: Sequence[Table]) -> None:
+    """A calendar that has both dates and its own week numbers tells which day a number stands for."""
+    period = table.all("period")[0]
+    others = [
+        column for column in table.spare() if table.distinct(column) and not mentions(column.header, "end")
+    ]
+
+    def is_number(column: Field) -> bool:
+        return table.holds(column, lambda cell: (when := parse(cell)) and when.kind == "number")
+
+    def is_day(column: Field) -> bool:
+        return table.holds(
+            column, lambda cell: is_date(cell) and ((when := parse(cell)) is None or when.kind == "day")
+        )
+
+    def follows(column: Field) -> bool:
+        pairs = set(zip(table.sample(period), table.sample(column), strict=True))
+        return len(pairs) == len(table.distinct(period)) == len(table.distinct(column))
+
+    if not is_number(period):
+        number = column_for(
+            table, "period_number", lambda c: mentions(c.header, "week") and is_number(c) and follows(c)
+        )
+        if number:
+            number.role = "period_number"
+    elif not period.chosen and (days := [column for column in others if is_day(column) and follows(column)]):
+        starts = (parse(text or "") for text in read_dates(table.sample(days[0]), day_first=True))
+        is_iso = all(
+            day and number and date.fromordinal(day.value).isocalendar()[1:] == (number.value, 1)
+            for day, number in zip(starts, map(parse, table.sample(period)), strict=True)
+        )
+        is_dated = any(
+            own.holds(c, is_date) for own in tables for c in own.all("due", "earliest", "down_from")
+        )
+        if is_dated and not is_iso:
+            period.role, days[0].role = "period_number", "period"
+            days[0].rename(role="knapsack", sense="period")
+
+
+def prepare_instance(tables: list[Table]) -> list[Table]:
     """Without an order book, a product is the family or a label, and a machine in a period is one knapsack."""
+    for table in (table for table in tables if table.kind in PLANT_KINDS):
+        message = f"Not respected: the {table.kind}, since the data is no order book with periods and dates."
+        if table.kind == "changeovers":
+            message = (
+                "Not respected: these changeovers depend on what ran before, and a family has one setup."
+            )
+        table.warn(table.one("overtime_hours") or table.one("set_up_for") or table.one("down_from"), message)
+    tables = [table for table in tables if table.kind not in PLANT_KINDS]
     for table in tables:
         for column in table.all("due", "earliest", "latest", "late_cost", "priority", "customer", "stock"):
             column.role = "extra" if table.kind == "orders" else "ignore"
@@ -87,9 +142,7 @@ def prepare_instance(tables: Sequence[Table], log: Log) -> None:
             )
             column.role = "family" if is_family else "extra"
             if is_family and table.kind == "orders":
-                log.notice(
-                    table.about(column, "Taken as the family.", advice("If it is not, give it another role."))
-                )
+                table.notice(column, "Taken as the family.", advice("If it is not, give it another role."))
         machine = table.one("knapsack")
         if machine and table.one("period") and machine.heading.rank != PLAIN:
             pairs = zip(table.names("knapsack"), table.names("period"), strict=True)
@@ -103,3 +156,4 @@ def prepare_instance(tables: Sequence[Table], log: Log) -> None:
             table.fields.append(
                 Field(header, machine.position, Heading(), "knapsack", texts=np.array(names, TEXT))
             )
+    return tables

@@ -6,24 +6,25 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.io.names import knapsack_key
-from mkps.io.read.findings import Log
+from mkps.io.read.roles import PER_KNAPSACK_ROLES, SETUP_ROLES, Kind, Role, Roles
+from mkps.io.read.tables.amounts import choose_amounts
 from mkps.io.read.tables.choice import choose, without_shipping_weights
 from mkps.io.read.tables.details import choose_details, set_latest_apart
 from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
-from mkps.io.read.tables.headings import words_in
+from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.kinds import products
 from mkps.io.read.tables.knapsack_columns import Places, choose_places
 from mkps.io.read.tables.knapsack_headers import choose_per_knapsack
-from mkps.io.read.tables.known import Known
+from mkps.io.read.tables.known import Known, machine_keys
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
 from mkps.io.read.tables.table import Field, Table, advice
-from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, PER_KNAPSACK_ROLES, SETUP_ROLES, USUAL, VAGUE
+from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, USUAL, VAGUE
 
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
-_AMOUNTS = ("capacity", "setup_cost", "profit", "setup_weight", "weight", "rate", "cost")
-_ROLES_OF = {
-    "knapsacks": ("capacity", *SETUP_ROLES, "rate", "status"),
+_AMOUNTS: Roles = ("capacity", "setup_cost", "profit", "setup_weight", "weight", "rate", "cost")
+_ROLES_OF: dict[Kind, Roles] = {
+    "knapsacks": ("capacity", *SETUP_ROLES, "rate", "status", "extra_hours"),
     "families": (*_AMOUNTS, "family", "max_knapsacks", "status", "operation"),
     "orders": (
         *_AMOUNTS,
@@ -42,7 +43,7 @@ _ROLES_OF = {
 }
 
 
-def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
+def assign_roles(tables: Sequence[Table], known: Known) -> None:
     """A column that gets no role is an extra in a table of orders, and is ignored elsewhere."""
     plant, tables = [t for t in tables if t.kind not in _ROLES_OF], [t for t in tables if t.kind in _ROLES_OF]
     places = Places(
@@ -58,13 +59,15 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
     orders = [table for table in tables if table.kind in ("orders", "details")]
     bases = [column.heading.basis for table in tables for column in table.offers("capacity")]
     for table in sorted(tables, key=lambda table: list(_ROLES_OF).index(table.kind)):
+        table.elsewhere = machine_keys([other for other in tables if other is not table]) | known.knapsacks
+        table.elsewhere |= {knapsack_key(c.heading.rest) for other in tables for c in other.offers(*_AMOUNTS)}
         for column in table.fields:
             column.harmless = _is_index(table, column)
             unwanted = table.kind != "orders" or column.heading.role == "ignore" or column.harmless
             column.role = "ignore" if unwanted else "extra"
         if table.kind == "orders":
             set_latest_apart(table)
-        _split_bare_setups(table, log)
+        _split_bare_setups(table)
         find_shares(table)
         if table.kind == "families" and not any(other.offers("weight", "rate") for other in tables):
             for column in table.offers("speed"):  # with no time to divide, a routing's speed is its rate
@@ -74,7 +77,7 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
             if role == "weight":
                 offers = without_shipping_weights(table, offers, units)
             if role in PER_KNAPSACK_ROLES:
-                choose_per_knapsack(table, role, offers, places.names, log)
+                choose_per_knapsack(table, role, offers, places.names)
                 places.names |= {
                     knapsack_key(column.knapsack) for column in table.all(role) if column.knapsack
                 }
@@ -84,17 +87,18 @@ def assign_roles(tables: Sequence[Table], known: Known, log: Log) -> None:
                         role if table.holds_ticks(column) or not column.heading.sense else column.role
                     )
             else:
-                choose(table, role, offers, log)
-        choose_places(table, places, any(own.offers("weight", "rate") for own in orders), log)
-        choose_calendar_factors(table, min(bases, default=""), log)
-        choose_value_factors(table, all(c.heading.sense for own in orders for c in own.offers("profit")), log)
+                choose(table, role, offers)
+        choose_amounts(table)
+        choose_places(table, places, any(own.offers("weight", "rate") for own in orders))
+        choose_calendar_factors(table, min(bases, default=""))
+        choose_value_factors(table, all(c.heading.sense for own in orders for c in own.offers("profit")))
         places.learn_from(table)
-    link_products(tables, known, log)
+    link_products(tables, known)
     for table in tables:
         choose_details(table, plant)
 
 
-def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> list[Field]:
+def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> list[Field]:
     """The columns that suggest a role, without those that another column makes unlikely or needless."""
     offers = table.offers(role)
     if role == "order":  # a column given as the product names the order only if nothing else does
@@ -104,7 +108,10 @@ def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> l
     others = [other for other in tables if other.kind in ("orders", "details", "families")]
     if role == "family" and products(table) and any(_has_product_setups(other) for other in others):
         return table.offers(role, rank=USUAL)  # where products have setups, a Type or a Tool is no family
-    if role == "quantity":  # neither Qty delivered nor, where there is another, Lot size
+    offers = [column for column in offers if not _is_weak(table, column)]
+    if role == "quantity":  # what is left to make comes first, and Lot size last
+        if left := [column for column in offers if column.heading.sense == "open"]:
+            return left
         offers = [column for column in offers if LIMIT_WORDS.isdisjoint(words_in(column.heading.rest))]
         return [column for column in offers if not column.heading.sense] or offers
     if role == "cost":  # a margin has the cost taken off already, and revenue beside a cost is asked about
@@ -119,6 +126,27 @@ def _offers(table: Table, role: str, tables: Sequence[Table], known: Known) -> l
     if table.kind in ("families", "knapsacks") and role in ("weight", "rate", "profit"):
         return [] if _is_needless(table, offers, [own for own in tables if own.kind == "orders"]) else offers
     return offers
+
+
+def _is_weak(table: Table, column: Field) -> bool:
+    """Whether only a vague word suggests a deciding role, as Size does in size_mm and Sales in Sales Order Line."""
+    heading = column.heading
+    if heading.rank > VAGUE or heading.unit:
+        return False
+    if heading.role == "weight":
+        return mentions(column.header, "dimension") or (
+            bool(heading.rest)
+            and table.kind == "families"
+            and not table.offers("knapsack")
+            and len(table.offers("weight")) == 1
+        )
+    words = set(words_in(column.header))
+    return (
+        heading.role == "profit"
+        and not mentions(column.header, "amount")
+        and mentions(column.header, "naming")
+        and "price" not in words
+    )
 
 
 def _has_product_setups(table: Table) -> bool:
@@ -155,7 +183,7 @@ def _is_index(table: Table, column: Field) -> bool:
     return len(numbers) > len(cells) / 2 and bool((np.diff(numbers) > 0).all())
 
 
-def _split_bare_setups(table: Table, log: Log) -> None:
+def _split_bare_setups(table: Table) -> None:
     """A column called just Setup is a weight or a cost: its units tell, or the other being there."""
     lacking = [role for role in SETUP_ROLES if not table.offers(role)]
     for column in filter(table.holds_numbers, table.offers("setup")):
@@ -169,4 +197,4 @@ def _split_bare_setups(table: Table, log: Log) -> None:
             own = f" {column.heading.rest}".rstrip()
             text = f"Give it the role setup_weight{own} or setup_cost{own}."
             mend = advice(text, (f"setup_weight{own}", column))
-            log.column_problem(table.about(column, "This could be the setup weight or the setup cost.", mend))
+            table.doubt(column, "This could be the setup weight or the setup cost.", mend)

@@ -11,6 +11,9 @@ from mkps.io.names import knapsack_key
 from mkps.io.read.accounting import report_table
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Log, Question, ReadOptions, located, refusal
+from mkps.io.read.mapping import SavedColumn
+from mkps.io.read.roles import NAME_ROLES
+from mkps.io.read.tables.amounts import name_counts
 from mkps.io.read.tables.details import stock_column
 from mkps.io.read.tables.headings import heading_of, unit_in
 from mkps.io.read.tables.kinds import (
@@ -27,10 +30,11 @@ from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_most
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.matrices import straighten
 from mkps.io.read.tables.plant import split_off_plant
-from mkps.io.read.tables.table import Table, row_text
-from mkps.io.read.tables.vocabulary import CHOSEN, NAME_ROLES, SENSES, USUAL, squash
+from mkps.io.read.tables.table import Field, Table, row_text
+from mkps.io.read.tables.vocabulary import CHOSEN, SENSES, USUAL, squash
 from mkps.wording.findings import Finding, Remedy
 
+_OF_ORDERS = ("due", "earliest", "latest", "quantity", "ordered", "made", "late_cost")
 _COUNT = re.compile(r"(?:noof|numberof)?(?:order|job|item)s")
 
 
@@ -38,11 +42,15 @@ def mapped_headers(options: ReadOptions) -> frozenset[str]:
     return frozenset(squash(text) for key in options.columns for text in (key, key.partition(": ")[2])) - {""}
 
 
-def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known, log: Log) -> list[Table]:
+def choose_tables(
+    grids: Sequence[CellGrid], options: ReadOptions, saved: Sequence[SavedColumn], known: Known, log: Log
+) -> list[Table]:
     """The tables to read, each with its kind. Every other table is accounted for in the log."""
     tables, alone = [], []
     for grid in _wanted_sheets(grids, options.sheets, log):
-        found = find_tables(grid, mapped_headers(options), log)
+        found = find_tables(
+            grid, mapped_headers(options) | {squash(column.header) for column in saved} - {""}, log
+        )
         tables += found
         if grid.sheet is None and len(found) == 1:
             alone += found
@@ -50,10 +58,12 @@ def choose_tables(grids: Sequence[CellGrid], options: ReadOptions, known: Known,
             log.problem(_no_header(grid))
         elif not found:
             log.skip(grid.finding("Skipped: the sheet holds no table."))
-    _apply_mapping([table for table in tables if not table.grid.own], options.columns, log)
+    _apply_saved(tables, saved)
+    _apply_mapping(tables, options.columns, log)
     tables, plant = split_off_plant(tables, known)
     for table in tables:
         drop_false_headings(table)
+        name_counts(table, tables)
     recognise_names(tables, known)
     tables = straighten(tables, known)
     for table in tables:
@@ -134,14 +144,47 @@ def _apply_mapping(tables: Sequence[Table], mapping: Mapping[str, str], log: Log
         if not named:
             mend = f"The columns are {listed([column.header for _, column in fields], 20)}."
             log.column_problem(located(f"There is no column {key} to use as {choice}.", mend=mend))
-        said, _, knapsack = choice.partition(" ")
-        role, sense = (SENSES[said], said) if said in SENSES and said != "days" else (said, "")
+        # Week may be the due date in the orders and the period in the calendar.
+        if choice in _OF_ORDERS and (
+            ordered := [c for t in tables if _may_list_orders(t) for c in t.fields if c in named]
+        ):
+            named = ordered
         for column in named:
-            same = column.heading.role == role
-            unit = column.heading.unit if same else unit_in(column.header, role)
-            if same and not sense and role not in NAME_ROLES:
-                sense = column.heading.sense
-            column.rename(role=role, rank=CHOSEN, rest=knapsack, unit=unit, tail="", sense=sense)
+            _give_role(column, choice)
+
+
+def _may_list_orders(table: Table) -> bool:
+    return bool(
+        lists_orders(table) or table.offers("profit") or not table.offers("capacity", "rate", "weight")
+    )
+
+
+def _apply_saved(tables: Sequence[Table], saved: Sequence[SavedColumn]) -> None:
+    """Files are renamed from week to week, so among several with a header its table is known by its other headers."""
+    for entry in saved:
+        owners = [
+            (table, c) for table in tables for c in table.fields if squash(c.header) == squash(entry.header)
+        ]
+
+        def likeness(table: Table, entry: SavedColumn = entry) -> tuple[int, bool]:
+            return len(
+                entry.beside & {squash(column.header) for column in table.fields}
+            ), table.grid.label == entry.table
+
+        best = max((likeness(table) for table, _ in owners), default=(0, False))
+        for table, column in owners:
+            if likeness(table) == best and 2 * best[0] >= len(entry.beside):
+                _give_role(column, entry.role)
+
+
+def _give_role(column: Field, choice: str) -> None:
+    said, _, knapsack = choice.partition(" ")
+    role, sense = (SENSES[said], said) if said in SENSES and said != "days" else (said, "")
+    same = column.heading.role == role
+    unit = column.heading.unit if same else unit_in(column.header, role)
+    if same and not sense and role not in NAME_ROLES:
+        sense = column.heading.sense
+    column.rename(role=role, rank=CHOSEN, rest=knapsack, unit=unit, tail="", sense=sense)
 
 
 def _review_knapsack_tables(tables: list[Table], known: Known) -> None:

@@ -1,6 +1,10 @@
 """The units that headers and cells may name."""
 
+import re
+from functools import lru_cache
 from typing import NamedTuple
+
+from mkps.io.read.tables.vocabulary import VOCABULARY, fold
 
 
 class UnitOfMeasure(NamedTuple):
@@ -18,54 +22,34 @@ def _unit(name: str, measures: str, size: float = 1, is_money: bool = False) -> 
 
 SECONDS, MINUTES, HOURS = _unit("seconds", "time"), _unit("minutes", "time", 60), _unit("hours", "time", 3600)
 PERCENT = _unit("per cent", "share", 0.01)
-_SIZES = {
-    SECONDS: "mmss mss s sec secs second seconds sek sekunden secondes segundos",
-    MINUTES: "min mins minute minutes minuten minuto minutos minuti minuut mn мин",
-    HOURS: "h hr hrs hour hours std stunde stunden heures heure hora horas ora ore "
-    "uur uren godz godziny час часы hmm hhmm hhmmss hmmss",
-    _unit("m", "time length", 60): "m",
-    _unit("metres", "length", 60): "metres meters metre meter",
-    # A working day or a shift has no set length in hours.
-    _unit("days", "days"): "d day days tag tage jours dias",
-    _unit("shifts", "shifts"): "shift shifts schichten",
-    _unit("grams", "mass"): "g grams",
-    _unit("kilograms", "mass", 1000): "kg kgs kilograms kilos",
-    _unit("tonnes", "mass", 10**6): "t tonne tonnes",
-    _unit("tons", "tons"): "ton tons",
-    _unit("pounds", "mass", 453.59237): "lb lbs",
-    _unit("litres", "volume"): "l litres liters",
-    _unit("cubic metres", "volume", 1000): "m3 cbm",
-    _unit("square metres", "area"): "m2 sqm",
-    _unit("pieces", "pieces"): "pc pcs piece pieces units ea stk st stuck pce",
-    _unit("pallets", "pallets"): "pallets",
-}
-_CODES = (
-    "eur usd gbp chf cad aud nzd sgd hkd mxn brl jpy cny inr krw sek nok dkk isk pln czk huf ron try rub "
-    "uah zar ils aed sar thb idr myr php vnd"
-)
-_SIGNS = {
-    "€ euro euros": "eur",
-    "$ dollar dollars": "usd cad aud nzd sgd hkd mxn",
-    "us$ $us": "usd",
-    "c$ ca$": "cad",
-    "a$ au$": "aud",
-    "r$": "brl",
-    "£": "gbp",
-    "¥ 円 元 rmb": "jpy cny",
-    "₹ rs": "inr",
-    "₩": "krw",
-    "₽ руб": "rub",
-    "₺ tl": "try",
-    "₪": "ils",
-    "fr sfr": "chf",
-    "kr": "sek nok dkk isk",
-    "zł": "pln",
-    "kc": "czk",
-    "ft": "huf",
-    "lei": "ron",
-} | {code: code for code in _CODES.split()}
+PIECES = _unit("pieces", "pieces")
+_UNITS = {
+    unit.name: unit
+    for unit in (
+        SECONDS, MINUTES, HOURS, _unit("m", "time length", 60), _unit("metres", "length", 60),
+        _unit("days", "days"), _unit("shifts", "shifts"),  # these have no set length in hours
+        _unit("grams", "mass"), _unit("kilograms", "mass", 1000), _unit("tonnes", "mass", 10**6),
+        _unit("tons", "tons"), _unit("pounds", "mass", 453.59237), _unit("square metres", "area"),
+        _unit("litres", "volume"), _unit("millilitres", "volume", 0.001), _unit("hectolitres", "volume", 100),
+        _unit("cubic metres", "volume", 1000), PIECES, _unit("dozen", "pieces", 12), _unit("hundred", "pieces", 100),
+        _unit("thousand", "pieces", 1000),
+    )
+}  # fmt: skip
 
-SIZE_UNITS = {word: unit for unit, words in _SIZES.items() for word in words.split()}
+
+def _spelled(section: str) -> dict[str, UnitOfMeasure]:
+    """Any other unit is a pack of as many pieces as the files say."""
+    units = VOCABULARY[section].items()
+    return {word: _UNITS.get(name) or _unit(name, "packs") for name, words in units for word in words.split()}
+
+
+SIZE_UNITS = _spelled("units")
+QUANTITY_UNITS = {
+    word: unit for word, unit in SIZE_UNITS.items() if not unit.measures & {"time", "days", "shifts"}
+}
+QUANTITY_UNITS |= _spelled("quantity_units")
+_CODES = VOCABULARY["money"]["codes"]
+_SIGNS = VOCABULARY["money"]["signs"] | {code: code for code in _CODES.split()}
 MONEY_UNITS = {
     form.format(word): _unit(label.format(words.split()[0].upper()), codes, size, True)
     for words, codes in _SIGNS.items()
@@ -79,3 +63,30 @@ MONEY_UNITS = {
 MONEY_UNITS |= dict.fromkeys(("k", "000", "000s", "thousands", "tsd"), _unit("thousands", _CODES, 1000, True))
 MONEY_UNITS |= dict.fromkeys(("teur", "t€"), MONEY_UNITS["k€"])
 MONEY_UNITS |= dict.fromkeys(("cent", "cents", "pence"), _unit("cents", _CODES, 0.01, True))
+
+
+class Pace(NamedTuple):
+    """The unit of a rate, which is ``count`` of a ``measure`` in one ``time``, or of the time for so many."""
+
+    time: UnitOfMeasure
+    is_rate: bool
+    count: float
+    measure: UnitOfMeasure | None
+
+
+@lru_cache(maxsize=1 << 10)
+def pace_in(cell: str) -> Pace | None:
+    """For a cell such as "pcs/min", "kg per hour", "h/100" or "PH"."""
+    text = fold(cell).strip()
+    ends = [
+        end.strip(" .")
+        for end in re.split(r"/|\b(?:per|pro|je|par|por)\b", VOCABULARY["paces"].get(text, text))
+    ]
+    for is_rate, (counted, time) in ((True, ends), (False, ends[::-1])) if len(ends) == 2 else ():
+        count, word = re.split(r"(?<!\d)(?!\d)|(?<=\d)(?!\d)", counted, maxsplit=1)
+        unit, measure = SIZE_UNITS.get(time), QUANTITY_UNITS.get(word.strip())
+        if unit in (SECONDS, MINUTES, HOURS) and (measure or not word) and len(count) < 7:
+            return Pace(
+                unit, is_rate, int(count or 1) or 1, None if word.strip().startswith("u") else measure
+            )
+    return None

@@ -8,19 +8,10 @@ from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
 
+from mkps.io.read.roles import NAME_ROLES
+
 GUESS, VAGUE, USUAL, PLAIN, CHOSEN = range(5)  # the ranks of a column's name
 
-NAME_ROLES = ("order", "family", "knapsack")
-SIZE_ROLES = ("weight", "setup_weight", "capacity", "booked")
-MONEY_ROLES = ("profit", "setup_cost", "cost", "late_cost", "overtime_cost", "overtime_rate")
-SETUP_ROLES = ("setup_weight", "setup_cost")
-SHARE_ROLES = ("speed", "efficiency", "margin_percent")  # these may be written in per cent
-CALENDAR_ROLES = ("capacity", "speed", "efficiency", "shifts", "booked")
-PER_KNAPSACK_ROLES = ("capacity", "profit", "setup_cost", "weight", "setup_weight", "cost", "rate")
-VALUE_ROLES = (
-    *SIZE_ROLES, *MONEY_ROLES, *SHARE_ROLES, "quantity", "rate", "piece_time", "shifts", "price_unit",
-    "base_quantity", "stock", "overtime_hours",
-)  # fmt: skip
 
 # Sections of the vocabulary that give a narrower sense of a role.
 SENSES = {
@@ -29,19 +20,19 @@ SENSES = {
     "machine_count": "shifts", "closed": "status", "active": "status",
 }  # fmt: skip
 
-_VOCABULARY = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
-_WORDS = {name: frozenset(words) for name, words in _VOCABULARY["words"].items()}
+VOCABULARY = tomllib.loads(Path(__file__).with_suffix(".toml").read_text("utf-8"))
+WORDS = {name: frozenset(words) for name, words in VOCABULARY["words"].items()}
 
-NAME_FILLERS = _WORDS["name_endings"] | _WORDS["name_fillers"]
-VALUE_FILLERS = _WORDS["value_fillers"] | _WORDS["total"]
-TOTAL_WORDS, CONNECTORS, OTHER_MEANINGS = _WORDS["total"], _WORDS["connectors"], _WORDS["other_meanings"]
-SETUP_WORDS = {"setup_cost": _WORDS["cost"], "setup_weight": _WORDS["time"]}
-DATE_FILLERS, FACTOR_FILLERS, PATH_WORDS = _WORDS["dates"], _WORDS["factor_fillers"], _WORDS["path"]
-PIECE_WORDS, LIMIT_WORDS, LABEL_WORDS = _WORDS["pieces"], _WORDS["limits"], _WORDS["labels"]
-RESOURCE_WORDS = _WORDS["resources"]
-NOTE_WORDS, ENTRY_WORDS, START_WORDS = _WORDS["notes"], _WORDS["entry"], _WORDS["start"]
-COST_WORDS, NET_WORDS = _WORDS["deductions"], _WORDS["net"]
-ABBREVIATIONS = {short: word for word, shorts in _VOCABULARY["abbreviations"].items() for short in shorts}
+NAME_FILLERS = WORDS["name_endings"] | WORDS["name_fillers"]
+VALUE_FILLERS = WORDS["value_fillers"] | WORDS["total"]
+TOTAL_WORDS, CONNECTORS, OTHER_MEANINGS = WORDS["total"], WORDS["connectors"], WORDS["other_meanings"]
+SETUP_WORDS = {"setup_cost": WORDS["cost"], "setup_weight": WORDS["time"]}
+DATE_FILLERS, FACTOR_FILLERS, PATH_WORDS = WORDS["dates"], WORDS["factor_fillers"], WORDS["path"]
+PIECE_WORDS, LIMIT_WORDS, LABEL_WORDS = WORDS["pieces"], WORDS["limits"], WORDS["labels"]
+RESOURCE_WORDS = WORDS["resources"]
+NOTE_WORDS, ENTRY_WORDS, START_WORDS = WORDS["notes"], WORDS["entry"], WORDS["start"]
+COST_WORDS, NET_WORDS = WORDS["deductions"], WORDS["net"]
+ABBREVIATIONS = {short: word for word, shorts in VOCABULARY["abbreviations"].items() for short in shorts}
 
 
 @lru_cache(maxsize=1 << 14)
@@ -69,12 +60,12 @@ class Meaning(NamedTuple):
 def _phrases() -> dict[str, Meaning]:
     ranks = {"guess": GUESS, "vague": VAGUE, "usual": USUAL, "plain": PLAIN}
     found: dict[str, Meaning] = {}
-    for section, lists in _VOCABULARY["roles"].items():
+    for section, lists in VOCABULARY["roles"].items():
         for rank, phrases in lists.items():
             meaning = Meaning(SENSES.get(section, section), ranks[rank], section * (section in SENSES))
             found |= dict.fromkeys(map(squash, phrases), meaning)
     named = (*NAME_ROLES, "position", "operation", "allowed", "barred")
-    for (phrase, meaning), ending in itertools.product(list(found.items()), sorted(_WORDS["name_endings"])):
+    for (phrase, meaning), ending in itertools.product(list(found.items()), sorted(WORDS["name_endings"])):
         if meaning.role in named and len(phrase + ending) > 4:
             found.setdefault(phrase + ending, meaning)
     for start, (role, words) in itertools.product(("setup", "changeover"), SETUP_WORDS.items()):
@@ -83,9 +74,15 @@ def _phrases() -> dict[str, Meaning]:
 
 
 PHRASES = _phrases()  # by squashed phrase
-CELL_WORDS = {name: frozenset(map(fold, words)) for name, words in _VOCABULARY["cells"].items()}
+CELL_WORDS = {name: frozenset(map(fold, words)) for name, words in VOCABULARY["cells"].items()}
 MENTIONS = {
     name: frozenset(squash(phrase) or phrase for phrase in phrases)
-    for name, phrases in _VOCABULARY["mentions"].items()
+    for name, phrases in VOCABULARY["mentions"].items()
 }
-PRIORITY_LEVELS = {word: int(level) for level, words in _VOCABULARY["priorities"].items() for word in words}
+PRIORITY_LEVELS = {word: int(level) for level, words in VOCABULARY["priorities"].items() for word in words}
+
+
+def pattern(name: str) -> str:
+    """A list of the vocabulary as the alternatives of a regular expression, the longest first."""
+    words = WORDS.get(name) or CELL_WORDS[name]
+    return "|".join(map(re.escape, sorted(words, key=lambda word: (-len(word), word))))
