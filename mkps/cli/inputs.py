@@ -7,21 +7,18 @@ from pathlib import Path
 
 from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
 from mkps.book.source import with_rules
+from mkps.charts.numbers import counted
 from mkps.cli import rule_flags
 from mkps.cli.terminal import tell, with_flags
 from mkps.errors import InputError
 from mkps.io.read.choices import accepting_all
-from mkps.io.read.findings import (
-    DATE_ORDERS,
-    QUANTITY_CHOICES,
-    ROLES,
-    ReadError,
-    Reading,
-    ReadOptions,
-    is_role,
-)
+from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ReadError, Reading, ReadOptions
 from mkps.io.read.load import load
+from mkps.io.read.mapping import mapping_text
+from mkps.io.read.roles import ROLES, is_role
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
+from mkps.io.read.worked import worked_order
+from mkps.io.write.files import write_whole
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.wording.findings import Finding, as_flag, finding_of
@@ -51,6 +48,8 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
         metavar="ROLE=HEADER",
         help=f"what a column is: {', '.join(ROLES)}",
     )
+    add("--mapping", metavar="FILE", help="the roles of the columns, as saved here or on the Data page")
+    add("--save-mapping", metavar="FILE.csv", help="save the roles that the columns were given")
     add(
         "--decimal",
         choices=_DECIMALS,
@@ -88,10 +87,14 @@ def source(file: str) -> Source:
     return Upload("standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)) if file == "-" else file
 
 
-def instance_from(args: argparse.Namespace) -> Instance:
-    """Read the files, tell how they were understood, and add the rules."""
+def instance_from(args: argparse.Namespace, by_period: bool = True) -> Instance:
+    """Read the files, tell how they were understood, and add the rules.
+
+    Without ``by_period``, what holds only for a plan by period is not told.
+    """
     options = ReadOptions(
         columns=dict(map(_column, args.column)),
+        mapping=args.mapping,
         decimal=_DECIMALS.get(args.decimal),
         quantity=args.quantity,
         capacity=_capacities(args.capacity),
@@ -106,7 +109,10 @@ def instance_from(args: argparse.Namespace) -> Instance:
         reading = load([source(file) for file in args.files], options)
     except ReadError as error:
         raise InputError(error.worded(with_flags)) from None
-    _report(reading, args.verbose)
+    _report(reading, args.verbose, by_period)
+    if args.save_mapping:
+        check_not_an_input(args.save_mapping, args.files)
+        write_whole(args.save_mapping, mapping_text(reading.columns).encode("utf-8-sig"))
     instance, book = reading.instance, reading.book
     if args.lift_commitments:
         instance = with_rules(book or instance, without_commitments((book or instance).rules))
@@ -128,16 +134,23 @@ def check_not_an_input(output: str, files: Sequence[str]) -> None:
         raise InputError(f"{output} is one of the files being read, and would be lost. Choose another name.")
 
 
-def _report(reading: Reading, verbose: bool) -> None:
-    tell(f"Read {reading.counts}: {reading.layout}.")
-    told = [c for c in reading.columns if verbose or c.header != c.role]
-    if told:
+def _report(reading: Reading, verbose: bool, by_period: bool) -> None:
+    instance, book = reading.instance, reading.book
+    notices, warnings, counts = reading.notices, instance.warnings, reading.counts
+    if book and not by_period:
+        notices, warnings = tuple(notice for notice in notices if notice not in book.notices), book.warnings
+        counts = counted(len(book.orders), "order")
+    tell(f"Read {counts}: {reading.layout}.")
+    if told := [c for c in reading.columns if verbose or c.header != c.role]:
         tell("Columns: " + "; ".join(f"{column.header} -> {column.role}" for column in told))
+    if reading.columns and (worked := worked_order(instance, reading.columns)).sentence:
+        tell(f"For example, {worked.sentence}")
+        tell("; ".join(f"{label}: {text}" for label, text in worked.totals.items()) + ".")
     shown = reading.skipped if verbose else reading.skipped[:_MOST_SKIPPED]
-    for finding in (*shown, *reading.notices):
+    for finding in (*shown, *notices):
         tell(f"Note: {with_flags(finding)}")
     mended = {Finding(found.message, place=found.place): found for found in reading.warnings}
-    for warning in reading.instance.warnings:
+    for warning in warnings:
         tell(f"Warning: {with_flags(mended.get(finding_of(warning), warning))}")
     if len(shown) < len(reading.skipped):
         tell(f"Note: {len(reading.skipped) - len(shown):,} more rows were skipped. --verbose lists them.")

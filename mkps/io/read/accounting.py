@@ -170,6 +170,9 @@ def report_table(table: TableView[Any], names: set[str], log: Log) -> None:
         or table.offers("knapsack")
         or any(table.holds_numbers(column) or header_looks_like_limit(column.header) for column in columns)
     ):
+        if any(mentions(column.header, "crew") for column in columns):
+            table.warn(None, f"Not respected: the table of {headers}, since crews are not planned.")
+            return
         message = f"Not respected: the table of {headers} was not understood."
         table.warn(None, message, advice("Say what its columns are, or leave it out."))
     else:

@@ -5,8 +5,8 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mkps.book import Choices
+from mkps.book.choices import CHOICES, STORED_CHOICES
 from mkps.book.dates import AmbiguousDates, as_text, read_dates
-from mkps.book.model import CHOICES
 from mkps.errors import InputError, listed
 from mkps.io.names import name_in
 from mkps.io.read.findings import Log, ReadOptions
@@ -32,7 +32,7 @@ def given_choices(options: ReadOptions) -> dict[str, Any]:
     return choices
 
 
-def read_settings(tables: Sequence[Table], log: Log) -> tuple[dict[str, Any], dict[str, str]]:
+def read_settings(tables: Sequence[Table]) -> tuple[dict[str, Any], dict[str, str]]:
     """The choices and the wording in tables with the columns setting and value."""
     choices, wording = {}, {}
     for table in (table for table in tables if table.kind == "settings"):
@@ -43,15 +43,15 @@ def read_settings(tables: Sequence[Table], log: Log) -> tuple[dict[str, Any], di
         ):
             name = re.sub(r"[ -]+", "_", fold(cell)).strip("_")
             try:
-                if name in CHOICES and value:
+                if name in STORED_CHOICES and value:
                     choices[name] = _typed(name, name_in(value), None)
                     Choices(**choices)
                 elif (word := name.removesuffix("_word")) in WORDING:
                     wording[word] = name_in(value)
                 elif name == "warning":  # written with the data, so that converting it loses none
-                    log.warn(Finding(name_in(value)))
-                elif name not in CHOICES:
-                    log.warn(table.at(index, names, "{} is not respected: mkps has no such setting."))
+                    table.log.warn(Finding(name_in(value)))
+                elif name not in STORED_CHOICES:
+                    table.log.warn(table.at(index, names, "{} is not respected: mkps has no such setting."))
             except InputError as error:
                 choices.pop(name, None)
                 table.fault(index, values, str(error))
@@ -67,7 +67,7 @@ def _typed(name: str, value: Any, day_first: bool | None) -> Any:
             raise InputError(
                 f"The start {error} Write it as {error.day_first} or {error.month_first}."
             ) from None
-    if not isinstance(value, str) or name == "working_days":
+    if not isinstance(value, str) or name == "working_days" or name not in CHOICES:
         return value
     text = fold(value).strip()
     if name == "accept_all":

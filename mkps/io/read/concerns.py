@@ -74,7 +74,7 @@ class Context(NamedTuple):
 
 
 def context_of(tables: Sequence[Rows], knapsacks: set[str], has_periods: bool) -> Context:
-    roles = {column.role for table in tables for column in table.fields}
+    roles: set[str] = {column.role for table in tables for column in table.fields}
     profits = [column for table in tables for column in table.all("profit")]
     has_margins = "margin_percent" in roles or any(c.chosen or not c.heading.sense for c in profits)
     labels = {
@@ -214,7 +214,10 @@ def could_matter(table: Rows, column: Typed, context: Context) -> bool:
     if table.holds(column, is_date) and not table.holds(column, str.isdecimal):
         return table.kind == "orders" and not _is_past(column)
     if table.holds_numbers(column):
-        is_code = all(cell.isdecimal() and (len(cell) > 5 or cell[0] == "0" != cell) for cell in cells)
+        is_code = (
+            all(cell.isdecimal() and len(cell) > 4 for cell in cells)
+            and len({cell[:2] for cell in cells}) == 1
+        )
         is_known = heading.role in ("profit", "cost", "margin_percent") or heading.sense == "mass"
         is_nothing = table.says(column, ("", "0", "-")).all()
         return not (is_code or is_known or is_nothing or mentions(column.header, "harmless"))

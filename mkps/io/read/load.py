@@ -136,16 +136,15 @@ def load_part(
             if error.draft is None:
                 error.problems = tuple(problem for problem in error.problems if problem not in error.gaps)
                 error.count -= len(error.gaps)
+                error.args = (error.worded(str),)
                 raise
             found = error.draft
     if isinstance(found, Reading):
-        source, held, choices = found.book or found.instance, ("rules",) if found.instance.rules else (), {}
+        source, held = found.book or found.instance, ("rules",) if found.instance.rules else ()
         notices = tuple(
             notice for notice in found.notices if not found.book or notice not in found.book.notices
         )
-        return Part(
-            source, held, choices, found.columns, notices, found.skipped, found.warnings, found.uncapped
-        )
+        return Part(source, held, {}, found.columns, notices, found.skipped, found.warnings, found.uncapped)
     return Part(*found, log.columns, tuple(log.notices), log.skipped_rows, tuple(log.warnings))
 
 

@@ -17,6 +17,7 @@ from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.vocabulary import squash
 from mkps.model.amounts import Ints
 
+_NOT_GIVEN = ("setting", "declared")  # only their headers give these roles
 _HEADER = ["table", "column", "role", "set by", "kind"]
 
 
@@ -80,11 +81,11 @@ def saved_columns(grid: CellGrid) -> list[SavedColumn]:
     headers: dict[tuple[str, str], set[str]] = {}
     for row, (table, header, role, _, kind) in enumerate(rows, 1):
         headers.setdefault((table, kind), set()).add(squash(header))
-        if header and not is_role(role) and role != "setting":
+        if header and not is_role(role) and role not in _NOT_GIVEN:
             mend = f"Choose from {', '.join(ROLES)}."
             raise refusal(grid.finding(f"Column {header} cannot be {role!r}.", row, mend, "role"))
     return [
         SavedColumn(table, header, role, author != "mkps", frozenset(headers[table, kind]))
         for table, header, role, author, kind in rows
-        if header and role != "setting"
+        if header and role not in _NOT_GIVEN
     ]

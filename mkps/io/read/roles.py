@@ -11,11 +11,12 @@ Role = Literal[
     "overtime_cost", "overtime_rate", "overtime_hours", "down_from", "down_until", "before", "after",
     "forbidden", "set_up_for", "status", "active", "operation", "allowed", "barred", "max_knapsacks",
     "rule", "extra", "ignore", "piece_time", "setting",
+    "declared",
 ]  # fmt: skip
 # Details say more about the orders of another table. Families include items and routings. No kind is empty.
 Kind = Literal[
     "", "orders", "details", "families", "knapsacks", "rules", "settings", "shifts", "downtime", "changeovers",
-    "overtime", "machines", "customers",
+    "overtime", "machines", "customers", "declared",
 ]  # fmt: skip
 Roles = tuple[Role, ...]
 
@@ -99,7 +100,17 @@ CARRIED_ROLES: Roles = (
     "extra", "status", "operation", "latest", "late_cost", "priority", "customer", "ordered", "made", "pack_size",
     "quantity_unit", "rate_unit", "time_unit", "currency",
 )  # fmt: skip
-PLANT_KINDS: tuple[Kind, ...] = ("shifts", "downtime", "changeovers", "overtime", "machines", "customers")
+# The values that each of these counts says a number of pieces for.
+DIVISORS: dict[Role, Roles] = {"price_unit": ("profit", "cost"), "base_quantity": ("weight", "piece_time")}
+PLANT_KINDS: tuple[Kind, ...] = (
+    "shifts",
+    "downtime",
+    "changeovers",
+    "overtime",
+    "machines",
+    "customers",
+    "declared",
+)
 
 
 def is_role(text: str) -> bool:

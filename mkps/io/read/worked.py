@@ -8,6 +8,7 @@ import numpy as np
 
 from mkps.book import OrderBook
 from mkps.book.dates import parse
+from mkps.charts.numbers import counted
 from mkps.errors import shorten
 from mkps.io.read.findings import Column
 from mkps.model.instance import Instance
@@ -26,6 +27,7 @@ class WorkedOrder:
     available: float
     unit: str
     periods: tuple[str, ...]
+    period: str = "period"  # or their length, where that is known
 
     @property
     def totals(self) -> dict[str, str]:
@@ -36,8 +38,9 @@ class WorkedOrder:
             "Available": _time(self.available, self.unit, 1),
         }
         if self.periods:
-            ends = dict.fromkeys(_day(period, year=True) for period in (self.periods[0], self.periods[-1]))
-            totals["Horizon"] = " to ".join(ends)
+            totals["Horizon"] = (
+                f"{counted(len(self.periods), self.period)} from {_day(self.periods[0], year=True)}"
+            )
         return totals
 
 
@@ -48,8 +51,19 @@ def worked_order(instance: Instance, columns: Sequence[Column] = ()) -> WorkedOr
     if book := instance.book:
         work = float(np.nansum(book.compilation.work))
         sentence = _of_book(book, unit, [column.converted for column in columns if column.converted])
-        periods = tuple(filter(None, book.compilation.horizon.periods))
-        return WorkedOrder(sentence, len(book.orders), work, available, unit, periods)
+        periods, timeline = (
+            tuple(filter(None, book.compilation.horizon.periods)),
+            book.compilation.horizon.timeline,
+        )
+        return WorkedOrder(
+            sentence,
+            len(book.orders),
+            work,
+            available,
+            unit,
+            periods,
+            (timeline and timeline.length) or "period",
+        )
     allowed = units.order_allowed & units.family_allowed[instance.family_of]
     placeable, sentence = allowed.any(axis=1), ""
     least = np.min(units.weight_in, axis=1, where=allowed, initial=np.iinfo(np.int64).max)

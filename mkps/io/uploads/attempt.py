@@ -10,10 +10,10 @@ from mkps.errors import InputError
 from mkps.io.editing.edits import RowEdit, logged, undone
 from mkps.io.editing.source import to_frames
 from mkps.io.read.findings import Column, Question, ReadOptions
+from mkps.io.read.load import Part
 from mkps.io.read.sources import Upload
 from mkps.io.uploads.answers import Answers, combined, recall, signatures_of
 from mkps.io.uploads.beside import Joined, Outcome, columns_of, join, read_beside, tables_in
-from mkps.io.uploads.parts import Part
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
 

@@ -16,8 +16,8 @@ from mkps.book.starting import products_without_data
 from mkps.errors import InputError
 from mkps.io.names import knapsack_key, name_key
 from mkps.io.read.findings import Column, ReadOptions
+from mkps.io.read.load import Part, load_part
 from mkps.io.read.sources import Upload
-from mkps.io.uploads.parts import Part, load_part
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, Remedy, finding_of

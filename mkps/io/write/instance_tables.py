@@ -9,7 +9,7 @@ from mkps.book.dates import as_text
 from mkps.io.names import cells_for, knapsack_key, literal, name_key, survives
 from mkps.io.read.choices import WORDING
 from mkps.io.read.rows.notes import looks_like_no_name
-from mkps.io.read.tables.headings import heading_of
+from mkps.io.read.tables.headings import heading_of, mentions
 from mkps.io.read.tables.vocabulary import PHRASES, squash
 from mkps.io.write.plan_tables import Columns
 from mkps.model.amounts import Floats
@@ -125,6 +125,7 @@ def extra_columns(extras: Mapping[str, Sequence[str]], places: Sequence[str]) ->
 
     def reserved(header: str) -> bool:
         taken = heading_of(header).role or knapsack_key(header) in knapsacks or not squash(header)
+        taken = taken or mentions(header, "made", "open", "per", "pack_size", "unit")
         return bool(taken) or squash(header).startswith(("column", "unnamed", "index", "row"))
 
     headers = cells_for(list(extras), reserved, squash)

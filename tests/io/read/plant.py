@@ -12,10 +12,10 @@ HOURS = {"A": 6, "B": 9, "C": 7, "D": 8}
 MARGINS = {"A": 540, "B": 700, "C": 820, "D": 610}
 
 
-def read(*contents, base=None, **options):
+def read(*contents, **options):
     """A content is text, or a pair of a file's name and its text."""
     named = [own if isinstance(own, tuple) else (f"file{n}.csv", own) for n, own in enumerate(contents, 1)]
-    return load([Upload(*pair) for pair in named], ReadOptions(**options), base)
+    return load([Upload(*pair) for pair in named], ReadOptions(**options))
 
 
 def with_columns(text, headers, *rows):

@@ -69,7 +69,6 @@ def test_a_column_of_the_orders_that_looks_like_a_limit_is_named_until_it_is_set
         ("Due date", [""] * 4),
         ("Notes", ["call first", "", "", ""]),
         ("Ship to", ["Leeds", "York", "Hull", "Hull"]),
-        ("Priority", NUMBERS),
         ("Finish", ["matte", "gloss", "matte", "raw"]),
         ("Delivery", ["80001", "80002", "80003", "80004"]),
         ("State", ["Ohio", "Utah", "Ohio", "Iowa"]),

@@ -375,7 +375,7 @@ def test_the_question_on_a_quantity_offers_only_what_the_headers_allow_with_a_ro
     [
         ("Order,Family,Hours,Margin per 1000\nA,F,1,5", "no column gives a quantity"),
         ("Order,Family,Hours,Margin\nA,F,1,45%", "no column gives the revenue"),
-        ("Order,Family,Qty (pcs),Total hours,Margin per kg\nA,F,2,1,5", "the quantities are in pieces"),
+        ("Order,Family,Qty (pcs),Total hours,Margin per kg\nA,F,2,1,5", "some quantities are in pieces"),
         ("Order,Family,Units per hour,Margin\nA,F,1,5", "No column gives the"),
     ],
 )

@@ -6,6 +6,9 @@ import random
 import pytest
 
 from mkps import InputError
+from mkps.io.read.findings import ReadOptions
+from mkps.io.read.load import load_part
+from mkps.io.read.sources import Upload
 from tests.io.read.plant import read
 from tests.io.read.test_order_books import CALENDAR, ITEM_ORDERS, ITEMS, ORDERS, ROUTING
 
@@ -65,7 +68,10 @@ def try_reading(seed, base):
     )
     files = [changed(text, draw) if draw.random() < 0.5 else text for text in files if draw.random() < 0.9]
     with contextlib.suppress(InputError):
-        return read(*files, base=base if draw.random() < 0.2 else None, **draw.choice(OPTIONS))
+        if draw.random() < 0.2:
+            uploads = [Upload(f"file{number}.csv", text) for number, text in enumerate(files)]
+            return load_part(uploads, ReadOptions(**draw.choice(OPTIONS)), base)
+        return read(*files, **draw.choice(OPTIONS))
     return None
 
 

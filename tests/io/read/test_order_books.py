@@ -8,7 +8,8 @@ import pandas as pd
 import pytest
 
 import mkps
-from mkps.io.read.findings import ReadError
+from mkps.io.read.load import load_part
+from mkps.io.read.sources import Upload
 from tests.io.read.plant import capacities, choices, families, places, read, setups, with_columns
 from tests.io.shop import refused, said
 
@@ -387,7 +388,7 @@ def test_the_roles_that_are_reported_explain_the_same_tables_under_unknown_heade
 
 def test_a_machine_spelled_two_ways_is_named():
     instance = read(ORDERS, ROUTING.replace("P1", "Press 1"), CALENDAR).instance
-    assert "The routing has Press 1 and the calendar P1" in instance.warnings[0]
+    assert "No hours are given for Press 1" in instance.warnings[0]
 
 
 def test_a_point_in_an_amount_is_not_settled_by_another_files_decimals():
@@ -408,26 +409,12 @@ def test_two_values_for_one_route_or_period_are_refused_with_both_rows():
     assert "is 9 here, but 10 in row 2" in str(refused(ORDERS, ROUTING, CALENDAR + "P1,1 March 2027,9"))
 
 
-def test_the_tables_may_come_one_at_a_time():
-    for first, second, third in itertools.permutations([ORDERS, ROUTING, CALENDAR]):
-        book = None
-        for text in (first, second):
-            with pytest.raises(ReadError) as error:
-                read(text, base=book)
-            book = error.value.book
-        check(read(third, base=book).instance)
-
-
-def test_a_new_table_replaces_only_its_own_and_the_choices_stay():
-    base = read(ITEM_ORDERS, ITEMS, FAMILY_ROUTING, CALENDAR, late=1).book
-    found = read("Order,Item,Qty,Due\nZ,L1,40,2027-03-02", base=base)
-    assert (found.held, choices(found.instance)) == (("orders",), {"Z": {P2W1: (1, 200), P2W2: (1, 200)}})
-    changed = read("Family,Changeover (min)\nCaps,30", base=base).instance
-    assert setups(changed) == SETUPS | {
-        key: (0.5, cost) for key, (_, cost) in SETUPS.items() if key[0] == "Caps"
-    }
-    dearer = read(ITEMS.replace("l1,Lids,5", "l1,Lids,6"), base=base)
-    assert (dearer.held, choices(dearer.instance)["C"][P2W1]) == (("items",), (2, 480))
+def test_a_part_holds_only_its_own_tables_in_the_spelling_and_unit_of_the_book_beside_it():
+    book = read(ITEM_ORDERS, ITEMS, FAMILY_ROUTING, CALENDAR, late=1).book
+    part = load_part([Upload("setups.csv", "Family,Changeover (min)\ncaps,30")], beside=book)
+    assert (part.held, part.choices, part.source.orders) == (("families",), {}, ())
+    assert [family[:2] for family in part.source.families] == [("Caps", 0.5)]
+    assert load_part([Upload("calendar.csv", CALENDAR)]).held == ("calendar",)
 
 
 def test_the_users_words_and_units_stay_with_the_instance():

@@ -6,9 +6,8 @@ import pandas as pd
 import pytest
 
 import mkps
-from mkps.io.read.findings import ReadError, ReadOptions
+from mkps.io.read.findings import ReadError
 from mkps.io.read.load import load
-from mkps.io.read.sources import Upload
 from tests.io.shop import FAMILIES, KNAPSACKS, LONG, ORDERS, SHOP, refused
 
 
@@ -59,12 +58,6 @@ def test_a_closed_file_is_refused():
     file.close()
     with pytest.raises(ReadError, match="closed file"):
         mkps.read(file)
-
-
-def test_answers_do_not_touch_the_tables_that_mkps_made():
-    orders = Upload("orders.csv", ORDERS.replace(",", ";").replace(".", ",").replace("weight", "capacity"))
-    kept = [Upload("kept", FAMILIES, own=True), Upload("kept", frame(KNAPSACKS), own=True)]
-    assert load([orders, *kept], ReadOptions(columns={"capacity": "weight"}, decimal=",")).instance == SHOP
 
 
 def test_an_error_survives_pickling_and_tells_questions_from_other_problems():

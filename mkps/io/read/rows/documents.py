@@ -6,14 +6,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.io.read.roles import VALUE_ROLES
+from mkps.io.read.roles import VALUE_ROLES, Roles
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.rows.totals import about_equal, has_total_word
 from mkps.model.amounts import Flags, Floats, Ints
 
 _COUNTED = re.compile(r"(.*\S)(?: ?[(\[](\d{1,7})(?: \w+)?[)\]]| ?[-–:,] (\d{1,7}) [^\W\d]+)")
-_OF_DOCUMENT = ("order", "due", "earliest", "status")
-_LABELS = ("extra", "customer", "priority", "latest")
+_OF_DOCUMENT: Roles = ("order", "due", "earliest", "status")
+_LABELS: Roles = ("extra", "customer", "priority", "latest")
 _MOST_COLUMNS = 60
 
 

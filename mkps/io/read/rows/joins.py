@@ -81,7 +81,7 @@ def _mend_machines(table: Rows, routed: Mapping[str, str]) -> None:
     own = _names_in([table], "knapsack")
     strangers = [cell for key, cell in own.items() if key not in routed][:50]
     keys = list(map(knapsack_key, table.names("knapsack"))) if strangers else []
-    when = list(zip(*map(table.names, ("period", "days", "start", "before", "after")), strict=True))
+    when = list(zip(*table.texts("period", "days", "start", "before", "after"), strict=True))
     for cell in strangers:
         if len(meant := [name for name in routed.values() if _is_slip(cell, name)]) == 1:
             pair = knapsack_key(cell), knapsack_key(meant[0])

@@ -249,11 +249,11 @@ def _apply_paces(table: Rows, column: Typed, paces: Typed) -> Units:
         with np.errstate(divide="ignore"):
             if pace.is_rate:
                 values = (
-                    values * pace.count / hours if column.role == "rate" else hours / (values * pace.count)
+                    values * pace.pieces / hours if column.role == "rate" else hours / (values * pace.pieces)
                 )
             else:
                 values = (
-                    pace.count / (values * hours) if column.role == "rate" else values * hours / pace.count
+                    pace.pieces / (values * hours) if column.role == "rate" else values * hours / pace.pieces
                 )
         column.values[rows] = np.where(np.isfinite(values), values, np.nan)
         if pace.measure:

@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from mkps.io.read.cells.sheet_xml import UNCALCULATED
-from mkps.io.read.roles import VALUE_ROLES
+from mkps.io.read.roles import VALUE_ROLES, Kind, Roles
 from mkps.io.read.rows.documents import continue_documents, drop_heading_rows
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.totals import family_subtotals, has_total_word, total_rows
@@ -23,7 +23,7 @@ _NOTE = re.compile(
 )
 DITTO_MARKS = frozenset(('"', "''", "”", "“", "„", "〃", '-"-', "ditto", "Ditto", "dito", "dto."))
 _HEADING_LABEL = re.compile(r"(?i)^(product )?(family|class|group)\s*[:=]\s*")
-_KEYS = {
+_KEYS: dict[Kind, Roles] = {
     "orders": ("order",),
     "details": ("order",),
     "families": ("family", "product"),

@@ -11,7 +11,7 @@ from mkps.book.compiler import rounded_up
 from mkps.errors import listed, shorten
 from mkps.io.read.cells.grid import number_text
 from mkps.io.read.findings import Question
-from mkps.io.read.roles import SHARE_ROLES, Role, Roles
+from mkps.io.read.roles import DIVISORS, SHARE_ROLES
 from mkps.io.read.rows.filters import leave_out
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.amounts import MONEY, MULTIPLIED, TIME, fitting_answers
@@ -23,7 +23,6 @@ from mkps.io.read.tables.units import PERCENT
 from mkps.model.amounts import Floats
 from mkps.wording.findings import Remedy
 
-_DIVISORS: dict[Role, Roles] = {"price_unit": MONEY, "base_quantity": ("weight", "piece_time")}
 _LARGEST_FRACTION = {"margin_percent": 1, "efficiency": 2, "speed": 10}
 
 
@@ -103,12 +102,12 @@ def apply_factors(table: Rows, answer: str | None, needed: bool, share_left: Flo
     multiplied = _multiplied(table, answer, needed) if table.kind == "orders" else []
     for column in multiplied:
         _multiply(table, column, table.all("quantity")[0])
-    for column in table.all(*TIME, *MONEY) if share_left is not None else ():
-        if column not in multiplied and not mentions(column.header, "open"):
+    for column in table.all(*TIME, *MONEY):
+        if share_left is not None and column not in multiplied and not mentions(column.header, "open"):
             column.values = (rounded_up if column.role == "weight" else _to_cents)(column.values * share_left)
     for column in table.all("piece_time", *MONEY) if table.kind == "families" else multiplied:
         pieces = np.ones(len(table.rows)) * column.per
-        for divisor in table.all(*(role for role, roles in _DIVISORS.items() if column.role in roles)):
+        for divisor in table.all(*(role for role, roles in DIVISORS.items() if column.role in roles)):
             pieces *= np.where(divisor.values > 0, divisor.values, 1)  # exports leave it empty for 1
             table.notice(column, f"This is for as many pieces as {divisor.header} says.")
         if (pieces != 1).any():
@@ -130,8 +129,11 @@ def _check_margin(table: Rows) -> None:
     for column in table.all("profit") if table.kind == "orders" else ():
         values = column.values[np.isfinite(column.values)]
         if re.search(r"(?i)(per |/ ?)(h|hr|hour)\b", column.header):
-            mend = "Add a column with the amount for each order."
-            table.doubt(column, "This is for one hour, and not for an order.", mend)
+            table.doubt(
+                column,
+                "This is for one hour, and not for an order.",
+                "Add a column with the amount for each order.",
+            )
         revenues = [other for other in table.spare() if other.heading.sense == "revenue"]
         if (
             revenues

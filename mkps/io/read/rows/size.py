@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.io.names import knapsack_key
+from mkps.io.read.roles import Role
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.totals import count_total_words
 from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS, MAX_PAIRS, check_size
@@ -28,7 +29,7 @@ def check_counts(tables: Sequence[Rows], given: int, all_periods: bool) -> None:
     check_size(knapsacks, 0, sum(_orders(table, knapsacks) for table in lists))
 
 
-def _names(table: Rows, role: str, most: int) -> int:
+def _names(table: Rows, role: Role, most: int) -> int:
     """The different names, if they are too many whatever their spelling. Otherwise 0: they are soon counted."""
     count = len(set(table.names(role))) if table.one(role) and len(table.rows) > 2 * most else 0
     return count if count > 2 * most else 0

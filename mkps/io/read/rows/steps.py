@@ -41,7 +41,7 @@ def typed_rows(mapping: ColumnMapping, options: ReadOptions, beside: OrderBook |
     )
 
     unsettled = read_values([*data, *plant, capacities], options.decimal)
-    for table in plant:
+    for table in (table for table in plant if table.kind != "declared"):
         drop_notes(table)
     for table in data:
         drop_other_rows(table)

@@ -10,6 +10,7 @@ from mkps.book.dates import parse
 from mkps.book.tables import ByMachine
 from mkps.errors import shorten
 from mkps.io.names import Names
+from mkps.io.read.declared import declared_cells
 from mkps.io.read.roles import CARRIED_ROLES, Role
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.source import orders as order_rows
@@ -108,11 +109,19 @@ def read_orders(found: Assembly, owners: Owners, lookups: Lookups) -> tuple[list
         [only.get(j, ()) for j in range(len(quantity))],
         [date for orders in blocks for date in _dates(orders, "latest", found.periods)],
         *(
-            [value for orders in blocks for value in _of_first_rows(orders, read(orders.rows.table, log))]
+            [value for orders in blocks for value in _of_first_rows(orders, read(orders.rows.table))]
             for read in (late_costs, priorities, _made)
         ),
     )
-    return [Order(*cells) for cells in zip(*columns, strict=True)], tuple(extras)
+    made_orders, start = [Order(*cells) for cells in zip(*columns, strict=True)], 0
+    for orders in blocks:
+        for field, cells in declared_cells(
+            orders.rows.table, "orders", found.wording.get("weight_unit", "")
+        ).items():
+            for j, row in enumerate(orders.first.tolist(), start):
+                made_orders[j] = made_orders[j]._replace(**{field: cells[row]})
+        start += len(orders.names)
+    return made_orders, tuple(extras)
 
 
 def _made(table: Rows) -> Floats:

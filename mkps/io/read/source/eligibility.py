@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mkps.io.names import Names, split_names
-from mkps.io.read.roles import SETUP_ROLES
+from mkps.io.read.roles import SETUP_ROLES, Role
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Ints
@@ -20,7 +20,7 @@ def name_listed_knapsacks(table: Rows, knapsacks: Names) -> None:
                 knapsacks.add(name)
 
 
-def _lists(table: Rows, role: str) -> list[Typed]:
+def _lists(table: Rows, role: Role) -> list[Typed]:
     return [
         c for c in table.all(role) if not c.knapsack and not (table.one("knapsack") and table.holds_ticks(c))
     ]

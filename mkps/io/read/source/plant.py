@@ -17,7 +17,7 @@ from mkps.book.dates import (
 )
 from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in, split_names
-from mkps.io.read.findings import Log
+from mkps.io.read.declared import declared_rows
 from mkps.io.read.roles import Role
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.tables.days import time_spans
@@ -31,12 +31,13 @@ from mkps.model.amounts import Floats
 _LONG_CHANGEOVER = 12  # in hours; if most are longer, they are likelier minutes
 
 
-def read_plant(
-    tables: Sequence[Rows], machines: Names, made: Names, unit: str, log: Log
-) -> dict[str, list[Any]]:
+def read_plant(tables: Sequence[Rows], machines: Names, made: Names, unit: str) -> dict[str, list[Any]]:
     """The rows of each kind of table. Their times are brought to ``unit``."""
     found: dict[str, list[Any]] = {}
     for table in tables:
+        if table.kind == "declared":
+            found |= declared_rows(table, unit)
+            continue
         rows = _Reader(table, machines, made, unit)
         found.setdefault(table.kind, []).extend(getattr(rows, table.kind)())
     for kind, size in (("changeovers", 3), ("machines", 1), ("customers", 1)):
@@ -151,7 +152,7 @@ class _Reader:
         self._table.fault(index, self._table.one(role), message, mend)
 
     def shifts(self) -> Iterator[Shift]:
-        texts = map(self._table.names, ("days", "start", "end"))
+        texts = self._table.texts("days", "start", "end")
         rows = self._each(*texts, self._numbers("overtime_cost"), self._numbers("overtime_rate"))
         for index, machine, days, start, end, cost, rate in rows:
             if fold(start) in CELL_WORDS["off"] and fold(end) in CELL_WORDS["off"]:
@@ -179,7 +180,7 @@ class _Reader:
                 yield Shift(machine, days, spell_clock(first % MINUTES_IN_DAY), spell_clock(last), paid)
 
     def downtime(self) -> Iterator[Downtime]:
-        texts = map(self._table.names, ("down_from", "down_until", "start", "end"))
+        texts = self._table.texts("down_from", "down_until", "start", "end")
         for index, machine, first, last, start, end in self._each(*texts):
             if last and not first:
                 self._fault(index, "down_from", "The start is missing.", "Fill it in.")
@@ -206,7 +207,7 @@ class _Reader:
             banned[:] = mentions(table.grid.title, "forbidden")
             if not banned.any():
                 table.warn(None, "Not respected: no column gives the time or the cost of these changeovers.")
-        ends = (self._names(role, self._made) for role in ("before", "after"))
+        ends = self._names("before", self._made), self._names("after", self._made)
         rows = self._each(*ends, self._times("setup_weight"), self._numbers("setup_cost"), banned.tolist())
         for _, machine, (before,), (after,), time, cost, forbidden in rows:
             on_diagonal = bool(before) and before == after and not (time or cost)

@@ -24,7 +24,7 @@ def read_rules(
     rules, knapsacks = [], Names(knapsack_key)
     for table in (table for table in tables if table.kind == "rules"):
         keep_spellings(list(dict.fromkeys(places)) if not len(knapsacks) else (), knapsacks)
-        cells = zip(*map(table.names, ("rule", "family", "knapsack", "order")), strict=True)
+        cells = zip(*table.texts("rule", "family", "knapsack", "order"), strict=True)
         for index, (kind, family, knapsack, order) in enumerate(cells):
             i, t = families.find(family), knapsacks.find(knapsack)
             owner = name_in(family) if i is None else families[i]

@@ -40,11 +40,10 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
             header, "pack_size"
         ):
             continue
+        is_cavities = mentions(header, "cavities") and any(mentions(time.header, "cycle") for time in times)
         if is_pack_size(header):
             heading = Heading("pack_size", USUAL)
-        elif (mentions(header, "cavities") and any(mentions(time.header, "cycle") for time in times)) or (
-            is_quantity and is_lookup and made_columns(table) and _counts_batch(table, column, times)
-        ):
+        elif is_cavities or (is_quantity and is_lookup and _counts_batch(table, column, times)):
             heading = Heading("base_quantity", USUAL, sense="batch")
         elif is_calendar and _counts_machines(table, column):
             heading = Heading("shifts", USUAL, sense="machine_count")
@@ -78,6 +77,7 @@ def _counts_batch(table: Table, column: Field, times: list[Field]) -> bool:
     """In a routing, a Quantity beside a time that is not said to be for one piece is what that time is for."""
     if (
         not times
+        or not made_columns(table)
         or mentions(column.header, "bound")
         or any(mentions(time.header, "per_piece") for time in times)
     ):

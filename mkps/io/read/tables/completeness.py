@@ -35,9 +35,14 @@ def check_complete(
     )
     if not log.problem_count and "orders" not in present:
         files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
-        mend = "Give one with the columns order, family, weight and profit."
         log.needs_columns = bool(tables)
-        log.gap(located("There is no table of orders.", files or None, mend=mend))
+        log.gap(
+            located(
+                "There is no table of orders.",
+                files or None,
+                mend="Give one with the columns order, family, weight and profit.",
+            )
+        )
     for table in tables:
         for doubt in table.doubts.values():
             log.column_problem(doubt)
@@ -46,7 +51,7 @@ def check_complete(
         if not capacity_given and _lacks_knapsack(table):
             lacking.append("knapsack")
         for role in lacking:
-            _report_lacking(table, role, unknown, log)
+            _report_lacking(table, role, unknown, tables)
         if table.one("margin_percent") and "profit" not in present:
             message = "This margin is a share, and no column gives the revenue that it is a share of."
             mend = advice("Add one, or give its column the role profit.")
@@ -60,16 +65,18 @@ def check_complete(
                 _check_passed_over(table, unknown, role)
 
 
-def _report_lacking(table: Table, role: str, unknown: list[Field], log: Log) -> None:
+def _report_lacking(table: Table, role: str, unknown: list[Field], tables: Sequence[Table]) -> None:
     flag = "machine" if role == "knapsack" and table.offers("knapsack") else role
     steps = [f"Name one {_USUAL_NAMES[role]}, or give its column the role {flag}."]
     if needs_routing := role == "weight" and bool(table.one("quantity")):
         steps.append("Or add a routing with a rate or a time per piece.")
+        lookups = [other for other in tables if other.kind == "families"]
+        unknown = unknown + [c for other in lookups for c in filter(other.holds_numbers, other.spare())]
     message = f"No column gives the {role.replace('_', ' ')}."
     if unknown:
         message += f" Not understood: {listed([column.header for column in unknown])}."
     finding = table.about(None, message, advice(" ".join(steps)))
-    (log.gap if needs_routing else log.column_problem)(finding)
+    (table.log.gap if needs_routing else table.log.column_problem)(finding)
 
 
 def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[Role]:

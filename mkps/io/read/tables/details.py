@@ -3,15 +3,19 @@
 import re
 from collections.abc import Callable, Sequence
 
+from mkps.book.model import TABLES
 from mkps.io.names import LITERAL
 from mkps.io.read.roles import Role
 from mkps.io.read.tables.days import is_date
-from mkps.io.read.tables.headings import mentions, unit_in, words_in
+from mkps.io.read.tables.headings import Heading, mentions, unit_in, words_in
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PRIORITY_LEVELS, fold
+from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PLAIN, PRIORITY_LEVELS, fold
 
 # The headers that mkps writes. Any other column in these roles is also carried along, as it was typed.
 OWN_HEADERS = ("latest date", "late cost per day", "priority weight", "already made")
+_DECLARED = {column.header for column in TABLES["orders"].columns.values() if column.since > 1} - {
+    *OWN_HEADERS
+}
 
 
 def column_for(table: Table, role: Role, fits: Callable[[Field], object]) -> Field | None:
@@ -69,6 +73,19 @@ def stock_column(table: Table) -> Field | None:
     return column_for(table, "stock", fits)
 
 
+def name_own_columns(table: Table) -> None:
+    """A Priority weight is no weight. The columns that mkps writes for a book's newer fields have exact headers."""
+    for column in (column for column in table.fields if not column.chosen):
+        if column.header in _DECLARED or column.header == TABLES["calendar"].columns["extra"].header:
+            column.heading = Heading("declared" if column.header in _DECLARED else "extra_hours", PLAIN)
+        elif (
+            column.heading.role in ("weight", "cost", "profit")
+            and column.heading.rest
+            and mentions(column.header, "priority", "late")
+        ):
+            column.heading = Heading()
+
+
 def set_latest_apart(table: Table) -> None:
     """Beside a due date, a Deadline is the day after which the order is of no use. Alone, it is the due date."""
     dates = [
@@ -94,6 +111,8 @@ def choose_details(table: Table, tables: Sequence[Table]) -> None:
             "priority": priority_column(table),
             "customer": customer_column(table, tables),
         }
+    for declared in table.offers("declared") if table.kind == "orders" else ():
+        declared.role = "declared"
     for role, column in found.items():
         if column:
             column.role = role
@@ -121,7 +140,9 @@ def choose_other_names(table: Table, tables: Sequence[Table]) -> None:
             table.distinct(column)
         )
 
-    if column := column_for(table, "other_name", lambda column: used and fits(column)):
+    if column := column_for(
+        table, "other_name", lambda column: used and column.heading.role != "family" and fits(column)
+    ):
         column.role = "other_name"
 
 

@@ -1,10 +1,11 @@
 """The columns that change a capacity, a run time or a profit, such as efficiency or a price unit."""
 
 import re
+from typing import cast
 
 import numpy as np
 
-from mkps.io.read.roles import Role
+from mkps.io.read.roles import DIVISORS, Role
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import as_share, words_in
 from mkps.io.read.tables.numbers import Cells
@@ -41,7 +42,7 @@ def choose_value_factors(table: Table, wants_share: bool) -> None:
     A margin in per cent counts only with ``wants_share``, which says that no order gives a margin in money.
     """
     if table.kind == "families" or table.one("quantity"):
-        for role, targets in (("price_unit", ("profit", "cost")), ("base_quantity", ("weight",))):
+        for role, targets in DIVISORS.items():
             _choose_divisor(table, role, [c for c in table.all(*targets) if c.heading.basis != "total"])
     if (
         wants_share
@@ -82,7 +83,7 @@ def choose_calendar_factors(table: Table, usual_basis: str) -> None:
     for column in table.offers("weight", "capacity"):
         column.harmless |= column.heading.basis in ("shift", "day") and basis not in ("shift", "day")
     for column in table.offers("efficiency", "shifts", "booked"):
-        role, sense = str(column.heading.role), column.heading.sense
+        role, sense = cast(Role, column.heading.role), column.heading.sense
         if role == "shifts" and sense != "machine_count":
             per_shift = basis == "shift" and (sense != "days" or _counts_shifts_per_day(table))
             applies = per_shift or (basis == "day" if sense == "days" else not basis and not said & _WHOLE)

@@ -69,7 +69,16 @@ def _later_rows(grid: CellGrid, first: int, mapped: frozenset[str]) -> Iterator[
     alone = (
         np.flatnonzero((counts[1:] == 1) & (counts[:-1] == 0))[:MAX_TABLES] + 1
     )  # as over a list of holidays
-    alone = alone[(alone > first) & (grid.cells[alone, 0] == "down from")]
+    alone = alone[
+        (alone > first)
+        & np.array(
+            [
+                squash(cell) in MENTIONS["first_headers"] and " " in cell
+                for cell in grid.cells[alone, 0].tolist()
+            ],
+            bool,
+        )
+    ]
     header = grid.cells[first].tolist()
     for row in np.unique(np.concatenate([wordy, alike, after_gap, alone])).tolist():
         texts = grid.cells[row].tolist()

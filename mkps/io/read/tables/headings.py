@@ -301,7 +301,7 @@ def _bare_heading(heading: Heading, others: list[_Word]) -> Heading | None:
     fillers = words.NAME_FILLERS
     if heading.role in ("due", "earliest"):
         fillers = words.DATE_FILLERS
-    elif heading.role in roles.CALENDAR_ROLES and heading.role != "extra_hours":
+    elif heading.role in roles.CALENDAR_ROLES:
         fillers = words.FACTOR_FILLERS
         if heading.role == "booked":
             units = (SIZE_UNITS.get(word.text) for word in others)

@@ -59,9 +59,8 @@ def choose_places(table: Table, places: Places, orders_are_timed: bool) -> None:
             choose(table, "machine", [c for c in machines if c.heading.sense == "machine" and not c.chosen])
     elif table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
         for column in offers:
-            column.role = (
-                column.header if column.header in ("machine", "period") and not column.chosen else column.role
-            )
+            if column.header in ("machine", "period") and not column.chosen:
+                column.role = "machine" if column.header == "machine" else "period"
     _choose_knapsack_column(
         table, [column for column in offers if column.role in ("extra", "ignore")], places
     )
@@ -179,7 +178,7 @@ def _choose_lists(table: Table, known: set[str]) -> None:
         elif column.chosen or (
             bool(own and table.distinct(column)) if table.holds_ticks(column) else lists_names(column)
         ):
-            column.role = str(column.heading.role)
+            column.role = "allowed" if column.heading.role == "allowed" else "barred"
     if own is None or len(table.all("knapsack")) > 1:
         return
     lists = [column for column in table.all("allowed") if not table.holds_ticks(column)]

@@ -4,6 +4,7 @@
 """
 
 import re
+from typing import cast
 
 from mkps.errors import listed
 from mkps.io.names import LITERAL, knapsack_key
@@ -90,7 +91,7 @@ def adopt_named_columns(table: Table, known: set[str], orders_are_timed: bool) -
     if not named:
         return
     meaning = _matrix_heading(table, named)
-    role = meaning.role or BARE_ROLE[table.kind]
+    role = cast(Role, meaning.role) or BARE_ROLE[table.kind]
     present = table.one(role)
     priced = table.kind != "orders" or present or not all(map(table.holds_numbers, named))
     if all(map(table.holds_ticks, named)) and priced and not meaning.role:
@@ -140,7 +141,7 @@ def _matrix_heading(table: Table, named: list[Field]) -> Heading:
     roles = ("weight", "rate", *SETUP_ROLES) if table.kind == "families" else ("weight", "cost", "profit")
     for title in (table.grid.title, table.grid.title.removesuffix("s")):
         heading = heading_of(title)
-        if heading.role in roles and not heading.rest and not table.one(str(heading.role)):
+        if heading.role in roles and not heading.rest and not table.one(cast(Role, heading.role)):
             return heading
     unit = unit_in(named[0].header, "weight") if named[0].header.endswith((")", "]")) else None
     if unit and "time" in unit.measures:

@@ -53,7 +53,8 @@ def replaces_all(tables: Sequence[TableView[Any]], options: ReadOptions) -> bool
 
 
 def book_machines(book: OrderBook) -> list[str]:
-    machines = [row.machine for row in (*book.calendar, *book.shifts, *book.routing)]
+    tables: Any = book.calendar, book.shifts, book.routing
+    machines = [row.machine for table in tables for row in table]
     return list(filter(None, dict.fromkeys(machines)))
 
 

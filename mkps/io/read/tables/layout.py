@@ -34,7 +34,9 @@ def _likeliest(grid: CellGrid, log: Log) -> list[Table]:
     widest = counts.max(initial=0)
     lacks_corner = (counts == widest - 1) & ~grid.filled[: len(counts), :1].any(axis=1)  # as a matrix may
     wide = np.flatnonzero((counts >= 2) & ((counts >= 0.75 * widest) | lacks_corner))
-    if widest == 1 and mentions(f"{grid.title} {row_text(grid, int(counts.argmax()))}", "downtime"):
+    if widest == 1 and mentions(
+        f"{grid.title} {row_text(grid, int(counts.argmax()))}", "downtime", "first_headers"
+    ):
         wide = np.flatnonzero(counts)  # a list of holidays needs only one column
     if not len(wide):
         return []

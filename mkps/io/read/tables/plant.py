@@ -9,6 +9,7 @@ from dataclasses import replace
 
 from mkps.book.dates import minute_of_day, time_in, weekdays
 from mkps.io.names import knapsack_key
+from mkps.io.read.declared import declared_table
 from mkps.io.read.roles import VALUE_ROLES, Kind, Role
 from mkps.io.read.tables.days import is_date, time_spans
 from mkps.io.read.tables.details import customer_column, late_cost_column, priority_column
@@ -29,7 +30,7 @@ def split_off_plant(tables: Sequence[Table], known: Known) -> tuple[list[Table],
     others, plant = [], []
     for table in tables:
         finder = _Finder(table, machines, made)
-        whole = finder.changeovers() or finder.shifts() or finder.customers()
+        whole = finder.declared() or finder.changeovers() or finder.shifts() or finder.customers()
         parts = [whole] if whole else list(finder.parts())
         plant += parts
         if not parts or (not whole and finder.gives_more()):
@@ -82,6 +83,14 @@ class _Finder:
             table, kind=kind, fields=[_with_role(c, role_of.get(c, "ignore")) for c in table.fields]
         )
 
+    def declared(self) -> Table | None:
+        table = self.table
+        if not declared_table([column.header for column in table.fields]):
+            return None
+        return replace(
+            table, kind="declared", fields=[replace(column, role="declared") for column in table.fields]
+        )
+
     def changeovers(self) -> Table | None:
         return None if self.table.offers("capacity", rank=USUAL) else self._matrix() or self._pairs()
 
@@ -97,7 +106,7 @@ class _Finder:
                 table.grid.cells[max(table.header_row - 3, 0) : table.header_row, :4].ravel().tolist()
             )
             label = f"{side.header} {above} {table.grid.title}"
-            role = "setup_cost" if mentions(label, "money") else "setup_weight"
+            role: Role = "setup_cost" if mentions(label, "money") else "setup_weight"
             units = (
                 unit_in(text, role) for text in (side.header, *re.findall(r"\(.*?\)|[^\W\d_]{3,}", label))
             )
@@ -143,14 +152,14 @@ class _Finder:
             cost,
         )
         ban = self._find("forbidden", lambda c: mentions(c.header, "forbidden", "permitted"), *ends)
-        values = {"setup_weight": time, "setup_cost": cost, "forbidden": ban}
+        values: Found = {"setup_weight": time, "setup_cost": cost, "forbidden": ban}
         if before and after:
-            fits = any(values.values()) or table.keys(before) & table.keys(after)
+            fits = any(values.values()) or bool(table.keys(before) & table.keys(after))
         else:  # as mkps writes them, where every row is from or to anything
             fits = any(values.values()) and any(
                 end and end.header in ("from", "to") for end in (before, after)
             )
-        roles = {"knapsack": self._machine, "before": before, "after": after}
+        roles: Found = {"knapsack": self._machine, "before": before, "after": after}
         return self._whole("changeovers", roles | values) if fits else None
 
     def shifts(self) -> Table | None:
@@ -202,25 +211,32 @@ class _Finder:
             "overtime_cost", lambda c: mentions(c.header, "overtime") and mentions(c.header, "money")
         )
         hourly = self._find("overtime_rate", lambda c: c is cost and mentions(c.header, "hourly"))
-        roles = {"knapsack": self._machine, "days": self._days(start, end), "start": start, "end": end}
-        return self._whole("shifts", roles | {"overtime_cost": cost, "overtime_rate": hourly})
+        roles: Found = {"knapsack": self._machine, "days": self._days(start, end), "start": start, "end": end}
+        return self._whole("shifts", {**roles, "overtime_cost": cost, "overtime_rate": hourly})
 
     def customers(self) -> Table | None:
         table = self.table
         if not self._columns or made_columns(table) or not (name := customer_column(table)):
             return None
-        values = {"priority": priority_column(table, of_customers=True), "late_cost": late_cost_column(table)}
-        return self._whole("customers", {"customer": name} | values) if any(values.values()) else None
+        values: Found = {
+            "priority": priority_column(table, of_customers=True),
+            "late_cost": late_cost_column(table),
+        }
+        return self._whole("customers", {"customer": name, **values}) if any(values.values()) else None
 
     def parts(self) -> Iterator[Table]:
         """The tables that some of the columns make. Those columns leave the table, and the shared ones stay."""
-        for kind, find in (
-            ("machines", self._set_ups),
-            ("overtime", self._overtime),
-            ("downtime", self._downtime),
-        ):
-            if own := {role: column for role, column in find().items() if column}:
-                shared = {"knapsack": self._machine, "period": self._period() if kind == "overtime" else None}
+        finders: dict[Kind, Callable[[], Found]] = {
+            "machines": self._set_ups,
+            "overtime": self._overtime,
+            "downtime": self._downtime,
+        }
+        for kind, find in finders.items():
+            if any((own := find()).values()):
+                shared: Found = {
+                    "knapsack": self._machine,
+                    "period": self._period() if kind == "overtime" else None,
+                }
                 self._shared += filter(None, shared.values())
                 fields = [_with_role(column, role) for role, column in (shared | own).items() if column]
                 self.table.fields = [column for column in self.table.fields if column not in own.values()]
@@ -282,8 +298,12 @@ class _Finder:
             c for c in table.offers("capacity", "weight", "booked", "rate", "shifts") if not self._is_dated(c)
         ]
         dates = [column for column in self._columns if self._is_dated(column)]
+        titled = mentions(table.grid.title, "downtime")
         is_calendar = any(
-            c.heading.role != "booked" and not mentions(table.grid.title, "downtime") for c in amounts
+            c.heading.role not in (("booked", "weight") if titled else ("booked",)) for c in amounts
+        )
+        is_calendar |= (
+            sum(not c.heading.role and table.holds_numbers(c) and c not in dates for c in self._columns) > 1
         )
         if made_columns(table) or is_calendar or not (dates and self._says_downtime(cells=True)):
             dates = [column for column in dates if mentions(column.header, "downtime")]

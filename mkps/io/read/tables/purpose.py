@@ -132,7 +132,9 @@ def prepare_instance(tables: list[Table]) -> list[Table]:
         table.warn(table.one("overtime_hours") or table.one("set_up_for") or table.one("down_from"), message)
     tables = [table for table in tables if table.kind not in PLANT_KINDS]
     for table in tables:
-        for column in table.all("due", "earliest", "latest", "late_cost", "priority", "customer", "stock"):
+        for column in table.all(
+            "due", "earliest", "latest", "late_cost", "priority", "customer", "stock", "declared"
+        ):
             column.role = "extra" if table.kind == "orders" else "ignore"
             column.rename(rank=min(column.heading.rank, PLAIN))
         for column in table.all("product"):

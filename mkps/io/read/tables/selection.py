@@ -14,8 +14,8 @@ from mkps.io.read.findings import Log, Question, ReadOptions, located, refusal
 from mkps.io.read.mapping import SavedColumn
 from mkps.io.read.roles import NAME_ROLES
 from mkps.io.read.tables.amounts import name_counts
-from mkps.io.read.tables.details import stock_column
-from mkps.io.read.tables.headings import heading_of, unit_in
+from mkps.io.read.tables.details import name_own_columns, stock_column
+from mkps.io.read.tables.headings import heading_of, mentions, unit_in
 from mkps.io.read.tables.kinds import (
     drop_false_headings,
     find_product_tables,
@@ -60,6 +60,8 @@ def choose_tables(
             log.skip(grid.finding("Skipped: the sheet holds no table."))
     _apply_saved(tables, saved)
     _apply_mapping(tables, options.columns, log)
+    for table in tables:
+        name_own_columns(table)
     tables, plant = split_off_plant(tables, known)
     for table in tables:
         drop_false_headings(table)
@@ -191,6 +193,12 @@ def _review_knapsack_tables(tables: list[Table], known: Known) -> None:
     """One that names the orders' families says where they run. One without names, beside one with, is a stray."""
     made = made_keys([table for table in tables if table.kind == "orders"]) | known.made
     lists = [table for table in tables if table.kind == "knapsacks"]
+    for table in lists if len(lists) > 1 else ():  # the hours of setters or operators are no machine's
+        crews = [c for c in table.fields if mentions(c.header, "crew") and not table.holds_numbers(c)]
+        if crews and not crews[0].chosen and all(column.names_periods for column in table.offers("knapsack")):
+            message = f"Not respected: the hours of {listed(table.distinct(crews[0]))}, since crews are not planned."
+            table.warn(crews[0], message)
+            tables.remove(table)
     for table in lists:
         if table.offers("knapsack") and any(
             names_mostly(table, column, made) for column in made_columns(table)

@@ -112,6 +112,9 @@ class TableView(Generic[C]):
             return parts[0]
         return [" / ".join(filter(None, row)) for row in zip(*parts, strict=True)]
 
+    def texts(self, *roles: Role) -> list[list[str]]:
+        return [self.names(role) for role in roles]
+
     def offers(self, *roles: str, rank: int = GUESS) -> list[C]:
         """The columns whose header suggests one of these roles."""
         return [c for c in self.fields if c.heading.role in roles and c.heading.rank >= rank]

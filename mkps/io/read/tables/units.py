@@ -66,11 +66,11 @@ MONEY_UNITS |= dict.fromkeys(("cent", "cents", "pence"), _unit("cents", _CODES, 
 
 
 class Pace(NamedTuple):
-    """The unit of a rate, which is ``count`` of a ``measure`` in one ``time``, or of the time for so many."""
+    """The unit of a rate, which is ``pieces`` of a ``measure`` in one ``time``, or of the time for so many."""
 
     time: UnitOfMeasure
     is_rate: bool
-    count: float
+    pieces: float
     measure: UnitOfMeasure | None
 
 
