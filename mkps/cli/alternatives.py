@@ -11,13 +11,12 @@ from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.phrases import price_text, titled_plans
 from mkps.analysis.tables import moves_frame, with_remarks
 from mkps.cli import inputs, running
-from mkps.cli.terminal import print_json, printable, table_text, tell
+from mkps.cli.terminal import print_json, printable, table_text, tell, with_flags
 from mkps.io.result_json import result_document
 from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
 from mkps.model.commitment_summary import commitments_of
 from mkps.model.result import Result
 from mkps.model.worth import worth
-from mkps.wording.findings import as_flag, worded
 from mkps.wording.words import words_of
 
 _MOST_LISTED = 40
@@ -106,7 +105,7 @@ def _comparison(earlier: EarlierPlan, least_change: Result, most_profit: Result)
         lines.append(price_text(earlier, least_change.plan, most_profit.plan))
     if summary := commitments_of(most_profit.plan.instance).summary:
         lines.append(f"Commitments: {summary}.")
-    return lines + [f"Warning: {worded(warning, as_flag)}" for warning in most_profit.warnings]
+    return lines + [f"Warning: {with_flags(warning)}" for warning in most_profit.warnings]
 
 
 def _moves(earlier: EarlierPlan, chosen: Result, name: str) -> str:

@@ -5,13 +5,12 @@ import json
 
 from mkps.cli import inputs, running
 from mkps.cli.plan_text import loads_text
-from mkps.cli.terminal import print_json, printable, tell
+from mkps.cli.terminal import print_json, printable, tell, with_flags
 from mkps.io.read.plan import check_plan
 from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.methods.settings import Settings
 from mkps.model.plan import Plan
 from mkps.model.worth import objective_of, worth
-from mkps.wording.findings import as_flag, worded
 
 _MOST_LISTED = 50
 
@@ -55,11 +54,11 @@ def run(args: argparse.Namespace) -> int:
         "broken": check.broken,
         "warnings": instance.warnings,
     }
-    warnings = [printable(f"Warning: {worded(warning, as_flag)}") for warning in instance.warnings]
+    warnings = [printable(f"Warning: {with_flags(warning)}") for warning in instance.warnings]
     if (plan := check.plan) is None:
         lines = [
             "The plan is not feasible.",
-            *(f"- {printable(worded(fault, as_flag))}" for fault in check.broken[:_MOST_LISTED]),
+            *(f"- {printable(with_flags(fault))}" for fault in check.broken[:_MOST_LISTED]),
         ]
         if len(check.broken) > _MOST_LISTED:
             lines.append(f"... and {len(check.broken) - _MOST_LISTED:,} more. --json lists them all.")

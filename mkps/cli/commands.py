@@ -7,9 +7,8 @@ import sys
 from collections.abc import Sequence
 
 from mkps.cli import app, check, compare, convert, experiment, generate, replan, schedule, solve, what_if
-from mkps.cli.terminal import tell
+from mkps.cli.terminal import tell, with_flags
 from mkps.errors import InputError, SolverError
-from mkps.wording.findings import as_flag, worded
 
 _COMMANDS = {
     "solve": (solve, "find the best plan for some orders"),
@@ -51,7 +50,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         code = int(args.run(args))
         sys.stdout.flush()
     except (InputError, SolverError) as error:
-        text = worded(error, as_flag)
+        text = with_flags(error)
         tell(f"Error: {text}" if "\n" not in text else "Errors:\n  " + text.replace("\n", "\n  "))
         return 2 if isinstance(error, InputError) else 3
     except MemoryError:

@@ -2,12 +2,11 @@
 
 from collections import Counter
 
-from mkps.cli.terminal import table_text
+from mkps.cli.terminal import table_text, with_flags
 from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_orders
 from mkps.io.write.titles import column_titles
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
-from mkps.wording.findings import as_flag, worded
 
 _MOST_LISTED = 200
 _WHOLE = ("reason",)  # never cut short, since its end says what to do
@@ -26,7 +25,7 @@ def loads_text(plan: Plan) -> str:
 def order_lists(plan: Plan) -> list[str]:
     """The accepted and the rejected orders or, where they are too many to list, a count of each reason."""
     instance, accepted, rejected = plan.instance, accepted_orders(plan), rejected_orders(plan)
-    rejected["reason"] = [worded(reason, as_flag) for reason in rejected["reason"]]
+    rejected["reason"] = [with_flags(reason) for reason in rejected["reason"]]
     if (
         len(set(zip(*(accepted[key] + rejected[key] for key in ("family", "order")), strict=True)))
         > _MOST_LISTED

@@ -4,12 +4,11 @@ import argparse
 
 from mkps.cli import inputs, running
 from mkps.cli.plan_text import loads_text, order_lists
-from mkps.cli.terminal import print_json, printable, tell
+from mkps.cli.terminal import print_json, printable, tell, with_flags
 from mkps.io.result_json import result_to_json
 from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
-from mkps.wording.findings import as_flag, worded
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -46,6 +45,6 @@ def run(args: argparse.Namespace) -> int:
         if args.json:
             print_json(result_to_json(result))
         else:
-            summary = result.summary(lambda warning: worded(warning, as_flag))
+            summary = result.summary(with_flags)
             print(printable(summary), loads_text(result.plan), *order_lists(result.plan), sep="\n\n")
     return 0
