@@ -57,5 +57,7 @@ with st.container(horizontal=True, vertical_alignment="center"):
         st.switch_page(page_file("plan"))
 with st.container():
     show_warnings(space.instance)
-    choices_editor()
+    if space.instance.book:
+        with st.expander("Choices: the horizon, lateness and lots", key="data-choices"):
+            choices_editor()
 edit_data()

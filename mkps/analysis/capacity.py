@@ -7,10 +7,11 @@ from functools import partial
 from typing import TYPE_CHECKING, NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.analysis.changes import SetCapacity, edited
+from mkps.analysis.changes import SetCapacity
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.series import Variant, each_gain
 from mkps.analysis.tables import estimate_cells, gain_columns
+from mkps.book.changes import edited
 from mkps.errors import InputError
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import Instance

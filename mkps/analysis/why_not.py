@@ -8,13 +8,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, with_plan
-from mkps.analysis.changes import apply_changes, edited
+from mkps.analysis.changes import apply_changes
 from mkps.analysis.commitments import Promised
 from mkps.analysis.eligibility import permitted
 from mkps.analysis.estimate import Estimate, best_objective, effect, has_margins, money, plan_objective
 from mkps.analysis.matching import match, orders_named
 from mkps.analysis.tables import alternatives_frame
 from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
+from mkps.book.changes import edited
 from mkps.book.origins import Origins
 from mkps.errors import RuleConflict
 from mkps.model.commitments import frozen_out, has_commitments, with_way_out

@@ -4,10 +4,11 @@ import argparse
 import math
 from functools import partial
 
-from mkps.analysis.changes import Change, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, describe
+from mkps.analysis.changes import Change, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut
 from mkps.analysis.matching import match
 from mkps.analysis.phrases import doubt_text, outcome_text, proved_text, search_gain_text
 from mkps.analysis.what_if import what_if
+from mkps.book.changes import describe
 from mkps.cli import alternatives, inputs
 from mkps.cli.rule_flags import order_rule
 from mkps.errors import InputError

@@ -5,10 +5,10 @@ import pytest
 
 import mkps
 from mkps import InputError, Lift, Rule, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, apply_changes
-from mkps.analysis.changes import edited
 from mkps.analysis.phrases import effect_text
 from mkps.analysis.sweep import net_profit
 from mkps.book import Availability, Item, Route
+from mkps.book.changes import edited
 from tests.analysis.cases import WEEKS, book, weeks_of
 
 W09, W10, W11 = (f"Press {week}" for week in WEEKS)

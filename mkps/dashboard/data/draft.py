@@ -7,7 +7,13 @@ from typing import Any
 import streamlit as st
 
 from mkps.book import OrderBook
-from mkps.book.starting import has_working_time, with_dates, with_rows_to_fill, without_empty_routes
+from mkps.book.starting import (
+    USUAL_SHIFT,
+    has_working_time,
+    with_dates,
+    with_rows_to_fill,
+    without_empty_routes,
+)
 from mkps.book.timeline import first_period
 from mkps.dashboard.components.choices import ChoicesForm
 from mkps.dashboard.components.findings import show_problems
@@ -27,8 +33,9 @@ _ASKED = {
     "shifts": "Give each machine its shifts. The last row adds a machine or a shift.",
     "calendar": "The capacity of each machine. Leave the period empty if it is the same in all.",
     "routing": "Fill in a row for each machine that can make the product. An empty machine is any.",
-    "families": "What each setup takes.",
+    "families": "What each setup takes. Empty is none.",
 }
+_SELDOM_NEEDED = dict.fromkeys(("max_knapsacks", "overtime_cost"))  # hidden until the data is in use
 _PLAIN_CAPACITY = "**Capacities**: In the same unit as the orders' weights. The last row adds a knapsack."
 
 
@@ -85,7 +92,10 @@ def complete_draft(
                 grids[name] = Grid(name, apply_edits(typed, {name: table}, add_missing=True).tables[name])
             title = f"**{name.capitalize()}**: {_ASKED[name]}"
             st.markdown(words.say(_PLAIN_CAPACITY if is_plain and name == "calendar" else title))
-            grids[name].draw(column_settings(grids[name], words), save_typed)
+            columns = column_settings(grids[name], words) | _SELDOM_NEEDED
+            for field in ("days", "start", "end") if name == "shifts" else ():
+                columns[field]["default"] = getattr(USUAL_SHIFT, field)
+            grids[name].draw(columns, save_typed)
         tables, _, left_out = apply_edits(typed, tables, add_missing=True)
         for message in described("This no longer fits the tables", left_out):
             st.warning(message)

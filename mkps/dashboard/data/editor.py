@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import pandas as pd
 import streamlit as st
@@ -15,7 +15,7 @@ from mkps.dashboard.data import plant
 from mkps.dashboard.data.grids import Grid, column_settings
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError
-from mkps.io.editing.edits import Frames, RowEdit, apply_edits, logged
+from mkps.io.editing.edits import Frames, RowEdit, apply_edits
 from mkps.io.editing.source import extra_headers, from_frames, to_frames
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
@@ -23,10 +23,9 @@ from mkps.wording.words import words_of
 _GRIDS, _TYPING, _EVERY_COLUMN, _SEARCH = "grids", "typing", "every-column", "edited-search"
 _MOST_ROWS = 2_000  # of the orders in the browser at once
 _MOST_DESCRIBED = 20
-_MOST_LOGGED = 1_000
 _BY_PLACE = "In the column of one place, an empty cell means that it cannot go there."
 _ADDING = "The last row adds one; tick rows and press Delete to remove them."
-HINTS = {
+_HINTS = {
     "orders": "Edit any cell; Enter saves it.",
     "families": "A setup takes capacity and money in each knapsack that the family runs in.",
     "knapsacks": "A knapsack's capacity is in the same unit as the orders' weights.",
@@ -97,7 +96,7 @@ def edit_data() -> None:
             own = extras if name == "orders" else ()
             grids[name].draw(column_settings(grids[name], words, own), save_edits)
             by_place = [_BY_PLACE] if any(" " in str(c) and c not in own for c in table) else []
-            st.caption(" ".join([words.say(HINTS.get(name, "")), *by_place, _ADDING]))
+            st.caption(" ".join([words.say(_HINTS.get(name, "")), *by_place, _ADDING]))
     with rules_tab:
         rules_editor()
     with messages:
@@ -209,8 +208,7 @@ def _save(grid: Grid, edits: list[RowEdit], earlier: _Typing | None) -> None:
             "Not saved, because another tab has removed or renamed the row or column. You typed", left_out
         )
         grid.take()
-        log = logged(space.intake.edits, [edit for edit in edits if edit not in left_out])
-        space.save(intake=replace(space.intake, edits=tuple(log[-_MOST_LOGGED:])))
+        space.save(intake=space.intake.with_edits(edit for edit in edits if edit not in left_out))
         return typing.applied
 
     in_use = space.change_instance(edited)
@@ -220,6 +218,7 @@ def _save(grid: Grid, edits: list[RowEdit], earlier: _Typing | None) -> None:
 def _show_outcome(typing: _Typing) -> None:
     if typing.error:
         show_problems(typing.error, "These edits are not in use yet.")
+        st.toast("Your last edit is not in use yet. The reason is below the table.", icon=":material/error:")
     for message in typing.messages:
         st.warning(message, icon=":material/merge:")
     if typing.is_behind and not typing.error:

@@ -14,7 +14,9 @@ from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.data.grids import Grid
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import InputError
+from mkps.io.editing.edits import edits_between
 from mkps.io.editing.matrix import FORBIDDEN, matrix_names, to_matrix, with_cells
+from mkps.io.editing.source import to_frames
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
 
@@ -59,8 +61,7 @@ def add_menu(tables: Collection[str]) -> None:
         with st.popover("Add shifts, changeovers and more", icon=":material/add:", key=f"add-{len(offers)}"):
             for name in offers:
                 st.button(_OFFERS[name], type="tertiary", on_click=_add, args=[name])
-    if fault := st.session_state.pop(_FAULT, None):
-        show_error(fault)
+    _show_fault()
     if dropped := st.session_state.pop(_DROPPED, None):
         st.warning(plain_lines(dropped), icon=":material/push_pin:")
 
@@ -72,7 +73,7 @@ def matrix_editor() -> bool:
     if book is None or len(names := matrix_names(book)) > _MOST_IN_A_MATRIX:
         return False
     views = {"time": words.weight_title("Time"), "cost": words.money_title("Cost"), "list": "As a list"}
-    with st.container(horizontal=True):
+    with st.container(horizontal=True, vertical_alignment="center"):
         value: Any = st.segmented_control(
             "Show",
             list(views),
@@ -100,6 +101,7 @@ def matrix_editor() -> bool:
     st.caption(
         f"Each cell starts from the setup of what follows. Type {FORBIDDEN} where it must never follow."
     )
+    _show_fault()
     return True
 
 
@@ -115,6 +117,11 @@ def save_matrix() -> None:
         if _change(lambda book: with_cells(book, view[0], view[1], cells)):
             grid.take()
             st.session_state[_MATRIX] = grid, view, workspace().instance
+
+
+def _show_fault() -> None:
+    if fault := st.session_state.pop(_FAULT, None):
+        show_error(fault)
 
 
 def _add(name: str) -> None:
@@ -137,6 +144,10 @@ def _change(change: Callable[[OrderBook], OrderBook]) -> bool:
     def changed(current: Instance) -> Instance:
         book = current.book or as_book(current)
         instance, dropped = with_rules_that_apply(change(book.replace(rules=())), book.rules)
+        before, after = (
+            to_frames(OrderBook(changeovers=one.changeovers)) for one in (book, instance.book or book)
+        )
+        workspace().save(intake=workspace().intake.with_edits(edits_between("changeovers", before, after)))
         st.session_state[_DROPPED] = "\n".join(map(dropped_rule, dropped))
         return instance
 

@@ -152,7 +152,13 @@ def _take(read: Callable[[Instance], Attempt]) -> None:
         space.set_instance(attempt.instance, afresh=not arrival.keeps)
         is_newer = intake.orders_are_newer or "orders" in tables_in(attempt.columns) or not attempt.columns
         space.save(
-            intake=replace(space.intake, waiting=None, typed=(), choices={}, orders_are_newer=is_newer)
+            intake=replace(
+                space.intake.with_edits(intake.typed),
+                waiting=None,
+                typed=(),
+                choices={},
+                orders_are_newer=is_newer,
+            )
         )
         return attempt.instance
 

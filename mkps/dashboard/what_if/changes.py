@@ -5,8 +5,9 @@ from collections.abc import Callable
 import numpy as np
 import streamlit as st
 
-from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut, describe, setup_costs
+from mkps.analysis.changes import Change, Lift, SetCapacity, SetSetup, TakeOut, setup_costs
 from mkps.analysis.what_if import what_if
+from mkps.book.changes import describe
 from mkps.book.source import own_rules
 from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.asking import ask

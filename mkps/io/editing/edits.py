@@ -56,6 +56,12 @@ def apply_edits(edits: Sequence[RowEdit], tables: Frames, *, add_missing: bool =
     return applied
 
 
+def edits_between(table: str, before: Frames, after: Frames) -> list[RowEdit]:
+    """How one table has changed, with its rows matched by their keys."""
+    old, new = (_by_key(table, tables) for tables in (before, after))
+    return [RowEdit(table, old.get(key), new.get(key)) for key in old | new if old.get(key) != new.get(key)]
+
+
 def logged(log: Sequence[RowEdit], edits: Iterable[RowEdit]) -> list[RowEdit]:
     """The log with further edits. It holds one for each row: from how that first was to how it is now."""
     by_row = {(edit.table, _key(edit.table, edit.after or edit.before or {})): edit for edit in log}
@@ -71,7 +77,7 @@ def undone(log: Sequence[RowEdit], old: Frames, new: Frames) -> list[RowEdit]:
     """The edits that hold in the ``old`` tables and not in the ``new``. A row that is simply gone undoes nothing."""
     lost = []
     for name in dict.fromkeys(edit.table for edit in log if edit.table in old):
-        was, now = ({_key(name, row): row for row in rows_of(tables.get(name))} for tables in (old, new))
+        was, now = _by_key(name, old), _by_key(name, new)
         for edit in (edit for edit in log if edit.table == name):
             first, last = (_key(name, row) if row else None for row in (edit.before, edit.after))
             if last is None:
@@ -89,16 +95,17 @@ def undone(log: Sequence[RowEdit], old: Frames, new: Frames) -> list[RowEdit]:
 
 def blanks(table: pd.DataFrame) -> pd.DataFrame:
     """Which cells are empty. A box without a tick is."""
-    empty = table.isna() | table.isin([""])
-    for column in table.select_dtypes("bool"):
-        empty[column] = ~table[column].fillna(False)
+    empty = table.isna()
+    for column in table.select_dtypes(exclude="number"):
+        empty[column] |= table[column].isin(["", False])
     return empty.astype(bool)
 
 
 def _edited(
     name: str, table: pd.DataFrame, edits: Sequence[RowEdit], add: bool, told: Applied
 ) -> pd.DataFrame:
-    keys = [_key(name, row) for row in rows_of(table[[c for c in _key_columns(name) if c in table]])]
+    named = table.reindex(columns=_key_columns(name))
+    keys = list(named.astype(object).where(~blanks(named), None).itertuples(index=False, name=None))
     changed: dict[int, Row | None] = {}  # by position, which for a new row is past the end
 
     def row_at(position: int) -> Row:
@@ -139,9 +146,13 @@ def _edited(
     return whole.set_axis([origins[position] for position in whole.index])
 
 
-def rows_of(table: pd.DataFrame | None) -> list[Row]:
+def rows_of(table: pd.DataFrame) -> list[Row]:
     """The rows, with None for every kind of empty cell."""
-    return [] if table is None else table.astype(object).where(~blanks(table), None).to_dict("records")
+    return table.astype(object).where(~blanks(table), None).to_dict("records")
+
+
+def _by_key(name: str, tables: Frames) -> dict[tuple[Any, ...], Row]:
+    return {_key(name, row): row for row in rows_of(tables[name])} if name in tables else {}
 
 
 def _key_columns(table: str) -> Sequence[str]:

@@ -54,6 +54,8 @@ def test_the_matrix_holds_only_what_was_typed_and_refuses_what_is_no_time(app):
     rows = edit(app, "before", {0: {"1": "2.5"}, 1: {"0": "X"}}).book.changeovers
     assert rows == (Changeover("", "Caps", "Lids", 2.5), Changeover("", "Lids", "Caps", forbidden=True))
     assert edit(app, "before", {0: {"1": "soon"}}).book.changeovers == rows
+    upload(app, cleaning="From,To,Changeover hours\nCaps,Lids,1\n")
+    assert space_of(press(app, "Make my changes again")).instance.book.changeovers == rows
 
 
 def test_orders_get_priorities_and_late_costs(app):

@@ -1,0 +1,73 @@
+"""What-if changes made to an order book's own tables, so that they are still there when it is saved or edited."""
+
+from mkps.book import Availability, Family, OrderBook, Route
+from mkps.book.horizon import calendar_cell
+from mkps.errors import InputError
+
+
+def with_capacity(book: OrderBook, knapsack: int, capacity: float) -> OrderBook:
+    """The knapsack offers ``capacity`` after its efficiency, shifts and bookings, which stay as they are."""
+    horizon = book.compilation.horizon
+    key = horizon.machines[horizon.machine_of[knapsack]], horizon.periods[horizon.period_of[knapsack]]
+    rows = {(row.machine, row.period): row for row in book.calendar}
+    cell, row = calendar_cell(rows, *key), rows.get(key) or Availability(*key)
+    efficiency, shifts = (1 if factor is None else factor for factor in (cell.efficiency, cell.shifts))
+    if key[1] and not any(period for _, period in rows):
+        # One listed period would otherwise become the whole calendar.
+        rows |= {(key[0], period): Availability(key[0], period) for period in horizon.periods}
+    if book.shifts or book.downtime:
+        rows[key] = row._replace(extra=round((cell.extra or 0) + capacity - horizon.capacity[knapsack], 6))
+    elif efficiency * shifts:
+        rows[key] = row._replace(
+            capacity=(capacity - (cell.extra or 0) + (cell.booked or 0)) / (efficiency * shifts)
+        )
+    else:
+        rows[key] = row._replace(capacity=capacity + (cell.booked or 0), efficiency=1, shifts=1)
+    return book.replace(calendar=rows.values())
+
+
+def with_setup(book: OrderBook, family: str, machine: str | None, values: dict[str, float]) -> OrderBook:
+    """``values`` are a ``setup_time``, a ``setup_cost`` or both, on one machine or else on all."""
+    compiled = book.compilation
+    members = compiled.operations.family_of == compiled.families.index(family)
+    names = {family, *(order.product for order, member in zip(book.orders, members, strict=True) if member)}
+    routing = book.routing or [Route(name) for name in compiled.families if machine]
+    routes = {(route.product, route.machine): route for route in routing}
+    for name in sorted(names) if machine else ():
+        if (name, "") in routes:
+            routes.setdefault((name, str(machine)), Route(name, str(machine)))
+    changed = [
+        route._replace(**values) if route.product in names and machine in (None, route.machine) else route  # type: ignore[arg-type]
+        for route in routes.values()
+    ]
+    return (
+        book.replace(routing=changed)
+        if machine
+        else _with_family(book.replace(routing=changed), family, values)
+    )
+
+
+def with_limit(book: OrderBook, family: str | None, limit: int | None) -> OrderBook:
+    """The family, or else every family, may run in so many knapsacks."""
+    value = "any" if limit is None else limit
+    if family is not None:
+        return _with_family(book, family, {"max_knapsacks": value})
+    return book.replace(
+        max_knapsacks=value, families=[row._replace(max_knapsacks=None) for row in book.families]
+    )
+
+
+def machine_of(book: OrderBook, knapsack: str) -> str | None:
+    """The machine whose setups are those of the knapsack."""
+    horizon = book.compilation.horizon
+    if len(horizon.periods) > 1:
+        raise InputError(
+            f"In an order book a setup is the same in every period: name a machine, not {knapsack}."
+        )
+    return horizon.machines[horizon.machine_of[horizon.knapsacks.index(knapsack)]] or None
+
+
+def _with_family(book: OrderBook, name: str, values: dict) -> OrderBook:
+    rows = {row.name: row for row in book.families}
+    rows[name] = (rows.get(name) or Family(name))._replace(**values)
+    return book.replace(families=rows.values())
