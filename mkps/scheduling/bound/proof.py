@@ -1,21 +1,102 @@
 """Which bounds are worked on, and when."""
 
+import contextlib
+import time
 from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.methods.core.clock import Clock
+from mkps.methods.core.clock import Clock, Stopped
+from mkps.scheduling.bound.capacity import Capacity
+from mkps.scheduling.bound.detail import MOST_FLOATS, choose_detail
 from mkps.scheduling.bound.exact import solve_exactly
+from mkps.scheduling.bound.goals import Goal, Lateness, Possibility, Value
+from mkps.scheduling.bound.paths import Network, Paths
+from mkps.scheduling.bound.volume import Volume
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import FREE, Problem
 
+_CAPACITY_ROUNDS = 60  # before the paths begin; the rest follow after them
+_COARSE_ROUNDS = 120  # before a closer look is taken
+_STAGES = 4  # of the volume algorithm; later ones gain next to nothing
+
 
 def tighten(incumbent: Incumbent, clock: Clock) -> Iterator[None]:
-    """Tighten the incumbent's bounds, in steps of some milliseconds, until no more can be done."""
-    for _ in solve_exactly(incumbent, clock):
-        yield
-        if clock.stopped:
+    """Tighten the incumbent's bounds, in steps of some milliseconds, until no more can be done.
+
+    The incumbent may have no schedule yet, and may gain better ones from another thread. The proofs share the time.
+    """
+    problem = incumbent.problem
+    proofs = [solve_exactly(incumbent, clock)]
+    if problem.orders and problem.machines:
+        proofs += relaxations(incumbent, clock)
+    spent = dict.fromkeys(proofs, 0.0)
+    with contextlib.suppress(Stopped):
+        while spent and not clock.stopped and not _is_proved(incumbent):
+            proof, began = min(spent, key=spent.__getitem__), time.perf_counter()
+            if next(proof, _ENDED) is _ENDED:
+                del spent[proof]
+            else:
+                spent[proof] += time.perf_counter() - began
+            yield
+
+
+_ENDED = object()
+
+
+def _is_proved(incumbent: Incumbent) -> bool:
+    return incumbent.is_impossible or (incumbent.best is not None and incumbent.best.score == incumbent.bound)
+
+
+def relaxations(incumbent: Incumbent, clock: Clock) -> list[Iterator[None]]:
+    proofs = [_bound_value(incumbent, clock), _bound(Possibility(incumbent), clock)]
+    if incumbent.problem.late_weight.any():
+        proofs.append(_bound(Lateness(incumbent), clock))
+    return proofs
+
+
+def _bound_value(incumbent: Incumbent, clock: Clock) -> Iterator[None]:
+    while True:
+        goal = Value(incumbent)
+        yield from _bound(goal, clock)
+        if not goal.is_outdated:
             return
+
+
+def _bound(goal: Goal, clock: Clock) -> Iterator[None]:
+    """Price the machines' time, then the orders on ever finer grids."""
+    if goal.is_over:
+        return
+    problem = goal.problem
+    capacity = Capacity(problem)
+    quick = Volume(capacity, capacity.first_prices)
+    goal.report((yield from capacity.evaluate(capacity.lowest, clock))[0])
+    if goal.incumbent.is_impossible:
+        return
+    yield from _lower(goal, quick, clock, _CAPACITY_ROUNDS)
+    yield from capacity.evaluate(quick.prices, clock)
+    prices = np.append(capacity.gains, 0.0)
+    detail = choose_detail(problem, prices, None, clock.remaining)
+    while detail and not goal.is_over:
+        networks = []
+        for machine, block in enumerate(detail.blocks):
+            networks.append(Network(problem, machine, block, detail.reach))
+            while networks[-1].size > MOST_FLOATS:
+                block *= 2
+                networks[-1] = Network(problem, machine, block, detail.reach)
+            yield
+        close = Volume(Paths(problem, networks, goal.allowed), prices)
+        yield from _lower(goal, close, clock, _COARSE_ROUNDS)
+        prices = close.prices
+        if not (detail := choose_detail(problem, prices, detail, clock.remaining / 2)):
+            yield from _lower(goal, close, clock)
+    yield from _lower(goal, quick, clock)
+
+
+def _lower(goal: Goal, volume: Volume, clock: Clock, rounds: float = np.inf) -> Iterator[None]:
+    while volume.rounds < rounds and volume.stage < _STAGES and not goal.is_over:
+        yield from volume.improve(goal.gap(volume.bound) if volume.rounds else 0.0, clock)
+        goal.report(volume.bound)
 
 
 def warm_up() -> None:
@@ -30,5 +111,7 @@ def warm_up() -> None:
         earliest=one(0, 2), latest=one(9, 2), due=one(9), late_step=one(9), late_cost=one(0), late_weight=one(0),
         required=np.zeros(1, bool), follows=one(FREE),
     )  # fmt: skip
-    for _ in solve_exactly(Incumbent(problem), Clock(np.inf)):
-        pass
+    clock, capacity = Clock(np.inf), Capacity(problem)
+    list(solve_exactly(Incumbent(problem), clock))
+    list(capacity.evaluate(capacity.lowest, clock))
+    list(Paths(problem, [Network(problem, 0, 1)], int).evaluate(np.zeros(2), clock))

@@ -7,27 +7,22 @@ for all the overtime that the first could still use. Whatever can follow the fir
 
 from typing import Any
 
-import numpy as np
-
 from mkps.methods.kernels.jit import inner, kernel
 from mkps.methods.kernels.knapsack import HALT
+from mkps.scheduling.kernels.records import record
 from mkps.scheduling.problem import CANNOT, FREE
 
 NO_SCHEDULE = 1 << 62  # as a lateness
 LATENESS, VALUE, SOURCE = 0, 1, 2  # the columns of a table of scores [subset]
 
 
-def _record(names: str) -> np.dtype:
-    return np.dtype([(name, np.int64) for name in names.split()])
-
-
 # Orders with the same ``state`` are alike to go on from, and stand together.
-ORDER = _record("state family origin run profit earliest latest due late_step late_cost late_weight follows")
+ORDER = record("state family origin run profit earliest latest due late_step late_cost late_weight follows")
 # ``shift`` is the bit of its overtime shift, or 0. ``ahead`` has the bits of this span and of all later ones.
-SPAN = _record("start end shift cost ahead")
+SPAN = record("start end shift cost ahead")
 # ``span`` is the one in which it ends. ``opened`` has the bits of its overtime shifts.
-LABEL = _record("end lateness value opened span order family origin parent")
-BRANCH = _record("span need opened cost")
+LABEL = record("end lateness value opened span order family origin parent")
+BRANCH = record("span need opened cost")
 
 
 @inner

@@ -1,0 +1,135 @@
+"""What is to be proved. Each goal is a problem whose value is bounded, and what follows from such a bound."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from mkps.scheduling.bound.windows import with_frozen_starts
+from mkps.scheduling.incumbent import Incumbent
+from mkps.scheduling.problem import Problem
+from mkps.scheduling.working_time import NEVER
+
+
+class Goal:
+    """No schedule of ``problem`` with at most the ``allowed`` lateness is worth more than a relaxation's bound."""
+
+    def __init__(self, incumbent: Incumbent, problem: Problem) -> None:
+        self.incumbent, self.problem = incumbent, with_frozen_starts(problem)
+        profits = float(np.abs(problem.profit).max(axis=1).sum(dtype=float))
+        changeover = problem.changeover_cost[np.arange(problem.machines), problem.first_origin].mean()
+        self._usual = 1 + 0.1 * (profits + problem.late_cost.sum(dtype=float) + problem.orders * changeover)
+
+    def allowed(self) -> int:
+        return 0
+
+    def reached(self) -> int | None:
+        """The value of the best schedule."""
+        raise NotImplementedError
+
+    @property
+    def is_over(self) -> bool:
+        raise NotImplementedError
+
+    def _conclude(self, most: int) -> None:
+        raise NotImplementedError
+
+    def gap(self, bound: float) -> float:
+        """A guess of how far a bound can fall."""
+        reached = self.reached()
+        return self._usual + 0.1 * abs(bound) if reached is None else max(1.0, bound - reached)
+
+    def report(self, bound: float) -> None:
+        if bound == -np.inf:
+            self.incumbent.is_impossible = True
+        elif math.isfinite(bound):
+            self._conclude(math.floor(bound))
+
+
+class Value(Goal):
+    """The most value of the schedules that are at most as late as the best, or of all while there is no best.
+
+    No order of those is later than all of the best one together. Once that has halved, a new goal does better.
+    """
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        problem, best = incumbent.problem, incumbent.best
+        self._lateness = best.score.lateness if best else np.inf
+        if best:
+            steps = np.minimum(
+                best.score.lateness // np.maximum(1, problem.late_weight), NEVER // problem.late_step
+            )
+            latest = np.where(problem.late_weight > 0, problem.due + steps * problem.late_step, NEVER)
+            super().__init__(incumbent, replace(problem, latest=np.minimum(problem.latest, latest[:, None])))
+        else:
+            super().__init__(incumbent, replace(problem, late_weight=np.zeros_like(problem.late_weight)))
+
+    def allowed(self) -> int:
+        return self.incumbent.best.score.lateness if self.incumbent.best else 0
+
+    def reached(self) -> int | None:
+        return self.incumbent.best.score.value if self.incumbent.best else None
+
+    @property
+    def is_outdated(self) -> bool:
+        best = self.incumbent.best
+        return bool(
+            best and self.incumbent.problem.late_weight.any() and 2 * best.score.lateness < self._lateness
+        )
+
+    @property
+    def is_over(self) -> bool:
+        return self.is_outdated or self.reached() == self.incumbent.most_value
+
+    def _conclude(self, most: int) -> None:
+        self.incumbent.bound_value(most)
+
+
+class Lateness(Goal):
+    """The least lateness, as the only cost."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        super().__init__(
+            incumbent, replace(_unpriced(incumbent.problem), late_cost=incumbent.problem.late_weight)
+        )
+
+    def reached(self) -> int | None:
+        return -self.incumbent.best.score.lateness if self.incumbent.best else None
+
+    @property
+    def is_over(self) -> bool:
+        return self.reached() == -self.incumbent.least_lateness
+
+    def _conclude(self, most: int) -> None:
+        self.incumbent.bound_lateness(-most)
+
+
+class Possibility(Goal):
+    """Whether there is a schedule at all. Where each required order earns 1 and nothing costs, all earn the same."""
+
+    def __init__(self, incumbent: Incumbent) -> None:
+        problem = _unpriced(incumbent.problem)
+        super().__init__(incumbent, replace(problem, profit=problem.profit + problem.required[:, None]))
+        self._required = int(problem.required.sum())
+
+    def reached(self) -> int:
+        return self._required - 1
+
+    @property
+    def is_over(self) -> bool:
+        return self.incumbent.best is not None or not self._required
+
+    def _conclude(self, most: int) -> None:
+        if most < self._required:
+            self.incumbent.is_impossible = True
+
+
+def _unpriced(problem: Problem) -> Problem:
+    return replace(
+        problem,
+        overtime=tuple(shift._replace(cost=0) for shift in problem.overtime),
+        changeover_cost=np.broadcast_to(np.int64(0), problem.changeover_cost.shape),
+        profit=np.zeros_like(problem.profit),
+        late_cost=np.zeros_like(problem.late_cost),
+        late_weight=np.zeros_like(problem.late_weight),
+    )

@@ -1,0 +1,120 @@
+import random
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from mkps.methods.core.clock import Clock, Stopped
+from mkps.scheduling import bound
+from mkps.scheduling.bound import exact, proof
+from mkps.scheduling.bound.capacity import Capacity
+from mkps.scheduling.bound.goals import Lateness, Possibility, Value
+from mkps.scheduling.bound.paths import Network, Paths
+from mkps.scheduling.bound.volume import Volume
+from mkps.scheduling.incumbent import Incumbent
+from mkps.scheduling.working_time import NEVER
+from tests.scheduling.oracle import FEATURES, frontier, random_problem
+
+CLOCK = Clock(np.inf)
+
+
+def finish(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+def solved(problem):
+    incumbent = Incumbent(problem)
+    finish(exact.solve_exactly(incumbent, CLOCK))
+    return incumbent
+
+
+def lowest_bounds(goal, draw, stretch, rounds):
+    """Of each relaxation by itself. The grids are exact or coarse."""
+    problem, capacity = goal.problem, Capacity(goal.problem)
+    block = draw.choice([1, 1, 2, 3, 4, 2 * stretch, draw.randint(1, 5 * stretch)])
+    reach = draw.choice([NEVER, NEVER, draw.randint(0, problem.day)])
+    paths = Paths(problem, [Network(problem, m, block, reach) for m in range(problem.machines)], goal.allowed)
+    for volume in (
+        Volume(capacity, capacity.first_prices),
+        Volume(paths, np.append(problem.profit.max(axis=1), 0.0)),
+    ):
+        while volume.rounds < rounds and volume.bound > -np.inf:
+            finish(volume.improve(goal.gap(volume.bound) + 3 if volume.rounds else 0, CLOCK))
+        yield volume.bound
+
+
+@pytest.mark.parametrize("seeds", [range(25)])
+def test_no_relaxation_cuts_off_a_schedule_of_the_brute_force(seeds, rounds=15):
+    for seed in seeds:
+        draw = random.Random(seed)
+        problem = random_problem(seed, orders=draw.randint(1, 4), stretch=(stretch := draw.choice([1, 3])))
+        if not (values := frontier(problem)):
+            continue
+        incumbent, allowed = Incumbent(problem), draw.choice(sorted(values)[:4])
+        assert incumbent.offer(values[allowed][1])
+        most = max(value for lateness, (value, _) in values.items() if lateness <= allowed)
+        assert min(lowest_bounds(Value(incumbent), draw, stretch, rounds)) >= most, seed
+        assert min(lowest_bounds(Lateness(incumbent), draw, stretch, rounds)) >= -min(values), seed
+        assert min(lowest_bounds(Possibility(incumbent), draw, stretch, 5)) >= problem.required.sum(), seed
+
+
+@pytest.mark.parametrize("seeds", [range(25)])
+def test_no_relaxation_cuts_off_the_best_schedule_with_long_batches(seeds, rounds=25):
+    for seed in seeds:
+        draw = random.Random(seed)
+        stretch, features = draw.choice([1, 2, 7]), [feature for feature in FEATURES if draw.random() < 0.6]
+        problem = random_problem(
+            seed, draw.randint(5, 10), draw.randint(1, 2), draw.randint(1, 3), features, stretch
+        )
+        if (incumbent := solved(problem)).best:
+            assert min(lowest_bounds(Value(incumbent), draw, stretch, rounds)) >= incumbent.most_value, seed
+
+
+@pytest.mark.parametrize("seeds", [range(120)])
+def test_a_machine_has_a_path_as_good_as_its_best_sequence_at_any_prices(seeds):
+    """With one family and no second setup, no repeats can hide an order within a batch that was wrongly cut off."""
+    for seed in seeds:
+        draw = random.Random(seed)
+        features = [
+            f
+            for f in ("earliest", "latest", "late cost", "overtime", "downtime", "overdue")
+            if draw.random() < 0.7
+        ]
+        problem = random_problem(seed, draw.randint(2, 8), 1, 1, [*features, "losses"], draw.choice([1, 4]))
+        paths = Paths(problem, [Network(problem, 0, draw.choice([1, 1, 2, 4, 5]))], int)
+        prices = np.append([draw.randint(0, 30) for _ in range(problem.orders)], 0.0)
+        value, slope = finish(paths.evaluate(prices, CLOCK))
+        priced = replace(problem, profit=problem.profit - prices[:-1, None].astype(np.int64))
+        assert value >= solved(priced).most_value + prices.sum(), seed
+        assert slope[:-1].max() <= 1
+
+
+def test_the_relaxations_come_close_without_the_exact_method(monkeypatch):
+    monkeypatch.setattr(exact, "MOST_ORDERS", 0)
+    monkeypatch.setattr(proof, "_STAGES", 1)
+    problem = random_problem(3, 12, 2, 4, ["earliest", "late cost", "overtime", "sequence", "overdue"], 4)
+    incumbent = Incumbent(problem)
+    trivial = incumbent.most_value
+    finish(bound.tighten(incumbent, CLOCK))
+    monkeypatch.undo()
+    best = solved(problem).most_value
+    assert best <= incumbent.most_value < best + (trivial - best) / 3
+
+
+def test_too_much_required_work_is_proved_impossible():
+    problem = random_problem(1, 40, 2, 4, [], 4)
+    problem = replace(problem, required=np.ones(40, bool), latest=np.full((40, 2), problem.day))
+    incumbent = Incumbent(problem)
+    finish(bound.tighten(incumbent, CLOCK))
+    assert incumbent.is_impossible
+
+
+def test_a_halted_sweep_gives_no_bound():
+    problem, clock = random_problem(1, 5, 1, 2, []), Clock(np.inf)
+    clock.stop("cancelled")
+    with pytest.raises(Stopped):
+        finish(Paths(problem, [Network(problem, 0, 1)], int).evaluate(np.zeros(6), clock))
