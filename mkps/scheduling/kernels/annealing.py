@@ -17,15 +17,17 @@ from mkps.scheduling.kernels.overtime import shift_cost, try_overtime
 from mkps.scheduling.problem import CANNOT
 
 # The stretch, around a random order. A batch is a run of one family. LINKED ends where a changeover is cheap.
-NONE, ONE, BATCH_TO, BATCH_FROM, BATCH, BATCHES, LINKED, REJECTED, REJECTED_BATCH, OVERTIME = range(10)
+NONE, ONE, BATCH_TO, BATCH_FROM, BATCH, BATCHES, LOOSE, LINKED, REJECTED, REJECTED_BATCH, OVERTIME = range(11)
 # The cut: none; beside an order of the family with a near date; a few places away; at the same time on another
 # machine; anywhere between the order's dates; after an order from which the changeover is cheap.
 NOWHERE, KIN, NEARBY, ACROSS, IN_TIME, CHEAP = range(6)
+# Where the cut moves from there: nowhere, to the border of a batch, or to the cheapest of the next few borders.
+EXACT, BORDER, CHEAPEST = range(3)
 # What becomes of the other stretch, at the cut. EVICT rejects one order near the cut.
 SWAP, REJECT, EVICT, MERGE = range(4)
 
 KIND = np.dtype(
-    [(name, np.int64) for name in ("stretch", "cut", "between_batches", "other", "fate")]
+    [(name, np.int64) for name in ("stretch", "cut", "snap", "other", "fate")]
     + [(name, np.float64) for name in ("tried", "valued", "made", "effect")]
 )
 REPEATS = 16  # moves of one kind in a row, so that the processor foresees their branches
@@ -130,15 +132,18 @@ def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
         return whole(_may_reject(lines.sequence[home], choices.required, first, last))
     if kind.cut == CHEAP and home != OUT:
         order = whole(lines.sequence[home, first])
-    machine, cut = _cut(lines, choices, order, kind.cut)
+    machine, cut = _cut(lines, choices, order, first, last, kind.cut)
     if machine == OUT or lines.jobs[machine, order].run == CANNOT:
         return 0
     line, state = lines.slots[machine], lines.machines[machine]
     cut = min(max(cut, state.frozen + 1), state.size + 1)
-    if kind.between_batches:
-        step = 2 * random_below(seed, whole(2)) - 1
-        while cut > state.frozen + 1 and line[cut - 1].family == line[cut].family:
-            cut += step
+    if kind.snap != EXACT:
+        step = 2 * (cut > first if kind.cut == NEARBY else random_below(seed, whole(2))) - 1
+        borders = 1 if kind.snap == BORDER else 2 << random_below(seed, whole(4))
+        head = lines.jobs[machine, lines.sequence[row, first]]
+        cut = _cheapest_border(
+            lines, machine, cut, step, borders, head, lines.jobs[machine, lines.sequence[row, last - 1]]
+        )
     if kind.stretch == REJECTED_BATCH:
         last = _gather(lines, choices, order, machine, whole(line[cut - 1].end))
     if kind.stretch == LINKED:
@@ -152,7 +157,7 @@ def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
             return 0
     start = stop = cut
     if kind.other != NONE:
-        at = cut - random_below(seed, whole(2))
+        at = cut if kind.cut == CHEAP else cut - random_below(seed, whole(2))
         if kind.fate == EVICT:
             at += _random_step(seed, whole(4))
         if not state.frozen < at <= state.size:
@@ -178,6 +183,32 @@ def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
 
 
 @hot
+def _burden(lines: Lines, machine: int, before: Record, after: Record) -> float:
+    """The cost of a changeover, with its time at the price of a fault."""
+    family = lines.links.shape[2] - 1 if after.family == before.family else after.family
+    found = lines.links[np.uint64(machine), np.uint32(before.origin), np.uint64(family)]
+    return found.cost + lines.prices[0].fault * (found.time + found.fault)
+
+
+@hot
+def _cheapest_border(
+    lines: Lines, machine: int, cut: int, step: int, borders: int, head: Record, tail: Record
+) -> int:
+    """Of so many borders from a cut on, the one where a stretch with these ends adds the least changeover."""
+    line, state = lines.slots[np.uint64(machine)], lines.machines[np.uint64(machine)]
+    best, least = cut, np.inf
+    while borders and state.frozen < cut <= state.size + 1:
+        before, after = line[np.uint64(cut - 1)], line[np.uint64(cut)]
+        if before.family != after.family:
+            burden = (
+                _burden(lines, machine, before, head) + _burden(lines, machine, tail, after) - after.burden
+            )
+            best, least, borders = cut if burden < least else best, min(burden, least), borders - 1
+        cut += step
+    return best
+
+
+@hot
 def _draw_order(places: np.ndarray, kin: Ints, seed: Ints, is_rejected: bool) -> int:
     for _ in range(8):
         order = kin[np.uint64(random_below(seed, len(kin)))]
@@ -199,7 +230,7 @@ def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) 
     """The first position of a stretch with this one in it, and the one after its last."""
     line, state = lines.slots[np.uint64(machine)], lines.machines[np.uint64(machine)]
     first, last = position, position + 1
-    if shape in (BATCH_TO, BATCH, BATCHES):
+    if shape in (BATCH_TO, BATCH, BATCHES, LOOSE):
         while first > state.frozen + 1 and line[np.uint64(first - 1)].family == line[np.uint64(first)].family:
             first -= 1
     if shape in (BATCH_FROM, BATCH, BATCHES):
@@ -209,6 +240,14 @@ def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) 
             if more < 0:
                 break
             last += 1
+    if shape == LOOSE:
+        more, least, at = 1 << random_below(seed, whole(4)), np.inf, position + 1
+        while at <= state.size + 1 and more >= 0:
+            after = line[np.uint64(at)]
+            if after.family != line[np.uint64(at - 1)].family:
+                burden = _burden(lines, machine, line[np.uint64(first - 1)], after) - after.burden
+                last, least, more = at if burden < least else last, min(burden, least), more - 1
+            at += 1
     row = lines.sequence[np.uint64(machine)]
     while lines.places[row[np.uint64(last - 1)]].successor == row[np.uint64(last)]:
         last += 1
@@ -216,12 +255,12 @@ def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) 
 
 
 @hot
-def _cut(lines: Lines, choices: Choices, order: int, how: int) -> tuple[int, int]:
+def _cut(lines: Lines, choices: Choices, order: int, first: int, last: int, how: int) -> tuple[int, int]:
     """A machine or OUT, and a position that may lie beyond its line."""
     seed, place = choices.seed, lines.places[np.uint64(order)]
     if how == NEARBY:
         step = _random_step(seed, whole(7))
-        return whole(place.machine), place.position + step + (step > 0)
+        return whole(place.machine), step + (last if step > 0 else first)
     if how == KIN:
         rank = place.rank + _random_step(seed, whole(4))
         family = lines.jobs[0, np.uint64(order)].family

@@ -7,7 +7,7 @@ not put back is rejected.
 import numpy as np
 
 from mkps.methods.kernels.jit import hot, inner, whole
-from mkps.scheduling.kernels.lines import OUT, Lines, Record, late_cost, link, refresh
+from mkps.scheduling.kernels.lines import FAR, OUT, Lines, Record, late_cost, link, refresh
 from mkps.scheduling.problem import CANNOT
 
 
@@ -37,29 +37,36 @@ def added_cost(lines: Lines, count: int, most: float) -> float:
             spare += price * max(0, last.end - last.limit) + last.reach
     if not spare >= 0:
         return np.inf
-    expected = 0.0
-    for at in range(count):
-        edit = edits[at]
-        line = lines.slots[np.uint32(edit.machine)]
-        end = whole(line[np.uint32(edit.start - 1)].end)
-        if is_joined and at == 1:
-            spare -= line[np.uint32(edit.start - 1)].penalty - line[np.uint32(edits[0].stop)].penalty
-            end, spare = _slide(lines, edits[0], whole(edit.start), spare)
-        if spare >= 0:
-            end, spare = _walk(lines, edit, end, spare)
-        edit.end = end
-        if at == 1 or not is_joined:
-            last = line[np.uint32(edit.stop)]
-            spare -= price * max(0, end - last.limit)
-            if end >= last.end:
-                spare -= last.reach
-                expected += _LEAST_LOSS * last.rate * (end - last.end)
-            else:
-                expected += max(0.0, last.reach - _MOST_GAIN * last.rate * (last.end - end))
-        if spare < 0:
-            return np.inf
-    if spare < lines.prices[0].trust * expected:
-        return np.inf
+    # The first round takes the orders that only slide at their slots' rates, and the second times them.
+    hope = spare
+    for is_exact in range(whole(lines.prices[0].doubt == np.inf), 2):
+        spare = hope
+        for at in range(count):
+            edit = edits[at]
+            line = lines.slots[np.uint32(edit.machine)]
+            before, last = line[np.uint32(edit.start - 1)], line[np.uint32(edit.stop)]
+            end = whole(before.end)
+            if is_joined and at == 1:
+                first = line[np.uint32(edits[0].stop)]
+                spare -= before.penalty - first.penalty
+                if is_exact or before.faults != first.faults:
+                    end, spare = _slide(lines, edits[0], whole(edit.start), spare)
+                else:
+                    shift, idle = edits[0].end - first.end, before.idle - first.idle
+                    rate = first.rate if idle else first.rate - before.rate
+                    spare -= _guess(rate, shift, before.penalty - first.penalty, lines.prices[0].doubt)
+                    end += max(0, shift - idle) if idle else shift
+            if spare >= 0:
+                end, spare = _walk(lines, edit, end, spare)
+            edit.end = end
+            if at == 1 or not is_joined:
+                spare -= price * max(0, end - last.limit) + last.reach
+                if not is_exact:
+                    spare -= _guess(last.rate, end - last.end, last.reach, lines.prices[0].doubt)
+                elif end < last.end:
+                    spare += last.reach
+            if spare < 0:
+                return np.inf
     for at in range(whole(is_joined), count):
         spare = _slide_rest(lines, edits[at], spare)
         if spare < 0:
@@ -67,8 +74,10 @@ def added_cost(lines: Lines, count: int, most: float) -> float:
     return most - spare
 
 
-# Late costs come in steps, so the rate of a slot is only their mean. These shares of it are seldom passed.
-_LEAST_LOSS, _MOST_GAIN = 0.5, 1.5
+@hot
+def _guess(rate: float, shift: int, most_gain: float, doubt: float) -> float:
+    """A hopeful guess at what it adds to late costs to slide orders."""
+    return max(-most_gain, rate * (shift - doubt * abs(shift)))
 
 
 @hot
@@ -171,14 +180,24 @@ def make_change(lines: Lines, count: int) -> None:
         )
         for position in range(edit.start, edit.stop):
             lines.places[sequence[edit.machine, position]].machine = OUT
-    for at in range(count - 1, -1, -1):
-        edit = edits[at]
-        state, row, length = lines.machines[edit.machine], sequence[edit.machine], edit.last - edit.first
-        copy_orders(row, whole(edit.stop), row, edit.start + length, state.size + 2 - edit.stop)
-        copy_orders(sequence[spare_row + at], whole(0), row, whole(edit.start), length)
-        state.size += length - (edit.stop - edit.start)
-        if at == 0 or edit.machine != edits[0].machine:
-            refresh(lines, whole(edit.machine), whole(edit.start))
+    is_joined = count == 2 and edits[0].machine == edits[1].machine
+    for at in range(count - is_joined):
+        one, other = edits[at], edits[at + is_joined]
+        state, row = lines.machines[one.machine], sequence[one.machine]
+        shift = one.last - one.first - (one.stop - one.start)
+        growth = shift + is_joined * (other.last - other.first - (other.stop - other.start))
+        # The orders between the edits and those after them move in the order in which neither overwrites the other.
+        rest = state.size + 2 - other.stop
+        if growth > 0:
+            copy_orders(row, whole(other.stop), row, other.stop + growth, rest)
+        if is_joined:
+            copy_orders(row, whole(one.stop), row, one.stop + shift, other.start - one.stop)
+            copy_orders(sequence[spare_row + 1], whole(0), row, other.start + shift, other.last - other.first)
+        if growth < 0:
+            copy_orders(row, whole(other.stop), row, other.stop + growth, rest)
+        copy_orders(sequence[spare_row + at], whole(0), row, whole(one.start), one.last - one.first)
+        state.size += growth
+        refresh(lines, whole(one.machine), whole(one.start), whole(FAR if growth else other.stop))
 
 
 @inner

@@ -38,9 +38,9 @@ LINK = _record(ints="time fault", floats="cost")
 # deadlines up to ``limit``, and get no later up to ``calm``. An earlier end can save at most the late costs ``reach``,
 # at about ``rate`` for each tick.
 SLOT = _record(
-    ints="family need release deadline due end limit calm",
+    ints="family origin need release deadline due end idle limit calm",
     longs="faults",
-    floats="cost penalty late late_rate reach rate",
+    floats="burden cost penalty late late_rate reach rate",
 )
 PLACE = _record(ints="machine position rank successor")
 # The line has ``size`` orders, of which the first ``frozen`` never move. ``pace`` is its working share of the day.
@@ -50,8 +50,8 @@ SPAN = _record(ints="start length shift open worked")
 SHIFT = _record(ints="machine length open saved", floats="cost")
 # Positions ``start`` to ``stop`` of a machine give way to positions ``first`` to ``last`` of a row of ``sequence``.
 EDIT = _record(ints="machine start stop row first last end")
-# ``trust`` is 1 if the rates of the slots may rule a change out, else 0. ``premium`` is on part of a shift.
-PRICES = _record(ints="allows_parts", floats="fault trust premium saved_cost")
+# ``doubt`` is the share by which the slots' rates may err, or infinite if they are not to be used. ``premium`` is on part of a shift.
+PRICES = _record(ints="allows_parts", floats="fault doubt premium saved_cost")
 
 
 class Lines(NamedTuple):
@@ -95,17 +95,19 @@ def late_cost(spans: np.ndarray, span_at: np.ndarray, grain: int, job: Record, e
 
 
 @inner
-def refresh(lines: Lines, machine: int, start: int) -> None:
-    """Make a machine's slots and its orders' places true again, after its sequence changed from ``start`` on."""
+def refresh(lines: Lines, machine: int, start: int, stop: int) -> None:
+    """Make a machine's slots and its orders' places true again. Its sequence changed only from ``start`` to ``stop``."""
     state, price = lines.machines[machine], lines.prices[0].fault
     jobs, row, line = lines.jobs[machine], lines.sequence[machine], lines.slots[machine]
     spans, span_at = lines.spans[machine], lines.span_at[machine]
-    slot, before = line[start - 1], row[start - 1]
-    end, cost, penalty, faults = whole(slot.end), slot.cost, slot.penalty, slot.faults
-    for position in range(np.uint64(start), np.uint64(state.size + 2)):
-        order, slot = row[position], line[position]
+    slot, before, position = line[start - 1], row[start - 1], start - 1
+    end, idle, cost, penalty, faults = whole(slot.end), whole(slot.idle), slot.cost, slot.penalty, slot.faults
+    while position <= state.size:
+        position += 1
+        order, slot = row[np.uint64(position)], line[np.uint64(position)]
         job, place = jobs[order], lines.places[order]
         time, link_cost, fault = link(lines.links, machine, before, jobs[before], job)
+        idle += max(0, job.release - end)
         end = max(end, job.release) + time + job.run
         warp = max(0, end - job.deadline)
         end -= warp
@@ -116,18 +118,36 @@ def refresh(lines: Lines, machine: int, start: int) -> None:
         cost += link_cost + price * fault - job.profit
         penalty += slot.late + price * warp
         faults += fault + warp
-        slot.family, slot.need, slot.end = job.family, time + job.run, end
+        slot.family, slot.origin, slot.need = job.family, job.origin, time + job.run
+        slot.burden = link_cost + price * (time + fault)
         slot.release, slot.deadline, slot.due = job.release, job.deadline, job.due
-        slot.cost, slot.penalty, slot.faults = cost, penalty, faults
         place.machine, place.position, before = machine, position, order
-    limit, calm, reach, rate = FAR, FAR, 0.0, 0.0
-    slot.limit, slot.calm, slot.reach, slot.rate = limit, calm, reach, rate
-    for position in range(state.size, state.frozen - 1, -1):
+        if (
+            position >= stop
+            and slot.end == end
+            and slot.idle == idle
+            and slot.faults == faults
+            and slot.cost == cost
+            and slot.penalty == penalty
+        ):
+            break
+        slot.end, slot.idle, slot.cost, slot.penalty, slot.faults = end, idle, cost, penalty, faults
+    if position > state.size:
+        slot.limit, slot.calm, slot.reach, slot.rate = FAR, FAR, 0.0, 0.0
+    limit, calm, reach, rate = whole(slot.limit), whole(slot.calm), slot.reach, slot.rate
+    while position > state.frozen:
+        position -= 1
         after, slot = slot, line[np.uint64(position)]
         limit = max(after.release, min(after.deadline, limit) - after.need)
         calm = max(slot.end, min(max(after.due, after.end), calm) - after.need)
         reach, rate = (reach + after.late, rate + after.late_rate) if slot.end > after.release else (0.0, 0.0)
-        if position < start and (slot.limit, slot.calm, slot.reach, slot.rate) == (limit, calm, reach, rate):
+        if (
+            position < start
+            and slot.limit == limit
+            and slot.calm == calm
+            and slot.reach == reach
+            and slot.rate == rate
+        ):
             break
         slot.limit, slot.calm, slot.reach, slot.rate = limit, calm, reach, rate
     state.is_unsaved = True
@@ -136,4 +156,4 @@ def refresh(lines: Lines, machine: int, start: int) -> None:
 @kernel
 def refresh_all(lines: Lines) -> None:
     for machine in range(len(lines.machines)):
-        refresh(lines, machine, whole(1))
+        refresh(lines, machine, whole(1), whole(FAR))

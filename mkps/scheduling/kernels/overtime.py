@@ -3,7 +3,7 @@
 import numpy as np
 
 from mkps.methods.kernels.jit import inner, kernel, whole
-from mkps.scheduling.kernels.lines import Lines, Record, refresh
+from mkps.scheduling.kernels.lines import FAR, Lines, Record, refresh
 
 
 @inner
@@ -51,4 +51,4 @@ def _open(lines: Lines, machine: int, shift: int, ticks: int) -> None:
             lines.span_at[machine, bucket] = at
             bucket += 1
     state.total = worked
-    refresh(lines, machine, whole(1))
+    refresh(lines, machine, whole(1), whole(FAR))

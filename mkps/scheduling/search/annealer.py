@@ -1,5 +1,6 @@
 """One cooling of a draft: the temperature, the price of faults, and which kinds of move are tried how often."""
 
+import math
 import random
 from typing import NamedTuple
 
@@ -11,12 +12,16 @@ from mkps.scheduling.kernels.annealing import (
     BATCH_FROM,
     BATCH_TO,
     BATCHES,
+    BORDER,
     CHEAP,
+    CHEAPEST,
     EVICT,
+    EXACT,
     IN_TIME,
     KIN,
     KIND,
     LINKED,
+    LOOSE,
     MERGE,
     NEARBY,
     NONE,
@@ -31,7 +36,7 @@ from mkps.scheduling.kernels.annealing import (
     Choices,
     anneal,
 )
-from mkps.scheduling.problem import CANNOT, Sequences
+from mkps.scheduling.problem import CANNOT, Problem, Sequences
 from mkps.scheduling.search.draft import Draft
 
 _MOVES = [  # stretch, cut, between batches, the other stretch, its fate
@@ -66,13 +71,23 @@ _MOVES = [  # stretch, cut, between batches, the other stretch, its fate
     (BATCH, KIN, False, BATCH, SWAP),
     (BATCH_FROM, KIN, False, BATCH_FROM, SWAP),
     (BATCH_TO, KIN, False, BATCH_TO, SWAP),
+    *(
+        (stretch, cut, CHEAPEST, NONE, SWAP)
+        for stretch in (BATCH, BATCHES, LOOSE)
+        for cut in (NEARBY, ACROSS)
+    ),
+    *(
+        (stretch, IN_TIME, CHEAPEST, NONE, SWAP)
+        for stretch in (REJECTED, REJECTED_BATCH, BATCH_TO, BATCH_FROM)
+    ),
+    (LOOSE, NEARBY, BORDER, NONE, SWAP),
+    (LOOSE, CHEAP, BORDER, NONE, SWAP),
     (LINKED, CHEAP, False, NONE, SWAP),
 ]
-_TRUST = 1
+_DOUBT = 0.5
 _ALLOW = 0.1
 _FZ = 0.85
 _UP = 1.15
-_DN = 1.15
 _GROW = 2
 _PW = 0.5
 _OT = 1.0
@@ -92,9 +107,7 @@ class Annealer:
     def __init__(self, draft: Draft, seed: int) -> None:
         self.draft, self._random = draft, random.Random(seed)
         problem, lines = draft.problem, draft.lines
-        kinds = np.zeros(len(_MOVES) + 1, KIND)
-        for kind, move in zip(kinds, [*_MOVES, (OVERTIME, NOWHERE, False, NONE, SWAP)], strict=True):
-            kind["stretch"], kind["cut"], kind["between_batches"], kind["other"], kind["fate"] = move
+        kinds = np.array([(*move, 0, 0, 0, 0) for move in _useful_moves(problem)], KIND)
         places = lines.places[: problem.orders]
         is_frozen = ~draft.is_out & (places["position"] <= lines.machines["frozen"][places["machine"]])
         movable = np.flatnonzero(draft.can_run.any(axis=1) & ~is_frozen & (problem.follows < 0))
@@ -116,19 +129,14 @@ class Annealer:
             shifts=draft.shifts,
             saved=np.zeros(lines.slots.shape, np.uint32),
         )
-        self._is_useful = np.ones(len(kinds), bool)
-        self._is_useful[-1] = bool(problem.overtime)
-        if problem.required.all():
-            self._is_useful &= (kinds["fate"] != REJECT) & ~np.isin(
-                kinds["stretch"], (REJECTED, REJECTED_BATCH)
-            )
-            self._is_useful[:-1] &= kinds["cut"][:-1] != NOWHERE
+        is_smooth = (problem.late_step == 1).all() and (lines.machines["pace"] > 0.99).all()
+        self._doubt = 0.0 if is_smooth else _DOUBT
         self._write_menu()
 
     def begin(self, heat: Heat) -> None:
-        self._heat, self._boost = heat, 1.0
+        self._heat, self._boost, self._progress = heat, 1.0, 0.0
         prices = self.draft.prices
-        prices["saved_cost"], prices["trust"], prices["allows_parts"] = np.inf, _TRUST, True
+        prices["saved_cost"], prices["doubt"], prices["allows_parts"] = np.inf, self._doubt, True
         self._offered_cost = np.inf
 
     def advance(self, progress: float, moves: int) -> None:
@@ -141,13 +149,18 @@ class Annealer:
         if progress > 0.6 and draft.prices["allows_parts"]:
             self._round_overtime()
         allowed = _ALLOW * draft.mean_run * len(self.choices.kin) * max(0.0, 1 - progress / _FZ) ** 2
-        self._boost = self._boost * _UP if draft.faults > allowed else max(1.0, self._boost / _DN)
+        if self._progress < 0.2 <= progress:  # the result is to be a new schedule, and not the start again
+            draft.prices["saved_cost"] = np.inf
+        step, self._progress = max(_UP, math.exp(8 * (progress - self._progress))), progress
+        self._boost = self._boost * step if draft.faults > allowed else max(1.0, self._boost / step)
         if progress > 0.95 and draft.faults:
             self._boost *= 2
         self._boost = min(self._boost, 2.0**30)
         draft.price_faults(min(heat.fault_price * self._boost * _GROW**progress, draft.strict_fault))
         anneal(draft.lines, self.choices, max(1, moves // REPEATS), temperature)
-        self._write_menu()
+        self._unseen += moves
+        if self._unseen > 20000:
+            self._write_menu()
 
     def news(self) -> Sequences | None:
         """The best schedule of this cooling, if it is new."""
@@ -172,21 +185,45 @@ class Annealer:
 
     def _write_menu(self) -> None:
         """Give the kinds of move that have lately changed the cost most for their work the most turns."""
-        kinds = self.choices.kinds
+        kinds, self._unseen = self.choices.kinds, 0
         work = (
             kinds["tried"]
             + 2 * kinds["valued"]
             + (10 + self.draft.problem.orders / self.draft.problem.machines / 4) * kinds["made"]
         )
-        merit = ((kinds["effect"] + 0.1) / (work + 1000)) ** _PW * self._is_useful
+        merit = ((kinds["effect"] + 0.1) / (work + 1000)) ** _PW
         merit[-1] = 0
-        merit[-1] = self._is_useful[-1] * merit.sum() * _OT / (20 + self.draft.problem.orders)
+        merit[-1] = bool(self.draft.problem.overtime) * merit.sum() * _OT / (20 + self.draft.problem.orders)
         shares = np.cumsum(merit) / merit.sum()
         self.choices.menu[:] = np.searchsorted(
             shares, (np.arange(_MENU) + self._random.random()) / _MENU
         ).clip(0, len(kinds) - 1)
         for count in "tried", "valued", "made", "effect":
             kinds[count] *= 0.9
+
+
+def _useful_moves(problem: Problem) -> list[tuple[int, int, bool, int, int]]:
+    """The kinds of move that can do something in this problem, each once. That for overtime comes last."""
+    has_batches = problem.orders > 1.2 * len(np.unique(problem.family))
+    single = {BATCH_TO: ONE, BATCH_FROM: ONE, BATCH: ONE, REJECTED_BATCH: REJECTED}
+    moves = []
+    for stretch, cut, between, other, fate in _MOVES:
+        rejects = fate == REJECT or cut == NOWHERE or stretch >= REJECTED
+        if (rejects and problem.required.all()) or (cut == ACROSS and problem.machines == 1):
+            continue
+        if has_batches:
+            moves.append((stretch, cut, between, other, fate))
+        elif cut != KIN:
+            moves.append(
+                (
+                    single.get(stretch, stretch),
+                    cut,
+                    between if between == CHEAPEST else EXACT,
+                    single.get(other, other),
+                    fate,
+                )
+            )
+    return [*dict.fromkeys(moves), (OVERTIME, NOWHERE, False, NONE, SWAP)]
 
 
 def _cheap_before(draft: Draft) -> np.ndarray:

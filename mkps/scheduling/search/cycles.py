@@ -11,12 +11,13 @@ from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import FREE, Score, Sequences
 from mkps.scheduling.search.annealer import Annealer, Heat
 from mkps.scheduling.search.draft import Draft
+from mkps.scheduling.search.population import Population
 from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
 
 Steps = Iterator[None]
 _SLICE_SECONDS = 0.01
-_LEAST_SLICES = 60
+_LEAST_SLICES = 16
 _OFFER_SECONDS = 0.2
 _FIRST = 2e-5
 _LONG = 1e-4
@@ -25,9 +26,16 @@ _WARMTH = 1.0
 _W = 1
 _W2 = 1.0
 _WP = 0.5
-_HOT = 0.6
-_COLD = 0.04
+_HOT = 0.8
+_COLD = 0.07
 _FP = 1
+_RATE = 1.0
+_MEMBER = 4e-6
+_MEMBERS = 60
+_ROOM = 5
+_CHILD = 0.5
+_CW0 = 0.4
+_CW1 = 0.9
 _NOTABLE = 1e-4
 _MOST_PASSES = 50
 _PLACED_AT_ONCE = 32
@@ -86,46 +94,83 @@ class Search:
         if not len(annealer.choices.kin):
             yield from self.polish()
             return
-        seconds = _FIRST * len(annealer.choices.kin) + 0.005
-        longest = _LONG * len(annealer.choices.kin) ** 2 + 0.05
+        self._annealer, size = annealer, len(annealer.choices.kin)
+        seconds = _FIRST * size + 0.005
         if self._start is not None and self.draft.faults:
-            yield from self._anneal(annealer, self.draft.sequences(), seconds, 0.1)
-        while True:
+            yield from self._improve(self.draft.sequences(), seconds, 0.1)
+        member_seconds = _MEMBER * size**2 + 0.002
+        breeds = member_seconds * _MEMBERS < _ROOM * self.clock.remaining
+        if breeds:
+            member_seconds = min(member_seconds, self.clock.remaining / _MEMBERS)
+        while not breeds or seconds < member_seconds:
             left = min(self.clock.remaining, self.clock.until_stalled) - 1.5 * self._polish_seconds
-            if left < min(seconds * 3, 1.5 * longest):
-                seconds = max(left * 0.98, 0.005)
-            yield from self._cycle(annealer, seconds)
-            seconds = min(seconds * _GROWTH, longest)
+            if left < 3 * seconds:
+                seconds = max(0.98 * left, _FIRST * size)
+            yield from self._improve(self._best_so_far(), seconds, _WARMTH)
+            seconds *= _GROWTH
+        while True:
+            population = Population(self.draft.chains, self._random)
+            while not population.is_spent:
+                if population.is_founded:
+                    start, seconds, warmth = (
+                        population.child(),
+                        _CHILD * member_seconds,
+                        self._random.uniform(_CW0, _CW1),
+                    )
+                else:
+                    start, seconds, warmth = self._scrambled(), member_seconds, 1.0
+                if (found := (yield from self._improve(start, seconds, warmth))) is not None:
+                    population.add(found)
 
-    def _cycle(self, annealer: Annealer, seconds: float) -> Steps:
+    def _scrambled(self) -> Sequences:
+        """The orders by dates with much noise. A cooling keeps the broad shape of its start, so each needs its own."""
+        draft = self.draft
+        draft.load(Sequences(((),) * self.problem.machines))
+        draft.dispatch(draft.in_turn(range(self.problem.orders), self._random.getrandbits(32)))
+        return draft.sequences()
+
+    def _best_so_far(self) -> Sequences:
+        best = self.incumbent.best
+        return self.draft.sequences() if best is None else best.sequences
+
+    def _improve(
+        self, start: Sequences, seconds: float, warmth: float
+    ) -> Generator[None, None, Timing | None]:
         draft, problem, best = self.draft, self.problem, self.incumbent.best
-        warmth = _WARMTH
         if not problem.late_weight.any():
-            yield from self._anneal(
-                annealer, draft.sequences() if best is None else best.sequences, seconds, warmth
-            )
-            return
+            return (yield from self._anneal(start, seconds, warmth))
         if best is None or best.score.lateness > self.incumbent.least_lateness:
-            sequences = draft.sequences() if best is None else best.sequences
             draft.set_goal(_W * draft.value_swing, problem.latest)
-            yield from self._anneal(annealer, sequences, 0.7 * seconds, warmth)
-            seconds *= 0.3
-        if (best := self.incumbent.best) is not None:
-            ends = np.where(problem.late_weight > 0, problem.due + best.late_steps * problem.late_step, NEVER)
-            draft.set_goal(0.0, np.minimum(problem.latest, ends[:, None]))
-            yield from self._anneal(annealer, best.sequences, seconds, _W2)
+            found = yield from self._anneal(start, 0.7 * seconds, warmth)
+            best = self.incumbent.best
+            if found is None or best is None or found.score.lateness > best.score.lateness:
+                return found
+            best, start, seconds, warmth = found, found.sequences, 0.3 * seconds, _W2
+        ends = np.where(problem.late_weight > 0, problem.due + best.late_steps * problem.late_step, NEVER)
+        draft.set_goal(0.0, np.minimum(problem.latest, ends[:, None]))
+        return (yield from self._anneal(start, seconds, warmth))
 
-    def _anneal(self, annealer: Annealer, sequences: Sequences, seconds: float, warmth: float) -> Steps:
-        self.draft.load(sequences)
+    def _anneal(
+        self, start: Sequences, seconds: float, warmth: float
+    ) -> Generator[None, None, Timing | None]:
+        draft, annealer = self.draft, self._annealer
+        draft.load(start)
         heat = self._heat()
+        draft.price_faults(heat.fault_price)
+        yield from self._place(
+            np.flatnonzero(draft.is_out & self.problem.required & (self.problem.follows < 0))
+        )
         yield from self._cool(
             annealer, heat._replace(first=heat.last * (heat.first / heat.last) ** warmth), seconds
         )
-        if (found := annealer.best()) is not None:
-            began = self.clock.elapsed
+        if (found := annealer.best()) is None:
+            return None
+        began, timing, best = self.clock.elapsed, Timing(self.problem, found), self.incumbent.best
+        if best is None or timing.score.beats(best.score):
             self._offer(found)
-            yield from self.polish()
-            self._polish_seconds = self.clock.elapsed - began
+        yield from self.polish()
+        self._polish_seconds = self.clock.elapsed - began
+        return timing
 
     def _cool(self, annealer: Annealer, heat: Heat, seconds: float) -> Steps:
         clock = self.clock
@@ -151,13 +196,26 @@ class Search:
 
     def _heat(self) -> Heat:
         draft, problem = self.draft, self.problem
-        timing = Timing(problem, draft.sequences())
+        timing = self.incumbent.best or Timing(problem, draft.sequences())
         optional = ~problem.required & draft.can_run.any(axis=1)
         profit = float(np.abs(problem.profit[optional].max(axis=1)).sum()) / problem.orders
         changeover = timing.changeover_cost.sum() / max(1, timing.changes_family.sum())
         late_price = draft.lines.jobs["late_price"][0, :-2]
         per_run = late_price * np.maximum(1, draft.mean_run / problem.late_step)
         late = float((per_run * (0.1 + 0.9 * (timing.late_steps > 0))).mean())
+        # A tick saved at an order is saved for each late order after it, about half of those on its machine.
+        per_tick = late_price / (problem.late_step * draft.lines.machines["pace"].mean())
+        waits = sum(
+            int(
+                (
+                    np.diff(timing.worked[list(row)])
+                    > (timing.run_time + timing.changeover_time)[list(row[1:])]
+                ).sum()
+            )
+            for row in timing.sequences.orders
+        )
+        rate = per_tick[timing.late_steps > 0].sum() / (problem.machines + waits) / 2
+        changeover += _RATE * rate * timing.changeover_time.sum() / max(1, timing.changes_family.sum())
         scale = max(_WP * profit, changeover, late) + 1e-3 * draft.value_swing
         return Heat(_HOT * scale, _COLD * scale, _FP * scale / draft.mean_run)
 

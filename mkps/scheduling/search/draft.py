@@ -1,5 +1,6 @@
 """A schedule in the making, held in the arrays that the kernels change."""
 
+import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
@@ -25,6 +26,7 @@ from mkps.scheduling.kernels.overtime import try_overtime
 from mkps.scheduling.problem import CANNOT, FIRST, FREE, Problem, Sequences
 from mkps.scheduling.working_time import NEVER
 
+_NOISE = 0.3
 _FORBIDDEN_RUNS = 4  # a forbidden changeover is as bad as missing a deadline by this many mean runs
 
 
@@ -48,16 +50,15 @@ class Draft:
             links=_links(problem, self.mean_run) if links is None else links,
             spans=spans,
             span_at=np.zeros((machines, 4 * spans.shape[1] + 1), np.uint32),
-            sequence=np.zeros(
-                (machines + 3, 2 * orders + 2), np.uint32
-            ),  # amid a change, orders are in twice
+            sequence=np.zeros((machines + 3, orders + 2), np.uint32),
             slots=np.zeros((machines, int(self.can_run.sum(axis=0).max(initial=0)) + 2), SLOT),
             places=np.zeros(orders + 2, PLACE),
             machines=states,
             edits=np.zeros(2, EDIT),
             prices=np.zeros(1, PRICES),
         )
-        self.lines.slots["family"][:, 0] = -2
+        self.lines.slots["family"][:, 0] = problem.first_family
+        self.lines.slots["origin"][:, 0] = problem.first_origin
         self.lines.places["successor"] = -1
         for chain in self.chains:
             self.lines.places["successor"][chain[:-1]] = chain[1:]
@@ -74,7 +75,7 @@ class Draft:
     def load_strictly(self, sequences: Sequences) -> None:
         """Load with the problem's own dates, and with prices that put faults first, then lateness, then value."""
         self.set_goal(self.strict_lateness, self.problem.latest)
-        self.prices["trust"], self.prices["fault"] = 0, self.strict_fault
+        self.prices["doubt"], self.prices["fault"] = np.inf, self.strict_fault
         self.load(sequences)
 
     def load(self, sequences: Sequences) -> None:
@@ -124,7 +125,10 @@ class Draft:
         )
 
     def price_faults(self, price: float) -> None:
-        self.prices["fault"] = price
+        mantissa, exponent = math.frexp(price)
+        self.prices["fault"] = math.ldexp(
+            round(64 * mantissa) / 64, exponent
+        )  # few digits keep the sums exact
         refresh_all(self.lines)
 
     def set_goal(self, lateness_price: float, latest: Ints) -> None:
@@ -133,10 +137,13 @@ class Draft:
         jobs["late_price"] = self.problem.late_cost + lateness_price * self.problem.late_weight
         jobs["latest"] = np.clip(latest.T, 0, FAR)
 
-    def in_turn(self, orders: Iterable[int]) -> Ints:
+    def in_turn(self, orders: Iterable[int], seed: int | None = None) -> Ints:
         """The orders by date, with those that are first on a machine before all, and each chain in one piece."""
         problem, chosen = self.problem, np.fromiter(orders, np.int64)
         date, step = self.dates(), np.zeros(problem.orders, np.int64)
+        if seed is not None:
+            noise = np.random.default_rng(seed).normal(0, _NOISE * problem.orders, problem.orders)
+            date = date.argsort().argsort() + noise.astype(np.int64)
         head = np.arange(problem.orders)
         for chain in self.chains:
             is_first = problem.follows[chain[0]] == FIRST
