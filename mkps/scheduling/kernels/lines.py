@@ -50,7 +50,8 @@ SPAN = _record(ints="start length shift open worked")
 SHIFT = _record(ints="machine length open saved", floats="cost")
 # Positions ``start`` to ``stop`` of a machine give way to positions ``first`` to ``last`` of a row of ``sequence``.
 EDIT = _record(ints="machine start stop row first last end")
-# ``doubt`` is the share by which the slots' rates may err, or infinite if they are not to be used. ``premium`` is on part of a shift.
+# ``doubt`` is the share by which the slots' rates may err, or infinite if they are not to be used.
+# ``premium`` is on part of a shift.
 PRICES = _record(ints="allows_parts", floats="fault doubt premium saved_cost")
 
 
@@ -96,7 +97,7 @@ def late_cost(spans: np.ndarray, span_at: np.ndarray, grain: int, job: Record, e
 
 @inner
 def refresh(lines: Lines, machine: int, start: int, stop: int) -> None:
-    """Make a machine's slots and its orders' places true again. Its sequence changed only from ``start`` to ``stop``."""
+    """Make a machine's slots and its orders' places true again. Its line changed only from ``start`` to ``stop``."""
     state, price = lines.machines[machine], lines.prices[0].fault
     jobs, row, line = lines.jobs[machine], lines.sequence[machine], lines.slots[machine]
     spans, span_at = lines.spans[machine], lines.span_at[machine]

@@ -85,10 +85,12 @@ _MOVES = [  # stretch, cut, between batches, the other stretch, its fate
     (LINKED, CHEAP, False, NONE, SWAP),
 ]
 _DOUBT = 0.5
-_ALLOW = 0.1
-_FZ = 0.85
-_UP = 1.15
-_GROW = 2
+_ALLOW = 0.01
+_END = 4
+_GAIN = 2
+_LG = 0.01
+_FLOOR = 0.5
+_FZ = 0.8
 _PW = 0.5
 _OT = 1.0
 _MENU = 1024
@@ -130,11 +132,12 @@ class Annealer:
             saved=np.zeros(lines.slots.shape, np.uint32),
         )
         is_smooth = (problem.late_step == 1).all() and (lines.machines["pace"] > 0.99).all()
+        self._learnt = 1.0
         self._doubt = 0.0 if is_smooth else _DOUBT
         self._write_menu()
 
     def begin(self, heat: Heat) -> None:
-        self._heat, self._boost, self._progress = heat, 1.0, 0.0
+        self._heat, self._boost, self._progress = heat, min(self._learnt, 8), 0.0
         prices = self.draft.prices
         prices["saved_cost"], prices["doubt"], prices["allows_parts"] = np.inf, self._doubt, True
         self._offered_cost = np.inf
@@ -148,15 +151,19 @@ class Annealer:
         draft.prices["premium"] = 4 * progress**2
         if progress > 0.6 and draft.prices["allows_parts"]:
             self._round_overtime()
-        allowed = _ALLOW * draft.mean_run * len(self.choices.kin) * max(0.0, 1 - progress / _FZ) ** 2
-        if self._progress < 0.2 <= progress:  # the result is to be a new schedule, and not the start again
-            draft.prices["saved_cost"] = np.inf
-        step, self._progress = max(_UP, math.exp(8 * (progress - self._progress))), progress
-        self._boost = self._boost * step if draft.faults > allowed else max(1.0, self._boost / step)
-        if progress > 0.95 and draft.faults:
-            self._boost *= 2
-        self._boost = min(self._boost, 2.0**30)
-        draft.price_faults(min(heat.fault_price * self._boost * _GROW**progress, draft.strict_fault))
+        allowed = _ALLOW * draft.mean_run * len(self.choices.kin) * max(0.0, 1 - progress / _FZ)
+        excess = math.log((draft.faults + 0.1 * draft.mean_run) / (allowed + 0.1 * draft.mean_run))
+        if draft.faults and not allowed:
+            excess = 1 + 20 * max(0.0, progress - 0.9) * _END
+        gain = _GAIN * max(progress - self._progress, _LG)
+        self._progress = progress
+        self._boost = min(
+            max(self._boost * math.exp(gain * max(excess if not allowed else min(excess, 1), -1)), _FLOOR),
+            2.0**30,
+        )
+        if progress < 0.5:
+            self._learnt = self._boost
+        draft.price_faults(min(heat.fault_price * self._boost, draft.strict_fault))
         anneal(draft.lines, self.choices, max(1, moves // REPEATS), temperature)
         self._unseen += moves
         if self._unseen > 20000:

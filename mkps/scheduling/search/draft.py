@@ -127,7 +127,7 @@ class Draft:
     def price_faults(self, price: float) -> None:
         mantissa, exponent = math.frexp(price)
         self.prices["fault"] = math.ldexp(
-            round(64 * mantissa) / 64, exponent
+            round(256 * mantissa) / 256, exponent
         )  # few digits keep the sums exact
         refresh_all(self.lines)
 
