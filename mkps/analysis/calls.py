@@ -38,19 +38,20 @@ class Call(NamedTuple):
 class CallList(tuple[Call, ...], Tabular):
     """The worst news first: missed promises, orders that are dropped, and then by the days late."""
 
-    def summary(self) -> str:
-        count = Words().count
+    def summary(self, *, is_done: bool = False) -> str:
+        """What the change would do or, if it ``is_done``, what it will."""
+        count, would = Words().count, "will" if is_done else "would"
         harmless = sum(not call.is_bad_news and call.was_ready is not None for call in self)
         groups = {
-            "would miss the promised date": sum(call.promise_missed for call in self),
-            "would be dropped": sum(call.is_dropped for call in self),
-            "would be late, or later than now": sum(call.newly_late for call in self),
-            "would be added": sum(call.was_ready is None for call in self),
-            "would be ready at another time, without harm": harmless,
+            f"{would} miss the promised date": sum(call.promise_missed for call in self),
+            f"{would} be dropped": sum(call.is_dropped for call in self),
+            f"{would} be late, or later than before": sum(call.newly_late for call in self),
+            f"{would} be added": sum(call.was_ready is None for call in self),
+            f"{would} be ready at another time, without harm": harmless,
         }
         said = [f"{count(number, 'order')} {text}." for text, number in groups.items() if number]
         if not any(call.is_bad_news for call in self):
-            said.insert(0, "No order would be late because of it.")
+            said.insert(0, f"No order {would} be late because of it.")
         return " ".join(said)
 
     def to_frame(self) -> "pd.DataFrame":

@@ -59,12 +59,15 @@ class EnquiryAnswer:
         return [offer for offer in (self.harmless, self.with_overtime, self.with_delays) if offer]
 
     def summary(self) -> str:
-        lines = [offer.text for offer in self.offers]
-        if not self.harmless:
-            lines.insert(0, "No. There is no place for it that makes no other order late.")
+        offers, remarks = [offer.text for offer in self.offers], self.remarks()
+        return "\n".join([*offers, *remarks] if self.harmless else [remarks[0], *offers, *remarks[1:]])
+
+    def remarks(self) -> list[str]:
+        """What cannot be offered, and what was assumed."""
+        lines = [] if self.harmless else ["No. There is no place for it that makes no other order late."]
         if not (self.is_possible or self.with_overtime or self.with_delays):
             lines.append("Neither overtime nor delaying other orders meets the wanted date.")
-        return "\n".join([*lines, *self.notices])
+        return [*lines, *self.notices]
 
 
 def enquire(

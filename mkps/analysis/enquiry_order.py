@@ -10,28 +10,31 @@ from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.shop import Shop
 from mkps.wording.findings import Finding, Remedy
 
+ENQUIRY_PREFIX = "ENQ-"
+
+
+def products_of(shop: Shop) -> list[str]:
+    """What can be enquired about: the products, and then the families."""
+    book = shop.book
+    products = sorted({row.product for row in book.orders} | {row.product for row in book.items})
+    return list(filter(None, dict.fromkeys([*products, *shop.families, *(r.product for r in book.routing)])))
+
 
 def new_order(
     shop: Shop, product: str, quantity: float, due: str, margin: float | None, customer: str, name: str
 ) -> tuple[Order, tuple[str, ...]]:
     book, notices = shop.book, []
-    known = dict.fromkeys(
-        [
-            *(o.product for o in book.orders),
-            *shop.families,
-            *(r.product for r in (*book.items, *book.routing)),
-        ]
-    )
-    if product not in known or not product:
-        raise InputError(f"There is no product {product}. There are {listed(list(filter(None, known)))}.")
+    if product not in (known := products_of(shop)):
+        raise InputError(f"There is no product {product}. There are {listed(known)}.")
     names = {order.name for order in book.orders}
     if name in names:
         raise InputError(f"There is an order {name} already.")
     alike = [
         o for o, family in zip(book.orders, shop.families, strict=True) if product in (o.product, family)
     ]
+    numbered = (f"{ENQUIRY_PREFIX}{number}" for number in itertools.count(1))
     order = Order(
-        name or next(f"ENQ-{number}" for number in itertools.count(1) if f"ENQ-{number}" not in names),
+        name or next(free for free in numbered if free not in names),
         product,
         alike[0].family if alike else "",
         quantity,

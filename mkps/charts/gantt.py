@@ -59,9 +59,10 @@ def gantt_chart(
     *,
     window: tuple[datetime, datetime] | None = None,
     highlight: Collection[int] | None = None,
+    marked: int | None = None,
 ) -> go.Figure:
     """Only what lies in the ``window`` is drawn. With ``highlight``, only the orders at these positions in the book
-    keep their colour. The custom data of an order's bar is its position.
+    keep their colour, and the ``marked`` one is framed. The custom data of an order's bar is its position.
     """
     shop = schedule.shop
     first, last = map(minute_at, window or extent(schedule))
@@ -106,6 +107,17 @@ def gantt_chart(
     _add(figure, "Overtime", overtime, solid(LATE), -0.44, 0.1)
     _add(figure, "Changeover", changeovers, _CHANGEOVER, -0.12, 0.24)
     _add_orders(figure, orders, last - first)
+    for row in rows:
+        if row.position == marked:
+            frame = _Bar(shop.machines.index(row.machine), minute_at(row.start), minute_at(row.end))
+            _add(
+                figure,
+                "Picked",
+                [frame],
+                {"color": "rgba(0, 0, 0, 0)", "line": {"width": 3, "color": ACCENT}},
+                -0.36,
+                0.72,
+            )
     _add(figure, "Late", late, {"color": LOSS, "line": {"width": 1, "color": LOSS}}, 0.35, 0.08)
     if len(shown := dict.fromkeys(row.family for row in rows)) <= _MOST_IN_LEGEND:
         add_legend(

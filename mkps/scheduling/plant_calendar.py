@@ -1,7 +1,7 @@
 """Each machine's shifts, downtime and overtime over the days that are scheduled, in minutes on the wall clock."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import date, datetime, timedelta
 from statistics import median_high
 from typing import NamedTuple
 
@@ -23,6 +23,10 @@ from mkps.errors import InputError, listed
 from mkps.wording.findings import Finding, Remedy
 
 WEEK = 7 * MINUTES_IN_DAY
+
+
+def moment_of(minute: int) -> datetime:
+    return datetime.min + timedelta(minutes=minute - MINUTES_IN_DAY)
 
 
 class OvertimeShift(NamedTuple):

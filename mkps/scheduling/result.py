@@ -1,6 +1,6 @@
 """What scheduling returns: a verified schedule, and how far from the best it can be."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from mkps.model.amounts import amount
@@ -127,12 +127,17 @@ class ScheduleResult:
         gain = f"{self._better(level, level.upper_bound, 'at most ')} ({100 * level.gap:.3g}%)"
         return f"Not proved optimal: {subject} could {gain}.{_ENDINGS.get(self.stopped_by, '')}"
 
+    @property
+    def has_better(self) -> bool:
+        """Whether ``best`` beats this schedule."""
+        return self.best is not None and self.best.schedule.timing.score.beats(self.schedule.timing.score)
+
     def price(self) -> str:
         """What keeping the earlier sequence costs, beside the best schedule that was found. Empty without ``best``."""
         if self.best is None:
             return ""
         ours, theirs = self.schedule.timing, self.best.schedule.timing
-        if not theirs.score.beats(ours.score):
+        if not self.has_better:
             return "No better schedule was found than the one that keeps the sequence."
         level = self.levels[0] if theirs.score.lateness < ours.score.lateness else self.levels[-1]
         reached = next((other.objective for other in self.best.levels if other.goal == level.goal), 0.0)
@@ -188,3 +193,19 @@ def days_text(days: float) -> str:
 def unproved(schedule: Schedule) -> ScheduleResult:
     """A result for a schedule that no search made. Its bound is only that every order earns its most."""
     return ScheduleResult(schedule, Incumbent(schedule.shop.problem).bound, "finished", 0.0)
+
+
+def beside(schedule: Schedule, best: ScheduleResult, known: Score | None = None) -> ScheduleResult:
+    """A result for a schedule, with the ``best`` that a search from it found and that search's bound.
+
+    ``known`` is a bound that the schedule had already. A search with other leeway proves nothing about it.
+    """
+    shop, other = schedule.shop, best.schedule.shop
+    bound = known or Incumbent(shop.problem).bound
+    if other is not shop and (other.leeway, other.book) != (shop.leeway, shop.book):
+        return ScheduleResult(schedule, bound, "finished", best.seconds)
+    both = Score(max(bound.lateness, best.bound.lateness), min(bound.value, best.bound.value))
+    # The search's bound on the value covers only the schedules that are at most as late as its best.
+    is_later = schedule.timing.score.lateness > best.schedule.timing.score.lateness
+    own = both._replace(value=bound.value) if is_later else both
+    return ScheduleResult(schedule, own, best.stopped_by, best.seconds, best=replace(best, bound=both))

@@ -1,7 +1,7 @@
 """From an order book to the scheduling problem, and from its whole numbers back to dates and money."""
 
 from collections import Counter
-from datetime import datetime, timedelta
+from datetime import datetime
 from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
@@ -15,7 +15,7 @@ from mkps.errors import listed
 from mkps.model.amounts import Flags, Ints
 from mkps.scheduling.changeover_tables import ChangeoverTables
 from mkps.scheduling.order_terms import OrderTerms
-from mkps.scheduling.plant_calendar import PlantCalendar
+from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
 from mkps.scheduling.prices import Prices
 from mkps.scheduling.problem import CANNOT, FIRST, Problem
 from mkps.scheduling.restrictions import OrderKey, Restrictions
@@ -89,7 +89,7 @@ class Shop:
 
     def time(self, tick: int) -> datetime:
         """The plant's clock, to the next whole minute."""
-        return datetime.min + timedelta(minutes=self.minute(tick) - MINUTES_IN_DAY)
+        return moment_of(self.minute(tick))
 
     def minute(self, tick: int) -> int:
         return self._midnight - (-tick // self._per_minute)

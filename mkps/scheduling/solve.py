@@ -16,7 +16,7 @@ from mkps.model.result import Progress, StoppedBy
 from mkps.scheduling.earlier import Earlier, earlier_of, standing, with_unfinished_first
 from mkps.scheduling.fixing import frozen
 from mkps.scheduling.incumbent import Incumbent
-from mkps.scheduling.result import ScheduleResult
+from mkps.scheduling.result import ScheduleResult, beside
 from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
@@ -142,7 +142,6 @@ class _Attempt:
         self._reporting = threading.Lock()
         self._kept: Schedule | None = None
         self.incumbent = Incumbent(shop.problem, gap, self._report)
-        self._loosest = self.incumbent.bound
         self.start = None if earlier is None else keep_sequence(shop, earlier)
         if earlier is None or self.start is None:
             return
@@ -181,15 +180,8 @@ class _Attempt:
         best = ScheduleResult(Schedule(self._shop, timing.sequences), bound, stopped_by, self.seconds)
         self._progress.append(Progress(best.seconds, best.objective, best.upper_bound))
         best = dataclasses.replace(best, progress=tuple(self._progress))
-        if self._kept is None:
-            return dataclasses.replace(best, remarks=tuple(self._remarks))
-        if (
-            self._kept.timing.score.lateness > timing.score.lateness
-        ):  # the bound on the value does not cover it
-            bound = bound._replace(value=self._loosest.value)
-        return ScheduleResult(
-            self._kept, bound, stopped_by, best.seconds, best=best, remarks=tuple(self._remarks)
-        )
+        found = best if self._kept is None else beside(self._kept, best)
+        return dataclasses.replace(found, remarks=tuple(self._remarks))
 
     def _report(self) -> None:
         with self._reporting:
