@@ -1,5 +1,6 @@
 """The call list: whose orders are ready at another time in one schedule than in another."""
 
+from collections.abc import Mapping
 from datetime import datetime
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -59,23 +60,31 @@ class CallList(tuple[Call, ...], Tabular):
 
 
 def calls(before: Schedule, after: Schedule) -> CallList:
-    """An order that has left the order book, or that now comes from stock, needs no call."""
-    was, now = ({(row.family, row.order): row for row in schedule} for schedule in (before, after))
-    shop, found = after.shop, []
+    return calls_since({(row.family, row.order): row.end for row in before}, after)
+
+
+def calls_since(was: Mapping[tuple[str, str], datetime], after: Schedule) -> CallList:
+    """``was`` is when each order was to be ready, by its family and name.
+
+    An order that has left the order book, or that now comes from stock, needs no call.
+    """
+    now, shop, found = {(row.family, row.order): row for row in after}, after.shop, []
     promises = {row.order: minute_of(row.promised, end=True) for row in shop.book.fixed_orders}
-    for key in {**was, **now}:
+    for key in dict.fromkeys([*was, *now]):
         old, new, j = was.get(key), now.get(key), shop.positions.get(key)
-        if j is None or shop.from_stock[j] or (old and new and old.end == new.end):
+        if j is None or shop.from_stock[j] or (new and old == new.end):
             continue
+        due, step = int(shop.problem.due[j]), int(shop.problem.late_step[j])
+        steps_before = max(0, -((due - shop.tick(minute_at(old))) // step)) if old else 0
         promise = promises.get(key[1])
         found.append(
             Call(
                 customer=shop.terms.customers[j],
                 order=key[1],
                 due=shop.due_text(j),
-                was_ready=old.end if old else None,
+                was_ready=old,
                 now_ready=new.end if new else None,
-                newly_late=bool(new and new.days_late > (old.days_late if old else 0)),
+                newly_late=bool(after.timing.late_steps[j] > steps_before),
                 days_late=new.days_late if new else 0,
                 promise_missed=bool(promise and new and minute_at(new.end) > promise),
                 family=key[0],

@@ -3,14 +3,16 @@
 import argparse
 import json
 
-from mkps.cli import inputs, running
+from mkps.cli import check_schedule, inputs, running
 from mkps.cli.plan_text import loads_text
 from mkps.cli.terminal import print_json, printable, tell, with_flags
 from mkps.io.read.plan import check_plan
+from mkps.io.read.schedule_rows import holds_schedule
 from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.methods.settings import Settings
 from mkps.model.plan import Plan
 from mkps.model.worth import objective_of, worth
+from mkps.scheduling.solve import book_of
 
 _MOST_LISTED = 50
 
@@ -18,14 +20,16 @@ _MOST_LISTED = 50
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     inputs.add_arguments(parser, "INSTANCE")
     parser.add_argument(
-        "plan", metavar="PLAN", help="a plan that mkps wrote, or a table of orders and knapsacks"
+        "plan",
+        metavar="PLAN",
+        help="a plan or a schedule that mkps wrote, or a table of orders and where they run",
     )
     parser.add_argument(
         "--time-limit",
         type=float,
         default=10,
         metavar="SECONDS",
-        help="for finding the best plan (default: 10)",
+        help="for finding the best one (default: 10)",
     )
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
     parser.add_argument(
@@ -34,7 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         action="append",
         default=[],
         metavar="FILE",
-        help="write a plan that fits, as solve does",
+        help="write it if it is feasible, as solve or schedule does",
     )
 
 
@@ -43,8 +47,11 @@ def run(args: argparse.Namespace) -> int:
     for output in args.output:
         kind_of(output, RESULT_KINDS)
         inputs.check_not_an_input(output, [*args.files, args.plan])
-    instance = inputs.instance_from(args)
-    check = check_plan(instance, inputs.source(args.plan))
+    source = inputs.source(args.plan)
+    instance = inputs.instance_from(args, by_period=lambda instance: not holds_schedule(source, instance))
+    if holds_schedule(source, instance):
+        return check_schedule.run(args, book_of(instance), source)
+    check = check_plan(instance, source)
     for notice in check.notices:
         tell(f"Note: {notice}")
     verdict = {

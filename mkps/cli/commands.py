@@ -6,17 +6,30 @@ import os
 import sys
 from collections.abc import Sequence
 
-from mkps.cli import app, check, compare, convert, experiment, generate, replan, schedule, solve, what_if
+from mkps.cli import (
+    app,
+    check,
+    compare,
+    convert,
+    enquire,
+    experiment,
+    generate,
+    replan,
+    schedule,
+    solve,
+    what_if,
+)
 from mkps.cli.terminal import tell, with_flags
 from mkps.errors import InputError, SolverError
 
 _COMMANDS = {
     "solve": (solve, "find the best plan for some orders"),
     "schedule": (schedule, "give each machine a sequence of orders, with their times"),
+    "enquire": (enquire, "say whether a further order can be ready by a date"),
     "replan": (replan, "plan new data from an earlier plan, moving as little as possible"),
     "what-if": (what_if, "say what a change would do to a plan"),
     "compare": (compare, "run several methods on one instance"),
-    "check": (check, "say whether a plan is feasible, and what it is worth"),
+    "check": (check, "say whether a plan or a schedule is feasible, and what it is worth"),
     "convert": (convert, "write an instance in another format, or as a model"),
     "generate": (generate, "make a seeded random instance"),
     "experiment": (experiment, "run methods over many instances"),

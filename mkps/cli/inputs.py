@@ -2,7 +2,7 @@
 
 import argparse
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
@@ -27,7 +27,9 @@ _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10
 
 
-def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> None:
+def add_arguments(
+    parser: argparse.ArgumentParser, metavar: str = "FILE", quantity_flag: str = "--quantity"
+) -> None:
     parser.add_argument(
         "files", nargs="+", metavar=metavar, help="CSV, text, .xlsx, .xls, .ods or JSON; - is standard input"
     )
@@ -56,7 +58,7 @@ def add_arguments(parser: argparse.ArgumentParser, metavar: str = "FILE") -> Non
         metavar="{point,comma}",
         help="the decimal mark, for numbers such as 1,234",
     )
-    add("--quantity", choices=QUANTITY_CHOICES, help="what a quantity column multiplies")
+    add(quantity_flag, dest="quantity", choices=QUANTITY_CHOICES, help="what a quantity column multiplies")
     add("--sheet", "--sheets", action="append", default=[], metavar="NAME", help="read only the sheets named")
     add("--encoding", metavar="NAME", help="of a text file that is not UTF-8, such as cp1250")
     add("--dates", choices=DATE_ORDERS, help="how to read dates such as 03/04/2027")
@@ -87,10 +89,10 @@ def source(file: str) -> Source:
     return Upload("standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)) if file == "-" else file
 
 
-def instance_from(args: argparse.Namespace, by_period: bool = True) -> Instance:
+def instance_from(args: argparse.Namespace, by_period: bool | Callable[[Instance], bool] = True) -> Instance:
     """Read the files, tell how they were understood, and add the rules.
 
-    Without ``by_period``, what holds only for a plan by period is not told.
+    Without ``by_period``, what holds only for a plan by period is not told. A function decides that from the data.
     """
     options = ReadOptions(
         columns=dict(map(_column, args.column)),
@@ -109,7 +111,7 @@ def instance_from(args: argparse.Namespace, by_period: bool = True) -> Instance:
         reading = load([source(file) for file in args.files], options)
     except ReadError as error:
         raise InputError(error.worded(with_flags)) from None
-    _report(reading, args.verbose, by_period)
+    _report(reading, args.verbose, by_period(reading.instance) if callable(by_period) else by_period)
     if args.save_mapping:
         check_not_an_input(args.save_mapping, args.files)
         write_whole(args.save_mapping, mapping_text(reading.columns).encode("utf-8-sig"))

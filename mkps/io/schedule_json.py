@@ -4,6 +4,7 @@ import json
 from datetime import datetime
 from typing import Any
 
+from mkps.io.write.schedule_tables import commitments_in
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import COLUMNS
 
@@ -18,7 +19,8 @@ def clock_text(moment: datetime) -> str:
 def schedule_document(result: ScheduleResult) -> dict[str, Any]:
     schedule = result.schedule
     shop = schedule.shop
-    causes = schedule.late_causes
+    commitments, promises = commitments_in(shop)
+    further = {"cause": schedule.late_causes, "commitment": commitments, "promised": promises}
     document = {
         "format": FORMAT,
         "version": 1,
@@ -32,10 +34,11 @@ def schedule_document(result: ScheduleResult) -> dict[str, Any]:
         "warnings": list(result.warnings),
         "notices": list(result.notices),
         "now": shop.book.choices.now or None,
+        "frozen_until": shop.book.choices.frozen_until or None,
         "set_up_for": {row.name: row.set_up_for for row in shop.book.machines if row.set_up_for},
         "schedule": [
             dict(zip(COLUMNS, row, strict=False), due=row.due or None)
-            | ({"cause": causes[row.position]} if row.days_late else {})
+            | {key: cells[row.position] for key, cells in further.items() if cells.get(row.position)}
             for row in schedule
         ],
         "overtime": [shift._asdict() for shift in schedule.overtime],
@@ -49,9 +52,9 @@ def schedule_document(result: ScheduleResult) -> dict[str, Any]:
     return document
 
 
-def schedule_to_json(result: ScheduleResult) -> str:
-    """One line for each order."""
-    return _lines(schedule_document(result), "") + "\n"
+def schedule_to_json(result: ScheduleResult, **more: Any) -> str:
+    """One line for each order. ``more`` are further keys."""
+    return _lines(schedule_document(result) | more, "") + "\n"
 
 
 def _lines(document: dict[str, Any], indent: str) -> str:

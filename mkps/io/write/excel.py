@@ -1,7 +1,7 @@
 """An instance or a plan as a workbook."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from datetime import date
 from typing import Any
 
@@ -10,8 +10,8 @@ import numpy as np
 from mkps.book.dates import day_text, typed
 from mkps.io.names import numbered_apart
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
-from mkps.io.write.summary import summary_lines
-from mkps.io.write.titles import Measure, column_titles, decimals_for
+from mkps.io.write.summary import Line, summary_lines
+from mkps.io.write.titles import ColumnTitle, Measure, column_titles, decimals_for
 from mkps.io.write.typed_text import with_typed_extras
 from mkps.io.write.work_lists import lists_by_machine, orders_in_parts, with_place_once, work_lists
 from mkps.io.write.workbook import Workbook
@@ -19,7 +19,7 @@ from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.model.timetable import timetable_of
-from mkps.wording.words import words_of
+from mkps.wording.words import Words, words_of
 
 SUMMARY, OVERVIEW, REJECTED, LOTS, LOADS = "Summary", "Plan by period", "Rejected", "Lots", "Loads"
 _EARLIER_OVERVIEW = "Schedule"  # as released workbooks call that sheet
@@ -45,20 +45,9 @@ def plan_workbook(result: Result) -> bytes:
         return with_typed_extras(for_reading_back(table, instance), instance)
 
     def add(name: str, table: Columns, title: Sequence[str], sections: Sequence[int] = ()) -> None:
-        titles = column_titles(table, instance)
-        formats = {
-            titles[key].text: _number_format(cells, titles[key].measure) for key, cells in table.items()
-        }
-        book.add_table(
-            name, {titles[key].text: cells for key, cells in table.items()}, title, formats, sections
-        )
+        add_titled(book, name, table, column_titles(table, instance), title, sections)
 
-    units = {"money": words.currency, "weight": words.short_unit}
-    lines = [
-        (label, value, _number_format([value], measure, units.get(measure, "")))
-        for label, value, measure in summary_lines(result)
-    ]
-    book.add_list(SUMMARY, "Production plan", lines)
+    add_summary(book, "Production plan", summary_lines(result), words)
     if instance.periods:
         _add_overview(book, plan, dated)
     for sheet, listed in zip(list_sheets(instance), work_lists(plan, finish), strict=True):
@@ -82,6 +71,31 @@ def plan_workbook(result: Result) -> bytes:
     return book.close()
 
 
+def add_summary(book: Workbook, title: str, lines: Iterable[Line], words: Words) -> None:
+    units = {"money": words.currency, "weight": words.short_unit}
+    rows = [
+        (label, value, _number_format([value], measure, units.get(measure, "")))
+        for label, value, measure in lines
+    ]
+    book.add_list(SUMMARY, title, rows)
+
+
+def add_titled(
+    book: Workbook,
+    name: str,
+    table: Columns,
+    titles: Mapping[str, ColumnTitle],
+    title: Sequence[str],
+    sections: Sequence[int] = (),
+    *,
+    apart: bool = False,
+) -> None:
+    """A sheet with the table under these titles. The other arguments are those of ``Workbook.add_table``."""
+    formats = {titles[key].text: _number_format(cells, titles[key].measure) for key, cells in table.items()}
+    shown = {titles[key].text: cells for key, cells in table.items()}
+    book.add_table(name, shown, title, formats, sections, apart=apart)
+
+
 def overview_sheets(instance: Instance) -> list[str]:
     """The sheets of a plan's workbook that place no order."""
     sheets = [SUMMARY, LOADS]
@@ -91,12 +105,17 @@ def overview_sheets(instance: Instance) -> list[str]:
 
 
 def list_sheets(instance: Instance) -> dict[str, str]:
-    """The machine or knapsack that each list's sheet is for. The sheet has its name, as near as Excel allows."""
-    taken = {name.casefold() for name in (*overview_sheets(instance), REJECTED, "History")}
-    sheets = {}
-    for owner in timetable_of(instance).machines if lists_by_machine(instance) else instance.knapsacks:
+    """The machine or knapsack that each list's sheet is for."""
+    owners = timetable_of(instance).machines if lists_by_machine(instance) else instance.knapsacks
+    return sheet_names(owners, (*overview_sheets(instance), REJECTED), "Knapsack")
+
+
+def sheet_names(owners: Iterable[str], others: Iterable[str], unnamed: str) -> dict[str, str]:
+    """Each sheet's owner. The sheet has the owner's name, as near as Excel and the other sheets allow."""
+    taken, sheets = {name.casefold() for name in (*others, "History")}, {}
+    for owner in owners:
         base = "".join(c if c.isprintable() and ord(c) < 0x10000 else " " for c in owner)
-        name = base = re.sub(r"[\[\]:*?/\\]|_(?=x[0-9A-Fa-f]{4}_)", "-", base)[:31].strip("' ") or "Knapsack"
+        name = base = re.sub(r"[\[\]:*?/\\]|_(?=x[0-9A-Fa-f]{4}_)", "-", base)[:31].strip("' ") or unnamed
         number = 1
         while name.casefold() in taken:
             number += 1

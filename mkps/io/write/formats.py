@@ -16,6 +16,7 @@ from mkps.io.write.excel import plan_workbook, tables_workbook
 from mkps.io.write.files import PathLike, check_writable, replacing, write_whole
 from mkps.io.write.instance_tables import separate_tables, settings_table, wide_tables
 from mkps.io.write.plan_tables import Columns, accepted_orders, for_reading_back
+from mkps.io.write.schedule_files import schedule_csv, schedule_workbook
 from mkps.model.instance import Instance
 from mkps.model.result import Result
 from mkps.model.worth import goal_of
@@ -129,4 +130,12 @@ def result_bytes(result: Result, kind: str) -> bytes:
 
 
 def schedule_bytes(result: ScheduleResult, kind: str) -> bytes:
+    if kind == "html":
+        from mkps.io.write.schedule_report import schedule_report
+
+        return schedule_report(result).encode("utf-8", "replace")
+    if kind == "xlsx":
+        return schedule_workbook(result)
+    if kind == "csv":
+        return schedule_csv(result)
     return schedule_to_json(result).encode("utf-8", "replace")

@@ -1,5 +1,6 @@
 """The headline figures of a result, as the workbook and the report list them."""
 
+from collections.abc import Sequence
 from datetime import date
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.result import Result
+from mkps.model.rules import Rule
 from mkps.model.timetable import timetable_of
 from mkps.model.worth import worth
 from mkps.wording.words import words_of
@@ -67,7 +69,7 @@ def summary_lines(result: Result) -> list[Line]:
         Line("Method", f"{result.method}, {result.seconds:.2f} s"),
         Line("Choices", _choices(instance)),
         Line("Commitments", commitments_of(instance).summary),
-        Line("Rules", _rules(instance)),
+        Line("Rules", rules_text((instance.book or instance).rules)),
     ]
     return [line for line in lines if line.value not in ("", None)]
 
@@ -102,8 +104,8 @@ def _choices(instance: Instance) -> str:
     return "; ".join(said)
 
 
-def _rules(instance: Instance) -> str:
+def rules_text(given: Sequence[Rule]) -> str:
     """The first of the planner's own rules. Those that "accept all" stands for are among the choices."""
-    rules = without_commitments((instance.book or instance).rules)
+    rules = without_commitments(given)
     more = [f"and {len(rules) - _MOST_RULES:,} more"] if len(rules) > _MOST_RULES else []
     return "; ".join([*map(str, rules[:_MOST_RULES]), *more])

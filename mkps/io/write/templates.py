@@ -3,12 +3,13 @@
 import math
 
 from mkps.book import Availability, Order, OrderBook, Route
+from mkps.book.tables import Changeover, Customer, Downtime, Item, Machine, OvertimeHours, Shift
 from mkps.io.write.formats import instance_bytes
 from mkps.model.instance import Instance
 
 
 def template_bytes(kind: str, book: bool = False) -> bytes:
-    """An order book over weeks, or else one week's orders with their hours and profits."""
+    """An order book that can be planned and scheduled, or else one week's orders with their hours and profits."""
     return instance_bytes(_order_book().compile() if book else _one_week(), kind)
 
 
@@ -28,6 +29,7 @@ def _one_week() -> Instance:
 
 
 def _order_book() -> OrderBook:
+    """Line A has shifts, and Line B has only hours, to show both ways of giving working time."""
     orders = (
         ("SO-1001", "Brackets", 1400, 410.5, "2027-03-03", "Northgate"),
         ("SO-1002", "Brackets", 450, 180.0, "2027-03-12", "Harbour Works"),
@@ -44,10 +46,16 @@ def _order_book() -> OrderBook:
             Route("Covers", "Line A", rate=100, setup_time=2, setup_cost=150),
             Route("Covers", "Line B", rate=120, setup_time=2.5, setup_cost=200),
         ),
-        calendar=tuple(
-            Availability(machine, week, hours)
-            for machine, hours in (("Line A", 16), ("Line B", 12.5))
-            for week in ("2027-03-01", "2027-03-08")
+        items=(Item("Brackets", stock=200),),
+        calendar=tuple(Availability("Line B", week, 12.5) for week in ("2027-03-01", "2027-03-08")),
+        shifts=(
+            Shift("Line A", "Mon-Fri", "06:00", "14:00"),
+            Shift("Line A", "Sat", "06:00", "12:00", overtime_cost=450),
         ),
+        downtime=(Downtime("Line A", "2027-03-02 06:00", "2027-03-02 10:00"),),
+        overtime=(OvertimeHours("Line B", "2027-03-06", 4, 60),),
+        changeovers=(Changeover("Line A", "Covers", "Brackets", time=3, cost=180),),
+        machines=(Machine("Line A", set_up_for="Covers"),),
+        customers=(Customer("Northgate", late_cost=50),),
         extra_names=("customer",),
     )

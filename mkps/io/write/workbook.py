@@ -2,8 +2,9 @@
 
 import io
 from collections.abc import Iterable, Mapping, Sequence
-from datetime import date
+from datetime import date, datetime
 from functools import cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from mkps.errors import InputError
@@ -11,7 +12,8 @@ from mkps.io.read.sources import MAX_COLUMNS
 
 _LONGEST_TEXT = 32_767
 _FIRST_DAY = date(1900, 3, 1)  # spreadsheets disagree on the days before it
-_DATE_FORMAT = "d mmm yyyy"
+_DATE_FORMAT, _TIME_FORMAT = "d mmm yyyy", "ddd d mmm yyyy hh:mm"
+_MOST_PAGE_BREAKS = 1_023  # on a sheet
 _HEADER: dict[str, Any] = {
     "bold": True,
     "bg_color": "#E8EEF7",
@@ -69,11 +71,13 @@ class Workbook:
         title: Sequence[str] = (),
         number_formats: Mapping[str, str] | None = None,
         sections: Sequence[int] = (),
+        *,
+        apart: bool = False,
     ) -> None:
         """A sheet with a table of text, numbers and dates, where None and NaN are empty cells.
 
         A short table prints on one page. ``sections`` are the rows that get a line above them; a long table's
-        pages break there where they can.
+        pages break there where they can. With ``apart``, each section prints on a page of its own.
         """
         if len(table) > MAX_COLUMNS:
             raise InputError(
@@ -103,7 +107,13 @@ class Workbook:
         page = _LANDSCAPE if wide else _PORTRAIT
         if wide:
             sheet.set_landscape()
-        if count <= _ROWS_ON_A_PAGE * (0.7 if wide else 1):
+        if apart and len(sections) > 1:
+            longest = max(end - start for start, end in pairwise([*sections, count]))
+            sheet.set_print_scale(
+                _print_scale(page._replace(rows=min(longest, _ROWS_ON_A_PAGE)), widths, top)
+            )
+            sheet.set_h_pagebreaks([top + 1 + row for row in sections[1:]][:_MOST_PAGE_BREAKS])
+        elif count <= _ROWS_ON_A_PAGE * (0.7 if wide else 1):
             sheet.fit_to_pages(1, 1)
         elif breaks := _page_breaks(sections, count, page.rows):
             # Excel ignores page breaks on a sheet that is fitted to pages, so this one gets a scale instead.
@@ -155,8 +165,9 @@ class Workbook:
     def _write(
         self, sheet: Any, row: int, column: int, value: Any, number_format: str = "", **look: Any
     ) -> None:
-        if isinstance(value, date) and value >= _FIRST_DAY:
-            style = self._style(num_format=_DATE_FORMAT, **{"align": "left"} | look)
+        if isinstance(value, date) and value.toordinal() >= _FIRST_DAY.toordinal():
+            shown = _TIME_FORMAT if isinstance(value, datetime) else _DATE_FORMAT
+            style = self._style(num_format=shown, **{"align": "left"} | look)
             sheet.write_datetime(row, column, value, style)
         elif value is None or value != value or value == "":
             if look.keys() - {"indent"}:
@@ -189,6 +200,7 @@ def _width(header: str, cells: Sequence[Any]) -> int:
     sample = cells[:: len(cells) // 500 + 1]
     shown = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell or "") for cell in sample)
     longest = max(map(len, shown), default=0) + any(isinstance(cell, date) for cell in sample)
+    longest += 2 if any(isinstance(cell, datetime) for cell in sample) else 0
     least = max([len(header) // 2 + 1, *map(len, header.split())]) + 4
     return min(max(least, longest + 2), _WIDEST)
 

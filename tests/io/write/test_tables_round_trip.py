@@ -81,4 +81,8 @@ def test_scores_are_never_written_as_profits():
 @pytest.mark.parametrize("kind", ["csv", "xlsx"])
 def test_the_order_book_template_reads_without_a_remark(kind):
     reading = load([Upload(f"template.{kind}", template_bytes(kind, book=True))])
-    assert (len(reading.instance.book.routing), reading.notices, reading.instance.warnings) == (3, (), ())
+    assert (len(reading.instance.book.routing), reading.notices, reading.instance.book.warnings) == (
+        3,
+        (),
+        (),
+    )
