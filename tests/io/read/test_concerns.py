@@ -2,7 +2,6 @@
 
 import pytest
 
-from mkps.errors import InputError
 from tests.io.read.plant import (
     LINES,
     ORDERS,
@@ -160,8 +159,7 @@ def test_a_time_without_a_unit_that_is_unlikely_in_hours_is_named(headers, cells
 def test_the_unit_beside_a_quantity_counts_for_a_rate_in_kilograms():
     orders = "Order,Family,Qty,UoM,Kg per hour,Total margin\nA,F,6,t,1000,540"
     assert weights(read(orders, LINES).instance) == {"A": 6}
-    with pytest.raises(InputError, match="tonnes and kilograms"):
-        read(orders + "\nB,F,900,kg,1000,70", LINES)
+    assert weights(read(orders + "\nB,F,900,kg,1000,70", LINES).instance) == {"A": 6, "B": 0.9}
 
 
 def test_values_for_a_thousand_are_known_in_french():

@@ -45,6 +45,8 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
             heading = Heading("pack_size", USUAL)
         elif is_cavities or (is_quantity and is_lookup and _counts_batch(table, column, times)):
             heading = Heading("base_quantity", USUAL, sense="batch")
+        elif mentions(header, "ordered") and len(words_in(header)) == 1 and not table.holds(column, is_date):
+            heading = Heading("quantity", USUAL)
         elif is_calendar and _counts_machines(table, column):
             heading = Heading("shifts", USUAL, sense="machine_count")
         else:

@@ -50,6 +50,9 @@ def check_complete(
         lacking = [role for role in dict.fromkeys(_needed(table, unknown, present)) if not table.one(role)]
         if not capacity_given and _lacks_knapsack(table):
             lacking.append("knapsack")
+        if lacking and table.kind == "orders" and not len(table.rows):
+            table.problem(None, "There are no orders below the header.", "Add some.")
+            continue
         for role in lacking:
             _report_lacking(table, role, unknown, tables)
         if table.one("margin_percent") and "profit" not in present:

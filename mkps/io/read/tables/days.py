@@ -7,7 +7,7 @@ from mkps.book.dates import minute_of_day, parse, read_dates
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 
 _BETWEEN = re.compile(
-    r" ?[–—~] ?| (?:-|to|bis|au|al|till|until) |(?<=\d{4}-\d\d-\d\d)/|(?<=\d\.)-|(?<=[./]\d{4})-"
+    r" ?[–—~] ?| (?:-|to|bis|au|al|till|until) |(?<=\d{4}-\d\d-\d\d)/|(?<=\d\.)-|(?<=[./]\d\d[./]\d{4})-"
 )
 _DAY_TO_DAY = re.compile(r"((?:[^\W\d]+\.? )?\d\d?)-(\d\d?,? .*\d{4})")  # 1-7 March 2027, March 1-7, 2027
 # The first days that databases and spreadsheets can hold. A spreadsheet shows its own as a time.

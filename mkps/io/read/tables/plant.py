@@ -14,7 +14,7 @@ from mkps.io.read.roles import VALUE_ROLES, Kind, Role
 from mkps.io.read.tables.days import is_date, time_spans
 from mkps.io.read.tables.details import customer_column, late_cost_column, priority_column
 from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in
-from mkps.io.read.tables.kinds import lists_orders, made_columns
+from mkps.io.read.tables.kinds import lists_orders, made_columns, products
 from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly
 from mkps.io.read.tables.matrices import unpivoted
 from mkps.io.read.tables.table import Field, Table
@@ -216,7 +216,12 @@ class _Finder:
 
     def customers(self) -> Table | None:
         table = self.table
-        if not self._columns or made_columns(table) or not (name := customer_column(table)):
+        if (
+            not self._columns
+            or products(table)
+            or table.offers("family", rank=PLAIN)
+            or not (name := customer_column(table))
+        ):
             return None
         values: Found = {
             "priority": priority_column(table, of_customers=True),

@@ -114,6 +114,10 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
             return left
         offers = [column for column in offers if LIMIT_WORDS.isdisjoint(words_in(column.heading.rest))]
         return [column for column in offers if not column.heading.sense] or offers
+    if role == "weight" and table.kind == "orders" and _is_routed(others) and table.offers("quantity"):
+        offers = [
+            c for c in offers if c.heading.sense != "mass" or c.heading.basis or c.header.lower() == "weight"
+        ]
     if role == "cost":  # a margin has the cost taken off already, and revenue beside a cost is asked about
         is_revenue = all(column.heading.sense for other in others for column in other.offers("profit"))
         return offers if is_revenue and not (table.kind == "orders" and table.one("profit")) else []
@@ -147,6 +151,14 @@ def _is_weak(table: Table, column: Field) -> bool:
         and mentions(column.header, "naming")
         and "price" not in words
     )
+
+
+def _is_routed(tables: Sequence[Table]) -> bool:
+    """Whether a table of products gives rates or times, beside which a Net weight is only for shipping."""
+    columns = [
+        c for table in tables if table.kind == "families" for c in table.offers("rate", "weight", rank=USUAL)
+    ]
+    return any(column.heading.sense != "mass" for column in columns)
 
 
 def _has_product_setups(table: Table) -> bool:

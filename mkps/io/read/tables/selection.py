@@ -12,7 +12,7 @@ from mkps.io.read.accounting import report_table
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Log, Question, ReadOptions, located, refusal
 from mkps.io.read.mapping import SavedColumn
-from mkps.io.read.roles import NAME_ROLES
+from mkps.io.read.roles import NAME_ROLES, Kind
 from mkps.io.read.tables.amounts import name_counts
 from mkps.io.read.tables.details import name_own_columns, stock_column
 from mkps.io.read.tables.headings import heading_of, mentions, unit_in
@@ -218,7 +218,9 @@ def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None
         says_where = table.offers("allowed", "barred") or any(
             knapsack_key(column.header) in machines for column in table.fields
         )
-        if says_where and made_columns(table) and not lists_orders(table):
+        if kind := _kind_of_glossary(table, tables):
+            table.kind = kind
+        elif says_where and made_columns(table) and not lists_orders(table):
             table.kind = "families"
     unplaced = [table for table in strays if not table.kind]
     if unplaced and not known.has_book and not any(table.kind == "orders" for table in tables):
@@ -240,6 +242,21 @@ def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None
             table.kind = "families"
         elif not has_capacities and (table in alone or (meant and table.offers("knapsack"))):
             table.kind = "knapsacks"
+
+
+def _kind_of_glossary(table: Table, tables: Sequence[Table]) -> Kind:
+    """A list of machines or products whose codes one table uses, and whose names another does."""
+    others = [other for other in tables if other.kind]
+    texts = [
+        column for column in table.fields[:20] if len(table.distinct(column)) == len(table.sample(column))
+    ]
+    for own, names in (
+        (table.offers("knapsack"), machine_keys(others)),
+        (made_columns(table), made_keys(others)),
+    ):
+        if own and len({frozenset(table.keys(column) & names) for column in texts} - {frozenset()}) > 1:
+            return "knapsacks" if own[0].heading.role == "knapsack" else "families"
+    return ""
 
 
 def _skip(tables: list[Table], why: str, log: Log) -> None:
