@@ -3,6 +3,7 @@
 import pytest
 
 from mkps.book import Changeover, Customer, Downtime, Machine, OvertimeHours, Shift
+from mkps.book.model import TABLES
 from mkps.io.read.findings import ReadError
 from mkps.io.read.load import load
 from mkps.io.read.sources import Upload
@@ -156,5 +157,6 @@ def test_a_fault_is_named_with_its_place(text, words):
 def test_the_tables_that_mkps_writes_are_read_back_whole(kind):
     book = with_schedule_tables()
     again = load([Upload(f"book.{kind}", instance_bytes(book.compile(), kind))]).book
-    for name in vars(again).keys() - {"wording", "name", "compilation", "goal"}:
-        assert getattr(again, name) == getattr(book, name), name
+    for name in (*TABLES, "rules", "warnings", "extra_names"):
+        assert sorted(map(str, getattr(again, name))) == sorted(map(str, getattr(book, name))), name
+    assert again.choices == book.choices

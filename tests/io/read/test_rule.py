@@ -332,3 +332,11 @@ def test_a_saved_mapping_reads_the_next_export_under_any_name():
     assert [order.priority for order in edited.book.orders] == [2, 1]
     with pytest.raises(ReadError, match="row 7, column role: Column X17 cannot be 'other'"):
         read(text, saved.replace("X17,extra", "X17,other"))
+
+
+def test_a_result_says_where_only_rounding_keeps_an_order_out():
+    text = "Order,Family,Quantity,Pieces per hour,Total margin\nA,F,80,30,3\nB,F,80,30,2\nC,F,80,30,1"
+    for capacity, warned in ((8, True), (7.9999, False), (8.01, False)):
+        plan = mkps.Plan(read(text, capacity=[capacity]).instance, [0, 0, -1])
+        warnings = mkps.Result("by hand", plan, 6, "finished", 0).warnings
+        assert ["only that keeps out C" in warning for warning in warnings] == ([True] if warned else [])

@@ -11,13 +11,13 @@ from mkps.io.read.findings import Question
 from mkps.io.read.roles import VALUE_ROLES
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.table import row_text
-from mkps.io.read.tables.vocabulary import CELL_WORDS, USUAL, fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, USUAL, fold, pattern
 from mkps.model.amounts import Flags
 from mkps.wording.findings import Remedy
 
 _UNDER_WAY = re.compile(
-    r"\b(in (progress|process|production|work|arbeit|bearbeitung)|wip|started|en cours|en curso"
-    r"|not (yet )?\w*(ship|deliver|start|invoic|bill|complet|fulfil|process)\w*|part|partial|partially|teil\w+)\b"
+    rf"\b({pattern('under_way')}"
+    r"|not (yet )?\w*(ship|deliver|start|invoic|bill|complet|fulfil|process)\w*|teil\w+)\b"
 )
 _MOST_CHOICES = 12
 

@@ -11,17 +11,17 @@ from mkps.io.read.rows.documents import continue_documents, drop_heading_rows
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.totals import family_subtotals, has_total_word, total_rows
 from mkps.io.read.tables.days import is_date
-from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, VOCABULARY, fold, pattern
 from mkps.model.amounts import Flags
 
 _NOTE = re.compile(
-    r"""[-=_*+~:|\ ]{3,}$ | \#(?!\w) | // | ``` | (?:page|seite)\ \d | \W*end\ of\b
+    rf"""[-=_*+~:|\ ]{{3,}}$ | \#(?!\w) | // | ``` | (?:page|seite)\ \d | \W*end\ of\b
     | \(?\d+\ (?:rows?|records?|orders?|lines?|items?)\b
-    | (?:printed|generated|exported|created|prepared|report|source|notes?|erstellt|gedruckt)(?::|\ \w|$)
+    | (?:{pattern("footers")})(?::|\ \w|$)
     | (?:rows|records|page|user|run\ date|number\ of\ \w+):?$""",
     re.VERBOSE,
 )
-DITTO_MARKS = frozenset(('"', "''", "”", "“", "„", "〃", '-"-', "ditto", "Ditto", "dito", "dto."))
+DITTO_MARKS = frozenset(form for word in VOCABULARY["cells"]["ditto"] for form in (word, word.capitalize()))
 _HEADING_LABEL = re.compile(r"(?i)^(product )?(family|class|group)\s*[:=]\s*")
 _KEYS: dict[Kind, Roles] = {
     "orders": ("order",),
@@ -54,21 +54,13 @@ def drop_other_rows(table: Rows) -> None:
 
 def drop_notes(table: Rows) -> None:
     """For a table of the plant, whose rows need no name and no number."""
-    firsts = [
-        str(table.grid.cells[row, table.grid.filled[row].argmax()]) for row in table.rows[-20:].tolist()
-    ]
-    alone = table.grid.counts[table.rows[-20:]] == 1
     notes = np.zeros(len(table.rows), bool)
-    notes[len(notes) - len(firsts) :] = [
-        bool(_NOTE.match(fold(first)))
-        or fold(first) in CELL_WORDS["total"]
-        or (is_alone and not first[0].isdigit() and not is_date(first))
-        for first, is_alone in zip(firsts, alone.tolist(), strict=True)
-    ]
-    for row in table.rows[
-        notes & (table.grid.counts[table.rows] > 1 if table.kind == "machines" else True)
-    ].tolist():
-        table.skip(row, "a note")
+    for index, row in list(enumerate(table.rows.tolist()))[-20:]:
+        first, *others = table.grid.cells[row][table.grid.filled[row]].tolist() or [""]
+        is_sentence = not others and not is_date(first) and table.kind not in ("machines", "customers")
+        if is_sentence or _NOTE.match(fold(first)) or fold(first) in CELL_WORDS["total"]:
+            notes[index] = True
+            table.skip(row, "a note")
     table.keep(~notes)
 
 

@@ -5,25 +5,21 @@ import re
 import numpy as np
 
 from mkps.io.names import name_key
-from mkps.io.read.roles import NAME_ROLES, VALUE_ROLES
+from mkps.io.read.roles import NAME_ROLES, VALUE_ROLES, Roles
 from mkps.io.read.rows.table import Rows
-from mkps.io.read.tables.vocabulary import fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, fold, pattern
 from mkps.model.amounts import Flags, Floats
 
-_NAMES = (*NAME_ROLES, "product", "period")
+_NAMES: Roles = (*NAME_ROLES, "product", "period")
 _TOTAL = re.compile(
-    r"""\b(?:(?:grand|sub|sous|overall|running)[ -]?)?
-    (?: tota(?:l|ls|le|al|ux|les)(?:\ generale?)? | suma? | (?:zwischen|gesamt|end)?summe | somm[ae]
-      | (?:ins)?gesamt | (?:gesamt)?ergebnis | result | average | avg | mean | count | razem | итого | всего
-      | 合计 | 合計 | ^(?:page|seite)(?:\ \d.*)?$
+    rf"""\b(?:(?:grand|sub|sous|overall|running)[ -]?)?
+    (?: (?:{pattern("sums")})(?:\ generale?)? | ^(?:page|seite)(?:\ \d.*)?$
       | ^all(?=\ (?:lines|machines|knapsacks|weeks|periods|orders|jobs|items|families)$)
     )\b(?:\ (?:for|of|fur)\b)? | ^[*σ∑]+$""",
     re.VERBOSE,
 )
 # One of these is in any text that _TOTAL matches, and they are far quicker to look for.
-_STEMS = re.compile(
-    "tota|sum|somm|gesamt|ergebnis|result|av[eg]|mean|count|razem|итог|всего|page|seite|all |[合*σ∑]"
-)
+_STEMS = re.compile("|".join(sorted({word[:4] for word in CELL_WORDS["sums"]})) + "|page|seite|all |[*σ∑]")
 
 
 def has_total_word(text: str) -> bool:

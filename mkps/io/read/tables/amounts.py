@@ -37,7 +37,7 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
     for column in free:
         header, is_quantity = column.header, column.heading.role == "quantity"
         if column.heading.role not in (None, "quantity", "knapsack", "order") and not mentions(
-            header, "pack_size"
+            header, "pack_size", "cavities"
         ):
             continue
         is_cavities = mentions(header, "cavities") and any(mentions(time.header, "cycle") for time in times)

@@ -7,7 +7,7 @@ from mkps.io.read.roles import NAME_ROLES, PER_KNAPSACK_ROLES, VALUE_ROLES, Role
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS, UnitOfMeasure
-from mkps.io.read.tables.vocabulary import USUAL, VAGUE, squash
+from mkps.io.read.tables.vocabulary import USUAL, VAGUE, WORDS, squash
 
 # A column is taken for these even if its cells do not fit, so that the cells are what is reported.
 _NEEDED = (*NAME_ROLES, *PER_KNAPSACK_ROLES)
@@ -83,7 +83,7 @@ def without_shipping_weights(table: Table, offers: list[Field], units: list[Unit
         return [column for column in offers if column.chosen or _is_mass(column)] or offers
 
     def is_shipping_weight(column: Field) -> bool:
-        bare = squash(column.header) in ("weight", "gewicht", "poids", "peso", "waga", "вес")
+        bare = squash(column.header) in WORDS["bare_mass"]
         return _is_mass(column) and not column.chosen and not bare
 
     if not times and any(map(is_shipping_weight, offers)):  # CNC min or Pressenstunden is then the run time

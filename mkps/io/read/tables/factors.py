@@ -100,7 +100,7 @@ def choose_calendar_factors(table: Table, usual_basis: str) -> None:
 
 
 def _is_rival(column: Field) -> bool:
-    gross = column.heading.role == "weight" and bool({"gross", "brutto"} & set(words_in(column.header)))
+    gross = column.heading.role == "weight" and bool(WORDS["gross"] & set(words_in(column.header)))
     return gross or (column.heading.role == "capacity" and not column.heading.rest)
 
 

@@ -19,39 +19,30 @@ from mkps.io.read.tables.units import (
     UnitOfMeasure,
     pace_in,
 )
-from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, fold, squash
+from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, WORDS, fold, pattern, squash
 
 _WORD = re.compile(r"\b[Cc]/[Oo]\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(r"(\bper\b|/) ?(h|hr|hour|min|minute|kg)\b")
-_PER, _PIECES = (
-    r"(?:\b(?:per|je|pro|par|por|na|на|за) |/ ?)",
-    "|".join(sorted(words.PIECE_WORDS - {"item", "items"})),
-)
+_PER = rf"(?:\b(?:{pattern('per')}) |/ ?)"
+_PIECES = "|".join(sorted(words.PIECE_WORDS - {"item", "items"}))
 _PER_PIECE = re.compile(
-    r"\b(unit|unitaire|unitario|each|cycle|ciclo|cyklu|piece (?:time|profit|cost))\b"
-    rf"|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)|{_PER}({_PIECES})\b"
+    rf"\b({pattern('one_piece')})\b|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)|{_PER}({_PIECES})\b"
+)
+_COUNTS = (
+    dict.fromkeys((*WORDS["hundred"], "c"), 100)
+    | dict.fromkeys((*WORDS["thousand"], "m"), 1000)
+    | {"dozen": 12}
 )
 _PER_MANY = re.compile(
-    rf"(?:{_PER}|\b(?:pour|aux?|les|cada) (?=100|mille))(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}"
-    r"|thousand|hundred|tausend|millar|mille|mil|dozen|k|(?-i:(?<=per )[MC]))"
-    rf"(?: ?(?:{_PIECES}))?\b(?![/.-]\d)",
-    re.IGNORECASE,
-)
-_COUNTS = {"hundred": 100, "c": 100, "dozen": 12} | dict.fromkeys(
-    ("thousand", "tausend", "mille", "mil", "millar", "k", "m"), 1000
+    rf"(?i)(?:{_PER}|\b(?:pour|aux?|les|cada) (?=100|mille))(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}"
+    rf"|{pattern('thousand')}|{pattern('hundred')}|dozen|(?-i:(?<=per )[MC]))(?: ?(?:{_PIECES}))?\b(?![/.-]\d)"
 )
 _PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|stück|pièce|unité|peça)\b", re.IGNORECASE)
 _PER_BATCH = re.compile(rf"(?i){_PER}(?:batch|lot|cycle|shot)\b")
-_PER_TIME = re.compile(
-    rf"{_PER}(shift|day|schicht|tag|jour|equipe|poste|turno|dia|giorno|ploeg|dag)\b|\b(shift|daily|schicht)"
-)
-_DAYS = ("day", "daily", "tag", "jour", "dia", "giorno", "dag")
+_PER_TIME = re.compile(rf"{_PER}({pattern('one_shift')}|{pattern('one_day')})\b|\b(shift|daily|schicht)")
 _PATH_STEP = re.compile(r" ?(?:/|\\|::?|->|>|\.(?=[^\W\d])) ?")
-# Other units, such as "day", "t" or "M2", may be part of a knapsack's name unless they are in brackets.
-_SURE_UNIT = re.compile(
-    r"hrs?|hours?|std|stunden|heures|horas|mins?|minute[sn]?|secs?|seconds|kg|pcs|\W|k?(eur|euros?|usd|gbp|chf)"
-)
+_SURE_UNIT = re.compile(rf"{pattern('sure_units')}|\W")
 _PART_OF_NAME = "<>=+*#&!?~"  # when they touch it; other marks only part it from the role
 _LONGEST, _MOST_WORDS, _PHRASE_WORDS = 300, 14, 4
 _TELLING_ROLES = {
@@ -140,7 +131,7 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
         found = [word._replace(text=words.ABBREVIATIONS.get(word.text, word.text)) for word in found]
     if not 0 < len(found) <= _MOST_WORDS:
         return Heading()
-    is_share = [word.text in ("%", "pct", "percent", "percentage", "prozent") for word in found]
+    is_share = [word.text in WORDS["percent"] for word in found]
     if len(found) > 1 and (is_share[0] or is_share[-1]):
         rest = found[1:] if is_share[0] else found[: -2 if found[-2].text == "in" else -1]
         return as_share(_best(header, rest))
@@ -292,7 +283,7 @@ def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -
             rest, tail = "", ""
             unit = next(filter(None, (SIZE_UNITS.get(w.text) for w in found if w.text != per[1])), None)
         if not rest and not tail:
-            basis = "day" if (per[1] or per[2]) in _DAYS else "shift"
+            basis = "day" if (per[1] or per[2]) in WORDS["one_day"] else "shift"
     return None if rest is None else Heading(role, rank, rest, unit, tail, basis, sense)
 
 
@@ -307,7 +298,7 @@ def _bare_heading(heading: Heading, others: list[_Word]) -> Heading | None:
             units = (SIZE_UNITS.get(word.text) for word in others)
             heading = heading._replace(unit=next(filter(None, units), None))
             others = [word for word in others if word.text not in SIZE_UNITS]
-        elif not heading.sense and any(word.text in _DAYS for word in others):
+        elif not heading.sense and any(word.text in WORDS["one_day"] for word in others):
             heading = heading._replace(basis="day")
         if heading.role == "shifts" and any(SIZE_UNITS.get(word.text) == HOURS for word in others):
             return None

@@ -10,10 +10,7 @@ from mkps.book.dates import parse, read_dates
 from mkps.io.read.roles import SETUP_ROLES, Kind
 from mkps.io.read.tables.headings import Heading, heading_of
 from mkps.io.read.tables.table import C, Field, Table, TableView
-from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, PLAIN, USUAL, fold, squash
-
-_ALSO_REGIONS = ("state", "estado", "stato", "etat")
-_DATE_WORDS = r"dat[aeu]|week|woche|semaine|semana|settimana|period|month|termin|fecha|earliest|before|fruh"
+from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, PLAIN, USUAL, WORDS, fold, pattern, squash
 
 
 def settle_kind(table: Table) -> None:
@@ -33,10 +30,12 @@ def drop_false_headings(table: Table) -> None:
     for column in (column for column in table.offers("due", "earliest", "status") if not column.chosen):
         heading, cells = column.heading, table.distinct(column)[:50]
         if heading.role == "status":
-            fits = squash(column.header) not in _ALSO_REGIONS or any(fold(cell) in known for cell in cells)
+            fits = squash(column.header) not in WORDS["also_regions"] or any(
+                fold(cell) in known for cell in cells
+            )
         else:
             says_date = (heading.role, heading.rank) == ("due", PLAIN) or re.search(
-                _DATE_WORDS, fold(column.header)
+                pattern("date_stems"), fold(column.header)
             )
             moments = [parse(text) for text in read_dates(cells, day_first=True) if text]
             fits = bool(says_date) or any(when and when.kind != "number" for when in moments)

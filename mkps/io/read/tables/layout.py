@@ -40,10 +40,7 @@ def _likeliest(grid: CellGrid, log: Log) -> list[Table]:
         wide = np.flatnonzero(counts)  # a list of holidays needs only one column
     if not len(wide):
         return []
-    header, used = (
-        Header(wide[0], wide[0], grid.cells[wide[0]].tolist()),
-        np.flatnonzero(grid.counts),
-    )
+    header, used = (Header(wide[0], wide[0], grid.cells[wide[0]].tolist()), np.flatnonzero(grid.counts))
     named = any(heading.role and not heading.rest for heading in map(heading_of, header.cells))
     if used[-1] == header.bottom or (sum(cell[:1].isdigit() for cell in header.cells) > 1 and not named):
         return []

@@ -13,7 +13,7 @@ import numpy as np
 
 from mkps.io.read.cells.grid import TEXT, Texts
 from mkps.io.read.tables.units import MONEY_UNITS, PERCENT, SIZE_UNITS, UnitOfMeasure
-from mkps.io.read.tables.vocabulary import fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Floats, Ints
 
 CLOCK = UnitOfMeasure("h:mm", frozenset({"time"}))  # such cells are held in seconds
@@ -36,9 +36,6 @@ _SPOKEN_DURATION = re.compile(
     r"(?:(?P<s>\d+) ?(?:s|secs?))?",
     re.ASCII,
 )
-_NOTHING = frozenset(
-    ("n/a", "na", "n.a.", "n.a", "x", "no", "none", "null", "nan", "not allowed", "k.a.", "\\n")
-)
 
 
 class Shape(NamedTuple):
@@ -58,7 +55,7 @@ class Shape(NamedTuple):
 def shape_of(pattern: str, money: bool) -> Shape:
     text = re.sub("[−–—‒]", "-", pattern.strip("\u200b\u200e\u200f").removeprefix("'"))
     text = text[2:-1] if text.startswith('="') and text.endswith('"') else text.removeprefix("=")
-    if not pattern or text.lower() in _NOTHING or len(text) > _LONGEST:
+    if not pattern or text.lower() in CELL_WORDS["nothing"] or len(text) > _LONGEST:
         return Shape("text" if len(text) > _LONGEST else "nothing" if text else "empty")
     if "9" not in text:
         rest = text.replace("-", "").strip()

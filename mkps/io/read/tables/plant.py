@@ -164,7 +164,11 @@ class _Finder:
 
     def shifts(self) -> Table | None:
         table = self.table
-        if made_columns(table) or (table.offers("capacity", "weight", rank=USUAL) and self._period()):
+        period = self._period()
+        is_calendar = (
+            table.offers("capacity", "weight", rank=USUAL) and period and not table.holds(period, weekdays)
+        )
+        if made_columns(table) or is_calendar:
             return None
         if self._says_downtime(cells=False):
             return None

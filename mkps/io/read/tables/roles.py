@@ -119,6 +119,11 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
             c for c in offers if c.heading.sense != "mass" or c.heading.basis or c.header.lower() == "weight"
         ]
     if role == "cost":  # a margin has the cost taken off already, and revenue beside a cost is asked about
+        own = [column for column in offers if column.header.startswith(("total cost", "cost per piece"))]
+        if own and any(
+            other.kind == "settings" for other in tables
+        ):  # in a book that mkps wrote, all costs count
+            return own
         is_revenue = all(column.heading.sense for other in others for column in other.offers("profit"))
         return offers if is_revenue and not (table.kind == "orders" and table.one("profit")) else []
     if role == "rate":

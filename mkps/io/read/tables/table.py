@@ -1,6 +1,7 @@
 """A table found in a grid: its columns, its rows, and how to point at a place in it."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Container
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
@@ -142,8 +143,8 @@ class TableView(Generic[C]):
 
     def holds(self, column: C, fits: Callable[[str], object]) -> bool:
         """Whether most of the column's first cells pass a test."""
-        cells = self.distinct(column)[:50]
-        return 2 * sum(bool(fits(cell)) for cell in cells) > len(cells)
+        cells = Counter(filter(None, self.sample(column)[:50])) or Counter(self.distinct(column)[:50])
+        return 2 * sum(count for cell, count in cells.items() if fits(cell)) > cells.total()
 
     def holds_ticks(self, column: C) -> bool:
         """Whether all cells but a total say yes or no, as x, ✓, 1 and 0 do. An empty column does."""
