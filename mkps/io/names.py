@@ -9,6 +9,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Callable, Container, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -47,6 +48,7 @@ def name_key(cell: str) -> str:
     return " ".join(name.casefold().split()).removesuffix(".") or name.strip()
 
 
+@lru_cache(maxsize=1 << 12)
 def knapsack_key(cell: str) -> str:
     """As ``name_key``, but also equal across separators, so that profit_laser_1 names Laser 1."""
     key = name_key(cell)

@@ -124,7 +124,7 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
         return Concern("a limit")
     if not numeric and (concern := _concern_about_texts(table, column, context)):
         return concern
-    if role in ("order", "family", "position", "operation", "unit", "currency") or _says(column, LABEL_WORDS):
+    if role in ("order", "family", "position", "operation", "unit", "currency") or _is_label(column):
         return None
     return _concern_by_table(table, column, context, numeric)
 
@@ -207,8 +207,8 @@ def _concern_by_table(table: Rows, column: Typed, context: Context, numeric: boo
 def could_matter(table: Rows, column: Typed, context: Context) -> bool:
     """For a column that looks like no limit: whether it holds dates, numbers, units or ranks that are not known."""
     cells, heading = table.distinct(column), column.heading
-    if heading.role in ("order", "family", "position", "knapsack") or _says(
-        column, LABEL_WORDS - {"priority"}
+    if heading.role in ("order", "family", "position", "knapsack") or (
+        _is_label(column) and not mentions(column.header, "priority")
     ):
         return False
     if table.holds(column, is_date) and not table.holds(column, str.isdecimal):
@@ -227,6 +227,12 @@ def could_matter(table: Rows, column: Typed, context: Context) -> bool:
     if None not in units and units != {PIECES} and max(map(len, cells)) > 1:
         return bool(table.one("quantity") or table.kind != "orders")
     return 1 < len(cells) <= 6 and priority_weights(cells, column.header) is not None
+
+
+def _is_label(column: Typed) -> bool:
+    """As Tool no. is, and No. of tools is not."""
+    first, *others = words_in(column.header) or [""]
+    return not LABEL_WORDS.isdisjoint(others if others and mentions(first, "count") else [first, *others])
 
 
 def _is_past(column: Typed) -> bool:

@@ -61,10 +61,7 @@ def _is_slip(one: str, other: str) -> bool:
     short, long = sorted((_bare(one), _bare(other)), key=len)
     if short == long:
         return True
-    if (
-        re.findall(r"\d+|\b\w\b", f"{short} {one}")[:1] != re.findall(r"\d+|\b\w\b", f"{long} {other}")[:1]
-        or len(long) < 5
-    ):
+    if len(long) < 5:
         return False
     letters = [at for at in range(1, len(long)) if long[at].isalpha()]
     slips = {long[:at] + long[at + 1 :] for at in letters}
@@ -88,7 +85,8 @@ def _mend_machines(table: Rows, routed: Mapping[str, str]) -> None:
             first, second = ({row for key, row in zip(keys, when, strict=True) if key == one} for one in pair)
             if first.isdisjoint(second):
                 message = f'The routing has no "{cell}", so it was read as "{meant[0]}".'
-                table.warn(columns[0], message, "Correct the spelling, or add it to the routing.")
+                report = table.notice if _bare(cell) == _bare(meant[0]) else table.warn
+                report(columns[0], message, "Correct the spelling, or add it to the routing.")
                 _respell([table], ("knapsack",), {pair[0]: meant[0]})
 
 

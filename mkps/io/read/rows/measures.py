@@ -204,7 +204,9 @@ def _by_unit_column(table: Rows) -> Units:
 def _units_of_quantity(table: Rows, column: Typed) -> Units:
     """Those in its cells and its header, or else in a column such as UoM."""
     named = (
-        QUANTITY_UNITS.get(word) for word in words_in(column.header) if len(word) > 2 and word != "units"
+        QUANTITY_UNITS.get(word)
+        for word in words_in(column.header)
+        if len(word) > 2 and word not in ("units", "gross")
     )
     usual = column.unit or next(filter(None, named), None)
     units = [(unit or usual, rows) for unit, rows in column.units if rows.any()]

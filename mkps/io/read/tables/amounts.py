@@ -36,8 +36,10 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
     )
     for column in free:
         header, is_quantity = column.header, column.heading.role == "quantity"
-        if column.heading.role not in (None, "quantity", "knapsack", "order") and not mentions(
-            header, "pack_size", "cavities"
+        if (
+            column.heading.role not in (None, "quantity", "knapsack", "order")
+            and not (is_calendar and mentions(header, "count"))
+            and not mentions(header, "pack_size", "cavities")
         ):
             continue
         is_cavities = mentions(header, "cavities") and any(mentions(time.header, "cycle") for time in times)
@@ -53,6 +55,21 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
             continue
         if table.holds_numbers(column):
             column.heading = heading
+    for column in free if not table.offers("quantity") and made_columns(table) else ():
+        if (
+            _counts_packs(column.header)
+            and column.heading.role in (None, "quantity")
+            and table.holds_numbers(column)
+        ):
+            column.heading = Heading("quantity", USUAL)
+    has_calendar = any(other.offers("capacity", "weight") and not made_columns(other) for other in tables)
+    for column in table.offers("capacity") if is_lookup and has_calendar and made_columns(table) else ():
+        if (
+            fold(column.header) == "capacity"
+            and not column.chosen
+            and any(mentions(time.header, "cycle") for time in times)
+        ):
+            column.heading = Heading("base_quantity", USUAL, sense="batch")
     if not table.offers("rate", "weight"):  # a number beside "pcs/h" is a rate, whatever its header
         for left, column in pairwise(free):
             if not left.heading.role and table.holds(column, pace_in) and table.holds_numbers(left):
@@ -72,7 +89,19 @@ def is_pack_size(header: str) -> bool:
         and "packs" in QUANTITY_UNITS[last].measures
         and ("/" in header or mentions(header, "per"))
     )
-    return mentions(header, "pack_size") or (is_pack and mentions(" ".join(counted), "count", "piece"))
+    return mentions(header, "pack_size") or (
+        is_pack and (mentions(" ".join(counted), "count", "piece") or "items" in counted)
+    )
+
+
+def _counts_packs(header: str) -> bool:
+    """As "Pallets" and "Qty in cases" do."""
+    words = [
+        word
+        for word in words_in(header)
+        if word not in ("of", "in", "order") and not mentions(word, "count", "ordered")
+    ]
+    return len(words) == 1 and len(words[0]) > 3 and words[0] in QUANTITY_UNITS and words[0].endswith("s")
 
 
 def _counts_batch(table: Table, column: Field, times: list[Field]) -> bool:
@@ -163,7 +192,10 @@ def choose_units(table: Table) -> None:
         beside = left.role if left else None
         if column.heading.role == "currency":
             return "currency"
-        if table.all("rate", "piece_time", "weight") and table.holds(column, pace_in):
+        is_pace = table.holds(column, pace_in) or (
+            is_named and beside != "quantity" and any("/" in cell for cell in cells)
+        )
+        if is_pace and table.all("rate", "piece_time", "weight"):
             return "rate_unit"
         known = [SIZE_UNITS[cell] for cell in cells if cell in SIZE_UNITS]
         if known and all("time" in unit.measures for unit in known) and beside != "quantity":

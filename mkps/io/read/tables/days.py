@@ -2,6 +2,7 @@
 
 import re
 from datetime import date
+from functools import lru_cache
 
 from mkps.book.dates import minute_of_day, parse, read_dates
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
@@ -20,14 +21,19 @@ def says_no_date(cell: str) -> bool:
     return fold(cell) in CELL_WORDS["no_date"] or bool(_NEVER.search(cell))
 
 
+@lru_cache(maxsize=1 << 12)
 def is_date(cell: str) -> bool:
     """Whether a cell is a day, a week or a month with its year, or a range of days."""
+    if sum(map(str.isdigit, cell[:60])) < 2 or (len(cell) < 5 and cell.isdigit()):
+        return False
     texts = (read_dates([range_end(cell, last=True)], day_first)[0] for day_first in (True, False))
     return any(text and "-" in text and text[0].isdigit() for text in texts)
 
 
 def range_end(cell: str, last: bool) -> str:
     """The first or the last day of "1 Mar - 7 Mar 2027". Any other cell stays as it is."""
+    if labelled := re.fullmatch(r"[^()]{1,12} ?[(:] ?([^():]{12,})\)?", cell):  # W09 (1 Mar - 7 Mar 2027)
+        return end if (end := range_end(labelled[1], last)) != labelled[1] else cell
     short = _DAY_TO_DAY.fullmatch(cell)
     ends = list(short.groups()) if short else _BETWEEN.split(cell)
     if len(ends) != 2 or not any(map(str.isdigit, ends[0])):

@@ -9,7 +9,7 @@ from mkps.io.read.roles import Role
 from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.headings import Heading, mentions, unit_in, words_in
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PLAIN, PRIORITY_LEVELS, fold
+from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PLAIN, PRIORITY_LEVELS, VAGUE, fold
 
 # The headers that mkps writes. Any other column in these roles is also carried along, as it was typed.
 OWN_HEADERS = ("latest date", "late cost per day", "priority weight", "already made")
@@ -88,6 +88,21 @@ def name_own_columns(table: Table) -> None:
 
 def set_latest_apart(table: Table) -> None:
     """Beside a due date, a Deadline is the day after which the order is of no use. Alone, it is the due date."""
+    if not table.offers(
+        "due"
+    ):  # the one column of dates with such a word anywhere in its header, as SchedShipDate
+        named = [
+            c
+            for c in table.spare()[:200]
+            if mentions(c.header, "due") and not mentions(c.header, "past", "start")
+        ]
+        named = [
+            c
+            for c in named
+            if not c.heading.role and not LITERAL.match(c.header) and not table.holds_numbers(c)
+        ]
+        if len(named := [column for column in named if table.holds(column, is_date)]) == 1:
+            named[0].heading = Heading("due", VAGUE)
     dates = [
         column for column in table.offers("due") if not mentions(column.header, "latest") or column.chosen
     ]
@@ -134,6 +149,9 @@ def choose_other_names(table: Table, tables: Sequence[Table]) -> None:
     used = {key for other in tables if other is not table for c in other.all(*roles) for key in other.keys(c)}
     used -= table.keys(own)
 
+    def is_other(column: Field) -> bool:  # a product beside its family
+        return column.heading.role == "family" or (own.role == "family" and column.heading.sense == "product")
+
     def fits(column: Field) -> bool:
         pairs = set(zip(table.sample(own), table.sample(column), strict=True))
         return bool(table.keys(column) & used) and len(pairs) == len(table.distinct(own)) == len(
@@ -141,7 +159,7 @@ def choose_other_names(table: Table, tables: Sequence[Table]) -> None:
         )
 
     if column := column_for(
-        table, "other_name", lambda column: used and column.heading.role != "family" and fits(column)
+        table, "other_name", lambda column: used and not is_other(column) and fits(column)
     ):
         column.role = "other_name"
 

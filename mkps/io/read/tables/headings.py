@@ -106,7 +106,7 @@ def _phrases_in(text: str) -> frozenset[str]:
 
 def _heading(header: str, abbreviated: bool = False) -> Heading:
     spaced = header.replace("_", " ")
-    if rate := _rate(spaced):
+    if rate := _rate(spaced) or _unspaced_rate(header):
         return rate
     if piece := _PER_MANY.search(spaced) or _PER_ONE.search(spaced):
         remainder = f"{header[: piece.start()]} {header[piece.end() :]}"
@@ -202,6 +202,25 @@ def _rate(header: str) -> Heading | None:
         unit,
         measure=measure,
     )
+
+
+def _unspaced_rate(header: str) -> Heading | None:
+    """As in "PartsPerHour", "run_rate_pcs_hr" and "Hourly capacity"."""
+    said = words_in(header)
+    *counted, time = [word for word in said if word != "per"] or [""]
+    if "hourly" in said:
+        counted, time = [word for word in said if word != "hourly"], "hour"
+    is_count = bool(counted) and (
+        counted[-1] in WORDS["counted"] or ("hourly" in said and counted == ["capacity"])
+    )
+    if (
+        is_count
+        and time in ("h", "hr", "hour", "min", "minute")
+        and "(" not in header
+        and not mentions(header, "changeover")
+    ):
+        return Heading("rate", words.USUAL, unit=SIZE_UNITS[time])
+    return None
 
 
 def unit_in(header: str, role: str) -> UnitOfMeasure | None:

@@ -12,7 +12,7 @@ from typing import AnyStr, NamedTuple
 import numpy as np
 
 from mkps.io.read.cells.grid import TEXT, Texts
-from mkps.io.read.tables.units import MONEY_UNITS, PERCENT, SIZE_UNITS, UnitOfMeasure
+from mkps.io.read.tables.units import MONEY_UNITS, PERCENT, QUANTITY_UNITS, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Floats, Ints
 
@@ -84,7 +84,10 @@ def _number_shape(before: str, body: str, exponent: str, after: str, *, money: b
 
 
 def _unit(word: str, money: bool) -> UnitOfMeasure | None:
-    return PERCENT if word == "%" else (MONEY_UNITS if money else SIZE_UNITS).get(fold(word).rstrip("."))
+    key = fold(word).rstrip(".")
+    if money or word == "%":
+        return PERCENT if word == "%" else MONEY_UNITS.get(key)
+    return SIZE_UNITS.get(key) or (QUANTITY_UNITS.get(key) if len(key) > 2 else None)
 
 
 def _duration(text: str) -> re.Match[str] | None:

@@ -32,7 +32,7 @@ _UNITS = {
         _unit("tons", "tons"), _unit("pounds", "mass", 453.59237), _unit("square metres", "area"),
         _unit("litres", "volume"), _unit("millilitres", "volume", 0.001), _unit("hectolitres", "volume", 100),
         _unit("cubic metres", "volume", 1000), PIECES, _unit("dozen", "pieces", 12), _unit("hundred", "pieces", 100),
-        _unit("thousand", "pieces", 1000),
+        _unit("gross", "pieces", 144), _unit("thousand", "pieces", 1000),
     )
 }  # fmt: skip
 
