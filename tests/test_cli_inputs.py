@@ -6,7 +6,7 @@ import pytest
 
 import mkps
 from mkps import Rule
-from mkps.cli import inputs
+from mkps.cli import inputs, main
 from tests.io.read.plant import LINES, ORDERS, choices, read, with_columns
 
 BOOK = ORDERS.replace("Hours,Margin", "Total hours,Total margin")
@@ -72,3 +72,18 @@ def test_choices_and_capacities_apply_to_a_saved_book_and_a_saved_instance(tmp_p
     assert instance.book.compile() == instance
     mkps.write(read(ORDERS, LINES).instance, tmp_path / "plain.json")
     assert mkps.read(tmp_path / "plain.json", max_knapsacks="any").max_knapsacks == (None,) * 3
+
+
+def test_the_reading_is_worked_through_and_its_mapping_is_saved_and_used(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "orders.csv").write_text(ORDERS.replace("Hours", "ZX9"))
+    (tmp_path / "lines.csv").write_text(LINES)
+    command = ["convert", "orders.csv", "lines.csv", "-o", "out.json"]
+    assert main([*command, "--column", "weight=ZX9", "--save-mapping", "roles.csv"]) == 0
+    assert (
+        "A: Hinges, takes 6 h in P1 and earns 540.\nOrders: 4; Work: 30 h; Available: 32 h."
+        in capsys.readouterr().err
+    )
+    assert (main(command), main([*command, "--mapping", "roles.csv"])) == (2, 0)
+    assert main([*command, "--mapping", "lines.csv"]) == 2
+    assert "lines.csv: This is no mapping." in capsys.readouterr().err

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
+from mkps.book.rounding import rounding_warnings
 from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
@@ -70,7 +71,7 @@ class Result:
     @property
     def warnings(self) -> tuple[str, ...]:
         """A sentence for each thing in the user's files that looks like a limit, and that the plan does not respect."""
-        return self.plan.instance.warnings
+        return (*self.plan.instance.warnings, *rounding_warnings(self.plan))
 
     def verdict(self) -> str:
         """In plain words, how far from the best possible the plan can be."""

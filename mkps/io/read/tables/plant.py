@@ -7,7 +7,7 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from mkps.book.dates import minute_of_day, time_in, weekdays
+from mkps.book.dates import MINUTES_IN_DAY, minute_of_day, time_in, weekdays
 from mkps.io.names import knapsack_key
 from mkps.io.read.declared import declared_table
 from mkps.io.read.roles import VALUE_ROLES, Kind, Role
@@ -17,6 +17,7 @@ from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in
 from mkps.io.read.tables.kinds import lists_orders, made_columns, products
 from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly
 from mkps.io.read.tables.matrices import unpivoted
+from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL
 
@@ -211,6 +212,15 @@ class _Finder:
         return self._find("days", fits, self._machine, *taken)
 
     def _shift_roles(self, start: Field, end: Field | None) -> Table:
+        table = self.table
+        times = zip(table.sample(start), table.sample(end or start), strict=True)
+        spans = [
+            time_spans(first) or [(minute_of_day(first) or 0, minute_of_day(last) or 0)]
+            for first, last in times
+        ]
+        lengths = [sum((last - first - 1) % MINUTES_IN_DAY + 1 for first, last in own) / 60 for own in spans]
+        for column in table.offers("weight", "capacity"):  # hours that only repeat the times
+            column.harmless = Cells(table.sample(column), False).values(".").tolist() == lengths
         cost = self._find(
             "overtime_cost", lambda c: mentions(c.header, "overtime") and mentions(c.header, "money")
         )
