@@ -4,11 +4,11 @@ from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
-from mkps.book.rounding import rounding_warnings
 from mkps.model.commitment_summary import commitments_of
 from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
 from mkps.model.plan import Plan
+from mkps.model.rounding import rounding_warnings
 from mkps.model.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
 
 StoppedBy = Literal["finished", "time_limit", "cancelled", "stalled", "running"]

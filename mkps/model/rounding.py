@@ -1,19 +1,15 @@
 """Where rounding the run times up keeps an order out of a plan, as when three thirds of a shift do not fit in one."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from mkps.errors import listed
+from mkps.model.plan import Plan
 from mkps.wording.findings import Finding, Remedy
-
-if TYPE_CHECKING:
-    from mkps.model.plan import Plan
 
 _MOST_ROUNDING = 1e-4  # of one run time
 
 
-def rounding_warnings(plan: "Plan") -> tuple[Finding, ...]:
+def rounding_warnings(plan: Plan) -> tuple[Finding, ...]:
     """Names the rejected orders that would fit beside their family in some knapsack if no time were rounded."""
     instance, placed = plan.instance, plan.assignment
     units, rejected = instance.units, np.flatnonzero(placed < 0)
