@@ -13,9 +13,11 @@ from mkps.book.routing import families_of
 from mkps.book.spans import Span, merged, without
 from mkps.book.tables import Availability, Customer, Downtime, Family, Machine, Route, Shift
 from mkps.book.working_hours import regular_shifts, spread, weekday
+from mkps.errors import InputError
 
 USUAL_SHIFT = Shift("", "Mon-Fri", "06:00", "14:00")
 _USUAL_PERIODS = 4
+_DAYS_IN = {"day": 1, "week": 7, "month": 365.25 / 12}
 _MOST_OFFERED_ROUTES = 200
 _UNNAMED = "Knapsack 1"  # what plain tables call the knapsack where they name none
 _SOME_WEEK = range(1, 8)  # from a Monday, for periods that have no dates
@@ -127,7 +129,13 @@ def with_starting_shifts(book: OrderBook) -> OrderBook:
         for period, days in zip(horizon.periods, periods, strict=True):
             cell = calendar_cell(rows, machine, period)
             hours = (cell.capacity or 0) * (1 if cell.shifts is None else cell.shifts)
-            worked += spread(hours * (book.minutes_per_unit or 60), days, book.choices.working_days)
+            minutes = hours * (book.minutes_per_unit or 60)
+            if minutes > len(days) * MINUTES_IN_DAY:
+                raise InputError(
+                    f"The capacity of {machine or 'a machine'} is {hours:,.10g}, which is more than a period has "
+                    "hours for, so it cannot be made into shifts. Give the time of one machine in one period."
+                )
+            worked += spread(minutes, days, book.choices.working_days)
         if not (blocks := list(_by_day(worked))):
             continue
         usual = Counter(block[1:] for block in blocks).most_common(1)[0][0]
@@ -148,7 +156,7 @@ def with_starting_shifts(book: OrderBook) -> OrderBook:
         downtime=downtime,
         calendar=_filled(calendar),
         start=date.fromordinal(periods[0].start).isoformat(),
-        periods=int(horizon.step[-1]) + 1,
+        periods=round((periods[-1].stop - periods[0].start) / _DAYS_IN[horizon.timeline.length]),
         period=horizon.timeline.length,
     )
 

@@ -43,7 +43,7 @@ _HINTS = {
 
 @dataclass
 class _Typing:
-    """The grid that was last typed in. It is not drawn afresh while the typing goes on."""
+    """A grid that was typed in. It is not drawn afresh while the typing goes on."""
 
     grid: Grid
     original: Instance
@@ -58,12 +58,15 @@ class _Typing:
 
 
 def save_edits() -> None:
-    """Save what was typed since the last run."""
-    for grid in list(st.session_state.get(_GRIDS, {}).values()):
-        typing = st.session_state.get(_TYPING)
-        is_known = typing and typing.grid is grid
-        if grid.is_on_page and (edits := grid.edits()) != (typing.refused if is_known else []):
-            _save(grid, edits, typing if is_known else None)
+    """Save what was typed since the last run. That may be what the refused edits of another grid were lacking."""
+    typings = _typings()
+    for name, grid in st.session_state.get(_GRIDS, {}).items():
+        if grid.is_on_page and grid.edits() != (typings[name].refused if name in typings else []):
+            _save(grid)
+            for other in [other for other in typings.values() if other.refused and other.grid is not grid]:
+                _save(other.grid)
+                if not other.refused:
+                    _typings()[name].view = other.view = None  # so that both are drawn afresh
 
 
 def edit_data() -> None:
@@ -76,9 +79,13 @@ def edit_data() -> None:
     )
     pages = math.ceil(len(found) / _MOST_ROWS)
     page = st.session_state.get(f"edited-page-{pages}", 1)
-    typing, grids = _typing(instance), st.session_state.setdefault(_GRIDS, {})
-    if typing and typing.grid.name == "orders" and typing.grid.drawn.attrs.get("page", page) != page:
-        typing = _stop_typing()
+    typings, grids = _typings(), st.session_state.setdefault(_GRIDS, {})
+    for name, typing in list(typings.items()):
+        is_paged = name == "orders" and typing.grid.drawn.attrs["page"] != page
+        if is_paged or not (typing.grid.is_on_page and typing.applied is instance and typing.view == view):
+            for message in described("These edits could not be used, and were set aside", typing.refused):
+                messages.warning(message, icon=":material/edit_off:")
+            _stop_typing(name)
 
     titles = {name: words.say(name.capitalize()) for name in tables}
     *tabs, rules_tab = st.tabs([*titles.values(), "Rules"], **plant.tab_settings(titles))
@@ -91,7 +98,7 @@ def edit_data() -> None:
                     _order_finder(len(table), len(found), pages)
                 table = found.iloc[(page - 1) * _MOST_ROWS : page * _MOST_ROWS]
                 table.attrs = {"page": page}
-            if not (name in grids and ((typing and typing.grid is grids[name]) or grids[name].shows(table))):
+            if not (name in typings or (name in grids and grids[name].shows(table))):
                 grids[name] = Grid(name, table)
             own = extras if name == "orders" else ()
             grids[name].draw(column_settings(grids[name], words, own), save_edits)
@@ -99,12 +106,9 @@ def edit_data() -> None:
             st.caption(" ".join([words.say(_HINTS.get(name, "")), *by_place, _ADDING]))
     with rules_tab:
         rules_editor()
-    with messages:
-        for message in st.session_state.pop("edits-set-aside", ()):
-            st.warning(message, icon=":material/edit_off:")
     # Below the grids, so that no message moves a cell from under the cursor.
     with st.container():
-        if typing:
+        for typing in typings.values():
             _show_outcome(typing)
     with st.container(horizontal=True, vertical_alignment="center"):
         plant.add_menu(tables)
@@ -117,7 +121,9 @@ def edit_data() -> None:
     warn_if_rules_clash()
     is_told = (upload := workspace().upload) and upload.instance  # with the account of the upload, above
     of_book = instance.book.notices if instance.book and not is_told else ()
-    show_findings("Assumed", [*(typing.notices if typing else ()), *of_book])
+    show_findings(
+        "Assumed", [*(notice for typing in typings.values() for notice in typing.notices), *of_book]
+    )
 
 
 def undo_button() -> None:
@@ -163,37 +169,30 @@ def _frames(instance: Instance, edits: Sequence[RowEdit] = ()) -> Frames:
     return to_frames(source_of(instance), every_column=True, also=also)
 
 
-def _typing(instance: Instance) -> _Typing | None:
-    """The typing that goes on, unless the data or the view has changed since."""
-    typing: _Typing | None = st.session_state.get(_TYPING)
-    if typing and not (typing.grid.is_on_page and typing.applied is instance and typing.view == _view()):
-        return _stop_typing()
-    return typing
+def _typings() -> dict[str, _Typing]:
+    return st.session_state.setdefault(_TYPING, {})
 
 
-def _stop_typing() -> None:
-    if typing := st.session_state.pop(_TYPING, None):
-        st.session_state["edits-set-aside"] = described(
-            "These edits could not be used, and were set aside", typing.refused
-        )
-        typing.refused = []
-        st.session_state[_GRIDS].pop(typing.grid.name, None)
+def _stop_typing(name: str) -> None:
+    _typings().pop(name, None)
+    st.session_state[_GRIDS].pop(name, None)
 
 
-def _save(grid: Grid, edits: list[RowEdit], earlier: _Typing | None) -> None:
-    space = workspace()
+def _save(grid: Grid) -> None:
+    space, edits = workspace(), grid.edits()
 
     def edited(current: Instance) -> Instance:
-        typing = earlier
-        if typing is None or typing.applied is not current:
+        typing = _typings().get(grid.name)
+        if typing is None:
             tables = _frames(current, edits)
-            own = tables.get(grid.name, grid.drawn.iloc[:0])
-            is_behind = bool(earlier) or not own.reindex(grid.drawn.index).equals(grid.drawn)
-            if not earlier:
-                _stop_typing()
-            typing = st.session_state[_TYPING] = _Typing(
+            is_behind = (
+                not tables.get(grid.name, grid.drawn.iloc[:0]).reindex(grid.drawn.index).equals(grid.drawn)
+            )
+            typing = _typings()[grid.name] = _Typing(
                 grid, current, tables, current, _view(), is_behind=is_behind
             )
+        elif typing.applied is not current:
+            typing.original, typing.tables, typing.is_behind = current, _frames(current, edits), True
         tables, overwritten, left_out = apply_edits(edits, typing.tables)
         try:
             typing.applied, typing.notices = from_frames(tables, source_of(typing.original))
@@ -212,7 +211,7 @@ def _save(grid: Grid, edits: list[RowEdit], earlier: _Typing | None) -> None:
         return typing.applied
 
     in_use = space.change_instance(edited)
-    st.session_state[_TYPING].applied = in_use
+    _typings()[grid.name].applied = in_use
 
 
 def _show_outcome(typing: _Typing) -> None:
@@ -224,7 +223,13 @@ def _show_outcome(typing: _Typing) -> None:
     if typing.is_behind and not typing.error:
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption("Another tab has changed the data too. Both changes are saved.", width="content")
-            st.button("Show its changes", type="tertiary", icon=":material/refresh:", on_click=_stop_typing)
+            st.button(
+                "Show its changes",
+                type="tertiary",
+                icon=":material/refresh:",
+                on_click=_stop_typing,
+                args=[typing.grid.name],
+            )
 
 
 def _matching(orders: pd.DataFrame, search: str) -> pd.DataFrame:

@@ -54,10 +54,12 @@ def tab_settings(titles: Mapping[str, str]) -> dict[str, Any]:
 
 def add_menu(tables: Collection[str]) -> None:
     instance = workspace().instance
-    if not instance.book:
+    if not (instance.book or instance.periods):
         about = "Each knapsack becomes a machine that works its capacity every week, and orders can get due dates."
         st.button("Add dates and shifts", icon=":material/add:", help=about, on_click=_add, args=["shifts"])
-    elif offers := [name for name in _OFFERS if name not in tables and f"orders {name}" not in also_shown()]:
+    elif instance.book and (
+        offers := [name for name in _OFFERS if name not in tables and f"orders {name}" not in also_shown()]
+    ):
         with st.popover("Add shifts, changeovers and more", icon=":material/add:", key=f"add-{len(offers)}"):
             for name in offers:
                 st.button(_OFFERS[name], type="tertiary", on_click=_add, args=[name])

@@ -96,6 +96,8 @@ def read_again(attempt: Attempt, **changes: Any) -> None:
 
     def read(current: Instance) -> Attempt:
         earlier = attempt.earlier if attempt.earlier and attempt.instance == current else current
+        if attempt.typed:
+            workspace().save(intake=replace(workspace().intake, typed=attempt.typed))
         again = _read(replace(attempt.arrival, **changes), earlier)
         return replace(again, signatures=(*attempt.signatures, *again.signatures))
 
@@ -104,8 +106,9 @@ def read_again(attempt: Attempt, **changes: Any) -> None:
 
 def use_draft(attempt: Attempt, filled: OrderBook) -> None:
     """Raises ``InputError`` if the draft still lacks something."""
-    edits = workspace().intake.edits
-    _take(lambda current: concluded(attempt, filled, _kept_from(attempt.arrival, current), edits))
+    intake = workspace().intake
+    attempt = replace(attempt, typed=intake.typed)
+    _take(lambda current: concluded(attempt, filled, _kept_from(attempt.arrival, current), intake.edits))
 
 
 def _receive(files: Sequence[Upload]) -> None:

@@ -31,7 +31,7 @@ def book_to_frames(book: OrderBook, every_column: bool, also: Collection[str]) -
     for name in dict.fromkeys([*_FIRST_TABLES, *TABLES]):
         if not (getattr(book, name) or name in ("routing", "families", *also)):
             continue
-        rows, columns = [*getattr(book, name), *blank_rows(book, name)], {}
+        rows, columns = [*getattr(book, name), *blank_rows(book, name)], dict[str, pd.Series]()
         for field, column in TABLES[name].columns.items():
             cells = [getattr(row, field) for row in rows]
             is_wanted = every_column or field in _ALWAYS_SHOWN.get(name, [field]) or f"{name} {field}" in also

@@ -104,7 +104,7 @@ def blanks(table: pd.DataFrame) -> pd.DataFrame:
 def _edited(
     name: str, table: pd.DataFrame, edits: Sequence[RowEdit], add: bool, told: Applied
 ) -> pd.DataFrame:
-    named = table.reindex(columns=_key_columns(name))
+    named = table.reindex(columns=list(_key_columns(name)))
     keys = list(named.astype(object).where(~blanks(named), None).itertuples(index=False, name=None))
     changed: dict[int, Row | None] = {}  # by position, which for a new row is past the end
 

@@ -52,6 +52,7 @@ class Attempt:
     dropped_rules: tuple[Rule, ...] = ()
     undone: tuple[RowEdit, ...] = ()  # edits made by hand that the files take back
     earlier: Instance | None = None  # the data in use at the time
+    typed: tuple[RowEdit, ...] = ()  # what had been filled in when it was put in use
 
     @property
     def part(self) -> Part | None:
@@ -140,7 +141,7 @@ def concluded(attempt: Attempt, source: Source, earlier: Source | None, edits: S
         attempt,
         instance=instance,
         dropped_rules=(*attempt.joined.dropped_rules, *dropped),
-        undone=(*lost, *logged((), attempt.arrival.set_aside)),
+        undone=(*lost, *logged((), _set_aside(attempt.arrival))),
     )
 
 
@@ -155,6 +156,10 @@ def _read(
         if recalled == options:
             return replace(attempt, signatures=tuple(signatures), is_remembered=options != given)
         options = recalled
+
+
+def _set_aside(arrival: Arrival | None) -> tuple[RowEdit, ...]:
+    return (*_set_aside(arrival.before), *arrival.set_aside) if arrival else ()
 
 
 def _needs_horizon(attempt: Attempt, kept: Collection[str]) -> bool:

@@ -5,7 +5,8 @@ import pytest
 from mkps.dashboard.runtime import session
 from tests.dashboard.data.driving import edit, grid_of, upload
 from tests.dashboard.data.test_book_upload import BOOK, NEXT_WEEK, ORDERS
-from tests.dashboard.driving import open_app, press, space_of, texts, visit
+from tests.dashboard.driving import open_app, press, settle, space_of, texts, visit
+from tests.dashboard.examples import shop
 
 JARS = "D,Jars,40,90,2027-03-11\n"
 
@@ -67,3 +68,22 @@ def test_typing_goes_on_in_the_same_grid_after_a_merge(app):
         app.session_state[grid.key] = {"edited_rows": cells, "added_rows": [], "deleted_rows": []}
         assert grid_of(app.run(), "machine").key == grid.key
     assert space_of(app).instance.capacity.tolist() == [1, 2, 12, 4]
+
+
+def test_what_was_typed_is_still_there_when_the_files_are_read_again(app):
+    upload(app, orders=ORDERS)
+    edit(app, "product", {0: {"rate": 20}, 1: {"rate": 30}}, then_press="Use this data")
+    press(press(app, "Read it again"), "Use this data")
+    assert app.success and space_of(app).instance.weight.tolist() == [5, 3]
+
+
+def test_a_refused_edit_is_used_once_another_table_gives_what_it_lacked(app):
+    space_of(app).set_instance(shop())
+    first = grid_of(settle(app), "family")
+    states = {first.key: [0], grid_of(app, "order").key: [0, 1]}
+    for count in (1, 2):
+        assert space_of(app).instance == shop()
+        for key in list(states)[:count]:
+            app.session_state[key] = {"edited_rows": {}, "added_rows": [], "deleted_rows": states[key]}
+        app.run()
+    assert space_of(app).instance.families == shop().families[1:] and not app.error
