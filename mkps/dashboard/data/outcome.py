@@ -14,11 +14,12 @@ from mkps.dashboard.data.draft import complete_draft, words_for
 from mkps.dashboard.data.editor import described, make_again
 from mkps.dashboard.data.questions import ask_questions, offer_corrections
 from mkps.dashboard.data.upload import discard_upload, forget_upload, latest_attempt, read_again, use_draft
-from mkps.dashboard.runtime.session import workspace
+from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError, listed
 from mkps.io.editing.edits import logged
 from mkps.io.read.findings import ReadError, ReadOptions
-from mkps.io.uploads.attempt import Attempt
+from mkps.io.read.worked import worked_order
+from mkps.io.uploads.attempt import Attempt, is_mapping
 from mkps.io.uploads.beside import Joined, tables_in
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
@@ -38,7 +39,7 @@ def show_upload() -> bool:
         _show_success(attempt, joined, attempt.instance)
     elif joined and draft and draft.orders:
         _show_draft(attempt, joined, draft)
-    elif draft:
+    elif draft or all(map(is_mapping, attempt.files)):
         st.info(f"Read **{names}**. Now upload the orders.", icon=":material/upload:")
     elif attempt.questions and isinstance(attempt.outcome, ReadError):
         st.warning(f"**{names}** can be read in more than one way. Which is meant?", icon=":material/help:")
@@ -46,11 +47,11 @@ def show_upload() -> bool:
         show_findings("This is also to be mended", attempt.outcome.other_problems)
     elif isinstance(attempt.outcome, InputError):
         show_problems(attempt.outcome, "This could not be read, so your current data is unchanged.")
+    if attempt.columns and not attempt.instance:
+        offer_corrections(attempt)
     if attempt.part:
         book = attempt.instance.book if attempt.instance else None
         show_findings("Assumed or converted", [*attempt.part.notices, *(book.notices if book else ())])
-    if attempt.columns:
-        offer_corrections(attempt)
     _offer_other_ways(attempt)
     return bool(draft and draft.orders)
 
@@ -83,6 +84,20 @@ def _show_success(attempt: Attempt, joined: Joined, instance: Instance) -> None:
                 st.rerun()
             except InputError as error:
                 show_error(error)
+    if attempt.columns:
+        with st.container(border=True):
+            _show_the_work(attempt, instance)
+            offer_corrections(attempt)
+
+
+def _show_the_work(attempt: Attempt, instance: Instance) -> None:
+    """One order worked through, and the totals by which a planner sees at once that something was misread."""
+    worked = remember("worked-order", worked_order, instance, attempt.columns)
+    if worked.sentence:
+        st.markdown(f":material/calculate: {plain(worked.sentence)}")
+    with st.container(horizontal=True, gap="large"):
+        for label, total in worked.totals.items():
+            st.markdown(f":gray[:small[{label}]]  \n**{plain(total)}**", width="content")
 
 
 def _show_losses(attempt: Attempt, joined: Joined) -> None:

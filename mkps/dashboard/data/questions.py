@@ -11,6 +11,8 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.data.upload import attempt_key, read_again
 from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, Question, ReadError
+from mkps.io.read.mapping import mapping_text
+from mkps.io.uploads.answers import address_of
 from mkps.io.uploads.attempt import Attempt
 
 _PICKER_WIDTH = 255
@@ -98,8 +100,17 @@ def offer_corrections(attempt: Attempt) -> None:
             if any(column.role == "status" for column in attempt.columns):
                 options["skip_status"] = _choose_statuses(attempt)
         pressed = st.form_submit_button("Read it again", type="primary")
-    if part:
-        with box:
+    with box:
+        st.download_button(
+            "Save the mapping",
+            mapping_text(attempt.columns),
+            "mapping.csv",
+            "text/csv",
+            help="Upload it with later exports, or give it to the command line or Python, to read them the same way.",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+        if part:
             show_findings("Not respected, and how to mend it", part.warnings)
             show_findings("Skipped", part.skipped)
     if pressed:
@@ -145,7 +156,7 @@ def _choose_roles(columns: Sequence[Column]) -> dict[str, str]:
             width=_PICKER_WIDTH,
         )
         if role != column.role:
-            changed[column.header] = role
+            changed[address_of(column, columns)] = role
     return changed
 
 

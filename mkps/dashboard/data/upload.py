@@ -11,11 +11,11 @@ from mkps.book.source import Source, source_of
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import SolverError
-from mkps.io.read.findings import refusal
+from mkps.io.read.findings import ReadOptions, refusal
 from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.io.uploads.answers import remembered
-from mkps.io.uploads.attempt import Arrival, Attempt, concluded, read_upload
+from mkps.io.uploads.attempt import Arrival, Attempt, concluded, is_mapping, read_upload
 from mkps.io.uploads.beside import tables_in
 from mkps.model.instance import Instance
 from mkps.wording.findings import Finding, Place, Remedy
@@ -99,7 +99,7 @@ def read_again(attempt: Attempt, **changes: Any) -> None:
         if attempt.typed:
             workspace().save(intake=replace(workspace().intake, typed=attempt.typed))
         again = _read(replace(attempt.arrival, **changes), earlier)
-        return replace(again, signatures=(*attempt.signatures, *again.signatures))
+        return replace(again, signatures={**attempt.signatures, **again.signatures})
 
     _take(read)
 
@@ -119,7 +119,15 @@ def _receive(files: Sequence[Upload]) -> None:
             before = before.before  # nothing in these files was understood
         return _read(Arrival(tuple(files), keeps=keeps, before=before), current)
 
-    _take(read)
+    if all(map(is_mapping, files)) and (last := workspace().upload):
+        read_again(
+            last,
+            files=(*(file for file in last.arrival.files if not is_mapping(file)), *files),
+            options=ReadOptions(),
+            recalls=False,
+        )
+    else:
+        _take(read)
 
 
 def _read(arrival: Arrival, earlier: Instance, *, stays_a_draft: bool = False) -> Attempt:
@@ -146,7 +154,7 @@ def _take(read: Callable[[Instance], Attempt]) -> None:
     def change(current: Instance) -> Instance:
         attempt = space.upload = read(current)
         intake, arrival = space.intake, attempt.arrival
-        if attempt.part:
+        if attempt.columns:
             space.remember_answers(remembered(space.answers, attempt.signatures, attempt.options))
         if attempt.instance is None:
             typed = tuple(edit for edit in intake.typed if edit not in arrival.set_aside)

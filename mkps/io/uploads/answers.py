@@ -4,33 +4,43 @@ import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import fields
+from dataclasses import fields, replace
 from typing import Any
 
 from mkps.io.read.findings import Column, Question, ReadOptions
 
 Answers = Mapping[str, Mapping[str, Any]]  # reading options, by signature
+Signatures = Mapping[str, Mapping[str, str]]  # by a hash of a table's headers in any order, their addresses
 _MOST_KEPT = 100
 
 
-def signatures_of(columns: Sequence[Column], questions: Sequence[Question]) -> tuple[str, ...]:
-    """A hash of each table's headers, in any order.
-
-    A question that comes before any header is read, such as which sheet to take, is known by its choices.
-    """
-    tables = defaultdict(list)
+def signatures_of(columns: Sequence[Column], questions: Sequence[Question]) -> Signatures:
+    """A question that comes before any header is read, such as which sheet to take, is known by its choices."""
+    tables: dict[str, dict[str, str]] = defaultdict(dict)
     for column in columns:
-        tables[column.table].append(column.header)
-    asked = [[*map(str, question.choices)] for question in questions]
-    return tuple(
-        hashlib.sha256(json.dumps(sorted(headers)).encode()).hexdigest()
-        for headers in tables.values() or asked
-    )
+        tables[column.table][column.header] = address_of(column, columns)
+    headers = [[column.header for column in columns if column.table == table] for table in tables]
+    asked: list[Any] = [([*map(str, question.choices)], {}) for question in questions]
+    return {
+        hashlib.sha256(json.dumps(sorted(names)).encode()).hexdigest(): addresses
+        for names, addresses in list(zip(headers, tables.values(), strict=True)) or asked
+    }
 
 
-def recall(answers: Answers, signatures: Sequence[str], given: ReadOptions) -> ReadOptions:
+def address_of(column: Column, columns: Sequence[Column]) -> str:
+    """What the options call the column: its header, after its table if another table has that header too."""
+    is_shared = any(other.header == column.header and other.table != column.table for other in columns)
+    return f"{column.table}: {column.header}" if is_shared else column.header
+
+
+def recall(answers: Answers, signatures: Signatures, given: ReadOptions) -> ReadOptions:
     """The options that were used for tables like these, except where ``given`` has its own."""
-    return combined(*(ReadOptions(**answers[key]) for key in signatures if key in answers), given)
+    known = []
+    for key in (key for key in signatures if key in answers):
+        roles = answers[key].get("columns", {})
+        columns = {address: roles[header] for header, address in signatures[key].items() if header in roles}
+        known.append(ReadOptions(**{**answers[key], "columns": columns}))
+    return combined(*known, given)
 
 
 def combined(*several: ReadOptions) -> ReadOptions:
@@ -41,11 +51,17 @@ def combined(*several: ReadOptions) -> ReadOptions:
     return ReadOptions(**options)
 
 
-def remembered(answers: Answers, signatures: Sequence[str], options: ReadOptions) -> Answers:
-    """``answers`` with the options that made tables with these signatures readable."""
-    given = _answered(options)
+def remembered(answers: Answers, signatures: Signatures, options: ReadOptions) -> Answers:
+    """``answers`` with the options that made these tables readable. Each keeps the roles of its own columns."""
     latest = {key: known for key, known in answers.items() if key not in signatures}
-    latest |= dict.fromkeys(signatures, given) if given else {}
+    for key, addresses in signatures.items():
+        roles = {
+            header: options.columns.get(at) or options.columns.get(header) for header, at in addresses.items()
+        }
+        if given := _answered(
+            replace(options, columns={header: role for header, role in roles.items() if role})
+        ):
+            latest[key] = given
     return dict(list(latest.items())[-_MOST_KEPT:])
 
 

@@ -1,7 +1,9 @@
 """From the files that have arrived to an instance, a draft that waits for more, or an error."""
 
+import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 from mkps.book import OrderBook
 from mkps.book.plain import as_book, as_plain, is_plain
@@ -12,7 +14,7 @@ from mkps.io.editing.source import to_frames
 from mkps.io.read.findings import Column, Question, ReadOptions
 from mkps.io.read.load import Part
 from mkps.io.read.sources import Upload
-from mkps.io.uploads.answers import Answers, combined, recall, signatures_of
+from mkps.io.uploads.answers import Answers, Signatures, recall, signatures_of
 from mkps.io.uploads.beside import Joined, Outcome, columns_of, join, read_beside, tables_in
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
@@ -43,7 +45,7 @@ class Attempt:
     files: tuple[Upload, ...]  # those that were read, with the ones that were waiting
     options: ReadOptions  # with the answers that were remembered
     outcome: Outcome
-    signatures: tuple[str, ...] = ()  # of the tables' headers
+    signatures: Signatures = field(default_factory=dict)
     is_remembered: bool = False  # whether answers given for earlier files were used
     joined: Joined | None = None
     instance: Instance | None = None
@@ -92,19 +94,22 @@ def read_upload(
         if file.name not in names and set(tables) - own and "orders" not in own.intersection(tables)
     ]
     is_json = attempt.part and not attempt.columns
-    if arrival.before and left and not is_json and (own or not attempt.columns):
+    is_mapped = any(is_mapping(file) for file, _ in left)
+    if arrival.before and left and not is_json and (own or is_mapped or not attempt.columns):
         files = (*(file for file, _ in left), *arrival.files)
-        together = _read(arrival, files, combined(arrival.before.options, arrival.options), earlier, answers)
+        together = _read(arrival, files, arrival.options, earlier, answers)
         if together.part or own:
             attempt = together
-    new = [(file, tuple(sorted(tables_in(attempt.columns, file.name)))) for file in arrival.files]
+    new = [
+        (file, ("mapping",) if is_mapping(file) else tuple(sorted(tables_in(attempt.columns, file.name))))
+        for file in arrival.files
+    ]
     replaced = {table for _, tables in new for table in tables} if attempt.part else set()
     if replaced & _WORKING_TIME:
         replaced |= _WORKING_TIME
     outlasting = [edit for edit in typed if edit.table not in replaced and not is_json]
     arrival = replace(
         arrival,
-        options=attempt.options if not attempt.is_remembered else arrival.options,
         understood=(*left, *(pair for pair in new if pair[1])),
         set_aside=(*arrival.set_aside, *(edit for edit in typed if edit not in outlasting)),
     )
@@ -145,16 +150,22 @@ def concluded(attempt: Attempt, source: Source, earlier: Source | None, edits: S
     )
 
 
+def is_mapping(file: Upload) -> bool:
+    """Whether the file is a saved mapping of columns to roles, which holds no data."""
+    start = file.data[:40].decode(errors="ignore") if isinstance(file.data, bytes) else str(file.data)[:40]
+    return re.findall("[a-z]+", start.lower())[:3] == ["table", "column", "role"]
+
+
 def _read(
     arrival: Arrival, files: tuple[Upload, ...], given: ReadOptions, earlier: Source | None, answers: Answers
 ) -> Attempt:
-    options, signatures = given, dict[str, None]()
+    options, signatures = given, dict[str, Any]()
     while True:  # an answer, such as the sheet to take, may bring further headers to light
         attempt = Attempt(arrival, files, options, read_beside(files, options, earlier))
-        signatures |= dict.fromkeys(signatures_of(attempt.columns, attempt.questions))
-        recalled = recall(answers if arrival.recalls else {}, list(signatures), given)
+        signatures |= signatures_of(attempt.columns, attempt.questions)
+        recalled = recall(answers if arrival.recalls else {}, signatures, given)
         if recalled == options:
-            return replace(attempt, signatures=tuple(signatures), is_remembered=options != given)
+            return replace(attempt, signatures=signatures, is_remembered=options != given)
         options = recalled
 
 

@@ -5,6 +5,7 @@ import pytest
 from mkps.model.rules import Rule
 from tests.dashboard.data.driving import edit, upload
 from tests.dashboard.driving import labelled, press, settle, space_of, texts, visit
+from tests.dashboard.examples import order_book
 
 ORDERS = "Order,Product,Quantity,Total margin,Due date\nA,Caps,100,500,2027-03-02\nB,Lids,90,300,2027-03-10\n"
 BOOK = {
@@ -119,3 +120,33 @@ def test_what_plans_do_not_respect_is_shown_until_its_table_is_replaced(app):
     upload(app, **BOOK | {"orders": tools})
     assert "Operators needed" in upload(app, weeks=BOOK["calendar"]).warning[0].value
     assert not upload(app, later=NEXT_WEEK).warning
+
+
+def test_the_work_is_shown_with_the_kept_routing_and_follows_a_changed_role(app):
+    upload(upload(app, **BOOK), later=NEXT_WEEK)
+    assert "C: 60 Caps, at 25 an hour on Press 2 = 2.4 h, earns 500" in texts(app)
+    assert "**5.4 h**" in texts(app) and "**48 h**" in texts(app)
+    labelled(app.selectbox, "Total margin").select("ignore")
+    assert "earns" not in texts(press(app, "Read it again"))
+
+
+@pytest.mark.parametrize("first", ["mapping", "later"])
+def test_a_saved_mapping_may_come_before_or_after_its_files(app, first):
+    files = {
+        "mapping": "table,column,role\nold.csv,ZX1,order\nold.csv,ZX2,product\nold.csv,ZX3,quantity\n",
+        "later": "ZX1,ZX2,ZX3\nC,Caps,60\nD,Lids,30\n",
+    }
+    space_of(app).set_instance(order_book().compile())
+    upload(upload(app, **{first: files.pop(first)}), **files)
+    assert space_of(app).instance.orders == ("C", "D")
+
+
+def test_one_of_two_columns_with_the_same_header_gets_another_role_also_next_week(app):
+    notes = {
+        "calendar": BOOK["calendar"].replace("available\n", "available,Misc\n").replace(",12\n", ",12,2\n")
+    }
+    orders = ORDERS.replace("date\n", "date,Misc\n").replace("02\n", "02,3\n").replace("10\n", "10,4\n")
+    upload(app, orders=orders, routing=BOOK["routing"], **notes)
+    next(box for box in app.selectbox if box.label == "Misc" and "3" in box.help).select("late_cost")
+    assert space_of(press(app, "Read it again")).instance.book.orders[0].late_cost == 3
+    assert space_of(upload(app, later=orders.replace("A,", "C,"))).instance.book.orders[0][::12] == ("C", 3)
