@@ -13,6 +13,8 @@ from mkps.wording.findings import Finding
 # Adding to these tables replaces all the rows of a product or a machine, since a missing row says something too.
 _BY_SUBJECT = ("routing", "shifts")
 _BY_PRODUCT = ("routing", "items", "families")
+_PACE = {"rate", "piece_time"}  # two ways to say one thing
+_LOOKUPS = ("items", "families", "customers")
 
 
 class Merged(NamedTuple):
@@ -31,7 +33,8 @@ def merge(
     """``held`` names the tables that ``new`` has. The rows of those in ``added`` join the earlier rows.
 
     So do those of a table that names only products which the earlier one lacks, and of a calendar without
-    capacities, such as one of speeds.
+    capacities, such as one of speeds. A table of items, families or customers replaces only the columns that
+    it has, so that a list of stock leaves the products their families.
     """
     changes = {name: getattr(new, name) for name in TABLES if name in held}
     if "orders" in held:
@@ -44,6 +47,12 @@ def merge(
         # The routing's setups would overrule the new ones.
         earlier = earlier.replace(routing=_without_setups(earlier, new.families))
         book = book if "routing" in held else book.replace(routing=earlier.routing)
+    for name in (name for name in _LOOKUPS if name in held and name not in added):
+        own = _fields_given(name, new)
+        if _fields_given(name, earlier) - own:
+            blank = {field: TABLES[name].columns[field].default for field in own}
+            earlier = earlier.replace(**{name: [row._replace(**blank) for row in getattr(earlier, name)]})
+            added.add(name)
     book = book.replace(**{name: _joined(name, earlier, new) for name in added if name in held})
     kept = tuple(name for name in TABLES if getattr(earlier, name) and (name not in held or name in added))
     return Merged(book, kept, tuple(_losses(earlier, book, set(held) - added)))
@@ -82,6 +91,15 @@ def _joined(name: str, earlier: OrderBook, new: OrderBook) -> list[Any]:
         subjects = {row[0] for row in rows}
         return [*(row for row in old if row[0] not in subjects), *updated.values()]
     return list((known | updated).values()) if table.unique else list(dict.fromkeys([*old, *rows]))
+
+
+def _fields_given(name: str, book: OrderBook) -> set[str]:
+    table, rows = TABLES[name], getattr(book, name)
+    columns = (column for field, column in table.columns.items() if field not in table.key)
+    given = {
+        column.field for column in columns if any(column.is_given(getattr(row, column.field)) for row in rows)
+    }
+    return given | _PACE if given & _PACE else given
 
 
 def _is_for_new_products(name: str, book: OrderBook, earlier: OrderBook) -> bool:

@@ -32,7 +32,7 @@ _GRIDS = "draft-grids"
 _ASKED = {
     "shifts": "Give each machine its shifts. The last row adds a machine or a shift.",
     "calendar": "The capacity of each machine. Leave the period empty if it is the same in all.",
-    "routing": "Fill in a row for each machine that can make the product. An empty machine is any.",
+    "routing": "Fill in a row for each machine that can make the product. A row without a machine is for all.",
     "families": "What each setup takes. Empty is none.",
 }
 _SELDOM_NEEDED = dict.fromkeys(("max_knapsacks", "overtime_cost"))  # hidden until the data is in use

@@ -30,6 +30,7 @@ _TITLES = {
     "extra": "Extra time",
     "profit": "Profit",
     "cost": "Cost",
+    "priority": "Priority as a number",
     "booked": "Already booked",
     "max_knapsacks": "Most knapsacks",
 }

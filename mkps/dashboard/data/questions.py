@@ -15,7 +15,7 @@ from mkps.io.read.mapping import mapping_text
 from mkps.io.uploads.answers import address_of
 from mkps.io.uploads.attempt import Attempt
 
-_PICKER_WIDTH = 255
+_PICKER_WIDTH = 235
 _MOST_PICKERS_UNSEEN = 24  # more would slow every redraw, so they wait until their box is opened
 _ENCODINGS = {
     "cp1252": "Western European",

@@ -1,7 +1,7 @@
 import pytest
 
 from mkps import Rule
-from mkps.book import Shift
+from mkps.book import Item, Shift
 from mkps.book.source import source_of
 from mkps.io.read.sources import Upload
 from mkps.io.uploads.attempt import Arrival, read_upload
@@ -95,3 +95,9 @@ def test_plain_orders_in_another_unit_are_converted_and_unordered_families_stay(
 def test_a_knapsack_that_only_new_orders_name_is_asked_about(plain):
     later = read(plain, later="order,family,weight,profit Saw,profit Drill\nz,Frames,1,4,5\n")
     assert later.instance is None and "Drill" in str(later.fault)
+
+
+def test_a_list_of_stock_replaces_the_stock_and_leaves_the_families(book):
+    items = [Item("Caps", "Closures", stock=5), Item("Lids", "Closures", stock=7)]
+    later = read(book.book.replace(items=items).compile(), stock="Product,Stock on hand\nLids,9\n").instance
+    assert later.book.items == (Item("Caps", "Closures"), Item("Lids", "Closures", stock=9))
