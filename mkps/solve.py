@@ -118,6 +118,7 @@ def _solve_here(
     from mkps.methods.core.clock import Clock, Stopped
     from mkps.methods.core.run import Run
     from mkps.methods.first_plan import begin
+    from mkps.methods.last_steps import finish
 
     warm_up(settings.method, instance)
     method = METHODS[settings.method].load()
@@ -127,6 +128,7 @@ def _solve_here(
         with contextlib.suppress(Stopped):
             clock.check()
             method(run)
+        finish(run)
         del run.engine  # they refer to each other, which would keep the engine's large tables alive
         return run.result(clock.reason or "finished")
 

@@ -30,7 +30,7 @@ def test_the_verdict_names_the_level_of_the_goal_that_is_still_open():
     instance = without_margins(shop()).compile()
     full, part = plan_of(instance, A1=3, A2=4, B1=4), plan_of(instance, A1=3, A2=4)
     assert result(full, 60).verdict() == (
-        "Not proved optimal: no plan places more work, and the best possible plan costs at most 60 less."
+        "Not proved optimal: no plan places more work, and the best possible plan costs at most 60 less (33.3%)."
     )
     open_work = result(part, full.profit_units - part.profit_units, "time_limit")
     assert "places at most 5 h more work" in open_work.verdict()

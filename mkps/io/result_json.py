@@ -32,6 +32,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "objective": result.objective,
         "upper_bound": result.upper_bound,
         "gap": result.gap,
+        **({"open_gap": result.open_gap} if goal_of(instance) == "work" else {}),
         "seconds": result.seconds,
         "warnings": list(result.warnings),
         **(_book_keys(result.plan) if instance.book else {"plan": _placements(result.plan)}),

@@ -22,9 +22,9 @@ def warm_up_method(method: str, by_family: bool, by_order: bool, single_orders: 
         if method == "exact":
             warm_ups.append(partial(warm_up_proof, single_orders))
     if by_order:
-        from mkps.methods.lagrangian.warm_up import warm_up_annealing, warm_up_bound
+        from mkps.methods.lagrangian.warm_up import warm_up_annealing, warm_up_bound, warm_up_shifting
 
-        warm_ups += [warm_up_annealing, warm_up_bound]
+        warm_ups += [warm_up_annealing, warm_up_shifting, warm_up_bound]
     with second_compiler(warm_ups[1:]):
         for warm_up in warm_ups:
             warm_up()

@@ -9,7 +9,15 @@ from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
 from mkps.model.plan import Plan
 from mkps.model.rounding import rounding_warnings
-from mkps.model.worth import bound_text, goal_of, objective_bound, objective_of, proof_text, worth
+from mkps.model.worth import (
+    bound_text,
+    goal_of,
+    objective_bound,
+    objective_of,
+    proof_text,
+    second_level_gap,
+    worth,
+)
 
 StoppedBy = Literal["finished", "time_limit", "cancelled", "stalled", "running"]
 _ENDINGS = {
@@ -69,6 +77,12 @@ class Result:
         return relative_gap(self.plan.profit_units, self.bound_units)
 
     @property
+    def open_gap(self) -> float:
+        """As ``gap``, but once no plan can place more work, the fraction of the cost or time that may be saved."""
+        second = second_level_gap(self.plan, self.bound_units)
+        return self.gap if second is None else second
+
+    @property
     def warnings(self) -> tuple[str, ...]:
         """A sentence for each thing in the user's files that looks like a limit, and that the plan does not respect."""
         return (*self.plan.instance.warnings, *rounding_warnings(self.plan))
@@ -81,9 +95,7 @@ class Result:
             )
             caveat = " The proof leaves out what the warnings name." if self.warnings else ""
             return f"This plan is proved optimal: {among}{proof_text(self.plan.instance)}.{caveat}"
-        only_ties = goal_of(self.plan.instance) == "work" and self.upper_bound <= self.objective
-        share = "" if only_ties else f" ({100 * self.gap:.3g}%)"
-        words = f"Not proved optimal: {bound_text(self.plan, self.bound_units)}{share}."
+        words = f"Not proved optimal: {bound_text(self.plan, self.bound_units)} ({100 * self.open_gap:.3g}%)."
         words += _ENDINGS.get(self.stopped_by, "")
         if variables := self.details.get("model_too_large"):
             words += f" The method did not run: its model would have {variables:,} variables. Use the exact method."

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -38,6 +39,11 @@ class Units:
     def setup_weight_in(self) -> Ints:
         """The setup weight [family, knapsack]. An entry where the family cannot go has no meaning."""
         return _as_table(self.setup_weight, self.setup_weight_table, self.setup_cost.shape)
+
+    @cached_property
+    def best_knapsack(self) -> Ints:
+        """[order] where its entry in ``profit`` is highest."""
+        return self.profit.argmax(axis=1)
 
 
 class Describer(NamedTuple):

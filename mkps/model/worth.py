@@ -122,6 +122,19 @@ def work_scores(instance: Instance) -> Ints:
     return -(-profit * price.denominator // price.numerator) * price.numerator // price.denominator
 
 
+def work_steps(instance: Instance, orders: Ints, knapsacks: Ints) -> Ints:
+    """The steps of work that these orders count for in these knapsacks. An order spends less than the price of one."""
+    if goal_of(instance) != "work":
+        return np.zeros(len(orders), np.int64)
+    price = price_of_work(instance)
+    return -(-instance.units.profit[orders, knapsacks] * price.denominator // price.numerator)
+
+
+def price_of_work(instance: Instance) -> Fraction:
+    """What a step of work earns, in the smallest unit of money. It is 0 unless the goal is the most work."""
+    return _price_units(instance) if goal_of(instance) == "work" else Fraction(0)
+
+
 def proof_text(instance: Instance) -> str:
     """What holds of an optimal plan, as in "no plan earns more"."""
     goal = instance.goal
@@ -137,11 +150,9 @@ def bound_text(plan: Plan, bound_units: int) -> str:
     short = bound_units - plan.profit_units
     if goal.kind == "profit":
         return f"the best possible plan earns at most {_money(words, instance.units.money_scale.value(short))} more"
-    steps = int(_work_steps(instance, plan.assignment).sum())
-    if goal.kind == "work" and (more := _most_steps(instance, bound_units) - steps) > 0:
+    if more := _more_steps(plan, bound_units):
         return f"the best possible plan places at most {words.weight(float(more * goal.step))} more work"
-    spent = int(_spending(instance, plan.assignment).sum()) + plan.setup_cost_units
-    saving = instance.units.money_scale.value(min(short, spent))
+    saving = _most_saving(plan, bound_units)
     less = (
         f"costs at most {words.money(saving)}"
         if goal.spends == "cost"
@@ -149,6 +160,18 @@ def bound_text(plan: Plan, bound_units: int) -> str:
     )
     claim = f"the best possible plan {less} less"
     return f"no plan places more work, and {claim}" if goal.kind == "work" else claim
+
+
+def second_level_gap(plan: Plan, bound_units: int) -> float | None:
+    """The most of its cost or time that a plan with the same work saves, as a fraction.
+
+    None unless the goal has two levels, and no plan can place more work.
+    """
+    if goal_of(plan.instance) != "work" or _more_steps(plan, bound_units):
+        return None
+    totals = worth(plan)
+    spent = totals.time_used if totals.cost is None else totals.cost
+    return _most_saving(plan, bound_units) / spent if spent else 0.0
 
 
 def objective_text(plan: Plan) -> str:
@@ -192,12 +215,9 @@ def _price_units(instance: Instance) -> Fraction:
 
 
 def _work_steps(instance: Instance, assignment: Ints) -> Ints:
-    """The steps of work that each accepted order counts for. What it spends is less than the price of one."""
+    """The steps of work that each accepted order counts for."""
     accepted = np.flatnonzero(assignment != NOWHERE)
-    if goal_of(instance) != "work":
-        return np.zeros(len(accepted), np.int64)
-    price = _price_units(instance)
-    return -(-instance.units.profit[accepted, assignment[accepted]] * price.denominator // price.numerator)
+    return work_steps(instance, accepted, assignment[accepted])
 
 
 def _spending(instance: Instance, assignment: Ints) -> Ints:
@@ -205,6 +225,21 @@ def _spending(instance: Instance, assignment: Ints) -> Ints:
     accepted, price = np.flatnonzero(assignment != NOWHERE), _price_units(instance)
     earned = _work_steps(instance, assignment) * price.numerator // price.denominator
     return earned - instance.units.profit[accepted, assignment[accepted]]
+
+
+def _most_saving(plan: Plan, bound_units: int) -> float:
+    """The most cost or time that a plan with the same work saves."""
+    spent = int(_spending(plan.instance, plan.assignment).sum()) + plan.setup_cost_units
+    return plan.instance.units.money_scale.value(min(bound_units - plan.profit_units, spent))
+
+
+def _more_steps(plan: Plan, bound_units: int) -> int:
+    """The most steps of work that another plan places beyond this one's."""
+    if goal_of(plan.instance) != "work":
+        return 0
+    return max(
+        0, _most_steps(plan.instance, bound_units) - int(_work_steps(plan.instance, plan.assignment).sum())
+    )
 
 
 def _most_steps(instance: Instance, bound_units: int) -> int:
@@ -216,4 +251,5 @@ def _most_steps(instance: Instance, bound_units: int) -> int:
     orders_in = np.bincount(instance.family_of, minlength=len(instance.families))
     on_setups = most_setup_spending(units.setup_cost.astype(np.float64), orders_in, Fraction(1))
     spending = on_setups + goal.order_spending * 10**units.money_scale.decimals
-    return math.floor((bound_units + spending) / _price_units(instance))
+    all_work = int(work_steps(instance, np.arange(len(instance.orders)), units.best_knapsack).sum())
+    return min(math.floor((bound_units + spending) / _price_units(instance)), all_work)

@@ -39,3 +39,7 @@ class Engine(ABC):
     @abstractmethod
     def search(self) -> None:
         """Improve the run's plan until it has not improved for a long while."""
+
+    def with_fewer_changeovers(self) -> Plan:
+        """The run's plan, or one that earns as much with fewer setups. It may be asked after the clock has stopped."""
+        return self.run.plan

@@ -78,6 +78,12 @@ class Run:
         self.plan = plan
         self._report()
 
+    def amend(self, plan: Plan) -> None:
+        """Take a small change to the plan, if it earns no less. A greedy plan is still called one."""
+        if plan is not self.plan and plan.profit_units >= self.plan.profit_units:
+            self.plan = plan
+            self._report()
+
     def record_bound(self, bound: float) -> None:
         """Record that no plan earns more than ``bound``, unless it is the best one so far."""
         if bound < self.bound and self.bound > self.profit:

@@ -15,6 +15,7 @@ from mkps.methods.lagrangian.mandatory import place_mandatory
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.rounds import Rounds
 from mkps.methods.lagrangian.subproblem import Subproblem, root_of, subproblem
+from mkps.methods.lagrangian.ties import has_ties, with_fewer_changeovers
 from mkps.methods.lagrangian.tools import Tools
 from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
@@ -78,6 +79,12 @@ class LagrangianEngine(Engine):
         self._play_first_round(rounds, _TREE_SHARE_IN_SEARCH)
         while not self.run.gap_closed and (rounds.idle_rounds < _IDLE_ROUNDS or rounds.work < _LEAST_SEARCH):
             rounds.play_round(_TREE_SHARE_IN_SEARCH)
+
+    def with_fewer_changeovers(self) -> Plan:
+        plan, seconds = self.run.plan, self.run.clock.remaining
+        if not has_ties(plan):
+            return plan
+        return with_fewer_changeovers(self.tools.problem, self.root, plan, seconds)
 
     def complete(self, assignment: Ints) -> Ints | None:
         """Keep an assignment that fits, and fill the room that it leaves greedily.

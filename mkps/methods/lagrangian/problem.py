@@ -11,6 +11,7 @@ from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.model.amounts import Flags, Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE
+from mkps.model.worth import price_of_work
 
 _FINEST_SCALE = 2**20
 _ROOMY_VALUE = 2**34  # scaled amounts stay below this where they can, which keeps rounding errors tiny
@@ -65,6 +66,8 @@ class PairProblem:
         roomy = min(_FINEST_SCALE, max(1, _ROOMY_VALUE / largest))
         self.shift = math.floor(math.log2(min(roomy, self.largest_multiplier / (_HEADROOM * largest))))
         self.largest_amount = largest * 2.0**self.shift
+        # What a step of work earns under a goal of two levels, which is more than a plan can spend. Otherwise 0.
+        self.step_of_work = 0 if feasibility else self.scaled(int(price_of_work(instance)) // self.money_step)
         self.setup_knapsack: Ints = place[first]
         self.pinned: Flags = pinned[family, place][first]  # [setup]
         self.pairs = Pairs(

@@ -1,4 +1,4 @@
-"""The order of work: the root's bound, a dive, annealing and the tree take turns, with twice the work each round."""
+"""The order of work: shifting, the bound, a dive, annealing and the tree take turns, in rounds that double."""
 
 import math
 
@@ -9,6 +9,8 @@ from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.diving import dive
 from mkps.methods.lagrangian.incumbent import Incumbent
+from mkps.methods.lagrangian.levels import Levels
+from mkps.methods.lagrangian.narrowing import ceiling, within_reach
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
 from mkps.methods.lagrangian.tools import Tools
 from mkps.methods.lagrangian.tree import PassTree
@@ -21,15 +23,18 @@ _FIRST_STRIDE = 0.04  # as a share of what is typical
 _EARLY_ROUNDS, _MOST_ROUNDS = 80, 2_500  # of the root's descent
 _COOLING_STEPS = 12
 _BOUND_TOLERANCE = 0.02  # as a share of the gap
-_NOTABLE_DROP = (
-    0.1  # of the bound, as a share of the gap, for the descent to keep its large share of the work
-)
+# The descent keeps its large share of the work while a round lowers the bound by this share of the gap.
+_NOTABLE_DROP = 0.1
 _REBUILDS = 3  # this many rounds begin by filling all the knapsacks afresh
 # The first temperature is the lower of these shares of what an order is worth, and of the gap for each knapsack.
 _HEAT_OF_ORDER, _HEAT_OF_GAP = 0.08, 0.3
 _LAST_HEAT, _FILL_TOLERANCE = 0.1, 0.12  # as shares of the first temperature
 _ROUNDS_FOR_A_DIVE = 100  # a round dives if its work pays for this many rounds of the descent
 _MOST_REHEAT = 6
+_SHARE_BESIDE_SHIFTING = 0.25  # of the annealing's usual work
+# The descent's shares of the time left on a large book, where it could take all of it.
+_TIME_FOR_BOUND, _TIME_BESIDE_SHIFTING = 0.55, 0.2
+_SETTLED = 10  # times the plan's whole loss, for a typical decision to count as settled
 _CERTAIN = 20  # times the gap
 
 
@@ -37,11 +42,11 @@ class Rounds:
     """Improves the incumbent's plan and bound, a round at a time."""
 
     def __init__(self, tools: Tools, root: Subproblem, incumbent: Incumbent, clock: Clock) -> None:
-        self._tools, self._problem, self._incumbent, self._clock = tools, tools.problem, incumbent, clock
+        self._problem, self._incumbent, self._clock = tools.problem, incumbent, clock
         self._orders = max(1, int(np.count_nonzero(np.bincount(root.pairs.order))))
-        self._stride = _FIRST_STRIDE * self._typical
-        self._root = Bound(tools, root, tools.first_multipliers, self._stride)
+        self._begin_at(tools, root)
         self.tree = PassTree(tools, incumbent, clock)
+        self._levels = Levels(tools.problem, root, incumbent, clock)
         self._random = np.random.RandomState(0)
         self._bound_pays = True
         self.work = max(_LEAST_WORK, _FIRST_WORK_PER_PAIR * len(root.pairs.order))
@@ -61,18 +66,42 @@ class Rounds:
 
     def play_round(self, tree_share: float = 1.0) -> None:
         incumbent, before = self._incumbent, self._incumbent.profit
-        incumbent.phase("bound")
-        self._improve_bound()
+        # The longer the plan has stood, the likelier it is that only the proof is missing.
+        search_work = int(self.work * max(0.2, 0.6**self.idle_rounds))
+        incumbent.phase("search")
+        self._levels.play(self._tools, self._root.sub, search_work)
+        if not incumbent.reached:
+            incumbent.phase("bound")
+            self._narrow_if_settled()
+            self._improve_bound()
         if not incumbent.reached:
             incumbent.phase("search")
-            self._dive()
-            # The longer the plan has stood, the likelier it is that only the proof is missing.
-            self._anneal(self._root, int(self.work * max(0.2, 0.6**self.idle_rounds)), incumbent.assignment)
+            if not self._levels.leads(self._tools):
+                self._dive()
+                self._anneal(self._root, search_work, incumbent.assignment)
+            elif not self._levels.is_large:
+                self._anneal(self._root, int(_SHARE_BESIDE_SHIFTING * search_work), incumbent.assignment)
         self.idle_rounds = 0 if incumbent.profit > before else self.idle_rounds + 1
         if not incumbent.reached and self.tree.is_worth(self.work, self._root):
             incumbent.phase("tree")
             self.tree.explore(self._root, int(self.work * tree_share))
         self.work, self.played = 2 * self.work, self.played + 1
+
+    def _begin_at(self, tools: Tools, root: Subproblem) -> None:
+        self._tools = tools
+        self._stride = _FIRST_STRIDE * self._typical
+        self._root = Bound(tools, root, tools.first_multipliers, self._stride)
+
+    def _narrow_if_settled(self) -> None:
+        """Once the whole plan loses less than a typical decision is worth, go on without those decisions."""
+        problem, root = self._problem, self._root.sub
+        least = problem.scaled(self._incumbent.profit)
+        if _SETTLED * (ceiling(root) - least) < self._tools.typical:
+            narrowed = within_reach(problem, root, least)
+            if narrowed is not None and len(narrowed.pairs.order) > 0 and _is_narrower(narrowed, root):
+                self._begin_at(Tools(problem, self._clock.signals, narrowed), narrowed)
+                self._bound_pays = True
+                self.tree = PassTree(self._tools, self._incumbent, self._clock, self.tree.nodes)
 
     def _improve_bound(self) -> None:
         """Descend quickly at first, as the annealing needs good multipliers, and then with what can be spared."""
@@ -80,7 +109,8 @@ class Rounds:
         self._restart_if_too_coarse()
         root = self._root
         limit = clock.work + int(self.work * (3 if self._bound_pays or root.rounds < _EARLY_ROUNDS else 0.15))
-        before = incumbent.bound
+        share = _TIME_BESIDE_SHIFTING if self._levels.leads(self._tools) else _TIME_FOR_BOUND
+        before, time_to_leave = incumbent.bound, (1 - share) * clock.remaining
         last, tolerance = min(root.rounds + 300, _MOST_ROUNDS), None
         while not incumbent.reached and clock.work < limit and root.rounds < last:
             if root.stride < 0.02 * self._stride:  # the steps have become too short to get anywhere
@@ -98,6 +128,8 @@ class Rounds:
             else:
                 incumbent.record_bound(problem.unscaled(root.safe_estimate))
             clock.check()
+            if self._levels.is_large and clock.remaining < time_to_leave:
+                break
         if tolerance is not None and not incumbent.reached:
             incumbent.record_bound(problem.unscaled(root.certify(tolerance / 4)))
         self._bound_pays = before - incumbent.bound > _NOTABLE_DROP * (incumbent.bound - incumbent.profit)
@@ -141,9 +173,8 @@ class Rounds:
             _HEAT_OF_ORDER * max(annealer.typical, min(gap / self._orders, problem.largest_amount)),
             _HEAT_OF_GAP * gap / len(sub.pairs.capacity),
         )
-        reheat = (
-            min(2**self.idle_rounds, _MOST_REHEAT) if start is not None else 1
-        )  # to leave a plan that has stood
+        # More heat helps to leave a plan that has stood.
+        reheat = min(2**self.idle_rounds, _MOST_REHEAT) if start is not None else 1
         if start is not None:
             annealer.start_from(start)
         if self.played < self._rebuilds or start is None:
@@ -161,3 +192,10 @@ class Rounds:
             hurry = 1.05 * (1 - clock.remaining / time_left) if 0 < time_left < math.inf else 0.0
             done = max((clock.work - began) / work, hurry)
         self._pressure = annealer.pressure
+
+
+def _is_narrower(sub: Subproblem, other: Subproblem) -> bool:
+    return (
+        len(sub.pairs.order) < len(other.pairs.order)
+        or sub.pairs.mandatory.sum() > other.pairs.mandatory.sum()
+    )

@@ -6,7 +6,7 @@ from mkps.methods.kernels.knapsack import make_bench
 from mkps.methods.kernels.lagrangian.filling import make_filler
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.methods.lagrangian.problem import PairProblem
-from mkps.methods.lagrangian.subproblem import root_of
+from mkps.methods.lagrangian.subproblem import Subproblem, root_of
 from mkps.model.amounts import Floats, Ints
 
 _SAMPLED_PAIRS = 100_000
@@ -15,12 +15,15 @@ _FAMILY_STEP_SIZE = 3
 
 
 class Tools:
-    """``typical`` is about how much a decision on one order is worth. Steps and temperatures follow it."""
+    """``typical`` is about how much a decision on one order is worth. Steps and temperatures follow it.
 
-    def __init__(self, problem: PairProblem, signals: Ints) -> None:
-        self.problem, pairs = problem, problem.pairs
-        self.root = root_of(problem)
-        self.filler = make_filler(pairs)
+    With ``narrowed``, that subproblem takes the place of the whole.
+    """
+
+    def __init__(self, problem: PairProblem, signals: Ints, narrowed: Subproblem | None = None) -> None:
+        self.problem, pairs = problem, (narrowed or problem).pairs
+        self.root = narrowed or root_of(problem)
+        self.filler = make_filler(problem.pairs)
         self.bench = make_bench(max(len(self.filler.chosen), len(pairs.capacity)), signals)
         self.price = _common_price(pairs)
         self.first_multipliers = _best_gains(pairs, self.price).clip(-problem.largest_multiplier, None)

@@ -31,10 +31,11 @@ class OpenNode(NamedTuple):
 
 
 class PassTree:
-    def __init__(self, tools: Tools, incumbent: Incumbent, clock: Clock) -> None:
+    def __init__(self, tools: Tools, incumbent: Incumbent, clock: Clock, nodes: int = 0) -> None:
         self._tools, self._incumbent, self._clock = tools, incumbent, clock
         self._stack: list[OpenNode] = []
-        self._cutoff = self._step = self._nodes_before = self._last_pass = self.nodes = 0
+        self._cutoff = self._step = self._last_pass = 0
+        self.nodes = self._nodes_before = nodes
 
     def is_worth(self, work: int, root: Bound) -> bool:
         """Whether this much work pays for enough nodes. A tree of a few proves nothing that the root does not."""

@@ -12,6 +12,7 @@ from mkps.methods.kernels.lagrangian.volume import UPPER, close_knapsacks
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.engine import LagrangianEngine
 from mkps.methods.lagrangian.fixing import fix_by_probing
+from mkps.methods.lagrangian.shifting import Shifter
 from mkps.methods.settings import Settings
 from mkps.model.plan import NOWHERE
 
@@ -35,3 +36,10 @@ def warm_up_bound() -> None:
     bound.certify(0.0)
     fix_by_probing(bound, 1.0)
     close_knapsacks(bound.descent, tools.bench, bound.descent.knapsacks[UPPER], 0)
+
+
+@cache
+def warm_up_shifting() -> None:
+    engine = _small_engine()
+    start = np.full(len(engine.run.instance.orders), NOWHERE)
+    Shifter(engine.tools.problem, engine.root, start, 1.0, 0).descend(1, engine.run.clock)
