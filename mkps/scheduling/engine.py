@@ -37,16 +37,16 @@ def run(incumbent: Incumbent, clock: Clock, start: Sequences | None = None) -> N
     def second_search() -> Iterator[None]:
         yield from Search(incumbent, clock, seed=1).steps()
 
-    tighten = bound.tighten(incumbent, clock)
+    steps, tighten = search.steps(), bound.tighten(incumbent, clock)
     if _cores() == 1:
-        work(_in_turns(search.steps(), tighten))
+        work(_in_turns(steps, tighten))
     else:
         with ThreadPoolExecutor(1, "mkps-bound") as pool:
             second = pool.submit(work, itertools.chain(tighten, second_search()))
-            work(itertools.chain(search.steps(), _wait(is_over)))
+            work(itertools.chain(steps, _wait(is_over)))
             second.result()
-    until = clock.elapsed + _GRACE_SECONDS
-    _take(search.polish(), lambda: clock.elapsed < until)
+    steps.close()
+    _take(search.polish(_GRACE_SECONDS), lambda: True)
 
 
 def _take(steps: Iterator[object], goes_on: Callable[[], bool]) -> None:

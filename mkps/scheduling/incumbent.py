@@ -30,14 +30,16 @@ class Incumbent:
         self.most_value = int(profits[counts].sum())
         self._lock = threading.Lock()
 
-    def offer(self, sequences: Sequences) -> bool:
+    def offer(self, sequences: Sequences, wins_ties: bool = False) -> bool:
         """Keep these sequences if they are a schedule and beat the best one, and say whether they were kept."""
         timing = Timing(self.problem, sequences)
         if timing.faults:
             return False
         with self._lock:
             if self.best is not None and not timing.score.beats(self.best.score):
-                return False
+                is_tie = timing.score == self.best.score and sequences != self.best.sequences
+                if not (wins_ties and is_tie):
+                    return False
             self.best = timing
         self._changed()
         return True

@@ -30,7 +30,8 @@ def insert(problem: Problem, sequences: Sequences, orders: Iterable[int]) -> Seq
     draft = Draft(problem)
     draft.load(Sequences(others, sequences.overtime))
     # An order is placed together with those that must follow it.
-    turn = draft.in_turn(order for order in orders if problem.follows[order] not in orders)
+    turn = draft.in_turn(draft.dates)
+    turn = turn[np.isin(turn, list(orders)) & ~np.isin(problem.follows[turn], list(orders))]
     draft.place(np.concatenate([turn[problem.required[turn]], turn[~problem.required[turn]]]))
     return Sequences(draft.sequences().orders, sequences.overtime)
 

@@ -7,8 +7,9 @@ import numpy as np
 from mkps.methods.second_compiler import second_compiler
 from mkps.scheduling import bound
 from mkps.scheduling.problem import FREE, Problem
-from mkps.scheduling.search.annealer import Annealer, Heat
+from mkps.scheduling.search.annealer import Annealer
 from mkps.scheduling.search.draft import Draft
+from mkps.scheduling.search.heat import Heat
 from mkps.scheduling.working_time import NEVER, Overtime
 
 
@@ -47,7 +48,7 @@ def _warm_up_search() -> None:
     draft, orders = Draft(problem), table(0, 1)
     draft.dispatch(orders)
     draft.place(orders)
-    draft.toggle_overtime(0, 0.0)
+    draft.toggle_overtime(0)
     annealer = Annealer(draft, 0)
     annealer.begin(Heat(1.0, 1.0, 1.0))
     annealer.advance(0.0, 1)

@@ -4,6 +4,7 @@ A move takes a stretch of orders, finds a cut for it, and does something to the 
 stretch, which cut and what it does. A stretch and a cut are positions: a cut lies before its position.
 """
 
+from enum import IntEnum
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +17,50 @@ from mkps.scheduling.kernels.lines import OUT, Lines, Record
 from mkps.scheduling.kernels.overtime import shift_cost, try_overtime
 from mkps.scheduling.problem import CANNOT
 
-# The stretch, around a random order. A batch is a run of one family. LINKED ends where a changeover is cheap.
-NONE, ONE, BATCH_TO, BATCH_FROM, BATCH, BATCHES, LOOSE, LINKED, REJECTED, REJECTED_BATCH, OVERTIME = range(11)
-# The cut: none; beside an order of the family with a near date; a few places away; at the same time on another
-# machine; anywhere between the order's dates; after an order from which the changeover is cheap.
-NOWHERE, KIN, NEARBY, ACROSS, IN_TIME, CHEAP = range(6)
-# Where the cut moves from there: nowhere, to the border of a batch, or to the cheapest of the next few borders.
-EXACT, BORDER, CHEAPEST = range(3)
-# What becomes of the other stretch, at the cut. EVICT rejects one order near the cut.
-SWAP, REJECT, EVICT, MERGE = range(4)
+
+class Stretch(IntEnum):
+    """Which orders around a random one are taken. A batch is a run of one family."""
+
+    NONE = 0
+    ONE = 1
+    BATCH_TO = 2  # its batch up to it
+    BATCH_FROM = 3
+    BATCH = 4
+    BATCHES = 5
+    LOOSE = 6  # as many batches as leave the cheapest changeover behind
+    LINKED = 7  # up to an order from which the changeover at the cut is cheap
+    REJECTED = 8
+    REJECTED_BATCH = 9
+    OVERTIME = 10  # no orders, but a shift
+
+
+class Cut(IntEnum):
+    """Where the stretch goes."""
+
+    NOWHERE = 0
+    KIN = 1  # beside an order of its family with a near date
+    NEARBY = 2
+    ACROSS = 3  # at the same time on another machine
+    IN_TIME = 4  # anywhere between the order's dates
+    CHEAP = 5  # after an order from which the changeover is cheap
+
+
+class Snap(IntEnum):
+    """Where the cut moves from there."""
+
+    EXACT = 0
+    BORDER = 1  # between two batches
+    CHEAPEST = 2  # of the next few borders
+
+
+class Fate(IntEnum):
+    """What becomes of the other stretch, which is at the cut."""
+
+    SWAP = 0
+    REJECT = 1
+    EVICT = 2  # it is rejected, and only near the cut
+    MERGE = 3
+
 
 KIND = np.dtype(
     [(name, np.int64) for name in ("stretch", "cut", "snap", "other", "fate")]
@@ -59,7 +95,7 @@ def anneal(lines: Lines, choices: Choices, rounds: int, temperature: float) -> N
         kind.tried += REPEATS
         for _ in range(REPEATS):
             most = temperature * _LUCK[np.uint64(random_below(seed, len(_LUCK)))]
-            if kind.stretch == OVERTIME:
+            if kind.stretch == Stretch.OVERTIME:
                 added = _change_overtime(lines, choices, most)
             else:
                 count = _propose(lines, choices, kind)
@@ -117,64 +153,64 @@ def _change_overtime(lines: Lines, choices: Choices, most: float) -> float:
 def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
     """Write the edits of a random move of this kind, and return how many they are: 0 if there is no such move."""
     seed, edits, transit = choices.seed, lines.edits, len(lines.machines)
-    order = _draw_order(lines.places, choices.kin, seed, kind.stretch >= REJECTED)
+    order = _draw_order(lines.orders, choices.kin, seed, kind.stretch >= Stretch.REJECTED)
     if order < 0:
         return 0
-    home, position = whole(lines.places[order].machine), whole(lines.places[order].position)
+    home, position = whole(lines.orders[order].machine), whole(lines.orders[order].position)
     if home == OUT:
         row, first, last = transit, 0, 1
         lines.sequence[transit, 0] = order
     else:
         row = home
         first, last = _stretch(lines, seed, home, position, kind.stretch)
-    if kind.cut == NOWHERE:
+    if kind.cut == Cut.NOWHERE:
         set_edit(edits[0], home, first, last, transit, whole(0), whole(0))
         return whole(_may_reject(lines.sequence[home], choices.required, first, last))
-    if kind.cut == CHEAP and home != OUT:
+    if kind.cut == Cut.CHEAP and home != OUT:
         order = whole(lines.sequence[home, first])
     machine, cut = _cut(lines, choices, order, first, last, kind.cut)
     if machine == OUT or lines.jobs[machine, order].run == CANNOT:
         return 0
     line, state = lines.slots[machine], lines.machines[machine]
     cut = min(max(cut, state.frozen + 1), state.size + 1)
-    if kind.snap != EXACT:
-        step = 2 * (cut > first if kind.cut == NEARBY else random_below(seed, whole(2))) - 1
-        borders = 1 if kind.snap == BORDER else 2 << random_below(seed, whole(4))
+    if kind.snap != Snap.EXACT:
+        step = 2 * (cut > first if kind.cut == Cut.NEARBY else random_below(seed, whole(2))) - 1
+        borders = 1 if kind.snap == Snap.BORDER else 2 << random_below(seed, whole(4))
         head = lines.jobs[machine, lines.sequence[row, first]]
         cut = _cheapest_border(
             lines, machine, cut, step, borders, head, lines.jobs[machine, lines.sequence[row, last - 1]]
         )
-    if kind.stretch == REJECTED_BATCH:
+    if kind.stretch == Stretch.REJECTED_BATCH:
         last = _gather(lines, choices, order, machine, whole(line[cut - 1].end))
-    if kind.stretch == LINKED:
+    if kind.stretch == Stretch.LINKED:
         other = _cheap_before(lines, choices, machine, whole(lines.sequence[machine, cut]))
-        if machine != home or other < 0 or lines.places[other].machine != home:
+        if machine != home or other < 0 or lines.orders[other].machine != home:
             return 0
-        third = lines.places[other].position + 1
+        third = lines.orders[other].position + 1
         low, high = min(first, cut, third), max(first, cut, third)
         first, last, cut = low, first + cut + third - low - high, high
         if first == last or first <= state.frozen:
             return 0
     start = stop = cut
-    if kind.other != NONE:
-        at = cut if kind.cut == CHEAP else cut - random_below(seed, whole(2))
-        if kind.fate == EVICT:
+    if kind.other != Stretch.NONE:
+        at = cut if kind.cut == Cut.CHEAP else cut - random_below(seed, whole(2))
+        if kind.fate == Fate.EVICT:
             at += _random_step(seed, whole(4))
         if not state.frozen < at <= state.size:
             return 0
         start, stop = _stretch(lines, seed, machine, at, kind.other)
-        if kind.fate in (REJECT, EVICT) and not _may_reject(
+        if Fate.REJECT <= kind.fate <= Fate.EVICT and not _may_reject(
             lines.sequence[machine], choices.required, start, stop
         ):
             return 0
     # The stretch leaves a hole at home, into which a swap puts the other stretch.
     hole_start, hole_stop = first, last
-    back_start, back_stop = (start, stop) if kind.fate == SWAP else (0, 0)
-    if kind.fate == EVICT:  # a rejected order leaves no hole, so the evicted one can
+    back_start, back_stop = (start, stop) if kind.fate == Fate.SWAP else (0, 0)
+    if kind.fate == Fate.EVICT:  # a rejected order leaves no hole, so the evicted one can
         home, hole_start, hole_stop, start, stop = machine, start, stop, cut, cut
     if home == machine and start <= hole_stop and hole_start <= stop:
         return 0
-    if kind.fate == MERGE:
+    if kind.fate == Fate.MERGE:
         row, first, last = transit, 0, _merge(lines, row, first, last, machine, start, stop)
     at = whole(home != OUT and (home != machine or hole_start < start))
     set_edit(edits[at], machine, start, stop, row, first, last)
@@ -230,17 +266,17 @@ def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) 
     """The first position of a stretch with this one in it, and the one after its last."""
     line, state = lines.slots[np.uint64(machine)], lines.machines[np.uint64(machine)]
     first, last = position, position + 1
-    if shape in (BATCH_TO, BATCH, BATCHES, LOOSE):
+    if Stretch.BATCH_TO <= shape <= Stretch.LOOSE and shape != Stretch.BATCH_FROM:
         while first > state.frozen + 1 and line[np.uint64(first - 1)].family == line[np.uint64(first)].family:
             first -= 1
-    if shape in (BATCH_FROM, BATCH, BATCHES):
-        more = abs(_random_step(seed, whole(5))) if shape == BATCHES else 0
+    if Stretch.BATCH_FROM <= shape <= Stretch.BATCHES:
+        more = abs(_random_step(seed, whole(5))) if shape == Stretch.BATCHES else 0
         while last <= state.size:
             more -= line[np.uint64(last - 1)].family != line[np.uint64(last)].family
             if more < 0:
                 break
             last += 1
-    if shape == LOOSE:
+    if shape == Stretch.LOOSE:
         more, least, at = 1 << random_below(seed, whole(4)), np.inf, position + 1
         while at <= state.size + 1 and more >= 0:
             after = line[np.uint64(at)]
@@ -249,7 +285,7 @@ def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) 
                 last, least, more = at if burden < least else last, min(burden, least), more - 1
             at += 1
     row = lines.sequence[np.uint64(machine)]
-    while lines.places[row[np.uint64(last - 1)]].successor == row[np.uint64(last)]:
+    while lines.orders[row[np.uint64(last - 1)]].successor == row[np.uint64(last)]:
         last += 1
     return first, last
 
@@ -257,28 +293,28 @@ def _stretch(lines: Lines, seed: Ints, machine: int, position: int, shape: int) 
 @hot
 def _cut(lines: Lines, choices: Choices, order: int, first: int, last: int, how: int) -> tuple[int, int]:
     """A machine or OUT, and a position that may lie beyond its line."""
-    seed, place = choices.seed, lines.places[np.uint64(order)]
-    if how == NEARBY:
+    seed, place = choices.seed, lines.orders[np.uint64(order)]
+    if how == Cut.NEARBY:
         step = _random_step(seed, whole(7))
         return whole(place.machine), step + (last if step > 0 else first)
-    if how == KIN:
+    if how == Cut.KIN:
         rank = place.rank + _random_step(seed, whole(4))
         family = lines.jobs[0, np.uint64(order)].family
         if not choices.kin_start[family] <= rank < choices.kin_start[family + 1]:
             return OUT, 0
-        other = lines.places[choices.kin[rank]]
+        other = lines.orders[choices.kin[rank]]
         return whole(other.machine), other.position + (
             (rank < place.rank) != (random_below(seed, whole(4)) == 0)
         )
-    if how == CHEAP:
+    if how == Cut.CHEAP:
         before = _cheap_before(lines, choices, whole(0), order)
         if before < 0:
             return OUT, 0
-        return whole(lines.places[before].machine), lines.places[before].position + 1
+        return whole(lines.orders[before].machine), lines.orders[before].position + 1
     homes = choices.homes[np.uint64(order)]
     machine = homes[1 + random_below(seed, homes[0])]
     line, state, job = lines.slots[machine], lines.machines[machine], lines.jobs[machine, order]
-    if how == ACROSS:
+    if how == Cut.ACROSS:
         if machine == place.machine:
             return OUT, 0
         share = lines.slots[place.machine, place.position - 1].end / (lines.machines[place.machine].total + 1)
@@ -294,7 +330,7 @@ def _cut(lines: Lines, choices: Choices, order: int, first: int, last: int, how:
         cut += half if line[np.uint64(cut + half)].end <= time else 0
         width -= half
     return machine, cut + 1 + (
-        _random_step(seed, whole(3)) if how == ACROSS else random_below(seed, whole(2))
+        _random_step(seed, whole(3)) if how == Cut.ACROSS else random_below(seed, whole(2))
     )
 
 
@@ -302,14 +338,14 @@ def _cut(lines: Lines, choices: Choices, order: int, first: int, last: int, how:
 def _cheap_before(lines: Lines, choices: Choices, machine: int, order: int) -> int:
     """An order that it is cheap to change over from, at about the same rank in its family, or -1."""
     starts, family = choices.kin_start, lines.jobs[machine, order].family
-    if lines.places[order].rank < 0:
+    if lines.orders[order].rank < 0:
         return choices.kin[random_below(choices.seed, len(choices.kin))]
     few = 1 + random_below(choices.seed, choices.cheap_before.shape[1])
     other = choices.cheap_before[family, random_below(choices.seed, few)]
     size = starts[other + 1] - starts[other]
     if size <= 1:
         return choices.kin[starts[other]] if size else -1
-    share = (lines.places[order].rank - starts[family] + 0.5) / (starts[family + 1] - starts[family])
+    share = (lines.orders[order].rank - starts[family] + 0.5) / (starts[family + 1] - starts[family])
     rank = whole(share * size) + _random_step(choices.seed, whole(3))
     return choices.kin[starts[other] + min(max(rank, 0), size - 1)]
 
@@ -325,11 +361,11 @@ def _may_reject(row: np.ndarray, required: Flags, start: int, stop: int) -> bool
 def _gather(lines: Lines, choices: Choices, order: int, machine: int, end: int) -> int:
     """Put in transit the order and some later rejected ones of its family that fit after ``end``. Count them."""
     job, transit = lines.jobs[machine, order], lines.sequence[len(lines.machines)]
-    count, wanted, rank = 1, 2 + random_below(choices.seed, whole(4)), lines.places[order].rank
+    count, wanted, rank = 1, 2 + random_below(choices.seed, whole(4)), lines.orders[order].rank
     end = max(end, job.release) + job.run
     for other in choices.kin[rank + 1 : min(rank + 12, choices.kin_start[job.family + 1])]:
         job = lines.jobs[machine, other]
-        if count < wanted and lines.places[other].machine == OUT and job.run != CANNOT and job.release <= end:
+        if count < wanted and lines.orders[other].machine == OUT and job.run != CANNOT and job.release <= end:
             transit[count] = other
             count, end = count + 1, end + job.run
     return count
@@ -342,7 +378,7 @@ def _merge(lines: Lines, row: int, first: int, last: int, machine: int, start: i
     length = last - first + stop - start
     for at in range(length):
         if start == stop or (
-            first < last and lines.places[one[first]].rank < lines.places[other[start]].rank
+            first < last and lines.orders[one[first]].rank < lines.orders[other[start]].rank
         ):
             transit[at] = one[first]
             first += 1

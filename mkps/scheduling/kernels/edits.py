@@ -120,7 +120,7 @@ def _walk(lines: Lines, edit: Record, end: int, spare: float) -> tuple[int, floa
         end = min(end, job.deadline)
         if end > job.due:
             grain = lines.machines[machine].grain
-            spare -= late_cost(lines.spans[machine], lines.span_at[machine], grain, job, end)
+            spare -= late_cost(lines.spans[machine], lines.span_at[machine], grain, lines.orders[order], end)
         if spare < 0:
             break
         before = order
@@ -145,8 +145,8 @@ def _slide(lines: Lines, edit: Record, stop: int, spare: float) -> tuple[int, fl
         spare -= price * max(0, end - slot.deadline) - (slot.penalty - before.penalty)
         end = min(end, slot.deadline)
         if end > slot.due:
-            job, grain = lines.jobs[machine, lines.sequence[machine, position]], lines.machines[machine].grain
-            spare -= late_cost(lines.spans[machine], lines.span_at[machine], grain, job, end)
+            order, grain = lines.orders[lines.sequence[machine, position]], lines.machines[machine].grain
+            spare -= late_cost(lines.spans[machine], lines.span_at[machine], grain, order, end)
     return end, spare
 
 
@@ -165,8 +165,8 @@ def _slide_rest(lines: Lines, edit: Record, spare: float) -> float:
         end = min(max(end, slot.release) + slot.need, slot.deadline)
         spare += slot.late
         if end > slot.due:
-            job, grain = lines.jobs[machine, lines.sequence[machine, position]], lines.machines[machine].grain
-            spare -= late_cost(lines.spans[machine], lines.span_at[machine], grain, job, end)
+            order, grain = lines.orders[lines.sequence[machine, position]], lines.machines[machine].grain
+            spare -= late_cost(lines.spans[machine], lines.span_at[machine], grain, order, end)
     return spare
 
 
@@ -179,7 +179,7 @@ def make_change(lines: Lines, count: int) -> None:
             sequence[edit.row], whole(edit.first), sequence[spare_row + at], whole(0), edit.last - edit.first
         )
         for position in range(edit.start, edit.stop):
-            lines.places[sequence[edit.machine, position]].machine = OUT
+            lines.orders[sequence[edit.machine, position]].machine = OUT
     is_joined = count == 2 and edits[0].machine == edits[1].machine
     for at in range(count - is_joined):
         one, other = edits[at], edits[at + is_joined]

@@ -27,11 +27,8 @@ def _record(ints: str = "", longs: str = "", floats: str = "") -> np.dtype:
     return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
 
 
-# An order on a machine. ``release``, ``deadline`` and ``due`` are the three dates before them in working ticks.
-JOB = _record(
-    ints="family origin follows run earliest latest wall_due release deadline due step",
-    floats="profit late_price",
-)
+# An order on a machine. ``release``, ``deadline`` and ``due`` are its dates in working ticks.
+JOB = _record(ints="family origin follows run earliest latest release deadline due", floats="profit")
 LINK = _record(ints="time fault", floats="cost")
 # A place in a line. ``need`` is its changeover and run. ``cost``, ``penalty`` (for missed dates) and ``faults`` are
 # sums up to and with it. The rest describe the orders after it, as its own end moves: they miss no more of their
@@ -42,9 +39,10 @@ SLOT = _record(
     longs="faults",
     floats="burden cost penalty late late_rate reach rate",
 )
-PLACE = _record(ints="machine position rank successor")
-# The line has ``size`` orders, of which the first ``frozen`` never move. ``pace`` is its working share of the day.
-MACHINE = _record(ints="size frozen spans total grain is_unsaved saved_size", floats="pace")
+# What is the same on all machines. ``successor`` must follow it, ``rank`` is its place among its kin.
+ORDER = _record(ints="machine position rank successor due", floats="late_price steps_per_tick")
+# The line has ``size`` orders, of which the first ``frozen`` never move. A working tick takes ``stretch`` ticks.
+MACHINE = _record(ints="size frozen spans total grain is_unsaved saved_size", floats="stretch")
 # Working time, of which the first ``open`` ticks are worked. It ends at the working tick ``worked``.
 SPAN = _record(ints="start length shift open worked")
 SHIFT = _record(ints="machine length open saved", floats="cost")
@@ -62,7 +60,7 @@ class Lines(NamedTuple):
     span_at: np.ndarray  # [machine, working tick >> grain] the first span that may hold that tick
     sequence: np.ndarray  # [row, position] a row for each machine, then three for orders in transit
     slots: np.ndarray  # [machine, position]
-    places: np.ndarray  # [order]
+    orders: np.ndarray
     machines: np.ndarray
     edits: np.ndarray  # the one or two edits of the change in hand
     prices: np.ndarray  # [1]
@@ -89,10 +87,10 @@ def wall_time(spans: np.ndarray, span_at: np.ndarray, grain: int, worked: int) -
 
 
 @hot
-def late_cost(spans: np.ndarray, span_at: np.ndarray, grain: int, job: Record, end: int) -> float:
-    """What a job costs that ends after its due date."""
-    over = wall_time(spans, span_at, grain, end) - job.wall_due
-    return job.late_price * (over if job.step == 1 else np.ceil(over / job.step))
+def late_cost(spans: np.ndarray, span_at: np.ndarray, grain: int, order: Record, end: int) -> float:
+    """What an order costs that ends after its due date."""
+    over = wall_time(spans, span_at, grain, end) - order.due
+    return order.late_price * np.ceil((over - 0.5) * order.steps_per_tick)
 
 
 @inner
@@ -106,7 +104,7 @@ def refresh(lines: Lines, machine: int, start: int, stop: int) -> None:
     while position <= state.size:
         position += 1
         order, slot = row[np.uint64(position)], line[np.uint64(position)]
-        job, place = jobs[order], lines.places[order]
+        job, place = jobs[order], lines.orders[order]
         time, link_cost, fault = link(lines.links, machine, before, jobs[before], job)
         idle += max(0, job.release - end)
         end = max(end, job.release) + time + job.run
@@ -114,8 +112,8 @@ def refresh(lines: Lines, machine: int, start: int, stop: int) -> None:
         end -= warp
         slot.late = slot.late_rate = 0.0
         if end > job.due:
-            slot.late = late_cost(spans, span_at, state.grain, job, end)
-            slot.late_rate = job.late_price / (job.step * state.pace)
+            slot.late = late_cost(spans, span_at, state.grain, place, end)
+            slot.late_rate = place.late_price * place.steps_per_tick * state.stretch
         cost += link_cost + price * fault - job.profit
         penalty += slot.late + price * warp
         faults += fault + warp

@@ -37,12 +37,17 @@ def _open(lines: Lines, machine: int, shift: int, ticks: int) -> None:
     for at in range(state.spans):
         span = spans[at]
         if span.shift == shift:
-            start, old, new = span.start, span.open, min(ticks, span.length)
-            low, high, sign = start + min(old, new), abs(new - old), 1 if new > old else -1
-            for job in lines.jobs[machine]:
-                job.release += sign * min(max(job.earliest - low, 0), high)
-                job.deadline += sign * min(max(job.latest - low, 0), high)
-                job.due += sign * min(max(job.wall_due - low, 0), high)
+            new = min(ticks, span.length)
+            low, width, sign = (
+                span.start + min(span.open, new),
+                abs(new - span.open),
+                1 if new > span.open else -1,
+            )
+            for order in range(len(lines.orders)):
+                job = lines.jobs[machine, order]
+                job.release += sign * min(max(job.earliest - low, 0), width)
+                job.deadline += sign * min(max(job.latest - low, 0), width)
+                job.due += sign * min(max(lines.orders[order].due - low, 0), width)
             span.open = new
             ticks -= new
         worked += span.open

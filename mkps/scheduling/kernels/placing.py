@@ -12,16 +12,18 @@ _EXACT = 2.0**50  # up to here a float holds a cost to a quarter of a unit
 
 
 @kernel
-def dispatch(lines: Lines, orders: Ints, required: Flags) -> None:
+def dispatch(lines: Lines, orders: Ints, required: Flags, reluctance: int) -> None:
     """Add each order to the line in which it ends soonest. An optional one stays out where it would be a fault.
 
-    The orders of a chain come in turn. Only the slots' ends are kept true: the lines must be refreshed.
+    A tick of changeover counts ``reluctance`` more times. The orders of a chain come in turn.
+    Only the slots' ends are kept true: the lines must be refreshed.
     """
     for order in orders:
         best, least, best_end = OUT, (1 << 62 if required[order] else FAR), 0
         for machine in range(len(lines.machines)):
             if lines.jobs[machine, order].run != CANNOT:
-                end, wall, fault = _end_at(lines, order, machine, lines.machines[machine].size + 1)
+                end, wall, time, fault = _end_at(lines, order, machine, lines.machines[machine].size + 1)
+                wall = min(wall + reluctance * time, FAR - 1)
                 if fault * FAR + wall < least:
                     best, least, best_end = machine, fault * FAR + wall, end
         if best != OUT:
@@ -39,11 +41,11 @@ def place(lines: Lines, orders: Ints, required: Flags) -> int:
     """
     edit, transit, moved = lines.edits[0], len(lines.machines), 0
     for order in orders:
-        home, position = whole(lines.places[order].machine), whole(lines.places[order].position)
+        home, position = whole(lines.orders[order].machine), whole(lines.orders[order].position)
         length, member = 0, order
-        while member >= 0 and lines.places[member].machine == home:
+        while member >= 0 and lines.orders[member].machine == home:
             lines.sequence[transit, length] = member
-            length, member = length + 1, whole(lines.places[member].successor)
+            length, member = length + 1, whole(lines.orders[member].successor)
         machine, cut, most, late_end = home, position, _EXACT if required[order] else 0.0, 0
         if home != OUT:
             if lines.slots[home, position].late > 0:
@@ -99,14 +101,14 @@ def _best_place(
 
 
 @inner
-def _end_at(lines: Lines, order: int, machine: int, cut: int) -> tuple[int, int, int]:
-    """When the order would end at a cut, in working ticks and on the wall clock, and its fault there."""
+def _end_at(lines: Lines, order: int, machine: int, cut: int) -> tuple[int, int, int, int]:
+    """When the order would end at a cut, in working ticks and on the wall clock, its changeover time and its fault."""
     job, before = lines.jobs[machine, order], lines.sequence[machine, cut - 1]
     time, _, fault = link(lines.links, machine, before, lines.jobs[machine, before], job)
     unwarped = max(lines.slots[machine, cut - 1].end, job.release) + time + job.run
     end = min(unwarped, job.deadline)
     wall = wall_time(lines.spans[machine], lines.span_at[machine], lines.machines[machine].grain, end)
-    return end, wall, min(fault + unwarped - end, FAR)
+    return end, wall, time, min(fault + unwarped - end, FAR)
 
 
 @hot

@@ -1,265 +1,206 @@
-"""The search as a whole: a first schedule, then coolings of growing length, each finished by single moves."""
+"""The search as a whole: first schedules, then coolings of growing length, and on small problems a population."""
 
+import math
 import random
-from collections.abc import Generator, Iterator
+from collections.abc import Generator
 
 import numpy as np
 
 from mkps.methods.core.clock import Clock
-from mkps.model.amounts import Ints
 from mkps.scheduling.incumbent import Incumbent
-from mkps.scheduling.problem import FREE, Score, Sequences
-from mkps.scheduling.search.annealer import Annealer, Heat
+from mkps.scheduling.problem import Score, Sequences
+from mkps.scheduling.search import starts
+from mkps.scheduling.search.annealer import Annealer
+from mkps.scheduling.search.descent import descend, place_missing
 from mkps.scheduling.search.draft import Draft
+from mkps.scheduling.search.heat import heat_for
 from mkps.scheduling.search.population import Population
 from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
 
-Steps = Iterator[None]
-_SLICE_SECONDS = 0.01
-_LEAST_SLICES = 16
+Steps = Generator[None, None, None]
+Cooling = Generator[None, None, Timing | None]
+
+_SLICE_SECONDS, _LEAST_SLICES = 0.01, 16
 _OFFER_SECONDS = 0.2
-_FIRST = 2e-5
-_LONG = 1e-4
-_GROWTH = 5
+_NOTABLE = 1e-4  # an improvement by a smaller share does not renew the patience
+_FIRST_SECONDS = 2e-5  # for each order, of the first cooling
+_GROWTH = 5  # from one cooling to the next. Less gives news more often, and leaves less time for the last
+_POLISH_SHARE = 0.1  # of a cooling's time, at most
 _WARMTH = 1.0
+_GENTLE = 0.5  # the warmth of a cooling after one that found nothing better
+_FOUNDER_SECONDS = (
+    4e-6  # for each pair of orders: in this time a cooling gets near what a longer one would find
+)
+_LEAST_FOUNDERS = 12  # a population pays if there is time for this many of those
+_COOLINGS = 60  # and its founders are cut short until there is time for this many
+_CHILD_SHARE = 0.5  # of a founder's time
+_CHILD_WARMTH = 0.4, 0.9
+_LATENESS_SHARE = 0.7  # of the time, while the lateness may still fall
 _W = 1
+_POLISH_DOUBT = 0.5
 _W2 = 1.0
-_WP = 0.4
-_HOT = 0.4
-_COLD = 0.05
-_FP = 1
-_RATE = 1.8
-_MEMBER = 4e-6
-_MEMBERS = 60
-_ROOM = 5
-_CHILD = 0.5
-_CW0 = 0.4
-_CW1 = 0.9
-_NOTABLE = 1e-4
-_MOST_PASSES = 50
-_PLACED_AT_ONCE = 32
 
 
 class Search:
+    """Several may work for one incumbent, each on its own thread."""
+
     def __init__(self, incumbent: Incumbent, clock: Clock, seed: int = 0) -> None:
         self.incumbent, self.clock, self.problem = incumbent, clock, incumbent.problem
-        self.draft = Draft(self.problem)
-        self._seed, self._random = seed, random.Random(seed)
-        self._moves_per_second = 1e6
-        self._polish_seconds = 0.0
+        self.draft, self._seed, self._random = Draft(self.problem), seed, random.Random(seed)
+        self._moves_per_second, self._polish_seconds = 5e5, 0.0
         self._polished: Timing | None = None
         self._noted: Score | None = None
         self._start: Sequences | None = None
 
     def begin(self, start: Sequences | None = None) -> None:
-        """Offer the start, completed, and the orders by due date."""
-        draft, problem = self.draft, self.problem
+        """Offer the start and the schedules that take no search."""
+        self._start = start
         if start is not None:
             self._offer(start)
-        everything = draft.in_turn(range(problem.orders))
-        draft.dispatch(everything)
-        self._offer(draft.sequences())
-        if self.incumbent.best is None:
-            draft.load(Sequences(((),) * problem.machines, tuple(range(len(problem.overtime)))))
-            draft.dispatch(everything[problem.required[everything]])
-            self._offer(draft.sequences())
-        self._start = start
-
-    def _repair(self, start: Sequences) -> Steps:
-        """Load the start, add the orders that it lacks, and move or reject those that break a rule."""
-        draft, problem = self.draft, self.problem
-        draft.load_strictly(start)
-        before = Timing(problem, draft.sequences()).before
-        is_loose = draft.is_out | ((problem.follows != FREE) & (problem.follows != before))
-        broken = {order for chain in draft.chains if is_loose[chain].any() for order in chain}
-        kept = (tuple(order for order in row if order not in broken) for row in draft.sequences().orders)
-        draft.load(Sequences(tuple(kept), start.overtime))
-        yield from self._place(
-            draft.in_turn(np.flatnonzero(draft.is_out & problem.required & (problem.follows < 0)))
-        )
-        yield from self._descend()
-        self._offer(draft.sequences())
+        for sequences in starts.first_schedules(self.draft):
+            if not self.draft.faults:
+                self._offer(sequences)
 
     def steps(self) -> Steps:
-        """Improve the best schedule, a few milliseconds at a time."""
+        """Improve the best schedule, a few milliseconds at a time. It ends only if there is nothing to choose."""
+        draft, clock = self.draft, self.clock
+        if (self.problem.required & ~draft.can_run.any(axis=1)).any() or not draft.can_run.any():
+            return
         if self._start is not None:
-            yield from self._repair(self._start)
+            starts.load_without_broken_chains(draft, self._start)
+            yield from place_missing(draft)
+            yield from self._descend(_POLISH_SHARE * clock.remaining)
         elif self.incumbent.best is not None:
-            self.draft.load(self.incumbent.best.sequences)
+            draft.load(self.incumbent.best.sequences)
         else:
-            self.draft.load(Sequences(((),) * self.problem.machines))
-            self.draft.dispatch(self.draft.in_turn(range(self.problem.orders)))
-        annealer = Annealer(self.draft, self._seed)
-        if not len(annealer.choices.kin):
+            draft.dispatch(draft.in_turn(draft.dates))
+        self._annealer = Annealer(draft, self._seed)
+        size = len(self._annealer.choices.kin)
+        if not size:
             yield from self.polish()
             return
-        self._annealer, size = annealer, len(annealer.choices.kin)
-        seconds = _FIRST * size + 0.005
-        if self._start is not None and self.draft.faults:
-            yield from self._improve(self.draft.sequences(), seconds, 0.1)
-        member_seconds = _MEMBER * size**2 + 0.002
-        breeds = member_seconds * _MEMBERS < _ROOM * self.clock.remaining
-        if breeds:
-            member_seconds = min(member_seconds, self.clock.remaining / _MEMBERS)
-        while not breeds or seconds < member_seconds:
-            left = min(self.clock.remaining, self.clock.until_stalled) - 1.5 * self._polish_seconds
-            if left < 3 * seconds:
-                seconds = max(0.98 * left, _FIRST * size)
-            yield from self._improve(self._best_so_far(), seconds, _WARMTH)
-            seconds *= _GROWTH
+        seconds, founder_seconds = _FIRST_SECONDS * size + 0.005, _FOUNDER_SECONDS * size**2 + 0.002
+        if self._start is not None and draft.faults:
+            yield from self._improve(draft.sequences(), seconds, 0.1)
+        if _LEAST_FOUNDERS * founder_seconds > clock.remaining:
+            yield from self._cool_ever_longer(seconds, math.inf)
+        founder_seconds = min(founder_seconds, clock.remaining / _COOLINGS)
+        yield from self._cool_ever_longer(seconds, founder_seconds)
         while True:
-            population = Population(self.draft.chains, self._random)
-            while not population.is_spent:
-                if population.is_founded:
-                    start, seconds, warmth = (
-                        population.child(),
-                        _CHILD * member_seconds,
-                        self._random.uniform(_CW0, _CW1),
-                    )
-                else:
-                    start, seconds, warmth = self._scrambled(), member_seconds, 1.0
-                if (found := (yield from self._improve(start, seconds, warmth))) is not None:
-                    population.add(found)
+            yield from self._breed(max(founder_seconds, 0.002))
 
-    def _scrambled(self) -> Sequences:
-        """The orders by dates with much noise. A cooling keeps the broad shape of its start, so each needs its own."""
-        draft = self.draft
-        draft.load(Sequences(((),) * self.problem.machines))
-        draft.dispatch(draft.in_turn(range(self.problem.orders), self._random.getrandbits(32)))
-        return draft.sequences()
-
-    def _best_so_far(self) -> Sequences:
+    def polish(self, seconds: float = math.inf) -> Steps:
+        """Move single orders and shifts of the best schedule until none gains, or the time is up."""
         best = self.incumbent.best
-        return self.draft.sequences() if best is None else best.sequences
+        if best is not None and best is not self._polished:
+            began = self.clock.elapsed
+            self.draft.load_strictly(best.sequences)
+            yield from self._descend(seconds)
+            self._polish_seconds = self.clock.elapsed - began
 
-    def _improve(
-        self, start: Sequences, seconds: float, warmth: float
-    ) -> Generator[None, None, Timing | None]:
+    def _descend(self, seconds: float) -> Steps:
+        until = self.clock.elapsed + seconds
+        try:
+            for _ in descend(self.draft, _POLISH_DOUBT):
+                yield
+                if self.clock.elapsed > until:
+                    return
+        finally:  # also when the search is stopped in between
+            sequences = self.draft.sequences()
+            self._offer(sequences, wins_ties=True)
+        best = self.incumbent.best
+        if best is not None and best.sequences == sequences:
+            self._polished = best
+
+    def _cool_ever_longer(self, seconds: float, most_seconds: float) -> Steps:
+        """Each cooling starts from the best schedule, and ends before the time limit and the patience do."""
+        shortest, warmth = seconds, _WARMTH
+        while seconds < most_seconds:
+            left = min(self.clock.remaining, self.clock.until_stalled)
+            left = 0.98 * left - min(3 * self._polish_seconds, _POLISH_SHARE * left)
+            if left < shortest / 4:
+                yield from self.polish()
+                seconds, warmth = shortest, 0.0
+            elif left < 3 * seconds:
+                seconds, warmth = left, warmth if left > seconds / _GROWTH else 0.0
+            best = self.incumbent.best
+            yield from self._improve(
+                self.draft.sequences() if best is None else best.sequences, seconds, warmth
+            )
+            has_gained = best is None or (self.incumbent.best or best).score.beats(best.score)
+            seconds, warmth = _GROWTH * seconds, _WARMTH if has_gained else _GENTLE
+
+    def _breed(self, seconds: float) -> Steps:
+        population = Population(self.draft.chains, self._random)
+        while not population.is_spent:
+            if population.is_founded:
+                warmth = self._random.uniform(*_CHILD_WARMTH)
+                found = yield from self._improve(population.child(), _CHILD_SHARE * seconds, warmth)
+            else:
+                start = starts.scrambled(self.draft, self._random.getrandbits(32))
+                found = yield from self._improve(start, seconds, 1.0)
+            if found is not None:
+                population.add(found)
+
+    def _improve(self, start: Sequences, seconds: float, warmth: float) -> Cooling:
+        """Cool once for each level of the goal that is open. Each level has temperatures in its own units."""
         draft, problem, best = self.draft, self.problem, self.incumbent.best
         if not problem.late_weight.any():
-            return (yield from self._anneal(start, seconds, warmth))
+            return (yield from self._cool(start, seconds, warmth))
         if best is None or best.score.lateness > self.incumbent.least_lateness:
-            draft.set_goal(_W * draft.value_swing, problem.latest)
-            found = yield from self._anneal(start, 0.7 * seconds, warmth)
+            draft.set_goal(_W * draft.swing, problem.latest)
+            found = yield from self._cool(start, _LATENESS_SHARE * seconds, warmth)
             best = self.incumbent.best
             if found is None or best is None or found.score.lateness > best.score.lateness:
                 return found
-            best, start, seconds, warmth = found, found.sequences, 0.3 * seconds, _W2
+            best, start, seconds, warmth = found, found.sequences, (1 - _LATENESS_SHARE) * seconds, _W2
+        # For the second level, no order may be later than it is.
         ends = np.where(problem.late_weight > 0, problem.due + best.late_steps * problem.late_step, NEVER)
         draft.set_goal(0.0, np.minimum(problem.latest, ends[:, None]))
-        return (yield from self._anneal(start, seconds, warmth))
+        return (yield from self._cool(start, seconds, warmth))
 
-    def _anneal(
-        self, start: Sequences, seconds: float, warmth: float
-    ) -> Generator[None, None, Timing | None]:
-        draft, annealer = self.draft, self._annealer
-        draft.load(start)
-        heat = self._heat()
-        draft.price_faults(heat.fault_price)
-        yield from self._place(
-            np.flatnonzero(draft.is_out & self.problem.required & (self.problem.follows < 0))
-        )
-        yield from self._cool(
-            annealer, heat._replace(first=heat.last * (heat.first / heat.last) ** warmth), seconds
-        )
-        if (found := annealer.best()) is None:
-            return None
-        began, timing, best = self.clock.elapsed, Timing(self.problem, found), self.incumbent.best
-        if best is None or timing.score.beats(best.score):
-            self._offer(found)
-        yield from self.polish()
-        self._polish_seconds = self.clock.elapsed - began
-        return timing
-
-    def _cool(self, annealer: Annealer, heat: Heat, seconds: float) -> Steps:
-        clock = self.clock
-        annealer.begin(heat)
+    def _cool(self, start: Sequences, seconds: float, warmth: float) -> Cooling:
+        draft, annealer, clock = self.draft, self._annealer, self.clock
         began = offered = clock.elapsed
+        draft.load(start)
+        annealer.begin(
+            heat_for(draft, self.incumbent.best or Timing(self.problem, draft.sequences()), warmth)
+        )
+        yield from place_missing(draft)
+        slice_seconds = min(_SLICE_SECONDS, seconds / _LEAST_SLICES)
         while (progress := (clock.elapsed - began) / seconds) < 1:
-            now = clock.elapsed
-            moves = int(self._moves_per_second * min(_SLICE_SECONDS, seconds / _LEAST_SLICES)) + 1000
-            annealer.advance(progress, moves)
-            self._moves_per_second += 0.3 * (
-                min(moves / (clock.elapsed - now + 1e-6), 4 * self._moves_per_second) - self._moves_per_second
-            )
-            if clock.elapsed - offered > _OFFER_SECONDS + 1e-5 * self.problem.orders:
-                if (found := annealer.news()) is not None:
-                    self._offer(found)
+            self._advance(progress, slice_seconds)
+            if clock.elapsed - offered > _OFFER_SECONDS + 2e-5 * self.problem.orders:
+                if (sequences := annealer.news()) is not None:
+                    self._offer(sequences)
                 offered = clock.elapsed
             yield
-        for _ in range(12):
-            if annealer.best() is not None and not self.draft.faults:
+        for _ in range(_LEAST_SLICES):
+            self._advance(1.0, slice_seconds)
+            yield
+            if not draft.faults:
                 break
-            annealer.advance(1.0, 1000 + 20 * self.problem.orders)
-            yield
+        if (sequences := annealer.best()) is None:
+            return None
+        found, best = Timing(self.problem, sequences), self.incumbent.best
+        if best is None or found.score.beats(best.score):
+            self._offer(sequences)
+        yield from self.polish(max(_POLISH_SHARE * seconds, 0.02))
+        return found
 
-    def _heat(self) -> Heat:
-        draft, problem = self.draft, self.problem
-        timing = self.incumbent.best or Timing(problem, draft.sequences())
-        optional = ~problem.required & draft.can_run.any(axis=1)
-        profit = float(np.abs(problem.profit[optional].max(axis=1)).sum()) / problem.orders
-        changeover = timing.changeover_cost.sum() / max(1, timing.changes_family.sum())
-        late_price = draft.lines.jobs["late_price"][0, :-2]
-        per_run = late_price * np.maximum(1, draft.mean_run / problem.late_step)
-        late = float((per_run * (0.1 + 0.9 * (timing.late_steps > 0))).mean())
-        # A tick saved at an order is saved for each late order after it, about half of those on its machine.
-        per_tick = late_price / (problem.late_step * draft.lines.machines["pace"].mean())
-        waits = sum(
-            int(
-                (
-                    np.diff(timing.worked[list(row)])
-                    > (timing.run_time + timing.changeover_time)[list(row[1:])]
-                ).sum()
-            )
-            for row in timing.sequences.orders
-        )
-        rate = per_tick[timing.late_steps > 0].sum() / (problem.machines + waits) / 2
-        changeover += _RATE * rate * timing.changeover_time.sum() / max(1, timing.changes_family.sum())
-        scale = max(_WP * profit, changeover, late) + 1e-3 * draft.value_swing
-        return Heat(_HOT * scale, _COLD * scale, _FP * scale / draft.mean_run)
+    def _advance(self, progress: float, seconds: float) -> None:
+        began, moves = self.clock.elapsed, int(self._moves_per_second * seconds) + 1000
+        self._annealer.advance(progress, moves)
+        pace = min(moves / (self.clock.elapsed - began + 1e-6), 4 * self._moves_per_second)
+        self._moves_per_second += 0.3 * (pace - self._moves_per_second)
 
-    def polish(self) -> Steps:
-        """Move single orders and shifts of the best schedule until none gains."""
-        best, draft = self.incumbent.best, self.draft
-        if best is None or best is self._polished:
+    def _offer(self, sequences: Sequences, wins_ties: bool = False) -> None:
+        if not self.incumbent.offer(sequences, wins_ties) or self.incumbent.best is None:
             return
-        draft.load_strictly(best.sequences)
-        try:
-            yield from self._descend()
-        finally:
-            self._offer(draft.sequences())
-        self._polished = self.incumbent.best
-
-    def _descend(self) -> Steps:
-        draft = self.draft
-        for _ in range(_MOST_PASSES):
-            changed = 0
-            for shift in range(len(draft.shifts)):
-                changed += draft.toggle_overtime(shift, 0.0 if draft.shifts["open"][shift] else -0.5)
-                yield
-            is_wanting = (
-                draft.is_out | (draft.slots_of_orders("penalty") > 0) | (draft.slots_of_orders("faults") > 0)
-            )
-            changed += yield from self._place(np.flatnonzero(is_wanting & (self.problem.follows == FREE)))
-            if not changed:
-                return
-
-    def _place(self, orders: Ints) -> Generator[None, None, int]:
-        moved = 0
-        for at in range(0, len(orders), _PLACED_AT_ONCE):
-            moved += self.draft.place(orders[at : at + _PLACED_AT_ONCE])
-            yield
-        return moved
-
-    def _offer(self, sequences: Sequences) -> None:
-        if self.incumbent.offer(sequences):
-            assert self.incumbent.best is not None
-            score, noted = self.incumbent.best.score, self._noted
-            if (
-                noted is None
-                or score.lateness < noted.lateness
-                or score.value > noted.value + _NOTABLE * abs(noted.value)
-            ):
-                self._noted = score
-                self.clock.note_improvement()
+        score, noted = self.incumbent.best.score, self._noted
+        if noted is None or score.beats(
+            Score(noted.lateness, noted.value + int(_NOTABLE * abs(noted.value)))
+        ):
+            self._noted = score
+            self.clock.note_improvement()
