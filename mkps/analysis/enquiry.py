@@ -1,5 +1,7 @@
 """An enquiry from sales: can this be made by that date, and if not, by when, or at what price?"""
 
+from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime
 from numbers import Real
@@ -11,7 +13,7 @@ from mkps.analysis.enquiry_order import new_order
 from mkps.analysis.overtime_offers import with_extra_shifts
 from mkps.analysis.sliding import slid
 from mkps.book import Order, OrderBook
-from mkps.book.dates import as_text, minute_of, time_in, with_time
+from mkps.book.dates import as_text, minute_of, spell_minute, time_in, with_time
 from mkps.book.routing import families_of
 from mkps.errors import InputError, listed
 from mkps.scheduling import fixing
@@ -25,6 +27,7 @@ from mkps.wording.dates import short_day, short_time
 from mkps.wording.words import words_from
 
 _YES = "Yes. Without making another order late, it can be ready on"
+_PLACES_TRIED = 2  # before the last that meets the date, since a place may save a changeover
 _WEEKS_AHEAD = 8  # beyond the calendar and beyond the order's own run time
 
 
@@ -101,6 +104,9 @@ def enquire(
         raise InputError(f"The wanted date {wanted} is before the schedule starts.")
     if not (isinstance(quantity, Real) and 0 < quantity < 1e12):
         raise InputError(f"The quantity must be a number above 0, not {quantity!r}.")
+    if margin is not None and not (isinstance(margin, Real) and abs(margin) < 1e12):
+        raise InputError(f"The margin must be a number, not {margin!r}.")
+    wanted = spell_minute(minute) if time_in(wanted) is not None else spell_minute(minute - 1)[:10]
     order, notices = new_order(schedule.shop, product, float(quantity), wanted, margin, customer, name)
     warm_up()
     enquiry = _Enquiry(schedule, order, margin)
@@ -174,17 +180,18 @@ class _Enquiry:
                 )
                 text = f"With {hours} of overtime on {shop.machines[shifts[0].machine]} ({days}){price}"
                 return self._offer(
-                    Schedule(usable, self._same(shop, sequences, usable)), f"{text}, it is ready on"
+                    Schedule(usable, self._same(shop, sequences, usable)),
+                    f"{text}, no other order is late because of it, and it is ready on",
+                    is_priced=shop is own,
                 )
         return None
 
     def with_delays(self) -> Offer | None:
-        try:
-            schedule = slid(self._schedule, self._book(self._order.due))
-        except InputError:
-            return None
-        news = [call for call in calls(self._schedule, schedule) if call.is_bad_news]
-        if any(call.promise_missed for call in news):
+        for schedule in self._ahead_of_others():
+            news = [call for call in calls(self._schedule, schedule) if call.is_bad_news]
+            if not any(call.promise_missed for call in news):
+                break
+        else:
             return None
         late, dropped = ([call.order for call in news if call.is_dropped == flag] for flag in (False, True))
         effects = [
@@ -192,6 +199,25 @@ class _Enquiry:
         ]
         harm = " and ".join(effects) or "moves other orders"
         return self._offer(schedule, "Ahead of other orders, it is ready on", f" That {harm}.")
+
+    def _ahead_of_others(self) -> Iterator[Schedule]:
+        """The schedule in which the others slide, and then those in which some pass their latest dates and leave."""
+        from mkps.scheduling.keeping import without_misfits
+
+        book = self._book(self._order.due)
+        with suppress(InputError):
+            yield slid(self._schedule, book)
+        shop, j, tried = Shop(book, self._leeway), self._position, []
+        problem, base = shop.problem, Timing(shop.problem, self._sequences(shop))
+        for m in np.flatnonzero(problem.run_time[j] != CANNOT).tolist():
+            starts_by = base.working_times[m].worked_by(int(problem.due[j])) - problem.run_time[j, m]
+            last = int(np.searchsorted(base.worked[list(base.sequences.orders[m])], starts_by, "right"))
+            for place in range(max(last - _PLACES_TRIED, 0), last + 1) if starts_by >= 0 else ():
+                lists = [list(orders) for orders in base.sequences.orders]
+                lists[m].insert(place, j)
+                tried.append(Timing(problem, without_misfits(problem, lists, base.sequences.overtime)))
+        if fitting := [timing for timing in tried if not timing.faults]:
+            yield Schedule(shop, min(fitting, key=lambda t: (t.score.lateness, -t.score.value)).sequences)
 
     def _book(self, due: str) -> OrderBook:
         """The book with the order, promised for this date."""
@@ -261,7 +287,7 @@ class _Enquiry:
         own = int(np.max(shop.problem.run_time[self._position])) // (shop.tick(week) - shop.tick(0))
         return self._leeway._replace(extra_weeks=min(520, self._leeway.extra_weeks + own + _WEEKS_AHEAD))
 
-    def _offer(self, schedule: Schedule, lead_in: str, caveat: str = "") -> Offer:
+    def _offer(self, schedule: Schedule, lead_in: str, caveat: str = "", is_priced: bool = True) -> Offer:
         shop, before, after = schedule.shop, self._schedule.totals, schedule.totals
         ready = shop.time(max(int(schedule.timing.end[self._position]), shop.tick(shop.calendar.start)))
         text = f"{lead_in} {short_time(ready)}.{caveat}"
@@ -269,7 +295,8 @@ class _Enquiry:
             costs = ("changeover_cost", "late_cost", "overtime_cost")
             gain = after.gross_profit - before.gross_profit if shop.prices.goal == "profit" else self._margin
             gain -= sum(getattr(after, cost) - getattr(before, cost) for cost in costs)
+            scope = "In all" if is_priced else "Before that overtime's cost,"
             text += (
-                f" In all it {'earns' if gain >= 0 else 'loses'} {self._words.money(round(abs(gain), 2))}."
+                f" {scope} it {'earns' if gain >= 0 else 'loses'} {self._words.money(round(abs(gain), 2))}."
             )
         return Offer(ready, schedule, calls(self._schedule, schedule), text)

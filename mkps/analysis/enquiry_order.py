@@ -1,11 +1,13 @@
 """The order that an enquiry stands for, with what the order book knows of its product."""
 
 import itertools
+from difflib import get_close_matches
 from statistics import median
 
 from mkps.book import Order
 from mkps.book.routing import families_of
 from mkps.errors import InputError, listed
+from mkps.io.names import name_key
 from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.shop import Shop
 from mkps.wording.findings import Finding, Remedy
@@ -20,12 +22,23 @@ def products_of(shop: Shop) -> list[str]:
     return list(filter(None, dict.fromkeys([*products, *shop.families, *(r.product for r in book.routing)])))
 
 
+def _as_known(product: str, known: list[str]) -> str:
+    """Sales may type a name in other capitals. For one that is not there, the nearest are named."""
+    if product in known:
+        return product
+    by_key = {name_key(name): name for name in known}
+    if (key := name_key(str(product))) in by_key:
+        return by_key[key]
+    near = [by_key[other] for other in get_close_matches(key, by_key, 5)]
+    others = f"The nearest are {listed(near)}" if near else f"There are {listed(known)}"
+    raise InputError(f"There is no product {product}. {others}.")
+
+
 def new_order(
     shop: Shop, product: str, quantity: float, due: str, margin: float | None, customer: str, name: str
 ) -> tuple[Order, tuple[str, ...]]:
     book, notices = shop.book, []
-    if product not in (known := products_of(shop)):
-        raise InputError(f"There is no product {product}. There are {listed(known)}.")
+    product = _as_known(product, products_of(shop))
     names = {order.name for order in book.orders}
     if name in names:
         raise InputError(f"There is an order {name} already.")
@@ -46,6 +59,8 @@ def new_order(
     rows = [row for row in (*book.routing, *book.items) if row.product in sources]
     if not any(row.rate or row.piece_time for row in rows):
         paces = [o.run_time / o.quantity for o in alike if isinstance(o.run_time, float) and o.quantity]
+        if not paces and (products := sorted({o.product for o in alike} - {"", product})):
+            raise InputError(f"{product} is a family, and has no rate. Ask for one of {listed(products)}.")
         if not paces:
             raise InputError(Finding(f"{product} has no rate.", remedy=Remedy("Give it one in the routing.")))
         order = order._replace(run_time=median(paces) * quantity)

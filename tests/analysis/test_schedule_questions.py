@@ -81,3 +81,10 @@ def test_a_moved_order_stays_until_it_is_released():
 
 def test_a_move_that_makes_others_late_drops_none():
     assert list(ends(moved(FULL, ("Red", "c"), "A", "a"))) == ["a", "c", "b"]
+
+
+def test_a_rush_order_may_push_out_one_that_has_a_latest_date():
+    book = plant(order("a", "Red", 7, "2027-03-01", latest="2027-03-01", profit=50))
+    answer = enquire(run_as(book, A="a"), "red", 6, "1.3.2027", margin=80)
+    assert "That drops a. In all it earns 30." in answer.with_delays.text
+    assert answer.with_delays.schedule.shop.book.orders[-1].due == "2027-03-01"

@@ -26,7 +26,7 @@ _ROWS_ON_A_PAGE = 80
 _PORTRAIT_WIDTH = 125  # in letters
 _WIDEST = 70
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
-_LETTER_POINTS = 5.6  # 5.25 on screen; printers' fonts run a little wider
+_LETTER_POINTS = 7  # 5.25 in Excel, and this where another font stands in for Calibri
 
 
 class _Page(NamedTuple):
@@ -103,7 +103,7 @@ class Workbook:
         sheet.freeze_panes(top + 1, 0)
         sheet.autofilter(top, 0, top + count, len(table) - 1)
         sheet.repeat_rows(0, top)
-        wide = sum(widths) > _PORTRAIT_WIDTH * (1.3 if count > 40 else 1)
+        wide = apart or sum(widths) > _PORTRAIT_WIDTH * (1.3 if count > 40 else 1)
         page = _LANDSCAPE if wide else _PORTRAIT
         if wide:
             sheet.set_landscape()
