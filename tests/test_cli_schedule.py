@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import mkps
-from mkps.book import Downtime
+from mkps.book import Downtime, Item
 from mkps.cli import main
 from mkps.io.write.templates import template_bytes
 from tests.scheduling.plant import order, plant
@@ -84,3 +84,10 @@ def test_the_template_can_be_scheduled(run, kind):
     Path(f"template.{kind}").write_bytes(template_bytes(kind, book=True))
     result = document(run(f"schedule template.{kind} --json"))
     assert (len(result["schedule"]), result["warnings"]) == (4, [])
+
+
+def test_work_that_was_under_way_and_now_comes_from_stock_leaves_its_frozen_place(run):
+    orders = [order("a", "Red", 6, made=1), order("b", "White", 7, made=1)]
+    mkps.write(plant(*orders, items=[Item("Red", stock=6)]).compile(), "next.json")
+    result = document(run("schedule next.json --from s.xlsx --now 2027-03-03 --freeze 2027-03-04 --json"))
+    assert [(row["order"], row["commitment"]) for row in result["schedule"]] == [("b", "fixed place")]

@@ -14,7 +14,6 @@ The blocks of a page run in order, in one folder that holds the samples, and sha
 import importlib.util
 import re
 import shlex
-from glob import glob
 from pathlib import Path
 
 import pytest
@@ -62,7 +61,11 @@ def run_command(line, checked):
     words = shlex.split(line, comments=True)
     while words and re.fullmatch(r"\w+=.*", words[0]):
         del words[0]
-    words = [name for word in words for name in (sorted(glob(word)) if "*" in word else ()) or [word]]
+    words = [
+        name
+        for word in words
+        for name in (sorted(map(str, Path().glob(word))) if "*" in word else ()) or [word]
+    ]
     match words:
         case ["mkps", *arguments] | ["python", "-m", "mkps", *arguments]:
             try:

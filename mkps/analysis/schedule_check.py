@@ -12,7 +12,7 @@ from mkps.scheduling.causes import faults_of
 from mkps.scheduling.earlier import minute_at
 from mkps.scheduling.plant_calendar import WEEK
 from mkps.scheduling.problem import Sequences
-from mkps.scheduling.result import ScheduleResult, unproved
+from mkps.scheduling.result import ScheduleResult, beside
 from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.shop import Leeway, Shop
 from mkps.scheduling.timing import Timing
@@ -32,13 +32,8 @@ class ScheduleCheck:
     def result(self, found: ScheduleResult) -> ScheduleResult:
         """The checked schedule beside the best of a search, and with that search's bound where it holds."""
         assert self.schedule is not None
-        best, own = found.best or found, unproved(self.schedule)
-        if best.schedule.shop.leeway == self.schedule.shop.leeway:
-            is_later = self.schedule.timing.score.lateness > best.schedule.timing.score.lateness
-            own = dataclasses.replace(
-                own, bound=best.bound._replace(value=own.bound.value) if is_later else best.bound
-            )
-        return dataclasses.replace(own, best=best, stopped_by=best.stopped_by, seconds=best.seconds)
+        best = found.best or found
+        return dataclasses.replace(beside(self.schedule, best), best=best)
 
 
 def check_schedule(book: OrderBook, file: ScheduleFile) -> ScheduleCheck:

@@ -53,6 +53,10 @@ def frozen(schedule: Schedule, until: str | date, but: Collection[OrderKey] = ()
     book, text = schedule.shop.book, as_text(with_time(until))
     if (limit := minute_of(text)) is None:
         raise InputError(f"The time to freeze until must be a date, as in 2027-03-08 06:00, not {text!r}.")
+    # An order that comes from stock does not run, so it hands its fixed place on.
+    stocked = set(schedule.from_stock)
+    if idle := [key for key, row in _rows(book).items() if key in stocked and (row.first or row.after)]:
+        book = released(book, idle)
     rows, last, ended = _rows(book), dict[str, str](), set[str]()
     for row in schedule:
         key = row.family, row.order

@@ -25,6 +25,7 @@ _HEADER: dict[str, Any] = {
 _ROWS_ON_A_PAGE = 80
 _PORTRAIT_WIDTH = 125  # in letters
 _WIDEST = 70
+_WIDEST_APART = 26  # on a sheet that is made for printing, longer texts take two lines
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
 _LETTER_POINTS = 7  # 5.25 in Excel, and this where another font stands in for Calibri
 
@@ -84,7 +85,8 @@ class Workbook:
                 f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json."
             )
         sheet, top = self._add_sheet(name, title), len(title) + bool(title)
-        widths = [_width(header, cells) for header, cells in table.items()]
+        widest, wrap = (_WIDEST_APART, {"text_wrap": True, "valign": "top"}) if apart else (_WIDEST, {})
+        widths = [min(_width(header, cells), widest) for header, cells in table.items()]
         for column, (header, cells) in enumerate(table.items()):
             sheet.set_column(column, column, widths[column])
             is_text = all(isinstance(cell, str | date | None) for cell in cells[:200])
@@ -99,7 +101,7 @@ class Workbook:
         for count, values in enumerate(zip(*table.values(), strict=True), 1):
             line = {"top": 1} if count - 1 in ruled else {}
             for column, value in enumerate(values):
-                self._write(sheet, top + count, column, value, formats[column], indent=1, **line)
+                self._write(sheet, top + count, column, value, formats[column], indent=1, **line, **wrap)
         sheet.freeze_panes(top + 1, 0)
         sheet.autofilter(top, 0, top + count, len(table) - 1)
         sheet.repeat_rows(0, top)
@@ -110,7 +112,7 @@ class Workbook:
         if apart and len(sections) > 1:
             longest = max(end - start for start, end in pairwise([*sections, count]))
             sheet.set_print_scale(
-                _print_scale(page._replace(rows=min(longest, _ROWS_ON_A_PAGE)), widths, top)
+                _print_scale(page._replace(rows=min(longest * 3 // 2, _ROWS_ON_A_PAGE)), widths, top)
             )
             sheet.set_h_pagebreaks([top + 1 + row for row in sections[1:]][:_MOST_PAGE_BREAKS])
         elif count <= _ROWS_ON_A_PAGE * (0.7 if wide else 1):
@@ -202,7 +204,7 @@ def _width(header: str, cells: Sequence[Any]) -> int:
     longest = max(map(len, shown), default=0) + any(isinstance(cell, date) for cell in sample)
     longest += 2 if any(isinstance(cell, datetime) for cell in sample) else 0
     least = max([len(header) // 2 + 1, *map(len, header.split())]) + 4
-    return min(max(least, longest + 2), _WIDEST)
+    return max(least, longest + 2)
 
 
 def _height(lines: int) -> int:
