@@ -47,6 +47,9 @@ def show_upload() -> bool:
         show_findings("This is also to be mended", attempt.outcome.other_problems)
     elif isinstance(attempt.outcome, InputError):
         show_problems(attempt.outcome, "This could not be read, so your current data is unchanged.")
+    if others := [file.name for file, _ in attempt.arrival.understood if file not in attempt.files]:
+        state = "Waited before, and is not used" if attempt.instance else "Also waiting"
+        st.caption(f"{state}: {plain(listed(others))}.")
     if attempt.columns and not attempt.instance:
         offer_corrections(attempt)
     if attempt.part:

@@ -1,7 +1,7 @@
 """From the files that have arrived to an instance, a draft that waits for more, or an error."""
 
 import re
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -19,7 +19,11 @@ from mkps.io.uploads.beside import Joined, Outcome, columns_of, join, read_besid
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
 
+Understood = tuple[tuple[Upload, tuple[str, ...]], ...]
 _WORKING_TIME = {"calendar", "shifts"}
+_UNCLEAR = (
+    "unclear",
+)  # in place of the tables of a file that may be orders, or else a list of items or the like
 
 
 @dataclass(frozen=True)
@@ -33,7 +37,7 @@ class Arrival:
     recalls: bool = True  # whether answers given for earlier files may be used: not once they are corrected
     before: "Arrival | None" = None  # the files that were waiting when these came
     # These files and the earlier ones that they leave, as far as they are understood, each with its tables.
-    understood: tuple[tuple[Upload, tuple[str, ...]], ...] = ()
+    understood: Understood = ()
     set_aside: tuple[RowEdit, ...] = ()  # what had been typed in tables that these files hold
 
 
@@ -85,32 +89,15 @@ def read_upload(
 
     ``typed`` is what was filled in for a draft, and ``edits`` are those made by hand in the earlier data.
     """
-    attempt = _read(arrival, arrival.files, arrival.options, earlier, answers)
-    own, names = tables_in(attempt.columns), {file.name for file in arrival.files}
-    # Two files of the same kind are never joined unasked: the second is far more likely next week's.
-    left = [
-        (file, tables)
-        for file, tables in (arrival.before.understood if arrival.before else ())
-        if file.name not in names and set(tables) - own and "orders" not in own.intersection(tables)
-    ]
+    attempt, understood = _with_waiting(arrival, lambda files: _read(arrival, files, earlier, answers))
     is_json = attempt.part and not attempt.columns
-    is_mapped = any(is_mapping(file) for file, _ in left)
-    if arrival.before and left and not is_json and (own or is_mapped or not attempt.columns):
-        files = (*(file for file, _ in left), *arrival.files)
-        together = _read(arrival, files, arrival.options, earlier, answers)
-        if together.part or own:
-            attempt = together
-    new = [
-        (file, ("mapping",) if is_mapping(file) else tuple(sorted(tables_in(attempt.columns, file.name))))
-        for file in arrival.files
-    ]
-    replaced = {table for _, tables in new for table in tables} if attempt.part else set()
+    replaced = {t for file, tables in understood if attempt.part and file in arrival.files for t in tables}
     if replaced & _WORKING_TIME:
         replaced |= _WORKING_TIME
     outlasting = [edit for edit in typed if edit.table not in replaced and not is_json]
     arrival = replace(
         arrival,
-        understood=(*left, *(pair for pair in new if pair[1])),
+        understood=understood,
         set_aside=(*arrival.set_aside, *(edit for edit in typed if edit not in outlasting)),
     )
     if not attempt.part:
@@ -156,10 +143,49 @@ def is_mapping(file: Upload) -> bool:
     return re.findall("[a-z]+", start.lower())[:3] == ["table", "column", "role"]
 
 
-def _read(
-    arrival: Arrival, files: tuple[Upload, ...], given: ReadOptions, earlier: Source | None, answers: Answers
-) -> Attempt:
-    options, signatures = given, dict[str, Any]()
+def _with_waiting(
+    arrival: Arrival, read: Callable[[tuple[Upload, ...]], Attempt]
+) -> tuple[Attempt, Understood]:
+    """The new files read with the waiting ones that they do not replace, and what all of these hold.
+
+    Two files of orders are never joined unasked: the second is far more likely next week's.
+    """
+    attempt, names = read(arrival.files), {file.name for file in arrival.files}
+    own = {table for file in arrival.files for table in _tables(attempt, file)} - {*_UNCLEAR}
+    left = {
+        file: tables
+        for file, tables in (arrival.before.understood if arrival.before else ())
+        if file.name not in names and set(tables) - own and "orders" not in own.intersection(tables)
+    }
+    clear = [file for file in left if left[file] != _UNCLEAR]
+    is_json = attempt.part and not attempt.columns
+    for files in dict.fromkeys(() if is_json else filter(None, (tuple(left), tuple(clear)))):
+        together = read((*files, *arrival.files))
+        old, new = ({t for file in some for t in _tables(together, file)} for some in (files, arrival.files))
+        # A new file that is passed over beside the others must be asked about.
+        is_sound = (
+            (together.part or together.questions)
+            and (new or not attempt.columns)
+            and "orders" not in old & new
+        )
+        if is_sound or (own and len(files) == len(clear)):
+            attempt = together
+            left |= {file: _tables(together, file) or left[file] for file in files if is_sound}
+            break
+    tables = left | {file: _tables(attempt, file) for file in arrival.files}
+    return attempt, tuple(pair for pair in tables.items() if pair[1])
+
+
+def _tables(attempt: Attempt, file: Upload) -> tuple[str, ...]:
+    tables = tuple(sorted(tables_in(attempt.columns, file.name)))
+    if tables == ("orders",) and getattr(attempt.outcome, "needs_columns", False):
+        return _UNCLEAR
+    return ("mapping",) if is_mapping(file) else tables
+
+
+def _read(arrival: Arrival, files: tuple[Upload, ...], earlier: Source | None, answers: Answers) -> Attempt:
+    given = options = arrival.options
+    signatures = dict[str, Any]()
     while True:  # an answer, such as the sheet to take, may bring further headers to light
         attempt = Attempt(arrival, files, options, read_beside(files, options, earlier))
         signatures |= signatures_of(attempt.columns, attempt.questions)

@@ -101,3 +101,16 @@ def test_a_list_of_stock_replaces_the_stock_and_leaves_the_families(book):
     items = [Item("Caps", "Closures", stock=5), Item("Lids", "Closures", stock=7)]
     later = read(book.book.replace(items=items).compile(), stock="Product,Stock on hand\nLids,9\n").instance
     assert later.book.items == (Item("Caps", "Closures"), Item("Lids", "Closures", stock=9))
+
+
+@pytest.mark.parametrize("order", ["ioxrc", "oxirc", "xcroi"])
+def test_a_file_that_only_looks_like_orders_by_itself_replaces_no_orders(order):
+    files = {"o": ORDERS, "r": ROUTING, "c": CALENDAR, "i": "Product,Family\nCaps,Tops\nLids,Tops\n"}
+    files["x"] = "Machine,Operators needed,Trained\nPress 1,3,10\nPress 2,2,10\n"
+    waiting = book = None
+    for name in order:
+        attempt = read_upload(
+            Arrival((Upload(f"{name}.csv", files[name]),), before=waiting), book, {}, (), ()
+        )
+        waiting, book = (None, attempt.instance.book) if attempt.instance else (attempt.arrival, book)
+    assert (book.compile().orders, book.compile().families) == (("A", "B"), ("Tops",))
