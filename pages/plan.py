@@ -6,7 +6,8 @@ import streamlit as st
 
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.downloads import plan_downloads
-from mkps.dashboard.components.widgets import plan_metrics, show_verdict
+from mkps.dashboard.components.plan_or_schedule import explain_profits, show_head
+from mkps.dashboard.components.widgets import plan_metrics, show_tabs, show_verdict
 from mkps.dashboard.data.upload import warn_if_unfinished
 from mkps.dashboard.plan import again, charts, commitments, controls, tables, view
 from mkps.dashboard.plan.check import show_plan_check
@@ -14,8 +15,7 @@ from mkps.dashboard.runtime.session import workspace
 from mkps.dashboard.scenarios.view import save_form
 
 space = workspace()
-st.title("Plan")
-st.caption(view.goal_caption(space.instance))
+show_head("Plan", view.goal_caption(space.instance), other="schedule")
 warn_if_unfinished()
 settings = controls.solve_controls()
 controls.show_rules()
@@ -40,6 +40,7 @@ if result is None:
 
 plan_metrics(result.plan)
 show_verdict(result)
+explain_profits()
 controls.offer_better_plan(result)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.offer_to_keep_improving(result, settings)
@@ -57,7 +58,4 @@ tabs = {
 }
 if earlier is not None or space.instance.periods:
     tabs["Plan again"] = partial(again.show_tab, result, earlier)
-for tab, show in zip(st.tabs(list(tabs), key="plan-tab", on_change="rerun"), tabs.values(), strict=True):
-    if tab.open:
-        with tab:
-            show()
+show_tabs(tabs, "plan-tab")

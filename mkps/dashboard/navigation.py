@@ -11,9 +11,15 @@ _PAGES = {
     "": (
         ("data", "Data", "table", "Upload, pick or edit your orders"),
         ("plan", "Plan", "factory", "Which orders to accept, and where to run them"),
+        ("schedule", "Schedule", "view_timeline", "What runs when, and when each order is ready"),
         ("what_if", "What if", "alt_route", "Why not this order, and what is more capacity worth"),
         ("compare", "Compare", "compare_arrows", "Run several methods on the same data"),
-        ("scenarios", "Scenarios", "bookmarks", "Keep plans under a name, and set them side by side"),
+        (
+            "scenarios",
+            "Scenarios",
+            "bookmarks",
+            "Keep plans and schedules under a name, and set them side by side",
+        ),
     ),
     "Study": (
         ("learn", "Learn", "school", "The setup-cost trade-off, and the methods step by step"),

@@ -21,7 +21,7 @@ _WIDTH = 150
 _DROPPED = "rules-dropped-by-a-choice"
 
 
-def choices_editor() -> None:
+def choices_editor(*, for_schedule: bool = False) -> None:
     """The choices of the workspace's order book, if it has one. A change is saved at once."""
     instance = workspace().instance
     if not instance.book:
@@ -29,7 +29,8 @@ def choices_editor() -> None:
     form = ChoicesForm(instance.book, words_of(instance), "choice", _save)
     with st.container(horizontal=True, vertical_alignment="bottom"):
         form.horizon()
-        form.splitting()
+        if not for_schedule:
+            form.splitting()
         form.lateness()
         form.accept_all()
     form.show_refusal()

@@ -2,7 +2,8 @@
 
 import re
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 import streamlit as st
@@ -11,10 +12,11 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.errors import InputError
-from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes
+from mkps.io.write.formats import MEDIA_TYPES, instance_bytes, result_bytes, schedule_bytes
 from mkps.io.write.templates import template_bytes
 from mkps.model.instance import Instance
 from mkps.model.result import Result
+from mkps.scheduling.result import ScheduleResult
 
 _PLAN_FORMATS = {
     "xlsx": ("Excel", "A summary, the lists of orders to print, the rejected orders and the loads"),
@@ -23,6 +25,12 @@ _PLAN_FORMATS = {
     "json": ("JSON", "For programs"),
 }
 _REQUEST_SECONDS = 10  # for the browser's request, which comes with the click
+_SCHEDULE_FORMATS = {
+    "xlsx": "A summary, the late orders, every order's ready date, and the floor's lists to print",
+    "csv": "A row for each order",
+    "html": "One web page with the chart and the floor's lists, to send or print",
+    "json": "For programs",
+}
 _DATA_FORMATS = {"xlsx": "Excel", "csv": "CSV", "json": "JSON"}
 
 
@@ -35,6 +43,16 @@ def plan_downloads(result: Result, name: str, key: str) -> None:
             kind,
             f"{key}-plan",
             about,
+        )
+
+
+def schedule_downloads(
+    result: ScheduleResult, name: str, key: str, kinds: Iterable[str] = tuple(_SCHEDULE_FORMATS)
+) -> None:
+    for kind in kinds:
+        make = partial(call_in_worker, schedule_bytes, replace(result, best=None), kind)
+        _button(
+            _PLAN_FORMATS[kind][0], make, f"{name}-schedule", kind, f"{key}-schedule", _SCHEDULE_FORMATS[kind]
         )
 
 

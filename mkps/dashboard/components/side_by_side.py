@@ -86,11 +86,11 @@ def _show_changes(table: pd.DataFrame, instance: Instance, names: tuple[str, str
     show_table(table.rename(columns=titles), column_config=headings)
 
 
-def pick_two(names: Sequence[str], key: str) -> tuple[str, str]:
+def pick_two(names: Sequence[str], key: str, noun: str = "plan") -> tuple[str, str]:
     """Two different names out of at least two."""
     with st.container(horizontal=True):
-        first = st.selectbox("First plan", names, key=f"{key}-from", width=300)
+        first = st.selectbox(f"First {noun}", names, key=f"{key}-from", width=300)
         second = st.selectbox(
-            "Second plan", [name for name in names if name != first], key=f"{key}-to", width=300
+            f"Second {noun}", [name for name in names if name != first], key=f"{key}-to", width=300
         )
     return first, second

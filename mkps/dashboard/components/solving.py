@@ -73,6 +73,10 @@ def patience_for(instance: Instance) -> float:
     return round(min(max(len(instance.orders) / 500, _LEAST_PATIENCE), _MOST_PATIENCE))
 
 
+def timeout_for(time_limit: float) -> float:
+    return time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS + _COMPILE_SECONDS
+
+
 def earlier_result() -> Result | None:
     """The plan from before the data changed, unless the data is now of another plant or has none of its orders."""
     space = workspace()
@@ -162,7 +166,7 @@ def _start(
             name = method_name(settings.method)
             count = f" ({number} of {len(entries)})" if len(entries) > 1 else ""
             job.label = f"Solving with {name}{count}"
-            timeout = settings.time_limit * _OVERRUN_SHARE + _OVERRUN_SECONDS + _COMPILE_SECONDS
+            timeout = timeout_for(settings.time_limit)
             try:
                 result = job.call(worker, solve, instance, timeout=timeout, **asdict(settings), **options)
             except SolverError as error:

@@ -20,6 +20,7 @@ from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.process.worker import Worker
+from mkps.scheduling.schedule import Schedule
 
 Answer = TypeVar("Answer")
 _REFRESH_SECONDS = 0.5
@@ -143,6 +144,8 @@ def _essence(value: Any) -> object:
             return _essence(value.instance), hashlib.sha256(value.assignment.data).hexdigest()
         case Result():
             return _essence(value.plan), value.bound_units, value.method
+        case Schedule():
+            return id(value)
         case dict():
             return [(_essence(key), _essence(item)) for key, item in value.items()]
         case list() | tuple():

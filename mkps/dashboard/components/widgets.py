@@ -1,5 +1,6 @@
 """The ways of showing a plan that several pages share."""
 
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -26,8 +27,16 @@ _MOST_WARNINGS = 20
 _SENT_WHOLE = 5_000  # longer tables are sent as they are scrolled
 
 
-def show_chart(figure: go.Figure, key: str) -> None:
-    st.plotly_chart(figure, key=key, config=_CHART_CONFIG)
+def show_chart(figure: go.Figure, key: str, **options: Any) -> None:
+    st.plotly_chart(figure, key=key, config=_CHART_CONFIG, **options)
+
+
+def show_tabs(tabs: Mapping[str, Callable[[], None]], key: str) -> None:
+    """Only the open tab is drawn."""
+    for tab, show in zip(st.tabs(list(tabs), key=key, on_change="rerun"), tabs.values(), strict=True):
+        if tab.open:
+            with tab:
+                show()
 
 
 def show_section(title: str, explanation: str, figure: go.Figure) -> None:
@@ -40,7 +49,7 @@ def show_section(title: str, explanation: str, figure: go.Figure) -> None:
 
 def show_table(table: pd.DataFrame, **options: Any) -> None:
     options["column_config"] = _column_settings(table) | options.get("column_config", {})
-    st.dataframe(table, hide_index=True, placeholder="", lazy=len(table) > _SENT_WHOLE, **options)
+    st.dataframe(table, hide_index=True, placeholder="", **{"lazy": len(table) > _SENT_WHOLE, **options})
 
 
 def _column_settings(table: pd.DataFrame) -> dict[str, Any]:
@@ -152,7 +161,11 @@ def show_verdict(result: Result) -> None:
 
 def show_warnings(instance: Instance) -> None:
     """What in the user's files looks like a limit, and is not respected."""
-    if lines := [plain(for_page(warning)) for warning in instance.warnings[:_MOST_WARNINGS]]:
-        if more := len(instance.warnings) - len(lines):
+    show_unrespected("Plans do not respect this:", instance.warnings)
+
+
+def show_unrespected(title: str, warnings: Sequence[str]) -> None:
+    if lines := [plain(for_page(warning)) for warning in warnings[:_MOST_WARNINGS]]:
+        if more := len(warnings) - len(lines):
             lines.append(f"and {more:,} more")
-        st.warning("\n- ".join(["**Plans do not respect this:**", *lines]), icon=":material/warning:")
+        st.warning("\n- ".join([f"**{title}**", *lines]), icon=":material/warning:")

@@ -23,7 +23,8 @@ _GOALS = {
 
 
 def goal_caption(instance: Instance) -> str:
-    return _GOALS[goal_of(instance)]
+    lead = words_of(instance).say("What fits in which period. ") if instance.periods else ""
+    return lead + _GOALS[goal_of(instance)]
 
 
 def show_question() -> None:

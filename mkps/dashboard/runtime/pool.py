@@ -19,6 +19,7 @@ from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.process.computer import cores
 from mkps.process.worker import Worker
+from mkps.scheduling.result import ScheduleResult
 from mkps.solve import solve
 
 Answer = TypeVar("Answer")
@@ -76,13 +77,20 @@ class Job:
             if self.pool and self.pool.withdraw(self):
                 self._finished.set()
 
-    def call(self, worker: Worker, function: Callable[..., Any], *args: Any, **kwargs: Any) -> Any:
+    def call(
+        self,
+        worker: Worker,
+        function: Callable[..., Any],
+        *args: Any,
+        as_progress: Callable[[Any], Any] = lambda snapshot: snapshot,
+        **kwargs: Any,
+    ) -> Any:
         """For the work: run a function in the worker, tied to this job's progress and Stop."""
         self.progress = None
         return worker.call(
             function,
             *args,
-            on_progress=lambda snapshot: setattr(self, "progress", snapshot),
+            on_progress=lambda snapshot: setattr(self, "progress", as_progress(snapshot)),
             should_stop=lambda: self.stopped,
             stop_grace=_STOP_GRACE_SECONDS,
             **kwargs,
@@ -197,6 +205,8 @@ def _is_large(value: object) -> bool:
             return _is_large(value.instance)
         case Result():
             return _is_large(value.plan)
+        case ScheduleResult():
+            return _is_large(value.schedule.shop.book)
         case bytes() | str():
             return len(value) > _MANY_BYTES
         case list() | tuple():

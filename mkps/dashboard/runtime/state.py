@@ -11,6 +11,7 @@ from operator import attrgetter
 from typing import Any, NamedTuple
 
 from mkps.analysis.changes import Change
+from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.uploads import Intake
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
@@ -32,7 +33,7 @@ class SavedRun:
 
 class Scenario(NamedTuple):
     name: str
-    run: SavedRun
+    run: SavedRun | SavedSchedule
 
 
 class TriedChanges(NamedTuple):
@@ -68,6 +69,9 @@ class State:
     # Reading options, by the signature of the headers.
     answers: Mapping[str, Mapping[str, Any]] = stored("the answers about your files", {})
     intake: Intake = stored("the upload that was waiting", Intake())
+    # The schedule in use is the last, and Undo goes back through the others.
+    schedules: tuple[SavedSchedule, ...] = stored("a schedule", (), entries_by=attrgetter("key"))
+    schedule_seconds: float = stored("the time limit of the schedule", 60.0)
     changed: bool = True  # false while it holds only the sample that it began with
 
 

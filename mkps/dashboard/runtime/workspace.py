@@ -4,13 +4,16 @@ import contextlib
 import math
 import os
 import threading
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from itertools import islice
 from typing import Any, NamedTuple
 
+from mkps.analysis.carrying_on import is_same_plant
 from mkps.analysis.changes import Change
 from mkps.dashboard.runtime.database import StoreError
 from mkps.dashboard.runtime.pool import Job, Pool
+from mkps.dashboard.runtime.saved_schedule import SavedSchedule, saved_schedule
 from mkps.dashboard.runtime.state import SavedRun, Scenario, State, TriedChanges
 from mkps.dashboard.runtime.store import Store
 from mkps.dashboard.runtime.uploads import Intake
@@ -21,6 +24,7 @@ from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
+from mkps.scheduling.result import ScheduleResult
 from mkps.wording.findings import Finding, Remedy
 
 MOST_SCENARIOS = 50
@@ -107,8 +111,21 @@ class Workspace:
         return list(self._state.asked_to_compare or (run.settings for run in runs)) if runs else []
 
     @property
-    def scenarios(self) -> dict[str, SavedRun]:
+    def scenarios(self) -> dict[str, SavedRun | SavedSchedule]:
         return dict(self._state.scenarios)
+
+    @property
+    def schedule(self) -> SavedSchedule | None:
+        """The latest schedule of this plant. Unless it ``is_for`` the data in use, it is there to carry on from."""
+        return next(iter(self._schedules_of_plant()), None)
+
+    @property
+    def previous_schedule(self) -> SavedSchedule | None:
+        return next(islice(self._schedules_of_plant(), 1, None), None)
+
+    @property
+    def schedule_seconds(self) -> float:
+        return self._state.schedule_seconds
 
     @property
     def tried_changes(self) -> tuple[Change, ...]:
@@ -170,6 +187,38 @@ class Workspace:
             )
             self.save(runs=(*others[-self._memory.steps :], run), intake=intake)
 
+    def keep_schedule(self, result: ScheduleResult, step: str, before: Instance) -> SavedSchedule:
+        """Put the schedule in use, and with it its data, unless the data is no longer as it was ``before``."""
+        saved = saved_schedule(result, step, before)
+        with self._editing, self._lock:
+            self._state = replace(self._state, schedules=self._with_schedule(saved))
+            if self.instance.book == before.book:
+                self.set_instance(saved.instance)
+            self.save()
+        return saved
+
+    def judge_schedule(self, saved: SavedSchedule, result: ScheduleResult) -> None:
+        """Note what a search has found out about a schedule, which itself stays as it is."""
+        judged = saved.with_result(result)
+        with self._lock:
+            self.save(
+                schedules=tuple(judged if one.key == saved.key else one for one in self._state.schedules)
+            )
+
+    def undo_schedule(self) -> None:
+        """Go back to the schedule and the data from before the last step."""
+        with self._editing, self._lock:
+            if (last := self.schedule) and self.previous_schedule:
+                self._state = replace(
+                    self._state, schedules=tuple(one for one in self._state.schedules if one is not last)
+                )
+                self.set_instance(last.before)
+                self.save()
+
+    def stop_job(self, slot: str) -> None:
+        with self._lock:
+            self._drop(slot)
+
     def remember_answers(self, answers: Mapping[str, Mapping[str, Any]]) -> None:
         if answers != self.answers:
             self.save(answers=answers)
@@ -183,7 +232,7 @@ class Workspace:
             others = [other for other in self._state.tried_changes if other.fingerprint != tried.fingerprint]
             self.save(tried_changes=(*others[-self._memory.steps :], tried))
 
-    def save_scenario(self, name: str, result: Result) -> None:
+    def save_scenario(self, name: str, result: Result | SavedSchedule) -> None:
         name = " ".join(name.split())
         with self._lock:
             if not 0 < len(name) <= LONGEST_NAME:
@@ -192,13 +241,22 @@ class Workspace:
                 raise _refusal(f"There is already a scenario {name}.", "Choose another name, or delete it.")
             if len(self.scenarios) >= MOST_SCENARIOS:
                 raise _refusal(f"A workspace holds {MOST_SCENARIOS} scenarios.", "Delete one first.")
-            run = next((run for run in self._state.runs if run.result is result), None)
-            scenario = Scenario(name, run or SavedRun(result, self._settings_for(result)))
+            if isinstance(result, SavedSchedule):
+                scenario = Scenario(name, replace(result, before=result.instance))
+            else:
+                run = next((run for run in self._state.runs if run.result is result), None)
+                scenario = Scenario(name, run or SavedRun(result, self._settings_for(result)))
             self.save(scenarios=(*self._state.scenarios, scenario))
 
     def open_scenario(self, name: str) -> None:
         with self._editing, self._lock:
-            if run := self.scenarios.get(name):
+            run = self.scenarios.get(name)
+            if isinstance(run, SavedSchedule):
+                opened = run.again(f"opening {name}", self.instance)
+                self._state = replace(self._state, schedules=self._with_schedule(opened))
+                self.set_instance(run.instance)
+                self.save()
+            elif run:
                 self.set_instance(run.instance)
                 self.add_result(run.result, run.settings)
 
@@ -269,7 +327,24 @@ class Workspace:
         if self.upload and self.upload.instance and self.upload.instance is not instance:
             self.upload = None  # its account is of other data now
         runs = tuple(_shown_with(run, instance) for run in self._state.runs)
-        self.save(instance=instance, history=history, runs=runs, previous=previous)
+        schedules = self._state.schedules
+        latest = next(iter(self._schedules_of_plant(instance)), None)
+        known = next((saved for saved in reversed(schedules) if saved.is_for(instance)), None)
+        if known and known is not latest:  # the data is back to what an earlier schedule was for
+            schedules = self._with_schedule(known.again("the change of the data", self.instance))
+        self.save(instance=instance, history=history, runs=runs, previous=previous, schedules=schedules)
+
+    def _schedules_of_plant(self, instance: Instance | None = None) -> Iterator[SavedSchedule]:
+        """The latest first."""
+        book = (instance or self.instance).book
+        return (
+            saved
+            for saved in reversed(self._state.schedules)
+            if book and saved.instance.book and is_same_plant(saved.instance.book, book)
+        )
+
+    def _with_schedule(self, saved: SavedSchedule) -> tuple[SavedSchedule, ...]:
+        return (*self._state.schedules[-self._memory.steps :], saved)
 
     @property
     def _memory(self) -> _Memory:

@@ -1,0 +1,37 @@
+"""The Breakdown tab: a machine stands still for a time."""
+
+from datetime import datetime, timedelta
+from typing import Any
+
+import streamlit as st
+
+from mkps.analysis.sliding import broken_down
+from mkps.dashboard.runtime.saved_schedule import SavedSchedule
+from mkps.dashboard.runtime.session import kept
+from mkps.dashboard.schedule import offers, searching
+from mkps.scheduling.result import ScheduleResult
+
+
+def show_breakdown(saved: SavedSchedule, result: ScheduleResult) -> None:
+    schedule = result.schedule
+    first = min((row.changeover_start for row in schedule), default=schedule.shop.time(0))
+    with st.form("breakdown", border=False), st.container(horizontal=True, vertical_alignment="bottom"):
+        machine = st.selectbox("Machine", schedule.shop.machines, **kept("breakdown-machine"))
+        start = time_input("Down from", first, "breakdown-from")
+        until = time_input("Down until", first + timedelta(days=1), "breakdown-until")
+        pressed = st.form_submit_button("See what slides", type="primary")
+    if not (asked := offers.question(saved, "breakdown", (machine, start, until) if pressed else None)):
+        st.caption(
+            "What began before the breakdown stays as it is. Nothing changes until you keep an answer."
+        )
+    elif asked[2] <= asked[1]:
+        st.warning("“Down until” must be later than “Down from”.", icon=":material/edit:")
+    elif slid := searching.ask("breakdown", "Sliding the orders", broken_down, schedule, *asked):
+        offers.show_slid_and_better(saved, schedule, slid, f"the breakdown of {asked[0] or 'the machine'}")
+
+
+def time_input(label: str, default: datetime, key: str, **more: Any) -> datetime:
+    typed = st.datetime_input(
+        label, default, format="YYYY-MM-DD", required=True, width=220, **kept(f"{key}-{default}"), **more
+    )
+    return typed or default

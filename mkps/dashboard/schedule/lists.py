@@ -1,0 +1,96 @@
+"""A schedule's lists: for the boss, the floor and sales, and whom to call."""
+
+from functools import partial
+
+import streamlit as st
+
+from mkps.analysis.calls import CallList
+from mkps.dashboard.components.downloads import schedule_downloads
+from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.order_tables import OrderTable, search_box
+from mkps.dashboard.runtime.session import kept, remember, workspace
+from mkps.dashboard.schedule.picking import pick
+from mkps.io.write.plan_tables import Columns
+from mkps.io.write.schedule_tables import floor_lists, late_list, order_list, order_positions, schedule_titles
+from mkps.io.write.titles import ColumnTitle
+from mkps.scheduling.result import ScheduleResult, days_text
+from mkps.scheduling.schedule import Schedule
+from mkps.wording.dates import short_day
+
+_FIRST_FOR_SALES = ("order", "customer", "status", "ready", "due")
+_ORDERS = "schedule-orders"
+
+
+def show_late(schedule: Schedule) -> None:
+    table = remember("late", lambda of: _table(late_list(of), of), schedule)
+    if table.frame.empty:
+        st.markdown("Every order is made, and none is late.")
+    else:
+        table.show()
+
+
+def show_floor(result: ScheduleResult) -> None:
+    schedule = result.schedule
+    with st.container(horizontal=True, vertical_alignment="center"):
+        day_box = st.container(width=200)
+        by_shift = bool(schedule.shop.book.shifts) and st.toggle("By shift", **kept("floor-by-shift"))
+        lists = remember(
+            f"floor-{by_shift}", partial(floor_lists, by="shift" if by_shift else "day"), schedule
+        )
+        days = sorted({found.start.date() for found in lists})
+        day = day_box.selectbox(
+            "Day", days, format_func=short_day, label_visibility="collapsed", **kept("floor-day")
+        )
+        st.caption("Print them from", width="stretch", text_alignment="right")
+        schedule_downloads(result, workspace().instance.name, "floor", ("xlsx", "html"))
+    for found in lists:
+        if found.start.date() == day:
+            st.markdown(f"**{plain(found.machine) or 'The machine'}** · {plain(found.when)}")
+            _table(found.table, schedule).show(height="content")
+
+
+def show_orders(schedule: Schedule) -> None:
+    table, wanted = remember("orders", _for_sales, schedule), search_box("schedule-find")
+    found = table.matching(wanted)
+
+    def pick_row() -> None:
+        for row in st.session_state[_ORDERS].selection.rows:
+            j = order_positions(schedule)[found.index[row]]
+            pick((schedule.shop.families[j], schedule.shop.book.orders[j].name))
+
+    st.caption(f"{len(found):,} of {len(table.frame):,} orders. Tick one to move it.")
+    if not found.empty:
+        table.show(found, key=_ORDERS, on_select=pick_row, selection_mode="single-row", lazy=False)
+
+
+def show_calls(calls: CallList, key: str) -> None:
+    """The bad news, and on request those who need no call."""
+    bad = [call for call in calls if call.is_bad_news or call.was_ready is None]
+    quiet = len(calls) - len(bad)
+    wants_all = quiet and st.toggle(f"Also list the {quiet:,} that need no call", key=f"all-calls-{key}")
+    if not (shown := calls if wants_all else bad):
+        return
+    columns: Columns = {
+        "Customer": [call.customer for call in shown],
+        "Order": [call.order for call in shown],
+        "Due": [call.due for call in shown],
+        "Was ready": [call.was_ready for call in shown],
+        "Now ready": [call.now_ready for call in shown],
+        "Newly late": [
+            "promise missed" if call.promise_missed else "dropped" if call.is_dropped
+            else f"{days_text(call.days_late)} late" if call.newly_late else ""
+            for call in shown
+        ],
+    }  # fmt: skip
+    if not any(columns["Customer"]):
+        del columns["Customer"]
+    OrderTable(columns, {title: ColumnTitle(title) for title in columns}).show()
+
+
+def _for_sales(schedule: Schedule) -> OrderTable:
+    columns = order_list(schedule)
+    return _table({key: columns[key] for key in _FIRST_FOR_SALES if key in columns} | columns, schedule)
+
+
+def _table(columns: Columns, schedule: Schedule) -> OrderTable:
+    return OrderTable(columns, schedule_titles(columns, schedule))

@@ -1,0 +1,204 @@
+"""The Schedule page before there is a schedule and during a search, and what stands above the chart."""
+
+import time
+
+import streamlit as st
+
+from mkps.analysis.calls import calls
+from mkps.book import OrderBook
+from mkps.charts.gantt import gantt_chart
+from mkps.dashboard.components import doors, settings_form
+from mkps.dashboard.components.choices import choices_editor
+from mkps.dashboard.components.downloads import schedule_downloads
+from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.findings import show_findings
+from mkps.dashboard.components.tasks import show_failure, watch
+from mkps.dashboard.components.widgets import show_chart, show_unrespected, size_of
+from mkps.dashboard.navigation import page_file
+from mkps.dashboard.runtime.pool import Job
+from mkps.dashboard.runtime.saved_schedule import SavedSchedule
+from mkps.dashboard.runtime.session import remember, workspace
+from mkps.dashboard.scenarios.view import save_form
+from mkps.dashboard.schedule import offers, searching
+from mkps.dashboard.schedule.lists import show_calls
+from mkps.errors import InputError
+from mkps.methods.settings import Settings
+from mkps.model.instance import Instance
+from mkps.scheduling import fixing
+from mkps.scheduling.plant_calendar import PlantCalendar
+from mkps.scheduling.result import ScheduleResult
+from mkps.scheduling.solve import book_of
+
+AFRESH = "Forgets the sequence. What is under way, fixed, frozen or promised stays so."
+_REDRAW_SECONDS = 2
+_USUAL_FIRST_SECONDS = 4
+
+
+def book_with_dates() -> OrderBook | None:
+    """The data's order book, or None after drawing what the data lacks."""
+    instance = workspace().instance
+    book = remember("book-with-dates", _book_or_fault, instance)
+    if isinstance(book, OrderBook):
+        return book
+    if instance.book is None:
+        st.info(
+            f"A schedule needs orders and working hours with dates, and **{plain(instance.name) or 'your data'}** has "
+            "only capacities. Upload your orders on Data: the shifts can be typed there.",
+            icon=":material/info:",
+        )
+    else:
+        show_error(book)
+        choices_editor()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button("Schedule the sample order book", type="primary", on_click=doors.schedule_the_sample)
+        st.page_link(page_file("data"), label="Bring your own orders", icon=":material/arrow_forward:")
+    return None
+
+
+def _book_or_fault(instance: Instance) -> OrderBook | InputError:
+    try:
+        PlantCalendar(book := book_of(instance))
+    except InputError as error:
+        return error
+    return book
+
+
+def show_search() -> bool:
+    """Draw the running search, or what went wrong in the last. True while it runs."""
+    job = workspace().jobs.get(searching.SEARCH)
+    if job and not job.done:
+        watch(searching.SEARCH, job, _show_figures)
+        _show_best_so_far(job)
+        return True
+    if job and job.error:
+        show_failure(job)
+    return False
+
+
+def offer_to_release(book: OrderBook) -> OrderBook:
+    """The way out when the last search found no schedule. Returns the book to search next."""
+    job = workspace().jobs.get(searching.SEARCH)
+    is_stuck = job and job.error and isinstance(job.exception, InputError)
+    if is_stuck and book.fixed_orders and st.checkbox("Release all that is fixed, frozen or promised"):
+        return fixing.thawed(book).replace(fixed_orders=())
+    return book
+
+
+def _show_figures(result: ScheduleResult) -> None:
+    st.markdown(f"{plain(result.headline())}  \n:small[{plain(result.verdict())}]")
+
+
+@st.fragment(run_every=_REDRAW_SECONDS)
+def _show_best_so_far(job: Job) -> None:
+    if job.progress:
+        show_chart(remember("schedule-so-far", gantt_chart, job.progress.schedule), "schedule-so-far")
+        st.caption("You can leave this page: the search goes on. Stop keeps the best schedule so far.")
+    elif job.started and time.monotonic() - job.started > _USUAL_FIRST_SECONDS:
+        st.caption("No schedule yet. The very first one waits up to a minute for the search to compile.")
+
+
+def offer_to_schedule(book: OrderBook) -> None:
+    instance = workspace().instance
+    st.info(
+        f"Ready to schedule **{plain(instance.name) or 'your data'}**: {size_of(instance)}.",
+        icon=":material/info:",
+    )
+    book = offer_to_release(book)
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.button(
+            "Schedule",
+            type="primary",
+            icon=":material/play_arrow:",
+            on_click=searching.start_search,
+            args=["scheduling", book],
+        )
+        show_options()
+
+
+def show_options(saved: SavedSchedule | None = None, result: ScheduleResult | None = None) -> None:
+    """What a planner seldom needs."""
+    space = workspace()
+    with st.popover("Options", icon=":material/tune:", key=f"schedule-options-{saved and saved.key}"):
+        seconds = settings_form.time_limit_input("schedule", Settings(time_limit=space.schedule_seconds))
+        if seconds != space.schedule_seconds:
+            space.save(schedule_seconds=seconds)
+        choices_editor(for_schedule=True)
+        st.page_link(
+            page_file("data"), label="Shifts, downtime, changeovers and priorities", icon=":material/table:"
+        )
+        if saved and result:
+            st.button(
+                "Schedule afresh",
+                help=AFRESH,
+                on_click=offers.if_current,
+                args=[saved, searching.start_search, "scheduling afresh"],
+            )
+
+
+def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
+    space = workspace()
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if result.status != "optimal":
+            st.button(
+                "Keep improving",
+                icon=":material/trending_up:",
+                help="Searches on up to the time limit, or until you stop it. Any order that is not fixed may move.",
+                on_click=offers.if_current,
+                args=[saved, searching.keep_improving, saved, result],
+            )
+        with st.popover("Download", icon=":material/download:"):
+            schedule_downloads(result, space.instance.name, "current")
+        with st.popover("Save as scenario", icon=":material/bookmark_add:"):
+            save_form(saved, "schedule")
+        show_options(saved, result)
+        if space.previous_schedule:
+            st.button(
+                f"Undo {plain(saved.step)}",
+                icon=":material/undo:",
+                on_click=offers.if_current,
+                args=[saved, space.undo_schedule],
+            )
+
+
+def show_verdict(saved: SavedSchedule, result: ScheduleResult) -> None:
+    """The schedule in a line, how much better any could be, and what it does not respect."""
+    jobs = workspace().jobs
+    bounding, search = jobs.get(searching.BOUND), jobs.get(searching.SEARCH)
+    icon = ":green[:material/verified:] " if result.status == "optimal" else ""
+    verdict = f"{icon}{plain(result.verdict())}"
+    if search and search.answer is False:
+        verdict += " The last search found no better schedule than yours."
+    with st.container():
+        if bounding and not bounding.done:
+            st.markdown(f"**{plain(result.headline())}**")
+            watch(searching.BOUND, bounding, bool)
+        else:
+            st.markdown(f"**{plain(result.headline())}**  \n:small[{verdict}]")
+        show_unrespected("The schedule does not respect this:", result.warnings)
+        if result.best and result.has_better:
+            _offer_the_better(saved, result, result.best)
+
+
+def _offer_the_better(saved: SavedSchedule, result: ScheduleResult, best: ScheduleResult) -> None:
+    with st.expander(
+        plain(result.price()), key=f"better-{saved.key}", icon=":material/trending_up:", on_change="rerun"
+    ) as offer:
+        if offer.open:
+            text = best.headline(), "Use the better schedule", best
+            offers.show_offers(saved, result.schedule, {"Move more": text}, "the improvement")
+
+
+def show_last_calls(saved: SavedSchedule, result: ScheduleResult) -> None:
+    previous = workspace().previous_schedule
+    if previous and previous.result:
+        found = remember("last-calls", calls, previous.result.schedule, result.schedule)
+        st.markdown(plain(f"After {saved.step}: {found.summary(is_done=True)}"))
+        show_calls(found, "last")
+    else:
+        st.markdown("After a change, this lists the orders that are ready at another time.")
+
+
+def show_notes(result: ScheduleResult) -> None:
+    show_findings("What was assumed", result.notices)
+    if not result.notices:
+        st.markdown("Nothing had to be assumed.")
