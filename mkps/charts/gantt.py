@@ -102,6 +102,7 @@ def gantt_chart(
         _Bar(shop.machines.index(shift.machine), minute_at(shift.start), minute_at(shift.end), "Overtime")
         for shift in schedule.overtime
     ]
+    down, overtime = ([bar for bar in bars if bar.end > first and bar.start < last] for bars in (down, overtime))
     _add(figure, "Closed", closed, solid(_CLOSED), -0.5, 1)
     _add(figure, "Down", down, _DOWN, -0.4, 0.8)
     _add(figure, "Overtime", overtime, solid(LATE), -0.44, 0.1)
@@ -201,6 +202,7 @@ def _empty_chart(machines: Sequence[str], first: int, last: int) -> go.Figure:
             "range": _clock([first, last]).tolist(),
             "side": "top",
             "tickformatstops": _TICKS,
+            "ticklabelmode": "period" if last - first > 3 * MINUTES_IN_DAY else "instant",
         },
         yaxis=name_axis(machines, reverse=True) | {"fixedrange": True},
         barmode="overlay",

@@ -32,6 +32,6 @@ def show_breakdown(saved: SavedSchedule, result: ScheduleResult) -> None:
 
 def time_input(label: str, default: datetime, key: str, **more: Any) -> datetime:
     typed = st.datetime_input(
-        label, default, format="YYYY-MM-DD", required=True, width=220, **kept(f"{key}-{default}"), **more
+        label, default, format="YYYY-MM-DD", width=220, **kept(f"{key}-{default}"), **more
     )
     return typed or default

@@ -67,7 +67,7 @@ def _zooms(schedule: Schedule) -> dict[str, dict[str, Window]]:
             by_day[f"{short_day(midnight)} {midnight.year}"] = min(within)[0], max(b for _, b in within)
     weeks = [list(week) for _, week in groupby(by_day.values(), lambda day: day[0].isocalendar()[:2])]
     by_week = {
-        f"Week of {short_day(week[0][0])} {week[0][0].year}": (week[0][0], week[-1][1]) for week in weeks
+        f"Week of {short_day(week[0][0])} {week[0][0].year}": (_midnight(week[0][0]), week[-1][1]) for week in weeks
     }
     shifts = sorted({span for m in shop.machines for span, _ in shifts_on(shop.book.shifts, m, days)})
     by_shift = {
@@ -77,6 +77,10 @@ def _zooms(schedule: Schedule) -> dict[str, dict[str, Window]]:
     }
     zooms = {"All": {"": (first, last)}, "Week": by_week, "Day": by_day, "Shift": by_shift}
     return {zoom: windows for zoom, windows in zooms.items() if windows}
+
+
+def _midnight(moment: datetime) -> datetime:
+    return moment.replace(hour=0, minute=0)
 
 
 def _groups(schedule: Schedule) -> dict[str, list[int]]:

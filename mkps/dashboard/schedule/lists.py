@@ -46,7 +46,8 @@ def show_floor(result: ScheduleResult) -> None:
     for found in lists:
         if found.start.date() == day:
             st.markdown(f"**{plain(found.machine) or 'The machine'}** · {plain(found.when)}")
-            _table(found.table, schedule).show(height="content")
+            columns = {key: cells for key, cells in found.table.items() if key != "done"}  # ticked on paper
+            _table(columns, schedule).show(height="content")
 
 
 def show_orders(schedule: Schedule) -> None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.analysis.calls import calls
+from mkps.analysis.calls import CallList, calls
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.tasks import Task, run
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
@@ -57,7 +57,7 @@ def show_offers(
 ) -> None:
     """A card for each title with its text, its button's label and its schedule, and the call list of one of them."""
     lists = {
-        title: remember(f"calls-{number}", calls, now, _schedule_of(changed))
+        title: remember(f"calls-{number}", _calls_to_make, now, _schedule_of(changed))
         for number, (title, (_, _, changed)) in enumerate(offers.items())
     }
     for number, (column, (title, (text, label, changed))) in enumerate(
@@ -102,6 +102,11 @@ def show_slid_and_better(saved: SavedSchedule, now: Schedule, slid: Schedule, st
 def _with_best(slid: Schedule, should_stop: Callable[[], bool], **options: Any) -> ScheduleResult:
     found = schedule(slid.shop.book, start=slid, should_stop=should_stop, **options)
     return beside(slid, found.best or found)
+
+
+def _calls_to_make(now: Schedule, changed: Schedule) -> CallList:
+    """Without an enquiry's own order, which its card tells of."""
+    return CallList(call for call in calls(now, changed) if (call.family, call.order) in now.shop.positions)
 
 
 def _schedule_of(changed: Changed) -> Schedule:

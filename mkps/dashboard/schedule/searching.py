@@ -23,6 +23,7 @@ from mkps.scheduling.solve import schedule
 
 SEARCH, BOUND = "schedule", "schedule's bound"  # the slots
 _REPORT_SECONDS = 0.5
+_PATIENCE = 2  # times that of a plan, since a schedule improves in rarer steps
 _SHORT_SECONDS = 5.0  # for the search that follows a change
 _MOST_ORDERS_IN_QUICK_LANE = 1_500
 
@@ -31,7 +32,7 @@ def start_search(step: str, book: OrderBook | None = None, earlier: Earlier | No
     """Schedule the book, or the data in use, until the schedule stops improving. ``earlier`` keeps its sequence."""
     space = workspace()
     before = space.instance
-    options = {"start": earlier, "patience": solving.patience_for(before)}
+    options = {"start": earlier, "patience": _PATIENCE * solving.patience_for(before)}
     _start(
         SEARCH,
         "Scheduling",
