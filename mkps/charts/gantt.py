@@ -202,6 +202,7 @@ def _empty_chart(machines: Sequence[str], first: int, last: int) -> go.Figure:
             "range": _clock([first, last]).tolist(),
             "side": "top",
             "tickformatstops": _TICKS,
+            "nticks": 8,
             "ticklabelmode": "period" if last - first > 3 * MINUTES_IN_DAY else "instant",
         },
         yaxis=name_axis(machines, reverse=True) | {"fixedrange": True},

@@ -16,7 +16,7 @@ from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
-from mkps.wording.findings import Finding, Remedy
+from mkps.wording.findings import Finding, Remedy, finding_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -159,15 +159,19 @@ class Schedule(Tabular):
         """What in the user's files the schedule does not respect."""
         shop, timing = self.shop, self.timing
         beyond = np.flatnonzero(timing.runs & (timing.end > shop.tick(shop.calendar.end))).tolist()
+        nobody_waits = not (self.totals.late or self.totals.rejected)
+        warnings = tuple(
+            warning for warning in shop.warnings if not (nobody_waits and finding_of(warning).kind == "priorities")
+        )
         if not shop.leeway.extra_weeks or not beyond:
-            return shop.warnings
+            return warnings
         went_on = Finding(
             f"No schedule was found within the calendar, which ends on {shop.calendar.last_day}. Its usual week was "
             f"taken to go on for {listed([shop.book.orders[j].name for j in beyond])}.",
             "calendar extended",
             remedy=Remedy("Add the later weeks to check these dates.", ("periods",)),
         )
-        return (*shop.warnings, went_on)
+        return (*warnings, went_on)
 
     def to_frame(self) -> "pd.DataFrame":
         return frame(COLUMNS, (row[: len(COLUMNS)] for row in self.rows))

@@ -271,7 +271,7 @@ def _unrespected(shop: Shop) -> list[Finding]:
             ),
         ),
         (
-            priorities.min() < priorities.max() and not shop.problem.late_weight.any(),
+            priorities.min() < priorities.max() and not (shop.makes_all and shop.problem.late_weight.any()),
             Finding(
                 "Priorities are not respected: they decide who waits only where orders must be made and lateness "
                 "has no cost.",

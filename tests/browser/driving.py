@@ -126,7 +126,10 @@ class Dashboard:
 
     def choose(self, label, option):
         """Pick an option in a select box."""
-        self.page.get_by_role("combobox", name=label).first.click()
+        box = self.page.get_by_role("combobox", name=label).first
+        box.scroll_into_view_if_needed()  # a scroll that comes with the click would close the list again
+        self.settle()
+        box.click()
         self.page.get_by_role("option", name=option).first.click()
         self.settle()
 

@@ -2,58 +2,49 @@
 
 from datetime import UTC, datetime, timedelta
 
+import pandas as pd
 import streamlit as st
 
-from mkps.analysis.carrying_on import likely_now, lost_promises, with_promises
+from mkps.analysis.carrying_on import likely_now, lost_promises, with_promises, with_scheduled_kept
 from mkps.book import OrderBook
 from mkps.dashboard.components.escaping import plain, show_error
+from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.schedule import offers, searching, view
 from mkps.dashboard.schedule.breakdown import time_input
 from mkps.errors import InputError, listed
 from mkps.scheduling.earlier import Standing, standing, with_unfinished_first
+from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
 
-_MOST_NAMED = 12
+_MOST_NAMED = 5
 
 
 def offer_to_carry_on(saved: SavedSchedule, book: OrderBook) -> None:
-    assert saved.instance.book
+    old = saved.instance.book
+    assert old
     st.info(
         "The data has changed since your schedule, which is kept. **Carry on** keeps its sequence and fits the "
         "changes in.",
         icon=":material/update:",
     )
-    clock = datetime.now(UTC).replace(tzinfo=None) - timedelta(minutes=st.context.timezone_offset or 0)
-    guess, controls = (
-        likely_now(book, saved.earlier, clock),
-        st.container(horizontal=True, vertical_alignment="bottom"),
-    )
+    controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
-        now = time_input(
-            "The orders are as of", guess, "carry-on-now", help="Nothing is scheduled before this time."
-        )
-    wanted = lost = lost_promises(saved.instance.book, book)
-    if lost:
-        st.markdown(
-            "**Promises that this data lacks.** Untick one that was made, or that is listed under another name."
-        )
-        with st.container(horizontal=True):
-            wanted = [
-                row
-                for row in lost
-                if st.checkbox(
-                    plain(f"Keep {row.order} for {row.promised}"), True, key=f"keep-{saved.key}-{row[:2]}"
-                )
-            ]
-    book = with_promises(saved.instance.book, book, wanted)
-    if book.choices.now or now != likely_now(book, saved.earlier._replace(entries=()), clock):
-        book = book.replace(now=now.isoformat(" ", "minutes"))
-    book = view.offer_to_release(book)
+        book = _as_of_now(book, saved)
+    book = _with_promises(old, book, saved.key)
     try:
-        _show_standing(so_far := standing(book, saved.earlier))
+        so_far = standing(book, saved.earlier)
+        PlantCalendar(book)
     except InputError as error:
         show_error(error)
+        with controls:
+            view.show_options()
         return
+    afresh, kept = with_unfinished_first(book, so_far), with_scheduled_kept(book, saved.earlier)
+    has_moved_on = book.choices.now != saved.earlier.now
+    if kept != book and st.checkbox("Keep every scheduled order, even if it becomes late", has_moved_on):
+        book = kept
+    if view.wants_release(book):
+        book = afresh = view.without_commitments(book)
     with controls:
         st.button(
             "Carry on",
@@ -62,37 +53,42 @@ def offer_to_carry_on(saved: SavedSchedule, book: OrderBook) -> None:
             on_click=offers.if_current,
             args=[saved, searching.start_search, "carrying on", book, saved.earlier],
         )
-        st.button(
-            "Schedule afresh",
-            help=view.AFRESH,
-            on_click=offers.if_current,
-            args=[saved, searching.start_search, "scheduling afresh", with_unfinished_first(book, so_far)],
-        )
+        view.afresh_button(saved, afresh)
         view.show_options()
+    _show_standing(so_far, old)
 
 
-def _show_standing(so_far: Standing) -> None:
+def _as_of_now(book: OrderBook, saved: SavedSchedule) -> OrderBook:
+    clock = datetime.now(UTC).replace(tzinfo=None) - timedelta(minutes=st.context.timezone_offset or 0)
+    guess = likely_now(book, saved.earlier, clock)
+    now = time_input("The orders are as of", guess, "carry-on-now", help="Nothing is scheduled before this time.")
+    was = moment_of(PlantCalendar(book).start)
+    is_unmoved = now == was and all(not entry.start or entry.start >= now for entry in saved.earlier.entries)
+    return book if is_unmoved else book.replace(now=now.isoformat(" ", "minutes"))
+
+
+def _with_promises(old: OrderBook, book: OrderBook, key: str) -> OrderBook:
+    wanted = []
+    for row in lost_promises(old, book):
+        label = plain(f"Keep {row.order}, promised for {row.promised}, though this data lacks it")
+        about = "Untick it if it was made, or is now listed under another name."
+        if st.checkbox(label, True, key=f"keep-{key}-{row[:2]}", help=about):
+            wanted.append(row)
+    return with_promises(old, book, wanted)
+
+
+def _show_standing(so_far: Standing, old: OrderBook) -> None:
+    known = {order.name for order in old.orders}
     groups = {
         "Finished": so_far.finished,
         "Part made": so_far.part_made,
-        "Not started": so_far.not_started,
-        "New": so_far.new,
+        "Not started, though it was their turn": so_far.not_started,
+        "New": [name for name in so_far.new if name not in known],
+        "Gone before their turn": so_far.withdrawn,
     }
-    if so_far.withdrawn:
-        groups["Gone before their turn"] = so_far.withdrawn
-    if not any(groups.values()):
-        return
-    for column, (title, names) in zip(st.columns(len(groups)), groups.items(), strict=True):
-        with column, st.container(border=True, height="stretch"):
-            st.metric(
-                title,
-                f"{len(names):,}",
-                help="Still open, though they were to start by now." if title == "Not started" else None,
-            )
-            st.caption(plain(listed(names, _MOST_NAMED)) if names else "")
-            if len(names) > _MOST_NAMED:
-                with st.popover("All of them", type="tertiary", key=f"all-{title}"):
-                    st.markdown(plain(", ".join(names)))
+    lines = [
+        f"- **{title}: {len(names):,}.** {plain(listed(names, _MOST_NAMED))}" for title, names in groups.items() if names
+    ]
     on_machines = [
         f"{machine} is on {so_far.under_way[machine][0].order} ({family})"
         if machine in so_far.under_way
@@ -100,4 +96,9 @@ def _show_standing(so_far: Standing) -> None:
         for machine, family in so_far.set_up_for.items()
     ]
     if on_machines:
-        st.markdown(plain(f"{'. '.join(on_machines)}."))
+        lines.append(f"- **On the machines.** {plain('. '.join(on_machines))}.")
+    st.markdown("\n".join(lines))
+    if any(len(names) > _MOST_NAMED for names in groups.values()):
+        with st.expander("All these orders"):
+            rows = [(name, title) for title, names in groups.items() for name in names]
+            show_table(pd.DataFrame(rows, columns=["order", "status"]))

@@ -9,6 +9,7 @@ import streamlit as st
 from mkps.analysis.sliding import moved, slid
 from mkps.book import OrderBook
 from mkps.book.tables import FixedOrder
+from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
@@ -52,8 +53,8 @@ def show_moving(saved: SavedSchedule, result: ScheduleResult) -> None:
     ):
         end = next((short_time(row.end) for row in after if row.position == j), "")
         text = f"{names[j][1]} would be ready {end}. It stays there until you release it."
-        offer = {f"On {plain(place[0]) or 'the machine'}": (text, "Keep this move", after)}
-        offers.show_offers(saved, schedule, {**offer}, f"the move of {names[j][1]}")
+        offer: dict[str, tuple[str, str, offers.Changed]] = {f"On {place[0] or 'the machine'}": (text, "Keep this move", after)}
+        offers.show_offers(saved, schedule, offer, f"the move of {names[j][1]}")
     _show_commitments(saved, schedule, rows)
 
 
@@ -100,11 +101,14 @@ def _show_commitments(saved: SavedSchedule, schedule: Schedule, rows: dict[int, 
         if (row.machine or row.promised) and (j := shop.position_of(row.family, row.order)) is not None
         if row.promised or j not in rows or minute_at(rows[j].changeover_start) >= shop.calendar.frozen_until
     }
+    names = {order.name for order in book.orders}
     is_frozen = shop.calendar.frozen_until > shop.calendar.start
     frozen = f", frozen until {book.choices.frozen_until}" if is_frozen else ""
     with st.expander(
         f"Fixed or promised: {len(held):,}{frozen}", key="schedule-commitments", icon=":material/push_pin:"
     ):
+        if to_be_made := sum(not (row.machine or row.promised) for row in book.fixed_orders if row.order in names):
+            st.caption(f"Besides, {counted(to_be_made, 'order')} must be made, even late. Unfreeze lifts that too.")
         if held:
             show_table(pd.DataFrame([_described(row) for row in held.values()]))
             with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -64,7 +64,7 @@ def show_offers(
         zip(st.columns(len(offers)), offers.items(), strict=True)
     ):
         with column, st.container(border=True, height="stretch", vertical_alignment="distribute"):
-            st.markdown(f"**{title}**  \n{plain(text)}  \n:small[{plain(lists[title].summary())}]")
+            st.markdown(f"**{plain(title)}**  \n{plain(text)}  \n:small[{plain(lists[title].summary())}]")
             keep_button(label, saved, changed, step, primary=not number)
     titles = [title for title, found in lists.items() if found]
     if len(titles) > 1 or (titles and len(offers) > 1):

@@ -7,8 +7,11 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
+import streamlit as st
+
 from mkps.book import OrderBook
 from mkps.dashboard.components import solving
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.tasks import Answer, Task, run
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
@@ -63,6 +66,7 @@ def keep_improving(saved: SavedSchedule, current: ScheduleResult) -> None:
 def keep_change(saved: SavedSchedule, changed: Schedule | ScheduleResult, step: str) -> None:
     """Put a changed schedule in use. If no search made it, a short one then finds how much better any could be."""
     space = workspace()
+    st.toast(f"Done: {plain(step)}. Undo is above the chart.", icon=":material/check:")
     if isinstance(changed, ScheduleResult):
         space.keep_schedule(changed, step, saved.instance)
         return

@@ -12,6 +12,7 @@ from mkps.dashboard.components.choices import choices_editor
 from mkps.dashboard.components.downloads import schedule_downloads
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.findings import show_findings
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.components.tasks import show_failure, watch
 from mkps.dashboard.components.widgets import show_chart, show_unrespected, size_of
 from mkps.dashboard.navigation import page_file
@@ -29,7 +30,7 @@ from mkps.scheduling.plant_calendar import PlantCalendar
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.solve import book_of
 
-AFRESH = "Forgets the sequence. What is under way, fixed, frozen or promised stays so."
+_MOST_WARNINGS_AS_LINES = 3
 _REDRAW_SECONDS = 2
 _USUAL_FIRST_SECONDS = 4
 
@@ -75,13 +76,24 @@ def show_search() -> bool:
     return False
 
 
-def offer_to_release(book: OrderBook) -> OrderBook:
-    """The way out when the last search found no schedule. Returns the book to search next."""
+def wants_release(book: OrderBook) -> bool:
+    """Offer the way out if the last search found no schedule."""
     job = workspace().jobs.get(searching.SEARCH)
     is_stuck = job and job.error and isinstance(job.exception, InputError)
-    if is_stuck and book.fixed_orders and st.checkbox("Release all that is fixed, frozen or promised"):
-        return fixing.thawed(book).replace(fixed_orders=())
-    return book
+    return bool(is_stuck and book.fixed_orders) and st.checkbox("Release all that is fixed, frozen or promised")
+
+
+def without_commitments(book: OrderBook) -> OrderBook:
+    return fixing.thawed(book).replace(fixed_orders=())
+
+
+def afresh_button(saved: SavedSchedule, book: OrderBook | None = None) -> None:
+    st.button(
+        "Schedule afresh",
+        help="Forgets the sequence. What is under way, fixed, frozen or promised stays so.",
+        on_click=offers.if_current,
+        args=[saved, searching.start_search, "scheduling afresh", book],
+    )
 
 
 def _show_figures(result: ScheduleResult) -> None:
@@ -103,7 +115,8 @@ def offer_to_schedule(book: OrderBook) -> None:
         f"Ready to schedule **{plain(instance.name) or 'your data'}**: {size_of(instance)}.",
         icon=":material/info:",
     )
-    book = offer_to_release(book)
+    if wants_release(book):
+        book = without_commitments(book)
     with st.container(horizontal=True, vertical_alignment="center"):
         st.button(
             "Schedule",
@@ -115,7 +128,7 @@ def offer_to_schedule(book: OrderBook) -> None:
         show_options()
 
 
-def show_options(saved: SavedSchedule | None = None, result: ScheduleResult | None = None) -> None:
+def show_options(saved: SavedSchedule | None = None) -> None:
     """What a planner seldom needs."""
     space = workspace()
     with st.popover("Options", icon=":material/tune:", key=f"schedule-options-{saved and saved.key}"):
@@ -126,13 +139,8 @@ def show_options(saved: SavedSchedule | None = None, result: ScheduleResult | No
         st.page_link(
             page_file("data"), label="Shifts, downtime, changeovers and priorities", icon=":material/table:"
         )
-        if saved and result:
-            st.button(
-                "Schedule afresh",
-                help=AFRESH,
-                on_click=offers.if_current,
-                args=[saved, searching.start_search, "scheduling afresh"],
-            )
+        if saved:
+            afresh_button(saved)
 
 
 def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
@@ -150,7 +158,7 @@ def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
             schedule_downloads(result, space.instance.name, "current")
         with st.popover("Save as scenario", icon=":material/bookmark_add:"):
             save_form(saved, "schedule")
-        show_options(saved, result)
+        show_options(saved)
         if space.previous_schedule:
             st.button(
                 f"Undo {plain(saved.step)}",
@@ -168,13 +176,17 @@ def show_verdict(saved: SavedSchedule, result: ScheduleResult) -> None:
     verdict = f"{icon}{plain(result.verdict())}"
     if search and search.answer is False:
         verdict += " The last search found no better schedule than yours."
+    is_bounding = bounding is not None and not bounding.done
+    lines = [] if is_bounding else [verdict]
+    # A few warnings are only lines, so that the chart stays on the first screen.
+    if is_brief := len(result.warnings) <= _MOST_WARNINGS_AS_LINES:
+        lines += [f":orange[:material/warning: {plain(for_page(warning))}]" for warning in result.warnings]
     with st.container():
-        if bounding and not bounding.done:
-            st.markdown(f"**{plain(result.headline())}**")
+        st.markdown("  \n".join([f"**{plain(result.headline())}**", *(f":small[{line}]" for line in lines)]))
+        if bounding and is_bounding:
             watch(searching.BOUND, bounding, bool)
-        else:
-            st.markdown(f"**{plain(result.headline())}**  \n:small[{verdict}]")
-        show_unrespected("The schedule does not respect this:", result.warnings)
+        if not is_brief:
+            show_unrespected("The schedule does not respect this:", result.warnings)
         if result.best and result.has_better:
             _offer_the_better(saved, result, result.best)
 
