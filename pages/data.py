@@ -55,6 +55,10 @@ with st.container(horizontal=True, vertical_alignment="center"):
         data_downloads(space.instance, space.instance.name, "current")
     if st.button("Go to the plan", type="primary", icon=":material/arrow_forward:", icon_position="right"):
         st.switch_page(page_file("plan"))
+    if space.instance.book and st.button(
+        "Go to the schedule", type="primary", icon=":material/arrow_forward:", icon_position="right"
+    ):
+        st.switch_page(page_file("schedule"))
 with st.container():
     show_warnings(space.instance)
     if space.instance.book:

@@ -86,4 +86,6 @@ def with_scheduled_kept(book: OrderBook, earlier: Earlier) -> OrderBook:
         return book
     can_run = ~np.isnan(operations.run_time).all(axis=1)
     orders = zip(families_of(book), book.orders, can_run, strict=True)
-    return fixing.to_be_made(book, [(family, o.name) for family, o, can in orders if can and o.name in had and not o.latest])
+    return fixing.to_be_made(
+        book, [(family, o.name) for family, o, can in orders if can and o.name in had and not o.latest]
+    )

@@ -102,7 +102,9 @@ def gantt_chart(
         _Bar(shop.machines.index(shift.machine), minute_at(shift.start), minute_at(shift.end), "Overtime")
         for shift in schedule.overtime
     ]
-    down, overtime = ([bar for bar in bars if bar.end > first and bar.start < last] for bars in (down, overtime))
+    down, overtime = (
+        [bar for bar in bars if bar.end > first and bar.start < last] for bars in (down, overtime)
+    )
     _add(figure, "Closed", closed, solid(_CLOSED), -0.5, 1)
     _add(figure, "Down", down, _DOWN, -0.4, 0.8)
     _add(figure, "Overtime", overtime, solid(LATE), -0.44, 0.1)

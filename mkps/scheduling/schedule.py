@@ -161,7 +161,9 @@ class Schedule(Tabular):
         beyond = np.flatnonzero(timing.runs & (timing.end > shop.tick(shop.calendar.end))).tolist()
         nobody_waits = not (self.totals.late or self.totals.rejected)
         warnings = tuple(
-            warning for warning in shop.warnings if not (nobody_waits and finding_of(warning).kind == "priorities")
+            warning
+            for warning in shop.warnings
+            if not (nobody_waits and finding_of(warning).kind == "priorities")
         )
         if not shop.leeway.extra_weeks or not beyond:
             return warnings

@@ -61,7 +61,9 @@ def offer_to_carry_on(saved: SavedSchedule, book: OrderBook) -> None:
 def _as_of_now(book: OrderBook, saved: SavedSchedule) -> OrderBook:
     clock = datetime.now(UTC).replace(tzinfo=None) - timedelta(minutes=st.context.timezone_offset or 0)
     guess = likely_now(book, saved.earlier, clock)
-    now = time_input("The orders are as of", guess, "carry-on-now", help="Nothing is scheduled before this time.")
+    now = time_input(
+        "The orders are as of", guess, "carry-on-now", help="Nothing is scheduled before this time."
+    )
     was = moment_of(PlantCalendar(book).start)
     is_unmoved = now == was and all(not entry.start or entry.start >= now for entry in saved.earlier.entries)
     return book if is_unmoved else book.replace(now=now.isoformat(" ", "minutes"))
@@ -87,7 +89,9 @@ def _show_standing(so_far: Standing, old: OrderBook) -> None:
         "Gone before their turn": so_far.withdrawn,
     }
     lines = [
-        f"- **{title}: {len(names):,}.** {plain(listed(names, _MOST_NAMED))}" for title, names in groups.items() if names
+        f"- **{title}: {len(names):,}.** {plain(listed(names, _MOST_NAMED))}"
+        for title, names in groups.items()
+        if names
     ]
     on_machines = [
         f"{machine} is on {so_far.under_way[machine][0].order} ({family})"

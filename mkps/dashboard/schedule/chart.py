@@ -67,7 +67,8 @@ def _zooms(schedule: Schedule) -> dict[str, dict[str, Window]]:
             by_day[f"{short_day(midnight)} {midnight.year}"] = min(within)[0], max(b for _, b in within)
     weeks = [list(week) for _, week in groupby(by_day.values(), lambda day: day[0].isocalendar()[:2])]
     by_week = {
-        f"Week of {short_day(week[0][0])} {week[0][0].year}": (_midnight(week[0][0]), week[-1][1]) for week in weeks
+        f"Week of {short_day(week[0][0])} {week[0][0].year}": (_midnight(week[0][0]), week[-1][1])
+        for week in weeks
     }
     shifts = sorted({span for m in shop.machines for span, _ in shifts_on(shop.book.shifts, m, days)})
     by_shift = {

@@ -53,7 +53,9 @@ def show_moving(saved: SavedSchedule, result: ScheduleResult) -> None:
     ):
         end = next((short_time(row.end) for row in after if row.position == j), "")
         text = f"{names[j][1]} would be ready {end}. It stays there until you release it."
-        offer: dict[str, tuple[str, str, offers.Changed]] = {f"On {place[0] or 'the machine'}": (text, "Keep this move", after)}
+        offer: dict[str, tuple[str, str, offers.Changed]] = {
+            f"On {place[0] or 'the machine'}": (text, "Keep this move", after)
+        }
         offers.show_offers(saved, schedule, offer, f"the move of {names[j][1]}")
     _show_commitments(saved, schedule, rows)
 
@@ -107,8 +109,12 @@ def _show_commitments(saved: SavedSchedule, schedule: Schedule, rows: dict[int, 
     with st.expander(
         f"Fixed or promised: {len(held):,}{frozen}", key="schedule-commitments", icon=":material/push_pin:"
     ):
-        if to_be_made := sum(not (row.machine or row.promised) for row in book.fixed_orders if row.order in names):
-            st.caption(f"Besides, {counted(to_be_made, 'order')} must be made, even late. Unfreeze lifts that too.")
+        if to_be_made := sum(
+            not (row.machine or row.promised) for row in book.fixed_orders if row.order in names
+        ):
+            st.caption(
+                f"Besides, {counted(to_be_made, 'order')} must be made, even late. Unfreeze lifts that too."
+            )
         if held:
             show_table(pd.DataFrame([_described(row) for row in held.values()]))
             with st.container(horizontal=True, vertical_alignment="bottom"):

@@ -80,7 +80,9 @@ def wants_release(book: OrderBook) -> bool:
     """Offer the way out if the last search found no schedule."""
     job = workspace().jobs.get(searching.SEARCH)
     is_stuck = job and job.error and isinstance(job.exception, InputError)
-    return bool(is_stuck and book.fixed_orders) and st.checkbox("Release all that is fixed, frozen or promised")
+    return bool(is_stuck and book.fixed_orders) and st.checkbox(
+        "Release all that is fixed, frozen or promised"
+    )
 
 
 def without_commitments(book: OrderBook) -> OrderBook:
