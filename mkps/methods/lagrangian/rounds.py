@@ -46,7 +46,7 @@ class Rounds:
         self._orders = max(1, int(np.count_nonzero(np.bincount(root.pairs.order))))
         self._begin_at(tools, root)
         self.tree = PassTree(tools, incumbent, clock)
-        self._levels = Levels(tools.problem, root, incumbent, clock)
+        self._levels = Levels(tools, root, incumbent, clock)
         self._random = np.random.RandomState(0)
         self._bound_pays = True
         self.work = max(_LEAST_WORK, _FIRST_WORK_PER_PAIR * len(root.pairs.order))
@@ -69,14 +69,14 @@ class Rounds:
         # The longer the plan has stood, the likelier it is that only the proof is missing.
         search_work = int(self.work * max(0.2, 0.6**self.idle_rounds))
         incumbent.phase("search")
-        self._levels.play(self._tools, self._root.sub, search_work)
+        self._levels.play(self._root.sub, search_work)
         if not incumbent.reached:
             incumbent.phase("bound")
             self._narrow_if_settled()
             self._improve_bound()
         if not incumbent.reached:
             incumbent.phase("search")
-            if not self._levels.leads(self._tools):
+            if not self._levels.leads:
                 self._dive()
                 self._anneal(self._root, search_work, incumbent.assignment)
             elif not self._levels.is_large:
@@ -109,7 +109,7 @@ class Rounds:
         self._restart_if_too_coarse()
         root = self._root
         limit = clock.work + int(self.work * (3 if self._bound_pays or root.rounds < _EARLY_ROUNDS else 0.15))
-        share = _TIME_BESIDE_SHIFTING if self._levels.leads(self._tools) else _TIME_FOR_BOUND
+        share = _TIME_BESIDE_SHIFTING if self._levels.leads else _TIME_FOR_BOUND
         before, time_to_leave = incumbent.bound, (1 - share) * clock.remaining
         last, tolerance = min(root.rounds + 300, _MOST_ROUNDS), None
         while not incumbent.reached and clock.work < limit and root.rounds < last:
