@@ -21,7 +21,7 @@ from mkps.io.read.worked import worked_order
 from mkps.io.write.files import write_whole
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding, as_flag, finding_of
+from mkps.wording.findings import as_flag
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10
@@ -138,9 +138,12 @@ def check_not_an_input(output: str, files: Sequence[str]) -> None:
 
 def _report(reading: Reading, verbose: bool, by_period: bool) -> None:
     instance, book = reading.instance, reading.book
-    notices, warnings, counts = reading.notices, instance.warnings, reading.counts
+    notices, warnings, counts = reading.notices, reading.warnings_with_remedies, reading.counts
     if book and not by_period:
-        notices, warnings = tuple(notice for notice in notices if notice not in book.notices), book.warnings
+        notices = tuple(notice for notice in notices if notice not in book.notices)
+        warnings = [
+            own for own, kept in zip(warnings, instance.warnings, strict=True) if kept in book.warnings
+        ]
         counts = counted(len(book.orders), "order")
     tell(f"Read {counts}: {reading.layout}.")
     if told := [c for c in reading.columns if verbose or c.header != c.role]:
@@ -151,9 +154,8 @@ def _report(reading: Reading, verbose: bool, by_period: bool) -> None:
     shown = reading.skipped if verbose else reading.skipped[:_MOST_SKIPPED]
     for finding in (*shown, *notices):
         tell(f"Note: {with_flags(finding)}")
-    mended = {Finding(found.message, place=found.place): found for found in reading.warnings}
     for warning in warnings:
-        tell(f"Warning: {with_flags(mended.get(finding_of(warning), warning))}")
+        tell(f"Warning: {with_flags(warning)}")
     if len(shown) < len(reading.skipped):
         tell(f"Note: {len(reading.skipped) - len(shown):,} more rows were skipped. --verbose lists them.")
 

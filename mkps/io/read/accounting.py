@@ -17,7 +17,7 @@ from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.table import TableView, advice
 from mkps.io.read.tables.vocabulary import PLAIN, RESOURCE_WORDS
-from mkps.wording.findings import Remedy
+from mkps.wording.findings import Finding, Remedy
 
 
 def account_for_columns(tables: Sequence[Rows], knapsacks: Sequence[str], has_periods: bool) -> None:
@@ -43,8 +43,9 @@ def account_for_columns(tables: Sequence[Rows], knapsacks: Sequence[str], has_pe
         tables[0].log.warn(located(message, files.pop() if len(files) == 1 else None, mend=mend))
 
 
-def account_for_names(book: Mapping[str, Sequence[Any]], tables: Sequence[Rows]) -> None:
+def unjoined_names(book: Mapping[str, Sequence[Any]], tables: Sequence[Rows]) -> list[Finding]:
     """Names that one table has and the one that it should join lacks. ``book`` holds each table's rows."""
+    found = []
 
     def report(
         kinds: Sequence[str], role: Role, names: Iterable[str], others: Collection[str], message: str
@@ -57,7 +58,9 @@ def account_for_names(book: Mapping[str, Sequence[Any]], tables: Sequence[Rows])
             owners = [table for table in tables if table.kind in kinds]
             table = next((table for table in owners if table.one(role)), None) or (owners or tables)[0]
             text = message.format(listed([*hints, *strangers[8:]]))
-            table.warn(table.one(role) or table.key, text, "If a name is misspelled, correct it.")
+            found.append(
+                table.about(table.one(role) or table.key, text, "If a name is misspelled, correct it.")
+            )
 
     routing, orders = book["routing"], book["orders"]
     staffed = {row.machine for row in book["calendar"] if row.capacity is not None} | {
@@ -109,6 +112,7 @@ def account_for_names(book: Mapping[str, Sequence[Any]], tables: Sequence[Rows])
             known,
             "No product or family is called {}.",
         )
+    return found
 
 
 def _mend(column: Typed, role: str) -> Remedy:

@@ -10,7 +10,7 @@ from mkps.charts.numbers import counted
 from mkps.errors import InputError
 from mkps.io.read.roles import ROLES, is_role
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding, Place, Remedy
+from mkps.wording.findings import Finding, Place, Remedy, finding_of
 
 DATE_ORDERS = ("day-first", "month-first")
 QUANTITY_CHOICES = {
@@ -121,6 +121,12 @@ class Reading:
     @property
     def book(self) -> OrderBook | None:
         return self.instance.book
+
+    @property
+    def warnings_with_remedies(self) -> list[str]:
+        """All the instance's warnings, which it keeps without the advice on how to read the files."""
+        mended = {Finding(found.message, place=found.place): found for found in self.warnings}
+        return [mended.get(finding_of(warning), warning) for warning in self.instance.warnings]
 
     @property
     def counts(self) -> str:

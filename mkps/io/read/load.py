@@ -31,7 +31,7 @@ from mkps.io.read.tables.headings import header_score
 from mkps.io.read.tables.known import book_machines, given_names
 from mkps.io.read.tables.selection import mapped_headers
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding, Place, Remedy, finding_of
+from mkps.wording.findings import Finding, Place, Remedy, finding_of, worded
 
 
 class Part(NamedTuple):
@@ -107,17 +107,25 @@ def read(
     given: dict[str, Any] = {name: value for name, value in locals().items() if name != "sources"}
     given["columns"] = columns or {}
     files: Any = sources[0] if len(sources) == 1 and type(sources[0]) in (list, tuple) else sources
-    reading = load(files, ReadOptions(**given))
-    for text in (*map(str, reading.notices), *reading.instance.warnings):
-        warnings.warn(text, stacklevel=2)
+    try:
+        reading = load(files, ReadOptions(**given))
+    except ReadError as error:
+        error.args = (error.worded(_with_keywords),)
+        raise
+    for finding in (*reading.notices, *reading.warnings_with_remedies):
+        warnings.warn(_with_keywords(finding), stacklevel=2)
     return reading.instance
+
+
+def _with_keywords(finding: str) -> str:
+    return worded(finding, "{}=".format)
 
 
 def load(sources: Sequence[Source], options: ReadOptions | None = None) -> Reading:
     """Read an instance and report how, or raise a ``ReadError`` with all that is wrong."""
     log, files = Log(), list[str]()
     with _reported(files):
-        found = _read(sources, options or ReadOptions(), None, files, log)
+        found = _read(sources, options or ReadOptions(), None, files, log, is_whole=True)
         return found if isinstance(found, Reading) else _compiled(*found[:2], listed(files), log)
 
 
@@ -131,7 +139,7 @@ def load_part(
     log, files = Log(), list[str]()
     with _reported(files):
         try:
-            found = _read(sources, options or ReadOptions(), beside, files, log)
+            found = _read(sources, options or ReadOptions(), beside, files, log, is_whole=False)
         except ReadError as error:
             if error.draft is None:
                 error.problems = tuple(problem for problem in error.problems if problem not in error.gaps)
@@ -149,7 +157,12 @@ def load_part(
 
 
 def _read(
-    sources: Sequence[Source], options: ReadOptions, beside: OrderBook | None, files: list[str], log: Log
+    sources: Sequence[Source],
+    options: ReadOptions,
+    beside: OrderBook | None,
+    files: list[str],
+    log: Log,
+    is_whole: bool,
 ) -> Reading | tuple[OrderBook, tuple[str, ...], dict[str, Any]]:
     """An instance, or an order book with the tables that it holds and the choices that were made."""
     if not sources:
@@ -166,7 +179,7 @@ def _read(
     log.raise_problems()
     rows = typed_rows(mapping, options, beside, log)
     found = Assembly(mapping, rows, options, beside or OrderBook(), log)
-    return (*make_book(found), found.choices) if mapping.is_book else make_instance(found)
+    return (*make_book(found, is_whole), found.choices) if mapping.is_book else make_instance(found)
 
 
 @contextmanager

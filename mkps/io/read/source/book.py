@@ -10,7 +10,7 @@ from mkps.book.model import TABLES
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError
 from mkps.io.names import name_in
-from mkps.io.read.accounting import account_for_columns, account_for_names, account_for_period_length
+from mkps.io.read.accounting import account_for_columns, account_for_period_length, unjoined_names
 from mkps.io.read.roles import CALENDAR_ROLES
 from mkps.io.read.source.assembly import Assembly
 from mkps.io.read.source.book_orders import owners_of, read_orders, row_products
@@ -20,8 +20,8 @@ from mkps.io.read.source.routing import Lookups
 from mkps.io.read.source.rules import read_rules
 
 
-def make_book(found: Assembly) -> tuple[OrderBook, tuple[str, ...]]:
-    """The book, and the names of the tables that the files held."""
+def make_book(found: Assembly, is_whole: bool) -> tuple[OrderBook, tuple[str, ...]]:
+    """The book, and the names of the tables that the files held. ``is_whole`` says that no more will come."""
     rows, kept, log, machines = found.rows, found.beside, found.log, found.knapsacks
     new = _orders_and_routing(found)
     calendar = read_calendar(found.parts, machines, found.periods)
@@ -51,8 +51,9 @@ def make_book(found: Assembly) -> tuple[OrderBook, tuple[str, ...]]:
     account_for_columns(rows.tables, machines.all(), has_periods)
     length = _period_length(whole["calendar"], chosen) if has_periods else ""
     account_for_period_length(rows.data, length, found.choices.get("period"), log)
-    if not kept.orders:  # a merge may still change what the tables name
-        account_for_names(whole, rows.tables)
+    for finding in unjoined_names(whole, rows.tables):
+        # In a part, the next upload or edit may mend it, so it must not stay with the book.
+        (log.warn if is_whole else log.notice)(finding)
     found.remark_spellings("product or family", "machine")
     log.columns = tuple(column for table in rows.tables for column in table.columns(True))
     log.raise_problems()

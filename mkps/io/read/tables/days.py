@@ -33,7 +33,7 @@ def is_date(cell: str) -> bool:
 def range_end(cell: str, last: bool) -> str:
     """The first or the last day of "1 Mar - 7 Mar 2027". Any other cell stays as it is."""
     if labelled := re.fullmatch(r"[^()]{1,12} ?[(:] ?([^():]{12,})\)?", cell):  # W09 (1 Mar - 7 Mar 2027)
-        return end if (end := range_end(labelled[1], last)) != labelled[1] else cell
+        return inner if (inner := range_end(labelled[1], last)) != labelled[1] else cell
     short = _DAY_TO_DAY.fullmatch(cell)
     ends = list(short.groups()) if short else _BETWEEN.split(cell)
     if len(ends) != 2 or not any(map(str.isdigit, ends[0])):

@@ -341,7 +341,7 @@ def _rest(header: str, before: list[_Word], after: list[_Word]) -> str | None:
     end += len(header[end:]) - len(header[end:].lstrip(_PART_OF_NAME))
     text, following = header[start:end], header[end:][:1]
     opened = any(following == last and text.count(first) > text.count(last) for first, last in ("()", "[]"))
-    return text + following * opened
+    return text + following if opened else text
 
 
 def _setup_kind(before: list[_Word], after: list[_Word]) -> str:
