@@ -4,7 +4,7 @@ import itertools
 from difflib import get_close_matches
 from statistics import median
 
-from mkps.book import Order
+from mkps.book import Item, Order, Route
 from mkps.book.routing import families_of
 from mkps.errors import InputError, listed
 from mkps.io.names import name_key
@@ -56,7 +56,8 @@ def new_order(
         reserved=min(quantity, shop.terms.stock_left[product]) if product in shop.terms.stock_left else None,
     )
     sources = {product, *families_of(book.replace(orders=[order]))}
-    rows = [row for row in (*book.routing, *book.items) if row.product in sources]
+    described: list[Route | Item] = [*book.routing, *book.items]
+    rows = [row for row in described if row.product in sources]
     if not any(row.rate or row.piece_time for row in rows):
         paces = [o.run_time / o.quantity for o in alike if isinstance(o.run_time, float) and o.quantity]
         if not paces and (products := sorted({o.product for o in alike} - {"", product})):
