@@ -196,3 +196,8 @@ def test_users_text_stays_text_and_the_floor_sees_no_money():
     sheet = CalamineWorkbook.from_filelike(io.BytesIO(schedule_bytes(result, "xlsx"))).get_sheet_by_name("A")
     assert name in sheet.to_python()[4]
     assert "654" not in str(sheet.to_python())
+
+
+def test_a_table_whose_line_names_a_period_too_is_a_plan():
+    instance = SIX.compile()
+    assert not holds_schedule(Upload("p.csv", f"order,line\na,{instance.knapsacks[0]}\n".encode()), instance)

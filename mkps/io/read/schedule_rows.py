@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from mkps.book import OrderBook
 from mkps.book.dates import as_text
 from mkps.io.json_text import parse
-from mkps.io.names import literal, name_in, name_key
+from mkps.io.names import knapsack_key, literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Log, located, refusal
@@ -89,10 +89,15 @@ def holds_schedule(source: Source, instance: Instance) -> bool:
         )
     if instance.book is None or is_our_workbook(content):
         return False
+    machine_periods = set(map(knapsack_key, instance.knapsacks)) - set(
+        map(knapsack_key, instance.machines or ())
+    )
     has_periods = len(set(instance.periods or ())) > 1
     for table in _tables(content, instance.book):
         if "changeover_start" in table.columns:
             return True
+        if has_periods and any(knapsack_key(row.cells["machine"]) in machine_periods for row in table.rows()):
+            return False
         is_sequenced = "sequence" in table.columns or "start" in table.columns
         if (
             "knapsack" not in table.columns
