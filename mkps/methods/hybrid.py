@@ -7,7 +7,8 @@ The model is in models/paper.py: y sets a family up in a knapsack, and x puts an
 from mkps.methods.core.run import Run
 from mkps.methods.models.knapsacks import Knapsacks, residual_capacities
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
-from mkps.methods.models.steps import Steps, falls_back_to_paper_formulation
+from mkps.methods.models.started import steps_for
+from mkps.methods.models.steps import falls_back_to_paper_formulation
 from mkps.model.amounts import Ints
 from mkps.model.plan import NOWHERE
 
@@ -15,7 +16,7 @@ from mkps.model.plan import NOWHERE
 @falls_back_to_paper_formulation
 def hm(run: Run) -> None:
     """Solve RP, in which orders are divisible and setups are not. Keep its setups, and solve each knapsack."""
-    steps = Steps(run, on_the_way=solve_knapsacks)
+    steps = steps_for(run, on_the_way=solve_knapsacks)
     relaxed = steps.solve_rp()
     steps.finish(relaxed, solve_knapsacks(steps.knapsacks, relaxed))
 
@@ -23,7 +24,7 @@ def hm(run: Run) -> None:
 @falls_back_to_paper_formulation
 def ehm(run: Run) -> None:
     """As HM, with no more families in a knapsack than the LP relaxation uses there."""
-    steps = Steps(run, on_the_way=solve_knapsacks)
+    steps = steps_for(run, on_the_way=solve_knapsacks)
     # 1. Solve the LP relaxation, in which x and y both lie between 0 and 1.
     y = steps.solve_lp()
     # 2. Mark each y above 0.

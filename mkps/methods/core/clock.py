@@ -71,6 +71,13 @@ class Clock:
         self._patience = patience
         self.note_improvement()
 
+    @contextlib.contextmanager
+    def part(self, share: float) -> Iterator["Clock"]:
+        """A clock for a step that may take this share of the time left. When it runs out, only that step ends."""
+        with Clock(share * self.remaining, lambda: self.stopped) as own, contextlib.suppress(Stopped):
+            yield own
+        self.check()
+
     def stop(self, reason: StoppedBy) -> None:
         self.reason = self.reason or reason
         self.signals[HALT] = 1

@@ -12,7 +12,7 @@ _SHARE = 0.15  # of the setups in doubt that one step opens
 _STRIDE, _TOLERANCE = 0.02, 0.01  # of the descent and of each filling, as shares of what is typical
 
 
-def dive(root: Bound, clock: Clock, typical: float, random: np.random.RandomState) -> Bound | None:
+def dive(root: Bound, clock: Clock, typical: float, random: np.random.RandomState, rounds: int = _ROUNDS) -> Bound | None:
     """The bound of a subproblem in which every setup is paid for or closed. None if the dive runs into no plan."""
     bound, tools = root, root.tools
     while True:
@@ -36,5 +36,5 @@ def dive(root: Bound, clock: Clock, typical: float, random: np.random.RandomStat
         if (narrowed := subproblem(tools.problem, decisions)) is None or not len(narrowed.pairs.order):
             return None
         bound = Bound(tools, narrowed, bound.multipliers, _STRIDE * typical)
-        bound.improve(_ROUNDS, enough=-np.inf, tolerance=_TOLERANCE * typical * len(pairs.capacity))
+        bound.improve(rounds, enough=-np.inf, tolerance=_TOLERANCE * typical * len(pairs.capacity))
         clock.check()

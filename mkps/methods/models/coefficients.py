@@ -1,5 +1,6 @@
 """The numbers that the models are built from: an instance with its rules applied."""
 
+import copy
 import math
 from functools import cached_property
 from typing import NamedTuple
@@ -63,11 +64,20 @@ class Coefficients:
         instance, units, rules = self.instance, self.instance.units, CompiledRules(self.instance)
         self.setup_weight, self.setup_cost = units.setup_weight_in, units.setup_cost // self.money_step
         self.mandatory, self.needs_order = rules.mandatory, rules.pinned
-        self.eligible = eligible_pairs(instance)
-        self.eligible &= (units.profit > 0) | self.mandatory[:, None] | self.needs_order[instance.family_of]
-        orders, knapsacks = np.nonzero(self.eligible)
-        self.allowed = np.zeros_like(self.needs_order)
-        self.allowed[instance.family_of[orders], knapsacks] = True
+        wanted = (units.profit > 0) | self.mandatory[:, None] | self.needs_order[instance.family_of]
+        self._open(eligible_pairs(instance) & wanted)
+
+    def _open(self, eligible: Flags) -> None:
+        orders, knapsacks = np.nonzero(eligible)
+        self.eligible, self.allowed = eligible, np.zeros_like(self.needs_order)
+        self.allowed[self.instance.family_of[orders], knapsacks] = True
+
+    def restricted_to(self, pairs: Flags) -> "Coefficients":
+        """The same numbers with only these pairs [order, knapsack] open, where families split."""
+        part = copy.copy(self)
+        vars(part).pop("placements", None)
+        part._open(self.eligible & pairs)
+        return part
 
     @cached_property
     def placements(self) -> Placements:

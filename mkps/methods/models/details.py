@@ -10,6 +10,7 @@ from mkps.methods.models.knapsacks import residual_capacities
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.plan import NOWHERE, Plan
+from mkps.model.starts import Start
 from mkps.model.worth import goal_of, objective_bound, objective_of
 
 
@@ -21,6 +22,24 @@ def record_settings(run: Run) -> None:
 def record_lp(run: Run, value: float, y: Floats) -> None:
     lp_value = _money(run, value) if math.isfinite(value) else None
     run.details.update(lp_value=lp_value, lp_setups=_by_knapsack(run, y, y > ABOVE_ZERO))
+
+
+def record_partial_lp(run: Run, source: str, y: Floats) -> None:
+    """The y of an LP that was not solved in whole, and so has no value to show."""
+    record_lp(run, math.inf, y)
+    run.details["lp_source"] = source
+
+
+def record_start(run: Run, start: Start, plan: Plan) -> None:
+    """Where families split, what the method starts from, and the plan that this gives."""
+    run.details.update(start=start, start_objective=objective_of(run.instance, plan.assignment))
+    run.details.pop("own_gain", None)
+
+
+def record_gain(run: Run, plan: Plan) -> None:
+    """What the method's own steps have added to its start with this better plan."""
+    gain = objective_of(run.instance, plan.assignment) - run.details["start_objective"]
+    run.details["own_gain"] = round(gain, 9)
 
 
 def record_limits(run: Run, limits: Sequence[int] | None) -> None:

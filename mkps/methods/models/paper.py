@@ -92,23 +92,23 @@ class PaperModel(SetupModel):
             elif len(own) > 1:
                 self.model += times <= 1, f"once_{j + 1}"
 
-    def solve_lp(self, run: Run) -> Outcome:
-        """Solve the LP relaxation. The values are those of y only."""
+    def solve_lp(self, run: Run, *, interior: bool = False) -> Outcome:
+        """Solve the LP relaxation."""
         return optimise(
-            self.model, list(self.setup.values()), self.clock, solver=run.settings.solver, integer=False
+            self.model, [*self.setup.values(), *self.placed], self.clock, solver=run.settings.solver, integer=False, interior=interior
         )
 
     def solve(
-        self, run: Run, on_solution: Callable[[Floats], object], on_bound: Callable[[float], None]
+        self, run: Run, on_solution: Callable[[Floats], object], on_bound: Callable[[float], None], gap: float | None = None
     ) -> Outcome:
-        """Solve the model, and report solutions and bounds on the way."""
+        """Solve the model, and report solutions and bounds on the way. The ``gap`` is the run's unless given."""
         variables = [*self.setup.values(), *self.placed]
         return optimise(
             self.model,
             variables,
             self.clock,
             solver=run.settings.solver,
-            gap=run.settings.gap,
+            gap=run.settings.gap if gap is None else gap,
             start=list(zip(variables, self._values_of(run.plan), strict=True))
             if self.starts_warm(run)
             else (),

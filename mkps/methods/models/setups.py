@@ -90,6 +90,12 @@ class SetupModel:
             if setups:
                 self.model += weighted((y, 1) for y in setups.values()) <= limit, f"family_limit_{t + 1}"
 
+    def make_setups(self, made: Flags) -> None:
+        """Fix y at 1 for these setups [family, knapsack]."""
+        for (i, t), y in self.setup.items():
+            if made[i, t]:
+                self.model += weighted([(y, 1)]) >= 1, f"made_{i + 1}_{t + 1}"
+
     def setups(self, values: Floats) -> Floats:
         """The table y [family, knapsack], from values that begin with those of the y variables."""
         table = np.zeros(self.data.allowed.shape)

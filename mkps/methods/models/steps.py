@@ -18,6 +18,9 @@ from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.setups import leave_if_too_large
 from mkps.methods.models.solutions import RelaxedSolution, solution_of_setups, solution_of_shares
 from mkps.model.amounts import Floats, Ints
+from mkps.model.plan import Plan
+
+OnTheWay = Callable[[Knapsacks, RelaxedSolution], Ints]
 
 
 def falls_back_to_paper_formulation(method: Callable[[Run], None]) -> Callable[[Run], None]:
@@ -45,13 +48,17 @@ class Steps:
     Each solution that RP's solver finds ``on_the_way`` is made a plan too, so that a solve cut short has one.
     """
 
-    def __init__(self, run: Run, on_the_way: Callable[[Knapsacks, RelaxedSolution], Ints]) -> None:
+    def __init__(self, run: Run, on_the_way: OnTheWay) -> None:
         self.run, self._on_the_way = run, on_the_way
         details.record_settings(run)
         run.phase("build model")
         self.data = Coefficients(run.instance, run.money_step)
         self.knapsacks = Knapsacks(run, self.data)
         self._paper_model: PaperModel | None = None
+        self._best_relaxed = -math.inf
+        self._latest: RelaxedSolution | None = None
+        if run.instance.splits and "start" not in run.details:
+            details.record_start(run, "given" if run.plan is run.start else "greedy", run.plan)
 
     def solve_lp(self) -> Floats:
         """The y [family, knapsack] of an optimal vertex of the LP relaxation."""
@@ -67,8 +74,7 @@ class Steps:
 
     def solve_rp(self, family_limits: Sequence[int] | None = None) -> RelaxedSolution:
         """The optimum of RP, or of RP-V with ``family_limits``. Ends the method if rules leave RP-V no solution."""
-        run, best = self.run, -math.inf
-        latest: RelaxedSolution | None = None
+        run = self.run
         if family_limits is not None:
             details.record_limits(run, family_limits)
             run.announce()
@@ -76,26 +82,14 @@ class Steps:
         if family_limits is not None:
             model.limit_families(family_limits)
 
-        def note(values: Floats) -> RelaxedSolution | None:
-            nonlocal best, latest
-            solution = self._solution(model, values)
-            if solution is None or (latest is not None and solution.same_choices(latest)):
-                return solution
-            latest = solution
-            if solution.value > best:
-                best = solution.value
-                details.record_relaxed(run, solution)
-            run.keep_if_better(self.knapsacks.repair(solution, self._on_the_way(self.knapsacks, solution)))
-            return solution
-
         def note_bound(bound: float) -> None:
             if family_limits is None:  # the limits can cut off the optimum, so RP-V bounds nothing
                 run.record_solver_bound(model.true_bound(bound))
 
         run.phase("relaxed model")
         run.announce()
-        outcome = model.solve(run, note, note_bound)
-        optimum = None if outcome.values is None else note(outcome.values)
+        outcome = model.solve(run, lambda values: self._note(model, values), note_bound)
+        optimum = None if outcome.values is None else self._note(model, outcome.values)
         note_bound(outcome.bound)
         model.expect_answer(outcome)
         if optimum is None:
@@ -109,9 +103,29 @@ class Steps:
         plan = self.knapsacks.repair(relaxed, assignment)
         details.record_packing(self.run, relaxed.setups, assignment, plan)
         if self.run.clock.stopped:
-            self.run.keep_if_better(plan)
+            self._keep(plan)
         else:
             self.run.replace_plan(plan)
+            if "start" in self.run.details and self.run.plan is plan:
+                details.record_gain(self.run, plan)
+
+    def _note(self, model: PaperModel | CompactModel, values: Floats) -> RelaxedSolution | None:
+        """Record a solver's solution, and make it a plan."""
+        solution = self._solution(model, values)
+        if solution is None or (self._latest is not None and solution.same_choices(self._latest)):
+            return solution
+        self._latest = solution
+        if solution.value > self._best_relaxed:
+            self._best_relaxed = solution.value
+            details.record_relaxed(self.run, solution)
+        self._keep(self.knapsacks.repair(solution, self._on_the_way(self.knapsacks, solution)))
+        return solution
+
+    def _keep(self, plan: Plan) -> None:
+        run = self.run
+        if "start" in run.details and plan.profit_units > run.plan.profit_units:
+            details.record_gain(run, plan)
+        run.keep_if_better(plan)
 
     def _model(self, *, integer: bool) -> PaperModel | CompactModel:
         run, tools = self.run, self.knapsacks.tools
@@ -130,4 +144,4 @@ class Steps:
         if self.knapsacks.tools is not None:
             return solution_of_setups(self.knapsacks.tools, self.data, setups)
         assert isinstance(model, PaperModel), "only it takes families that split"
-        return solution_of_shares(self.data, setups, model.shares(values))
+        return solution_of_shares(model.data, setups, model.shares(values))

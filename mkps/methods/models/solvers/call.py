@@ -22,6 +22,7 @@ class Call(NamedTuple):
     start: Sequence[tuple[Variable, float]]
     on_solution: Callable[[Floats], object] | None
     on_bound: Callable[[float], None] | None
+    interior: bool = False
 
 
 class Outcome(NamedTuple):

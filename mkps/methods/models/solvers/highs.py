@@ -19,10 +19,10 @@ _SIGN = 1 if PULP_4 else -1  # PuLP 3 minimises the negated objective
 def run_highs(call: Call, options: dict[str, Any]) -> Outcome:
     """Run HiGHS until it ends or the clock stops, with these options of its own on top of ours."""
     # The thread count is left alone, because one process cannot change it.
-    ours = {"output_flag": False, "mip_rel_gap": call.gap, "mip_abs_gap": ABSOLUTE_GAP}
-    backend = _Highs(
-        mip=call.integer, msg=False, **ours | options, **{} if call.integer else {"solver": "simplex"}
-    )
+    ours: dict[str, Any] = {"output_flag": False, "mip_rel_gap": call.gap, "mip_abs_gap": ABSOLUTE_GAP}
+    if not call.integer:
+        ours["solver"] = "ipm" if call.interior else "simplex"
+    backend = _Highs(mip=call.integer, msg=False, **ours | options)
     backend.call = call
     call.model.solve(backend)
     return backend.outcome

@@ -25,17 +25,19 @@ def optimise(
     start: Sequence[tuple[Variable, float]] = (),
     on_solution: Callable[[Floats], object] | None = None,
     on_bound: Callable[[float], None] | None = None,
+    interior: bool = False,
     **highs_options: Any,
 ) -> Outcome:
     """Maximise the model, or without ``integer`` its LP relaxation, to the relative ``gap`` in the time left.
 
     Solutions are the values of the ``wanted`` variables. Only HiGHS takes the ``start``, and reports solutions
-    and bounds on the way. Raises ``SolverError`` if the solver fails or refuses the model.
+    and bounds on the way. With ``interior`` it reaches an LP's vertex through the interior, which is quicker on a
+    large one. Raises ``SolverError`` if the solver fails or refuses the model.
     """
     clock.check()
     if not len(wanted):
         return Outcome(np.empty(0), 0.0, True)
-    call = Call(model, wanted, clock, integer, gap, start, on_solution, on_bound)
+    call = Call(model, wanted, clock, integer, gap, start, on_solution, on_bound, interior)
     return (
         run_highs(call, highs_options) if solver == "highs" else run_other(call, solver, installed()[solver])
     )

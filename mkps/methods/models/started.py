@@ -1,0 +1,160 @@
+"""The steps on an order book. A solver that is handed all of RP at once barely leaves its first plan there.
+
+So RP is solved in growing parts, each from the best plan so far: with the setups of a start, then on a shortlist of
+the pairs of order and knapsack, and last in whole. Every solution of every part goes through the paper's last steps.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from mkps.methods.core.clock import Stopped
+from mkps.methods.core.run import Run
+from mkps.methods.lagrangian.engine import LagrangianEngine
+from mkps.methods.models import details, setups
+from mkps.methods.models.guide import Guide, search_from_plan
+from mkps.methods.models.paper import PaperModel
+from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
+from mkps.methods.models.steps import OnTheWay, Steps
+from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.plan import NOWHERE
+
+FEWEST_PAIRS = 400  # with fewer, the solver needs no help
+_NEARLY_ALL = 0.9  # of the orders
+_MOSTLY_MANDATORY = 0.5  # of the capacity
+_SECONDS_PER_SQUARED_PAIR = 2.5e-8  # about what the simplex method takes for the LP
+_LISTED_PER_SECOND = 800  # pairs on a shortlist, for each second of the time limit
+# The most that each part may take, as shares of the time that is left.
+_SEARCH_SHARE, _LP_SHARE, _PART_SHARE = 0.5, 0.4, 0.6
+_PART_GAP = 1e-3
+_MOST_REPEATS = 3
+
+
+def steps_for(run: Run, on_the_way: OnTheWay) -> Steps:
+    """The steps with a start where families split and the model is large, and otherwise the plain ones."""
+    if run.instance.splits and run.settings.formulation == "compact" and isinstance(run.engine, LagrangianEngine):
+        pairs = len(run.engine.root.pairs.order)
+        if FEWEST_PAIRS <= pairs <= 2 * setups.MOST_VARIABLES:
+            return StartedSteps(run, on_the_way, run.engine)
+    return Steps(run, on_the_way)
+
+
+class StartedSteps(Steps):
+    def __init__(self, run: Run, on_the_way: OnTheWay, engine: LagrangianEngine) -> None:
+        super().__init__(run, on_the_way)
+        self._marked: Flags | None = None  # the setups that EHM's LP uses
+        self._pairs = len(engine.root.pairs.order)
+        self._searches = self._is_about_placing(engine)
+        run.phase("start")
+        with run.clock.without_stalling():
+            self._guide = Guide(run, engine)
+            if self._searches:
+                search_from_plan(run, _SEARCH_SHARE)
+
+    def solve_lp(self) -> Floats:
+        """The whole LP if the time limit allows, else the LP on the shortlist, else the guide's estimate of it."""
+        run = self.run
+        run.phase("LP relaxation")
+        details.record_limits(run, None)
+        in_time = _SECONDS_PER_SQUARED_PAIR * self._pairs**2 < _LP_SHARE / 2 * run.settings.time_limit
+        whole = in_time and self._pairs <= setups.MOST_VARIABLES
+        y = None
+        with run.clock.without_stalling(), run.clock.part(_LP_SHARE) as clock:
+            data = self.data if whole else self.data.restricted_to(self._shortlist(self._searches))
+            model = PaperModel(data, clock, whole_orders=False)
+            outcome = model.solve_lp(run, interior=not whole)
+            if outcome.finished and outcome.values is not None:
+                y = model.setups(outcome.values)
+        if y is not None and whole:
+            details.record_lp(run, outcome.bound * model.unit.money, y)
+            run.record_solver_bound(model.true_bound(outcome.bound))
+        else:
+            source = "estimate" if y is None else "shortlist"
+            y = self._guide.estimated_setups() if y is None else y
+            details.record_partial_lp(run, source, y)
+        self._marked = y > ABOVE_ZERO
+        return y
+
+    def solve_rp(self, family_limits: Sequence[int] | None = None) -> RelaxedSolution:
+        run = self.run
+        if family_limits is not None:
+            details.record_limits(run, family_limits)
+        with run.clock.without_stalling():
+            if not self._searches and not self._start_from_dive(family_limits):
+                run.phase("start")
+                search_from_plan(run, _SEARCH_SHARE)
+            for _ in range(_MOST_REPEATS):  # packing closes setups, which gives RP more room
+                before = run.plan
+                self._solve_with(before.setups, family_limits)
+                if np.array_equal(run.plan.setups, before.setups):
+                    break
+        self._solve_part(self._shortlist(with_plan=True), family_limits)
+        if PaperModel.variables_for(self.data) > setups.MOST_VARIABLES:
+            run.details["shortlist_only"] = True
+            raise Stopped
+        return super().solve_rp(family_limits)
+
+    def finish(self, relaxed: RelaxedSolution, assignment: Ints) -> None:
+        """The answer is the best plan of all the parts."""
+        plan = self.knapsacks.repair(relaxed, assignment)
+        details.record_packing(self.run, relaxed.setups, assignment, plan)
+        self._keep(plan)
+
+    def _is_about_placing(self, engine: LagrangianEngine) -> bool:
+        """Whether about all orders fit or most must be placed. Prices then say little about the setups."""
+        orders = np.flatnonzero(self.data.eligible.any(axis=1))
+        units, mandatory = self.run.instance.units, self.data.mandatory
+        return bool(
+            engine.tools.price == 0
+            or (self.run.plan.assignment[orders] != NOWHERE).mean() >= _NEARLY_ALL
+            or units.weight[mandatory].sum() > _MOSTLY_MANDATORY * units.capacity.sum()
+        )
+
+    def _start_from_dive(self, limits: Sequence[int] | None) -> bool:
+        """Solve RP with the guide's setups. Returns whether that gave a plan."""
+        run = self.run
+        run.phase("start")
+        if (chosen := self._guide.setups(self._marked)) is None:
+            return False
+        before = run.plan
+        self._solve_with(chosen, limits)
+        if run.plan is not before:
+            details.record_start(run, "setups", run.plan)
+            run.announce()
+        return self._best_relaxed > -math.inf
+
+    def _solve_with(self, chosen: Flags, limits: Sequence[int] | None) -> None:
+        """Solve RP with these setups and no others. It chooses among them where they cannot all be made."""
+        data = self.data
+        loads = data.setup_weight.sum(axis=0, where=chosen)
+        is_decided = chosen & (loads <= data.capacity) & (chosen.sum(axis=1) <= data.max_knapsacks)[:, None]
+        if limits is not None:
+            is_decided &= chosen.sum(axis=0) <= np.array(limits)
+        self._solve_part(chosen[self.run.instance.family_of], limits, is_decided)
+
+    def _solve_part(self, pairs: Flags, limits: Sequence[int] | None, made: Flags | None = None) -> None:
+        """Solve RP on these pairs [order, knapsack]. A part's bound says nothing about the whole."""
+        run = self.run
+        run.phase("relaxed model")
+        with run.clock.part(_PART_SHARE) as clock:
+            model = PaperModel(self.data.restricted_to(pairs), clock, whole_orders=False, summed=True)
+            if limits is not None:
+                model.limit_families(limits)
+            if made is not None:
+                model.make_setups(made)
+            if made is not None and made[model.data.allowed].all() and not model.whole.any():
+                outcome = model.solve_lp(run)  # nothing whole is left to choose
+            else:
+                gap = max(run.settings.gap, _PART_GAP)
+                outcome = model.solve(run, lambda values: self._note(model, values), lambda _: None, gap)
+            if outcome.values is not None:
+                self._note(model, outcome.values)
+
+    def _shortlist(self, with_plan: bool) -> Flags:
+        run = self.run
+        most = min(_LISTED_PER_SECOND * max(run.settings.time_limit, 10), setups.MOST_VARIABLES / 2)
+        listed, assignment = self._guide.shortlist(int(most)), run.plan.assignment
+        kept = np.flatnonzero((assignment != NOWHERE) & (with_plan | self.data.mandatory))
+        listed[kept, assignment[kept]] = True
+        return listed

@@ -1,0 +1,2 @@
+from typing import Literal
+Start = Literal["greedy", "given", "setups", "search"]
