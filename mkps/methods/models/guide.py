@@ -1,21 +1,29 @@
 """What HM and EHM borrow from the Lagrangian engine to start on an order book: prices, setups, or a plan."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mkps.methods.core.run import Run
 from mkps.methods.first_plan import begin
+from mkps.methods.lagrangian.annealing import Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.diving import dive
 from mkps.methods.lagrangian.engine import LagrangianEngine
-from mkps.methods.lagrangian.subproblem import subproblem
+from mkps.methods.lagrangian.subproblem import Subproblem, subproblem, with_pins_met
 from mkps.methods.models import details
 from mkps.model.amounts import Flags, Floats, Ints
+from mkps.model.plan import Plan, violations
 from mkps.model.result import Result
 
 _ROUNDS, _ROUNDS_AT_ONCE, _ROUNDS_IN_DIVE = 150, 10, 20  # of the multipliers' descent
 _STRIDE, _TOLERANCE = 0.04, 0.01  # as shares of what a decision on one order is worth
 _SHARE_OF_TIME = 0.2  # for the prices, at most
 _LEAST_USAGE = 0.03
+_DIVES_FOR_LIMITS = 4
+_SHARING_PER_PAIR, _MOST_SHARING = 10_000, 40_000_000  # work
+_HEATS = (0.06, 0.03, 0.015, 0.005)  # as shares of what a decision on one order is worth
+_PRESSURE = 3.0  # on a mandatory order to stay in the plan
 
 
 class Guide:
@@ -30,53 +38,104 @@ class Guide:
         )
         until = run.clock.elapsed + _SHARE_OF_TIME * run.clock.remaining
         for _ in range(_ROUNDS // _ROUNDS_AT_ONCE if len(bound.usage) else 0):
-            bound.improve(_ROUNDS_AT_ONCE, enough=-np.inf, tolerance=self._tolerance)
-            run.clock.check()
-            run.record_bound(self._problem.unscaled(bound.safe_estimate))
+            self._descend()
             if run.clock.elapsed > until:
                 break
 
     def shortlist(self, most: int) -> Flags:
         """[order, knapsack] the pairs that the relaxation uses most, and those that the rules place."""
-        usage = self._bound.usage
-        ranked = np.argsort(-usage, kind="stable")[:most]
-        return self._table(self._bound.sub.with_placed(ranked[usage[ranked] > _LEAST_USAGE]))
+        orders, knapsacks, shares = self._used(self._bound, _LEAST_USAGE)
+        best, listed = (
+            np.argsort(-shares, kind="stable")[:most],
+            np.zeros(self._run.instance.units.profit.shape, bool),
+        )
+        listed[orders[best], knapsacks[best]] = True
+        return listed
 
     def estimated_setups(self) -> Floats:
         """[family, knapsack] about the y of the LP: the most that the relaxation uses any of the setup's orders."""
-        instance, sub, usage = self._run.instance, self._bound.sub, self._bound.usage
-        used = np.flatnonzero(usage > _LEAST_USAGE)
-        orders, knapsacks = self._places(sub.with_placed(used))
-        shares = np.append(np.ones(len(sub.decisions.placed)), usage[used].clip(max=1))
+        instance = self._run.instance
+        orders, knapsacks, shares = self._used(self._bound, _LEAST_USAGE)
         y = np.zeros(instance.units.setup_cost.shape)
         np.maximum.at(y, (instance.family_of[orders], knapsacks), shares)
         return y
 
-    def setups(self, among: Flags | None) -> Flags | None:
-        """[family, knapsack] the setups that a dive leaves open, of those marked. None if it runs into no plan."""
+    def setups(self, among: Flags | None, limits: Sequence[int] | None) -> Flags | None:
+        """[family, knapsack] the setups that a dive makes, of those marked. None if it runs into no plan.
+
+        A knapsack that gets more than its limit keeps the setups with the most work, and the dive is made again.
+        """
+        among = np.ones(self._run.instance.units.setup_cost.shape, bool) if among is None else among.copy()
+        for _ in range(_DIVES_FOR_LIMITS):
+            if (work := self._dive(among)) is None:
+                return None
+            if limits is None or not (over := np.count_nonzero(work, axis=0) > limits).any():
+                break
+            rank = np.argsort(np.argsort(-work, axis=0), axis=0)
+            among[:, over] = (rank < np.array(limits))[:, over]
+        return None if work is None else (work > 0) & among
+
+    def move_on(self) -> None:
+        """Descend some more, so that the next dive goes another way."""
+        self._bound.stride = _STRIDE * self._tools.typical
+        self._descend()
+
+    def shared_anew(self, plan: Plan, setups: Flags) -> Plan:
+        """Solve a few knapsacks at a time again within these setups, each charged what an order earns in the rest."""
+        bound, run = self._bound, self._run
+        sub = self._within(setups)
+        if sub is not None:
+            sub = with_pins_met(self._problem, sub, plan.assignment, self._random)
+        if sub is None or not len(sub.pairs.order):
+            return plan
+        usage = bound.usage[np.searchsorted(bound.sub.decisions.free, sub.decisions.free)]
+        annealer = Annealer(self._tools, sub, bound.multipliers, usage, pressure=_PRESSURE)
+        annealer.start_from(plan.assignment)
+        work = min(_SHARING_PER_PAIR * len(usage), _MOST_SHARING) // len(_HEATS)
+        for heat in _HEATS:
+            annealer.advance(work, heat * annealer.typical, _TOLERANCE * annealer.typical)
+        if annealer.best_value == -np.inf or violations(run.instance, annealer.best):
+            return plan
+        return max(plan, Plan(run.instance, annealer.best), key=lambda own: own.profit_units)
+
+    def _descend(self) -> None:
+        self._bound.improve(_ROUNDS_AT_ONCE, enough=-np.inf, tolerance=self._tolerance)
+        self._run.clock.check()
+        self._run.record_bound(self._problem.unscaled(self._bound.safe_estimate))
+
+    def _within(self, setups: Flags) -> Subproblem | None:
+        root = self._bound.sub.decisions
+        orders, knapsacks = self._places(root.free)
+        return subproblem(
+            self._problem, root.keeping(setups[self._run.instance.family_of[orders], knapsacks])
+        )
+
+    def _dive(self, among: Flags) -> Floats | None:
+        """[family, knapsack] the weight that the dive's last relaxation gives each setup, with one for each order."""
         instance, bound, typical = self._run.instance, self._bound, self._tools.typical
-        if among is not None:
-            orders, knapsacks = self._places(bound.sub.decisions.free)
-            kept = bound.sub.decisions.keeping(among[instance.family_of[orders], knapsacks])
-            if (sub := subproblem(self._problem, kept)) is None or not len(sub.pairs.order):
+        if not among.all():
+            if (sub := self._within(among)) is None or not len(sub.pairs.order):
                 return None
             bound = Bound(self._tools, sub, bound.multipliers, _STRIDE * typical)
             bound.improve(3 * _ROUNDS_IN_DIVE, enough=-np.inf, tolerance=self._tolerance)
-        if (end := dive(bound, self._run.clock, typical, self._random, _ROUNDS_IN_DIVE)) is None:
+        end = dive(bound, self._run.clock, typical, self._random, _ROUNDS_IN_DIVE)
+        if end is None:
             return None
-        orders, knapsacks = self._places(end.sub.with_placed(np.flatnonzero(end.usage > 0)))
-        setups = np.zeros(instance.units.setup_cost.shape, bool)
-        setups[instance.family_of[orders], knapsacks] = True
-        return setups
+        orders, knapsacks, shares = self._used(end, 0.0)
+        work = np.zeros(among.shape)
+        weights = shares * (instance.units.weight_in[orders, knapsacks] + 1)
+        np.add.at(work, (instance.family_of[orders], knapsacks), weights)
+        return work
+
+    def _used(self, bound: Bound, least: float) -> tuple[Ints, Ints, Floats]:
+        """The order, the knapsack and the usage of each pair that is placed, or used more than ``least``."""
+        used = np.flatnonzero(bound.usage > least)
+        shares = np.append(np.ones(len(bound.sub.decisions.placed)), bound.usage[used].clip(max=1))
+        return *self._places(bound.sub.with_placed(used)), shares
 
     def _places(self, pairs: Ints) -> tuple[Ints, Ints]:
         whole = self._problem.pairs
         return whole.order[pairs], self._problem.setup_knapsack[whole.setup[pairs]]
-
-    def _table(self, pairs: Ints) -> Flags:
-        table = np.zeros(self._run.instance.units.profit.shape, bool)
-        table[self._places(pairs)] = True
-        return table
 
 
 def search_from_plan(run: Run, share: float) -> None:

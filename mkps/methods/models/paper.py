@@ -95,11 +95,20 @@ class PaperModel(SetupModel):
     def solve_lp(self, run: Run, *, interior: bool = False) -> Outcome:
         """Solve the LP relaxation."""
         return optimise(
-            self.model, [*self.setup.values(), *self.placed], self.clock, solver=run.settings.solver, integer=False, interior=interior
+            self.model,
+            [*self.setup.values(), *self.placed],
+            self.clock,
+            solver=run.settings.solver,
+            integer=False,
+            interior=interior,
         )
 
     def solve(
-        self, run: Run, on_solution: Callable[[Floats], object], on_bound: Callable[[float], None], gap: float | None = None
+        self,
+        run: Run,
+        on_solution: Callable[[Floats], object],
+        on_bound: Callable[[float], None],
+        gap: float | None = None,
     ) -> Outcome:
         """Solve the model, and report solutions and bounds on the way. The ``gap`` is the run's unless given."""
         variables = [*self.setup.values(), *self.placed]

@@ -18,7 +18,7 @@ from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.methods.models.steps import OnTheWay, Steps
 from mkps.model.amounts import Flags, Floats, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.plan import NOWHERE, Plan
 
 FEWEST_PAIRS = 400  # with fewer, the solver needs no help
 _NEARLY_ALL = 0.9  # of the orders
@@ -26,14 +26,18 @@ _MOSTLY_MANDATORY = 0.5  # of the capacity
 _SECONDS_PER_SQUARED_PAIR = 2.5e-8  # about what the simplex method takes for the LP
 _LISTED_PER_SECOND = 800  # pairs on a shortlist, for each second of the time limit
 # The most that each part may take, as shares of the time that is left.
-_SEARCH_SHARE, _LP_SHARE, _PART_SHARE = 0.5, 0.4, 0.6
+_SEARCH_SHARE, _DIVES_SHARE, _LP_SHARE, _PART_SHARE = 0.5, 0.3, 0.4, 0.6
 _PART_GAP = 1e-3
-_MOST_REPEATS = 3
+_MOST_DIVES, _MOST_REPEATS = 20, 3
 
 
 def steps_for(run: Run, on_the_way: OnTheWay) -> Steps:
     """The steps with a start where families split and the model is large, and otherwise the plain ones."""
-    if run.instance.splits and run.settings.formulation == "compact" and isinstance(run.engine, LagrangianEngine):
+    if (
+        run.instance.splits
+        and run.settings.formulation == "compact"
+        and isinstance(run.engine, LagrangianEngine)
+    ):
         pairs = len(run.engine.root.pairs.order)
         if FEWEST_PAIRS <= pairs <= 2 * setups.MOST_VARIABLES:
             return StartedSteps(run, on_the_way, run.engine)
@@ -44,6 +48,7 @@ class StartedSteps(Steps):
     def __init__(self, run: Run, on_the_way: OnTheWay, engine: LagrangianEngine) -> None:
         super().__init__(run, on_the_way)
         self._marked: Flags | None = None  # the setups that EHM's LP uses
+        self._diving = False
         self._pairs = len(engine.root.pairs.order)
         self._searches = self._is_about_placing(engine)
         run.phase("start")
@@ -81,7 +86,7 @@ class StartedSteps(Steps):
         if family_limits is not None:
             details.record_limits(run, family_limits)
         with run.clock.without_stalling():
-            if not self._searches and not self._start_from_dive(family_limits):
+            if not self._searches and not self._start_from_dives(family_limits):
                 run.phase("start")
                 search_from_plan(run, _SEARCH_SHARE)
             for _ in range(_MOST_REPEATS):  # packing closes setups, which gives RP more room
@@ -97,7 +102,7 @@ class StartedSteps(Steps):
 
     def finish(self, relaxed: RelaxedSolution, assignment: Ints) -> None:
         """The answer is the best plan of all the parts."""
-        plan = self.knapsacks.repair(relaxed, assignment)
+        plan = self._plan_from(relaxed, assignment)
         details.record_packing(self.run, relaxed.setups, assignment, plan)
         self._keep(plan)
 
@@ -111,18 +116,36 @@ class StartedSteps(Steps):
             or units.weight[mandatory].sum() > _MOSTLY_MANDATORY * units.capacity.sum()
         )
 
-    def _start_from_dive(self, limits: Sequence[int] | None) -> bool:
-        """Solve RP with the guide's setups. Returns whether that gave a plan."""
-        run = self.run
-        run.phase("start")
-        if (chosen := self._guide.setups(self._marked)) is None:
-            return False
-        before = run.plan
-        self._solve_with(chosen, limits)
-        if run.plan is not before:
-            details.record_start(run, "setups", run.plan)
-            run.announce()
+    def _start_from_dives(self, limits: Sequence[int] | None) -> bool:
+        """Solve RP with the setups of one dive after another. Returns whether any gave a plan."""
+        run, tried = self.run, set()
+        until = run.clock.elapsed + _DIVES_SHARE * run.clock.remaining
+        self._diving = True
+        for turn in range(_MOST_DIVES):
+            run.phase("start")
+            # The LP's own setups keep the limits for certain, but are seldom the best that do.
+            chosen = self._guide.setups(self._marked if turn == 0 else None, limits)
+            if chosen is not None and chosen.tobytes() not in tried:
+                tried.add(chosen.tobytes())
+                self._solve_with(chosen, limits)
+            if run.gap_closed or run.clock.elapsed > until:
+                break
+            self._guide.move_on()
+        self._diving = False
         return self._best_relaxed > -math.inf
+
+    def _plan_from(self, relaxed: RelaxedSolution, assignment: Ints) -> Plan:
+        """Share the orders anew among the knapsacks, unless even cut orders earn no more than the best plan."""
+        plan = super()._plan_from(relaxed, assignment)
+        if max(relaxed.value, plan.profit_units // self.run.money_step) <= self.run.profit:
+            return plan
+        return self._guide.shared_anew(plan, relaxed.setups)
+
+    def _credit(self, plan: Plan) -> None:
+        if self._diving:
+            details.record_start(self.run, "setups", plan)
+        else:
+            super()._credit(plan)
 
     def _solve_with(self, chosen: Flags, limits: Sequence[int] | None) -> None:
         """Solve RP with these setups and no others. It chooses among them where they cannot all be made."""

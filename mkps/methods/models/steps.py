@@ -118,13 +118,20 @@ class Steps:
         if solution.value > self._best_relaxed:
             self._best_relaxed = solution.value
             details.record_relaxed(self.run, solution)
-        self._keep(self.knapsacks.repair(solution, self._on_the_way(self.knapsacks, solution)))
+        self._keep(self._plan_from(solution, self._on_the_way(self.knapsacks, solution)))
         return solution
+
+    def _plan_from(self, relaxed: RelaxedSolution, assignment: Ints) -> Plan:
+        return self.knapsacks.repair(relaxed, assignment)
+
+    def _credit(self, plan: Plan) -> None:
+        """Record whose work a better plan is."""
+        details.record_gain(self.run, plan)
 
     def _keep(self, plan: Plan) -> None:
         run = self.run
         if "start" in run.details and plan.profit_units > run.plan.profit_units:
-            details.record_gain(run, plan)
+            self._credit(plan)
         run.keep_if_better(plan)
 
     def _model(self, *, integer: bool) -> PaperModel | CompactModel:
