@@ -12,7 +12,9 @@ _SHARE = 0.15  # of the setups in doubt that one step opens
 _STRIDE, _TOLERANCE = 0.02, 0.01  # of the descent and of each filling, as shares of what is typical
 
 
-def dive(root: Bound, clock: Clock, typical: float, random: np.random.RandomState, rounds: int = _ROUNDS) -> Bound | None:
+def dive(
+    root: Bound, clock: Clock, typical: float, random: np.random.RandomState, rounds: int = _ROUNDS
+) -> Bound | None:
     """The bound of a subproblem in which every setup is paid for or closed. None if the dive runs into no plan."""
     bound, tools = root, root.tools
     while True:

@@ -21,7 +21,8 @@ _STRIDE, _TOLERANCE = 0.04, 0.01  # as shares of what a decision on one order is
 _SHARE_OF_TIME = 0.2  # for the prices, at most
 _LEAST_USAGE = 0.03
 _DIVES_FOR_LIMITS = 4
-_SHARING_PER_PAIR, _MOST_SHARING = 10_000, 40_000_000  # work
+_BARRED = 1.5  # setups in a later dive, on average
+_SHARING_PER_PAIR, _MOST_SHARING = 10_000, 15_000_000  # work
 _HEATS = (0.06, 0.03, 0.015, 0.005)  # as shares of what a decision on one order is worth
 _PRESSURE = 3.0  # on a mandatory order to stay in the plan
 
@@ -75,10 +76,12 @@ class Guide:
             among[:, over] = (rank < np.array(limits))[:, over]
         return None if work is None else (work > 0) & among
 
-    def move_on(self) -> None:
-        """Descend some more, so that the next dive goes another way."""
+    def other_setups(self) -> Flags:
+        """All setups but a few of the best plan's, so that the next dive goes another way. It descends some more."""
         self._bound.stride = _STRIDE * self._tools.typical
         self._descend()
+        made = self._run.plan.setups
+        return ~made | (self._random.rand(*made.shape) * made.sum() > _BARRED)
 
     def shared_anew(self, plan: Plan, setups: Flags) -> Plan:
         """Solve a few knapsacks at a time again within these setups, each charged what an order earns in the rest."""

@@ -26,7 +26,7 @@ _MOSTLY_MANDATORY = 0.5  # of the capacity
 _SECONDS_PER_SQUARED_PAIR = 2.5e-8  # about what the simplex method takes for the LP
 _LISTED_PER_SECOND = 800  # pairs on a shortlist, for each second of the time limit
 # The most that each part may take, as shares of the time that is left.
-_SEARCH_SHARE, _DIVES_SHARE, _LP_SHARE, _PART_SHARE = 0.5, 0.3, 0.4, 0.6
+_SEARCH_SHARE, _DIVES_SHARE, _LP_SHARE, _PART_SHARE = 0.5, 0.3, 0.35, 0.6
 _PART_GAP = 1e-3
 _MOST_DIVES, _MOST_REPEATS = 20, 3
 
@@ -62,7 +62,7 @@ class StartedSteps(Steps):
         run = self.run
         run.phase("LP relaxation")
         details.record_limits(run, None)
-        in_time = _SECONDS_PER_SQUARED_PAIR * self._pairs**2 < _LP_SHARE / 2 * run.settings.time_limit
+        in_time = _SECONDS_PER_SQUARED_PAIR * self._pairs**2 < 0.6 * _LP_SHARE * run.settings.time_limit
         whole = in_time and self._pairs <= setups.MOST_VARIABLES
         y = None
         with run.clock.without_stalling(), run.clock.part(_LP_SHARE) as clock:
@@ -123,14 +123,13 @@ class StartedSteps(Steps):
         self._diving = True
         for turn in range(_MOST_DIVES):
             run.phase("start")
-            # The LP's own setups keep the limits for certain, but are seldom the best that do.
-            chosen = self._guide.setups(self._marked if turn == 0 else None, limits)
+            # EHM's first dive is among the LP's own setups, which keep the limits for certain.
+            chosen = self._guide.setups(self._guide.other_setups() if turn else self._marked, limits)
             if chosen is not None and chosen.tobytes() not in tried:
                 tried.add(chosen.tobytes())
                 self._solve_with(chosen, limits)
             if run.gap_closed or run.clock.elapsed > until:
                 break
-            self._guide.move_on()
         self._diving = False
         return self._best_relaxed > -math.inf
 
@@ -139,6 +138,7 @@ class StartedSteps(Steps):
         plan = super()._plan_from(relaxed, assignment)
         if max(relaxed.value, plan.profit_units // self.run.money_step) <= self.run.profit:
             return plan
+        self._keep(plan)
         return self._guide.shared_anew(plan, relaxed.setups)
 
     def _credit(self, plan: Plan) -> None:
