@@ -13,6 +13,7 @@ from mkps.io.result_json import result_to_json
 from mkps.methods.registry import METHODS
 from mkps.model.comparison import Comparison
 from mkps.model.result import Result
+from mkps.model.starts import start_text
 from mkps.model.worth import change_text, goal_of
 from mkps.wording.words import words_of
 
@@ -101,6 +102,8 @@ def _remarks(results: list[Result]) -> list[str]:
     for result in results:
         if variables := result.details.get("model_too_large"):
             remarks.append(f"{result.method} did not run: its model would have {variables:,} variables.")
+        elif started := start_text(result.plan, result.details):
+            remarks.append(f"{result.method}: {started}")
     seconds = {result.method: result.seconds for result in results}
     if {"hm", "ehm"} <= seconds.keys():
         remarks.append(f"t_Gap, the time of ehm less that of hm: {seconds['ehm'] - seconds['hm']:+.3f} s")

@@ -2,6 +2,7 @@
 
 ``ehm`` and ``solve_knapsacks`` are the paper's Algorithm 1, with its steps numbered; ``hm`` begins at step 4.
 The model is in models/paper.py: y sets a family up in a knapsack, and x puts an order there.
+On an order book, models/started.py gives the solver a start.
 """
 
 from mkps.methods.core.run import Run

@@ -9,6 +9,7 @@ from mkps.model.commitments import has_commitments
 from mkps.model.frames import notebook
 from mkps.model.plan import Plan
 from mkps.model.rounding import rounding_warnings
+from mkps.model.starts import start_text
 from mkps.model.worth import (
     bound_text,
     goal_of,
@@ -88,7 +89,10 @@ class Result:
         return (*self.plan.instance.warnings, *rounding_warnings(self.plan))
 
     def verdict(self) -> str:
-        """In plain words, how far from the best possible the plan can be."""
+        """In plain words, how far from the best possible the plan can be, and what HM or EHM started from."""
+        return f"{self._quality()} {start_text(self.plan, self.details)}".rstrip()
+
+    def _quality(self) -> str:
         if self.status == "optimal":
             among = (
                 "among the plans that keep the commitments, " if has_commitments(self.plan.instance) else ""

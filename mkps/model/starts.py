@@ -4,9 +4,10 @@ from collections.abc import Mapping
 from typing import Any, Literal
 
 from mkps.model.amounts import amount
+from mkps.model.plan import Plan
 
 Start = Literal["greedy", "given", "setups", "search"]
-START_LABELS: dict[Start, str] = {
+_LABELS: dict[Start, str] = {
     "greedy": "a greedy plan",
     "given": "an earlier plan",
     "setups": "setups chosen by the exact method's relaxation",
@@ -14,19 +15,24 @@ START_LABELS: dict[Start, str] = {
 }
 
 
-def start_text(details: Mapping[str, Any]) -> str:
+def start_text(plan: Plan, details: Mapping[str, Any]) -> str:
     """A sentence or two from a result's ``details``. It is empty for a method that records no start."""
     start = details.get("start")
-    if start not in START_LABELS or details.get("greedy"):
+    if start not in _LABELS or details.get("greedy"):
         return ""
-    began, gain = f"The method started from {START_LABELS[start]}", details.get("own_gain")
+    began, gain = f"The method started from {_LABELS[start]}", details.get("own_gain")
     if start == "setups":
         began += ", and its own steps filled them with orders."
         if gain is None:
             return f"{began} Its solver found no better setups."
         return f"{began} Its solver then improved that plan {_by(gain, details)}."
     if gain is None:
-        return f"{began}, and its own steps found none better."
+        limits = details.get("family_limits")
+        beyond = limits is not None and (plan.setups.sum(axis=0) > limits).any()
+        caveat = " That plan does not keep the method's limits on families." if beyond else ""
+        return f"{began}, and its own steps found none better.{caveat}"
+    if gain < 0:
+        return f"{began}. Its own steps ended {amount(-gain)} below that."
     return f"{began}, and its own steps improved that {_by(gain, details)}."
 
 

@@ -3,7 +3,8 @@ import pytest
 
 from mkps import generate, read, solve
 from mkps.errors import RuleConflict
-from mkps.methods.models import setups
+from mkps.methods.lagrangian import engine
+from mkps.methods.models import setups, started
 from mkps.methods.models.compact import CompactModel
 from mkps.methods.models.solvers import Outcome
 from mkps.process.resources import SAMPLES
@@ -115,3 +116,49 @@ def test_a_model_that_is_too_large_is_not_built_and_the_verdict_says_so(method, 
     result = solve(generate(3, 8, (5, 9), kind="plant"), method)
     assert result.details["model_too_large"] > 10
     assert result.objective > 0 and "variables" in result.verdict()
+
+
+def stops_once_started(method, instance, **options):
+    """The result soon after the start has given a plan, whatever the machine's speed."""
+    seen = []
+
+    def has_started():
+        return (
+            bool(seen)
+            and seen[-1].details.get("start") in ("setups", "search")
+            and "relaxation" in seen[-1].details
+        )
+
+    return solve(instance, method, on_progress=seen.append, should_stop=has_started, **options)
+
+
+@pytest.mark.parametrize("method", ["hm", "ehm"])
+def test_on_an_order_book_the_steps_start_from_chosen_setups_and_say_so(method):
+    result = stops_once_started(method, generate(machines=2, periods=4, families=8, orders=150, seed=2))
+    assert result.details["start"] == "setups" and "started from setups" in result.verdict()
+    assert result.gap < 0.05 < 1 - result.progress[0].objective / result.upper_bound
+    if method == "ehm":
+        assert (result.plan.setups.sum(axis=0) <= result.details["family_limits"]).all()
+
+
+@pytest.mark.parametrize("method", ["hm", "ehm"])
+def test_the_steps_with_a_start_agree_with_brute_force(method, monkeypatch):
+    monkeypatch.setattr(started, "FEWEST_PAIRS", 1)
+    monkeypatch.setattr(started, "_MOST_DIVES", 2)
+    monkeypatch.setattr(engine, "_LEAST_SEARCH", 0)
+    agrees_with_brute_force(method, "families split", range(12))
+
+
+def test_an_lp_on_a_shortlist_gives_limits_but_no_value(monkeypatch):
+    monkeypatch.setattr(started, "_SECONDS_PER_SQUARED_PAIR", 1.0)
+    details = stops_once_started(
+        "ehm", generate(machines=2, periods=4, families=8, orders=150, seed=2)
+    ).details
+    assert (details["lp_source"], details["lp_value"]) == ("shortlist", None)
+    assert details["family_limits"] == [len(shares) for shares in details["lp_setups"]]
+
+
+def test_a_plan_that_is_all_the_starts_is_not_credited_to_the_method():
+    instance = shop([5, 5], {"A": (0, 1, [(5, 11), (5, [10, None])])}, max_knapsacks=None)
+    result = solve(instance, "hm", start=solve(instance).plan)
+    assert result.verdict().endswith("started from an earlier plan, and its own steps found none better.")

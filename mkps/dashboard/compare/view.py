@@ -15,6 +15,7 @@ from mkps.methods.registry import METHODS, method_name
 from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.comparison import Comparison
 from mkps.model.result import Result
+from mkps.model.starts import start_text
 from mkps.model.worth import goal_of, worth
 from mkps.wording.words import capitalized
 
@@ -97,6 +98,8 @@ def show_summary(results: Mapping[str, Result]) -> None:
     for name, result in results.items():
         if variables := result.details.get("model_too_large"):
             st.info(f"{name} did not run: its model would have {variables:,} variables. Try Exact.")
+        elif started := start_text(result.plan, result.details):
+            st.caption(f"**{name}.** {started}")
     show_warnings(comparison.instance)
 
 

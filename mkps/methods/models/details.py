@@ -37,7 +37,7 @@ def record_start(run: Run, start: Start, plan: Plan) -> None:
 
 
 def record_gain(run: Run, plan: Plan) -> None:
-    """What the method's own steps have added to its start with this better plan."""
+    """What the method's own steps have added to its start with this plan."""
     gain = objective_of(run.instance, plan.assignment) - run.details["start_objective"]
     run.details["own_gain"] = round(gain, 9)
 

@@ -26,7 +26,7 @@ _MOSTLY_MANDATORY = 0.5  # of the capacity
 _SECONDS_PER_SQUARED_PAIR = 2.5e-8  # about what the simplex method takes for the LP
 _LISTED_PER_SECOND = 800  # pairs on a shortlist, for each second of the time limit
 # The most that each part may take, as shares of the time that is left.
-_SEARCH_SHARE, _DIVES_SHARE, _LP_SHARE, _PART_SHARE = 0.5, 0.3, 0.35, 0.6
+_SEARCH_SHARE, _DIVES_SHARE, _LP_SHARE, _PART_SHARE = 0.65, 0.3, 0.35, 0.6
 _PART_GAP = 1e-3
 _MOST_DIVES, _MOST_REPEATS = 20, 3
 

@@ -55,7 +55,7 @@ class Steps:
         self.data = Coefficients(run.instance, run.money_step)
         self.knapsacks = Knapsacks(run, self.data)
         self._paper_model: PaperModel | None = None
-        self._best_relaxed = -math.inf
+        self._best_relaxed, self._first_profit = -math.inf, run.plan.profit_units
         self._latest: RelaxedSolution | None = None
         if run.instance.splits and "start" not in run.details:
             details.record_start(run, "given" if run.plan is run.start else "greedy", run.plan)
@@ -106,8 +106,8 @@ class Steps:
             self._keep(plan)
         else:
             self.run.replace_plan(plan)
-            if "start" in self.run.details and self.run.plan is plan:
-                details.record_gain(self.run, plan)
+            if "start" in self.run.details:
+                self._credit(self.run.plan)
 
     def _note(self, model: PaperModel | CompactModel, values: Floats) -> RelaxedSolution | None:
         """Record a solver's solution, and make it a plan."""
@@ -125,8 +125,11 @@ class Steps:
         return self.knapsacks.repair(relaxed, assignment)
 
     def _credit(self, plan: Plan) -> None:
-        """Record whose work a better plan is."""
-        details.record_gain(self.run, plan)
+        """Record how much of a plan is the method's own work."""
+        if plan.profit_units == self._first_profit:
+            self.run.details.pop("own_gain", None)
+        else:
+            details.record_gain(self.run, plan)
 
     def _keep(self, plan: Plan) -> None:
         run = self.run
