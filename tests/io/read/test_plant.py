@@ -91,6 +91,11 @@ def test_a_table_of_the_plant_is_read_without_a_warning(text, table, rows):
     assert (list(getattr(book, table)), book.warnings, len(book.calendar)) == (rows, (), 2)
 
 
+def test_hours_for_a_week_stay_a_calendar_beside_the_times_of_its_shift():
+    book = read(ORDERS, ROUTING, "Machine,Start,End,Hours per week\nPress 1,06:00,14:00,40", periods=2).book
+    assert (book.shifts, book.compile().capacity.tolist()) == ((), [40, 40])
+
+
 def test_a_calendar_may_hold_shutdowns_overtime_and_what_is_set_up():
     text = "Machine,Hours per week,Shutdown from,Shutdown to,Max overtime hours,Set up for\n"
     text += "Press 1,20,2027-03-08,2027-03-14,4,Latch"

@@ -1,6 +1,7 @@
 """Making the units cancel: a quantity, and the rates and values that it meets, are brought to the same pieces."""
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -155,15 +156,17 @@ def _check_cancels(value: _Measured, quantities: Sequence[_Measured], packs: dic
         if stated and not (_measure(stated) == "packs" and packs):
             table.notice(column, f"The quantities have no unit: taken as {stated.name}.")
         return
-    if not units and is_timed and table.kind != "orders":
-        for quantity in quantities:
-            if mixed := sorted(
-                unit.name for unit in _mixed(quantity) if _measure(unit) not in ("pieces", "packs")
-            ):
-                message = f"A product is ordered in {listed(mixed)}, and {column.header} does not say which it is for."
-                quantity.table.warn(
-                    quantity.table.one("quantity_unit") or quantity.column, message, "Add it to that header."
-                )
+    is_bare = all(unit == PIECES for unit, _ in units) and not mentions(column.header, "piece")
+    for quantity in quantities if is_bare and is_timed and table.kind != "orders" else ():
+        sizes = Counter(
+            _measure(unit) for unit, _ in quantity.units if _measure(unit) not in ("pieces", "packs")
+        )
+        if mixed := [unit.name for unit, _ in quantity.units if sizes[_measure(unit)] > 1]:
+            message = (
+                f"The quantities are in {listed(mixed)}, and {column.header} does not say which it is for."
+            )
+            source = quantity.table.one("quantity_unit") or quantity.column
+            quantity.table.warn(source, message, "Add the unit to that header.")
     wanted = {_measure(unit) for unit, _ in units}
     for quantity, (unit, rows) in ((own, pair) for own in quantities for pair in own.units if wanted):
         sized = {_measure(unit), *wanted} <= {"pieces", "packs"}

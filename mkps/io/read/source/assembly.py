@@ -101,7 +101,7 @@ class Assembly:
     def free_fixed_families(self) -> None:
         """Where each order names its own machine, holding a family to one of them would only keep orders out."""
         allowed, tables = self.values.allowed, [block.rows.table for block in self.blocks]
-        columns = [(table, column) for table in tables for column in table.all("knapsack", "allowed")]
+        columns = [(t, c) for t in tables for c in t.all("knapsack", "allowed") if not c.names_periods]
         is_limited = "max_knapsacks" in self.choices or any(
             table.one("max_knapsacks") for table in self.rows.data
         )
@@ -109,7 +109,7 @@ class Assembly:
             is_limited
             or not columns
             or (allowed.sum(axis=1) != 1).any()
-            or columns[0][1].header == "knapsack"
+            or columns[0][1].header.lower() == "knapsack"
         ):
             return
         families = np.concatenate([block.family for block in self.blocks]).tolist()

@@ -14,7 +14,7 @@ from mkps.io.read.tables.kinds import made_columns
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.units import QUANTITY_UNITS, SIZE_UNITS, pace_in
-from mkps.io.read.tables.vocabulary import PLAIN, USUAL, fold
+from mkps.io.read.tables.vocabulary import PLAIN, USUAL, WORDS, fold
 
 TIME: Roles = ("weight",)
 MONEY: Roles = ("profit", "cost")
@@ -138,6 +138,8 @@ def _name_made_and_open(table: Table, free: list[Field]) -> None:
 
     def says(column: Field, group: str) -> bool:
         is_other = mentions(column.header, "money", "not_pieces") or "%" in column.header
+        is_other |= column.heading.role in ("order", "family", "knapsack", "position")
+        is_other |= not WORDS["name_endings"].isdisjoint(set(words_in(column.header)[-1:]) - {"s"})
         return mentions(column.header, group) and not is_other and table.holds_numbers(column)
 
     left = [column for column in free if says(column, "open")]
@@ -156,7 +158,8 @@ def _name_made_and_open(table: Table, free: list[Field]) -> None:
         ):
             return False
         part, whole = (Cells(table.sample(own), False).values(".") for own in (column, others[0]))
-        return bool(np.mean(part > whole) < 0.1)
+        is_money = np.nansum(part % 1) > 0 and np.nansum(whole % 1) == 0
+        return bool(np.mean(part > whole) < 0.1 and not is_money)
 
     left = list(filter(is_part, left))
     for column in left:

@@ -13,8 +13,8 @@ from mkps.io.read.declared import declared_table
 from mkps.io.read.roles import VALUE_ROLES, Kind, Role
 from mkps.io.read.tables.days import is_date, time_spans
 from mkps.io.read.tables.details import customer_column, late_cost_column, priority_column
-from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in
-from mkps.io.read.tables.kinds import lists_orders, made_columns, products
+from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in, words_in
+from mkps.io.read.tables.kinds import made_columns, products
 from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly
 from mkps.io.read.tables.matrices import unpivoted
 from mkps.io.read.tables.numbers import Cells
@@ -27,7 +27,7 @@ Found = dict[Role, Field | None]
 def split_off_plant(tables: Sequence[Table], known: Known) -> tuple[list[Table], list[Table]]:
     """The other tables, and those of the plant with their roles. A calendar may give up columns to one of those."""
     machines = machine_keys(tables) | known.knapsacks
-    made = made_keys([table for table in tables if lists_orders(table)]) | known.made
+    made = made_keys(tables) | known.made
     others, plant = [], []
     for table in tables:
         finder = _Finder(table, machines, made)
@@ -155,7 +155,10 @@ class _Finder:
         ban = self._find("forbidden", lambda c: mentions(c.header, "forbidden", "permitted"), *ends)
         values: Found = {"setup_weight": time, "setup_cost": cost, "forbidden": ban}
         if before and after:
-            fits = any(values.values()) or bool(table.keys(before) & table.keys(after))
+            is_joined = not self._made or any(table.keys(end) & self._made for end in (before, after))
+            is_plain = all(words_in(end.header)[0] in ("from", "to") for end in (before, after))
+            fits = bool(table.keys(before) & table.keys(after)) and not table.holds_ticks(before)
+            fits |= any(values.values()) and (is_joined or is_plain) and not table.offers("rate")
         else:  # as mkps writes them, where every row is from or to anything
             fits = any(values.values()) and any(
                 end and end.header in ("from", "to") for end in (before, after)
@@ -169,6 +172,10 @@ class _Finder:
         is_calendar = (
             table.offers("capacity", "weight", rank=USUAL) and period and not table.holds(period, weekdays)
         )
+        if (
+            table.offers("capacity", "weight", rank=USUAL) and not self._days()
+        ):  # they only say when those hours are
+            is_calendar = not any(weekdays(column.header) for column in self._columns)
         if made_columns(table) or is_calendar:
             return None
         if self._says_downtime(cells=False):
@@ -316,7 +323,7 @@ class _Finder:
         amounts = [
             c for c in table.offers("capacity", "weight", "booked", "rate", "shifts") if not self._is_dated(c)
         ]
-        dates = [column for column in self._columns if self._is_dated(column)]
+        dates = [c for c in self._columns if self._is_dated(c) and not mentions(c.header, "past")]
         titled = mentions(table.grid.title, "downtime")
         is_calendar = any(
             c.heading.role not in (("booked", "weight") if titled else ("booked",)) for c in amounts
