@@ -155,7 +155,8 @@ def test_read_raises_each_warning():
     files = [Upload("orders.csv", with_columns(ORDERS, "Due date", *DATES)), Upload("lines.csv", LINES)]
     with pytest.warns(UserWarning) as caught:
         instance = mkps.read(*files)
-    assert instance.warnings[0] in [str(warning.message) for warning in caught]
+    assert f"{instance.warnings[0]} Give a calendar" in str(caught[-1].message)
+    assert str(caught[-1].message).endswith("(periods=, start=).")
 
 
 def test_a_header_alone_may_look_like_a_limit():
