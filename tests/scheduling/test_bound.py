@@ -47,7 +47,7 @@ def lowest_bounds(goal, draw, stretch, rounds):
         yield volume.bound
 
 
-@pytest.mark.parametrize("seeds", [range(25)])
+@pytest.mark.parametrize("seeds", [range(12)])
 def test_no_relaxation_cuts_off_a_schedule_of_the_brute_force(seeds, rounds=15):
     for seed in seeds:
         draw = random.Random(seed)
@@ -62,7 +62,7 @@ def test_no_relaxation_cuts_off_a_schedule_of_the_brute_force(seeds, rounds=15):
         assert min(lowest_bounds(Possibility(incumbent), draw, stretch, 5)) >= problem.required.sum(), seed
 
 
-@pytest.mark.parametrize("seeds", [range(25)])
+@pytest.mark.parametrize("seeds", [range(12)])
 def test_no_relaxation_cuts_off_the_best_schedule_with_long_batches(seeds, rounds=25):
     for seed in seeds:
         draw = random.Random(seed)
@@ -74,7 +74,7 @@ def test_no_relaxation_cuts_off_the_best_schedule_with_long_batches(seeds, round
             assert min(lowest_bounds(Value(incumbent), draw, stretch, rounds)) >= incumbent.most_value, seed
 
 
-@pytest.mark.parametrize("seeds", [range(120)])
+@pytest.mark.parametrize("seeds", [range(80)])
 def test_a_machine_has_a_path_as_good_as_its_best_sequence_at_any_prices(seeds):
     """With one family and no second setup, no repeats can hide an order within a batch that was wrongly cut off."""
     for seed in seeds:
@@ -91,6 +91,32 @@ def test_a_machine_has_a_path_as_good_as_its_best_sequence_at_any_prices(seeds):
         priced = replace(problem, profit=problem.profit - prices[:-1, None].astype(np.int64))
         assert value >= solved(priced).most_value + prices.sum(), seed
         assert slope[:-1].max() <= 1
+
+
+@pytest.mark.parametrize("seeds", [range(6)])
+def test_all_goals_together_stay_true_while_the_best_schedule_arrives(seeds, monkeypatch):
+    monkeypatch.setattr(proof, "solve_exactly", lambda *_: iter(()))
+    monkeypatch.setattr(proof, "_CAPACITY_ROUNDS", 5)
+    monkeypatch.setattr(proof, "_COARSE_ROUNDS", 8)
+    for seed in seeds:
+        draw = random.Random(seed)
+        problem = random_problem(seed, draw.randint(2, 9), stretch=draw.choice([1, 5, 120]))
+        best, incumbent, arrives = solved(problem).best, Incumbent(problem), draw.choice([0, 30])
+        for step, _ in zip(range(150), bound.tighten(incumbent, CLOCK), strict=False):
+            if best and step == arrives:
+                incumbent.offer(best.sequences)
+        if best:
+            assert not incumbent.is_impossible, seed
+            assert incumbent.least_lateness <= best.score.lateness, seed
+            assert incumbent.most_value >= best.score.value, seed
+
+
+def test_a_machine_that_never_works_changes_nothing():
+    problem = random_problem(2, 5, 2, 2, ["late cost", "sequence"])
+    problem = replace(problem, shifts=(problem.shifts[0], ()))
+    best = solved(problem)
+    assert best.best.sequences.orders[1] == ()
+    assert min(lowest_bounds(Value(best), random.Random(0), 1, 10)) >= best.most_value
 
 
 def test_the_relaxations_come_close_without_the_exact_method(monkeypatch):

@@ -1,10 +1,10 @@
-"""A quick Lagrangian bound on the value, for problems of any size: each stretch of a machine's time has a price.
+"""A quick Lagrangian bound on the value, for problems of any size: each interval of a machine's time has a price.
 
-A machine's time is cut into buckets. No schedule runs more in a bucket than its length, and in a bucket of
-overtime it pays at least the shift's cost per tick for what it runs. That rule is dropped: an order pays the price
-of each tick that it runs, and the price of all ticks is added back. An order that spans several buckets then earns
-no more than in the best one of them, with the late cost of the earliest end in that one. Changeovers take no time,
-and cost only what each family with a required order must pay once.
+The orders that are released within an interval and end within it run no longer than it lasts. That rule is dropped:
+an order pays for its run time in each such interval, and the price of all intervals is added back. Each order then
+chooses its machine, and the bucket of time in which it ends, with the late cost of the earliest end in that bucket.
+All overtime is open and paid for, and each span of it is one more order: to fill it is to close it, and to earn its
+cost back. Changeovers take no time, and cost only what each family with a required order must pay once.
 """
 
 from collections.abc import Generator
@@ -18,70 +18,98 @@ from mkps.scheduling.bound.windows import OpenTime
 from mkps.scheduling.kernels import buckets
 from mkps.scheduling.problem import CANNOT, Problem
 
-_MOST_DATES = 200  # at which a machine's time is cut; more give a closer bound, and a slower one
-_FIRST_PRICE = 0.3  # of the worth of a tick of work; at 0 all buckets tie, and no single step helps
+_MOST_STARTS, _MOST_ENDS = 32, 200  # of a machine's intervals; more give a closer bound, and a slower one
+_FIRST_PRICE = 0.5  # of the worth of a tick of work; at 0 the machines tie, and no single step helps
 
 
 class Capacity:
-    """The relaxation. After a round, ``gains`` [order] is what each order earned: a first price for ``Paths``."""
+    """The relaxation. Its prices are [machine, start, end], flattened.
+
+    After a round, ``gains`` [order] is what each order earned, which is a first price for ``Paths``.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self._problem = problem
-        parts = [_buckets(problem, machine) for machine in range(problem.machines)]
-        before = 0
-        for options, _, lengths, _ in parts:
-            options["first"] += before
-            options["stop"] += before
-            before += len(lengths)
-        self._options, self._walls, self._lengths, self.lowest = map(np.concatenate, zip(*parts, strict=True))
-        self.scale = 1 / np.maximum(self._lengths, 1)
-        self.gains = np.zeros(problem.orders)
-        worth = np.abs(problem.profit).mean() + problem.late_cost.mean()
-        self.first_prices = self.lowest + _FIRST_PRICE * worth / max(1, self._options["run"].sum()) * len(
-            self._options
+        times = [OpenTime(problem, machine) for machine in range(problem.machines)]
+        parts, self._orders = [], problem.orders
+        count = problem.orders
+        for machine, time in enumerate(times):
+            parts.append(_options(problem, machine, time, count))
+            count += len(time.overtime)
+        self._floor = np.append(np.where(problem.required, -np.inf, 0.0), np.zeros(count - problem.orders))
+        starts = _padded([_some(options["release"], _MOST_STARTS, 0) for options in parts])
+        ends = _padded(
+            [_ends(options, time, problem.day) for options, time in zip(parts, times, strict=True)]
         )
-        self._profits = float(np.abs(problem.profit).max(axis=1).sum(dtype=float))
-        self._setups = _least_setup_cost(problem)
+        self._shape = problem.machines, starts.shape[1], ends.shape[1]
+        self._lengths = np.maximum(0.0, ends[:, None, :] - starts[:, :, None]).ravel()
+        walls = np.array(
+            [time.end_of(np.append(0, row[:-1]) + 1) for row, time in zip(ends, times, strict=True)]
+        )
+        self._walls = np.repeat(walls, starts.shape[1], axis=0).ravel()
+        for machine, options in enumerate(parts):
+            start = np.searchsorted(starts[machine], options["release"], "right") - 1
+            for name in "first", "last":
+                end = np.searchsorted(ends[machine], options[name])
+                options[name] = np.ravel_multi_index((machine, start, end), self._shape)
+        self._options = np.concatenate(parts)
+        self._paid = _least_setup_cost(problem) + sum(cost for time in times for *_, cost in time.overtime)
+        self._profits = float(np.abs(self._options["profit"]).sum())
+        self.lowest, self.scale = np.zeros(len(self._lengths)), np.ones(len(self._lengths))
+        self.gains, self.first_prices = np.zeros(problem.orders), np.zeros(len(self._lengths))
+        worth = (self._profits + self._options["late_cost"].sum()) / max(1, self._options["run"].sum())
+        self.first_prices.reshape(self._shape)[:, 0, -1] = _FIRST_PRICE * worth
 
     def evaluate(self, prices: Floats, clock: Clock) -> Generator[None, None, tuple[float, Floats]]:
-        """The bound at these prices [bucket], and its slope. It is -inf if a required order fits nowhere."""
-        problem = self._problem
-        gains = self.gains = np.where(problem.required, -np.inf, 0.0)
-        chosen, runs = np.zeros((2, problem.orders), np.int64)
-        lateness = problem.due, problem.late_step, problem.late_cost
-        buckets.choose_buckets(self._options, *lateness, self._walls, prices, gains, chosen, runs)
+        """The bound at these prices, and its slope. It is -inf if a required order fits nowhere."""
+        rates = prices.reshape(self._shape).cumsum(axis=1)[:, :, ::-1].cumsum(axis=2)[:, :, ::-1].ravel()
+        gains, (chosen, runs) = self._floor.copy(), np.zeros((2, len(self._floor)), np.int64)
+        buckets.choose_buckets(self._options, self._walls, np.ascontiguousarray(rates), gains, chosen, runs)
         yield
-        bound = float(gains.sum() + self._lengths @ (prices - self.lowest)) - self._setups
+        self.gains, worth = gains[: self._orders], float((self._lengths * prices).sum())
+        loads = np.bincount(chosen, runs, len(prices)).reshape(self._shape)
+        slope = self._lengths - loads[:, ::-1].cumsum(axis=1)[:, ::-1].cumsum(axis=2).ravel()
+        bound = float(gains.sum()) + worth - self._paid
         if bound > -np.inf:
-            bound += MARGIN * (np.abs(gains).sum() + self._lengths @ prices + self._profits + self._setups)
-        return bound, self._lengths - np.bincount(chosen, runs, len(prices))[: len(prices)]
+            bound += MARGIN * (np.abs(gains).sum() + worth + self._profits + self._paid)
+        return bound, slope
 
 
-def _buckets(problem: Problem, machine: int) -> tuple[np.ndarray, Ints, Ints, Floats]:
-    """The options of the orders on a machine; and the earliest end, the length and the cost per tick of its buckets."""
-    time, run = OpenTime(problem, machine), problem.run_time[:, machine]
+def _options(problem: Problem, machine: int, time: OpenTime, first_span: int) -> np.ndarray:
+    """The orders that fit on a machine, and its spans of overtime. ``first`` and ``last`` are still in ticks worked."""
+    run = problem.run_time[:, machine]
     release, deadline = (
         time.worked_by(problem.earliest[:, machine]),
         time.worked_by(problem.latest[:, machine]),
     )
     fit = np.flatnonzero((run != CANNOT) & (release + run <= deadline))
-    midnights = np.arange(0, time.end_of(np.array([max(1, time.total)]))[0], problem.day)
-    dates = np.unique(
-        [*release[fit], *deadline[fit], *time.worked_by(np.append(problem.due[fit], midnights))]
-    )
-    overtime = [edge for span in time.overtime for edge in span[:2]]
-    edges = np.unique([0, time.total, *dates[:: 1 + len(dates) // _MOST_DATES], *overtime])
-    rates = np.zeros(len(edges) - 1)
-    for start, end, cost in time.overtime:
-        rates[np.searchsorted(edges, start) : np.searchsorted(edges, end)] = cost / (end - start)
-    options = np.zeros(len(fit), buckets.OPTION)
-    options["order"], options["run"], options["profit"] = fit, run[fit], problem.profit[fit, machine]
-    options["first"] = np.searchsorted(edges, release[fit], "right") - 1
-    options["stop"], options["soonest"] = (
-        np.searchsorted(edges, deadline[fit]),
-        time.end_of(release[fit] + run[fit]),
-    )
-    return options, time.end_of(edges[:-1] + 1), np.diff(edges), rates
+    options = np.zeros(len(fit) + len(time.overtime), buckets.OPTION)
+    orders, spans = options[: len(fit)], options[len(fit) :]
+    orders["order"], orders["run"], orders["profit"] = fit, run[fit], problem.profit[fit, machine]
+    orders["release"], orders["last"] = release[fit], deadline[fit]
+    on_time = np.where(problem.late_cost > 0, time.worked_by(problem.due), deadline)
+    orders["first"] = np.clip(on_time, release + run, deadline)[fit]
+    orders["soonest"] = time.end_of(release[fit] + run[fit])
+    for name in "due", "late_step", "late_cost":
+        orders[name] = getattr(problem, name)[fit]
+    spans["release"], spans["last"], spans["profit"] = np.array(time.overtime).reshape(-1, 3).T
+    spans["order"], spans["late_step"] = first_span + np.arange(len(spans)), 1
+    spans["first"], spans["run"] = spans["last"], spans["last"] - spans["release"]
+    return options
+
+
+def _ends(options: np.ndarray, time: OpenTime, day: int) -> Ints:
+    midnights = time.worked_by(np.arange(0, time.end_of(np.array([max(1, time.total)]))[0], day))
+    return _some(np.concatenate([options["first"], options["last"], midnights]), _MOST_ENDS, time.total)
+
+
+def _some(ticks: Ints, most: int, always: int) -> Ints:
+    distinct = np.unique(ticks)
+    return np.union1d(distinct[:: 1 + len(distinct) // most], [always])
+
+
+def _padded(rows: list[Ints]) -> Ints:
+    """The rows as a table. Each repeats its last number."""
+    return np.array([np.pad(row, (0, max(map(len, rows)) - len(row)), "edge") for row in rows])
 
 
 def _least_setup_cost(problem: Problem) -> float:

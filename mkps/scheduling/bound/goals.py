@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from mkps.model.amounts import Floats
 from mkps.scheduling.bound.windows import with_frozen_starts
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Problem
 from mkps.scheduling.working_time import NEVER
+
+_LATE_SHARE = 0.15  # of the gap in value; see ``Value.first_prices``
 
 
 class Goal:
@@ -16,12 +19,17 @@ class Goal:
 
     def __init__(self, incumbent: Incumbent, problem: Problem) -> None:
         self.incumbent, self.problem = incumbent, with_frozen_starts(problem)
+        self.prices: Floats | None = None  # of its last look at the paths
         profits = float(np.abs(problem.profit).max(axis=1).sum(dtype=float))
         changeover = problem.changeover_cost[np.arange(problem.machines), problem.first_origin].mean()
         self._usual = 1 + 0.1 * (profits + problem.late_cost.sum(dtype=float) + problem.orders * changeover)
 
     def allowed(self) -> int:
         return 0
+
+    def first_prices(self, gains: Floats) -> Floats:
+        """For ``Paths``, from what the orders gain in ``Capacity``."""
+        return np.append(gains, 0.0)
 
     def reached(self) -> int | None:
         """The value of the best schedule."""
@@ -49,11 +57,13 @@ class Goal:
 class Value(Goal):
     """The most value of the schedules that are at most as late as the best, or of all while there is no best.
 
-    No order of those is later than all of the best one together. Once that has halved, a new goal does better.
+    No order of those is later than all of the best one together. A new goal does better once that has halved, or
+    once the goal of ``lateness`` has prices to start from.
     """
 
-    def __init__(self, incumbent: Incumbent) -> None:
+    def __init__(self, incumbent: Incumbent, lateness: Goal | None = None) -> None:
         problem, best = incumbent.problem, incumbent.best
+        self._first_level, self._late_prices = lateness, lateness.prices if lateness else None
         self._lateness = best.score.lateness if best else np.inf
         if best:
             steps = np.minimum(
@@ -70,12 +80,26 @@ class Value(Goal):
     def reached(self) -> int | None:
         return self.incumbent.best.score.value if self.incumbent.best else None
 
+    def first_prices(self, gains: Floats) -> Floats:
+        """Lateness starts at a price at which its own gap makes up a part of the gap in value."""
+        prices = super().first_prices(gains)
+        if self._late_prices is None or not self.allowed():
+            return prices
+        slack = max(1, self.allowed() - self.incumbent.least_lateness, self.allowed() / 20)
+        rate = _LATE_SHARE * self.gap(self.incumbent.most_value) / slack
+        return prices + rate * np.append(self._late_prices[:-1], 1.0)
+
     @property
     def is_outdated(self) -> bool:
         best = self.incumbent.best
-        return bool(
-            best and self.incumbent.problem.late_weight.any() and 2 * best.score.lateness < self._lateness
+        if best is None or not self.incumbent.problem.late_weight.any():
+            return False
+        has_news = (
+            self._late_prices is None
+            and self._first_level is not None
+            and self._first_level.prices is not None
         )
+        return 2 * best.score.lateness < self._lateness or (has_news and best.score.lateness > 0)
 
     @property
     def is_over(self) -> bool:

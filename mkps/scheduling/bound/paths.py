@@ -36,7 +36,7 @@ from mkps.scheduling.problem import CANNOT, Problem
 from mkps.scheduling.working_time import NEVER
 
 _SLICE = 8_000_000  # of work between two yields
-MU = 0.1
+_LATENESS_SCALE = 0.1  # how fast the price of lateness moves, beside all other prices together
 _LONG_AGO = -1 << 50
 
 
@@ -51,7 +51,7 @@ class Paths:
         # A price is mostly that of the order's time, so it moves in proportion to that.
         runs = np.where(problem.run_time == CANNOT, problem.run_time.max(), problem.run_time).min(axis=1)
         lateness = max(1.0, allowed(), problem.late_weight.sum() / 4)
-        self.scale = np.append(np.sqrt(runs / runs.mean()), MU * problem.orders / lateness**2)
+        self.scale = np.append(np.sqrt(runs / runs.mean()), _LATENESS_SCALE * problem.orders / lateness**2)
 
     def evaluate(self, prices: Floats, clock: Clock) -> Generator[None, None, tuple[float, Floats]]:
         """The bound at these prices, and its slope."""

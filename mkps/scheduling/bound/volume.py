@@ -10,6 +10,7 @@ from mkps.model.amounts import Floats
 
 # A bound is raised by this share of all that is summed in it. Each of 100,000 sums in a row errs by 1e-16 of that.
 MARGIN = 1e-10
+_FIRST_STEP = 0.1  # as a share of the step that would close the gap
 _GROW, _SHRINK = (
     1.15,
     0.7,
@@ -35,10 +36,10 @@ class Volume:
     It works in stages. Each averages over more rounds than the one before, which is slower and gets closer.
     """
 
-    def __init__(self, relaxation: Relaxation, prices: Floats, step: float = 0.1) -> None:
+    def __init__(self, relaxation: Relaxation, prices: Floats) -> None:
         self.relaxation, self.prices, self.bound = relaxation, prices, np.inf
         self.stage = self.rounds = self._failures = 0
-        self._step, self._direction = step, np.zeros(len(prices))
+        self._step, self._direction = _FIRST_STEP, np.zeros(len(prices))
 
     def improve(self, gap: float, clock: Clock) -> Generator[None, None, None]:
         """Take one step. ``gap`` is a guess of how far the bound can fall."""

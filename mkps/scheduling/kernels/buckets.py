@@ -7,31 +7,28 @@ import numpy as np
 from mkps.methods.kernels.jit import kernel
 from mkps.scheduling.kernels.records import record
 
-# A way to run an order: on a machine whose buckets from ``first`` to before ``stop`` it can reach. It cannot end
-# before the time ``soonest``. An order's options stand together.
-OPTION = record("order first stop run soonest", "profit")
+# A way to run an order: on one machine, where it ends in a bucket from ``first`` to ``last``, and not before the time
+# ``soonest``. To end in an earlier bucket would save no late cost.
+OPTION = record("order release first last run soonest due late_step", "late_cost profit")
 
 
 @kernel
-def choose_buckets(
-    options: Any, due: Any, late_step: Any, late_cost: Any, walls: Any, prices: Any, gains: Any, chosen: Any, runs: Any
-) -> None:  # fmt: skip
+def choose_buckets(options: Any, walls: Any, rates: Any, gains: Any, chosen: Any, runs: Any) -> None:
     """Raise ``gains`` [order] to the most that an option earns in one bucket, and note that bucket and run time.
 
-    ``walls`` [bucket] is the earliest end in it. No price is negative, and the late cost only rises.
+    ``walls`` [bucket] is the earliest end in it, and ``rates`` the price of a tick, which is not negative.
     """
     for index in range(len(options)):
         option = options[index]
-        order, profit = option.order, option.profit
-        for bucket in range(option.first, option.stop):
-            late = max(walls[bucket], option.soonest) - due[order]
-            if late > 0:
-                profit = option.profit - late_cost[order] * np.ceil(late / late_step[order])
+        order = option.order
+        for bucket in range(option.first, option.last + 1):
+            steps = np.ceil((max(walls[bucket], option.soonest) - option.due) / option.late_step)
+            profit = option.profit - option.late_cost * max(0.0, steps)
             if profit <= gains[order]:
                 break
-            if profit - option.run * prices[bucket] > gains[order]:
+            if profit - option.run * rates[bucket] > gains[order]:
                 gains[order], chosen[order], runs[order] = (
-                    profit - option.run * prices[bucket],
+                    profit - option.run * rates[bucket],
                     bucket,
                     option.run,
                 )
