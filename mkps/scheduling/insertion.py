@@ -59,7 +59,7 @@ class Openings:
         return min(filter(None, found), key=lambda opening: opening.end, default=None)
 
     def _latest_ends(self, machine: int) -> np.ndarray:
-        """[position] The machine's release, and its latest harmless end, of each order, in working ticks."""
+        """[2, position] The release and the latest harmless end of each of its orders, in working ticks."""
         problem, timing, row = self._problem, self._timing, self._rows[machine]
         clock = timing.working_times[machine]
         as_late = problem.due[row] + timing.late_steps[row] * problem.late_step[row]

@@ -10,6 +10,8 @@ from mkps.methods.kernels.jit import hot, inner, whole
 from mkps.scheduling.kernels.lines import FAR, OUT, Lines, Record, late_cost, link, refresh
 from mkps.scheduling.problem import CANNOT
 
+STEPPED_DOUBT = 0.5  # late costs that come in steps stray about this far from their mean rate
+
 
 @hot
 def set_edit(edit: Record, machine: int, start: int, stop: int, row: int, first: int, last: int) -> None:

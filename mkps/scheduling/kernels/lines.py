@@ -30,8 +30,10 @@ def _record(ints: str = "", longs: str = "", floats: str = "") -> np.dtype:
 # An order on a machine. ``release``, ``deadline`` and ``due`` are its dates in working ticks.
 JOB = _record(ints="family origin follows run earliest latest release deadline due", floats="profit")
 LINK = _record(ints="time fault", floats="cost")
-# A place in a line. ``need`` is its changeover and run. ``cost``, ``penalty`` (for missed dates) and ``faults`` are
-# sums up to and with it. The rest describe the orders after it, as its own end moves: they miss no more of their
+# A place in a line.
+# ``need`` is its changeover and run, and ``burden`` the cost and the priced time of that changeover.
+# ``idle``, ``cost``, ``penalty`` (for missed dates) and ``faults`` are sums up to and with it.
+# The last four describe the orders after it, as its own end moves: they miss no more of their
 # deadlines up to ``limit``, and get no later up to ``calm``. An earlier end can save at most the late costs ``reach``,
 # at about ``rate`` for each tick.
 SLOT = _record(

@@ -1,1 +1,1 @@
-"""The search for good schedules: simulated annealing in cycles of growing length."""
+"""The search for good schedules: simulated annealing, which ``cycles`` leads."""

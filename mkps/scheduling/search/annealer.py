@@ -6,6 +6,7 @@ import random
 import numpy as np
 
 from mkps.scheduling.kernels.annealing import REPEATS, anneal
+from mkps.scheduling.kernels.edits import STEPPED_DOUBT
 from mkps.scheduling.problem import Sequences
 from mkps.scheduling.search.draft import Draft
 from mkps.scheduling.search.heat import Heat
@@ -20,7 +21,6 @@ _FAULT_SHARE = (
 _STEERING = 2  # how fast the price follows the faults. Much faster, and it swings
 _LEAST_BOOST, _MOST_FIRST_BOOST = 0.5, 8.0
 _PREMIUM = 4  # on half a shift at the end, so that shifts are nearly whole by the time that they are rounded
-_STEPPED_DOUBT = 0.5  # late costs that come in steps stray about this far from their mean rate
 _MOVES_PER_MENU = 20_000
 
 
@@ -28,13 +28,13 @@ class Annealer:
     def __init__(self, draft: Draft, seed: int) -> None:
         self.draft, self.choices, self._random = draft, choices_for(draft, seed), random.Random(seed)
         is_smooth = (draft.problem.late_step == 1).all() and (draft.lines.machines["stretch"] < 1.01).all()
-        self.doubt = 0.0 if is_smooth else _STEPPED_DOUBT
+        self._doubt = 0.0 if is_smooth else STEPPED_DOUBT
         self._first_boost, self._since_menu = 1.0, _MOVES_PER_MENU
 
     def begin(self, heat: Heat) -> None:
         self._heat, self._boost, self._progress, self._reported_cost = heat, self._first_boost, 0.0, np.inf
         prices = self.draft.prices
-        prices["saved_cost"], prices["doubt"], prices["allows_parts"] = np.inf, self.doubt, True
+        prices["saved_cost"], prices["doubt"], prices["allows_parts"] = np.inf, self._doubt, True
         self.draft.price_faults(heat.fault_price * self._boost)
 
     def advance(self, progress: float, moves: int) -> None:

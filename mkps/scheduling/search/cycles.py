@@ -14,6 +14,7 @@ from mkps.scheduling.search.annealer import Annealer
 from mkps.scheduling.search.descent import descend, place_missing
 from mkps.scheduling.search.draft import Draft
 from mkps.scheduling.search.heat import heat_for
+from mkps.scheduling.search.moves import has_batches
 from mkps.scheduling.search.population import Population
 from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
@@ -27,19 +28,16 @@ _NOTABLE = 1e-4  # an improvement by a smaller share does not renew the patience
 _FIRST_SECONDS = 2e-5  # for each order, of the first cooling
 _GROWTH = 5  # from one cooling to the next. Less gives news more often, and leaves less time for the last
 _POLISH_SHARE = 0.1  # of a cooling's time, at most
-_WARMTH = 1.0
 _GENTLE = 0.5  # the warmth of a cooling after one that found nothing better
-_FOUNDER_SECONDS = (
-    4e-6  # for each pair of orders: in this time a cooling gets near what a longer one would find
-)
+# For each pair of orders: in this time a cooling gets near what a longer one would find. Batches take far longer.
+_FOUNDER_SECONDS, _FOUNDER_SECONDS_WITH_BATCHES = 4e-6, 6e-5
 _LEAST_FOUNDERS = 12  # a population pays if there is time for this many of those
 _COOLINGS = 60  # and its founders are cut short until there is time for this many
 _CHILD_SHARE = 0.5  # of a founder's time
 _CHILD_WARMTH = 0.4, 0.9
 _LATENESS_SHARE = 0.7  # of the time, while the lateness may still fall
-_W = 1
-_POLISH_DOUBT = 0.5
-_W2 = 1.0
+# A unit of lateness then costs this many swings of value. Far more, and short changeovers no longer lead the way.
+_LATENESS_PRICE = 8
 
 
 class Search:
@@ -80,7 +78,8 @@ class Search:
         if not size:
             yield from self.polish()
             return
-        seconds, founder_seconds = _FIRST_SECONDS * size + 0.005, _FOUNDER_SECONDS * size**2 + 0.002
+        per_pair = _FOUNDER_SECONDS_WITH_BATCHES if has_batches(self.problem) else _FOUNDER_SECONDS
+        seconds, founder_seconds = _FIRST_SECONDS * size + 0.005, per_pair * size**2 + 0.002
         if self._start is not None and draft.faults:
             yield from self._improve(draft.sequences(), seconds, 0.1)
         if _LEAST_FOUNDERS * founder_seconds > clock.remaining:
@@ -102,7 +101,7 @@ class Search:
     def _descend(self, seconds: float) -> Steps:
         until = self.clock.elapsed + seconds
         try:
-            for _ in descend(self.draft, _POLISH_DOUBT):
+            for _ in descend(self.draft):
                 yield
                 if self.clock.elapsed > until:
                     return
@@ -115,7 +114,7 @@ class Search:
 
     def _cool_ever_longer(self, seconds: float, most_seconds: float) -> Steps:
         """Each cooling starts from the best schedule, and ends before the time limit and the patience do."""
-        shortest, warmth = seconds, _WARMTH
+        shortest, warmth = seconds, 1.0
         while seconds < most_seconds:
             left = min(self.clock.remaining, self.clock.until_stalled)
             left = 0.98 * left - min(3 * self._polish_seconds, _POLISH_SHARE * left)
@@ -129,7 +128,7 @@ class Search:
                 self.draft.sequences() if best is None else best.sequences, seconds, warmth
             )
             has_gained = best is None or (self.incumbent.best or best).score.beats(best.score)
-            seconds, warmth = _GROWTH * seconds, _WARMTH if has_gained else _GENTLE
+            seconds, warmth = _GROWTH * seconds, 1.0 if has_gained else _GENTLE
 
     def _breed(self, seconds: float) -> Steps:
         population = Population(self.draft.chains, self._random)
@@ -149,12 +148,12 @@ class Search:
         if not problem.late_weight.any():
             return (yield from self._cool(start, seconds, warmth))
         if best is None or best.score.lateness > self.incumbent.least_lateness:
-            draft.set_goal(_W * draft.swing, problem.latest)
+            draft.set_goal(_LATENESS_PRICE * draft.swing, problem.latest)
             found = yield from self._cool(start, _LATENESS_SHARE * seconds, warmth)
             best = self.incumbent.best
             if found is None or best is None or found.score.lateness > best.score.lateness:
                 return found
-            best, start, seconds, warmth = found, found.sequences, (1 - _LATENESS_SHARE) * seconds, _W2
+            best, start, seconds, warmth = found, found.sequences, (1 - _LATENESS_SHARE) * seconds, 1.0
         # For the second level, no order may be later than it is.
         ends = np.where(problem.late_weight > 0, problem.due + best.late_steps * problem.late_step, NEVER)
         draft.set_goal(0.0, np.minimum(problem.latest, ends[:, None]))

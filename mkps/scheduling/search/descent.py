@@ -6,6 +6,7 @@ from collections.abc import Generator
 import numpy as np
 
 from mkps.model.amounts import Ints
+from mkps.scheduling.kernels.edits import STEPPED_DOUBT
 from mkps.scheduling.problem import FREE
 from mkps.scheduling.search.draft import Draft
 
@@ -13,11 +14,11 @@ _STEP_SECONDS = 0.005
 _MOST_PASSES = 50  # moves into idle time gain nothing, and so need not come to an end
 
 
-def descend(draft: Draft, doubt: float) -> Generator[None, None, None]:
-    """Move until nothing gains: first with late costs guessed within ``doubt``, which is faster, then exactly."""
+def descend(draft: Draft) -> Generator[None, None, None]:
+    """Move until nothing gains: first with late costs guessed from their rates, which is faster, then exactly."""
     can_move = (draft.problem.follows == FREE) & draft.can_run.any(axis=1)
-    for each_doubt in (doubt, np.inf) if draft.orders["late_price"].any() else (np.inf,):
-        draft.prices["doubt"] = each_doubt
+    for doubt in (STEPPED_DOUBT, np.inf) if draft.orders["late_price"].any() else (np.inf,):
+        draft.prices["doubt"] = doubt
         for _ in range(_MOST_PASSES):
             changed = yield from place(
                 draft, np.flatnonzero(can_move & (draft.is_out | draft.is_late_or_at_fault))

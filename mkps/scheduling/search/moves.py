@@ -47,6 +47,11 @@ _GREED = 0.5  # at 0 all kinds are drawn alike, and at 1 by their merit, which f
 _OVERTIME_WORK = 1.0  # a change of overtime dates all orders anew, so the more orders, the fewer are tried
 
 
+def has_batches(problem: Problem) -> bool:
+    """Whether more than a few orders share their family with another."""
+    return problem.orders > 1.2 * len(np.unique(problem.family))
+
+
 def choices_for(draft: Draft, seed: int) -> Choices:
     """What moves are drawn from. The orders that are frozen in the draft as it stands are left out."""
     problem, orders = draft.problem, draft.orders
@@ -83,14 +88,14 @@ def write_menu(choices: Choices, problem: Problem, draw: random.Random) -> None:
 
 def _useful_moves(problem: Problem) -> list[tuple[int, ...]]:
     """The kinds of move that can do something in this problem, each once. That for overtime comes last."""
-    has_batches = problem.orders > 1.2 * len(np.unique(problem.family))
-    useless = set() if has_batches else {"KIN"}
+    is_batched = has_batches(problem)
+    useless = set() if is_batched else {"KIN"}
     if problem.required.all():
         useless |= {"REJECT", "EVICT"}
     if problem.machines == 1:
         useless.add("ACROSS")
     moves = [
-        names if has_batches else tuple(_WITHOUT_BATCHES.get(name, name) for name in names)
+        names if is_batched else tuple(_WITHOUT_BATCHES.get(name, name) for name in names)
         for row in _MOVES.strip().splitlines()
         for names in itertools.product(*(cell.split(",") for cell in row.split()))
         if useless.isdisjoint(names)

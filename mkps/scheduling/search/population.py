@@ -8,9 +8,9 @@ from mkps.model.amounts import Ints
 from mkps.scheduling.problem import FIRST, Sequences
 from mkps.scheduling.timing import Timing
 
-_SIZE = 12
+_SIZE = 12  # more keep more variety, and take longer to agree
 _ALIKE = 0.2  # two schedules in which a smaller share of the changeovers differ compete for one place
-_STALL = 6
+_STALL = 6  # generations without a better best, after which a new population is likelier to find one
 
 
 class Population:
