@@ -41,9 +41,9 @@ def test_the_text_speaks_of_machines_and_times(run):
 def test_a_breakdown_drops_no_order_in_silence(run):
     mkps.write(BOOK.replace(downtime=[Downtime("A", "2027-03-01", "2027-03-01")]).compile(), "down.json")
     text = run("schedule down.json --from s.xlsx")
-    assert "now left out: a. Allow lateness to keep them (--late, --accept-all)" in text
+    assert "now left out: a. They can be kept, and be late (--keep-orders)" in text
     assert "1 order would be dropped" in text
-    calls = document(run("schedule down.json --from s.xlsx --accept-all --json"))["calls"]
+    calls = document(run("schedule down.json --from s.xlsx --keep-orders --json"))["calls"]
     assert [(call["order"], call["was_ready"], call["newly_late"]) for call in calls] == [
         ("a", "2027-03-01 13:00", True),
         ("b", "2027-03-02 13:00", True),

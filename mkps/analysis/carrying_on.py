@@ -3,12 +3,9 @@
 from collections.abc import Iterable
 from datetime import datetime, timedelta
 
-import numpy as np
-
 from mkps.analysis.enquiry_order import ENQUIRY_PREFIX
 from mkps.book import OrderBook
 from mkps.book.merging import machines_of
-from mkps.book.routing import families_of
 from mkps.book.tables import FixedOrder
 from mkps.scheduling import fixing
 from mkps.scheduling.earlier import Earlier
@@ -77,15 +74,3 @@ def with_promises(earlier: OrderBook, book: OrderBook, wanted: Iterable[FixedOrd
     for row in wanted:
         book = fixing.promised(book, (row.family, row.order), row.promised)
     return book
-
-
-def with_scheduled_kept(book: OrderBook, earlier: Earlier) -> OrderBook:
-    """The earlier schedule's orders must be made, even late, but for those with a latest date or without a machine."""
-    operations, had = book.compilation.operations, {entry.order for entry in earlier.entries}
-    if book.choices.accept_all or operations.profit is None:
-        return book
-    can_run = ~np.isnan(operations.run_time).all(axis=1)
-    orders = zip(families_of(book), book.orders, can_run, strict=True)
-    return fixing.to_be_made(
-        book, [(family, o.name) for family, o, can in orders if can and o.name in had and not o.latest]
-    )

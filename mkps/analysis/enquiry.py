@@ -18,6 +18,7 @@ from mkps.book.routing import families_of
 from mkps.errors import InputError, listed
 from mkps.scheduling import fixing
 from mkps.scheduling.earlier import earlier_of
+from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.problem import CANNOT, Sequences
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import Schedule, sequences_by_name
@@ -107,6 +108,9 @@ def enquire(
     if margin is not None and not (isinstance(margin, Real) and abs(margin) < 1e12):
         raise InputError(f"The margin must be a number, not {margin!r}.")
     wanted = spell_minute(minute) if time_in(wanted) is not None else spell_minute(minute - 1)[:10]
+    if customer and not customer_column(book := schedule.shop.book):
+        book = book.replace(extra_names=(*book.extra_names, "Customer"))
+        schedule = Schedule(Shop(book, schedule.shop.leeway), schedule.sequences)
     order, notices = new_order(schedule.shop, product, float(quantity), wanted, margin, customer, name)
     warm_up()
     enquiry = _Enquiry(schedule, order, margin)

@@ -13,7 +13,6 @@ from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.schedule import Schedule, sequences_by_name
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
-from mkps.scheduling.working_time import NEVER
 from mkps.wording.findings import Finding, Remedy
 
 
@@ -25,9 +24,8 @@ def slid(schedule: Schedule, book: OrderBook) -> Schedule:
     """
     from mkps.scheduling.keeping import kept_schedule
 
-    shop, earlier = schedule.shop, earlier_of(schedule)
-    staying = [(row.family, row.order) for row in schedule if shop.terms.latest[row.position] >= NEVER]
-    kept = kept_schedule(fixing.to_be_made(book, [] if shop.makes_all else staying), earlier)
+    earlier = earlier_of(schedule)
+    kept = kept_schedule(fixing.with_scheduled_kept(book, earlier), earlier)
     as_given = Shop(book, kept.shop.leeway)
     is_within_calendar = not kept.shop.leeway.extra_weeks
     if is_within_calendar and not Timing(as_given.problem, kept.sequences).faults:

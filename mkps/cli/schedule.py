@@ -38,6 +38,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--from", dest="earlier", metavar="EARLIER", help="a schedule whose sequence is to be kept")
     add("--now", metavar="TIME", help='schedule from this time on, as in "2027-03-08 06:00"')
     add("--freeze", metavar="TIME", help="with --from: all that begins before this time stays as it is")
+    add("--keep-orders", action="store_true", help="with --from: its orders stay, even if they become late")
     add("--best", action="store_true", help="with --from: give the best schedule in place of the kept one")
     add("--json", action="store_true", help="print the result as JSON")
     add(
@@ -58,7 +59,10 @@ def run(args: argparse.Namespace) -> int:
         kind_of(output, RESULT_KINDS)
         inputs.check_not_an_input(output, [*args.files, args.earlier] if args.earlier else args.files)
     book, file = book_of(inputs.instance_from(args, by_period=False)), None
-    options = {name: getattr(args, name) for name in ("time_limit", "gap", "patience", "now", "freeze")}
+    options = {
+        name: getattr(args, name)
+        for name in ("time_limit", "gap", "patience", "now", "freeze", "keep_orders")
+    }
     if args.earlier:
         file = earlier_from(args.earlier, book)
         book, options["start"] = _carried_on(book, file, args.now), file.earlier

@@ -4,12 +4,14 @@ from collections.abc import Collection, Iterable
 from datetime import date
 from typing import Any
 
+import numpy as np
+
 from mkps.book import OrderBook
 from mkps.book.dates import as_text, minute_of, with_time
 from mkps.book.routing import families_of
 from mkps.book.tables import BookedOvertime, FixedOrder
 from mkps.errors import InputError
-from mkps.scheduling.earlier import minute_at
+from mkps.scheduling.earlier import Earlier, minute_at
 from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.schedule import Schedule
 
@@ -20,6 +22,18 @@ def to_be_made(book: OrderBook, orders: Iterable[OrderKey]) -> OrderBook:
     for family, order in orders:
         rows.setdefault((family, order), FixedOrder(order, family))
     return book.replace(fixed_orders=tuple(rows.values()))
+
+
+def with_scheduled_kept(book: OrderBook, earlier: Earlier) -> OrderBook:
+    """The earlier schedule's orders must be made, even late, but for those with a latest date or without a machine."""
+    operations, had = book.compilation.operations, {entry.order for entry in earlier.entries}
+    if book.choices.accept_all or operations.profit is None:
+        return book
+    can_run = ~np.isnan(operations.run_time).all(axis=1)
+    orders = zip(families_of(book), book.orders, can_run, strict=True)
+    return to_be_made(
+        book, [(family, o.name) for family, o, can in orders if can and o.name in had and not o.latest]
+    )
 
 
 def promised(book: OrderBook, order: OrderKey, by: str | date) -> OrderBook:

@@ -142,8 +142,11 @@ class ScheduleResult:
         level = self.levels[0] if theirs.score.lateness < ours.score.lateness else self.levels[-1]
         reached = next((other.objective for other in self.best.levels if other.goal == level.goal), 0.0)
         moved = int((ours.runs & ((ours.machine != theirs.machine) | (ours.before != theirs.before))).sum())
+        gain, last, their_last = self._better(level, reached), self.levels[-1], self.best.levels[-1]
+        if their_last.objective < last.objective:
+            gain += f", though this one would {self._better(their_last, last.objective)}"
         return (
-            f"The best schedule found would {self._better(level, reached)}. "
+            f"The best schedule found would {gain}. "
             f"It gives {self.words.count(moved, 'order')} another place."
         )
 

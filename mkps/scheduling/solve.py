@@ -14,7 +14,7 @@ from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
 from mkps.model.result import Progress, StoppedBy
 from mkps.scheduling.earlier import Earlier, earlier_of, standing, with_unfinished_first
-from mkps.scheduling.fixing import frozen
+from mkps.scheduling.fixing import frozen, with_scheduled_kept
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.result import ScheduleResult, beside
 from mkps.scheduling.schedule import Schedule
@@ -37,6 +37,7 @@ def schedule(
     start: ScheduleResult | Schedule | Earlier | None = None,
     now: str | date | None = None,
     freeze: str | date | None = None,
+    keep_orders: bool = False,
     patience: float | None = None,
     on_progress: Callable[[ScheduleResult], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
@@ -51,6 +52,7 @@ def schedule(
             that is found without keeping it is then ``result.best``.
         now: The time from which machines can be scheduled, as in "2027-03-08 06:00".
         freeze: With ``start``, all that begins before this time stays as it is.
+        keep_orders: With ``start``, its orders stay in the schedule even if they become late.
         patience: The search ends once the schedule has not improved notably for this many seconds, nor in the
             second half of the time so far.
         on_progress: Called with the result so far as schedule or bound improve, from any thread.
@@ -78,11 +80,13 @@ def schedule(
     if earlier is not None:
         so_far = standing(book, earlier)
         book, remarks = with_unfinished_first(book, so_far), so_far.remarks()
+        if keep_orders:
+            book = with_scheduled_kept(book, earlier)
         if freeze is not None:
             book = frozen(kept_schedule(book, earlier), freeze)
-    elif freeze is not None:
+    elif freeze is not None or keep_orders:
         raise InputError(
-            Finding("Only an earlier schedule can be frozen.", remedy=Remedy("Give one.", ("from",)))
+            Finding("Only an earlier schedule can be frozen or kept.", remedy=Remedy("Give one.", ("from",)))
         )
     for shop, is_last in shops_to_try(book):
         attempt = _Attempt(shop, gap, earlier, remarks, began, on_progress)
@@ -152,7 +156,7 @@ class _Attempt:
             return
         self._kept, had = Schedule(shop, self.start), {entry.order for entry in earlier.entries}
         if dropped := [row.order for row in self._kept.rejected if row.order in had]:
-            step = Remedy("Allow lateness to keep them.", ("late", "accept_all"))
+            step = Remedy("They can be kept, and be late.", ("keep_orders",))
             self._remarks.append(
                 Finding(
                     f"In the earlier schedule, and now left out: {listed(dropped)}.", "dropped", remedy=step

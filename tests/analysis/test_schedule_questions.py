@@ -16,7 +16,8 @@ FULL = run_as(BOOK.replace(routing=BOOK.routing[:2]), A="abc")
 
 
 def test_an_enquiry_that_fits_is_promised_and_later_searches_keep_it():
-    answer = enquire(FULL, "Red", 4, "2027-03-04", margin=-5)
+    answer = enquire(FULL, "Red", 4, "2027-03-04", margin=-5, customer="Alder")
+    assert answer.harmless.schedule.rows[-1].customer == "Alder"
     assert answer.is_possible and "Thu 4 Mar 10:00" in answer.summary() and "loses 5" in answer.summary()
     assert ends(best(answer.harmless.schedule.shop.book))["ENQ-1"] == "04 10:00"
 

@@ -18,6 +18,7 @@ _CONTROLS = {
     "time_limit": "Time limit",
     "method": "Method",
     "freeze": "Freeze",
+    "keep_orders": "Keep every scheduled order",
     "promised": "Keep accepted orders accepted",
 }
 # Once the data holds commitments of a kind, another control lifts them.

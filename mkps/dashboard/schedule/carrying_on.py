@@ -5,7 +5,7 @@ from datetime import UTC, datetime, timedelta
 import pandas as pd
 import streamlit as st
 
-from mkps.analysis.carrying_on import likely_now, lost_promises, with_promises, with_scheduled_kept
+from mkps.analysis.carrying_on import likely_now, lost_promises, with_promises
 from mkps.book import OrderBook
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import show_table
@@ -14,6 +14,7 @@ from mkps.dashboard.schedule import offers, searching, view
 from mkps.dashboard.schedule.breakdown import time_input
 from mkps.errors import InputError, listed
 from mkps.scheduling.earlier import Standing, standing, with_unfinished_first
+from mkps.scheduling.fixing import with_scheduled_kept
 from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
 
 _MOST_NAMED = 5
