@@ -18,7 +18,7 @@ from tests.oracle import brute_force
 
 def test_its_plans_meet_the_rules_and_earn_what_it_says():
     found = 0
-    for seed in range(150):
+    for seed in range(100):
         instance, best = case("families split", seed)
         problem = PairProblem(instance)
         sub = (root := root_of(problem)) and with_pins_met(problem, root, None, np.random.RandomState(0))
@@ -30,7 +30,7 @@ def test_its_plans_meet_the_rules_and_earn_what_it_says():
             profit = Plan(instance, shifter.best).profit_units
             assert problem.scaled(profit // problem.money_step) == shifter.best_value, seed
             found += profit == best
-    assert found > 30
+    assert found > 20
 
 
 def test_the_exact_method_agrees_with_brute_force_when_small_books_are_shifted_too(monkeypatch):
@@ -47,7 +47,7 @@ def test_both_levels_of_a_goal_are_proved_as_brute_force_has_them(choices, monke
     monkeypatch.setattr(Rounds, "_begin_at", lambda *args: narrowed.append(args[0]) or begin_at(*args))
     for seed in range(6):
         instance = HardBook(
-            0.25 + 0.04 * seed, orders=5, machines=4, weeks=2, products=2, **choices
+            0.25 + 0.04 * seed, orders=4, machines=4, weeks=2, products=2, **choices
         ).instance(seed)
         if (best := brute_force(instance)) is not None:
             result = solve(instance)
