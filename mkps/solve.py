@@ -152,6 +152,7 @@ def _solve_in_worker(
 ) -> Result:
     """Solve in a process that is killed if the solver overruns, and then return its last report."""
     from mkps.methods.core.clock import Clock
+    from mkps.methods.last_steps import is_fixed_by_paper, with_gaps_filled
     from mkps.process.worker import Worker, WorkerKilled
 
     try:
@@ -190,13 +191,15 @@ def _solve_in_worker(
         )
     except WorkerKilled:
         last, seconds = latest[0], clock.elapsed
+        if not is_fixed_by_paper(instance, settings):
+            last = dataclasses.replace(last, plan=with_gaps_filled(last.plan))
         *done, (name, spent) = last.phases
         return dataclasses.replace(
             last,
             stopped_by=clock.reason or "time_limit",
             seconds=seconds,
             phases=(*done, Phase(name, spent + seconds - last.seconds)),
-            progress=(*last.progress, last.progress[-1]._replace(seconds=seconds)),
+            progress=(*last.progress, last.progress[-1]._replace(seconds=seconds, objective=last.objective)),
         )
     finally:
         _idle_workers.append(worker)

@@ -38,6 +38,16 @@ def test_the_verdict_names_the_level_of_the_goal_that_is_still_open():
     assert change_text(part, full) == "work +5 h, cost +20"
 
 
+def test_a_loose_bound_promises_no_more_work_than_there_is():
+    instance = without_margins(shop()).compile()
+    full, part = plan_of(instance, A1=3, A2=4, B1=4), plan_of(instance, A1=3, A2=4)
+    loose = result(full, full.profit_units)
+    assert "no plan places more work" in loose.verdict()
+    assert (loose.upper_bound, result(part, full.profit_units).upper_bound) == (13, 13)
+    assert result(full, 60).open_gap == 1 / 3
+    assert result(part, full.profit_units).open_gap == result(part, full.profit_units).gap
+
+
 def test_without_costs_the_time_used_takes_their_place():
     book = without_margins(shop(routing=[route._replace(setup_cost=None) for route in ROUTING]))
     best = result(plan_of(book.compile(), A1=3, A2=4, B1=4))

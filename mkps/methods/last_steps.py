@@ -7,17 +7,24 @@ from mkps.methods.core.next_fit import is_huge
 from mkps.methods.core.rules import CompiledRules
 from mkps.methods.core.run import Run
 from mkps.methods.registry import METHODS
+from mkps.methods.settings import Settings
 from mkps.model.amounts import Flags, Ints
 from mkps.model.evaluation import NOWHERE, Evaluation
+from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.whole_orders import WholeOrders
 
 _ORDERS_AT_ONCE = 256
 
 
+def is_fixed_by_paper(instance: Instance, settings: Settings) -> bool:
+    """On the paper's problem, the paper's steps alone decide the plans of its methods."""
+    return METHODS[settings.method].takes_formulation and not instance.splits
+
+
 def finish(run: Run) -> None:
-    """Save changeovers, and fill the gaps. On the paper's problem, the paper's steps fix the plans of its methods."""
-    if METHODS[run.settings.method].takes_formulation and not run.instance.splits:
+    """Save changeovers, and fill the gaps."""
+    if is_fixed_by_paper(run.instance, run.settings):
         return
     if is_huge(run.instance) and "greedy" in run.details:  # the time did not even suffice to begin
         return
