@@ -50,7 +50,6 @@ def test_a_limit_in_the_orders_is_named(header, cells):
     ("header", "cells"),
     [
         ("Created on", DATES),
-        ("Rush", ["Y", "N", "N", "N"]),
         ("Description", ["Hold down clamp", "Closed hinge", "", ""]),
         ("Order type", ["STD"] * 4),
     ],

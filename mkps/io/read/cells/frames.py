@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 def is_frame(source: object) -> TypeGuard["pd.DataFrame"]:
     """A pandas DataFrame, or a table of another library, such as polars, that gives its data as an Arrow stream."""
-    return _is_pandas(source) or hasattr(source, "__arrow_c_stream__")
+    return _is_pandas(source) or (hasattr(source, "__arrow_c_stream__") and hasattr(source, "columns"))
 
 
 def _is_pandas(source: object) -> bool:
