@@ -354,3 +354,8 @@ def test_a_result_says_where_only_rounding_keeps_an_order_out():
         plan = mkps.Plan(read(text, capacity=[capacity]).instance, [0, 0, -1])
         warnings = mkps.Result("by hand", plan, 6, "finished", 0).warnings
         assert ["only that keeps out C" in warning for warning in warnings] == ([True] if warned else [])
+
+
+def test_a_family_without_orders_is_no_group_heading_whatever_its_name():
+    text = "order,family,weight,profit,setup_weight,capacity\n,a (2),,,1,9\nA,F,2,3,1,\nB,F,2,3,,"
+    assert read(text).instance.families == ("a (2)", "F")

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from mkps.io.read.roles import VALUE_ROLES, Roles
+from mkps.io.read.roles import SETUP_ROLES, VALUE_ROLES, Roles
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.rows.totals import about_equal, has_total_word
 from mkps.model.amounts import Flags, Floats, Ints
@@ -59,7 +59,14 @@ def _counted_groups(table: Rows) -> Iterator[Flags]:
             labels = [_COUNTED.fullmatch(cell) for cell in table.cells(column).tolist()]
             heads = np.array([label is not None for label in labels])
             counts = np.array([int(label[2] or label[3]) for label in labels if label])
-            lines, _, fits = _sums(table, heads)
+            lines, own, fits = _sums(table, heads)
+            if (
+                column.role == "family"
+                and len(counts) == 1
+                and not own.any()
+                and table.filled(*table.all(*SETUP_ROLES))[0]
+            ):
+                continue  # a family without orders that is called "Caps (2)"
             counted = counts == lines
             counted[-1] |= 0 < counts[-1] < lines[-1]  # a total or a note may follow
             # A heading without lines is that of an outer group, or of one that was not unfolded.
