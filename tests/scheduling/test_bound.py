@@ -74,9 +74,9 @@ def test_no_relaxation_cuts_off_the_best_schedule_with_long_batches(seeds, round
             assert min(lowest_bounds(Value(incumbent), draw, stretch, rounds)) >= incumbent.most_value, seed
 
 
-@pytest.mark.parametrize("seeds", [range(80)])
+@pytest.mark.parametrize("seeds", [[*range(80), 1027]])  # the last needs a step back for an earliest date
 def test_a_machine_has_a_path_as_good_as_its_best_sequence_at_any_prices(seeds):
-    """With one family and no second setup, no repeats can hide an order within a batch that was wrongly cut off."""
+    """With one family, repeats in other batches cannot hide a sequence that was wrongly cut off."""
     for seed in seeds:
         draw = random.Random(seed)
         features = [
