@@ -157,10 +157,13 @@ class Changeover(NamedTuple):
 
 
 class Machine(NamedTuple):
-    """``set_up_for`` is the family or product that is on the machine at the start."""
+    """``set_up_for`` is the family or product that is on the machine at the start. No name means all machines."""
 
-    name: Annotated[str, Column("text", "machine", refers_to="machine", required=True)]
+    name: Annotated[str, Column("text", "machine", refers_to="machine")]
     set_up_for: Annotated[str, Column("text", "set up for", refers_to="product")] = ""
+
+    def fault(self) -> str:
+        return "" if self.name or self.set_up_for else "has no machine"
 
 
 class Customer(NamedTuple):
@@ -191,9 +194,6 @@ class FixedOrder(NamedTuple):
     first: Annotated[bool, Column("flag", "runs first")] = False
     after: Annotated[str, Column("text", "runs after")] = ""
     promised: Annotated[str, Column("moment", "promised for")] = ""
-
-    def fault(self) -> str:
-        return "has a place but no machine" if (self.first or self.after) and not self.machine else ""
 
 
 class BookedOvertime(NamedTuple):

@@ -7,6 +7,7 @@ import numpy as np
 from mkps.book.spans import length, without
 from mkps.errors import listed
 from mkps.model.amounts import Ints
+from mkps.scheduling.plant_calendar import moment_of
 from mkps.scheduling.problem import CANNOT, FIRST
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Fault, Timing
@@ -15,20 +16,24 @@ from mkps.wording.dates import short_time
 from mkps.wording.findings import Finding, Remedy
 
 _LATENESS = ("late", "accept_all")
+_ACCEPT = Remedy("Accept it with a rule, if it must be made.")
 
 
 def of_rejection(shop: Shop, timing: Timing) -> dict[int, Finding]:
     """A cause for each order that does not run. It describes this schedule, not every possible one."""
     left_out = np.flatnonzero(~timing.runs & ~shop.from_stock)
-    has_room = _idle_time(timing, left_out) >= shop.problem.run_time[left_out]
-    has_room &= shop.problem.run_time[left_out] != CANNOT
-    return {j: _rejection(shop, j, room) for j, room in zip(left_out.tolist(), has_room, strict=True)}
+    idle, changeover = _idle_time(timing, left_out), _shortest_changeovers(timing, left_out)
+    return {
+        j: _rejection(shop, j) or _competition(shop, j, idle[at], changeover[at])
+        for at, j in enumerate(left_out.tolist())
+    }
 
 
-def _rejection(shop: Shop, j: int, has_room: np.ndarray) -> Finding:
+def _rejection(shop: Shop, j: int) -> Finding | None:
+    """What keeps the order out whatever else runs, if anything does."""
     problem, restrictions = shop.problem, shop.restrictions
     can_run = restrictions.is_allowed[j]
-    latest, soonest = int(problem.latest[j][can_run].max(initial=0)), int(shop.soonest_end[j])
+    latest, soonest = int(problem.latest[j][can_run].max(initial=-NEVER)), int(shop.soonest_end[j])
     is_due_date = latest == problem.due[j]
     date = "due date" if is_due_date else "latest date"
     later = (
@@ -56,24 +61,61 @@ def _rejection(shop: Shop, j: int, has_room: np.ndarray) -> Finding:
         return Finding(
             f"Even alone it would be ready only on {ready}, after its {date}.", "too soon", remedy=later
         )
-    if problem.profit[j][can_run].max() <= 0:
+    profit = problem.profit[j][can_run].max()
+    if profit <= 0:
+        return Finding("It earns nothing.", "earns nothing", remedy=_ACCEPT)
+    steps_late = -((problem.due[j] - soonest) // problem.late_step[j])
+    if max(steps_late, 0) * problem.late_cost[j] >= profit:
+        ready = short_time(shop.time(soonest))
         return Finding(
-            "It earns nothing.", "earns nothing", remedy=Remedy("Accept it with a rule, if it must be made.")
-        )
-    if has_room.any():
-        return Finding(
-            f"There is idle time on {_machines(shop, has_room)}, but the order would not pay for its changeovers "
-            "and for the delay to others.",
+            f"Even alone it would be ready only on {ready}, and that lateness costs all that it earns.",
             "does not pay",
-            remedy=Remedy("Accept it with a rule, if it must be made."),
+            remedy=Remedy("Agree a later date, or accept it with a rule."),
         )
-    if latest >= NEVER or not is_due_date:
-        full = f"There is no room on {_machines(shop, can_run)} in time."
+    return None
+
+
+def _competition(shop: Shop, j: int, idle: Ints, changeover: Ints) -> Finding:
+    """Why an order that could run alone is not among the others. The arrays are by machine."""
+    problem = shop.problem
+    can_run = problem.run_time[j] != CANNOT
+    can_change = can_run & (changeover < NEVER)
+    if not can_change.any():
         return Finding(
-            full, "no room", remedy=Remedy("Add hours, or accept it with a rule in place of other orders.")
+            f"Every change to it from what is on {_machines(shop, can_run)} is forbidden.",
+            "forbidden",
+            remedy=Remedy("Allow a changeover, or add a route."),
         )
-    full = f"There is no room on {_machines(shop, can_run)} by its due date."
-    return Finding(full, "no room", remedy=Remedy("Allow lateness, or add hours.", _LATENESS))
+    spare = idle - problem.run_time[j]
+    if (has_room := can_change & (spare >= changeover)).any():
+        costs = "its changeovers, its lateness" if problem.late_cost[j] else "its changeovers"
+        return Finding(
+            f"There is idle time on {_machines(shop, has_room)}, but the order would not pay for {costs} "
+            "and the delay to others.",
+            "does not pay",
+            remedy=_ACCEPT,
+        )
+    needs = " for it and its changeover" if (can_change & (spare >= 0)).any() else ""
+    full = f"There is no room{needs} on {_machines(shop, can_change)}"
+    if problem.latest[j][can_run].max() == problem.due[j] < NEVER:
+        step = Remedy("Allow lateness, or add hours.", _LATENESS)
+        return Finding(f"{full} by its due date.", "no room", remedy=step)
+    step = Remedy("Add hours, or accept it with a rule in place of other orders.")
+    return Finding(f"{full} in time.", "no room", remedy=step)
+
+
+def _shortest_changeovers(timing: Timing, orders: Ints) -> Ints:
+    """[order, machine] the shortest changeover to it from anything that is on the machine, or NEVER."""
+    problem = timing.problem
+    shortest = np.empty((len(problem.origin), problem.machines), np.int64)
+    for m, sequence in enumerate(timing.sequences.orders):
+        families = problem.family[list(sequence)]
+        times = problem.changeover_time[m, np.union1d(problem.origin[families], problem.first_origin[m])]
+        shortest[:, m] = np.where(times == CANNOT, NEVER, times).min(axis=0)
+        shortest[families, m] = 0
+        if problem.first_family[m] >= 0:
+            shortest[problem.first_family[m], m] = 0
+    return shortest[problem.family[orders]]
 
 
 def _idle_time(timing: Timing, orders: Ints) -> Ints:
@@ -102,25 +144,30 @@ def of_lateness(shop: Shop, timing: Timing) -> dict[int, Finding]:
         begins = (
             timing.worked[list(orders)] - timing.run_time[list(orders)] - timing.changeover_time[list(orders)]
         )
+        busy_since = 0  # the earliest date of the last order that the machine had to wait for
         for place, j in enumerate(orders):
+            earliest = int(shop.problem.earliest[j, m])
+            released = timing.working_times[m].worked_by(earliest)
+            if released == begins[place]:
+                busy_since = max(busy_since, earliest)
             if timing.late_steps[j]:
-                released = timing.working_times[m].worked_by(int(shop.problem.earliest[j, m]))
                 ahead = place - int(np.searchsorted(begins[: place + 1], released, "right")) + 1
-                causes[j] = _lateness(shop, timing, j, min(ahead, place))
+                causes[j] = _lateness(shop, timing, j, min(ahead, place), busy_since)
     return causes
 
 
-def _lateness(shop: Shop, timing: Timing, j: int, orders_ahead: int) -> Finding:
+def _lateness(shop: Shop, timing: Timing, j: int, orders_ahead: int, since: int) -> Finding:
+    """Downtime is the cause if it took as much time, between ``since`` and the due date, as the order lacks."""
     problem, m = shop.problem, int(timing.machine[j])
     machine, due, tell = shop.machines[m] or "the machine", int(problem.due[j]), Remedy("Agree a later date.")
     if due <= shop.tick(shop.calendar.start):
         return Finding("It was overdue at the start.", "overdue", remedy=tell)
     over = timing.worked[j] - timing.working_times[m].worked_by(due)
-    lost = without(shop.calendar.lost[m], [(shop.minute(int(timing.end[j])), NEVER)])
-    if lost and shop.tick(length(lost)) - shop.tick(0) >= over and lost[0][0] < shop.minute(due):
-        since = short_time(shop.time(shop.tick(lost[-1][0])))
+    lost = without(shop.calendar.lost[m], [(0, shop.minute(since)), (shop.minute(due), NEVER)])
+    if shop.ticks_in(length(lost)) >= over:
+        last = short_time(moment_of(lost[-1][0]))
         step = Remedy("Add overtime, or agree a later date.")
-        return Finding(f"{machine} loses time to downtime, last on {since}.", "downtime", remedy=step)
+        return Finding(f"{machine} loses time to downtime, last on {last}.", "downtime", remedy=step)
     if shop.soonest_end[j] > due:
         ready = short_time(shop.time(int(shop.soonest_end[j])))
         return Finding(f"Even alone it would be ready only on {ready}.", "too soon", remedy=tell)

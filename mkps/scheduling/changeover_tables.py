@@ -41,7 +41,7 @@ class ChangeoverTables:
         set_up_for = {row.name: row.set_up_for for row in book.machines}
         firsts = [
             self._kind(name, self._family_of.get(name, name))
-            for name in (set_up_for.get(m, "") for m in machines)
+            for name in (set_up_for.get(m) or set_up_for.get("", "") for m in machines)
         ]
         self.first_families = [family for family, _ in firsts]
         self.first_kind: Ints = np.array([kinds.get(kind, -1) for kind in firsts], np.int64)
@@ -121,7 +121,20 @@ class ChangeoverTables:
                     remedy=Remedy("Give products that need a changeover between them a family each."),
                 )
             )
-        if rows and all(row.cost is None for row in rows) and self.cost.any():
+        known = {*family_of, *family_of.values(), *(route.product for route in book.routing), ""}
+        if unknown := sorted((self._named | {row.set_up_for for row in book.machines}) - known):
+            self.notices.append(
+                Finding(
+                    f"The changeovers or machines name {listed(unknown)}, which no order, item or route has.",
+                    "unknown products",
+                    remedy=Remedy("Check the spelling."),
+                )
+            )
+        if (
+            any(row.time is not None for row in rows)
+            and all(row.cost is None for row in rows)
+            and self.cost.any()
+        ):
             self.notices.append(
                 Finding(
                     "The changeovers give no costs, so each costs what the routing's setup does.",

@@ -10,6 +10,7 @@ from mkps.book.dates import MINUTES_IN_DAY, minute_of
 from mkps.book.routing import families_of
 from mkps.book.tables import FixedOrder, Machine
 from mkps.errors import listed
+from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.schedule import Schedule
 from mkps.wording.findings import Finding
 
@@ -69,9 +70,8 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
     """As of the book's ``now``. The orders decide what is open, whatever the earlier schedule expected."""
     compiled, has_moved_on = book.compilation, book.choices.now != earlier.now
     now = (minute_of(book.choices.now) or 0) if has_moved_on else 0
-    positions = {
-        key: j for j, key in enumerate(zip(families_of(book), (o.name for o in book.orders), strict=True))
-    }
+    families = families_of(book)
+    positions = {key: j for j, key in enumerate(zip(families, (o.name for o in book.orders), strict=True))}
     positions |= {("", name): j for (_, name), j in positions.items()}
     can_run = dict(zip(compiled.horizon.machines, ~np.isnan(compiled.operations.run_time.T), strict=True))
     shows_progress = any(order.made is not None for order in book.orders)
@@ -85,7 +85,7 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
             if was_to_start and machine not in under_way:
                 set_up_for[machine] = entry.family
             continue
-        order = book.orders[j]
+        order, entry = book.orders[j], entry._replace(family=families[j])
         if not (was_to_start or (now and order.made)) or machine not in can_run or not can_run[machine][j]:
             continue
         (part_made if order.made else not_started).append(entry.order)
@@ -96,9 +96,9 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
             set_up_for[machine] = under_way[machine][0].family
         elif not order.latest:
             behind.append(entry)
-    known = {entry.order for entry in earlier.entries}
-    new = tuple(order.name for order in book.orders if order.name not in known)
-    set_up_for = {machine: family for machine, family in set_up_for.items() if machine and family}
+    known = {positions.get((entry.family, entry.order)) for entry in earlier.entries}
+    new = tuple(order.name for j, order in enumerate(book.orders) if j not in known)
+    set_up_for = {machine: family for machine, family in set_up_for.items() if family}
     return Standing(
         tuple(finished),
         tuple(withdrawn),
@@ -117,25 +117,30 @@ def with_unfinished_first(book: OrderBook, now: Standing) -> OrderBook:
     for name, family in now.set_up_for.items():
         machines[name] = machines.get(name, Machine(name))._replace(set_up_for=family)
     names = {order.name for order in book.orders}
-    fixed = {row.order: row for row in book.fixed_orders}
+    fixed = fixed_rows(book)
     for machine, entries in now.under_way.items():
         # The places that were fixed on this machine lie behind it now.
         fixed |= {
-            name: row._replace(first=False, after="")
-            for name, row in fixed.items()
+            key: row._replace(first=False, after="")
+            for key, row in fixed.items()
             if row.machine == machine
             and (row.first or row.after not in names or row.after in {e.order for e in entries})
         }
         for at, entry in enumerate(entries):
-            row = fixed.get(entry.order, FixedOrder(entry.order, entry.family))
-            fixed[entry.order] = row._replace(
+            row = fixed.pop((entry.family, entry.order), FixedOrder(entry.order, entry.family))
+            fixed[entry.family, entry.order] = row._replace(
                 machine=machine, first=not at, after=entries[at - 1].order if at else ""
             )
     for entry in now.behind:
-        fixed.setdefault(entry.order, FixedOrder(entry.order, entry.family))
+        fixed.setdefault((entry.family, entry.order), FixedOrder(entry.order, entry.family))
     if (tuple(machines.values()), tuple(fixed.values())) == (book.machines, book.fixed_orders):
         return book
     return book.replace(machines=tuple(machines.values()), fixed_orders=tuple(fixed.values()))
+
+
+def fixed_rows(book: OrderBook) -> dict[OrderKey, FixedOrder]:
+    family_of = dict(zip((order.name for order in book.orders), families_of(book), strict=True))
+    return {(row.family or family_of.get(row.order, ""), row.order): row for row in book.fixed_orders}
 
 
 def minute_at(moment: datetime) -> int:

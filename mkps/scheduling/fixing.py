@@ -11,14 +11,14 @@ from mkps.book.dates import as_text, minute_of, with_time
 from mkps.book.routing import families_of
 from mkps.book.tables import BookedOvertime, FixedOrder
 from mkps.errors import InputError
-from mkps.scheduling.earlier import Earlier, minute_at
+from mkps.scheduling.earlier import Earlier, fixed_rows, minute_at
 from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.schedule import Schedule
 
 
 def to_be_made(book: OrderBook, orders: Iterable[OrderKey]) -> OrderBook:
     """These orders stay in the schedule, even if they are late."""
-    rows = _rows(book)
+    rows = fixed_rows(book)
     for family, order in orders:
         rows.setdefault((family, order), FixedOrder(order, family))
     return book.replace(fixed_orders=tuple(rows.values()))
@@ -37,7 +37,7 @@ def with_scheduled_kept(book: OrderBook, earlier: Earlier) -> OrderBook:
 
 
 def promised(book: OrderBook, order: OrderKey, by: str | date) -> OrderBook:
-    return _with_cells(book, _rows(book), order, promised=as_text(with_time(by)))
+    return _with_cells(book, fixed_rows(book), order, promised=as_text(with_time(by)))
 
 
 def fixed(book: OrderBook, order: OrderKey, machine: str, after: str | None = None) -> OrderBook:
@@ -45,7 +45,7 @@ def fixed(book: OrderBook, order: OrderKey, machine: str, after: str | None = No
 
     An order that was fixed behind it keeps its own place, and one that was fixed to the new place comes next.
     """
-    rows, name = _rows(book), order[1]
+    rows, name = fixed_rows(book), order[1]
     old = rows.get(order, FixedOrder(name))
     for key, row in rows.items():
         if row.after == name and row.machine == (old.machine or row.machine):
@@ -69,9 +69,9 @@ def frozen(schedule: Schedule, until: str | date, but: Collection[OrderKey] = ()
         raise InputError(f"The time to freeze until must be a date, as in 2027-03-08 06:00, not {text!r}.")
     # An order that comes from stock does not run, so it hands its fixed place on.
     stocked = set(schedule.from_stock)
-    if idle := [key for key, row in _rows(book).items() if key in stocked and (row.first or row.after)]:
+    if idle := [key for key, row in fixed_rows(book).items() if key in stocked and (row.first or row.after)]:
         book = released(book, idle)
-    rows, last, ended = _rows(book), dict[str, str](), set[str]()
+    rows, last, ended = fixed_rows(book), dict[str, str](), set[str]()
     for row in schedule:
         key = row.family, row.order
         if key in but or minute_at(row.changeover_start) >= limit:
@@ -101,7 +101,7 @@ def released(book: OrderBook, orders: Collection[OrderKey]) -> OrderBook:
     """These orders are neither fixed nor promised any more. One that was fixed behind them keeps its own place."""
     for order in orders:
         book = fixed(book, order, "")
-    return book.replace(fixed_orders=tuple(row for key, row in _rows(book).items() if key not in orders))
+    return book.replace(fixed_orders=tuple(row for key, row in fixed_rows(book).items() if key not in orders))
 
 
 def thawed(book: OrderBook) -> OrderBook:
@@ -110,11 +110,6 @@ def thawed(book: OrderBook) -> OrderBook:
         FixedOrder(row.order, row.family, promised=row.promised) for row in book.fixed_orders if row.promised
     )
     return book.replace(fixed_orders=promises, booked_overtime=(), frozen_until="")
-
-
-def _rows(book: OrderBook) -> dict[OrderKey, FixedOrder]:
-    family_of = dict(zip((order.name for order in book.orders), families_of(book), strict=True))
-    return {(row.family or family_of.get(row.order, ""), row.order): row for row in book.fixed_orders}
 
 
 def _with_cells(

@@ -32,8 +32,11 @@ def keep_sequence(shop: Shop, earlier: Earlier) -> Sequences:
     """
     problem, machine_of = shop.problem, {name: m for m, name in enumerate(shop.machines)}
     placed: dict[int, int] = {}
+    named = {shop.positions.get((entry.family, entry.order)) for entry in earlier.entries}
     for entry in earlier.entries:
         j, m = shop.position_of(entry.family, entry.order), machine_of.get(entry.machine)
+        if j in named and (entry.family, entry.order) not in shop.positions:
+            continue  # it is gone, and another family's order has the same name
         if j is not None and m is not None and problem.run_time[j, m] != CANNOT:
             placed.setdefault(j, m)
     opened = {(machine_of.get(machine), minute_of(start)) for machine, start in earlier.overtime}

@@ -1,6 +1,5 @@
 """What is eased, step by step, where no schedule is found, and what is said when nothing helps."""
 
-import math
 from collections.abc import Iterator
 
 import numpy as np
@@ -48,7 +47,7 @@ def _is_overloaded(shop: Shop) -> bool:
 def _weeks_needed(shop: Shop) -> int:
     """Weeks after the calendar in which all that must be made fits, each order with its longest changeover."""
     problem, week = shop.problem, 7 * shop.problem.day
-    usual = np.array([shop.tick(shop.calendar.usual_week(m)) - shop.tick(0) for m in range(problem.machines)])
+    usual = np.array([shop.ticks_in(shop.calendar.usual_week(m)) for m in range(problem.machines)])
     needs = problem.run_time + problem.changeover_time.max(axis=1).T[problem.family]
     weeks = np.where((problem.run_time == CANNOT) | (usual == 0), np.inf, needs / np.maximum(usual, 1))
     offered = np.array([problem.working_time(m).total for m in range(problem.machines)]) / np.maximum(
@@ -57,11 +56,12 @@ def _weeks_needed(shop: Shop) -> int:
     ends = -offered  # in weeks after the calendar's end
     starts = (problem.earliest - shop.tick(shop.calendar.end)) / week
     for j in sorted(
-        np.flatnonzero(problem.required & (weeks.min(axis=1) < np.inf)), key=lambda j: starts[j].min()
+        np.flatnonzero(problem.required & (weeks.min(axis=1) < _MOST_WEEKS)), key=lambda j: starts[j].min()
     ):
         with_it = np.maximum(ends, starts[j]) + weeks[j]
         ends[with_it.argmin()] = with_it.min()
-    return min(_MOST_WEEKS, 1 + math.ceil(_MARGIN * max(0.0, ends.max())))
+    needed = [shop.calendar.weeks_with_downtime(m, _MARGIN * end) for m, end in enumerate(ends) if end > 0]
+    return min(_MOST_WEEKS, 1 + max(needed, default=0))
 
 
 def no_schedule(shop: Shop, is_proved: bool) -> InputError:

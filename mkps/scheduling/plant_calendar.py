@@ -1,5 +1,6 @@
 """Each machine's shifts, downtime and overtime over the days that are scheduled, in minutes on the wall clock."""
 
+import math
 from collections.abc import Iterator
 from datetime import date, datetime, timedelta
 from statistics import median_high
@@ -18,6 +19,7 @@ from mkps.book.working_hours import (
     regular_shifts,
     shifts_on,
     spread,
+    weekday,
 )
 from mkps.errors import InputError, listed
 from mkps.wording.findings import Finding, Remedy
@@ -81,7 +83,7 @@ class PlantCalendar:
             closed = [(0, self.start), *downtime_of(book.downtime, self.machines[m])]
             self.working.append(without([*spans, *self._going_on(m, spans, extra_weeks)], closed))
             self.lost.append(without(spans, [(0, self.start), *self.working[m]]))
-            self._add_overtime(m, spans, closed)
+            self._add_overtime(m, spans, [*closed, *self.working[m]])
         self.efficiency = np.array([self._efficiency(machine) for machine in self.machines])
         self._note_blocks()
 
@@ -92,6 +94,14 @@ class PlantCalendar:
     def usual_week(self, m: int) -> int:
         """The machine's working minutes in each week after the calendar's end."""
         return length(self._going_on(m, self._regular(m), 1))
+
+    def weeks_with_downtime(self, m: int, working_weeks: float) -> int:
+        """The weeks after the calendar's end in which the machine surely works so many usual weeks."""
+        weeks = math.ceil(working_weeks)
+        for start, end in without(downtime_of(self._book.downtime, self.machines[m]), [(0, self.end)]):
+            if start < self.end + weeks * WEEK:
+                weeks += math.ceil((end - start) / WEEK)
+        return weeks
 
     def _regular(self, m: int) -> list[Span]:
         book, machine = self._book, self.machines[m]
@@ -116,7 +126,15 @@ class PlantCalendar:
                     remedy=Remedy("Give them as downtime or as shifts."),
                 )
             )
-        return min((row.efficiency for row in rows if row.efficiency), default=1.0)
+        given = {row.efficiency for row in rows if row.efficiency}
+        if len(given) > 1:
+            self.warnings.append(
+                Finding(
+                    f"The calendar gives {machine or 'the plant'} several efficiencies, and the lowest is used.",
+                    "efficiency",
+                )
+            )
+        return min(given, default=1.0)
 
     def _hours_by_period(self, m: int) -> list[tuple[float, range]]:
         horizon = self._horizon
@@ -146,6 +164,7 @@ class PlantCalendar:
         return without(repeated, [(0, self.end), (last, 2 * last)])
 
     def _add_overtime(self, m: int, regular: list[Span], closed: list[Span]) -> None:
+        """``closed`` is the time to which overtime adds nothing, since the machine is down or works anyway."""
         book, machine = self._book, self.machines[m]
         offers = [
             (span, shift.overtime_cost)
@@ -153,12 +172,22 @@ class PlantCalendar:
             if shift.overtime_cost is not None
         ]
         booked = {minute_of(row.start) for row in book.booked_overtime if row.machine == machine}
-        taken = merged([*regular, *closed])
+        taken, overlaps = merged(closed), False
         for (start, end), cost in sorted([*offers, *self._overtime_hours(machine, regular)]):
             adds = without([(start, end)], taken)
+            overlaps |= adds != without([(start, end)], closed)
             if adds and (start in booked or start >= self.frozen_until):
                 self.overtime.append(OvertimeShift(m, start, end, cost, adds, start in booked))
                 taken = merged([*taken, *adds])
+        if overlaps:
+            self.warnings.append(
+                Finding(
+                    f"Overtime shifts overlap on {machine or 'the machine'}. The hours that two share count only for "
+                    "the one that starts or ends first, though each is paid whole.",
+                    "overlapping overtime",
+                    remedy=Remedy("Give them as shifts that follow one another, each with its own cost."),
+                )
+            )
 
     def _overtime_hours(self, machine: str, regular: list[Span]) -> Iterator[tuple[Span, float]]:
         """Overtime that is given as hours: on a period's first free day from 06:00, or else after the day's work."""
@@ -185,6 +214,13 @@ class PlantCalendar:
             )
         return timeline.days_of(step)
 
+    def _needs_further_days(self, m: int) -> bool:
+        usual = weekdays(self._book.choices.working_days or USUAL_WORKING_DAYS) or ()
+        return any(
+            minutes > sum(weekday(day) in usual for day in days) * MINUTES_IN_DAY
+            for minutes, days in self._hours_by_period(m)
+        )
+
     def _note_blocks(self) -> None:
         by_hours = [
             m for m, machine in enumerate(self.machines) if not has_shifts(self._book.shifts, machine)
@@ -192,11 +228,10 @@ class PlantCalendar:
         if not by_hours:
             return
         days = self._book.choices.working_days or USUAL_WORKING_DAYS
-        hours = (
-            "each day's hours are"
-            if len(self.periods[0]) == 1
-            else f"the hours are spread over {days}, and are"
-        )
+        hours = f"the hours are spread over {days}"
+        if any(self._needs_further_days(m) for m in by_hours):
+            hours += ", and further days where those cannot hold them"
+        hours = "each day's hours are" if len(self.periods[0]) == 1 else f"{hours}, and are"
         where = (
             ""
             if len(by_hours) == len(self.machines)

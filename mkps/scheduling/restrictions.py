@@ -130,22 +130,38 @@ class Restrictions:
         self.is_committed[j] = True
         self.is_allowed[j] &= np.arange(len(self._calendar.machines)) == m
 
+    def _position_of(self, row: FixedOrder, by_name: dict[str, int]) -> int | None:
+        """The order that is fixed, and never another family's order of the same name."""
+        j = self._positions.get((row.family, row.order))
+        if j is None and (j := by_name.get(row.order)) is not None:
+            return j if row.family in ("", self._book.orders[j].product) else None
+        return j
+
     def _fix_orders(self) -> None:
         rows, machines = self._book.fixed_orders, self._calendar.machines
         by_name = {name: j for (_, name), j in self._positions.items()}
-        found = {row: self._positions.get((row.family, row.order), by_name.get(row.order)) for row in rows}
+        found = {row: self._position_of(row, by_name) for row in rows}
         by_name |= {row.order: j for row, j in found.items() if j is not None}
         gone = {row.order: row for row, j in found.items() if j is None}
         for row, j in found.items():
             if j is None:
+                gone[row.order] = _in_place_of_gone(row, gone)
                 continue
             if row.machine and row.machine not in machines:
                 raise InputError(
                     f"Order {row.order} is fixed to {row.machine}, which has no working time. Release it."
                 )
+            if (row.first or row.after) and not row.machine and len(machines) > 1:
+                raise InputError(
+                    f"Order {row.order} is fixed to a place but to no machine. Name its machine."
+                )
             self.is_committed[j] = True
             self.promised[j] = minute_of(row.promised, end=True) or NEVER
-            self.follows[j] = _place_of(row, gone, by_name)
+            place = _in_place_of_gone(row, gone)
+            self.follows[j] = FIRST if place.first else by_name.get(place.after, FREE)
+            # Where orders share a name, a row follows the nearest one above it.
+            by_name[row.order] = j
+            gone.pop(row.order, None)
             if row.machine:
                 self._run_on(j, machines.index(row.machine))
         before = self.follows[self.follows >= 0]
@@ -156,13 +172,13 @@ class Restrictions:
             raise InputError(f"These orders are fixed to one and the same place: {names}. Release one.")
 
 
-def _place_of(row: FixedOrder, gone: dict[str, FixedOrder], positions: dict[str, int]) -> int:
-    """What the order follows. If that one has left the book, as a finished order does, it takes over its place."""
-    for _ in range(len(gone) + 1):
+def _in_place_of_gone(row: FixedOrder, gone: dict[str, FixedOrder]) -> FixedOrder:
+    """If the order that it follows has left the book, as a finished order does, it takes over that one's place."""
+    for _ in range(len(gone)):
         if row.after not in gone:
             break
         row = gone[row.after]
-    return FIRST if row.first else positions.get(row.after, FREE)
+    return row
 
 
 def _outside(span: Span) -> list[Span]:

@@ -12,7 +12,7 @@ from mkps.book import OrderBook
 from mkps.book.dates import MINUTES_IN_DAY, spell_minute
 from mkps.book.spans import Span, merged
 from mkps.errors import listed
-from mkps.model.amounts import Flags, Ints
+from mkps.model.amounts import Flags, Floats, Ints
 from mkps.scheduling.changeover_tables import ChangeoverTables
 from mkps.scheduling.order_terms import OrderTerms
 from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
@@ -20,10 +20,11 @@ from mkps.scheduling.prices import Prices
 from mkps.scheduling.problem import CANNOT, FIRST, Problem
 from mkps.scheduling.restrictions import OrderKey, Restrictions
 from mkps.scheduling.working_time import NEVER, Overtime
-from mkps.wording.findings import Finding, Remedy
+from mkps.wording.findings import Finding, Remedy, finding_of
 
 _PRIORITY = 100  # steps in a priority of 1
 _PROMISE = 100  # a day by which a promise is missed weighs as much as so many other days
+_ABOUT_HOURS = ("shifts-win", "no-start", "shared-calendar")  # kinds of a plan's notices that hold here too
 _MOST_ROUNDING = 0.01  # the share of all work that whole minutes may add, before seconds are counted
 
 
@@ -37,6 +38,7 @@ class Leeway(NamedTuple):
 class Shop:
     """An order book as a scheduling ``problem``, whose orders are the book's, in its order.
 
+    A ``minute`` is on the wall clock, and a ``tick`` is the problem's minute or second since the first midnight.
     A step of the problem's lateness is ``late_unit`` days, weighted by priority. ``is_wanted`` marks the orders that
     should be made whatever it costs, and ``soonest_end`` is when each could end if it had the plant to itself.
     """
@@ -64,7 +66,9 @@ class Shop:
     @property
     def notices(self) -> tuple[str, ...]:
         """What had to be assumed."""
-        return (*self.book.compilation.operations.notices, *self._notices)
+        compilation = self.book.compilation
+        of_hours = [text for text in compilation.horizon.notices if finding_of(text).kind in _ABOUT_HOURS]
+        return (*of_hours, *compilation.operations.notices, *self._notices)
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -97,6 +101,9 @@ class Shop:
     def tick(self, minute: int) -> int:
         return (minute - self._midnight) * self._per_minute
 
+    def ticks_in(self, minutes: int) -> int:
+        return minutes * self._per_minute
+
     def duration(self, ticks: float) -> float:
         """In the book's unit of time."""
         return ticks / self._per_minute / (self.book.minutes_per_unit or 60)
@@ -113,30 +120,17 @@ class Shop:
         self.makes_all = book.choices.accept_all or not has_profits
         self.is_wanted: Flags = (restrictions.is_committed | self.makes_all) & ~is_left_out
 
-        self.due, by_the_minute, late_cost = terms.due, terms.by_the_minute, terms.late_cost
         latest = np.where(self.is_wanted, terms.latest, terms.late_until)
-        is_promised = restrictions.promised < NEVER
-        weight = np.maximum(np.rint(np.nan_to_num(terms.priority, nan=1) * _PRIORITY), 1)
-        if self.leeway.late_promises:
-            self.due = np.where(is_promised, restrictions.promised, terms.due)
-            by_the_minute = np.where(is_promised, restrictions.promised % MINUTES_IN_DAY > 0, by_the_minute)
-            late_cost, weight = (
-                np.where(is_promised, np.nan, late_cost),
-                np.where(is_promised, _PROMISE * weight, weight),
-            )
-        else:
+        if not self.leeway.late_promises:
             latest = np.minimum(latest, restrictions.promised)
-        step = np.where(by_the_minute, 1, MINUTES_IN_DAY)
-        weight = (weight * step * (self.is_wanted & np.isnan(late_cost) & (self.due < NEVER))).astype(
-            np.int64
-        )
+        self.due, step, late_cost, weight = self._lateness()
         common = int(np.gcd.reduce(weight)) or 1
         self.late_unit = Fraction(common, _PRIORITY * MINUTES_IN_DAY)
 
         follows = restrictions.follows_without(is_left_out)
         not_before = np.maximum(terms.earliest, np.where(_is_frozen(follows), 0, calendar.frozen_until))
         earliest = np.maximum(restrictions.earliest, not_before[:, None])
-        self.prices = prices = Prices(self, changeover_time, np.nan_to_num(late_cost), step)
+        self.prices = prices = Prices(self, changeover_time, late_cost, step)
 
         self.overtime = [shift for shift in calendar.overtime if not shift.is_booked]
         booked = [shift for shift in calendar.overtime if shift.is_booked]
@@ -178,6 +172,23 @@ class Shop:
         self._excuse_the_impossible(problem)
         return problem
 
+    def _lateness(self) -> tuple[Ints, Ints, Floats, Ints]:
+        """Each order's due date, the minutes in a step of its lateness, the cost of a day, and the weight of a step.
+
+        Lateness has a weight where the order must be made and no cost is given. A promise that may be missed takes
+        the place of the due date, and weighs far more.
+        """
+        terms, promised = self.terms, self.restrictions.promised
+        is_promise = (promised < NEVER) & self.leeway.late_promises
+        due = np.where(is_promise, promised, terms.due)
+        by_the_minute = np.where(is_promise, promised % MINUTES_IN_DAY > 0, terms.by_the_minute)
+        step = np.where(by_the_minute, 1, MINUTES_IN_DAY)
+        cost = np.where(is_promise, np.nan, terms.late_cost)
+        priority = np.maximum(np.rint(np.nan_to_num(terms.priority, nan=1) * _PRIORITY), 1).astype(np.int64)
+        priority[is_promise] *= _PROMISE
+        has_weight = self.is_wanted & np.isnan(cost) & (due < NEVER)
+        return due, step, np.nan_to_num(cost), np.where(has_weight, priority * step, 0)
+
     def _durations(self) -> tuple[Ints, Ints]:
         """Run times [order, machine] and changeover times in whole ticks, rounded up so that no date is too early."""
         book, horizon, unit = self.book, self.book.compilation.horizon, self.book.minutes_per_unit or 60
@@ -208,11 +219,11 @@ class Shop:
         """Making everything leaves out an order that no machine makes, or that cannot meet its latest date."""
         ends = _soonest_ends(problem)
         self.soonest_end: Ints = ends.min(axis=1)
-        can = (ends <= problem.latest) | (problem.latest >= self.tick(self.calendar.end))
-        has_time = np.array([bool(self.calendar.usual_week(m)) for m in range(problem.machines)]) | (
-            ends < NEVER
-        )
-        cannot = ~(can & has_time & (problem.run_time != CANNOT)).any(axis=1)
+        can = (ends <= problem.latest) & (ends < NEVER)
+        if not self.leeway.extra_weeks:  # what does not fit the calendar may fit the weeks after it
+            goes_on = np.array([self.calendar.usual_week(m) > 0 for m in range(problem.machines)])
+            can |= (ends >= NEVER) & goes_on & (problem.latest >= self.tick(self.calendar.end))
+        cannot = ~(can & (problem.run_time != CANNOT)).any(axis=1)
         excused = np.flatnonzero(problem.required & cannot & ~self.restrictions.is_committed)
         problem.required[excused], problem.late_weight[excused], problem.run_time[excused] = False, 0, CANNOT
         if len(excused):

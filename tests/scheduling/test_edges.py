@@ -1,0 +1,95 @@
+"""Unusual plants, and the causes that are given for orders that are late or left out."""
+
+import pytest
+
+from mkps import InputError
+from mkps.book import Availability, Changeover, Downtime, FixedOrder, Machine, Shift
+from mkps.scheduling.fixing import promised
+from mkps.scheduling.shop import Shop
+from mkps.wording.findings import finding_of
+from tests.scheduling.plant import best, ends, order, plant, run_as
+
+WEEKDAYS = Shift("", "Mon-Fri", "06:00", "14:00")
+
+
+def kinds(findings):
+    return {finding_of(text).kind for text in findings}
+
+
+@pytest.mark.parametrize(
+    ("cells", "changes", "kind", "words"),
+    [
+        ({"hours": 2, "due": "2027-02-20"}, {}, "overdue", "due date had passed"),
+        ({"hours": 8, "due": "2027-03-01"}, {}, "no room", "for it and its changeover"),
+        ({"hours": 20, "due": "2027-03-01", "late_cost": 60}, {}, "does not pay", "lateness costs all"),
+        (
+            {"hours": 2},
+            {"changeovers": [Changeover("", "", "Red", forbidden=True)]},
+            "forbidden",
+            "is forbidden",
+        ),
+    ],
+)
+def test_the_cause_of_a_rejection_is_the_true_one(cells, changes, kind, words):
+    (left_out,) = run_as(plant(order("a", "Red", profit=100, **cells), **changes)).rejected
+    assert left_out.reason.kind == kind
+    assert words in left_out.reason
+
+
+@pytest.mark.parametrize(("earliest", "kind"), [("", "downtime"), ("2027-03-02", "too soon")])
+def test_downtime_is_blamed_only_if_the_order_could_have_used_that_time(earliest, kind):
+    late = order("a", "Red", 10, "2027-03-02", earliest=earliest)
+    assert run_as(plant(late, downtime=[Downtime("", "2027-03-01")]), A="a").late_causes[0].kind == kind
+
+
+def test_making_everything_goes_on_past_a_shutdown_after_the_calendar():
+    book = plant(order("a", "Red", 83), downtime=[Downtime("", "2027-03-15", "2027-04-18")])
+    assert ends(best(book)) == {"a": "19 10:00"}
+
+
+@pytest.mark.parametrize("cells", [{"hours": 100, "latest": "2027-03-16"}, {"hours": 10**9}])
+def test_an_order_that_even_further_weeks_cannot_hold_does_not_stop_the_rest(cells):
+    result = best(plant(order("a", "Red", **cells), order("b", "Red", 1)))
+    assert ends(result) == {"b": "01 08:00"}
+    assert "cannot be made" in kinds(result.warnings)
+
+
+def test_what_is_simplified_is_said():
+    saturdays = [Shift("", "Sat", "08:00", end, 200) for end in ("12:00", "16:00")]
+    weeks = [
+        Availability("A", "2027-W09", 40, efficiency=1),
+        Availability("A", "2027-W10", 0, efficiency=0.5),
+    ]
+    one = order("a", "Red", 1)
+    shop = Shop(
+        plant(
+            one, shifts=[WEEKDAYS, *saturdays], calendar=weeks, changeovers=[Changeover("", "Rde", "Red", 1)]
+        )
+    )
+    assert {"overlapping overtime", "efficiency"} <= kinds(shop.warnings)
+    assert {"shifts-win", "unknown products"} <= kinds(shop.notices)
+    plain = Shop(plant(one, shifts=[WEEKDAYS, saturdays[0]], changeovers=[Changeover("", "White", "Red", 1)]))
+    assert not plain.warnings
+    assert "unknown products" not in kinds(plain.notices)
+    assert "further days" in Shop(plant(one, shifts=(), calendar=[Availability("A", "", 150)])).notices[-1]
+
+
+def test_a_machine_without_a_name_carries_on_with_its_setup():
+    book = plant(order("a", "Red", 6), order("b", "Red", 2), machines=[""])
+    result = best(book, start=run_as(book, **{"": "ab"}), now="2027-03-01 08:00", freeze="2027-03-03")
+    assert ends(result) == {"a": "01 14:00", "b": "02 08:00"}
+    assert result.schedule.shop.book.machines == (Machine("", "Red"),)
+
+
+def test_a_fixed_place_needs_its_machine_where_there_are_several():
+    with pytest.raises(InputError, match="to a place but to no machine"):
+        Shop(plant(order("a", "Red", 1), machines="AB", fixed_orders=[FixedOrder("a", first=True)]))
+
+
+def test_orders_that_share_a_name_are_told_apart_when_carrying_on():
+    red, white = order("a", "Red", 9, "2027-03-02"), order("a", "White", 9, "2027-03-02")
+    book = plant(red, white, machines="AB")
+    result = best(book, start=best(book), now="2027-03-01 08:00")
+    assert len({row.machine for row in result.schedule.shop.book.fixed_orders if row.first}) == 2
+    finished = promised(book, ("Red", "a"), "2027-03-01").replace(orders=[white])
+    assert not Shop(finished).restrictions.is_committed.any()
