@@ -44,12 +44,24 @@ class Walkthrough(Tabular):
         if self.best.status == "optimal":
             rungs.append(Rung("Optimum", self.best.objective, "optimum"))
         else:
-            rungs.append(Rung("Best plan found", self.best.objective, "plan"))
+            name = "Exact's plan" if self.best_is_beaten else "Best plan found"
+            rungs.append(Rung(name, self.best.objective, "plan"))
         rungs += [
             Rung("HM's plan", self.hm.objective, "plan"),
             Rung("EHM's plan", self.ehm.objective, "plan"),
         ]
         return tuple(sorted(rungs, key=lambda rung: -rung.value))
+
+    @property
+    def best_is_beaten(self) -> bool:
+        """True if the exact method was cut short at a plan that HM or EHM betters."""
+        return max(self.hm.plan.profit_units, self.ehm.plan.profit_units) > self.best.plan.profit_units
+
+    @property
+    def relaxations_cross(self) -> bool:
+        """True if the best solution found of RP-V earns more than that of RP, which shows that RP is unsolved."""
+        free, limited = self.hm.details.get("relaxation"), self.ehm.details.get("relaxation")
+        return free is not None and limited is not None and limited > free + _TOLERANCE * max(abs(free), 1)
 
     @property
     def families_in_best(self) -> tuple[int, ...]:
@@ -60,6 +72,8 @@ class Walkthrough(Tabular):
     def limits_help(self) -> bool:
         """True if EHM's limits forbid the setups that HM chose, and EHM's plan is the better."""
         chosen, limits = self.hm.details.get("relaxed_setups"), self.ehm.details.get("family_limits")
+        if not is_solved(self.hm):  # its setups are then only those that it had reached
+            return False
         if not chosen or not limits or self.ehm.plan.profit_units <= self.hm.plan.profit_units:
             return False
         return any(len(families) > limit for families, limit in zip(chosen, limits, strict=True))
@@ -98,5 +112,10 @@ def walk_through(
     return Walkthrough(budget.solve(instance, left=1, method="hm"), ehm, best)
 
 
+def is_solved(result: Result) -> bool:
+    """Whether HM or EHM solved the whole of its relaxed model."""
+    return result.stopped_by == "finished" and "shortlist_only" not in result.details
+
+
 def _relaxation(result: Result) -> float | None:
-    return result.details.get("relaxation") if result.stopped_by == "finished" else None
+    return result.details.get("relaxation") if is_solved(result) else None

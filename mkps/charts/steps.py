@@ -5,6 +5,8 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import plotly.graph_objects as go
 
+from mkps.charts.bars import FIXED_LEGEND, add_legend, solid
+from mkps.charts.plan import stacked_loads
 from mkps.charts.theme import (
     ACCENT,
     FAINT,
@@ -18,10 +20,13 @@ from mkps.charts.theme import (
     rows_height,
     tick,
 )
-from mkps.model.amounts import amount
+from mkps.model.amounts import Ints, amount
 from mkps.model.instance import Instance
+from mkps.wording.words import words_of
 
-_MOST_LABELLED = 5  # boxes in a row
+_MOST_LABELLED = 5  # boxes in a row that have room for their y as well as their name
+_MOST_NAMED = 12
+_MOST_IN_LEGEND = 16
 _RUNGS = {
     "bound": ("Upper bound", NEUTRAL, "triangle-left"),
     "guess": ("Not a bound", method_color("ehm"), "diamond"),
@@ -41,15 +46,15 @@ def shares_chart(instance: Instance, setups: Sequence[Mapping[str, float]]) -> g
     palette = family_colors(instance)
     figure = new_figure(
         height=rows_height(len(setups)),
-        x_title="Families with y above 0; a full box is y = 1",
+        x_title=words_of(instance).say("Families with y above 0; a full box is y = 1"),
         xaxis={"dtick": 1 if max(slots, default=0) < 20 else None, "range": [0, max(slots, default=0) + 1]},
         yaxis=name_axis(instance.knapsacks, reverse=True),
         barmode="overlay",
-        showlegend=False,
         margin_t=8,
+        **FIXED_LEGEND,
     )
     width = 0.96
-    place = {"orientation": "h", "y": rows, "base": slots}
+    place = {"orientation": "h", "y": rows, "base": slots, "showlegend": False}
     colors = [palette[instance.family_index(name)] for name in names]
     figure.add_bar(
         **place, x=np.multiply(shares, width), marker={"color": colors, "opacity": 0.45}, hoverinfo="skip"
@@ -61,11 +66,45 @@ def shares_chart(instance: Instance, setups: Sequence[Mapping[str, float]]) -> g
         hovertext=[f"<b>{escape(name)}</b><br>y = {y:.4g}" for name, y in zip(names, shares, strict=True)],
         hoverinfo="text",
     )
-    if max(slots, default=0) < _MOST_LABELLED:
+    widest = max(slots, default=0)
+    if widest < _MOST_NAMED:
         # Unlike a bar's own text, this takes the page's colour, and so reads in the dark too.
-        labels = [f"{tick(name)}, y = {y:.2g}" for name, y in zip(names, shares, strict=True)]
-        figure.add_scatter(x=np.add(slots, width / 2), y=rows, mode="text", text=labels, hoverinfo="skip")
+        labels = [
+            f"{tick(name)}, y = {y:.2g}" if widest < _MOST_LABELLED else tick(name)
+            for name, y in zip(names, shares, strict=True)
+        ]
+        figure.add_scatter(
+            x=np.add(slots, width / 2), y=rows, mode="text", text=labels, hoverinfo="skip", showlegend=False
+        )
+    if widest >= _MOST_LABELLED:
+        _add_families(figure, instance, np.array([instance.family_index(name) for name in names]))
     return figure
+
+
+def relaxed_chart(instance: Instance, relaxed_weights: Sequence[Mapping[str, float]]) -> go.Figure:
+    """How a solution of RP loads each knapsack, from the weight that it gives each family there."""
+    weights, set_up = np.zeros((2, len(instance.families), len(instance.knapsacks)))
+    for t, families in enumerate(relaxed_weights):
+        for name, weight in families.items():
+            weights[instance.family_index(name), t], set_up[instance.family_index(name), t] = weight, 1
+    setups = instance.units.weight_scale.values(instance.units.setup_weight_in) * set_up
+    is_book = bool(instance.periods)
+    figure = stacked_loads(instance, weights, setups, legend=is_book or len(instance.knapsacks) <= 2)
+    if is_book:  # its batches are often too short for a name
+        figure.data = [trace for trace in figure.data if trace.name != "Orders" or trace.showlegend is False]
+        _add_families(figure, instance, np.nonzero(set_up)[0])
+    return figure
+
+
+def _add_families(figure: go.Figure, instance: Instance, families: Ints) -> None:
+    """A legend of these families' colours, or where they are too many, of how to tell them."""
+    palette, shown = family_colors(instance), np.unique(families).tolist()
+    if len(shown) <= _MOST_IN_LEGEND:
+        add_legend(figure, [(tick(instance.families[i]), solid(palette[i])) for i in shown])
+    else:
+        add_legend(
+            figure, [(words_of(instance).say("Coloured by family; point for its name"), solid(palette[0]))]
+        )
 
 
 def ladder_chart(rungs: Sequence[tuple[str, float, str]]) -> go.Figure:

@@ -7,9 +7,9 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from mkps.analysis.walkthrough import Walkthrough, walk_through
-from mkps.charts.plan import plan_chart, stacked_loads
-from mkps.charts.steps import ladder_chart, shares_chart
+from mkps.analysis.walkthrough import Walkthrough, is_solved, walk_through
+from mkps.charts.plan import plan_chart
+from mkps.charts.steps import ladder_chart, relaxed_chart, shares_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn import formulas
 from mkps.dashboard.learn.cases import pick_case, work_out
@@ -19,13 +19,20 @@ from mkps.errors import listed
 from mkps.methods.registry import method_name
 from mkps.model.amounts import amount
 from mkps.model.result import Result
+from mkps.model.starts import start_text
 from mkps.model.worth import goal_of
+from mkps.wording.words import words_of
 
 _NOT_REACHED = (
     "The run did not get this far: time ran out, the model is too large, or the limits and your rules leave "
     "no solution."
 )
 _WITHOUT_MARGINS = {"work": "the work it places", "cost": "its cost, negated", "time": "its time, negated"}
+_PARTIAL_LPS = {
+    "shortlist": "The whole LP would take too long, so it was solved on a shortlist of each order's places.",
+    "estimate": "The LP was not solved in the time, so these values of y are an estimate from another relaxation.",
+}
+_BOOK_HEIGHT = 520  # an order book's charts have many rows, and a legend
 _SOLVES = 200  # HM and EHM can take as long as so many exact solves
 
 
@@ -63,14 +70,14 @@ def _fractional(walk: Walkthrough) -> None:
     st.subheader("EHM starts by letting everything be a fraction", anchor=False)
     st.latex(formulas.LP)
     details = walk.ehm.details
-    if details.get("lp_value") is None:
+    if details.get("lp_setups") is None:
         st.info(_NOT_REACHED)
         return
-    st.markdown(
-        "This linear programme (LP) is quick to solve, and may pay half a setup to run half a family. It "
-        f"earns **{amount(details['lp_value'])}**. No real plan earns more: the LP could choose that one too."
-    )
-    project(shares_chart(walk.best.plan.instance, details["lp_setups"]), "lp-shares", 260)
+    outcome = _PARTIAL_LPS.get(details.get("lp_source", ""), "")
+    if details["lp_value"] is not None:
+        outcome = f"It earns **{amount(details['lp_value'])}**. No real plan earns more: it could choose that too."
+    st.markdown(f"This linear programme (LP) may pay half a setup to run half a family. {outcome}")
+    project(shares_chart(walk.best.plan.instance, details["lp_setups"]), "lp-shares", _height(walk, 260))
 
 
 def _limits(walk: Walkthrough) -> None:
@@ -79,14 +86,14 @@ def _limits(walk: Walkthrough) -> None:
     if (limits := walk.ehm.details.get("family_limits")) is None:
         st.info(_NOT_REACHED)
         return
-    best = "the best plan" if walk.best.status == "optimal" else "the best plan found"
+    best, say = f"the {_best_name(walk)}", words_of(walk.best.plan.instance).say
     table = {
-        "Knapsack": walk.best.plan.instance.knapsacks,
-        "Families in the LP": [", ".join(shares) for shares in walk.ehm.details["lp_setups"]],
+        say("Knapsack"): walk.best.plan.instance.knapsacks,
+        say("Families in the LP"): [", ".join(shares) for shares in walk.ehm.details["lp_setups"]],
         "Limit d": limits,
-        f"Families in {best}": walk.families_in_best,
+        say(f"Families in {best}"): walk.families_in_best,
     }
-    project_table(pd.DataFrame(table), 220)
+    project_table(pd.DataFrame(table), _height(walk, 220))
     if np.greater(walk.families_in_best, limits).any():
         st.warning(f"The limits are a guess, and here they rule out {best}, which needs more families.")
     else:
@@ -96,19 +103,16 @@ def _limits(walk: Walkthrough) -> None:
 def _relaxed(walk: Walkthrough) -> None:
     st.subheader("Make the setups whole, and let only the orders be cut", anchor=False)
     instance = walk.best.plan.instance
+    _explain_crossing(walk)
     for result in _side_by_side(walk, "relaxed_weights"):
         st.markdown(f"${formulas.RP if result is walk.hm else formulas.RP_V}$")
-        weights, set_up = np.zeros((2, len(instance.families), len(instance.knapsacks)))
-        for t, families in enumerate(result.details["relaxed_weights"]):
-            for name, weight in families.items():
-                weights[instance.family_index(name), t], set_up[instance.family_index(name), t] = weight, 1
-        st.markdown(f"With cut orders it earns **{amount(result.details['relaxation'])}**.")
-        setups = instance.units.weight_scale.values(instance.units.setup_weight_in) * set_up
-        project(
-            stacked_loads(instance, weights, setups, legend=len(instance.knapsacks) <= 2),
-            f"relaxed-{result.method}",
-            210,
-        )
+        earns = f"**{amount(result.details['relaxation'])}**"
+        if is_solved(result):
+            st.markdown(f"With cut orders it earns {earns}.")
+        else:
+            st.markdown(f"**Not solved.** The best solution found so far earns {earns} with cut orders.")
+        chart = relaxed_chart(instance, result.details["relaxed_weights"])
+        project(chart, f"relaxed-{result.method}", _height(walk, 210))
     st.markdown(
         "This is the relaxed problem, RP; with EHM's limits it is called RP-V. An order that is cut to fit "
         "cannot really be run, so only the setups $y$ are kept."
@@ -122,14 +126,16 @@ def _residual(walk: Walkthrough) -> None:
     for result in _side_by_side(walk, "residual_capacities"):
         residual = np.array(result.details["residual_capacities"])
         table = {
-            "Knapsack": instance.knapsacks,
-            "Families": [", ".join(names) or "none" for names in result.details["relaxed_setups"]],
+            words_of(instance).say("Knapsack"): instance.knapsacks,
+            words_of(instance).say("Families"): [
+                ", ".join(names) or "none" for names in result.details["relaxed_setups"]
+            ],
             "Capacity − setups = r′": [
                 f"{amount(capacity)} − {amount(capacity - left)} = {amount(left)}"
                 for capacity, left in zip(instance.capacity, residual, strict=True)
             ],
         }
-        project_table(pd.DataFrame(table), 170)
+        project_table(pd.DataFrame(table), _height(walk, 170))
     st.markdown(
         "The residual capacity $r'_t$ is filled with whole orders of those families. That is a plain 0-1 "
         "knapsack problem, and is solved exactly."
@@ -139,15 +145,15 @@ def _residual(walk: Walkthrough) -> None:
 def _plans(walk: Walkthrough) -> None:
     st.subheader("Whole orders may leave gaps that cut orders filled", anchor=False)
     for result in _side_by_side(walk):
-        promised = result.details.get("relaxation")
+        promised = result.details.get("relaxation") if is_solved(result) else None
         earns = f"The plan earns **{amount(result.objective)}**"
         earns += "." if promised is None else f", against {amount(promised)} with cut orders."
         if result.details.get("greedy"):
             earns += " It is a greedy one, as the method found none better."
-        st.markdown(earns)
+        st.markdown(f"{earns} {start_text(result.plan, result.details)}")
         if dropped := result.details.get("dropped_families"):
             st.markdown(f"Closed again, for not paying their setup: {plain(listed(dropped))}.")
-        project(plan_chart(result.plan), f"plan-{result.method}", 250)
+        project(plan_chart(result.plan), f"plan-{result.method}", _height(walk, 250))
 
 
 def _ladder(walk: Walkthrough) -> None:
@@ -161,6 +167,9 @@ def _ladder(walk: Walkthrough) -> None:
             "The more freedom a model has, the more it earns. The LP cuts setups and orders, RP only "
             "orders, and a plan nothing. RP-V has no fixed place, as its limits can forbid the best plan."
         )
+        shown = {rung.name for rung in walk.ladder}
+        if missing := [name for name in ("LP", "RP", "RP-V") if name not in shown]:
+            st.info(f"Left out, as they were not solved in whole: {listed(missing)}.")
         if walk.limits_cut_optimum:
             st.warning(
                 "Here RP-V lies **below** the optimum, which proves that no optimal plan keeps the limits."
@@ -170,9 +179,33 @@ def _ladder(walk: Walkthrough) -> None:
 
 
 def _best(walk: Walkthrough) -> None:
-    best = "optimum" if walk.best.status == "optimal" else "best plan found"
+    best = (
+        "optimum"
+        if walk.best.status == "optimal"
+        else "plan found"
+        if walk.best_is_beaten
+        else "best plan found"
+    )
     st.subheader(f"The {best}, by the exact method, earns {amount(walk.best.objective)}", anchor=False)
-    project(plan_chart(walk.best.plan), "plan-best", 380)
+    project(plan_chart(walk.best.plan), "plan-best", _height(walk, 380))
+
+
+def _best_name(walk: Walkthrough) -> str:
+    if walk.best.status == "optimal":
+        return "best plan"
+    return "exact method's plan" if walk.best_is_beaten else "best plan found"
+
+
+def _explain_crossing(walk: Walkthrough) -> None:
+    if walk.relaxations_cross:
+        st.info(
+            "RP-V shows more than RP only because RP is not solved: HM's solver ended before it reached a solution "
+            "as good as EHM's. Every solution of RP-V is one of RP too, so RP's optimum is at least as high."
+        )
+
+
+def _height(walk: Walkthrough, usual: int) -> int:
+    return _BOOK_HEIGHT if walk.best.plan.instance.periods else usual
 
 
 def _outcome(walk: Walkthrough) -> str:
