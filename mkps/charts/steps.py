@@ -24,8 +24,7 @@ from mkps.model.amounts import Ints, amount
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
 
-_MOST_LABELLED = 5  # boxes in a row that have room for their y as well as their name
-_MOST_NAMED = 12
+_LETTERS_IN_ROW = 110
 _MOST_IN_LEGEND = 16
 _RUNGS = {
     "bound": ("Upper bound", NEUTRAL, "triangle-left"),
@@ -66,17 +65,13 @@ def shares_chart(instance: Instance, setups: Sequence[Mapping[str, float]]) -> g
         hovertext=[f"<b>{escape(name)}</b><br>y = {y:.4g}" for name, y in zip(names, shares, strict=True)],
         hoverinfo="text",
     )
-    widest = max(slots, default=0)
-    if widest < _MOST_NAMED:
-        # Unlike a bar's own text, this takes the page's colour, and so reads in the dark too.
-        labels = [
-            f"{tick(name)}, y = {y:.2g}" if widest < _MOST_LABELLED else tick(name)
-            for name, y in zip(names, shares, strict=True)
-        ]
-        figure.add_scatter(
-            x=np.add(slots, width / 2), y=rows, mode="text", text=labels, hoverinfo="skip", showlegend=False
-        )
-    if widest >= _MOST_LABELLED:
+    letters = _LETTERS_IN_ROW // (max(slots, default=0) + 1)
+    labels = [_box_label(name, y, letters) for name, y in zip(names, shares, strict=True)]
+    # Unlike a bar's own text, this takes the page's colour, and so reads in the dark too.
+    figure.add_scatter(
+        x=np.add(slots, width / 2), y=rows, mode="text", text=labels, hoverinfo="skip", showlegend=False
+    )
+    if not all(labels):
         _add_families(figure, instance, np.array([instance.family_index(name) for name in names]))
     return figure
 
@@ -94,6 +89,14 @@ def relaxed_chart(instance: Instance, relaxed_weights: Sequence[Mapping[str, flo
         figure.data = [trace for trace in figure.data if trace.name != "Orders" or trace.showlegend is False]
         _add_families(figure, instance, np.nonzero(set_up)[0])
     return figure
+
+
+def _box_label(name: str, y: float, letters: int) -> str:
+    """The name with its y, or alone, or nothing, whichever fits."""
+    share = f", y = {y:.2g}"
+    if len(name) + len(share) <= letters:
+        return tick(name) + share
+    return tick(name) if len(name) <= letters else ""
 
 
 def _add_families(figure: go.Figure, instance: Instance, families: Ints) -> None:

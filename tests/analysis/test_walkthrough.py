@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -35,3 +37,12 @@ def test_the_limits_of_another_sample_lead_to_a_better_plan_than_hms():
     assert walk.ehm.objective > walk.hm.objective
     assert walk.limits_help
     assert not walk.limits_cut_optimum
+
+
+def test_an_unsolved_rp_below_rp_v_is_noticed_and_has_no_rung():
+    walk = walk_through(load_sample("limits-help"))
+    assert not walk.relaxations_cross
+    details = walk.hm.details | {"relaxation": walk.ehm.details["relaxation"] - 1}
+    cut_short = replace(walk, hm=replace(walk.hm, stopped_by="time_limit", details=details))
+    assert cut_short.relaxations_cross and not cut_short.limits_help
+    assert "RP" not in [rung.name for rung in cut_short.ladder]
