@@ -22,7 +22,7 @@ def start_text(plan: Plan, details: Mapping[str, Any]) -> str:
         return ""
     began, gain = f"The method started from {_LABELS[start]}", details.get("own_gain")
     if start == "setups":
-        began += ", and its own steps filled them with orders."
+        began += ", and filled them by its own steps and a short annealing."
         if gain is None:
             return f"{began} Its solver found no better setups."
         return f"{began} Its solver then improved that plan {_by(gain, details)}."

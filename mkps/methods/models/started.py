@@ -39,7 +39,7 @@ def steps_for(run: Run, on_the_way: OnTheWay) -> Steps:
         and isinstance(run.engine, LagrangianEngine)
     ):
         pairs = len(run.engine.root.pairs.order)
-        if FEWEST_PAIRS <= pairs <= 2 * setups.MOST_VARIABLES:
+        if FEWEST_PAIRS <= pairs <= 2 * setups.MOST_VARIABLES and not run.gap_closed:
             return StartedSteps(run, on_the_way, run.engine)
     return Steps(run, on_the_way)
 
