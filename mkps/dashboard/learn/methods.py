@@ -75,7 +75,9 @@ def _fractional(walk: Walkthrough) -> None:
         return
     outcome = _PARTIAL_LPS.get(details.get("lp_source", ""), "")
     if details["lp_value"] is not None:
-        outcome = f"It earns **{amount(details['lp_value'])}**. No real plan earns more: it could choose that too."
+        outcome = (
+            f"It earns **{amount(details['lp_value'])}**. No real plan earns more: it could choose that too."
+        )
     st.markdown(f"This linear programme (LP) may pay half a setup to run half a family. {outcome}")
     project(shares_chart(walk.best.plan.instance, details["lp_setups"]), "lp-shares", _height(walk, 260))
 
@@ -150,6 +152,8 @@ def _plans(walk: Walkthrough) -> None:
         earns += "." if promised is None else f", against {amount(promised)} with cut orders."
         if result.details.get("greedy"):
             earns += " It is a greedy one, as the method found none better."
+        if _has_other_setups(result):
+            earns += " It comes from other setups than those of step 4, which earned less with whole orders."
         st.markdown(f"{earns} {start_text(result.plan, result.details)}")
         if dropped := result.details.get("dropped_families"):
             st.markdown(f"Closed again, for not paying their setup: {plain(listed(dropped))}.")
@@ -169,7 +173,7 @@ def _ladder(walk: Walkthrough) -> None:
         )
         shown = {rung.name for rung in walk.ladder}
         if missing := [name for name in ("LP", "RP", "RP-V") if name not in shown]:
-            st.info(f"Left out, as they were not solved in whole: {listed(missing)}.")
+            st.info(f"Not solved in whole, and so left out: {listed(missing)}.")
         if walk.limits_cut_optimum:
             st.warning(
                 "Here RP-V lies **below** the optimum, which proves that no optimal plan keeps the limits."
@@ -202,6 +206,14 @@ def _explain_crossing(walk: Walkthrough) -> None:
             "RP-V shows more than RP only because RP is not solved: HM's solver ended before it reached a solution "
             "as good as EHM's. Every solution of RP-V is one of RP too, so RP's optimum is at least as high."
         )
+
+
+def _has_other_setups(result: Result) -> bool:
+    """Whether the best plan that a run saw has setups that its best relaxed solution lacks."""
+    chosen, names = result.details.get("relaxed_setups"), result.plan.instance.families
+    if not chosen or result.details.get("greedy"):
+        return False
+    return any(names[i] not in chosen[t] for i, t in np.argwhere(result.plan.setups))
 
 
 def _height(walk: Walkthrough, usual: int) -> int:
