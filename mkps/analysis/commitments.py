@@ -8,12 +8,12 @@ import numpy as np
 
 from mkps.analysis.budget import Budget, with_plan
 from mkps.analysis.matching import EarlierPlan, match
-from mkps.book.origins import Origins, whole_order_names
 from mkps.book.source import own_rules, with_rules_that_apply
 from mkps.errors import InputError, RuleConflict, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import committed_orders, frozen_knapsacks
 from mkps.model.instance import Instance
+from mkps.model.origins import Origins, whole_order_names
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result
 from mkps.model.rules import Rule, RuleKind
@@ -145,7 +145,7 @@ def _rules(kind: RuleKind, instance: Instance, places: Ints) -> list[Rule]:
         parts = list(group)
         names = {j: instance.orders[j] for j in parts}
         if len(set(places[parts].tolist())) == 1:
-            names = {parts[0]: origins.orders[parts[0]].name}
+            names = {parts[0]: origins.names[parts[0]]}
         for j, name in names.items():
             if places[j] != NOWHERE:
                 knapsack = instance.knapsacks[places[j]] if kind == "keep" else None

@@ -7,11 +7,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkps.book.lots import spread
-from mkps.book.origins import Origins, has_lots, whole_order_names
 from mkps.errors import InputError
 from mkps.model.amounts import Flags, Ints
 from mkps.model.instance import Instance, order_keys
 from mkps.model.limits import MAX_VALUE
+from mkps.model.origins import Origins, has_lots, whole_order_names
 from mkps.model.plan import NOWHERE, Plan
 
 Placements = Iterable[tuple[str, str, str]]  # (knapsack, family, order), as a plan iterates
@@ -115,8 +115,8 @@ def _match_quantities(quantities: Quantities, instance: Instance) -> EarlierPlan
     Where the order has become smaller, its earliest pieces are the ones that are gone.
     """
     origins, parts_of = Origins(instance), defaultdict(list)
-    for j, (i, order) in enumerate(zip(instance.family_of.tolist(), origins.orders, strict=True)):
-        parts_of[instance.families[i], order.name].append(j)
+    for j, (i, order) in enumerate(zip(instance.family_of.tolist(), origins.names, strict=True)):
+        parts_of[instance.families[i], order].append(j)
     step = dict(zip(instance.knapsacks, origins.step.tolist(), strict=True))
     knapsacks: list[str | None] = [None] * len(instance.orders)
     for key in quantities.keys() & parts_of.keys():
@@ -152,9 +152,9 @@ def _quantities(planned: dict[tuple[str, str], str], instance: Instance) -> Quan
     origins = Origins(instance)
     made: Quantities = defaultdict(lambda: defaultdict(float))
     pieces = np.nan_to_num(origins.quantity, nan=1).tolist()
-    for key, order, quantity in zip(order_keys(instance), origins.orders, pieces, strict=True):
+    for key, order, quantity in zip(order_keys(instance), origins.names, pieces, strict=True):
         if key in planned:
-            made[key[0], order.name][planned[key]] += quantity
+            made[key[0], order][planned[key]] += quantity
     return made
 
 

@@ -14,13 +14,13 @@ from mkps.analysis.commitments import first_periods, with_lot_commitments, witho
 from mkps.analysis.matching import EarlierPlan, match
 from mkps.book import Availability, Order, OrderBook
 from mkps.book.dates import parse
-from mkps.book.origins import Origins, whole_order_names
 from mkps.book.source import source_book, with_rules_that_apply
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance, order_keys
+from mkps.model.origins import Origins, whole_order_names
 from mkps.model.plan import Plan
 from mkps.model.timetable import timetable_of
 from mkps.wording.words import words_of
@@ -52,9 +52,9 @@ def lists_what_is_open(instance: Instance, current: Plan | Sequence[Sequence[Any
 
 def _pieces(instance: Instance) -> dict[tuple[str, str], float]:
     """The quantity of each whole order, by family and name, and 0 for one without and for a single lot."""
-    keys = order_keys(instance)
-    wholes = zip(keys, Origins(instance).orders, strict=True)
-    return dict.fromkeys(keys, 0.0) | {(key[0], order.name): order.quantity or 0 for key, order in wholes}
+    keys, origins = order_keys(instance), Origins(instance)
+    wholes = zip(keys, origins.names, origins.cells("quantity"), strict=True)
+    return dict.fromkeys(keys, 0.0) | {(key[0], name): quantity or 0 for key, name, quantity in wholes}
 
 
 def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) -> Rolled:
@@ -100,15 +100,13 @@ def naming(lead: str, orders: Sequence[str]) -> str:
 
 def _made_orders(origins: Origins, done: Flags) -> list[str]:
     """The names of the orders that are made, with the pieces of those that are made in part."""
-    in_part, pieces = (
-        origins.any_part(~done),
-        np.bincount(origins.whole, np.nan_to_num(origins.quantity) * done),
-    )
-    names = {}
+    in_part = origins.any_part(~done)
+    pieces = np.bincount(origins.whole, np.nan_to_num(origins.quantity) * done)
+    names, ordered = {}, origins.cells("quantity")
     for j in np.flatnonzero(done).tolist():
-        order, whole = origins.orders[j], origins.whole[j]
-        share = f" ({pieces[whole]:,.10g} of {order.quantity:,.10g} pieces)" if in_part[whole] else ""
-        names[whole] = order.name + share
+        whole = origins.whole[j]
+        share = f" ({pieces[whole]:,.10g} of {ordered[j]:,.10g} pieces)" if in_part[whole] else ""
+        names[whole] = origins.names[j] + share
     return list(names.values())
 
 

@@ -7,9 +7,9 @@ import numpy as np
 
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.matching import EarlierPlan, match
-from mkps.book.origins import Origins
 from mkps.model.frames import frame
 from mkps.model.instance import Instance, order_keys
+from mkps.model.origins import Origins
 from mkps.model.plan import NOWHERE, Plan
 from mkps.model.worth import goal_of, worth
 from mkps.wording.words import words_of
@@ -82,11 +82,9 @@ def order_remarks(plan: Plan) -> dict[tuple[str, str], str]:
     late, words, keys = origins.lateness(plan.assignment), words_of(instance), order_keys(instance)
     in_part = (origins.any_part(placed) & origins.any_part(~placed))[origins.whole]
     pieces = np.bincount(origins.whole, np.nan_to_num(origins.quantity) * placed)[origins.whole]
-    remarks = {}
+    remarks, ordered = {}, origins.cells("quantity")
     for j in np.flatnonzero(in_part | (late > 0)).tolist():
-        said = (
-            [f"{pieces[j]:,.10g} of {origins.orders[j].quantity:,.10g} pieces placed"] if in_part[j] else []
-        )
+        said = [f"{pieces[j]:,.10g} of {ordered[j]:,.10g} pieces placed"] if in_part[j] else []
         if late[j]:
             said.append(f"{words.count(int(late[j]), 'period')} late")
         remarks[keys[j]] = ", ".join(said)

@@ -5,7 +5,7 @@ from functools import cached_property
 import numpy as np
 
 from mkps.book.goal import work_goal
-from mkps.book.horizon import NO_DATE, Horizon
+from mkps.book.horizon import Horizon
 from mkps.book.lots import split
 from mkps.book.model import OrderBook
 from mkps.book.not_planned import NOT_PLANNED, not_planned
@@ -15,8 +15,8 @@ from mkps.model.amounts import Flags, Floats, Ints, row_blocks
 from mkps.model.goal import Goal
 from mkps.model.instance import Instance, order_keys
 from mkps.model.limits import check_size
+from mkps.model.origins import NO_DATE, Origins
 from mkps.model.rules import Rule
-from mkps.model.whole_orders import WholeOrders
 from mkps.wording.findings import Finding, Remedy
 
 
@@ -159,7 +159,7 @@ class Compilation:
             for name in parts_of.get((rule.family, rule.order), [rule.order])
         ]
 
-    def fill_in(self, orders: WholeOrders) -> None:
+    def fill_in(self, orders: Origins) -> None:
         """Gives the orders of an instance that came from this book what the book says of them."""
         part = self.parts_in(orders.instance)
         known, part = part >= 0, part[part >= 0]

@@ -14,7 +14,7 @@ from mkps.book.working_hours import downtime_of, has_shifts, regular_shifts, spr
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Ints
 from mkps.model.limits import MAX_KNAPSACKS
-from mkps.model.whole_orders import NO_DATE as NO_DATE
+from mkps.model.origins import NO_DATE
 from mkps.wording.findings import Finding, Remedy
 
 if TYPE_CHECKING:

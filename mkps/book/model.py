@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
-from mkps.book.choices import CHOICES, STORED_CHOICES, Choices  # noqa: F401
+from mkps.book.choices import STORED_CHOICES, Choices
 from mkps.book.columns import Table
 from mkps.book.tables import (
     Availability,

@@ -21,9 +21,10 @@ from mkps.charts.theme import (
     new_figure,
     rows_height,
 )
-from mkps.model.amounts import Floats, amount
+from mkps.model.amounts import Floats
 from mkps.model.comparison import Comparison
 from mkps.model.result import Result
+from mkps.wording.numbers import amount
 from mkps.wording.words import capitalized
 
 _PHASE_COLORS = ("#8a919e", "#5b8fc7", "#58b0a0", "#d9b44a", "#c9805e", "#9c85c9", "#7fae5c", "#cf7f9f")

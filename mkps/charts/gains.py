@@ -6,7 +6,7 @@ from typing import NamedTuple
 import plotly.graph_objects as go
 
 from mkps.charts.theme import ACCENT, GAIN, LOSS, NEUTRAL, escape, label_rows, name_axis, new_figure, tick
-from mkps.model.amounts import amount
+from mkps.wording.numbers import amount
 
 _CURVE_COLORS = (ACCENT, "#e8902a", GAIN, "#9a6fdc", LOSS, "#3fb8d4")
 _CURVE_SYMBOLS = ("circle", "square", "diamond", "triangle-up", "pentagon", "star")

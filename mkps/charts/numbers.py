@@ -1,6 +1,6 @@
 """Shares, durations and counts as people read them, in charts and on pages."""
 
-from mkps.model.amounts import significant_text
+from mkps.wording.numbers import significant_text
 
 
 def percent(fraction: float) -> str:

@@ -6,16 +6,17 @@ from typing import NamedTuple
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.book.origins import Origins, has_lots
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
 from mkps.charts.numbers import counted, percent
 from mkps.charts.period_plan import period_plan_chart
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
 from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
-from mkps.model.amounts import Floats, Ints, amount
+from mkps.model.amounts import Floats, Ints
 from mkps.model.instance import Instance
+from mkps.model.origins import Origins, has_lots
 from mkps.model.plan import Plan
 from mkps.model.worth import goal_of
+from mkps.wording.numbers import amount
 from mkps.wording.words import words_of
 
 _MOST_FAMILY_ROWS = 45

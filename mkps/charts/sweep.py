@@ -7,8 +7,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, new_figure
-from mkps.model.amounts import amount
 from mkps.model.plan import Plan
+from mkps.wording.numbers import amount
 
 _ORANGE = "#e8902a"
 

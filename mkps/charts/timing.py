@@ -7,8 +7,9 @@ import plotly.graph_objects as go
 
 from mkps.charts.bars import FIXED_LEGEND
 from mkps.charts.theme import ACCENT, FAINT, GAIN, LOSS, NEUTRAL, escape, name_axis, new_figure
-from mkps.model.amounts import Ints, amount
+from mkps.model.amounts import Ints
 from mkps.model.plan import Plan
+from mkps.wording.numbers import amount
 
 _TIMINGS = {"Early": (-1, ACCENT), "On time": (0, GAIN), "Late": (1, LOSS)}
 _LANE = 0.19  # between the orders of a family, as a share of its row

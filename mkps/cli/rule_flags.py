@@ -3,9 +3,9 @@
 import argparse
 from collections.abc import Iterator
 
-from mkps.book.origins import has_lots, whole_order_names
 from mkps.errors import InputError, listed
 from mkps.model.instance import Instance
+from mkps.model.origins import has_lots, whole_order_names
 from mkps.model.rules import Rule, RuleKind
 
 

@@ -11,8 +11,8 @@ from mkps.methods.settings import Settings
 from mkps.model.amounts import Flags, Ints
 from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.instance import Instance
+from mkps.model.origins import Origins
 from mkps.model.plan import Plan
-from mkps.model.whole_orders import WholeOrders
 
 _ORDERS_AT_ONCE = 256
 
@@ -45,7 +45,7 @@ def with_gaps_filled(plan: Plan) -> Plan:
 class _Gaps:
     def __init__(self, plan: Plan) -> None:
         self._instance, self.assignment = plan.instance, plan.assignment.copy()
-        self._dates, self._pinned = WholeOrders(plan.instance), CompiledRules(plan.instance).pinned
+        self._dates, self._pinned = Origins(plan.instance), CompiledRules(plan.instance).pinned
         self._eligible: Flags | None = None
 
     def fill(self) -> bool:

@@ -12,7 +12,6 @@ from numpy.typing import NDArray
 from mkps.errors import InputError
 from mkps.model.limits import MAX_DECIMALS
 from mkps.wording.numbers import amount as amount
-from mkps.wording.numbers import significant_text as significant_text
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

@@ -7,7 +7,7 @@ import numpy as np
 from mkps.errors import listed
 from mkps.model.commitments import committed_orders, frozen_knapsacks
 from mkps.model.instance import Instance
-from mkps.model.whole_orders import WholeOrders
+from mkps.model.origins import Origins
 from mkps.wording.words import words_of
 
 
@@ -22,7 +22,7 @@ def commitments_of(instance: Instance) -> Commitments:
     """For a book, pass ``book.compile()``."""
     if not any(rule.is_commitment for rule in instance.rules):
         return Commitments({}, (), (), "")
-    origins, words, frozen = WholeOrders(instance), words_of(instance), dict[str, list[str]]()
+    origins, words, frozen = Origins(instance), words_of(instance), dict[str, list[str]]()
     for t in sorted(np.flatnonzero(frozen_knapsacks(instance)).tolist(), key=origins.step.__getitem__):
         frozen.setdefault((instance.periods or instance.knapsacks)[t], []).append(instance.knapsacks[t])
     promised, kept = (

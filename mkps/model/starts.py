@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import Any, Literal
 
-from mkps.model.amounts import amount
 from mkps.model.plan import Plan
+from mkps.wording.numbers import amount
 
 Start = Literal["greedy", "given", "setups", "search"]
 _LABELS: dict[Start, str] = {

@@ -14,8 +14,8 @@ from mkps.model.amounts import Floats, Ints
 from mkps.model.evaluation import Evaluation
 from mkps.model.goal import GoalKind, most_setup_spending
 from mkps.model.instance import Instance
+from mkps.model.origins import Origins
 from mkps.model.plan import NOWHERE, Plan
-from mkps.model.whole_orders import WholeOrders
 from mkps.wording.words import Words, words_of
 
 
@@ -64,7 +64,7 @@ def goal_of(instance: Instance) -> GoalKind:
 
 
 def worth(plan: Plan) -> Worth:
-    instance, goal, origins = plan.instance, plan.instance.goal, WholeOrders(plan.instance)
+    instance, goal, origins = plan.instance, plan.instance.goal, Origins(plan.instance)
     placed, money = plan.assignment != NOWHERE, instance.units.money_scale
     complete = ~origins.any_part(~placed)
     cost = None

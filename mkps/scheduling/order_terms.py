@@ -5,9 +5,10 @@ import numpy as np
 from mkps.book import OrderBook
 from mkps.book.dates import MINUTES_IN_DAY, minute_of, time_in
 from mkps.errors import listed
-from mkps.model.amounts import Flags, Floats, Ints, amount
+from mkps.model.amounts import Flags, Floats, Ints
 from mkps.scheduling.working_time import NEVER
 from mkps.wording.findings import Finding
+from mkps.wording.numbers import amount
 
 _DAYS_IN = {"day": 1, "week": 7, "month": 30}
 

@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from mkps.book.spans import Span
 from mkps.model.amounts import Flags, Ints
-from mkps.scheduling.working_time import Overtime, Span, WorkingTime
+from mkps.scheduling.working_time import Overtime, WorkingTime
 
 CANNOT = -1  # as a run time: the order cannot run there; as a changeover time: the pair is forbidden
 FREE, FIRST = -1, -2  # in ``follows``

@@ -3,12 +3,12 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
-from mkps.model.amounts import amount
 from mkps.model.frames import html, notebook
 from mkps.model.result import Progress, StoppedBy, relative_gap
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Score
 from mkps.scheduling.schedule import Schedule
+from mkps.wording.numbers import amount
 from mkps.wording.words import Words, words_from
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.spans import Span, merged, without  # noqa: F401
+from mkps.book.spans import Span, merged
 from mkps.model.amounts import Ints
 
 NEVER = 1 << 40  # later than any date

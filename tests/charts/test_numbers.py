@@ -1,7 +1,7 @@
 import pytest
 
 from mkps.charts.numbers import duration, percent
-from mkps.model.amounts import amount
+from mkps.wording.numbers import amount
 
 
 @pytest.mark.parametrize(

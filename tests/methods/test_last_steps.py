@@ -7,15 +7,15 @@ from benchmarks.hard_books import HardBook
 from mkps import Plan, solve
 from mkps.methods.last_steps import with_gaps_filled
 from mkps.methods.registry import METHODS
+from mkps.model.origins import Origins
 from mkps.model.plan import violations
-from mkps.model.whole_orders import WholeOrders
 from tests.methods.brute_force import case
 from tests.oracle import shop
 
 
 def single_gains(plan):
     """The rejected orders that would fit and pay, and the late ones that would fit sooner at no loss."""
-    instance, dates = plan.instance, WholeOrders(plan.instance)
+    instance, dates = plan.instance, Origins(plan.instance)
     late = dates.lateness(plan.assignment)
     for order in np.flatnonzero((plan.assignment == -1) | (late > 0)):
         for knapsack in range(len(instance.knapsacks)):

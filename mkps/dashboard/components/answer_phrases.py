@@ -9,9 +9,10 @@ from mkps.analysis.estimate import Estimate
 from mkps.analysis.phrases import doubt_text, proved_text, search_gain_text
 from mkps.dashboard.components.asking import use_result
 from mkps.dashboard.components.escaping import plain
-from mkps.model.amounts import Floats, amount
+from mkps.model.amounts import Floats
 from mkps.model.plan import Plan
 from mkps.model.result import Result
+from mkps.wording.numbers import amount
 
 _MOST_NAMED = 4
 

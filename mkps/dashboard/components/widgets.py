@@ -13,13 +13,13 @@ from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.remedies import for_page
 from mkps.methods.registry import method_name
-from mkps.model.amounts import amount
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.model.worth import worth
 from mkps.wording.goal_words import goal_words
+from mkps.wording.numbers import amount
 from mkps.wording.words import words_of
 
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}

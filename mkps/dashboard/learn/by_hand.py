@@ -12,11 +12,12 @@ from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.display import project
-from mkps.model.amounts import Ints, amount
+from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import NOWHERE, Placement
 from mkps.model.result import Result
 from mkps.solve import solve
+from mkps.wording.numbers import amount
 
 
 class _Card:

@@ -22,9 +22,9 @@ from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.learn.cases import pick_case, work_out
 from mkps.dashboard.learn.controls import OWN, choose_step, in_link
 from mkps.dashboard.learn.display import project
-from mkps.model.amounts import amount
 from mkps.model.plan import Plan
 from mkps.model.worth import goal_of
+from mkps.wording.numbers import amount
 
 _RANGES = (2, 4, 10)
 _SLIDER_STEPS = 200

@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from mkps.book.origins import Origins
 from mkps.charts.numbers import percent
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.escaping import plain
@@ -11,6 +10,7 @@ from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import NoPlanFound
 from mkps.model.instance import Instance
+from mkps.model.origins import Origins
 from mkps.model.worth import goal_of
 from mkps.wording.words import words_of
 

@@ -8,7 +8,6 @@ from mkps.analysis.matching import orders_named
 from mkps.analysis.phrases import outcome_text
 from mkps.analysis.tables import order_remarks
 from mkps.analysis.why_not import ForcedIn, KeptOut, why_not
-from mkps.book.origins import whole_order_names
 from mkps.dashboard.components.answer_phrases import names_in_markdown, show_certainty
 from mkps.dashboard.components.asking import ask
 from mkps.dashboard.components.escaping import plain
@@ -17,6 +16,7 @@ from mkps.dashboard.components.rules import pick_order
 from mkps.dashboard.runtime.session import remember
 from mkps.dashboard.what_if.answer import show_new_plans
 from mkps.dashboard.what_if.baseline import commitments
+from mkps.model.origins import whole_order_names
 from mkps.model.plan import NOWHERE, Plan
 from mkps.model.result import Result
 from mkps.wording.words import words_of

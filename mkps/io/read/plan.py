@@ -7,9 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.horizon import NO_DATE
 from mkps.book.lots import spread
-from mkps.book.origins import Origins
 from mkps.errors import listed, shorten
 from mkps.io.names import knapsack_key, name_in, name_key
 from mkps.io.read.findings import Log
@@ -17,6 +15,7 @@ from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.sources import Source
 from mkps.model.instance import Instance
+from mkps.model.origins import NO_DATE, Origins
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result, relative_gap
 from mkps.model.worth import bound_text, change_text, goal_of, proof_text
@@ -137,7 +136,7 @@ class _PlanNames:
         self._starts = np.searchsorted(self.origins.whole, np.arange(self.origins.count + 1))
         first = self._starts[:-1]
         self.family_of = instance.family_of[first]
-        self.order_names = [self.origins.orders[j].name for j in first] if instance.book else instance.orders
+        self.order_names = [self.origins.names[j] for j in first] if instance.book else instance.orders
         self._families = _Finder(instance.families, name_key)
         self._knapsacks = _Finder(instance.knapsacks, knapsack_key)
         self._orders_in: dict[str, _Finder] = {}

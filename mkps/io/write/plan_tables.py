@@ -10,14 +10,13 @@ from typing import Any
 import numpy as np
 
 from mkps.book.dates import typed_column
-from mkps.book.horizon import NO_DATE
-from mkps.book.origins import Origins
 from mkps.io.names import numbered_apart, tell_apart
 from mkps.io.write.reasons import reasons
 from mkps.model.amounts import Ints
 from mkps.model.commitments import committed_orders, has_commitments
 from mkps.model.evaluation import allowed_pairs
 from mkps.model.instance import Instance
+from mkps.model.origins import NO_DATE, Origins
 from mkps.model.plan import NOWHERE, Plan
 from mkps.model.worth import goal_of, order_costs, worth
 
@@ -133,24 +132,19 @@ def _places(instance: Instance, knapsacks: Ints) -> Columns:
 
 def _names(instance: Instance, rows: _JoinedLots) -> Columns:
     positions, families = rows.first.tolist(), [instance.families[i] for i in instance.family_of.tolist()]
-    table: Columns = {"family": [families[j] for j in positions]}
-    if instance.book is None:
-        return table | {"order": [instance.orders[j] for j in positions]}
-    orders = rows.origins.orders
-    table["order"] = [orders[j].name for j in positions]
-    if any(
-        order.product not in ("", family, order.name) for order, family in zip(orders, families, strict=True)
-    ):
-        table["product"] = [orders[j].product for j in positions]
+    names, products = rows.origins.names, rows.origins.cells("product", "")
+    table: Columns = {"family": [families[j] for j in positions], "order": [names[j] for j in positions]}
+    if any(product not in ("", *others) for product, *others in zip(products, families, names, strict=True)):
+        table["product"] = [products[j] for j in positions]
     if not np.isnan(rows.origins.quantity).all():
         table["quantity"] = rows.sums(rows.origins.quantity[rows.orders]).round(9).tolist()
     return table
 
 
 def _due(rows: _JoinedLots) -> Columns:
-    if rows.origins.instance.book is None or not any(order.due for order in rows.origins.orders):
+    if not any(dues := rows.origins.cells("due", "")):
         return {}
-    cells = typed_column([order.due for order in rows.origins.orders])
+    cells = typed_column(dues)
     return {"due": [cells[j] for j in rows.first.tolist()]}
 
 

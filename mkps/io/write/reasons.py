@@ -4,11 +4,10 @@ from typing import Any
 
 import numpy as np
 
-from mkps.book.horizon import NO_DATE
-from mkps.book.origins import Origins, has_lots
 from mkps.model.amounts import Flags, Ints, row_blocks
 from mkps.model.commitments import frozen_out
 from mkps.model.evaluation import allowed_pairs, fits_alone
+from mkps.model.origins import NO_DATE, Origins, has_lots
 from mkps.model.plan import Plan
 from mkps.model.worth import goal_of
 from mkps.wording.findings import Finding, Remedy

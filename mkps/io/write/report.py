@@ -17,11 +17,11 @@ from mkps.io.write.plan_tables import Columns, loads, rejected_orders
 from mkps.io.write.summary import Line, summary_lines
 from mkps.io.write.titles import ColumnTitle, Measure, column_titles, decimals_for
 from mkps.io.write.work_lists import orders_in_parts, with_place_once, work_lists
-from mkps.model.amounts import amount
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.wording.dates import short_time
+from mkps.wording.numbers import amount
 from mkps.wording.words import Words, words_of
 
 _MOST_ROWS = 2_000  # in one list: a browser cannot lay out hundreds of thousands

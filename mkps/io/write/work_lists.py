@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mkps.book.dates import day_text
-from mkps.book.origins import has_lots
 from mkps.io.names import name_key
 from mkps.io.write.plan_tables import Columns, accepted_orders, rejected_orders
 from mkps.io.write.titles import is_extra
 from mkps.model.instance import Instance
+from mkps.model.origins import has_lots
 from mkps.model.plan import Plan
 from mkps.model.timetable import timetable_of
 from mkps.wording.words import words_of

@@ -8,8 +8,8 @@ from mkps.methods.lagrangian.narrowing import holding, knapsacks_of
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.shifting import WORK_PER_MOVE, Shifter
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
+from mkps.model.origins import Origins
 from mkps.model.plan import NOWHERE, Plan
-from mkps.model.whole_orders import WholeOrders
 
 _SWEEPS, _MOST_WORK = 60, 40_000_000  # a proved plan should not be kept waiting
 _SECONDS_AFTER_LIMIT = 0.25
@@ -26,7 +26,7 @@ def with_fewer_changeovers(problem: PairProblem, root: Subproblem, plan: Plan, s
     """Each order earns what it did and is no later than it was, and no setup that costs money is added."""
     if SECONDS_PER_PAIR * len(root.pairs.order) > seconds + 1:
         return plan
-    instance, units, dates = plan.instance, plan.instance.units, WholeOrders(plan.instance)
+    instance, units, dates = plan.instance, plan.instance.units, Origins(plan.instance)
     order, there = root.pairs.order, knapsacks_of(problem, root)
     here, family = plan.assignment[order], instance.family_of[order]
     kept = (here != NOWHERE) & (units.profit[order, there] == units.profit[order, here])

@@ -3,7 +3,7 @@ import pytest
 from mkps.analysis.changes import scaled
 from mkps.dashboard.learn.methods import STEPS
 from mkps.io.samples import load_sample
-from mkps.model.amounts import amount
+from mkps.wording.numbers import amount
 from tests.analysis.cases import optimum, shop
 from tests.dashboard.driving import press, settle, space_of, texts, visit
 from tests.dashboard.examples import small_book

@@ -4,8 +4,8 @@ import pytest
 
 from mkps import Instance, Plan, Rule
 from mkps.book import Availability, Order
-from mkps.book.origins import work_due
 from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
+from mkps.model.work_due import work_due
 from tests.book.shop import ORDERS, ROUTING, WEEKS, plan_of, shop, without_margins
 
 

@@ -1,5 +1,7 @@
 """From the orders of any instance back to those that the planner knows: whole, with quantities and due dates."""
 
+from typing import Any
+
 import numpy as np
 
 from mkps.model.amounts import Flags, Floats, Ints
@@ -9,7 +11,7 @@ from mkps.model.instance import Instance
 NO_DATE = 1 << 40  # the step of a due date that was not given
 
 
-class WholeOrders:
+class Origins:
     """What the book says of each order of an instance. The parts of an order in lots share one ``whole``.
 
     They are matched by name, so the instance may have been changed since it was compiled. An order that is in
@@ -43,3 +45,18 @@ class WholeOrders:
     def any_part(self, flags: Flags) -> Flags:
         """For each whole order, whether the flag holds for one of its parts."""
         return np.bincount(self.whole, flags, self.count) > 0
+
+    def cells(self, field: str, default: Any = None) -> list[Any]:
+        """For each order, this field of its row in the book, or ``default`` if it has no row."""
+        rows = self.instance.book.orders if self.instance.book else ()
+        return [getattr(rows[row], field) if row >= 0 else default for row in self.row.tolist()]
+
+
+def has_lots(instance: Instance) -> bool:
+    """Whether the instance comes from a book whose orders may be made in lots."""
+    return instance.book is not None and instance.book.choices.lot is not None
+
+
+def whole_order_names(instance: Instance) -> list[str]:
+    """The name of each order or, for a part, that of its whole order."""
+    return Origins(instance).names

@@ -1,36 +1,12 @@
-"""From the orders of any instance back to the rows of its book, and to the work that is due in each period."""
+"""The work that is due in each period, and what a plan makes of it."""
 
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.tables import Order
 from mkps.model.amounts import Floats, Ints
-from mkps.model.instance import Instance
+from mkps.model.origins import NO_DATE, Origins
 from mkps.model.plan import NOWHERE, Plan
-from mkps.model.whole_orders import NO_DATE, WholeOrders
-
-
-class Origins(WholeOrders):
-    """An instance's whole orders, with their rows in the book."""
-
-    @cached_property
-    def orders(self) -> list[Order]:
-        """The book's row for each order of the instance."""
-        rows = self.instance.book.orders if self.instance.book else ()
-        pairs = zip(self.row.tolist(), self.instance.orders, strict=True)
-        return [rows[row] if row >= 0 else Order(name) for row, name in pairs]
-
-
-def has_lots(instance: Instance) -> bool:
-    """Whether the instance comes from a book whose orders may be made in lots."""
-    return instance.book is not None and instance.book.choices.lot is not None
-
-
-def whole_order_names(instance: Instance) -> list[str]:
-    """The name of each order or, for a part, that of its whole order."""
-    return WholeOrders(instance).names
 
 
 class WorkDue(NamedTuple):
