@@ -28,6 +28,8 @@ _NOTABLE = 1e-4  # an improvement by a smaller share does not renew the patience
 _FIRST_SECONDS = 2e-5  # for each order, of the first cooling
 _GROWTH = 5  # from one cooling to the next. Less gives news more often, and leaves less time for the last
 _POLISH_SHARE = 0.1  # of a cooling's time, at most
+# A cooling with so many seconds for each order can afford to begin hotter, and to forget more of its start.
+_LONG_SECONDS, _LONG_WARMTH = 1e-3, 1.25
 _GENTLE = 0.5  # the warmth of a cooling after one that found nothing better
 # For each pair of orders: in this time a cooling gets near what a longer one would find. Batches take far longer.
 _FOUNDER_SECONDS, _FOUNDER_SECONDS_WITH_BATCHES = 4e-6, 6e-5
@@ -123,6 +125,8 @@ class Search:
                 seconds, warmth = shortest, 0.0
             elif left < 3 * seconds:
                 seconds, warmth = left, warmth if left > seconds / _GROWTH else 0.0
+            if seconds > _LONG_SECONDS * len(self._annealer.choices.kin):
+                warmth *= _LONG_WARMTH
             best = self.incumbent.best
             yield from self._improve(
                 self.draft.sequences() if best is None else best.sequences, seconds, warmth
