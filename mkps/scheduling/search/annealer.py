@@ -18,7 +18,7 @@ _MELTED, _ROUNDED, _FAULTLESS, _QUENCHED = 0.2, 0.6, 0.8, 0.95
 _FAULT_SHARE = (
     0.01  # of all work, at first. Some faults let orders pass each other, and many cannot be mended
 )
-_STEERING = 2  # how fast the price follows the faults. Much faster, and it swings
+_STEERING = 3  # how fast the price follows the faults. Much faster, and it swings
 _LEAST_BOOST, _MOST_FIRST_BOOST = 0.5, 8.0
 _PREMIUM = 4  # on half a shift at the end, so that shifts are nearly whole by the time that they are rounded
 _MOVES_PER_MENU = 20_000

@@ -34,4 +34,6 @@ def heat_for(draft: Draft, timing: Timing, warmth: float) -> Heat:
     changeover = (timing.changeover_cost.sum() + delay) / max(1, timing.changes_family.sum())
     late_run = late_price * np.maximum(1, draft.mean_run / problem.late_step) * np.where(is_late, 1, 0.1)
     typical = float(max(profit, changeover, late_run.mean())) + 1e-3 * draft.swing
-    return Heat(_COLD * typical * (_HOT / _COLD) ** warmth, _COLD * typical, typical / draft.mean_run)
+    # The choice of orders is settled last where changeovers cost more than orders earn.
+    last = _COLD * (max(float(profit), typical / 3) if profit else typical)
+    return Heat(last * (_HOT * typical / last) ** warmth, last, typical / draft.mean_run)
