@@ -1,7 +1,10 @@
 """Retake the pictures in docs/images: `python -m docs.screenshots`. It needs the browser extra and Chromium."""
 
+import io
 import tempfile
 from pathlib import Path
+
+import pandas as pd
 
 from mkps.io.samples import SAMPLES
 from tests.browser.driving import Dashboard, chromium, serve
@@ -20,15 +23,8 @@ def main() -> None:
         visitor.goto("Plan")
         visitor.press("Solve")
         visitor.screenshot(IMAGES / "plan.png", whole=False)
-        screenshot_from(visitor, "In the due week, late and not placed", 750, "weeks.png")
 
-        visitor.goto("Data")
-        visitor.tab("Calendar")
-        visitor.type_in_grid(5, "Capacity", "72")
-        visitor.goto("Plan")
-        visitor.choose("First week to plan", "2027-03-08")
-        visitor.press("Plan again")
-        screenshot_from(visitor, "Plan again from your last plan", 612, "replan.png")
+        a_monday(visitor, Path(home))
 
         visitor.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
         use_sample(visitor, "paper-size")
@@ -44,10 +40,46 @@ def use_sample(visitor: Dashboard, key: str) -> None:
     visitor.press("Use this sample")
 
 
-def screenshot_from(visitor: Dashboard, heading: str, height: int, file: str) -> None:
-    """The part of the page that starts at this heading, without the sidebar."""
+def a_monday(visitor: Dashboard, folder: Path) -> None:
+    visitor.goto("Data")
+    visitor.tab("Upload")
+    visitor.upload(*SAMPLES["coatings"].files)
+    visitor.page.get_by_text("180 orders").first.wait_for()
+    visitor.goto("Schedule")
+    visitor.press("Schedule")
+    visitor.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+    visitor.screenshot(IMAGES / "schedule.png", whole=False)
+    screenshot_from(visitor, "orders scheduled", 410, "gantt.png")
+
+    visitor.tab("Breakdown")
+    visitor.press("See what slides")
+    screenshot_from(visitor, "Floor lists", 640, "breakdown.png")
+
+    visitor.tab("Enquiry")
+    visitor.page.get_by_role("spinbutton", name="Quantity").fill("2400")
+    visitor.press("Ask")
+    screenshot_from(visitor, "Floor lists", 420, "enquiry.png")
+    visitor.page.get_by_role("button", name="Accept and promise").click()
+    visitor.settle()
+
+    visitor.press("Download")
+    ready = (
+        pd.read_csv(io.BytesIO(visitor.download("CSV"))).rename(columns=str.lower).set_index("order")["end"]
+    )
+    visitor.page.keyboard.press("Escape")
+    orders = pd.read_csv(SAMPLES["coatings"].path / "orders.csv")
+    orders[~(orders["Order"].map(ready) < "2027-03-06")].to_csv(folder / "next-monday.csv", index=False)
+    visitor.goto("Data")
+    visitor.upload(folder / "next-monday.csv")
+    visitor.page.get_by_text("Kept as they were").wait_for()
+    visitor.goto("Schedule")
+    screenshot_from(visitor, "The data has changed", 420, "carry-on.png")
+
+
+def screenshot_from(visitor: Dashboard, text: str, height: int, file: str) -> None:
+    """The part of the page that starts at this text, without the sidebar."""
     visitor.page.set_viewport_size({"width": WIDTH, "height": 2 * TALL})
-    start = visitor.page.get_by_text(heading, exact=True)
+    start = visitor.page.get_by_text(text).first
     visitor.page.mouse.move(0, 0)
     visitor.settle()
     column = visitor.page.get_by_test_id("stMainBlockContainer").bounding_box()

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
 from itertools import groupby
+from string import digits
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -67,9 +68,11 @@ def gantt_chart(
     shop = schedule.shop
     first, last = map(minute_at, window or extent(schedule))
     rows = [row for row in schedule if minute_at(row.end) > first and minute_at(row.changeover_start) < last]
+    machines = _in_reading_order(shop.machines)
+    places = [shop.machines.index(name) for name in machines]
     working = [
         without([(shop.minute(a), shop.minute(b)) for a, b in clock.spans], [(0, first), (last, 1 << 50)])
-        for clock in schedule.timing.working_times
+        for clock in (schedule.timing.working_times[m] for m in places)
     ]
     family_colors = dict(
         zip(names := list(dict.fromkeys(shop.families)), colors_of(names, FAMILY_COLORS), strict=True)
@@ -77,7 +80,7 @@ def gantt_chart(
     followed = None if highlight is None else set(highlight)
     orders, changeovers, late = list[_Bar](), list[_Bar](), list[_Bar]()
     for run in _runs(rows, followed):
-        row, m = run[0], shop.machines.index(run[0].machine)
+        row, m = run[0], machines.index(run[0].machine)
         begins, starts, ends = map(minute_at, (row.changeover_start, row.start, run[-1].end))
         is_dimmed = followed is not None and row.position not in followed
         color = _DIMMED if is_dimmed else _color(row, family_colors[row.family])
@@ -95,11 +98,11 @@ def gantt_chart(
         for spans in merged((minute_at(each.start), minute_at(each.end)) for each in run if each.days_late):
             late += _pieces(_Bar(m, *spans), working[m])
 
-    figure = _empty_chart(shop.machines, first, last)
+    figure = _empty_chart(machines, first, last)
     closed = [_Bar(m, *span) for m, spans in enumerate(working) for span in without([(first, last)], spans)]
-    down = [_Bar(m, *span, "Down") for m, spans in enumerate(shop.calendar.lost) for span in spans]
+    down = [_Bar(m, *span, "Down") for m, place in enumerate(places) for span in shop.calendar.lost[place]]
     overtime = [
-        _Bar(shop.machines.index(shift.machine), minute_at(shift.start), minute_at(shift.end), "Overtime")
+        _Bar(machines.index(shift.machine), minute_at(shift.start), minute_at(shift.end), "Overtime")
         for shift in schedule.overtime
     ]
     down, overtime = (
@@ -112,7 +115,7 @@ def gantt_chart(
     _add_orders(figure, orders, last - first)
     for row in rows:
         if row.position == marked:
-            frame = _Bar(shop.machines.index(row.machine), minute_at(row.start), minute_at(row.end))
+            frame = _Bar(machines.index(row.machine), minute_at(row.start), minute_at(row.end))
             _add(
                 figure,
                 "Picked",
@@ -136,6 +139,12 @@ def extent(schedule: Schedule) -> tuple[datetime, datetime]:
     shop = schedule.shop
     last = max((minute_at(row.end) for row in schedule), default=shop.calendar.end)
     return shop.time(0), shop.time(shop.tick(-(-last // MINUTES_IN_DAY) * MINUTES_IN_DAY))
+
+
+def _in_reading_order(machines: Sequence[str]) -> list[str]:
+    """By their numbers if they differ only in those, and else as the data lists them."""
+    stems = {name.rstrip(digits) for name in machines}
+    return sorted(machines, key=lambda name: (len(name), name)) if len(stems) == 1 else list(machines)
 
 
 def _runs(rows: Sequence[ScheduledOrder], followed: set[int] | None) -> Iterator[list[ScheduledOrder]]:

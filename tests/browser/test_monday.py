@@ -24,7 +24,7 @@ def scheduled(dashboard):
     dashboard.press("Download")
     table = pd.read_csv(io.BytesIO(dashboard.download("CSV"))).rename(columns=str.lower)
     dashboard.page.keyboard.press("Escape")
-    return table.set_index("order").dropna(subset="start")
+    return table.set_index("order")
 
 
 def click_a_bar(dashboard):
@@ -83,7 +83,7 @@ def test_a_monday_and_the_next(dashboard, tmp_path):
     assert before.loc[moved, "sequence"] == 1
 
     orders = pd.read_csv(PLANT / "orders.csv")
-    made = before.index[before["ready"] < NEXT_MONDAY]
+    made = before.index[before["end"] < NEXT_MONDAY]
     orders[~orders["Order"].isin(made)].to_csv(tmp_path / "next.csv", index=False)
     upload(dashboard, tmp_path / "next.csv")
     says(dashboard, f"Finished: {len(made)}.")

@@ -27,7 +27,7 @@ _PLAN_FORMATS = {
 _REQUEST_SECONDS = 10  # for the browser's request, which comes with the click
 _SCHEDULE_FORMATS = {
     "xlsx": "A summary, the late orders, every order's ready date, and the floor's lists to print",
-    "csv": "A row for each order",
+    "csv": "A row for each scheduled order",
     "html": "One web page with the chart and the floor's lists, to send or print",
     "json": "For programs",
 }
@@ -96,7 +96,7 @@ class _File:
     def wait_for_refusal(self) -> InputError | None:
         if self._begun.wait(_REQUEST_SECONDS):
             while not self._ended.wait(0.1):
-                st.session_state.get("")  # where Streamlit can end this run for another click
+                st.session_state.get("any")  # a look at the state lets Streamlit end this run for another click
         return self._refusal[0] if self._refusal else None
 
 
