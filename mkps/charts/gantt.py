@@ -37,6 +37,7 @@ _MOST_ORDERS = 1_000  # above so many in view, a bar is a run of one family: bro
 _MOST_IN_LEGEND = 14
 _EPOCH = minute_at(datetime(1970, 1, 1))
 _CLOSED, _DIMMED = "rgba(138, 145, 158, 0.16)", "rgba(138, 145, 158, 0.4)"
+_OUTLINE, _DARK = "rgba(0, 0, 0, 0.45)", 130  # a colour with no channel above that gets a grey outline
 _CHANGEOVER = solid("#737b89")
 _DOWN = solid("rgba(221, 90, 78, 0.25)") | {"pattern": {"shape": "x", "size": 7, "fgcolor": LOSS}}
 _TICKS = [
@@ -280,7 +281,10 @@ def _add(
 
 def _outlined(color: str | list[str], width: float = 0.7) -> dict[str, Any]:
     """The outline keeps white apart from a light page, black from a dark one, and each order from the next."""
-    return {"color": color, "line": {"width": width, "color": NEUTRAL}}
+    colors = [color] if isinstance(color, str) else color
+    outline = {each: NEUTRAL if each == _DIMMED or max(bytes.fromhex(each[1:])) < _DARK else _OUTLINE for each in set(colors)}
+    lines = [outline[each] for each in colors]
+    return {"color": color, "line": {"width": width, "color": lines[0] if isinstance(color, str) else lines}}
 
 
 def _mark(figure: go.Figure, name: str, minute: int, first: int, last: int, dash: str = "solid") -> None:

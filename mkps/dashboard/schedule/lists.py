@@ -8,6 +8,7 @@ from mkps.analysis.calls import CallList
 from mkps.dashboard.components.downloads import schedule_downloads
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.order_tables import OrderTable, search_box
+from mkps.dashboard.components.remedies import for_page
 from mkps.dashboard.runtime.session import kept, remember, workspace
 from mkps.dashboard.schedule.picking import pick
 from mkps.io.write.plan_tables import Columns
@@ -16,13 +17,14 @@ from mkps.io.write.titles import ColumnTitle
 from mkps.scheduling.result import ScheduleResult, days_text
 from mkps.scheduling.schedule import Schedule
 from mkps.wording.dates import short_day
+from mkps.wording.findings import Finding, finding_of
 
 _FIRST_FOR_SALES = ("order", "customer", "status", "ready", "due")
 _ORDERS = "schedule-orders"
 
 
 def show_late(schedule: Schedule) -> None:
-    table = remember("late", lambda of: _table(late_list(of), of), schedule)
+    table = remember("late", _for_the_boss, schedule)
     if table.frame.empty:
         st.markdown("Every order is made, and none is late.")
     else:
@@ -86,6 +88,15 @@ def show_calls(calls: CallList, key: str) -> None:
     if not any(columns["Customer"]):
         del columns["Customer"]
     OrderTable(columns, {title: ColumnTitle(title) for title in columns}).show()
+
+
+def _for_the_boss(schedule: Schedule) -> OrderTable:
+    """The remedies have a column of their own, so that the causes fit on the screen."""
+    columns = late_list(schedule)
+    causes = list(map(finding_of, columns["cause"]))
+    steps = {cause.remedy: for_page(Finding("", remedy=cause.remedy)) for cause in set(causes)}
+    columns["cause"] = [cause.message for cause in causes]
+    return _table(columns | {"What would help": [steps[cause.remedy] for cause in causes]}, schedule)
 
 
 def _for_sales(schedule: Schedule) -> OrderTable:
