@@ -49,7 +49,7 @@ def a_monday(visitor: Dashboard, folder: Path) -> None:
     visitor.press("Schedule")
     visitor.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
     visitor.screenshot(IMAGES / "schedule.png", whole=False)
-    screenshot_from(visitor, "orders scheduled", 410, "gantt.png")
+    screenshot_from(visitor, "orders scheduled", 420, "gantt.png")
 
     visitor.tab("Breakdown")
     visitor.press("See what slides")
@@ -58,7 +58,7 @@ def a_monday(visitor: Dashboard, folder: Path) -> None:
     visitor.tab("Enquiry")
     visitor.page.get_by_role("spinbutton", name="Quantity").fill("2400")
     visitor.press("Ask")
-    screenshot_from(visitor, "Floor lists", 420, "enquiry.png")
+    screenshot_from(visitor, "Floor lists", 396, "enquiry.png")
     visitor.page.get_by_role("button", name="Accept and promise").click()
     visitor.settle()
 
@@ -83,7 +83,7 @@ def screenshot_from(visitor: Dashboard, text: str, height: int, file: str) -> No
     visitor.page.mouse.move(0, 0)
     visitor.settle()
     column = visitor.page.get_by_test_id("stMainBlockContainer").bounding_box()
-    clip = {"x": column["x"], "y": start.bounding_box()["y"] - 20, "width": column["width"], "height": height}
+    clip = {"x": column["x"], "y": start.bounding_box()["y"] - 12, "width": column["width"], "height": height}
     visitor.page.screenshot(path=IMAGES / file, clip=clip)
 
 

@@ -106,6 +106,6 @@ def test_each_door_is_one_click_from_a_result(visitor, server):
         dashboard = visitor(server)
         dashboard.button(door).click()
         dashboard.page.get_by_text(result).first.wait_for()
-        if dashboard.page.get_by_text("Scheduling").count():
-            dashboard.press("Stop")
+        # The search may end by itself at any moment, so a click must not wait for its button.
+        dashboard.page.evaluate("document.querySelector('.st-key-stop-schedule button')?.click()")
         dashboard.page.locator(".main-svg").first.wait_for()
