@@ -130,7 +130,9 @@ def gantt_chart(
         add_legend(
             figure, [(tick(name), _outlined(color)) for name, color in family_colors.items() if name in shown]
         )
-    _mark(figure, "Now" if shop.calendar.now else "Start", shop.calendar.start, first, last)
+    is_crowded = 0 <= shop.calendar.frozen_until - shop.calendar.start < (last - first) / 15
+    start = "" if is_crowded else "Now" if shop.calendar.now else "Start"
+    _mark(figure, start, shop.calendar.start, first, last)
     _mark(figure, "Frozen until", shop.calendar.frozen_until, first, last, "dot")
     return figure
 
@@ -292,6 +294,7 @@ def _mark(figure: go.Figure, name: str, minute: int, first: int, last: int, dash
         at = float(_clock([minute])[0])
         line = {"color": ACCENT, "width": 2, "dash": dash}
         figure.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line=line)
+    if name and first <= minute <= last:
         figure.add_annotation(
             text=name,
             x=at,

@@ -121,7 +121,9 @@ def _about_plan(result: Result) -> tuple[str, str, bool]:
 def _about_schedule(saved: SavedSchedule) -> tuple[str, str, bool]:
     if saved.result is None:
         return "a schedule that no longer fits its data", "Open it to carry on from its sequence.", False
-    return plain(saved.result.headline()), f"Schedule, {_proof(saved.result)}.", is_in_use(saved)
+    totals = saved.result.schedule.totals
+    figure = f"{totals.late:,} late, {totals.rejected:,} left out"
+    return figure, f"Schedule, {_proof(saved.result)}.", is_in_use(saved)
 
 
 def is_in_use(saved: SavedSchedule) -> bool:
