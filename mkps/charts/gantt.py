@@ -284,7 +284,10 @@ def _add(
 def _outlined(color: str | list[str], width: float = 0.7) -> dict[str, Any]:
     """The outline keeps white apart from a light page, black from a dark one, and each order from the next."""
     colors = [color] if isinstance(color, str) else color
-    outline = {each: NEUTRAL if each == _DIMMED or max(bytes.fromhex(each[1:])) < _DARK else _OUTLINE for each in set(colors)}
+    outline = {
+        each: NEUTRAL if each == _DIMMED or max(bytes.fromhex(each[1:])) < _DARK else _OUTLINE
+        for each in set(colors)
+    }
     lines = [outline[each] for each in colors]
     return {"color": color, "line": {"width": width, "color": lines[0] if isinstance(color, str) else lines}}
 
