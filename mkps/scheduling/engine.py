@@ -1,13 +1,13 @@
 """Running the search and the bound together, on two cores where there are two."""
 
 import itertools
-import os
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
 from mkps.methods.core.clock import Clock
+from mkps.process import computer
 from mkps.scheduling import bound
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Sequences
@@ -38,7 +38,7 @@ def run(incumbent: Incumbent, clock: Clock, start: Sequences | None = None) -> N
         yield from Search(incumbent, clock, seed=1).steps()
 
     steps, tighten = search.steps(), bound.tighten(incumbent, clock)
-    if _cores() == 1:
+    if computer.cores(logical=True) == 1:
         work(_in_turns(steps, tighten))
     else:
         with ThreadPoolExecutor(1, "mkps-bound") as pool:
@@ -72,7 +72,3 @@ def _in_turns(search: Iterator[object], tighten: Iterator[object]) -> Iterator[N
         except StopIteration:
             del behind[steps]
         yield
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
+import numpy as np
+
 from mkps.book.spans import Span
 from mkps.model.amounts import Flags, Ints
-from mkps.scheduling.working_time import Overtime, WorkingTime
+from mkps.scheduling.working_time import NEVER, Overtime, WorkingTime
 
 CANNOT = -1  # as a run time: the order cannot run there; as a changeover time: the pair is forbidden
 FREE, FIRST = -1, -2  # in ``follows``
@@ -80,3 +82,32 @@ class Problem:
         shifts = [self.overtime[shift] for shift in overtime]
         extra = [span for shift in shifts if shift.machine == machine for span in shift.spans]
         return WorkingTime([*self.shifts[machine], *extra])
+
+
+def smallest_problem() -> Problem:
+    """One order on one machine, for calling each kernel once."""
+
+    def table(value: int, dimensions: int) -> Ints:
+        return np.full((1,) * dimensions, value, np.int64)
+
+    return Problem(
+        day=1440,
+        shifts=(((0, 60),),),
+        overtime=(Overtime(0, 60, 120, 1, ((60, 120),)),),
+        first_family=table(-1, 1),
+        first_origin=table(0, 1),
+        origin=table(0, 1),
+        changeover_time=table(1, 3),
+        changeover_cost=table(1, 3),
+        family=table(0, 1),
+        run_time=table(1, 2),
+        profit=table(2, 2),
+        earliest=table(0, 2),
+        latest=table(NEVER, 2),
+        due=table(NEVER, 1),
+        late_step=table(1, 1),
+        late_cost=table(0, 1),
+        late_weight=table(0, 1),
+        required=np.zeros(1, bool),
+        follows=table(FREE, 1),
+    )

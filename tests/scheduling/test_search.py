@@ -144,7 +144,7 @@ def test_frozen_orders_are_never_drawn_and_stay_first():
 
 @pytest.mark.parametrize("cores", [1, 2])
 def test_the_engine_ends_when_the_bound_meets_the_schedule(cores, monkeypatch):
-    monkeypatch.setattr(engine, "_cores", lambda: cores)
+    monkeypatch.setattr(engine.computer, "cores", lambda logical: cores)
     problem = oracle.random_problem(5, orders=5, features=OPTIONAL)
     with Clock(60) as clock:
         engine.run(incumbent := Incumbent(problem), clock)
@@ -159,7 +159,7 @@ def test_an_error_in_either_thread_surfaces(cores, failing, monkeypatch):
         yield
         raise ZeroDivisionError
 
-    monkeypatch.setattr(engine, "_cores", lambda: cores)
+    monkeypatch.setattr(engine.computer, "cores", lambda logical: cores)
     monkeypatch.setattr(*failing, fail)
     problem = oracle.random_problem(5, orders=60, features=OPTIONAL)
     with Clock(60) as clock, pytest.raises(ZeroDivisionError):

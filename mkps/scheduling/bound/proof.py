@@ -14,7 +14,7 @@ from mkps.scheduling.bound.goals import Goal, Lateness, Possibility, Value
 from mkps.scheduling.bound.paths import Network, Paths
 from mkps.scheduling.bound.volume import Volume
 from mkps.scheduling.incumbent import Incumbent
-from mkps.scheduling.problem import FREE, Problem
+from mkps.scheduling.problem import smallest_problem
 
 _CAPACITY_ROUNDS = 60  # before the paths begin; the rest follow after them
 _COARSE_ROUNDS = 70  # before a closer look is taken
@@ -106,15 +106,7 @@ def _lower(goal: Goal, volume: Volume, clock: Clock, rounds: float = np.inf) -> 
 def warm_up() -> None:
     """Compile the kernels, or load them."""
 
-    def one(value: int, dimensions: int = 1) -> np.ndarray:
-        return np.full((1,) * dimensions, value, np.int64)
-
-    problem = Problem(
-        day=9, shifts=(((0, 9),),), overtime=(), first_family=one(-1), first_origin=one(0), origin=one(0),
-        changeover_time=one(1, 3), changeover_cost=one(1, 3), family=one(0), run_time=one(1, 2), profit=one(9, 2),
-        earliest=one(0, 2), latest=one(9, 2), due=one(9), late_step=one(9), late_cost=one(0), late_weight=one(0),
-        required=np.zeros(1, bool), follows=one(FREE),
-    )  # fmt: skip
+    problem = smallest_problem()
     clock, capacity = Clock(np.inf), Capacity(problem)
     list(solve_exactly(Incumbent(problem), clock))
     list(capacity.evaluate(capacity.lowest, clock))
