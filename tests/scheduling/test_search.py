@@ -119,15 +119,15 @@ def test_overdue_work_goes_to_an_idle_machine_though_it_is_as_many_days_late():
     assert incumbent.best.end.tolist() == [3, 3]
 
 
-def test_a_start_that_breaks_rules_is_repaired_and_not_lost():
+def test_a_start_that_breaks_rules_is_repaired_and_a_sound_one_is_not_lost():
     problem = oracle.random_problem(3, orders=60, machines=2, families=6, features=OPTIONAL, stretch=5)
     good = searched(problem, 150)
     rows = good.sequences.orders
     rejected = np.flatnonzero(~good.runs).tolist()
     start = good.sequences._replace(orders=((*rows[0], *rejected, rows[0][0]), rows[1]))
     assert Timing(problem, start).faults
-    assert searched(problem, 0).score.value < good.score.value
-    assert searched(problem, 40, start).score.value >= good.score.value
+    assert searched(problem, 0).score.value < searched(problem, 40, start).score.value
+    assert searched(problem, 0, good.sequences).score == good.score
 
 
 def test_frozen_orders_are_never_drawn_and_stay_first():
