@@ -96,9 +96,8 @@ class _File:
     def wait_for_refusal(self) -> InputError | None:
         if self._begun.wait(_REQUEST_SECONDS):
             while not self._ended.wait(0.1):
-                st.session_state.get(
-                    "any"
-                )  # a look at the state lets Streamlit end this run for another click
+                # A look at the state lets Streamlit end this run for another click.
+                st.session_state.get("any")
         return self._refusal[0] if self._refusal else None
 
 
