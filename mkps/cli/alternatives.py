@@ -1,7 +1,6 @@
 """What ``mkps replan`` and ``mkps what-if`` share: their options, and showing and writing their two plans."""
 
 import argparse
-import json
 from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
@@ -10,10 +9,15 @@ from mkps.analysis.budget import TIME_LIMIT, Step
 from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.phrases import price_text, titled_plans
 from mkps.analysis.tables import moves_frame, with_remarks
-from mkps.cli import inputs, running
-from mkps.cli.terminal import print_json, printable, table_text, tell, with_flags
+from mkps.cli import outputs, running
+from mkps.cli.terminal import (
+    print_document,
+    printable,
+    table_text,
+    warning_lines,
+)
 from mkps.io.result_json import result_document
-from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of, write
+from mkps.io.write.formats import INSTANCE_KINDS, RESULT_KINDS, kind_of
 from mkps.model.commitment_summary import commitments_of
 from mkps.model.result import Result
 from mkps.model.worth import worth
@@ -33,25 +37,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         default="least-change",
         help="the plan to list and write (default: %(default)s)",
     )
-    add(
-        "--output",
-        "-o",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write it: .csv, .xlsx, .json or .html",
-    )
+    outputs.add_argument(parser)
     add("--save-data", metavar="FILE", help="write the data that it is a plan of: .json, .csv or .xlsx")
     add("--json", action="store_true", help="print both plans as JSON")
 
 
 def check_outputs(args: argparse.Namespace) -> None:
-    outputs: list[tuple[str, tuple[str, ...]]] = [(output, RESULT_KINDS) for output in args.output]
+    read = [*args.files, args.plan]
+    outputs.check(args.output, read)
     if args.save_data:
-        outputs.append((args.save_data, INSTANCE_KINDS))
-    for output, kinds in outputs:
-        kind_of(output, kinds)
-        inputs.check_not_an_input(output, [*args.files, *filter(None, [args.plan])])
+        outputs.check([args.save_data], read, INSTANCE_KINDS)
 
 
 def answer_of(args: argparse.Namespace, analysis: Callable[..., running.Answer]) -> running.Answer:
@@ -74,27 +69,19 @@ def deliver(
     document: dict[str, Any],
 ) -> None:
     """Write the chosen one of the two ``plans``, and print both below the ``lines`` or within the ``document``."""
-    chosen = plans[args.use == "most-profit"]
+    chosen = plans[1] if args.use == "most-profit" else plans[0]
     try:
-        for output in args.output:
-            write(chosen, output)
-            tell(f"Wrote {output}.")
+        outputs.write_each(chosen, args.output)
         if args.save_data:
-            write(chosen.plan.instance, args.save_data)
-            tell(f"Wrote {args.save_data}.")
+            outputs.write_each(chosen.plan.instance, [args.save_data])
     finally:  # a file that cannot be written must not cost the plans
         if args.json:
             for key, result in zip(("least_change", "most_profit"), plans, strict=True):
                 document[key] = {"moves": earlier.moves(result.plan)._asdict(), **result_document(result)}
-            print_json(json.dumps(document, ensure_ascii=False, indent=1) + "\n")
+            print_document(document)
         else:
-            print(
-                printable(
-                    "\n".join(
-                        [*lines, "", *_comparison(earlier, *plans), "", _moves(earlier, chosen, args.use)]
-                    )
-                )
-            )
+            below = ["", *_comparison(earlier, *plans), "", _moves(earlier, chosen, args.use)]
+            print(printable("\n".join([*lines, *below])))
 
 
 def _comparison(earlier: EarlierPlan, least_change: Result, most_profit: Result) -> list[str]:
@@ -105,7 +92,7 @@ def _comparison(earlier: EarlierPlan, least_change: Result, most_profit: Result)
         lines.append(price_text(earlier, least_change.plan, most_profit.plan))
     if summary := commitments_of(most_profit.plan.instance).summary:
         lines.append(f"Commitments: {summary}.")
-    return lines + [f"Warning: {with_flags(warning)}" for warning in most_profit.warnings]
+    return lines + warning_lines(most_profit.warnings)
 
 
 def _moves(earlier: EarlierPlan, chosen: Result, name: str) -> str:

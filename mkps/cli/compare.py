@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from mkps.charts.numbers import counted
 from mkps.cli import inputs, running
-from mkps.cli.terminal import print_json, printable, table_text
+from mkps.cli.terminal import print_json, printable, table_text, warning_lines
 from mkps.errors import InputError
 from mkps.experiment.sizes import read_words
 from mkps.io.read.cells.grid import number_text
@@ -107,4 +107,4 @@ def _remarks(results: list[Result]) -> list[str]:
     seconds = {result.method: result.seconds for result in results}
     if {"hm", "ehm"} <= seconds.keys():
         remarks.append(f"t_Gap, the time of ehm less that of hm: {seconds['ehm'] - seconds['hm']:+.3f} s")
-    return remarks + [f"Warning: {warning}" for warning in instance.warnings]
+    return remarks + warning_lines(instance.warnings)

@@ -2,9 +2,8 @@
 
 import argparse
 
-from mkps.cli import inputs
-from mkps.cli.terminal import tell
-from mkps.io.write.formats import INSTANCE_KINDS, kind_of, write
+from mkps.cli import inputs, outputs
+from mkps.io.write.formats import INSTANCE_KINDS
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -15,8 +14,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    kind_of(args.output, INSTANCE_KINDS)
-    inputs.check_not_an_input(args.output, args.files)
-    write(inputs.instance_from(args), args.output)
-    tell(f"Wrote {args.output}.")
+    outputs.check([args.output], args.files, INSTANCE_KINDS)
+    outputs.write_each(inputs.instance_from(args), [args.output])
     return 0

@@ -1,18 +1,22 @@
 """``mkps enquire``."""
 
 import argparse
-import json
 from typing import Any
 
 from mkps.analysis.enquiry import EnquiryAnswer, Offer, enquire
 from mkps.analysis.schedule_check import check_schedule
-from mkps.cli import inputs
+from mkps.cli import inputs, outputs
 from mkps.cli.schedule_text import calls_text
-from mkps.cli.terminal import print_json, printable, tell, with_flags
+from mkps.cli.terminal import (
+    print_document,
+    printable,
+    tell,
+    tell_notices,
+    warning_lines,
+)
 from mkps.errors import InputError
 from mkps.io.read.schedule import read_schedule
-from mkps.io.schedule_json import clock_text
-from mkps.io.write.formats import RESULT_KINDS, kind_of, write
+from mkps.io.write.formats import write
 from mkps.scheduling.result import unproved
 from mkps.scheduling.solve import book_of
 
@@ -30,12 +34,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--customer", default="", metavar="NAME")
     add("--name", default="", help="of the order (default: ENQ-1, or the next that is free)")
     add("--json", action="store_true", help="print the answer as JSON")
-    add = parser.add_argument_group("accepting an offer").add_argument
+    accepting = parser.add_argument_group("accepting an offer")
+    add = accepting.add_argument
     add("--take", nargs="?", const="harmless", choices=_OFFERS, help="the offer to take (default: harmless)")
     add("--book", metavar="FILE", help="write the order book that holds the order and its promise: .json")
-    add(
-        "--output", "-o", action="append", default=[], metavar="FILE", help="write the schedule that holds it"
-    )
+    outputs.add_argument(accepting, "write the schedule that holds it")
     inputs.add_arguments(parser, quantity_flag="--quantity-multiplies")
 
 
@@ -45,29 +48,26 @@ def run(args: argparse.Namespace) -> int:
     if args.take:
         if not args.book.lower().endswith(".json") or args.book in args.output:
             raise InputError("--book takes a name of its own that ends in .json.")
-        for output in (args.book, *args.output):
-            kind_of(output, RESULT_KINDS)
-            inputs.check_not_an_input(output, [*args.files, args.schedule])
+        outputs.check((args.book, *args.output), [*args.files, args.schedule])
     book = book_of(inputs.instance_from(args, by_period=False))
     check = check_schedule(book, read_schedule(inputs.source(args.schedule), book))
     if check.schedule is None:
         step = "The schedule does not fit these files. Bring it up to date with mkps schedule --from."
         raise InputError("\n".join([*check.broken[:_MOST_FAULTS], step]))
-    for notice in check.notices:
-        tell(f"Note: {notice}")
+    tell_notices(check.notices)
     details = {name: getattr(args, name) for name in ("margin", "customer", "name")}
     answer = enquire(check.schedule, args.product, args.pieces, args.by, **details)
     offers = {name: offer for name, field in _OFFERS.items() if (offer := getattr(answer, field))}
     if args.json:
         document = _document(answer, offers) | {"warnings": check.schedule.warnings}
-        print_json(json.dumps(document, ensure_ascii=False, indent=1, default=clock_text) + "\n")
+        print_document(document)
     else:
         print(printable(answer.summary()))
         for name, offer in offers.items():
             if any(call.is_bad_news for call in offer.calls):
                 print(f"\nThe calls for --take {name}: {calls_text(offer.calls, offer.schedule)}")
-        for warning in check.schedule.warnings:
-            print(printable(f"Warning: {with_flags(warning)}"))
+        for line in warning_lines(check.schedule.warnings):
+            print(printable(line))
     if args.take:
         _accept(args, answer.order, offers)
     elif offers and not args.json:

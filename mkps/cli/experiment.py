@@ -17,6 +17,7 @@ from mkps.experiment.sizes import read_counts, read_ranges, read_words, size_tex
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.instance import Instance
+from mkps.wording.findings import as_flag
 
 if TYPE_CHECKING:
     from mkps.experiment.folder import Folder
@@ -143,15 +144,14 @@ def _instances(args: argparse.Namespace) -> Grid | dict[str, Instance]:
     }
     if args.files:
         given.pop("replicates", None)
-        if extra := ["suite"] * bool(args.suite) + list(given):
-            raise InputError(
-                f"{_flag(extra[0])} is for generated instances, so it cannot be given with files."
-            )
+        if args.suite or given:
+            flag = as_flag("suite" if args.suite else next(iter(given)))
+            raise InputError(f"{flag} is for generated instances, so it cannot be given with files.")
         from mkps.experiment.sources import read_paths
 
         return read_paths(args.files, notify=tell)
     for name in given.keys() & _SIZES:
-        given[name] = (read_ranges if name == "orders" else read_counts)(given[name], _flag(name))
+        given[name] = (read_ranges if name == "orders" else read_counts)(given[name], as_flag(name))
     if args.suite:
         _check_within_paper(given)
     elif not given.keys() >= set(_SIZES):
@@ -170,10 +170,10 @@ def _check_within_paper(given: dict[str, Any]) -> None:
         if name in _SIZES and (outside := [size for size in value if size not in getattr(Grid, name)]):
             sizes = ",".join(map(size_text, getattr(Grid, name)))
             raise InputError(
-                f"The paper's grid has {_flag(name)} {sizes}, not {size_text(outside[0])}. {advice}"
+                f"The paper's grid has {as_flag(name)} {sizes}, not {size_text(outside[0])}. {advice}"
             )
         if name in _GENERATOR_OPTIONS or (name == "kind" and value != Grid.kind):
-            raise InputError(f"With {_flag(name)} the instances would not have the paper's shape. {advice}")
+            raise InputError(f"With {as_flag(name)} the instances would not have the paper's shape. {advice}")
 
 
 def _runner(args: argparse.Namespace, design: Design) -> "Runner":
@@ -212,7 +212,3 @@ def _progress_bar(total: int) -> Iterator[Callable[["Tally"], None]]:
                 tell(str(tally))
 
         yield show
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

@@ -2,14 +2,14 @@
 
 import argparse
 import sys
-from collections.abc import Callable, Sequence
-from pathlib import Path
+from collections.abc import Callable
 
 from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
 from mkps.book.source import with_rules
 from mkps.charts.numbers import counted
 from mkps.cli import rule_flags
-from mkps.cli.terminal import tell, with_flags
+from mkps.cli.outputs import check_not_an_input
+from mkps.cli.terminal import tell, tell_notices, with_flags
 from mkps.errors import InputError
 from mkps.io.read.choices import accepting_all
 from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ReadError, Reading, ReadOptions
@@ -131,11 +131,6 @@ def instance_from(args: argparse.Namespace, by_period: bool | Callable[[Instance
     return accepting_all(instance.replace(rules=[rule for rule in rules + added if rule.kind != "accept"]))
 
 
-def check_not_an_input(output: str, files: Sequence[str]) -> None:
-    if Path(output).exists() and any(Path(file).exists() and Path(output).samefile(file) for file in files):
-        raise InputError(f"{output} is one of the files being read, and would be lost. Choose another name.")
-
-
 def _report(reading: Reading, verbose: bool, by_period: bool) -> None:
     instance, book = reading.instance, reading.book
     notices, warnings, counts = reading.notices, reading.warnings_with_remedies, reading.counts
@@ -152,8 +147,7 @@ def _report(reading: Reading, verbose: bool, by_period: bool) -> None:
         tell(f"For example, {worked.sentence}")
         tell("; ".join(f"{label}: {text}" for label, text in worked.totals.items()) + ".")
     shown = reading.skipped if verbose else reading.skipped[:_MOST_SKIPPED]
-    for finding in (*shown, *notices):
-        tell(f"Note: {with_flags(finding)}")
+    tell_notices((*shown, *notices))
     for warning in warnings:
         tell(f"Warning: {with_flags(warning)}")
     if len(shown) < len(reading.skipped):

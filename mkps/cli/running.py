@@ -21,7 +21,7 @@ Answer = TypeVar("Answer")
 _REDRAW_SECONDS = 0.25
 
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
+def add_limits(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--time-limit",
@@ -37,6 +37,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="FRACTION",
         help="stop once proved this close to the best",
     )
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_limits(parser)
+    add = parser.add_argument
     add(
         "--solver", default=Settings.solver, help="for hm, ehm and mip: highs, cbc or another that PuLP finds"
     )

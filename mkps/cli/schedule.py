@@ -8,14 +8,12 @@ from typing import Any
 from mkps.analysis.calls import CallList, calls_since
 from mkps.book import OrderBook
 from mkps.book.dates import minute_of
-from mkps.cli import inputs, running
+from mkps.cli import inputs, outputs, running
 from mkps.cli.schedule_text import calls_text, list_texts, verdict_text
-from mkps.cli.terminal import print_json, printable, tell
+from mkps.cli.terminal import print_json, printable, tell, tell_notices
 from mkps.errors import InputError
 from mkps.io.read.schedule import ScheduleFile, read_schedule
 from mkps.io.schedule_json import schedule_to_json
-from mkps.io.write.formats import RESULT_KINDS, kind_of, write
-from mkps.methods.settings import Settings
 from mkps.scheduling.plant_calendar import PlantCalendar
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.solve import book_of, schedule
@@ -23,15 +21,8 @@ from mkps.wording.findings import finding_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
+    running.add_limits(parser)
     add = parser.add_argument
-    add(
-        "--time-limit",
-        type=float,
-        default=Settings.time_limit,
-        metavar="SECONDS",
-        help="(default: %(default)g)",
-    )
-    add("--gap", type=float, default=0.0, metavar="FRACTION", help="stop once proved this close to the best")
     add(
         "--patience", type=float, metavar="SECONDS", help="end once the schedule has not improved for so long"
     )
@@ -41,30 +32,22 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keep-orders", action="store_true", help="with --from: its orders stay, even if they become late")
     add("--best", action="store_true", help="with --from: give the best schedule in place of the kept one")
     add("--json", action="store_true", help="print the result as JSON")
-    add(
-        "--output",
-        "-o",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write it: .csv, .xlsx, .json or .html",
-    )
+    outputs.add_argument(parser)
     inputs.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     if args.best and not args.earlier:
         raise InputError("--best chooses between the two schedules that --from gives.")
-    for output in args.output:
-        kind_of(output, RESULT_KINDS)
-        inputs.check_not_an_input(output, [*args.files, args.earlier] if args.earlier else args.files)
+    outputs.check(args.output, [*args.files, args.earlier])
     book, file = book_of(inputs.instance_from(args, by_period=False)), None
     options = {
         name: getattr(args, name)
         for name in ("time_limit", "gap", "patience", "now", "freeze", "keep_orders")
     }
     if args.earlier:
-        file = earlier_from(args.earlier, book)
+        file = read_schedule(inputs.source(args.earlier), book)
+        tell_notices(file.notices)
         book, options["start"] = _carried_on(book, file, args.now), file.earlier
     result = schedule_until_interrupted(book, **options)
     if args.best and result.best:
@@ -73,9 +56,7 @@ def run(args: argparse.Namespace) -> int:
         )
     calls = _calls(file, result)
     try:
-        for output in args.output:
-            write(result, output)
-            tell(f"Wrote {output}.")
+        outputs.write_each(result, args.output)
     finally:  # a file that cannot be written must not cost the schedule
         if args.json:
             more = {} if calls is None else {"calls": [call._asdict() for call in calls]}
@@ -83,13 +64,6 @@ def run(args: argparse.Namespace) -> int:
         else:
             print(*_texts(result, file, calls), sep="\n\n")
     return 0
-
-
-def earlier_from(path: str, book: OrderBook) -> ScheduleFile:
-    file = read_schedule(inputs.source(path), book)
-    for notice in file.notices:
-        tell(f"Note: {notice}")
-    return file
 
 
 def schedule_until_interrupted(book: OrderBook, **options: Any) -> ScheduleResult:

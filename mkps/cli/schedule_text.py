@@ -5,7 +5,7 @@ from datetime import date, datetime
 from typing import Any
 
 from mkps.analysis.calls import CallList
-from mkps.cli.terminal import printable, table_text, with_flags
+from mkps.cli.terminal import printable, table_text, warning_lines, with_flags
 from mkps.io.write.plan_tables import Columns
 from mkps.io.write.schedule_summary import commitments_text
 from mkps.io.write.schedule_tables import late_list, order_list, overtime_list, schedule_titles
@@ -33,7 +33,7 @@ def verdict_text(result: ScheduleResult) -> str:
     lines = [result.headline(), result.verdict()]
     if commitments := commitments_text(result.schedule):
         lines.append(f"Commitments: {commitments}.")
-    lines += [f"Warning: {with_flags(warning)}" for warning in result.warnings]
+    lines += warning_lines(result.warnings)
     lines += [f"Note: {with_flags(notice)}" for notice in result.notices]
     return printable("\n".join(lines))
 

@@ -2,11 +2,10 @@
 
 import argparse
 
-from mkps.cli import inputs, running
+from mkps.cli import inputs, outputs, running
 from mkps.cli.plan_text import loads_text, order_lists
-from mkps.cli.terminal import print_json, printable, tell, with_flags
+from mkps.cli.terminal import print_json, printable, with_flags
 from mkps.io.result_json import result_to_json
-from mkps.io.write.formats import RESULT_KINDS, kind_of, write
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
 
@@ -20,27 +19,16 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--patience", type=float, metavar="SECONDS", help="end once the plan has not improved for so long"
     )
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
-    parser.add_argument(
-        "--output",
-        "-o",
-        action="append",
-        default=[],
-        metavar="FILE",
-        help="write the plan: .csv, .xlsx, .json or .html",
-    )
+    outputs.add_argument(parser, "write the plan: .csv, .xlsx, .json or .html")
     inputs.add_arguments(parser)
 
 
 def run(args: argparse.Namespace) -> int:
     settings = running.settings_from(args, args.method)
-    for output in args.output:
-        kind_of(output, RESULT_KINDS)
-        inputs.check_not_an_input(output, args.files)
+    outputs.check(args.output, args.files)
     result = running.solve_until_interrupted(inputs.instance_from(args), settings, patience=args.patience)
     try:
-        for output in args.output:
-            write(result, output)
-            tell(f"Wrote {output}.")
+        outputs.write_each(result, args.output)
     finally:  # a file that cannot be written must not cost the plan
         if args.json:
             print_json(result_to_json(result))

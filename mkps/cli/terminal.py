@@ -1,11 +1,13 @@
 """Printing for people."""
 
+import json
 import sys
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mkps.errors import shorten
 from mkps.io.read.cells.grid import number_text
+from mkps.io.schedule_json import clock_text
 from mkps.wording.findings import as_flag, finding_of, worded
 
 
@@ -35,6 +37,19 @@ def print_json(text: str) -> None:
     """Write to stdout in UTF-8, whatever the terminal's encoding."""
     sys.stdout.flush()
     sys.stdout.buffer.write(text.encode("utf-8", "replace"))
+
+
+def print_document(document: Mapping[str, Any]) -> None:
+    print_json(json.dumps(document, ensure_ascii=False, indent=1, default=clock_text) + "\n")
+
+
+def warning_lines(warnings: Iterable[str]) -> list[str]:
+    return [f"Warning: {with_flags(warning)}" for warning in warnings]
+
+
+def tell_notices(notices: Iterable[str]) -> None:
+    for notice in notices:
+        tell(f"Note: {with_flags(notice)}")
 
 
 def table_text(
