@@ -25,6 +25,11 @@ def shorten(text: str, most: int = 60) -> str:
     return line if len(line) <= most else line[: most - 1] + "…"
 
 
+def first_few(texts: Sequence[str], most: int) -> list[str]:
+    """The first of the texts, and an entry that counts the others if there are any."""
+    return [*texts[:most], f"and {len(texts) - most:,} more"] if len(texts) > most else list(texts)
+
+
 def listed(names: Sequence[str], most: int = 8) -> str:
     words = ", ".join(shorten(name) for name in names[:most])
     return words + (f" and {len(names) - most:,} more" if len(names) > most else "")

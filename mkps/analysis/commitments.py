@@ -1,6 +1,6 @@
 """Making commitments from a plan, and lifting them. ``mkps.model.commitments`` says what they mean."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from itertools import groupby
 from numbers import Integral
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from mkps.analysis.budget import Budget, with_plan
 from mkps.analysis.matching import EarlierPlan, match
-from mkps.book.source import own_rules, with_rules_that_apply
+from mkps.book.source import own_rules, with_own_rules, with_rules_that_apply
 from mkps.errors import InputError, RuleConflict, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import committed_orders, frozen_knapsacks
@@ -55,15 +55,6 @@ def committed(instance: Instance, earlier: EarlierPlan, freeze: int, promised: P
         instance = with_own_rules(instance, [*own_rules(instance), *rules])
     _check_frozen(instance)
     return instance
-
-
-def with_own_rules(instance: Instance, rules: Iterable[Rule]) -> Instance:
-    """A copy with these rules in place of the planner's, in its order book too."""
-    rules = tuple(dict.fromkeys(rules))
-    if instance.book is None:
-        return instance.replace(rules=rules)
-    book = instance.book.replace(rules=rules)
-    return instance.replace(book=book, rules=book.compilation.rules)
 
 
 def lifted(instance: Instance, *, frozen: Collection[str] = (), promised: Collection[str] = ()) -> Instance:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mkps.analysis.estimate import has_margins, money
+from mkps.analysis.estimate import money
 from mkps.errors import listed
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import order_keys
@@ -90,10 +90,8 @@ def difference(before: Plan, after: Plan) -> Difference:
         before: The earlier plan.
         after: The later plan, of the same data or of other data.
     """
-    rows, margins = (
-        _changed_orders(before, after),
-        has_margins(before.instance) and has_margins(after.instance),
-    )
+    rows = _changed_orders(before, after)
+    margins = before.instance.goal.kind == after.instance.goal.kind == "profit"
     counts = Counter((change, family) for change, _, family, *_ in rows)
     old, new = _running_families(before), _running_families(after)
     families, events, total = [], [], Decimal(0)

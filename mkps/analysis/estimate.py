@@ -8,7 +8,7 @@ from mkps.model.evaluation import Evaluation
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
-from mkps.model.worth import goal_of, objective_of
+from mkps.model.worth import objective_of
 
 
 class Estimate(NamedTuple):
@@ -49,13 +49,9 @@ def money(instance: Instance, units: SupportsInt) -> Decimal:
     return Decimal(instance.units.money_scale.text(units))
 
 
-def has_margins(instance: Instance) -> bool:
-    return goal_of(instance) == "profit"
-
-
 def objective(instance: Instance, assignment: Ints) -> Decimal:
     """As ``Result.objective``, but exact and for any assignment. Without margins it is never a profit."""
-    if goal_of(instance) == "work":
+    if instance.goal.kind == "work":
         return _decimal(objective_of(instance, assignment))
     return money(instance, Evaluation(instance, assignment).profit)
 
@@ -69,7 +65,7 @@ def best_objective(result: Result) -> Estimate:
     instance, found = result.plan.instance, plan_objective(result.plan)
     if result.status == "optimal":
         return Estimate(found, found, found)
-    work = goal_of(instance) == "work"
+    work = instance.goal.kind == "work"
     return Estimate(
         found, found, _decimal(result.upper_bound) if work else money(instance, result.bound_units)
     )

@@ -96,6 +96,5 @@ def price_text(earlier: EarlierPlan, least_change: Plan, most_profit: Plan) -> s
     more = earlier.moves(least_change).kept - earlier.moves(most_profit).kept
     # With equal work placed, the plans differ in what the goal puts second.
     does = goal.does(gain) if gain else f"is better ({change_text(least_change, most_profit)})"
-    orders = "order" if more == 1 else "orders"
-    price = f", and moves or drops {more:,} more {orders} for it" if more > 0 else ""
+    price = f", and moves or drops {goal.words.count(more, 'more order')} for it" if more > 0 else ""
     return f"The price of changing least: the other plan {does}{price}."

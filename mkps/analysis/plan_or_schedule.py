@@ -15,11 +15,11 @@ def why_profits_differ(plan: Plan, result: ScheduleResult) -> str:
     ):
         return ""
     made = totals.scheduled + totals.from_stock
+    orders = f"from the orders, of which it delivers {made:,} and the plan {planned.orders:,}"
+    setups = "from changeovers, since the plan pays a setup anew in each period"
     parts = {
-        f"from the orders, of which it delivers {made:,} and the plan {planned.orders:,}": totals.gross_profit
-        - (planned.profit + plan.setup_cost),
-        "from changeovers, since the plan pays a setup anew in each period": plan.setup_cost
-        - totals.changeover_cost,
+        orders: totals.gross_profit - plan.gross_profit,
+        setups: plan.setup_cost - totals.changeover_cost,
         "for late orders": -totals.late_cost,
         "for overtime, which the plan leaves closed": -totals.overtime_cost,
     }

@@ -72,7 +72,7 @@ def roll_on(instance: Instance, earlier: EarlierPlan, count: int, made: bool) ->
     added = rolled.book.calendar[len(instance.book.calendar) :] if rolled.book and instance.book else ()
     if usual := [row for row in added if row.capacity and row.period == added[-1].period]:
         hours = listed(
-            [f"{words.weight(row.capacity or 0)} on {row.machine}".removesuffix(" on ") for row in usual]
+            [" on ".join(filter(None, (words.weight(row.capacity or 0), row.machine))) for row in usual]
         )
         notes.append(f"The calendar ended, so the usual capacities go on to {later[-1]}: {hours}.")
     if len(later) < len(periods):

@@ -59,11 +59,9 @@ def _shops(book: OrderBook, file: ScheduleFile) -> Iterator[Shop]:
     beyond = max((end for _, end in ends), default=0) - plain.calendar.end
     was_late = any(row.promised and end > (minute_of(row.promised, end=True) or end) for row, end in ends)
     if beyond > 0 or was_late or plain.makes_all:
-        yield from (
-            shop
-            for shop, _ in shops_to_try(book)
-            if shop.leeway.extra_weeks and was_late >= shop.leeway.late_promises
-        )
+        for shop, _ in shops_to_try(book):
+            if shop.leeway.extra_weeks and (was_late or not shop.leeway.late_promises):
+                yield shop
     if beyond > 0:
         yield Shop(book, Leeway(min(beyond // WEEK + 2, _MOST_WEEKS), was_late))
 

@@ -12,7 +12,6 @@ from mkps.errors import RuleConflict
 from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
 from mkps.model.result import Result
-from mkps.model.worth import goal_of
 
 
 class Variant(NamedTuple):
@@ -79,7 +78,7 @@ def _repack_each(budget: Budget, best: Result, variants: Sequence[Variant]) -> d
             if changed is not None:
                 # Only where time is the goal does a change of weights change what the same placements are worth.
                 found = objective(
-                    variant.edit(instance) if goal_of(instance) == "time" else instance, changed
+                    variant.edit(instance) if instance.goal.kind == "time" else instance, changed
                 )
                 repacked[variant] = _Repacked(changed, found, found - objective(instance, control))
     return repacked

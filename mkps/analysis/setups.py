@@ -16,7 +16,6 @@ from mkps.errors import InputError
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.result import Result
-from mkps.model.worth import goal_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -79,7 +78,7 @@ def setup_values(
     families = np.flatnonzero(longest).tolist()
     before = budget.baseline(instance, best, left=len(families) + 1)
     before = budget.search_on(before, left=5) if best else before
-    variants, timed = {}, goal_of(instance) == "time"
+    variants, timed = {}, instance.goal.kind == "time"
     for i in families:
         weight = Decimal(units.weight_scale.text(longest[i]))
         runs_in = tuple(np.flatnonzero(before.plan.setups[i]).tolist())

@@ -66,7 +66,8 @@ def moved(schedule: Schedule, order: OrderKey, machine: str, after: str | None) 
     there = [row for row in schedule if row.machine == machine and row.position != j]
     if after and after not in {row.order for row in there}:
         raise InputError(f"{after} is not another order on {machine}.")
-    behind = there[[row.order for row in there].index(after) + 1 :] if after else there if after == "" else []
+    place = [row.order for row in there].index(after) + 1 if after else 0
+    behind = [] if after is None else there[place:]
     touched = [*behind[:1], *(row for row in schedule if row.position == j)]
     if any(minute_at(row.changeover_start) < shop.calendar.frozen_until for row in touched):
         until = shop.book.choices.frozen_until

@@ -28,7 +28,7 @@ from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE
 from mkps.model.plan import Plan
 from mkps.model.result import Result
-from mkps.model.worth import goal_of, work_scores
+from mkps.model.worth import work_scores
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -148,7 +148,7 @@ def sweep(
 
 def _work_first(instance: Instance, multiplier: int) -> Instance:
     """Where the goal is to place work, with work worth so much more that no multiplied setup outweighs it."""
-    if goal_of(instance) != "work":
+    if instance.goal.kind != "work":
         return instance
     extra = (multiplier - 1) * instance.units.money_scale.values(work_scores(instance))
     try:

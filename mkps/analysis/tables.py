@@ -11,7 +11,7 @@ from mkps.model.frames import frame
 from mkps.model.instance import Instance, order_keys
 from mkps.model.origins import Origins
 from mkps.model.plan import NOWHERE, Plan
-from mkps.model.worth import goal_of, worth
+from mkps.model.worth import worth
 from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
@@ -32,7 +32,7 @@ def totals(plan: Plan) -> dict[str, Any]:
 def gain_columns(instance: Instance) -> list[str]:
     """The columns of ``estimate_cells``. The first says what is gained."""
     names = {"profit": "gain", "work": "work_gained", "cost": "cost_saved", "time": "time_saved"}
-    return [names[goal_of(instance)], "low", "high", "proved"]
+    return [names[instance.goal.kind], "low", "high", "proved"]
 
 
 def estimate_cells(estimate: Estimate | None) -> tuple[float, float, float, bool]:
@@ -49,13 +49,8 @@ def alternatives_frame(
         for name, plan in (("least change", least_change), ("most profit", most_profit))
     ]
     if current is not None:
-        unmoved = {
-            "kept": match(current, current.instance).moves(current).kept,
-            "moved": 0,
-            "dropped": 0,
-            "added": 0,
-        }
-        rows.insert(0, {"plan": "current", **totals(current), **unmoved})
+        unmoved = match(current, current.instance).moves(current)
+        rows.insert(0, {"plan": "current", **totals(current), **unmoved._asdict()})
     return frame(list(rows[0]), rows)
 
 

@@ -21,7 +21,6 @@ from mkps.model.frames import Tabular
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan, violations
 from mkps.model.result import Result
-from mkps.model.worth import goal_of
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -83,7 +82,7 @@ def what_if(
     budget = Budget(time_limit, on_progress, should_stop)
     changes = tuple(changes)
     changed = apply_changes(instance, changes)
-    if goal_of(changed) != goal_of(instance):
+    if changed.goal.kind != instance.goal.kind:
         raise InputError(
             "That changes the goal between the least time and the least cost, so nothing can be compared."
         )

@@ -11,7 +11,7 @@ from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop, wit
 from mkps.analysis.changes import apply_changes
 from mkps.analysis.commitments import Promised
 from mkps.analysis.eligibility import permitted
-from mkps.analysis.estimate import Estimate, best_objective, effect, has_margins, money, plan_objective
+from mkps.analysis.estimate import Estimate, best_objective, effect, money, plan_objective
 from mkps.analysis.matching import match, orders_named
 from mkps.analysis.tables import alternatives_frame
 from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
@@ -150,7 +150,7 @@ def why_not(
         forced=forced,
         knapsack=instance.knapsacks[t],
         loss=loss,
-        price=price if has_margins(instance) else None,
+        price=price if instance.goal.kind == "profit" else None,
         least_change=least,
         current=current,
         rule=rule,

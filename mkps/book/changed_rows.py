@@ -40,11 +40,8 @@ def with_setup(book: OrderBook, family: str, machine: str | None, values: dict[s
         route._replace(**values) if route.product in names and machine in (None, route.machine) else route  # type: ignore[arg-type]
         for route in routes.values()
     ]
-    return (
-        book.replace(routing=changed)
-        if machine
-        else _with_family(book.replace(routing=changed), family, values)
-    )
+    book = book.replace(routing=changed)
+    return book if machine else _with_family(book, family, values)
 
 
 def with_limit(book: OrderBook, family: str | None, limit: int | None) -> OrderBook:

@@ -8,13 +8,8 @@ from typing import Any
 import numpy as np
 
 from mkps.book import OrderBook
-from mkps.book.changed_rows import (
-    machine_of,
-    with_capacity,
-    with_limit,
-    with_setup,
-)
-from mkps.book.source import own_rules, source_book
+from mkps.book.changed_rows import machine_of, with_capacity, with_limit, with_setup
+from mkps.book.source import own_rules, source_book, with_own_rules
 from mkps.errors import InputError, RuleConflict
 from mkps.model.amounts import Flags
 from mkps.model.instance import Instance
@@ -128,9 +123,7 @@ def apply_changes(instance: Instance, changes: Iterable[Change]) -> Instance:
     changes = tuple(changes)
     if instance.book is None:
         return edited(instance, changes)
-    rules = _rules_after(own_rules(instance), changes, instance.book)
-    book = instance.book.replace(rules=rules)
-    ruled = instance.replace(book=book, rules=book.compilation.rules)
+    ruled = with_own_rules(instance, _rules_after(own_rules(instance), changes, instance.book))
     if not (others := [change for change in changes if not isinstance(change, Rule | Lift)]):
         return ruled
     changed = edited(ruled, others)  # checks every name and number

@@ -79,15 +79,13 @@ class Choices:
             "weekdays", "the days over which a week's or month's hours are spread (default: Mon-Fri)", since=2
         ),
     ] = ""
-    now: Annotated[str, Choice("moment", "a schedule uses no time before this", since=2, is_option=False)] = (
-        ""
-    )
+    now: Annotated[str, Choice("moment", "when a schedule starts", since=2, is_option=False)] = ""
     frozen_until: Annotated[
         str, Choice("moment", "only what is fixed runs in a schedule before this", since=2, is_option=False)
     ] = ""
 
     def __post_init__(self) -> None:
-        for name, choice in STORED_CHOICES.items():
+        for name, choice in CHOICES.items():
             value, kind = getattr(self, name), KINDS[choice.kind]
             if choice.default == "":
                 value = as_text(value)
@@ -102,11 +100,11 @@ class Choices:
 
     def made(self) -> dict[str, Any]:
         """The choices that differ from their defaults."""
-        return {name: value for name, value in vars(self).items() if value != STORED_CHOICES[name].default}
+        return {name: value for name, value in vars(self).items() if value != CHOICES[name].default}
 
 
-STORED_CHOICES: dict[str, Choice] = {
+CHOICES: dict[str, Choice] = {
     part.name: part.type.__metadata__[0]._replace(default=part.default)  # type: ignore[union-attr]
     for part in fields(Choices)
 }
-CHOICES = {name: choice for name, choice in STORED_CHOICES.items() if choice.is_option}
+OPTIONS = tuple(name for name, choice in CHOICES.items() if choice.is_option)

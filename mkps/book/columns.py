@@ -48,7 +48,7 @@ class Column:
             if self.by_machine and isinstance(cell, dict):
                 values = {_name(machine): _number(value, self.sign) for machine, value in cell.items()}
                 return {machine: value for machine, value in values.items() if value is not None}
-            return None if cell is None else _number(cell, self.sign)
+            return _number(cell, self.sign)
         value = _CLEANERS[self.kind](cell)
         return _name(value) if self.required else value
 
@@ -140,8 +140,12 @@ def is_count(value: object, least: int) -> bool:
 
 
 def _number(cell: Any, sign: str) -> float | None:
+    if cell is None:
+        return None
+    if isinstance(cell, bool):
+        raise ValueError("it must be a number")
     try:
-        value = float("nan" if cell is None else "?" if isinstance(cell, bool) else cell)
+        value = float(cell)
     except (TypeError, ValueError, OverflowError):
         raise ValueError("it must be a number") from None
     if value != value:

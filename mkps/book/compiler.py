@@ -85,7 +85,7 @@ class Compilation:
                 Finding(message, "free-lateness", remedy=Remedy("Give it one.", ("late_penalty",)))
             )
         if self.operations.profit is None:
-            notices.append(Finding(_NO_MARGINS[self.goal.kind, self.goal.spends], "goal"))
+            notices.append(_goal_notice(self.goal))
         return tuple(notices)
 
     @cached_property
@@ -255,9 +255,8 @@ class Compilation:
         is_open = (late <= choices.late) & (step >= self.earliest[:, None]) & (step <= self.latest[:, None])
         if choices.early is not None:
             is_open &= -late <= choices.early
-        return is_open, np.where(
-            late > 0, late * choices.late_penalty, -late * choices.early_penalty
-        ) * is_open
+        lost = np.where(late > 0, late * choices.late_penalty, -late * choices.early_penalty)
+        return is_open, np.where(is_open, lost, 0)
 
     @cached_property
     def _has_costs(self) -> bool:
@@ -299,18 +298,15 @@ class Compilation:
         return goal, earned, spent
 
 
-_NO_MARGINS = {
-    (
-        "work",
-        "cost",
-    ): "There are no profits, so the goal is to place the most work, and then to pay the least.",
-    (
-        "work",
-        "time",
-    ): "There are no profits, so the goal is to place the most work, and then to use the least time.",
-    ("cost", "cost"): "There are no profits, so the goal is to place every order at the least cost.",
-    ("time", "time"): "There are no profits or costs, so the goal is to place every order in the least time.",
-}
+def _goal_notice(goal: Goal) -> Finding:
+    if goal.kind == "work":
+        aim = "the most work, and then to " + (
+            "pay the least" if goal.spends == "cost" else "use the least time"
+        )
+    else:
+        aim = "every order " + ("at the least cost" if goal.kind == "cost" else "in the least time")
+    lacking = "profits or costs" if goal.kind == "time" else "profits"
+    return Finding(f"There are no {lacking}, so the goal is to place {aim}.", "goal")
 
 
 def rounded_up(times: Floats) -> Floats:

@@ -50,9 +50,8 @@ _YEAR_LAST = re.compile(r"(\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d)")
 _YEAR_AND_WEEK = re.compile(rf"(?P<year>\d{{4}})[-/ ]*{_WEEK} ?(?P<week>\d\d?)(?:-(?P<day>[1-7]))?")
 _WEEK_AND_YEAR = re.compile(rf"{_WEEK} ?(?P<week>\d\d?)[-/., ']+(?P<year>\d{{4}}|\d\d)")
 _YEAR_AND_PART = re.compile(r"((?:19|20)\d\d)(?:[-/.m](\d\d?)|(\d\d))|(\d\d?)[-/.]((?:19|20)\d\d)")
-_NO_DATE = re.compile(
-    r"^0[0./-]{7,}$|^9999[-/.]?12|[-/. ]9999\b|^2958465$"
-)  # the last is 9999-12-31 in Excel
+# Excel holds 9999-12-31 as 2958465.
+_NO_DATE = re.compile(r"^0[0./-]{7,}$|^9999[-/.]?12|[-/. ]9999\b|^2958465$")
 _EXCEL_DAY_ZERO = date(1899, 12, 30).toordinal()
 _YEARS = range(1900, 3000)
 _CLOCK = re.compile(r"(\d\d?)(?:[:.h]?(\d\d)(?::\d\d(?:[.,]\d+)?)?)? ?(?:([ap])\.?m\.?|h|uhr)?")
@@ -208,7 +207,9 @@ def read_days(text: str) -> str | None:
     if days := weekdays(text):
         return spell_weekdays(days)
     when = parse(text)
-    return spell(when) if when and when.kind == "day" else None if text.strip() else ""
+    if when and when.kind == "day":
+        return spell(when)
+    return None if text.strip() else ""
 
 
 @lru_cache(maxsize=1 << 10)

@@ -126,11 +126,8 @@ class Horizon:
         if not (book.downtime and days and book.minutes_per_unit) or has_shifts(self._shifts, cell.machine):
             return 1.0
         blocks = spread(_offered(cell) * book.minutes_per_unit, days, book.choices.working_days)
-        return (
-            length(without(blocks, downtime_of(book.downtime, cell.machine))) / length(blocks)
-            if blocks
-            else 1.0
-        )
+        running = without(blocks, downtime_of(book.downtime, cell.machine))
+        return length(running) / length(blocks) if blocks else 1.0
 
     def _plan_periods(self) -> dict[str, int]:
         """The periods to plan, in order, with their steps."""
@@ -138,15 +135,11 @@ class Horizon:
         given = list(dict.fromkeys(row.period for row in book.calendar if row.period))
         dues = {order.due for order in book.orders} - {""}
         dates = {text for order in book.orders for text in (order.due, order.earliest, order.latest)} - {""}
-        covered = (
-            self._dates_of_shifts(dates) if self._shifts else dues
-        )  # where no calendar lists the periods
-        if (
-            self._shifts
-            and covered
-            and not any(row.period and row.capacity is not None for row in book.calendar)
-        ):
-            # Such rows only adjust the shifts, unless they are finer than the periods would be.
+        # Where no calendar lists the periods, they must cover these dates.
+        covered = self._dates_of_shifts(dates) if self._shifts else dues
+        has_own_hours = any(row.period and row.capacity is not None for row in book.calendar)
+        if self._shifts and covered and not has_own_hours:
+            # The calendar's rows only adjust the shifts, unless they are finer than the periods would be.
             usual = Timeline([first_period(covered, choices)], dates, choices)
             if len({_period_name(usual, text) for text in given}) == len(given):
                 given = []

@@ -107,9 +107,8 @@ def spread(sizes: Sequence[float], wanted: Mapping[int, float]) -> list[int] | N
     tolerance = 1e-9 * sum(sizes)
     needs = {**wanted, -1: sum(sizes) - sum(wanted.values())}
     places, by_size = [-1] * len(sizes), sorted(range(len(sizes)), key=lambda part: -sizes[part])
-    if len(sizes) > 1 and sizes[rest := by_size[-1]] < (
-        lot := sizes[by_size[-2]]
-    ):  # the order's last few pieces
+    if len(sizes) > 1 and sizes[by_size[-1]] < sizes[by_size[-2]]:
+        rest, lot = by_size[-1], sizes[by_size[-2]]  # the order's last few pieces, and a full lot
         places[rest] = max(needs, key=lambda place: abs(needs[place] - round(needs[place] / lot) * lot))
         needs[places[rest]] -= sizes[by_size.pop()]
     largest_need = [(-need, place) for place, need in needs.items()]

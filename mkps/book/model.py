@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Annotated, Any, get_args
 
-from mkps.book.choices import STORED_CHOICES, Choices
+from mkps.book.choices import CHOICES, Choices
 from mkps.book.columns import Table
 from mkps.book.tables import (
     Availability,
@@ -88,7 +88,7 @@ class OrderBook:
 
     def replace(self, **changes: Any) -> "OrderBook":
         """A copy with some tables or choices changed, as in ``book.replace(orders=new_orders, late=1)``."""
-        if chosen := {key: changes.pop(key) for key in STORED_CHOICES if key in changes}:
+        if chosen := {key: changes.pop(key) for key in CHOICES if key in changes}:
             changes["choices"] = dataclasses.replace(changes.get("choices", self.choices), **chosen)
         return dataclasses.replace(self, **changes)
 
@@ -105,6 +105,10 @@ class OrderBook:
     def minutes_per_unit(self) -> float | None:
         """The minutes in one unit of the capacities, or None if that is no length of time."""
         return _MINUTES_IN.get(self.wording.get("weight_unit") or "hours")
+
+    @property
+    def has_due_dates(self) -> bool:
+        return any(order.due for order in self.orders)
 
     @property
     def goal(self) -> Goal:

@@ -52,6 +52,15 @@ def with_rules(source: Source, rules: Iterable[Rule]) -> Instance:
     return changed.compile() if isinstance(changed, OrderBook) else changed
 
 
+def with_own_rules(instance: Instance, rules: Iterable[Rule]) -> Instance:
+    """A copy with these rules in place of the planner's, in its order book too. Nothing else is compiled anew."""
+    rules = tuple(dict.fromkeys(rules))
+    if instance.book is None:
+        return instance.replace(rules=rules)
+    book = instance.book.replace(rules=rules)
+    return instance.replace(book=book, rules=book.compilation.rules)
+
+
 def with_rules_that_apply(source: Source, rules: Iterable[Rule]) -> tuple[Instance, list[Rule]]:
     """As ``with_rules``, and the rules that were left out because they name what the source lacks."""
     rules = list(rules)

@@ -106,11 +106,7 @@ def customers_of(book: OrderBook) -> set[str]:
 
 def with_dates(book: OrderBook, today: date) -> OrderBook:
     """A book that has no date at all starts next Monday, and runs for four periods."""
-    if (
-        book.choices.start
-        or any(order.due for order in book.orders)
-        or any(row.period for row in book.calendar)
-    ):
+    if book.choices.start or book.has_due_dates or any(row.period for row in book.calendar):
         return book
     monday = today + timedelta(days=-today.weekday() % 7)
     return book.replace(start=monday.isoformat(), periods=book.choices.periods or _USUAL_PERIODS)

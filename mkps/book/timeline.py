@@ -166,7 +166,7 @@ class Timeline:
             year = date.fromordinal(begins).isocalendar().year
             long_year = date(year, 12, 28).isocalendar().week == 53
             if long_year and self._weeks_in_year == 52:
-                steps[:] = [step + (first + step > 52) for step in steps]
+                steps[:] = [step + 1 if first + step > 52 else step for step in steps]
                 self._weeks_in_year = 53
 
     def _date(self, days: list[int], kind: str | None, choices: Choices) -> None:

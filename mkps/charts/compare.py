@@ -96,7 +96,7 @@ def bounds_chart(results: Mapping[str, Result]) -> go.Figure:
         (f"{capitalized(comparison.goal.noun.split()[0])} of its plan", profits, "circle", 15),
         ("Its own bound", bounds, "line-ns-open", 14),
     ):
-        marker = {"symbol": symbol, "size": size, "line": {"width": 3 * (symbol != "circle")}}
+        marker = {"symbol": symbol, "size": size, "line": {"width": 0 if symbol == "circle" else 3}}
         figure.add_scatter(
             name=name,
             x=scale(values),
@@ -147,7 +147,7 @@ def phases_chart(results: Mapping[str, Result]) -> go.Figure:
             y=rows,
             base=[ends[row][phase] - times[row][phase] for row in rows],
             x=[times[row][phase] for row in rows],
-            marker={"color": color, "pattern": {"shape": "." * (number >= len(_PHASE_COLORS))}},
+            marker={"color": color, "pattern": {"shape": "." if number >= len(_PHASE_COLORS) else ""}},
             text=[phase] * len(rows),
             textposition="inside",
             textangle=0,

@@ -15,7 +15,6 @@ from mkps.model.amounts import Floats, Ints
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins, has_lots
 from mkps.model.plan import Plan
-from mkps.model.worth import goal_of
 from mkps.wording.numbers import amount
 from mkps.wording.words import words_of
 
@@ -154,8 +153,8 @@ class Section(NamedTuple):
 
 def plan_sections(instance: Instance) -> list[Section]:
     """The charts that suit a plan of this instance, in the user's words, the main one first."""
-    periods, has_profit = bool(instance.periods), goal_of(instance) == "profit"
-    dated = periods and instance.book is not None and any(order.due for order in instance.book.orders)
+    periods, has_profit = bool(instance.periods), instance.goal.kind == "profit"
+    dated = periods and instance.book is not None and instance.book.has_due_dates
     of_lots = " One that lacks some of its lots counts as not placed." if has_lots(instance) else ""
     sections = (
         (

@@ -14,7 +14,7 @@ from mkps.methods.registry import METHODS
 from mkps.model.comparison import Comparison
 from mkps.model.result import Result
 from mkps.model.starts import start_text
-from mkps.model.worth import change_text, goal_of
+from mkps.model.worth import change_text
 from mkps.wording.words import words_of
 
 
@@ -62,7 +62,7 @@ def _table(comparison: Comparison) -> str:
 
     def text(of_units: int, in_work: float) -> str:
         """With every digit, and no separators."""
-        if goal_of(instance) == "work":
+        if instance.goal.kind == "work":
             return number_text(round(in_work, 6))
         return instance.units.money_scale.text(goal.sign * of_units)
 
@@ -96,7 +96,7 @@ def _remarks(results: list[Result]) -> list[str]:
             int((other.plan.setups != first.plan.setups).any(axis=1).sum()), "family"
         )
         differ = f"differ in {families} and {counted(orders, 'order')}" if orders else "are the same"
-        if orders and goal_of(instance) == "work":
+        if orders and instance.goal.kind == "work":
             differ += f" ({other.method}: {change_text(first.plan, other.plan)})"
         remarks.append(f"The plans of {first.method} and {other.method} {differ}.")
     for result in results:

@@ -4,7 +4,7 @@ import argparse
 import sys
 from collections.abc import Callable
 
-from mkps.book.choices import CHOICES, KINDS, PERIOD_LENGTHS
+from mkps.book.choices import CHOICES, KINDS, OPTIONS, PERIOD_LENGTHS
 from mkps.book.source import with_rules
 from mkps.charts.numbers import counted
 from mkps.cli import rule_flags
@@ -77,7 +77,8 @@ def add_arguments(
 
 def _add_choices(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("planning an order book").add_argument
-    for name, choice in CHOICES.items():
+    for name in OPTIONS:
+        choice = CHOICES[name]
         if choice.kind == "flag":
             add(as_flag(name), action="store_true", default=None, help=choice.about)
         else:
@@ -105,7 +106,7 @@ def instance_from(args: argparse.Namespace, by_period: bool | Callable[[Instance
         dates=args.dates,
         operation=args.operation,
         skip_status=args.skip_status,
-        **{name: getattr(args, name) for name in CHOICES},
+        **{name: getattr(args, name) for name in OPTIONS},
     )
     try:
         reading = load([source(file) for file in args.files], options)

@@ -8,7 +8,6 @@ from mkps.errors import InputError, SolverError
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record, one_line
 from mkps.model.instance import Instance
-from mkps.model.worth import goal_of
 from mkps.process import computer
 from mkps.process.worker import Worker
 from mkps.solve import solve
@@ -66,8 +65,8 @@ def _figures(run: PlannedRun, should_stop: Callable[[], bool]) -> dict[str, Any]
 
 def _record(run: PlannedRun, **outcome: Any) -> Record:
     case = run.case
-    if isinstance(own := case.source, Instance) and (goal_of(own) != "profit" or own.warnings):
-        outcome |= {"version": 2, "goal": goal_of(own), "warnings": one_line(" ".join(own.warnings))}
+    if isinstance(own := case.source, Instance) and (own.goal.kind != "profit" or own.warnings):
+        outcome |= {"version": 2, "goal": own.goal.kind, "warnings": one_line(" ".join(own.warnings))}
     return Record(
         instance=case.name,
         method=run.method,

@@ -35,9 +35,8 @@ def plant_book(
     lines, families = [f"Line {m + 1}" for m in range(machines)], [f"F{i + 1}" for i in range(len(sizes))]
     size = np.minimum(random.lognormal(0, _SIZE_SPREAD, count), _MOST_TIMES_THE_MEAN)
     mean_hours = tightness**-1 * _HOURS_A_WEEK * machines * weeks / count
-    quantity = (
-        np.maximum(np.rint(size / size.mean() * mean_hours * 10), 1) * 10
-    )  # at about 100 pieces an hour
+    # In tens, at about 100 pieces an hour.
+    quantity = np.maximum(np.rint(size / size.mean() * mean_hours * 10), 1) * 10
     margin = np.rint(
         quantity * random.uniform(0.7, 1.8, len(sizes))[family_of] * random.uniform(0.8, 1.2, count)
     )
@@ -54,7 +53,7 @@ def plant_book(
                 order._replace(profit=margin[j], late_cost=late_cost[j], latest=str(due + timedelta(7)))
             )
         else:
-            orders.append(order._replace(priority=1 + 2 * (customer[j] < 3)))
+            orders.append(order._replace(priority=3 if customer[j] < 3 else 1))
 
     hours = setup_weight * _ORDERS_IN_A_BATCH * mean_hours
     price = setup_cost * _ORDERS_IN_A_BATCH * margin.mean() / hours if hours and has_margins else 0.0

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from mkps.book import Choices, OrderBook
-from mkps.book.choices import STORED_CHOICES
+from mkps.book.choices import CHOICES
 from mkps.book.model import TABLES
 from mkps.errors import InputError, listed
 from mkps.io.json_text import is_text, parse, shown
@@ -21,7 +21,7 @@ def book_version(book: OrderBook) -> int:
     of_tables = [table.version_for(getattr(book, name)) for name, table in TABLES.items()]
     if any(rule.is_commitment for rule in book.rules):
         of_tables.append(2)
-    return max(of_tables + [STORED_CHOICES[name].since for name in book.choices.made()])
+    return max(of_tables + [CHOICES[name].since for name in book.choices.made()])
 
 
 def book_to_json(book: OrderBook, indent: str = "", whole_warnings: bool = False, **other_keys: str) -> str:
@@ -30,9 +30,7 @@ def book_to_json(book: OrderBook, indent: str = "", whole_warnings: bool = False
     Version 1 has the warnings as plain sentences, unless ``whole_warnings`` asks for their kinds and places too.
     """
     version = book_version(book)
-    choices = {
-        name: value for name, value in vars(book.choices).items() if STORED_CHOICES[name].since <= version
-    }
+    choices = {name: value for name, value in vars(book.choices).items() if CHOICES[name].since <= version}
     warnings = list(map(to_document if whole_warnings or version > 1 else str, book.warnings))
     head = {"format": FORMAT, "version": version, "name": book.name, **other_keys}
     notes = {"choices": choices, "wording": book.wording, "warnings": warnings}
@@ -62,7 +60,7 @@ def book_from_document(document: Any) -> OrderBook:
     if not is_text(json.dumps(document, ensure_ascii=False, default=str)):
         raise InputError("The order book has a text with half of a surrogate pair.")
     choices, wording = document.get("choices", {}), document.get("wording", {})
-    _check_keys(choices, set(STORED_CHOICES), '"choices"')
+    _check_keys(choices, set(CHOICES), '"choices"')
     if not isinstance(wording, dict) or not all(map(is_text, wording.values())):
         raise InputError('"wording" must give words by their keys, as in {"period": "week"}.')
     rules = _rows(document, "rules", ("kind", "family", "knapsack", "order"), 1)

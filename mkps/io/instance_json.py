@@ -46,13 +46,10 @@ def instance_to_json(instance: Instance) -> str:
     if book and compiled == instance.fingerprint and instance.units.profit.size > _MOST_PAIRS_BESIDE_BOOK:
         return book_to_json(book)
     own_goal = instance.goal != (book.goal if book else Goal())
-    version = (
-        3
-        if own_goal or has_commitments(instance)
-        else book_version(book) + 1
-        if book
-        else version_needed(instance)
-    )
+    if own_goal or has_commitments(instance):
+        version = 3
+    else:
+        version = book_version(book) + 1 if book else version_needed(instance)
     parts = [_dump({"format": FORMAT, "version": version, "name": instance.name})[:-1]]
     notes = {"extras": list(instance.extras), "warnings": instance.warnings, "wording": instance.wording}
     parts += [f'"{key}": {_dump(value)}' for key, value in notes.items() if value]

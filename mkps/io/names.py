@@ -8,7 +8,7 @@ import json
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Container, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -67,7 +67,8 @@ def split_names(cell: str, known: Container[str]) -> list[str]:
         splits = [[part for part in map(str.strip, mark.split(cell)) if part] for mark in _BETWEEN_NAMES]
         counts = [sum(knapsack_key(part) in known for part in parts) for parts in splits]
         # Spaces also stand inside names, so there every part must be known.
-        counts[-1] *= counts[-1] == len(splits[-1])
+        if counts[-1] < len(splits[-1]):
+            counts[-1] = 0
         if max(counts):
             return splits[counts.index(max(counts))]
     return [cell]
@@ -148,8 +149,14 @@ class Names:
         return [self[code] for code in range(len(self))]
 
 
-def numbered_apart(names: Sequence[str], groups: Sequence[int]) -> list[str]:
-    """The names, with " (2)", " (3)" added to those that come again within a group."""
+def headers_beside(ours: Collection[str], theirs: Iterable[str]) -> list[str]:
+    """The user's headers, with a number added to any that is called like one of ours."""
+    return numbered_apart([*ours, *theirs])[len(ours) :]
+
+
+def numbered_apart(names: Sequence[str], groups: Sequence[int] | None = None) -> list[str]:
+    """The names, with " (2)", " (3)" added to those that come again, or that do so within one of the ``groups``."""
+    groups = groups or [0] * len(names)
     taken = set(zip(groups, names, strict=True))
     if len(taken) == len(names):
         return list(names)

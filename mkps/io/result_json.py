@@ -14,7 +14,7 @@ from mkps.io.write.plan_tables import Columns, accepted_orders, parts_of_rows, r
 from mkps.model.instance import Instance, order_keys
 from mkps.model.plan import NOWHERE, Plan
 from mkps.model.result import Phase, Progress, Result, StoppedBy
-from mkps.model.worth import goal_of, worth
+from mkps.model.worth import worth
 
 FORMAT = "mkps-result"
 _VERSION_1_ENDINGS = ("finished", "time_limit", "cancelled")
@@ -32,7 +32,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "objective": result.objective,
         "upper_bound": result.upper_bound,
         "gap": result.gap,
-        **({"open_gap": result.open_gap} if goal_of(instance) == "work" else {}),
+        **({"open_gap": result.open_gap} if instance.goal.kind == "work" else {}),
         "seconds": result.seconds,
         "warnings": list(result.warnings),
         **(_book_keys(result.plan) if instance.book else {"plan": _placements(result.plan)}),
@@ -46,7 +46,7 @@ def result_document(result: Result) -> dict[str, Any]:
 
 
 def _exact_bound_key(instance: Instance) -> str:
-    return "score_bound" if goal_of(instance) == "work" else "exact_upper_bound"
+    return "score_bound" if instance.goal.kind == "work" else "exact_upper_bound"
 
 
 def _placements(plan: Plan) -> list[dict[str, Any]]:

@@ -9,11 +9,13 @@ from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import COLUMNS
 
 FORMAT = "mkps-schedule"
-_dump = json.JSONEncoder(ensure_ascii=False, default=lambda moment: clock_text(moment)).encode
 
 
 def clock_text(moment: datetime) -> str:
     return moment.isoformat(" ", "minutes")
+
+
+_dump = json.JSONEncoder(ensure_ascii=False, default=clock_text).encode
 
 
 def schedule_document(result: ScheduleResult) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.errors import listed
-from mkps.model.commitments import committed_orders, frozen_knapsacks
+from mkps.model.commitments import committed_orders, frozen_knapsacks, has_commitments
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins
 from mkps.wording.words import words_of
@@ -20,7 +20,7 @@ class Commitments(NamedTuple):
 
 def commitments_of(instance: Instance) -> Commitments:
     """For a book, pass ``book.compile()``."""
-    if not any(rule.is_commitment for rule in instance.rules):
+    if not has_commitments(instance):
         return Commitments({}, (), (), "")
     origins, words, frozen = Origins(instance), words_of(instance), dict[str, list[str]]()
     for t in sorted(np.flatnonzero(frozen_knapsacks(instance)).tolist(), key=origins.step.__getitem__):

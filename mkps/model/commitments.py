@@ -60,7 +60,7 @@ def with_way_out(refusal: RuleConflict | NoPlanFound, instance: Instance) -> Rul
     """The refusal to plan the instance with the steps that help, where it has commitments or due dates."""
     kinds, book = {rule.kind for rule in instance.rules}, instance.book
     committed, said = bool(kinds & COMMITMENTS.keys()), finding_of(refusal)
-    is_dated = instance.periods and book is not None and any(order.due for order in book.orders)
+    is_dated = instance.periods and book is not None and book.has_due_dates
     may_be_late = is_dated and "accept" in instance.rule_kinds
     if not committed and (said.remedy or not may_be_late or isinstance(refusal, NoPlanFound)):
         return refusal

@@ -4,7 +4,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 from mkps.model.result import Result
-from mkps.model.worth import goal_of
 from mkps.wording.goal_words import goal_words
 
 
@@ -40,7 +39,7 @@ class Comparison:
     def gap(self, name: str) -> float:
         """The plan's gap to the best bound. Where the goal is to place the work, that is a share of the work."""
         judged = self.judged(name)
-        if goal_of(self.instance) != "work":
+        if self.instance.goal.kind != "work":
             return judged.gap
         return (judged.upper_bound - judged.objective) / (judged.upper_bound or 1)
 

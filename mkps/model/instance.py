@@ -256,9 +256,8 @@ class Instance:
             return None if values is None else [values[at] for at in rows.tolist()]
 
         _, order, knapsack = self.rule_targets.T
-        holds = np.isin(order, np.append(kept["order"], -1)) & np.isin(
-            knapsack, np.append(kept["knapsack"], -1)
-        )
+        holds = (order < 0) | np.isin(order, kept["order"])
+        holds &= (knapsack < 0) | np.isin(knapsack, kept["knapsack"])
         data = {
             key: cut(getattr(self, key), kept[rows]) for key, rows in ROWS_OF.items() if key not in changes
         }
@@ -355,9 +354,8 @@ class Instance:
         raise AttributeError("An instance is immutable: use replace().")
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Instance) and (self.fingerprint, self.goal) == (
-            other.fingerprint,
-            other.goal,
+        return (
+            isinstance(other, Instance) and self.fingerprint == other.fingerprint and self.goal == other.goal
         )
 
     def __hash__(self) -> int:

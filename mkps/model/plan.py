@@ -143,22 +143,21 @@ class Plan:
         return len(self.accepted)
 
     def __eq__(self, other: object) -> bool:
-        same = isinstance(other, Plan) and np.array_equal(self.assignment, other.assignment)
-        return same and self.instance == other.instance  # type: ignore[attr-defined]
+        if not isinstance(other, Plan):
+            return False
+        return np.array_equal(self.assignment, other.assignment) and self.instance == other.instance
 
     def __repr__(self) -> str:
-        if self.instance.book is not None and self.instance.book.goal.kind != "profit":
+        if self.instance.goal.kind != "profit":
             return f"<Plan: {len(self)} orders, {self.setups.sum()} setups>"
         return f"<Plan: {len(self)} orders, profit {self.profit}>"
 
 
 def violations(instance: Instance, assignment: Ints) -> list[str]:
     """Everything this assignment breaks, a sentence each. Empty if it is a feasible plan."""
-    return (
-        _faults(Evaluation(instance, assignment))
-        if _is_assignment(instance, assignment)
-        else [_NO_ASSIGNMENT]
-    )
+    if not _is_assignment(instance, assignment):
+        return [_NO_ASSIGNMENT]
+    return _faults(Evaluation(instance, assignment))
 
 
 def _is_assignment(instance: Instance, assignment: Ints) -> bool:

@@ -10,15 +10,7 @@ from mkps.model.frames import notebook
 from mkps.model.plan import Plan
 from mkps.model.rounding import rounding_warnings
 from mkps.model.starts import start_text
-from mkps.model.worth import (
-    bound_text,
-    goal_of,
-    objective_bound,
-    objective_of,
-    proof_text,
-    second_level_gap,
-    worth,
-)
+from mkps.model.worth import bound_text, objective_bound, objective_of, proof_text, second_level_gap, worth
 
 StoppedBy = Literal["finished", "time_limit", "cancelled", "stalled", "running"]
 _ENDINGS = {
@@ -59,7 +51,7 @@ class Result:
         """The plan's profit. Without margins it is the work placed or, where every order must be placed, the
         cost or the time used as a negative number.
         """
-        if goal_of(self.plan.instance) != "work":
+        if self.plan.instance.goal.kind != "work":
             return self.plan.profit
         return objective_of(self.plan.instance, self.plan.assignment)
 

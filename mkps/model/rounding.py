@@ -17,22 +17,20 @@ def rounding_warnings(plan: Plan) -> tuple[Finding, ...]:
     if instance.book is None or not len(rejected) or step > 10 * _MOST_ROUNDING:
         return ()
     names: dict[str, None] = {}
-    setups, idle = plan.setups, units.capacity - plan.evaluation.loads
+    setups, idle = plan.setups, plan.evaluation.idle
     counts = np.bincount(placed[placed >= 0], minlength=len(idle))
     for t in np.flatnonzero(counts).tolist():
         over = (units.weight_in[rejected, t] - idle[t]) * step
         near = rejected[(over > 0) & (over <= _MOST_ROUNDING * (counts[t] + 1))]
-        near = near[
-            units.order_allowed[near, t] & (units.profit[near, t] > 0) & setups[instance.family_of[near], t]
-        ]
+        earns = units.order_allowed[near, t] & (units.profit[near, t] > 0)
+        near = near[earns & setups[instance.family_of[near], t]]
         if len(near):
             compiled = instance.book.compilation
             parts, horizon = compiled.parts, compiled.horizon
             exact = compiled.operations.run_time[parts.order, horizon.machine_of[t]] / horizon.speed[t]
             added = units.weight_in[:, t] * step - exact * parts.lot_share * parts.lots
-            fits = (units.weight_in[near, t] - idle[t]) * step <= added[placed == t].sum() + added[
-                near
-            ] + 1e-9
+            lacking = (units.weight_in[near, t] - idle[t]) * step
+            fits = lacking <= added[placed == t].sum() + added[near] + 1e-9
             names |= dict.fromkeys(instance.orders[j] for j in near[fits].tolist())
     if not names:
         return ()

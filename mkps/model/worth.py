@@ -58,11 +58,6 @@ class Worth:
         return f"Places {orders}, with {changeovers}, {spent}"
 
 
-def goal_of(instance: Instance) -> GoalKind:
-    """The most "profit" or "work", or the least "cost" or "time"."""
-    return instance.goal.kind
-
-
 def worth(plan: Plan) -> Worth:
     instance, goal, origins = plan.instance, plan.instance.goal, Origins(plan.instance)
     placed, money = plan.assignment != NOWHERE, instance.units.money_scale
@@ -116,15 +111,15 @@ def order_costs(plan: Plan) -> Floats | None:
 
 def work_scores(instance: Instance) -> Ints:
     """[order, knapsack] the part of each profit that stands for work, in the smallest unit of money."""
-    profit, price = instance.units.profit, _price_units(instance)
-    if goal_of(instance) != "work":
+    profit, price = instance.units.profit, price_of_work(instance)
+    if instance.goal.kind != "work":
         return np.broadcast_to(0, profit.shape)
     return -(-profit * price.denominator // price.numerator) * price.numerator // price.denominator
 
 
 def work_steps(instance: Instance, orders: Ints, knapsacks: Ints) -> Ints:
     """The steps of work that these orders count for in these knapsacks. An order spends less than the price of one."""
-    if goal_of(instance) != "work":
+    if instance.goal.kind != "work":
         return np.zeros(len(orders), np.int64)
     price = price_of_work(instance)
     return -(-instance.units.profit[orders, knapsacks] * price.denominator // price.numerator)
@@ -132,7 +127,8 @@ def work_steps(instance: Instance, orders: Ints, knapsacks: Ints) -> Ints:
 
 def price_of_work(instance: Instance) -> Fraction:
     """What a step of work earns, in the smallest unit of money. It is 0 unless the goal is the most work."""
-    return _price_units(instance) if goal_of(instance) == "work" else Fraction(0)
+    goal = instance.goal
+    return goal.price * 10**instance.units.money_scale.decimals if goal.kind == "work" else Fraction(0)
 
 
 def proof_text(instance: Instance) -> str:
@@ -167,7 +163,7 @@ def second_level_gap(plan: Plan, bound_units: int) -> float | None:
 
     None unless the goal has two levels, and no plan can place more work.
     """
-    if goal_of(plan.instance) != "work" or _more_steps(plan, bound_units):
+    if plan.instance.goal.kind != "work" or _more_steps(plan, bound_units):
         return None
     totals = worth(plan)
     spent = totals.time_used if totals.cost is None else totals.cost
@@ -210,10 +206,6 @@ def _money(words: Words, value: float) -> str:
     return words.money(value) if words.currency else np.format_float_positional(value + 0.0, trim="-")
 
 
-def _price_units(instance: Instance) -> Fraction:
-    return instance.goal.price * 10**instance.units.money_scale.decimals
-
-
 def _work_steps(instance: Instance, assignment: Ints) -> Ints:
     """The steps of work that each accepted order counts for."""
     accepted = np.flatnonzero(assignment != NOWHERE)
@@ -222,7 +214,7 @@ def _work_steps(instance: Instance, assignment: Ints) -> Ints:
 
 def _spending(instance: Instance, assignment: Ints) -> Ints:
     """What each accepted order spends where there are no margins, in the instance's smallest unit of money."""
-    accepted, price = np.flatnonzero(assignment != NOWHERE), _price_units(instance)
+    accepted, price = np.flatnonzero(assignment != NOWHERE), price_of_work(instance)
     earned = _work_steps(instance, assignment) * price.numerator // price.denominator
     return earned - instance.units.profit[accepted, assignment[accepted]]
 
@@ -235,7 +227,7 @@ def _most_saving(plan: Plan, bound_units: int) -> float:
 
 def _more_steps(plan: Plan, bound_units: int) -> int:
     """The most steps of work that another plan places beyond this one's."""
-    if goal_of(plan.instance) != "work":
+    if plan.instance.goal.kind != "work":
         return 0
     return max(
         0, _most_steps(plan.instance, bound_units) - int(_work_steps(plan.instance, plan.assignment).sum())
@@ -252,4 +244,4 @@ def _most_steps(instance: Instance, bound_units: int) -> int:
     on_setups = most_setup_spending(units.setup_cost.astype(np.float64), orders_in, Fraction(1))
     spending = on_setups + goal.order_spending * 10**units.money_scale.decimals
     all_work = int(work_steps(instance, np.arange(len(instance.orders)), units.best_knapsack).sum())
-    return min(math.floor((bound_units + spending) / _price_units(instance)), all_work)
+    return min(math.floor((bound_units + spending) / price_of_work(instance)), all_work)

@@ -46,7 +46,7 @@ class Words:
         the user's names, since a name such as "Family pack" would change too.
         """
         theirs = {"knapsack": self.knapsack, "family": self.family, "machine": self.machine}
-        theirs |= {"period": self.period, "weight": "time" if self.weight_unit in _TIME_UNITS else "weight"}
+        theirs |= {"period": self.period, "weight": "time" if self.weight_is_time else "weight"}
         theirs |= {plural(ours): plural(word) for ours, word in theirs.items()}
 
         def replace(match: re.Match[str]) -> str:
@@ -82,6 +82,10 @@ class Words:
     def weight_title(self, text: str) -> str:
         """The title of an axis or a column of weights: "Capacity (h)"."""
         return f"{self.say(text)} ({self.short_unit})" if self.weight_unit else self.say(text)
+
+    @property
+    def weight_is_time(self) -> bool:
+        return self.weight_unit in _TIME_UNITS
 
     @property
     def short_unit(self) -> str:

@@ -16,7 +16,7 @@ from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.comparison import Comparison
 from mkps.model.result import Result
 from mkps.model.starts import start_text
-from mkps.model.worth import goal_of, worth
+from mkps.model.worth import worth
 from mkps.wording.words import capitalized
 
 _HYBRIDS = ("hm", "ehm")
@@ -105,7 +105,7 @@ def show_summary(results: Mapping[str, Result]) -> None:
 
 def _spent_column(comparison: Comparison) -> tuple[str, dict[str, str]] | None:
     """Where the goal is to place the work, the heading and the cells of what decides between equal plans."""
-    if goal_of(comparison.instance) != "work":
+    if comparison.instance.goal.kind != "work":
         return None
     totals = {name: worth(result.plan) for name, result in comparison.results.items()}
     if any(own.cost is None for own in totals.values()):

@@ -75,7 +75,7 @@ class ChoicesForm:
             self._pick("period", "Each is a", {length: length for length in PERIOD_LENGTHS})
 
     def lateness(self) -> None:
-        if not any(order.due for order in self._book.orders):
+        if not self._book.has_due_dates:
             return
         for side, options in (("late", _counts(0, 52)), ("early", {None: "any", **_counts(0, 52)})):
             self._pick(

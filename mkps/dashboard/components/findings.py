@@ -19,7 +19,7 @@ def show_problems(error: InputError, lead: str) -> None:
     """All the problems at once: a few as sentences, many as a table."""
     problems = error.problems if isinstance(error, ReadError) else ()
     if isinstance(error, ReadError) and error.count > _MOST_AS_SENTENCES:
-        listed = f" The first {len(problems)} are listed." * (error.count > len(problems))
+        listed = f" The first {len(problems)} are listed." if error.count > len(problems) else ""
         st.error(f"**{lead}** There are {error.count:,} problems.{listed}", icon=":material/error:")
         _show_findings_table(problems)
     else:

@@ -16,7 +16,6 @@ from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.dashboard.runtime.session import remember
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
-from mkps.model.worth import goal_of
 from mkps.wording.goal_words import goal_words
 from mkps.wording.words import words_of
 
@@ -40,7 +39,7 @@ def show_loads(plans: Mapping[str, Plan], key: str) -> None:
 def show_differences(before: Plan, after: Plan, names: tuple[str, str] = ("Before", "After")) -> None:
     change, instance = remember("difference", difference, before, after), after.instance
     first, second = (f"**{plain(name)}**" for name in names)
-    if goal_of(before.instance) == goal_of(instance):
+    if before.instance.goal.kind == instance.goal.kind:
         gain = plan_objective(after) - plan_objective(before)
         lead = f"{second} {goal_words(instance).does(gain)} {'than' if gain else 'as'} {first}"
     else:

@@ -12,6 +12,7 @@ from mkps.book.source import source_of
 from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.remedies import for_page
+from mkps.errors import first_few
 from mkps.methods.registry import method_name
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
@@ -165,7 +166,5 @@ def show_warnings(instance: Instance) -> None:
 
 
 def show_unrespected(title: str, warnings: Sequence[str]) -> None:
-    if lines := [plain(for_page(warning)) for warning in warnings[:_MOST_WARNINGS]]:
-        if more := len(warnings) - len(lines):
-            lines.append(f"and {more:,} more")
+    if lines := [plain(for_page(warning)) for warning in first_few(warnings, _MOST_WARNINGS)]:
         st.warning("\n- ".join([f"**{title}**", *lines]), icon=":material/warning:")

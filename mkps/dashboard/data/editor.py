@@ -14,7 +14,7 @@ from mkps.dashboard.components.rules import rules_editor, warn_if_rules_clash
 from mkps.dashboard.data import plant
 from mkps.dashboard.data.grids import Grid, column_settings
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
-from mkps.errors import InputError
+from mkps.errors import InputError, first_few
 from mkps.io.editing.edits import Frames, RowEdit, apply_edits
 from mkps.io.editing.source import extra_headers, from_frames, to_frames
 from mkps.model.instance import Instance
@@ -147,9 +147,7 @@ def make_again(edits: Sequence[RowEdit]) -> None:
 
 def described(lead: str, edits: Sequence[RowEdit]) -> list[str]:
     """A message that lists the edits, or none if there are none."""
-    lines = [f"- {plain(str(edit))}" for edit in edits[:_MOST_DESCRIBED]]
-    if len(edits) > len(lines):
-        lines.append(f"- and {len(edits) - len(lines):,} more")
+    lines = [f"- {plain(text)}" for text in first_few(list(map(str, edits)), _MOST_DESCRIBED)]
     return ["\n".join([f"**{lead}:**", *lines])] if edits else []
 
 

@@ -15,7 +15,7 @@ from mkps.dashboard.data.editor import described, make_again
 from mkps.dashboard.data.questions import ask_questions, offer_corrections
 from mkps.dashboard.data.upload import discard_upload, forget_upload, latest_attempt, read_again, use_draft
 from mkps.dashboard.runtime.session import remember, workspace
-from mkps.errors import InputError, listed
+from mkps.errors import InputError, first_few, listed
 from mkps.io.editing.edits import logged
 from mkps.io.read.findings import ReadError, ReadOptions
 from mkps.io.read.worked import worked_order
@@ -115,7 +115,7 @@ def _show_losses(attempt: Attempt, joined: Joined) -> None:
 def _show_draft(attempt: Attempt, joined: Joined, draft: OrderBook) -> None:
     words = words_for(draft, joined.is_plain)
     if new := joined.new_products:
-        need = f"has {words.count(len(new), 'family').replace(' ', ' new ', 1)}: {plain(listed(new))}."
+        need = f"has {words.count(len(new), 'new family')}: {plain(listed(new))}."
     elif attempt.fault and joined.is_plain:
         need = "has the orders but not the capacities."
     elif attempt.fault:
@@ -145,8 +145,7 @@ def _kept(joined: Joined, words: Words, rules: int) -> str:
 
 
 def _lines(texts: Sequence[str]) -> str:
-    more = [f"and {len(texts) - _MOST_LISTED:,} more"] if len(texts) > _MOST_LISTED else []
-    return plain_lines("\n".join([*texts[:_MOST_LISTED], *more]))
+    return plain_lines("\n".join(first_few(texts, _MOST_LISTED)))
 
 
 def _offer_other_ways(attempt: Attempt) -> None:

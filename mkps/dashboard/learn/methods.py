@@ -20,7 +20,6 @@ from mkps.methods.registry import method_name
 from mkps.model.amounts import amount
 from mkps.model.result import Result
 from mkps.model.starts import start_text
-from mkps.model.worth import goal_of
 from mkps.wording.words import words_of
 
 _NOT_REACHED = (
@@ -44,7 +43,7 @@ def show_methods(tools: DeltaGenerator) -> None:
         with st.container(gap="xsmall"):
             STEPS[step](walk)
         notes = []
-        if counts := _WITHOUT_MARGINS.get(goal_of(instance)):
+        if counts := _WITHOUT_MARGINS.get(instance.goal.kind):
             notes.append(f"Without margins, what a plan earns here is {counts}.")
         if any(result.stopped_by != "finished" for result in (walk.hm, walk.ehm, walk.best)):
             notes.append("**Not proved.** A run was cut short, so these are the steps as far as it got.")

@@ -23,7 +23,6 @@ from mkps.dashboard.learn.cases import pick_case, work_out
 from mkps.dashboard.learn.controls import OWN, choose_step, in_link
 from mkps.dashboard.learn.display import project
 from mkps.model.plan import Plan
-from mkps.model.worth import goal_of
 from mkps.wording.numbers import amount
 
 _RANGES = (2, 4, 10)
@@ -54,7 +53,7 @@ def show_sweep(tools: DeltaGenerator) -> None:
         losses = st.container(gap="xsmall")
     with picture, st.container(gap="xsmall"):
         step = choose_step(list(STEPS), "sweep-step")
-        if goal_of(instance) != "profit":
+        if instance.goal.kind != "profit":
             st.info("Your data has no margins, so there is no profit to set against the setup costs.")
             return
         if not instance.units.setup_cost.any():

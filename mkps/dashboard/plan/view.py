@@ -11,7 +11,6 @@ from mkps.dashboard.runtime.session import workspace
 from mkps.errors import NoPlanFound
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins
-from mkps.model.worth import goal_of
 from mkps.wording.words import words_of
 
 _GOALS = {
@@ -24,7 +23,7 @@ _GOALS = {
 
 def goal_caption(instance: Instance) -> str:
     lead = words_of(instance).say("What fits in which period. ") if instance.periods else ""
-    return lead + _GOALS[goal_of(instance)]
+    return lead + _GOALS[instance.goal.kind]
 
 
 def show_question() -> None:

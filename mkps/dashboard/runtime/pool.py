@@ -174,7 +174,8 @@ _starting = threading.Lock()
 def shared_pool(*, quick: bool = False) -> Pool:
     """The server's pool, or its lane for sub-second jobs, which long solves never hold up."""
     with _starting:
-        return _pools()[quick]
+        usual, lane = _pools()
+    return lane if quick else usual
 
 
 def call_in_worker(function: Callable[..., Answer], *args: Any) -> Answer:

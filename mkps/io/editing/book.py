@@ -12,7 +12,7 @@ from mkps.book.model import TABLES
 from mkps.book.starting import blank_rows
 from mkps.io.editing.edits import Frames, column_name
 from mkps.io.editing.table import EditedTable
-from mkps.io.names import name_key, numbered_apart
+from mkps.io.names import headers_beside, name_key
 from mkps.io.read.findings import Log
 
 # The columns of these tables that are shown even if no row has a value in them. Other tables show all theirs.
@@ -80,7 +80,7 @@ def extra_headers(book: OrderBook) -> list[str]:
         if isinstance(values := getattr(order, field), Mapping)
         for machine in values
     )
-    return numbered_apart([*own, *book.extra_names], [0] * (len(own) + len(book.extra_names)))[len(own) :]
+    return headers_beside(own, book.extra_names)
 
 
 def _is_needed(book: OrderBook, table: str, field: str) -> bool:

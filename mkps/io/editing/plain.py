@@ -11,7 +11,7 @@ from mkps.book.source import dropped_rule
 from mkps.errors import listed
 from mkps.io.editing.edits import Frames
 from mkps.io.editing.table import EditedTable
-from mkps.io.names import name_key, numbered_apart
+from mkps.io.names import headers_beside, name_key
 from mkps.io.read.findings import Log
 from mkps.io.rounding import checked_instance
 from mkps.io.write.instance_tables import per_knapsack as columns_for
@@ -117,8 +117,7 @@ def _with_zeros(values: Floats, rows: int) -> Floats:
 def extra_headers(instance: Instance) -> dict[str, str]:
     own = ["order", "family", "weight", "profit"]
     own += [f"{role} {name}" for role in ("weight", "profit") for name in instance.knapsacks]
-    headers = numbered_apart([*own, *instance.extras], [0] * (len(own) + len(instance.extras)))
-    return dict(zip(headers[len(own) :], instance.extras, strict=True))
+    return dict(zip(headers_beside(own, instance.extras), instance.extras, strict=True))
 
 
 def _owners(orders: EditedTable, families: EditedTable, log: Log) -> tuple[list[str], list[int]]:

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from typing import Any
 
 from mkps.book import Choices
-from mkps.book.choices import CHOICES, STORED_CHOICES
+from mkps.book.choices import CHOICES, OPTIONS
 from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.errors import InputError, listed
 from mkps.io.names import name_in
@@ -22,7 +22,7 @@ _WITHOUT_BOOK = ("max_knapsacks", "accept_all")
 
 def given_choices(options: ReadOptions) -> dict[str, Any]:
     """The choices that the options make, checked, as fields of ``Choices``."""
-    given = {name: value for name in CHOICES if (value := getattr(options, name)) is not None}
+    given = {name: value for name in OPTIONS if (value := getattr(options, name)) is not None}
     day_first = options.dates and options.dates == "day-first"
     choices = {
         name: _typed(name, value, None if day_first is None else bool(day_first))
@@ -43,14 +43,14 @@ def read_settings(tables: Sequence[Table]) -> tuple[dict[str, Any], dict[str, st
         ):
             name = re.sub(r"[ -]+", "_", fold(cell)).strip("_")
             try:
-                if name in STORED_CHOICES and value:
+                if name in CHOICES and value:
                     choices[name] = _typed(name, name_in(value), None)
                     Choices(**choices)
                 elif (word := name.removesuffix("_word")) in WORDING:
                     wording[word] = name_in(value)
                 elif name == "warning":  # written with the data, so that converting it loses none
                     table.log.warn(Finding(name_in(value)))
-                elif name not in STORED_CHOICES:
+                elif name not in CHOICES:
                     table.log.warn(table.at(index, names, "{} is not respected: mkps has no such setting."))
             except InputError as error:
                 choices.pop(name, None)
@@ -67,7 +67,7 @@ def _typed(name: str, value: Any, day_first: bool | None) -> Any:
             raise InputError(
                 f"The start {error} Write it as {error.day_first} or {error.month_first}."
             ) from None
-    if not isinstance(value, str) or name == "working_days" or name not in CHOICES:
+    if not isinstance(value, str) or name == "working_days" or name not in OPTIONS:
         return value
     text = fold(value).strip()
     if name == "accept_all":

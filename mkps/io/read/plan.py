@@ -18,7 +18,7 @@ from mkps.model.instance import Instance
 from mkps.model.origins import NO_DATE, Origins
 from mkps.model.plan import NOWHERE, Plan, violations
 from mkps.model.result import Result, relative_gap
-from mkps.model.worth import bound_text, change_text, goal_of, proof_text
+from mkps.model.worth import bound_text, change_text, proof_text
 from mkps.wording.findings import Finding, Remedy, finding_of
 from mkps.wording.words import words_of
 
@@ -54,7 +54,7 @@ class PlanCheck:
 
         if own >= bound:
             return f"It is proved optimal: {proof_text(instance)}."
-        if goal_of(instance) != "profit":
+        if instance.goal.kind != "profit":
             if own >= found:
                 return f"No better plan was found: {bound_text(plan, bound)}."
             other = "The best plan" if best.status == "optimal" else "A plan found"

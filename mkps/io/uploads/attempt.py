@@ -21,9 +21,8 @@ from mkps.model.rules import Rule
 
 Understood = tuple[tuple[Upload, tuple[str, ...]], ...]
 _WORKING_TIME = {"calendar", "shifts"}
-_UNCLEAR = (
-    "unclear",
-)  # in place of the tables of a file that may be orders, or else a list of items or the like
+# This stands for the tables of a file that may be orders, or else a list of items or the like.
+_UNCLEAR = ("unclear",)
 
 
 @dataclass(frozen=True)
@@ -204,4 +203,4 @@ def _needs_horizon(attempt: Attempt, kept: Collection[str]) -> bool:
     book = attempt.instance.book if attempt.instance else None
     if book is None or "calendar" in kept or not attempt.columns:
         return False
-    return not book.compilation.horizon.timeline and any(order.due for order in book.orders)
+    return not book.compilation.horizon.timeline and book.has_due_dates

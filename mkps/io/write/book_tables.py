@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from mkps.book import OrderBook
-from mkps.book.choices import STORED_CHOICES
+from mkps.book.choices import CHOICES
 from mkps.book.columns import Column
 from mkps.book.dates import typed_column
 from mkps.book.model import TABLES
@@ -27,8 +27,7 @@ def book_tables(book: OrderBook) -> dict[str, Columns]:
             extras, [row.machine for row in book.calendar] + [row.machine for row in book.shifts]
         )
     chosen = {
-        name: "yes" if STORED_CHOICES[name].kind == "flag" else value
-        for name, value in book.choices.made().items()
+        name: "yes" if CHOICES[name].kind == "flag" else value for name, value in book.choices.made().items()
     }
     tables |= settings_table(chosen, book.wording, book.warnings)
     if book.rules:

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 
 from mkps.book.dates import day_text, typed
-from mkps.io.names import numbered_apart
+from mkps.errors import first_few
+from mkps.io.names import headers_beside
 from mkps.io.write.plan_tables import Columns, for_reading_back, loads, rejected_orders
 from mkps.io.write.summary import Line, summary_lines
 from mkps.io.write.titles import ColumnTitle, Measure, column_titles, decimals_for
@@ -56,10 +57,8 @@ def plan_workbook(result: Result) -> bytes:
     rejected, how = finish(rejected_orders(plan)), "move its row to a knapsack's sheet"
     if lists_by_machine(instance):
         empty, how = [None] * len(rejected["order"]), "type its machine and period"
-        keys = ["machine", "period", *rejected]
-        rejected = dict(
-            zip(numbered_apart(keys, [0] * len(keys)), [empty, empty, *rejected.values()], strict=True)
-        )
+        place = {"machine": empty, "period": empty}
+        rejected = place | dict(zip(headers_beside(place, rejected), rejected.values(), strict=True))
     add(REJECTED, rejected, ("Rejected orders", words.say(f"To accept one, {how}.")))
     if in_parts := orders_in_parts(plan):
         add(LOTS, in_parts, ("Orders made in parts", f"{dated}."))
@@ -132,10 +131,9 @@ def _add_overview(book: Workbook, plan: Plan, dated: str) -> None:
     cells = [[""] * len(table.periods) for _ in table.machines]
     for t, (row, column) in enumerate(zip(table.row, table.column, strict=True)):
         own = batches.take(np.arange(bounds[t], bounds[t + 1]))
-        runs = zip(own.family[:_MOST_IN_A_CELL], own.order_weight, strict=False)
+        runs = zip(own.family, own.order_weight, strict=True)
         lines = [f"{instance.families[i][:60]}: {words.weight(weight)}" for i, weight in runs]
-        if len(own.family) > len(lines):
-            lines.append(f"and {len(own.family) - len(lines):,} more")
+        lines = first_few(lines, _MOST_IN_A_CELL)
         rest = {"setups": own.setup_weight.sum(), "idle": round(idle[t], 2)}
         lines += [f"({name} {words.weight(weight)})" for name, weight in rest.items() if weight]
         cells[row][column] = "\n".join(lines) if lines or instance.units.capacity[t] else "(closed)"

@@ -19,7 +19,6 @@ from mkps.io.write.plan_tables import Columns, accepted_orders, for_reading_back
 from mkps.io.write.schedule_files import schedule_csv, schedule_workbook
 from mkps.model.instance import Instance
 from mkps.model.result import Result
-from mkps.model.worth import goal_of
 from mkps.scheduling.result import ScheduleResult
 
 MEDIA_TYPES = {
@@ -76,7 +75,7 @@ def instance_bytes(instance: Instance, kind: str) -> bytes:
         if _reads_as(data, kind, instance):
             return data
     # An instance's own tables have no place for shifts and the like, and would pass the scores of work off as money.
-    if goal_of(instance) == "work" or (instance.book and book_version(instance.book) > 1):
+    if instance.goal.kind == "work" or (instance.book and book_version(instance.book) > 1):
         raise InputError("Tables cannot hold this order book as it is now: use .json.")
     pairs = (len(instance.orders) + len(instance.families)) * len(instance.knapsacks)
     _check_cells(kind, pairs + len(instance.orders) * (3 + len(instance.extras)))

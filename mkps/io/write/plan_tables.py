@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from mkps.book.dates import typed_column
-from mkps.io.names import numbered_apart, tell_apart
+from mkps.io.names import headers_beside, tell_apart
 from mkps.io.write.reasons import reasons
 from mkps.model.amounts import Ints
 from mkps.model.commitments import committed_orders, has_commitments
@@ -18,7 +18,7 @@ from mkps.model.evaluation import allowed_pairs
 from mkps.model.instance import Instance
 from mkps.model.origins import NO_DATE, Origins
 from mkps.model.plan import NOWHERE, Plan
-from mkps.model.worth import goal_of, order_costs, worth
+from mkps.model.worth import order_costs, worth
 
 Columns = dict[str, list[Any]]
 
@@ -45,7 +45,7 @@ def accepted_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
     instance, units, rows = plan.instance, plan.instance.units, _JoinedLots(plan, plan.accepted)
     table = _places(instance, rows.places[rows.starts]) | _names(instance, rows)
     table["weight"] = units.weight_scale.values(rows.sums(plan.evaluation.weights[rows.orders])).tolist()
-    if goal_of(instance) == "profit":
+    if instance.goal.kind == "profit":
         table["profit"] = units.money_scale.values(rows.sums(plan.evaluation.profits[rows.orders])).tolist()
     elif (costs := order_costs(plan)) is not None:
         table["cost"] = rows.sums(costs[rows.orders]).round(9).tolist()
@@ -74,7 +74,7 @@ def rejected_orders(plan: Plan, *, with_extras: bool = True) -> Columns:
     table, origins = _names(instance, rows), rows.origins
     work = np.where(origins.has_machine | (origins.work > 0), origins.work, np.nan if instance.book else 0)
     table["weight"] = rows.sums(work[rows.orders]).round(4 if instance.book else 9).tolist()
-    if goal_of(instance) == "profit":
+    if instance.goal.kind == "profit":
         allowed = allowed_pairs(instance, rows.orders)
         best = np.max(units.profit[rows.orders], axis=1, where=allowed, initial=np.iinfo(np.int64).min)
         best = rows.sums(np.where(allowed.any(axis=1), best, np.nan))
@@ -102,7 +102,7 @@ def loads(plan: Plan) -> Columns:
         "orders": np.bincount(rows.places[rows.starts], minlength=count).tolist(),
     }
     gross, setup_cost = plan.evaluation.money_by_knapsack()
-    if goal_of(instance) == "profit":
+    if instance.goal.kind == "profit":
         amounts = {"gross_profit": gross, "setup_cost": setup_cost, "profit": gross - setup_cost}
         return table | {header: money(values).tolist() for header, values in amounts.items()}
     table["changeovers"] = plan.setups.sum(axis=0).tolist()
@@ -150,10 +150,7 @@ def _due(rows: _JoinedLots) -> Columns:
 
 def _with_extras(table: Columns, instance: Instance, orders: Ints) -> Columns:
     """The table with the extra columns of these orders. One that is called like one of ours gets a number."""
-    headers = [*table, *instance.extras]
     positions = orders.tolist()
-    for header, cells in zip(
-        numbered_apart(headers, [0] * len(headers))[len(table) :], instance.extras.values(), strict=True
-    ):
+    for header, cells in zip(headers_beside(table, instance.extras), instance.extras.values(), strict=True):
         table[header] = [cells[j] for j in positions]
     return table

@@ -9,7 +9,6 @@ from mkps.model.commitments import frozen_out
 from mkps.model.evaluation import allowed_pairs, fits_alone
 from mkps.model.origins import NO_DATE, Origins, has_lots
 from mkps.model.plan import Plan
-from mkps.model.worth import goal_of
 from mkps.wording.findings import Finding, Remedy
 from mkps.wording.words import Words, words_of
 
@@ -69,7 +68,7 @@ def _cases(plan: Plan, origins: Origins, orders: Ints, frozen: Flags) -> dict[_C
     else:
         cases["cannot go in any knapsack"] = ~allowed.any(axis=1)
         cases["too large for any knapsack, with its setup"] = ~fits.any(axis=1)
-    nothing = "earns nothing" if goal_of(instance) == "profit" else "adds no work"
+    nothing = "earns nothing" if instance.goal.kind == "profit" else "adds no work"
     cases[nothing] = ~earns.any(axis=1)
     cases["its family is barred from wherever it fits"] = ~(fits & ~barred[family]).any(axis=1)
     cases["wherever it fits is frozen", "unfreeze a period", "freeze"] = ~(fits & ~frozen).any(axis=1)

@@ -62,7 +62,7 @@ def report_html(result: Result) -> str:
     ):
         if table:
             body.append(f'<div class="list"><h2>{heading}</h2>{_table(table, instance)}</div>')
-    return page_html(f"Production plan: {instance.name}".removesuffix(": "), body)
+    return page_html(f"Production plan: {instance.name}" if instance.name else "Production plan", body)
 
 
 def page_html(heading: str, body: list[str]) -> str:
@@ -148,10 +148,6 @@ def _date(cell: date) -> str:
 
 
 def _text(value: str | float | date) -> str:
-    return (
-        day_text(value)
-        if isinstance(value, date)
-        else escape(value)
-        if isinstance(value, str)
-        else amount(value)
-    )
+    if isinstance(value, date):
+        return day_text(value)
+    return escape(value) if isinstance(value, str) else amount(value)

@@ -13,7 +13,7 @@ from typing import Any, Literal, NamedTuple
 
 from mkps.book.dates import MINUTES_IN_DAY
 from mkps.book.working_hours import has_shifts, shifts_on
-from mkps.io.names import numbered_apart
+from mkps.io.names import headers_beside
 from mkps.io.write.plan_tables import Columns
 from mkps.io.write.titles import KEYS, ColumnTitle, titles_in
 from mkps.scheduling.order_terms import customer_column
@@ -135,8 +135,7 @@ def commitments_in(shop: Shop) -> tuple[dict[int, str], dict[int, str]]:
 def extra_columns(shop: Shop, positions: Sequence[int]) -> Columns:
     """The user's own columns, but for the customer. One that is called like one of ours gets a number."""
     book, customer = shop.book, customer_column(shop.book)
-    headers = [*KEYS, *book.extra_names]
-    apart = numbered_apart(headers, [0] * len(headers))[len(KEYS) :]
+    apart = headers_beside(KEYS, book.extra_names)
     return {
         header: [book.orders[j].extra(at) for j in positions]
         for at, (header, name) in enumerate(zip(apart, book.extra_names, strict=True))

@@ -5,6 +5,7 @@ from datetime import date
 from typing import NamedTuple
 
 from mkps.book.dates import typed
+from mkps.errors import first_few
 from mkps.io.write.titles import Measure
 from mkps.io.write.work_lists import period_text
 from mkps.model.commitment_summary import commitments_of
@@ -47,7 +48,7 @@ def summary_lines(result: Result) -> list[Line]:
             Line("Time used, with setups", totals.time_used, "weight"),
         ]
     running = f"{plan.setups.any(axis=1).sum():,} of {len(instance.families):,}"
-    is_dated = instance.periods and instance.book and any(order.due for order in instance.book.orders)
+    is_dated = instance.periods and instance.book and instance.book.has_due_dates
     lines = [
         Line("Data", instance.name),
         Line("Written on", date.today()),
@@ -106,6 +107,4 @@ def _choices(instance: Instance) -> str:
 
 def rules_text(given: Sequence[Rule]) -> str:
     """The first of the planner's own rules. Those that "accept all" stands for are among the choices."""
-    rules = without_commitments(given)
-    more = [f"and {len(rules) - _MOST_RULES:,} more"] if len(rules) > _MOST_RULES else []
-    return "; ".join([*map(str, rules[:_MOST_RULES]), *more])
+    return "; ".join(first_few([str(rule) for rule in without_commitments(given)], _MOST_RULES))

@@ -81,19 +81,21 @@ def titles_in(keys: Collection[str], words: Words, own: Collection[str] = ()) ->
     for key in keys:
         text, measure = ColumnTitle(key) if key in own else _OURS.get(key, ColumnTitle(key))
         if measure == "weight":
-            timed = key in ("weight", "order_weight") and words.say("weight") == "time"
+            timed = key in ("weight", "order_weight") and words.weight_is_time
             text = words.weight_title("Run time" if timed else text)
         elif text != key:
             text = words.money_title(text) if measure == "money" else words.say(text)
         found.append(ColumnTitle(text, measure))
-    texts = numbered_apart([title.text for title in found], [0] * len(found))
+    texts = numbered_apart([title.text for title in found])
     return {key: title._replace(text=text) for key, title, text in zip(keys, found, texts, strict=True)}
 
 
 def decimals_for(cells: Iterable[Any]) -> int:
     """The decimals to show in a column of amounts: none if all are whole, two, or six if all are tiny."""
     sizes = [abs(cell) for cell in cells if cell is not None and cell == cell]
-    return 6 if 0 < max(sizes, default=0) < 0.1 else 2 * any(size % 1 for size in sizes)
+    if 0 < max(sizes, default=0) < 0.1:
+        return 6
+    return 2 if any(size % 1 for size in sizes) else 0
 
 
 def is_extra(key: str, keys: Collection[str], instance: Instance) -> bool:

@@ -84,19 +84,15 @@ class Workbook:
             raise InputError(
                 f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json."
             )
-        sheet, top = self._add_sheet(name, title), len(title) + bool(title)
+        sheet, top = self._add_sheet(name, title), len(title) + 1 if title else 0
         widest, wrap = (_WIDEST_APART, {"text_wrap": True, "valign": "top"}) if apart else (_WIDEST, {})
         widths = [min(_width(header, cells), widest) for header, cells in table.items()]
         for column, (header, cells) in enumerate(table.items()):
             sheet.set_column(column, column, widths[column])
             is_text = all(isinstance(cell, str | date | None) for cell in cells[:200])
             self._write(sheet, top, column, header, **_HEADER, align="left" if is_text else "right", indent=1)
-        sheet.set_row(
-            top,
-            _height(
-                2 if any(len(header) + 4 > width for header, width in zip(table, widths, strict=True)) else 1
-            ),
-        )
+        wraps = any(len(header) + 4 > width for header, width in zip(table, widths, strict=True))
+        sheet.set_row(top, _height(2 if wraps else 1))
         formats, ruled, count = [(number_formats or {}).get(header, "") for header in table], set(sections), 0
         for count, values in enumerate(zip(*table.values(), strict=True), 1):
             line = {"top": 1} if count - 1 in ruled else {}
@@ -201,8 +197,9 @@ def _width(header: str, cells: Sequence[Any]) -> int:
     """In letters. A header may take two lines, and leaves room for its filter button."""
     sample = cells[:: len(cells) // 500 + 1]
     shown = (f"{cell:,.2f}" if isinstance(cell, float) else str(cell or "") for cell in sample)
-    longest = max(map(len, shown), default=0) + any(isinstance(cell, date) for cell in sample)
-    longest += 2 if any(isinstance(cell, datetime) for cell in sample) else 0
+    longest = max(map(len, shown), default=0)
+    if any(isinstance(cell, date) for cell in sample):  # the number format shows more than the text does
+        longest += 3 if any(isinstance(cell, datetime) for cell in sample) else 1
     least = max([len(header) // 2 + 1, *map(len, header.split())]) + 4
     return max(least, longest + 2)
 

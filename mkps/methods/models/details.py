@@ -11,7 +11,7 @@ from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.plan import NOWHERE, Plan
 from mkps.model.starts import Start
-from mkps.model.worth import goal_of, objective_bound, objective_of
+from mkps.model.worth import objective_bound, objective_of
 
 
 def record_settings(run: Run) -> None:
@@ -61,7 +61,7 @@ def record_packing(run: Run, setups: Flags, assignment: Ints, repaired: Plan) ->
     """The profit of the knapsacks' union with all the chosen setups paid, and the families that repair closed."""
     units, accepted = run.instance.units, np.flatnonzero(assignment != NOWHERE)
     profit = units.profit[accepted, assignment[accepted]].sum() - units.setup_cost[setups].sum()
-    in_work = goal_of(run.instance) == "work"
+    in_work = run.instance.goal.kind == "work"
     dropped = np.flatnonzero((setups & ~repaired.setups).any(axis=1))
     run.details.update(
         packed_profit=objective_of(run.instance, assignment)
@@ -78,6 +78,6 @@ def _by_knapsack(run: Run, table: Floats, shown: Flags) -> list[dict[str, float]
 
 def _money(run: Run, steps: float) -> float:
     """A relaxation's value on the scale of ``Result.objective``."""
-    if goal_of(run.instance) == "work":
+    if run.instance.goal.kind == "work":
         return objective_bound(run.instance, round(steps * run.money_step))
     return float(steps) * run.money_step / 10**run.instance.units.money_scale.decimals
