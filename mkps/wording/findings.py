@@ -1,6 +1,7 @@
 """Findings: notices, warnings, reasons and the causes of errors, as data that each front end words its own way."""
 
 from collections.abc import Callable
+from itertools import permutations
 from typing import Any, NamedTuple
 
 from mkps.errors import InputError, shorten
@@ -75,7 +76,7 @@ def to_document(sentence: str) -> Any:
 def from_document(entry: Any) -> str:
     """The sentence that ``to_document`` wrote."""
     if isinstance(entry, str):
-        return entry
+        return upgraded(entry)
     try:
         remedy = (
             Remedy(entry["remedy"]["text"], tuple(entry["remedy"]["options"])) if "remedy" in entry else None
@@ -83,6 +84,20 @@ def from_document(entry: Any) -> str:
         return Finding(entry["message"], str(entry.get("kind", "")), Place(**entry.get("place", {})), remedy)
     except (AttributeError, KeyError, TypeError):
         raise InputError('Each of the "warnings" must be a text, or an object as mkps wrote it.') from None
+
+
+def upgraded(sentence: str) -> str:
+    """A stored warning in today's form. Earlier releases wrote a flag into two of their sentences."""
+    step = "Give a calendar with periods, or their number and start"
+    if sentence.endswith(ending := f" {step} (--periods, --start)."):
+        return Finding(sentence.removesuffix(ending), remedy=Remedy(f"{step}.", ("periods", "start")))
+    for chosen, length in permutations(("day", "week", "month"), 2):
+        if (
+            sentence
+            == f"Not respected: --period {chosen}, since the calendar has a period for each {length}."
+        ):
+            return f"Not respected: a period for each {chosen}, since the calendar has one for each {length}."
+    return sentence
 
 
 def worded(subject: str | Exception, name_option: Callable[[str], str]) -> str:

@@ -22,7 +22,7 @@ from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE, check_size
 from mkps.model.rules import Rule
-from mkps.wording.findings import Finding, finding_of
+from mkps.wording.findings import Finding, finding_of, upgraded
 
 FORMAT = "mkps-instance"
 _KEYS = {
@@ -242,7 +242,7 @@ class _Reader:
 
     def _warnings(self, given: Any) -> list[str]:
         if given is None or (isinstance(given, list) and all(map(is_text, given))):
-            return given or []
+            return list(map(upgraded, given or ()))
         self._problem(f'"warnings" is {shown(given)}.', "Give a list of sentences.")
         return []
 
