@@ -1,10 +1,11 @@
 """How a column and a table of the order book are declared, and the check of rows that follows from that."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
 from numbers import Integral
+from types import NoneType
 from typing import Any, Literal, get_type_hints
 
 from mkps.book import dates
@@ -51,6 +52,15 @@ class Column:
             return _number(cell, self.sign)
         value = _CLEANERS[self.kind](cell)
         return _name(value) if self.required else value
+
+    def clean_all(self, cells: Sequence[Any]) -> Iterable[Any]:
+        """As ``clean``, in turn. Most cells of a large table are empty or repeat another, and need no work."""
+        types = set(map(type, cells))
+        if not self.required and types == {type(self.default)} and cells.count(self.default) == len(cells):
+            return cells
+        if self.kind == "text" and types == {str} and all(map(str.strip, cells)):
+            return cells
+        return map(cache(self.clean) if types <= {str, float, NoneType} else self.clean, cells)
 
 
 @dataclass(frozen=True)
@@ -100,14 +110,11 @@ class Table:
             raise InputError(
                 f"Each row of the {table} must have the fields {', '.join(make._fields)}."
             ) from None
-        cleaned = []
+        cleaned: list[list[Any]] = []
         for column, cells in zip(self.columns.values(), zip(*given, strict=True), strict=False):
-            if not column.required and all(cell is column.default for cell in cells):
-                cleaned.append(list(cells))
-                continue
             cleaned.append([])
             try:
-                cleaned[-1].extend(map(column.clean, cells))
+                cleaned[-1].extend(column.clean_all(cells))
             except ValueError as reason:
                 at, what = len(cleaned[-1]), column.field.replace("_", " ")
                 row = f"row {at + 1} of the {table}{self._called(given[at])}"

@@ -112,7 +112,7 @@ def _without_setups(book: OrderBook, families: Iterable[Family]) -> list[Route]:
     """The routing without the setups that these families give."""
     family_of = {item.product: item.family for item in book.items}
     family_of |= {order.product: order.family for order in book.orders if order.family}
-    given = {
+    given: dict[str, dict[str, Any]] = {
         family.name: {
             field: None for field in ("setup_time", "setup_cost") if getattr(family, field) is not None
         }

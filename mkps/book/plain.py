@@ -36,7 +36,7 @@ def as_book(
     for i, name in enumerate(instance.families):
         setups = time[i], cost[i]
         general = [None if isinstance(cell, dict) else cell for cell in setups]
-        limit = None if "max_knapsacks" in lacking else instance.max_knapsacks[i] or "any"
+        limit: KnapsackLimit = None if "max_knapsacks" in lacking else instance.max_knapsacks[i] or "any"
         families.append(Family(name, general[0], general[1], limit))
         if not allowed[i].all() or any(isinstance(cell, dict) for cell in setups):
             for knapsack in [knapsacks[t] for t in np.flatnonzero(allowed[i])] or [_NOWHERE]:

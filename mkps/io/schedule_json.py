@@ -1,6 +1,7 @@
 """The format mkps-schedule, version 1. docs/schedule.md describes the keys."""
 
 import json
+from collections.abc import Mapping
 from datetime import datetime
 from typing import Any
 
@@ -22,7 +23,11 @@ def schedule_document(result: ScheduleResult) -> dict[str, Any]:
     schedule = result.schedule
     shop = schedule.shop
     commitments, promises = commitments_in(shop)
-    further = {"cause": schedule.late_causes, "commitment": commitments, "promised": promises}
+    further: dict[str, Mapping[int, str]] = {
+        "cause": schedule.late_causes,
+        "commitment": commitments,
+        "promised": promises,
+    }
     document = {
         "format": FORMAT,
         "version": 1,

@@ -2,7 +2,7 @@ import pytest
 
 from mkps import InputError
 from mkps.book import Availability, Order, OrderBook
-from mkps.book.starting import with_starting_shifts
+from mkps.book.first_shifts import with_starting_shifts
 
 ORDERS = [Order("A", "Caps", run_time=2, due="2027-03-02")]
 DAYS = {

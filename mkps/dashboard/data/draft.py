@@ -7,13 +7,8 @@ from typing import Any
 import streamlit as st
 
 from mkps.book import OrderBook
-from mkps.book.starting import (
-    USUAL_SHIFT,
-    has_working_time,
-    with_dates,
-    with_rows_to_fill,
-    without_empty_routes,
-)
+from mkps.book.first_shifts import with_dates
+from mkps.book.starting import USUAL_SHIFT, has_working_time, with_rows_to_fill, without_empty_routes
 from mkps.book.timeline import first_period
 from mkps.dashboard.components.choices import ChoicesForm
 from mkps.dashboard.components.findings import show_problems

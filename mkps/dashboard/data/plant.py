@@ -7,9 +7,10 @@ from typing import Any
 import streamlit as st
 
 from mkps.book import OrderBook
+from mkps.book.first_shifts import with_dates, with_starting_shifts
 from mkps.book.plain import as_book
 from mkps.book.source import dropped_rule, with_rules_that_apply
-from mkps.book.starting import customers_of, with_dates, with_starting_shifts
+from mkps.book.starting import customers_of
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.data.grids import Grid
 from mkps.dashboard.runtime.session import workspace

@@ -2,6 +2,8 @@
 
 import dataclasses
 from collections.abc import Collection, Mapping, Sequence
+from itertools import repeat
+from operator import attrgetter
 from typing import Any
 
 import pandas as pd
@@ -56,9 +58,10 @@ def book_from_frames(frames: Frames, original: OrderBook, log: Log) -> OrderBook
     _unify_spellings(fields, original)
     changes: dict[str, Any] = {}
     for name, columns in fields.items():
-        rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
-        offered = {row.name: row for row in blank_rows(original, name)}
-        changes[name] = [row for cells in rows if (row := TABLES[name].row(**cells)) != offered.get(row[0])]
+        cells = (columns.get(field, repeat(column.default)) for field, column in TABLES[name].columns.items())
+        rows = map(TABLES[name].row._make, zip(*cells, strict=False))
+        offered = set(blank_rows(original, name))
+        changes[name] = [row for row in rows if row not in offered] if offered else list(rows)
     kept = {order.name for order in changes["orders"]}
     changes["rules"] = [
         rule
@@ -76,8 +79,8 @@ def extra_headers(book: OrderBook) -> list[str]:
     own += dict.fromkeys(
         f"{field} {machine}"
         for field in (field for field, column in columns.items() if column.by_machine)
-        for order in book.orders
-        if isinstance(values := getattr(order, field), Mapping)
+        for values in map(attrgetter(field), book.orders)
+        if isinstance(values, dict)
         for machine in values
     )
     return headers_beside(own, book.extra_names)
@@ -100,14 +103,14 @@ def _series(header: str, column: Column, cells: Sequence[Any]) -> dict[str, pd.S
     if column.kind != "number":
         texts = [", ".join(cell) if column.kind == "texts" else str(cell or "") for cell in cells]
         return {header: pd.Series(texts, dtype="string")}
-    own = [cell if isinstance(cell, Mapping) else {} for cell in cells]
+    own = [cell if isinstance(cell, dict) else {} for cell in cells]
     by_machine = {
         f"{header} {machine}": pd.Series([values.get(machine) for values in own], dtype=float)
         for machine in dict.fromkeys(machine for values in own for machine in values)
     }
-    if by_machine and all(isinstance(cell, Mapping) for cell in cells):
+    if by_machine and all(isinstance(cell, dict) for cell in cells):
         return by_machine
-    values = pd.Series([None if isinstance(cell, Mapping) else cell for cell in cells], dtype=float)
+    values = pd.Series([None if isinstance(cell, dict) else cell for cell in cells], dtype=float)
     return {header: (100 * values).round(10) if column.unit == "fraction" else values, **by_machine}
 
 
@@ -142,6 +145,8 @@ def _by_machine(table: EditedTable, column: Column, extras: Collection[str]) -> 
     general: list[Any] = [{} if own else None] * len(table.names)
     if column.field in table.frame:
         general = table.cells(column.field, column)
+    if not own:
+        return general
     return [
         {machine: cells[row] for machine, cells in own.items() if cells[row] is not None} or value
         for row, value in enumerate(general)

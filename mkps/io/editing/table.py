@@ -100,6 +100,10 @@ class EditedTable:
 
     def cells(self, header: str, column: Column) -> list[Any]:
         """The cells as an order book holds them in this column. One that it refuses becomes the column's default."""
+        if column.kind == "text":
+            texts = self.texts(header)
+            if not column.required or all(map(str.strip, texts)):
+                return texts
         cells = self.frame[header].astype(object).where(self.frame[header].notna(), None).tolist()
         cleaned, faults = {}, {}
         for cell in set(cells):
