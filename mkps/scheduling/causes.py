@@ -53,6 +53,12 @@ def _rejection(shop: Shop, j: int) -> Finding | None:
         )
     if latest <= shop.tick(shop.calendar.start):
         return Finding(f"Its {date} had passed at the start.", "overdue", remedy=later)
+    is_barred = (restrictions.earliest[j] > 0) | (restrictions.latest[j] < NEVER)
+    if soonest > latest and is_barred[can_run].any():
+        step = Remedy("Remove the rule, or agree a later date.")
+        return Finding(
+            "Outside the periods that a rule bars, it cannot be ready in time.", "rule", remedy=step
+        )
     if soonest >= NEVER:
         more = Remedy("Schedule further ahead, or add hours.", ("periods",))
         return Finding("It cannot be finished before the calendar ends.", "past calendar", remedy=more)

@@ -1,6 +1,7 @@
 """An earlier schedule beside newer orders: what is finished, what is under way, and what is on each machine."""
 
 from datetime import datetime
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from mkps.book.dates import MINUTES_IN_DAY, minute_of
 from mkps.book.routing import families_of
 from mkps.book.tables import FixedOrder, Machine
 from mkps.errors import listed
+from mkps.scheduling.problem import CANNOT
 from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.schedule import Schedule
+from mkps.scheduling.shop import Shop
 from mkps.wording.findings import Finding
 
 
@@ -74,6 +77,7 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
     positions = {key: j for j, key in enumerate(zip(families, (o.name for o in book.orders), strict=True))}
     positions |= {("", name): j for (_, name), j in positions.items()}
     can_run = dict(zip(compiled.horizon.machines, ~np.isnan(compiled.operations.run_time.T), strict=True))
+    shop = cache(lambda: Shop(book))
     shows_progress = any(order.made is not None for order in book.orders)
     finished, withdrawn, part_made, not_started = (list[str]() for _ in range(4))
     set_up_for, under_way, behind = dict[str, str](), dict[str, list[Entry]](), []
@@ -91,7 +95,7 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
         (part_made if order.made else not_started).append(entry.order)
         # Where the orders give no quantities made, the first open one is taken to be on the machine.
         is_on = order.made or (not shows_progress and machine not in under_way)
-        if is_on and (minute_of(order.latest, end=True) or now + 1) > now:
+        if is_on and (not order.latest or _meets_latest(shop(), [*under_way.get(machine, []), entry])):
             under_way.setdefault(machine, []).append(entry)
             set_up_for[machine] = under_way[machine][0].family
         elif not order.latest:
@@ -109,6 +113,17 @@ def standing(book: OrderBook, earlier: Earlier) -> Standing:
         under_way,
         behind,
     )
+
+
+def _meets_latest(shop: Shop, entries: list[Entry]) -> bool:
+    """Whether the last of these orders can end by its latest date, if they go first on their machine."""
+    problem, m = shop.problem, shop.machines.index(entries[0].machine)
+    orders = [shop.positions[entry.family, entry.order] for entry in entries]
+    run_times, latest = problem.run_time[orders, m], shop.tick(int(shop.terms.latest[orders[-1]]))
+    if run_times[-1] == CANNOT:
+        return False
+    end = problem.working_time(m, range(len(problem.overtime))).end_of(int(run_times.clip(0).sum()))
+    return min(end, shop.tick(shop.calendar.end) + problem.day) <= latest
 
 
 def with_unfinished_first(book: OrderBook, now: Standing) -> OrderBook:

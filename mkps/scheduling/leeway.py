@@ -20,18 +20,20 @@ _MOST_FAULTS = 5
 
 
 def shops_to_try(book: OrderBook) -> Iterator[tuple[Shop, bool]]:
-    """The book as it is, then with its calendar going on, and then with late promises. The last is marked True."""
+    """The book as it is, and then with more and more leeway. The last is marked True."""
     shop = Shop(book)
     if not shop.problem.required.any():
         yield shop, True
         return
     if not _is_overloaded(shop):
         yield shop, False
-    has_promises = bool((shop.restrictions.promised < NEVER).any())
-    weeks = _weeks_needed(shop)
-    yield Shop(book, Leeway(weeks)), not has_promises
-    if has_promises:
-        yield Shop(book, Leeway(weeks, late_promises=True)), True
+    steps = [Leeway(_weeks_needed(shop))]
+    if any(rule.kind == "bar" for rule in book.rules):
+        steps.append(Leeway(_weeks_needed(Shop(book, Leeway(after_bars=True))), after_bars=True))
+    if (shop.restrictions.promised < NEVER).any():
+        steps.append(steps[-1]._replace(late_promises=True))
+    for leeway in steps:
+        yield Shop(book, leeway), leeway is steps[-1]
 
 
 def _is_overloaded(shop: Shop) -> bool:
@@ -64,11 +66,15 @@ def _weeks_needed(shop: Shop) -> int:
     return min(_MOST_WEEKS, 1 + max(needed, default=0))
 
 
-def no_schedule(shop: Shop, is_proved: bool) -> InputError:
-    """The error for a shop without a schedule. It names the faults of a plain attempt."""
+def plain_attempt(shop: Shop) -> Sequences:
+    """The orders that must be made, put in one by one. It may break rules."""
     problem = shop.problem
-    attempt = insert(problem, Sequences(((),) * problem.machines), np.flatnonzero(problem.required).tolist())
-    faults = " ".join(faults_of(shop, Timing(problem, attempt))[:_MOST_FAULTS])
+    return insert(problem, Sequences(((),) * problem.machines), np.flatnonzero(problem.required).tolist())
+
+
+def no_schedule(shop: Shop, attempt: Sequences, is_proved: bool) -> InputError:
+    """The error for a shop without a schedule. It names the faults of the attempt."""
+    faults = " ".join(faults_of(shop, Timing(shop.problem, attempt))[:_MOST_FAULTS])
     cause = "No schedule can" if is_proved else "No schedule was found that can"
     steps = "Move a latest date, release an order, remove a rule or allow a changeover."
     finding = Finding(

@@ -23,15 +23,16 @@ class OrderTerms:
     def __init__(self, book: OrderBook, period: range, rejected: Flags) -> None:
         self._book, orders, choices = book, book.orders, book.choices
         self.notices: list[Finding] = []
-        self.due, self.latest = self._minutes("due"), self._minutes("latest")
-        self.earliest = np.where((earliest := self._minutes("earliest")) == NEVER, 0, earliest)
+        self.due, self.latest = self._minutes("due", end=True), self._minutes("latest", end=True)
+        self.earliest = np.where((earliest := self._minutes("earliest", end=False)) == NEVER, 0, earliest)
         self.by_the_minute: Flags = np.array([time_in(order.due) is not None for order in orders], bool)
         timeline = book.compilation.horizon.timeline
         period_days = _DAYS_IN.get(timeline.length if timeline else "", len(period))
         has_due = self.due < NEVER
         if choices.early is not None:
-            due_day = np.where(self.by_the_minute, self.due, self.due - MINUTES_IN_DAY)
-            not_before = due_day - choices.early * period_days * MINUTES_IN_DAY
+            # Counted from the start of the day, or of the week, in which it is due.
+            due_day = self._minutes("due", end=False) // MINUTES_IN_DAY
+            not_before = (due_day - choices.early * period_days) * MINUTES_IN_DAY
             self.earliest = np.maximum(self.earliest, np.where(has_due, not_before, 0))
 
         self.customers = customers_of(book)
@@ -46,16 +47,16 @@ class OrderTerms:
         self.late_until: Ints = np.minimum(np.where(has_own_cost, NEVER, allowed), self.latest)
         self.share = self._after_stock(rejected)
 
-    def _minutes(self, field: str) -> Ints:
-        """Each order's date. A period's number or name stands for its first minute or, if it is due, for its last."""
-        horizon, is_end = self._book.compilation.horizon, field != "earliest"
+    def _minutes(self, field: str, end: bool) -> Ints:
+        """Each order's date. A day or a period stands for its first minute or, with ``end``, for its end."""
+        horizon = self._book.compilation.horizon
         cells = [getattr(order, field) for order in self._book.orders]
-        minutes = {text: minute_of(text, end=is_end) for text in set(cells) - {""}}
+        minutes = {text: minute_of(text, end=end) for text in set(cells) - {""}}
         undated = [text for text, minute in minutes.items() if minute is None]
         steps = dict(zip(cells, horizon.steps_of(field).tolist(), strict=True)) if undated else {}
         for text in undated:
             days = horizon.days_of(steps[text])
-            minutes[text] = (days.stop if is_end else days.start) * MINUTES_IN_DAY if days else None
+            minutes[text] = (days.stop if end else days.start) * MINUTES_IN_DAY if days else None
         return np.array([minutes.get(text) or NEVER for text in cells], np.int64)
 
     def _own_or_customers(self, field: str) -> Floats:
@@ -69,9 +70,10 @@ class OrderTerms:
         orders, share = self._book.orders, np.ones(len(self.due))
         self.stock_left = stock = {item.product: item.stock for item in self._book.items if item.stock}
         taken = []
-        for j in (
-            np.lexsort((self.due, np.array([o.reserved is None for o in orders]))).tolist() if stock else ()
-        ):
+        if not stock:
+            return share
+        # Orders for which stock is reserved come first, and then the earliest due.
+        for j in np.lexsort((self.due, np.array([o.reserved is None for o in orders]))).tolist():
             order = orders[j]
             wanted = min(order.quantity or 0, np.inf if order.reserved is None else order.reserved)
             if order.quantity and not rejected[j] and (pieces := min(stock.get(order.product, 0), wanted)):

@@ -38,8 +38,11 @@ class Restrictions:
                 self._apply_to_order(rule)
         self._fix_orders()
 
-    def apply_family_rules(self, due: Ints) -> None:
-        """Bars and pins, which name a machine in a period. Where they leave a choice, the due dates make it."""
+    def apply_family_rules(self, due: Ints, waits: Flags) -> None:
+        """Bars and pins, which name a machine in a period. Where they leave a choice, the due dates make it.
+
+        An order that ``waits`` runs after the last bar.
+        """
         operations, barred = self._book.compilation.operations, dict[tuple[str, int], list[Span]]()
         members = {name: np.flatnonzero(operations.family_of == i) for i, name in enumerate(operations.families)
                    if any(rule.family == name for rule in self._book.rules if rule.order is None)}  # fmt: skip
@@ -48,7 +51,7 @@ class Restrictions:
                 m, period = self._place(rule)
                 barred.setdefault((rule.family, m), []).append(period)
         for (family, m), periods in barred.items():
-            self._bar(family, members[family], m, periods, due)
+            self._bar(family, members[family], m, periods, due, waits)
         for rule in self._book.rules:
             if rule.kind == "pin" and rule.family in members:
                 self._pin(rule, members[rule.family], due)
@@ -75,7 +78,7 @@ class Restrictions:
         else:
             self.is_committed[j] = True
 
-    def _bar(self, family: str, orders: Ints, m: int, periods: list[Span], due: Ints) -> None:
+    def _bar(self, family: str, orders: Ints, m: int, periods: list[Span], due: Ints, waits: Flags) -> None:
         calendar = self._calendar
         free = [gap for gap in without([(0, NEVER)], periods) if without(calendar.working[m], _outside(gap))]
         if not free:
@@ -83,9 +86,10 @@ class Restrictions:
             return
         starts, ends = np.array(free, np.int64).T
         gap = np.maximum(np.searchsorted(starts, due[orders]) - 1, 0)
-        self.earliest[orders, m] = np.maximum(self.earliest[orders, m], starts[gap])
-        self.latest[orders, m] = np.minimum(self.latest[orders, m], ends[gap])
-        if len(free) > 1:
+        opens = np.where(waits[orders], max(end for _, end in periods), starts[gap])
+        self.earliest[orders, m] = np.maximum(self.earliest[orders, m], opens)
+        self.latest[orders, m] = np.minimum(self.latest[orders, m], np.where(waits[orders], NEVER, ends[gap]))
+        if len(free) > 1 and not waits[orders].all():
             self.warnings.append(
                 Finding(
                     f"{family} is barred from {calendar.machines[m]} in some periods. Each of its orders may use only "

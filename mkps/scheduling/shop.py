@@ -29,10 +29,11 @@ _MOST_ROUNDING = 0.01  # the share of all work that whole minutes may add, befor
 
 
 class Leeway(NamedTuple):
-    """What is eased where no schedule is found: weeks after the calendar's end, and missing a promised date."""
+    """What is eased where no schedule is found."""
 
-    extra_weeks: int = 0
+    extra_weeks: int = 0  # after the calendar's end
     late_promises: bool = False
+    after_bars: bool = False  # orders that must be made wait until their family's last bar is over
 
 
 class Shop:
@@ -55,7 +56,11 @@ class Shop:
         }
         self.restrictions = restrictions = Restrictions(book, calendar, self.positions)
         self.terms = terms = OrderTerms(book, calendar.periods[0], restrictions.is_rejected)
-        restrictions.apply_family_rules(terms.due)
+        self.makes_all = book.choices.accept_all or operations.profit is None
+        # Without a date to keep, an order that must be made can wait for the end of a bar.
+        self._can_wait = (restrictions.is_committed | self.makes_all) & (terms.latest == NEVER)
+        self._can_wait &= (restrictions.promised == NEVER) & (restrictions.latest == NEVER).all(axis=1)
+        restrictions.apply_family_rules(terms.due, waits=self._can_wait & leeway.after_bars)
         self.changeovers = ChangeoverTables(book, self.machines)
         self.from_stock: Flags = terms.share == 0
         self._notices = [*calendar.notices, *terms.notices, *self.changeovers.notices]
@@ -112,12 +117,10 @@ class Shop:
         return Shop, (self.book, self.leeway)
 
     def _problem(self) -> Problem:
-        book, calendar, terms, restrictions = self.book, self.calendar, self.terms, self.restrictions
+        calendar, terms, restrictions = self.calendar, self.terms, self.restrictions
         is_left_out = restrictions.is_rejected | self.from_stock
         run_time, changeover_time = self._durations()
         run_time[~restrictions.is_allowed | is_left_out[:, None]] = CANNOT
-        has_profits = book.compilation.operations.profit is not None
-        self.makes_all = book.choices.accept_all or not has_profits
         self.is_wanted: Flags = (restrictions.is_committed | self.makes_all) & ~is_left_out
 
         latest = np.where(self.is_wanted, terms.latest, terms.late_until)
@@ -219,10 +222,11 @@ class Shop:
         """Making everything leaves out an order that no machine makes, or that cannot meet its latest date."""
         ends = _soonest_ends(problem)
         self.soonest_end: Ints = ends.min(axis=1)
-        can = (ends <= problem.latest) & (ends < NEVER)
+        latest = np.where(self._can_wait[:, None], NEVER, problem.latest)
+        can = (ends <= latest) & (ends < NEVER)
         if not self.leeway.extra_weeks:  # what does not fit the calendar may fit the weeks after it
             goes_on = np.array([self.calendar.usual_week(m) > 0 for m in range(problem.machines)])
-            can |= (ends >= NEVER) & goes_on & (problem.latest >= self.tick(self.calendar.end))
+            can |= (ends >= NEVER) & goes_on & (latest >= self.tick(self.calendar.end))
         cannot = ~(can & (problem.run_time != CANNOT)).any(axis=1)
         excused = np.flatnonzero(problem.required & cannot & ~self.restrictions.is_committed)
         problem.required[excused], problem.late_weight[excused], problem.run_time[excused] = False, 0, CANNOT
@@ -272,6 +276,14 @@ def _unrespected(shop: Shop) -> list[Finding]:
             Finding("A schedule does not respect the penalty for running early.", "early penalty"),
         ),
         (
+            choices.late_penalty and not choices.late and shop.problem.late_weight.any(),
+            Finding(
+                "The penalty for lateness is not used, since no periods of lateness are allowed.",
+                "late penalty",
+                remedy=Remedy("Allow some to give lateness this price.", ("late",)),
+            ),
+        ),
+        (
             choices.lot,
             Finding("A schedule does not make orders in lots: each runs whole on one machine.", "lots"),
         ),
@@ -288,6 +300,14 @@ def _unrespected(shop: Shop) -> list[Finding]:
                 "has no cost.",
                 "priorities",
                 remedy=None if shop.makes_all else Remedy("Make every order to use them.", ("accept_all",)),
+            ),
+        ),
+        (
+            leeway.after_bars,
+            Finding(
+                "No schedule was found that makes the barred families before their bars, so their orders wait until "
+                "the last bar is over. A schedule that makes some before may be better.",
+                "rule",
             ),
         ),
         (

@@ -65,7 +65,7 @@ def schedule(
     from mkps.methods.core.clock import Clock
     from mkps.scheduling import engine
     from mkps.scheduling.keeping import kept_schedule
-    from mkps.scheduling.leeway import no_schedule, shops_to_try
+    from mkps.scheduling.leeway import no_schedule, plain_attempt, shops_to_try
     from mkps.scheduling.warm_up import warm_up
 
     Settings(time_limit=time_limit, gap=gap)
@@ -96,9 +96,11 @@ def schedule(
             left, attempt.stop_or_give_up(should_stop, None if is_last else gives_up), patience
         ) as clock:
             engine.run(attempt.incumbent, clock, attempt.start)
+        if attempt.incumbent.best is None and is_last:
+            attempt.incumbent.offer(plain := plain_attempt(shop))
         if attempt.incumbent.best is not None:
             return attempt.result("finished" if attempt.incumbent.is_settled else clock.reason or "finished")
-    raise no_schedule(shop, attempt.incumbent.is_impossible)
+    raise no_schedule(shop, plain, attempt.incumbent.is_impossible)
 
 
 def book_of(orders: Instance | OrderBook) -> OrderBook:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from mkps import InputError
+from mkps import InputError, Rule
 from mkps.book import Availability, Changeover, Downtime, FixedOrder, Machine, Shift
 from mkps.scheduling.fixing import promised
 from mkps.scheduling.shop import Shop
@@ -42,6 +42,11 @@ def test_downtime_is_blamed_only_if_the_order_could_have_used_that_time(earliest
     assert run_as(plant(late, downtime=[Downtime("", "2027-03-01")]), A="a").late_causes[0].kind == kind
 
 
+@pytest.mark.parametrize(("due", "end"), [("2027-W10", "08 09:00"), ("2027-03-03 14:00", "03 09:00")])
+def test_running_early_counts_from_the_start_of_the_due_day_or_week(due, end):
+    assert ends(run_as(plant(order("a", "Red", 2, due), early=0), A="a")) == {"a": end}
+
+
 def test_making_everything_goes_on_past_a_shutdown_after_the_calendar():
     book = plant(order("a", "Red", 83), downtime=[Downtime("", "2027-03-15", "2027-04-18")])
     assert ends(best(book)) == {"a": "19 10:00"}
@@ -70,6 +75,7 @@ def test_what_is_simplified_is_said():
     assert {"shifts-win", "unknown products"} <= kinds(shop.notices)
     plain = Shop(plant(one, shifts=[WEEKDAYS, saturdays[0]], changeovers=[Changeover("", "White", "Red", 1)]))
     assert not plain.warnings
+    assert "late penalty" in kinds(Shop(plant(one, late_penalty=0.1)).warnings)
     assert "unknown products" not in kinds(plain.notices)
     assert "further days" in Shop(plant(one, shifts=(), calendar=[Availability("A", "", 150)])).notices[-1]
 
@@ -93,3 +99,29 @@ def test_orders_that_share_a_name_are_told_apart_when_carrying_on():
     assert len({row.machine for row in result.schedule.shop.book.fixed_orders if row.first}) == 2
     finished = promised(book, ("Red", "a"), "2027-03-01").replace(orders=[white])
     assert not Shop(finished).restrictions.is_committed.any()
+
+
+def test_an_order_under_way_that_a_breakdown_puts_past_its_latest_date_is_dropped():
+    book = plant(order("a", "Red", 6, "2027-03-02", latest="2027-03-03"), order("b", "Red", 2))
+    earlier = run_as(book, A="ab")
+    assert "a" in ends(best(book, start=earlier, now="2027-03-01 08:00"))
+    broken = book.replace(downtime=[Downtime("A", "2027-03-01 08:00", "2027-03-03")])
+    assert ends(best(broken, start=earlier, now="2027-03-01 08:00")) == {"b": "04 09:00"}
+
+
+@pytest.mark.parametrize("hours", [[44], [30, 30]])
+def test_making_everything_waits_for_the_end_of_a_bar_if_it_must(hours):
+    orders = [order(str(at), "Red", each, "2027-03-05") for at, each in enumerate(hours)]
+    result = best(plant(*orders, rules=[Rule("bar", "Red", "A 2027-03-08")]))
+    assert [row.changeover_start.day >= 15 for row in result.schedule] == [True] * len(hours)
+    assert any("last bar is over" in warning for warning in result.warnings)
+
+
+def test_a_bar_is_named_as_the_cause_of_a_rejection():
+    book = plant(order("a", "Red", 2, "2027-03-05", profit=100), rules=[Rule("bar", "Red", "A 2027-03-01")])
+    assert run_as(book).rejected[0].reason.kind == "rule"
+
+
+def test_a_search_that_ends_without_a_schedule_falls_back_on_a_plain_one(monkeypatch):
+    monkeypatch.setattr("mkps.scheduling.engine.run", lambda *_: None)
+    assert ends(best(plant(order("a", "Red", 1)))) == {"a": "01 08:00"}
