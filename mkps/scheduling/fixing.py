@@ -29,7 +29,7 @@ def with_scheduled_kept(book: OrderBook, earlier: Earlier) -> OrderBook:
     operations, had = book.compilation.operations, {entry.order for entry in earlier.entries}
     if book.choices.accept_all or operations.profit is None:
         return book
-    can_run = ~np.isnan(operations.run_time).all(axis=1)
+    can_run = np.atleast_1d(~np.isnan(operations.run_time).all(axis=1))
     orders = zip(families_of(book), book.orders, can_run, strict=True)
     return to_be_made(
         book, [(family, o.name) for family, o, can in orders if can and o.name in had and not o.latest]
@@ -82,7 +82,7 @@ def frozen(schedule: Schedule, until: str | date, but: Collection[OrderKey] = ()
                 "first": row.machine not in last,
                 "after": last.get(row.machine, ""),
             }
-            rows[key] = rows.get(key, FixedOrder(row.order, row.family))._replace(**place)  # type: ignore[arg-type]
+            rows[key] = rows.pop(key, FixedOrder(row.order, row.family))._replace(**place)  # type: ignore[arg-type]
             last[row.machine] = row.order
     begun = [(shift.machine, shift.start) for shift in schedule.overtime if minute_at(shift.start) < limit]
     book = with_overtime(book, [(machine, start.isoformat(" ", "minutes")) for machine, start in begun])

@@ -1,5 +1,7 @@
 """What the book's rules and its fixed orders mean for a schedule, which has no periods."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from mkps.book import OrderBook
@@ -145,11 +147,9 @@ class Restrictions:
         rows, machines = self._book.fixed_orders, self._calendar.machines
         by_name = {name: j for (_, name), j in self._positions.items()}
         found = {row: self._position_of(row, by_name) for row in rows}
-        by_name |= {row.order: j for row, j in found.items() if j is not None}
-        gone = {row.order: row for row, j in found.items() if j is None}
+        ahead = _rows_ahead(rows)
         for row, j in found.items():
             if j is None:
-                gone[row.order] = _in_place_of_gone(row, gone)
                 continue
             if row.machine and row.machine not in machines:
                 raise InputError(
@@ -161,11 +161,7 @@ class Restrictions:
                 )
             self.is_committed[j] = True
             self.promised[j] = minute_of(row.promised, end=True) or NEVER
-            place = _in_place_of_gone(row, gone)
-            self.follows[j] = FIRST if place.first else by_name.get(place.after, FREE)
-            # Where orders share a name, a row follows the nearest one above it.
-            by_name[row.order] = j
-            gone.pop(row.order, None)
+            self.follows[j] = _place_of(row, ahead, found, by_name)
             if row.machine:
                 self._run_on(j, machines.index(row.machine))
         before = self.follows[self.follows >= 0]
@@ -176,13 +172,29 @@ class Restrictions:
             raise InputError(f"These orders are fixed to one and the same place: {names}. Release one.")
 
 
-def _in_place_of_gone(row: FixedOrder, gone: dict[str, FixedOrder]) -> FixedOrder:
-    """If the order that it follows has left the book, as a finished order does, it takes over that one's place."""
-    for _ in range(len(gone)):
-        if row.after not in gone:
+def _rows_ahead(rows: Sequence[FixedOrder]) -> dict[FixedOrder, FixedOrder | None]:
+    """The row that each is fixed behind. Where orders on a machine share a name, it is the nearest one above."""
+    named, ahead = {(row.machine, row.order): row for row in rows}, {}
+    for row in rows:
+        ahead[row] = named.get((row.machine, row.after))
+        named[row.machine, row.order] = row
+    return ahead
+
+
+def _place_of(
+    row: FixedOrder,
+    ahead: dict[FixedOrder, FixedOrder | None],
+    found: dict[FixedOrder, int | None],
+    by_name: dict[str, int],
+) -> int:
+    """What the order follows. If that one has left the book, as a finished order does, it takes over its place."""
+    for _ in range(len(ahead)):
+        if row.first or (before := ahead[row]) is None:
             break
-        row = gone[row.after]
-    return row
+        if (j := found[before]) is not None:
+            return j
+        row = before
+    return FIRST if row.first else by_name.get(row.after, FREE)
 
 
 def _outside(span: Span) -> list[Span]:

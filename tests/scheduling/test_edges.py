@@ -5,6 +5,8 @@ import pytest
 from mkps import InputError, Rule
 from mkps.book import Availability, Changeover, Downtime, FixedOrder, Machine, Shift
 from mkps.scheduling.fixing import promised
+from mkps.scheduling.problem import Sequences
+from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.shop import Shop
 from mkps.wording.findings import finding_of
 from tests.scheduling.plant import best, ends, order, plant, run_as
@@ -125,3 +127,10 @@ def test_a_bar_is_named_as_the_cause_of_a_rejection():
 def test_a_search_that_ends_without_a_schedule_falls_back_on_a_plain_one(monkeypatch):
     monkeypatch.setattr("mkps.scheduling.engine.run", lambda *_: None)
     assert ends(best(plant(order("a", "Red", 1)))) == {"a": "01 08:00"}
+
+
+def test_orders_that_share_a_name_are_frozen_each_in_its_own_place():
+    book = plant(order("a", "Red", 3), order("b", "Red", 3), order("a", "White", 3), machines="AB")
+    earlier = Schedule(Shop(book), Sequences(((0, 1), (2,))))
+    result = best(book, start=earlier, now="2027-03-01 08:00", freeze="2027-03-03")
+    assert result.schedule.sequences == earlier.sequences
