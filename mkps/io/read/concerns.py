@@ -99,6 +99,8 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
     """None for a label. The header's role speaks first, then the names in the cells, then the header's words."""
     cells, heading, numeric = table.distinct(column), column.heading, table.holds_numbers(column)
     role, is_calendar = heading.role, table.kind == "knapsacks"
+    if mentions(column.header, "hindrances") and table.says(column, CELL_WORDS["no"] | {""}).all():
+        return None
     if role in ("due", "earliest"):
         return None if role in context.roles else Concern("a date to keep") if context.has_periods else _DATES
     if role in ("allowed", "barred"):
@@ -124,6 +126,8 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
         return Concern("a limit")
     if not numeric and (concern := _concern_about_texts(table, column, context)):
         return concern
+    if heading.sense == "lot_size" and any(not c.heading.basis for c in table.all("piece_time")):
+        return _BY_ROLE["base_quantity"]._replace(role="base_quantity")
     if role in ("order", "family", "position", "operation", "unit", "currency") or _is_label(column):
         return None
     return _concern_by_table(table, column, context, numeric)
@@ -131,7 +135,9 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
 
 def _concern_about_place(table: Rows, column: Typed, context: Context) -> Concern | None:
     """A Machine or a Week whose cells name no knapsack."""
-    if (own := table.one("knapsack")) and "name" in words_in(column.header):  # beside its code
+    if (own := table.one("knapsack")) and "name" in words_in(
+        f"{own.header} {column.header}"
+    ):  # beside its code
         pairs = set(zip(table.sample(own), table.sample(column), strict=True))
         if len(pairs) == len(set(table.sample(own))):
             return None
@@ -192,7 +198,8 @@ def _concern_by_table(table: Rows, column: Typed, context: Context, numeric: boo
     if numeric and (role == "cost" or _says(column, COST_WORDS)) and not (describes and context.has_margins):
         return Concern("a cost, and it is not counted")
     if not describes:
-        return Concern("a limit") if (numeric or table.holds_ticks(column)) and role != "profit" else None
+        is_amount = numeric and role != "profit" and not table.holds_codes(column)
+        return Concern("a limit") if is_amount or table.holds_ticks(column) else None
     if table.kind != "orders" or role:
         return None
     if numeric:
@@ -213,16 +220,19 @@ def could_matter(table: Rows, column: Typed, context: Context) -> bool:
         return False
     if table.holds(column, is_date) and not table.holds(column, str.isdecimal):
         return table.kind == "orders" and not _is_past(column)
+    is_harmless = mentions(column.header, "harmless") or _names_owner(column)
     if table.holds_numbers(column):
         is_code = (
             all(cell.isdecimal() and len(cell) > 4 for cell in cells)
             and len({cell[:2] for cell in cells}) == 1
         )
         is_known = heading.role in ("profit", "cost", "margin_percent") or heading.sense == "mass"
-        is_nothing = table.says(column, ("", "0", "-")).all()
-        return not (is_code or is_known or is_nothing or mentions(column.header, "harmless"))
-    if mentions(column.header, "harmless") and not mentions(column.header, "priority"):
+        is_nothing = table.says(column, ("", "-", "1" if mentions(column.header, "rate") else "0")).all()
+        return not (is_code or table.holds_codes(column) or is_known or is_nothing or is_harmless)
+    if is_harmless and not mentions(column.header, "priority"):
         return False
+    if table.holds_ticks(column) and 0 < table.says(column, CELL_WORDS["yes"]).sum() < len(table.rows):
+        return True
     units = {QUANTITY_UNITS.get(text) or SIZE_UNITS.get(text) or pace_in(text) for text in map(fold, cells)}
     if None not in units and units != {PIECES} and max(map(len, cells)) > 1:
         return bool(table.one("quantity") or table.kind != "orders")
@@ -232,7 +242,14 @@ def could_matter(table: Rows, column: Typed, context: Context) -> bool:
 def _is_label(column: Typed) -> bool:
     """As Tool no. is, and No. of tools is not."""
     first, *others = words_in(column.header) or [""]
-    return not LABEL_WORDS.isdisjoint(others if others and mentions(first, "count") else [first, *others])
+    labels = LABEL_WORDS if _names_owner(column) else LABEL_WORDS - WORDS["owners"]
+    return not labels.isdisjoint(others if others and mentions(first, "count") else [first, *others])
+
+
+def _names_owner(column: Typed) -> bool:
+    """As Sales office and Plant 2 do, and Pallets per week does not."""
+    words = [word for word in words_in(column.header) if not word.isdigit()]
+    return not WORDS["owners"].isdisjoint(words[-1:]) and not mentions(column.header, "per", "bound")
 
 
 def _is_past(column: Typed) -> bool:

@@ -79,6 +79,12 @@ def check(instance):
         ),
         orders("Qty,Open order no,Total margin", "720,1,1080", "360,2,900"),
         orders("Pallets,Units per pallet,Total margin", "30,24,1080", "36,10,900"),
+        with_columns(
+            ORDERS, "Division,Customer PO,Email,DrawNum", "10,71,a@x.example,D-10", "20,9,b@x.example,E-20"
+        ),
+        with_columns(ORDERS, "Blocked,Cancelled qty,Exchange rate", "No,0,1", "No,0,1"),
+        ORDERS.replace("Hinge", "[H80] Hinge").replace("Latch", "Hardware : Latch"),
+        due("Shipment Date", "2027-03-04", "2027-03-12"),
         due("SchedShipDate", "2027-03-04", "2027-03-12"),
         due("PO ETA", "2027-03-04", "2027-03-12"),
         due("CustReqDt", "2027-03-04", "2027-03-12"),
@@ -102,6 +108,10 @@ def test_orders_in_other_words(text):
     "text",
     [
         routing("Speed,Speed unit", "1,pcs/min", "30,Pieces/Hour"),
+        routing("Output per 8h shift", "480", "240"),
+        routing(
+            "Pieces per hour,Setup hours,Cost Center,Routing", "60,0,4210,50000123", "30,0,4220,50000124"
+        ),
         routing("Standard,Basis", "60,s/pc", "2,min/pc"),
         routing("Rate,Per", "1,min", "30,hour"),
         routing("Run time,Run time unit", "1,min/pc", "30,pcs/h"),
@@ -125,6 +135,8 @@ def test_routings_in_other_words(text):
 @pytest.mark.parametrize(
     "text",
     [
+        calendar("W/E", "2027-03-07", "2027-03-14"),
+        CALENDAR.replace("Press 1", "100 - Press 1"),
         calendar("Week", "1 Mar - 7 Mar 2027", "8 Mar - 14 Mar 2027"),
         calendar("Week", "01.03.2027 - 07.03.2027", "08.03.2027 - 14.03.2027"),
         calendar("Week", "01/03/2027 to 07/03/2027", "08/03/2027 to 14/03/2027"),
@@ -181,6 +193,20 @@ def test_tables_that_need_one_another(files):
     ("files", "words"),
     [
         (
+            (
+                with_columns(
+                    ORDERS, "Credit stop,Customer dock date,Site pallets", "X,2027-03-02,4", ",2027-03-09,2"
+                ),
+                ROUTING,
+                CALENDAR,
+            ),
+            "Credit stop, Customer dock date, Site pallets",
+        ),
+        (
+            (ORDERS.replace("Hinge", "Hinge - red").replace("Latch", "Hinge - blue"), ROUTING, CALENDAR),
+            "No machine makes Hinge - blue",
+        ),
+        (
             (with_columns(ORDERS, "X17,Flag,Z", "3,A,2027-04-01", "5,C,2027-04-02"), ROUTING, CALENDAR),
             "X17, Flag, Z.",
         ),
@@ -229,6 +255,19 @@ def test_what_is_not_used_or_does_not_join_is_said_in_one_warning(files, words):
 def test_what_cannot_be_worked_out_is_refused_with_its_cause(files, words):
     with pytest.raises(ReadError, match=words):
         read(*files)
+
+
+def test_the_advice_on_a_lot_size_makes_it_the_pieces_that_a_time_is_for():
+    text = routing("Run time (min),Lot size", "10,10", "40,20")
+    remedies = [notice.remedy.values for notice in read(ORDERS, text, CALENDAR).notices if notice.remedy]
+    assert remedies == [("base_quantity=Lot size",)]
+    check(read(ORDERS, text, CALENDAR, columns={"Lot size": "base_quantity"}).instance)
+
+
+def test_a_stop_may_have_a_length_in_place_of_an_end():
+    stops = ("maintenance.csv", "Machine,Start,Duration (min)\nPress 1,2027-03-09 08:00,90")
+    book = read(ORDERS, ROUTING, CALENDAR, stops).book
+    assert [tuple(row) for row in book.downtime] == [("Press 1", "2027-03-09 08:00", "2027-03-09 09:30")]
 
 
 def test_a_line_number_is_no_profit():

@@ -1,6 +1,7 @@
 """Making the names of one table meet those of another: by a second name, by a near spelling, or split from a list."""
 
 import re
+from collections import Counter
 from collections.abc import Container, Iterable, Mapping, Sequence
 from difflib import get_close_matches
 
@@ -13,6 +14,7 @@ from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold, squash
 
 _JOINED = re.compile(r"[,;/|+&\n]| or ")
+_PARTS = re.compile(r"[][():]| [-–|] ")
 _MADE: Roles = ("product", "family", "before", "after", "set_up_for")
 
 
@@ -35,6 +37,12 @@ def join_names(tables: Sequence[Rows]) -> None:
     if routed := _names_in(lookups, "knapsack"):
         for table in (table for table in tables if table.kind not in ("families", "orders", "details")):
             _mend_machines(table, routed)
+        for table in (
+            table for table in tables if table.kind in ("orders", "knapsacks", "shifts", "downtime")
+        ):
+            _match_parts(table, "knapsack", routed)
+            if not table.one("family"):
+                _match_parts(table, "product", _names_in(lookups, "product", "family"))
     if listed := _names_in(lookups, "product", "family"):
         # A spreadsheet drops the zeros before a number in one export and not in another.
         bare = {_bare(cell): cell for cell in listed.values()}
@@ -88,6 +96,24 @@ def _mend_machines(table: Rows, routed: Mapping[str, str]) -> None:
                 report = table.notice if _bare(cell) == _bare(meant[0]) else table.warn
                 report(columns[0], message, "Correct the spelling, or add it to the routing.")
                 _respell([table], ("knapsack",), {pair[0]: meant[0]})
+
+
+def _match_parts(table: Rows, role: Role, listed: Mapping[str, str]) -> None:
+    """In "[H80] Hinge" or "100 - Press 1", one part is the name that is ``listed``, if no other cell has it too."""
+    meant = {
+        key: {key} if key in listed else listed.keys() & map(knapsack_key, _PARTS.split(cell))
+        for key, cell in _names_in([table], role).items()
+    }
+    uses = Counter(key for own in meant.values() for key in own)
+    names = {
+        key: listed[own]
+        for key in meant.keys() - listed.keys()
+        if len(meant[key]) == 1
+        for own in meant[key]
+        if uses[own] == 1
+    }
+    if names:
+        _respell([table], (role,), names)
 
 
 def _respell(tables: Sequence[Rows], roles: Sequence[Role], names: Mapping[str, str]) -> None:

@@ -181,7 +181,9 @@ class _Reader:
 
     def downtime(self) -> Iterator[Downtime]:
         texts = self._table.texts("down_from", "down_until", "start", "end")
-        for index, machine, first, last, start, end in self._each(*texts):
+        for index, machine, first, last, start, end, length in self._each(*texts, self._times("booked")):
+            if length and (minute := minute_of(first)):
+                last = spell_minute(minute + round(length * self._unit.size / 60))
             if last and not first:
                 self._fault(index, "down_from", "The start is missing.", "Fill it in.")
             elif first:

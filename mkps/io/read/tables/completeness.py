@@ -57,7 +57,10 @@ def check_complete(
             _report_lacking(table, role, unknown, tables)
         if table.one("margin_percent") and "profit" not in present:
             message = "This margin is a share, and no column gives the revenue that it is a share of."
-            mend = advice("Add one, or give its column the role profit.")
+            mend = advice(
+                "Add one, or give this the role extra to plan without profits.",
+                ("extra", table.all("margin_percent")[0]),
+            )
             table.doubt(table.one("margin_percent"), message, mend)
         _check_profit(table)
         _check_repeats(table, for_book)
@@ -72,7 +75,7 @@ def _report_lacking(table: Table, role: str, unknown: list[Field], tables: Seque
     flag = "machine" if role == "knapsack" and table.offers("knapsack") else role
     steps = [f"Name one {_USUAL_NAMES[role]}, or give its column the role {flag}."]
     if needs_routing := role == "weight" and bool(table.one("quantity")):
-        steps.append("Or add a routing with a rate or a time per piece.")
+        steps.append("Or add a routing with a rate or a time per piece. Pieces per hour have the role rate.")
         lookups = [other for other in tables if other.kind == "families"]
         unknown = unknown + [c for other in lookups for c in filter(other.holds_numbers, other.spare())]
     message = f"No column gives the {role.replace('_', ' ')}."
@@ -216,6 +219,8 @@ def _check_passed_over(table: Table, unknown: list[Field], role: str) -> None:
         follows = len(set(zip(owners, table.sample(column), strict=True))) == count
         telling = table.kind == "families" or (len(owners) > count + 2 and len(table.distinct(column)) > 1)
         fits = column.heading.role in (None, "cost", "weight") and column.heading.basis != "piece"
+        is_label = table.holds_codes(column) or not LABEL_WORDS.isdisjoint(words_in(column.header)[-1:])
+        fits &= not is_label and "%" not in column.header
         if (
             follows
             and telling

@@ -176,7 +176,10 @@ def priority_weights(cells: Sequence[str], header: str) -> dict[str, float] | No
         cell: re.fullmatch(r"(?:p|prio|priority|tier)? ?(\d{1,9}(?:[.,]\d+)?)(?:\W.*)?", texts[cell])
         for cell in texts
     }
-    letters = {cell: re.fullmatch(r"(?:class |tier )?([a-f])(?:\W.*)?", text) for cell, text in texts.items()}
+    letters = {
+        cell: re.fullmatch(r"(?:class |tier )?([a-f])(?:[^\w@](?!\d)[^@]*)?", text)
+        for cell, text in texts.items()
+    }
     levels: dict[str, float]
     if all(word in PRIORITY_LEVELS for word in words.values()):
         levels = {cell: PRIORITY_LEVELS[word] for cell, word in words.items()}

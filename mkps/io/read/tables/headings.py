@@ -21,7 +21,8 @@ from mkps.io.read.tables.units import (
 )
 from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, WORDS, fold, pattern, squash
 
-_WORD = re.compile(r"\b[Cc]/[Oo]\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
+_WORD = re.compile(r"\b(?i:c/o|w/e)\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
+_SLASHED = {"c/o": "changeover", "w/e": "weekending"}
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(r"(\bper\b|/) ?(h|hr|hour|min|minute|kg)\b")
 _PER = rf"(?:\b(?:{pattern('per')}) |/ ?)"
@@ -176,8 +177,11 @@ def _end_of_path(header: str, whole: Heading) -> Heading:
 def _rate(header: str) -> Heading | None:
     """A count for each hour, minute or second, as in "Pieces per hour". Money for each hour is no rate."""
     text = fold(header)
-    per = re.search(rf"{_PER}([^\W\d]+)", text)
+    shift = re.search(rf"{_PER}([1-9]\d?)[ -]?(?:h|hr|hour)s?\b(?: shift| day)?", text)  # per 8h shift
+    per = shift or re.search(rf"{_PER}([^\W\d]+)", text)
     unit = SIZE_UNITS.get(per[1]) if per else None
+    if shift:
+        unit = HOURS._replace(name=f"{shift[1]} hours", size=int(shift[1]) * HOURS.size)
     if not per or unit is None or not unit.measures <= {"time", "days", "shifts"}:
         return None
     before = header[: per.start()] if header.isascii() else text[: per.start()]
@@ -250,7 +254,7 @@ def _words(header: str) -> list[_Word]:
             introduced = header[:start].lower().endswith(("(", "[", " in ", "_in_"))
             sure = introduced or part == "h" or bool(_SURE_UNIT.fullmatch(fold(part)))
             sure &= not (part in "$€£" and header[match.end() :][:1] in tuple("123456789"))  # as in $5
-            found.append(_Word(fold(part).replace("c/o", "changeover"), start, start + len(part), sure))
+            found.append(_Word(_SLASHED.get(fold(part), fold(part)), start, start + len(part), sure))
             start += len(part)
     return found
 

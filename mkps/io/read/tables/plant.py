@@ -335,6 +335,8 @@ class _Finder:
             dates = [column for column in dates if mentions(column.header, "downtime")]
         until = self._find("down_until", lambda column: column in dates and mentions(column.header, "end"))
         start = self._find("down_from", lambda column: column in dates, until)
+        if start and len(amounts) == 1 and not (is_calendar or until) and table.holds(start, time_in):
+            return {"down_from": start, "booked": amounts[0]}  # from a time of day, for so long
         if start is None or (amounts and not is_calendar and not until and not start.chosen):
             return {}
 
@@ -354,7 +356,7 @@ class _Finder:
 
 def _with_role(column: Field, role: Role) -> Field:
     unit = column.heading.unit if column.heading.role == role else None
-    unit = unit or unit_in(column.header, "weight" if role == "overtime_hours" else role)
-    if role == "setup_weight":
+    unit = unit or unit_in(column.header, "weight" if role in ("overtime_hours", "booked") else role)
+    if role in ("setup_weight", "booked"):
         unit = unit or heading_of(column.header).unit
     return replace(column, role=role, heading=column.heading._replace(unit=unit))

@@ -165,6 +165,10 @@ class TableView(Generic[C]):
             for money in (False, True)
         )
 
+    def holds_codes(self, column: C) -> bool:
+        """Whether the cells are numbers that count nothing: very long, or filled up with zeros."""
+        return self.holds(column, re.compile(r"0\d+|\d{8,}(?<!000)").fullmatch)
+
     def at(self, index: int, column: C | None, message: str, mend: Mend = None) -> Finding:
         """A finding on the cell in ``rows[index]``. Its text takes the place of {} at the message's start."""
         row = self.rows[index]
