@@ -259,8 +259,8 @@ def test_what_cannot_be_worked_out_is_refused_with_its_cause(files, words):
 
 def test_the_advice_on_a_lot_size_makes_it_the_pieces_that_a_time_is_for():
     text = routing("Run time (min),Lot size", "10,10", "40,20")
-    remedies = [notice.remedy.values for notice in read(ORDERS, text, CALENDAR).notices if notice.remedy]
-    assert remedies == [("base_quantity=Lot size",)]
+    (warning,) = read(ORDERS, text, CALENDAR).warnings
+    assert warning.remedy.values == ("base_quantity=Lot size",)
     check(read(ORDERS, text, CALENDAR, columns={"Lot size": "base_quantity"}).instance)
 
 
