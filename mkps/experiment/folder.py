@@ -24,6 +24,7 @@ from mkps.experiment.record import (
     version_of,
 )
 from mkps.io.write.files import write_whole
+from mkps.wording.findings import Finding, Remedy
 
 RUNS_FILE = "runs.csv"
 DIVERTED_FILE = "runs-latest.csv"
@@ -54,10 +55,9 @@ class Folder:
         saved = _saved_bytes(self.path)
         header = saved.split(b"\n", 1)[0].decode("utf-8-sig", "replace").strip().split(",")
         if saved and header not in map(columns_of, VERSIONS):
-            raise InputError(
-                f"The columns of {self.path / RUNS_FILE} were changed, so runs cannot be added to it. "
-                "Put them back, or choose another --output."
-            )
+            message = f"The columns of {self.path / RUNS_FILE} were changed, so runs cannot be added to it."
+            remedy = Remedy("Put them back, or choose another folder.", ("output",))
+            raise InputError(Finding(message, "folder", remedy=remedy))
         self._check_same_settings(runs)
         if retry_failed:
             wanted = {run.key for run in runs}
@@ -110,10 +110,9 @@ class Folder:
                 f"the data of {name} has changed" for name in now if was.get(name, now[name]) != now[name]
             ]
         if changes:
-            raise InputError(
-                f"{self.path} holds runs made with other settings ({'; '.join(changes[:10])}). They would "
-                "not be comparable: go back to those settings, or choose another --output."
-            )
+            message = f"{self.path} holds runs made with other settings ({'; '.join(changes[:10])})."
+            step = "They would not be comparable: go back to those settings, or choose another folder."
+            raise InputError(Finding(message, "folder", remedy=Remedy(step, ("output",))))
 
 
 @contextlib.contextmanager

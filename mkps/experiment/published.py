@@ -37,7 +37,8 @@ _PEERS = {
 }
 
 
-def published_tables() -> list[ResultTable]:
+def published_tables(*, with_caveat: bool = True) -> list[ResultTable]:
+    lead = f"{CAVEAT} " if with_caveat else ""
     hybrids: list[Row] = [
         {"Orders": (orders, str), "T": (str(knapsacks), str)}
         | _columns("HM", hm_profit, hm_seconds)
@@ -58,13 +59,13 @@ def published_tables() -> list[ResultTable]:
         ResultTable(
             "published-hm-ehm",
             "Published: HM against EHM",
-            f"{CAVEAT} t_Gap and HM/EHM are worked out here from their times.",
+            f"{lead}t_Gap and HM/EHM are worked out here from their times.",
             hybrids,
         ),
         ResultTable(
             "published-methods",
             "Published: EHM against other methods",
-            f"{CAVEAT} MTS is a tabu matheuristic, and VND&IP a descent with integer programming.",
+            f"{lead}MTS is a tabu matheuristic, and VND&IP a descent with integer programming.",
             peers,
         ),
     ]

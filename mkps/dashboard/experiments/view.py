@@ -80,7 +80,7 @@ def show_experiment(experiment: StoredExperiment, background: BackgroundExperime
 
 def show_published() -> None:
     st.info(CAVEAT, icon=":material/menu_book:")
-    _tables(published_tables(), said=CAVEAT)
+    _tables(published_tables(with_caveat=False))
 
 
 def _controls(experiment: StoredExperiment, report: ExperimentReport | None, *, busy: bool) -> None:
@@ -125,7 +125,7 @@ def _charts(report: ExperimentReport) -> None:
         show_chart(figure, f"experiment-chart-{position}")
 
 
-def _tables(tables: Sequence[ResultTable], said: str = "") -> None:
+def _tables(tables: Sequence[ResultTable]) -> None:
     for table in tables:
         st.subheader(plain(table.title), anchor=False)
         columns = {
@@ -135,7 +135,7 @@ def _tables(tables: Sequence[ResultTable], said: str = "") -> None:
             for heading in table.rows[0]
         }
         show_table(pd.DataFrame(table.texts()), column_config=columns, height="content")
-        st.caption(plain(table.full_note.removeprefix(said)))
+        st.caption(plain(table.full_note))
 
 
 def _report(folder: Path) -> ExperimentReport | None:
