@@ -9,9 +9,9 @@ import numpy as np
 from mkps.analysis.estimate import Estimate, best_objective, objective
 from mkps.errors import InputError
 from mkps.model.amounts import Floats
-from mkps.model.evaluation import Evaluation
+from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.frames import Tabular, frame
-from mkps.model.plan import NOWHERE, Placement, Plan, violations
+from mkps.model.plan import Placement, Plan, violations
 from mkps.model.result import Result
 
 if TYPE_CHECKING:

@@ -12,9 +12,10 @@ from mkps.book.source import own_rules, with_own_rules, with_rules_that_apply
 from mkps.errors import InputError, RuleConflict, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import committed_orders, frozen_knapsacks
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins, whole_order_names
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.plan import Plan, violations
 from mkps.model.result import Result
 from mkps.model.rules import Rule, RuleKind
 from mkps.model.timetable import timetable_of

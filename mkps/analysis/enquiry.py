@@ -15,6 +15,7 @@ from mkps.analysis.sliding import slid
 from mkps.book import Order, OrderBook
 from mkps.book.dates import as_text, minute_of, spell_minute, time_in, with_time
 from mkps.book.routing import families_of
+from mkps.book.spans import length
 from mkps.errors import InputError, listed
 from mkps.scheduling import fixing
 from mkps.scheduling.earlier import earlier_of
@@ -25,9 +26,9 @@ from mkps.scheduling.schedule import Schedule, sequences_by_name
 from mkps.scheduling.shop import Leeway, Shop
 from mkps.scheduling.timing import Timing
 from mkps.wording.dates import short_day, short_time
-from mkps.wording.words import words_from
 
 _YES = "Yes. Without making another order late, it can be ready on"
+_NO = "No. The earliest that makes no other order late is"
 _PLACES_TRIED = 2  # before the last that meets the date, since a place may save a changeover
 _WEEKS_AHEAD = 8  # beyond the calendar and beyond the order's own run time
 
@@ -124,9 +125,7 @@ class _Enquiry:
     def __init__(self, schedule: Schedule, order: Order, margin: float | None) -> None:
         self._schedule, self._order, self._margin = schedule, order, margin
         self._leeway, self._position = schedule.shop.leeway, len(schedule.shop.book.orders)
-        self._words = words_from(
-            {"weight_unit": "hours", **schedule.shop.book.wording}, schedule.shop.machines, None
-        )
+        self._words = schedule.words
 
     def harmless(self) -> Offer | None:
         shop = Shop(self._book(self._order.due), self._leeway)
@@ -141,22 +140,14 @@ class _Enquiry:
         for leeway in (self._leeway, self._further_ahead(shop)):
             shop = Shop(shop.book, leeway)
             if opening := self._opening(shop, self._sequences(shop)):
-                ready = shop.time(opening[1])
-                day = ready.date() if ready.time() != datetime.min.time() else ready
-                by = (
-                    ready.isoformat(" ", "minutes")
-                    if time_in(self._order.due) is not None or day is ready
-                    else str(day)
-                )
-                in_time = (minute_of(self._order.due, end=True) or 0) >= shop.minute(opening[1])
-                text = _YES if in_time else "No. The earliest that makes no other order late is"
-                caveat = (
-                    " That is after the calendar's end."
-                    if shop.minute(opening[1]) > shop.calendar.end
-                    else ""
-                )
-                later = Shop(self._book(self._order.due if in_time else by), leeway)
-                return self._offer(Schedule(later, self._same(shop, opening[0], later)), text, caveat)
+                sequences, end = opening
+                if shop.minute(end) <= (minute_of(self._order.due, end=True) or 0):
+                    due, text = self._order.due, _YES
+                else:
+                    due, text = self._date_for(shop.time(end)), _NO
+                caveat = " That is after the calendar's end." if shop.minute(end) > shop.calendar.end else ""
+                later = Shop(self._book(due), leeway)
+                return self._offer(Schedule(later, self._same(shop, sequences, later)), text, caveat)
         return None
 
     def with_overtime(self) -> Offer | None:
@@ -164,31 +155,27 @@ class _Enquiry:
         book = self._book(self._order.due)
         own = Shop(book, self._leeway)
         for shop in (own, Shop(with_extra_shifts(own, self._position), self._leeway)):
-            if options := list(
-                filter(None, (self._least_overtime(shop, m) for m in range(len(shop.machines))))
-            ):
-                _, added, sequences = min(options)
-                shifts = [shop.overtime[at] for at in added]
-                opened = {(shop.machines[shift.machine], shift.start) for shift in shifts}
-                usable = Shop(with_extra_shifts(own, self._position, opened), self._leeway)
-                spans = [span for at in added for span in shop.problem.overtime[at].spans]
-                hours = self._words.weight(round(shop.duration(sum(end - start for start, end in spans)), 2))
-                days = listed(
-                    list(dict.fromkeys(short_day(shop.time(shop.tick(s.start))) for s in shifts)), 4
-                )
-                cost = sum(shift.cost for shift in shifts)
-                price = (
-                    f", for {self._words.money(cost)}"
-                    if shop is own
-                    else ", which the data does not offer or price"
-                )
-                text = f"With {hours} of overtime on {shop.machines[shifts[0].machine]} ({days}){price}"
-                return self._offer(
-                    Schedule(usable, self._same(shop, sequences, usable)),
-                    f"{text}, no other order is late because of it, and it is ready on",
-                    is_priced=shop is own,
-                )
+            options = (self._least_overtime(shop, m) for m in range(len(shop.machines)))
+            if least := min(filter(None, options), default=None):
+                return self._overtime_offer(own, shop, *least[1:])
         return None
+
+    def _overtime_offer(self, own: Shop, shop: Shop, added: list[int], sequences: Sequences) -> Offer:
+        """``added`` are the overtime shifts of ``shop`` that the order needs. Only those of ``own`` have a price."""
+        shifts, words = [shop.overtime[at] for at in added], self._words
+        opened = {(shop.machines[shift.machine], shift.start) for shift in shifts}
+        usable = Shop(with_extra_shifts(own, self._position, opened), self._leeway)
+        ticks = length(span for at in added for span in shop.problem.overtime[at].spans)
+        hours, machine = words.weight(round(shop.duration(ticks), 2)), shop.machines[shifts[0].machine]
+        days = list(dict.fromkeys(short_day(shop.time(shop.tick(shift.start))) for shift in shifts))
+        cost = words.money(sum(shift.cost for shift in shifts))
+        price = f"for {cost}" if shop is own else "which the data does not offer or price"
+        return self._offer(
+            Schedule(usable, self._same(shop, sequences, usable)),
+            f"With {hours} of overtime on {machine} ({listed(days, 4)}), {price}, no other order is late "
+            "because of it, and it is ready on",
+            is_priced=shop is own,
+        )
 
     def with_delays(self) -> Offer | None:
         for schedule in self._ahead_of_others():
@@ -197,7 +184,8 @@ class _Enquiry:
                 break
         else:
             return None
-        late, dropped = ([call.order for call in news if call.is_dropped == flag] for flag in (False, True))
+        late = [call.order for call in news if not call.is_dropped]
+        dropped = [call.order for call in news if call.is_dropped]
         effects = [
             f"{text} {listed(names, 5)}" for text, names in (("delays", late), ("drops", dropped)) if names
         ]
@@ -222,6 +210,12 @@ class _Enquiry:
                 tried.append(Timing(problem, without_misfits(problem, lists, base.sequences.overtime)))
         if fitting := [timing for timing in tried if not timing.faults]:
             yield Schedule(shop, min(fitting, key=lambda t: (t.score.lateness, -t.score.value)).sequences)
+
+    def _date_for(self, ready: datetime) -> str:
+        """The date to promise: with its time if the wanted date has one, or if the order is ready at midnight."""
+        if time_in(self._order.due) is not None or ready.time() == datetime.min.time():
+            return ready.isoformat(" ", "minutes")
+        return str(ready.date())
 
     def _book(self, due: str) -> OrderBook:
         """The book with the order, promised for this date."""

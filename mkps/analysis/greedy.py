@@ -4,8 +4,8 @@ import numpy as np
 
 from mkps.analysis.eligibility import permitted
 from mkps.model.amounts import Ints
-from mkps.model.evaluation import Evaluation
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.evaluation import NOWHERE, Evaluation
+from mkps.model.plan import Plan
 
 
 def by_profit_per_weight(feasible: Plan) -> Plan:

@@ -17,9 +17,10 @@ from mkps.analysis.remainder import Remainder, as_start
 from mkps.analysis.ties import undo_idle_moves
 from mkps.errors import InputError, NoPlanFound
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.goal import Goal
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.plan import Plan, violations
 from mkps.model.result import Result
 
 

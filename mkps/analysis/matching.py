@@ -9,10 +9,11 @@ import numpy as np
 from mkps.book.lots import spread
 from mkps.errors import InputError
 from mkps.model.amounts import Flags, Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance, order_keys
 from mkps.model.limits import MAX_VALUE
 from mkps.model.origins import Origins, has_lots, whole_order_names
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 
 Placements = Iterable[tuple[str, str, str]]  # (knapsack, family, order), as a plan iterates
 Quantities = dict[tuple[str, str], dict[str, float]]  # of each (family, whole order), by knapsack

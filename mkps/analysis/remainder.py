@@ -8,9 +8,9 @@ from mkps.analysis.budget import Budget
 from mkps.errors import RuleConflict
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import frozen_out
-from mkps.model.evaluation import Evaluation, allowed_pairs
+from mkps.model.evaluation import NOWHERE, Evaluation, allowed_pairs
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.plan import Plan, violations
 from mkps.model.rules import Rule
 
 

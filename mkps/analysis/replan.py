@@ -14,10 +14,11 @@ from mkps.analysis.least_change import both_plans
 from mkps.analysis.matching import EarlierPlan, Moves, match, match_rows
 from mkps.analysis.rolling import lists_what_is_open, naming, roll_on
 from mkps.analysis.tables import alternatives_frame, moves_frame
+from mkps.model.evaluation import NOWHERE
 from mkps.model.frames import Tabular
 from mkps.model.instance import Instance
 from mkps.model.origins import whole_order_names
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.wording.words import words_of
 

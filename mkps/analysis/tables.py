@@ -7,10 +7,11 @@ import numpy as np
 
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.matching import EarlierPlan, match
+from mkps.model.evaluation import NOWHERE
 from mkps.model.frames import frame
 from mkps.model.instance import Instance, order_keys
 from mkps.model.origins import Origins
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.model.worth import worth
 from mkps.wording.words import words_of
 

@@ -8,8 +8,8 @@ import numpy as np
 from mkps.analysis.eligibility import permitted
 from mkps.analysis.matching import match
 from mkps.model.amounts import Flags, Ints
-from mkps.model.evaluation import effect_of_moves
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.evaluation import NOWHERE, effect_of_moves
+from mkps.model.plan import Plan, violations
 
 
 def stay_close(plan: Plan, old: Plan) -> Plan:

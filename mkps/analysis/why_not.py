@@ -18,11 +18,11 @@ from mkps.analysis.what_if import WhatIf, committed_result, plan_changed
 from mkps.book.changes import edited
 from mkps.errors import RuleConflict
 from mkps.model.commitments import frozen_out, has_commitments, with_way_out
-from mkps.model.evaluation import allowed_pairs, fits_alone, needs_alone
+from mkps.model.evaluation import NOWHERE, allowed_pairs, fits_alone, needs_alone
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.plan import Plan, violations
 from mkps.model.result import Result
 from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, Remedy, finding_of

@@ -51,11 +51,9 @@ class Compilation:
         paces, pace_of = np.unique(
             np.column_stack([horizon.machine_of, horizon.speed]), axis=0, return_inverse=True
         )
-        self._pace_of, self._machine_of_pace, self._speed = (
-            pace_of.ravel(),
-            paces[:, 0].astype(int),
-            paces[:, 1],
-        )
+        self._pace_of = pace_of.ravel()
+        self._machine_of_pace = paces[:, 0].astype(int)
+        self._speed = paces[:, 1]
         fastest = np.zeros(len(horizon.machines))
         np.maximum.at(fastest, horizon.machine_of, horizon.speed)
         self.work = (

@@ -93,7 +93,7 @@ def bounds_chart(results: Mapping[str, Result]) -> go.Figure:
             x=scale(ends), y=[row, row], mode="lines", line=line, showlegend=False, hoverinfo="skip"
         )
     for name, values, symbol, size in (
-        (f"{capitalized(comparison.goal.noun.split()[0])} of its plan", profits, "circle", 15),
+        (f"{capitalized(comparison.instance.goal.kind)} of its plan", profits, "circle", 15),
         ("Its own bound", bounds, "line-ns-open", 14),
     ):
         marker = {"symbol": symbol, "size": size, "line": {"width": 0 if symbol == "circle" else 3}}

@@ -27,11 +27,11 @@ from mkps.charts.theme import (
     new_figure,
     tick,
 )
-from mkps.model.amounts import amount
 from mkps.scheduling.earlier import minute_at
 from mkps.scheduling.result import days_text
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.wording.dates import short_time
+from mkps.wording.numbers import amount
 
 _MOST_ORDERS = 1_000  # above so many in view, a bar is a run of one family: browsers draw more bars slowly
 _MOST_IN_LEGEND = 14

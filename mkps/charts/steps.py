@@ -20,8 +20,9 @@ from mkps.charts.theme import (
     rows_height,
     tick,
 )
-from mkps.model.amounts import Ints, amount
+from mkps.model.amounts import Ints
 from mkps.model.instance import Instance
+from mkps.wording.numbers import amount
 from mkps.wording.words import words_of
 
 _LETTERS_IN_ROW = 110

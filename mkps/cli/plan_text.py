@@ -44,10 +44,8 @@ def _text(table: Columns, instance: Instance) -> str:
     if instance.periods or instance.book:
         keys = [key for key in table if key != "knapsack" or not (instance.machines and instance.periods)]
         titles = {key: title.text for key, title in column_titles(keys, instance).items()}
-        table, whole = (
-            {titles[key]: table[key] for key in keys},
-            [titles[key] for key in _WHOLE if key in titles],
-        )
+        table = {titles[key]: table[key] for key in keys}
+        whole = [titles[key] for key in _WHOLE if key in titles]
     left = [
         header
         for header, cells in table.items()

@@ -11,8 +11,9 @@ from mkps.errors import InputError
 from mkps.io.instance_json import knapsack_keys, version_needed
 from mkps.io.json_text import parse
 from mkps.io.write.plan_tables import Columns, accepted_orders, parts_of_rows, rejected_orders
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance, order_keys
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.model.result import Phase, Progress, Result, StoppedBy
 from mkps.model.worth import worth
 

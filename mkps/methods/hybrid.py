@@ -11,7 +11,7 @@ from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.methods.models.started import steps_for
 from mkps.methods.models.steps import falls_back_to_paper_formulation
 from mkps.model.amounts import Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 
 @falls_back_to_paper_formulation

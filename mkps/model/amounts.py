@@ -11,7 +11,6 @@ from numpy.typing import NDArray
 
 from mkps.errors import InputError
 from mkps.model.limits import MAX_DECIMALS
-from mkps.wording.numbers import amount as amount
 
 Ints = NDArray[np.int64]
 Floats = NDArray[np.float64]

@@ -10,8 +10,7 @@ from numpy.typing import ArrayLike
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import frozen_out
-from mkps.model.evaluation import NOWHERE as NOWHERE
-from mkps.model.evaluation import Evaluation
+from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.frames import Tabular, notebook
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
@@ -213,13 +212,3 @@ def _broken_rules(evaluation: Evaluation) -> list[str]:
             names = [instance.orders[j] for j in evaluation.accepted[added & (evaluation.places == t)]]
             found.append(f"{instance.knapsacks[t]} is frozen, so it cannot take {listed(names)}.")
     return found
-
-
-def setups_of(instance: Instance, assignment: Ints) -> Flags:
-    """[family, knapsack] where any assignment puts an order of the family."""
-    return Evaluation(instance, assignment).setups
-
-
-def loads_of(instance: Instance, assignment: Ints) -> Ints:
-    """The capacity that any assignment uses in each knapsack, in the instance's units."""
-    return Evaluation(instance, assignment).loads

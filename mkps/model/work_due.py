@@ -5,8 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from mkps.model.amounts import Floats, Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.origins import NO_DATE, Origins
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 
 
 class WorkDue(NamedTuple):

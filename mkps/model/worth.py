@@ -11,11 +11,11 @@ from fractions import Fraction
 import numpy as np
 
 from mkps.model.amounts import Floats, Ints
-from mkps.model.evaluation import Evaluation
+from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.goal import GoalKind, most_setup_spending
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.wording.words import Words, words_of
 
 

@@ -9,7 +9,7 @@ from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Score
 from mkps.scheduling.schedule import Schedule
 from mkps.wording.numbers import amount
-from mkps.wording.words import Words, words_from
+from mkps.wording.words import Words
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -95,8 +95,7 @@ class ScheduleResult:
 
     @property
     def words(self) -> Words:
-        shop = self.schedule.shop
-        return words_from({"weight_unit": "hours", **shop.book.wording}, shop.machines, None)
+        return self.schedule.words
 
     def headline(self) -> str:
         """The schedule in orders, and then in money or time."""

@@ -17,6 +17,7 @@ from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
 from mkps.wording.findings import Finding, Remedy, finding_of
+from mkps.wording.words import Words, words_from
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -89,6 +90,10 @@ class Schedule(Tabular):
                 else []
             )
             raise InputError("\n".join([*faults[:_MOST_FAULTS], *more]))
+
+    @property
+    def words(self) -> Words:
+        return words_from({"weight_unit": "hours", **self.shop.book.wording}, self.shop.machines, None)
 
     @cached_property
     def rows(self) -> tuple[ScheduledOrder, ...]:

@@ -8,7 +8,8 @@ import numpy as np
 
 from mkps import Instance
 from mkps.book import Availability, Order, OrderBook, Route
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.evaluation import NOWHERE
+from mkps.model.plan import Plan, violations
 from tests.oracle import brute_force, small_instance, wide_instance
 
 

@@ -21,13 +21,11 @@ from mkps.io.editing.source import to_frames
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
 
-_ALSO, _OPEN_TAB, _MATRIX, _FAULT, _DROPPED = (
-    "also-shown",
-    "added-tab",
-    "matrix",
-    "plant-fault",
-    "plant-dropped",
-)
+_ALSO = "also-shown"
+_OPEN_TAB = "added-tab"
+_MATRIX = "matrix"
+_FAULT = "plant-fault"
+_DROPPED = "plant-dropped"
 _MOST_IN_A_MATRIX = 80
 _OFFERS = {
     "shifts": "Shifts",

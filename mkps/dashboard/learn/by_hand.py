@@ -13,8 +13,9 @@ from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.learn.cases import pick_case, quickly
 from mkps.dashboard.learn.display import project
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Placement
+from mkps.model.plan import Placement
 from mkps.model.result import Result
 from mkps.solve import solve
 from mkps.wording.numbers import amount

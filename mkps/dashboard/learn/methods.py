@@ -17,9 +17,9 @@ from mkps.dashboard.learn.controls import OWN, choose_step
 from mkps.dashboard.learn.display import project, project_table
 from mkps.errors import listed
 from mkps.methods.registry import method_name
-from mkps.model.amounts import amount
 from mkps.model.result import Result
 from mkps.model.starts import start_text
+from mkps.wording.numbers import amount
 from mkps.wording.words import words_of
 
 _NOT_REACHED = (

@@ -72,11 +72,9 @@ def _show_verdict(answer: CapacityValues) -> None:
 
 
 def _show_charts(answer: CapacityValues) -> None:
-    instance, today, top = (
-        answer.best.plan.instance,
-        float(plan_objective(answer.best.plan)),
-        answer.bottlenecks,
-    )
+    instance = answer.best.plan.instance
+    today = float(plan_objective(answer.best.plan))
+    top = answer.bottlenecks
     goal = goal_words(instance)
     level = goal.title(capitalized(goal.noun))
     steps = top[0].steps if top else 1

@@ -16,8 +16,9 @@ from mkps.dashboard.components.rules import pick_order
 from mkps.dashboard.runtime.session import remember
 from mkps.dashboard.what_if.answer import show_new_plans
 from mkps.dashboard.what_if.baseline import commitments
+from mkps.model.evaluation import NOWHERE
 from mkps.model.origins import whole_order_names
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.wording.words import words_of
 

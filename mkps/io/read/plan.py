@@ -14,9 +14,10 @@ from mkps.io.read.findings import Log
 from mkps.io.read.plan_entries import Entry, read_entries
 from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.sources import Source
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
 from mkps.model.origins import NO_DATE, Origins
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.plan import Plan, violations
 from mkps.model.result import Result, relative_gap
 from mkps.model.worth import bound_text, change_text, proof_text
 from mkps.wording.findings import Finding, Remedy, finding_of

@@ -14,10 +14,10 @@ from mkps.io.names import headers_beside, tell_apart
 from mkps.io.write.reasons import reasons
 from mkps.model.amounts import Ints
 from mkps.model.commitments import committed_orders, has_commitments
-from mkps.model.evaluation import allowed_pairs
+from mkps.model.evaluation import NOWHERE, allowed_pairs
 from mkps.model.instance import Instance
 from mkps.model.origins import NO_DATE, Origins
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.model.worth import order_costs, worth
 
 Columns = dict[str, list[Any]]

@@ -20,7 +20,7 @@ from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.scheduling.shop import Shop
 from mkps.wording.dates import short_day, short_time
-from mkps.wording.words import Words, words_from
+from mkps.wording.words import Words
 
 TO_BE_MADE, FIXED_MACHINE, FIXED_PLACE = "must be made", "fixed machine", "fixed place"
 _BOX = "☐"
@@ -37,13 +37,9 @@ class FloorList(NamedTuple):
     table: Columns
 
 
-def schedule_words(schedule: Schedule) -> Words:
-    return words_from({"weight_unit": "hours", **schedule.shop.book.wording}, schedule.shop.machines, None)
-
-
 def schedule_titles(table: Columns, schedule: Schedule) -> dict[str, ColumnTitle]:
     """A distinct title for each column of one of these tables. The user's own columns keep theirs."""
-    return titles_in(table, schedule_words(schedule))
+    return titles_in(table, schedule.words)
 
 
 def order_list(schedule: Schedule, *, with_extras: bool = True) -> Columns:
@@ -144,7 +140,7 @@ def extra_columns(shop: Shop, positions: Sequence[int]) -> Columns:
 
 
 def _lists_of(schedule: Schedule, m: int, rows: list[ScheduledOrder], by: str) -> Iterator[FloorList]:
-    shop, timing, words = schedule.shop, schedule.timing, schedule_words(schedule)
+    shop, timing, words = schedule.shop, schedule.timing, schedule.words
     clock, orders = timing.working_times[m], list(schedule.sequences.orders[m])
     # These count the ticks that the machine has worked, so that closed hours put an order on no list.
     ends = timing.worked[orders]

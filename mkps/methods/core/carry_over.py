@@ -5,8 +5,9 @@ import numpy as np
 from mkps.methods.core.eligibility import eligible_pairs
 from mkps.methods.core.rules import CompiledRules
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, loads_of, setups_of
+from mkps.model.plan import Plan
 
 
 def matched_by_name(plan: Plan, instance: Instance) -> Ints:
@@ -39,14 +40,16 @@ def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> I
     rank[CompiledRules(instance).mandatory] |= 1
     profit = units.profit[orders, assignment].astype(float)
 
-    for family in np.flatnonzero(setups_of(instance, assignment).sum(axis=1) > units.max_knapsacks).tolist():
+    for family in np.flatnonzero(
+        Evaluation(instance, assignment).setups.sum(axis=1) > units.max_knapsacks
+    ).tolist():
         own = np.flatnonzero((family_of == family) & (assignment != NOWHERE))
         places, within = np.unique(assignment[own], return_inverse=True)
         keys = [np.bincount(within, values) for values in (profit[own], rank[own] == 1, rank[own] > 1)]
         closed = places[np.lexsort(keys)][: -units.max_knapsacks[family]]
         assignment[own[np.isin(assignment[own], closed)]] = NOWHERE
 
-    excess = loads_of(instance, assignment) - units.capacity
+    excess = Evaluation(instance, assignment).loads - units.capacity
     for knapsack in np.flatnonzero(excess > 0).tolist():
         own = np.flatnonzero(assignment == knapsack)
         weight, members = units.weight_in[:, knapsack], np.bincount(family_of[own])

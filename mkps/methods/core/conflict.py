@@ -9,8 +9,8 @@ from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.core.eligibility import eligible_pairs
 from mkps.methods.core.rules import CompiledRules
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, loads_of, setups_of
 from mkps.model.rules import Rule
 from mkps.wording.words import words_of
 
@@ -86,7 +86,8 @@ def overloads_with_mandatory(instance: Instance, assignment: Ints) -> Ints | Non
     """
     units, mandatory = instance.units, np.flatnonzero(CompiledRules(instance).mandatory)
     eligible = eligible_pairs(instance, must_fit=False)
-    setups, room = setups_of(instance, assignment), units.capacity - loads_of(instance, assignment)
+    evaluation = Evaluation(instance, assignment)
+    setups, room = evaluation.setups, evaluation.idle
     missing = mandatory[assignment[mandatory] == NOWHERE]
     for order in missing[np.argsort(-units.weight[missing], kind="stable")].tolist():
         family = instance.family_of[order]

@@ -5,8 +5,9 @@ import math
 import numpy as np
 
 from mkps.model.amounts import Floats, Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 
 # Above these counts of orders and of families, each times the knapsacks, the greedy plan can take a second.
 _MANY_PAIRS, _MANY_SETUPS = 3_000_000, 300_000

@@ -18,8 +18,9 @@ from mkps.methods.lagrangian.subproblem import Subproblem, root_of, subproblem
 from mkps.methods.lagrangian.ties import has_ties, with_fewer_changeovers
 from mkps.methods.lagrangian.tools import Tools
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan, violations
+from mkps.model.plan import Plan, violations
 
 _IDLE_ROUNDS = 3
 _TREE_SHARE_IN_SEARCH = 0.1

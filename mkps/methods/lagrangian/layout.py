@@ -8,7 +8,7 @@ from mkps.methods.lagrangian.narrowing import best_profits, knapsacks_of
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.model.amounts import Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 NO_PLAN = 1 << 62
 _UNLIMITED = 1 << 60

@@ -13,8 +13,8 @@ from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.rounds import Rounds
 from mkps.methods.lagrangian.tools import Tools
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE, Evaluation
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, setups_of
 
 _WORK_TO_MEASURE = 3_000  # for each pair, once it is proved that weight is left over
 
@@ -44,7 +44,7 @@ class _Placing:
 
     def keep(self, assignment: Ints) -> None:
         instance, placed = self._problem.instance, int(self._problem.worth[assignment != NOWHERE].sum())
-        if placed > self.profit and setups_of(instance, assignment)[self._pinned].all():
+        if placed > self.profit and Evaluation(instance, assignment).setups[self._pinned].all():
             self.assignment, self.profit = assignment, placed
 
     def record_bound(self, bound: int) -> None:

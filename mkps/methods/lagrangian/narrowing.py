@@ -6,7 +6,7 @@ from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.subproblem import Subproblem, subproblem
 from mkps.model.amounts import Flags, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 
 def best_profits(pairs: Pairs) -> Ints:

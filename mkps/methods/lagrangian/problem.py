@@ -9,8 +9,8 @@ from mkps.methods.core.rules import CompiledRules
 from mkps.methods.core.steps import money_step
 from mkps.methods.kernels.lagrangian.pairs import Pairs
 from mkps.model.amounts import Flags, Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE
 from mkps.model.worth import price_of_work
 
 _FINEST_SCALE = 2**20

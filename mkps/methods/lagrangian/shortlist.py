@@ -16,8 +16,9 @@ from mkps.methods.core.run import Run
 from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR
 from mkps.methods.lagrangian.engine import LagrangianEngine
 from mkps.model.amounts import Flags, Ints, row_blocks
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 from mkps.model.result import Result
 
 MOST_PAIRS = 4_000_000  # the Lagrangian engine takes about 300 bytes for each

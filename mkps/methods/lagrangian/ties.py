@@ -8,8 +8,9 @@ from mkps.methods.lagrangian.narrowing import holding, knapsacks_of
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.shifting import WORK_PER_MOVE, Shifter
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
+from mkps.model.evaluation import NOWHERE
 from mkps.model.origins import Origins
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 
 _SWEEPS, _MOST_WORK = 60, 40_000_000  # a proved plan should not be kept waiting
 _SECONDS_AFTER_LIMIT = 0.25

@@ -14,7 +14,7 @@ from mkps.methods.lagrangian.engine import LagrangianEngine
 from mkps.methods.lagrangian.fixing import fix_by_probing
 from mkps.methods.lagrangian.shifting import Shifter
 from mkps.methods.settings import Settings
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 
 def _small_engine() -> LagrangianEngine:

@@ -24,7 +24,7 @@ from mkps.methods.models.solvers import Outcome, Variable, optimise, weighted
 from mkps.methods.patterns.local_search import LocalSearch
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Floats, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 _STEEPEST = 1e13  # HiGHS refuses a row with a coefficient near 1e15, and PuLP 3 then goes on without it
 

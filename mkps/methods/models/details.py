@@ -9,7 +9,8 @@ from mkps.methods.core.run import Run
 from mkps.methods.models.knapsacks import residual_capacities
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.model.amounts import Flags, Floats, Ints
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.evaluation import NOWHERE
+from mkps.model.plan import Plan
 from mkps.model.starts import Start
 from mkps.model.worth import objective_bound, objective_of
 

@@ -8,8 +8,9 @@ from mkps.methods.kernels.knapsack import HALT, NO_CUTOFF, make_bench, pack
 from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.models.solutions import RelaxedSolution, pattern_tools
 from mkps.model.amounts import Flags, Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 
 
 def residual_capacities(instance: Instance, setups: Flags) -> Ints:

@@ -20,7 +20,8 @@ from mkps.methods.models.coefficients import Coefficients, ModelUnit
 from mkps.methods.models.setups import SetupModel
 from mkps.methods.models.solvers import Model, Outcome, Variable, optimise, weighted
 from mkps.model.amounts import Flags, Floats, Ints
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.evaluation import NOWHERE
+from mkps.model.plan import Plan
 
 
 class PaperModel(SetupModel):

@@ -9,7 +9,7 @@ from mkps.methods.models.coefficients import Coefficients
 from mkps.methods.patterns.engine import PatternEngine
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Flags, Floats, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 ABOVE_ZERO = 1e-6  # a solver's value counts as above 0 from here
 

@@ -18,7 +18,8 @@ from mkps.methods.models.paper import PaperModel
 from mkps.methods.models.solutions import ABOVE_ZERO, RelaxedSolution
 from mkps.methods.models.steps import OnTheWay, Steps
 from mkps.model.amounts import Flags, Floats, Ints
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.evaluation import NOWHERE
+from mkps.model.plan import Plan
 
 FEWEST_PAIRS = 400  # with fewer, the solver needs no help
 _NEARLY_ALL = 0.9  # of the orders

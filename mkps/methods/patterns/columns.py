@@ -18,7 +18,7 @@ from mkps.methods.patterns.master import Master, Pattern, Solution, packed_patte
 from mkps.methods.patterns.pricing import Pricer, Query
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Floats
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 _BOX_SHARE = 0.01  # the box's first half-width, as a share of what a running family earns
 # The bound may stay above the master's value by this share of the gap, since branching is then quicker.

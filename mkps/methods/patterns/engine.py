@@ -12,8 +12,9 @@ from mkps.methods.patterns.feasibility import overloads_of_required, required_se
 from mkps.methods.patterns.search import search_patterns
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.plan import Plan
 
 
 class PatternEngine(Engine):

@@ -5,8 +5,8 @@ import numpy as np
 from mkps.methods.core.clock import Clock, Stopped
 from mkps.methods.patterns.presolve import Presolved
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE
 
 
 def required_setups(instance: Instance, clock: Clock, preferred: Ints | None = None) -> Ints | None:

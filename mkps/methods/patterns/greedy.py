@@ -5,7 +5,7 @@ import numpy as np
 from mkps.methods.kernels.greedy import Options, place_greedily
 from mkps.methods.patterns.problem import Problem
 from mkps.model.amounts import Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 
 def greedy_setups(problem: Problem, home: Ints) -> Ints:

@@ -17,7 +17,7 @@ from mkps.methods.patterns.refill import (
 )
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Floats, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 _FIRST_REFILL_WORK = 2_000_000
 

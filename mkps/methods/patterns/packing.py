@@ -20,7 +20,8 @@ from mkps.methods.kernels.patterns import (
 from mkps.methods.patterns.pinned import OrderList, undominated_choices
 from mkps.methods.patterns.problem import Problem
 from mkps.model.amounts import Floats, Ints
-from mkps.model.plan import NOWHERE, Plan
+from mkps.model.evaluation import NOWHERE
+from mkps.model.plan import Plan
 
 
 class Packing(NamedTuple):

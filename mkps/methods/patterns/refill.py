@@ -14,7 +14,7 @@ from mkps.methods.patterns.pricing import Pricer, Query
 from mkps.methods.patterns.relaxation import Relaxation, relax
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Floats, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 _MOST_ROUNDS = 30
 _EFFORT = 3_000_000

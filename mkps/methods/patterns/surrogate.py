@@ -15,8 +15,8 @@ from mkps.methods.kernels.knapsack import NO_CUTOFF, pack
 from mkps.methods.patterns.heuristics import Heuristics
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
-from mkps.model.plan import NOWHERE
 
 
 def pooled_run(tools: PatternTools) -> PatternTools | None:

@@ -12,7 +12,7 @@ from mkps.methods.patterns.columns import Certificate, ColumnGenerator
 from mkps.methods.patterns.heuristics import Heuristics
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Floats
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 _MOST_EFFORT = 200_000_000  # for one pricing problem
 _PLUNGE_SHARE = 0.8  # a plunge goes on while its gap is at least this share of the widest

@@ -20,7 +20,7 @@ from mkps.methods.patterns.resumable import Resumable
 from mkps.methods.patterns.surrogate import fill_by_subset_sums
 from mkps.methods.patterns.tools import PatternTools
 from mkps.model.amounts import Flags, Floats, Ints
-from mkps.model.plan import NOWHERE
+from mkps.model.evaluation import NOWHERE
 
 _LARGEST_LP = 2_000  # items and bins
 _WORK_PER_TURN = 100_000_000  # on one selection
