@@ -5,11 +5,11 @@ from datetime import datetime, timedelta
 
 from mkps.analysis.enquiry_order import ENQUIRY_PREFIX
 from mkps.book import OrderBook
+from mkps.book.customers import customers_of, extras_for
 from mkps.book.merging import machines_of
 from mkps.book.tables import FixedOrder
 from mkps.scheduling import fixing
 from mkps.scheduling.earlier import Earlier
-from mkps.scheduling.order_terms import customer_column, customers_of
 from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
 
 _DAYS_TO_A_WEEK = 3  # of work done, from which on the export is taken to be a Monday's
@@ -62,10 +62,10 @@ def with_promises(earlier: OrderBook, book: OrderBook, wanted: Iterable[FixedOrd
     lost, wanted = {row.order for row in lost_promises(earlier, book)}, list(wanted)
     if not lost:
         return book
-    has, column = {order.name for order in book.orders}, customer_column(book)
+    has = {order.name for order in book.orders}
     missing = {row.order for row in wanted} - has
     orders = [
-        order._replace(extras=tuple(customer if name == column else "" for name in book.extra_names))
+        order._replace(extras=extras_for(book, customer))
         for order, customer in zip(earlier.orders, customers_of(earlier), strict=True)
         if order.name in missing
     ]

@@ -13,13 +13,13 @@ from mkps.analysis.enquiry_order import new_order
 from mkps.analysis.overtime_offers import with_extra_shifts
 from mkps.analysis.sliding import slid
 from mkps.book import Order, OrderBook
+from mkps.book.customers import customer_column
 from mkps.book.dates import as_text, minute_of, spell_minute, time_in, with_time
 from mkps.book.routing import families_of
 from mkps.book.spans import length
 from mkps.errors import InputError, listed
 from mkps.scheduling import fixing
 from mkps.scheduling.earlier import earlier_of
-from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.problem import CANNOT, Sequences
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import Schedule, sequences_by_name

@@ -5,10 +5,10 @@ from difflib import get_close_matches
 from statistics import median
 
 from mkps.book import Item, Order, Route
+from mkps.book.customers import extras_for
 from mkps.book.routing import families_of
 from mkps.errors import InputError, listed
 from mkps.io.names import name_key
-from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.shop import Shop
 from mkps.wording.findings import Finding, Remedy
 
@@ -52,7 +52,7 @@ def new_order(
         alike[0].family if alike else "",
         quantity,
         due=due,
-        extras=tuple(customer if column == customer_column(book) else "" for column in book.extra_names),
+        extras=extras_for(book, customer),
         reserved=min(quantity, shop.terms.stock_left[product]) if product in shop.terms.stock_left else None,
     )
     sources = {product, *families_of(book.replace(orders=[order]))}

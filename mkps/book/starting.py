@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from mkps.book.customers import named_customers
 from mkps.book.horizon import routed_machines
 from mkps.book.merging import machines_of
 from mkps.book.model import OrderBook
@@ -81,15 +82,8 @@ def blank_rows(book: OrderBook, table: str) -> list[Any]:
     elif table == "machines":
         row, names = Machine, machines_of(book)
     elif table == "customers":
-        row, names = Customer, sorted(customers_of(book))
+        row, names = Customer, named_customers(book)
     else:
         return []
     listed = {row.name for row in getattr(book, table)}
     return [row(name) for name in dict.fromkeys(names) if name not in listed]
-
-
-def customers_of(book: OrderBook) -> set[str]:
-    if (header := book.wording.get("customer")) not in book.extra_names:
-        return set()
-    position = book.extra_names.index(header)
-    return {name for order in book.orders if (name := order.extra(position)).strip()}

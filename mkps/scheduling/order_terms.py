@@ -3,6 +3,7 @@
 import numpy as np
 
 from mkps.book import OrderBook
+from mkps.book.customers import customers_of
 from mkps.book.dates import MINUTES_IN_DAY, minute_of, time_in
 from mkps.errors import listed
 from mkps.model.amounts import Flags, Floats, Ints
@@ -87,15 +88,3 @@ class OrderTerms:
                 Finding(f"Stock on hand comes off the earliest orders: {listed(taken)}.", "stock")
             )
         return share
-
-
-def customer_column(book: OrderBook) -> str:
-    """The extra column that holds the customer, or ""."""
-    named = [name for name in book.extra_names if name == book.wording.get("customer")]
-    return next(iter(named or [name for name in book.extra_names if name.casefold() == "customer"]), "")
-
-
-def customers_of(book: OrderBook) -> list[str]:
-    """Each order's customer, or "" where the book does not say."""
-    column = customer_column(book)
-    return [order.extra(book.extra_names.index(column)) if column else "" for order in book.orders]

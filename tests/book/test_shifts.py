@@ -2,8 +2,9 @@ import pytest
 
 from mkps import InputError, replan
 from mkps.book import Availability, Changeover, Downtime, Item, Machine, Order, OrderBook, Shift
-from mkps.book.changes import with_capacity
+from mkps.book.changed_rows import with_capacity
 from mkps.book.not_planned import NOT_PLANNED
+from mkps.scheduling.shop import Shop
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop
 
 DAYS = Shift("", "Mon-Fri", "06:00", "14:00")
@@ -97,3 +98,8 @@ def test_no_order_is_planned_after_its_latest_date():
 def test_what_a_plan_does_not_respect_is_a_warning(change, words):
     (warning,) = shop(**change).compile().warnings
     assert (warning.kind, words in warning) == (NOT_PLANNED, True)
+
+
+def test_a_schedule_has_none_of_the_warnings_of_a_plan_by_period():
+    instance = shop(changeovers=[Changeover("", "Caps", "Lids", 2)]).compile()
+    assert instance.warnings and not Shop(instance.book).warnings

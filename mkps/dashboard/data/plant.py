@@ -7,10 +7,10 @@ from typing import Any
 import streamlit as st
 
 from mkps.book import OrderBook
+from mkps.book.customers import named_customers
 from mkps.book.first_shifts import with_dates, with_starting_shifts
 from mkps.book.plain import as_book
 from mkps.book.source import dropped_rule, with_rules_that_apply
-from mkps.book.starting import customers_of
 from mkps.dashboard.components.escaping import plain_lines, show_error
 from mkps.dashboard.data.grids import Grid
 from mkps.dashboard.runtime.session import workspace
@@ -130,7 +130,7 @@ def _add(name: str) -> None:
         return
     book, shown = workspace().instance.book, {name}
     if name == "customers":
-        if not (book and customers_of(book)):
+        if not (book and named_customers(book)):
             name, shown = "orders", {"orders customers"}  # marks the offer as taken
         shown.update(_OF_ORDERS)
     elif name == "calendar":

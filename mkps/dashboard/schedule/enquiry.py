@@ -6,11 +6,11 @@ import streamlit as st
 
 from mkps.analysis.enquiry import enquire
 from mkps.analysis.enquiry_order import products_of
+from mkps.book.customers import customer_column
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import kept
 from mkps.dashboard.schedule import offers, searching
-from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.result import ScheduleResult
 from mkps.wording.dates import short_day
 

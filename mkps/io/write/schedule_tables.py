@@ -11,12 +11,12 @@ from datetime import date, datetime
 from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
+from mkps.book.customers import customer_column
 from mkps.book.dates import MINUTES_IN_DAY
 from mkps.book.working_hours import has_shifts, shifts_on
 from mkps.io.names import headers_beside
 from mkps.io.write.plan_tables import Columns
 from mkps.io.write.titles import KEYS, ColumnTitle, titles_in
-from mkps.scheduling.order_terms import customer_column
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.scheduling.shop import Shop
 from mkps.wording.dates import short_day, short_time
