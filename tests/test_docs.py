@@ -12,6 +12,7 @@ The blocks of a page run in order, in one folder that holds the samples, and sha
 """
 
 import importlib.util
+import math
 import re
 import shlex
 from pathlib import Path
@@ -47,11 +48,12 @@ def shortened(monkeypatch):
         raise Checked
 
     start = Clock.__init__
-    monkeypatch.setattr(
-        Clock,
-        "__init__",
-        lambda clock, limit, *rest, **named: start(clock, min(limit, SECONDS_FOR_A_SOLVE), *rest, **named),
-    )
+
+    def start_short(clock, limit, *rest, **named):
+        # A warm-up has no limit, and needs its time where kernels are still to be compiled.
+        start(clock, limit if math.isinf(limit) else min(limit, SECONDS_FOR_A_SOLVE), *rest, **named)
+
+    monkeypatch.setattr(Clock, "__init__", start_short)
     monkeypatch.setattr(experiment, "_runner", stop_before_running)
     monkeypatch.setattr(streamlit_cli.main, "main", lambda *_, **__: None)
     return Checked
