@@ -15,7 +15,7 @@ from mkps.io.read.roles import Role
 from mkps.io.read.rows.joins import nearest
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.headings import mentions, words_in
-from mkps.io.read.tables.table import TableView, advice
+from mkps.io.read.tables.table import TableView, advice, columns_with
 from mkps.io.read.tables.vocabulary import PLAIN, RESOURCE_WORDS
 from mkps.wording.findings import Finding, Remedy
 
@@ -123,7 +123,7 @@ def _mend(column: Typed, role: str) -> Remedy:
 
 def _account_for_part_capacity(table: Rows, tables: Sequence[Rows], has_periods: bool) -> None:
     """Hours per shift or per day that nothing multiplies up to a period."""
-    counts = [column for other in tables for column in other.all("shifts")]
+    counts = columns_with(tables, "shifts")
     for column in table.all("capacity") if has_periods else ():
         basis = column.heading.basis
         per_day = basis == "day" or any(count.heading.basis == "day" for count in counts)

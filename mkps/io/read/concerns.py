@@ -12,6 +12,7 @@ from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.details import priority_weights
 from mkps.io.read.tables.headings import heading_of, mentions, words_in
 from mkps.io.read.tables.known import made_keys
+from mkps.io.read.tables.table import columns_with
 from mkps.io.read.tables.units import PIECES, QUANTITY_UNITS, SIZE_UNITS, pace_in
 from mkps.io.read.tables.vocabulary import (
     CELL_WORDS,
@@ -56,9 +57,9 @@ _BY_ROLE = {
     "made": Concern("a quantity that is made already"),
     "max_knapsacks": Concern("a limit on the places of a family"),
 }
-_LONG_LIMIT_WORDS = (*(word for word in LIMIT_WORDS if len(word) > 6), "sperre", "zeit")
+_LONG_LIMIT_WORDS = (*(word for word in LIMIT_WORDS if len(word) > 6), *WORDS["limit_endings"])
 _ALARM = re.compile(rf"\b(?:{'|'.join(sorted(CELL_WORDS['alarm']))})\b")
-_FUTURE = WORDS["future"]
+
 _STEP_NUMBER = re.compile(r"0*[1-9]\d?0")  # 10, 20 or 0010, 0020
 
 
@@ -75,7 +76,7 @@ class Context(NamedTuple):
 
 def context_of(tables: Sequence[Rows], knapsacks: set[str], has_periods: bool) -> Context:
     roles: set[str] = {column.role for table in tables for column in table.fields}
-    profits = [column for table in tables for column in table.all("profit")]
+    profits = columns_with(tables, "profit")
     has_margins = "margin_percent" in roles or any(c.chosen or not c.heading.sense for c in profits)
     labels = {
         key
@@ -135,12 +136,10 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
 
 def _concern_about_place(table: Rows, column: Typed, context: Context) -> Concern | None:
     """A Machine or a Week whose cells name no knapsack."""
-    if (own := table.one("knapsack")) and "name" in words_in(
-        f"{own.header} {column.header}"
-    ):  # beside its code
-        pairs = set(zip(table.sample(own), table.sample(column), strict=True))
-        if len(pairs) == len(set(table.sample(own))):
-            return None
+    own = table.one("knapsack")
+    is_name = own and "name" in words_in(f"{own.header} {column.header}")
+    if own and is_name and table.variety(own, column) == table.variety(own):
+        return None  # the name beside its code
     may_be_due = column.names_periods and context.has_periods and "due" not in context.roles
     if column.heading.rank < USUAL and not may_be_due:
         return None
@@ -158,8 +157,7 @@ def _numbers_steps(table: Rows, column: Typed) -> bool:
     is_numbered = column.heading.role in (None, "position") and all(map(_STEP_NUMBER.fullmatch, cells))
     if not ((is_numbered and int(cells[0]) == 10) or "task" in words_in(column.header)):
         return False
-    steps = set(zip(table.sample(owner), table.sample(column), strict=True))
-    return len(steps) > len({name for name, _ in steps})
+    return table.variety(owner, column) > table.variety(owner)
 
 
 def _concern_about_texts(table: Rows, column: Typed, context: Context) -> Concern | None:
@@ -167,7 +165,7 @@ def _concern_about_texts(table: Rows, column: Typed, context: Context) -> Concer
     if table.holds(column, is_date):
         return None if _is_past(column) else _concern_about_dates(table, column, context)
     if table.kind == "orders" and (order := table.one("order")) and not column.heading.role:
-        names, rows = set(table.sample(order)), zip(table.sample(order), table.sample(column), strict=True)
+        names, rows = set(table.sample(order)), table.sample_rows(order, column)
         named = [cell in names and cell != own for own, cell in rows if cell]
         if 2 * sum(named) > len(named):
             return Concern("a link between orders, and each is planned by itself")
@@ -255,9 +253,8 @@ def _names_owner(column: Typed) -> bool:
 def _is_past(column: Typed) -> bool:
     """As Created on and Order date are, and PO ETA is not."""
     words = set(words_in(column.header))
-    is_documents = words & WORDS["documents"] and words <= WORDS["documents"] | DATE_FILLERS - _FUTURE | {
-        "sales"
-    }
+    fillers = WORDS["documents"] | DATE_FILLERS - WORDS["future"] | {"sales"}
+    is_documents = words & WORDS["documents"] and words <= fillers
     return bool(is_documents or words & (ENTRY_WORDS - WORDS["documents"])) and not words & START_WORDS
 
 

@@ -90,9 +90,7 @@ class Column(NamedTuple):
     file: str = ""
     kind: str = ""  # of its table: orders, items, families, routing, knapsacks, calendar, rules or settings
     chosen: bool = False  # whether the user gave the role
-    converted: tuple[str, str, str] | None = (
-        None  # an order, its quantity as typed, and the unit that it became
-    )
+    converted: tuple[str, str, str] | None = None  # an order, its quantity as typed, and its new unit
     warning: str = ""  # why the plan does not respect it, if it looks like a limit and has no role
 
 
@@ -251,10 +249,16 @@ class Log:
         return Reading(instance, layout, self.columns, *findings, warnings=tuple(self.warnings[:_MOST_KEPT]))
 
 
-def refusal(finding: Finding) -> ReadError:
-    """The error for a problem that ends the reading at once."""
+def refusal(
+    problem: str,
+    file: str | None = None,
+    sheet: str | None = None,
+    row: int | None = None,
+    mend: str | Remedy | None = None,
+) -> ReadError:
+    """The error for a problem that ends the reading at once. One that is a ``Finding`` has its place already."""
     log = Log()
-    log.problem(finding)
+    log.problem(problem if isinstance(problem, Finding) else located(problem, file, sheet, row, mend=mend))
     return log.error()
 
 

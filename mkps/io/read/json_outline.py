@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from mkps.io.read.findings import located, refusal
+from mkps.io.read.findings import refusal
 from mkps.io.read.sources import MAX_JSON_DEPTH, over_limit
 from mkps.model.amounts import Ints
 from mkps.model.limits import MAX_ORDERS, MAX_PAIRS
@@ -36,7 +36,7 @@ class Outline:
             levels = depth + np.where(opens, 1, -1).cumsum()
             if levels.max(initial=0) > MAX_JSON_DEPTH:
                 message = f"The JSON is nested too deeply: the limit is {MAX_JSON_DEPTH} levels."
-                raise refusal(located(message, file))
+                raise refusal(message, file)
             depth = int(levels[-1]) if len(levels) else depth
             starts.append(first + brackets[opens])
             depths.append(levels[opens].clip(0).astype(np.int8))

@@ -221,7 +221,7 @@ def _saved_mapping(source: Source, log: Log) -> list[CellGrid]:
     grids = _open_all([source], ReadOptions(), files, log)
     if isinstance(grids, bytes) or not all(map(is_saved_mapping, grids)):
         raise refusal(
-            located("This is no mapping.", files[0], mend="Give one with the columns table, column and role.")
+            "This is no mapping.", files[0], mend="Give one with the columns table, column and role."
         )
     return grids
 
@@ -245,7 +245,7 @@ def _open_all(
             content = open_file(file, data, options.encoding, score, log)
         if isinstance(content, bytes):
             if len(sources) > 1:
-                raise refusal(located("A JSON file is a whole instance.", files[-1], mend="Give it alone."))
+                raise refusal("A JSON file is a whole instance.", files[-1], mend="Give it alone.")
             return content
         grids += content
         if sum(grid.cells.size for grid in grids) > MAX_CELLS:

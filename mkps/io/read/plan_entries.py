@@ -11,7 +11,7 @@ from mkps.io.json_text import is_text, parse
 from mkps.io.names import literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
-from mkps.io.read.findings import Log, located, refusal
+from mkps.io.read.findings import Log, refusal
 from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, workbook_entries
 from mkps.io.read.roles import NAME_ROLES
@@ -31,7 +31,7 @@ def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry
     file, data = fetch(source)
     if data.startswith(b"<!doctype html>") and b"<title>Production plan" in data[:300]:
         mend = "Give the plan as .xlsx, .csv or .json."
-        raise refusal(located("This is a report, which may not list every order.", file, mend=mend))
+        raise refusal("This is a report, which may not list every order.", file, mend=mend)
     content = open_file(file, data, None, header_score, log)
     if isinstance(content, bytes):
         return _json_entries(file, content, instance)
@@ -46,7 +46,7 @@ def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]
         data = b'{"plan": %b}' % data
     entries = parse(file, data, FORMAT).get("plan")
     if not isinstance(entries, list):
-        raise refusal(located('There is no "plan" list in this file.', file))
+        raise refusal('There is no "plan" list in this file.', file)
     for number, entry in enumerate(entries, 1):
         usable = isinstance(entry, dict) and "order" in entry
         if usable and "knapsack" not in entry and (usable := entry.keys() >= {"machine", "period"}):
@@ -55,7 +55,7 @@ def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]
         names = ["" if name is None else str(name) if type(name) is int else name for name in values]
         if not names or not all(map(is_text, names)):
             mend = 'Give an object with the names of "order", "family" and "knapsack".'
-            raise refusal(located(f"Entry {number} of the plan cannot be used.", file, mend=mend))
+            raise refusal(f"Entry {number} of the plan cannot be used.", file, mend=mend)
         cells = [name if name_in(name) == name else literal(name) for name in names]
         place = Place(f"{file}, entry {number}")
         quantity = _quantity(as_text(entry.get("quantity")), place) if with_quantities else None
@@ -89,7 +89,7 @@ def _table_entries(file: str, grids: list[CellGrid], instance: Instance, log: Lo
                 )
     if not found:
         mend = "Give a row for each accepted order, under the headers order and knapsack (or line)."
-        raise refusal(located("No table has an order and a knapsack column.", file, mend=mend))
+        raise refusal("No table has an order and a knapsack column.", file, mend=mend)
 
 
 def _is_plan(table: Table, own_knapsack: str | None) -> bool:

@@ -4,7 +4,7 @@ import os
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, NamedTuple, Union
 
-from mkps.io.read.findings import ReadError, located, refusal
+from mkps.io.read.findings import ReadError, refusal
 from mkps.io.write.files import PathLike
 
 if TYPE_CHECKING:
@@ -52,20 +52,20 @@ def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
     except ReadError:
         raise
     except FileNotFoundError:
-        raise refusal(located("There is no such file.", str(source))) from None
+        raise refusal("There is no such file.", str(source)) from None
     except (OSError, ValueError) as error:
         cause = str(getattr(error, "strerror", None) or error).rstrip(".")
         where = str(source) if isinstance(source, str | os.PathLike) else name
-        raise refusal(located(f"It cannot be opened: {cause}.", where)) from None
+        raise refusal(f"It cannot be opened: {cause}.", where) from None
     if data is source or not isinstance(data, str | bytes | bytearray | memoryview):
         mend = "Give a path, an open file or a pandas DataFrame."
-        raise refusal(located(f"An object of type {type(data).__name__} cannot be read.", mend=mend))
+        raise refusal(f"An object of type {type(data).__name__} cannot be read.", mend=mend)
     if isinstance(data, str):
         data = data.encode("utf-8-sig", "replace") if data else b""
     if len(data) > room:
         raise _too_many_bytes(name)
     if not data:
-        raise refusal(located("The file is empty.", name))
+        raise refusal("The file is empty.", name)
     return name.encode("utf-8", "replace").decode(), bytes(data)
 
 
@@ -83,4 +83,4 @@ def _too_many_bytes(file: str) -> Exception:
 
 def over_limit(file: str, what: str, limit: str) -> Exception:
     mend = "Leave out the rows and columns that are not needed."
-    return refusal(located(f"The file is {what}: the limit is {limit}.", file, mend=mend))
+    return refusal(f"The file is {what}: the limit is {limit}.", file, mend=mend)

@@ -56,7 +56,7 @@ def to_utf8(file: str, data: bytes, encoding: str | None, log: Log) -> bytes:
 
 
 def _not_text(file: str, message: str) -> Exception:
-    return refusal(located(message, file, mend="Export the orders as CSV or as an Excel workbook."))
+    return refusal(message, file, mend="Export the orders as CSV or as an Excel workbook.")
 
 
 def _unmarked_utf16(data: bytes) -> str | None:
@@ -91,11 +91,11 @@ def _recode(file: str, data: bytes, encoding: str) -> bytes:
     try:
         return data.decode(encoding).encode()
     except LookupError:
-        raise refusal(located(f"There is no encoding {encoding}.", mend="Try utf-8 or cp1252.")) from None
+        raise refusal(f"There is no encoding {encoding}.", mend="Try utf-8 or cp1252.") from None
     except ValueError as error:
         row = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         mend = Remedy("Save the file as CSV UTF-8, or name its encoding.", ("encoding",))
-        raise refusal(located(f"The text is not valid {encoding}.", file, row=row, mend=mend)) from None
+        raise refusal(f"The text is not valid {encoding}.", file, row=row, mend=mend) from None
 
 
 def _likeliest_code_page(data: bytes) -> str:

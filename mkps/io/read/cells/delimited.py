@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import partial
 
 from mkps.io.read.cells.grid import CellGrid, Texts, pack
-from mkps.io.read.findings import located, refusal
+from mkps.io.read.findings import refusal
 from mkps.io.read.sources import MAX_CELLS, MAX_ROWS, over_limit
 from mkps.model.amounts import Ints
 
@@ -102,7 +102,7 @@ def _split(file: str, data: bytes, separator: str) -> tuple[Texts, Ints]:
     """Sloppy quotes are forgiven within a line, but never where they would swallow the lines below."""
     quote = "'" if re.match(rb"\s*'[A-Za-z][^'\r\n]*'[,;\t|]'", data) else '"'
     if separator == quote:
-        raise refusal(located("A quotation mark cannot be the separator.", file))
+        raise refusal("A quotation mark cannot be the separator.", file)
     reader = partial(csv.reader, delimiter=separator, quotechar=quote, skipinitialspace=True)
     rows = reader(_lines(data))
     with contextlib.suppress(csv.Error):
@@ -121,9 +121,9 @@ def _split(file: str, data: bytes, separator: str) -> tuple[Texts, Ints]:
             number += 1
     except csv.Error as error:
         if "limit" in str(error) and rows.line_num == done + 1:
-            raise refusal(located("A cell is too long.", file, row=number + 1)) from None
+            raise refusal("A cell is too long.", file, row=number + 1) from None
         message = "A quotation mark opens here and is not closed."
-        raise refusal(located(message, file, row=number + 1, mend="Close it, or remove it.")) from None
+        raise refusal(message, file, row=number + 1, mend="Close it, or remove it.") from None
     return cells, lengths
 
 

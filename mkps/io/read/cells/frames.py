@@ -9,7 +9,7 @@ import numpy as np
 
 from mkps.io.read.cells.grid import TEXT, CellGrid, number_text, trimmed
 from mkps.io.read.cells.workbooks import cell_text
-from mkps.io.read.findings import located, refusal
+from mkps.io.read.findings import refusal
 from mkps.io.read.sources import MAX_CELLS, MAX_COLUMNS, over_limit
 from mkps.model.amounts import Floats
 
@@ -35,9 +35,7 @@ def read_frame(name: str, frame: "pd.DataFrame") -> CellGrid:
         try:
             frame = pyarrow.table(frame).to_pandas()
         except pyarrow.ArrowException as error:
-            raise refusal(
-                located(f"This is no table: {error}", name, mend="Give a whole DataFrame.")
-            ) from None
+            raise refusal(f"This is no table: {error}", name, mend="Give a whole DataFrame.") from None
     if frame.size > MAX_CELLS or frame.shape[1] > MAX_COLUMNS:
         raise over_limit(name, "too large", f"{MAX_CELLS:,} cells in {MAX_COLUMNS:,} columns")
     levels = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]

@@ -3,7 +3,7 @@
 from html.parser import HTMLParser
 
 from mkps.io.read.cells.grid import CellGrid, typed_grid
-from mkps.io.read.findings import located, refusal
+from mkps.io.read.findings import refusal
 from mkps.io.read.sources import MAX_COLUMNS, MAX_TABLES, MAX_WORKBOOK_CELLS, over_limit
 
 
@@ -13,10 +13,10 @@ def read_markup(file: str, data: bytes) -> list[CellGrid]:
         parser.feed(data.decode())
         parser.close()
     except (AssertionError, ValueError):  # how html.parser reports broken declarations
-        raise refusal(located("The markup in this file is damaged.", file, mend="Export it again.")) from None
+        raise refusal("The markup in this file is damaged.", file, mend="Export it again.") from None
     grids = [typed_grid(file, name, rows) for name, rows in parser.tables if rows]
     if not grids:
-        raise refusal(located("There is no table in this file.", file, mend="Export the orders as CSV."))
+        raise refusal("There is no table in this file.", file, mend="Export the orders as CSV.")
     return grids
 
 

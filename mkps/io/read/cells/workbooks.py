@@ -55,7 +55,7 @@ def read_workbook(file: str, data: bytes, log: Log) -> list[CellGrid]:
             )
         except SolverError:
             message = "The workbook is damaged, or spreads over too many cells to open."
-            raise refusal(located(message, file, mend=_FAR_AWAY)) from None
+            raise refusal(message, file, mend=_FAR_AWAY) from None
     for sheet in sheets:
         if sheet.flaws.hidden_rows:
             message = "Rows that are hidden or filtered out were read too."
@@ -105,13 +105,11 @@ def _read_confined(file: str, data: bytes) -> list[_Sheet]:
         raise
     except BaseException as error:  # a panic in Rust is no Exception
         if "password" in str(error).lower() or "EncryptedPackage".encode("utf-16-le") in data:
-            raise refusal(
-                located("The workbook has a password.", file, mend="Save a copy without.")
-            ) from None
+            raise refusal("The workbook has a password.", file, mend="Save a copy without.") from None
         if re.search("alloc|too large|exceed|limit", str(error), re.IGNORECASE):
             raise MemoryError from None
         message = "This is not a workbook, or it is damaged."
-        raise refusal(located(message, file, mend="Save it again as .xlsx or as CSV.")) from None
+        raise refusal(message, file, mend="Save it again as .xlsx or as CSV.") from None
 
 
 def _read(file: str, data: bytes) -> list[_Sheet]:
@@ -135,15 +133,11 @@ def _read(file: str, data: bytes) -> list[_Sheet]:
             continue
         room -= (sheet.end[0] + 1) * (sheet.end[1] + 1)
         if room < 0:
-            message = (
-                f"The cells reach to row {sheet.end[0] + 1:,} and column {sheet.end[1] + 1:,}, "
-                f"and the limit is {MAX_WORKBOOK_CELLS:,} cells in a workbook."
-            )
-            raise refusal(located(message, file, about.name, mend=_FAR_AWAY))
-        hidden, found = (
-            about.visible != SheetVisibleEnum.Visible,
-            flaws.get(about.name, sheet_xml.Flaws({}, False)),
-        )
+            message = f"The cells reach to row {sheet.end[0] + 1:,} and column {sheet.end[1] + 1:,}, "
+            message += f"and the limit is {MAX_WORKBOOK_CELLS:,} cells in a workbook."
+            raise refusal(message, file, about.name, mend=_FAR_AWAY)
+        hidden = about.visible != SheetVisibleEnum.Visible
+        found = flaws.get(about.name, sheet_xml.Flaws({}, False))
         sheets.append(_Sheet(about.name, hidden, *_columns(sheet), sheet.merged_cell_ranges or [], found))
     return sheets
 

@@ -11,6 +11,7 @@ from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.rows.values import GIVEN, is_in_minutes_and_seconds
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.numbers import CLOCK, significant
+from mkps.io.read.tables.table import columns_with
 from mkps.io.read.tables.units import HOURS, MINUTES, MONEY_UNITS, SECONDS, SIZE_UNITS, UnitOfMeasure
 from mkps.io.read.tables.vocabulary import fold
 from mkps.model.amounts import Flags
@@ -115,7 +116,7 @@ def _assume_capacity_unit(tables: Sequence[Rows], pieces: list[_Part]) -> None:
     capacities = [(table, column) for table in tables for column in table.all("capacity") if len(table.rows)]
     if not units or any(c.unit or any(unit for unit, _ in c.units) for _, c in capacities):
         return
-    units |= {column.unit for table in tables for column in table.all("weight", "setup_weight")}
+    units |= {column.unit for column in columns_with(tables, "weight", "setup_weight")}
     unit = HOURS if HOURS in units else MINUTES if MINUTES in units else None
     for table, column in capacities:
         if unit:

@@ -44,7 +44,7 @@ def spell_dates(tables: Sequence[Rows], answer: str | None, kept_periods: Collec
     columns = [(table, column) for table in tables for column in table.all(*_ROLES)]
     columns += [(t, c) for t in tables for c in t.all("start", "end") if t.holds(c, is_date)]
     columns.sort(key=lambda pair: (pair[1].role != "period", not pair[0].one("capacity")))
-    distinct = {column: list(dict.fromkeys(table.cells(column).tolist())) for table, column in columns}
+    distinct = {column: table.all_distinct(column) for table, column in columns}
     zone = _zone([cell for cells in distinct.values() for cell in cells[:200]])
     plain = {column: _plain(table, column, distinct[column], zone) for table, column in columns}
     _restore_zeros(list(plain.values()))
@@ -209,17 +209,12 @@ def _day_first_by_file(
         days = {"day-first": day_text(doubt.day_first), "month-first": day_text(doubt.month_first)}
         if len(others) == 1:
             message = f"{{}} was read as {days['day-first' if usual else 'month-first']}, like the other files' dates."
-            log.notice(
-                table.at(
-                    index, column, message, Remedy("If that is wrong, say which comes first.", ("dates",))
-                )
-            )
+            mend = Remedy("If that is wrong, say which comes first.", ("dates",))
+            log.notice(table.at(index, column, message, mend))
         else:
             examples = {choice: f"{column.header} {day}" for choice, day in days.items()}
             question = Question("dates", f"Which day is {doubt.example} in {column.header}?", days, examples)
             message = f"{{}} could be {' or '.join(days.values())}."
-            log.ask(
-                question,
-                table.at(index, column, message, Remedy("Say which: day-first or month-first.", ("dates",))),
-            )
+            mend = Remedy("Say which: day-first or month-first.", ("dates",))
+            log.ask(question, table.at(index, column, message, mend))
     return {file: usual if own is None else own for file, own in shown.items()}

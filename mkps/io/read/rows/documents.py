@@ -26,8 +26,7 @@ def drop_heading_rows(table: Rows) -> None:
         heads = next(itertools.chain(_counted_groups(table), _document_rows(table)), heads)
     if heads.any():
         _hand_down(table, heads)
-        for row in table.rows[heads].tolist():
-            table.skip(row, "the heading of the lines below it")
+        table.skip_all(heads, "the heading of the lines below it")
         table.keep(~heads)
 
 
@@ -123,9 +122,8 @@ def _hand_down(table: Rows, heads: Flags) -> None:
     takers = np.ones(len(heads), bool)
     takers[-1] = not _ends_in_total(_amounts(table), heads)
     for column in table.all(*_OF_DOCUMENT, "family", *_LABELS):
-        if (
-            column.role not in _LABELS or len(table.distinct(column)) > 1
-        ):  # a mark such as * is the heading's own
+        # A mark such as * is the heading's own.
+        if column.role not in _LABELS or len(table.distinct(column)) > 1:
             _fill_from(table, column, heads, takers)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from mkps.errors import listed, shorten
 from mkps.io.names import name_key
 from mkps.io.read.findings import Question
-from mkps.io.read.roles import VALUE_ROLES
+from mkps.io.read.roles import VALUE_ROLES, Roles
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.table import row_text
 from mkps.io.read.tables.vocabulary import CELL_WORDS, USUAL, fold, pattern
@@ -17,7 +17,7 @@ from mkps.wording.findings import Remedy
 
 _UNDER_WAY = re.compile(
     rf"\b({pattern('under_way')}"
-    r"|not (yet )?\w*(ship|deliver|start|invoic|bill|complet|fulfil|process)\w*|teil\w+)\b"
+    rf"|not (yet )?\w*({pattern('done_stems')})\w*|({pattern('partly_stems')})\w+)\b"
 )
 _MOST_CHOICES = 12
 
@@ -26,7 +26,7 @@ def obey_statuses(table: Rows, also_skipped: Sequence[str]) -> None:
     """Closed rows are left out. A status that is neither open nor closed is planned, with a warning."""
     skipped = {fold(status).strip() for status in also_skipped}
     for column in table.all("status"):
-        statuses = list(filter(None, dict.fromkeys(table.cells(column).tolist())))
+        statuses = [cell for cell in table.all_distinct(column) if cell]
         if column.heading.sense:  # a column of yes and no, such as Cancelled or Active
             closed, unclear = CELL_WORDS["yes" if column.heading.sense == "closed" else "no"], []
             only_ticked = statuses and not table.says(column, CELL_WORDS["no"]).any()
@@ -45,27 +45,20 @@ def obey_statuses(table: Rows, also_skipped: Sequence[str]) -> None:
         elif table.kind == "orders" or table.one("knapsack"):
             leave_out(table, rows)
             table.remark(rows, column, "{} is not open, so the row is not planned.")
-            for row in table.rows[rows].tolist():
-                table.skip(row, "not open")
+            table.skip_all(rows, "not open")
         else:
             unclear = [cell for cell in statuses if fold(cell) in closed]
         if unclear:
             column.warning = f"Not respected: rows with the status {listed(unclear)} are planned as if open."
-            table.warn(
-                column,
-                column.warning,
-                Remedy("To leave them out, skip that status.", ("skip_status",), (unclear[0],)),
-            )
+            mend = Remedy("To leave them out, skip that status.", ("skip_status",), (unclear[0],))
+            table.warn(column, column.warning, mend)
 
 
 def _is(state: str, cell: str) -> bool:
     """Also for "9 - Closed", and for a row of codes such as "REL CNF TECO"."""
     text = re.sub(r"^\W*\d+\W+|\W+$", "", fold(cell)).replace("_", " ")
-    codes = (
-        text.split()
-        if cell.isupper() and all(len(word) <= 4 for word in text.split()) and "not" not in text
-        else []
-    )
+    is_coded = cell.isupper() and all(len(word) <= 4 for word in text.split()) and "not" not in text
+    codes = text.split() if is_coded else []
     return (
         text in CELL_WORDS[state]
         or any(code in CELL_WORDS[state] and len(code) > 2 for code in codes)
@@ -76,11 +69,10 @@ def _is(state: str, cell: str) -> bool:
 def leave_out(table: Rows, rows: Flags) -> None:
     """The rows stay, since a family or a capacity may be typed only there, but they give no order or route."""
     table.inactive.update(table.rows[rows].tolist())
-    for column in table.all(*VALUE_ROLES):
-        if column.role in ("weight", "profit", "cost", "quantity", "rate", "piece_time") or table.one(
-            "operation"
-        ):
-            column.put(rows & (column.role != "capacity"), np.nan)
+    of_order: Roles = ("weight", "profit", "cost", "quantity", "rate", "piece_time")
+    for column in table.all(*VALUE_ROLES if table.one("operation") else of_order):
+        if column.role != "capacity":
+            column.put(rows, np.nan)
 
 
 def keep_one_operation(table: Rows, chosen: str | None) -> None:

@@ -8,13 +8,14 @@ from mkps.charts.numbers import counted
 from mkps.errors import listed
 from mkps.io.names import Names, knapsack_key, literal, name_in
 from mkps.io.read.cells.grid import typed_grid
-from mkps.io.read.findings import Log, ReadOptions, located, refusal
+from mkps.io.read.findings import Log, ReadOptions, refusal
 from mkps.io.read.mapping import MappedColumn, MappedTable
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.values import GIVEN
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.known import given_names, replaces_all
 from mkps.io.read.tables.numbers import CLOCK
+from mkps.io.read.tables.table import columns_with
 from mkps.io.read.tables.units import HOURS
 
 
@@ -39,7 +40,7 @@ def overrule_capacities(tables: Sequence[Rows], given: Rows, options: ReadOption
     A value of the option without a unit takes theirs, unless the weights show that it is another measure.
     """
     names, everywhere = set(map(knapsack_key, given_names(options))), replaces_all(tables, options)
-    weights = [column.unit for table in tables for column in table.all("weight") if column.unit]
+    weights = [column.unit for column in columns_with(tables, "weight") if column.unit]
     for table in tables if options.capacity else ():
         for column in table.all("capacity"):
             keys = [column.knapsack] * len(table.rows) if column.knapsack else table.names("knapsack")
@@ -49,7 +50,7 @@ def overrule_capacities(tables: Sequence[Rows], given: Rows, options: ReadOption
                 given.fields[0].unit = HOURS if unit == CLOCK else unit
             table.remark(rows, column, "The capacity that was given replaces this one.")
             column.put(rows, 0)
-            for count in table.all("shifts") if column.heading.basis in ("shift", "day") else ():
+            for count in table.all("shifts") if column.heading.is_for_part else ():
                 count.put(rows, np.nan)  # what is given is the whole, and not one shift
 
 
@@ -62,14 +63,11 @@ def given_knapsacks(table: Rows, names: Sequence[str], knapsacks: Names) -> list
     if names:
         codes = {name: known.index(name) if name in known else knapsacks.find(name) for name in names}
         if strangers := [name for name, code in codes.items() if code is None]:
-            raise refusal(
-                located(
-                    f"There is no knapsack {listed(strangers)}.", GIVEN, mend=f"Choose from {listed(known)}."
-                )
-            )
+            mend = f"Choose from {listed(known)}."
+            raise refusal(f"There is no knapsack {listed(strangers)}.", GIVEN, mend=mend)
         return [code for code in codes.values() if code is not None]
     if count not in (1, len(known)):
         message = f"There are {count} values for {counted(len(known), 'knapsack')}: {listed(known)}."
-        raise refusal(located(message, GIVEN, mend="Give one value for all, one for each, or NAME=VALUE."))
+        raise refusal(message, GIVEN, mend="Give one value for all, one for each, or NAME=VALUE.")
     table.keep(np.arange(len(known)) % count)
     return list(range(len(known)))

@@ -11,6 +11,7 @@ from mkps.io.names import knapsack_key, split_names
 from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.roles import Role, Roles
 from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.tables.table import of_kind
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold, squash
 
 _JOINED = re.compile(r"[,;/|+&\n]| or ")
@@ -33,7 +34,7 @@ def join_names(tables: Sequence[Rows]) -> None:
                 _respell(
                     tables, ("knapsack", "allowed", "barred") if own.role == "knapsack" else _MADE, names
                 )
-    lookups = [table for table in tables if table.kind == "families"]
+    lookups = of_kind(tables, "families")
     if routed := _names_in(lookups, "knapsack"):
         for table in (table for table in tables if table.kind not in ("families", "orders", "details")):
             _mend_machines(table, routed)
@@ -133,7 +134,7 @@ def _respell(tables: Sequence[Rows], roles: Sequence[Role], names: Mapping[str, 
 
 def split_shared_rows(tables: Sequence[Rows], given: frozenset[str]) -> None:
     """Repeat each row that names several knapsacks, or several families, once for each. ``given`` are keys."""
-    lookups = [table for table in tables if table.kind == "families"]
+    lookups = of_kind(tables, "families")
     others = [table for table in tables if table.kind != "knapsacks" and table not in lookups]
     made = _names_in(others, "family", "product") if lookups else {}
     for table in (table for table in lookups if table.key):
@@ -141,7 +142,7 @@ def split_shared_rows(tables: Sequence[Rows], given: frozenset[str]) -> None:
         whole = bool(table.one("capacity")) and len(set(table.names("knapsack"))) == len(table.rows)
         anything = list(made.values()) if whole else []
         _split(table, (table.all("product") or table.all("family"))[0], made.keys(), anything)
-    listed = {*given, *_names_in([table for table in tables if table.kind == "knapsacks"], "knapsack")}
+    listed = {*given, *_names_in(of_kind(tables, "knapsacks"), "knapsack")}
     single = _names_in([*lookups, *others], "knapsack")
     single = {key: cell for key, cell in single.items() if fold(cell) not in CELL_WORDS["anywhere"]}
     known = listed | {
@@ -154,12 +155,7 @@ def split_shared_rows(tables: Sequence[Rows], given: frozenset[str]) -> None:
 
 def _names_in(tables: Sequence[Rows], *roles: Role) -> dict[str, str]:
     """Each cell by its key."""
-    cells = (
-        cell
-        for table in tables
-        for column in table.all(*roles)
-        for cell in dict.fromkeys(table.cells(column).tolist())
-    )
+    cells = (cell for table in tables for column in table.all(*roles) for cell in table.all_distinct(column))
     return {knapsack_key(cell): cell for cell in cells if cell}
 
 

@@ -93,13 +93,8 @@ def _bases(quantities: Sequence[_Measured], values: Sequence[_Measured]) -> dict
         bases |= {"pieces": PIECES, "packs": PIECES}
     else:
         bases.pop("packs", None)
-    if (
-        not counted
-        and PIECES not in asked
-        and not any(value.table.one("pack_size") for value in (*values, *quantities))
-    ):
-        return {}
-    return bases
+    has_packs = any(value.table.one("pack_size") for value in (*values, *quantities))
+    return bases if counted or PIECES in asked or has_packs else {}
 
 
 def _mixed(quantity: _Measured) -> set[UnitOfMeasure]:
@@ -147,10 +142,8 @@ def _sizes(table: Rows, units: Units, bases: dict[str, UnitOfMeasure], packs: di
 def _check_cancels(value: _Measured, quantities: Sequence[_Measured], packs: dict[str, float]) -> None:
     """Say where a value is for another measure than the quantity, and nothing converts one to the other."""
     table, column, units = value
-    stated, mend = (
-        column.heading.measure,
-        "Give both in one measure, or add a column with the pieces in each.",
-    )
+    stated = column.heading.measure
+    mend = "Give both in one measure, or add a column with the pieces in each."
     is_timed = column.role in ("rate", "piece_time")
     if not any(quantity.units for quantity in quantities):
         if stated and not (_measure(stated) == "packs" and packs):
@@ -251,15 +244,9 @@ def _apply_paces(table: Rows, column: Typed, paces: Typed) -> Units:
         if cell and not pace_in(cell) and not (time and "time" in time.measures):
             table.refuse(rows, paces, "{} is no unit of a rate.", "Write it as pcs/h, kg/min or s/pc.")
         values, hours = column.values[rows], pace.time.size / HOURS.size
+        pieces, taken = (values * pace.pieces, hours) if pace.is_rate else (pace.pieces, values * hours)
         with np.errstate(divide="ignore"):
-            if pace.is_rate:
-                values = (
-                    values * pace.pieces / hours if column.role == "rate" else hours / (values * pace.pieces)
-                )
-            else:
-                values = (
-                    pace.pieces / (values * hours) if column.role == "rate" else values * hours / pace.pieces
-                )
+            values = pieces / taken if column.role == "rate" else taken / pieces
         column.values[rows] = np.where(np.isfinite(values), values, np.nan)
         if pace.measure:
             units.append((pace.measure, rows))

@@ -15,14 +15,14 @@ from mkps.io.read.tables.vocabulary import CELL_WORDS, VOCABULARY, fold, pattern
 from mkps.model.amounts import Flags
 
 _NOTE = re.compile(
-    rf"""[-=_*+~:|\ ]{{3,}}$ | \#(?!\w) | // | ``` | (?:page|seite)\ \d | \W*end\ of\b
-    | \(?\d+\ (?:rows?|records?|orders?|lines?|items?)\b
+    rf"""[-=_*+~:|\ ]{{3,}}$ | \#(?!\w) | // | ``` | (?:{pattern("page")})\ \d | \W*end\ of\b
+    | \(?\d+\ (?:{pattern("counted_rows")})s?\b
     | (?:{pattern("footers")})(?::|\ \w|$)
-    | (?:rows|records|page|user|run\ date|number\ of\ \w+):?$""",
+    | (?:{pattern("footer_labels")}|number\ of\ \w+):?$""",
     re.VERBOSE,
 )
 DITTO_MARKS = frozenset(form for word in VOCABULARY["cells"]["ditto"] for form in (word, word.capitalize()))
-_HEADING_LABEL = re.compile(r"(?i)^(product )?(family|class|group)\s*[:=]\s*")
+_HEADING_LABEL = re.compile(rf"(?i)^({pattern('heading_labels')})\s*[:=]\s*")
 _KEYS: dict[Kind, Roles] = {
     "orders": ("order",),
     "details": ("order",),
@@ -65,8 +65,7 @@ def drop_notes(table: Rows) -> None:
 
 
 def _drop_totals(table: Rows, data: Flags, totals: Flags) -> None:
-    for row in table.rows[totals].tolist():
-        table.skip(row, "a total")
+    table.skip_all(totals, "a total")
     if not (kept := data & ~totals).all():
         table.keep(kept)
 

@@ -20,6 +20,7 @@ from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.numbers import Cells, significant
 from mkps.io.read.tables.table import advice
 from mkps.io.read.tables.units import PERCENT
+from mkps.io.read.tables.vocabulary import pattern
 from mkps.model.amounts import Floats
 from mkps.wording.findings import Remedy
 
@@ -44,17 +45,13 @@ def keep_what_is_left(table: Rows) -> Floats | None:
     for column in (made or table.all("ordered"))[:1]:
         column.values = significant(whole - quantity.values)
     if (ordered or made) and (left < whole).any():
-        how = (
-            "This is what is left to make"
-            if quantity.heading.sense == "open"
-            else f"{made[0].header} was taken off"
-        )
+        is_open = quantity.heading.sense == "open"
+        how = "This is what is left to make" if is_open else f"{made[0].header} was taken off"
         table.notice(
             quantity, f"{how}, and only what is left is planned. Totals for an order were scaled to it."
         )
     finished = (left <= 0) & table.active & ((whole > 0) | (quantity.heading.sense == "open"))
-    for row in table.rows[finished].tolist():
-        table.skip(row, "complete")
+    table.skip_all(finished, "complete")
     leave_out(table, finished)
     return np.divide(quantity.values, whole, out=np.ones(len(whole)), where=whole > 0)
 
@@ -114,9 +111,8 @@ def apply_factors(table: Rows, answer: str | None, needed: bool, share_left: Flo
             column.values = column.values / pieces
             if table.kind == "orders":
                 finite = np.isfinite(column.values)
-                column.values[finite] = (rounded_up if column.role == "weight" else significant)(
-                    column.values[finite]
-                )
+                rounded = rounded_up if column.role == "weight" else significant
+                column.values[finite] = rounded(column.values[finite])
 
 
 def _to_cents(amounts: Floats) -> Floats:
@@ -128,30 +124,17 @@ def _check_margin(table: Rows) -> None:
     """A Margin of 45 beside a Revenue of 1200 may be per cent, and one per hour is not that of an order."""
     for column in table.all("profit") if table.kind == "orders" else ():
         values = column.values[np.isfinite(column.values)]
-        if re.search(r"(?i)(per |/ ?)(h|hr|hour)\b", column.header):
-            table.doubt(
-                column,
-                "This is for one hour, and not for an order.",
-                "Add a column with the amount for each order.",
-            )
+        if re.search(rf"(?i)(per |/ ?)({pattern('one_hour')})\b", column.header):
+            mend = "Add a column with the amount for each order."
+            table.doubt(column, "This is for one hour, and not for an order.", mend)
         revenues = [other for other in table.spare() if other.heading.sense == "revenue"]
-        if (
-            revenues
-            and not column.chosen
-            and not column.heading.basis
-            and not column.unit
-            and not table.one("quantity")
-        ):
+        is_explained = column.chosen or column.heading.basis or column.unit or table.one("quantity")
+        if revenues and len(values) and not is_explained:
             revenue = Cells(table.distinct(revenues[0]), True).values(".")
-            if (
-                len(values)
-                and (values <= 100).all()
-                and 20 * values.mean() < np.nansum(revenue) / max(len(revenue), 1)
-            ):
-                mend = advice(
-                    f"If it is per cent of {revenues[0].header}, say so.", ("margin_percent", column)
-                )
-                table.warn(column, "Read as money, though it is small enough to be per cent.", mend)
+            if (values <= 100).all() and 20 * values.mean() < np.nansum(revenue) / max(len(revenue), 1):
+                text = f"If it is per cent of {revenues[0].header}, say so."
+                message = "Read as money, though it is small enough to be per cent."
+                table.warn(column, message, advice(text, ("margin_percent", column)))
 
 
 def _multiply(table: Rows, column: Typed, factor: Typed) -> None:
@@ -169,12 +152,8 @@ def _multiplied(table: Rows, answer: str | None, needed: bool) -> list[Typed]:
     choices = [answer] if answer else fitting_answers([(c.role, c.heading.basis) for c in table.fields])
     if len(choices) > 1 and needed and not table.one("weight") and not _looks_per_piece(table):
         choices = ["ignore"]
-        message = "Taken as the amount for the whole order."
-        table.notice(
-            table.all(*MONEY)[0],
-            message,
-            Remedy("If it is for one piece, let the quantity multiply it.", ("quantity",), ("profit",)),
-        )
+        mend = Remedy("If it is for one piece, let the quantity multiply it.", ("quantity",), ("profit",))
+        table.notice(table.all(*MONEY)[0], "Taken as the amount for the whole order.", mend)
     if len(choices) > 1:
         if (quantity.values[~np.isnan(quantity.values)] != 1).any():
             _ask(table, quantity, choices)
@@ -192,11 +171,7 @@ def _looks_per_piece(table: Rows) -> bool:
     money, key = table.all(*MONEY)[0], table.key
     if money.heading.sense == "price" or key is None:
         return money.heading.sense == "price"
-    keys = table.sample(key)
-    amounts, sizes = (
-        len(set(zip(keys, table.sample(c), strict=True))) for c in (money, table.all("quantity")[0])
-    )
-    return amounts == len(set(keys)) < sizes - 1
+    return table.variety(key, money) == table.variety(key) < table.variety(key, table.all("quantity")[0]) - 1
 
 
 def _ask(table: Rows, quantity: Typed, choices: list[str]) -> None:
@@ -209,19 +184,14 @@ def _ask(table: Rows, quantity: Typed, choices: list[str]) -> None:
             c: quantity.values[index] / c.heading.per if c.role in MULTIPLIED[choice] else 1 for c in columns
         }
         headers = [column.header for column in columns if column.role in MULTIPLIED[choice]]
-        labels[choice] = (
-            f"Multiply {' and '.join(headers)}"
-            if headers
-            else "Multiply nothing: each is for the whole order"
-        )
+        what = " and ".join(headers) or "nothing: each is for the whole order"
+        labels[choice] = f"Multiply {what}"
         values = (
             f"{column.header} {number_text(round(column.values[index] * times[column], 6))}"
             for column in columns
         )
         examples[choice] = f"{order}: {', '.join(values)}"
-    unclear = [column.header for column in columns if column.heading.basis not in ("piece", "total")] or [
-        columns[0].header
-    ]
+    unclear = [c.header for c in columns if c.heading.basis not in ("piece", "total")] or [columns[0].header]
     message = f"This is a quantity, and {listed(unclear)} could be per piece or for the whole order."
     answers = "; ".join(f"{choice} gives {examples[choice]}" for choice in choices)
     mend = Remedy(f"Say what it multiplies: {answers}.", ("quantity",))

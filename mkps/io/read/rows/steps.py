@@ -18,6 +18,7 @@ from mkps.io.read.rows.size import check_counts
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.values import ask_for_decimal_mark, check_values, read_values
 from mkps.io.read.tables.known import known_from
+from mkps.io.read.tables.table import any_has
 
 # Knapsacks and families keep the order and the spelling of the first table that names them.
 _DATA_KINDS = ("knapsacks", "families", "orders", "details")
@@ -61,7 +62,7 @@ def typed_rows(mapping: ColumnMapping, options: ReadOptions, beside: OrderBook |
         apply_factors(table, options.quantity, mapping.uses_quantity, share_left)
         apply_unit_columns(table)
     # Without margins a plan is reported in time, which should stay in the calendar's unit.
-    exact = not mapping.is_book or any(table.one("profit") for table in data)
+    exact = not mapping.is_book or any_has(data, "profit")
     kept_unit = beside.wording.get("weight_unit", "hours") if beside else None
     units = convert_units([*data, capacities], kept_unit, exact, log)
 

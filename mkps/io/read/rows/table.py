@@ -27,9 +27,7 @@ class Typed:
         self.address: Final = column.address
         self.chosen: Final = column.heading.rank == CHOSEN
         self.names_periods: Final = column.heading.sense in ("period", "week_end")
-        self.texts = (
-            column.texts
-        )  # in place of the grid's cells, once some were filled in, split or respelled
+        self.texts = column.texts  # in place of the grid's cells, once some were changed
         self.values: Floats = np.empty(0)
         self.barred: Flags = np.zeros(count, bool)
         self.wrong: Flags = np.zeros(count, bool)
@@ -51,9 +49,7 @@ class Typed:
 class Rows(TableView[Typed]):
     adds_up: bool = False
     headings: dict[int, str] = field(default_factory=dict)  # families on a line of their own, by grid row
-    inactive: set[int] = field(
-        default_factory=set
-    )  # grid rows that give no order or route, as cancelled ones
+    inactive: set[int] = field(default_factory=set)  # grid rows that give no order or route
 
     @classmethod
     def of(cls, table: MappedTable, log: Log) -> "Rows":
@@ -81,21 +77,14 @@ class Rows(TableView[Typed]):
     def columns(self, for_book: bool) -> list[Column]:
         """How the columns were understood, in the roles that a user gives. A name joined from two is no column."""
         label, file, kind = self.grid.label, self.grid.file, self._shown_kind(for_book)
-        return [
-            Column(
-                label,
-                c.header,
-                _shown_role(c, for_book),
-                self._examples(c),
-                file,
-                kind,
-                c.chosen,
-                c.converted,
-                c.warning,
-            )
-            for c in self.fields
-            if c.heading.role or c.role != "knapsack" or c.texts is None
-        ]
+        columns = []
+        for c in self.fields:
+            if c.heading.role or c.role != "knapsack" or c.texts is None:
+                role, examples = _shown_role(c, for_book), self._examples(c)
+                columns.append(
+                    Column(label, c.header, role, examples, file, kind, c.chosen, c.converted, c.warning)
+                )
+        return columns
 
     def _examples(self, column: Typed) -> tuple[str, ...]:
         cells = dict.fromkeys(self.grid.cells[self.rows[:200], column.position].tolist())

@@ -12,14 +12,16 @@ from mkps.model.amounts import Flags, Floats
 
 _NAMES: Roles = (*NAME_ROLES, "product", "period")
 _TOTAL = re.compile(
-    rf"""\b(?:(?:grand|sub|sous|overall|running)[ -]?)?
-    (?: (?:{pattern("sums")})(?:\ generale?)? | ^(?:page|seite)(?:\ \d.*)?$
-      | ^all(?=\ (?:lines|machines|knapsacks|weeks|periods|orders|jobs|items|families)$)
-    )\b(?:\ (?:for|of|fur)\b)? | ^[*σ∑]+$""",
+    rf"""\b(?:(?:{pattern("before_sum")})[ -]?)?
+    (?: (?:{pattern("sums")})(?:\ generale?)? | ^(?:{pattern("page")})(?:\ \d.*)?$
+      | ^all(?=\ (?:{pattern("all_of")})$)
+    )\b(?:\ (?:{pattern("after_sum")})\b)? | ^[*σ∑]+$""",
     re.VERBOSE,
 )
 # One of these is in any text that _TOTAL matches, and they are far quicker to look for.
-_STEMS = re.compile("|".join(sorted({word[:4] for word in CELL_WORDS["sums"]})) + "|page|seite|all |[*σ∑]")
+_STEMS = re.compile(
+    "|".join(sorted({word[:4] for word in CELL_WORDS["sums"]})) + f"|{pattern('page')}|all |[*σ∑]"
+)
 
 
 def has_total_word(text: str) -> bool:

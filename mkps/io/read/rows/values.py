@@ -51,17 +51,13 @@ def read_values(tables: Sequence[Rows], decimal: str | None) -> list[Unsettled]:
 
 def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str]) -> bool:
     table, column, rows = cells.table, cells.column, cells.rows
-    if (
-        table.grid.decimal_point
-        and "," not in in_file
-        and "," not in "".join(table.cells(column)[rows].tolist())
-    ):
+    written = "".join(table.cells(column)[rows].tolist())
+    if table.grid.decimal_point and "," not in in_file and "," not in written:
         return True
     marks = in_file or everywhere
     # Amounts such as 2.059 between semicolons are likelier thousands than another file's decimals suggest.
-    if len(marks) != 1 or (
-        not in_file and marks == {"."} and column.role in (*MONEY_ROLES, "quantity") and _has_points(cells)
-    ):
+    may_be_thousands = column.role in (*MONEY_ROLES, "quantity") and "." in written
+    if len(marks) != 1 or (not in_file and marks == {"."} and may_be_thousands):
         return False
     if not in_file:
         message = f"{{}} was read with {_MARKS[min(marks)]}, as the other files have."
@@ -69,10 +65,6 @@ def _settle(cells: Unsettled, in_file: set[str], everywhere: set[str]) -> bool:
     if marks == {","}:
         column.values[rows] = cells.with_comma
     return True
-
-
-def _has_points(cells: Unsettled) -> bool:
-    return "." in "".join(cells.table.cells(cells.column)[cells.rows].tolist())
 
 
 def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
@@ -88,12 +80,8 @@ def ask_for_decimal_mark(unsettled: Sequence[Unsettled], log: Log) -> None:
             )
             choices = {".": f"{point} ({_MARKS['.']})", ",": f"{comma} ({_MARKS[',']})"}
             examples = {".": f"{cells.column.header} {point}", ",": f"{cells.column.header} {comma}"}
-            log.ask(
-                Question(
-                    "decimal", f"Which number is {table.shown(index, cells.column)}?", choices, examples
-                ),
-                finding,
-            )
+            text = f"Which number is {table.shown(index, cells.column)}?"
+            log.ask(Question("decimal", text, choices, examples), finding)
 
 
 def _read_column(table: Rows, column: Typed, decimal: str | None) -> tuple[set[str], Unsettled | None]:
@@ -171,13 +159,8 @@ def is_in_minutes_and_seconds(table: Rows, column: Typed) -> bool:
     columns = [own for own in table.all(*VALUE_ROLES) if own.heading.unit == MINUTES]
     if column not in columns:
         return False
-    cells = [
-        match
-        for own in columns
-        for cell in table.distinct(own)
-        if (match := re.fullmatch(r"(\d+):\d\d", cell))
-    ]
-    return any(int(match[1]) >= 24 for match in cells) or (bool(cells) and column.role == "piece_time")
+    times = [cell for own in columns for cell in table.distinct(own) if re.fullmatch(r"\d+:\d\d", cell)]
+    return any(int(time[:-3]) >= 24 for time in times) or (bool(times) and column.role == "piece_time")
 
 
 def _to_digits(values: Floats, table: Rows, column: Typed) -> Floats:
@@ -201,12 +184,8 @@ def check_values(table: Rows) -> None:
         )
         huge = np.isfinite(values) & (np.abs(values) > MAX_VALUE)
         table.refuse(huge, column, f"{{}} is too large: the limit is {MAX_VALUE:g}.", "Use a larger unit.")
-        negative = (
-            np.isfinite(values)
-            & (values < 0)
-            & (column.role not in ("profit", "margin_percent", "stock", "extra_hours"))
-            & ~huge
-        )
+        is_signed = column.role in ("profit", "margin_percent", "stock", "extra_hours")
+        negative = np.isfinite(values) & (values < 0) & ~huge & (not is_signed)
         table.refuse(negative, column, f"{{}} is negative, and a {what} cannot be.", "Give 0 or more.")
         column.wrong |= huge | negative
         values[column.wrong] = np.nan

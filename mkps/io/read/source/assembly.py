@@ -19,6 +19,7 @@ from mkps.io.read.source.order_values import OrderValues
 from mkps.io.read.source.orders import Keyed, filled_down, gather, identify
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.known import book_machines, book_products, given_names
+from mkps.io.read.tables.table import any_has, columns_with
 from mkps.io.read.tables.vocabulary import CELL_WORDS, VOCABULARY, fold
 from mkps.model.limits import check_size
 from mkps.wording.findings import Finding, Remedy
@@ -82,12 +83,12 @@ class Assembly:
     def _name_other_knapsacks(self) -> None:
         """Those that only the shifts or lists of places name, and the option's where no table lists them all."""
         tables = self.rows.data
-        lists_all = any(table.one("capacity") for table in tables) or any(
+        lists_all = any_has(tables, "capacity") or any(
             table.kind == "orders"
             and (table.one("knapsack") or any(c.knapsack and c.role != "allowed" for c in table.fields))
             for table in tables
         )
-        if not lists_all and any(table.all("allowed", "barred", "knapsack") for table in tables):
+        if not lists_all and any_has(tables, "allowed", "barred", "knapsack"):
             self.knapsacks.add_all(self.given_names)
         shifts = (
             cell for table in self.rows.plant if table.kind == "shifts" for cell in table.names("knapsack")
@@ -102,9 +103,7 @@ class Assembly:
         """Where each order names its own machine, holding a family to one of them would only keep orders out."""
         allowed, tables = self.values.allowed, [block.rows.table for block in self.blocks]
         columns = [(t, c) for t in tables for c in t.all("knapsack", "allowed") if not c.names_periods]
-        is_limited = "max_knapsacks" in self.choices or any(
-            table.one("max_knapsacks") for table in self.rows.data
-        )
+        is_limited = "max_knapsacks" in self.choices or any_has(self.rows.data, "max_knapsacks")
         if (
             is_limited
             or not columns
@@ -131,7 +130,7 @@ class Assembly:
 def _wording(tables: Sequence[Rows]) -> dict[str, str]:
     """The user's own words for a machine, a period and a family. Empty for headers in the paper's words."""
     wording: dict[str, str] = {}
-    for column in (c for table in tables for c in table.all("knapsack", "machine", "period", "family")):
+    for column in (c for c in columns_with(tables, "knapsack", "machine", "period", "family")):
         subject = "family" if column.role == "family" else "period" if column.names_periods else "machine"
         words, known = words_in(column.header), VOCABULARY["wording"][subject]
         if (said := [known[word] for word in words if word in known]) and set(words).isdisjoint(

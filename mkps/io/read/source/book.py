@@ -18,6 +18,8 @@ from mkps.io.read.source.calendar import read_calendar, with_given_capacities
 from mkps.io.read.source.plant import read_plant
 from mkps.io.read.source.routing import Lookups
 from mkps.io.read.source.rules import read_rules
+from mkps.io.read.tables.purpose import knapsack_name
+from mkps.io.read.tables.table import any_has, columns_with
 
 
 def make_book(found: Assembly, is_whole: bool) -> tuple[OrderBook, tuple[str, ...]]:
@@ -26,18 +28,16 @@ def make_book(found: Assembly, is_whole: bool) -> tuple[OrderBook, tuple[str, ..
     new = _orders_and_routing(found)
     calendar = read_calendar(found.parts, machines, found.periods)
     if len(rows.capacities.rows):
-        if not any(
-            table.one("capacity") for table in rows.data
-        ):  # the given ones replace those that are kept
+        if not any_has(rows.data, "capacity"):  # the given ones replace those that are kept
             calendar = list(
                 ({row[:2]: row for row in kept.calendar} | {row[:2]: row for row in calendar}).values()
             )
         calendar = with_given_capacities(calendar, rows.capacities, found.given_names, machines)
-    if len(rows.capacities.rows) or any(table.all(*CALENDAR_ROLES) for table in rows.data):
+    if len(rows.capacities.rows) or any_has(rows.data, *CALENDAR_ROLES):
         new["calendar"] = calendar
     unit = found.wording.get("weight_unit") or kept.wording.get("weight_unit", "hours")
     new |= read_plant(rows.plant, machines, found.made, unit)
-    places = [(" / " if row.period.isdecimal() else " ").join(filter(None, row[:2])) for row in calendar]
+    places = [knapsack_name(row.machine, row.period) for row in calendar]
     if rules := read_rules(rows.tables, found.made, [*machines.all(), *places]):
         new["rules"] = rules
 
@@ -59,7 +59,7 @@ def make_book(found: Assembly, is_whole: bool) -> tuple[OrderBook, tuple[str, ..
     log.raise_problems()
 
     for role in ("due", "customer"):
-        if columns := [column for table in rows.data for column in table.all(role)]:
+        if columns := columns_with(rows.data, role):
             found.wording[role] = name_in(columns[0].header)
     about = {"wording": found.wording, "warnings": log.warning_texts, "name": found.name}
     book = OrderBook(**new, **about, choices=Choices(**found.choices))  # type: ignore[arg-type]

@@ -20,7 +20,7 @@ from mkps.io.read.source.order_values import OrderValues
 from mkps.io.read.source.orders import Keyed, Orders
 from mkps.io.read.source.plant import late_costs, priorities
 from mkps.io.read.source.routing import Lookups
-from mkps.io.read.tables.numbers import significant
+from mkps.io.read.tables.numbers import optional, significant
 from mkps.io.read.tables.products import product_column
 from mkps.io.read.tables.table import advice
 from mkps.model.amounts import Flags, Floats, Ints
@@ -97,7 +97,7 @@ def read_orders(found: Assembly, owners: Owners, lookups: Lookups) -> tuple[list
         order_rows.distinct_names(blocks, owners.family),
         made[owners.product],
         made[np.where(owners.stated_family == owners.product, -1, owners.stated_family)],
-        [None if pieces != pieces else pieces for pieces in quantity.tolist()],
+        optional(quantity),
         times,
         profits,
         costs,
@@ -129,7 +129,7 @@ def _made(table: Rows) -> Floats:
 
 
 def _of_first_rows(orders: Orders, values: Floats) -> list[float | None]:
-    return [None if value != value else value for value in values[orders.first].tolist()]
+    return optional(values[orders.first])
 
 
 def _run_times(
@@ -149,7 +149,7 @@ def _run_times(
 def _by_machine(values: Floats, allowed: Flags, machines: list[str]) -> list[ByMachine]:
     """For each order one number, or one for each machine where they differ."""
     lowest, highest = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
-    cells: list[ByMachine] = [None if value != value else value for value in lowest.tolist()]
+    cells: list[ByMachine] = optional(lowest)
     partial = (np.isnan(values) & allowed).any(axis=1) & ~np.isnan(lowest)
     for j in np.flatnonzero((lowest < highest) | partial).tolist():
         cells[j] = {

@@ -14,7 +14,7 @@ from mkps.model.amounts import Flags, Ints
 def name_listed_knapsacks(table: Rows, knapsacks: Names) -> None:
     """A name in a list that is no known knapsack becomes one, so that its lacking capacity is reported."""
     for column in _lists(table, "allowed") + _lists(table, "barred"):
-        cells = sorted(dict.fromkeys(table.cells(column).tolist()), key=lambda cell: not cell.isalnum())
+        cells = sorted(table.all_distinct(column), key=lambda cell: not cell.isalnum())
         for cell in cells:
             for name in _names(cell, knapsacks):
                 knapsacks.add(name)

@@ -19,6 +19,7 @@ from mkps.io.read.source.eligibility import allowed_places, restricts
 from mkps.io.read.source.order_values import OrderValues
 from mkps.io.read.source.orders import Keyed
 from mkps.io.read.source.rules import read_rules
+from mkps.io.read.tables.table import any_has
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats, Ints
 from mkps.wording.findings import Finding, Remedy
@@ -41,7 +42,7 @@ def make_instance(found: Assembly) -> Reading:
     numbers["capacity"] = np.nan_to_num(numbers["capacity"])
     if not uncapped:
         _compare_with_capacity(first, numbers)
-    missing = [role for role in SETUP_ROLES if not any(table.one(role) for table in data)]
+    missing = [role for role in SETUP_ROLES if not any_has(data, role)]
     _remark(first, missing, log)
     found.remark_spellings("family", "knapsack")
 

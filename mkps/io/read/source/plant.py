@@ -23,7 +23,7 @@ from mkps.io.read.rows.table import Rows
 from mkps.io.read.tables.days import time_spans
 from mkps.io.read.tables.details import OWN_HEADERS, priority_weights
 from mkps.io.read.tables.headings import mentions
-from mkps.io.read.tables.numbers import CLOCK, significant
+from mkps.io.read.tables.numbers import CLOCK, optional, significant
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Floats
@@ -93,10 +93,6 @@ def late_costs(table: Rows) -> Floats:
     return significant(column.values * times[per or "day"])
 
 
-def _cells(values: Floats) -> list[float | None]:
-    return [None if value != value else value for value in values.tolist()]
-
-
 class _Reader:
     """Reads one table. Each kind has the method of its name."""
 
@@ -130,7 +126,7 @@ class _Reader:
             yield from ((index, machine, *row) for machine in own)
 
     def _numbers(self, role: Role) -> list[float | None]:
-        return _cells(self._table.numbers(role))
+        return optional(self._table.numbers(role))
 
     def _times(self, role: Role) -> list[float | None]:
         table = self._table
@@ -146,7 +142,7 @@ class _Reader:
         if bare and role == "setup_weight" and 2 * (values > _LONG_CHANGEOVER).sum() > (values > 0).sum():
             message = "No unit is given, so this was taken as hours, though it may be in minutes."
             table.warn(column, message, 'Add it to the header, as in "(min)".')
-        return _cells(values)
+        return optional(values)
 
     def _fault(self, index: int, role: Role, message: str, mend: str) -> None:
         self._table.fault(index, self._table.one(role), message, mend)
@@ -235,8 +231,8 @@ class _Reader:
 
     def customers(self) -> Iterator[Customer]:
         table = self._table
-        weights = _cells(priorities(table))
-        costs = _cells(late_costs(table))
+        weights = optional(priorities(table))
+        costs = optional(late_costs(table))
         for name, weight, cost in zip(table.names("customer"), weights, costs, strict=True):
             if name:
                 yield Customer(name_in(name), weight, cost)

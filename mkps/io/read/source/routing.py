@@ -1,7 +1,6 @@
 """The items, families and routing of an order book, from whichever tables give values by product or family."""
 
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 
@@ -13,6 +12,8 @@ from mkps.io.read.source.eligibility import allowed_places, restricts
 from mkps.io.read.source.facts import Facts
 from mkps.io.read.source.orders import Keyed, filled_down
 from mkps.io.read.source.setups import knapsack_limits, knapsack_of
+from mkps.io.read.tables.numbers import optional
+from mkps.io.read.tables.table import any_has
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import check_size
 
@@ -91,22 +92,22 @@ class Lookups:
                 family >= 0 or np.isfinite(rest[_PER_PIECE]).any() or code in self._stock
             ):
                 items.append(
-                    Item(name, names[family] if family >= 0 else "", *_cells(rest[_PER_PIECE]))._replace(
+                    Item(name, names[family] if family >= 0 else "", *optional(rest[_PER_PIECE]))._replace(
                         stock=self._stock.get(code)
                     )
                 )
                 rest[_PER_PIECE] = np.nan
             is_family = code in families or (family < 0 and code not in products)
             if is_family and (np.isfinite(rest[_SETUPS]).any() or self._limits[code]):
-                setups.append(Family._make([name, *_cells(rest[_SETUPS]), self._limits[code]]))
+                setups.append(Family._make([name, *optional(rest[_SETUPS]), self._limits[code]]))
                 rest[_SETUPS] = np.nan
             if by_machine[code]:
                 merged = np.where(np.isnan(own[code]), rest, own[code])
                 routes += [
-                    Route(name, machines[m], *_cells(merged[m])) for m in np.flatnonzero(self.allowed[code])
+                    Route(name, machines[m], *optional(merged[m])) for m in np.flatnonzero(self.allowed[code])
                 ]
             elif np.isfinite(rest).any():
-                routes.append(Route(name, "", *_cells(rest)))
+                routes.append(Route(name, "", *optional(rest)))
         if routes and not self._lists_all:  # what no table restricts can run anywhere
             routed = {route.product for route in routes}
             free = (code for code in sorted(families - {-1}) if self.allowed[code].all())
@@ -200,12 +201,7 @@ def _check_blank_rates(rows: Keyed, lists: Sequence[Keyed], orders: Sequence[tup
     """A row of the routing for an ordered product needs a rate, unless the orders or another table give times."""
     table, columns = rows.table, rows.table.all("rate", "piece_time")
     others = [other.table for other in (*lists, *(own for own, _ in orders)) if other is not rows]
-    if (
-        columns
-        and orders
-        and table.one("knapsack")
-        and not any(other.all("rate", "piece_time", "weight") for other in others)
-    ):
+    if columns and orders and table.one("knapsack") and not any_has(others, "rate", "piece_time", "weight"):
         blank = (
             np.logical_and.reduce([column.empty for column in columns]) & table.active & (rows.knapsack >= 0)
         )
@@ -222,10 +218,6 @@ def _check_blank_rates(rows: Keyed, lists: Sequence[Keyed], orders: Sequence[tup
                 message,
                 mend,
             )
-
-
-def _cells(values: Floats) -> list[Any]:
-    return [None if value != value else value for value in values.tolist()]
 
 
 def _stated_families(rows: Keyed, names: Names) -> Ints:

@@ -7,6 +7,7 @@ from mkps.errors import InputError
 from mkps.io.names import Names, knapsack_key, name_in
 from mkps.io.read.rows.given import keep_spellings
 from mkps.io.read.rows.table import Rows
+from mkps.io.read.tables.table import of_kind
 from mkps.model.rules import Rule, RuleKind
 
 
@@ -22,7 +23,7 @@ def read_rules(
     only once it is compiled, which then reports the names that it lacks.
     """
     rules, knapsacks = [], Names(knapsack_key)
-    for table in (table for table in tables if table.kind == "rules"):
+    for table in of_kind(tables, "rules"):
         keep_spellings(list(dict.fromkeys(places)) if not len(knapsacks) else (), knapsacks)
         cells = zip(*table.texts("rule", "family", "knapsack", "order"), strict=True)
         for index, (kind, family, knapsack, order) in enumerate(cells):

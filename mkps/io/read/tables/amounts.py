@@ -28,12 +28,9 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
     own_orders = _numbers_orders(table) or table.offers("due", "profit")
     is_lookup = not own_orders and any(_numbers_orders(other) or other.offers("due") for other in tables)
     times = [column for column in table.offers("weight") if column.heading.sense != "mass"]
-    is_calendar = (
-        not made_columns(table)
-        and not own_orders
-        and table.offers("knapsack")
-        and (times or table.offers("capacity"))
-    )
+    has_hours = table.offers("knapsack") and (times or table.offers("capacity"))
+    is_calendar = has_hours and not made_columns(table) and not own_orders
+    is_cycle = any(mentions(time.header, "cycle") for time in times)
     for column in free:
         header, is_quantity = column.header, column.heading.role == "quantity"
         if (
@@ -42,7 +39,7 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
             and not mentions(header, "pack_size", "cavities")
         ):
             continue
-        is_cavities = mentions(header, "cavities") and any(mentions(time.header, "cycle") for time in times)
+        is_cavities = mentions(header, "cavities") and is_cycle
         if is_pack_size(header):
             heading = Heading("pack_size", USUAL)
         elif is_cavities or (is_quantity and is_lookup and _counts_batch(table, column, times)):
@@ -56,19 +53,12 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
         if table.holds_numbers(column):
             column.heading = heading
     for column in free if not table.offers("quantity") and made_columns(table) else ():
-        if (
-            _counts_packs(column.header)
-            and column.heading.role in (None, "quantity")
-            and table.holds_numbers(column)
-        ):
+        is_free = column.heading.role in (None, "quantity")
+        if is_free and _counts_packs(column.header) and table.holds_numbers(column):
             column.heading = Heading("quantity", USUAL)
     has_calendar = any(other.offers("capacity", "weight") and not made_columns(other) for other in tables)
     for column in table.offers("capacity") if is_lookup and has_calendar and made_columns(table) else ():
-        if (
-            fold(column.header) == "capacity"
-            and not column.chosen
-            and any(mentions(time.header, "cycle") for time in times)
-        ):
+        if fold(column.header) == "capacity" and not column.chosen and is_cycle:
             column.heading = Heading("base_quantity", USUAL, sense="batch")
     if not table.offers("rate", "weight"):  # a number beside "pcs/h" is a rate, whatever its header
         for left, column in pairwise(free):
@@ -106,12 +96,8 @@ def _counts_packs(header: str) -> bool:
 
 def _counts_batch(table: Table, column: Field, times: list[Field]) -> bool:
     """In a routing, a Quantity beside a time that is not said to be for one piece is what that time is for."""
-    if (
-        not times
-        or not made_columns(table)
-        or mentions(column.header, "bound")
-        or any(mentions(time.header, "per_piece") for time in times)
-    ):
+    is_per_piece = any(mentions(time.header, "per_piece") for time in times)
+    if not times or is_per_piece or not made_columns(table) or mentions(column.header, "bound"):
         return False
     if any(mentions(time.header, "batch") for time in times):
         return True
@@ -172,12 +158,11 @@ def _name_made_and_open(table: Table, free: list[Field]) -> None:
 def choose_amounts(table: Table) -> None:
     """Once the quantity is chosen."""
     quantity = table.one("quantity")
+    wholes = []
     if quantity and quantity.heading.sense == "open":
         wholes = [c for c in table.offers("quantity") if c is not quantity and not c.heading.sense]
         wholes.sort(key=lambda column: (bool(column.heading.rest), -column.heading.rank))
-        if ordered := column_for(table, "ordered", lambda column: column in wholes[:1]):
-            ordered.role = "ordered"
-    elif quantity and (ordered := column_for(table, "ordered", lambda _: False)):
+    if quantity and (ordered := column_for(table, "ordered", lambda column: column in wholes[:1])):
         ordered.role = "ordered"
     roles: Roles = ("made", "pack_size") if quantity else ("pack_size",) if table.kind == "families" else ()
     for column in table.offers(*roles):
@@ -283,11 +268,8 @@ def _report_no_quantity(table: Table, answer: str | None) -> None:
                 not other.heading.role and table.holds_numbers(other) for other in table.spare()
             )
             report = table.warn if is_doubtful else table.notice
-            report(
-                column,
-                "This is per piece, and no column gives a quantity: an order is taken as one piece.",
-                mend,
-            )
+            message = "This is per piece, and no column gives a quantity: an order is taken as one piece."
+            report(column, message, mend)
     for column in table.offers("volume"):
         mend = advice("If it is a quantity that should, give it that role.", ("quantity", column))
         table.notice(column, "This is carried along and multiplies nothing.", mend)

@@ -21,7 +21,7 @@ def choose(table: Table, role: Role, offers: list[Field]) -> None:
         heading = column.heading
         # Weight is the plain name, but beside Time it may well be kilograms.
         rank = min(heading.rank, USUAL) if role == "weight" else heading.rank
-        if role == "capacity" and heading.basis in ("shift", "day"):
+        if role == "capacity" and heading.is_for_part:
             rank = min(rank, VAGUE)  # the whole is better than a part
         return column.chosen, fits, not heading.rest or _is_run_time(column, offers), rank
 
@@ -89,7 +89,7 @@ def without_shipping_weights(table: Table, offers: list[Field], units: list[Unit
     if not times and any(map(is_shipping_weight, offers)):  # CNC min or Pressenstunden is then the run time
         for column in filter(table.holds_numbers, table.spare()):
             last = "".join(words_in(column.header)[-1:])
-            unit = SIZE_UNITS.get(last) or (HOURS if last.endswith(("stunden", "uren")) else None)
+            unit = SIZE_UNITS.get(last) or (HOURS if last.endswith(tuple(WORDS["hour_endings"])) else None)
             if not column.heading.role and unit and unit.measures == {"time"}:
                 column.rename(role="weight", rank=VAGUE, unit=unit)
                 offers, times = [*offers, column], [column]
@@ -101,11 +101,8 @@ def _narrowed(table: Table, role: Role, tied: list[Field]) -> list[Field]:
     if all(np.array_equal(cells[0], other) for other in cells[1:]):
         return tied[:1]
     joined = [len(table.keys(column) & table.elsewhere) for column in tied]
-    if (
-        role == "knapsack"
-        and joined.count(max(joined)) == 1
-        and not any(column.names_periods for column in tied)
-    ):
+    are_machines = role == "knapsack" and not any(column.names_periods for column in tied)
+    if are_machines and joined.count(max(joined)) == 1:
         pairs = set(zip(*(column.tolist() for column in cells), strict=True))
         if len(pairs) == min(len(table.distinct(column)) for column in tied):  # a code and its name
             return [tied[joined.index(max(joined))]]

@@ -7,7 +7,7 @@ from mkps.io.read.findings import Log, located
 from mkps.io.read.roles import CALENDAR_ROLES, PLANT_KINDS, SETUP_ROLES, VALUE_ROLES, Role
 from mkps.io.read.tables.factors import holds_fractions
 from mkps.io.read.tables.headings import heading_of, mentions, words_in
-from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice
+from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice, of_kind
 from mkps.io.read.tables.vocabulary import LABEL_WORDS, LIMIT_WORDS, PLAIN
 
 _USUAL_NAMES = {
@@ -36,13 +36,8 @@ def check_complete(
     if not log.problem_count and "orders" not in present:
         files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
         log.needs_columns = bool(tables)
-        log.gap(
-            located(
-                "There is no table of orders.",
-                files or None,
-                mend="Give one with the columns order, family, weight and profit.",
-            )
-        )
+        mend = "Give one with the columns order, family, weight and profit."
+        log.gap(located("There is no table of orders.", files or None, mend=mend))
     for table in tables:
         for doubt in table.doubts.values():
             log.column_problem(doubt)
@@ -65,10 +60,9 @@ def check_complete(
         _check_profit(table)
         _check_repeats(table, for_book)
         if not lacking and present & {*SETUP_ROLES, "capacity"} and (table.all(*SETUP_ROLES) or not for_book):
-            for role in (role for role in ("capacity", *SETUP_ROLES) if role not in present):
-                if role == "capacity" and capacity_given:
-                    continue
-                _check_passed_over(table, unknown, role)
+            for role in SETUP_ROLES if capacity_given else ("capacity", *SETUP_ROLES):
+                if role not in present:
+                    _check_passed_over(table, unknown, role)
 
 
 def _report_lacking(table: Table, role: str, unknown: list[Field], tables: Sequence[Table]) -> None:
@@ -76,7 +70,7 @@ def _report_lacking(table: Table, role: str, unknown: list[Field], tables: Seque
     steps = [f"Name one {_USUAL_NAMES[role]}, or give its column the role {flag}."]
     if needs_routing := role == "weight" and bool(table.one("quantity")):
         steps.append("Or add a routing with a rate or a time per piece. Pieces per hour have the role rate.")
-        lookups = [other for other in tables if other.kind == "families"]
+        lookups = of_kind(tables, "families")
         unknown = unknown + [c for other in lookups for c in filter(other.holds_numbers, other.spare())]
     message = f"No column gives the {role.replace('_', ' ')}."
     if unknown:
@@ -91,16 +85,11 @@ def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[R
     elif table.kind == "families":
         if not table.key:
             yield "family"
-        used = table.all(*VALUE_ROLES, "knapsack", "allowed", "barred", "max_knapsacks", "other_name") or (
-            table.one("product") and table.one("family")
+        used = table.all(
+            *VALUE_ROLES, "knapsack", "allowed", "barred", "max_knapsacks", "other_name", "product"
         )
-        if (
-            not used
-            and not table.one("product")
-            and unknown
-            and not present >= {*SETUP_ROLES}
-            and not table.offers("weight", "profit", "rate")
-        ):
+        lacks_setups = not present >= {*SETUP_ROLES}
+        if unknown and lacks_setups and not used and not table.offers("weight", "profit", "rate"):
             yield "setup_cost"
     elif table.kind == "knapsacks":
         is_used = table.all(*CALENDAR_ROLES, *SETUP_ROLES, "rate", "other_name")
@@ -185,7 +174,7 @@ def _check_repeats(table: Table, for_book: bool) -> None:
     own = table.all("knapsack")
     if not own or table.kind not in ("knapsacks", "orders") or (table.kind == "orders" and not own[0].chosen):
         return
-    owners = list(zip(*map(table.sample, table.all("knapsack", "period", "order", "weight")), strict=True))
+    owners = table.sample_rows(*table.all("knapsack", "period", "order", "weight"))
     for column in table.spare():
         is_name = column.heading.role == "knapsack" or (table.kind == "knapsacks" and not column.heading.role)
         rows = {row for row in zip(owners, table.sample(column), strict=True) if all(row[0]) and row[1]}
@@ -197,10 +186,8 @@ def _check_repeats(table: Table, for_book: bool) -> None:
             message = f"A {own[0].header} has several rows that differ in this column, and they would be read as one."
             roles = [("knapsack", name) for name in (*own, *table.all("period"), column)]
             machine, period = (own[0], column) if column.names_periods else (column, own[0])
-            if (
-                not table.one("period")
-                and heading_of(period.header).sense == "period" != heading_of(machine.header).sense
-            ):
+            has_two_axes = heading_of(period.header).sense == "period" != heading_of(machine.header).sense
+            if has_two_axes and not table.one("period"):
                 roles = [("machine", machine), ("period", period)]
             table.doubt(column, message, advice("To plan them apart, say what each is.", *roles))
             return
@@ -213,20 +200,16 @@ def _check_passed_over(table: Table, unknown: list[Field], role: str) -> None:
     keys = names if role == "capacity" else names + table.all("knapsack")
     if not names:
         return
-    owners = list(zip(*map(table.sample, keys), strict=True))
-    count = len(set(owners))
+    count = table.variety(*keys)
+    repeats = len(table.sample(keys[0])) > count + 2
     for column in filter(table.holds_numbers, unknown):
-        follows = len(set(zip(owners, table.sample(column), strict=True))) == count
-        telling = table.kind == "families" or (len(owners) > count + 2 and len(table.distinct(column)) > 1)
+        follows = table.variety(*keys, column) == count
+        telling = table.kind == "families" or (repeats and len(table.distinct(column)) > 1)
         fits = column.heading.role in (None, "cost", "weight") and column.heading.basis != "piece"
         is_label = table.holds_codes(column) or not LABEL_WORDS.isdisjoint(words_in(column.header)[-1:])
         fits &= not is_label and "%" not in column.header
-        if (
-            follows
-            and telling
-            and fits
-            and not (table.one("knapsack") and LIMIT_WORDS & set(words_in(column.header)))
-        ):
+        is_limit = table.one("knapsack") and LIMIT_WORDS & set(words_in(column.header))
+        if follows and telling and fits and not is_limit:
             message = (
                 f"No column gives the {role.replace('_', ' ')}, and this has one number for each {owner}."
             )

@@ -5,10 +5,11 @@ from datetime import date
 from functools import lru_cache
 
 from mkps.book.dates import minute_of_day, parse, read_dates
-from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
+from mkps.io.read.tables.vocabulary import CELL_WORDS, fold, pattern
 
 _BETWEEN = re.compile(
-    r" ?[–—~] ?| (?:-|to|bis|au|al|till|until) |(?<=\d{4}-\d\d-\d\d)/|(?<=\d\.)-|(?<=[./]\d\d[./]\d{4})-"
+    rf" ?[–—~] ?| (?:-|{pattern('until')}) |"
+    r"(?<=\d{4}-\d\d-\d\d)/|(?<=\d\.)-|(?<=[./]\d\d[./]\d{4})-"
 )
 _DAY_TO_DAY = re.compile(r"((?:[^\W\d]+\.? )?\d\d?)-(\d\d?,? .*\d{4})")  # 1-7 March 2027, March 1-7, 2027
 # The first days that databases and spreadsheets can hold. A spreadsheet shows its own as a time.

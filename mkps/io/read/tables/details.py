@@ -5,17 +5,28 @@ from collections.abc import Callable, Sequence
 
 from mkps.book.model import TABLES
 from mkps.io.names import LITERAL
-from mkps.io.read.roles import Role
+from mkps.io.read.roles import ROLES, Role
 from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.headings import Heading, mentions, unit_in, words_in
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import MENTIONS, NAME_FILLERS, PLAIN, PRIORITY_LEVELS, VAGUE, fold
+from mkps.io.read.tables.vocabulary import (
+    MENTIONS,
+    NAME_FILLERS,
+    PLAIN,
+    PRIORITY_LEVELS,
+    VAGUE,
+    fold,
+    pattern,
+)
 
 # The headers that mkps writes. Any other column in these roles is also carried along, as it was typed.
-OWN_HEADERS = ("latest date", "late cost per day", "priority weight", "already made")
-_DECLARED = {column.header for column in TABLES["orders"].columns.values() if column.since > 1} - {
-    *OWN_HEADERS
-}
+_NEWER = {column.field: column.header for column in TABLES["orders"].columns.values() if column.since > 1}
+OWN_HEADERS = {header for field, header in _NEWER.items() if field in ROLES}
+_DECLARED = set(_NEWER.values()) - OWN_HEADERS
+
+
+_NUMBERED_RANK = re.compile(rf"(?:{pattern('before_rank_number')})? ?(\d{{1,9}}(?:[.,]\d+)?)(?:\W.*)?")
+_LETTERED_RANK = re.compile(rf"(?:(?:{pattern('before_rank_letter')}) )?([a-f])(?:[^\w@](?!\d)[^@]*)?")
 
 
 def column_for(table: Table, role: Role, fits: Callable[[Field], object]) -> Field | None:
@@ -88,21 +99,11 @@ def name_own_columns(table: Table) -> None:
 
 def set_latest_apart(table: Table) -> None:
     """Beside a due date, a Deadline is the day after which the order is of no use. Alone, it is the due date."""
-    if not table.offers(
-        "due"
-    ):  # the one column of dates with such a word anywhere in its header, as SchedShipDate
-        named = [
-            c
-            for c in table.spare()[:200]
-            if mentions(c.header, "due") and not mentions(c.header, "past", "start")
-        ]
-        named = [
-            c
-            for c in named
-            if not c.heading.role and not LITERAL.match(c.header) and not table.holds_numbers(c)
-        ]
-        if len(named := [column for column in named if table.holds(column, is_date)]) == 1:
-            named[0].heading = Heading("due", VAGUE)
+    if (
+        not table.offers("due")
+        and len(named := [c for c in table.spare()[:200] if _may_be_due(table, c)]) == 1
+    ):
+        named[0].heading = Heading("due", VAGUE)
     dates = [
         column for column in table.offers("due") if not mentions(column.header, "latest") or column.chosen
     ]
@@ -115,6 +116,13 @@ def set_latest_apart(table: Table) -> None:
     if latest := column_for(table, "latest", fits):
         latest.role = "latest"
         latest.rename(role="latest")
+
+
+def _may_be_due(table: Table, column: Field) -> bool:
+    """A column of dates with such a word anywhere in its header, as SchedShipDate."""
+    is_named = mentions(column.header, "due") and not mentions(column.header, "past", "start")
+    is_free = not column.heading.role and not LITERAL.match(column.header)
+    return is_named and is_free and not table.holds_numbers(column) and table.holds(column, is_date)
 
 
 def choose_details(table: Table, tables: Sequence[Table]) -> None:
@@ -136,31 +144,19 @@ def choose_details(table: Table, tables: Sequence[Table]) -> None:
 
 def choose_other_names(table: Table, tables: Sequence[Table]) -> None:
     """A description beside a machine's or a product's code is another name for it, if other tables use it."""
-    own = (
-        table.one("knapsack")
-        if table.kind == "knapsacks"
-        else table.key
-        if table.kind == "families"
-        else None
-    )
-    if own is None or own.names_periods:
+    own = table.one("knapsack") if table.kind == "knapsacks" else table.key
+    if table.kind not in ("knapsacks", "families") or own is None or own.names_periods:
         return
     roles: tuple[Role, ...] = ("knapsack", "allowed") if own.role == "knapsack" else ("product", "family")
     used = {key for other in tables if other is not table for c in other.all(*roles) for key in other.keys(c)}
     used -= table.keys(own)
 
-    def is_other(column: Field) -> bool:  # a product beside its family
-        return column.heading.role == "family" or (own.role == "family" and column.heading.sense == "product")
-
     def fits(column: Field) -> bool:
-        pairs = set(zip(table.sample(own), table.sample(column), strict=True))
-        return bool(table.keys(column) & used) and len(pairs) == len(table.distinct(own)) == len(
-            table.distinct(column)
-        )
+        if column.heading.role == "family" or (own.role == "family" and column.heading.sense == "product"):
+            return False  # a product beside its family
+        return bool(used and table.keys(column) & used) and table.pair_up(own, column)
 
-    if column := column_for(
-        table, "other_name", lambda column: used and not is_other(column) and fits(column)
-    ):
+    if column := column_for(table, "other_name", fits):
         column.role = "other_name"
 
 
@@ -172,14 +168,8 @@ def priority_weights(cells: Sequence[str], header: str) -> dict[str, float] | No
     """
     texts = {cell: fold(cell).strip() for cell in cells if fold(cell) not in ("", "-")}
     words = {cell: re.sub(r"^\w?\d+\W+", "", text) for cell, text in texts.items()}
-    numbers = {
-        cell: re.fullmatch(r"(?:p|prio|priority|tier)? ?(\d{1,9}(?:[.,]\d+)?)(?:\W.*)?", texts[cell])
-        for cell in texts
-    }
-    letters = {
-        cell: re.fullmatch(r"(?:class |tier )?([a-f])(?:[^\w@](?!\d)[^@]*)?", text)
-        for cell, text in texts.items()
-    }
+    numbers = {cell: _NUMBERED_RANK.fullmatch(text) for cell, text in texts.items()}
+    letters = {cell: _LETTERED_RANK.fullmatch(text) for cell, text in texts.items()}
     levels: dict[str, float]
     if all(word in PRIORITY_LEVELS for word in words.values()):
         levels = {cell: PRIORITY_LEVELS[word] for cell, word in words.items()}

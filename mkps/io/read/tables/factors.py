@@ -81,15 +81,15 @@ def choose_calendar_factors(table: Table, usual_basis: str) -> None:
     has_rival = any(_is_rival(column) for column in table.spare() if not column.harmless)
     has_rival |= bool(said & NET_WORDS) or _is_worked_out(table)
     for column in table.offers("weight", "capacity"):
-        column.harmless |= column.heading.basis in ("shift", "day") and basis not in ("shift", "day")
+        column.harmless |= column.heading.is_for_part and basis not in ("shift", "day")
     for column in table.offers("efficiency", "shifts", "booked"):
         role, sense = cast(Role, column.heading.role), column.heading.sense
         if role == "shifts" and sense != "machine_count":
             per_shift = basis == "shift" and (sense != "days" or _counts_shifts_per_day(table))
             applies = per_shift or (basis == "day" if sense == "days" else not basis and not said & _WHOLE)
-            applies &= basis in ("shift", "day") or not (has_rival or _has_part(table))
-            column.harmless = not applies and (
-                _has_part(table) or basis in ("shift", "day") or bool(said & _WHOLE)
+            applies &= basis in ("shift", "day") or not (has_rival or _parts(table))
+            column.harmless = not applies and bool(
+                _parts(table) or basis in ("shift", "day") or said & _WHOLE
             )
         else:
             applies = not has_rival and not (role == "booked" and said & _FREE)
@@ -107,8 +107,8 @@ def _is_rival(column: Field) -> bool:
 def _is_worked_out(table: Table) -> bool:
     """Whether a capacity is less than the hours per shift beside it, times their counts, so something is off it."""
     capacity = table.one("capacity")
-    parts = [c for c in table.spare() if c.heading.basis in ("shift", "day") and c.heading.role != "shifts"]
-    if capacity is None or capacity.heading.basis in ("shift", "day") or not parts:
+    parts = _parts(table)
+    if capacity is None or capacity.heading.is_for_part or not parts:
         return False
     counts = table.offers("shifts")
     whole, *factors = (Cells(table.sample(c), False).values(".") for c in (capacity, parts[0], *counts))
@@ -121,10 +121,8 @@ def _counts_shifts_per_day(table: Table) -> bool:
     return all(not _WHOLE & set(words_in(column.header)) for column in counts)
 
 
-def _has_part(table: Table) -> bool:
-    """Whether hours per shift stand beside the whole capacity, which then includes the shifts."""
-    return any(
-        column.heading.basis in ("shift", "day")
-        for column in table.spare()
-        if column.heading.role != "shifts"
-    )
+def _parts(table: Table) -> list[Field]:
+    """Hours per shift or per day beside the whole capacity, which then includes the shifts."""
+    return [
+        column for column in table.spare() if column.heading.is_for_part and column.heading.role != "shifts"
+    ]

@@ -55,9 +55,8 @@ def make_mapping(
         check_complete(tables, bool(options.capacity), is_book, known.roles, log)
         return ColumnMapping(tuple(map(_frozen, tables)), is_book, uses_quantity, chosen, wording)
 
-    for _ in range(
-        3 if len(given) < len(saved) else 0
-    ):  # one correction may change what is guessed of others
+    corrections = 3 if len(given) < len(saved) else 0  # one may change what is guessed of other columns
+    for _ in range(corrections):
         found = {(column.header, column.role) for column in shown_columns(guessed(Log()), Log())}
         if not (differing := [c for c in saved if (c.header, c.role) not in found and c not in given]):
             break

@@ -66,19 +66,11 @@ def _later_rows(grid: CellGrid, first: int, mapped: frozenset[str]) -> Iterator[
     lead = int(grid.filled[first].argmax())
     alike = below[grid.column(lead, below) == grid.cells[first, lead]]
     after_gap = below[counts[below - 1] < 2][:MAX_TABLES]
-    alone = (
-        np.flatnonzero((counts[1:] == 1) & (counts[:-1] == 0))[:MAX_TABLES] + 1
-    )  # as over a list of holidays
-    alone = alone[
-        (alone > first)
-        & np.array(
-            [
-                squash(cell) in MENTIONS["first_headers"] and " " in cell
-                for cell in grid.cells[alone, 0].tolist()
-            ],
-            bool,
-        )
-    ]
+    # A header of one cell, as over a list of holidays.
+    alone = np.flatnonzero((counts[1:] == 1) & (counts[:-1] == 0))[:MAX_TABLES] + 1
+    titles = grid.cells[alone, 0].tolist()
+    is_header = np.array([squash(cell) in MENTIONS["first_headers"] and " " in cell for cell in titles], bool)
+    alone = alone[(alone > first) & is_header]
     header = grid.cells[first].tolist()
     for row in np.unique(np.concatenate([wordy, alike, after_gap, alone])).tolist():
         texts = grid.cells[row].tolist()

@@ -24,11 +24,11 @@ from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, WORDS, fold, pattern,
 _WORD = re.compile(r"\b(?i:c/o|w/e)\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
 _SLASHED = {"c/o": "changeover", "w/e": "weekending"}
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
-_RATE = re.compile(r"(\bper\b|/) ?(h|hr|hour|min|minute|kg)\b")
+_RATE = re.compile(rf"(\bper\b|/) ?({pattern('one_hour')}|{pattern('one_minute')}|kg)\b")
 _PER = rf"(?:\b(?:{pattern('per')}) |/ ?)"
 _PIECES = "|".join(sorted(words.PIECE_WORDS - {"item", "items"}))
 _PER_PIECE = re.compile(
-    rf"\b({pattern('one_piece')})\b|\b(stuck|zyklus|takt|cyclus)(zeit|tijd)|{_PER}({_PIECES})\b"
+    rf"\b({pattern('one_piece')})\b|\b({pattern('piece_time_stems')})|{_PER}({_PIECES})\b"
 )
 _COUNTS = (
     dict.fromkeys((*WORDS["hundred"], "c"), 100)
@@ -36,12 +36,12 @@ _COUNTS = (
     | {"dozen": 12}
 )
 _PER_MANY = re.compile(
-    rf"(?i)(?:{_PER}|\b(?:pour|aux?|les|cada) (?=100|mille))(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}"
+    rf"(?i)(?:{_PER}|\b(?:{pattern('per_many')}) (?=100|mille))(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}"
     rf"|{pattern('thousand')}|{pattern('hundred')}|dozen|(?-i:(?<=per )[MC]))(?: ?(?:{_PIECES}))?\b(?![/.-]\d)"
 )
-_PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|stück|pièce|unité|peça)\b", re.IGNORECASE)
-_PER_BATCH = re.compile(rf"(?i){_PER}(?:batch|lot|cycle|shot)\b")
-_PER_TIME = re.compile(rf"{_PER}({pattern('one_shift')}|{pattern('one_day')})\b|\b(shift|daily|schicht)")
+_PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|{pattern('accented_pieces')})\b", re.IGNORECASE)
+_PER_BATCH = re.compile(rf"(?i){_PER}(?:{pattern('one_batch')})\b")
+_PER_TIME = re.compile(rf"{_PER}({pattern('one_shift')}|{pattern('one_day')})\b|\b({pattern('part_stems')})")
 _PATH_STEP = re.compile(r" ?(?:/|\\|::?|->|>|\.(?=[^\W\d])) ?")
 _SURE_UNIT = re.compile(rf"{pattern('sure_units')}|\W")
 _PART_OF_NAME = "<>=+*#&!?~"  # when they touch it; other marks only part it from the role
@@ -64,6 +64,11 @@ class Heading(NamedTuple):
     per: float = 1  # how many pieces a value is for, as in "Margin per 1000"
     measure: UnitOfMeasure | None = None  # what takes the place of a piece, as in "Margin per kg" or "t/h"
 
+    @property
+    def is_for_part(self) -> bool:
+        """Whether the numbers are for one shift or day, and not for a whole period."""
+        return self.basis in ("shift", "day")
+
 
 class _Word(NamedTuple):
     text: str
@@ -84,9 +89,8 @@ def heading_of(header: str) -> Heading:
     if (last := _end_of_path(header, whole)).role:
         return last
     spelled_out = _heading(header, abbreviated=True)
-    return (
-        spelled_out if not whole.role or (whole.rest and spelled_out.role and not spelled_out.rest) else whole
-    )
+    explains_more = not whole.role or (spelled_out.role and not spelled_out.rest)
+    return spelled_out if explains_more else whole
 
 
 def words_in(header: str) -> list[str]:
@@ -109,20 +113,23 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
     spaced = header.replace("_", " ")
     if rate := _rate(spaced) or _unspaced_rate(header):
         return rate
+
+    def without(match: re.Match[str]) -> str:
+        return f"{header[: match.start()]} {header[match.end() :]}"
+
     if piece := _PER_MANY.search(spaced) or _PER_ONE.search(spaced):
-        remainder = f"{header[: piece.start()]} {header[piece.end() :]}"
-        heading, unit = _heading(remainder, abbreviated), SIZE_UNITS.get(squash(remainder))
+        heading, unit = _heading(without(piece), abbreviated), SIZE_UNITS.get(squash(without(piece)))
         if unit and unit.measures == {"time"}:  # Min/pc
             heading = Heading("weight", words.PLAIN, unit=unit)
         if heading.role in ("weight", "profit", "cost"):
             count = piece[1].lower() if piece.groups() else "1"
             return heading._replace(basis="piece", per=_COUNTS.get(count) or int(re.sub(r"\D", "", count)))
     if (per := re.search(rf"(?i){_PER}([^\W\d]+)\b", spaced)) and (measure := _measure(per[1])):
-        heading = _heading(f"{header[: per.start()]} {header[per.end() :]}", abbreviated)
+        heading = _heading(without(per), abbreviated)
         if heading.role in ("weight", "profit", "cost") and heading.sense != "mass":
             return heading._replace(basis="piece", measure=measure)
     if per := _PER_BATCH.search(spaced):
-        heading = _heading(f"{header[: per.start()]} {header[per.end() :]}", abbreviated)
+        heading = _heading(without(per), abbreviated)
         if heading.role == "weight":
             return heading._replace(basis="piece")
     found = _words(header)
@@ -199,13 +206,8 @@ def _rate(header: str) -> Heading | None:
     rest = "" if len(counted.rest) == 1 and f"({counted.rest}/" in header else counted.rest  # Cadence (p/h)
     named_before = rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
     measure = next(filter(None, map(_measure, said[-1:])), None)
-    return Heading(
-        "rate",
-        words.USUAL,
-        after.removeprefix("on ") or ("" if measure else named_before),
-        unit,
-        measure=measure,
-    )
+    knapsack = after.removeprefix("on ") or ("" if measure else named_before)
+    return Heading("rate", words.USUAL, knapsack, unit, measure=measure)
 
 
 def _unspaced_rate(header: str) -> Heading | None:
@@ -219,7 +221,7 @@ def _unspaced_rate(header: str) -> Heading | None:
     )
     if (
         is_count
-        and time in ("h", "hr", "hour", "min", "minute")
+        and time in WORDS["one_hour"] | WORDS["one_minute"]
         and "(" not in header
         and not mentions(header, "changeover")
     ):
@@ -264,17 +266,14 @@ def _readings(header: str, found: list[_Word]) -> Iterator[tuple[tuple[int, ...]
     for first in range(len(found)):
         for last in range(first + 1, min(first + _PHRASE_WORDS, len(found)) + 1):
             phrase, end = "".join(word.text for word in found[first:last]), found[last - 1]
-            by_chance = (
-                last > first + 1 and len(end.text) == 1 and header[end.end :][:1] != "°"
-            )  # Line A, linea
+            # Line A is no "linea".
+            by_chance = last > first + 1 and len(end.text) == 1 and header[end.end :][:1] != "°"
             if phrase in PHRASES and not by_chance and (heading := _read(header, found, first, last, phrase)):
                 role, known = str(heading.role), heading.rank > VAGUE
                 # "Setup hours Line A" is about setups, and "Capacity hours Line A" about capacity.
                 about = role.startswith("setup"), role == "capacity" and known
-                yield (
-                    (last - first == len(found), not heading.rest, *about, known, first == 0, len(phrase)),
-                    heading,
-                )
+                is_whole = last - first == len(found)
+                yield (is_whole, not heading.rest, *about, known, first == 0, len(phrase)), heading
 
 
 def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -> Heading | None:

@@ -9,7 +9,7 @@ import numpy as np
 from mkps.book.dates import parse, read_dates
 from mkps.io.read.roles import SETUP_ROLES, Kind
 from mkps.io.read.tables.headings import Heading, heading_of
-from mkps.io.read.tables.table import C, Field, Table, TableView
+from mkps.io.read.tables.table import C, Field, Table, TableView, any_offers
 from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, PLAIN, USUAL, WORDS, fold, pattern, squash
 
 
@@ -55,9 +55,7 @@ def read_by_kind(table: Table, orders_are_timed: bool) -> None:
         _fill_role(table, "knapsack", table.offers("order"))
         _fill_role(table, "capacity", [c for c in table.offers("weight") if c.heading.basis != "piece"])
     if table.kind != "orders":  # Hours per shift
-        _fill_role(
-            table, "capacity", [c for c in table.offers("weight") if c.heading.basis in ("shift", "day")]
-        )
+        _fill_role(table, "capacity", [c for c in table.offers("weight") if c.heading.is_for_part])
 
 
 def products(table: TableView[C]) -> list[C]:
@@ -103,7 +101,7 @@ def _text_columns(table: Table) -> list[Field]:
 
 def _adds_to(table: Table, orders: Sequence[Table]) -> bool:
     """Whether a table has more than the orders do. A pivot table or a second list of orders has not."""
-    lacking = [role for role in ("weight", "profit", "family") if not any(own.offers(role) for own in orders)]
+    lacking = [role for role in ("weight", "profit", "family") if not any_offers(orders, role)]
     return bool(table.offers(*lacking)) or (not table.offers("weight") and holds_resources(table))
 
 

@@ -87,12 +87,10 @@ def _has_two_axes(table: Table, machines: list[Field], periods: list[Field], pla
         return repeats and any(len(table.distinct(column)) > 1 for column in periods)
     if not machines or not table.one("capacity") or table.offers("knapsack", rank=PLAIN):
         return False
-    owners = list(
-        zip(*map(table.sample, [*table.all("order"), *made_columns(table), machines[0]]), strict=True)
-    )
-    capacities = zip(table.sample(machines[0]), table.sample(table.all("capacity")[0]), strict=True)
+    owners = [*table.all("order"), *made_columns(table), machines[0]]
+    capacities = table.sample_rows(machines[0], table.all("capacity")[0])
     varies = len({pair for pair in capacities if pair[1]}) > len(table.distinct(machines[0]))
-    repeats = any(len(set(zip(owners, table.sample(c), strict=True))) > len(set(owners)) for c in periods)
+    repeats = any(table.variety(*owners, column) > table.variety(*owners) for column in periods)
     return varies or repeats or places.dated
 
 

@@ -12,12 +12,17 @@ from mkps.io.read.roles import SETUP_ROLES, Role
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import Heading, heading_of, unit_in
 from mkps.io.read.tables.table import Field, Table, advice
-from mkps.io.read.tables.vocabulary import GUESS, USUAL
+from mkps.io.read.tables.vocabulary import GUESS, USUAL, pattern
 
 # What numbers under a knapsack's bare name are, unless the table's title says otherwise.
 BARE_ROLE: dict[str, Role] = {"orders": "profit", "details": "profit", "families": "setup_cost"}
 # In "Welding hours" or "Material cost" the first word is seldom a knapsack.
 _SELDOM_NAMED = ("weight", "setup_weight", "rate", "cost")
+
+
+_AROUND_NAME = re.compile(
+    rf"(?i)(?:(?:{pattern('can_run')})(?: on)? )?(.+?)(?: (?:{pattern('is_allowed')})| ?[(\[].*[)\]])?\??"
+)
 
 
 def choose_per_knapsack(table: Table, role: Role, offers: list[Field], known: set[str]) -> None:
@@ -129,10 +134,7 @@ def _knapsack_in(column: Field, known: set[str]) -> str:
     """The knapsack in a header such as "P1", "P1 (min)", "Can run on P1" or "P1 ok?", or nothing."""
     if knapsack_key(column.header) in known:
         return column.header
-    match = re.fullmatch(
-        r"(?i)(?:(?:can run|runs?|allowed|ok|eligible)(?: on)? )?(.+?)(?: (?:ok|allowed)| ?[(\[].*[)\]])?\??",
-        column.header,
-    )
+    match = _AROUND_NAME.fullmatch(column.header)
     return match[1] if match and knapsack_key(match[1]) in known else ""
 
 

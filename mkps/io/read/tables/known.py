@@ -101,11 +101,8 @@ def recognise_names(tables: Sequence[Table], known: Known) -> None:
             if not made_columns(table) and names_mostly(table, column, made):
                 column.heading = Heading("family", USUAL)
         for column in _unknown_texts(table) if table.offers("rate", *SETUP_ROLES, "weight") else [first]:
-            if (
-                not column.heading.role
-                and not table.offers("knapsack")
-                and names_mostly(table, column, machines)
-            ):
+            is_open = not column.heading.role and not table.offers("knapsack")
+            if is_open and names_mostly(table, column, machines):
                 column.heading = Heading("knapsack", USUAL, sense="machine")
 
 
@@ -124,19 +121,13 @@ def _recognise_calendar(table: Table) -> None:
     if not any(column.names_periods for column in table.offers("knapsack")):
         for column in _unknown_texts(table):
             cells = table.distinct(column)
-            if (
-                len(cells) > 1
-                and all(cell[0].isdigit() for cell in cells)
-                and all(read_dates(cells, day_first=True))
-            ):
+            are_numeric = len(cells) > 1 and all(cell[0].isdigit() for cell in cells)
+            if are_numeric and all(read_dates(cells, day_first=True)):
                 column.heading = Heading("knapsack", VAGUE, sense="period")
                 break
     places, names = table.offers("knapsack"), _unknown_texts(table)
-    if (
-        len(places) == len(names) == 1
-        and places[0].names_periods
-        and len(table.distinct(places[0])) < len(table.rows)
-    ):
+    is_pair = len(places) == len(names) == 1
+    if is_pair and places[0].names_periods and len(table.distinct(places[0])) < len(table.rows):
         names[0].heading = Heading("knapsack", USUAL, sense="machine")
 
 
@@ -146,10 +137,8 @@ def _recognise_products(table: Table, orders: Sequence[Table]) -> None:
         return
     for column in _unknown_texts(table)[:1]:
         for own in (own for own in orders if not made_columns(own)):
-            for match in [
-                other for other in _unknown_texts(own) if names_mostly(own, other, table.keys(column))
-            ][:1]:
-                column.heading = match.heading = Heading("order", GUESS, sense="product")
+            if alike := [c for c in _unknown_texts(own) if names_mostly(own, c, table.keys(column))]:
+                column.heading = alike[0].heading = Heading("order", GUESS, sense="product")
 
 
 def names_mostly(table: Table, column: Field, names: Container[str]) -> bool:

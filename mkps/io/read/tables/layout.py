@@ -16,7 +16,7 @@ from mkps.io.read.tables.header_rows import (
 )
 from mkps.io.read.tables.headings import heading_of, mentions
 from mkps.io.read.tables.table import Field, Table, row_text, skip_row
-from mkps.io.read.tables.vocabulary import USUAL, squash
+from mkps.io.read.tables.vocabulary import USUAL, pattern, squash
 from mkps.model.amounts import Ints
 
 _MOST_GAPS = 8
@@ -107,7 +107,7 @@ def _drop_titles(grid: CellGrid, top: int, used: np.ndarray, log: Log) -> None:
 
 
 def _without_page(grid: CellGrid, row: int) -> str:
-    return re.sub(r"(?i)(page|seite)\W*\d+", "", row_text(grid, row))
+    return re.sub(rf"(?i)({pattern('page')})\W*\d+", "", row_text(grid, row))
 
 
 def _table(grid: CellGrid, header: Header, rows: Ints, log: Log) -> Table:

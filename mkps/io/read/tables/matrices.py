@@ -32,26 +32,20 @@ def _parts(table: Table, made: set[str], machines: set[str], has_orders: bool) -
         return [table]
     places = table.offers("knapsack")
     unknown = [column for column in table.fields if not column.heading.role]
+    products = [column for column in table.fields[1:] if knapsack_key(column.header) in made]
     if made_columns(table):
         periods = _period_columns(table, unknown)
-        if (
-            periods
-            and not has_orders
-            and not places
-            and all(c.heading.basis == "piece" for c in table.offers(*VALUE_ROLES))
-        ):
-            return [_demand(table, periods)]
-    elif (
-        not has_orders
-        and (products := [c for c in table.fields[1:] if knapsack_key(c.header) in made])
-        and _is_dated(table)
-    ):
+        per_piece = all(column.heading.basis == "piece" for column in table.offers(*VALUE_ROLES))
+        if periods and per_piece and not has_orders and not places:
+            return [_demand(table, periods, Heading("due", PLAIN))]
+    elif products and not has_orders and _is_dated(table):
         return [_demand_by_date(table, products)]
     elif any(not column.names_periods for column in places):
         machine = next(column for column in places if not column.names_periods)
         if families := [column for column in unknown if knapsack_key(column.header) in made]:
             table.fields = [column for column in table.fields if column not in families]
-            return [_transposed(table, machine, families), *[table] * (len(table.fields) > 1)]
+            turned = _transposed(table, machine, families)
+            return [turned, table] if len(table.fields) > 1 else [turned]
         if len(places) == 1 and (periods := _period_columns(table, unknown + table.offers("capacity"))):
             return [unpivoted(table, periods, Heading("knapsack", USUAL, sense="period"), "capacity")]
     elif places and not any(not column.heading.rest for column in table.offers("capacity", "weight")):
@@ -82,9 +76,9 @@ def _period_columns(table: Table, columns: list[Field]) -> list[Field]:
     return periods
 
 
-def _demand(table: Table, periods: list[Field]) -> Table:
-    """A product in each row and a period in each column: each quantity is an order, due in its period."""
-    demand = unpivoted(table, periods, Heading("due", PLAIN), "quantity")
+def _demand(table: Table, columns: list[Field], across: Heading) -> Table:
+    """Products against periods, either way round: each quantity is an order, due in its period."""
+    demand = unpivoted(table, columns, across, "quantity")
     demand.rows = demand.rows[~demand.says(demand.fields[-1], ("", "0", "-"))]
     return demand
 
@@ -102,9 +96,7 @@ def _demand_by_date(table: Table, products: list[Field]) -> Table:
     ]
     for column in products:
         column.heading = Heading()
-    demand = unpivoted(table, products, Heading("order", USUAL, sense="product"), "quantity")
-    demand.rows = demand.rows[~demand.says(demand.fields[-1], ("", "0", "-"))]
-    return demand
+    return _demand(table, products, Heading("order", USUAL, sense="product"))
 
 
 def unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> Table:
@@ -115,9 +107,8 @@ def unpivoted(table: Table, columns: list[Field], names: Heading, role: str) -> 
     moved = np.tile([column.position for column in columns], len(table.rows))
     sources = np.column_stack([*(np.full(len(rows), column.position) for column in others), moved, moved])
     cells = grid.cells[rows[:, None], sources]
-    cells[:, -2] = [_name_of(c) if role in ("capacity", "quantity") else c.header for c in columns] * len(
-        table.rows
-    )
+    labels = [_name_of(c) if role in ("capacity", "quantity") else c.header for c in columns]
+    cells[:, -2] = labels * len(table.rows)
     numbers = None if grid.numbers is None else grid.numbers[rows[:, None], sources]
     span = f"{columns[0].header} to {columns[-1].header}"
     fields = [replace(column, position=position) for position, column in enumerate(others)]

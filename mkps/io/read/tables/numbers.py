@@ -7,7 +7,7 @@ each shape is studied once, and the file's decimal mark is decided from all of t
 import re
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import AnyStr, NamedTuple
+from typing import Any, AnyStr, NamedTuple
 
 import numpy as np
 
@@ -214,3 +214,8 @@ def significant(values: Floats) -> Floats:
         places = np.clip(DIGITS - 1 - np.floor(np.log10(np.abs(values))), 0, 22)
         power = 10.0 ** np.nan_to_num(places)
         return np.asarray(np.rint(values * power) / power)
+
+
+def optional(values: Floats) -> list[Any]:
+    """The numbers as the book's rows hold them, with None for NaN."""
+    return [None if value != value else value for value in values.tolist()]

@@ -19,7 +19,7 @@ from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_most
 from mkps.io.read.tables.matrices import unpivoted
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL
+from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, pattern
 
 Found = dict[Role, Field | None]
 
@@ -74,6 +74,9 @@ class _Finder:
     def _is_dated(self, column: Field) -> bool:
         return self.table.holds(column, is_date)
 
+    def _has_clock_times(self, column: Field) -> bool:
+        return self.table.holds(column, lambda cell: ":" in cell)
+
     def _is_amount(self, column: Field) -> bool:
         return self.table.holds_numbers(column) or not self.table.distinct(column)
 
@@ -118,7 +121,7 @@ class _Finder:
             *others, top, value = long.fields
             value.rename(unit=next(filter(None, units), None))
             down = others[table.fields.index(side)]
-            if re.match(r"(?i)\W*(to|nach|next)\b", side.header):
+            if re.match(rf"(?i)\W*({pattern('destination')})\b", side.header):
                 down, top = top, down
             machine = next((c for c in others if self._machine and c.header == self._machine.header), None)
             return self._whole(
@@ -143,15 +146,7 @@ class _Finder:
         cost = self._find(
             "setup_cost", lambda c: mentions(c.header, "money") or c.heading.role == "setup_cost", *ends
         )
-        time = self._find(
-            "setup_weight",
-            lambda c: (
-                c.heading.role in ("setup", "setup_weight", "weight")
-                or (self._is_amount(c) and (unit_in(c.header, "weight") or mentions(c.header, "changeover")))
-            ),
-            *ends,
-            cost,
-        )
+        time = self._find("setup_weight", self._is_changeover_time, *ends, cost)
         ban = self._find("forbidden", lambda c: mentions(c.header, "forbidden", "permitted"), *ends)
         values: Found = {"setup_weight": time, "setup_cost": cost, "forbidden": ban}
         if before and after:
@@ -166,19 +161,21 @@ class _Finder:
         roles: Found = {"knapsack": self._machine, "before": before, "after": after}
         return self._whole("changeovers", roles | values) if fits else None
 
+    def _is_changeover_time(self, column: Field) -> bool:
+        is_named = unit_in(column.header, "weight") or mentions(column.header, "changeover")
+        return column.heading.role in ("setup", "setup_weight", "weight") or bool(
+            is_named and self._is_amount(column)
+        )
+
     def shifts(self) -> Table | None:
         table = self.table
         period = self._period()
-        is_calendar = (
-            table.offers("capacity", "weight", rank=USUAL) and period and not table.holds(period, weekdays)
-        )
-        if (
-            table.offers("capacity", "weight", rank=USUAL) and not self._days()
-        ):  # they only say when those hours are
+        hours = table.offers("capacity", "weight", rank=USUAL)
+        if hours and not self._days():  # times of day then only say when those hours are
             is_calendar = not any(weekdays(column.header) for column in self._columns)
-        if made_columns(table) or is_calendar:
-            return None
-        if self._says_downtime(cells=False):
+        else:
+            is_calendar = bool(hours and period and not table.holds(period, weekdays))
+        if made_columns(table) or is_calendar or self._says_downtime(cells=False):
             return None
         named = mentions(
             " ".join([table.grid.title, *(c.header for c in self._columns)]), "shift", "overtime"
@@ -194,7 +191,7 @@ class _Finder:
                 return False
             if self._is_dated(column):
                 return named and table.holds(column, lambda cell: time_in(cell) is not None)
-            is_sure = named or bool(self._days()) or table.holds(column, lambda cell: ":" in cell)
+            is_sure = named or bool(self._days()) or self._has_clock_times(column)
             return is_sure and table.holds(column, lambda cell: minute_of_day(cell) is not None)
 
         start = self._find(
@@ -237,12 +234,8 @@ class _Finder:
 
     def customers(self) -> Table | None:
         table = self.table
-        if (
-            not self._columns
-            or products(table)
-            or table.offers("family", rank=PLAIN)
-            or not (name := customer_column(table))
-        ):
+        lists_products = products(table) or table.offers("family", rank=PLAIN)
+        if not self._columns or lists_products or not (name := customer_column(table)):
             return None
         values: Found = {
             "priority": priority_column(table, of_customers=True),
@@ -341,12 +334,8 @@ class _Finder:
             return {}
 
         def clock(role: Role) -> Field | None:
-            return self._find(
-                role,
-                lambda c: (
-                    mentions(c.header, role) and c not in dates and table.holds(c, lambda cell: ":" in cell)
-                ),
-            )
+            named = [c for c in self._columns if mentions(c.header, role) and c not in dates]
+            return self._find(role, lambda c: c in named and self._has_clock_times(c))
 
         if not is_calendar:  # a duration beside both ends says nothing more
             for column in amounts:

@@ -5,28 +5,22 @@ from collections.abc import Sequence
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.kinds import products
 from mkps.io.read.tables.known import Known
-from mkps.io.read.tables.table import C, Field, Table, TableView
+from mkps.io.read.tables.table import C, Field, Table, TableView, of_kind
 
 
 def link_products(tables: Sequence[Table], known: Known) -> None:
     """Give the role product to the columns whose names occur both in the orders and in another table."""
-    orders = [table for table in tables if table.kind == "orders"]
+    orders = of_kind(tables, "orders")
     ordered = {key for table in orders for column in _candidates(table) for key in table.keys(column)}
     families = {key for table in orders for column in table.all("family") for key in table.keys(column)}
     listed = set(known.made)
-    for table in (table for table in tables if table.kind == "families"):
-        column = _best_match(table, products(table), ordered | families | known.made)
-        if (
-            column
-            and not table.one("family")
-            and table.keys(column) & families
-            and not table.keys(column) & ordered
-        ):
-            column.role = "family"
-        elif column and (
-            not table.one("family") or not families or table.keys(column) & (ordered | known.made)
-        ):
-            column.role = "product"
+    for table in of_kind(tables, "families"):
+        if column := _best_match(table, products(table), ordered | families | known.made):
+            names, has_family = table.keys(column), table.one("family")
+            if not has_family and names & families and not names & ordered:
+                column.role = "family"
+            elif not has_family or not families or names & (ordered | known.made):
+                column.role = "product"
         listed |= table.keys(table.key) if table.key else set()
     for table in orders:
         matching = [c for c in _candidates(table) if c.chosen or table.keys(c) & (listed - families)]

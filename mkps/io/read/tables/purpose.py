@@ -14,7 +14,7 @@ from mkps.io.read.tables.completeness import has_headings
 from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.details import column_for
 from mkps.io.read.tables.headings import Heading, mentions
-from mkps.io.read.tables.table import Field, Table, advice
+from mkps.io.read.tables.table import Field, Table, advice, any_has, columns_with, of_kind
 from mkps.io.read.tables.vocabulary import PLAIN
 
 _BOOK_ROLES: Roles = ("rate", "speed", "efficiency", "shifts", "booked", "extra_hours", "cost")
@@ -22,32 +22,29 @@ _BOOK_ROLES: Roles = ("rate", "speed", "efficiency", "shifts", "booked", "extra_
 
 def is_order_book(tables: Sequence[Table], choices: Mapping[str, Any]) -> bool:
     """Whether anything has to be worked out or looked up: run times, periods, lots, or a goal without margins."""
-    orders = [table for table in tables if table.kind in ("orders", "details")]
-    lookups = [table for table in tables if table.kind == "families"]
-    if choices.keys() & {"lot", "periods", "start"} or any(table.kind == "shifts" for table in tables):
+    orders = of_kind(tables, "orders", "details")
+    lookups = of_kind(tables, "families")
+    if choices.keys() & {"lot", "periods", "start"} or of_kind(tables, "shifts"):
         return True
     tables = [table for table in tables if table.kind not in PLANT_KINDS]
-    if not any(table.kind == "orders" for table in tables):  # they may be added to a book later
-        return True
-    if any(table.all(*_BOOK_ROLES) for table in tables) or any(
-        table.all("weight", "profit") for table in lookups
-    ):
-        return True
-    if orders and not all(any(table.one(role) for table in orders) for role in ("weight", "profit")):
-        return True
-    has_families = any(table.one("family") for table in orders)
-    if any(table.one("product") and (table.one("family") or has_families) for table in lookups):
-        return True
-    return _plans_periods(tables)
+    has_families = any_has(orders, "family")
+    return (
+        not of_kind(tables, "orders")  # they may be added to a book later
+        or any_has(tables, *_BOOK_ROLES)
+        or any_has(lookups, "weight", "profit")
+        or not (any_has(orders, "weight") and any_has(orders, "profit"))
+        or any(table.one("product") and (table.one("family") or has_families) for table in lookups)
+        or _plans_periods(tables)
+    )
 
 
 def _plans_periods(tables: Sequence[Table]) -> bool:
     """Whether periods come with machines or due dates, and nothing else is given period by period."""
-    dated = any(table.all("due", "earliest") for table in tables)
+    dated = any_has(tables, "due", "earliest")
     placed = [table for table in tables if table.kind != "rules" and _places(table)]
-    if any(column.heading.rank == PLAIN for table in placed for column in table.all("knapsack")):
+    if any(column.heading.rank == PLAIN for column in columns_with(placed, "knapsack")):
         return False
-    if any(table.one("period") for table in placed):
+    if any_has(placed, "period"):
         return dated or not all(table.kind == "orders" and table.one("period") for table in placed)
     calendars = _period_calendars(tables)
     periods = {key for table in calendars for key in table.keys(table.all("knapsack")[0])}
@@ -97,17 +94,17 @@ def _date_own_weeks(table: Table, tables: Sequence[Table]) -> None:
             column, lambda cell: is_date(cell) and ((when := parse(cell)) is None or when.kind == "day")
         )
 
-    def follows(column: Field) -> bool:
-        pairs = set(zip(table.sample(period), table.sample(column), strict=True))
-        return len(pairs) == len(table.distinct(period)) == len(table.distinct(column))
-
     if not is_number(period):
         number = column_for(
-            table, "period_number", lambda c: mentions(c.header, "week") and is_number(c) and follows(c)
+            table,
+            "period_number",
+            lambda c: mentions(c.header, "week") and is_number(c) and table.pair_up(period, c),
         )
         if number:
             number.role = "period_number"
-    elif not period.chosen and (days := [column for column in others if is_day(column) and follows(column)]):
+    elif not period.chosen and (
+        days := [column for column in others if is_day(column) and table.pair_up(period, column)]
+    ):
         starts = (parse(text or "") for text in read_dates(table.sample(days[0]), day_first=True))
         is_iso = all(
             day and number and date.fromordinal(day.value).isocalendar()[1:] == (number.value, 1)
@@ -119,6 +116,10 @@ def _date_own_weeks(table: Table, tables: Sequence[Table]) -> None:
         if is_dated and not is_iso:
             period.role, days[0].role = "period_number", "period"
             days[0].rename(role="knapsack", sense="period")
+
+
+def knapsack_name(machine: str, period: str) -> str:
+    return (" / " if period.isdecimal() else " ").join(filter(None, (machine, period)))
 
 
 def prepare_instance(tables: list[Table]) -> list[Table]:
@@ -148,10 +149,7 @@ def prepare_instance(tables: list[Table]) -> list[Table]:
         machine = table.one("knapsack")
         if machine and table.one("period") and machine.heading.rank != PLAIN:
             pairs = zip(table.names("knapsack"), table.names("period"), strict=True)
-            names = [
-                (" / " if period.isdecimal() else " ").join((name, period)) if name and period else ""
-                for name, period in pairs
-            ]
+            names = [knapsack_name(name, period) if name and period else "" for name, period in pairs]
             for column in table.all("knapsack"):
                 column.role = "machine"
             header = f"{machine.header} and {table.all('period')[0].header}"

@@ -18,25 +18,17 @@ from mkps.io.read.tables.knapsack_headers import choose_per_knapsack
 from mkps.io.read.tables.known import Known, machine_keys
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
-from mkps.io.read.tables.table import Field, Table, advice
-from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, USUAL, VAGUE
+from mkps.io.read.tables.table import Field, Table, advice, any_offers, of_kind, offered
+from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, USUAL, VAGUE, pattern
 
+_INDEX = rf"(?i)(?:{pattern('unnamed')}) \d+|{pattern('row_numbers')}"
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
 _AMOUNTS: Roles = ("capacity", "setup_cost", "profit", "setup_weight", "weight", "rate", "cost")
+_FILTERS: Roles = ("status", "operation")
 _ROLES_OF: dict[Kind, Roles] = {
     "knapsacks": ("capacity", *SETUP_ROLES, "rate", "status", "extra_hours"),
-    "families": (*_AMOUNTS, "family", "max_knapsacks", "status", "operation"),
-    "orders": (
-        *_AMOUNTS,
-        "quantity",
-        "family",
-        "order",
-        "max_knapsacks",
-        "due",
-        "earliest",
-        "status",
-        "operation",
-    ),
+    "families": (*_AMOUNTS, "family", "max_knapsacks", *_FILTERS),
+    "orders": (*_AMOUNTS, "quantity", "family", "order", "max_knapsacks", "due", "earliest", *_FILTERS),
     "details": ("profit", "weight", "cost", "family", "order", "operation"),
     "rules": ("rule", "family", "order"),
     "settings": ("setting",),
@@ -46,21 +38,15 @@ _ROLES_OF: dict[Kind, Roles] = {
 def assign_roles(tables: Sequence[Table], known: Known) -> None:
     """A column that gets no role is an extra in a table of orders, and is ignored elsewhere."""
     plant, tables = [t for t in tables if t.kind not in _ROLES_OF], [t for t in tables if t.kind in _ROLES_OF]
-    places = Places(
-        set(known.knapsacks),
-        dated=known.has_book or any(table.offers("due", "earliest", rank=USUAL) for table in tables),
-    )
-    units = [
-        c.heading.unit
-        for table in tables
-        for c in table.offers("capacity")
-        if c.heading.unit and not c.heading.rest + c.heading.tail
-    ]
-    orders = [table for table in tables if table.kind in ("orders", "details")]
-    bases = [column.heading.basis for table in tables for column in table.offers("capacity")]
+    dated = known.has_book or any_offers(tables, "due", "earliest", rank=USUAL)
+    places = Places(set(known.knapsacks), dated=dated)
+    capacities = [column.heading for column in offered(tables, "capacity")]
+    units = [heading.unit for heading in capacities if heading.unit and not heading.rest + heading.tail]
+    orders = of_kind(tables, "orders", "details")
+    usual_basis = min((heading.basis for heading in capacities), default="")
     for table in sorted(tables, key=lambda table: list(_ROLES_OF).index(table.kind)):
         table.elsewhere = machine_keys([other for other in tables if other is not table]) | known.knapsacks
-        table.elsewhere |= {knapsack_key(c.heading.rest) for other in tables for c in other.offers(*_AMOUNTS)}
+        table.elsewhere |= {knapsack_key(c.heading.rest) for c in offered(tables, *_AMOUNTS)}
         for column in table.fields:
             column.harmless = _is_index(table, column)
             unwanted = table.kind != "orders" or column.heading.role == "ignore" or column.harmless
@@ -69,7 +55,7 @@ def assign_roles(tables: Sequence[Table], known: Known) -> None:
             set_latest_apart(table)
         _split_bare_setups(table)
         find_shares(table)
-        if table.kind == "families" and not any(other.offers("weight", "rate") for other in tables):
+        if table.kind == "families" and not any_offers(tables, "weight", "rate"):
             for column in table.offers("speed"):  # with no time to divide, a routing's speed is its rate
                 column.rename(role="rate", unit=None)
         for role in _ROLES_OF[table.kind]:
@@ -83,15 +69,14 @@ def assign_roles(tables: Sequence[Table], known: Known) -> None:
                 }
             elif role == "status":
                 for column in offers:
-                    column.role = (
-                        role if table.holds_ticks(column) or not column.heading.sense else column.role
-                    )
+                    if table.holds_ticks(column) or not column.heading.sense:
+                        column.role = role
             else:
                 choose(table, role, offers)
         choose_amounts(table)
-        choose_places(table, places, any(own.offers("weight", "rate") for own in orders))
-        choose_calendar_factors(table, min(bases, default=""))
-        choose_value_factors(table, all(c.heading.sense for own in orders for c in own.offers("profit")))
+        choose_places(table, places, any_offers(orders, "weight", "rate"))
+        choose_calendar_factors(table, usual_basis)
+        choose_value_factors(table, all(c.heading.sense for c in offered(orders, "profit")))
         places.learn_from(table)
     link_products(tables, known)
     for table in tables:
@@ -105,7 +90,7 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
         return [column for column in offers if not (column.chosen and column.heading.sense)] or offers
     if not offers or any(column.chosen for column in offers):
         return offers
-    others = [other for other in tables if other.kind in ("orders", "details", "families")]
+    others = of_kind(tables, "orders", "details", "families")
     if role == "family" and products(table) and any(_has_product_setups(other) for other in others):
         return table.offers(role, rank=USUAL)  # where products have setups, a Type or a Tool is no family
     offers = [column for column in offers if not _is_weak(table, column)]
@@ -120,11 +105,9 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
         ]
     if role == "cost":  # a margin has the cost taken off already, and revenue beside a cost is asked about
         own = [column for column in offers if column.header.startswith(("total cost", "cost per piece"))]
-        if own and any(
-            other.kind == "settings" for other in tables
-        ):  # in a book that mkps wrote, all costs count
+        if own and of_kind(tables, "settings"):  # in a book that mkps wrote, all costs count
             return own
-        is_revenue = all(column.heading.sense for other in others for column in other.offers("profit"))
+        is_revenue = all(column.heading.sense for column in offered(others, "profit"))
         return offers if is_revenue and not (table.kind == "orders" and table.one("profit")) else []
     if role == "rate":
         if table.kind == "orders" and (_is_full(table, table.one("weight")) or not table.offers("quantity")):
@@ -133,7 +116,7 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
         if timed or (known.has_book and table.kind == "orders"):  # a column called only Rate is then a price
             offers = [column for column in offers if column.heading.rank > GUESS]
     if table.kind in ("families", "knapsacks") and role in ("weight", "rate", "profit"):
-        return [] if _is_needless(table, offers, [own for own in tables if own.kind == "orders"]) else offers
+        return [] if _is_needless(table, offers, of_kind(tables, "orders")) else offers
     return offers
 
 
@@ -143,26 +126,17 @@ def _is_weak(table: Table, column: Field) -> bool:
     if heading.rank > VAGUE or heading.unit:
         return False
     if heading.role == "weight":
-        return mentions(column.header, "dimension") or (
-            bool(heading.rest)
-            and table.kind == "families"
-            and not table.offers("knapsack")
-            and len(table.offers("weight")) == 1
+        is_alone = (
+            table.kind == "families" and not table.offers("knapsack") and len(table.offers("weight")) == 1
         )
-    words = set(words_in(column.header))
-    return (
-        heading.role == "profit"
-        and not mentions(column.header, "amount")
-        and mentions(column.header, "naming")
-        and "price" not in words
-    )
+        return mentions(column.header, "dimension") or (bool(heading.rest) and is_alone)
+    is_amount = mentions(column.header, "amount") or "price" in words_in(column.header)
+    return heading.role == "profit" and mentions(column.header, "naming") and not is_amount
 
 
 def _is_routed(tables: Sequence[Table]) -> bool:
     """Whether a table of products gives rates or times, beside which a Net weight is only for shipping."""
-    columns = [
-        c for table in tables if table.kind == "families" for c in table.offers("rate", "weight", rank=USUAL)
-    ]
+    columns = offered(of_kind(tables, "families"), "rate", "weight", rank=USUAL)
     return any(column.heading.sense != "mass" for column in columns)
 
 
@@ -193,7 +167,7 @@ def _is_full(table: Table, column: Field | None) -> bool:
 
 
 def _is_index(table: Table, column: Field) -> bool:
-    if column.chosen or not re.fullmatch(r"(?i)column \d+|unnamed: \d+|index|row|#", column.header):
+    if column.chosen or not re.fullmatch(_INDEX, column.header):
         return False
     cells = list(filter(None, table.sample(column)))
     numbers = [int(cell) for cell in cells if cell.isdecimal() and len(cell) < 10]

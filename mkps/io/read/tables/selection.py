@@ -30,12 +30,12 @@ from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_most
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.matrices import straighten
 from mkps.io.read.tables.plant import split_off_plant
-from mkps.io.read.tables.table import Field, Table, row_text
-from mkps.io.read.tables.vocabulary import CHOSEN, SENSES, USUAL, squash
+from mkps.io.read.tables.table import Field, Table, any_offers, of_kind, row_text
+from mkps.io.read.tables.vocabulary import CHOSEN, SENSES, USUAL, pattern, squash
 from mkps.wording.findings import Finding, Remedy
 
 _OF_ORDERS = ("due", "earliest", "latest", "quantity", "ordered", "made", "late_cost")
-_COUNT = re.compile(r"(?:noof|numberof)?(?:order|job|item)s")
+_COUNT = re.compile(f"(?:{pattern('number_of')})?(?:{pattern('counted_orders')})")
 
 
 def mapped_headers(options: ReadOptions) -> frozenset[str]:
@@ -86,16 +86,15 @@ def choose_tables(
             report_table(table, names, log)
     if not options.sheets:
         visible = {_subject(table) for table in tables if not table.grid.hidden}
-        _skip(
-            [t for t in tables if t.grid.hidden and t.kind and _subject(t) in visible],
-            "the sheet is hidden",
-            log,
-        )
-    _sort_out_orders([table for table in tables if table.kind == "orders"], log)
-    orders = [table for table in tables if table.kind in ("orders", "details")]
-    timed = any(table.offers("weight", "rate") for table in orders) or not orders
+        copies = [
+            table for table in tables if table.grid.hidden and table.kind and _subject(table) in visible
+        ]
+        _skip(copies, "the sheet is hidden", log)
+    _sort_out_orders(of_kind(tables, "orders"), log)
+    orders = of_kind(tables, "orders", "details")
+    timed = any_offers(orders, "weight", "rate") or any_offers(tables, "rate") or not orders
     for table in tables:
-        read_by_kind(table, timed or any(other.offers("rate") for other in tables))
+        read_by_kind(table, timed)
     tables = [table for table in tables if table.kind]
     if not options.sheets:
         _ask_which_sheet(tables, log)
@@ -104,11 +103,8 @@ def choose_tables(
 
 def _subject(table: Table) -> tuple[str, bool, bool]:
     """Equal for a table and an old copy of it."""
-    return (
-        table.kind,
-        bool(table.offers("knapsack")) and table.kind == "families",
-        holds_resources(table) and table.kind == "families",
-    )
+    is_lookup = table.kind == "families"
+    return table.kind, is_lookup and bool(table.offers("knapsack")), is_lookup and holds_resources(table)
 
 
 def _wanted_sheets(grids: Sequence[CellGrid], sheets: Sequence[str], log: Log) -> list[CellGrid]:
@@ -116,7 +112,7 @@ def _wanted_sheets(grids: Sequence[CellGrid], sheets: Sequence[str], log: Log) -
     for sheet in sheets:
         if sheet.casefold() not in map(str.casefold, names):
             mend = f"The sheets are {listed(names, 20)}." if names else "Only workbooks have sheets."
-            raise refusal(located(f"There is no sheet {sheet}.", mend=mend))
+            raise refusal(f"There is no sheet {sheet}.", mend=mend)
     wanted = {sheet.casefold() for sheet in sheets}
     left_out = [grid for grid in grids if sheets and grid.sheet and grid.sheet.casefold() not in wanted]
     for grid in left_out:
@@ -147,10 +143,10 @@ def _apply_mapping(tables: Sequence[Table], mapping: Mapping[str, str], log: Log
             mend = f"The columns are {listed([column.header for _, column in fields], 20)}."
             log.column_problem(located(f"There is no column {key} to use as {choice}.", mend=mend))
         # Week may be the due date in the orders and the period in the calendar.
-        if choice in _OF_ORDERS and (
-            ordered := [c for t in tables if _may_list_orders(t) for c in t.fields if c in named]
-        ):
-            named = ordered
+        if choice in _OF_ORDERS:
+            named = [
+                c for table in filter(_may_list_orders, tables) for c in table.fields if c in named
+            ] or named
         for column in named:
             _give_role(column, choice)
 
@@ -164,19 +160,17 @@ def _may_list_orders(table: Table) -> bool:
 def _apply_saved(tables: Sequence[Table], saved: Sequence[SavedColumn]) -> None:
     """Files are renamed from week to week, so among several with a header its table is known by its other headers."""
     for entry in saved:
-        owners = [
-            (table, c) for table in tables for c in table.fields if squash(c.header) == squash(entry.header)
-        ]
-
-        def likeness(table: Table, entry: SavedColumn = entry) -> tuple[int, bool]:
-            return len(
-                entry.beside & {squash(column.header) for column in table.fields}
-            ), table.grid.label == entry.table
-
-        best = max((likeness(table) for table, _ in owners), default=(0, False))
-        for table, column in owners:
-            if likeness(table) == best and 2 * best[0] >= len(entry.beside):
+        header = squash(entry.header)
+        owners = [(_likeness(t, entry), c) for t in tables for c in t.fields if squash(c.header) == header]
+        best = max((likeness for likeness, _ in owners), default=(0, False))
+        for likeness, column in owners:
+            if likeness == best and 2 * best[0] >= len(entry.beside):
                 _give_role(column, entry.role)
+
+
+def _likeness(table: Table, entry: SavedColumn) -> tuple[int, bool]:
+    shared = entry.beside & {squash(column.header) for column in table.fields}
+    return len(shared), table.grid.label == entry.table
 
 
 def _give_role(column: Field, choice: str) -> None:
@@ -191,8 +185,8 @@ def _give_role(column: Field, choice: str) -> None:
 
 def _review_knapsack_tables(tables: list[Table], known: Known) -> None:
     """One that names the orders' families says where they run. One without names, beside one with, is a stray."""
-    made = made_keys([table for table in tables if table.kind == "orders"]) | known.made
-    lists = [table for table in tables if table.kind == "knapsacks"]
+    made = made_keys(of_kind(tables, "orders")) | known.made
+    lists = of_kind(tables, "knapsacks")
     for table in lists if len(lists) > 1 else ():  # the hours of setters or operators are no machine's
         crews = [c for c in table.fields if mentions(c.header, "crew") and not table.holds_numbers(c)]
         if crews and not crews[0].chosen and all(column.names_periods for column in table.offers("knapsack")):
@@ -207,7 +201,7 @@ def _review_knapsack_tables(tables: list[Table], known: Known) -> None:
         elif (
             not table.offers("knapsack", "order") and not table.fields[0].heading.role and len(table.rows) > 1
         ):
-            table.kind = "" if any(other.offers("knapsack") for other in lists) else table.kind
+            table.kind = "" if any_offers(lists, "knapsack") else table.kind
 
 
 def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None:
@@ -215,25 +209,21 @@ def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None
     strays = [table for table in tables if not table.kind]
     machines = machine_keys(tables) | known.knapsacks
     for table in strays:
-        says_where = table.offers("allowed", "barred") or any(
-            knapsack_key(column.header) in machines for column in table.fields
-        )
+        says_where = table.offers("allowed", "barred") or machines & _header_keys(table)
         if kind := _kind_of_glossary(table, tables):
             table.kind = kind
         elif says_where and made_columns(table) and not lists_orders(table):
             table.kind = "families"
     unplaced = [table for table in strays if not table.kind]
-    if unplaced and not known.has_book and not any(table.kind == "orders" for table in tables):
+    if unplaced and not known.has_book and not of_kind(tables, "orders"):
         max(unplaced, key=lambda table: len(table.rows) * len(table.fields)).kind = "orders"
-    made = made_keys([table for table in tables if table.kind == "orders"]) | known.made
-    has_profits = any(table.offers("profit") for table in tables)
-    has_capacities = any(table.offers("capacity") for table in tables) or bool(known.knapsacks)
-    has_costs = any(table.offers("setup_cost") for table in tables)
+    made = made_keys(of_kind(tables, "orders")) | known.made
+    has_profits = any_offers(tables, "profit")
+    has_capacities = any_offers(tables, "capacity") or bool(known.knapsacks)
+    has_costs = any_offers(tables, "setup_cost")
     for table in (table for table in strays if not table.kind):
         meant = table in alone or any(table.holds_numbers(column) for column in table.fields[1:20])
-        places = table.offers("knapsack", "allowed") or machines & {
-            knapsack_key(c.header) for c in table.fields
-        }
+        places = table.offers("knapsack", "allowed") or machines & _header_keys(table)
         if table.offers("order", rank=USUAL) and (places or (meant and not has_profits)):
             table.kind = "orders"
         elif made_columns(table) and made and not made & made_keys([table]):
@@ -242,6 +232,10 @@ def _place_strays(tables: list[Table], alone: list[Table], known: Known) -> None
             table.kind = "families"
         elif not has_capacities and (table in alone or (meant and table.offers("knapsack"))):
             table.kind = "knapsacks"
+
+
+def _header_keys(table: Table) -> set[str]:
+    return {knapsack_key(column.header) for column in table.fields}
 
 
 def _kind_of_glossary(table: Table, tables: Sequence[Table]) -> Kind:
@@ -262,9 +256,8 @@ def _kind_of_glossary(table: Table, tables: Sequence[Table]) -> Kind:
 def _skip(tables: list[Table], why: str, log: Log) -> None:
     for table in tables:
         table.kind = ""
-        finding = table.about(
-            None, f"Skipped the table of {listed([c.header for c in table.fields], 5)}: {why}."
-        )
+        headers = listed([column.header for column in table.fields], 5)
+        finding = table.about(None, f"Skipped the table of {headers}: {why}.")
         (log.notice if any(map(table.holds_numbers, table.fields[:20])) else log.skip)(finding)
 
 
@@ -272,7 +265,7 @@ def _sort_out_orders(tables: list[Table], log: Log) -> None:
     """Beside the orders themselves, tables with profits are a price list, a summary or a pivot table."""
     for table in tables:
         table.kind = "details" if _adds_details(table, tables) else table.kind
-    tables = [table for table in tables if table.kind == "orders"]
+    tables = of_kind(tables, "orders")
     lists = [
         table
         for table in tables
@@ -283,7 +276,7 @@ def _sort_out_orders(tables: list[Table], log: Log) -> None:
         _skip(summaries, "it sums up the orders", log)
         lists = [table for table in lists if table.kind]
     others = [table for table in tables if table.kind and table not in lists] if lists else []
-    priced = any(table.offers("profit") for table in lists)
+    priced = any_offers(lists, "profit")
     for table in others:
         if table.offers("order") and (not priced or (lists_orders(table) and not table.offers("profit"))):
             table.kind = "details"
@@ -322,20 +315,15 @@ def _ask_which_sheet(tables: list[Table], log: Log) -> None:
     """Two sheets of orders are as often two weeks, or an old copy, as two halves of one list."""
     in_sheets = [table for table in tables if table.grid.sheet]
     for file in dict.fromkeys(table.grid.file for table in in_sheets):
-        rivals = list(
-            dict.fromkeys(str(t.grid.sheet) for t in in_sheets if t.grid.file == file and t.kind == "orders")
-        )
+        lists = [table for table in of_kind(in_sheets, "orders") if table.grid.file == file]
+        rivals = list(dict.fromkeys(str(table.grid.sheet) for table in lists))
         if len(rivals) > 1:
             others = list(dict.fromkeys(t.grid.sheet for t in in_sheets if t.grid.sheet not in rivals))
             choices = {(sheet, *others): f"Only {sheet}" for sheet in rivals}
             choices[*rivals, *others] = "All of them"
             mend = Remedy("Name those to read.", ("sheets",), (rivals[0], *map(str, others)))
             message = f"Several sheets hold orders: {listed(rivals)}."
-            first_rows = {
-                t.grid.sheet: row_text(t.grid, t.rows[0])
-                for t in in_sheets
-                if t.grid.file == file and t.kind == "orders" and len(t.rows)
-            }
+            first_rows = {t.grid.sheet: row_text(t.grid, t.rows[0]) for t in lists if len(t.rows)}
             examples = {(sheet, *others): first_rows.get(sheet, "") for sheet in rivals}
             question = Question("sheets", "Which sheet's orders should be planned?", choices, examples)
             log.ask(question, located(message, file, mend=mend))

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Container
+from collections.abc import Callable, Container, Iterable
 from dataclasses import dataclass, field
 from typing import Any, Generic, Protocol, TypeVar
 
@@ -137,6 +137,21 @@ class TableView(Generic[C]):
             cells = self.cells(column)[self.filled(column)][:SAMPLE_ROWS].tolist()
         return list(filter(None, dict.fromkeys(cells)))
 
+    def all_distinct(self, column: C) -> list[str]:
+        """The different cells in all rows, the empty one included."""
+        return list(dict.fromkeys(self.cells(column).tolist()))
+
+    def sample_rows(self, *columns: C) -> list[tuple[str, ...]]:
+        return list(zip(*map(self.sample, columns), strict=True))
+
+    def variety(self, *columns: C) -> int:
+        """How many different combinations these columns have in the first rows."""
+        return len(set(self.sample_rows(*columns)))
+
+    def pair_up(self, one: C, other: C) -> bool:
+        """Whether each value of either column has its own in the other, as a code and its name do."""
+        return self.variety(one, other) == len(self.distinct(one)) == len(self.distinct(other))
+
     def keys(self, column: C) -> set[str]:
         """The column's first names, in the form in which they are compared between tables."""
         return set(map(knapsack_key, self.distinct(column)))
@@ -213,16 +228,41 @@ class TableView(Generic[C]):
     def skip(self, row: int, why: str) -> None:
         skip_row(self.grid, row, why, self.log)
 
+    def skip_all(self, rows: Flags, why: str) -> None:
+        for row in self.rows[rows].tolist():
+            self.skip(row, why)
+
 
 @dataclass(eq=False)
 class Table(TableView[Field]):
     """A table while its kind and its roles are being guessed."""
 
     adds_up: bool = False  # whether a calendar has a row for each shift, and these make the period's capacity
-    doubts: dict[str, Finding] = field(
-        default_factory=dict
-    )  # the roles that several columns fit equally well
+    doubts: dict[str, Finding] = field(default_factory=dict)  # by the role that several columns fit alike
     elsewhere: set[str] = field(default_factory=set)  # the keys of the names that the other tables hold
+
+
+T = TypeVar("T", bound=TableView[Any])
+
+
+def of_kind(tables: Iterable[T], *kinds: Kind) -> list[T]:
+    return [table for table in tables if table.kind in kinds]
+
+
+def columns_with(tables: Iterable[TableView[C]], *roles: Role) -> list[C]:
+    return [column for table in tables for column in table.all(*roles)]
+
+
+def any_has(tables: Iterable[TableView[C]], *roles: Role) -> bool:
+    return bool(columns_with(tables, *roles))
+
+
+def offered(tables: Iterable[TableView[C]], *roles: str, rank: int = GUESS) -> list[C]:
+    return [column for table in tables for column in table.offers(*roles, rank=rank)]
+
+
+def any_offers(tables: Iterable[TableView[C]], *roles: str, rank: int = GUESS) -> bool:
+    return bool(offered(tables, *roles, rank=rank))
 
 
 def _plain(cell: str) -> str:

@@ -62,7 +62,8 @@ def _phrases() -> dict[str, Meaning]:
     found: dict[str, Meaning] = {}
     for section, lists in VOCABULARY["roles"].items():
         for rank, phrases in lists.items():
-            meaning = Meaning(SENSES.get(section, section), ranks[rank], section * (section in SENSES))
+            sense = section if section in SENSES else ""
+            meaning = Meaning(SENSES.get(section, section), ranks[rank], sense)
             found |= dict.fromkeys(map(squash, phrases), meaning)
     named = (*NAME_ROLES, "position", "operation", "allowed", "barred")
     for (phrase, meaning), ending in itertools.product(list(found.items()), sorted(WORDS["name_endings"])):
