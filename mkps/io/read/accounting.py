@@ -4,20 +4,18 @@ A column without a role that looks like a limit gets a warning of its own. Any o
 or ranks, and is not known to be harmless, is listed in one line. What the user set aside is never warned about.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Sequence
 from typing import Any
 
-from mkps.errors import listed, shorten
+from mkps.errors import listed
 from mkps.io.names import LITERAL, knapsack_key
 from mkps.io.read.concerns import concern_about, context_of, could_matter, header_looks_like_limit
 from mkps.io.read.findings import Log, located
-from mkps.io.read.roles import Role
-from mkps.io.read.rows.joins import nearest
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.table import TableView, advice, columns_with
 from mkps.io.read.tables.vocabulary import PLAIN, RESOURCE_WORDS
-from mkps.wording.findings import Finding, Remedy
+from mkps.wording.findings import Remedy
 
 
 def account_for_columns(tables: Sequence[Rows], knapsacks: Sequence[str], has_periods: bool) -> None:
@@ -41,78 +39,6 @@ def account_for_columns(tables: Sequence[Rows], knapsacks: Sequence[str], has_pe
             *(("extra", c) for _, c in others[:3]),
         )
         tables[0].log.warn(located(message, files.pop() if len(files) == 1 else None, mend=mend))
-
-
-def unjoined_names(book: Mapping[str, Sequence[Any]], tables: Sequence[Rows]) -> list[Finding]:
-    """Names that one table has and the one that it should join lacks. ``book`` holds each table's rows."""
-    found = []
-
-    def report(
-        kinds: Sequence[str], role: Role, names: Iterable[str], others: Collection[str], message: str
-    ) -> None:
-        if strangers := sorted(set(names) - {""} - set(others)):
-            hints = [
-                f"{shorten(name)} (nearest: {near})" if (near := nearest(name, others)) else name
-                for name in strangers[:8]
-            ]
-            owners = [table for table in tables if table.kind in kinds]
-            table = next((table for table in owners if table.one(role)), None) or (owners or tables)[0]
-            text = message.format(listed([*hints, *strangers[8:]]))
-            found.append(
-                table.about(table.one(role) or table.key, text, "If a name is misspelled, correct it.")
-            )
-
-    routing, orders = book["routing"], book["orders"]
-    staffed = {row.machine for row in book["calendar"] if row.capacity is not None} | {
-        row.machine for row in book["shifts"]
-    }
-    routed, made = {route.machine for route in routing}, {route.product for route in routing}
-    family_of = {item.product: item.family for item in book["items"]}
-    kinds = {(order.product, order.family or family_of.get(order.product, "")) for order in orders}
-    if staffed and "" not in staffed:
-        report(
-            ["families"],
-            "knapsack",
-            routed,
-            staffed,
-            "No hours are given for {}, so nothing is planned there.",
-        )
-        for kind in ("downtime", "changeovers", "overtime", "machines"):
-            named = (row.name if kind == "machines" else row.machine for row in book[kind])
-            report(
-                [kind],
-                "knapsack",
-                named,
-                staffed | routed,
-                "There is no machine {}, so these rows change nothing.",
-            )
-    if routed and "" not in routed:
-        report(
-            ["knapsacks", "shifts"],
-            "knapsack",
-            staffed,
-            routed,
-            "No routing uses {}, so those hours stay idle.",
-        )
-    if routing:
-        unrouted = (product or family for product, family in kinds if made.isdisjoint((product, family)))
-        report(
-            ["orders"], "product", unrouted, made, "No machine makes {}, so those orders cannot be placed."
-        )
-    known = {*made, *family_of, *family_of.values(), *(name for kind in kinds for name in kind)} - {""}
-    if orders:
-        ends = {name for row in book["changeovers"] for name in (row.before, row.after)}
-        ends |= {row.set_up_for for row in book["machines"]}
-        # Changeovers may well list more than is ordered, so only a likely slip counts.
-        slips = [name for name in sorted(ends - known)[:200] if nearest(name, known - ends, 0.85)]
-        report(
-            ["changeovers", "machines"],
-            "before",
-            slips if ends & known else ends if book["changeovers"] else (),
-            known,
-            "No product or family is called {}.",
-        )
-    return found
 
 
 def _mend(column: Typed, role: str) -> Remedy:

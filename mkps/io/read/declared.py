@@ -45,16 +45,12 @@ def _cells(table: Rows, column: Typed, declared: Column) -> list[Any]:
     for index, text in enumerate(table.cells(column).tolist()):
         try:
             if declared.kind == "number":
-                cells.append(declared.clean(float(text.replace(",", ".")) if text else None))
+                cell: Any = float(text.replace(",", ".")) if text else None
             else:
-                cells.append(
-                    declared.clean(
-                        fold(text) in CELL_WORDS["yes"] if declared.kind == "flag" else name_in(text)
-                    )
-                )
+                cell = fold(text) in CELL_WORDS["yes"] if declared.kind == "flag" else name_in(text)
+            cells.append(declared.clean(cell))
         except ValueError:
-            table.fault(
-                index, column, "{} cannot stand in this column.", "Write it as mkps did, or delete the row."
-            )
+            mend = "Write it as mkps did, or delete the row."
+            table.fault(index, column, "{} cannot stand in this column.", mend)
             cells.append(declared.default)
     return cells

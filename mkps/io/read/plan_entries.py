@@ -13,7 +13,7 @@ from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Log, refusal
 from mkps.io.read.plan_places import KnapsackFinder
-from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, workbook_entries
+from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, no_quantity, workbook_entries
 from mkps.io.read.roles import NAME_ROLES
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score
@@ -24,7 +24,7 @@ from mkps.io.result_json import FORMAT
 from mkps.io.write.excel import list_sheets
 from mkps.io.write.work_lists import lists_by_machine
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding, Place, Remedy
+from mkps.wording.findings import Place
 
 
 def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry]:
@@ -84,9 +84,8 @@ def _table_entries(file: str, grids: list[CellGrid], instance: Instance, log: Lo
             )
             for row, order, family, knapsack, cell in lines:
                 place = grid.finding("", row).place
-                yield Entry(
-                    place, order, family, knapsack, _quantity(cell, place) if order and knapsack else None
-                )
+                quantity = _quantity(cell, place) if order and knapsack else None
+                yield Entry(place, order, family, knapsack, quantity)
     if not found:
         mend = "Give a row for each accepted order, under the headers order and knapsack (or line)."
         raise refusal("No table has an order and a knapsack column.", file, mend=mend)
@@ -135,11 +134,7 @@ def _quantity(cell: str, place: Place) -> float | None:
     if re.fullmatch(r"\d{1,3}([, '\xa0]\d{3})+(\.\d+)?", cell):
         cell = re.sub(r"[^\d.]", "", cell)
     if cell and not re.fullmatch(r"\d{1,16}([.,]\d+)?(e[+-]?\d\d?)?", cell):
-        raise refusal(
-            Finding(
-                "The quantity is no number of pieces.", place=place, remedy=Remedy("Type it as a number.")
-            )
-        )
+        raise no_quantity(place)
     return float(cell.replace(",", ".")) if cell else None
 
 
@@ -147,11 +142,8 @@ def _knapsacks(table: Table, log: Log) -> list[str]:
     """An empty cell rejects the order, unless the first column names each knapsack once, above its orders."""
     cells, column = table.names("knapsack"), table.all("knapsack")[0]
     named = list(filter(None, cells))
-    if (
-        column is table.fields[0]
-        and cells[:1] != [""]
-        and 1 < len(named) == len(set(named)) <= len(cells) / 2
-    ):
+    is_typed_once = 1 < len(named) == len(set(named)) <= len(cells) / 2
+    if is_typed_once and column is table.fields[0] and cells[0]:
         log.notice(table.about(column, "Each knapsack is typed once, and was taken for the rows below it."))
         above = ""
         return [above := cell or above for cell in cells]

@@ -12,7 +12,7 @@ from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.write.excel import LOADS, REJECTED, SUMMARY, list_sheets, overview_sheets
 from mkps.io.write.work_lists import lists_by_machine
 from mkps.model.instance import Instance
-from mkps.wording.findings import Place
+from mkps.wording.findings import Finding, Place, Remedy
 from mkps.wording.words import words_of
 
 _HEADER_WITHIN = 20  # rows from the top
@@ -50,15 +50,13 @@ def workbook_entries(grids: list[CellGrid], instance: Instance, log: Log) -> Ite
         owner = "" if sheet == REJECTED else owners.get(sheet.casefold(), sheet)
         for row in (np.flatnonzero(grid.counts[top + 1 :]) + top + 1).tolist():
             cells = {role: grid.cells[row, column] for role, column in columns.items()}
-            knapsack = cells.get("knapsack") or places.find(
-                name_in(cells.get("machine", "")) or owner, cells.get("period")
-            )
-            quantity = (
-                _quantity(grid, row, columns["quantity"]) if knapsack and cells.get("quantity") else None
-            )
-            yield Entry(
-                grid.finding("", row).place, cells["order"], cells.get("family", ""), knapsack, quantity
-            )
+            machine, place = name_in(cells.get("machine", "")) or owner, grid.finding("", row).place
+            knapsack, quantity = cells.get("knapsack") or places.find(machine, cells.get("period")), None
+            if knapsack and cells.get("quantity"):
+                quantity = np.nan if grid.numbers is None else float(grid.numbers[row, columns["quantity"]])
+                if not quantity >= 0:
+                    raise no_quantity(place)
+            yield Entry(place, cells["order"], cells.get("family", ""), knapsack, quantity)
 
 
 def _header(grid: CellGrid, instance: Instance) -> tuple[int, dict[str, int]]:
@@ -87,7 +85,6 @@ def _header(grid: CellGrid, instance: Instance) -> tuple[int, dict[str, int]]:
     return 0, {}
 
 
-def _quantity(grid: CellGrid, row: int, column: int) -> float:
-    if grid.numbers is None or not grid.numbers[row, column] >= 0:
-        raise refusal(grid.finding("The quantity is no number of pieces.", row, "Type it as a number."))
-    return float(grid.numbers[row, column])
+def no_quantity(place: Place) -> Exception:
+    message = "The quantity is no number of pieces."
+    return refusal(Finding(message, place=place, remedy=Remedy("Type it as a number.")))

@@ -51,29 +51,17 @@ def worked_order(instance: Instance, columns: Sequence[Column] = ()) -> WorkedOr
     if book := instance.book:
         work = float(np.nansum(book.compilation.work))
         sentence = _of_book(book, unit, [column.converted for column in columns if column.converted])
-        periods, timeline = (
-            tuple(filter(None, book.compilation.horizon.periods)),
-            book.compilation.horizon.timeline,
-        )
-        return WorkedOrder(
-            sentence,
-            len(book.orders),
-            work,
-            available,
-            unit,
-            periods,
-            (timeline and timeline.length) or "period",
-        )
+        horizon = book.compilation.horizon
+        periods, length = tuple(filter(None, horizon.periods)), horizon.timeline and horizon.timeline.length
+        return WorkedOrder(sentence, len(book.orders), work, available, unit, periods, length or "period")
     allowed = units.order_allowed & units.family_allowed[instance.family_of]
     placeable, sentence = allowed.any(axis=1), ""
     least = np.min(units.weight_in, axis=1, where=allowed, initial=np.iinfo(np.int64).max)
     if placeable.any():
         j = int(placeable.argmax())
         t = int(allowed[j].argmax())
-        weight, profit = (
-            float(units.weight_scale.value(units.weight_in[j, t])),
-            float(units.money_scale.value(units.profit[j, t])),
-        )
+        weight = float(units.weight_scale.value(units.weight_in[j, t]))
+        profit = float(units.money_scale.value(units.profit[j, t]))
         order, family, knapsack = map(
             shorten, (instance.orders[j], instance.families[instance.family_of[j]], instance.knapsacks[t])
         )
@@ -106,11 +94,9 @@ def _of_book(book: OrderBook, unit: str, converted: Sequence[tuple[str, str, str
     if order.quantity and time and order.run_time is None:
         rate = order.quantity / time
         pace = (
-            f"at {_number(rate)} {_EACH.get(unit, 'an hour')}"
-            if rate >= 1
-            else f"at {_time(1 / rate, unit)} each"
+            f"{_number(rate)} {_EACH.get(unit, 'an hour')}" if rate >= 1 else f"{_time(1 / rate, unit)} each"
         )
-        steps.append(f"{pace}{on} = {_time(time, unit)}")
+        steps.append(f"at {pace}{on} = {_time(time, unit)}")
     else:
         steps.append(f"{_time(time, unit)}{on}")
     if operations.profit is not None:
@@ -135,7 +121,5 @@ def _day(text: str, year: bool = False) -> str:
     when = parse(text)
     if when is None or when.kind != "day":
         return f"period {text}" if text.isdecimal() else shorten(text)
-    weekday, month, day, _, number = (
-        date.fromordinal(when.value).ctime().split()
-    )  # in English, whatever the locale
+    weekday, month, day, _, number = date.fromordinal(when.value).ctime().split()  # always in English
     return f"{weekday} {day} {month} {number if year else text[11:]}".strip()

@@ -19,7 +19,7 @@ from mkps.io.read.source.order_values import OrderValues
 from mkps.io.read.source.orders import Keyed, filled_down, gather, identify
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.known import book_machines, book_products, given_names
-from mkps.io.read.tables.table import any_has, columns_with
+from mkps.io.read.tables.table import any_has, columns_with, of_kind
 from mkps.io.read.tables.vocabulary import CELL_WORDS, VOCABULARY, fold
 from mkps.model.limits import check_size
 from mkps.wording.findings import Finding, Remedy
@@ -51,9 +51,7 @@ class Assembly:
         check_size(len(self.knapsacks), 0 if mapping.is_book else len(self.made), count)
         anywhere = Names()
         anywhere.add("all")
-        self.values = OrderValues(
-            self.blocks, self.parts, self.knapsacks if len(self.knapsacks) else anywhere
-        )
+        self.values = OrderValues(self.blocks, self.parts, self.knapsacks or anywhere)
 
     def _identify(self, is_book: bool) -> list[Keyed]:
         tables, kept, knapsacks = self.rows.data, self.beside, self.knapsacks
@@ -90,9 +88,7 @@ class Assembly:
         )
         if not lists_all and any_has(tables, "allowed", "barred", "knapsack"):
             self.knapsacks.add_all(self.given_names)
-        shifts = (
-            cell for table in self.rows.plant if table.kind == "shifts" for cell in table.names("knapsack")
-        )
+        shifts = (cell for table in of_kind(self.rows.plant, "shifts") for cell in table.names("knapsack"))
         for cell in dict.fromkeys(shifts):
             if not re.search("[,;/]", cell) and fold(cell) not in CELL_WORDS["anywhere"]:
                 self.knapsacks.add(cell)
@@ -104,20 +100,15 @@ class Assembly:
         allowed, tables = self.values.allowed, [block.rows.table for block in self.blocks]
         columns = [(t, c) for t in tables for c in t.all("knapsack", "allowed") if not c.names_periods]
         is_limited = "max_knapsacks" in self.choices or any_has(self.rows.data, "max_knapsacks")
-        if (
-            is_limited
-            or not columns
-            or (allowed.sum(axis=1) != 1).any()
-            or columns[0][1].header.lower() == "knapsack"
-        ):
+        if is_limited or not columns or (allowed.sum(axis=1) != 1).any():
             return
+        table, column = columns[0]
         families = np.concatenate([block.family for block in self.blocks]).tolist()
-        if len(set(zip(families, allowed.argmax(axis=1).tolist(), strict=True))) > len(set(families)):
+        is_spread = len(set(zip(families, allowed.argmax(axis=1).tolist(), strict=True))) > len(set(families))
+        if is_spread and column.header.lower() != "knapsack":
             self.choices["max_knapsacks"] = "any"
             mend = Remedy("To hold each to one, give that limit.", ("max_knapsacks",), ("1",))
-            columns[0][0].notice(
-                columns[0][1], "Each order names its own place, so a family may run in several.", mend
-            )
+            table.notice(column, "Each order names its own place, so a family may run in several.", mend)
 
     def remark_spellings(self, made: str, knapsack: str) -> None:
         for what, names in ((made, self.made), (knapsack, self.knapsacks)):
@@ -133,8 +124,7 @@ def _wording(tables: Sequence[Rows]) -> dict[str, str]:
     for column in (c for c in columns_with(tables, "knapsack", "machine", "period", "family")):
         subject = "family" if column.role == "family" else "period" if column.names_periods else "machine"
         words, known = words_in(column.header), VOCABULARY["wording"][subject]
-        if (said := [known[word] for word in words if word in known]) and set(words).isdisjoint(
-            VOCABULARY["wording"]["ours"]
-        ):
+        said = [known[word] for word in words if word in known]
+        if said and set(words).isdisjoint(VOCABULARY["wording"]["ours"]):
             wording.setdefault(subject, said[-1])
     return wording

@@ -10,7 +10,7 @@ from mkps.book.model import TABLES
 from mkps.book.timeline import Timeline
 from mkps.errors import InputError
 from mkps.io.names import name_in
-from mkps.io.read.accounting import account_for_columns, account_for_period_length, unjoined_names
+from mkps.io.read.accounting import account_for_columns, account_for_period_length
 from mkps.io.read.roles import CALENDAR_ROLES
 from mkps.io.read.source.assembly import Assembly
 from mkps.io.read.source.book_orders import owners_of, read_orders, row_products
@@ -18,6 +18,7 @@ from mkps.io.read.source.calendar import read_calendar, with_given_capacities
 from mkps.io.read.source.plant import read_plant
 from mkps.io.read.source.routing import Lookups
 from mkps.io.read.source.rules import read_rules
+from mkps.io.read.source.unjoined import unjoined_names
 from mkps.io.read.tables.purpose import knapsack_name
 from mkps.io.read.tables.table import any_has, columns_with
 
@@ -29,9 +30,7 @@ def make_book(found: Assembly, is_whole: bool) -> tuple[OrderBook, tuple[str, ..
     calendar = read_calendar(found.parts, machines, found.periods)
     if len(rows.capacities.rows):
         if not any_has(rows.data, "capacity"):  # the given ones replace those that are kept
-            calendar = list(
-                ({row[:2]: row for row in kept.calendar} | {row[:2]: row for row in calendar}).values()
-            )
+            calendar = list({row[:2]: row for row in (*kept.calendar, *calendar)}.values())
         calendar = with_given_capacities(calendar, rows.capacities, found.given_names, machines)
     if len(rows.capacities.rows) or any_has(rows.data, *CALENDAR_ROLES):
         new["calendar"] = calendar

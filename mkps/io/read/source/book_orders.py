@@ -1,7 +1,8 @@
 """The orders of an order book, with the values that they give themselves."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from itertools import chain
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from mkps.book.tables import ByMachine
 from mkps.errors import shorten
 from mkps.io.names import Names
 from mkps.io.read.declared import declared_cells
-from mkps.io.read.roles import CARRIED_ROLES, Role
-from mkps.io.read.rows.table import Rows
+from mkps.io.read.roles import CARRIED_ROLES, Role, Roles
 from mkps.io.read.source import orders as order_rows
 from mkps.io.read.source.assembly import Assembly
 from mkps.io.read.source.facts import Facts
@@ -25,9 +25,11 @@ from mkps.io.read.tables.products import product_column
 from mkps.io.read.tables.table import advice
 from mkps.model.amounts import Flags, Floats, Ints
 
+_DATES: Roles = ("due", "earliest", "latest")
+
 
 class Owners(NamedTuple):
-    """For each order, as numbers in ``BookNames.made``: what it is for, and its family once the items are asked."""
+    """For each order, as numbers in ``Assembly.made``: what it is for, and its family once the items are asked."""
 
     product: Ints  # -1 for none
     stated_family: Ints  # the product, where the order names no family
@@ -93,43 +95,34 @@ def read_orders(found: Assembly, owners: Owners, lookups: Lookups) -> tuple[list
     for j in np.flatnonzero(nowhere).tolist():
         times[j] = {}
     made, extras = np.array([*found.made.all(), ""], object), order_rows.extras(blocks, CARRIED_ROLES)
-    columns = (
-        order_rows.distinct_names(blocks, owners.family),
-        made[owners.product],
-        made[np.where(owners.stated_family == owners.product, -1, owners.stated_family)],
-        optional(quantity),
-        times,
-        profits,
-        costs,
-        *(
-            [date for orders in blocks for date in _dates(orders, role, found.periods)]
-            for role in ("due", "earliest")
-        ),
-        list(zip(*extras.values(), strict=True)) if extras else [()] * len(quantity),
-        [only.get(j, ()) for j in range(len(quantity))],
-        [date for orders in blocks for date in _dates(orders, "latest", found.periods)],
-        *(
-            [value for orders in blocks for value in _of_first_rows(orders, read(orders.rows.table))]
-            for read in (late_costs, priorities, _made)
-        ),
+    columns: dict[str, Any] = {
+        "name": order_rows.distinct_names(blocks, owners.family),
+        "product": made[owners.product],
+        "family": made[np.where(owners.stated_family == owners.product, -1, owners.stated_family)],
+        "quantity": optional(quantity),
+        "run_time": times,
+        "profit": profits,
+        "cost": costs,
+        "extras": zip(*extras.values(), strict=True) if extras else [()] * len(quantity),
+        "machines": [only.get(j, ()) for j in range(len(quantity))],
+    }
+    own = [_own_cells(orders, found) for orders in blocks]
+    columns = {field: chain(*(cells[field] for cells in own)) for field in own[0]} | columns
+    return list(map(Order._make, zip(*(columns[field] for field in Order._fields), strict=True))), tuple(
+        extras
     )
-    made_orders, start = [Order(*cells) for cells in zip(*columns, strict=True)], 0
-    for orders in blocks:
-        for field, cells in declared_cells(
-            orders.rows.table, "orders", found.wording.get("weight_unit", "")
-        ).items():
-            for j, row in enumerate(orders.first.tolist(), start):
-                made_orders[j] = made_orders[j]._replace(**{field: cells[row]})
-        start += len(orders.names)
-    return made_orders, tuple(extras)
 
 
-def _made(table: Rows) -> Floats:
-    return table.numbers("made" if table.one("made") else "ordered")
-
-
-def _of_first_rows(orders: Orders, values: Floats) -> list[float | None]:
-    return optional(values[orders.first])
+def _own_cells(orders: Orders, found: Assembly) -> dict[str, list[Any]]:
+    """The fields that only an order's own table gives. Any other has its default."""
+    table, first = orders.rows.table, orders.first
+    cells = {field: [default] * len(first) for field, default in Order._field_defaults.items()}
+    cells |= {role: _dates(orders, role, found.periods) for role in _DATES}
+    made = table.numbers("made" if table.one("made") else "ordered")
+    numbers = {"late_cost": late_costs(table), "priority": priorities(table), "made": made}
+    cells |= {field: optional(values[first]) for field, values in numbers.items()}
+    declared = declared_cells(table, "orders", found.wording.get("weight_unit", ""))
+    return cells | {field: [by_row[row] for row in first] for field, by_row in declared.items()}
 
 
 def _run_times(
@@ -140,9 +133,8 @@ def _run_times(
     times = values.weights(required=values.given("weight") and not has_other_times)
     times = np.where(values.allowed, times[:, None] if times.ndim == 1 else times, np.nan)
     if values.given("rate") and not rates_are_routed:
-        times = np.where(
-            np.isnan(times), quantity[:, None] / values.by_knapsack("rate", required=False), times
-        )
+        by_rate = quantity[:, None] / values.by_knapsack("rate", required=False)
+        times = np.where(np.isnan(times), by_rate, times)
     return times
 
 
@@ -159,14 +151,11 @@ def _by_machine(values: Floats, allowed: Flags, machines: list[str]) -> list[ByM
 
 
 def _dates(orders: Orders, role: Role, periods: Names) -> list[str]:
-    """Each order's "due" or "earliest" date."""
+    """Each order's date in this role."""
     table = orders.rows.table
     if (column := table.one(role)) is None:
-        return (
-            _period_ends(orders, role, periods)
-            if table.one("period") and role != "latest"
-            else [""] * len(orders.names)
-        )
+        by_rows = table.one("period") and role != "latest"
+        return _period_ends(orders, role, periods) if by_rows else [""] * len(orders.names)
     dates = Names(str)
     facts = Facts(
         len(orders.names), lambda j: f"{role} date of order {shorten(orders.names[j])}", "Correct one."

@@ -1,4 +1,4 @@
-"""The calendar of an order book, from whichever tables give capacities and what changes them."""
+"""The capacities of an instance or the calendar of an order book, from whichever tables give them."""
 
 from collections.abc import Sequence
 
@@ -12,28 +12,39 @@ from mkps.io.names import Names, knapsack_key
 from mkps.io.read.roles import CALENDAR_ROLES, Role
 from mkps.io.read.rows.given import given_knapsacks
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.source.facts import Facts
+from mkps.io.read.rows.values import GIVEN
+from mkps.io.read.source.facts import FactGrid, Facts
 from mkps.io.read.source.orders import Keyed
-from mkps.io.read.source.setups import knapsack_of
 from mkps.io.read.tables.numbers import significant
 from mkps.model.amounts import Floats, Ints
 from mkps.model.limits import check_calendar_size
+
+_EFFECTS = {
+    "speed": "divides the run times",
+    "booked": "comes off the capacity",
+    "extra_hours": "adds to the capacity",
+}
+
+
+def read_capacities(parts: Sequence[Keyed], knapsacks: Names) -> Floats:
+    """One for each knapsack of an instance, or NaN. Those that were given beside the files prevail."""
+    own, given = (Facts(len(knapsacks), lambda t: f"capacity of {shorten(knapsacks[t])}") for _ in range(2))
+    general = Facts(1, lambda _: "capacity", "Type it once, or add a column that names the knapsack.")
+    for rows in parts:
+        for column in rows.table.all("capacity"):
+            if column.knapsack or rows.table.one("knapsack"):
+                facts = given if rows.table.grid.file == GIVEN else own
+                facts.add(rows.table, column, rows.places(column, knapsacks))
+            else:
+                general.add(rows.table, column, np.zeros_like(rows.family))
+    values = np.where(np.isnan(own.values), general.values, own.values)
+    return np.where(np.isnan(given.values), values, given.values)
 
 
 def read_calendar(parts: Sequence[Keyed], machines: Names, periods: Names) -> list[Availability]:
     """A row for each machine and period, or either alone, for which some value is given."""
     check_calendar_size(len(machines), len(periods))
-    machine_names, period_names = [*machines.all(), ""], [*periods.all(), ""]  # -1, for none, is the last
-    width = len(period_names)
-
-    def facts(role: Role) -> Facts:
-        def describe(cell: int) -> str:
-            place = " in ".join(filter(None, (machine_names[cell // width], period_names[cell % width])))
-            return f"{role} of {shorten(place)}" if place else role
-
-        return Facts(len(machine_names) * width, describe)
-
-    values = {role: facts(role) for role in CALENDAR_ROLES}
+    values = {role: FactGrid(role, machines.all(), periods.all()) for role in CALENDAR_ROLES}
     listed_periods = {p for rows in parts if rows.table.one("capacity") for p in rows.period.tolist()} - {-1}
     for rows in parts:
         table, period = rows.table, _within(rows, listed_periods, periods)
@@ -43,20 +54,18 @@ def read_calendar(parts: Sequence[Keyed], machines: Names, periods: Names) -> li
         lists_bookings = table.kind == "knapsacks" and not table.one("capacity")
         summed = ("capacity", "booked") if table.adds_up else ("booked",) if lists_bookings else ()
         for column in (column for role in CALENDAR_ROLES for column in _combined(table, role)):
-            cells = knapsack_of(rows, column, machines) % len(machine_names) * width + period % width
-            cells[(period < 0) & (rows.period >= 0)] = -1
+            in_calendar = (period >= 0) | (rows.period < 0)
+            cells = values[column.role].cells(rows.places(column, machines), period, in_calendar)
             if column.role in summed:
                 column.values = _sums(column.values, cells)
             values[column.role].add(table, column, cells)
-    shifts = values["shifts"].values.reshape(-1, width)  # a machine's shifts a day, times a period's days
-    shifts[:-1, :-1] = np.where(
-        np.isnan(shifts[:-1, :-1]), shifts[:-1, -1:] * shifts[-1:, :-1], shifts[:-1, :-1]
-    )
-    numbers = np.column_stack([values[role].values for role in CALENDAR_ROLES])
-    return [
-        Availability(machine_names[cell // width], period_names[cell % width], *numbers[cell].tolist())
-        for cell in np.flatnonzero(np.isfinite(numbers).any(axis=1)).tolist()
-    ]
+    numbers = np.stack([facts.values.reshape(facts.shape) for facts in values.values()], axis=-1)
+    shifts = numbers[..., CALENDAR_ROLES.index("shifts")]
+    by_days = shifts[:-1, -1:] * shifts[-1:, :-1]  # a machine's shifts a day, times a period's days
+    shifts[:-1, :-1] = np.where(np.isnan(shifts[:-1, :-1]), by_days, shifts[:-1, :-1])
+    machine_names, period_names = [*machines.all(), ""], [*periods.all(), ""]
+    given = np.argwhere(np.isfinite(numbers).any(axis=2)).tolist()
+    return [Availability(machine_names[m], period_names[p], *numbers[m, p].tolist()) for m, p in given]
 
 
 def _within(rows: Keyed, listed_periods: set[int], periods: Names) -> Ints:
@@ -89,14 +98,11 @@ def _sums(values: Floats, cells: Ints) -> Floats:
 def _combined(table: Rows, role: Role) -> list[Typed]:
     """Several factors, such as shifts and days, multiply. Several kinds of booked hours add up."""
     columns = table.all(role)
-    effect = {
-        "speed": "divides the run times",
-        "booked": "comes off the capacity",
-        "extra_hours": "adds to the capacity",
-    }.get(role, "multiplies the capacity")
-    for column in columns if role != "capacity" else ():
-        table.notice(column, f"It {effect}.")
-    if role == "capacity" or len(columns) < 2:
+    if role == "capacity":
+        return columns
+    for column in columns:
+        table.notice(column, f"It {_EFFECTS.get(role, 'multiplies the capacity')}.")
+    if len(columns) < 2:
         return columns
     stacked: Floats = np.column_stack([column.values for column in columns])
     total = np.nansum(stacked, axis=1) if role == "booked" else np.nanprod(stacked, axis=1)
@@ -108,8 +114,7 @@ def with_given_capacities(
     calendar: Sequence[Availability], given: Rows, given_names: Sequence[str], machines: Names
 ) -> list[Availability]:
     """A value holds for a machine in each period in which it has a capacity, for a period, or for one knapsack."""
-    if not len(given.rows):
-        return list(calendar)
+
     periods = list(dict.fromkeys(row.period for row in calendar if row.period))
     places = [(machine, "") for machine in machines.all()]
     if given_names or not places:
@@ -126,14 +131,10 @@ def with_given_capacities(
     rows = {(row.machine, row.period): row for row in calendar}
     for code, capacity in zip(codes, given.fields[0].values.tolist(), strict=True):
         machine, period = place_of.get(code, (names[code], ""))
-        covered = [
-            key
-            for key, row in rows.items()
-            if machine in ("", key[0])
-            and period in ("", key[1])
-            and row.capacity is not None
-            and row.capacity == row.capacity
-        ]
+        staffed = (
+            key for key, row in rows.items() if row.capacity is not None and not np.isnan(row.capacity)
+        )
+        covered = [key for key in staffed if machine in ("", key[0]) and period in ("", key[1])]
         # Where only the periods have capacities, a machine's own must stand in each of them to prevail.
         covered = covered or [(machine, key[1]) for key in rows if machine and not key[0] and key[1]]
         for key in covered or [(machine, period)]:

@@ -1,12 +1,15 @@
-"""Where an order, a product or a family may run: as rows, as ticks, or as several names in one cell."""
+"""Where an order, a product or a family may run: by rows, by ticks, by names in one cell, and in how many places."""
 
+import re
 from collections.abc import Sequence
 
 import numpy as np
 
+from mkps.errors import shorten
 from mkps.io.names import Names, split_names
 from mkps.io.read.roles import SETUP_ROLES, Role
 from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.source.facts import Facts
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Flags, Ints
 
@@ -31,11 +34,9 @@ def _names(cell: str, knapsacks: Names) -> list[str]:
     if knapsacks.find(cell) is None and (not cell or fold(cell) in CELL_WORDS["anywhere"] | {"-", "none"}):
         return []
     names = split_names(cell, knapsacks)
-    return (
-        names
-        if len(names) > 1 or knapsacks.find(cell) is not None
-        else [part.strip() for part in cell.replace(";", ",").split(",") if part.strip()]
-    )
+    if len(names) > 1 or knapsacks.find(cell) is not None:
+        return names
+    return [part.strip() for part in re.split("[,;]", cell) if part.strip()]
 
 
 def _listed(table: Rows, column: Typed, knapsacks: Names) -> Flags:
@@ -92,3 +93,26 @@ def allowed_places(table: Rows, owner: Ints, count: int, knapsack: Ints, knapsac
         allowed[owner[rows], places] = False
     allowed[~present] = True
     return allowed
+
+
+def knapsack_limits(tables: Sequence[tuple[Rows, Ints]], families: Names) -> list[int | str | None]:
+    """Each family's max_knapsacks: a number, "any", or None if no cell gives it. The codes are each row's family."""
+    facts = Facts(len(families), lambda i: f"most knapsacks for {shorten(families[i])}")
+    for table, family in tables:
+        for column in table.all("max_knapsacks"):
+            cells = table.cells(column).tolist()
+            limits = {cell: _limit(cell) for cell in set(cells)}
+            column.values = np.array([limits[cell] for cell in cells], float)
+            column.wrong = column.values == 0
+            table.refuse(column.wrong, column, "{} is no limit.", "Give a whole number from 1, or any.")
+            facts.add(table, column, family)
+    return [
+        "any" if limit == np.inf else int(limit) if limit > 0 else None for limit in facts.values.tolist()
+    ]
+
+
+def _limit(cell: str) -> float:
+    if fold(cell) in CELL_WORDS["anywhere"] | CELL_WORDS["unlimited"]:
+        return np.inf
+    number = re.fullmatch(r"([1-9]\d{0,8})(?:[.,]0+)?", cell)
+    return int(number[1]) if number else 0 if cell else np.nan

@@ -1,9 +1,11 @@
 """Values that may be typed once or on every row, and must then agree."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from mkps.errors import shorten
+from mkps.io.read.roles import Role
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.wording.findings import Finding, Place
@@ -31,18 +33,16 @@ class Facts:
         self.answered[things[filled]] = True
         indices = np.flatnonzero(filled & ~column.wrong)
         keys, values, barred = things[indices], column.values[indices], column.barred[indices]
-        new = np.flatnonzero(np.isnan(self.values[keys]) & ~self.barred[keys])[
-            ::-1
-        ]  # so that the first is set last
+        # Reversed, so that the first is set last.
+        new = np.flatnonzero(np.isnan(self.values[keys]) & ~self.barred[keys])[::-1]
         self.values[keys[new]], self.barred[keys[new]] = values[new], barred[new]
         self._index[keys[new]], self._origin[keys[new]] = indices[new], len(self._origins)
         self._origins.append((table, column))
         if (clash := (self.values[keys] != values) & ~(barred & self.barred[keys])).any():
             pairs = np.column_stack([keys[clash], np.nan_to_num(values[clash])])
             firsts = sorted(indices[clash][np.unique(pairs, axis=0, return_index=True)[1]].tolist())
-            table.log.many_problems(
-                (self._clash(table, column, i, int(things[i])) for i in firsts), len(firsts)
-            )
+            clashes = (self._clash(table, column, i, int(things[i])) for i in firsts)
+            table.log.many_problems(clashes, len(firsts))
 
     def add_codes(self, table: Rows, column: Typed, codes: Ints, things: Ints) -> None:
         """For a column of names or dates, each as a number or -1."""
@@ -60,3 +60,27 @@ class Facts:
             first = Place(row=first.row, column=None if source is column else first.column)
         values = f"{table.shown(index, column)} here, but {origin.shown(at, source)} in {first}"
         return table.at(index, column, f"The {self._describe(thing)} is {values}.", self._mend)
+
+
+class FactGrid(Facts):
+    """A value in one role for each owner in each place: a family on a machine, or a machine in a period.
+
+    The last owner and the last place, which -1 also finds, stand for all of them.
+    """
+
+    def __init__(self, role: Role, owners: Sequence[str], places: Sequence[str], word: str = "in") -> None:
+        self._role, self._owners, self._places, self._word = role, [*owners, ""], [*places, ""], word
+        self.shape = len(self._owners), len(self._places)
+        super().__init__(
+            self.shape[0] * self.shape[1], lambda cell: self.describe(*divmod(cell, self.shape[1]))
+        )
+
+    def cells(self, owners: Ints, places: Ints, counts: Flags) -> Ints:
+        """What each row's value is about, as ``add`` takes it. Only the rows in ``counts`` are about anything."""
+        return np.where(counts, np.ravel_multi_index((owners, places), self.shape, "wrap"), -1)
+
+    def describe(self, owner: int, place: int) -> str:
+        parts = ("of", self._owners[owner]), (self._word, self._places[place])
+        return " ".join(
+            [self._role.replace("_", " "), *(f"{word} {shorten(name)}" for word, name in parts if name)]
+        )

@@ -6,20 +6,20 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from mkps.errors import listed, shorten
-from mkps.io.names import Names, name_in
+from mkps.io.names import name_in
 from mkps.io.read.accounting import account_for_columns
 from mkps.io.read.choices import with_choices
 from mkps.io.read.findings import Log, Reading, located
 from mkps.io.read.roles import CARRIED_ROLES, SETUP_ROLES, Role
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.source import orders as order_rows
-from mkps.io.read.source import setups
 from mkps.io.read.source.assembly import UNNAMED, Assembly
-from mkps.io.read.source.eligibility import allowed_places, restricts
-from mkps.io.read.source.order_values import OrderValues
+from mkps.io.read.source.calendar import read_capacities
+from mkps.io.read.source.eligibility import allowed_places, knapsack_limits, restricts
 from mkps.io.read.source.orders import Keyed
 from mkps.io.read.source.rules import read_rules
-from mkps.io.read.tables.table import any_has
+from mkps.io.read.source.setups import setups
+from mkps.io.read.tables.table import any_has, of_kind
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats, Ints
 from mkps.wording.findings import Finding, Remedy
@@ -27,17 +27,12 @@ from mkps.wording.findings import Finding, Remedy
 
 def make_instance(found: Assembly) -> Reading:
     """Where only capacities are lacking, the error's ``draft`` holds the rest."""
-    families, knapsacks, parts, blocks, log = (
-        found.made,
-        found.knapsacks,
-        found.parts,
-        found.blocks,
-        found.log,
-    )
+    families, knapsacks, log = found.made, found.knapsacks, found.log
+    parts, blocks = found.parts, found.blocks
     tables, data, first = found.rows.tables, found.rows.data, blocks[0].rows.table
     family_of = np.concatenate([orders.family for orders in blocks])
     _check_listed(parts)
-    numbers = _numbers(found.values, parts, family_of, families, knapsacks, log)
+    numbers = _numbers(found, family_of)
     uncapped = tuple(knapsacks[t] for t in np.flatnonzero(np.isnan(numbers["capacity"])).tolist())
     numbers["capacity"] = np.nan_to_num(numbers["capacity"])
     if not uncapped:
@@ -47,17 +42,12 @@ def make_instance(found: Assembly) -> Reading:
     found.remark_spellings("family", "knapsack")
 
     names, family_names = order_rows.distinct_names(blocks, family_of), families.all()
-    has_rules = any(table.kind == "rules" for table in tables)
-    known = (
-        {(family_names[i], name) for i, name in zip(family_of.tolist(), names, strict=True)}
-        if has_rules
-        else set()
-    )
-    rules = read_rules(tables, families, knapsacks.all(), known)
+    keys = zip(map(family_names.__getitem__, family_of), names, strict=True)
+    rules = read_rules(tables, families, knapsacks.all(), set(keys)) if of_kind(tables, "rules") else []
     machines, periods = (_labels(parts, role, len(knapsacks)) for role in ("machine", "period"))
     found.free_fixed_families()
     usual = found.choices.pop("max_knapsacks", None) or ("any" if machines and periods else 1)
-    limits = [own or usual for own in setups.knapsack_limits([(r.table, r.family) for r in parts], families)]
+    limits = [own or usual for own in knapsack_limits([(r.table, r.family) for r in parts], families)]
     account_for_columns(tables, knapsacks.all(), False)
     log.columns = tuple(column for table in tables for column in table.columns(False))
     if uncapped:
@@ -88,15 +78,18 @@ def make_instance(found: Assembly) -> Reading:
     return reading
 
 
-def _numbers(
-    values: OrderValues, parts: list[Keyed], family_of: Ints, families: Names, knapsacks: Names, log: Log
-) -> dict[str, Floats]:
+def _numbers(found: Assembly, family_of: Ints) -> dict[str, Floats]:
     """The instance's tables of numbers, with NaN for a capacity that is not given."""
-    profit, weight = values.by_knapsack("profit"), values.weights()
-    values.remark(
-        np.asarray(np.isnan(profit).all(axis=1)),
-        "The order has no profit in any knapsack, so it cannot be accepted.",
+    values, parts, families, knapsacks, log = (
+        found.values,
+        found.parts,
+        found.made,
+        found.knapsacks,
+        found.log,
     )
+    profit, weight = values.by_knapsack("profit"), values.weights()
+    profitless = np.asarray(np.isnan(profit).all(axis=1))
+    values.remark(profitless, "The order has no profit in any knapsack, so it cannot be accepted.")
     allowed = np.ones((len(families), len(knapsacks)), bool)
     for rows in parts:
         if rows.table.kind == "families" and restricts(rows.table, [other.table for other in parts]):
@@ -107,15 +100,13 @@ def _numbers(
     wanted &= allowed
     if wanted.any() and (idle := [knapsacks[t] for t in np.flatnonzero(~wanted.any(axis=0)).tolist()]):
         log.notice(Finding(f"No order has a profit in {listed(idle)}, so nothing can go there."))
-    setup_weight, setup_cost = (
-        setups.setups(role, parts, families, knapsacks, wanted, log) for role in SETUP_ROLES
-    )
+    setup_weight, setup_cost = (setups(role, parts, families, knapsacks, wanted, log) for role in SETUP_ROLES)
     return {
         "weight": weight,
         "profit": profit,
         "setup_weight": setup_weight[:, 0] if (setup_weight == setup_weight[:, :1]).all() else setup_weight,
         "setup_cost": np.where(allowed, setup_cost, np.nan),
-        "capacity": setups.capacities(parts, knapsacks),
+        "capacity": read_capacities(parts, knapsacks),
     }
 
 
@@ -131,20 +122,16 @@ def _labels(parts: list[Keyed], role: Role, count: int) -> list[str] | None:
     """Each knapsack's machine or period, if the tables give one for all."""
     labels: dict[int, str] = {}
     for rows in (rows for rows in parts if rows.table.one(role)):
-        labels |= {
-            t: name_in(cell)
-            for t, cell in zip(rows.knapsack.tolist(), rows.table.names(role), strict=True)
-            if cell
-        }
+        cells = zip(rows.knapsack.tolist(), rows.table.names(role), strict=True)
+        labels |= {t: name_in(cell) for t, cell in cells if cell}
     return [labels[t] for t in range(count)] if labels.keys() >= set(range(count)) else None
 
 
 def _no_capacity(tables: list[Rows], uncapped: Sequence[str]) -> Finding:
     table = next((table for table in tables if table.one("capacity")), tables[-1])
     if list(uncapped) == [UNNAMED] and not table.one("capacity"):
-        mend = Remedy(
-            "Give one for each knapsack, or add a table of them.", ("capacity",), ("Line A=40", "Line B=37.5")
-        )
+        text = "Give one for each knapsack, or add a table of them."
+        mend = Remedy(text, ("capacity",), ("Line A=40", "Line B=37.5"))
         return table.grid.finding("No capacity is given.", mend=mend)
     mend = Remedy("Give it, or check the spelling.", ("capacity",), (f"{shorten(uncapped[0])}=40",))
     return table.grid.finding(f"No capacity is given for {listed(uncapped)}.", mend=mend)
@@ -163,9 +150,8 @@ def _check_listed(parts: list[Keyed]) -> None:
         if rows.table.kind == "orders" and not rows.table.all(*SETUP_ROLES):
             codes, first = np.unique(np.where(rows.table.active, rows.family, -1), return_index=True)
             strangers = np.zeros(len(rows.family), bool)
-            strangers[
-                first[(codes >= 0) & ~np.isin(codes, np.concatenate([own.family for own in lists]))]
-            ] = True
+            is_listed = np.isin(codes, np.concatenate([own.family for own in lists]))
+            strangers[first[(codes >= 0) & ~is_listed]] = True
             message = f"{{}} is not among the families in {lists[0].table.grid.label}."
             mend = "Correct the spelling, or add the family with its setups."
             rows.table.refuse(strangers, rows.table.one("family"), message, mend)

@@ -51,9 +51,8 @@ class OrderValues:
         for rows, of_row in self._sources:
             columns = rows.table.all(role)
             for column in sorted(columns, key=lambda column: bool(column.knapsack)):
-                self._fill(
-                    values, rows, of_row, column, required and (len(columns) == 1 or bool(column.knapsack))
-                )
+                stands_alone = len(columns) == 1 or bool(column.knapsack)
+                self._fill(values, rows, of_row, column, required and stands_alone)
         values[~self.allowed] = np.nan
         return values
 
@@ -108,13 +107,12 @@ class OrderValues:
             )
             table.fault(int(empty.argmax()), column, message, "Fill in such cells, or write n/a.")
         else:
+            lacking = empty & required
             if what == "weight":
-                table.refuse(
-                    empty & required, column, "The weight is missing.", "Fill it in, or delete the row."
-                )
+                table.refuse(lacking, column, "The weight is missing.", "Fill it in, or delete the row.")
             else:
                 table.remark(
-                    empty & required, column, f"The {what} is empty, so the order cannot go in this knapsack."
+                    lacking, column, f"The {what} is empty, so the order cannot go in this knapsack."
                 )
             self._set(values, rows, of_row, column)
 

@@ -12,7 +12,7 @@ from mkps.io.names import Names, name_in, name_key, numbered_apart
 from mkps.io.read.findings import located
 from mkps.io.read.roles import PER_KNAPSACK_ROLES, Role
 from mkps.io.read.rows.notes import DITTO_MARKS
-from mkps.io.read.rows.table import Rows
+from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.details import OWN_HEADERS
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import MAX_FAMILIES, check_size
@@ -27,6 +27,10 @@ class Keyed:
     knapsack: Ints
     is_order: Flags  # a row without an order may still give a family's setups or a capacity
     period: Ints  # in an order book, where a knapsack column names machines
+
+    def places(self, column: Typed, knapsacks: Names) -> Ints:
+        """The knapsack that each of the column's values is for, or -1 where it is for all."""
+        return np.full(len(self.family), knapsacks.add(column.knapsack)) if column.knapsack else self.knapsack
 
 
 @dataclass
@@ -68,22 +72,17 @@ def identify(table: Rows, families: Names, knapsacks: Names, by_product: bool = 
         _fill_family(rows)
     elif table.kind == "families" and table.one("knapsack"):
         rows.family = filled_down(rows.family)
-    needs = {"orders": is_order, "families": np.ones_like(is_order)}.get(table.kind)
-    if needs is not None:
-        table.refuse(
-            needs & (rows.family < 0),
-            table.key,
-            f"The {table.key.role if table.key else 'family'} is missing.",
-            "Fill it in.",
-        )
+    if table.kind in ("orders", "families"):
+        lacking = (rows.family < 0) & (is_order | (table.kind == "families"))
+        message = f"The {table.key.role if table.key else 'family'} is missing."
+        table.refuse(lacking, table.key, message, "Fill it in.")
     if column := table.one("knapsack"):
         _fill_knapsack(rows)
         wanted = is_order if table.kind in ("orders", "details") else table.filled(*table.all("capacity"))
         if column.texts is not None:  # "any" has become an empty cell
             wanted = wanted & ~table.grid.filled[table.rows, column.position]
-        wanted = wanted & ~table.filled(
-            *table.all("period") if table.kind == "knapsacks" and by_product else ()
-        )
+        if table.kind == "knapsacks" and by_product:
+            wanted = wanted & ~table.filled(*table.all("period"))
         mend = "Fill it in. An order that may go in several has a row for each."
         table.refuse(wanted & (rows.knapsack < 0), column, "The knapsack is missing.", mend)
     return rows
@@ -158,9 +157,8 @@ def gather(rows: Keyed) -> Orders:
         usable &= codes >= 0
         owners = _renumbered(rows.family * (len(cells) + 1) + codes, usable)
         if table.one("product"):
-            products = filled_down(
-                np.where(table.filled(*table.all("product")), _codes(table.names("product")), -1)
-            )
+            named = table.filled(*table.all("product"))
+            products = filled_down(np.where(named, _codes(table.names("product")), -1))
             owners = _renumbered(owners * (len(cells) + 2) + products + 1, usable)
         of_row = _order_lines(rows, owners)
     else:
@@ -250,9 +248,8 @@ def distinct_names(blocks: Sequence[Orders], family_of: Ints) -> list[str]:
         if renamed.any():
             message = "{} comes again in its family. Each line is an order, and this one is called "
             message += f"{shorten(own[renamed.argmax()])}."
-            table.remark(
-                first_rows(orders, renamed), table.one("order"), message, "Delete it if it is a copy."
-            )
+            mend = "Delete it if it is a copy."
+            table.remark(first_rows(orders, renamed), table.one("order"), message, mend)
         start += len(own)
     spread = Counter(name for name, _ in set(zip(typed, family_of.tolist(), strict=True)))
     if shared := [name for name, count in spread.items() if count > 1]:

@@ -8,10 +8,10 @@ from mkps.book import Family, Item, OrderBook, Route
 from mkps.errors import shorten
 from mkps.io.names import Names
 from mkps.io.read.roles import SETUP_ROLES, Role, Roles
-from mkps.io.read.source.eligibility import allowed_places, restricts
-from mkps.io.read.source.facts import Facts
+from mkps.io.read.source.eligibility import allowed_places, knapsack_limits, restricts
+from mkps.io.read.source.facts import FactGrid, Facts
 from mkps.io.read.source.orders import Keyed, filled_down
-from mkps.io.read.source.setups import knapsack_limits, knapsack_of
+from mkps.io.read.source.setups import add_by_family
 from mkps.io.read.tables.numbers import optional
 from mkps.io.read.tables.table import any_has
 from mkps.model.amounts import Flags, Floats, Ints
@@ -44,8 +44,7 @@ class Lookups:
         self._family_of = self._families_of_products(lists)
         check_size(len(machines), len(names), 0)
         self.margins, self._stock = self._margins(lists), self._stocks(lists)
-        # The last machine stands for all of them, and the last name for whatever a machine makes.
-        self._facts = {role: self._new_facts(role) for role in _ROLES}
+        self._facts = {role: FactGrid(role, names.all(), machines.all(), "on") for role in _ROLES}
         self.allowed: Flags = np.ones((len(names), len(machines)), bool)
         self._is_routed = np.zeros(len(names), bool)
         self._lists_all = bool(kept.routing)  # whether a routing says where everything runs
@@ -68,7 +67,7 @@ class Lookups:
                 self._add(rows, product, ["rate"])
                 self._restrict(rows, product)
         for rows in (rows for rows in parts if rows.table.kind == "knapsacks"):
-            self._add(rows, np.full(len(rows.family), len(names)), ("rate", *SETUP_ROLES))
+            self._add(rows, rows.family, ("rate", *SETUP_ROLES))
         self._limits = knapsack_limits([(rows.table, self.families(rows.family)) for rows in parts], names)
 
     def families(self, codes: Ints) -> Ints:
@@ -88,13 +87,13 @@ class Lookups:
         for code, name in enumerate(names):
             rest, family = general[code], self._family_of[code]
             # A name that no order has may be either, so it is kept as both.
-            if (code in products or code not in families or code in self._stock) and (
-                family >= 0 or np.isfinite(rest[_PER_PIECE]).any() or code in self._stock
+            may_be_product = code in products or code not in families
+            if code in self._stock or (
+                may_be_product and (family >= 0 or np.isfinite(rest[_PER_PIECE]).any())
             ):
+                family_name = names[family] if family >= 0 else ""
                 items.append(
-                    Item(name, names[family] if family >= 0 else "", *optional(rest[_PER_PIECE]))._replace(
-                        stock=self._stock.get(code)
-                    )
+                    Item._make([name, family_name, *optional(rest[_PER_PIECE]), self._stock.get(code)])
                 )
                 rest[_PER_PIECE] = np.nan
             is_family = code in families or (family < 0 and code not in products)
@@ -116,9 +115,8 @@ class Lookups:
 
     def _values(self, is_family: Flags) -> tuple[Floats, Floats]:
         """[name, machine, role] and, for all machines, [name, role]. An n/a among them narrows ``allowed``."""
-        shape = len(self._names) + 1, len(self._machines) + 1
-        values = np.stack([self._facts[role].values.reshape(shape) for role in _ROLES], axis=-1)
-        barred = np.stack([self._facts[role].barred.reshape(shape) for role in _ROLES], axis=-1)
+        values = np.stack([facts.values.reshape(facts.shape) for facts in self._facts.values()], axis=-1)
+        barred = np.stack([facts.barred.reshape(facts.shape) for facts in self._facts.values()], axis=-1)
         own, general, of_machine = values[:-1, :-1], values[:-1, -1], values[-1]
         of_machine = np.where(np.isnan(of_machine[:-1]), of_machine[-1], of_machine[:-1])
         inherits = np.isnan(own) & np.isnan(general)[:, None] & is_family[:, None, None]
@@ -129,11 +127,8 @@ class Lookups:
     def _families_of_products(self, lists: Sequence[Keyed]) -> Ints:
         """[name], or -1. They are the kept book's unless a table gives them."""
         names = self._names
-        stated = [
-            (rows, _stated_families(rows, names))
-            for rows in lists
-            if rows.table.one("product") and rows.table.one("family")
-        ]
+        items = [rows for rows in lists if rows.table.one("product") and rows.table.one("family")]
+        stated = [(rows, _stated_families(rows, names)) for rows in items]
         facts = Facts(len(names), lambda p: f"family of {shorten(names[p])}", "Correct one.")
         for rows, family in stated:
             facts.add_codes(rows.table, rows.table.all("family")[0], family, rows.family)
@@ -160,25 +155,9 @@ class Lookups:
                         stock[code] = max(0, pieces + (stock.get(code, 0) if adds_up else 0))
         return stock
 
-    def _new_facts(self, role: Role) -> Facts:
-        names, machines = [*self._names.all(), ""], [*self._machines.all(), ""]
-
-        def describe(cell: int) -> str:
-            name, machine = names[cell // len(machines)], machines[cell % len(machines)]
-            words = (
-                role.replace("_", " "),
-                name and f"of {shorten(name)}",
-                machine and f"on {shorten(machine)}",
-            )
-            return " ".join(filter(None, words))
-
-        return Facts(len(names) * len(machines), describe)
-
     def _add(self, rows: Keyed, owner: Ints, roles: Sequence[Role]) -> None:
-        width = len(self._machines) + 1
         for column in rows.table.all(*roles):
-            cells = owner * width + knapsack_of(rows, column, self._machines) % width
-            self._facts[column.role].add(rows.table, column, np.where(owner < 0, -1, cells))
+            add_by_family(self._facts[column.role], rows, column, owner, self._machines)
 
     def _restrict(self, rows: Keyed, owner: Ints) -> None:
         """Only where it has a row, a tick or, in columns for single machines, a value."""
@@ -191,9 +170,8 @@ class Lookups:
                 given = np.zeros_like(self.allowed)
                 for column in columns:
                     given[owner[(owner >= 0) & ~column.empty], self._machines.add(column.knapsack)] = True
-                told = (
-                    given.any(axis=1) if role in SETUP_ROLES else listed
-                )  # no setup anywhere is a setup of 0
+                # No setup anywhere is a setup of 0.
+                told = given.any(axis=1) if role in SETUP_ROLES else listed
                 self.allowed[told] &= given[told]
 
 
@@ -201,34 +179,23 @@ def _check_blank_rates(rows: Keyed, lists: Sequence[Keyed], orders: Sequence[tup
     """A row of the routing for an ordered product needs a rate, unless the orders or another table give times."""
     table, columns = rows.table, rows.table.all("rate", "piece_time")
     others = [other.table for other in (*lists, *(own for own, _ in orders)) if other is not rows]
-    if columns and orders and table.one("knapsack") and not any_has(others, "rate", "piece_time", "weight"):
-        blank = (
-            np.logical_and.reduce([column.empty for column in columns]) & table.active & (rows.knapsack >= 0)
-        )
-        blank &= np.isin(rows.family, np.concatenate([product for _, product in orders]))
-        if not table.all("product") or not table.all("family"):
-            typed_once = np.isin(rows.family, rows.family[~blank & (rows.knapsack < 0)])
-            message, mend = (
-                "The rate or the time per piece is missing.",
-                "Fill it in, or write n/a if it cannot run there.",
-            )
-            table.refuse(
-                blank & ~typed_once & ~table.filled(*table.all("allowed", "barred")),
-                columns[0],
-                message,
-                mend,
-            )
+    is_routing = columns and table.one("knapsack") and not (table.one("product") and table.one("family"))
+    if not orders or not is_routing or any_has(others, "rate", "piece_time", "weight"):
+        return
+    blank = np.logical_and.reduce([column.empty for column in columns]) & table.active & (rows.knapsack >= 0)
+    blank &= np.isin(rows.family, np.concatenate([product for _, product in orders]))
+    typed_once = np.isin(rows.family, rows.family[~blank & (rows.knapsack < 0)])
+    blank &= ~typed_once & ~table.filled(*table.all("allowed", "barred"))
+    mend = "Fill it in, or write n/a if it cannot run there."
+    table.refuse(blank, columns[0], "The rate or the time per piece is missing.", mend)
 
 
 def _stated_families(rows: Keyed, names: Names) -> Ints:
     """The family in each row of a table of products. If it is typed once for each, it holds for the rows below."""
     codes = names.add_all(rows.table.names("family"))
     typed = codes[codes >= 0].tolist()
-    return (
-        filled_down(codes)
-        if rows.table.fields[0].role == "family" and len(set(typed)) == len(typed)
-        else codes
-    )
+    is_typed_once = rows.table.fields[0].role == "family" and len(set(typed)) == len(typed)
+    return filled_down(codes) if is_typed_once else codes
 
 
 def _is_routing(rows: Keyed, product: Ints) -> bool:
