@@ -190,6 +190,9 @@ def minute_of_day(text: str) -> int | None:
     text = text.strip().casefold()
     if re.fullmatch(r"0[.,]\d+", text):
         return round(float(text.replace(",", ".")) * MINUTES_IN_DAY)
+    text = re.sub(
+        r"^(\d\d?)[.,]([05])$", lambda hours: f"{hours[1]}:{6 * int(hours[2]):02}", text
+    )  # 13.5 is 13:30
     if not (match := _CLOCK.fullmatch(text)):
         return None
     hour, minute = int(match[1]), int(match[2] or 0)

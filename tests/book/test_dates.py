@@ -85,6 +85,7 @@ def test_days(cells, spelled):
 def test_times_of_day():
     cells = ["6", "06:00:00", "0600", "0.25", "6.30", "2 pm", "12:00 AM", "24:00", "24:01", "6:60", ""]
     assert list(map(dates.minute_of_day, cells)) == [360, 360, 360, 360, 390, 840, 0, 1440, None, None, None]
+    assert list(map(dates.minute_of_day, ["8.0", "13,5", "6.3"])) == [480, 810, None]
 
 
 def test_dates_keep_their_times_unless_all_are_midnight():

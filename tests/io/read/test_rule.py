@@ -112,6 +112,8 @@ def test_orders_in_other_words(text):
         routing(
             "Pieces per hour,Setup hours,Cost Center,Routing", "60,0,4210,50000123", "30,0,4220,50000124"
         ),
+        routing("Shots per hour,Cavities", "15,4", "30,"),
+        routing("Pieces per hour,Work instruction", "60,WI-12", "30,WI-19"),
         routing("Standard,Basis", "60,s/pc", "2,min/pc"),
         routing("Rate,Per", "1,min", "30,hour"),
         routing("Run time,Run time unit", "1,min/pc", "30,pcs/h"),
@@ -206,6 +208,7 @@ def test_tables_that_need_one_another(files):
             (ORDERS.replace("Hinge", "Hinge - red").replace("Latch", "Hinge - blue"), ROUTING, CALENDAR),
             "No machine makes Hinge - blue",
         ),
+        ((with_columns(ORDERS, "Credit limit", "900", "500"), ROUTING, CALENDAR), "Credit limit"),
         (
             (with_columns(ORDERS, "X17,Flag,Z", "3,A,2027-04-01", "5,C,2027-04-02"), ROUTING, CALENDAR),
             "X17, Flag, Z.",

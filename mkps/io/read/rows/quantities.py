@@ -4,6 +4,7 @@ A quantity multiplies only what the user, or the headers' own words, say is per 
 """
 
 import re
+from itertools import product
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from mkps.io.read.findings import Question
 from mkps.io.read.roles import DIVISORS, SHARE_ROLES
 from mkps.io.read.rows.filters import leave_out
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.tables.amounts import MONEY, MULTIPLIED, TIME, fitting_answers
+from mkps.io.read.tables.amounts import MONEY, MULTIPLIED, TIME, counts_cycles, fitting_answers
 from mkps.io.read.tables.details import OWN_HEADERS
 from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.numbers import Cells, significant
@@ -102,6 +103,9 @@ def apply_factors(table: Rows, answer: str | None, needed: bool, share_left: Flo
     for column in table.all(*TIME, *MONEY):
         if share_left is not None and column not in multiplied and not mentions(column.header, "open"):
             column.values = (rounded_up if column.role == "weight" else _to_cents)(column.values * share_left)
+    for column, pieces_in in product(filter(counts_cycles, table.all("rate")), table.all("base_quantity")):
+        column.values = column.values * np.where(pieces_in.values > 0, pieces_in.values, 1)
+        table.notice(column, f"Each gives as many pieces as {pieces_in.header} says.")
     for column in table.all("piece_time", *MONEY) if table.kind == "families" else multiplied:
         pieces = np.ones(len(table.rows)) * column.per
         for divisor in table.all(*(role for role, roles in DIVISORS.items() if column.role in roles)):

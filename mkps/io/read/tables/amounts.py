@@ -12,7 +12,7 @@ from mkps.io.read.tables.details import column_for
 from mkps.io.read.tables.headings import Heading, mentions, words_in
 from mkps.io.read.tables.kinds import made_columns
 from mkps.io.read.tables.numbers import Cells
-from mkps.io.read.tables.table import Field, Table, advice
+from mkps.io.read.tables.table import AnyColumn, Field, Table, advice
 from mkps.io.read.tables.units import QUANTITY_UNITS, SIZE_UNITS, pace_in
 from mkps.io.read.tables.vocabulary import PLAIN, USUAL, WORDS, fold
 
@@ -39,7 +39,9 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
             and not mentions(header, "pack_size", "cavities")
         ):
             continue
-        is_cavities = mentions(header, "cavities") and is_cycle
+        is_cavities = mentions(header, "cavities") and (
+            is_cycle or any(map(counts_cycles, table.offers("rate")))
+        )
         if is_pack_size(header):
             heading = Heading("pack_size", USUAL)
         elif is_cavities or (is_quantity and is_lookup and _counts_batch(table, column, times)):
@@ -69,6 +71,11 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
 
 def _numbers_orders(table: Table) -> bool:
     return any(not column.heading.sense for column in table.offers("order", rank=USUAL))
+
+
+def counts_cycles(rate: AnyColumn) -> bool:
+    """As "Shots per hour" does, where each shot may give several pieces."""
+    return mentions(rate.header, "cycles")
 
 
 def is_pack_size(header: str) -> bool:

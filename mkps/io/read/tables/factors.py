@@ -6,6 +6,7 @@ from typing import cast
 import numpy as np
 
 from mkps.io.read.roles import DIVISORS, Role
+from mkps.io.read.tables.amounts import counts_cycles
 from mkps.io.read.tables.choice import choose
 from mkps.io.read.tables.headings import as_share, words_in
 from mkps.io.read.tables.numbers import Cells
@@ -44,6 +45,12 @@ def choose_value_factors(table: Table, wants_share: bool) -> None:
     if table.kind == "families" or table.one("quantity"):
         for role, targets in DIVISORS.items():
             _choose_divisor(table, role, [c for c in table.all(*targets) if c.heading.basis != "total"])
+        if not table.one("base_quantity") and any(map(counts_cycles, table.all("rate"))):
+            choose(
+                table,
+                "base_quantity",
+                [c for c in table.offers("base_quantity") if c.chosen or c.heading.sense],
+            )
     if (
         wants_share
         and table.kind in ("orders", "families")

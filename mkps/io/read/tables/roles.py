@@ -94,6 +94,8 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
     if role == "family" and products(table) and any(_has_product_setups(other) for other in others):
         return table.offers(role, rank=USUAL)  # where products have setups, a Type or a Tool is no family
     offers = [column for column in offers if not _is_weak(table, column)]
+    if role == "capacity" and table.kind == "orders" and offered(tables, "capacity", rank=USUAL):
+        return [c for c in offers if c.heading.rank > VAGUE or not c.heading.rest]  # not a Credit limit
     if role == "quantity":  # what is left to make comes first, and Lot size last
         if left := [column for column in offers if column.heading.sense == "open"]:
             return left
@@ -129,7 +131,8 @@ def _is_weak(table: Table, column: Field) -> bool:
         is_alone = (
             table.kind == "families" and not table.offers("knapsack") and len(table.offers("weight")) == 1
         )
-        return mentions(column.header, "dimension") or (bool(heading.rest) and is_alone)
+        is_text = bool(table.distinct(column)) and not table.holds_numbers(column)  # a Work instruction
+        return mentions(column.header, "dimension") or (bool(heading.rest) and (is_alone or is_text))
     is_amount = mentions(column.header, "amount") or "price" in words_in(column.header)
     return heading.role == "profit" and mentions(column.header, "naming") and not is_amount
 
