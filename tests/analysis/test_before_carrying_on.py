@@ -6,11 +6,11 @@ from mkps.analysis.carrying_on import (
     likely_now,
     lost_promises,
     with_promises,
-    with_scheduled_kept,
 )
 from mkps.analysis.plan_or_schedule import why_profits_differ
 from mkps.scheduling import fixing
 from mkps.scheduling.earlier import earlier_of
+from mkps.scheduling.fixing import with_scheduled_kept
 from mkps.scheduling.result import unproved
 from tests.scheduling.plant import order, plant, run_as
 
