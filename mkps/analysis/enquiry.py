@@ -126,9 +126,11 @@ class _Enquiry:
         self._schedule, self._order, self._margin = schedule, order, margin
         self._leeway, self._position = schedule.shop.leeway, len(schedule.shop.book.orders)
         self._words = schedule.words
+        self._earlier = earlier_of(schedule)
+        self._shop = Shop(self._book(order.due), self._leeway)
 
     def harmless(self) -> Offer | None:
-        shop = Shop(self._book(self._order.due), self._leeway)
+        shop = self._shop
         if shop.from_stock[self._position]:
             return self._offer(
                 Schedule(shop, self._sequences(shop)), "Yes. It can be delivered from stock on"
@@ -138,7 +140,7 @@ class _Enquiry:
         if found := self._on_time(shop, self._sequences(shop)):
             return self._offer(Schedule(shop, found), _YES)
         for leeway in (self._leeway, self._further_ahead(shop)):
-            shop = Shop(shop.book, leeway)
+            shop = self._shop if leeway == self._leeway else Shop(shop.book, leeway)
             if opening := self._opening(shop, self._sequences(shop)):
                 sequences, end = opening
                 if shop.minute(end) <= (minute_of(self._order.due, end=True) or 0):
@@ -146,25 +148,26 @@ class _Enquiry:
                 else:
                     due, text = self._date_for(shop.time(end)), _NO
                 caveat = " That is after the calendar's end." if shop.minute(end) > shop.calendar.end else ""
-                later = Shop(self._book(due), leeway)
+                later = shop if due == self._order.due else Shop(self._book(due), leeway)
                 return self._offer(Schedule(later, self._same(shop, sequences, later)), text, caveat)
         return None
 
     def with_overtime(self) -> Offer | None:
         """The book's own overtime if that is enough, and else further hours after the shifts and on free days."""
-        book = self._book(self._order.due)
-        own = Shop(book, self._leeway)
-        for shop in (own, Shop(with_extra_shifts(own, self._position), self._leeway)):
-            options = (self._least_overtime(shop, m) for m in range(len(shop.machines)))
-            if least := min(filter(None, options), default=None):
-                return self._overtime_offer(own, shop, *least[1:])
-        return None
+        return self._overtime_offer(self._shop) or self._overtime_offer(
+            Shop(with_extra_shifts(self._shop, self._position), self._leeway)
+        )
 
-    def _overtime_offer(self, own: Shop, shop: Shop, added: list[int], sequences: Sequences) -> Offer:
-        """``added`` are the overtime shifts of ``shop`` that the order needs. Only those of ``own`` have a price."""
+    def _overtime_offer(self, shop: Shop) -> Offer | None:
+        """The least of this shop's overtime that meets the date. Only the book's own has a price."""
+        own, base = self._shop, self._sequences(shop)
+        options = (self._least_overtime(shop, base, m) for m in range(len(shop.machines)))
+        if not (least := min(filter(None, options), default=None)):
+            return None
+        _, added, sequences = least
         shifts, words = [shop.overtime[at] for at in added], self._words
         opened = {(shop.machines[shift.machine], shift.start) for shift in shifts}
-        usable = Shop(with_extra_shifts(own, self._position, opened), self._leeway)
+        usable = own if shop is own else Shop(with_extra_shifts(own, self._position, opened), self._leeway)
         ticks = length(span for at in added for span in shop.problem.overtime[at].spans)
         hours, machine = words.weight(round(shop.duration(ticks), 2)), shop.machines[shifts[0].machine]
         days = list(dict.fromkeys(short_day(shop.time(shop.tick(shift.start))) for shift in shifts))
@@ -196,10 +199,9 @@ class _Enquiry:
         """The schedule in which the others slide, and then those in which some pass their latest dates and leave."""
         from mkps.scheduling.keeping import without_misfits
 
-        book = self._book(self._order.due)
+        shop, j, tried = self._shop, self._position, []
         with suppress(InputError):
-            yield slid(self._schedule, book)
-        shop, j, tried = Shop(book, self._leeway), self._position, []
+            yield slid(self._schedule, shop.book)
         problem, base = shop.problem, Timing(shop.problem, self._sequences(shop))
         for m in np.flatnonzero(problem.run_time[j] != CANNOT).tolist():
             starts_by = base.working_times[m].worked_by(int(problem.due[j])) - problem.run_time[j, m]
@@ -224,7 +226,7 @@ class _Enquiry:
         return fixing.promised(book, (families_of(book)[-1], self._order.name), due)
 
     def _sequences(self, shop: Shop) -> Sequences:
-        earlier = earlier_of(self._schedule)
+        earlier = self._earlier
         return sequences_by_name(shop, [entry[:3] for entry in earlier.entries], earlier.overtime)
 
     @staticmethod
@@ -241,13 +243,12 @@ class _Enquiry:
 
         if (opening := earliest_harmless_end(shop.problem, sequences, self._position)) is None:
             return None
-        lists = [list(orders) for orders in sequences.orders]
-        lists[opening.machine].insert(opening.position, self._position)
-        return sequences._replace(orders=tuple(map(tuple, lists))), opening.end
+        return self._placed(sequences, opening.machine, opening.position), opening.end
 
-    def _meets_date(self, shop: Shop, sequences: Sequences) -> Sequences | None:
-        opening = self._opening(shop, sequences)
-        return opening[0] if opening and opening[1] <= shop.problem.due[self._position] else None
+    def _placed(self, sequences: Sequences, machine: int, position: int) -> Sequences:
+        lists = [list(orders) for orders in sequences.orders]
+        lists[machine].insert(position, self._position)
+        return sequences._replace(orders=tuple(map(tuple, lists)))
 
     def _on_time(self, shop: Shop, sequences: Sequences) -> Sequences | None:
         """A harmless place that meets the date: the cheapest if that is harmless, and else the soonest."""
@@ -256,11 +257,17 @@ class _Enquiry:
         cheapest = Timing(shop.problem, insert(shop.problem, sequences, [self._position]))
         if not cheapest.faults and (cheapest.late_steps <= Timing(shop.problem, sequences).late_steps).all():
             return cheapest.sequences
-        return self._meets_date(shop, sequences)
+        opening = self._opening(shop, sequences)
+        return opening[0] if opening and opening[1] <= shop.problem.due[self._position] else None
 
-    def _least_overtime(self, shop: Shop, m: int) -> tuple[tuple[int, int], list[int], Sequences] | None:
+    def _least_overtime(
+        self, shop: Shop, base: Sequences, m: int
+    ) -> tuple[tuple[int, int], list[int], Sequences] | None:
         """Open all of a machine's overtime before the date, and close each shift that the order can do without."""
-        problem, base = shop.problem, self._sequences(shop)
+        from mkps.scheduling.insertion import Openings
+
+        problem = shop.problem
+        alone = tuple(orders if machine == m else () for machine, orders in enumerate(base.orders))
         closed = set(range(len(problem.overtime))) - set(base.overtime)
         added = [
             at
@@ -269,7 +276,11 @@ class _Enquiry:
         ]
 
         def meets_date(shifts: list[int]) -> Sequences | None:
-            return self._meets_date(shop, base._replace(overtime=tuple(sorted([*base.overtime, *shifts]))))
+            overtime = tuple(sorted([*base.overtime, *shifts]))
+            opening = Openings(Timing(problem, Sequences(alone, overtime))).earliest_on(m, self._position)
+            if opening is None or opening.end > problem.due[self._position]:
+                return None
+            return self._placed(Sequences(base.orders, overtime), m, opening.position)
 
         if problem.run_time[self._position, m] == CANNOT or not added or not (found := meets_date(added)):
             return None

@@ -89,9 +89,12 @@ class ChangeoverTables:
     ) -> None:
         """Write the general rows first, so that the more specific ones replace each value that they give."""
         on: dict[str, int | slice] = {"": slice(None), **{name: m for m, name in enumerate(machines) if name}}
+        # Most names stand for one cell, which a plain number reaches many times faster than an array does.
+        before = {name: at.item() if len(at) == 1 else at[:, None] for name, at in origins.items()}
+        after = {name: at.item() if len(at) == 1 else at for name, at in kinds.items()}
         for row in sorted(rows, key=self._specificity):
-            if row.machine in on and row.before in origins and row.after in kinds:
-                cells = on[row.machine], origins[row.before][:, None], kinds[row.after]
+            if row.machine in on and row.before in before and row.after in after:
+                cells = on[row.machine], before[row.before], after[row.after]
                 self.is_forbidden[cells] = row.forbidden
                 if row.time is not None:
                     self.time[cells] = row.time

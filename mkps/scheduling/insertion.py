@@ -1,6 +1,7 @@
 """Adding orders to a schedule whose other orders keep their machine and their sequence."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -51,11 +52,11 @@ class Openings:
     def __init__(self, timing: Timing) -> None:
         self._timing, self._problem = timing, timing.problem
         self._rows = [np.array(row, np.int64) for row in timing.sequences.orders]
-        self._limits = [self._latest_ends(machine) for machine in range(self._problem.machines)]
+        self._limits = cache(self._latest_ends)
 
     def earliest(self, order: int) -> Opening | None:
         machines = np.flatnonzero(self._problem.run_time[order] != CANNOT).tolist()
-        found = (self._earliest_on(machine, order) for machine in machines)
+        found = (self.earliest_on(machine, order) for machine in machines)
         return min(filter(None, found), key=lambda opening: opening.end, default=None)
 
     def _latest_ends(self, machine: int) -> np.ndarray:
@@ -64,14 +65,12 @@ class Openings:
         clock = timing.working_times[machine]
         as_late = problem.due[row] + timing.late_steps[row] * problem.late_step[row]
         walls = problem.earliest[row, machine], np.minimum(as_late, problem.latest[row, machine])
-        release, own = np.array(
-            [[clock.worked_by(wall) for wall in dates.tolist()] for dates in walls], np.int64
-        )
+        release, own = map(clock.worked_by_each, walls)
         so_far = np.cumsum(timing.changeover_time[row] + timing.run_time[row])
         spare = np.maximum(own, timing.worked[row]) - so_far
         return np.array([release, so_far + np.minimum.accumulate(spare[::-1])[::-1]])
 
-    def _earliest_on(self, machine: int, order: int) -> Opening | None:
+    def earliest_on(self, machine: int, order: int) -> Opening | None:
         problem, row, clock = self._problem, self._rows[machine], self._timing.working_times[machine]
         family, families, times = problem.family[order], problem.family[row], problem.changeover_time[machine]
         origins = np.append(problem.first_origin[machine], problem.origin[families])
@@ -83,7 +82,7 @@ class Openings:
             np.append(0, self._timing.worked[row]), clock.worked_by(int(problem.earliest[order, machine]))
         )
         ends = ready + into + problem.run_time[order, machine]
-        release, limit = self._limits[machine]
+        release, limit = self._limits(machine)
         next_ends = np.maximum(ends[:-1], release) + onward + problem.run_time[row, machine]
         suits_next = (onward != CANNOT) & (problem.follows[row] == FREE) & (next_ends <= limit)
         is_open = (into != CANNOT) & np.append(suits_next, True) & (ends <= clock.total)

@@ -61,12 +61,14 @@ def _in_fixed_places(problem: Problem, placed: dict[int, int]) -> list[list[int]
 
 def without_misfits(problem: Problem, lists: list[list[int]], overtime: tuple[int, ...]) -> Sequences:
     """Take out each order that breaks a rule. For one that must be made, the optional orders before it go first."""
-    while True:
-        sequences = Sequences(tuple(map(tuple, lists)), overtime)
-        misfits = {fault.order for fault in Timing(problem, sequences).faults if fault.kind != "missing"}
-        if not misfits:
-            return sequences
-        for orders in lists:
-            if (at := next((at for at, j in enumerate(orders) if j in misfits), None)) is not None:
-                optional = (place for place in range(at, -1, -1) if not problem.required[orders[place]])
-                del orders[next(optional, at)]
+    unsettled = dict(enumerate(lists))
+    while unsettled:
+        rows = tuple(tuple(unsettled.get(m, ())) for m in range(problem.machines))
+        timing = Timing(problem, Sequences(rows, overtime))
+        is_misfit = timing.runs & np.any(list(timing.broken().values()), axis=0)
+        unsettled = {m: orders for m, orders in unsettled.items() if is_misfit[orders].any()}
+        for orders in unsettled.values():
+            at = int(is_misfit[orders].argmax())
+            optional = (place for place in range(at, -1, -1) if not problem.required[orders[place]])
+            del orders[next(optional, at)]
+    return Sequences(tuple(map(tuple, lists)), overtime)

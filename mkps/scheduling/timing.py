@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from mkps.model.amounts import Ints
+from mkps.model.amounts import Flags, Ints
 from mkps.scheduling.problem import CANNOT, FIRST, FREE, Problem, Score, Sequences
 from mkps.scheduling.working_time import NEVER, WorkingTime
 
@@ -51,10 +51,15 @@ class Timing:
 
     @cached_property
     def faults(self) -> list[Fault]:
+        broken = self.broken().items()
+        return [Fault(kind, order) for kind, orders in broken for order in np.flatnonzero(orders).tolist()]
+
+    def broken(self) -> dict[FaultKind, Flags]:
+        """The orders that have each kind of fault."""
         problem, runs = self.problem, self.runs
         listed = np.fromiter((order for orders in self.sequences.orders for order in orders), np.int64)
         latest = problem.latest[np.arange(problem.orders), self.machine]
-        broken: dict[FaultKind, np.ndarray] = {
+        return {
             "repeated": np.bincount(listed, minlength=problem.orders) > 1,
             "missing": problem.required & ~runs,
             "wrong machine": runs & (self.run_time == CANNOT),
@@ -63,9 +68,6 @@ class Timing:
             "past calendar": runs & (self.end >= NEVER),
             "past latest": runs & (self.end < NEVER) & (self.end > latest),
         }
-        return [
-            Fault(kind, order) for kind, orders in broken.items() for order in np.flatnonzero(orders).tolist()
-        ]
 
     def starts(self, machine: int) -> Iterator[tuple[int, int]]:
         """When the changeover and the run of each of the machine's orders begin, on the wall clock."""
