@@ -11,6 +11,7 @@ from typing import get_args
 import pytest
 
 from mkps.analysis.changes import Change
+from mkps.book.tables import Downtime, FixedOrder, Order
 from mkps.dashboard.runtime.database import SCHEMA_VERSION, StoreError
 from mkps.dashboard.runtime.state import State
 from mkps.dashboard.runtime.state_document import Reader, Writer
@@ -23,6 +24,7 @@ from tests.dashboard.examples import (
     state_with_tried_changes,
     state_with_typed_values,
 )
+from tests.scheduling.plant import ends
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 
@@ -159,6 +161,32 @@ def test_each_state_comes_back_now_and_from_the_fixture_of_schema_3(store, make)
     assert contents(store.load(make.__name__)) == contents(make())
     shutil.copy(FIXTURES / "workspaces-v3.sqlite", store.path)
     assert contents(store.load(make.__name__)) == contents(make())
+
+
+def test_schedules_with_commitments_and_an_accepted_enquiry_open_whole_from_schema_3(tmp_path):
+    store = Store(tmp_path)
+    shutil.copy(FIXTURES / "workspaces-v3-schedule.sqlite", store.path)
+    state = store.load("monday")
+    assert query(store, "PRAGMA user_version") == [(3,)] and not store.findings
+    assert {saved.step: ends(saved.result) for saved in state.schedules} == {
+        "scheduling": {"a": "01 14:00", "b": "02 14:00", "c": "03 14:00"},
+        "accepting ENQ-1": {"a": "01 14:00", "b": "02 14:00", "c": "03 14:00", "ENQ-1": "04 10:00"},
+        "the breakdown of A": {"a": "01 14:00", "b": "03 08:00", "c": "04 08:00", "ENQ-1": "04 12:00"},
+        "the move of c": {"a": "01 14:00", "c": "03 08:00", "b": "04 08:00", "ENQ-1": "04 12:00"},
+    }
+    first, accepted, broken, last = state.schedules
+    assert first.result.status == "optimal" and last.is_for(state.instance) and broken.is_for(last.before)
+    assert [(name, saved.key) for name, saved in state.scenarios] == [("Promised", accepted.key)]
+    book = state.instance.book
+    assert book.orders[-1] == Order("ENQ-1", "Red", quantity=4, profit=50, due="2027-03-05", extras=("Zoo",))
+    assert book.fixed_orders == (
+        FixedOrder("ENQ-1", "Red", promised="2027-03-05"),
+        FixedOrder("a", "Red", "A", first=True),
+        FixedOrder("b", "Red"),
+        FixedOrder("c", "Red", "A", after="a"),
+    )
+    assert book.downtime == (Downtime("A", "2027-03-02 06:00", "2027-03-02 08:00"),)
+    assert (book.choices.frozen_until, state.schedule_seconds) == ("2027-03-02 06:00", 5)
 
 
 def test_the_first_save_migrates_schema_2_and_the_other_workspaces_stay_whole(tmp_path):
