@@ -1,10 +1,11 @@
-"""Remembering the answers about a table, for later files with the same headers."""
+"""Remembering the answers about a table, for later files with the same headers or a few more."""
 
 import hashlib
 import json
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import fields, replace
+from itertools import chain, combinations
 from typing import Any
 
 from mkps.io.read.findings import Column, Question, ReadOptions
@@ -12,6 +13,7 @@ from mkps.io.read.findings import Column, Question, ReadOptions
 Answers = Mapping[str, Mapping[str, Any]]  # reading options, by signature
 Signatures = Mapping[str, Mapping[str, str]]  # by a hash of a table's headers in any order, their addresses
 _MOST_KEPT = 100
+_MOST_HEADERS = 60  # a wider table is known by its exact headers only
 
 
 def signatures_of(columns: Sequence[Column], questions: Sequence[Question]) -> Signatures:
@@ -22,7 +24,7 @@ def signatures_of(columns: Sequence[Column], questions: Sequence[Question]) -> S
     headers = [[column.header for column in columns if column.table == table] for table in tables]
     asked: list[Any] = [([*map(str, question.choices)], {}) for question in questions]
     return {
-        hashlib.sha256(json.dumps(sorted(names)).encode()).hexdigest(): addresses
+        _hashed(names): addresses
         for names, addresses in list(zip(headers, tables.values(), strict=True)) or asked
     }
 
@@ -36,11 +38,24 @@ def address_of(column: Column, columns: Sequence[Column]) -> str:
 def recall(answers: Answers, signatures: Signatures, given: ReadOptions) -> ReadOptions:
     """The options that were used for tables like these, except where ``given`` has its own."""
     known = []
-    for key in (key for key in signatures if key in answers):
-        roles = answers[key].get("columns", {})
-        columns = {address: roles[header] for header, address in signatures[key].items() if header in roles}
-        known.append(ReadOptions(**{**answers[key], "columns": columns}))
+    for own, addresses in signatures.items():
+        keys = chain([own], _with_fewer(list(addresses)) if answers else ())
+        if key := next((key for key in keys if key in answers), None):
+            roles = answers[key].get("columns", {})
+            columns = {address: roles[header] for header, address in addresses.items() if header in roles}
+            known.append(ReadOptions(**{**answers[key], "columns": columns}))
     return combined(*known, given)
+
+
+def _with_fewer(headers: Sequence[str]) -> Iterator[str]:
+    """The signatures that the table had before it gained a column or two, such as the quantities made."""
+    for gained in (1, 2):
+        if 2 * gained < len(headers) <= _MOST_HEADERS:
+            yield from map(_hashed, combinations(headers, len(headers) - gained))
+
+
+def _hashed(headers: Sequence[str]) -> str:
+    return hashlib.sha256(json.dumps(sorted(headers)).encode()).hexdigest()
 
 
 def combined(*several: ReadOptions) -> ReadOptions:

@@ -3,7 +3,9 @@ import pytest
 from mkps import Rule
 from mkps.book import Item, Shift
 from mkps.book.source import source_of
+from mkps.io.read.findings import ReadOptions
 from mkps.io.read.sources import Upload
+from mkps.io.uploads.answers import remembered, signatures_of
 from mkps.io.uploads.attempt import Arrival, read_upload
 
 ORDERS = "Order,Product,Quantity,Total margin,Due date\nA,Caps,100,500,2027-03-02\nB,Lids,90,300,2027-03-10\n"
@@ -40,6 +42,17 @@ def test_a_table_with_one_bad_cell_is_an_error_and_no_draft(table):
     attempt = read(table=table)
     assert attempt.draft is None and "row" in str(attempt.outcome)
     assert "orders" not in str(attempt.outcome)
+
+
+def test_a_column_keeps_its_role_when_the_export_gains_another(book):
+    def upload(text, answers, options):
+        arrival = Arrival((Upload("orders.csv", text),), options=options)
+        return read_upload(arrival, source_of(book), answers, (), ())
+
+    first = upload("Order,Product,ZX9\nA,Caps,100\n", {}, ReadOptions(columns={"ZX9": "quantity"}))
+    answers = remembered({}, signatures_of(first.columns, ()), first.options)
+    later = upload("Order,Product,ZX9,Made\nA,Caps,100,30\n", answers, ReadOptions())
+    assert later.instance.book.orders[0].quantity == 70
 
 
 def test_a_routing_says_what_it_takes_from_other_products_and_can_be_added_instead(book):
