@@ -47,9 +47,10 @@ with st.container():
     if show_upload():
         st.stop()
 
-st.subheader(plain(space.instance.name) or "Your data", anchor=False)
+with st.container(horizontal=True, vertical_alignment="bottom"):
+    st.subheader(plain(space.instance.name) or "Your data", anchor=False, width="content")
+    st.markdown(size_of(space.instance))
 with st.container(horizontal=True, vertical_alignment="center"):
-    st.markdown(size_of(space.instance), width="stretch")
     undo_button()
     with st.popover("Download", icon=":material/download:"):
         data_downloads(space.instance, space.instance.name, "current")

@@ -72,6 +72,8 @@ class EnquiryAnswer:
         lines = [] if self.harmless else ["No. There is no place for it that makes no other order late."]
         if not (self.is_possible or self.with_overtime or self.with_delays):
             lines.append("Neither overtime nor delaying other orders meets the wanted date.")
+        elif not (self.is_possible or self.with_overtime):
+            lines.append("Overtime alone does not meet the wanted date.")
         return [*lines, *self.notices]
 
 

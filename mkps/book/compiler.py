@@ -304,7 +304,7 @@ def _goal_notice(goal: Goal) -> Finding:
     else:
         aim = "every order " + ("at the least cost" if goal.kind == "cost" else "in the least time")
     lacking = "profits or costs" if goal.kind == "time" else "profits"
-    return Finding(f"There are no {lacking}, so the goal is to place {aim}.", "goal")
+    return Finding(f"There are no {lacking}, so a plan's goal is to place {aim}.", "goal")
 
 
 def rounded_up(times: Floats) -> Floats:

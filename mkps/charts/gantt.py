@@ -39,6 +39,7 @@ _EPOCH = minute_at(datetime(1970, 1, 1))
 _CLOSED, _DIMMED = "rgba(138, 145, 158, 0.16)", "rgba(138, 145, 158, 0.4)"
 _OUTLINE, _DARK = "rgba(0, 0, 0, 0.45)", 130  # a colour with no channel above that gets a grey outline
 _CHANGEOVER = solid("#737b89")
+_PALETTE = [color for color in FAMILY_COLORS if color not in ("#e5645a", "#ab3a32")]  # red means late
 _DOWN = solid("rgba(221, 90, 78, 0.25)") | {"pattern": {"shape": "x", "size": 7, "fgcolor": LOSS}}
 _TICKS = [
     {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%a %-d %b"},
@@ -76,7 +77,7 @@ def gantt_chart(
         for clock in (schedule.timing.working_times[m] for m in places)
     ]
     family_colors = dict(
-        zip(names := list(dict.fromkeys(shop.families)), colors_of(names, FAMILY_COLORS), strict=True)
+        zip(names := list(dict.fromkeys(shop.families)), colors_of(names, _PALETTE), strict=True)
     )
     followed = None if highlight is None else set(highlight)
     orders, changeovers, late = list[_Bar](), list[_Bar](), list[_Bar]()

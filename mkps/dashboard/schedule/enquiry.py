@@ -5,7 +5,7 @@ from datetime import timedelta
 import streamlit as st
 
 from mkps.analysis.enquiry import enquire
-from mkps.analysis.enquiry_order import products_of
+from mkps.analysis.enquiry_order import ENQUIRY_PREFIX, products_of
 from mkps.book.customers import customer_column
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
@@ -18,6 +18,7 @@ from mkps.wording.dates import short_day
 def show_enquiry(saved: SavedSchedule, result: ScheduleResult) -> None:
     if not (asked := offers.question(saved, "enquiry", _form(result))):
         st.caption("Asking leaves the schedule as it is.")
+        _show_accepted(result)
         return
     product, quantity, wanted, margin, customer = asked
     schedule = result.schedule
@@ -51,6 +52,19 @@ def show_enquiry(saved: SavedSchedule, result: ScheduleResult) -> None:
         st.info(plain(" ".join(remarks)), icon=":material/info:")
     if ways:
         offers.show_offers(saved, schedule, ways, f"accepting {answer.order}")
+
+
+def _show_accepted(result: ScheduleResult) -> None:
+    shop, lines = result.schedule.shop, []
+    for row in reversed(shop.book.fixed_orders):
+        j = shop.position_of(row.family, row.order)
+        if row.promised and row.order.startswith(ENQUIRY_PREFIX) and j is not None:
+            order, customer = shop.book.orders[j], shop.terms.customers[j]
+            what = f"{order.quantity or 1:,.10g} {order.product or shop.families[j]}"
+            whom = f" to {customer}" if customer else ""
+            lines.append(plain(f"{row.order}: {what}, promised{whom} for {row.promised}."))
+    if lines:
+        st.success("  \n".join(["**Accepted**", *lines]), icon=":material/handshake:")
 
 
 def _form(result: ScheduleResult) -> tuple[object, ...] | None:

@@ -16,7 +16,7 @@ from mkps.io.write.schedule_tables import floor_lists, late_list, order_list, or
 from mkps.io.write.titles import ColumnTitle
 from mkps.scheduling.result import ScheduleResult, days_text
 from mkps.scheduling.schedule import Schedule
-from mkps.wording.dates import short_day
+from mkps.wording.dates import short_day, short_time
 from mkps.wording.findings import Finding, finding_of
 
 _FIRST_FOR_SALES = ("order", "customer", "status", "ready", "due")
@@ -49,6 +49,8 @@ def show_floor(result: ScheduleResult) -> None:
         if found.start.date() == day:
             st.markdown(f"**{plain(found.machine) or 'The machine'}** · {plain(found.when)}")
             columns = {key: cells for key, cells in found.table.items() if key != "done"}  # ticked on paper
+            for key in ("start", "end"):  # the heading has the day, which leaves room for the due date
+                columns[key] = [f"{at:%H:%M}" if at.date() == day else short_time(at) for at in columns[key]]
             _table(columns, schedule).show(height="content")
 
 
@@ -96,6 +98,8 @@ def _for_the_boss(schedule: Schedule) -> OrderTable:
     causes = list(map(finding_of, columns["cause"]))
     steps = {cause.remedy: for_page(Finding("", remedy=cause.remedy)) for cause in set(causes)}
     columns["cause"] = [cause.message for cause in causes]
+    if set(columns["status"]) == {"late"}:
+        del columns["status"]
     return _table(columns | {"What would help": [steps[cause.remedy] for cause in causes]}, schedule)
 
 

@@ -17,7 +17,7 @@ from mkps.dashboard.schedule import offers, searching
 from mkps.dashboard.schedule.breakdown import time_input
 from mkps.dashboard.schedule.picking import PICKED, picked_position
 from mkps.scheduling import fixing
-from mkps.scheduling.earlier import minute_at
+from mkps.scheduling.earlier import fixed_rows, minute_at
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.wording.dates import short_time
@@ -57,7 +57,7 @@ def show_moving(saved: SavedSchedule, result: ScheduleResult) -> None:
             f"On {place[0] or 'the machine'}": (text, "Keep this move", after)
         }
         offers.show_offers(saved, schedule, offer, f"the move of {names[j][1]}")
-    _show_commitments(saved, schedule, rows)
+    _show_commitments(saved, schedule)
 
 
 def _place_inputs(schedule: Schedule, j: int, row: ScheduledOrder | None) -> tuple[str, str | None] | None:
@@ -95,13 +95,18 @@ def _place_inputs(schedule: Schedule, j: int, row: ScheduledOrder | None) -> tup
     return machine, None if place == _ANYWHERE else "" if place == _FIRST else others[place].order
 
 
-def _show_commitments(saved: SavedSchedule, schedule: Schedule, rows: dict[int, ScheduledOrder]) -> None:
+def _show_commitments(saved: SavedSchedule, schedule: Schedule) -> None:
     shop, book = schedule.shop, schedule.shop.book
+    frozen_orders = {
+        (row.family, row.order)
+        for row in schedule
+        if minute_at(row.changeover_start) < shop.calendar.frozen_until
+    }
     held = {
         (shop.families[j], row.order): row
         for row in book.fixed_orders
         if (row.machine or row.promised) and (j := shop.position_of(row.family, row.order)) is not None
-        if row.promised or j not in rows or minute_at(rows[j].changeover_start) >= shop.calendar.frozen_until
+        if row.promised or (shop.families[j], row.order) not in frozen_orders
     }
     names = {order.name for order in book.orders}
     is_frozen = shop.calendar.frozen_until > shop.calendar.start
@@ -135,13 +140,17 @@ def _show_commitments(saved: SavedSchedule, schedule: Schedule, rows: dict[int, 
                 _change(saved, "freezing", fixing.frozen(schedule, until))
             if st.button(
                 "Unfreeze",
-                disabled=not (book.fixed_orders or is_frozen),
-                help="Releases every place. Promises stay.",
+                disabled=not (is_frozen or to_be_made or book.booked_overtime),
+                help="Promises stay, and so do the moves that begin after the frozen time.",
             ):
-                _change(saved, "unfreezing", fixing.thawed(book))
+                moves = {key: row for key, row in held.items() if row.machine and key not in frozen_orders}
+                thawed = fixing.thawed(book)
+                kept_rows = fixed_rows(thawed) | moves
+                _change(saved, "unfreezing", thawed.replace(fixed_orders=tuple(kept_rows.values())))
     if asked := offers.question(saved, "commitments", None):
         step, changed = asked
         if after := searching.ask("commitments", "Checking", slid, schedule, changed):
+            offers.forget_question("commitments")  # or Undo would bring it back, and make the change again
             searching.keep_change(saved, after, step)
             st.rerun()
 

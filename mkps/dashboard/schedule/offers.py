@@ -27,6 +27,10 @@ def question(saved: SavedSchedule, name: str, asked: tuple[Any, ...] | None) -> 
     return last if key == saved.key else None
 
 
+def forget_question(name: str) -> None:
+    st.session_state.pop(f"schedule-{name}-asked", None)
+
+
 def if_current(saved: SavedSchedule, action: Callable[..., object], *args: Any) -> None:
     """For a callback: act only on the schedule that this tab was showing."""
     if not is_up_to_date():

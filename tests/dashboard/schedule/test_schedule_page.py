@@ -49,6 +49,7 @@ def accept_an_enquiry(page):
     in_tab(page, "Enquiry", "Ask")
     assert "Thu 4 Mar 10:00" in texts(page) and "ENQ-1" not in ready(page)
     in_tab(page, "Enquiry", "Accept and promise Thu 4 Mar")
+    assert "4 Red, promised for 2027" in texts(page)
 
 
 def test_data_without_dates_is_told_what_it_lacks(app):
@@ -89,6 +90,20 @@ def test_a_moved_order_stays_until_it_is_released(page):
     labelled(in_tab(page, "Move").multiselect, "Orders to release").select(("Red", "c"))
     in_tab(in_tab(page, "Move"), "Move", "Release")
     assert "c" not in [row.order for row in space_of(page).instance.book.fixed_orders]
+
+
+def test_undo_takes_a_freeze_back_and_unfreezing_keeps_a_later_move(page):
+    page.session_state["schedule-picked"] = ("Red", "b")
+    labelled(in_tab(page, "Move").selectbox, "Place").select_index(3)
+    in_tab(in_tab(page, "Move"), "Move", "Keep this move")
+    moved = space_of(page).instance.book
+    in_tab(page, "Move", "Freeze")
+    assert space_of(page).instance.book.choices.frozen_until
+    in_tab(page, "Move", "Undo freezing")
+    assert space_of(page).instance.book == moved
+    in_tab(in_tab(page, "Move", "Freeze"), "Move", "Unfreeze")
+    places = [(row.order, row.after) for row in space_of(page).instance.book.fixed_orders if row.machine]
+    assert places == [("b", "c")]
 
 
 def test_another_tab_cannot_undo_a_step_that_it_has_not_shown(page):
