@@ -14,7 +14,7 @@ import numba
 from numba.core.caching import FunctionCache, NullCache
 
 KERNELS = Path(__file__).parent / "kernels"
-_SCHEDULING_KERNELS = Path(__file__).parents[1] / "scheduling" / "kernels"
+_SCHEDULING = Path(__file__).parents[1] / "scheduling"
 _IMPORT = re.compile(rb"^ *(?:from \S+ )?import (?:\([^)]*\)|.*)", re.MULTILINE)
 _LONGEST_NAME = 150  # of a cache file with its two folders; Windows allows a whole path 260 characters
 _MOST_WAIT_SECONDS = 120
@@ -114,4 +114,5 @@ def _is_named(file: Path, named: set[bytes]) -> bool:
 
 
 def _kernel_files() -> list[Path]:
-    return sorted([*KERNELS.rglob("*.py"), *_SCHEDULING_KERNELS.rglob("*.py")])
+    """The scheduling kernels also compile in the constants of their problem."""
+    return sorted([*KERNELS.rglob("*.py"), *_SCHEDULING.glob("kernels/*.py"), _SCHEDULING / "problem.py"])

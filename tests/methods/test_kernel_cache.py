@@ -113,9 +113,10 @@ def test_a_kernel_that_another_process_saved_during_the_wait_is_not_compiled_aga
 def test_kernels_take_nothing_but_types_from_files_that_the_cache_does_not_watch():
     imports = [
         line
-        for path in kernel_cache.KERNELS.rglob("*.py")
+        for path in kernel_cache.KERNELS.parents[1].glob("*/kernels/**/*.py")
         for line in re.findall(r"(?m)^from (?:mkps|\.).*", path.read_text("utf-8"))
     ]
-    allowed = r"from mkps\.(methods\.(kernels|kernel_cache).*|amounts import ((Flags|Floats|Ints)(, )?)+)"
+    watched = r"(methods\.(kernels|kernel_cache)|scheduling\.(kernels|problem)).*"
+    allowed = rf"from mkps\.({watched}|model\.amounts import ((Flags|Floats|Ints)(, )?)+)"
     assert imports
     assert [line for line in imports if not re.fullmatch(allowed, line)] == []

@@ -23,6 +23,7 @@ from mkps.io.uploads.attempt import Attempt, is_mapping
 from mkps.io.uploads.beside import Joined, tables_in
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
+from mkps.wording.findings import finding_of
 from mkps.wording.words import Words, capitalized, words_of
 
 _MOST_LISTED = 12
@@ -54,7 +55,11 @@ def show_upload() -> bool:
         offer_corrections(attempt)
     if attempt.part:
         book = attempt.instance.book if attempt.instance else None
-        show_findings("Assumed or converted", [*attempt.part.notices, *(book.notices if book else ())])
+        notices = [*attempt.part.notices, *(book.notices if book else ())]
+        if book and not any(finding_of(notice).kind == "no-route" for notice in book.notices):
+            # The routing that was there before makes the products that these files give no route.
+            notices = [notice for notice in notices if finding_of(notice).kind != "no-route"]
+        show_findings("Assumed or converted", notices)
     _offer_other_ways(attempt)
     return bool(draft and draft.orders)
 

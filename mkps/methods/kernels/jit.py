@@ -18,7 +18,7 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _OPTIONS = {"_nrt": False, "no_cfunc_wrapper": True, "error_model": "numpy"}
 
 # Numba compiles a callee once more for each literal number passed to it, unless the number is wrapped in this.
-whole = cast(Callable[[int], int], np.int64)
+whole = cast(Callable[[int | np.integer], int], np.int64)
 
 
 def kernel(function: Function) -> Function:

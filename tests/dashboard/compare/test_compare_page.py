@@ -18,7 +18,7 @@ def test_hm_and_ehm_stand_side_by_side_with_their_differences(app):
     assert table["Profit"]["HM"] != table["Profit"]["EHM"]
     assert table["Outcome"]["Exact"] == "Proved optimal"
     assert len(app.get("plotly_chart")) == 1 + 2
-    assert "t_Gap" in texts(app) and "than **HM**, with" in texts(app)
+    assert "t_Gap" in texts(app) and "than **HM**. Orders: " in texts(app)
 
 
 @pytest.mark.parametrize("title", ["Time by phase", "Progress over time"])

@@ -1,5 +1,8 @@
+import io
+
 import pytest
 
+import mkps
 from tests.io.shop import (
     FAMILIES,
     KNAPSACKS,
@@ -200,3 +203,9 @@ def test_each_column_is_reported_with_its_role():
     roles = [column.role for column in found.columns if column.table == "file1.csv"]
     assert roles == ["order", "family", "weight", "profit Saw", "profit Mill 2", "extra"]
     assert found.counts == "4 orders in 2 families, 2 knapsacks"
+
+
+def test_a_knapsack_may_be_called_late():
+    text = "Order,Family,Weight,Setup weight,Setup cost,Profit Early shift,Profit Late shift\nx,F,1,1,1,3,4\n"
+    instance = mkps.read(io.BytesIO(text.encode()), capacity={"Early shift": 5, "Late shift": 5})
+    assert instance.profit.tolist() == [[3, 4]]

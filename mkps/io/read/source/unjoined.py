@@ -47,7 +47,8 @@ def unjoined_names(book: Mapping[str, Sequence[Any]], tables: Sequence[Rows]) ->
     if made:
         unrouted = {product or family for product, family in ordered if made.isdisjoint((product, family))}
         message = "No machine makes {}, so those orders cannot be placed."
-        yield from report(message, unrouted, made, "product", "orders")
+        for found in report(message, unrouted, made, "product", "orders"):
+            yield Finding(found.message, "no-route", found.place, found.remedy)
     if ordered:
         known = made.union(family_of, family_of.values(), *ordered) - {""}
         ends = {name for row in book["changeovers"] for name in (row.before, row.after)}

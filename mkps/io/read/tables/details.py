@@ -93,8 +93,20 @@ def name_own_columns(table: Table) -> None:
             column.heading.role in ("weight", "cost", "profit")
             and column.heading.rest
             and mentions(column.header, "priority", "late")
+            and not _is_for_a_knapsack(table, column)
         ):
             column.heading = Heading()
+
+
+def _is_for_a_knapsack(table: Table, column: Field) -> bool:
+    """As "Profit Late shift" is, beside "Capacity Late shift" or "Profit Early shift"."""
+    own, lead = column.heading, column.header.removesuffix(column.heading.rest)
+    others = [other for other in table.fields if other is not column and other.heading.rest]
+    return lead != column.header and any(
+        (other.heading.rest == own.rest and other.heading.role == "capacity")
+        or (other.header == lead + other.heading.rest and not mentions(other.header, "priority", "late"))
+        for other in others
+    )
 
 
 def set_latest_apart(table: Table) -> None:
