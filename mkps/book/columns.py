@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cache, cached_property
+from itertools import chain
 from numbers import Integral
 from types import NoneType
 from typing import Any, Literal, get_type_hints
@@ -59,6 +60,8 @@ class Column:
         if not self.required and types == {type(self.default)} and cells.count(self.default) == len(cells):
             return cells
         if self.kind == "text" and types == {str} and all(map(str.strip, cells)):
+            return cells
+        if self.kind == "texts" and types == {tuple} and set(map(type, chain.from_iterable(cells))) <= {str}:
             return cells
         return map(cache(self.clean) if types <= {str, float, NoneType} else self.clean, cells)
 

@@ -10,7 +10,7 @@ from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.errors import InputError, listed
 from mkps.io.names import name_in
 from mkps.io.read.findings import Log, ReadOptions
-from mkps.io.read.tables.table import Table
+from mkps.io.read.tables.table import Table, of_kind
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.instance import Instance, order_keys
 from mkps.model.rules import Rule
@@ -23,11 +23,8 @@ _WITHOUT_BOOK = ("max_knapsacks", "accept_all")
 def given_choices(options: ReadOptions) -> dict[str, Any]:
     """The choices that the options make, checked, as fields of ``Choices``."""
     given = {name: value for name in OPTIONS if (value := getattr(options, name)) is not None}
-    day_first = options.dates and options.dates == "day-first"
-    choices = {
-        name: _typed(name, value, None if day_first is None else bool(day_first))
-        for name, value in given.items()
-    }
+    day_first = options.dates == "day-first" if options.dates else None
+    choices = {name: _typed(name, value, day_first) for name, value in given.items()}
     Choices(**choices)
     return choices
 
@@ -35,12 +32,11 @@ def given_choices(options: ReadOptions) -> dict[str, Any]:
 def read_settings(tables: Sequence[Table]) -> tuple[dict[str, Any], dict[str, str]]:
     """The choices and the wording in tables with the columns setting and value."""
     choices, wording = {}, {}
-    for table in (table for table in tables if table.kind == "settings"):
+    for table in of_kind(tables, "settings"):
         names, values = sorted(table.fields, key=lambda column: column.role != "setting")
         values.role = "setting"
-        for index, (cell, value) in enumerate(
-            zip(table.cells(names).tolist(), table.cells(values).tolist(), strict=True)
-        ):
+        rows = zip(table.cells(names).tolist(), table.cells(values).tolist(), strict=True)
+        for index, (cell, value) in enumerate(rows):
             name = re.sub(r"[ -]+", "_", fold(cell)).strip("_")
             try:
                 if name in CHOICES and value:
@@ -89,11 +85,8 @@ def with_choices(instance: Instance, choices: Mapping[str, Any], log: Log) -> In
     if instance.book is not None:
         return instance.book.replace(**choices).compile() if choices else instance
     if idle := [name.replace("_", " ") for name in choices if name not in _WITHOUT_BOOK]:
-        log.warn(
-            Finding(
-                f"Not respected: the choice of {listed(idle)}, since the data is no order book with periods and dates."
-            )
-        )
+        why = "the data is no order book with periods and dates"
+        log.warn(Finding(f"Not respected: the choice of {listed(idle)}, since {why}."))
     changes: dict[str, Any] = {}
     if limit := choices.get("max_knapsacks"):
         changes["max_knapsacks"] = None if limit == "any" else limit

@@ -25,19 +25,9 @@ from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, finding_of, upgraded
 
 FORMAT = "mkps-instance"
+_OPTIONAL_KEYS = ("rules", "extras", "warnings", "wording", "goal")
 _KEYS = {
-    "the instance": {
-        "format",
-        "version",
-        "name",
-        "knapsacks",
-        "families",
-        "rules",
-        "extras",
-        "warnings",
-        "wording",
-        "goal",
-    },
+    "the instance": {"format", "version", "name", "knapsacks", "families", *_OPTIONAL_KEYS},
     "knapsacks": {"name", "capacity", "machine", "period"},
     "families": {"name", "setup_weight", "setup_cost", "max_knapsacks", "orders"},
     "orders": {"name", "weight", "profit", "extras"},
@@ -95,13 +85,10 @@ def _with_book(instance: Instance, stored: Any, file: str, log: Log) -> Instance
     if instance.fingerprint in (fingerprint, compiled.fingerprint):
         return compiled
     if compiled.fingerprint != fingerprint:
-        raise InputError(
-            'Both "book" and the instance beside it were changed. Remove "book" to use the instance, or keep '
-            'only what "book" holds to use the order book.'
-        )
-    log.notice(
-        located("The instance differs from the order book it came from, and is used as it stands.", file)
-    )
+        mend = 'Remove "book" to use the instance, or keep only what "book" holds to use the order book.'
+        raise InputError(f'Both "book" and the instance beside it were changed. {mend}')
+    message = "The instance differs from the order book it came from, and is used as it stands."
+    log.notice(located(message, file))
     return instance.replace(book=book)
 
 
@@ -158,9 +145,7 @@ class _Reader:
             "wording": self._wording(document.get("wording")),
         }
         if self.unknown:
-            self.log.notice(
-                located(f"Not understood, and left out: {listed(list(self.unknown))}.", self.file)
-            )
+            self._notice(f"Not understood, and left out: {listed(list(self.unknown))}.")
         return fields
 
     def numbers(self) -> dict[str, Floats]:
@@ -192,7 +177,7 @@ class _Reader:
                 if role not in entry:
                     assumed.append(f"{role} of {shorten(name)}")
         if assumed:
-            self.log.notice(located(f"Not given, and taken as zero: {listed(assumed)}.", self.file))
+            self._notice(f"Not given, and taken as zero: {listed(assumed)}.")
 
     def _read_orders(self, families: list[tuple[str, Entry]], declared: Any) -> dict[str, list[str]]:
         """Take in the orders, and return their extra columns."""
@@ -234,10 +219,9 @@ class _Reader:
             return None
         for name, text in zip(self.knapsacks, texts, strict=True):
             if _name(text) is None:
-                message = (
-                    f'"{key}" of knapsack {shorten(name)} is {"missing" if text is None else shown(text)}.'
-                )
-                self._problem(message, "Give a name for every knapsack, or for none.")
+                found = "missing" if text is None else shown(text)
+                mend = "Give a name for every knapsack, or for none."
+                self._problem(f'"{key}" of knapsack {shorten(name)} is {found}.', mend)
         return [str(text) for text in texts]
 
     def _warnings(self, given: Any) -> list[str]:
@@ -320,6 +304,9 @@ class _Reader:
         faulty = np.flatnonzero(wrong.any(axis=1)).tolist()
         self.log.many_problems(map(finding, faulty), len(faulty))
         return table
+
+    def _notice(self, message: str) -> None:
+        self.log.notice(located(message, self.file))
 
     def _problem(self, message: str, mend: str | None = None) -> None:
         self.log.problem(located(message, self.file, mend=mend))

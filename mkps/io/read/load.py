@@ -149,9 +149,8 @@ def load_part(
             found = error.draft
     if isinstance(found, Reading):
         source, held = found.book or found.instance, ("rules",) if found.instance.rules else ()
-        notices = tuple(
-            notice for notice in found.notices if not found.book or notice not in found.book.notices
-        )
+        of_book = found.book.notices if found.book else ()
+        notices = tuple(notice for notice in found.notices if notice not in of_book)
         return Part(source, held, {}, found.columns, notices, found.skipped, found.warnings, found.uncapped)
     return Part(*found, log.columns, tuple(log.notices), log.skipped_rows, tuple(log.warnings))
 
@@ -166,7 +165,7 @@ def _read(
 ) -> Reading | tuple[OrderBook, tuple[str, ...], dict[str, Any]]:
     """An instance, or an order book with the tables that it holds and the choices that were made."""
     if not sources:
-        raise refusal(Finding("No file was given."))
+        raise refusal("No file was given.")
     choices = given_choices(options)
     grids = _open_all(sources, options, files, log)
     if isinstance(grids, bytes):
@@ -268,9 +267,8 @@ def _with_options(reading: Reading, options: ReadOptions, choices: dict[str, Any
     log.raise_problems()
     if book := instance.book:
         keep_spellings(book_machines(book), knapsacks)
-        instance = book.replace(
-            calendar=with_given_capacities(book.calendar, table, names, knapsacks)
-        ).compile()
+        calendar = with_given_capacities(book.calendar, table, names, knapsacks)
+        instance = book.replace(calendar=calendar).compile()
     else:
         keep_spellings(instance.knapsacks, knapsacks)
         capacity, codes = instance.capacity, given_knapsacks(table, names, knapsacks)

@@ -10,7 +10,7 @@ from mkps.io.json_text import parse
 from mkps.io.names import knapsack_key, literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
-from mkps.io.read.findings import Log, located, refusal
+from mkps.io.read.findings import Log, refusal
 from mkps.io.read.plan_workbook import is_our_workbook
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score, heading_of
@@ -57,14 +57,14 @@ def read_rows(source: Source, book: OrderBook, log: Log) -> ScheduleRows:
     file, data = fetch(source)
     if data.startswith(b"<!doctype html>") and b"<title>Production" in data[:300]:
         mend = "Give the schedule as .xlsx, .csv or .json."
-        raise refusal(located("This is a report, which may not list every order.", file, mend=mend))
+        raise refusal("This is a report, which may not list every order.", file, mend=mend)
     content = open_file(file, data, None, header_score, log)
     if isinstance(content, bytes):
         return _json_rows(file, _document(file, content, FORMAT))
     tables = list(_tables(content, book))
     if not tables:
         mend = "Give a row for each order, as they run, under the headers machine and order."
-        raise refusal(located("No table has an order and a machine column.", file, mend=mend))
+        raise refusal("No table has an order and a machine column.", file, mend=mend)
     rows = [row for table in tables for row in table.rows()]
     shifts = [found for row in rows for found in _SHIFT.findall(name_in(row.cells.get("overtime", "")))]
     return ScheduleRows(rows, list(dict.fromkeys(shifts)), {})
@@ -89,9 +89,8 @@ def holds_schedule(source: Source, instance: Instance) -> bool:
         )
     if instance.book is None or is_our_workbook(content):
         return False
-    machine_periods = set(map(knapsack_key, instance.knapsacks)) - set(
-        map(knapsack_key, instance.machines or ())
-    )
+    machines = set(map(knapsack_key, instance.machines or ()))
+    machine_periods = set(map(knapsack_key, instance.knapsacks)) - machines
     has_periods = len(set(instance.periods or ())) > 1
     for table in _tables(content, instance.book):
         if "changeover_start" in table.columns:
@@ -99,11 +98,7 @@ def holds_schedule(source: Source, instance: Instance) -> bool:
         if has_periods and any(knapsack_key(row.cells["machine"]) in machine_periods for row in table.rows()):
             return False
         is_sequenced = "sequence" in table.columns or "start" in table.columns
-        if (
-            "knapsack" not in table.columns
-            and "period" not in table.columns
-            and (is_sequenced or has_periods)
-        ):
+        if table.columns.keys().isdisjoint({"knapsack", "period"}) and (is_sequenced or has_periods):
             return True
     return False
 
@@ -115,15 +110,15 @@ def _document(file: str, data: bytes, *formats: str) -> dict[str, Any]:
 def _json_rows(file: str, document: dict[str, Any]) -> ScheduleRows:
     def objects(key: str, *needed: str) -> Iterator[Row]:
         if not isinstance(entries := document.get(key, [] if key == "overtime" else None), list):
-            raise refusal(located(f'There is no "{key}" list in this file.', file))
+            raise refusal(f'There is no "{key}" list in this file.', file)
         for number, entry in enumerate(entries, 1):
             if not isinstance(entry, dict) or not entry.keys() >= set(needed):
                 mend = 'Give an object with "{}" and "{}".'.format(*needed)
-                raise refusal(located(f'Entry {number} of "{key}" cannot be used.', file, mend=mend))
+                raise refusal(f'Entry {number} of "{key}" cannot be used.', file, mend=mend)
             yield Row(Place(f"{file}, entry {number}"), {role: _cell(value) for role, value in entry.items()})
 
     if document.get("version", 1) not in (1, "1"):
-        raise refusal(located("This schedule is from a later version of mkps.", file, mend="Update mkps."))
+        raise refusal("This schedule is from a later version of mkps.", file, mend="Update mkps.")
     shared = {
         "scheduled_from": _cell(document.get("now")),
         "frozen_until": _cell(document.get("frozen_until")),

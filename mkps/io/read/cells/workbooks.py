@@ -148,9 +148,8 @@ def _columns(sheet: Any) -> tuple[list[str], Floats]:
     pieces: list[list[str]] = [[] for _ in range(sheet.start[1], sheet.end[1] + 1)]
     rows, top = sheet.iter_rows(), 0
     while chunk := list(itertools.islice(rows, 500)):
-        for position, (cells, texts) in enumerate(
-            zip(zip(*chunk, strict=True), pieces, strict=True), sheet.start[1]
-        ):
+        columns = zip(zip(*chunk, strict=True), pieces, strict=True)
+        for position, (cells, texts) in enumerate(columns, sheet.start[1]):
             kinds = set(map(type, cells))
             if kinds != {str}:
                 numbers[top : top + len(chunk), position] = [
@@ -177,10 +176,8 @@ def cell_text(cell: object) -> str:
         if moment.year > 1904:
             return moment.isoformat(" ", "seconds").removesuffix(" 00:00:00")
         # 24 hours or more in a cell formatted h:mm. Excel counts a 29 February 1900 that never was.
-        leap = moment.year == 1900 and moment.month > 2
-        cell = (
-            moment - datetime.datetime(moment.year, 1, 1) + datetime.timedelta((moment.year == 1900) + leap)
-        )
+        days_before = 0 if moment.year != 1900 else 2 if moment.month > 2 else 1
+        cell = moment - datetime.datetime(moment.year, 1, 1) + datetime.timedelta(days_before)
     if isinstance(cell, datetime.timedelta):
         minutes, seconds = divmod(round(abs(cell.total_seconds()), 2), 60)
         sign = "-" if cell.days < 0 else ""

@@ -36,8 +36,8 @@ def check_complete(
     if not log.problem_count and "orders" not in present:
         files = listed(list(dict.fromkeys(table.grid.file for table in tables)))
         log.needs_columns = bool(tables)
-        mend = "Give one with the columns order, family, weight and profit."
-        log.gap(located("There is no table of orders.", files or None, mend=mend))
+        text = "Give one with the columns order, family, weight and profit."
+        log.gap(located("There is no table of orders.", files or None, mend=text))
     for table in tables:
         for doubt in table.doubts.values():
             log.column_problem(doubt)
