@@ -72,6 +72,8 @@ def _report_lacking(table: Table, role: str, unknown: list[Field], tables: Seque
         steps.append("Or add a routing with a rate or a time per piece. Pieces per hour have the role rate.")
         lookups = of_kind(tables, "families")
         unknown = unknown + [c for other in lookups for c in filter(other.holds_numbers, other.spare())]
+    elif role == "weight" and table.kind == "orders" and table.one("product"):
+        steps.append("If it counts pieces, give it the role quantity.")
     message = f"No column gives the {role.replace('_', ' ')}."
     if unknown:
         message += f" Not understood: {listed([column.header for column in unknown])}."
