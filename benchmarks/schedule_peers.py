@@ -50,7 +50,7 @@ def pyvrp(problem: Problem, seconds: float) -> Lists:
         )
     pairs = np.argwhere(_fits(problem, release, deadline)).tolist()
     group_of = {j: at for at, j in enumerate(dict.fromkeys(j for j, _ in pairs))}
-    groups, clients = [vrp.ClientGroup(required=False) for _ in group_of], []
+    groups, clients = [vrp.ClientGroup(required=False) for _ in group_of], list[Any]()
     for j, m in pairs:
         groups[group_of[j]].add_client(len(clients))
         run = int(problem.run_time[j, m])
