@@ -1,6 +1,7 @@
 """Running the search and the bound together, on two cores where there are two."""
 
 import itertools
+import math
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -12,8 +13,10 @@ from mkps.scheduling import bound
 from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Sequences
 from mkps.scheduling.search.cycles import Search
+from mkps.scheduling.search.moves import has_batches
 
 _BOUND_SHARE = 0.4  # of a single core
+_BOUND_ALONE = 0.1  # of the time, after which it shares the second core
 _GRACE_SECONDS = 0.3  # for the last single moves, where the search was stopped before it had made them
 
 
@@ -41,8 +44,11 @@ def run(incumbent: Incumbent, clock: Clock, start: Sequences | None = None) -> N
     if computer.cores(logical=True) == 1:
         work(_in_turns(steps, tighten))
     else:
+        # Without batches a second search gains more than the bound's last rounds do.
+        until = math.inf if has_batches(incumbent.problem) else _BOUND_ALONE * clock.remaining
+        bound_alone = itertools.takewhile(lambda _: clock.elapsed < until, tighten)
         with ThreadPoolExecutor(1, "mkps-bound") as pool:
-            second = pool.submit(work, itertools.chain(tighten, second_search()))
+            second = pool.submit(work, itertools.chain(bound_alone, _in_turns(second_search(), tighten)))
             work(itertools.chain(steps, _wait(is_over)))
             second.result()
     steps.close()
