@@ -95,11 +95,12 @@ def scale() -> None:
 
 
 def startup() -> None:
-    """The whole command with an empty kernel cache and then with a full one: the paper's problem, then a book."""
+    """The whole command with an empty kernel cache and then with a full one, for each set of kernels in turn."""
     with tempfile.TemporaryDirectory() as cache:
 
         def seconds(files: list[Path]) -> float:
-            command = [sys.executable, "-m", "mkps", "solve", *map(str, files), "--gap", "0.05"]
+            task = "schedule" if files[0].parent.name == "coatings" else "solve"
+            command = [sys.executable, "-m", "mkps", task, *map(str, files), "--gap", "0.05"]
             began = time.perf_counter()
             subprocess.run(
                 command, env=os.environ | {"NUMBA_CACHE_DIR": cache}, capture_output=True, check=True
@@ -113,6 +114,7 @@ def startup() -> None:
         samples = {
             "factory": [SAMPLES / "factory.csv"],
             "order book": sorted((SAMPLES / "order-book").glob("*.csv")),
+            "coatings, as a schedule": sorted((SAMPLES / "coatings").glob("*.csv")),
         }
         print_table(["sample", "first run", "later runs", "ratio"], (row(*item) for item in samples.items()))
 

@@ -22,7 +22,7 @@ import mkps
 from benchmarks.common import Shape, print_table
 from benchmarks.methods import SHAPES
 
-RELEASED = "662d882"
+RELEASED = "b9797c4"
 ROOT = Path(mkps.__file__).parent.parent
 _SMALL_SHAPES = [
     Shape("paper", 5, 10, (40, 60)),

@@ -26,7 +26,7 @@ def main() -> None:
 
         a_monday(visitor, Path(home))
 
-        visitor.page.set_viewport_size({"width": WIDTH, "height": HEIGHT})
+        visitor.page.set_viewport_size({"width": WIDTH, "height": TALL})
         use_sample(visitor, "paper-size")
         visitor.goto("Compare")
         visitor.press("Compare")
