@@ -62,7 +62,8 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
     """One transaction on the file. One that writes first brings the schema up to date."""
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
-        with closing(sqlite3.connect(path, _BUSY_SECONDS, isolation_level=None)) as database, database:
+        connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
+        with closing(connection) as database, database:
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             version = schema_version(database)
             if version > SCHEMA_VERSION:
