@@ -127,10 +127,15 @@ class Dashboard:
     def choose(self, label, option):
         """Pick an option in a select box."""
         box = self.page.get_by_role("combobox", name=label).first
-        box.scroll_into_view_if_needed()  # a scroll that comes with the click would close the list again
-        self.settle()
-        box.click()
-        self.page.get_by_role("option", name=option).first.click()
+        choice = self.page.get_by_role("option", name=option).first
+        for _ in range(3):  # a scroll closes the list again, as while an expander is still opening
+            box.scroll_into_view_if_needed()
+            self.settle()
+            if choice.is_visible():
+                break
+            box.click()
+            self.settle()
+        choice.click()
         self.settle()
 
     def type_in_grid(self, row, column, text, *, grid=0):

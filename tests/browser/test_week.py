@@ -65,6 +65,7 @@ def test_a_planner_plans_an_order_book_and_a_week_later_plans_new_orders_with_th
     first.upload(*BOOK.glob("*.csv"))
     says(first, "3 machines, 4 weeks")
     first.page.get_by_text("Choices: the horizon").click()
+    first.settle()
     first.choose("Weeks late, at most", "1")
     first.tab("Routing")
     first.type_in_grid(0, "Pieces per hour", "8800")
