@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
-from mkps.charts.numbers import duration, percent
 from mkps.charts.theme import (
     FAINT,
     HOVER,
@@ -24,7 +23,7 @@ from mkps.charts.theme import (
 from mkps.model.amounts import Floats
 from mkps.model.comparison import Comparison
 from mkps.model.result import Result
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, duration, percent
 from mkps.wording.words import capitalized
 
 _PHASE_COLORS = ("#8a919e", "#5b8fc7", "#58b0a0", "#d9b44a", "#c9805e", "#9c85c9", "#7fae5c", "#cf7f9f")

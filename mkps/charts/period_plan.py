@@ -7,7 +7,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.charts.bars import FIXED_LEGEND, add_legend, solid, stack_starts
-from mkps.charts.numbers import percent
 from mkps.charts.periods import period_axis
 from mkps.charts.theme import (
     FAINT,
@@ -26,6 +25,7 @@ from mkps.model.amounts import Floats, Ints
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.timetable import timetable_of
+from mkps.wording.numbers import percent
 from mkps.wording.words import words_of
 
 _CELL_WIDTH, _CELL_HEIGHT = 0.94, 0.9  # as shares of a column and of a row

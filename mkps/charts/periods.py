@@ -8,7 +8,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.charts.bars import FIXED_LEGEND, solid
-from mkps.charts.numbers import percent
 from mkps.charts.theme import (
     ACCENT,
     FAINT,
@@ -26,6 +25,7 @@ from mkps.model.amounts import Floats, Ints
 from mkps.model.plan import Plan
 from mkps.model.timetable import timetable_of
 from mkps.model.work_due import WorkDue, work_due
+from mkps.wording.numbers import percent
 from mkps.wording.words import words_of
 
 _MOST_TICKS = 30

@@ -7,7 +7,6 @@ import numpy as np
 import plotly.graph_objects as go
 
 from mkps.charts.bars import add_bars, add_legend, bars_figure, hatched, solid, stack_starts
-from mkps.charts.numbers import counted, percent
 from mkps.charts.period_plan import period_plan_chart
 from mkps.charts.periods import delivery_chart, period_load_chart, work_due_chart
 from mkps.charts.theme import ACCENT, FAINT, LOSS, NEUTRAL, escape, family_colors, label_rows, tick
@@ -15,7 +14,7 @@ from mkps.model.amounts import Floats, Ints
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins, has_lots
 from mkps.model.plan import Plan
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, counted, percent
 from mkps.wording.words import words_of
 
 _MOST_FAMILY_ROWS = 45

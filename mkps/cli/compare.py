@@ -3,7 +3,6 @@
 import argparse
 from dataclasses import replace
 
-from mkps.charts.numbers import counted
 from mkps.cli import inputs, running
 from mkps.cli.terminal import print_json, printable, table_text, warning_lines
 from mkps.errors import InputError
@@ -15,6 +14,7 @@ from mkps.model.comparison import Comparison
 from mkps.model.result import Result
 from mkps.model.starts import start_text
 from mkps.model.worth import change_text
+from mkps.wording.numbers import counted
 from mkps.wording.words import words_of
 
 

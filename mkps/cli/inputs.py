@@ -6,7 +6,6 @@ from collections.abc import Callable
 
 from mkps.book.choices import CHOICES, KINDS, OPTIONS, PERIOD_LENGTHS
 from mkps.book.source import with_rules
-from mkps.charts.numbers import counted
 from mkps.cli import rule_flags
 from mkps.cli.outputs import check_not_an_input
 from mkps.cli.terminal import tell, tell_notices, with_flags
@@ -22,6 +21,7 @@ from mkps.io.write.files import write_whole
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.wording.findings import as_flag
+from mkps.wording.numbers import counted
 
 _DECIMALS = {"point": ".", "comma": ",", ".": ".", ",": ","}
 _MOST_SKIPPED = 10

@@ -7,7 +7,6 @@ from functools import cached_property
 from pathlib import Path
 
 from mkps.charts.experiment import Chart, experiment_charts
-from mkps.charts.numbers import counted
 from mkps.errors import InputError, listed
 from mkps.experiment.design import FILES
 from mkps.experiment.frame import to_frame
@@ -16,6 +15,7 @@ from mkps.experiment.record import Record
 from mkps.experiment.result_table import markdown_text
 from mkps.experiment.tables import make_tables
 from mkps.io.write.files import write_whole
+from mkps.wording.numbers import counted
 
 _LATEX_HEAD = "% \\input this file, after \\usepackage{booktabs,graphicx,longtable}\n"
 _MOST_NAMED = 3

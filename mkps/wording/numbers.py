@@ -20,3 +20,22 @@ def amount(value: float, *, signed: bool = False) -> str:
 def significant_text(value: float, digits: int) -> str:
     """The value to this many significant digits, without an exponent."""
     return np.format_float_positional(value + 0.0, precision=digits, fractional=False, trim="-")
+
+
+def percent(fraction: float) -> str:
+    """A share that is never rounded to 0% or up to 100%."""
+    share = round(100 * fraction, 12)
+    share = min(share, 99.9) if share < 100 else share
+    return (f"{share:,.1f}".removesuffix(".0") if abs(share) >= 1 else significant_text(share, 2)) + "%"
+
+
+def duration(seconds: float) -> str:
+    if abs(seconds) < 0.9995:
+        return f"{significant_text(1000 * seconds, 3 if abs(seconds) >= 0.1 else 2)} ms"
+    if abs(seconds) < 120:
+        return f"{significant_text(seconds, 3)} s"
+    return f"{seconds / 60:,.1f} min"
+
+
+def counted(count: int, singular: str, plural: str | None = None) -> str:
+    return f"{count:,} {singular if count == 1 else plural or singular + 's'}"

@@ -6,7 +6,6 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from mkps.charts.numbers import duration, percent
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.settings_form import solver_name
 from mkps.dashboard.components.widgets import show_table, show_warnings
@@ -17,6 +16,7 @@ from mkps.model.comparison import Comparison
 from mkps.model.result import Result
 from mkps.model.starts import start_text
 from mkps.model.worth import worth
+from mkps.wording.numbers import duration, percent
 from mkps.wording.words import capitalized
 
 _HYBRIDS = ("hm", "ehm")

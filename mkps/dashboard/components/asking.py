@@ -5,12 +5,12 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.charts.numbers import duration
 from mkps.dashboard.components.settings_form import time_limit_input
 from mkps.dashboard.components.tasks import Answer, Task, run
 from mkps.dashboard.runtime.session import is_up_to_date, workspace
 from mkps.methods.settings import Settings
 from mkps.model.result import Result
+from mkps.wording.numbers import duration
 
 _UNASKED_SECONDS = 3  # an answer expected sooner than this is worked out without a click
 _TIME_LIMIT = "analysis-time-limit"

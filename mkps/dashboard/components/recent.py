@@ -8,11 +8,11 @@ from datetime import timedelta, timezone
 
 import streamlit as st
 
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.runtime.session import switch_to
 from mkps.dashboard.runtime.store import Store, Summary, data_folder
 from mkps.dashboard.runtime.workspace import Workspace
+from mkps.wording.numbers import counted
 
 _MOST_KEPT, _MOST_OFFERED = 8, 3
 _FORGET = "forget-recent-workspaces"

@@ -9,7 +9,6 @@ from mkps.analysis.difference import FamilyChange, difference
 from mkps.analysis.estimate import plan_objective
 from mkps.analysis.matching import match
 from mkps.analysis.tables import with_remarks
-from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_chart, show_table
@@ -17,6 +16,7 @@ from mkps.dashboard.runtime.session import remember
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.wording.goal_words import goal_words
+from mkps.wording.numbers import counted
 from mkps.wording.words import words_of
 
 

@@ -10,7 +10,6 @@ from typing import Any, Generic, TypeVar
 
 import streamlit as st
 
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import progress_metrics
 from mkps.dashboard.runtime.pool import Job, shared_pool
@@ -21,6 +20,7 @@ from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.process.worker import Worker
 from mkps.scheduling.schedule import Schedule
+from mkps.wording.numbers import counted
 
 Answer = TypeVar("Answer")
 _REFRESH_SECONDS = 0.5

@@ -9,7 +9,6 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from mkps.book.source import source_of
-from mkps.charts.numbers import counted, duration, percent
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.remedies import for_page
 from mkps.errors import first_few
@@ -20,7 +19,7 @@ from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.model.worth import worth
 from mkps.wording.goal_words import goal_words
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, counted, duration, percent
 from mkps.wording.words import words_of
 
 _CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}

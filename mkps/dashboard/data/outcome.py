@@ -6,7 +6,6 @@ import streamlit as st
 
 from mkps.book import OrderBook
 from mkps.book.source import source_of
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, plain_lines, show_error
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.widgets import size_of
@@ -24,6 +23,7 @@ from mkps.io.uploads.beside import Joined, tables_in
 from mkps.model.commitments import without_commitments
 from mkps.model.instance import Instance
 from mkps.wording.findings import finding_of
+from mkps.wording.numbers import counted
 from mkps.wording.words import Words, capitalized, words_of
 
 _MOST_LISTED = 12

@@ -6,7 +6,6 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.data.upload import attempt_key, read_again
@@ -14,6 +13,7 @@ from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, Question, Rea
 from mkps.io.read.mapping import mapping_text
 from mkps.io.uploads.answers import address_of
 from mkps.io.uploads.attempt import Attempt
+from mkps.wording.numbers import counted
 
 _PICKER_WIDTH = 235
 _MOST_PICKERS_UNSEEN = 24  # more would slow every redraw, so they wait until their box is opened

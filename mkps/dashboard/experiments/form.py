@@ -5,7 +5,6 @@ from typing import Any
 
 import streamlit as st
 
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain, plain_lines, show_error
 from mkps.dashboard.components.settings_form import FORMULATION_HELP, solver_name, time_limit_input
 from mkps.dashboard.experiments import jobs
@@ -23,6 +22,7 @@ from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.instance import Instance
 from mkps.solve import available_solvers
 from mkps.wording.findings import Finding, Remedy
+from mkps.wording.numbers import counted
 
 MOST_RUNS_ON_PAGE = 5_000
 PAPER, OWN, FILES, SAVED = "The paper's grid", "My own grid", "My files", "A saved runs.csv"

@@ -6,7 +6,6 @@ from streamlit.delta_generator import DeltaGenerator
 
 from mkps.analysis.attempt import Attempt, judge
 from mkps.analysis.eligibility import permitted
-from mkps.charts.numbers import percent
 from mkps.charts.plan import stacked_loads
 from mkps.dashboard.components.answer_phrases import span
 from mkps.dashboard.components.escaping import plain, plain_lines
@@ -18,7 +17,7 @@ from mkps.model.instance import Instance
 from mkps.model.plan import Placement
 from mkps.model.result import Result
 from mkps.solve import solve
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, percent
 
 
 class _Card:

@@ -8,7 +8,6 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mkps.analysis.sweep import Sweep, net_profit, sweep
-from mkps.charts.numbers import counted
 from mkps.charts.plan import plan_chart
 from mkps.charts.sweep import (
     families_activated,
@@ -23,7 +22,7 @@ from mkps.dashboard.learn.cases import pick_case, work_out
 from mkps.dashboard.learn.controls import OWN, choose_step, in_link
 from mkps.dashboard.learn.display import project
 from mkps.model.plan import Plan
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, counted
 
 _RANGES = (2, 4, 10)
 _SLIDER_STEPS = 200

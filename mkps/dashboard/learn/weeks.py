@@ -4,13 +4,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from mkps.analysis.sweep import sweep
-from mkps.charts.numbers import counted
 from mkps.charts.timing import batching_cost_chart, timing_chart
 from mkps.dashboard.components.answer_phrases import show_unproved
 from mkps.dashboard.learn.cases import quickly
 from mkps.dashboard.learn.controls import in_link
 from mkps.dashboard.learn.display import project, show_data
 from mkps.dashboard.learn.weeks_case import DUE, HOURS_A_WEEK, SETUP_HOURS, paint_shop, timing_of
+from mkps.wording.numbers import counted
 
 _DEAREST_SETUP = 40
 _CHART_HEIGHT = 300

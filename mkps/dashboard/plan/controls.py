@@ -3,7 +3,6 @@
 import streamlit as st
 
 from mkps.book.source import source_of
-from mkps.charts.numbers import duration
 from mkps.dashboard.components import settings_form, solving
 from mkps.dashboard.components.asking import use_result
 from mkps.dashboard.components.choices import choices_editor
@@ -14,6 +13,7 @@ from mkps.methods.settings import Settings
 from mkps.model.commitments import without_commitments
 from mkps.model.result import Result
 from mkps.model.worth import change_text
+from mkps.wording.numbers import duration
 from mkps.wording.words import words_of
 
 

@@ -6,7 +6,6 @@ from functools import partial
 
 import streamlit as st
 
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.order_tables import OrderTable, search_box
 from mkps.dashboard.navigation import page_file
@@ -15,6 +14,7 @@ from mkps.io.write.plan_tables import Columns, accepted_orders, loads, rejected_
 from mkps.io.write.titles import column_titles
 from mkps.io.write.work_lists import orders_in_parts, with_place_once
 from mkps.model.plan import Plan
+from mkps.wording.numbers import counted
 
 
 def show_accepted(plan: Plan) -> None:

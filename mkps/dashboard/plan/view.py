@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from mkps.charts.numbers import percent
 from mkps.dashboard.components import solving
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_warnings
@@ -11,6 +10,7 @@ from mkps.dashboard.runtime.session import workspace
 from mkps.errors import NoPlanFound
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins
+from mkps.wording.numbers import percent
 from mkps.wording.words import words_of
 
 _GOALS = {

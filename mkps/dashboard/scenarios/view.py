@@ -2,7 +2,6 @@
 
 import streamlit as st
 
-from mkps.charts.numbers import counted, percent
 from mkps.dashboard.components.downloads import data_downloads, plan_downloads, schedule_downloads
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import size_of
@@ -15,6 +14,7 @@ from mkps.methods.registry import method_name
 from mkps.model.result import Result
 from mkps.scheduling.result import ScheduleResult
 from mkps.wording.goal_words import goal_words
+from mkps.wording.numbers import counted, percent
 
 
 def save_form(result: Result | SavedSchedule, key: str = "current", *, primary: bool = True) -> None:

@@ -9,7 +9,6 @@ import streamlit as st
 from mkps.analysis.sliding import moved, slid
 from mkps.book import OrderBook
 from mkps.book.tables import FixedOrder
-from mkps.charts.numbers import counted
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
@@ -21,6 +20,7 @@ from mkps.scheduling.earlier import fixed_rows, minute_at
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.wording.dates import short_time
+from mkps.wording.numbers import counted
 
 _ANYWHERE, _FIRST = -2, -1
 

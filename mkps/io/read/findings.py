@@ -6,11 +6,11 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
-from mkps.charts.numbers import counted
 from mkps.errors import InputError
 from mkps.io.read.roles import ROLES, is_role
 from mkps.model.instance import Instance
 from mkps.wording.findings import Finding, Place, Remedy, finding_of
+from mkps.wording.numbers import counted
 
 DATE_ORDERS = ("day-first", "month-first")
 QUANTITY_CHOICES = {

@@ -8,10 +8,10 @@ import numpy as np
 
 from mkps.book import OrderBook
 from mkps.book.dates import parse
-from mkps.charts.numbers import counted
 from mkps.errors import shorten
 from mkps.io.read.findings import Column
 from mkps.model.instance import Instance
+from mkps.wording.numbers import counted
 
 _SHORT = {"hours": "h", "minutes": "min", "seconds": "s"}
 _EACH = {"hours": "an hour", "minutes": "a minute", "seconds": "a second"}

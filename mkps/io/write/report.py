@@ -10,7 +10,6 @@ import plotly.io
 import plotly.offline
 
 from mkps.book.dates import day_text
-from mkps.charts.numbers import percent
 from mkps.charts.period_plan import period_plan_chart, period_ranges
 from mkps.charts.plan import plan_sections
 from mkps.io.write.plan_tables import Columns, loads, rejected_orders
@@ -21,7 +20,7 @@ from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.wording.dates import short_time
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, percent
 from mkps.wording.words import Words, words_of
 
 _MOST_ROWS = 2_000  # in one list: a browser cannot lay out hundreds of thousands

@@ -4,7 +4,6 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from mkps.charts.numbers import counted
 from mkps.errors import listed
 from mkps.io.names import Names, knapsack_key, literal, name_in
 from mkps.io.read.cells.grid import typed_grid
@@ -17,6 +16,7 @@ from mkps.io.read.tables.known import given_names, replaces_all
 from mkps.io.read.tables.numbers import CLOCK
 from mkps.io.read.tables.table import columns_with
 from mkps.io.read.tables.units import HOURS
+from mkps.wording.numbers import counted
 
 
 def given_table(options: ReadOptions, log: Log) -> Rows:

@@ -1,7 +1,6 @@
 import pytest
 
-from mkps.charts.numbers import duration, percent
-from mkps.wording.numbers import amount
+from mkps.wording.numbers import amount, duration, percent
 
 
 @pytest.mark.parametrize(
