@@ -4,7 +4,7 @@ import numpy as np
 
 from mkps.analysis.eligibility import permitted
 from mkps.model.amounts import Ints
-from mkps.model.evaluation import NOWHERE, Evaluation
+from mkps.model.evaluation import NOWHERE, Evaluation, may_run, needs_beside
 from mkps.model.plan import Plan
 
 
@@ -24,8 +24,7 @@ def by_profit_per_weight(feasible: Plan) -> Plan:
     waiting = np.flatnonzero((most > 0) & (assignment == NOWHERE))
     waiting = waiting[np.argsort(units.weight[waiting] / most[waiting], kind="stable")]
     for j, i in zip(waiting.tolist(), instance.family_of[waiting].tolist(), strict=True):
-        needed = units.weight_in[j] + units.setup_weight_in[i] * ~setups[i]
-        open_to_it = setups[i] | (setups[i].sum() < units.max_knapsacks[i])
+        needed, open_to_it = needs_beside(instance, j, setups), may_run(instance, setups, i)
         options = np.flatnonzero(open_to_it & (profit[j] > 0) & (room >= needed))
         if len(options):
             t = options[np.lexsort((-room[options], ~setups[i, options], -profit[j, options]))[0]]

@@ -17,7 +17,7 @@ from mkps.analysis.remainder import Remainder, as_start
 from mkps.analysis.ties import undo_idle_moves
 from mkps.errors import InputError, NoPlanFound
 from mkps.model.amounts import Ints
-from mkps.model.evaluation import NOWHERE
+from mkps.model.evaluation import NOWHERE, widest_difference
 from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan, violations
@@ -90,9 +90,7 @@ def _rewarding(instance: Instance, staying: Ints) -> Instance:
     units, orders = instance.units, np.flatnonzero(staying != NOWHERE)
     stays = np.zeros(units.profit.shape)
     stays[orders, staying[orders]] = 1
-    spread = units.profit.max(axis=1, initial=0) - units.profit.min(axis=1, initial=0)
-    dearest = units.setup_cost.max(axis=1, initial=0)
-    reward = 1 + spread.sum(dtype=float) + (dearest * units.max_knapsacks.astype(float)).sum()
+    reward = 1 + widest_difference(instance)
 
     def priced(profit: np.ndarray, setup_cost: np.ndarray | int) -> Instance:
         return instance.replace(

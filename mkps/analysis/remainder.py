@@ -8,7 +8,7 @@ from mkps.analysis.budget import Budget
 from mkps.errors import RuleConflict
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import frozen_out
-from mkps.model.evaluation import NOWHERE, Evaluation, allowed_pairs
+from mkps.model.evaluation import NOWHERE, Evaluation, allowed_pairs, setups_left
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan, violations
 from mkps.model.rules import Rule
@@ -37,7 +37,7 @@ class Remainder:
         room = units.capacity.copy()
         np.subtract.at(room, fixed[behind], held.weights[behind])
 
-        limits = units.max_knapsacks - setups.sum(axis=1) + setups[:, columns].sum(axis=1)
+        limits = setups_left(whole, setups) + setups[:, columns].sum(axis=1)
         family_allowed = units.family_allowed[:, columns] & (limits > 0)[:, None]
         free = np.flatnonzero(fixed == NOWHERE)
         eligible = allowed[np.ix_(free, columns)] & family_allowed[family_of[free]]

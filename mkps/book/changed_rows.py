@@ -3,6 +3,39 @@
 from mkps.book import Availability, Family, OrderBook, Route
 from mkps.book.horizon import calendar_cell
 from mkps.errors import InputError
+from mkps.model.instance import Instance
+
+
+class ChangedRows:
+    """The names and numbers in the changes must have been checked."""
+
+    def __init__(self, book: OrderBook) -> None:
+        self._book = book
+
+    def set_capacity(self, knapsack: str, capacity: float) -> None:
+        position = self._book.compilation.horizon.knapsacks.index(knapsack)
+        self._book = with_capacity(self._book, position, capacity)
+
+    def set_setup(
+        self, family: str, weight: float | None, cost: float | None, knapsack: str | None, machine: str | None
+    ) -> None:
+        book, given = self._book, {"setup_time": weight, "setup_cost": cost}
+        values = {field: value for field, value in given.items() if value is not None}
+        self._book = _with_setup(book, family, _machine_of(book, knapsack) if knapsack else machine, values)
+
+    def set_limit(self, limit: int | None, family: str | None) -> None:
+        book, value = self._book, "any" if limit is None else limit
+        if family is None:
+            families = [row._replace(max_knapsacks=None) for row in book.families]
+            self._book = book.replace(max_knapsacks=value, families=families)
+        else:
+            self._book = _with_family(book, family, {"max_knapsacks": value})
+
+    def take_out(self, knapsack: str) -> None:
+        self.set_capacity(knapsack, 0)
+
+    def instance(self) -> Instance:
+        return self._book.compile()
 
 
 def with_capacity(book: OrderBook, knapsack: int, capacity: float) -> OrderBook:
@@ -26,7 +59,7 @@ def with_capacity(book: OrderBook, knapsack: int, capacity: float) -> OrderBook:
     return book.replace(calendar=rows.values())
 
 
-def with_setup(book: OrderBook, family: str, machine: str | None, values: dict[str, float]) -> OrderBook:
+def _with_setup(book: OrderBook, family: str, machine: str | None, values: dict[str, float]) -> OrderBook:
     """``values`` are a ``setup_time``, a ``setup_cost`` or both, on one machine or else on all."""
     compiled = book.compilation
     members = compiled.operations.family_of == compiled.families.index(family)
@@ -44,17 +77,7 @@ def with_setup(book: OrderBook, family: str, machine: str | None, values: dict[s
     return book if machine else _with_family(book, family, values)
 
 
-def with_limit(book: OrderBook, family: str | None, limit: int | None) -> OrderBook:
-    """The family, or else every family, may run in so many knapsacks."""
-    value = "any" if limit is None else limit
-    if family is not None:
-        return _with_family(book, family, {"max_knapsacks": value})
-    return book.replace(
-        max_knapsacks=value, families=[row._replace(max_knapsacks=None) for row in book.families]
-    )
-
-
-def machine_of(book: OrderBook, knapsack: str) -> str | None:
+def _machine_of(book: OrderBook, knapsack: str) -> str | None:
     """The machine whose setups are those of the knapsack."""
     horizon = book.compilation.horizon
     if len(horizon.periods) > 1:

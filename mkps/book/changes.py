@@ -2,35 +2,34 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import reduce
-from typing import Any
-
-import numpy as np
+from typing import Any, Protocol
 
 from mkps.book import OrderBook
-from mkps.book.changed_rows import machine_of, with_capacity, with_limit, with_setup
+from mkps.book.changed_numbers import ChangedNumbers
+from mkps.book.changed_rows import ChangedRows
 from mkps.book.source import own_rules, source_book, with_own_rules
-from mkps.errors import InputError, RuleConflict
-from mkps.model.amounts import Flags
+from mkps.errors import InputError
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, Remedy
 from mkps.wording.words import Words
 
 
+class _Described:
+    def __str__(self: Any) -> str:
+        return describe(self, Words())
+
+
 @dataclass(frozen=True)
-class SetCapacity:
+class SetCapacity(_Described):
     """A new capacity for one knapsack."""
 
     knapsack: str
     capacity: float
 
-    def __str__(self) -> str:
-        return describe(self, Words())
-
 
 @dataclass(frozen=True)
-class SetSetup:
+class SetSetup(_Described):
     """A new setup weight, cost or both, wherever the family may run or else in ``knapsack`` or on ``machine``.
 
     Where each family has one setup weight for all knapsacks, naming a knapsack limits only the cost to it.
@@ -48,42 +47,42 @@ class SetSetup:
         if self.knapsack is not None and self.machine is not None:
             raise InputError(f"Name a knapsack or a machine for the setup of {self.family}, not both.")
 
-    def __str__(self) -> str:
-        return describe(self, Words())
-
 
 @dataclass(frozen=True)
-class SetMaxKnapsacks:
+class SetMaxKnapsacks(_Described):
     """Let ``family``, or else every family, run in at most ``limit`` knapsacks. None is any number."""
 
     limit: int | None
     family: str | None = None
 
-    def __str__(self) -> str:
-        return describe(self, Words())
-
 
 @dataclass(frozen=True)
-class TakeOut:
+class TakeOut(_Described):
     """Plan without one knapsack."""
 
     knapsack: str
 
-    def __str__(self) -> str:
-        return describe(self, Words())
-
 
 @dataclass(frozen=True)
-class Lift:
+class Lift(_Described):
     """Drop one of the instance's rules."""
 
     rule: Rule
 
-    def __str__(self) -> str:
-        return describe(self, Words())
-
 
 Change = Rule | SetCapacity | SetSetup | SetMaxKnapsacks | TakeOut | Lift
+
+
+class Changeable(Protocol):
+    """A source while changes are made to it: ``ChangedRows`` for a book, and ``ChangedNumbers`` for plain tables."""
+
+    def set_capacity(self, knapsack: str, capacity: float) -> None: ...
+    def set_setup(
+        self, family: str, weight: float | None, cost: float | None, knapsack: str | None, machine: str | None
+    ) -> None: ...
+    def set_limit(self, limit: int | None, family: str | None) -> None: ...
+    def take_out(self, knapsack: str) -> None: ...
+    def instance(self) -> Instance: ...
 
 
 def describe(change: Change, words: Words) -> str:
@@ -128,7 +127,7 @@ def apply_changes(instance: Instance, changes: Iterable[Change]) -> Instance:
         return ruled
     changed = edited(ruled, others)  # checks every name and number
     source = source_book(ruled)
-    return reduce(_in_book, others, source).compile() if source else changed
+    return _made(ChangedRows(source), others) if source else changed
 
 
 def _rules_after(
@@ -151,85 +150,25 @@ def _rules_after(
     return after
 
 
-def _in_book(book: OrderBook, change: Change) -> OrderBook:
-    knapsacks = book.compilation.horizon.knapsacks
-    match change:
-        case SetCapacity(knapsack, capacity):
-            return with_capacity(book, knapsacks.index(knapsack), capacity)
-        case TakeOut(knapsack):
-            return with_capacity(book, knapsacks.index(knapsack), 0)
-        case SetMaxKnapsacks(limit, family):
-            return with_limit(book, family, limit)
-        case SetSetup(family, weight, cost, knapsack, machine):
-            given = {"setup_time": weight, "setup_cost": cost}
-            values = {field: value for field, value in given.items() if value is not None}
-            return with_setup(book, family, machine_of(book, knapsack) if knapsack else machine, values)
-    return book
-
-
-def edited(instance: Instance, changes: Iterable[Change]) -> Instance:
+def edited(instance: Instance, changes: Sequence[Change]) -> Instance:
     """A copy with the changes made to its own numbers and rules. Its order book, if any, is left as it was."""
-    out = set()
-    edits: dict[str, Any] = {}
+    if any(isinstance(change, Rule | Lift) for change in changes):
+        instance = instance.replace(rules=_rules_after(instance.rules, changes))
+    return _made(ChangedNumbers(instance), changes)
 
-    def editable(field: str) -> Any:
-        if field not in edits:
-            value = getattr(instance, field)
-            edits[field] = list(value) if isinstance(value, tuple) else value
-        return edits[field]
 
+def _made(source: Changeable, changes: Iterable[Change]) -> Instance:
+    """The source with those of the changes that are not about rules."""
     for change in changes:
         match change:
-            case Rule() | Lift():
-                edits["rules"] = _rules_after(edits.get("rules", instance.rules), [change])
-            case TakeOut(knapsack):
-                out.add(instance.knapsack_index(knapsack))
             case SetCapacity(knapsack, capacity):
-                editable("capacity")[instance.knapsack_index(knapsack)] = capacity
-            case SetMaxKnapsacks(limit, None):
-                edits["max_knapsacks"] = [limit] * len(instance.families)
-            case SetMaxKnapsacks(limit, str(family)):
-                editable("max_knapsacks")[instance.family_index(family)] = limit
-            case SetSetup(family, weight, cost):
-                i, where = instance.family_index(family), _setup_knapsacks(instance, change)
-                if weight is not None:
-                    table = np.empty(instance.units.setup_cost.shape)
-                    table.T[...] = editable("setup_weight").T
-                    by_knapsack = change.machine or instance.weights_differ or instance.book
-                    table[i, where if by_knapsack else slice(None)] = weight
-                    edits["setup_weight"] = table
-                if cost is not None:
-                    editable("setup_cost")[i, where] = cost
-            case _:
+                source.set_capacity(knapsack, capacity)
+            case SetSetup(family, weight, cost, knapsack, machine):
+                source.set_setup(family, weight, cost, knapsack, machine)
+            case SetMaxKnapsacks(limit, family):
+                source.set_limit(limit, family)
+            case TakeOut(knapsack):
+                source.take_out(knapsack)
+            case _ if not isinstance(change, Rule | Lift):
                 raise InputError(f"{change!r} is not a change that can be made to an instance.")
-    changed = instance.replace(**edits)
-    return without_knapsacks(changed, out) if out else changed
-
-
-def _setup_knapsacks(instance: Instance, change: SetSetup) -> Flags:
-    """The knapsacks that the change is about."""
-    allowed = instance.units.family_allowed[instance.family_index(change.family)]
-    if change.knapsack is not None:
-        named = np.arange(len(allowed)) == instance.knapsack_index(change.knapsack)
-    elif change.machine is not None:
-        if change.machine not in (instance.machines or ()):
-            raise InputError(f"There is no machine {change.machine}.")
-        named = np.array(instance.machines) == change.machine
-    else:
-        return allowed
-    if not (allowed & named).any():
-        where = change.knapsack or change.machine
-        raise InputError(f"{change.family} cannot run in {where}, so it has no setup cost there.")
-    return allowed & named
-
-
-def without_knapsacks(instance: Instance, out: set[int]) -> Instance:
-    """Raises ``RuleConflict`` if a rule demands something of one of them."""
-    kept = [t for t in range(len(instance.knapsacks)) if t not in out]
-    if not kept:
-        raise InputError("That takes every knapsack out: leave at least one in.")
-    gone = {instance.knapsacks[t] for t in out}
-    for rule in instance.rules:
-        if rule.kind != "bar" and rule.knapsack in gone:
-            raise RuleConflict(f'{rule.knapsack} cannot be taken out while the rule "{rule}" holds.')
-    return instance.subset(knapsack_positions=kept)
+    return source.instance()

@@ -119,6 +119,13 @@ def routed_anywhere(book: OrderBook) -> OrderBook:
     return book.replace(routing=[*book.routing, *others]) if others else book
 
 
+def has_limits(source: Instance | OrderBook) -> bool:
+    """Whether the table of families lets some family run in several knapsacks."""
+    if isinstance(source, Instance):
+        return source.has_limits
+    return any(family.max_knapsacks not in (None, 1) for family in source.families)
+
+
 def usual_limit(instance: Instance) -> KnapsackLimit:
     """The ``max_knapsacks`` that most families have, which a new family gets too."""
     return Counter(instance.max_knapsacks or [1]).most_common(1)[0][0] or "any"

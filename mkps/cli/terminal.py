@@ -6,8 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from mkps.errors import shorten
+from mkps.io.json_text import clock_text
 from mkps.io.read.cells.grid import number_text
-from mkps.io.schedule_json import clock_text
 from mkps.wording.findings import as_flag, finding_of, worded
 
 

@@ -8,13 +8,12 @@ from mkps.book import Choices, OrderBook
 from mkps.book.choices import CHOICES
 from mkps.book.model import TABLES
 from mkps.errors import InputError, listed
-from mkps.io.json_text import is_text, parse, shown
+from mkps.io.json_text import dump, is_text, list_text, object_text, parse, shown
 from mkps.model.rules import Rule
 from mkps.wording.findings import from_document, to_document
 
 FORMAT, VERSIONS = "mkps-book", (1, 2)
 _KEYS = {"format", "version", "name", "choices", "wording", "warnings", "extra_names", "rules", *TABLES}
-_dump = json.JSONEncoder(ensure_ascii=False, default=lambda number: number.item()).encode  # NumPy's numbers
 
 
 def book_version(book: OrderBook) -> int:
@@ -33,16 +32,18 @@ def book_to_json(book: OrderBook, indent: str = "", whole_warnings: bool = False
     choices = {name: value for name, value in vars(book.choices).items() if CHOICES[name].since <= version}
     warnings = list(map(to_document if whole_warnings or version > 1 else str, book.warnings))
     head = {"format": FORMAT, "version": version, "name": book.name, **other_keys}
-    notes = {"choices": choices, "wording": book.wording, "warnings": warnings}
-    parts = [_dump(head)[:-1], *(f'"{key}": {_dump(value)}' for key, value in notes.items() if value)]
-    if book.extra_names:
-        parts.append(f'"extra_names": {_dump(book.extra_names)}')
+    notes = {
+        "choices": choices,
+        "wording": book.wording,
+        "warnings": warnings,
+        "extra_names": book.extra_names,
+    }
+    members = {key: dump(value) for key, value in notes.items() if value}
     tables = {table: [row._asdict() for row in getattr(book, table)] for table in TABLES}
     for table, rows in (tables | {"rules": [vars(rule) for rule in book.rules]}).items():
         if rows:
-            lines = ",".join(f"\n{indent}  {_dump(_given(row))}" for row in rows)
-            parts.append(f'"{table}": [{lines}\n{indent} ]')
-    return f",\n{indent} ".join(parts) + "}\n"
+            members[table] = list_text((dump(_given(row)) for row in rows), indent)
+    return object_text(members, indent, head) + "\n"
 
 
 def book_from_json(text: str) -> OrderBook:

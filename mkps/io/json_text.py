@@ -1,9 +1,10 @@
-"""JSON as a checked document, and numbers for writing it."""
+"""JSON as a checked document, and its layout and numbers for writing it."""
 
 import json
 import re
 from collections import Counter
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
+from datetime import datetime
 from typing import Any
 
 import numpy as np
@@ -13,6 +14,10 @@ from mkps.io.read.json_outline import Outline
 from mkps.model.amounts import Floats
 
 _NEWEST_VERSIONS = {"mkps-instance": 3}  # and 2 for the other formats
+_encoder = json.JSONEncoder(
+    ensure_ascii=False,
+    default=lambda value: clock_text(value) if isinstance(value, datetime) else value.item(),
+)
 
 
 class _NotFinite(float):
@@ -76,6 +81,28 @@ def shown(value: object) -> str:
 def is_text(value: object) -> bool:
     """Whether it is a string without half a surrogate pair, which JSON can hold and UTF-8 cannot."""
     return isinstance(value, str) and (value.isascii() or not re.search("[\ud800-\udfff]", value))
+
+
+def clock_text(moment: datetime) -> str:
+    return moment.isoformat(" ", "minutes")
+
+
+def dump(value: object) -> str:
+    """The value on one line. It may hold NumPy's numbers, and times."""
+    return _encoder.encode(value)
+
+
+def list_text(entries: Iterable[str], indent: str = "") -> str:
+    """A list of entries that are JSON already, with a line for each."""
+    lines = ",".join(f"\n{indent}  {entry}" for entry in entries)
+    return f"[{lines}\n{indent} ]" if lines else "[]"
+
+
+def object_text(members: Mapping[str, str], indent: str = "", head: Mapping[str, Any] | None = None) -> str:
+    """An object of members that are JSON already, with a line for each. The values in ``head`` share the first."""
+    lines = [dump(head)[1:-1]] if head else []
+    lines += [f'"{key}": {text}' for key, text in members.items()]
+    return "{" + f",\n{indent} ".join(lines) + "}"
 
 
 def plain_numbers(values: Floats) -> list[Any]:

@@ -1,6 +1,5 @@
 """The format mkps-result, in the version that its instance needs."""
 
-import json
 from decimal import Decimal
 from typing import Any, get_args
 
@@ -8,10 +7,11 @@ import numpy as np
 
 from mkps.book.dates import as_text
 from mkps.errors import InputError
-from mkps.io.instance_json import knapsack_keys, version_needed
-from mkps.io.json_text import parse
+from mkps.io.instance_json import version_needed
+from mkps.io.json_text import dump, list_text, object_text, parse
 from mkps.io.write.plan_tables import Columns, accepted_orders, parts_of_rows, rejected_orders
 from mkps.model.evaluation import NOWHERE
+from mkps.model.fields import fields_of
 from mkps.model.instance import Instance, order_keys
 from mkps.model.plan import Plan
 from mkps.model.result import Phase, Progress, Result, StoppedBy
@@ -51,8 +51,12 @@ def _exact_bound_key(instance: Instance) -> str:
 
 
 def _placements(plan: Plan) -> list[dict[str, Any]]:
-    places = dict(zip(plan.instance.knapsacks, knapsack_keys(plan.instance), strict=True))
-    return [placement._asdict() | places[placement.knapsack] for placement in plan]
+    instance, placements = plan.instance, [placement._asdict() for placement in plan]
+    for field in fields_of("knapsack", "label"):
+        if labels := getattr(instance, field.name):
+            for placement in placements:
+                placement[field.header] = labels[instance.knapsack_index(placement["knapsack"])]
+    return placements
 
 
 def _book_keys(plan: Plan) -> dict[str, Any]:
@@ -77,17 +81,11 @@ def _entries(table: Columns) -> list[dict[str, Any]]:
 
 def result_to_json(result: Result) -> str:
     """One line for each key, and for each order of the plan."""
-    dump = json.JSONEncoder(ensure_ascii=False).encode
-    document = result_document(result)
-
-    def text(key: str, value: Any) -> str:
-        return (
-            "[" + ",".join(f"\n  {dump(row)}" for row in value) + "]"
-            if key in ("plan", "rejected")
-            else dump(value)
-        )
-
-    return "{" + ",\n ".join(f'"{key}": {text(key, value)}' for key, value in document.items()) + "}\n"
+    members = {
+        key: list_text(map(dump, value)) if key in ("plan", "rejected") else dump(value)
+        for key, value in result_document(result).items()
+    }
+    return object_text(members) + "\n"
 
 
 def result_from_json(text: str, instance: Instance) -> Result:

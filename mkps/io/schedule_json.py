@@ -1,22 +1,14 @@
 """The format mkps-schedule, version 1. docs/schedule.md describes the keys."""
 
-import json
 from collections.abc import Mapping
-from datetime import datetime
 from typing import Any
 
+from mkps.io.json_text import dump, list_text, object_text
 from mkps.io.write.schedule_tables import commitments_in
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import COLUMNS
 
 FORMAT = "mkps-schedule"
-
-
-def clock_text(moment: datetime) -> str:
-    return moment.isoformat(" ", "minutes")
-
-
-_dump = json.JSONEncoder(ensure_ascii=False, default=clock_text).encode
 
 
 def schedule_document(result: ScheduleResult) -> dict[str, Any]:
@@ -65,13 +57,10 @@ def schedule_to_json(result: ScheduleResult, **more: Any) -> str:
 
 
 def _lines(document: dict[str, Any], indent: str) -> str:
-    parts = []
+    members = {}
     for key, value in document.items():
         if key == "best":
-            text = _lines(value, f"{indent} ")
-        elif isinstance(value, list) and value:
-            text = "[" + ",".join(f"\n{indent}  {_dump(entry)}" for entry in value) + f"\n{indent} ]"
+            members[key] = _lines(value, f"{indent} ")
         else:
-            text = _dump(value)
-        parts.append(f'"{key}": {text}')
-    return "{" + f",\n{indent} ".join(parts) + "}"
+            members[key] = list_text(map(dump, value), indent) if isinstance(value, list) else dump(value)
+    return object_text(members, indent)

@@ -118,19 +118,18 @@ class Evaluation:
 
     def weight_tables(self) -> tuple[Floats, Floats]:
         """[family, knapsack] the weights of the batches' orders, and those of their setups."""
-        batches, tables = self.batches(), np.zeros((2, *self.setups.shape))
-        tables[:, batches.family, batches.knapsack] = batches.order_weight, batches.setup_weight
-        return tables[0], tables[1]
+        batches, orders = self.batches(), np.zeros(self.setups.shape)
+        orders[batches.family, batches.knapsack] = batches.order_weight
+        return orders, setup_weights_of(self.instance, self.setups)
 
     def has_room_for(self, orders: Ints) -> Flags:
         """[order, knapsack] whether the idle capacity holds one more order, and its setup if it needs one."""
-        units, family = self.instance.units, self.instance.family_of[orders]
-        return units.weight_in[orders] + units.setup_weight_in[family] * ~self.setups[family] <= self.idle
+        return needs_beside(self.instance, orders, self.setups) <= self.idle
 
     def gain_of_adding(self, orders: Ints) -> Ints:
         """[order, knapsack] what one more order earns, less its setup if it needs one."""
         units, family = self.instance.units, self.instance.family_of[orders]
-        return units.profit[orders] - units.setup_cost[family] * ~self.setups[family]
+        return units.profit[orders] - np.where(self.setups[family], 0, units.setup_cost[family])
 
     def as_good_as(self, knapsack: int) -> Flags:
         """[knapsack] whether all that this one holds would fit there in its place, for the same profit and cost."""
@@ -162,6 +161,35 @@ def effect_of_moves(instance: Instance, moves: list[tuple[int, int, int]]) -> tu
 def allowed_pairs(instance: Instance, orders: Ints | slice = _ALL) -> Flags:
     """[order, knapsack] whether the data allow both the order and its family there."""
     return instance.units.order_allowed[orders] & instance.units.family_allowed[instance.family_of[orders]]
+
+
+def setups_left(instance: Instance, setups: Flags, families: Ints | int | slice = _ALL) -> Ints:
+    """[family] in how many more knapsacks it may run than these ``setups`` have it in. Negative if in too many."""
+    return instance.units.max_knapsacks[families] - setups[families].sum(axis=-1)
+
+
+def may_run(instance: Instance, setups: Flags, families: Ints | int | slice = _ALL) -> Flags:
+    """[family, knapsack] whether it runs there with these ``setups``, or its limit allows one more."""
+    return setups[families] | (setups_left(instance, setups, families) > 0)[..., None]
+
+
+def setup_weights_of(instance: Instance, setups: Flags) -> Floats:
+    """[family, knapsack] the capacity that each of these ``setups`` takes, for display."""
+    return instance.units.weight_scale.values(np.where(setups, instance.units.setup_weight_in, 0))
+
+
+def widest_difference(instance: Instance) -> float:
+    """An amount of money that no two plans' profits differ by more than."""
+    units = instance.units
+    spread = units.profit.max(axis=1, initial=0) - units.profit.min(axis=1, initial=0)
+    dearest = units.setup_cost.max(axis=1, initial=0)
+    return spread.sum(dtype=float) + (dearest * units.max_knapsacks.astype(float)).sum()
+
+
+def needs_beside(instance: Instance, orders: Ints | int, setups: Flags) -> Ints:
+    """[order, knapsack] the capacity that the order takes, with its setup unless that is among these ``setups``."""
+    units, family = instance.units, instance.family_of[orders]
+    return units.weight_in[orders] + np.where(setups[family], 0, units.setup_weight_in[family])
 
 
 def needs_alone(instance: Instance, orders: Ints) -> Ints:

@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 
 from mkps.errors import InputError
 from mkps.model.amounts import Flags, Floats, Ints, to_units
+from mkps.model.fields import FIELDS
 from mkps.model.frames import notebook
 from mkps.model.goal import Goal
 from mkps.model.limits import check_size
@@ -24,13 +25,7 @@ from mkps.model.units import Describer, Units, allowed_by, checked_numbers, weig
 if TYPE_CHECKING:
     from mkps.book import OrderBook
 
-# The arguments that hold the data, with what their rows stand for. A table also has a column for each knapsack.
-# ``replace``, ``subset`` and the workspace's store follow from these.
-ROWS_OF = {
-    **dict.fromkeys(("knapsacks", "capacity", "machines", "periods"), "knapsack"),
-    **dict.fromkeys(("families", "setup_weight", "setup_cost", "max_knapsacks"), "family"),
-    **dict.fromkeys(("orders", "family_of", "weight", "profit", "extras"), "order"),
-}
+# The arguments that are not among the ``FIELDS``.
 _BESIDE_DATA = ("name", "rules", "warnings", "wording", "book", "goal")
 
 
@@ -180,6 +175,11 @@ class Instance:
         return bool((self.units.max_knapsacks > 1).any())
 
     @property
+    def has_limits(self) -> bool:
+        """Whether some family has another limit than the paper's one knapsack, even if there are no more."""
+        return not set(self.max_knapsacks) <= {1}
+
+    @property
     def setup_cost(self) -> Floats:
         """A new array [family, knapsack], NaN where the family cannot go."""
         return np.where(
@@ -229,7 +229,8 @@ class Instance:
         light = {*_BESIDE_DATA, "max_knapsacks", "capacity", "setup_weight"}
         if changes.keys() <= light and np.asarray(changes.get("setup_weight", ()), object).ndim == 1:
             return self._sharing_tables(changes)
-        kept = {key: getattr(self, key) for key in (*ROWS_OF, *_BESIDE_DATA) if key not in changes}
+        names = (*(field.name for field in FIELDS), *_BESIDE_DATA)
+        kept = {key: getattr(self, key) for key in names if key not in changes}
         if "max_knapsacks" in kept and len(set(self.max_knapsacks)) <= 1:  # so that the families may change
             kept["max_knapsacks"] = next(iter(self.max_knapsacks), 1)
         return Instance(**kept, **changes)
@@ -259,7 +260,7 @@ class Instance:
         holds = (order < 0) | np.isin(order, kept["order"])
         holds &= (knapsack < 0) | np.isin(knapsack, kept["knapsack"])
         data = {
-            key: cut(getattr(self, key), kept[rows]) for key, rows in ROWS_OF.items() if key not in changes
+            name: cut(getattr(self, name), kept[rows]) for name, rows, *_ in FIELDS if name not in changes
         }
         return self.replace(**data | {"rules": cut(self.rules, np.flatnonzero(holds))} | changes)
 
@@ -310,7 +311,7 @@ class Instance:
             units.family_allowed, units.order_allowed, units.weight_scale.decimals, units.money_scale.decimals,
         ):  # fmt: skip
             digest.update(np.ascontiguousarray(part).data)
-        if self.machines or self.periods or set(self.max_knapsacks) - {1}:
+        if self.machines or self.periods or self.has_limits:
             digest.update(json.dumps([self.max_knapsacks, self.machines, self.periods]).encode())
         for label, table in ((b"setups", units.setup_weight_table), (b"orders", units.weight_table)):
             if table is not None:

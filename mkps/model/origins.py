@@ -40,7 +40,9 @@ class Origins:
 
     def lateness(self, assignment: Ints) -> Ints:
         """The periods after its due period in which each order runs: 0 if it is not placed or has no due date."""
-        return np.maximum(self.step[assignment] - self.due + self.overdue, 0) * (assignment != NOWHERE)
+        return np.where(
+            assignment == NOWHERE, 0, np.maximum(self.step[assignment] - self.due + self.overdue, 0)
+        )
 
     def any_part(self, flags: Flags) -> Flags:
         """For each whole order, whether the flag holds for one of its parts."""

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import frozen_out
-from mkps.model.evaluation import NOWHERE, Evaluation
+from mkps.model.evaluation import NOWHERE, Evaluation, setups_left
 from mkps.model.frames import Tabular, notebook
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
@@ -171,9 +171,11 @@ def _faults(evaluation: Evaluation) -> list[str]:
     for j in accepted[~units.order_allowed[accepted, evaluation.places]]:
         family, place = instance.families[instance.family_of[j]], knapsacks[evaluation.assignment[j]]
         found.append(f"Order {instance.orders[j]} of {family} cannot go in {place}.")
-    barred, split = np.argwhere(setups & ~units.family_allowed), setups.sum(axis=1) > units.max_knapsacks
+    barred, left = np.argwhere(setups & ~units.family_allowed), setups_left(instance, setups)
     overloaded = np.flatnonzero(evaluation.idle < 0)
-    if not (len(barred) or split.any() or len(overloaded)):  # the solvers come here often, and need no words
+    if not (
+        len(barred) or (left < 0).any() or len(overloaded)
+    ):  # the solvers come here often, and need no words
         return found + _broken_rules(evaluation)
     words = words_of(instance)
     noun = words.say("Family")
@@ -183,8 +185,11 @@ def _faults(evaluation: Evaluation) -> list[str]:
 
     for i, t in barred:
         found.append(f"{noun} {instance.families[i]} cannot run in {knapsacks[t]}.")
-    for i in np.flatnonzero(split):
-        places, limit = " and ".join(knapsacks[t] for t in np.flatnonzero(setups[i])), units.max_knapsacks[i]
+    for i in np.flatnonzero(left < 0):
+        places, limit = (
+            " and ".join(knapsacks[t] for t in np.flatnonzero(setups[i])),
+            setups[i].sum() + left[i],
+        )
         most = words.say("one knapsack only" if limit == 1 else f"{limit} knapsacks at most")
         found.append(f"{noun} {instance.families[i]} is split over {places}; it may run in {most}.")
     for t in overloaded:

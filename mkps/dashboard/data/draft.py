@@ -87,7 +87,7 @@ def complete_draft(
                 grids[name] = Grid(name, apply_edits(typed, {name: table}, add_missing=True).tables[name])
             title = f"**{name.capitalize()}**: {_ASKED[name]}"
             st.markdown(words.say(_PLAIN_CAPACITY if is_plain and name == "calendar" else title))
-            columns: dict[str, Any] = column_settings(grids[name], words) | _SELDOM_NEEDED
+            columns: dict[str, Any] = column_settings(grids[name], offered, words) | _SELDOM_NEEDED
             for field in ("days", "start", "end") if name == "shifts" else ():
                 columns[field]["default"] = getattr(USUAL_SHIFT, field)
             grids[name].draw(columns, save_typed)

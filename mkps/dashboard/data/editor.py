@@ -16,7 +16,7 @@ from mkps.dashboard.data.grids import Grid, column_settings
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.errors import InputError, first_few
 from mkps.io.editing.edits import Frames, RowEdit, apply_edits
-from mkps.io.editing.source import extra_headers, from_frames, to_frames
+from mkps.io.editing.source import from_frames, grids_of, to_frames
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
 
@@ -73,7 +73,8 @@ def edit_data() -> None:
     instance, messages = workspace().instance, st.container()
     words, view = words_of(instance), _view()
     tables = remember("tables", lambda *_: _frames(instance), instance.book or instance.units, *view[:2])
-    extras = remember("extras", extra_headers, source_of(instance))
+    source = source_of(instance)
+    extras = remember("extras", grids_of(source).extra_headers, source)
     found = remember(
         "found-orders", _matching, tables["orders"], view[2] if len(tables["orders"]) > _MOST_ROWS else ""
     )
@@ -101,7 +102,7 @@ def edit_data() -> None:
             if not (name in typings or (name in grids and grids[name].shows(table))):
                 grids[name] = Grid(name, table)
             own = extras if name == "orders" else ()
-            grids[name].draw(column_settings(grids[name], words, own), save_edits)
+            grids[name].draw(column_settings(grids[name], source, words, own), save_edits)
             by_place = [_BY_PLACE] if any(" " in str(c) and c not in own for c in table) else []
             st.caption(" ".join([words.say(_HINTS.get(name, "")), *by_place, _ADDING]))
     with rules_tab:

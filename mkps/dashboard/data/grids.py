@@ -10,17 +10,12 @@ import pandas as pd
 import streamlit as st
 
 from mkps.book.columns import Column
-from mkps.book.model import TABLES
-from mkps.io.editing.edits import Row, RowEdit, column_name, rows_of
+from mkps.book.source import Source
+from mkps.io.editing.edits import Row, RowEdit, rows_of
+from mkps.io.editing.source import grids_of
 from mkps.wording.words import Words, capitalized
 
-# The columns that only plain tables have.
-_PLAIN = {
-    "weight": Column("number", unit="time"),
-    "setup_weight": Column("number", unit="time"),
-    "capacity": Column("number", unit="time"),
-}
-# Other columns are headed as in written tables.
+# By field or by kind. Other columns are headed as in written tables.
 _TITLES = {
     "run_time": "Run time",
     "setup_time": "Setup time",
@@ -32,7 +27,7 @@ _TITLES = {
     "cost": "Cost",
     "priority": "Priority as a number",
     "booked": "Already booked",
-    "max_knapsacks": "Most knapsacks",
+    "limit": "Most knapsacks",
 }
 _HELP = {
     "limit": 'How many knapsacks the family may run in, with a setup in each: a number, or "any".',
@@ -121,16 +116,15 @@ class Grid:
         return rows | dict.fromkeys(state.get("deleted_rows", ()))
 
 
-def column_settings(grid: Grid, words: Words, extras: Collection[str] = ()) -> dict[str, Any]:
+def column_settings(grid: Grid, source: Source, words: Words, extras: Collection[str] = ()) -> dict[str, Any]:
     """``extras`` are the columns that have the user's own headers."""
-    columns = TABLES[grid.name].columns if grid.name in TABLES else {}
-    declared = _PLAIN | {column_name(grid.name, field): column for field, column in columns.items()}
+    declared = grids_of(source).columns_in(grid.name)
     settings: dict[str, Any] = {}
     for name in (name for name in map(str, grid.drawn) if name not in extras):
         role, space, place = name.partition(" ")
         column = declared.get(role) or Column("text")
         title = "Family" if name == "family" and "product" in grid.drawn else _title(role, column, words)
-        about = words.say(_HELP.get(column.kind) or _HELP.get(role, "") if column.field else "") or None
+        about = words.say(_HELP.get(column.kind) or _HELP.get(role, "")) or None
         if column.kind == "number":
             # Without a format a cell shows up to four decimals, so whatever is typed next shows too.
             values = grid.drawn[name].dropna().to_numpy(float)
@@ -144,7 +138,8 @@ def column_settings(grid: Grid, words: Words, extras: Collection[str] = ()) -> d
 def _title(role: str, column: Column, words: Words) -> str:
     if role == "rate" and not words.weight_unit:
         return "Rate"
-    title = _TITLES.get(role) or capitalized((column.header_in(words.weight_unit) or role).replace("_", " "))
+    header = capitalized((column.header_in(words.weight_unit) or role).replace("_", " "))
+    title = _TITLES.get(role) or _TITLES.get(column.kind, header)
     if column.unit == "money":
         return words.money_title(title)
     if column.unit == "time":

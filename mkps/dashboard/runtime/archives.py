@@ -12,7 +12,8 @@ from mkps.book import OrderBook
 from mkps.dashboard.runtime.state import SavedRun
 from mkps.io.book_json import book_from_document, book_to_json
 from mkps.methods.settings import Settings
-from mkps.model.instance import ROWS_OF, Instance
+from mkps.model.fields import FIELDS
+from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Phase, Progress, Result
 from mkps.model.rules import Rule
@@ -23,7 +24,7 @@ _FILLED = "_filled"
 def pack_data(instance: Instance) -> bytes:
     """What the fingerprint covers, but for the rules, which change often and are kept apart."""
     header, arrays = {}, {}
-    for key in ROWS_OF:
+    for key, *_ in FIELDS:
         values = getattr(instance, key)
         if not isinstance(values, np.ndarray):
             header[key] = dict(values) if isinstance(values, Mapping) else values
@@ -37,7 +38,7 @@ def pack_data(instance: Instance) -> bytes:
 
 def unpack_data(content: bytes) -> Instance:
     header, arrays = _unpack(content)
-    for key in ROWS_OF:
+    for key, *_ in FIELDS:
         if key + _FILLED in arrays:
             filled = np.unpackbits(arrays.pop(key + _FILLED), axis=1, count=len(header["knapsacks"]))
             table = np.full(filled.shape, np.nan)

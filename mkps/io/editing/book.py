@@ -11,24 +11,31 @@ import pandas as pd
 from mkps.book import OrderBook
 from mkps.book.columns import Column
 from mkps.book.model import TABLES
+from mkps.book.source import dropped_rule, with_rules_that_apply
 from mkps.book.starting import blank_rows
 from mkps.io.editing.edits import Frames, column_name
 from mkps.io.editing.table import EditedTable
 from mkps.io.names import headers_beside, name_key
 from mkps.io.read.findings import Log
+from mkps.model.instance import Instance
 
 # The columns of these tables that are shown even if no row has a value in them. Other tables show all theirs.
 _ALWAYS_SHOWN = {
     "orders": ("name", "due"),
     "items": ("product", "family"),
-    "families": ("name", "max_knapsacks"),
+    "families": ("name",),
     "routing": ("product", "machine", "setup_time", "setup_cost"),
     "calendar": ("machine", "period", "capacity"),
 }
 _FIRST_TABLES = ("orders", "routing", "calendar", "shifts", "families")
 
 
-def book_to_frames(book: OrderBook, every_column: bool, also: Collection[str]) -> Frames:
+def columns_in(table: str) -> dict[str, Column]:
+    """What the columns of a grid hold, by their headers."""
+    return {column_name(table, field): column for field, column in TABLES[table].columns.items()}
+
+
+def to_frames(book: OrderBook, every_column: bool, also: Collection[str]) -> Frames:
     frames = {}
     for name in dict.fromkeys([*_FIRST_TABLES, *TABLES]):
         if not (getattr(book, name) or name in ("routing", "families", *also)):
@@ -47,7 +54,16 @@ def book_to_frames(book: OrderBook, every_column: bool, also: Collection[str]) -
     return frames
 
 
+def from_frames(frames: Frames, original: OrderBook, log: Log) -> Instance:
+    book = book_from_frames(frames, original, log)
+    instance, dropped = with_rules_that_apply(book, book.rules)
+    for rule in dropped:
+        log.notice(dropped_rule(rule))
+    return instance
+
+
 def book_from_frames(frames: Frames, original: OrderBook, log: Log) -> OrderBook:
+    """The edited book, which may not compile yet."""
     fields, renamed = {}, {}
     for name, frame in frames.items():
         before = [row[0] for row in getattr(original, name)]
@@ -92,6 +108,8 @@ def _is_needed(book: OrderBook, table: str, field: str) -> bool:
         return all(route.piece_time is None for route in book.routing) and any(
             order.run_time is None for order in book.orders
         )
+    if TABLES[table].columns[field].kind == "limit":
+        return True
     has_setups = any(route.setup_time is not None or route.setup_cost is not None for route in book.routing)
     return table == "families" and field.startswith("setup") and not has_setups
 

@@ -1,11 +1,12 @@
 """Plain tables as three DataFrames to edit, and back."""
 
-from collections.abc import Sequence
+from collections.abc import Collection
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mkps.book.model import TABLES
+from mkps.book.columns import Column
 from mkps.book.plain import usual_limit
 from mkps.book.source import dropped_rule
 from mkps.errors import listed
@@ -14,60 +15,43 @@ from mkps.io.editing.table import EditedTable
 from mkps.io.names import headers_beside, name_key
 from mkps.io.read.findings import Log
 from mkps.io.rounding import checked_instance
-from mkps.io.write.instance_tables import per_knapsack as columns_for
+from mkps.io.write.instance_tables import columns_of
 from mkps.model.amounts import Floats
+from mkps.model.fields import FIELDS, TABLE_OF, Field, fields_of
 from mkps.model.instance import Instance
 from mkps.model.limits import check_size
 from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, Place, Remedy
 
-_PLACES = {"machine": "machines", "period": "periods"}
+_UNITS: dict[str, Any] = {"weight": "time", "money": "money"}
 
 
-def plain_to_frames(instance: Instance, per_knapsack: bool) -> Frames:
-    """NaN means "cannot go there".
+def columns_in(table: str) -> dict[str, Column]:
+    """What the columns of a grid hold, by their headers."""
+    return {field.header: _column(field) for field in FIELDS if TABLE_OF[field.rows] == table}
 
-    A value has a column for each knapsack if it differs between them, or with ``per_knapsack``.
-    """
 
-    def text(names: Sequence[str]) -> pd.Series:
-        return pd.Series(names, dtype="string")
+def to_frames(instance: Instance, every_column: bool, also: Collection[str]) -> Frames:
+    """NaN means "cannot go there". With ``every_column`` each amount has a column for each knapsack."""
+    names = {rows: getattr(instance, table) for rows, table in TABLE_OF.items()}
+    frames = {}
+    for rows, table in TABLE_OF.items():
+        columns = {
+            header: cells if field.is_amount else pd.Series(list(map(str, cells)), dtype="string")
+            for header, field, cells in columns_of(instance, rows, names, every_column)
+        }
+        frames[table] = pd.DataFrame(columns)
+    for header, cells in zip(extra_headers(instance), instance.extras.values(), strict=True):
+        frames["orders"][header] = pd.Series(cells, dtype="string")
+    return frames
 
-    def columns(role: str) -> dict[str, Floats]:
-        values = getattr(instance, role)
-        if values.ndim == 1:
-            values = np.broadcast_to(values[:, None], (len(values), len(instance.knapsacks)))
-        return columns_for(role, values, instance.knapsacks, per_knapsack)
 
-    orders = {
-        "order": text(instance.orders),
-        "family": text([instance.families[i] for i in instance.family_of.tolist()]),
-        **columns("weight"),
-        **columns("profit"),
-        **{header: text(instance.extras[column]) for header, column in extra_headers(instance).items()},
+def from_frames(frames: Frames, original: Instance, log: Log) -> Instance:
+    tables = {
+        rows: EditedTable(table.capitalize(), frames[table], rows, getattr(original, table), log)
+        for rows, table in TABLE_OF.items()
     }
-    families = {
-        "family": text(instance.families),
-        **columns("setup_weight"),
-        **columns("setup_cost"),
-        "max_knapsacks": text([str(limit or "any") for limit in instance.max_knapsacks]),
-    }
-    knapsacks = {
-        "knapsack": text(instance.knapsacks),
-        **{column: text(names) for column, key in _PLACES.items() if (names := getattr(instance, key))},
-        "capacity": instance.capacity,
-    }
-    return {
-        "orders": pd.DataFrame(orders),
-        "families": pd.DataFrame(families),
-        "knapsacks": pd.DataFrame(knapsacks),
-    }
-
-
-def plain_from_frames(tables: Frames, original: Instance, log: Log) -> Instance:
-    orders = EditedTable("Orders", tables["orders"], "order", original.orders, log)
-    families = EditedTable("Families", tables["families"], "family", original.families, log)
-    knapsacks = EditedTable("Knapsacks", tables["knapsacks"], "knapsack", original.knapsacks, log)
+    orders, families, knapsacks = tables.values()
     if not knapsacks.names:
         remedy = Remedy("Add one, with its capacity.")
         log.problem(Finding("There is no knapsack.", "cell", Place(knapsacks.title), remedy))
@@ -76,19 +60,25 @@ def plain_from_frames(tables: Frames, original: Instance, log: Log) -> Instance:
     family_names, family_of = _owners(orders, families, log)
     orders.refuse_repeats(list(zip(orders.names, family_of, strict=True)))
     check_size(len(knapsacks.names), len(family_names), len(orders.names))
-    added = len(family_names) - len(families.names)
-    numbers = {
-        "capacity": knapsacks.numbers("capacity"),
-        "weight": orders.by_knapsack("weight", knapsacks),
-        "setup_weight": _with_zeros(families.by_knapsack("setup_weight", knapsacks), added),
-        "profit": orders.by_knapsack("profit", knapsacks),
-        "setup_cost": _with_zeros(families.by_knapsack("setup_cost", knapsacks), added),
-    }
-    typed = families.cells("max_knapsacks", TABLES["families"].columns["max_knapsacks"])
-    usual = usual_limit(original)
-    limits = [limit or usual for limit in typed] + [usual] * added
-    places = {key: knapsacks.filled(column) for column, key in _PLACES.items() if column in knapsacks.frame}
+    numbers: dict[str, Floats] = {}
+    others: dict[str, Any] = {}
+    for field in FIELDS:
+        table = tables[field.rows]
+        added = len(family_names) - len(families.names) if table is families else 0
+        if field.by_knapsack:
+            numbers[field.name] = _with_zeros(table.by_knapsack(field.header, knapsacks), added)
+        elif field.is_amount:
+            numbers[field.name] = table.numbers(field.header)
+        elif field.kind == "limit":
+            usual, typed = (
+                usual_limit(original),
+                [*table.cells(field.header, _column(field)), *[None] * added],
+            )
+            others[field.name] = [None if (limit or usual) == "any" else limit or usual for limit in typed]
+        elif field.kind == "label" and field.header in table.frame:
+            others[field.name] = table.filled(field.header)
     log.raise_problems()
+    extras = zip(extra_headers(original), original.extras, strict=True)
     return checked_instance(
         log,
         numbers,
@@ -97,27 +87,29 @@ def plain_from_frames(tables: Frames, original: Instance, log: Log) -> Instance:
         families=family_names,
         orders=orders.names,
         family_of=np.array(family_of, np.int64),
-        max_knapsacks=[None if limit == "any" else limit for limit in limits],
         warnings=original.warnings,
         wording=original.wording,
-        extras={
-            column: orders.texts(header)
-            for header, column in extra_headers(original).items()
-            if header in orders.frame
-        },
+        extras={column: orders.texts(header) for header, column in extras if header in orders.frame},
         rules=_kept_rules(original, orders, families, knapsacks, [family_names[i] for i in family_of], log),
-        **places,
+        **others,
     )
+
+
+def extra_headers(instance: Instance) -> list[str]:
+    """The headers of the orders' extra columns, which differ from those of the other columns."""
+    fields = [field for field in fields_of("order") if field.kind != "extras"]
+    own = [f"{field.header} {name}" for field in fields if field.by_knapsack for name in instance.knapsacks]
+    return headers_beside([*(field.header for field in fields), *own], instance.extras)
+
+
+def _column(field: Field) -> Column:
+    if field.is_amount:
+        return Column("number", unit=_UNITS[field.kind], field=field.header)
+    return Column("limit" if field.kind == "limit" else "text", field=field.header)
 
 
 def _with_zeros(values: Floats, rows: int) -> Floats:
     return np.concatenate([values, np.zeros((rows, *values.shape[1:]))])
-
-
-def extra_headers(instance: Instance) -> dict[str, str]:
-    own = ["order", "family", "weight", "profit"]
-    own += [f"{role} {name}" for role in ("weight", "profit") for name in instance.knapsacks]
-    return dict(zip(headers_beside(own, instance.extras), instance.extras, strict=True))
 
 
 def _owners(orders: EditedTable, families: EditedTable, log: Log) -> tuple[list[str], list[int]]:

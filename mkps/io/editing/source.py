@@ -1,14 +1,28 @@
 """Any source as tables to edit, and back."""
 
 from collections.abc import Collection
-from typing import NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from mkps.book import OrderBook
-from mkps.book.source import Source, dropped_rule, with_rules_that_apply
+from mkps.book.columns import Column
+from mkps.book.source import Source
 from mkps.io.editing import book, plain
 from mkps.io.editing.edits import Frames
 from mkps.io.read.findings import Log
 from mkps.model.instance import Instance
+
+
+class Grids(Protocol):
+    """How one kind of source is edited. The modules ``book`` and ``plain`` each have these functions."""
+
+    def columns_in(self, table: str, /) -> dict[str, Column]: ...
+    def extra_headers(self, source: Any, /) -> list[str]: ...
+    def to_frames(self, source: Any, every_column: bool, also: Collection[str], /) -> Frames: ...
+    def from_frames(self, frames: Frames, original: Any, log: Log, /) -> Instance: ...
+
+
+def grids_of(source: Source) -> Grids:
+    return book if isinstance(source, OrderBook) else plain
 
 
 class Edited(NamedTuple):
@@ -21,9 +35,7 @@ def to_frames(source: Source, *, every_column: bool = False, also: Collection[st
 
     ``also`` names empty tables of an order book to show, such as "shifts", and columns, such as "orders priority".
     """
-    if isinstance(source, OrderBook):
-        return book.book_to_frames(source, every_column, also)
-    return plain.plain_to_frames(source, every_column)
+    return grids_of(source).to_frames(source, every_column, also)
 
 
 def from_frames(frames: Frames, original: Source) -> Edited:
@@ -32,13 +44,4 @@ def from_frames(frames: Frames, original: Source) -> Edited:
     A row's index says what it was in ``original``, so a new name keeps its rules.
     """
     log = Log()
-    if isinstance(original, Instance):
-        return Edited(plain.plain_from_frames(frames, original, log), tuple(log.notices))
-    edited = book.book_from_frames(frames, original, log)
-    instance, dropped = with_rules_that_apply(edited, edited.rules)
-    return Edited(instance, tuple(map(dropped_rule, dropped)))
-
-
-def extra_headers(source: Source) -> list[str]:
-    """The columns of the orders that are only carried along, under the user's own headers."""
-    return book.extra_headers(source) if isinstance(source, OrderBook) else list(plain.extra_headers(source))
+    return Edited(grids_of(original).from_frames(frames, original, log), tuple(log.notices))

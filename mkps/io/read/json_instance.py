@@ -18,6 +18,7 @@ from mkps.io.read.findings import Log, Reading, located
 from mkps.io.read.json_outline import Outline
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats
+from mkps.model.fields import FIELDS, fields_of, json_keys
 from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE, check_size
@@ -28,9 +29,9 @@ FORMAT = "mkps-instance"
 _OPTIONAL_KEYS = ("rules", "extras", "warnings", "wording", "goal")
 _KEYS = {
     "the instance": {"format", "version", "name", "knapsacks", "families", *_OPTIONAL_KEYS},
-    "knapsacks": {"name", "capacity", "machine", "period"},
-    "families": {"name", "setup_weight", "setup_cost", "max_knapsacks", "orders"},
-    "orders": {"name", "weight", "profit", "extras"},
+    "knapsacks": {"name", *json_keys("knapsack")},
+    "families": {"name", "orders", *json_keys("family")},
+    "orders": {"name", *json_keys("order")},
     "rules": {"kind", "family", "knapsack", "order"},
 }
 _MOST_EXTRA_VALUES = 10**7
@@ -112,9 +113,7 @@ class _Reader:
         self.families: list[str] = []
         self.orders: list[str] = []
         self.family_of: list[int] = []
-        self.values: dict[str, list[Any]] = {
-            role: [] for role in ("capacity", "setup_weight", "weight", "setup_cost", "profit")
-        }
+        self.values: dict[str, list[Any]] = {field.name: [] for field in FIELDS if field.is_amount}
         self.unknown: dict[str, None] = {}
         self._keys_judged = 0
 
@@ -137,9 +136,14 @@ class _Reader:
             "extras": self._read_orders(families, document.get("extras")),
             "orders": self.orders,
             "family_of": np.array(self.family_of, np.int64),
-            "max_knapsacks": [self._max_knapsacks(name, entry) for name, entry in families],
-            "machines": self._knapsack_texts(knapsacks, "machine", document.get("version")),
-            "periods": self._knapsack_texts(knapsacks, "period", document.get("version")),
+            **{
+                f.name: [self._limit(f.header, *row) for row in families]
+                for f in fields_of("family", "limit")
+            },
+            **{
+                field.name: self._knapsack_texts(knapsacks, field.header, document.get("version"))
+                for field in fields_of("knapsack", "label")
+            },
             "rules": self._rules(document) if document.get("rules") is not None else [],
             "warnings": self._warnings(document.get("warnings")),
             "wording": self._wording(document.get("wording")),
@@ -172,7 +176,7 @@ class _Reader:
     def _read_setups(self, families: list[tuple[str, Entry]]) -> None:
         assumed = []
         for name, entry in families:
-            for role in ("setup_weight", "setup_cost"):
+            for role, *_ in fields_of("family", "weight", "money"):
                 self.values[role].append(entry.get(role, 0))
                 if role not in entry:
                     assumed.append(f"{role} of {shorten(name)}")
@@ -200,13 +204,13 @@ class _Reader:
             raise InputError(f"Too many extra values: {len(extras):,} columns for {len(orders):,} orders.")
         return {key: [cells.get(j, "") for j in range(len(orders))] for key, cells in extras.items()}
 
-    def _max_knapsacks(self, family: str, entry: Entry) -> int | None:
-        limit = entry.get("max_knapsacks", 1)
+    def _limit(self, key: str, family: str, entry: Entry) -> int | None:
+        limit = entry.get(key, 1)
         if limit is None or limit == "any":
             return None
         if type(limit) in _NUMBER_TYPES and 1 <= limit <= MAX_VALUE and limit == int(limit):
             return int(limit)
-        message = f'"max_knapsacks" of family {shorten(family)} is {shown(limit)}.'
+        message = f'"{key}" of family {shorten(family)} is {shown(limit)}.'
         self._problem(message, "Give a whole number from 1 up, or null for any number.")
         return 1
 

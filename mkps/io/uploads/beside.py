@@ -10,7 +10,7 @@ from mkps.book import Availability, OrderBook
 from mkps.book.horizon import routed_machines
 from mkps.book.merging import merge, share_a_family
 from mkps.book.model import TABLES
-from mkps.book.plain import as_book, is_plain, routed_anywhere
+from mkps.book.plain import as_book, has_limits, is_plain, routed_anywhere
 from mkps.book.source import Source
 from mkps.book.starting import products_without_data
 from mkps.errors import InputError
@@ -18,12 +18,15 @@ from mkps.io.names import knapsack_key, name_key
 from mkps.io.read.findings import Column, ReadOptions
 from mkps.io.read.load import Part, load_part
 from mkps.io.read.sources import Upload
+from mkps.model.fields import fields_of
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, Remedy, finding_of
 
 Outcome = Part | InputError
-_OF_FAMILIES = ("setup_weight", "setup_cost", "max_knapsacks")
+_SETUPS = [field.header for field in fields_of("family", "weight", "money")]
+_LIMITS = [field.header for field in fields_of("family", "limit")]
+_OF_FAMILIES = (*_SETUPS, *_LIMITS)
 _TIMES_DIFFER = Finding(
     "The earlier orders took different times in different places. The new ones have one time each, which is "
     "used everywhere.",
@@ -140,18 +143,9 @@ def _stands_alone(part: Part, new: Source, earlier: Source) -> bool:
     if not new.orders or part.uncapped or not ("capacity" in roles or "shifts" in part.held):
         return False
     has_periods = isinstance(earlier, OrderBook) and any(row.period for row in earlier.calendar)
-    is_whole = isinstance(part.source, Instance) and roles >= set(_OF_FAMILIES[:2]) and not has_periods
-    return not share_a_family(new, earlier) or (is_whole and not _has_limits(earlier, roles))
-
-
-def _has_limits(earlier: Source, roles: Collection[str]) -> bool:
-    """Whether some family may run in several knapsacks, which the files say nothing about."""
-    limits: Any = (
-        earlier.max_knapsacks
-        if isinstance(earlier, Instance)
-        else [f.max_knapsacks or 1 for f in earlier.families]
-    )
-    return "max_knapsacks" not in roles and not set(limits) <= {1}
+    is_whole = isinstance(part.source, Instance) and roles >= set(_SETUPS) and not has_periods
+    loses_limits = has_limits(earlier) and roles.isdisjoint(_LIMITS)
+    return not share_a_family(new, earlier) or (is_whole and not loses_limits)
 
 
 def _rules(

@@ -1,6 +1,6 @@
 """An instance as tables that read back as the same instance."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,11 +12,36 @@ from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.tables.headings import heading_of, mentions
 from mkps.io.read.tables.vocabulary import PHRASES, squash
 from mkps.io.write.plan_tables import Columns
-from mkps.model.amounts import Floats
+from mkps.model.fields import FIELDS, KINDS, TABLE_OF, Field, Rows, fields_of
 from mkps.model.instance import Instance
 
 _BARRED = "n/a"
-_PER_KNAPSACK = ("weight", "profit", "setup_weight", "setup_cost", "capacity")
+
+
+def columns_of(
+    instance: Instance, rows: Rows, names: Mapping[Rows, Sequence[str]], by_knapsack: bool = False
+) -> Iterator[tuple[str, Field, Any]]:
+    """The header, the field and the cells of each column in the table of these rows, but for the extras.
+
+    ``names`` are the cells that stand for the orders, families and knapsacks. An amount has a column for each knapsack
+    if it differs between them, or with ``by_knapsack``.
+    """
+    for field in sorted(fields_of(rows), key=lambda field: KINDS.index(field.kind)):
+        values = names[rows] if field.kind == "name" else getattr(instance, field.name)
+        if field.kind == "owner":
+            values = [names["family"][i] for i in values.tolist()]
+        elif field.kind == "limit":
+            values = [limit or "any" for limit in values]
+        if field.by_knapsack:
+            table = values if values.ndim == 2 else values[:, None]
+            if by_knapsack or not (table == table[:, :1]).all():
+                table = np.broadcast_to(table, (len(table), len(instance.knapsacks)))
+                for name, cells in zip(names["knapsack"], table.T, strict=True):
+                    yield f"{field.header} {name}", field, cells
+            else:
+                yield field.header, field, table[:, 0]
+        elif values is not None and field.kind != "extras":
+            yield field.header, field, values
 
 
 def separate_tables(instance: Instance) -> dict[str, Columns]:
@@ -24,32 +49,19 @@ def separate_tables(instance: Instance) -> dict[str, Columns]:
     knapsacks = cells_for(instance.knapsacks, _is_odd_knapsack, knapsack_key)
     families = cells_for(instance.families, _is_reserved)
     orders = list(map(name_cell, instance.orders))
-
-    def columns(role: str, values: Floats, barred: object) -> Columns:
-        split = per_knapsack(role, values, knapsacks) if values.ndim == 2 else {role: values}
-        return {header: [x if x == x else barred for x in cells.tolist()] for header, cells in split.items()}
-
-    tables = {
-        "Orders": {
-            "order": orders,
-            "family": [families[i] for i in instance.family_of.tolist()],
-            **columns("weight", instance.weight, None),
-            **columns("profit", instance.profit, np.nan),
-            **extra_columns(instance.extras, instance.knapsacks),
-        },
-        "Families": {
-            "family": families,
-            **columns("setup_weight", instance.setup_weight, _BARRED),
-            **columns("setup_cost", instance.setup_cost, _BARRED),
-        },
-        "Knapsacks": {"knapsack": knapsacks},
-    }
-    for header, names in (("machine", instance.machines), ("period", instance.periods)):
-        if names:
-            tables["Knapsacks"][header] = list(map(name_cell, names))
-    tables["Knapsacks"]["capacity"] = instance.capacity.tolist()
-    if instance.periods or set(instance.max_knapsacks) - {1}:
-        tables["Families"]["max_knapsacks"] = [limit or "any" for limit in instance.max_knapsacks]
+    names: dict[Rows, list[str]] = {"order": orders, "family": families, "knapsack": knapsacks}
+    tables: dict[str, Columns] = {}
+    for rows, name in TABLE_OF.items():
+        table = tables[name.capitalize()] = {}
+        for header, field, cells in columns_of(instance, rows, names):
+            if field.is_amount:
+                barred = _BARRED if rows == "family" else None  # an empty setup would be read as 0
+                table[header] = [x if x == x else barred for x in cells.tolist()]
+            elif field.kind == "label":
+                table[header] = list(map(name_cell, cells))
+            elif field.kind != "limit" or instance.periods or instance.has_limits:
+                table[header] = cells
+    tables["Orders"] |= extra_columns(instance.extras, instance.knapsacks)
     if rules := instance.rules:
         tables["Rules"] = {
             "rule": [rule.kind for rule in rules],
@@ -97,21 +109,12 @@ def wide_tables(instance: Instance) -> list[Columns]:
     return [wide, *rules]
 
 
-def per_knapsack(
-    role: str, table: Floats, knapsacks: Sequence[str], always: bool = False
-) -> dict[str, Floats]:
-    """One column if the knapsacks do not differ, and else one for each."""
-    if not always and (table == table[:, :1]).all():
-        return {role: table[:, 0]}
-    return {f"{role} {name}": table[:, t] for t, name in enumerate(knapsacks)}
-
-
 def _is_reserved(name: str) -> bool:
     return looks_like_no_name(name) or (squash(name) in PHRASES and bool(heading_of(name).role))
 
 
 def _is_odd_knapsack(name: str) -> bool:
-    headings = {role: heading_of(f"{role} {name}") for role in _PER_KNAPSACK}
+    headings = {field.header: heading_of(f"{field.header} {name}") for field in FIELDS if field.is_amount}
     understood = all(
         (h.role, h.rest, h.unit, h.rank) == (role, name, None, heading_of(role).rank)
         for role, h in headings.items()

@@ -6,7 +6,7 @@ import numpy as np
 
 from mkps.model.amounts import Flags, Ints, row_blocks
 from mkps.model.commitments import frozen_out
-from mkps.model.evaluation import allowed_pairs, fits_alone
+from mkps.model.evaluation import allowed_pairs, fits_alone, setups_left
 from mkps.model.origins import NO_DATE, Origins, has_lots
 from mkps.model.plan import Plan
 from mkps.wording.findings import Finding, Remedy
@@ -83,7 +83,7 @@ def _cases(plan: Plan, origins: Origins, orders: Ints, frozen: Flags) -> dict[_C
             "would still fit where its family runs": fits_there,
         }
     with_setup = earns & ~runs & ~barred[family] & room
-    has_room, at_limit = with_setup.any(axis=1), runs.sum(axis=1) >= units.max_knapsacks[family]
+    has_room, at_limit = with_setup.any(axis=1), setups_left(instance, plan.setups, family) <= 0
     pays = (with_setup & (plan.evaluation.gain_of_adding(orders) > 0)).any(axis=1)
     limited = "there is room, but its family may run in no more knapsacks", "allow more", "max_knapsacks"
     return cases | {

@@ -7,8 +7,8 @@ from datetime import date
 from itertools import accumulate, groupby
 
 from mkps.book.dates import day_text
+from mkps.io.json_text import clock_text
 from mkps.io.names import tell_apart
-from mkps.io.schedule_json import clock_text
 from mkps.io.write.csv_text import csv_bytes
 from mkps.io.write.excel import SUMMARY, add_summary, add_titled, sheet_names
 from mkps.io.write.plan_tables import Columns

@@ -11,6 +11,7 @@ from mkps.book.dates import day_text
 from mkps.io.names import name_key
 from mkps.io.write.plan_tables import Columns, accepted_orders, rejected_orders
 from mkps.io.write.titles import is_extra
+from mkps.model.evaluation import setup_weights_of
 from mkps.model.instance import Instance
 from mkps.model.origins import has_lots
 from mkps.model.plan import Plan
@@ -119,7 +120,7 @@ def _latest(cell: Any) -> tuple[bool, Any]:
 
 def _with_setups(plan: Plan, accepted: Columns, places: np.ndarray) -> Columns:
     """The table with a column "changeover_weight" before "weight"."""
-    instance, (_, setup_weights) = plan.instance, plan.evaluation.weight_tables()
+    instance, setup_weights = plan.instance, setup_weights_of(plan.instance, plan.setups)
     family = np.array([instance.family_index(name) for name in accepted["family"]], int)
     first = (np.diff(places, prepend=-1) != 0) | (np.diff(family, prepend=-1) != 0)
     setups = np.where(first, setup_weights[family, places], np.nan)
