@@ -37,7 +37,7 @@ def long_csv(path: Path, rows: int, erp: bool = False) -> None:
     with path.open("w", newline="", encoding="cp1252" if erp else "utf-8") as file:
         writer = csv.writer(file, delimiter=";" if erp else ",")
         header = ["order", "family", "knapsack", "weight", "profit", "setup_weight", "setup_cost", "capacity"]
-        writer.writerows([["Open orders"]] * erp + [header + ["customer"] * erp])
+        writer.writerows([["Open orders"], [*header, "customer"]] if erp else [header])
         for j, t in itertools.product(range(len(weight)), range(len(capacity))):
             i = int(instance.family_of[j])
             names = [instance.orders[j], instance.families[i], instance.knapsacks[t]]
@@ -48,8 +48,9 @@ def long_csv(path: Path, rows: int, erp: bool = False) -> None:
                 money(cost[i, t]),
                 size(capacity[t]),
             ]
-            writer.writerow(names + values + ["Müller"] * erp)
-        writer.writerows([["Total", "", "", size(5 * weight.sum())]] * erp)
+            writer.writerow([*names, *values, "Müller"] if erp else names + values)
+        if erp:
+            writer.writerow(["Total", "", "", size(5 * weight.sum())])
 
 
 def written(knapsacks: int) -> Callable[[Path, int], None]:

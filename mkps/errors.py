@@ -19,9 +19,14 @@ class SolverError(RuntimeError):
     """A solver crashed, hung or gave an answer that cannot be used."""
 
 
+def visible(text: str) -> str:
+    """The text with a space for each line break and each letter that could steer a terminal."""
+    return text if text.isprintable() else "".join(letter if letter.isprintable() else " " for letter in text)
+
+
 def shorten(text: str, most: int = 60) -> str:
     """A user's text on one line of a message."""
-    line = "".join(letter if letter.isprintable() else " " for letter in text[: most + 1])
+    line = visible(text[: most + 1])
     return line if len(line) <= most else line[: most - 1] + "…"
 
 

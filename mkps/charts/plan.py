@@ -107,10 +107,10 @@ def family_work_chart(plan: Plan) -> go.Figure:
         f"<b>{escape(name)}</b><br>Placed: {words.weight(done)}<br>Not placed: {words.weight(rest)}"
         for name, done, rest in zip(names, placed, left, strict=True)
     ]
-    some = words.say(f", for the {len(rows)} of {count:,} families with the most not placed") * (
-        len(rows) < count
+    some = (
+        f", for the {len(rows)} of {count:,} families with the most not placed" if len(rows) < count else ""
     )
-    figure = bars_figure(names, words.weight_title("Work") + some, height=110 + 26 * len(rows))
+    figure = bars_figure(names, words.weight_title("Work") + words.say(some), height=110 + 26 * len(rows))
     add_bars(figure, "Placed", rows, 0 * placed, placed, solid(ACCENT), hover)
     add_bars(figure, "Not placed", rows, placed, left, solid(LOSS), hover)
     add_legend(figure, [("Placed", solid(ACCENT)), ("Not placed", solid(LOSS))])

@@ -21,6 +21,7 @@ from mkps.charts.theme import (
     tick,
 )
 from mkps.model.amounts import Ints
+from mkps.model.evaluation import setup_weights_of
 from mkps.model.instance import Instance
 from mkps.wording.numbers import amount
 from mkps.wording.words import words_of
@@ -83,7 +84,7 @@ def relaxed_chart(instance: Instance, relaxed_weights: Sequence[Mapping[str, flo
     for t, families in enumerate(relaxed_weights):
         for name, weight in families.items():
             weights[instance.family_index(name), t], set_up[instance.family_index(name), t] = weight, 1
-    setups = instance.units.weight_scale.values(instance.units.setup_weight_in) * set_up
+    setups = setup_weights_of(instance, set_up > 0)
     is_book = bool(instance.periods)
     figure = stacked_loads(instance, weights, setups, legend=is_book or len(instance.knapsacks) <= 2)
     if is_book:  # its batches are often too short for a name

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
-from mkps.analysis.budget import TIME_LIMIT, Step
+from mkps.analysis.budget import Step
 from mkps.analysis.matching import EarlierPlan
 from mkps.analysis.phrases import price_text, titled_plans
 from mkps.analysis.tables import moves_frame, with_remarks
@@ -30,7 +30,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--freeze", type=int, default=0, metavar="N", help="keep the first N periods exactly as planned")
     add("--promised", action="store_true", help="keep every order of the plan accepted")
-    add("--time-limit", type=float, default=TIME_LIMIT, metavar="SECONDS", help="(default: %(default)g)")
+    running.add_time_limit(parser)
     add(
         "--use",
         choices=("least-change", "most-profit"),

@@ -46,13 +46,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="PLAN",
         help="a plan or a schedule that mkps wrote, or a table of orders and where they run",
     )
-    parser.add_argument(
-        "--time-limit",
-        type=float,
-        default=10,
-        metavar="SECONDS",
-        help="for finding the best one (default: 10)",
-    )
+    running.add_time_limit(parser, "for finding the best one", 10)
     parser.add_argument("--json", action="store_true", help="print the verdict as JSON")
     outputs.add_argument(parser, "write it if it is feasible, as solve or schedule does")
 

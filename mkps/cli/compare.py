@@ -19,9 +19,7 @@ from mkps.wording.words import words_of
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument(
-        "--methods", default="hm,ehm", metavar="LIST", help=f"of {','.join(METHODS)} (default: %(default)s)"
-    )
+    running.add_methods(parser)
     running.add_arguments(parser)
     parser.add_argument("--json", action="store_true", help="print a JSON list of the results")
     inputs.add_arguments(parser)

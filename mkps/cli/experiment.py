@@ -9,12 +9,12 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from mkps.cli import running
 from mkps.cli.generate import add_generator_options
 from mkps.cli.terminal import tell
 from mkps.errors import InputError
 from mkps.experiment.design import Design, Grid
 from mkps.experiment.sizes import read_counts, read_ranges, read_words, size_text
-from mkps.methods.registry import METHODS
 from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.instance import Instance
 from mkps.wording.findings import as_flag
@@ -44,8 +44,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="a second call goes on from what is there",
     )
 
-    add = parser.add_argument_group("what to run").add_argument
-    add("--methods", default="hm,ehm", metavar="LIST", help=f"of {','.join(METHODS)} (default: %(default)s)")
+    what = parser.add_argument_group("what to run")
+    running.add_methods(what)
+    add = what.add_argument
     add(
         "--formulations",
         "--formulation",
@@ -60,20 +61,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         metavar="LIST",
         help="for hm, ehm and mip (default: %(default)s)",
     )
-    add(
-        "--time-limit",
-        type=float,
-        default=Settings.time_limit,
-        metavar="SECONDS",
-        help="for each run (default: %(default)g)",
-    )
-    add(
-        "--gap",
-        type=float,
-        default=Settings.gap,
-        metavar="FRACTION",
-        help="end a run once it is proved this close to the best",
-    )
+    running.add_limits(what, "for each run")
     add("--retry-failed", action="store_true", help="do again the runs that failed before")
 
     grid = parser.add_argument_group("a part of the paper's grid, or without --suite a grid of your own")

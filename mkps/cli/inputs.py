@@ -123,11 +123,9 @@ def instance_from(args: argparse.Namespace, by_period: bool | Callable[[Instance
     added = rule_flags.rules_from(instance, args)
     if not added and not args.no_file_rules:
         return instance
-    if book is not None:
-        return book.replace(rules=[*(() if args.no_file_rules else book.rules), *added]).compile()
-    rules = [] if args.no_file_rules else list(instance.rules)
-    if not args.accept_all:
-        return instance.replace(rules=rules + added)
+    rules = [] if args.no_file_rules else list((book or instance).rules)
+    if book is not None or not args.accept_all:
+        return with_rules(book or instance, rules + added)
     # Accepting all once more leaves out the orders that a flag rejects.
     return accepting_all(instance.replace(rules=[rule for rule in rules + added if rule.kind != "accept"]))
 

@@ -8,32 +8,19 @@ from mkps.model.instance import Instance
 from mkps.model.origins import has_lots, whole_order_names
 from mkps.model.rules import Rule, RuleKind
 
+_FLAGS = {
+    "--pin": ("FAMILY=KNAPSACK", "the family must run there"),
+    "--bar": ("FAMILY=KNAPSACK", "the family must not run there"),
+    "--accept": ("[FAMILY=]ORDER", "the order must be in the plan"),
+    "--reject": ("[FAMILY=]ORDER", "the order must not be in the plan"),
+    "--place": ("[FAMILY=]ORDER=KNAPSACK", "the order must be in the plan, in that knapsack"),
+}
+
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("rules, added to those in the file").add_argument
-    add("--pin", action="append", default=[], metavar="FAMILY=KNAPSACK", help="the family must run there")
-    add("--bar", action="append", default=[], metavar="FAMILY=KNAPSACK", help="the family must not run there")
-    add(
-        "--accept",
-        action="append",
-        default=[],
-        metavar="[FAMILY=]ORDER",
-        help="the order must be in the plan",
-    )
-    add(
-        "--reject",
-        action="append",
-        default=[],
-        metavar="[FAMILY=]ORDER",
-        help="the order must not be in the plan",
-    )
-    add(
-        "--place",
-        action="append",
-        default=[],
-        metavar="[FAMILY=]ORDER=KNAPSACK",
-        help="the order must be in the plan, in that knapsack",
-    )
+    for flag, (metavar, about) in _FLAGS.items():
+        add(flag, action="append", default=[], metavar=metavar, help=about)
     add("--no-file-rules", action="store_true", help="leave out the rules saved in the file")
     add("--lift-commitments", action="store_true", help="leave out its frozen periods and promises")
 

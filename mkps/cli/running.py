@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any, TypeVar
 
 from mkps.cli.terminal import tell
+from mkps.methods.registry import METHODS
 from mkps.methods.settings import FORMULATIONS, Settings
 from mkps.model.instance import Instance
 from mkps.model.result import Result
@@ -21,22 +22,27 @@ Answer = TypeVar("Answer")
 _REDRAW_SECONDS = 0.25
 
 
-def add_limits(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument
-    add(
-        "--time-limit",
-        type=float,
-        default=Settings.time_limit,
-        metavar="SECONDS",
-        help="(default: %(default)g)",
-    )
-    add(
-        "--gap",
-        type=float,
-        default=Settings.gap,
-        metavar="FRACTION",
-        help="stop once proved this close to the best",
-    )
+def add_time_limit(
+    parser: argparse._ActionsContainer, about: str = "", default: float = Settings.time_limit
+) -> None:
+    about = f"{about} (default: %(default)g)".lstrip()
+    parser.add_argument("--time-limit", type=float, default=default, metavar="SECONDS", help=about)
+
+
+def add_limits(parser: argparse._ActionsContainer, about_time: str = "") -> None:
+    add_time_limit(parser, about_time)
+    about = "stop once proved this close to the best"
+    parser.add_argument("--gap", type=float, default=Settings.gap, metavar="FRACTION", help=about)
+
+
+def add_patience(parser: argparse.ArgumentParser, subject: str) -> None:
+    about = f"end once the {subject} has not improved for so long"
+    parser.add_argument("--patience", type=float, metavar="SECONDS", help=about)
+
+
+def add_methods(parser: argparse._ActionsContainer) -> None:
+    about = f"of {','.join(METHODS)} (default: %(default)s)"
+    parser.add_argument("--methods", default="hm,ehm", metavar="LIST", help=about)
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

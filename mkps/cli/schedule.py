@@ -22,10 +22,8 @@ from mkps.wording.findings import finding_of
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     running.add_limits(parser)
+    running.add_patience(parser, "schedule")
     add = parser.add_argument
-    add(
-        "--patience", type=float, metavar="SECONDS", help="end once the schedule has not improved for so long"
-    )
     add("--from", dest="earlier", metavar="EARLIER", help="a schedule whose sequence is to be kept")
     add("--now", metavar="TIME", help='schedule from this time on, as in "2027-03-08 06:00"')
     add("--freeze", metavar="TIME", help="with --from: all that begins before this time stays as it is")

@@ -15,9 +15,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         "--method", type=str.lower, choices=METHODS, default=Settings.method, help="(default: %(default)s)"
     )
     running.add_arguments(parser)
-    parser.add_argument(
-        "--patience", type=float, metavar="SECONDS", help="end once the plan has not improved for so long"
-    )
+    running.add_patience(parser, "plan")
     parser.add_argument("--json", action="store_true", help="print the result as JSON")
     outputs.add_argument(parser, "write the plan: .csv, .xlsx, .json or .html")
     inputs.add_arguments(parser)

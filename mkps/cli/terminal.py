@@ -5,7 +5,7 @@ import sys
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
-from mkps.errors import shorten
+from mkps.errors import shorten, visible
 from mkps.io.json_text import clock_text
 from mkps.io.read.cells.grid import number_text
 from mkps.wording.findings import as_flag, finding_of, worded
@@ -30,7 +30,7 @@ def with_flags(subject: str | Exception) -> str:
 
 def printable(text: str) -> str:
     """The text without the control characters that a name from a file could steer the terminal with."""
-    return "".join(letter if letter.isprintable() or letter == "\n" else " " for letter in text)
+    return "\n".join(map(visible, text.split("\n")))
 
 
 def print_json(text: str) -> None:

@@ -169,7 +169,11 @@ class Design:
 
     def _variants(self) -> list[tuple[str, str, str]]:
         combinations = (
-            (method, formulation * METHODS[method].takes_formulation, solver * METHODS[method].takes_solver)
+            (
+                method,
+                formulation if METHODS[method].takes_formulation else "",
+                solver if METHODS[method].takes_solver else "",
+            )
             for solver, formulation, method in itertools.product(
                 self.solvers, self.formulations, self.methods
             )

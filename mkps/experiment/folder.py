@@ -23,7 +23,7 @@ from mkps.experiment.record import (
     to_lines,
     version_of,
 )
-from mkps.io.write.files import write_whole
+from mkps.io.write.files import written_whole
 from mkps.wording.findings import Finding, Remedy
 
 RUNS_FILE = "runs.csv"
@@ -31,18 +31,19 @@ DIVERTED_FILE = "runs-latest.csv"
 _LOCK_FILE = ".lock"
 
 
-def saved_records(folder: Path) -> list[Record]:
-    """The runs saved so far. Safe while an experiment is writing."""
-    data = _saved_bytes(folder)
-    return read_records(data, str(folder / RUNS_FILE)) if data else []
+def saved_records(folder: Path, *, private: bool = False) -> list[Record]:
+    """The runs saved so far. Safe while an experiment is writing. No message names a ``private`` folder's path."""
+    return Folder(folder, private).records
 
 
 class Folder:
-    """A folder that this process alone writes to. Get one from ``open_folder``."""
+    """A folder with its saved runs. To add to them, get it from ``open_folder``."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, private: bool) -> None:
         self.path = path
-        self.records = saved_records(path)
+        self._name = _name(path, private)
+        self._runs_name = RUNS_FILE if private else str(path / RUNS_FILE)
+        self.records = read_records(data, self._runs_name) if (data := self._saved_bytes()) else []
         self._version = version_of(self.records)
 
     @property
@@ -52,10 +53,10 @@ class Folder:
 
     def resume(self, runs: Sequence[PlannedRun], *, retry_failed: bool = False) -> list[PlannedRun]:
         """The runs that are still to do. Refuses, changing nothing, if they would not match those saved."""
-        saved = _saved_bytes(self.path)
+        saved = self._saved_bytes()
         header = saved.split(b"\n", 1)[0].decode("utf-8-sig", "replace").strip().split(",")
         if saved and header not in map(columns_of, VERSIONS):
-            message = f"The columns of {self.path / RUNS_FILE} were changed, so runs cannot be added to it."
+            message = f"The columns of {self._runs_name} were changed, so runs cannot be added to it."
             remedy = Remedy("Put them back, or choose another folder.", ("output",))
             raise InputError(Finding(message, "folder", remedy=remedy))
         self._check_same_settings(runs)
@@ -70,9 +71,16 @@ class Folder:
     def add(self, record: Record) -> None:
         """Save a run. It is on disk when this returns."""
         self.records.append(record)
-        with _explained(self.path):
+        with _explained(self._name):
             if record.version > self._version or not self._append(record):
                 self._rewrite()
+
+    def _saved_bytes(self) -> bytes:
+        with _explained(self._name):
+            for name in (DIVERTED_FILE, RUNS_FILE):
+                with contextlib.suppress(FileNotFoundError):
+                    return (self.path / name).read_bytes()
+        return b""
 
     def _append(self, record: Record) -> bool:
         try:
@@ -86,12 +94,13 @@ class Folder:
         return True
 
     def _rewrite(self) -> None:
-        write_whole(self.path / DIVERTED_FILE, to_csv(self.records))
+        with _explained(self._name), written_whole(self.path / DIVERTED_FILE) as temporary:
+            temporary.write_bytes(to_csv(self.records))
         self._version = version_of(self.records)
         self._end_diversion()
 
     def _end_diversion(self) -> None:
-        with _explained(self.path), contextlib.suppress(PermissionError, FileNotFoundError):
+        with _explained(self._name), contextlib.suppress(PermissionError, FileNotFoundError):
             (self.path / DIVERTED_FILE).replace(self.path / RUNS_FILE)
 
     def _check_same_settings(self, runs: Sequence[PlannedRun]) -> None:
@@ -110,39 +119,40 @@ class Folder:
                 f"the data of {name} has changed" for name in now if was.get(name, now[name]) != now[name]
             ]
         if changes:
-            message = f"{self.path} holds runs made with other settings ({'; '.join(changes[:10])})."
+            message = (
+                f"The folder {self._name} holds runs made with other settings ({'; '.join(changes[:10])})."
+            )
             step = "They would not be comparable: go back to those settings, or choose another folder."
             raise InputError(Finding(message, "folder", remedy=Remedy(step, ("output",))))
 
 
 @contextlib.contextmanager
-def open_folder(path: Path) -> Iterator[Folder]:
+def open_folder(path: Path, *, private: bool = False) -> Iterator[Folder]:
     """Make the folder if need be, and hold it. The system frees the lock if the process dies."""
-    lock = FileLock(path / _LOCK_FILE, timeout=0)
-    with _explained(path):
+    lock, name = FileLock(path / _LOCK_FILE, timeout=0), _name(path, private)
+    with _explained(name):
         path.mkdir(parents=True, exist_ok=True)
         try:
             lock.acquire()
         except Timeout:
-            raise InputError(f"Another experiment is running in {path}: let it end first.") from None
+            raise InputError(
+                f"Another experiment is running in the folder {name}: let it end first."
+            ) from None
     try:
-        yield Folder(path)
+        yield Folder(path, private)
     finally:
         lock.release()
 
 
-def _saved_bytes(folder: Path) -> bytes:
-    with _explained(folder):
-        for name in (DIVERTED_FILE, RUNS_FILE):
-            with contextlib.suppress(FileNotFoundError):
-                return (folder / name).read_bytes()
-    return b""
+def _name(path: Path, private: bool) -> str:
+    """What follows "the folder" in a message."""
+    return "of this experiment" if private else str(path)
 
 
 @contextlib.contextmanager
-def _explained(folder: Path) -> Iterator[None]:
+def _explained(name: str) -> Iterator[None]:
     try:
         yield
     except OSError as error:
         reason = "it is a file" if isinstance(error, FileExistsError) else error.strerror or error
-        raise InputError(f"The folder {folder} cannot be used: {reason}.") from None
+        raise InputError(f"The folder {name} cannot be used: {reason}.") from None

@@ -8,6 +8,7 @@ from mkps.errors import InputError, SolverError
 from mkps.experiment.design import PlannedRun
 from mkps.experiment.record import Record, one_line
 from mkps.model.instance import Instance
+from mkps.model.result import verdict_figures
 from mkps.process import computer
 from mkps.process.worker import Worker
 from mkps.solve import solve
@@ -49,11 +50,7 @@ def _figures(run: PlannedRun, should_stop: Callable[[], bool]) -> dict[str, Any]
         instance, run.method, time_limit=run.time_limit, gap=run.gap, should_stop=should_stop, **choices
     )
     return {
-        "status": result.status,
-        "stopped_by": result.stopped_by,
-        "objective": result.objective,
-        "upper_bound": result.upper_bound,
-        "gap": result.gap,
+        **verdict_figures(result),
         "seconds": round(result.seconds, 6),
         "relaxation": result.details.get("relaxation"),
         "family_limits": tuple(result.details.get("family_limits") or ()),

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from mkps.errors import InputError
+from mkps.errors import InputError, visible
 from mkps.experiment.design import MOST_RUNS, Key
 from mkps.io.names import defuse
 from mkps.methods.registry import METHODS
@@ -92,7 +92,7 @@ _LARGEST = 1e19
 
 def one_line(text: str) -> str:
     """The text without line breaks. A row must be one line, so that a half-written row can be recognised."""
-    return " ".join("".join(letter if letter.isprintable() else " " for letter in text).split())
+    return " ".join(visible(text).split())
 
 
 def version_of(records: Iterable[Record]) -> int:

@@ -15,6 +15,7 @@ from mkps.experiment.record import Record
 from mkps.experiment.result_table import markdown_text
 from mkps.experiment.tables import make_tables
 from mkps.io.write.files import write_whole
+from mkps.io.write.report import chart_html, page_html
 from mkps.wording.numbers import counted
 
 _LATEX_HEAD = "% \\input this file, after \\usepackage{booktabs,graphicx,longtable}\n"
@@ -113,16 +114,9 @@ class ExperimentReport:
         return failures
 
     def _html(self) -> str:
-        """The charts as one web page. It needs no network, because the first chart carries Plotly's script."""
+        """The charts as one web page that needs no network."""
         parts = [f"<p>{html.escape(text)}</p>" for text in (self.conditions(), *self.cautions())]
         for position, (title, explanation, figure) in enumerate(experiment_charts(self.runs)):
-            figure.update_layout(template="plotly_white")
-            drawing = figure.to_html(
-                full_html=False, include_plotlyjs=not position, config={"displaylogo": False}
-            )
+            drawing = chart_html(figure, f"chart-{position}", with_tools=True)
             parts.append(f"<h2>{html.escape(title)}</h2><p>{html.escape(explanation)}</p>{drawing}")
-        return (
-            '<!doctype html><html lang="en"><meta charset="utf-8"><title>mkps experiment</title>'
-            '<body style="font-family: sans-serif; max-width: 60em; margin: auto; padding: 1em">'
-            f"<h1>mkps experiment</h1>{''.join(parts)}</body></html>"
-        )
+        return page_html("mkps experiment", parts)

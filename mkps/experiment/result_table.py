@@ -6,9 +6,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
 from mkps.io.write.csv_text import csv_bytes
+from mkps.wording.numbers import significant_text
 
 MARK_NOTE = (
     "†n: n of the runs behind the figure hit the time limit, and count with the plan and time they had then."
@@ -40,9 +39,7 @@ def two_decimals(value: float) -> str:
 
 def three_digits(value: float) -> str:
     """The value to three significant digits, or whole from 100 up, without an exponent."""
-    if abs(value) >= 100:
-        return whole(value)
-    return np.format_float_positional(value + 0.0, precision=3, fractional=False, trim="-")
+    return whole(value) if abs(value) >= 100 else significant_text(value, 3)
 
 
 Cell = str | float | Statistic

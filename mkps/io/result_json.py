@@ -14,7 +14,7 @@ from mkps.model.evaluation import NOWHERE
 from mkps.model.fields import fields_of
 from mkps.model.instance import Instance, order_keys
 from mkps.model.plan import Plan
-from mkps.model.result import Phase, Progress, Result, StoppedBy
+from mkps.model.result import Phase, Progress, Result, StoppedBy, verdict_figures
 from mkps.model.worth import worth
 
 FORMAT = "mkps-result"
@@ -28,11 +28,7 @@ def result_document(result: Result) -> dict[str, Any]:
         "format": FORMAT,
         "version": version_needed(instance) if result.stopped_by in _VERSION_1_ENDINGS else 2,
         "method": result.method,
-        "status": result.status,
-        "stopped_by": result.stopped_by,
-        "objective": result.objective,
-        "upper_bound": result.upper_bound,
-        "gap": result.gap,
+        **verdict_figures(result),
         **({"open_gap": result.open_gap} if instance.goal.kind == "work" else {}),
         "seconds": result.seconds,
         "warnings": list(result.warnings),

@@ -5,6 +5,7 @@ from typing import Any
 
 from mkps.io.json_text import dump, list_text, object_text
 from mkps.io.write.schedule_tables import commitments_in
+from mkps.model.result import verdict_figures
 from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.schedule import COLUMNS
 
@@ -23,11 +24,7 @@ def schedule_document(result: ScheduleResult) -> dict[str, Any]:
     document = {
         "format": FORMAT,
         "version": 1,
-        "status": result.status,
-        "stopped_by": result.stopped_by,
-        "objective": result.objective,
-        "upper_bound": result.upper_bound,
-        "gap": result.gap,
+        **verdict_figures(result),
         "levels": [level._asdict() for level in result.levels],
         "seconds": result.seconds,
         "warnings": list(result.warnings),

@@ -110,5 +110,10 @@ class Result:
         return notebook().result_html(self)
 
 
+def verdict_figures(result: object) -> dict[str, Any]:
+    """What the result of a plan and that of a schedule both say of their quality, as files hold it."""
+    return {key: getattr(result, key) for key in ("status", "stopped_by", "objective", "upper_bound", "gap")}
+
+
 def relative_gap(profit: int, bound: int) -> float:
     return (bound - profit) / max(abs(bound), abs(profit), 1)

@@ -13,8 +13,8 @@ PATIENCE = 300  # seconds; the first solve of all waits for the kernels to compi
 
 def record(instance="a", method="hm", objective=100.0, seconds=1.0, **changes):
     fields = {
-        "formulation": "compact" * (method in ("hm", "ehm")),
-        "solver": "highs" * (method in ("hm", "ehm", "mip")),
+        "formulation": "compact" if method in ("hm", "ehm") else "",
+        "solver": "highs" if method in ("hm", "ehm", "mip") else "",
         "status": "optimal" if method == "exact" else "feasible",
         "stopped_by": "finished",
         "upper_bound": objective if method == "exact" else 1000.0,

@@ -35,7 +35,8 @@ def solvers_under(pid):
     found = []
     for child in psutil.Process(pid).children():
         with contextlib.suppress(psutil.Error):
-            found += [child] * ("mkps.process.worker" in " ".join(child.cmdline()))
+            if "mkps.process.worker" in " ".join(child.cmdline()):
+                found.append(child)
     return found
 
 

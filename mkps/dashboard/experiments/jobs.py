@@ -56,7 +56,7 @@ class BackgroundExperiment:
     def _work(self, design: Design) -> None:
         path = self.experiment.folder
         try:
-            with contextlib.closing(_runner(design)) as runner, open_folder(path) as folder:
+            with contextlib.closing(_runner(design)) as runner, open_folder(path, private=True) as folder:
                 run_experiment(
                     design,
                     folder,
@@ -66,7 +66,7 @@ class BackgroundExperiment:
                     should_stop=self.stopping.is_set,
                 )
         except (InputError, SolverError) as error:
-            self.error = without_path(error, path)
+            self.error = str(error)
         except Exception as error:  # nobody else would tell the visitor
             logging.getLogger(__name__).exception("An experiment failed")
             self.error = f"The experiment ended with {type(error).__name__}. Its finished runs are saved."
@@ -94,11 +94,6 @@ def running(store_folder: Path) -> BackgroundExperiment | None:
 def last_error(experiment: StoredExperiment) -> str | None:
     background = _latest.get(experiment.folder.parent)
     return background.error if background and background.experiment == experiment else None
-
-
-def without_path(error: Exception, folder: Path) -> str:
-    """The error's words, less the place of an experiment on the server."""
-    return str(error).replace(f"{folder}{os.sep}", "").replace(str(folder), "of this experiment")
 
 
 def _runner(design: Design) -> Runner:

@@ -11,7 +11,7 @@ import streamlit as st
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import show_chart, show_table
 from mkps.dashboard.experiments import jobs
-from mkps.dashboard.experiments.jobs import BackgroundExperiment, without_path
+from mkps.dashboard.experiments.jobs import BackgroundExperiment
 from mkps.dashboard.experiments.store import StoredExperiment
 from mkps.errors import InputError
 from mkps.experiment.folder import RUNS_FILE, saved_records
@@ -52,7 +52,7 @@ def show_experiment(experiment: StoredExperiment, background: BackgroundExperime
     try:
         report = _report(experiment.folder)
     except InputError as error:
-        show_error(without_path(error, experiment.folder))
+        show_error(error)
         report = None
     if not (background and background.experiment == experiment):
         _controls(experiment, report, busy=background is not None)
@@ -140,7 +140,7 @@ def _tables(tables: Sequence[ResultTable]) -> None:
 
 def _report(folder: Path) -> ExperimentReport | None:
     """The report on the saved runs, or None without any. It is kept until the runs change."""
-    records, kept = saved_records(folder), st.session_state.get("experiment-report")
+    records, kept = saved_records(folder, private=True), st.session_state.get("experiment-report")
     if not records:
         return None
     if kept is None or kept.records != records:

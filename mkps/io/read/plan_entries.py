@@ -7,16 +7,15 @@ from functools import cache
 
 from mkps.book.dates import as_text, read_dates
 from mkps.errors import InputError
-from mkps.io.json_text import is_text, parse
+from mkps.io.json_text import is_text
 from mkps.io.names import literal, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
-from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Log, refusal
+from mkps.io.read.plan_files import as_cell, document_in, opened
 from mkps.io.read.plan_places import KnapsackFinder
 from mkps.io.read.plan_workbook import Entry, has_quantities, is_our_workbook, no_quantity, workbook_entries
 from mkps.io.read.roles import NAME_ROLES
-from mkps.io.read.sources import Source, fetch
-from mkps.io.read.tables.headings import header_score
+from mkps.io.read.sources import Source
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import PLAIN
@@ -28,11 +27,7 @@ from mkps.wording.findings import Place
 
 
 def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry]:
-    file, data = fetch(source)
-    if data.startswith(b"<!doctype html>") and b"<title>Production plan" in data[:300]:
-        mend = "Give the plan as .xlsx, .csv or .json."
-        raise refusal("This is a report, which may not list every order.", file, mend=mend)
-    content = open_file(file, data, None, header_score, log)
+    file, content = opened(source, "plan", log)
     if isinstance(content, bytes):
         return _json_entries(file, content, instance)
     if is_our_workbook(content):
@@ -42,9 +37,7 @@ def read_entries(source: Source, instance: Instance, log: Log) -> Iterator[Entry
 
 def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]:
     places, with_quantities = KnapsackFinder(instance), has_quantities(instance)
-    if data.lstrip().startswith(b"["):
-        data = b'{"plan": %b}' % data
-    entries = parse(file, data, FORMAT).get("plan")
+    entries = document_in(file, data, "plan", FORMAT).get("plan")
     if not isinstance(entries, list):
         raise refusal('There is no "plan" list in this file.', file)
     for number, entry in enumerate(entries, 1):
@@ -56,7 +49,7 @@ def _json_entries(file: str, data: bytes, instance: Instance) -> Iterator[Entry]
         if not names or not all(map(is_text, names)):
             mend = 'Give an object with the names of "order", "family" and "knapsack".'
             raise refusal(f"Entry {number} of the plan cannot be used.", file, mend=mend)
-        cells = [name if name_in(name) == name else literal(name) for name in names]
+        cells = list(map(as_cell, names))
         place = Place(f"{file}, entry {number}")
         quantity = _quantity(as_text(entry.get("quantity")), place) if with_quantities else None
         yield Entry(place, cells[0], cells[1], cells[2], quantity)

@@ -1,15 +1,15 @@
 """The orders and knapsacks of an instance that the lines of a plan mean."""
 
-from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
 
 from mkps.errors import listed, shorten
-from mkps.io.names import knapsack_key, name_in, name_key
+from mkps.io.names import knapsack_key, name_in
 from mkps.io.read.findings import Log
 from mkps.io.read.plan_entries import Entry, read_entries
+from mkps.io.read.plan_files import NameFinder
 from mkps.io.read.rows.notes import looks_like_no_name
 from mkps.io.read.sources import Source
 from mkps.model.instance import Instance
@@ -38,9 +38,9 @@ class PlanNames:
         first = self._starts[:-1]
         self.family_of = instance.family_of[first]
         self.order_names = [self.origins.names[j] for j in first] if instance.book else instance.orders
-        self._families = _Finder(instance.families, name_key)
-        self._knapsacks = _Finder(instance.knapsacks, knapsack_key)
-        self._orders_in: dict[str, _Finder] = {}
+        self._families = NameFinder(instance.families)
+        self._knapsacks = NameFinder(instance.knapsacks, knapsack_key)
+        self._orders_in: dict[str, NameFinder] = {}
 
     def parts(self, order: int) -> slice:
         return slice(*self._starts[order : order + 2])
@@ -101,32 +101,11 @@ class PlanNames:
         name = f"{shorten(self.order_names[order])} of {shorten(instance.families[family])}"
         return Finding(f"Order {name} cannot go in {instance.knapsacks[knapsack]}: {why}.", remedy=remedy)
 
-    def _finder(self, family: str) -> "_Finder":
+    def _finder(self, family: str) -> NameFinder:
         if family not in self._orders_in:
             among = None
             if family:
                 spans = (np.searchsorted(self.family_of, [i, i + 1]) for i in self._families.find(family))
                 among = [j for span in spans for j in range(*span)]
-            self._orders_in[family] = _Finder(self.order_names, name_key, among)
+            self._orders_in[family] = NameFinder(self.order_names, among=among)
         return self._orders_in[family]
-
-
-class _Finder:
-    """Finds the positions of the names that a cell could mean: those spelled exactly so, or else nearly."""
-
-    def __init__(
-        self, names: Sequence[str], key: Callable[[str], str], among: Iterable[int] | None = None
-    ) -> None:
-        self._key = key
-        self._exact, self._near = defaultdict[str, list[int]](list), defaultdict[str, list[int]](list)
-        for position in range(len(names)) if among is None else among:
-            self._exact[names[position]].append(position)
-            self._near[self._nearly(names[position])].append(position)
-
-    def find(self, cell: str) -> list[int]:
-        exact = self._exact.get(name_in(cell)) or self._exact.get(cell)
-        return exact or (self._near.get(self._nearly(cell), []) if cell else [])
-
-    def _nearly(self, cell: str) -> str:
-        key = self._key(cell)
-        return key.lstrip("0") if key.isdecimal() else key  # a spreadsheet saves 007 as 7

@@ -2,23 +2,24 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import datetime
 from typing import NamedTuple
 
 from mkps.book import OrderBook
-from mkps.book.dates import MINUTES_IN_DAY, AmbiguousDates, minute_of, read_dates, spell_clock, time_in
+from mkps.book.dates import AmbiguousDates, minute_of, read_dates, spell_clock, time_in
 from mkps.book.routing import families_of
 from mkps.book.tables import BookedOvertime, FixedOrder, Machine
-from mkps.io.names import name_in, name_key
+from mkps.io.names import name_in
 from mkps.io.read.findings import Log, refusal
+from mkps.io.read.plan_files import NameFinder
 from mkps.io.read.running_order import Placed, running_order
 from mkps.io.read.schedule_rows import Row, read_rows
 from mkps.io.read.sources import Source
 from mkps.io.write.schedule_tables import FIXED_MACHINE, FIXED_PLACE, TO_BE_MADE
 from mkps.scheduling.earlier import Earlier, Entry
-from mkps.scheduling.plant_calendar import PlantCalendar
+from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
 from mkps.wording.findings import Finding, Place, Remedy
 
 _DATED = ("changeover_start", "start", "end", "promised", "scheduled_from", "frozen_until")
@@ -109,7 +110,7 @@ def read_schedule(source: Source, book: OrderBook) -> ScheduleFile:
     machines = book.compilation.horizon.machines
     rows = [row for row in rows if row.cells["machine"] or ("" in machines and _is_to_run(row))]
     dates = _dates({row.cells.get(role, "") for row in rows for role in _DATED}, book)
-    machine_of, key_of = _speller(machines), _order_finder(book)
+    machine_of, key_of = NameFinder(machines).spelled, _order_finder(book)
     orders, placed, setups = [], [], defaultdict[str, Counter[str]](Counter)
     for row in rows:
         cells, machine = row.cells, machine_of(row.cells["machine"])
@@ -179,31 +180,19 @@ def _dates(cells: set[str], book: OrderBook) -> dict[str, str]:
 
 def _moment(text: str) -> datetime | None:
     minute = minute_of(text) if text else None
-    return None if minute is None else datetime.min + timedelta(minutes=minute - MINUTES_IN_DAY)
-
-
-def _speller(names: Iterable[str]) -> Callable[[str], str]:
-    """Gives the name that a cell means, also after a spreadsheet has made 7 of 007. An unknown one stays."""
-    exact, near = set(names), dict[str, str]()
-    for name in sorted(exact):
-        near.setdefault(name_key(name).lstrip("0"), name)
-
-    def spell(cell: str) -> str:
-        name = name_in(cell)
-        return name if name in exact or not name else near.get(name_key(cell).lstrip("0"), name)
-
-    return spell
+    return None if minute is None else moment_of(minute)
 
 
 def _order_finder(book: OrderBook) -> Callable[[str, str], tuple[str, str]]:
     """Gives the family and the name of an order. The family's cell matters only where two orders share a name."""
-    families, families_by_name = families_of(book), defaultdict[str, list[str]](list)
-    for family, order in zip(families, book.orders, strict=True):
-        families_by_name[order.name].append(family)
-    spell_order, spell_family = _speller(families_by_name), _speller(families)
+    keys = list(zip(families_of(book), (order.name for order in book.orders), strict=True))
+    orders = NameFinder([name for _, name in keys])
+    families = NameFinder(list(dict.fromkeys(family for family, _ in keys)))
 
     def find(family_cell: str, order_cell: str) -> tuple[str, str]:
-        known = families_by_name.get(name := spell_order(order_cell), [])
-        return known[0] if len(known) == 1 else spell_family(family_cell), name
+        found = orders.find(order_cell)
+        return (
+            keys[found[0]] if len(found) == 1 else (families.spelled(family_cell), orders.spelled(order_cell))
+        )
 
     return find

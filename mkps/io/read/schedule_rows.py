@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
 from mkps.book.dates import as_text
-from mkps.io.json_text import parse
-from mkps.io.names import knapsack_key, literal, name_in, name_key
+from mkps.io.names import knapsack_key, name_in, name_key
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.findings import Log, refusal
+from mkps.io.read.plan_files import as_cell, document_in, opened, report_in
 from mkps.io.read.plan_workbook import is_our_workbook
 from mkps.io.read.sources import Source, fetch
 from mkps.io.read.tables.headings import header_score, heading_of
@@ -54,13 +54,9 @@ class ScheduleRows(NamedTuple):
 
 
 def read_rows(source: Source, book: OrderBook, log: Log) -> ScheduleRows:
-    file, data = fetch(source)
-    if data.startswith(b"<!doctype html>") and b"<title>Production" in data[:300]:
-        mend = "Give the schedule as .xlsx, .csv or .json."
-        raise refusal("This is a report, which may not list every order.", file, mend=mend)
-    content = open_file(file, data, None, header_score, log)
+    file, content = opened(source, "schedule", log)
     if isinstance(content, bytes):
-        return _json_rows(file, _document(file, content, FORMAT))
+        return _json_rows(file, document_in(file, content, "schedule", FORMAT))
     tables = list(_tables(content, book))
     if not tables:
         mend = "Give a row for each order, as they run, under the headers machine and order."
@@ -73,11 +69,11 @@ def read_rows(source: Source, book: OrderBook, log: Log) -> ScheduleRows:
 def holds_schedule(source: Source, instance: Instance) -> bool:
     """Whether the file is a schedule, and no plan. A plan says the knapsack or the period of each order."""
     file, data = fetch(source)
-    if data.startswith(b"<!doctype html>"):
-        return b"<title>Production schedule" in data[:300]
+    if report := report_in(data):
+        return report == "schedule"
     content = open_file(file, data, None, header_score, Log())
     if isinstance(content, bytes):
-        document = _document(file, content, PLAN_FORMAT, FORMAT)
+        document = document_in(file, content, "schedule", PLAN_FORMAT, FORMAT)
         rows = document.get("schedule")
         is_list = content.lstrip().startswith(b"[")
         if not is_list or not rows or not isinstance(rows[0], dict):
@@ -101,10 +97,6 @@ def holds_schedule(source: Source, instance: Instance) -> bool:
         if table.columns.keys().isdisjoint({"knapsack", "period"}) and (is_sequenced or has_periods):
             return True
     return False
-
-
-def _document(file: str, data: bytes, *formats: str) -> dict[str, Any]:
-    return parse(file, b'{"schedule": %b}' % data if data.lstrip().startswith(b"[") else data, *formats)
 
 
 def _json_rows(file: str, document: dict[str, Any]) -> ScheduleRows:
@@ -134,9 +126,7 @@ def _json_rows(file: str, document: dict[str, Any]) -> ScheduleRows:
 
 
 def _cell(value: object) -> str:
-    if not isinstance(value, str):
-        return as_text(value)
-    return value if name_in(value) == value else literal(value)
+    return as_cell(value) if isinstance(value, str) else as_text(value)
 
 
 class _Table(NamedTuple):

@@ -13,24 +13,32 @@ PathLike = str | os.PathLike[str]
 
 
 @contextlib.contextmanager
-def replacing(path: PathLike) -> Iterator[Path]:
+def written_whole(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path with the same suffix, which becomes ``path`` if the block succeeds."""
     target = Path(os.path.realpath(path))  # a link stays a link
     temporary = target.parent / f".mkps-{secrets.token_hex(6)}{Path(path).suffix}"
     try:
-        check_writable(path)
         yield temporary
         with temporary.open("r+b") as written:
             os.fsync(written.fileno())
         if target.exists():
             shutil.copymode(target, temporary)
         temporary.replace(target)
-    except OSError as error:
-        hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
-        raise InputError(f"{path} cannot be written: {error.strerror or error}.{hint}") from None
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+
+
+@contextlib.contextmanager
+def replacing(path: PathLike) -> Iterator[Path]:
+    """As ``written_whole``, for a path that the user gave: a failure is an ``InputError`` that names it."""
+    try:
+        check_writable(path)
+        with written_whole(path) as temporary:
+            yield temporary
+    except OSError as error:
+        hint = " Is it open in another program?" if isinstance(error, PermissionError) else ""
+        raise InputError(f"{path} cannot be written: {error.strerror or error}.{hint}") from None
 
 
 def write_whole(path: PathLike, data: bytes | str) -> None:

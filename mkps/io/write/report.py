@@ -97,13 +97,13 @@ def _charts(plan: Plan) -> Iterator[str]:
             yield f'<div class="chart">{lead}{chart_html(figure, f"chart-{number}-{part}")}</div>'
 
 
-def chart_html(figure: go.Figure, identifier: str) -> str:
+def chart_html(figure: go.Figure, identifier: str, *, with_tools: bool = False) -> str:
     return plotly.io.to_html(
         figure.update_layout(template="plotly_white"),
         include_plotlyjs=False,
         full_html=False,
         div_id=identifier,
-        config={"displayModeBar": False},
+        config={"displaylogo": False} if with_tools else {"displayModeBar": False},
     )
 
 
