@@ -6,7 +6,7 @@ import pytest
 from mkps.process.resources import SAMPLES
 
 # These come with the extras in pyproject.toml. Without one, the tests that import it are skipped.
-OPTIONAL = {"distributed", "hypothesis", "odf", "openpyxl", "playwright", "xlwt"}
+OPTIONAL = {"distributed", "odf", "openpyxl", "playwright", "xlwt"}
 
 
 class ModuleWithOptionalImports(pytest.Module):

@@ -78,7 +78,7 @@ def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_
         contextlib.closing(ClusterRunner(cluster.address, ["highs"], jobs=1)) as far,
         contextlib.closing(LocalRunner(1)) as near,
     ):
-        for name, design in (("grid", small_design()), ("files", files)):
+        for name, design in (("grid", small_design(replicates=1)), ("files", files)):
             rows = results(tmp_path / f"far-{name}", far, design)
             assert rows == results(tmp_path / f"near-{name}", near, design)
     assert [record.failed for record in saved_records(tmp_path / "far-files")] == [False, True]
@@ -89,20 +89,20 @@ def test_a_cluster_gives_the_rows_that_local_processes_give_and_fails_only_what_
     monkeypatch.setenv("MKPS_SCHEDULER", cluster.address)
     monkeypatch.delattr(jobs, "shared_pool")  # the dashboard must not solve them itself
     store = ExperimentStore(tmp_path / "workspace")
-    jobs.start(stored := store.add("On the cluster", files))
+    jobs.start(stored := store.add("On the cluster", small_design(["hm"], replicates=1)))
     wait_until(lambda: not jobs.running(store.folder))
-    assert [record.failed for record in saved_records(stored.folder)].count(False) == 1
+    assert [record.failed for record in saved_records(stored.folder)] == [False]
 
 
-def test_the_runs_of_a_worker_killed_midway_are_done_by_the_other(cluster, tmp_path):
-    output, count = tmp_path / "out", 3 * computer.cores()
-    arguments = [*SLOW, f"--replicates={count}", "--time-limit=1", "--scheduler", cluster.address]
+def check_that_the_runs_of_a_killed_worker_are_done_by_the_other(cluster, output):
+    count = 2 * computer.cores()
+    arguments = [*SLOW, f"--replicates={count}", "--time-limit=0.3", "--scheduler", cluster.address]
     with experiment(output, *arguments) as process:
-        wait_until(lambda: saved_records(output))
         victim = wait_until(lambda: [worker for worker in cluster.workers if solvers_under(worker.pid)])[0]
         orphans = solvers_under(victim.pid)
         victim.parent().kill()  # its nanny, which would start it again
         victim.kill()
+        cluster.workers.remove(victim)
         assert len(saved_records(output)) < count
         _, err = process.communicate(timeout=PATIENCE)
     assert process.returncode == 0, err
@@ -111,7 +111,9 @@ def test_the_runs_of_a_worker_killed_midway_are_done_by_the_other(cluster, tmp_p
     wait_until_gone(orphans)
 
 
-def test_solves_never_outnumber_the_cores_and_end_when_their_client_or_scheduler_dies(cluster, tmp_path):
+def test_solves_never_outnumber_the_cores_and_survive_a_worker_but_not_their_client_or_scheduler(
+    cluster, tmp_path
+):
     def solvers():
         return [solver for worker in cluster.workers for solver in solvers_under(worker.pid)]
 
@@ -133,6 +135,8 @@ def test_solves_never_outnumber_the_cores_and_end_when_their_client_or_scheduler
             process.kill()
         wait_until_gone(started)
         wait_until(lambda: running_tasks() == 0)
+
+    check_that_the_runs_of_a_killed_worker_are_done_by_the_other(cluster, tmp_path / "shared")
 
     with experiment(tmp_path / "out", *arguments) as process:
         started = wait_until(solvers)

@@ -70,12 +70,6 @@ def test_generated_order_books_are_solved_and_a_files_warnings_stay_with_its_run
     assert "Column Tool is not respected." in (tmp_path / "file/tables.md").read_text("utf-8")
 
 
-def test_a_terminal_gets_a_bar_with_the_time_left(tmp_path, capsys, monkeypatch):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
-    assert run(tmp_path, *SLOW, "--replicates=2", "--time-limit=0.5", "--jobs=1") == 0
-    assert re.search(r"\r 50% \|.+\| 1 of 2 runs, about \d+ s left", capsys.readouterr().err)
-
-
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [
@@ -98,7 +92,7 @@ def test_bad_input_is_refused_before_anything_is_written(tmp_path, capsys, argum
 
 @needs_signals
 def test_after_ctrl_c_and_then_a_crash_it_goes_on_and_leaves_no_process(tmp_path):
-    arguments = [*SLOW, "--replicates=4", "--time-limit=0.7", "--jobs=1"]
+    arguments = [*SLOW, "--replicates=4", "--time-limit=0.5", "--jobs=1"]
     saved = []
     for ending, code in ((signal.SIGINT, 130), (signal.SIGKILL, -signal.SIGKILL)):
         with experiment(tmp_path, *arguments) as process:
@@ -118,15 +112,17 @@ def test_after_ctrl_c_and_then_a_crash_it_goes_on_and_leaves_no_process(tmp_path
 
 
 @needs_signals
-def test_a_solver_that_crashes_fails_one_run_which_can_be_retried(tmp_path):
-    arguments = [*SLOW, "--replicates=2", "--time-limit=0.5", "--jobs=1"]
+def test_a_solver_that_crashes_fails_one_run_which_can_be_retried_with_a_bar(tmp_path, capsys, monkeypatch):
+    arguments = [*SLOW, "--replicates=2", "--time-limit=0.2", "--jobs=1"]
     with experiment(tmp_path, *arguments) as process:
         wait_until(lambda: solvers_under(process.pid))[0].kill()
         process.communicate(timeout=PATIENCE)
     crashed, finished = saved_records(tmp_path)
     assert "crashed" in crashed.error and not finished.failed
 
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
     assert run(tmp_path, *arguments, "--retry-failed") == 0
+    assert re.search(r"\r 50% \|.+\| 1 of 2 runs, about \d+ s left", capsys.readouterr().err)
     assert [(r.replicate, r.failed) for r in saved_records(tmp_path)] == [(2, False), (1, False)]
 
 

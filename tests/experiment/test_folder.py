@@ -146,3 +146,22 @@ def test_a_file_in_the_folders_place_is_explained(tmp_path):
     (tmp_path / "out").write_text("mine")
     with pytest.raises(InputError, match="cannot be used: it is a file"):
         left(tmp_path / "out", small_design())
+
+
+def test_no_message_about_a_private_folder_names_its_path(tmp_path):
+    def refusal(action):
+        with pytest.raises(InputError) as raised:
+            action()
+        assert tmp_path.name not in str(raised.value)
+        return str(raised.value)
+
+    with open_folder(tmp_path, private=True) as folder:
+        assert "Another experiment" in refusal(open_folder(tmp_path, private=True).__enter__)
+        folder.resume(runs := small_design().runs())
+        folder.add(record_of(runs[0]))
+        assert "other settings" in refusal(lambda: folder.resume(small_design(time_limit=1).runs()))
+        (tmp_path / "runs-latest.csv").mkdir()
+        assert "cannot be used" in refusal(lambda: folder.add(record_of(runs[1], version=2)))
+        (tmp_path / "runs-latest.csv").rmdir()
+    (tmp_path / "runs.csv").write_text("order,family\n")
+    assert refusal(lambda: saved_records(tmp_path, private=True)).startswith("runs.csv is not")

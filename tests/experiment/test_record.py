@@ -1,10 +1,9 @@
 import csv
 import io
+import random
 from pathlib import Path
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from mkps import InputError
 from mkps.experiment.record import one_line, read_records, to_csv, to_lines
@@ -33,11 +32,13 @@ def test_a_file_of_version_2_keeps_each_runs_goal_and_warnings_beside_the_tables
     assert "Mean profit" not in text
 
 
-@settings(derandomize=True, max_examples=80, deadline=None)
-@given(st.text() | st.text("'=+-@\",a"), st.floats(-1e18, 1000))
-def test_any_name_and_number_come_back_as_written(name, objective):
-    records = [record(one_line(name), objective=objective, family_limits=(1, 0, 2)), failed(method="ehm")]
-    assert read_records(to_csv(records), "runs.csv") == records
+def test_any_name_and_number_come_back_as_written():
+    rng = random.Random(0)
+    for _ in range(200):
+        name = "".join(rng.choices("'=+-@\",a \n\té\u2028😀", k=rng.randint(0, 6)))
+        objective = rng.uniform(-1, 1e-15) * 10.0 ** rng.randint(-20, 18)
+        records = [record(one_line(name), objective=objective, family_limits=(1, 0, 2)), failed(method="ehm")]
+        assert read_records(to_csv(records), "runs.csv") == records
 
 
 def test_a_plain_csv_reader_finds_the_promised_columns_and_no_formula():
@@ -82,11 +83,11 @@ def test_another_kind_of_file_is_refused():
         read_records(b"order,family,weight\nA,B,1\n", "orders.csv")
 
 
-@settings(derandomize=True, max_examples=15, deadline=None)
-@given(
-    st.integers(1, 3), st.integers(0, 27), st.sampled_from(["", "0", "-1", "1e18", "x", "1 2 3", "failed"])
-)
-def test_an_edited_cell_gives_a_report_or_an_input_error(line, column, text):
+@pytest.mark.parametrize("seed", range(12))
+def test_an_edited_cell_gives_a_report_or_an_input_error(seed):
+    rng = random.Random(seed)
+    line, column = rng.randint(1, 3), rng.randint(0, 27)
+    text = rng.choice(["", "0", "-1", "1e18", "x", "1 2 3", "failed"])
     rows = list(csv.reader(VERSION_1.read_text("utf-8").splitlines()))
     rows[line][column] = text
     edited = io.StringIO()

@@ -20,6 +20,7 @@ from mkps.io import instance_json
 from mkps.io.book_json import book_from_json, book_to_json
 from mkps.io.instance_json import instance_from_json, instance_to_json
 from mkps.io.result_json import result_from_json, result_to_json
+from mkps.model.goal import Goal
 from mkps.wording.findings import Finding, Place, Remedy
 from tests.book.shop import ORDERS, plan_of, shop, without_margins
 
@@ -169,3 +170,11 @@ def test_a_result_without_margins_has_work_and_lots_and_no_profit():
     }  # fmt: skip
     assert [row["order"] for row in document["rejected"]] == ["A2", "B1"]
     assert result_from_json(text, plan.instance) == result
+
+
+def test_a_large_instance_is_written_as_its_book_alone_unless_it_has_a_goal_of_its_own(monkeypatch):
+    monkeypatch.setattr("mkps.io.instance_json._MOST_PAIRS_BESIDE_BOOK", 1)
+    instance = without_margins(shop()).compile()
+    assert json.loads(instance_to_json(instance))["format"] == "mkps-book"
+    other = instance.replace(goal=Goal())
+    assert instance_from_json(instance_to_json(other)) == other != instance

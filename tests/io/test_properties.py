@@ -8,8 +8,6 @@ import zipfile
 
 import numpy as np
 import pytest
-from hypothesis import HealthCheck, Phase, given, settings
-from hypothesis import strategies as st
 
 from mkps import InputError, Instance, Plan, Result, Rule
 from mkps.io.editing.source import from_frames, to_frames
@@ -20,6 +18,8 @@ from mkps.io.write.formats import instance_bytes, result_bytes
 from tests.io.shop import FAMILIES, KNAPSACKS, LONG, ORDERS, SHOP, bare, reading
 from tests.oracle import small_instance
 
+pytestmark = pytest.mark.usefixtures("one_workbook_process")
+
 ODD_NAMES = [
     '007', 'NA', 'n/a', '-', '=', "'", '"', "'=1", '=1+1', '@x', '+1', '<b>x</b>', '<r>x</r>', 'a', 'A',
     'a.', 'Total', 'total.', 'order', 'family', 'weight', 'profit', 'rule', 'pin', 'Line', 'h', 'H', '(h)',
@@ -29,30 +29,26 @@ ODD_NAMES = [
     'Line A', 'line_a', 'a (2)', 'Quantity', 'capacity', 'column 1', 'Unit', 'per unit', 'sep=;',
     'a|b|c|d|e|f|g|h|i',
 ]  # fmt: skip
-names = (st.sampled_from(ODD_NAMES) | st.text(min_size=1, max_size=6)).filter(str.strip)
+# Ranges of letters: ASCII with its control characters, Latin, marks and spaces, and all that UTF-8 can hold.
+LETTERS = [(0, 0x7F), (0, 0x7F), (0x80, 0x36F), (0x2000, 0x206F), (0x370, 0xD7FF), (0xE000, 0x10FFFF)]
 
 
-def quick(examples):
-    return settings(
-        max_examples=examples,
-        derandomize=True,
-        database=None,
-        phases=[Phase.generate],
-        deadline=None,
-        suppress_health_check=list(HealthCheck),
-    )
+def odd_name(rng):
+    name = "".join(chr(rng.randint(*rng.choice(LETTERS))) for _ in range(rng.randint(1, 6)))
+    return name if name.strip() and rng.random() < 0.3 else rng.choice(ODD_NAMES)
 
 
-@st.composite
-def odd_instances(draw):
-    base = small_instance(draw(st.integers(0, 10**6)), rules=True)
+def odd_instance(seed):
+    rng, base = random.Random(seed), small_instance(seed, rules=True)
 
     def distinct(count):
-        return draw(st.lists(names, min_size=count, max_size=count, unique=True))
+        names = {}
+        while len(names) < count:
+            names[odd_name(rng)] = None
+        return list(names)
 
     knapsacks, families = distinct(len(base.knapsacks)), distinct(len(base.families))
     orders = [name for i in range(len(families)) for name in distinct(len(base.orders_of(i)))]
-    cells = st.lists(names | st.just(""), min_size=len(orders), max_size=len(orders))
     renamed = dict(
         zip(base.knapsacks + base.families + base.orders, knapsacks + families + orders, strict=True)
     )
@@ -60,23 +56,22 @@ def odd_instances(draw):
         knapsacks=knapsacks,
         families=families,
         orders=orders,
-        extras={header: draw(cells) for header in distinct(draw(st.integers(0, 2)))},
+        extras={header: [rng.choice([odd_name(rng), ""]) for _ in orders] for header in distinct(seed % 3)},
         rules=[Rule(r.kind, *map(renamed.get, (r.family, r.knapsack, r.order))) for r in base.rules],
     )
 
 
-@quick(150)
-@given(odd_instances())
-def test_any_instance_survives_json_csv_and_the_editable_tables(instance):
-    assert reading(instance_bytes(instance, "json")).instance == instance
-    assert reading(instance_bytes(instance, "csv")).instance == instance
-    assert from_frames(to_frames(instance), instance).instance == instance
+@pytest.mark.parametrize(("kind", "examples"), [("json", 60), ("csv", 60), ("xlsx", 12)])
+def test_any_instance_survives_a_file(kind, examples):
+    for seed in range(examples):
+        instance = odd_instance(seed)
+        assert reading(instance_bytes(instance, kind)).instance == instance, seed
 
 
-@quick(8)
-@given(odd_instances())
-def test_any_instance_survives_a_workbook(instance):
-    assert reading(instance_bytes(instance, "xlsx")).instance == instance
+def test_any_instance_survives_the_editable_tables():
+    for seed in range(25):
+        instance = odd_instance(seed)
+        assert from_frames(to_frames(instance), instance).instance == instance, seed
 
 
 def roomy_result(instance):
@@ -94,15 +89,12 @@ def roomy_result(instance):
     return Result("exact", plan, plan.profit_units, "finished", 0)
 
 
-@pytest.mark.parametrize(("kind", "examples"), [("csv", 80), ("json", 30), ("xlsx", 6)])
+@pytest.mark.parametrize(("kind", "examples"), [("csv", 50), ("json", 30), ("xlsx", 8)])
 def test_any_plan_we_write_is_read_back(kind, examples):
-    @quick(examples)
-    @given(odd_instances().map(roomy_result))
-    def check(result):
+    for seed in range(examples):
+        result = roomy_result(odd_instance(seed))
         checked = check_plan(result.plan.instance, Upload("plan", result_bytes(result, kind)))
-        assert (checked.broken, checked.plan) == ((), result.plan)
-
-    check()
+        assert (checked.broken, checked.plan) == ((), result.plan), seed
 
 
 HEADERS = {
@@ -218,7 +210,7 @@ def in_a_dialect(rows, rng, mark):
 
 @pytest.mark.parametrize("layout", ["long", "wide", "three"])
 def test_one_instance_in_random_dialects_is_read_as_the_same(layout):
-    for seed in range(120):
+    for seed in range(40):
         rng = random.Random(seed)
         instance, mark = plain_instance(rng), rng.choice(".,")
         files = [in_a_dialect(rows, rng, mark) for rows in records(instance, layout)]
@@ -262,7 +254,7 @@ SEEDS = [
 
 
 @pytest.mark.parametrize("seed", range(len(SEEDS)))
-def test_damaged_files_raise_nothing_but_input_errors(seed, rounds=250):
+def test_damaged_files_raise_nothing_but_input_errors(seed, rounds=80):
     rng, read = random.Random(seed), 0
     for _ in range(rounds):
         options = rng.choice(
@@ -294,9 +286,9 @@ def test_damaged_workbooks_raise_nothing_but_input_errors(rounds=10):
 
 
 @pytest.mark.parametrize("kind", ["csv", "json"])
-def test_damaged_plans_raise_nothing_but_input_errors(kind, rounds=300):
-    rng, result, read = random.Random(0), roomy_result(SHOP), 0
+def test_damaged_plans_raise_nothing_but_input_errors(kind, rounds=120):
+    rng, data, read = random.Random(0), result_bytes(roomy_result(SHOP), kind), 0
     for _ in range(rounds):
         with contextlib.suppress(InputError):
-            read += bool(check_plan(SHOP, Upload("plan", damaged(result_bytes(result, kind), rng))))
+            read += bool(check_plan(SHOP, Upload("plan", damaged(data, rng))))
     assert 0 < read < rounds

@@ -22,6 +22,8 @@ from mkps.scheduling import fixing
 from mkps.scheduling.result import unproved
 from tests.scheduling.plant import best, order, plant, run_as
 
+pytestmark = pytest.mark.usefixtures("one_workbook_process")
+
 FIXTURES = Path(__file__).parent / "fixtures"
 KINDS = ("json", "csv", "xlsx")
 WEEKDAYS = Shift("", "Mon-Fri", "06:00", "14:00")

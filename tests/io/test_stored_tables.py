@@ -11,6 +11,8 @@ from tests.book.shop import plan_of, shop, without_margins
 from tests.io.test_json import FIXTURES
 from tests.io.test_json_version_2 import PRESSES
 
+pytestmark = pytest.mark.usefixtures("one_workbook_process")
+
 BOOK = shop(late=1, late_penalty=0.15, lot=100, rules=[Rule("accept", "Lids", order="B1")])
 PLACES = {"A1_1": 0, "A1_2": 3, "B1_1": 5, "B1_2": 4}
 PLAN = plan_of(BOOK.compile(), **PLACES)

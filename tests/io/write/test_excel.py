@@ -5,6 +5,7 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from python_calamine import CalamineWorkbook
 
 from mkps import Plan, Result, generate
 from mkps.book import Availability, Route
@@ -16,6 +17,8 @@ from mkps.io.write.typed_text import typed_values
 from mkps.io.write.workbook import Workbook
 from tests.book.shop import ORDERS, WEEKS, plan_of, shop, without_margins
 from tests.io.shop import SHOP
+
+pytestmark = pytest.mark.usefixtures("one_workbook_process")
 
 WARNING = "The column <b>Tool</b> is not planned."
 PLAN = plan_of(shop(late=1, wording={"currency": "€"}, warnings=[WARNING]).compile(), A1=0, B1=5)
@@ -184,3 +187,17 @@ def test_the_print_titles_quote_a_sheet_that_is_named_like_a_cell():
     book.add_table("M1", {"order": ["a"]})
     with zipfile.ZipFile(io.BytesIO(book.close())) as archive:
         assert ">'M1'!$1:$1<" in archive.read("xl/workbook.xml").decode()
+
+
+def test_a_long_table_keeps_every_value_with_its_type_and_style():
+    texts = ["a_x000D_x0041_", "a\rb\x01", " a ", "<r>x</r>", "=1", "<si>&", "é😀", "x" * 300]
+    others = [1.5, -3, date(2027, 3, 1), datetime(2027, 3, 1, 6, 30)]
+    cells, book = [*texts, *others, None, float("nan")] * 150, Workbook()
+    book.add_table("Long", {"row": list(range(len(cells))), "cell": cells}, ["Title"], {"row": "0.0"}, [2050])
+    book.add_table("Empty", {"cell": []})
+    data = book.close()
+    rows = CalamineWorkbook.from_filelike(io.BytesIO(data)).get_sheet_by_name("Long").to_python()[3:]
+    assert rows == [[row, cell] for row, cell in enumerate([*texts, *others, "", ""] * 150)]
+    sheet = openpyxl.load_workbook(io.BytesIO(data))["Long"]
+    assert [cell.row - 4 for cell in sheet["A"][3:] if cell.border.top.style] == [2050]
+    assert (sheet["A4"].number_format, sheet["B8"].data_type) == ("0.0", "s")

@@ -14,6 +14,8 @@ from mkps.io.write.plan_tables import accepted_orders, loads, rejected_orders
 from mkps.io.write.templates import template_bytes
 from tests.io.shop import SHOP, reading
 
+pytestmark = pytest.mark.usefixtures("one_workbook_process")
+
 ODD = SHOP.replace(
     name="<i>week</i>",
     knapsacks=["=1+1", "a/b: [x]"],

@@ -10,6 +10,8 @@ from mkps.io.write.templates import template_bytes
 from tests.book.shop import ORDERS, ROUTING, WEEKS, shop, without_margins
 from tests.oracle import wide_instance
 
+pytestmark = pytest.mark.usefixtures("one_workbook_process")
+
 BOOKS = {
     "plain": shop(),
     "choices": shop(late=1, late_penalty=0.15, early=1, early_penalty=0.005, lot=120, max_knapsacks=2),
