@@ -63,6 +63,7 @@ def transaction(path: Path, *, write: bool) -> Iterator[sqlite3.Connection]:
     try:
         path.parent.mkdir(mode=0o700, parents=True, exist_ok=True)
         connection = sqlite3.connect(path, timeout=_BUSY_SECONDS, isolation_level=None)
+        connection.text_factory = lambda text: text.decode(errors="replace")  # a digest tells of the damage
         with closing(connection) as database, database:
             database.execute("BEGIN IMMEDIATE" if write else "BEGIN")
             version = schema_version(database)

@@ -23,6 +23,7 @@ from mkps.wording.findings import Finding
 
 UNCHANGED_DAYS = 7  # how long a workspace is kept if nothing was ever done in it
 _MOST_MERGES = 10  # in one save, each with a revision that came while the last was being merged
+_COPY = "document-"  # begins the key of the blob that holds the document a second time
 
 
 class Summary(NamedTuple):
@@ -95,7 +96,8 @@ class Store:
         """None, with nothing written, if the file holds a later revision than ``base``."""
         writer = Writer(self._known)
         document = json.dumps(writer.document(state))
-        digest, packers = _digest(document.encode()), writer.packers
+        digest = _digest(document.encode())
+        packers = writer.packers | {_COPY + digest: document.encode}
         self._known = writer.used
         with transaction(self.path, write=False) as database:
             held = _keys_held(database, owner) - self._damaged
@@ -127,20 +129,22 @@ class Store:
             row = _row(database, owner)
             if row is None:
                 return None
+            document = _whole_document(database, row)
             blobs = {key: _whole_blob(database, owner, key) for key in _keys_held(database, owner)}
-        if not row.is_whole:
-            raise StoreError("the saved workspace is damaged")
         self._damaged = {key for key, content in blobs.items() if content is None}
         reader = Reader({key: content for key, content in blobs.items() if content is not None})
         try:
-            state = reader.state(json.loads(row.state), bool(row.changed))
+            state = reader.state(json.loads(document), bool(row.changed))
         except (DamagedBlob, ValueError, KeyError, TypeError) as error:
             raise StoreError("the saved workspace is damaged") from error
         if reader.lost:
             lost = "; ".join(dict.fromkeys(reader.lost))
             message = f"The saved workspace was damaged, and this is lost: {lost}. The rest was checked and is whole."
             self.findings.append(Finding(message, "damage"))
-        return _Revision(row.revision, state)
+        elif not row.is_whole:
+            message = "The saved workspace was damaged, and was restored from its copy. Nothing is lost."
+            self.findings.append(Finding(message, "damage"))
+        return _Revision(_digest(document.encode()), state)
 
     def _comparer(self) -> Callable[[Any, Any], bool]:
         """Tells whether two values would be stored alike."""
@@ -151,11 +155,13 @@ class Store:
 
     def summary(self, token: str) -> Summary | None:
         """None if there is no such workspace, or it cannot be read."""
-        with contextlib.suppress(StoreError, ValueError, KeyError, TypeError):
-            with transaction(self.path, write=False) as database:
-                row = _row(database, _identity(token))
-            if row:
-                document, saved_at = json.loads(row.state), datetime.fromisoformat(row.saved_at + "Z")
+        with (
+            contextlib.suppress(StoreError, ValueError, KeyError, TypeError),
+            transaction(self.path, write=False) as database,
+        ):
+            if row := _row(database, _identity(token)):
+                document = json.loads(_whole_document(database, row))
+                saved_at = datetime.fromisoformat(row.saved_at + "Z")
                 return Summary(document["instance"]["name"], document.get("orders"), saved_at)
         return None
 
@@ -195,6 +201,16 @@ def _row(database: sqlite3.Connection, owner: str) -> _Row | None:
         return None
     row = database.execute("SELECT * FROM workspaces WHERE id = ?", [owner]).fetchone()
     return _Row(*row) if row else None
+
+
+def _whole_document(database: sqlite3.Connection, row: _Row) -> str:
+    """The row's document or, if that is damaged, the copy that was written with it."""
+    if row.is_whole:
+        return str(row.state)
+    for key in _keys_held(database, row.id):
+        if str(key).startswith(_COPY) and (copy := _whole_blob(database, row.id, key)):
+            return copy.decode()
+    raise StoreError("the saved workspace is damaged")
 
 
 def _keys_held(database: sqlite3.Connection, owner: str) -> set[str]:

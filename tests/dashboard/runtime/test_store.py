@@ -108,10 +108,10 @@ def test_only_its_token_opens_a_workspace_and_the_file_does_not_hold_it(store):
 
 
 def test_parts_no_longer_used_are_dropped_and_other_workspaces_keep_theirs(store):
-    assert query(store, "SELECT count(*) FROM parts") == [(4,)]  # two runs, a rule, and their shared data
+    assert query(store, "SELECT count(*) FROM parts") == [(5,)]  # two runs, a rule, their data, the document
     store.save("other", full_state())
     store.save("my token", State(shop(capacity=[1, 2])))
-    assert query(store, "SELECT count(*) FROM parts") == [(5,)]
+    assert query(store, "SELECT count(*) FROM parts") == [(7,)]
     assert contents(store.load("other")) == contents(full_state())
 
 
@@ -232,8 +232,24 @@ def test_a_changed_bit_never_loads_as_other_data(tmp_path, version):
     assert noticed > 15
 
 
-def test_a_changed_letter_in_the_document_is_noticed(store):
-    query(store, "UPDATE workspaces SET state = replace(state, 'With a rule', 'With a rulf')")
+@pytest.mark.parametrize(
+    "damage",
+    [
+        "state = replace(state, 'With a rule', 'With a rulf')",
+        "state = substr(state, 1, 50)",
+        "state = state || CAST(x'ff' AS TEXT)",
+    ],
+)
+def test_a_damaged_document_is_restored_from_its_copy(store, damage):
+    query(store, f"UPDATE workspaces SET {damage}")
+    assert store.summary("my token").name == full_state().instance.name
+    assert contents(state := store.load("my token")) == contents(full_state())
+    assert "Nothing is lost" in store.findings.pop() and not store.is_current("my token")
+    store.save("my token", state)
+    assert store.load("my token") and not store.findings
+
+    query(store, f"UPDATE workspaces SET {damage}")
+    query(store, "UPDATE parts SET content = substr(content, 2) WHERE key LIKE 'document-%'")
     with pytest.raises(StoreError, match="damaged"):
         store.load("my token")
 
