@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
-from itertools import groupby
+from itertools import groupby, pairwise
 from string import digits
 from typing import Any, NamedTuple
 
@@ -30,10 +30,11 @@ from mkps.charts.theme import (
 from mkps.scheduling.earlier import minute_at
 from mkps.scheduling.result import days_text
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
-from mkps.wording.dates import short_time
+from mkps.wording.dates import short_date, short_time
 from mkps.wording.numbers import amount
 
 _MOST_ORDERS = 1_000  # above so many in view, a bar is a run of one family: browsers draw more bars slowly
+_HAIRLINE = 1 / 300  # of the width of the chart
 _MOST_IN_LEGEND = 14
 _EPOCH = minute_at(datetime(1970, 1, 1))
 _CLOSED, _DIMMED = "rgba(138, 145, 158, 0.16)", "rgba(138, 145, 158, 0.4)"
@@ -41,6 +42,7 @@ _OUTLINE, _DARK = "rgba(0, 0, 0, 0.45)", 130  # a colour with no channel above t
 _CHANGEOVER = solid("#737b89")
 _PALETTE = [color for color in FAMILY_COLORS if color not in ("#e5645a", "#ab3a32")]  # red means late
 _DOWN = solid("rgba(221, 90, 78, 0.25)") | {"pattern": {"shape": "x", "size": 7, "fgcolor": LOSS}}
+_PICKED = {"color": "rgba(0, 0, 0, 0)", "line": {"width": 3, "color": ACCENT}}
 _TICKS = [
     {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%a %-d %b"},
     {"dtickrange": [86_400_000, None], "value": "%a %-d %b"},
@@ -72,10 +74,7 @@ def gantt_chart(
     rows = [row for row in schedule if minute_at(row.end) > first and minute_at(row.changeover_start) < last]
     machines = _in_reading_order(shop.machines)
     places = [shop.machines.index(name) for name in machines]
-    working = [
-        without([(shop.minute(a), shop.minute(b)) for a, b in clock.spans], [(0, first), (last, 1 << 50)])
-        for clock in (schedule.timing.working_times[m] for m in places)
-    ]
+    working = [_working_spans(schedule, m, first, last, len(rows) > _MOST_ORDERS) for m in places]
     family_colors = dict(
         zip(names := list(dict.fromkeys(shop.families)), colors_of(names, _PALETTE), strict=True)
     )
@@ -86,16 +85,8 @@ def gantt_chart(
         begins, starts, ends = map(minute_at, (row.changeover_start, row.start, run[-1].end))
         is_dimmed = followed is not None and row.position not in followed
         color = _DIMMED if is_dimmed else _color(row, family_colors[row.family])
-        bar = _Bar(
-            m,
-            starts,
-            ends,
-            _hover(run),
-            tick(row.order if len(run) == 1 else row.family),
-            color,
-            row.position,
-        )
-        orders += _pieces(bar, working[m])
+        label = tick(row.order if len(run) == 1 else row.family)
+        orders += _pieces(_Bar(m, starts, ends, _hover(run), label, color, row.position), working[m])
         changeovers += _pieces(_Bar(m, begins, starts, _changeover_hover(row)), working[m])
         for spans in merged((minute_at(each.start), minute_at(each.end)) for each in run if each.days_late):
             late += _pieces(_Bar(m, *spans), working[m])
@@ -118,14 +109,7 @@ def gantt_chart(
     for row in rows:
         if row.position == marked:
             frame = _Bar(machines.index(row.machine), minute_at(row.start), minute_at(row.end))
-            _add(
-                figure,
-                "Picked",
-                [frame],
-                {"color": "rgba(0, 0, 0, 0)", "line": {"width": 3, "color": ACCENT}},
-                -0.36,
-                0.72,
-            )
+            _add(figure, "Picked", [frame], _PICKED, -0.36, 0.72)
     _add(figure, "Late", late, {"color": LOSS, "line": {"width": 1, "color": LOSS}}, 0.35, 0.08)
     if len(shown := dict.fromkeys(row.family for row in rows)) <= _MOST_IN_LEGEND:
         add_legend(
@@ -149,6 +133,14 @@ def _in_reading_order(machines: Sequence[str]) -> list[str]:
     """By their numbers if they differ only in those, and else as the data lists them."""
     stems = {name.rstrip(digits) for name in machines}
     return sorted(machines, key=lambda name: (len(name), name)) if len(stems) == 1 else list(machines)
+
+
+def _working_spans(schedule: Schedule, m: int, first: int, last: int, is_overview: bool) -> list[Span]:
+    """In an overview, a night or a break that would be only a hairline does not cut the bars."""
+    minute, hairline = schedule.shop.minute, (last - first) * _HAIRLINE if is_overview else 0
+    spans = [(minute(a), minute(b)) for a, b in schedule.timing.working_times[m].spans]
+    bridges = [(end, start) for (_, end), (start, _) in pairwise(spans) if start - end < hairline]
+    return without([*spans, *bridges], [(0, first), (last, 1 << 50)])
 
 
 def _runs(rows: Sequence[ScheduledOrder], followed: set[int] | None) -> Iterator[list[ScheduledOrder]]:
@@ -197,9 +189,8 @@ def _hover(run: Sequence[ScheduledOrder]) -> str:
         times,
     ]
     if row.due:
-        lines.append(
-            f"Due {row.due}: <b>{days_text(row.days_late)} late</b>" if row.days_late else f"Due {row.due}"
-        )
+        late_by = f": <b>{days_text(row.days_late)} late</b>" if row.days_late else ""
+        lines.append(f"Due {short_date(row.due)}{late_by}")
     return "<br>".join(lines)
 
 
@@ -294,11 +285,11 @@ def _outlined(color: str | list[str], width: float = 0.7) -> dict[str, Any]:
 
 
 def _mark(figure: go.Figure, name: str, minute: int, first: int, last: int, dash: str = "solid") -> None:
-    if first <= minute <= last:
-        at = float(_clock([minute])[0])
-        line = {"color": ACCENT, "width": 2, "dash": dash}
-        figure.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line=line)
-    if name and first <= minute <= last:
+    if not first <= minute <= last:
+        return
+    at, line = float(_clock([minute])[0]), {"color": ACCENT, "width": 2, "dash": dash}
+    figure.add_shape(type="line", x0=at, x1=at, y0=0, y1=1, yref="paper", line=line)
+    if name:
         figure.add_annotation(
             text=name,
             x=at,

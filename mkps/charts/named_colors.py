@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 
 # Each with its usual abbreviation, and its words in German, Dutch, French, Spanish and Italian where they are distinct.
 _WORDS = {
@@ -33,6 +34,7 @@ _MUTED = ("#b99a74", "#7fa8a4", "#b59bb5", "#a3ab7c", "#c79a8c", "#8c9cb8", "#7d
 _SHADE = 0.09  # how far towards grey each further name of the same colour goes
 
 
+@lru_cache(maxsize=4_096)  # a chart asks for the product of every order
 def named_color(name: str) -> str | None:
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", name).lower())
     return next((_COLORS[word] for word in words if word in _COLORS), None)

@@ -24,7 +24,7 @@ def test_an_order_is_drawn_only_while_its_machine_works():
     orders = bars(figure, "Orders")
     assert list(orders.customdata)[:3] == [0, 0, 1] and orders.x.sum() == 14 * 3_600_000
     assert bars(figure, "Late").x.sum() == 10 * 3_600_000 and bars(figure, "Down").x.sum() == 3_600_000
-    assert "a&lt;b&gt;" in orders.hovertext[0] and "1 day late" in orders.hovertext[0]
+    assert "a&lt;b&gt;" in orders.hovertext[0] and "Due Mon 1 Mar: <b>1 day late" in orders.hovertext[0]
 
 
 def test_a_window_leaves_out_the_rest_and_followed_orders_keep_their_colour():
@@ -47,3 +47,11 @@ def test_a_product_named_for_a_colour_has_it(name):
 
 def test_other_names_take_the_palette():
     assert colors_of(["Shredder", "Bracket"], ["#111111", "#222222"]) == ["#111111", "#222222"]
+
+
+def test_an_overview_of_many_weeks_is_cut_by_weekends_and_not_by_nights(monkeypatch):
+    half_a_year = datetime(2027, 3, 1), datetime(2027, 9, 1)
+    assert len(bars(gantt_chart(SCHEDULE, window=half_a_year), "Orders").x) > 2
+    monkeypatch.setattr(gantt, "_MOST_ORDERS", 2)
+    figure = gantt_chart(SCHEDULE, window=(half_a_year[0], datetime(2028, 1, 1)))
+    assert len(bars(figure, "Orders").x) == 2 and bars(figure, "Down").x.sum() == 3_600_000

@@ -63,13 +63,13 @@ def order_list(schedule: Schedule, *, with_extras: bool = True) -> Columns:
         "start": [*(row.start for row in rows), *empty],
         "ready": [*(row.end for row in rows), *empty[stocked:]]
         + [shop.time(shop.tick(shop.calendar.start))] * stocked,
-        "due": _dates([shop.due_text(j) for j in positions]),
+        "due": typed_dates([shop.due_text(j) for j in positions]),
         "days_late": [*(row.days_late for row in rows), *empty],
         "cause": [causes.get(row.position, "") for row in rows]
         + [row.reason for row in schedule.rejected]
         + [""] * stocked,
         "commitment": [commitments.get(j, "") for j in positions],
-        "promised": _dates([promises.get(j, "") for j in positions]),
+        "promised": typed_dates([promises.get(j, "") for j in positions]),
     }
     if table["product"] == table["family"]:
         del table["product"]
@@ -151,7 +151,7 @@ def _lists_of(schedule: Schedule, m: int, rows: list[ScheduledOrder], by: str) -
         **{key: [getattr(row, key) for row in rows] for key in ("start", "end", "order", "product")},
         "quantity": [row.quantity for row in rows],
     }
-    has_quantities, due = any(whole["quantity"]), _dates([row.due for row in rows])
+    has_quantities, due = any(whole["quantity"]), typed_dates([row.due for row in rows])
     cuts = _cuts(shop, m, rows[-1].end.toordinal(), by)
     for opens, closes in pairwise(clock.worked_by(shop.tick(minute)) for minute in cuts):
         shown = range(bisect_right(ends, opens), bisect_left(begins, closes))
@@ -213,7 +213,7 @@ def _changeover(row: ScheduledOrder, words: Words) -> str:
     return f"{change}: {words.weight(round(row.changeover_time, 2))} from {start}"
 
 
-def _dates(texts: Sequence[str]) -> list[Any]:
+def typed_dates(texts: Sequence[str]) -> list[Any]:
     """Days or times if all the texts are the one or the other, so that a column has one type."""
     lengths = {len(text) for text in texts if text}
     read: Any = date.fromisoformat if lengths == {10} else datetime.fromisoformat if lengths == {16} else str
