@@ -5,8 +5,9 @@ from functools import partial
 import streamlit as st
 
 from mkps.dashboard.components import solving
-from mkps.dashboard.components.downloads import plan_downloads
+from mkps.dashboard.components.downloads import result_downloads
 from mkps.dashboard.components.plan_or_schedule import explain_profits, show_head
+from mkps.dashboard.components.tasks import show_best_so_far
 from mkps.dashboard.components.widgets import plan_metrics, show_tabs, show_verdict
 from mkps.dashboard.data.upload import warn_if_unfinished
 from mkps.dashboard.plan import again, charts, commitments, controls, tables, view
@@ -24,9 +25,8 @@ if commitments.carry_plan_over():
     st.stop()
 
 if solving.show_job(solving.PLAN):
-    st.caption("You can leave this page: the solve goes on. Stop keeps the best plan so far.")
     if job := space.jobs.get(solving.PLAN):
-        charts.show_best_so_far(job)
+        show_best_so_far(job, "plan", charts.show_plan_so_far)
     st.stop()
 result, earlier = space.result, solving.earlier_result()
 if result is None:
@@ -44,7 +44,7 @@ explain_profits()
 controls.offer_better_plan(result)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.offer_to_keep_improving(result, settings)
-    plan_downloads(result, space.instance.name, "current")
+    result_downloads(result, space.instance.name, "current")
     with st.popover("Save as scenario", icon=":material/bookmark_add:"):
         save_form(result)
     commitments.offer_to_commit(result)

@@ -44,8 +44,8 @@ show_tabs(
         "Enquiry": partial(show_enquiry, saved, result),
         "Breakdown": partial(show_breakdown, saved, result),
         "Move": partial(show_moving, saved, result),
-        "Call list": partial(view.show_last_calls, saved, result),
-        "Assumptions": partial(view.show_notes, result),
+        "Call list": partial(lists.show_last_calls, saved, result),
+        "Assumptions": partial(lists.show_notes, result),
     },
     TAB,
 )

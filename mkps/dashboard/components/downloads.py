@@ -18,62 +18,53 @@ from mkps.model.instance import Instance
 from mkps.model.result import Result
 from mkps.scheduling.result import ScheduleResult
 
-_PLAN_FORMATS = {
-    "xlsx": ("Excel", "A summary, the lists of orders to print, the rejected orders and the loads"),
-    "csv": ("CSV", "A row for each accepted order"),
-    "html": ("Report", "One web page with the charts, to send or print"),
-    "json": ("JSON", "For programs"),
-}
 _REQUEST_SECONDS = 10  # for the browser's request, which comes with the click
-_SCHEDULE_FORMATS = {
-    "xlsx": "A summary, the late orders, every order's ready date, and the floor's lists to print",
-    "csv": "A row for each scheduled order",
-    "html": "One web page with the chart and the floor's lists, to send or print",
-    "json": "For programs",
+_LABELS = {"xlsx": "Excel", "csv": "CSV", "html": "Report", "json": "JSON"}
+_CONTENTS = {
+    "plan": {
+        "xlsx": "A summary, the lists of orders to print, the rejected orders and the loads",
+        "csv": "A row for each accepted order",
+        "html": "One web page with the charts, to send or print",
+        "json": "For programs",
+    },
+    "schedule": {
+        "xlsx": "A summary, the late orders, every order's ready date, and the floor's lists to print",
+        "csv": "A row for each scheduled order",
+        "html": "One web page with the chart and the floor's lists, to send or print",
+        "json": "For programs",
+    },
 }
-_DATA_FORMATS = {"xlsx": "Excel", "csv": "CSV", "json": "JSON"}
 
 
-def plan_downloads(result: Result, name: str, key: str) -> None:
-    for kind, (label, about) in _PLAN_FORMATS.items():
-        _button(
-            label,
-            partial(call_in_worker, result_bytes, result, kind),
-            f"{name}-plan",
-            kind,
-            f"{key}-plan",
-            about,
-        )
-
-
-def schedule_downloads(
-    result: ScheduleResult, name: str, key: str, kinds: Iterable[str] = tuple(_SCHEDULE_FORMATS)
+def result_downloads(
+    result: Result | ScheduleResult, name: str, key: str, kinds: Iterable[str] = tuple(_LABELS)
 ) -> None:
+    if isinstance(result, Result):
+        what, write = "plan", partial(call_in_worker, result_bytes, result)
+    else:
+        what, write = "schedule", partial(call_in_worker, schedule_bytes, replace(result, best=None))
     for kind in kinds:
-        make = partial(call_in_worker, schedule_bytes, replace(result, best=None), kind)
         _button(
-            _PLAN_FORMATS[kind][0], make, f"{name}-schedule", kind, f"{key}-schedule", _SCHEDULE_FORMATS[kind]
+            _LABELS[kind],
+            partial(write, kind),
+            f"{name}-{what}",
+            kind,
+            f"{key}-{what}",
+            _CONTENTS[what][kind],
         )
 
 
 def data_downloads(instance: Instance, name: str, key: str) -> None:
-    for kind, label in _DATA_FORMATS.items():
-        _button(
-            f"Data as {label}",
-            partial(call_in_worker, instance_bytes, instance, kind),
-            name,
-            kind,
-            f"{key}-data",
-        )
+    for kind in ("xlsx", "csv", "json"):
+        make = partial(call_in_worker, instance_bytes, instance, kind)
+        _button(f"Data as {_LABELS[kind]}", make, name, kind, f"{key}-data")
 
 
 def template_downloads() -> None:
     make = partial(template_bytes, "xlsx", book=True)
     _button("Order book template", make, "order-book", "xlsx", "book-template")
     for kind in ("xlsx", "csv"):
-        _button(
-            f"{_DATA_FORMATS[kind]} template", partial(template_bytes, kind), "template", kind, "template"
-        )
+        _button(f"{_LABELS[kind]} template", partial(template_bytes, kind), "template", kind, "template")
 
 
 class _File:

@@ -29,7 +29,7 @@ def time_limit_input(key: str, last: Settings, label: str = "Time limit (seconds
         step=5.0,
         format="%g",
         key=f"{key}-time",
-        help="Most solves end far sooner. At the limit you get the best plan found by then.",
+        help="Most searches end far sooner. At the limit you get the best that was found by then.",
         width=190,
         persist_state="session",
     )

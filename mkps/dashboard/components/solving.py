@@ -45,7 +45,6 @@ def start_plan(settings: Settings, *, until_stalled: bool | None = None) -> None
 def keep_improving(result: Result, settings: Settings) -> None:
     """Solve on from this result's plan, for the whole time limit."""
     space = workspace()
-
     space.save(settings=settings)
     _start(PLAN, [settings], lambda runs: _take(space, runs[0]), start=result.plan)
 

@@ -14,7 +14,7 @@ from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import progress_metrics
 from mkps.dashboard.runtime.pool import Job, shared_pool
 from mkps.dashboard.runtime.session import workspace
-from mkps.errors import InputError
+from mkps.errors import InputError, NoPlanFound
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Result
@@ -23,7 +23,8 @@ from mkps.scheduling.schedule import Schedule
 from mkps.wording.numbers import counted
 
 Answer = TypeVar("Answer")
-_REFRESH_SECONDS = 0.5
+_REFRESH_SECONDS, _REDRAW_SECONDS = 0.5, 2
+_USUAL_FIRST_SECONDS = 4
 
 
 class Task(Generic[Answer]):
@@ -72,9 +73,9 @@ def run(
         show_failure(job)
     elif job.stopped:
         st.caption("Stopped early." if job.answer is not None else "Stopped before there was an answer.")
-    if ((job.error and not job.rules_clashed) or job.stopped) and st.button(
-        "Try again" if job.error else "Run again", key=f"again-{slot}"
-    ):
+    is_refused = isinstance(job.exception, InputError) and not isinstance(job.exception, NoPlanFound)
+    may_differ = job.stopped or (job.error and not is_refused)
+    if may_differ and st.button("Try again" if job.error else "Run again", key=f"again-{slot}"):
         begin()
         st.rerun()
     return job.answer
@@ -101,6 +102,18 @@ def watch(slot: str, job: Job, show_progress: Callable[[Any], object] | None = N
             )
         if (snapshot := job.progress) is not None:
             (show_progress or _show_progress)(snapshot)
+
+
+@st.fragment(run_every=_REDRAW_SECONDS)
+def show_best_so_far(job: Job, noun: str, draw: Callable[[Any], None]) -> None:
+    """Below ``watch``: the chart of a running search, which is drawn less often than its figures."""
+    if job.progress is not None:
+        draw(job.progress)
+    elif job.started and time.monotonic() - job.started > _USUAL_FIRST_SECONDS:
+        st.caption(
+            f"No {noun} yet. The very first one of its kind waits up to a minute for the search to compile."
+        )
+    st.caption(f"You can leave this page: the search goes on. Stop keeps the best {noun} so far.")
 
 
 def _status(job: Job) -> str:

@@ -1,14 +1,11 @@
 """The charts on the Plan page, of the finished plan and of the best plan so far."""
 
-import time
-
 import plotly.graph_objects as go
 import streamlit as st
 
 from mkps.charts.period_plan import period_plan_chart, period_ranges
 from mkps.charts.plan import load_chart, plan_sections
 from mkps.dashboard.components.widgets import plan_metrics, show_chart, show_section
-from mkps.dashboard.runtime.pool import Job
 from mkps.dashboard.runtime.session import remember
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
@@ -16,8 +13,6 @@ from mkps.model.result import Result
 from mkps.model.timetable import timetable_of
 from mkps.wording.words import words_of
 
-_REDRAW_SECONDS = 2
-_USUAL_FIRST_PLAN_SECONDS = 3
 _MANY_FAMILIES = 8  # above it, one family is hard to follow by its colour
 _MOST_LIVE_ROWS = 150
 
@@ -30,16 +25,8 @@ def show_charts(plan: Plan) -> None:
             show_section(title, explanation, remember(title, draw, plan))
 
 
-@st.fragment(run_every=_REDRAW_SECONDS)
-def show_best_so_far(job: Job) -> None:
-    """The plan of a running solve. It is drawn less often than the figures, and only when it has changed."""
-    snapshot = job.progress
-    if not isinstance(snapshot, Result):
-        if job.started and time.monotonic() - job.started > _USUAL_FIRST_PLAN_SECONDS:
-            st.caption(
-                "No plan yet. The very first solve of a new kind of data waits for the solver to compile."
-            )
-        return
+def show_plan_so_far(snapshot: Result) -> None:
+    """The chart is made anew only when the plan has changed."""
     plan = st.session_state.get("plan-so-far")
     if plan != snapshot.plan:
         plan = st.session_state["plan-so-far"] = snapshot.plan

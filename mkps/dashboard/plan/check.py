@@ -6,7 +6,7 @@ import streamlit as st
 
 from mkps.analysis.replan import replan
 from mkps.dashboard.components.asking import ask_on_click, is_quick, use_result
-from mkps.dashboard.components.downloads import plan_downloads
+from mkps.dashboard.components.downloads import result_downloads
 from mkps.dashboard.components.escaping import plain, plain_lines
 from mkps.dashboard.components.findings import show_findings, show_problems
 from mkps.dashboard.components.remedies import for_page
@@ -61,7 +61,7 @@ def show_plan_check(result: Result) -> None:
         st.button(
             "Use this plan", type="primary", icon=":material/check:", on_click=use_result, args=[edited]
         )
-        plan_downloads(edited, f"{instance.name}-edited", "edited")
+        result_downloads(edited, f"{instance.name}-edited", "edited")
         with st.popover("Save as scenario", icon=":material/bookmark_add:", key="save-edited"):
             save_form(edited, "edited")
     show_loads(dict(zip(_NAMES, (result.plan, edited.plan), strict=True)), "checked")

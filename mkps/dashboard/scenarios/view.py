@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from mkps.dashboard.components.downloads import data_downloads, plan_downloads, schedule_downloads
+from mkps.dashboard.components.downloads import data_downloads, result_downloads
 from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import size_of
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
@@ -96,10 +96,8 @@ def show_scenario(name: str, run: SavedRun | SavedSchedule) -> None:
         with st.popover("Download", key=f"download-{key}"):
             st.caption("The plan" if isinstance(run, SavedRun) else "The schedule")
             with st.container(horizontal=True):
-                if isinstance(result, Result):
-                    plan_downloads(result, name, key)
-                elif result:
-                    schedule_downloads(result, name, key)
+                if result:
+                    result_downloads(result, name, key)
             st.caption("Its data and rules")
             with st.container(horizontal=True):
                 data_downloads(run.instance, name, key)
@@ -135,4 +133,6 @@ def is_in_use(saved: SavedSchedule) -> bool:
 def _proof(result: Result | ScheduleResult) -> str:
     if result.status == "optimal":
         return "proved optimal"
+    if result.gap >= 1:
+        return "not proved optimal"
     return f"within {percent(result.gap)} of the best" if result.gap else "as little late as can be"

@@ -1,15 +1,17 @@
 """The Breakdown tab: a machine stands still for a time."""
 
-from datetime import datetime, timedelta
-from typing import Any
+from datetime import timedelta
 
 import streamlit as st
 
 from mkps.analysis.sliding import broken_down
+from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import kept
 from mkps.dashboard.schedule import offers, searching
+from mkps.dashboard.schedule.forms import question, time_input
 from mkps.scheduling.result import ScheduleResult
+from mkps.wording.dates import short_time
 
 
 def show_breakdown(saved: SavedSchedule, result: ScheduleResult) -> None:
@@ -20,18 +22,16 @@ def show_breakdown(saved: SavedSchedule, result: ScheduleResult) -> None:
         start = time_input("Down from", first, "breakdown-from")
         until = time_input("Down until", first + timedelta(days=1), "breakdown-until")
         pressed = st.form_submit_button("See what slides", type="primary")
-    if not (asked := offers.question(saved, "breakdown", (machine, start, until) if pressed else None)):
+    if not (asked := question(saved, "breakdown", (machine, start, until) if pressed else None)):
         st.caption(
             "What began before the breakdown stays as it is. Nothing changes until you keep an answer."
         )
-    elif asked[2] <= asked[1]:
+        return
+    machine, start, until = asked
+    if until <= start:
         st.warning("“Down until” must be later than “Down from”.", icon=":material/edit:")
-    elif slid := searching.ask("breakdown", "Sliding the orders", broken_down, schedule, *asked):
-        offers.show_slid_and_better(saved, schedule, slid, f"the breakdown of {asked[0] or 'the machine'}")
-
-
-def time_input(label: str, default: datetime, key: str, **more: Any) -> datetime:
-    typed = st.datetime_input(
-        label, default, format="YYYY-MM-DD", width=220, **kept(f"{key}-{default}"), **more
-    )
-    return typed or default
+        return
+    name = machine or "the machine"
+    st.caption(plain(f"With {name} down from {short_time(start)} until {short_time(until)}:"))
+    if slid := searching.ask("breakdown", "Sliding the orders", broken_down, schedule, *asked):
+        offers.show_slid_and_better(saved, schedule, slid, f"the breakdown of {name}")

@@ -11,11 +11,12 @@ from mkps.dashboard.components.escaping import plain, show_error
 from mkps.dashboard.components.widgets import show_table
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.schedule import offers, searching, view
-from mkps.dashboard.schedule.breakdown import time_input
+from mkps.dashboard.schedule.forms import time_input
 from mkps.errors import InputError, listed
 from mkps.scheduling.earlier import Standing, standing, with_unfinished_first
 from mkps.scheduling.fixing import with_scheduled_kept
 from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
+from mkps.wording.dates import short_date, short_time
 
 _MOST_NAMED = 5
 
@@ -31,8 +32,8 @@ def offer_to_carry_on(saved: SavedSchedule, book: OrderBook) -> None:
     controls = st.container(horizontal=True, vertical_alignment="bottom")
     with controls:
         book = _as_of_now(book, saved)
-    book = _with_promises(old, book, saved.key)
     try:
+        book = _with_promises(old, book, saved)
         so_far = standing(book, saved.earlier)
         PlantCalendar(book)
     except InputError as error:
@@ -56,6 +57,12 @@ def offer_to_carry_on(saved: SavedSchedule, book: OrderBook) -> None:
         )
         view.afresh_button(saved, afresh)
         view.show_options()
+    if has_moved_on and book.items == old.items and any(item.stock for item in book.items):
+        st.warning(
+            "The stock on hand is still that of your last schedule, so what was taken from it would count twice. "
+            "Upload or type today's stock on Data.",
+            icon=":material/inventory_2:",
+        )
     _show_standing(so_far, old)
 
 
@@ -70,12 +77,15 @@ def _as_of_now(book: OrderBook, saved: SavedSchedule) -> OrderBook:
     return book if is_unmoved else book.replace(now=now.isoformat(" ", "minutes"))
 
 
-def _with_promises(old: OrderBook, book: OrderBook, key: str) -> OrderBook:
-    wanted = []
+def _with_promises(old: OrderBook, book: OrderBook, saved: SavedSchedule) -> OrderBook:
+    wanted, now = [], moment_of(PlantCalendar(book).start)
     for row in lost_promises(old, book):
-        label = plain(f"Keep {row.order}, promised for {row.promised}, though this data lacks it")
+        label = f"Keep {row.order}, promised for {short_date(row.promised)}, though this data lacks it"
+        ends = [one.end for one in saved.result.schedule if one.order == row.order] if saved.result else []
+        if ends and ends[0] <= now:
+            label += f". It was to be ready on {short_time(ends[0])}: untick it if it was made."
         about = "Untick it if it was made, or is now listed under another name."
-        if st.checkbox(label, True, key=f"keep-{key}-{row[:2]}", help=about):
+        if st.checkbox(plain(label), True, key=f"keep-{saved.key}-{row[:2]}", help=about):
             wanted.append(row)
     return with_promises(old, book, wanted)
 

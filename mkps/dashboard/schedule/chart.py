@@ -10,29 +10,29 @@ from mkps.book.working_hours import shifts_on
 from mkps.charts.gantt import extent, gantt_chart
 from mkps.dashboard.components.widgets import show_chart
 from mkps.dashboard.runtime.session import kept, remember
-from mkps.dashboard.schedule.picking import TAB, pick, picked_position
+from mkps.dashboard.schedule.picking import TAB, pick, picked_position, row_of
 from mkps.scheduling.plant_calendar import moment_of
-from mkps.scheduling.schedule import Schedule
+from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.wording.dates import short_day, short_time
 
 Window = tuple[datetime, datetime]
-_CHART = "schedule-chart"
+_CHART, _BROUGHT_INTO_VIEW = "schedule-chart", "schedule-in-view"
 
 
 def show_gantt(schedule: Schedule) -> None:
     zooms, groups = remember("zooms", _zooms, schedule), remember("followed", _groups, schedule)
+    picked = picked_position(schedule.shop) if st.session_state.get(TAB) == "Move" else None
     with st.container(gap=None):
         with st.container(horizontal=True, vertical_alignment="center"):
             zoom = st.segmented_control(
                 "Zoom", list(zooms), default="Week" if "Week" in zooms else "All", required=True,
                 label_visibility="collapsed", **kept(f"schedule-zoom-{len(zooms)}"),
             )  # fmt: skip
-            window = _window_input(zooms[zoom], zoom)
+            window = _window_input(zooms[zoom], zoom, row_of(schedule, picked))
             followed = st.selectbox(
                 "Follow", list(groups), None, placeholder="Follow a product or a customer",
                 label_visibility="collapsed", **kept("schedule-follow"),
             )  # fmt: skip
-        picked = picked_position(schedule.shop) if st.session_state.get(TAB) == "Move" else None
         figure = remember("gantt", _figure, schedule, window, groups.get(followed or ""), picked)
         show_chart(figure, _CHART, on_select=lambda: _pick(schedule), selection_mode="points")
 
@@ -44,15 +44,22 @@ def _figure(schedule: Schedule, window: Window, followed: list[int] | None, pick
 def _pick(schedule: Schedule) -> None:
     for point in st.session_state[_CHART].selection.points:
         if isinstance(j := point.get("customdata"), int):
-            pick((schedule.shop.families[j], schedule.shop.book.orders[j].name))
+            pick(schedule.shop, j)
 
 
-def _window_input(windows: dict[str, Window], zoom: str) -> Window:
+def _window_input(windows: dict[str, Window], zoom: str, picked: ScheduledOrder | None) -> Window:
+    """The view goes to an order when it is picked or has moved, and can then be led away from it."""
     if zoom == "All":
         return next(iter(windows.values()))
-    return windows[
-        st.selectbox(zoom, list(windows), label_visibility="collapsed", width=240, **kept(f"schedule-{zoom}"))
-    ]
+    key, last = f"schedule-{zoom}", st.session_state.get(_BROUGHT_INTO_VIEW)
+    st.session_state[_BROUGHT_INTO_VIEW] = zoom, picked
+    if picked and last != (zoom, picked):
+        showing = [
+            label for label, (start, end) in windows.items() if start < picked.end and end > picked.start
+        ]
+        if showing and st.session_state.get(key) not in showing:
+            st.session_state[key] = showing[0]
+    return windows[st.selectbox(zoom, list(windows), label_visibility="collapsed", width=240, **kept(key))]
 
 
 def _zooms(schedule: Schedule) -> dict[str, dict[str, Window]]:

@@ -4,15 +4,24 @@ from functools import partial
 
 import streamlit as st
 
-from mkps.analysis.calls import CallList
-from mkps.dashboard.components.downloads import schedule_downloads
+from mkps.analysis.calls import Call, CallList, calls
+from mkps.dashboard.components.downloads import result_downloads
 from mkps.dashboard.components.escaping import plain
+from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.components.order_tables import OrderTable, search_box
 from mkps.dashboard.components.remedies import for_page
+from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import kept, remember, workspace
 from mkps.dashboard.schedule.picking import pick
 from mkps.io.write.plan_tables import Columns
-from mkps.io.write.schedule_tables import floor_lists, late_list, order_list, order_positions, schedule_titles
+from mkps.io.write.schedule_tables import (
+    floor_lists,
+    late_list,
+    order_list,
+    order_positions,
+    schedule_titles,
+    typed_dates,
+)
 from mkps.io.write.titles import ColumnTitle
 from mkps.scheduling.result import ScheduleResult, days_text
 from mkps.scheduling.schedule import Schedule
@@ -44,7 +53,7 @@ def show_floor(result: ScheduleResult) -> None:
             "Day", days, format_func=short_day, label_visibility="collapsed", **kept("floor-day")
         )
         st.caption("Print them from", width="stretch", text_alignment="right")
-        schedule_downloads(result, workspace().instance.name, "floor", ("xlsx", "html"))
+        result_downloads(result, workspace().instance.name, "floor", ("xlsx", "html"))
     for found in lists:
         if found.start.date() == day:
             st.markdown(f"**{plain(found.machine) or 'The machine'}** · {plain(found.when)}")
@@ -60,36 +69,59 @@ def show_orders(schedule: Schedule) -> None:
 
     def pick_row() -> None:
         for row in st.session_state[_ORDERS].selection.rows:
-            j = order_positions(schedule)[found.index[row]]
-            pick((schedule.shop.families[j], schedule.shop.book.orders[j].name))
+            pick(schedule.shop, order_positions(schedule)[found.index[row]])
 
     st.caption(f"{len(found):,} of {len(table.frame):,} orders. Tick one to move it.")
     if not found.empty:
         table.show(found, key=_ORDERS, on_select=pick_row, selection_mode="single-row", lazy=False)
 
 
-def show_calls(calls: CallList, key: str) -> None:
+def show_calls(found: CallList, key: str) -> None:
     """The bad news, and on request those who need no call."""
-    bad = [call for call in calls if call.is_bad_news or call.was_ready is None]
-    quiet = len(calls) - len(bad)
+    bad = [call for call in found if call.is_bad_news or call.was_ready is None]
+    quiet = len(found) - len(bad)
     wants_all = quiet and st.toggle(f"Also list the {quiet:,} that need no call", key=f"all-calls-{key}")
-    if not (shown := calls if wants_all else bad):
+    if not (shown := found if wants_all else bad):
         return
     columns: Columns = {
         "Customer": [call.customer for call in shown],
         "Order": [call.order for call in shown],
-        "Due": [call.due for call in shown],
+        "Due": typed_dates([call.due for call in shown]),
         "Was ready": [call.was_ready for call in shown],
         "Now ready": [call.now_ready for call in shown],
-        "Newly late": [
-            "promise missed" if call.promise_missed else "dropped" if call.is_dropped
-            else f"{days_text(call.days_late)} late" if call.newly_late else ""
-            for call in shown
-        ],
-    }  # fmt: skip
-    if not any(columns["Customer"]):
-        del columns["Customer"]
-    OrderTable(columns, {title: ColumnTitle(title) for title in columns}).show()
+        "Newly late": list(map(_news, shown)),
+    }
+    show_titled(columns)
+
+
+def show_last_calls(saved: SavedSchedule, result: ScheduleResult) -> None:
+    previous = workspace().previous_schedule
+    if previous and previous.result:
+        found = remember("last-calls", calls, previous.result.schedule, result.schedule)
+        st.markdown(plain(f"After {saved.step}: {found.summary(is_done=True)}"))
+        show_calls(found, "last")
+    else:
+        st.markdown("After a change, this lists the orders that are ready at another time.")
+
+
+def show_notes(result: ScheduleResult) -> None:
+    show_findings("What was assumed", result.notices)
+    if not result.notices:
+        st.markdown("Nothing had to be assumed.")
+
+
+def show_titled(columns: Columns) -> None:
+    """A table whose keys are its titles, without the columns that are empty."""
+    filled = {title: cells for title, cells in columns.items() if any(cells)}
+    OrderTable(filled, {title: ColumnTitle(title) for title in filled}).show()
+
+
+def _news(call: Call) -> str:
+    if call.promise_missed:
+        return "promise missed"
+    if call.is_dropped:
+        return "dropped"
+    return f"{days_text(call.days_late)} late" if call.newly_late else ""
 
 
 def _for_the_boss(schedule: Schedule) -> OrderTable:

@@ -1,7 +1,7 @@
 """A changed schedule on offer: whom it would make you call, and the button that keeps it."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
 import streamlit as st
 
@@ -16,19 +16,12 @@ from mkps.scheduling.result import ScheduleResult, beside
 from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.solve import schedule
 
-Changed = Schedule | ScheduleResult
 
-
-def question(saved: SavedSchedule, name: str, asked: tuple[Any, ...] | None) -> tuple[Any, ...] | None:
-    """What was last ``asked`` in a form. It lapses when the schedule changes."""
-    if asked:
-        st.session_state[f"schedule-{name}-asked"] = saved.key, asked
-    key, last = st.session_state.get(f"schedule-{name}-asked", ("", None))
-    return last if key == saved.key else None
-
-
-def forget_question(name: str) -> None:
-    st.session_state.pop(f"schedule-{name}-asked", None)
+class Offer(NamedTuple):
+    title: str
+    text: str
+    label: str  # of the button that keeps it
+    changed: Schedule | ScheduleResult
 
 
 def if_current(saved: SavedSchedule, action: Callable[..., object], *args: Any) -> None:
@@ -43,64 +36,48 @@ def if_current(saved: SavedSchedule, action: Callable[..., object], *args: Any) 
         )
 
 
-def keep_button(
-    label: str, saved: SavedSchedule, changed: Changed, step: str, *, primary: bool = True
-) -> None:
-    st.button(
-        label,
-        key=f"keep-{label}-{step}",
-        type="primary" if primary else "secondary",
-        icon=":material/check:",
-        on_click=if_current,
-        args=[saved, searching.keep_change, saved, changed, step],
-    )
-
-
 def show_offers(
-    saved: SavedSchedule, now: Schedule, offers: dict[str, tuple[str, str, Changed]], step: str
+    saved: SavedSchedule, now: Schedule, offers: list[Offer], step: str, key: str = "tab"
 ) -> None:
-    """A card for each title with its text, its button's label and its schedule, and the call list of one of them."""
-    lists = {
-        title: remember(f"calls-{number}", _calls_to_make, now, _schedule_of(changed))
-        for number, (title, (_, _, changed)) in enumerate(offers.items())
-    }
-    for number, (column, (title, (text, label, changed))) in enumerate(
-        zip(st.columns(len(offers)), offers.items(), strict=True)
-    ):
+    """A card for each offer, and the call list of one of them. ``key`` tells the offers on one page apart."""
+    lists = {}
+    for number, (column, offer) in enumerate(zip(st.columns(len(offers)), offers, strict=True)):
+        found = lists[offer.title] = remember(f"calls-{key}-{number}", _calls_to_make, now, offer.changed)
         with column, st.container(border=True, height="stretch", vertical_alignment="distribute"):
-            st.markdown(f"**{plain(title)}**  \n{plain(text)}  \n:small[{plain(lists[title].summary())}]")
-            keep_button(label, saved, changed, step, primary=not number)
-    titles = [title for title, found in lists.items() if found]
-    if len(titles) > 1 or (titles and len(offers) > 1):
-        titles = [
-            st.segmented_control(
-                "Call list of", titles, default=titles[0], required=True, key=f"calls-{step}"
+            st.markdown(
+                f"**{plain(offer.title)}**  \n{plain(offer.text)}  \n:small[{plain(found.summary())}]"
             )
-        ]
-    if titles:
-        show_calls(lists[titles[0]], "offered")
+            st.button(
+                offer.label,
+                key=f"keep-{offer.label}-{step}",
+                type="secondary" if number else "primary",
+                icon=":material/check:",
+                on_click=if_current,
+                args=[saved, searching.keep_change, saved, offer.changed, step],
+            )
+    if titles := [title for title, found in lists.items() if found]:
+        shown = next((title for title in titles if any(call.is_bad_news for call in lists[title])), titles[0])
+        if len(offers) > 1:
+            shown = st.segmented_control(
+                "Call list of", titles, default=shown, required=True, key=f"calls-{step}"
+            )
+        show_calls(lists[shown], key)
 
 
 def show_slid_and_better(saved: SavedSchedule, now: Schedule, slid: Schedule, step: str) -> None:
     """The schedule that keeps its sequence, and beside it a better one as soon as a short search has found that."""
-    offers: dict[str, tuple[str, str, Changed]] = {}
-    cards = st.container()
-    task = Task(_with_best, slid, **searching.short_search())
-    judged = run(
-        "better schedule",
-        task,
-        label="Looking for a better schedule that moves more",
-        wait=0,
-        show_progress=bool,
-    )
-    lead = "The other orders keep their sequence and slide."
-    offers["Keep the sequence"] = lead, "Keep this", judged or slid
+    cards, task = st.container(), Task(_with_best, slid, **searching.short_search())
+    label = "Looking for a better schedule that moves more"
+    judged = run("better schedule", task, label=label, wait=0, show_progress=bool)
+    text, better = "The other orders keep their sequence and slide.", []
     if judged and judged.best and judged.has_better:
-        offers["Move more"] = judged.price(), "Use the better one", judged.best
+        better.append(Offer("Move more", judged.price(), "Use the better one", judged.best))
     elif judged:
-        offers["Keep the sequence"] = f"{lead} {judged.price()}", "Keep this", judged
+        text = f"{text} {judged.price()}"
     with cards:
-        show_offers(saved, now, offers, step)
+        show_offers(
+            saved, now, [Offer("Keep the sequence", text, "Keep this", judged or slid), *better], step
+        )
 
 
 def _with_best(slid: Schedule, should_stop: Callable[[], bool], **options: Any) -> ScheduleResult:
@@ -108,10 +85,7 @@ def _with_best(slid: Schedule, should_stop: Callable[[], bool], **options: Any) 
     return beside(slid, found.best or found)
 
 
-def _calls_to_make(now: Schedule, changed: Schedule) -> CallList:
+def _calls_to_make(now: Schedule, changed: Schedule | ScheduleResult) -> CallList:
     """Without an enquiry's own order, which its card tells of."""
-    return CallList(call for call in calls(now, changed) if (call.family, call.order) in now.shop.positions)
-
-
-def _schedule_of(changed: Changed) -> Schedule:
-    return changed.schedule if isinstance(changed, ScheduleResult) else changed
+    found = calls(now, changed.schedule if isinstance(changed, ScheduleResult) else changed)
+    return CallList(call for call in found if (call.family, call.order) in now.shop.positions)

@@ -35,7 +35,8 @@ def start_search(step: str, book: OrderBook | None = None, earlier: Earlier | No
     """Schedule the book, or the data in use, until the schedule stops improving. ``earlier`` keeps its sequence."""
     space = workspace()
     before = space.instance
-    options = {"start": earlier, "patience": _PATIENCE * solving.patience_for(before)}
+    # The book already says which of the earlier orders are to be kept.
+    options = {"start": earlier, "keep_orders": False, "patience": _PATIENCE * solving.patience_for(before)}
     _start(
         SEARCH,
         "Scheduling",
@@ -52,15 +53,13 @@ def keep_improving(saved: SavedSchedule, current: ScheduleResult) -> None:
     def keep(found: ScheduleResult) -> bool:
         best = found.best or found
         judged = beside(current.schedule, best, current.bound)
-        if is_better := judged.best is None or best.schedule.timing.score.beats(
-            current.schedule.timing.score
-        ):
+        if is_better := judged.best is None or judged.has_better:
             space.keep_schedule(best, "the improvement", saved.instance)
         else:
             space.judge_schedule(saved, replace(judged, remarks=current.remarks))
         return is_better
 
-    _start(SEARCH, "Improving", saved.instance.book, keep, start=saved.earlier)
+    _start(SEARCH, "Improving", saved.instance.book, keep, start=current.schedule)
 
 
 def keep_change(saved: SavedSchedule, changed: Schedule | ScheduleResult, step: str) -> None:
@@ -76,9 +75,23 @@ def keep_change(saved: SavedSchedule, changed: Schedule | ScheduleResult, step: 
         "Finding how much better any schedule could be",
         changed.shop.book,
         lambda found: space.judge_schedule(kept, beside(changed, found.best or found)),
-        start=kept.earlier,
+        start=changed,
         **short_search(),
     )
+
+
+def latest(slot: str) -> Job | None:
+    """The slot's job, unless the schedule or the data that it began with is no longer in use."""
+    space = workspace()
+    job = space.jobs.get(slot)
+    if job and slot == SEARCH and not job.done:
+        return job  # it is about to replace the schedule
+    return job if job and job.key == _schedule_key() and job.instance is space.instance else None
+
+
+def _schedule_key() -> str:
+    saved = workspace().schedule
+    return saved.key if saved else ""
 
 
 def short_search() -> dict[str, Any]:
@@ -138,13 +151,13 @@ def _start(
         try:
             found = job.call(worker, _search, book, timeout=timeout, as_progress=receive, **options)
         except SolverError:
-            if job.progress is None or options.get("start"):
+            if job.progress is None or options.get("start") is not None:
                 raise
             found = replace(job.progress, stopped_by="cancelled")
         return keep(found) if space.jobs.get(slot) is job else None
 
     space.stop_job(BOUND)
-    space.start(slot, Job(slot, label, work, space.instance), shared_pool())
+    space.start(slot, Job(_schedule_key(), label, work, space.instance), shared_pool())
 
 
 def _search(book: OrderBook, on_progress: Callable[[Any], None], **options: Any) -> ScheduleResult:

@@ -1,27 +1,21 @@
 """The Schedule page before there is a schedule and during a search, and what stands above the chart."""
 
-import time
-
 import streamlit as st
 
-from mkps.analysis.calls import calls
 from mkps.book import OrderBook
 from mkps.charts.gantt import gantt_chart
 from mkps.dashboard.components import doors, settings_form
 from mkps.dashboard.components.choices import choices_editor
-from mkps.dashboard.components.downloads import schedule_downloads
+from mkps.dashboard.components.downloads import result_downloads
 from mkps.dashboard.components.escaping import plain, show_error
-from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.components.remedies import for_page
-from mkps.dashboard.components.tasks import show_failure, watch
+from mkps.dashboard.components.tasks import show_best_so_far, show_failure, watch
 from mkps.dashboard.components.widgets import show_chart, show_unrespected, size_of
 from mkps.dashboard.navigation import page_file
-from mkps.dashboard.runtime.pool import Job
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.dashboard.scenarios.view import save_form
 from mkps.dashboard.schedule import offers, searching
-from mkps.dashboard.schedule.lists import show_calls
 from mkps.errors import InputError
 from mkps.methods.settings import Settings
 from mkps.model.instance import Instance
@@ -31,8 +25,6 @@ from mkps.scheduling.result import ScheduleResult
 from mkps.scheduling.solve import book_of
 
 _MOST_WARNINGS_AS_LINES = 3
-_REDRAW_SECONDS = 2
-_USUAL_FIRST_SECONDS = 4
 
 
 def book_with_dates() -> OrderBook | None:
@@ -66,10 +58,10 @@ def _book_or_fault(instance: Instance) -> OrderBook | InputError:
 
 def show_search() -> bool:
     """Draw the running search, or what went wrong in the last. True while it runs."""
-    job = workspace().jobs.get(searching.SEARCH)
+    job = searching.latest(searching.SEARCH)
     if job and not job.done:
         watch(searching.SEARCH, job, _show_figures)
-        _show_best_so_far(job)
+        show_best_so_far(job, "schedule", _show_chart_so_far)
         return True
     if job and job.error:
         show_failure(job)
@@ -78,7 +70,7 @@ def show_search() -> bool:
 
 def wants_release(book: OrderBook) -> bool:
     """Offer the way out if the last search found no schedule."""
-    job = workspace().jobs.get(searching.SEARCH)
+    job = searching.latest(searching.SEARCH)
     is_stuck = job and job.error and isinstance(job.exception, InputError)
     return bool(is_stuck and book.fixed_orders) and st.checkbox(
         "Release all that is fixed, frozen or promised"
@@ -102,13 +94,8 @@ def _show_figures(result: ScheduleResult) -> None:
     st.markdown(f"{plain(result.headline())}  \n:small[{plain(result.verdict())}]")
 
 
-@st.fragment(run_every=_REDRAW_SECONDS)
-def _show_best_so_far(job: Job) -> None:
-    if job.progress:
-        show_chart(remember("schedule-so-far", gantt_chart, job.progress.schedule), "schedule-so-far")
-        st.caption("You can leave this page: the search goes on. Stop keeps the best schedule so far.")
-    elif job.started and time.monotonic() - job.started > _USUAL_FIRST_SECONDS:
-        st.caption("No schedule yet. The very first one waits up to a minute for the search to compile.")
+def _show_chart_so_far(result: ScheduleResult) -> None:
+    show_chart(remember("schedule-so-far", gantt_chart, result.schedule), "schedule-so-far")
 
 
 def offer_to_schedule(book: OrderBook) -> None:
@@ -157,7 +144,7 @@ def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
                 args=[saved, searching.keep_improving, saved, result],
             )
         with st.popover("Download", icon=":material/download:"):
-            schedule_downloads(result, space.instance.name, "current")
+            result_downloads(result, space.instance.name, "current")
         with st.popover("Save as scenario", icon=":material/bookmark_add:"):
             save_form(saved, "schedule")
         show_options(saved)
@@ -172,11 +159,10 @@ def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
 
 def show_verdict(saved: SavedSchedule, result: ScheduleResult) -> None:
     """The schedule in a line, how much better any could be, and what it does not respect."""
-    jobs = workspace().jobs
-    bounding, search = jobs.get(searching.BOUND), jobs.get(searching.SEARCH)
+    bounding, search = searching.latest(searching.BOUND), searching.latest(searching.SEARCH)
     icon = ":green[:material/verified:] " if result.status == "optimal" else ""
     verdict = f"{icon}{plain(result.verdict())}"
-    if search and search.answer is False:
+    if search and search.answer is False and not result.has_better:
         verdict += " The last search found no better schedule than yours."
     is_bounding = bounding is not None and not bounding.done
     lines = [] if is_bounding else [verdict]
@@ -198,21 +184,5 @@ def _offer_the_better(saved: SavedSchedule, result: ScheduleResult, best: Schedu
         plain(result.price()), key=f"better-{saved.key}", icon=":material/trending_up:", on_change="rerun"
     ) as offer:
         if offer.open:
-            text = best.headline(), "Use the better schedule", best
-            offers.show_offers(saved, result.schedule, {"Move more": text}, "the improvement")
-
-
-def show_last_calls(saved: SavedSchedule, result: ScheduleResult) -> None:
-    previous = workspace().previous_schedule
-    if previous and previous.result:
-        found = remember("last-calls", calls, previous.result.schedule, result.schedule)
-        st.markdown(plain(f"After {saved.step}: {found.summary(is_done=True)}"))
-        show_calls(found, "last")
-    else:
-        st.markdown("After a change, this lists the orders that are ready at another time.")
-
-
-def show_notes(result: ScheduleResult) -> None:
-    show_findings("What was assumed", result.notices)
-    if not result.notices:
-        st.markdown("Nothing had to be assumed.")
+            better = offers.Offer("Move more", best.headline(), "Use the better schedule", best)
+            offers.show_offers(saved, result.schedule, [better], "the improvement", "better")

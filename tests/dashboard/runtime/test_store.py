@@ -243,7 +243,8 @@ def test_a_changed_bit_never_loads_as_other_data(tmp_path, version):
 def test_a_damaged_document_is_restored_from_its_copy(store, damage):
     query(store, f"UPDATE workspaces SET {damage}")
     assert store.summary("my token").name == full_state().instance.name
-    assert contents(state := store.load("my token")) == contents(full_state())
+    state = store.load("my token")
+    assert contents(state) == contents(full_state())
     assert "Nothing is lost" in store.findings.pop() and not store.is_current("my token")
     store.save("my token", state)
     assert store.load("my token") and not store.findings
