@@ -122,32 +122,6 @@ def cp_sat(problem: Problem, seconds: float) -> Lists:
     return lists
 
 
-def pyjobshop(problem: Problem, seconds: float) -> Lists:
-    """CP-SAT through PyJobShop, which has no profits: every order runs, and one that is late loses its profit."""
-    import pyjobshop as shop
-
-    release, deadline = _windows(problem)
-    fits, model = _fits(problem, release, deadline), shop.Model()
-    machines, tasks = [model.add_machine() for _ in range(problem.machines)], {}
-    for j in np.flatnonzero(fits.any(axis=1)).tolist():
-        dates = {"release_date": int(release[j][fits[j]].max()), "due_date": int(deadline[j][fits[j]].min())}
-        tasks[j] = model.add_task(model.add_job(weight=max(0, int(problem.profit[j].max())), **dates))
-        for m in np.flatnonzero(fits[j]).tolist():
-            model.add_mode(tasks[j], machines[m], int(problem.run_time[j, m]))
-    for m, machine in enumerate(machines):
-        orders, times = np.flatnonzero(fits[:, m]).tolist(), _changes(problem, m)[0]
-        for before in orders:
-            for j in orders:
-                if time := int(times[problem.family[before], problem.family[j]]):
-                    model.add_setup_time(machine, tasks[before], tasks[j], time)
-    model.set_objective(weight_tardy_jobs=1, weight_total_setup_time=1)
-    lists: Lists = [[] for _ in machines]
-    placed = zip(model.solve(time_limit=seconds, display=False).best.tasks, tasks, strict=False)
-    for task, j in sorted(placed, key=lambda pair: pair[0].start):
-        lists[task.resources[0]].append(j)
-    return lists
-
-
 def _windows(problem: Problem) -> tuple[Ints, Ints]:
     """[order, machine] its earliest and its latest date in the machine's working minutes."""
     clocks = [problem.working_time(m) for m in range(problem.machines)]

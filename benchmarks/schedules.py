@@ -28,7 +28,6 @@ PEERS = {
     "by due date": ("numpy", schedule_peers.by_due_date, 30_000),
     "PyVRP": ("pyvrp", schedule_peers.pyvrp, 5_000),
     "CP-SAT": ("ortools", schedule_peers.cp_sat, 150),
-    "PyJobShop": ("pyjobshop", schedule_peers.pyjobshop, 150),
 }  # with the module that each needs, and the most orders for which its model is built in time
 BESIDE_PEERS = [BookShape(2, 2, 5, 30, "shifts"), *(SIZES[at][0] for at in (0, 1, 3))]
 
