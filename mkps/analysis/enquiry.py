@@ -234,9 +234,9 @@ class _Enquiry:
     @staticmethod
     def _same(shop: Shop, sequences: Sequences, other: Shop) -> Sequences:
         """The sequences in a shop that has the same orders and other overtime shifts."""
-        opened = {shop.overtime[at][:2] for at in sequences.overtime}
+        opened = {shop.overtime[at][:3] for at in sequences.overtime}
         return sequences._replace(
-            overtime=tuple(at for at, shift in enumerate(other.overtime) if shift[:2] in opened)
+            overtime=tuple(at for at, shift in enumerate(other.overtime) if shift[:3] in opened)
         )
 
     def _opening(self, shop: Shop, sequences: Sequences) -> tuple[Sequences, int] | None:

@@ -84,16 +84,13 @@ def _sequences(
         else:
             lists[row.machine].append(j)
             places[j] = row.place
-    offered = {(shop.machines[shift.machine], shift.start) for shift in shop.calendar.overtime}
-    wanted = {(machine, minute_of(start)) for machine, start in file.overtime}
-    for machine, start in file.overtime:
-        if (machine, minute_of(start)) not in offered:
+    wanted = [shop.calendar.overtime_named(*name) for name in file.overtime]
+    for (machine, start, *_), shift in zip(file.overtime, wanted, strict=True):
+        if shift is None:
             broken.append(
                 Finding(f"{machine} has no overtime shift that starts at {start}.", "unknown overtime")
             )
-    opened = [
-        at for at, shift in enumerate(shop.overtime) if (shop.machines[shift.machine], shift.start) in wanted
-    ]
+    opened = [at for at, shift in enumerate(shop.overtime) if shift in wanted]
     if shop.overtime and not any(row.start for row in file.orders) and not file.overtime:
         notices.append(Finding("The file names no overtime, so it stays closed.", "no overtime"))
     return Sequences(tuple(map(tuple, lists.values())), tuple(opened)), places, broken, notices

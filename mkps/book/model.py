@@ -71,7 +71,7 @@ class OrderBook:
     ] = ()
     fixed_orders: Annotated[tuple[FixedOrder, ...], Table("Fixed orders", ("order", "family"), since=2)] = ()
     booked_overtime: Annotated[
-        tuple[BookedOvertime, ...], Table("Booked overtime", ("machine", "start"), since=2)
+        tuple[BookedOvertime, ...], Table("Booked overtime", ("machine", "start", "end"), since=2)
     ] = ()
 
     def __post_init__(self) -> None:

@@ -201,3 +201,4 @@ class BookedOvertime(NamedTuple):
 
     machine: _Machine = ""
     start: Annotated[str, Column("moment", "booked overtime from", required=True)] = ""
+    end: Annotated[str, Column("moment", "booked overtime until")] = ""  # tells shifts with one start apart

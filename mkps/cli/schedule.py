@@ -27,7 +27,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--from", dest="earlier", metavar="EARLIER", help="a schedule whose sequence is to be kept")
     add("--now", metavar="TIME", help='schedule from this time on, as in "2027-03-08 06:00"')
     add("--freeze", metavar="TIME", help="with --from: all that begins before this time stays as it is")
-    add("--keep-orders", action="store_true", help="with --from: its orders stay, even if they become late")
+    add(
+        "--keep-orders",
+        action=argparse.BooleanOptionalAction,
+        help="with --from: its orders stay, even if they become late (default: once --now has moved on)",
+    )
     add("--best", action="store_true", help="with --from: give the best schedule in place of the kept one")
     add("--json", action="store_true", help="print the result as JSON")
     outputs.add_argument(parser)

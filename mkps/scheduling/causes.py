@@ -6,7 +6,7 @@ import numpy as np
 
 from mkps.book.spans import length, without
 from mkps.errors import listed
-from mkps.model.amounts import Ints
+from mkps.model.amounts import Flags, Ints
 from mkps.scheduling.plant_calendar import moment_of
 from mkps.scheduling.problem import CANNOT, FIRST
 from mkps.scheduling.shop import Shop
@@ -54,6 +54,8 @@ def _rejection(shop: Shop, j: int) -> Finding | None:
     if latest <= shop.tick(shop.calendar.start):
         return Finding(f"Its {date} had passed at the start.", "overdue", remedy=later)
     is_barred = (restrictions.earliest[j] > 0) | (restrictions.latest[j] < NEVER)
+    if not shop.is_reached[j].any():
+        return _forbidden(shop, can_run)
     if soonest > latest and is_barred[can_run].any():
         step = Remedy("Remove the rule, or agree a later date.")
         return Finding(
@@ -81,17 +83,21 @@ def _rejection(shop: Shop, j: int) -> Finding | None:
     return None
 
 
+def _forbidden(shop: Shop, machines: Flags) -> Finding:
+    return Finding(
+        f"Every change to it from what is on {_machines(shop, machines)} is forbidden.",
+        "forbidden",
+        remedy=Remedy("Allow a changeover, or add a route."),
+    )
+
+
 def _competition(shop: Shop, j: int, idle: Ints, changeover: Ints) -> Finding:
     """Why an order that could run alone is not among the others. The arrays are by machine."""
     problem = shop.problem
     can_run = problem.run_time[j] != CANNOT
     can_change = can_run & (changeover < NEVER)
     if not can_change.any():
-        return Finding(
-            f"Every change to it from what is on {_machines(shop, can_run)} is forbidden.",
-            "forbidden",
-            remedy=Remedy("Allow a changeover, or add a route."),
-        )
+        return _forbidden(shop, can_run)
     spare = idle - problem.run_time[j]
     if (has_room := can_change & (spare >= changeover)).any():
         costs = "its changeovers, its lateness" if problem.late_cost[j] else "its changeovers"

@@ -1,5 +1,7 @@
 """An earlier schedule beside newer orders: what is finished, what is under way, and what is on each machine."""
 
+from collections import Counter
+from collections.abc import Sequence
 from datetime import datetime
 from functools import cache
 from typing import NamedTuple
@@ -13,7 +15,7 @@ from mkps.book.tables import FixedOrder, Machine
 from mkps.errors import listed
 from mkps.scheduling.problem import CANNOT
 from mkps.scheduling.restrictions import OrderKey
-from mkps.scheduling.schedule import Schedule
+from mkps.scheduling.schedule import Schedule, ShiftName
 from mkps.scheduling.shop import Shop
 from mkps.wording.findings import Finding
 
@@ -28,11 +30,19 @@ class Entry(NamedTuple):
 
 
 class Earlier(NamedTuple):
-    """An earlier schedule by its names, so that it outlives its data. ``overtime`` holds (machine, start)."""
+    """An earlier schedule by its names, so that it outlives its data."""
 
     entries: tuple[Entry, ...]
-    overtime: tuple[tuple[str, str], ...] = ()
+    overtime: tuple[ShiftName, ...] = ()
     now: str = ""  # the time from which it was scheduled, if that was given
+
+    def holds(self, keys: Sequence[OrderKey]) -> list[bool]:
+        """Whether it has each of a book's orders. A name alone finds an order that shares it with no other."""
+        own, names = {entry[1:3] for entry in self.entries}, {entry.order for entry in self.entries}
+        counts = Counter(name for _, name in keys)
+        return [
+            key in own or ("", key[1]) in own or (key[1] in names and counts[key[1]] == 1) for key in keys
+        ]
 
 
 class Standing(NamedTuple):
@@ -64,7 +74,7 @@ class Standing(NamedTuple):
 def earlier_of(schedule: Schedule) -> Earlier:
     return Earlier(
         tuple(Entry(row.machine, row.family, row.order, row.changeover_start) for row in schedule),
-        tuple((shift.machine, shift.start.isoformat(" ", "minutes")) for shift in schedule.overtime),
+        tuple(shift.name for shift in schedule.overtime),
         schedule.shop.book.choices.now,
     )
 

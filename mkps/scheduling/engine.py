@@ -3,7 +3,6 @@
 import itertools
 import math
 import threading
-import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 
@@ -14,6 +13,7 @@ from mkps.scheduling.incumbent import Incumbent
 from mkps.scheduling.problem import Sequences
 from mkps.scheduling.search.cycles import Search
 from mkps.scheduling.search.moves import has_batches
+from mkps.scheduling.turns import in_turns
 
 _BOUND_SHARE = 0.4  # of a single core
 _BOUND_ALONE = 0.1  # of the time, after which it shares the second core
@@ -66,15 +66,4 @@ def _wait(is_over: threading.Event) -> Iterator[None]:
 
 
 def _in_turns(search: Iterator[object], tighten: Iterator[object]) -> Iterator[None]:
-    """The steps of both. The one that is behind its share of the time goes next."""
-    behind = {search: 0.0, tighten: 0.0}
-    while behind:
-        steps, began = min(behind, key=behind.__getitem__), time.perf_counter()
-        try:
-            next(steps)
-            behind[steps] += (time.perf_counter() - began) / (
-                _BOUND_SHARE if steps is tighten else 1 - _BOUND_SHARE
-            )
-        except StopIteration:
-            del behind[steps]
-        yield
+    return in_turns({search: 1 - _BOUND_SHARE, tighten: _BOUND_SHARE})

@@ -1,6 +1,6 @@
 """A schedule's commitments: fixing, promising, freezing and releasing orders. Each gives a new order book."""
 
-from collections.abc import Collection, Iterable
+from collections.abc import Collection
 from datetime import date
 from typing import Any
 
@@ -16,24 +16,17 @@ from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.schedule import Schedule
 
 
-def to_be_made(book: OrderBook, orders: Iterable[OrderKey]) -> OrderBook:
-    """These orders stay in the schedule, even if they are late."""
-    rows = fixed_rows(book)
-    for family, order in orders:
-        rows.setdefault((family, order), FixedOrder(order, family))
-    return book.replace(fixed_orders=tuple(rows.values()))
-
-
 def with_scheduled_kept(book: OrderBook, earlier: Earlier) -> OrderBook:
     """The earlier schedule's orders must be made, even late, but for those with a latest date or without a machine."""
-    operations, had = book.compilation.operations, {entry.order for entry in earlier.entries}
+    operations = book.compilation.operations
     if book.choices.accept_all or operations.profit is None:
         return book
     can_run = np.atleast_1d(~np.isnan(operations.run_time).all(axis=1))
-    orders = zip(families_of(book), book.orders, can_run, strict=True)
-    return to_be_made(
-        book, [(family, o.name) for family, o, can in orders if can and o.name in had and not o.latest]
-    )
+    keys, rows = list(zip(families_of(book), (o.name for o in book.orders), strict=True)), fixed_rows(book)
+    for (family, name), order, can, had in zip(keys, book.orders, can_run, earlier.holds(keys), strict=True):
+        if can and had and not order.latest:
+            rows.setdefault((family, name), FixedOrder(name, family))
+    return book.replace(fixed_orders=tuple(rows.values()))
 
 
 def promised(book: OrderBook, order: OrderKey, by: str | date) -> OrderBook:
@@ -84,17 +77,12 @@ def frozen(schedule: Schedule, until: str | date, but: Collection[OrderKey] = ()
             }
             rows[key] = rows.pop(key, FixedOrder(row.order, row.family))._replace(**place)  # type: ignore[arg-type]
             last[row.machine] = row.order
-    begun = [(shift.machine, shift.start) for shift in schedule.overtime if minute_at(shift.start) < limit]
-    book = with_overtime(book, [(machine, start.isoformat(" ", "minutes")) for machine, start in begun])
+    begun = [BookedOvertime(*shift.name) for shift in schedule.overtime if minute_at(shift.start) < limit]
     return book.replace(
-        fixed_orders=tuple(rows.values()), frozen_until=text if len(text) > 10 else f"{text} 00:00"
+        fixed_orders=tuple(rows.values()),
+        booked_overtime=tuple(dict.fromkeys([*book.booked_overtime, *begun])),
+        frozen_until=text if len(text) > 10 else f"{text} 00:00",
     )
-
-
-def with_overtime(book: OrderBook, shifts: Iterable[tuple[str, str]]) -> OrderBook:
-    """These overtime shifts, by machine and start, are opened whatever runs in them."""
-    booked = [*book.booked_overtime, *(BookedOvertime(machine, start) for machine, start in shifts)]
-    return book.replace(booked_overtime=tuple(dict.fromkeys(booked)))
 
 
 def released(book: OrderBook, orders: Collection[OrderKey]) -> OrderBook:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from mkps.book import OrderBook
-from mkps.book.dates import minute_of
 from mkps.scheduling.earlier import Earlier
 from mkps.scheduling.insertion import insert
 from mkps.scheduling.leeway import shops_to_try
@@ -39,23 +38,27 @@ def keep_sequence(shop: Shop, earlier: Earlier) -> Sequences:
             continue  # it is gone, and another family's order has the same name
         if j is not None and m is not None and problem.run_time[j, m] != CANNOT:
             placed.setdefault(j, m)
-    opened = {(machine_of.get(machine), minute_of(start)) for machine, start in earlier.overtime}
-    overtime = tuple(at for at, shift in enumerate(shop.overtime) if (shift.machine, shift.start) in opened)
+    opened = [shop.calendar.overtime_named(*name) for name in earlier.overtime]
+    overtime = tuple(at for at, shift in enumerate(shop.overtime) if shift in opened)
     kept = without_misfits(problem, _in_fixed_places(problem, placed), overtime)
     waiting = np.flatnonzero(~Timing(problem, kept).runs & (problem.run_time != CANNOT).any(axis=1))
     return insert(problem, kept, waiting.tolist())
 
 
+def dropped(shop: Shop, sequences: Sequences, earlier: Earlier) -> list[str]:
+    """The names of the earlier schedule's orders that are still to be made, and that these sequences lack."""
+    names = [order.name for order in shop.book.orders]
+    had = earlier.holds(list(zip(shop.families, names, strict=True)))
+    return [names[j] for j in np.flatnonzero(had & ~Timing(shop.problem, sequences).runs & ~shop.from_stock)]
+
+
 def _in_fixed_places(problem: Problem, placed: dict[int, int]) -> list[list[int]]:
     """Each machine's orders in the order of ``placed``, but with those that have a fixed place in that place."""
-    follows = problem.follows.tolist()
-    next_of = {before: j for j, before in enumerate(follows) if before >= 0}
-    firsts = {j: int(problem.run_time[j].argmax()) for j, before in enumerate(follows) if before == FIRST}
+    follows, chain_from = problem.follows.tolist(), {chain[0]: chain for chain in problem.chains}
+    firsts = {j: int(problem.run_time[j].argmax()) for j in chain_from if follows[j] == FIRST}
     lists: list[list[int]] = [[] for _ in range(problem.machines)]
     for head, m in [*firsts.items(), *((j, m) for j, m in placed.items() if follows[j] == FREE)]:
-        lists[m].append(head)
-        while lists[m][-1] in next_of:
-            lists[m].append(next_of[lists[m][-1]])
+        lists[m] += chain_from.get(head, [head])
     return lists
 
 

@@ -19,8 +19,14 @@ _MOST_WEEKS = 520
 _MOST_FAULTS = 5
 
 
-def shops_to_try(book: OrderBook) -> Iterator[tuple[Shop, bool]]:
-    """The book as it is, and then with more and more leeway. The last is marked True."""
+def shops_to_try(book: OrderBook, known: Shop | None = None) -> Iterator[tuple[Shop, bool]]:
+    """The book as it is, and then with more and more leeway. The last is marked True.
+
+    ``known`` is a shop that has a schedule. If it is this book's, it is the only one, so that the two compare.
+    """
+    if known is not None and known.book == book:
+        yield known, True
+        return
     shop = Shop(book)
     if not shop.problem.required.any():
         yield shop, True

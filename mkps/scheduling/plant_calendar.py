@@ -1,7 +1,7 @@
 """Each machine's shifts, downtime and overtime over the days that are scheduled, in minutes on the wall clock."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date, datetime, timedelta
 from statistics import median_high
 from typing import NamedTuple
@@ -29,6 +29,14 @@ WEEK = 7 * MINUTES_IN_DAY
 
 def moment_of(minute: int) -> datetime:
     return datetime.min + timedelta(minutes=minute - MINUTES_IN_DAY)
+
+
+def _span_named(spans: Iterable[Span], start: str, end: str = "") -> Span | None:
+    """The shift that starts at this time. Of several it is the one with this end, or else the longest."""
+    starts, ends = minute_of(start), minute_of(end)
+    return max(
+        (span for span in spans if span[0] == starts), key=lambda span: (span[1] == ends, span), default=None
+    )
 
 
 class OvertimeShift(NamedTuple):
@@ -90,6 +98,14 @@ class PlantCalendar:
     @property
     def last_day(self) -> str:
         return day_text(date.fromordinal(self._days[-1]))
+
+    def overtime_named(self, machine: str, start: str, end: str = "") -> OvertimeShift | None:
+        own = {
+            (shift.start, shift.end): shift
+            for shift in self.overtime
+            if self.machines[shift.machine] == machine
+        }
+        return own[span] if (span := _span_named(own, start, end)) else None
 
     def usual_week(self, m: int) -> int:
         """The machine's working minutes in each week after the calendar's end."""
@@ -171,23 +187,15 @@ class PlantCalendar:
             for span, shift in shifts_on(book.shifts, machine, self._days)
             if shift.overtime_cost is not None
         ]
-        booked = {minute_of(row.start) for row in book.booked_overtime if row.machine == machine}
-        taken, overlaps = merged(closed), False
-        for (start, end), cost in sorted([*offers, *self._overtime_hours(machine, regular)]):
-            adds = without([(start, end)], taken)
-            overlaps |= adds != without([(start, end)], closed)
-            if adds and (start in booked or start >= self.frozen_until):
-                self.overtime.append(OvertimeShift(m, start, end, cost, adds, start in booked))
-                taken = merged([*taken, *adds])
-        if overlaps:
-            self.warnings.append(
-                Finding(
-                    f"Overtime shifts overlap on {machine or 'the machine'}. The hours that two share count only for "
-                    "the one that starts or ends first, though each is paid whole.",
-                    "overlapping overtime",
-                    remedy=Remedy("Give them as shifts that follow one another, each with its own cost."),
-                )
-            )
+        costs: dict[Span, float] = {}  # of two shifts at the same time, the cheaper counts
+        for span, cost in sorted([*offers, *self._overtime_hours(machine, regular)]):
+            costs.setdefault(span, cost)
+        rows = [row for row in book.booked_overtime if row.machine == machine]
+        booked = [named for row in rows if (named := _span_named(costs, row.start, row.end))]
+        for span, cost in costs.items():
+            adds = without([span], closed if span in booked else [*closed, *booked])
+            if adds and (span in booked or span[0] >= self.frozen_until):
+                self.overtime.append(OvertimeShift(m, *span, cost, adds, span in booked))
 
     def _overtime_hours(self, machine: str, regular: list[Span]) -> Iterator[tuple[Span, float]]:
         """Overtime that is given as hours: on a period's first free day from 06:00, or else after the day's work."""

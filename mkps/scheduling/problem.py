@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -76,6 +77,18 @@ class Problem:
     @property
     def machines(self) -> int:
         return len(self.shifts)
+
+    @cached_property
+    def chains(self) -> list[list[int]]:
+        """The orders that must run directly after one another, and those that must be first."""
+        tied = np.flatnonzero(self.follows >= 0).tolist()
+        successor = dict(zip(self.follows[tied].tolist(), tied, strict=True))
+        heads = {*np.flatnonzero(self.follows == FIRST).tolist(), *(successor.keys() - set(tied))}
+        chains = [[head] for head in sorted(heads)]
+        for chain in chains:
+            while chain[-1] in successor:
+                chain.append(successor[chain[-1]])
+        return chains
 
     def working_time(self, machine: int, overtime: Iterable[int] = ()) -> WorkingTime:
         """The machine's working time with these overtime shifts open. Those of other machines are passed over."""

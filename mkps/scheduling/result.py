@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
+import numpy as np
+
 from mkps.model.frames import html, notebook
 from mkps.model.result import Progress, StoppedBy, relative_gap
 from mkps.scheduling.incumbent import Incumbent
@@ -143,11 +145,8 @@ class ScheduleResult:
         moved = int((ours.runs & ((ours.machine != theirs.machine) | (ours.before != theirs.before))).sum())
         gain, last, their_last = self._better(level, reached), self.levels[-1], self.best.levels[-1]
         if their_last.objective < last.objective:
-            gain += f", though this one would {self._better(their_last, last.objective)}"
-        return (
-            f"The best schedule found would {gain}. "
-            f"It gives {self.words.count(moved, 'order')} another place."
-        )
+            gain += f", but {self._worse(last, their_last.objective)}"
+        return f"The best schedule found would {gain}. It gives {self.words.count(moved, 'order')} another place."
 
     def summary(self) -> str:
         """The headline, the verdict, the price of keeping an earlier sequence, and a line for each warning."""
@@ -173,8 +172,7 @@ class ScheduleResult:
     def _better(self, level: Level, objective: float, limit: str = "") -> str:
         gain, words = round(objective - level.objective, 4), self.words
         if level.goal == "lateness":
-            weights = self.schedule.shop.terms.priority
-            weighted = ", weighted by priority" if (weights == weights).any() else ""
+            weighted = "" if np.isnan(self.schedule.shop.terms.priority).all() else ", weighted by priority"
             return f"be {limit}{days_text(gain)} less late in all{weighted}"
         if level.goal == "time":
             return f"need {limit}{words.weight(gain)} less for changeovers"
@@ -183,6 +181,13 @@ class ScheduleResult:
             if level.goal == "profit"
             else f"cost {limit}{words.money(gain)} less"
         )
+
+    def _worse(self, level: Level, objective: float) -> str:
+        loss = round(level.objective - objective, 4)
+        if level.goal == "time":
+            return f"need {self.words.weight(loss)} more for changeovers"
+        money = self.words.money(loss)
+        return f"earn {money} less" if level.goal == "profit" else f"cost {money} more"
 
 
 def days_text(days: float) -> str:

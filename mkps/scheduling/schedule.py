@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from mkps.book.dates import minute_of
 from mkps.errors import InputError, listed
 from mkps.model.frames import Tabular, frame
 from mkps.scheduling import causes
@@ -15,7 +14,6 @@ from mkps.scheduling.problem import Sequences
 from mkps.scheduling.restrictions import OrderKey
 from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
-from mkps.scheduling.working_time import NEVER
 from mkps.wording.findings import Finding, Remedy, finding_of
 from mkps.wording.words import Words, words_from
 
@@ -24,6 +22,7 @@ if TYPE_CHECKING:
 
 COLUMNS = ("machine", "family", "order", "changeover_start", "start", "end", "due", "days_late")
 _MOST_FAULTS = 10
+ShiftName = tuple[str, ...]  # its machine, its start and, if that is known, its end
 
 
 class ScheduledOrder(NamedTuple):
@@ -51,6 +50,10 @@ class OpenedShift(NamedTuple):
     start: datetime
     end: datetime
     cost: float
+
+    @property
+    def name(self) -> ShiftName:
+        return self.machine, self.start.isoformat(" ", "minutes"), self.end.isoformat(" ", "minutes")
 
 
 class Rejected(NamedTuple):
@@ -84,12 +87,9 @@ class Schedule(Tabular):
         self.shop, self.sequences = shop, sequences
         self.timing = Timing(shop.problem, sequences)
         if faults := causes.faults_of(shop, self.timing):
-            more = (
-                [f"There are {len(faults) - _MOST_FAULTS:,} more faults."]
-                if len(faults) > _MOST_FAULTS
-                else []
-            )
-            raise InputError("\n".join([*faults[:_MOST_FAULTS], *more]))
+            if (more := len(faults) - _MOST_FAULTS) > 0:
+                faults[_MOST_FAULTS:] = [Finding(f"There are {more:,} more faults.")]
+            raise InputError("\n".join(faults))
 
     @property
     def words(self) -> Words:
@@ -215,9 +215,9 @@ class Schedule(Tabular):
 
 
 def sequences_by_name(
-    shop: Shop, orders: Iterable[tuple[str, str, str]], overtime: Iterable[tuple[str, str]] = ()
+    shop: Shop, orders: Iterable[tuple[str, str, str]], overtime: Iterable[ShiftName] = ()
 ) -> Sequences:
-    """From (machine, family, order) as they run, and the (machine, start) of each overtime shift that is opened.
+    """From (machine, family, order) as they run, and the overtime shifts that are opened.
 
     Raises ``InputError`` for a name that the shop does not have.
     """
@@ -228,11 +228,10 @@ def sequences_by_name(
         if (j := shop.position_of(family, order)) is None:
             raise InputError(f"There is no order {order}.")
         lists[machine].append(j)
-    shifts = {(shop.machines[shift.machine], shift.start): shift for shift in shop.calendar.overtime}
     opened = set()
-    for machine, start in overtime:
-        if (shift := shifts.get((machine, minute_of(start) or NEVER))) is None:
-            raise InputError(f"{machine} has no overtime shift that starts at {start}.")
+    for name in overtime:
+        if (shift := shop.calendar.overtime_named(*name)) is None:
+            raise InputError(f"{name[0]} has no overtime shift that starts at {name[1]}.")
         if not shift.is_booked:
             opened.add(shop.overtime.index(shift))
     return Sequences(tuple(map(tuple, lists.values())), tuple(sorted(opened)))

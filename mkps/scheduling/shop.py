@@ -19,6 +19,7 @@ from mkps.scheduling.plant_calendar import PlantCalendar, moment_of
 from mkps.scheduling.prices import Prices
 from mkps.scheduling.problem import CANNOT, FIRST, Problem
 from mkps.scheduling.restrictions import OrderKey, Restrictions
+from mkps.scheduling.soonest import soonest_ends
 from mkps.scheduling.working_time import NEVER, Overtime
 from mkps.wording.findings import Finding, Remedy, finding_of
 
@@ -42,6 +43,7 @@ class Shop:
     A ``minute`` is on the wall clock, and a ``tick`` is the problem's minute or second since the first midnight.
     A step of the problem's lateness is ``late_unit`` days, weighted by priority. ``is_wanted`` marks the orders that
     should be made whatever it costs, and ``soonest_end`` is when each could end if it had the plant to itself.
+    ``is_reached`` [order, machine] says that allowed changeovers lead to it there.
     """
 
     def __init__(self, book: OrderBook, leeway: Leeway = Leeway()) -> None:  # noqa: B008
@@ -219,15 +221,16 @@ class Shop:
         return np.maximum(run_time, 1), changeover_time
 
     def _excuse_the_impossible(self, problem: Problem) -> None:
-        """Making everything leaves out an order that no machine makes, or that cannot meet its latest date."""
-        ends = _soonest_ends(problem)
+        """Making everything leaves out an order that no machine can make, or not by its latest date."""
+        ends, is_reached = soonest_ends(problem)
+        self.is_reached: Flags = is_reached
         self.soonest_end: Ints = ends.min(axis=1)
         latest = np.where(self._can_wait[:, None], NEVER, problem.latest)
         can = (ends <= latest) & (ends < NEVER)
         if not self.leeway.extra_weeks:  # what does not fit the calendar may fit the weeks after it
             goes_on = np.array([self.calendar.usual_week(m) > 0 for m in range(problem.machines)])
             can |= (ends >= NEVER) & goes_on & (latest >= self.tick(self.calendar.end))
-        cannot = ~(can & (problem.run_time != CANNOT)).any(axis=1)
+        cannot = ~(can & is_reached).any(axis=1)
         excused = np.flatnonzero(problem.required & cannot & ~self.restrictions.is_committed)
         problem.required[excused], problem.late_weight[excused], problem.run_time[excused] = False, 0, CANNOT
         if len(excused):
@@ -251,19 +254,11 @@ def _is_frozen(follows: Ints) -> Flags:
     return follows[root] == FIRST
 
 
-def _soonest_ends(problem: Problem) -> Ints:
-    """[order, machine] when it would end there with all overtime, no other order and no changeover, or NEVER."""
-    ends = np.empty_like(problem.run_time)
-    for m in range(problem.machines):
-        clock = problem.working_time(m, range(len(problem.overtime)))
-        ends[:, m] = clock.ends_of(clock.worked_by_each(problem.earliest[:, m]) + problem.run_time[:, m])
-    return np.where(problem.run_time == CANNOT, NEVER, ends)
-
-
 def _unrespected(shop: Shop) -> list[Finding]:
     book, choices, leeway = shop.book, shop.book.choices, shop.leeway
     limits = [choices.max_knapsacks, *(family.max_knapsacks for family in book.families)]
     priorities = np.nan_to_num(shop.terms.priority, nan=1)
+    differ, has_weights = priorities.min() < priorities.max(), shop.problem.late_weight.any()
     cases = [
         (
             any(str(rule.kind) == "freeze" for rule in book.rules),
@@ -276,7 +271,7 @@ def _unrespected(shop: Shop) -> list[Finding]:
             Finding("A schedule does not respect the penalty for running early.", "early penalty"),
         ),
         (
-            choices.late_penalty and not choices.late and shop.problem.late_weight.any(),
+            choices.late_penalty and not choices.late and has_weights,
             Finding(
                 "The penalty for lateness is not used, since no periods of lateness are allowed.",
                 "late penalty",
@@ -294,7 +289,14 @@ def _unrespected(shop: Shop) -> list[Finding]:
             ),
         ),
         (
-            priorities.min() < priorities.max() and not (shop.makes_all and shop.problem.late_weight.any()),
+            differ and has_weights and not shop.makes_all,
+            Finding(
+                "Priorities decide who waits among the orders that must be made, but not which others are left out.",
+                "priorities",
+            ),
+        ),
+        (
+            differ and not has_weights,
             Finding(
                 "Priorities are not respected: they decide who waits only where orders must be made and lateness "
                 "has no cost.",

@@ -22,9 +22,7 @@ from mkps.scheduling.shop import Shop
 from mkps.scheduling.timing import Timing
 from mkps.wording.findings import Finding, Remedy
 
-_SHARE_FOR_A_FIRST = (
-    0.3  # of the time left, after which a try without any schedule gives way to an easier one
-)
+_SHARE_FOR_A_FIRST = 0.3  # of the time left; a try without any schedule then gives way to an easier one
 _MOST_SECONDS_FOR_A_FIRST = 8.0
 _REPORT_SECONDS = 0.1
 
@@ -37,7 +35,7 @@ def schedule(
     start: ScheduleResult | Schedule | Earlier | None = None,
     now: str | date | None = None,
     freeze: str | date | None = None,
-    keep_orders: bool = False,
+    keep_orders: bool | None = None,
     patience: float | None = None,
     on_progress: Callable[[ScheduleResult], None] | None = None,
     should_stop: Callable[[], bool] | None = None,
@@ -52,7 +50,8 @@ def schedule(
             that is found without keeping it is then ``result.best``.
         now: The time from which machines can be scheduled, as in "2027-03-08 06:00".
         freeze: With ``start``, all that begins before this time stays as it is.
-        keep_orders: With ``start``, its orders stay in the schedule even if they become late.
+        keep_orders: With ``start``, its orders stay in the schedule even if they become late. By default they
+            do once ``now`` has moved on. Otherwise one that slides past its last allowed date is left out, and named.
         patience: The search ends once the schedule has not improved notably for this many seconds, nor in the
             second half of the time so far.
         on_progress: Called with the result so far as schedule or bound improve, from any thread.
@@ -71,6 +70,7 @@ def schedule(
     Settings(time_limit=time_limit, gap=gap)
     if patience is not None and not (isinstance(patience, Real) and patience > 0):
         raise InputError(f"The patience must be a number of seconds above 0, not {patience!r}.")
+    start = start.schedule if isinstance(start, ScheduleResult) else start
     book, earlier, remarks = book_of(orders), _earlier(start), list[Finding]()
     if now is not None:
         book = book.replace(now=as_text(with_time(now)))
@@ -78,17 +78,14 @@ def schedule(
     warm_up()
     began = time.perf_counter()
     if earlier is not None:
-        so_far = standing(book, earlier)
-        book, remarks = with_unfinished_first(book, so_far), so_far.remarks()
-        if keep_orders:
-            book = with_scheduled_kept(book, earlier)
+        book, remarks = _carried_on(book, earlier, keep_orders)
         if freeze is not None:
             book = frozen(kept_schedule(book, earlier), freeze)
     elif freeze is not None or keep_orders:
         raise InputError(
             Finding("Only an earlier schedule can be frozen or kept.", remedy=Remedy("Give one.", ("from",)))
         )
-    for shop, is_last in shops_to_try(book):
+    for shop, is_last in shops_to_try(book, start.shop if isinstance(start, Schedule) else None):
         attempt = _Attempt(shop, gap, earlier, remarks, began, on_progress)
         left = max(time_limit - attempt.seconds, 0.0)
         gives_up = attempt.seconds + min(_SHARE_FOR_A_FIRST * left, _MOST_SECONDS_FOR_A_FIRST)
@@ -120,13 +117,32 @@ def book_of(orders: Instance | OrderBook) -> OrderBook:
 
 
 def _earlier(start: object) -> Earlier | None:
-    if isinstance(start, ScheduleResult):
-        start = start.schedule
     if isinstance(start, Schedule):
         return earlier_of(start)
     if start is not None and not isinstance(start, Earlier):
         raise InputError(f"The start must be an earlier result of schedule, not a {type(start).__name__}.")
     return start
+
+
+def _carried_on(
+    book: OrderBook, earlier: Earlier, keep_orders: bool | None
+) -> tuple[OrderBook, list[Finding]]:
+    """The book with the commitments that follow from the earlier schedule, and what there is to say of them."""
+    from mkps.scheduling.keeping import dropped, keep_sequence
+
+    so_far = standing(book, earlier)
+    book, remarks = with_unfinished_first(book, so_far), so_far.remarks()
+    if keep_orders:
+        return with_scheduled_kept(book, earlier), remarks
+    if keep_orders is None and book.choices.now != earlier.now:
+        kept = with_scheduled_kept(book, earlier)
+        committed = {row.order for row in set(kept.fixed_orders) - set(book.fixed_orders)}
+        at_risk = dropped(shop := Shop(book), keep_sequence(shop, earlier), earlier) if committed else []
+        if saved := [name for name in at_risk if name in committed]:
+            text = f"The earlier orders stay even if late, since these would be left out: {listed(saved)}."
+            step = Remedy("They can be dropped.", ("no_keep_orders",))
+            return kept, [*remarks, Finding(text, "carried on", remedy=step)]
+    return book, remarks
 
 
 class _Attempt:
@@ -141,7 +157,7 @@ class _Attempt:
         began: float,
         on_progress: Callable[[ScheduleResult], None] | None,
     ) -> None:
-        from mkps.scheduling.keeping import keep_sequence
+        from mkps.scheduling.keeping import dropped, keep_sequence
 
         self._shop, self._remarks, self._began, self._on_progress = shop, list(remarks), began, on_progress
         self._progress: list[Progress] = []
@@ -156,14 +172,11 @@ class _Attempt:
                 Finding("The earlier sequence could not be kept, so this one is new.", "carried on")
             )
             return
-        self._kept, had = Schedule(shop, self.start), {entry.order for entry in earlier.entries}
-        if dropped := [row.order for row in self._kept.rejected if row.order in had]:
+        self._kept = Schedule(shop, self.start)
+        if names := dropped(shop, self.start, earlier):
+            text = f"In the earlier schedule, and now left out: {listed(names)}."
             step = Remedy("They can be kept, and be late.", ("keep_orders",))
-            self._remarks.append(
-                Finding(
-                    f"In the earlier schedule, and now left out: {listed(dropped)}.", "dropped", remedy=step
-                )
-            )
+            self._remarks.append(Finding(text, "dropped", remedy=step))
         self.incumbent.offer(self.start)
 
     @property

@@ -1,13 +1,13 @@
 """When a machine works. Times are whole ticks from the midnight before the schedule starts."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable
-from itertools import accumulate
+from collections.abc import Iterable, Sequence
+from itertools import accumulate, pairwise
 from typing import NamedTuple
 
 import numpy as np
 
-from mkps.book.spans import Span, merged
+from mkps.book.spans import Span, length, merged
 from mkps.model.amounts import Ints
 
 NEVER = 1 << 40  # later than any date
@@ -17,7 +17,7 @@ class Overtime(NamedTuple):
     """A shift that is opened whole and paid whole, or stays closed.
 
     ``spans`` is the working time that it adds: the shift from ``start`` to ``end``, less the downtime and less
-    the time in which the machine works anyway. No two overtime shifts of a machine share any of it.
+    the time in which the machine works anyway. Shifts may overlap, and what they share is worked once.
     """
 
     machine: int
@@ -25,6 +25,31 @@ class Overtime(NamedTuple):
     end: int
     cost: int
     spans: tuple[Span, ...]
+
+    @property
+    def ticks(self) -> int:
+        return length(self.spans)
+
+
+class Piece(NamedTuple):
+    """Overtime that lies whole within each of these ``shifts``, and outside all others."""
+
+    start: int
+    end: int
+    shifts: list[int]
+
+
+def pieces_of(overtime: Sequence[Overtime], machine: int) -> list[Piece]:
+    """The machine's overtime in order, cut wherever a shift begins or ends."""
+    spans = [
+        (*span, at) for at, shift in enumerate(overtime) if shift.machine == machine for span in shift.spans
+    ]
+    cuts = sorted({tick for start, end, _ in spans for tick in (start, end)})
+    pieces = [Piece(start, end, []) for start, end in pairwise(cuts)]
+    for start, end, shift in spans:
+        for piece in pieces[bisect_left(cuts, start) : bisect_left(cuts, end)]:
+            piece.shifts.append(shift)
+    return [piece for piece in pieces if piece.shifts]
 
 
 class WorkingTime:

@@ -13,6 +13,7 @@ from python_calamine import CalamineWorkbook
 from mkps import InputError, Rule, solve
 from mkps.analysis.schedule_check import check_schedule
 from mkps.book import Shift
+from mkps.book.tables import BookedOvertime
 from mkps.io.read.schedule import read_schedule
 from mkps.io.read.schedule_rows import holds_schedule
 from mkps.io.read.sources import Upload
@@ -99,7 +100,7 @@ def written_by_mkps(case):
         return book, best(book, start=best(book), freeze="2027-03-02")
     if case == "booked":
         book = book.replace(shifts=[WEEKDAYS, SATURDAY])
-        return book, best(fixing.with_overtime(book, [("A", "2027-03-13 06:00")]))
+        return book, best(book.replace(booked_overtime=[BookedOvertime("A", "2027-03-13 06:00")]))
     return book, best(book)
 
 

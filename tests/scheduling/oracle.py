@@ -10,7 +10,7 @@ from mkps.scheduling.working_time import NEVER, Overtime
 
 FEATURES = (
     "earliest", "latest", "late cost", "late weight", "required", "forbidden", "sequence", "shared origins",
-    "follows", "overtime", "downtime", "losses", "overdue", "wrong machine", "set up",
+    "follows", "overtime", "downtime", "losses", "overdue", "wrong machine", "set up", "overlap",
 )  # fmt: skip
 
 
@@ -93,6 +93,12 @@ def _calendar(draw, has, machine, days, day):
             overtime.append(
                 Overtime(machine, closes * hour, (midnight + 12) * hour, cost, _spans(extra, hour))
             )
+            if "overlap" in has:
+                first, last = sorted(draw.choices(sorted(extra), k=2))
+                hours, cost = extra & set(range(first, last + 1)), draw.choice([1, 5, 20])
+                overtime.append(Overtime(machine, first * hour, (last + 1) * hour, cost, _spans(hours, hour)))
+                if draw.random() < 0.5 and len(rest := extra - {last}) and last == max(extra):
+                    overtime[-2] = overtime[-2]._replace(end=last * hour, spans=_spans(rest, hour))
     return _spans(regular, hour), overtime
 
 
@@ -108,7 +114,7 @@ def machine_score(problem, machine, orders, overtime):
         *problem.shifts[machine],
         *(span for shift in overtime for span in problem.overtime[shift].spans),
     ]
-    ticks = sorted(tick for start, end in spans for tick in range(start, end))
+    ticks = sorted({tick for start, end in spans for tick in range(start, end)})
     lateness, value = 0, -sum(problem.overtime[shift].cost for shift in overtime)
     now, before = 0, FIRST
     family, origin = problem.first_family[machine], problem.first_origin[machine]

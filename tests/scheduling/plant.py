@@ -29,7 +29,8 @@ def run_as(book, **lists):
 
 
 def best(book, **options):
-    return schedule(book, time_limit=20, **options)
+    """The search ends with its proof. The limit only ends a test that has gone wrong."""
+    return schedule(book, time_limit=600, **options)
 
 
 def ends(result):

@@ -1,21 +1,33 @@
+import itertools
 import random
+import types
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from mkps.methods.core.clock import Clock, Stopped
-from mkps.scheduling import bound
-from mkps.scheduling.bound import exact, proof
+from mkps.scheduling import bound, turns
+from mkps.scheduling.bound import adam, exact, proof
 from mkps.scheduling.bound.capacity import Capacity
 from mkps.scheduling.bound.goals import Lateness, Possibility, Value
 from mkps.scheduling.bound.paths import Network, Paths
+from mkps.scheduling.bound.tours import Tours
 from mkps.scheduling.bound.volume import Volume
 from mkps.scheduling.incumbent import Incumbent
+from mkps.scheduling.problem import Sequences
+from mkps.scheduling.soonest import soonest_ends
+from mkps.scheduling.timing import Timing
 from mkps.scheduling.working_time import NEVER
 from tests.scheduling.oracle import FEATURES, frontier, random_problem
 
 CLOCK = Clock(np.inf)
+
+
+@pytest.fixture(autouse=True)
+def _strict_turns(monkeypatch):
+    """Each step counts as equally long, so that the proofs take the same turns on any computer."""
+    monkeypatch.setattr(turns, "time", types.SimpleNamespace(perf_counter=itertools.count().__next__))
 
 
 def finish(steps):
@@ -98,6 +110,8 @@ def test_all_goals_together_stay_true_while_the_best_schedule_arrives(seeds, mon
     monkeypatch.setattr(proof, "solve_exactly", lambda *_: iter(()))
     monkeypatch.setattr(proof, "_CAPACITY_ROUNDS", 5)
     monkeypatch.setattr(proof, "_COARSE_ROUNDS", 8)
+    monkeypatch.setattr(proof, "_FIRST_WALK", (0.5, 8))
+    monkeypatch.setattr(proof, "_STAGES", 1)
     for seed in seeds:
         draw = random.Random(seed)
         problem = random_problem(seed, draw.randint(2, 9), stretch=draw.choice([1, 5, 120]))
@@ -109,6 +123,83 @@ def test_all_goals_together_stay_true_while_the_best_schedule_arrives(seeds, mon
             assert not incumbent.is_impossible, seed
             assert incumbent.least_lateness <= best.score.lateness, seed
             assert incumbent.most_value >= best.score.value, seed
+
+
+def tours_bound(problem, rounds, gap):
+    tours = Tours(problem)
+    volume = Volume(tours, tours.lowest)
+    while volume.rounds < rounds and volume.bound > -np.inf:
+        finish(volume.improve(gap if volume.rounds else 0, CLOCK))
+    return volume.bound
+
+
+@pytest.mark.parametrize("seeds", [range(40)])
+def test_no_schedule_of_the_brute_force_has_cheaper_changeovers_than_its_tours(seeds):
+    reached = 0
+    for seed in seeds:
+        draw = random.Random(seed)
+        features = [
+            f for f in FEATURES if f in ("required", "sequence") or ("late " not in f and draw.random() < 0.4)
+        ]
+        problem = random_problem(seed, 5, draw.randint(1, 2), draw.randint(2, 6), features)
+        problem = replace(problem, profit=0 * problem.profit, overtime=())
+        if problem.required.any() and (values := frontier(problem)):
+            most = tours_bound(problem, 30, 10)
+            assert most >= values[0][0], seed
+            reached += values[0][0] < 0 and most < values[0][0] + 1
+    assert reached >= 5
+
+
+def test_the_tours_see_the_dear_changeover_between_cheap_clusters(monkeypatch):
+    monkeypatch.setattr(exact, "MOST_ORDERS", 0)
+    monkeypatch.setattr(proof, "first_look", lambda *_: None)
+    problem, cluster = random_problem(0, 12, 1, 12, ["sequence"]), np.arange(13) // 3
+    problem = replace(
+        problem,
+        shifts=(((0, 1000),),),
+        family=np.arange(12),
+        changeover_cost=np.where(cluster[:, None] == cluster[:12], 1, 100)[None],
+        profit=0 * problem.profit,
+        required=np.ones(12, bool),
+    )
+    finish(bound.tighten(incumbent := Incumbent(problem), CLOCK))
+    assert incumbent.most_value == -(4 * 100 + 8)
+
+
+def test_lateness_that_only_changeovers_cause_is_proved():
+    """The runs alone would all be on time, so the prices start at nothing, where no single step gains."""
+    problem, ones = random_problem(0, 8, 1, 4, []), np.ones(8, np.int64)
+    problem = replace(
+        problem,
+        shifts=(((0, 200),),),
+        family=np.arange(8) % 4,
+        run_time=4 * ones[:, None],
+        changeover_time=np.full((1, 1, 4), 3),
+        due=np.repeat([20, 36], 4),
+        late_step=ones,
+        late_weight=ones,
+        required=ones > 0,
+    )
+    incumbent, best = Incumbent(problem), solved(problem).best
+    incumbent.offer(best.sequences)
+    goal = Lateness(incumbent)
+    paths = Paths(goal.problem, [Network(goal.problem, 0, 4)], goal.allowed)
+    finish(adam.walk(goal, paths, np.zeros(9), 0.5, 70, CLOCK))
+    assert best.score.lateness / 2 < incumbent.least_lateness <= best.score.lateness
+
+
+@pytest.mark.parametrize("seeds", [range(25)])
+def test_no_order_of_the_brute_force_ends_before_its_soonest_end(seeds):
+    for seed in seeds:
+        problem = random_problem(seed, orders=4, machines=1)
+        problem = replace(problem, required=np.zeros(4, bool))
+        ends, is_reached = soonest_ends(problem)
+        overtime = tuple(range(len(problem.overtime)))
+        for row in itertools.permutations(range(4)):
+            timing = Timing(problem, Sequences((row,), overtime))
+            sound = min((row.index(fault.order) for fault in timing.faults), default=4)
+            for order in row[:sound]:
+                assert is_reached[order, 0] and ends[order, 0] <= timing.end[order], seed
 
 
 def test_a_machine_that_never_works_changes_nothing():

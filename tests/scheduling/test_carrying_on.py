@@ -1,4 +1,8 @@
+from mkps.book import FixedOrder
 from mkps.scheduling import fixing
+from mkps.scheduling.earlier import earlier_of
+from mkps.scheduling.schedule import Schedule
+from mkps.scheduling.shop import Leeway, Shop
 from tests.scheduling.plant import best, ends, order, plant, run_as
 
 ORDERS = [
@@ -43,3 +47,34 @@ def test_what_is_frozen_stays_in_every_later_search_until_it_is_thawed():
     book = result.best.schedule.shop.book
     assert [row.order for row in best(book).schedule] == ["a", "b", "d", "c"]
     assert best(fixing.thawed(book)).objective == 380
+
+
+def test_once_time_has_moved_on_an_order_that_slides_past_its_due_date_stays():
+    book, now = plant(*(each._replace(due="2027-03-02") for each in ORDERS[:2])), "2027-03-01 09:00"
+    earlier = run_as(book, A="ab")
+    kept = best(book, start=earlier, now=now)
+    assert [(row.order, row.days_late) for row in kept.schedule] == [("a", 0), ("b", 1)]
+    assert "would be left out: b." in " ".join(kept.notices)
+    assert "now left out: b." in " ".join(best(book, start=earlier, now=now, keep_orders=False).notices)
+
+
+def test_a_promised_order_is_never_dropped():
+    export = plant(*ORDERS[:3], ORDERS[3]._replace(due="2027-03-01", quantity=9))
+    book = export.replace(fixed_orders=[FixedOrder("d", promised="2027-03-01")])
+    assert "d" in ends(best(book, start=EARLIER, now="2027-03-01 09:00", keep_orders=False))
+
+
+def test_keeping_an_order_does_not_commit_another_of_the_same_name():
+    book = plant(order("a", "Red", 1, profit=100), order("a", "White", 1, profit=1))
+    earlier = best(book)
+    assert [
+        row.family for row in fixing.with_scheduled_kept(book, earlier_of(earlier.schedule)).fixed_orders
+    ] == ["Red"]
+    assert "left out" not in " ".join(best(book, start=earlier).notices)
+
+
+def test_a_schedule_with_leeway_is_compared_with_the_best_one_that_has_the_same():
+    book = plant(*ORDERS, accept_all=True)
+    shop = Shop(book, Leeway(extra_weeks=3))
+    result = best(book, start=Schedule(shop, EARLIER.sequences))
+    assert result.has_better and result.best.schedule.shop.leeway == shop.leeway

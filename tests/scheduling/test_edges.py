@@ -2,8 +2,9 @@
 
 import pytest
 
-from mkps import InputError, Rule
+from mkps import InputError, Rule, write
 from mkps.book import Availability, Changeover, Downtime, FixedOrder, Machine, Shift
+from mkps.io.read.schedule import read_schedule
 from mkps.scheduling.fixing import promised
 from mkps.scheduling.problem import Sequences
 from mkps.scheduling.schedule import Schedule
@@ -22,7 +23,7 @@ def kinds(findings):
     ("cells", "changes", "kind", "words"),
     [
         ({"hours": 2, "due": "2027-02-20"}, {}, "overdue", "due date had passed"),
-        ({"hours": 8, "due": "2027-03-01"}, {}, "no room", "for it and its changeover"),
+        ({"hours": 8, "due": "2027-03-01"}, {}, "too soon", "only on Tue 2 Mar 07:00"),
         ({"hours": 20, "due": "2027-03-01", "late_cost": 60}, {}, "does not pay", "lateness costs all"),
         (
             {"hours": 2},
@@ -54,28 +55,56 @@ def test_making_everything_goes_on_past_a_shutdown_after_the_calendar():
     assert ends(best(book)) == {"a": "19 10:00"}
 
 
-@pytest.mark.parametrize("cells", [{"hours": 100, "latest": "2027-03-16"}, {"hours": 10**9}])
-def test_an_order_that_even_further_weeks_cannot_hold_does_not_stop_the_rest(cells):
+@pytest.mark.parametrize(
+    "cells",
+    [
+        {"hours": 100, "latest": "2027-03-16"},
+        {"hours": 10**9},
+        {"hours": 8, "due": "", "latest": "2027-03-01"},
+    ],
+)
+def test_an_order_that_cannot_be_made_in_time_does_not_stop_the_rest(cells):
     result = best(plant(order("a", "Red", **cells), order("b", "Red", 1)))
     assert ends(result) == {"b": "01 08:00"}
     assert "cannot be made" in kinds(result.warnings)
 
 
+def test_a_latest_date_is_met_by_way_of_another_orders_changeover():
+    tight = order("a", "Red", 8, "", earliest="2027-03-02", latest="2027-03-02")
+    assert "cannot be made" in kinds(best(plant(tight, order("b", "White", 1))).warnings)
+    assert ends(best(plant(tight, order("b", "Red", 1)))) == {"b": "01 08:00", "a": "02 14:00"}
+
+
+def test_an_order_that_only_forbidden_changeovers_lead_to_does_not_stop_the_rest():
+    never = [Changeover("", "", "Red", forbidden=True)]
+    result = best(plant(order("a", "Red", 1), order("b", "White", 1), changeovers=never))
+    assert (ends(result), result.schedule.rejected[0].reason.kind) == ({"b": "01 08:00"}, "forbidden")
+
+
+@pytest.mark.parametrize(("hours", "opened"), [(42, ["08-12"]), (46, ["08-16"]), (49, ["08-16", "14-18"])])
+@pytest.mark.parametrize("suffix", ["json", "csv", "xlsx"])
+def test_overtime_shifts_that_overlap_are_each_opened_and_paid_whole(hours, opened, suffix, tmp_path):
+    offers = ("08:00", "12:00", 100), ("08:00", "16:00", 150), ("14:00", "18:00", 120)
+    shifts = [WEEKDAYS, *(Shift("", "Sat", *offer) for offer in offers)]
+    book = plant(order("a", "Red", hours, "2027-03-06", profit=1000), shifts=shifts)
+    result = best(book)
+    assert [f"{shift.start:%H}-{shift.end:%H}" for shift in result.schedule.overtime] == opened
+    assert (result.status, result.warnings) == ("optimal", ())
+    write(result, path := tmp_path / f"s.{suffix}")
+    again = best(book, start=read_schedule(path, book).earlier, freeze="2027-03-08")
+    assert (again.schedule.overtime, again.objective) == (result.schedule.overtime, result.objective)
+
+
 def test_what_is_simplified_is_said():
-    saturdays = [Shift("", "Sat", "08:00", end, 200) for end in ("12:00", "16:00")]
     weeks = [
         Availability("A", "2027-W09", 40, efficiency=1),
         Availability("A", "2027-W10", 0, efficiency=0.5),
     ]
     one = order("a", "Red", 1)
-    shop = Shop(
-        plant(
-            one, shifts=[WEEKDAYS, *saturdays], calendar=weeks, changeovers=[Changeover("", "Rde", "Red", 1)]
-        )
-    )
-    assert {"overlapping overtime", "efficiency"} <= kinds(shop.warnings)
+    shop = Shop(plant(one, calendar=weeks, changeovers=[Changeover("", "Rde", "Red", 1)]))
+    assert "efficiency" in kinds(shop.warnings)
     assert {"shifts-win", "unknown products"} <= kinds(shop.notices)
-    plain = Shop(plant(one, shifts=[WEEKDAYS, saturdays[0]], changeovers=[Changeover("", "White", "Red", 1)]))
+    plain = Shop(plant(one, changeovers=[Changeover("", "White", "Red", 1)]))
     assert not plain.warnings
     assert "late penalty" in kinds(Shop(plant(one, late_penalty=0.1)).warnings)
     assert "unknown products" not in kinds(plain.notices)

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from mkps.methods.core.clock import Clock
@@ -8,7 +10,7 @@ from tests.scheduling.oracle import brute_force, random_problem, score
 
 def solved(problem):
     incumbent = Incumbent(problem)
-    for _ in exact.solve_exactly(incumbent, Clock(60)):
+    for _ in exact.solve_exactly(incumbent, Clock(math.inf)):
         pass
     return incumbent
 

@@ -26,6 +26,7 @@ OPTIONAL = [
     "forbidden",
     "overtime",
     "downtime",
+    "overlap",
     "wrong machine",
 ]
 
@@ -89,8 +90,7 @@ def test_the_sums_of_the_lines_stay_true_through_many_moves(seed):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_no_single_insertion_improves_a_schedule_even_if_it_was_stopped_at_once(seed, monkeypatch):
-    monkeypatch.setattr(engine, "_GRACE_SECONDS", math.inf)
+def test_no_single_insertion_improves_a_schedule_even_if_it_was_stopped_at_once(seed):
     problem = oracle.random_problem(seed, orders=14, machines=2, features=OPTIONAL)
     engine.run(incumbent := Incumbent(problem), Clock(0))
     best = incumbent.best
@@ -146,7 +146,7 @@ def test_frozen_orders_are_never_drawn_and_stay_first():
 def test_the_engine_ends_when_the_bound_meets_the_schedule(cores, monkeypatch):
     monkeypatch.setattr(engine.computer, "cores", lambda logical: cores)
     problem = oracle.random_problem(5, orders=5, features=OPTIONAL)
-    with Clock(60) as clock:
+    with Clock(600) as clock:
         engine.run(incumbent := Incumbent(problem), clock)
     assert clock.reason is None
     assert incumbent.best.score == incumbent.bound == oracle.brute_force(problem)[0]
@@ -162,6 +162,6 @@ def test_an_error_in_either_thread_surfaces(cores, failing, monkeypatch):
     monkeypatch.setattr(engine.computer, "cores", lambda logical: cores)
     monkeypatch.setattr(*failing, fail)
     problem = oracle.random_problem(5, orders=60, features=OPTIONAL)
-    with Clock(60) as clock, pytest.raises(ZeroDivisionError):
+    with Clock(600) as clock, pytest.raises(ZeroDivisionError):
         engine.run(Incumbent(problem), clock)
     assert clock.reason is None

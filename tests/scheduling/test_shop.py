@@ -96,7 +96,7 @@ def test_lateness_is_in_calendar_days_from_the_real_due_date_or_by_the_minute():
 def test_an_order_may_be_late_only_where_the_data_allows_it():
     book = plant(order("a", "Red", 9, "2027-03-01", profit=700))
     (left_out,) = best(book).schedule.rejected
-    assert "Tue 2 Mar 07:00" in left_out.reason and "late" in left_out.reason.remedy.options
+    assert "Tue 2 Mar 08:00" in left_out.reason and "late" in left_out.reason.remedy.options
     assert best(book.replace(late=1, late_penalty=0.1)).objective == 700 - 10 - 10
     assert best(book.replace(accept_all=True)).objective == -1
 

@@ -43,7 +43,7 @@ class ScheduleFile:
     """``orders`` stand machine by machine, as they run."""
 
     orders: tuple[ListedOrder, ...]
-    overtime: tuple[tuple[str, str], ...]
+    overtime: tuple[tuple[str, ...], ...]
     now: str
     frozen_until: str
     set_up_for: dict[str, str]

@@ -39,7 +39,7 @@ _HEADERS = {
     "knapsack": "knapsack",
 }
 _ROLE_OF = {header: role for role, headers in _HEADERS.items() for header in headers.split()}
-_SHIFT = re.compile(r"(.*?) ?from (\d{4}-\d\d-\d\d \d\d:\d\d)(?:; |$)")
+_SHIFT = re.compile(r"(.*?) ?from ({0})(?: to ({0}))?(?:; |$)".format(r"\d{4}-\d\d-\d\d \d\d:\d\d"))
 
 
 class Row(NamedTuple):
@@ -49,7 +49,7 @@ class Row(NamedTuple):
 
 class ScheduleRows(NamedTuple):
     rows: list[Row]
-    overtime: list[tuple[str, str]]  # the machine and start of each shift
+    overtime: list[tuple[str, ...]]  # the machine, start and end of each shift
     set_up_for: dict[str, str]  # by machine, where the rows do not say it
 
 
@@ -118,7 +118,10 @@ def _json_rows(file: str, document: dict[str, Any]) -> ScheduleRows:
     set_up_for = document.get("set_up_for")
     return ScheduleRows(
         [Row(place, cells | shared) for place, cells in objects("schedule", "machine", "order")],
-        [(name_in(cells["machine"]), cells["start"]) for _, cells in objects("overtime", "machine", "start")],
+        [
+            (name_in(cells["machine"]), cells["start"], cells.get("end", ""))
+            for _, cells in objects("overtime", "machine", "start")
+        ],
         {name: as_text(family) for name, family in set_up_for.items()}
         if isinstance(set_up_for, dict)
         else {},

@@ -116,5 +116,5 @@ def _overtime_cells(schedule: Schedule) -> list[str]:
         first = bisect_right(places, shift.start, key=lambda at: rows[at].end)
         last = bisect_right(places, shift.end, key=lambda at: rows[at].changeover_start)
         for at in places[first:last] or places[max(first - 1, 0) :][:1]:
-            cells[at].append(f"{shift.machine} from {clock_text(shift.start)}")
+            cells[at].append(f"{shift.machine} from {clock_text(shift.start)} to {clock_text(shift.end)}")
     return ["; ".join(cells.get(at, ())) for at in range(len(rows))]

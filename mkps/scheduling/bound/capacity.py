@@ -52,7 +52,8 @@ class Capacity:
                 end = np.searchsorted(ends[machine], options[name])
                 options[name] = np.ravel_multi_index((machine, start, end), self._shape)
         self._options = np.concatenate(parts)
-        self._paid = _least_setup_cost(problem) + sum(cost for time in times for *_, cost in time.overtime)
+        self.setup_cost = _least_setup_cost(problem)
+        self._paid = self.setup_cost + sum(cost for time in times for *_, cost in time.overtime)
         self._profits = float(np.abs(self._options["profit"]).sum())
         self.lowest, self.scale = np.zeros(len(self._lengths)), np.ones(len(self._lengths))
         self.gains, self.first_prices = np.zeros(problem.orders), np.zeros(len(self._lengths))
@@ -98,7 +99,7 @@ def _options(problem: Problem, machine: int, time: OpenTime, first_span: int) ->
 
 
 def _ends(options: np.ndarray, time: OpenTime, day: int) -> Ints:
-    midnights = time.worked_by(np.arange(0, time.end_of(np.array([max(1, time.total)]))[0], day))
+    midnights = time.worked_by(np.arange(0, time.end_of(np.array([time.total]))[0], day))
     return _some(np.concatenate([options["first"], options["last"], midnights]), _MOST_ENDS, time.total)
 
 

@@ -61,9 +61,9 @@ class Value(Goal):
     once the goal of ``lateness`` has prices to start from.
     """
 
-    def __init__(self, incumbent: Incumbent, lateness: Goal | None = None) -> None:
+    def __init__(self, incumbent: Incumbent, lateness: "Lateness | None" = None) -> None:
         problem, best = incumbent.problem, incumbent.best
-        self._first_level, self._late_prices = lateness, lateness.prices if lateness else None
+        self._first_level, self._late_prices = lateness, lateness.useful_prices if lateness else None
         self._lateness = best.score.lateness if best else np.inf
         if best:
             steps = np.minimum(
@@ -94,11 +94,8 @@ class Value(Goal):
         best = self.incumbent.best
         if best is None or not self.incumbent.problem.late_weight.any():
             return False
-        has_news = (
-            self._late_prices is None
-            and self._first_level is not None
-            and self._first_level.prices is not None
-        )
+        first = self._first_level
+        has_news = self._late_prices is None and first is not None and first.useful_prices is not None
         return 2 * best.score.lateness < self._lateness or (has_news and best.score.lateness > 0)
 
     @property
@@ -116,6 +113,11 @@ class Lateness(Goal):
         super().__init__(
             incumbent, replace(_unpriced(incumbent.problem), late_cost=incumbent.problem.late_weight)
         )
+
+    @property
+    def useful_prices(self) -> Floats | None:
+        """Its prices, once it has proved some lateness."""
+        return self.prices if self.incumbent.least_lateness else None
 
     def reached(self) -> int | None:
         return -self.incumbent.best.score.lateness if self.incumbent.best else None

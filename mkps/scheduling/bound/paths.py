@@ -59,9 +59,8 @@ class Paths:
         bound, uses = float((prices * slope).sum()), np.zeros(len(prices))
         for network in self._networks:
             bound += yield from network.longest(prices, uses, self._table, clock)
-        return bound + MARGIN * (
-            abs(bound) + self._profits + float(np.abs(prices * slope).sum())
-        ), slope - uses
+        summed = abs(bound) + self._profits + float(np.abs(prices * slope).sum())
+        return bound + MARGIN * summed, slope - uses
 
 
 class Network:

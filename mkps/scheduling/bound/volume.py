@@ -11,10 +11,8 @@ from mkps.model.amounts import Floats
 # A bound is raised by this share of all that is summed in it. Each of 100,000 sums in a row errs by 1e-16 of that.
 MARGIN = 1e-10
 _FIRST_STEP = 0.1  # as a share of the step that would close the gap
-_GROW, _SHRINK = (
-    1.15,
-    0.7,
-)  # the step, after a round that agrees with the direction, and after a run of failures
+_GROW = 1.15  # the step, after a round that agrees with the direction
+_SHRINK = 0.7  # and after a run of failures
 # These hold in the first stage, and are halved or doubled in each next one.
 _SHARE = 0.4  # the most that a round's slope counts in the direction
 _FAILURES = 4  # in a run

@@ -7,6 +7,7 @@ import numpy as np
 from mkps.model.amounts import Ints
 from mkps.scheduling.problem import CANNOT, FIRST, Problem, Sequences
 from mkps.scheduling.timing import Timing
+from mkps.scheduling.working_time import pieces_of
 
 
 def last_end(problem: Problem, machine: int) -> int:
@@ -24,14 +25,11 @@ def with_frozen_starts(problem: Problem) -> Problem:
 
     These end no sooner than with all overtime, and no later than with none. The relaxations know only dates.
     """
-    followers = {before: order for order, before in enumerate(problem.follows.tolist()) if before >= 0}
     chains: list[list[int]] = [[] for _ in range(problem.machines)]
-    for order in np.flatnonzero(problem.follows == FIRST).tolist():
-        machines = np.flatnonzero(problem.run_time[order] != CANNOT)
-        if len(machines) == 1:
-            chain = chains[machines[0]] = [order]
-            while chain[-1] in followers:
-                chain.append(followers[chain[-1]])
+    for chain in problem.chains:
+        machines = np.flatnonzero(problem.run_time[chain[0]] != CANNOT)
+        if problem.follows[chain[0]] == FIRST and len(machines) == 1:
+            chains[machines[0]] = chain
     if not any(chains):
         return problem
     sequences = Sequences(tuple(map(tuple, chains)))
@@ -52,33 +50,21 @@ class OpenTime:
     """A machine's working time with all its overtime open, as far as orders can reach, for arrays of times.
 
     ``overtime`` has the start, the end and the cost of each span of it, in ticks worked. A span costs its share of
-    its shift, so that a relaxation may open a part of a shift.
+    the shift that offers it cheapest, so that a relaxation may open a part of a shift.
     """
 
     def __init__(self, problem: Problem, machine: int) -> None:
-        shifts = [at for at, shift in enumerate(problem.overtime) if shift.machine == machine]
-        time = problem.working_time(machine, shifts)
+        self._time = time = problem.working_time(machine, range(len(problem.overtime)))
         self.total = time.worked_by(last_end(problem, machine))
-        self.overtime = sorted(
-            (
-                first,
-                min(first + end - start, self.total),
-                shift.cost * (end - start) / sum(b - a for a, b in shift.spans),
-            )
-            for shift in (problem.overtime[at] for at in shifts)
-            for start, end in shift.spans
-            if end > start and (first := time.worked_by(start)) < self.total
-        )
-        self._starts, self._lengths = np.array([(0, 0), *((a, b - a) for a, b in time.spans)], np.int64).T
-        self._before = np.cumsum(self._lengths) - self._lengths
+        self.overtime: list[tuple[int, int, float]] = []
+        for start, end, shifts in pieces_of(problem.overtime, machine):
+            if (first := time.worked_by(start)) < self.total:
+                rate = min(problem.overtime[at].cost / problem.overtime[at].ticks for at in shifts)
+                self.overtime.append((first, min(first + end - start, self.total), rate * (end - start)))
 
     def worked_by(self, walls: Ints) -> Ints:
-        span = np.maximum(0, np.searchsorted(self._starts, walls, "right") - 1)
-        return np.minimum(
-            self._before[span] + np.clip(walls - self._starts[span], 0, self._lengths[span]), self.total
-        )
+        return np.minimum(self._time.worked_by_each(walls), self.total)
 
     def end_of(self, worked: Ints) -> Ints:
-        """When so many ticks, 1 or more, have been worked."""
-        span = np.searchsorted(self._before, worked) - 1
-        return self._starts[span] + worked - self._before[span]
+        """When so many ticks have been worked, or all that there are."""
+        return self._time.ends_of(np.minimum(worked, self.total)) if self.total else np.zeros_like(worked)

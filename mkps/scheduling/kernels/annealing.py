@@ -13,8 +13,9 @@ from mkps.methods.kernels.jit import hot, inner, kernel, whole
 from mkps.methods.kernels.random_numbers import random_below
 from mkps.model.amounts import Flags, Ints
 from mkps.scheduling.kernels.edits import added_cost, copy_orders, make_change, set_edit
-from mkps.scheduling.kernels.lines import OUT, Lines, Record
+from mkps.scheduling.kernels.lines import NOTICEABLE, OUT, Lines, changeover, last_slot
 from mkps.scheduling.kernels.overtime import shift_cost, try_overtime
+from mkps.scheduling.kernels.records import Record, record
 from mkps.scheduling.problem import CANNOT
 
 
@@ -62,10 +63,8 @@ class Fate(IntEnum):
     MERGE = 3
 
 
-KIND = np.dtype(
-    [(name, np.int64) for name in ("stretch", "cut", "snap", "other", "fate")]
-    + [(name, np.float64) for name in ("tried", "valued", "made", "effect")]
-)
+# A kind of move, how many were lately ``tried``, ``valued`` and ``made``, and their ``effect`` on the cost.
+KIND = record("stretch cut snap other fate", "tried valued made effect")
 REPEATS = 16  # moves of one kind in a row, so that the processor foresees their branches
 _LUCK = -np.log((np.arange(1024) + 0.5) / 1024)  # how much worse a move may be, in units of the temperature
 
@@ -109,7 +108,7 @@ def anneal(lines: Lines, choices: Choices, rounds: int, temperature: float) -> N
             kind.made += 1
             kind.effect += min(abs(added), 3 * temperature) / temperature
             cost += added
-            if added < 0 and cost < prices.saved_cost - 0.25:
+            if added < 0 and cost < prices.saved_cost - NOTICEABLE:
                 cost = _save_if_best(lines, choices)
 
 
@@ -118,13 +117,13 @@ def _save_if_best(lines: Lines, choices: Choices) -> float:
     """Save the lines if they are a schedule and cost less than the saved one. Return their cost."""
     cost, faults, prices = 0.0, 0, lines.prices[0]
     for machine in range(len(lines.machines)):
-        last = lines.slots[machine, lines.machines[machine].size + 1]
+        last = last_slot(lines, machine)
         cost += last.cost + last.penalty
         faults += last.faults
     for shift in choices.shifts:
         cost += shift_cost(shift, prices.premium)
         faults += 0 < shift.open < shift.length
-    if faults == 0 and cost < prices.saved_cost - 0.25:
+    if faults == 0 and cost < prices.saved_cost - NOTICEABLE:
         prices.saved_cost = cost
         for shift in choices.shifts:
             shift.saved = shift.open
@@ -187,6 +186,7 @@ def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
         if machine != home or other < 0 or lines.orders[other].machine != home:
             return 0
         third = lines.orders[other].position + 1
+        # Three cuts on one line: the orders between the first two go to the last.
         low, high = min(first, cut, third), max(first, cut, third)
         first, last, cut = low, first + cut + third - low - high, high
         if first == last or first <= state.frozen:
@@ -199,9 +199,8 @@ def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
         if not state.frozen < at <= state.size:
             return 0
         start, stop = _stretch(lines, seed, machine, at, kind.other)
-        if Fate.REJECT <= kind.fate <= Fate.EVICT and not _may_reject(
-            lines.sequence[machine], choices.required, start, stop
-        ):
+        is_rejected = Fate.REJECT <= kind.fate <= Fate.EVICT
+        if is_rejected and not _may_reject(lines.sequence[machine], choices.required, start, stop):
             return 0
     # The stretch leaves a hole at home, into which a swap puts the other stretch.
     hole_start, hole_stop = first, last
@@ -221,8 +220,7 @@ def _propose(lines: Lines, choices: Choices, kind: Record) -> int:
 @hot
 def _burden(lines: Lines, machine: int, before: Record, after: Record) -> float:
     """The cost of a changeover, with its time at the price of a fault."""
-    family = lines.links.shape[2] - 1 if after.family == before.family else after.family
-    found = lines.links[np.uint64(machine), np.uint32(before.origin), np.uint64(family)]
+    found = changeover(lines.links, machine, before, after)
     return found.cost + lines.prices[0].fault * (found.time + found.fault)
 
 
@@ -246,6 +244,7 @@ def _cheapest_border(
 
 @hot
 def _draw_order(places: np.ndarray, kin: Ints, seed: Ints, is_rejected: bool) -> int:
+    """A random order that is out, or one that is in a line; or -1 if a few draws find none."""
     for _ in range(8):
         order = kin[np.uint64(random_below(seed, len(kin)))]
         if (places[np.uint64(order)].machine == OUT) == is_rejected:

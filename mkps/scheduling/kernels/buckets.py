@@ -27,8 +27,5 @@ def choose_buckets(options: Any, walls: Any, rates: Any, gains: Any, chosen: Any
             if profit <= gains[order]:
                 break
             if profit - option.run * rates[bucket] > gains[order]:
-                gains[order], chosen[order], runs[order] = (
-                    profit - option.run * rates[bucket],
-                    bucket,
-                    option.run,
-                )
+                gains[order] = profit - option.run * rates[bucket]
+                chosen[order], runs[order] = bucket, option.run

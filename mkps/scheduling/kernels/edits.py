@@ -7,7 +7,8 @@ not put back is rejected.
 import numpy as np
 
 from mkps.methods.kernels.jit import hot, inner, whole
-from mkps.scheduling.kernels.lines import FAR, OUT, Lines, Record, late_cost, link, refresh
+from mkps.scheduling.kernels.lines import FAR, OUT, Lines, late_cost, link, refresh
+from mkps.scheduling.kernels.records import Record
 from mkps.scheduling.problem import CANNOT
 
 STEPPED_DOUBT = 0.5  # late costs that come in steps stray about this far from their mean rate

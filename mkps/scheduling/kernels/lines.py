@@ -9,50 +9,51 @@ Each line begins with the job ``orders``, which stands for the machine's first s
 ``orders + 1``, which takes no time.
 """
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mkps.methods.kernels.jit import hot, inner, kernel, whole
+from mkps.scheduling.kernels.records import Record, record
 from mkps.scheduling.problem import FREE
 
-Record = Any  # one element of an array with named fields
 FAR = 1 << 30  # later than any date, in 32 bits
 OUT = -1  # the machine of an order that is in no line
+NOTICEABLE = 0.25  # costs are whole numbers, so a smaller difference is an error of rounding
 _BROKEN_CHAIN = 1 << 24  # in ticks of fault: so many that no chain is broken to mend something else
 
 
-def _record(ints: str = "", longs: str = "", floats: str = "") -> np.dtype:
-    kinds = (floats, np.float64), (longs, np.int64), (ints, np.int32)
-    return np.dtype([(name, kind) for names, kind in kinds for name in names.split()], align=True)
-
-
 # An order on a machine. ``release``, ``deadline`` and ``due`` are its dates in working ticks.
-JOB = _record(ints="family origin follows run earliest latest release deadline due", floats="profit")
-LINK = _record(ints="time fault", floats="cost")
+JOB = record(smalls="family origin follows run earliest latest release deadline due", floats="profit")
+LINK = record(smalls="time fault", floats="cost")
 # A place in a line.
 # ``need`` is its changeover and run, and ``burden`` the cost and the priced time of that changeover.
 # ``idle``, ``cost``, ``penalty`` (for missed dates) and ``faults`` are sums up to and with it.
 # The last four describe the orders after it, as its own end moves: they miss no more of their
 # deadlines up to ``limit``, and get no later up to ``calm``. An earlier end can save at most the late costs ``reach``,
 # at about ``rate`` for each tick.
-SLOT = _record(
-    ints="family origin need release deadline due end idle limit calm",
-    longs="faults",
+SLOT = record(
+    smalls="family origin need release deadline due end idle limit calm",
+    wholes="faults",
     floats="burden cost penalty late late_rate reach rate",
 )
 # What is the same on all machines. ``successor`` must follow it, ``rank`` is its place among its kin.
-ORDER = _record(ints="machine position rank successor due", floats="late_price steps_per_tick")
-# The line has ``size`` orders, of which the first ``frozen`` never move. A working tick takes ``stretch`` ticks.
-MACHINE = _record(ints="size frozen spans total grain is_unsaved saved_size", floats="stretch")
+ORDER = record(smalls="machine position rank successor due", floats="late_price steps_per_tick")
+# The line has ``size`` orders, of which the first ``frozen`` never move. The machine works ``total`` ticks in so many
+# ``spans``, and a working tick takes ``stretch`` ticks on average.
+MACHINE = record(smalls="size frozen spans total grain is_unsaved saved_size", floats="stretch")
 # Working time, of which the first ``open`` ticks are worked. It ends at the working tick ``worked``.
-SPAN = _record(ints="start length shift open worked")
-SHIFT = _record(ints="machine length open saved", floats="cost")
+# Overtime has the ``place`` at which it begins, counted in the ticks of all the machine's overtime. Its shifts are
+# among those from ``first_shift`` to before ``stop_shift``, of which regular time has none.
+SPAN = record(smalls="start length open worked place first_shift stop_shift")
+# A shift of overtime from a ``place`` on. So many of its ticks are ``open``, or were in the ``saved`` schedule.
+SHIFT = record(smalls="machine place length open saved", floats="cost")
 # Positions ``start`` to ``stop`` of a machine give way to positions ``first`` to ``last`` of a row of ``sequence``.
-EDIT = _record(ints="machine start stop row first last end")
+# Neither range holds its last number. Valuing it notes the new ``end`` of the order at ``stop``.
+EDIT = record(smalls="machine start stop row first last end")
 # ``doubt`` is the share by which the slots' rates may err, or infinite if they are not to be used.
-# ``premium`` is on part of a shift.
-PRICES = _record(ints="allows_parts", floats="fault doubt premium saved_cost")
+# ``fault`` is the price of a tick of fault, and ``premium`` is on part of a shift, which only ``allows_parts`` opens.
+PRICES = record(smalls="allows_parts", floats="fault doubt premium saved_cost")
 
 
 class Lines(NamedTuple):
@@ -69,12 +70,18 @@ class Lines(NamedTuple):
 
 
 @hot
+def changeover(links: np.ndarray, machine: int, before: Record, after: Record) -> Record:
+    """The link between two jobs or slots."""
+    family = links.shape[2] - 1 if after.family == before.family else after.family
+    return links[np.uint64(machine), np.uint32(before.origin), np.uint64(family)]
+
+
+@hot
 def link(
     links: np.ndarray, machine: int, before: int, job_before: Record, job: Record
 ) -> tuple[int, float, int]:
     """The time, the cost and the fault of going from one job to the next."""
-    family = links.shape[2] - 1 if job.family == job_before.family else job.family
-    found = links[np.uint64(machine), np.uint32(job_before.origin), np.uint64(family)]
+    found = changeover(links, machine, job_before, job)
     is_broken = job.follows != FREE and job.follows != before
     return found.time, found.cost, _BROKEN_CHAIN if is_broken else found.fault
 
@@ -152,6 +159,12 @@ def refresh(lines: Lines, machine: int, start: int, stop: int) -> None:
             break
         slot.limit, slot.calm, slot.reach, slot.rate = limit, calm, reach, rate
     state.is_unsaved = True
+
+
+@hot
+def last_slot(lines: Lines, machine: int) -> Record:
+    """It holds the sums of the whole line."""
+    return lines.slots[machine, lines.machines[machine].size + 1]
 
 
 @kernel

@@ -149,6 +149,7 @@ def _begin_orders(family: Any, orders: Any, row: int, best: Any, table: Any) -> 
 
 @inner
 def _decide(strips: Any, row: int, span: Any, table: Any, undo: Any, size: int) -> int:
+    """Let each path pay for the span of overtime that ends at this row, or pass it over. Keep the old values."""
     for index in range(len(strips)):
         strip = strips[index]
         if row <= strip.closes:

@@ -5,7 +5,7 @@ import numpy as np
 from mkps.methods.kernels.jit import hot, inner, kernel, whole
 from mkps.model.amounts import Flags, Ints
 from mkps.scheduling.kernels.edits import added_cost, make_change, set_edit
-from mkps.scheduling.kernels.lines import FAR, OUT, Lines, link, wall_time
+from mkps.scheduling.kernels.lines import FAR, NOTICEABLE, OUT, Lines, last_slot, link, wall_time
 from mkps.scheduling.problem import CANNOT, FREE
 
 _EXACT = 2.0**50  # up to here a float holds a cost to a quarter of a unit
@@ -90,8 +90,8 @@ def _best_place(
             ):
                 continue
             set_edit(lines.edits[0], machine, cut, cut, transit, whole(0), length)
-            added = added_cost(lines, whole(1), cost + 0.25)
-            if added < cost - 0.25:
+            added = added_cost(lines, whole(1), cost + NOTICEABLE)
+            if added < cost - NOTICEABLE:
                 best, best_cut, cost, late_end = machine, cut, added, 0
             elif added < np.inf and late_end and (cut > state.size or line[cut].release > line[cut - 1].end):
                 wall = _end_at(lines, order, machine, cut)[1]
@@ -113,5 +113,5 @@ def _end_at(lines: Lines, order: int, machine: int, cut: int) -> tuple[int, int,
 
 @hot
 def _line_cost(lines: Lines, machine: int) -> float:
-    last = lines.slots[machine, lines.machines[machine].size + 1]
+    last = last_slot(lines, machine)
     return last.cost + last.penalty

@@ -18,11 +18,13 @@ LATENESS, VALUE, SOURCE = 0, 1, 2  # the columns of a table of scores [subset]
 
 # Orders with the same ``state`` are alike to go on from, and stand together.
 ORDER = record("state family origin run profit earliest latest due late_step late_cost late_weight follows")
-# ``shift`` is the bit of its overtime shift, or 0. ``ahead`` has the bits of this span and of all later ones.
+# Spans are in the order of their starts, and those of overtime may overlap. ``shift`` is the bit of its overtime shift,
+# or 0. ``ahead`` has the bits of this span and of all later ones.
 SPAN = record("start end shift cost ahead")
 # ``span`` is the one in which it ends. ``opened`` has the bits of its overtime shifts.
 LABEL = record("end lateness value opened span order family origin parent")
-BRANCH = record("span need opened cost")
+# Where to go on with a label that passes a span of overtime over, with the ticks that it still has to work.
+BRANCH = record("span begins need opened cost")
 
 
 @inner
@@ -90,17 +92,13 @@ def label_subsets(
                         length = max(0, spans[span].end - start)
                         if length and spans[span].shift & ~opened:
                             branch = branches[depth]
-                            branch.span, branch.need, branch.opened, branch.cost = (
-                                span + 1,
-                                need,
-                                opened,
-                                cost,
-                            )
+                            branch.span, branch.begins, branch.need = span + 1, begins, need
+                            branch.opened, branch.cost = opened, cost
                             depth += 1
                             opened |= spans[span].shift
                             cost += spans[span].cost
                         if length < need:
-                            need -= length
+                            need, begins = need - length, max(begins, spans[span].end)
                             span += 1
                             continue
                         steps = max(0, -((order.due - start - need) // order.late_step))
@@ -114,7 +112,8 @@ def label_subsets(
                         break
                     depth -= 1
                     branch = branches[depth]
-                    span, need, opened, cost = branch.span, branch.need, branch.opened, branch.cost
+                    span, begins, need = branch.span, branch.begins, branch.need
+                    opened, cost = branch.opened, branch.cost
         for at in range(starts[subset], size):
             _keep_better(scores, subset, labels[at].lateness, labels[at].value, at)
         subset += 1

@@ -135,7 +135,7 @@ class Search:
             seconds, warmth = _GROWTH * seconds, 1.0 if has_gained else _GENTLE
 
     def _breed(self, seconds: float) -> Steps:
-        population = Population(self.draft.chains, self._random)
+        population = Population(self._random)
         while not population.is_spent:
             if population.is_founded:
                 warmth = self._random.uniform(*_CHILD_WARMTH)

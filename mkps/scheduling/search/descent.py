@@ -1,6 +1,5 @@
 """Single moves that gain: each rejected, late or faulty order goes to its best place, and shifts open or close."""
 
-import time
 from collections.abc import Generator
 
 import numpy as np
@@ -10,7 +9,7 @@ from mkps.scheduling.kernels.edits import STEPPED_DOUBT
 from mkps.scheduling.problem import FREE
 from mkps.scheduling.search.draft import Draft
 
-_STEP_SECONDS = 0.005
+_PLACES_IN_A_STEP = 30_000  # take a few milliseconds to try
 _MOST_PASSES = 50  # moves into idle time gain nothing, and so need not come to an end
 
 
@@ -40,11 +39,8 @@ def place_missing(draft: Draft) -> Generator[None, None, None]:
 
 def place(draft: Draft, orders: Ints) -> Generator[None, None, int]:
     """Put each order at its best place, in short steps. Return how many moved."""
-    moved, count = 0, 4
-    while len(orders):
-        began = time.perf_counter()
-        moved += draft.place(orders[:count])
-        orders = orders[count:]
-        count = 2 * count if time.perf_counter() - began < _STEP_SECONDS else max(1, count // 2)
+    moved, count = 0, 1 + _PLACES_IN_A_STEP // draft.problem.orders
+    for first in range(0, len(orders), count):
+        moved += draft.place(orders[first : first + count])
         yield
     return moved

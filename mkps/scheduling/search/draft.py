@@ -9,7 +9,7 @@ from mkps.scheduling.kernels import placing
 from mkps.scheduling.kernels.lines import FAR, OUT, refresh_all
 from mkps.scheduling.kernels.overtime import try_overtime
 from mkps.scheduling.problem import CANNOT, FIRST, Problem, Sequences
-from mkps.scheduling.search.arrays import chains_of, closed_shifts, empty_lines
+from mkps.scheduling.search.arrays import empty_lines
 from mkps.scheduling.working_time import NEVER
 
 
@@ -17,20 +17,18 @@ class Draft:
     """It may break rules, at a price. It begins empty, with strict prices."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.chains = problem, chains_of(problem)
+        self.problem = problem
         self.can_run: Flags = problem.run_time != CANNOT
-        for chain in self.chains:
+        for chain in self.problem.chains:
             self.can_run[chain] = self.can_run[chain].all(axis=0)
         self.mean_run = float(problem.run_time[self.can_run].mean()) if self.can_run.any() else 1.0
         self.dates: Ints = np.minimum(problem.due, (problem.latest * self.can_run).max(axis=1, initial=0))
         self.required = np.append(problem.required, [True, True])
-        self.shifts = closed_shifts(problem)
-        self.lines = empty_lines(problem, self.can_run, self.mean_run, self.chains)
+        self.lines, self.shifts = empty_lines(problem, self.can_run, self.mean_run)
         self.prices, self.orders = self.lines.prices[0], self.lines.orders[:-2]
         amounts = np.abs(problem.profit), problem.changeover_cost, problem.late_cost, self.shifts["cost"]
-        self.swing = 1.0 + sum(
-            float(each.max(initial=0)) for each in amounts
-        )  # about the most that a move gains
+        # About the most that a move gains.
+        self.swing = 1.0 + sum(float(each.max(initial=0)) for each in amounts)
         self._strict_lateness = 2.0**10 * self.swing
         dearest_step = self._strict_lateness * float(problem.late_weight.max(initial=0))
         self.strict_fault = max(2.0**36, 2.0**20 * self.swing, 2.0**12 * dearest_step)
@@ -81,13 +79,9 @@ class Draft:
         return Sequences(orders, tuple(np.flatnonzero(self.shifts["open"]).tolist()))
 
     @property
-    def last_slots(self) -> np.ndarray:
-        """They hold the sums of each line."""
-        return self.lines.slots[np.arange(self.problem.machines), self.lines.machines["size"] + 1]
-
-    @property
     def faults(self) -> int:
-        return int(self.last_slots["faults"].sum())
+        last_slots = np.arange(self.problem.machines), self.lines.machines["size"] + 1
+        return int(self.lines.slots["faults"][last_slots].sum())
 
     @property
     def is_out(self) -> Flags:
@@ -103,7 +97,7 @@ class Draft:
     def in_turn(self, keys: Ints) -> Ints:
         """All orders by these keys, but with those that are first on a machine before all, and each chain whole."""
         keys, head, step = keys.copy(), np.arange(len(keys)), np.zeros(len(keys), np.int64)
-        for chain in self.chains:
+        for chain in self.problem.chains:
             is_first = self.problem.follows[chain[0]] == FIRST
             keys[chain] = self.can_run[chain[0]].sum() - NEVER if is_first else keys[chain].min()
             head[chain], step[chain] = chain[0], np.arange(len(chain))
@@ -128,7 +122,9 @@ class Draft:
         """Count the machine's working time with the shifts that are open, and its jobs' dates in that time."""
         state, jobs, own = self.lines.machines[machine], self.lines.jobs[machine], self._jobs_of[machine]
         spans = self.lines.spans[machine, : state["spans"]]
-        is_open = np.append(self.shifts["open"] > 0, True)[spans["shift"]]
+        opened = self.shifts[(self.shifts["machine"] == machine) & (self.shifts["open"] > 0)]
+        into = spans["place"][:, None] - opened["place"]
+        is_open = (spans["stop_shift"] == 0) | ((into >= 0) & (into < opened["length"])).any(axis=1)
         spans["open"] = np.where(is_open, spans["length"], 0)
         spans["worked"] = np.cumsum(spans["open"])
         state["total"] = spans["worked"][-1]
@@ -144,7 +140,7 @@ class Draft:
         """Count the orders at the head of each line that can be nowhere else, and refresh the lines."""
         lines = self.lines
         lines.machines["frozen"] = 0
-        for chain in self.chains:
+        for chain in self.problem.chains:
             homes = np.flatnonzero(self.can_run[chain[0]])
             is_pinned = self.problem.follows[chain[0]] == FIRST and len(homes) == 1
             if is_pinned and np.array_equal(lines.sequence[homes[0], 1 : 1 + len(chain)], chain):

@@ -14,8 +14,8 @@ _STALL = 6  # generations without a better best, after which a new population is
 
 
 class Population:
-    def __init__(self, chains: list[list[int]], draw: random.Random) -> None:
-        self._chains, self._random = chains, draw
+    def __init__(self, draw: random.Random) -> None:
+        self._random = draw
         self._members: list[tuple[Timing, set[tuple[int, ...]]]] = []
         self._offers = self._improved_at = 0
 
@@ -45,7 +45,7 @@ class Population:
     def child(self) -> Sequences:
         """One schedule within a random window of time, and another outside it. It may lack orders and break rules."""
         (inner, _), (outer, _) = self._random.sample(self._members, 2)
-        inner_times, outer_times = self._times(inner), self._times(outer)
+        inner_times, outer_times = _times(inner), _times(outer)
         times = np.sort(np.append(inner_times[inner_times > 0], 1))
         width = self._random.uniform(0.2, 0.6)
         begin = self._random.uniform(-width / 2, 1 - width / 2)
@@ -69,12 +69,13 @@ class Population:
         )
         return Sequences(rows, tuple(overtime))
 
-    def _times(self, timing: Timing) -> Ints:
-        """When each order ends, but the same for all of a chain, and 0 for one that is first or does not run."""
-        times = timing.end.copy()
-        for chain in self._chains:
-            times[chain] = 0 if timing.problem.follows[chain[0]] == FIRST else times[chain[0]]
-        return times
+
+def _times(timing: Timing) -> Ints:
+    """When each order ends, but the same for all of a chain, and 0 for one that is first or does not run."""
+    times = timing.end.copy()
+    for chain in timing.problem.chains:
+        times[chain] = 0 if timing.problem.follows[chain[0]] == FIRST else times[chain[0]]
+    return times
 
 
 def _changeovers(timing: Timing) -> set[tuple[int, ...]]:

@@ -43,6 +43,6 @@ def load_without_broken_chains(draft: Draft, start: Sequences) -> None:
     draft.load_strictly(start)
     follows, before = draft.problem.follows, Timing(draft.problem, draft.sequences()).before
     is_loose = draft.is_out | ((follows != FREE) & (follows != before))
-    if broken := {order for chain in draft.chains if is_loose[chain].any() for order in chain}:
+    if broken := {order for chain in draft.problem.chains if is_loose[chain].any() for order in chain}:
         kept = (tuple(order for order in row if order not in broken) for row in draft.sequences().orders)
         draft.load(Sequences(tuple(kept), start.overtime))
