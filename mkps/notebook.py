@@ -9,6 +9,7 @@ import pandas as pd
 
 from mkps.book.source import own_rules
 from mkps.io.write import plan_tables
+from mkps.io.write.instance_tables import columns_of
 from mkps.model.frames import html
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
@@ -55,10 +56,8 @@ def instance_html(instance: Instance) -> str:
     }
     counts |= {"rule": len(own_rules(instance))} if own_rules(instance) else {}
     size = ", ".join(words.count(count, noun) for noun, count in counts.items())
-    columns = {"knapsack": instance.knapsacks, "machine": instance.machines, "period": instance.periods}
-    table = pd.DataFrame(
-        {key: cells for key, cells in columns.items() if cells} | {"capacity": instance.capacity}
-    )
+    columns = columns_of(instance, "knapsack", {"knapsack": instance.knapsacks})
+    table = pd.DataFrame({header: cells for header, _, cells in columns})
     return html([f"{instance.name or 'Instance'}: {size}.", *instance.warnings], table)
 
 

@@ -8,7 +8,8 @@ from mkps.book.dates import minute_of
 from mkps.model.frames import Tabular, frame
 from mkps.scheduling.earlier import minute_at
 from mkps.scheduling.schedule import Schedule
-from mkps.wording.words import Words
+from mkps.scheduling.timing import steps_late
+from mkps.wording.numbers import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -41,7 +42,7 @@ class CallList(tuple[Call, ...], Tabular):
 
     def summary(self, *, is_done: bool = False) -> str:
         """What the change would do or, if it ``is_done``, what it will."""
-        count, would = Words().count, "will" if is_done else "would"
+        would = "will" if is_done else "would"
         harmless = sum(not call.is_bad_news and call.was_ready is not None for call in self)
         groups = {
             f"{would} miss the promised date": sum(call.promise_missed for call in self),
@@ -50,7 +51,7 @@ class CallList(tuple[Call, ...], Tabular):
             f"{would} be added": sum(call.was_ready is None for call in self),
             f"{would} be ready at another time, without harm": harmless,
         }
-        said = [f"{count(number, 'order')} {text}." for text, number in groups.items() if number]
+        said = [f"{counted(number, 'order')} {text}." for text, number in groups.items() if number]
         if not any(call.is_bad_news for call in self):
             said.insert(0, f"No order {would} be late because of it.")
         return " ".join(said)
@@ -74,8 +75,7 @@ def calls_since(was: Mapping[tuple[str, str], datetime], after: Schedule) -> Cal
         old, new, j = was.get(key), now.get(key), shop.positions.get(key)
         if j is None or shop.from_stock[j] or (new and old == new.end):
             continue
-        due, step = int(shop.problem.due[j]), int(shop.problem.late_step[j])
-        steps_before = max(0, -((due - shop.tick(minute_at(old))) // step)) if old else 0
+        steps_before = steps_late(shop.problem, shop.tick(minute_at(old)), j) if old else 0
         promise = promises.get(key[1])
         found.append(
             Call(

@@ -6,6 +6,7 @@ import numpy as np
 
 from mkps.book.changes import Change, Lift, SetCapacity, SetMaxKnapsacks, SetSetup, TakeOut, apply_changes
 from mkps.model.amounts import Floats
+from mkps.model.evaluation import setups_left
 from mkps.model.instance import Instance
 from mkps.model.rules import Rule
 
@@ -53,9 +54,8 @@ def direction(instance: Instance, changes: Iterable[Change]) -> int:
             case SetCapacity(knapsack, capacity):
                 signs.add(np.sign(capacity - instance.capacity[instance.knapsack_index(knapsack)]))
             case SetMaxKnapsacks(limit, family):
-                today = units.max_knapsacks[
-                    slice(None) if family is None else [instance.family_index(family)]
-                ]
+                which = slice(None) if family is None else instance.family_index(family)
+                today = np.ravel(setups_left(instance, np.zeros_like(units.family_allowed), which))
                 signs.update(np.sign(min(limit or np.inf, len(instance.knapsacks)) - today))
             case SetSetup(family, weight, cost):
                 i = instance.family_index(family)

@@ -12,7 +12,7 @@ from mkps.errors import listed
 from mkps.model.frames import Tabular, frame
 from mkps.model.instance import order_keys
 from mkps.model.plan import Plan
-from mkps.wording.words import Words
+from mkps.wording.numbers import counted
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -128,7 +128,7 @@ def _event(
     if joins or leaves:
         return 2, f"also run {family} in {_named(joins)}" if joins else f"stop {family} in {_named(leaves)}"
     count = dropped or added or moved
-    orders = f"{Words().count(count, 'order')} of {family}"
+    orders = f"{counted(count, 'order')} of {family}"
     if added and dropped:
         return 3, f"swap {orders} for {added:,}"
     return 3, f"{'add' if added else 'drop' if dropped else 'move'} {orders}"

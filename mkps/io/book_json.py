@@ -8,7 +8,7 @@ from mkps.book import Choices, OrderBook
 from mkps.book.choices import CHOICES
 from mkps.book.model import TABLES
 from mkps.errors import InputError, listed
-from mkps.io.json_text import dump, is_text, list_text, object_text, parse, shown
+from mkps.io.json_text import dump, is_text, list_text, object_text, shown
 from mkps.model.rules import Rule
 from mkps.wording.findings import from_document, to_document
 
@@ -44,11 +44,6 @@ def book_to_json(book: OrderBook, indent: str = "", whole_warnings: bool = False
         if rows:
             members[table] = list_text((dump(_given(row)) for row in rows), indent)
     return object_text(members, indent, head) + "\n"
-
-
-def book_from_json(text: str) -> OrderBook:
-    """The book that ``book_to_json`` wrote. Raises ``InputError`` if the text holds none."""
-    return book_from_document(parse(None, text.encode("utf-8", "replace"), FORMAT))
 
 
 def book_from_document(document: Any) -> OrderBook:

@@ -20,6 +20,11 @@ class Fault(NamedTuple):
     order: int
 
 
+def steps_late(problem: Problem, ends: Ints | int, orders: int | slice = slice(None)) -> Ints:
+    """The steps of lateness, each counted once it has begun, of orders that end at these ticks."""
+    return np.maximum(0, -((problem.due[orders] - ends) // problem.late_step[orders]))
+
+
 class Timing:
     """The times and figures of some sequences, as arrays [order]. They mean nothing where ``machine`` is -1.
 
@@ -41,9 +46,7 @@ class Timing:
                 self._walk(machine, np.array(orders, np.int64), self.working_times[machine])
         self.runs = self.machine >= 0
         is_timed = self.runs & (self.end < NEVER)
-        self.late_steps: Ints = np.where(
-            is_timed, np.maximum(0, -((problem.due - self.end) // problem.late_step)), 0
-        )
+        self.late_steps: Ints = np.where(is_timed, steps_late(problem, self.end), 0)
         self.overtime_cost = sum(problem.overtime[shift].cost for shift in set(sequences.overtime))
         self.late_cost: Ints = self.late_steps * problem.late_cost
         value = int((self.profit - self.changeover_cost - self.late_cost).sum()) - self.overtime_cost

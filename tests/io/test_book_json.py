@@ -17,7 +17,7 @@ from mkps.book import (
     Shift,
 )
 from mkps.io import instance_json
-from mkps.io.book_json import book_from_json, book_to_json
+from mkps.io.book_json import book_from_document, book_to_json
 from mkps.io.instance_json import instance_from_json, instance_to_json
 from mkps.io.result_json import result_from_json, result_to_json
 from mkps.model.goal import Goal
@@ -25,6 +25,10 @@ from mkps.wording.findings import Finding, Place, Remedy
 from tests.book.shop import ORDERS, plan_of, shop, without_margins
 
 FIXTURE = Path(__file__).parent / "fixtures" / "book-v1.json"
+
+
+def book_from_json(text):
+    return book_from_document(json.loads(text))
 
 
 def every_field():
@@ -129,7 +133,7 @@ def test_a_large_instance_is_written_as_its_book_alone(monkeypatch):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ({"version": 3}, "version is 3"),
+        ({"version": 3}, "has version 3"),
         ({"labour": []}, "'labour' in the order book is not understood"),
         ({"choices": {"late": "soon"}}, "Late must be"),
         ({"choices": {"period": []}}, "Period must be"),

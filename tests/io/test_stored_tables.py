@@ -42,3 +42,20 @@ def test_a_plan_in_lots_by_machine_and_period(kind):
 def test_a_result_in_lots_and_without_margins():
     text = (FIXTURES / "result-v2-book.json").read_text("utf-8")
     assert result_from_json(text, WITHOUT_MARGINS.instance) == RESULT
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("kind", ["csv", "xlsx"])
+def test_the_tables_of_a_book_of_version_2_open_whole(kind):
+    found, book = (mkps.read(FIXTURES / f"book-v2.{suffix}").book for suffix in (kind, "json"))
+    assert found.compile() == book.compile()
+    for table in ("shifts", "downtime", "changeovers", "machines", "customers", "overtime"):
+        assert getattr(found, table) == getattr(book, table), table
+
+
+def test_a_saved_mapping_of_version_1_gives_its_roles(tmp_path):
+    (tmp_path / "orders.csv").write_text("Ref,Kind,Alpha,Beta\nA1,Rails,2,30\nA2,Rails,3,45\n")
+    with pytest.warns(UserWarning):
+        found = mkps.read(tmp_path / "orders.csv", mapping=FIXTURES / "mapping-v1.csv", capacity=[9])
+    assert (found.orders, found.families) == (("A1", "A2"), ("Rails",))
+    assert (found.weight.tolist(), found.profit.tolist()) == ([2, 3], [[30], [45]])

@@ -27,7 +27,7 @@ def columns_of(
     if it differs between them, or with ``by_knapsack``.
     """
     for field in sorted(fields_of(rows), key=lambda field: KINDS.index(field.kind)):
-        values = names[rows] if field.kind == "name" else getattr(instance, field.name)
+        values: Any = names[rows] if field.kind == "name" else getattr(instance, field.name)
         if field.kind == "owner":
             values = [names["family"][i] for i in values.tolist()]
         elif field.kind == "limit":

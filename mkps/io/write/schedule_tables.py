@@ -98,9 +98,7 @@ def overtime_list(schedule: Schedule) -> Columns:
     return {key: [getattr(shift, key) for shift in schedule.overtime] for key in keys}
 
 
-def floor_lists(
-    schedule: Schedule, by: Literal["day", "shift"] = "day", machine: str | None = None
-) -> list[FloorList]:
+def floor_lists(schedule: Schedule, by: Literal["day", "shift"] = "day") -> list[FloorList]:
     """Machine by machine, a list for each day or shift in which something runs. No list shows money.
 
     An order that runs on several days is on each, with its whole start, end and quantity. ``part`` is about how much
@@ -112,7 +110,7 @@ def floor_lists(
     return [
         found
         for m, name in enumerate(schedule.shop.machines)
-        if machine in (None, name) and rows_of[name]
+        if rows_of[name]
         for found in _lists_of(schedule, m, rows_of[name], by)
     ]
 

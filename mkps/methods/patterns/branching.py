@@ -116,7 +116,7 @@ class Brancher:
         if not by_use.any() and not by_place.any():
             # The flows are whole, but identical knapsacks may share patterns, or rounding hides the proof.
             by_place = free * flow.round() * self._size * [[len(group.knapsacks)] for group in node.groups]
-            by_use = optional * (not by_place.any())
+            by_use = np.zeros_like(optional) if by_place.any() else optional
             by_place = by_place if by_place.any() or by_use.any() else free
         if by_use.max() >= by_place.max():
             family = int(by_use.argmax())

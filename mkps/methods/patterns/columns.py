@@ -45,7 +45,9 @@ class ColumnGenerator:
         self.master.add(packed_patterns(tools.packer, run.plan.home))
         # A family is first charged what it gains at the market price of capacity.
         # With one knapsack, duals of 0 are optimal.
-        self.first_duals = np.maximum(tools.relaxation.gain.max(axis=0), 0) * (tools.problem.knapsacks > 1)
+        self.first_duals = np.where(
+            tools.problem.knapsacks > 1, np.maximum(tools.relaxation.gain.max(axis=0), 0), 0
+        )
         self.effort = 3_000_000  # the most work for one pricing problem
         self._usual_width = _BOX_SHARE * profit / max(1, int((run.plan.home != NOWHERE).sum()))
         self._root_width = 2 * self._usual_width

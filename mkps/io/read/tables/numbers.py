@@ -78,7 +78,7 @@ def _number_shape(before: str, body: str, exponent: str, after: str, *, money: b
     signs = around.count("-") + around.count("+") + bracketed
     if not marks or (word and not unit) or signs > 1 or "+" in after:
         return None
-    if around.count("(") + around.count(")") != 2 * bracketed:
+    if around.count("(") + around.count(")") != (2 if bracketed else 0):
         return None
     return Shape("number", marks, body, -1 if "-" in around or bracketed else 1, unit, bool(exponent))
 
