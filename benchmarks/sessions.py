@@ -138,7 +138,7 @@ def neighbour(browser: Browser, url: str, folder: Path) -> None:
 
     clicks_until(lambda: True)  # the first visit to a page imports its modules
     times = {"does nothing": clicks_until(lambda: True)}
-    busy.upload(*order_book(folder, 30_000))
+    busy.upload(*order_book(folder, 30_000), settle=False)
     times["uploads 30,000 orders, 20 machines, 26 weeks"] = clicks_until(
         busy.page.get_by_text("26 weeks").count
     )

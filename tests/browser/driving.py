@@ -16,8 +16,18 @@ from mkps.process.resources import APP
 PATIENCE = 180  # seconds; nothing sleeps for this long, but a busy machine may be compiling kernels
 expect.set_options(timeout=PATIENCE * 1000)
 
+# A busy server may take any time to start the run that a click asks for, and the page looks idle until then.
+_WATCH_REQUESTS = """
+const send = WebSocket.prototype.send;
+WebSocket.prototype.send = function (message) {
+    window.awaitsServer = true;
+    this.addEventListener('message', () => window.awaitsServer = false, {once: true});
+    send.call(this, message);
+};"""
+
 # True once the script has ended and nothing on the page is stale, loading, or waiting for a job.
-_IDLE = """() => document.querySelector('[data-testid=stApp][data-test-script-state=notRunning] h1')
+_IDLE = """() => !window.awaitsServer
+    && document.querySelector('[data-testid=stApp][data-test-script-state=notRunning] h1')
     && !document.querySelector('[data-stale=true], [data-testid=stSkeleton], [class*=st-key-stop-]')
     && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
         .every(chart => !chart.offsetParent || chart.querySelector('.main-svg'))"""
@@ -86,11 +96,12 @@ class Dashboard:
         )
         self.context.set_default_timeout(PATIENCE * 1000)
         self.page = self.context.new_page()
+        self.page.add_init_script(_WATCH_REQUESTS)
         self.page.goto(url)
         self.settle()
 
     def settle(self):
-        # A click takes a moment to start its run, so one idle look is not enough.
+        # Some widgets wait a moment before they ask for a run, so one idle look is not enough.
         self.page.evaluate("window.idleSince = null")
         self.page.wait_for_function(
             f"""() => {{
@@ -111,6 +122,10 @@ class Dashboard:
         expect(self.page).to_have_title(f"{title} · mkps")
         if settle:
             self.settle()
+
+    def reload(self):
+        self.page.reload()
+        self.settle()
 
     def button(self, label):
         has_label = self.page.get_by_text(label, exact=True)
@@ -159,8 +174,13 @@ class Dashboard:
         page.keyboard.press("Enter")
         self.settle()
 
-    def upload(self, *paths):
-        self.page.locator("input[type=file]").first.set_input_files(paths)
+    def upload(self, *paths, settle=True):
+        """Hand over files, and wait until the page has taken them, which it shows by a new, empty uploader."""
+        uploader = self.page.locator("input[type=file]").first.element_handle()
+        uploader.set_input_files(paths)
+        if settle:
+            self.page.wait_for_function("uploader => !uploader.isConnected", arg=uploader, polling=50)
+            self.settle()
 
     def download(self, label):
         with self.page.expect_download() as started:

@@ -48,7 +48,7 @@ def test_a_planner_asks_why_not_finds_the_bottleneck_and_keeps_a_change(dashboar
     )
     expect(dashboard.metric("Profit").first).to_have_text(profit)
 
-    dashboard.page.reload()
+    dashboard.reload()
     dashboard.tab("Try a change")
     answer(dashboard, "Solve with these changes")
     expect(dashboard.metric("Profit").first).to_have_text(profit)

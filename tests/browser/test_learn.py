@@ -29,10 +29,12 @@ def test_a_teacher_goes_through_the_lesson_and_each_step_fits_the_screen(visitor
 
     expect(dashboard.metric("Profit")).to_have_text("235")
     dashboard.page.get_by_role("slider", name="Setup cost").press("End")
+    dashboard.settle()
     expect(dashboard.metric("Profit")).to_have_text("85")
     assert fits()
     pick(dashboard, "Try it yourself")
     dashboard.page.get_by_text("Lemon muffins").click()
+    dashboard.settle()
     expect(dashboard.metric("Your profit")).to_have_text("50")
     assert fits()
     for part, steps in (("The sweep", sweep.STEPS), ("Over weeks", ()), ("HM and EHM", methods.STEPS)):

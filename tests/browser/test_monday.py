@@ -15,7 +15,6 @@ NEXT_MONDAY = "2027-03-08"
 def upload(dashboard, *files):
     dashboard.goto("Data")
     dashboard.upload(*files)
-    says(dashboard, "Go to the schedule")
     dashboard.press("Go to the schedule")
 
 
@@ -89,7 +88,7 @@ def test_a_monday_and_the_next(dashboard, tmp_path):
     says(dashboard, f"Finished: {len(made)}.")
     says(dashboard, "Keep ENQ-1")
     dashboard.press("Carry on")
-    dashboard.page.reload()
+    dashboard.reload()
     says(dashboard, "Undo carrying on")
     after = scheduled(dashboard)
     assert list(after.index[after.index.isin(before.index)]) == list(before.index.drop(made))

@@ -21,7 +21,6 @@ def load(tmp_path):
         dashboard.goto("Data")
         dashboard.upload(tmp_path / "orders.json")
         expect(dashboard.page.get_by_text("Read orders.json")).to_be_visible()
-        dashboard.settle()
 
     return load
 
@@ -30,8 +29,6 @@ def test_orders_alone_are_completed_solved_edited_and_downloaded(dashboard, tmp_
     (tmp_path / "week 12.csv").write_text(ORDERS)
     dashboard.goto("Data")
     dashboard.upload(tmp_path / "week 12.csv")
-    expect(dashboard.button("Use this data")).to_be_visible()
-    dashboard.settle()
     dashboard.type_in_grid(0, "Capacity", "10")
     dashboard.press("Use this data")
     dashboard.press("Go to the plan")
@@ -78,6 +75,7 @@ def test_back_takes_one_press_for_each_page_and_keeps_the_workspace(dashboard):
     for title in ["Plan", *titles][-2::-1]:
         page.go_back()
         expect(page).to_have_title(f"{title} · mkps")
+        dashboard.settle()  # until it has drawn a page, Streamlit may still add that page to the history
         assert page.url.endswith(f"?{link}")
     expect(page.get_by_role("textbox", name="Workspace")).to_be_hidden()
 

@@ -138,7 +138,7 @@ def test_two_tabs_keep_both_their_edits(visitor, server):
         tab.page.bring_to_front()
         tab.tab("Calendar")
         tab.type_in_grid(row, "Capacity", hours)
-    two.page.reload()
+    two.reload()
     two.tab("Calendar")
     for row, hours in enumerate(("61", "62", "63")):
         expect(cell(two, row, 2)).to_have_text(hours)
