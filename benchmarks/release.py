@@ -2,7 +2,8 @@
 
 python -m benchmarks.release [COMMIT] [--method METHOD] [--time-limit SECONDS] [--seeds N] [--files FILE ...]
 
-Times are CPU seconds, so that a busy machine disturbs both versions little and alike.
+Times are CPU seconds, so that a busy machine disturbs both versions little and alike. A short solve is repeated,
+and its least time counts.
 """
 
 import argparse
@@ -36,9 +37,12 @@ for line in sys.stdin:
     path, method, limit = json.loads(line)
     instance = mkps.read(path)
     mkps.solve(instance, method, time_limit=0.01)
-    began = time.process_time()
-    result = mkps.solve(instance, method, time_limit=limit)
-    print(json.dumps([time.process_time() - began, result.objective, result.status == "optimal"]), flush=True)
+    times = []
+    while sum(times) < 0.2:
+        began = time.process_time()
+        result = mkps.solve(instance, method, time_limit=limit)
+        times.append(time.process_time() - began)
+    print(json.dumps([min(times), result.objective, result.status == "optimal"]), flush=True)
 """
 
 

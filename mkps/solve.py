@@ -3,7 +3,6 @@
 import contextlib
 import dataclasses
 import os
-import threading
 from collections.abc import Callable
 from numbers import Real
 from typing import TYPE_CHECKING
@@ -12,6 +11,7 @@ from mkps.errors import InputError
 from mkps.methods.committed import solve_committed
 from mkps.methods.registry import METHODS
 from mkps.methods.settings import Settings
+from mkps.methods.warm_up import Traits, traits_of, warm_up_method
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan
 from mkps.model.result import Phase, Result
@@ -22,7 +22,6 @@ if TYPE_CHECKING:
 # Above this many variables, handing a model over and presolving it can overrun the time limit.
 _VARIABLES_IN_PROCESS = 4_000
 _idle_workers: list["Worker"] = []
-_warming = threading.Lock()
 if hasattr(os, "register_at_fork"):  # a forked child must not take over its parent's workers
     os.register_at_fork(after_in_child=_idle_workers.clear)
 
@@ -88,23 +87,7 @@ def warm_up(method: str = "exact", instance: Instance | None = None) -> None:
 
     The kernels are those that the instance needs, or without one those of the paper's problem.
     """
-    _warm_up(method, *_kernels_for(instance))
-
-
-def _kernels_for(instance: Instance | None) -> tuple[bool, bool, bool]:
-    """Whether the instance needs the kernels that decide by family, by order, and for families of one order."""
-    from mkps.methods.core.eligibility import decided_by_order, has_single_orders
-
-    if instance is None:
-        return True, False, False
-    return not instance.splits, decided_by_order(instance), has_single_orders(instance)
-
-
-def _warm_up(method: str, by_family: bool, by_order: bool, single_orders: bool) -> None:
-    from mkps.methods.warm_up import warm_up_method
-
-    with _warming:
-        warm_up_method(method, by_family, by_order, single_orders)
+    warm_up_method(method, Traits() if instance is None else traits_of(instance))
 
 
 def _solve_here(
@@ -115,12 +98,12 @@ def _solve_here(
     on_progress: Callable[[Result], None] | None,
     should_stop: Callable[[], bool] | None,
 ) -> Result:
+    warm_up(settings.method, instance)
     from mkps.methods.core.clock import Clock, Stopped
     from mkps.methods.core.run import Run
     from mkps.methods.first_plan import begin
     from mkps.methods.last_steps import finish
 
-    warm_up(settings.method, instance)
     method = METHODS[settings.method].load()
     with Clock(settings.time_limit, should_stop, patience) as clock:
         run = Run(instance, settings, clock, on_progress)
@@ -172,7 +155,7 @@ def _solve_in_worker(
         return bool(latest) and clock.stopped  # without a first plan there would be nothing to return
 
     try:
-        worker.call(_warm_up, settings.method, *_kernels_for(instance))
+        worker.call(warm_up_method, settings.method, traits_of(instance))
         clock = Clock(settings.time_limit, should_stop, patience)
         result = worker.call(
             _solve_here,

@@ -97,22 +97,23 @@ def _candidates() -> Iterator[Path]:
 @cache
 def _digest(module: Path) -> str:
     """Of Numba's version, this file, and each file of kernels that it imports, directly or not."""
-    files, sources, pending = _kernel_files(), {}, [module]
+    sources, pending = {}, [module]
     while pending:
         if (path := pending.pop()) not in sources:
             sources[path] = path.read_bytes()
             named = set(re.findall(rb"\w+", b" ".join(_IMPORT.findall(sources[path]))))
-            pending += [
-                file for file in files if file.parent.name.encode() in named and _is_named(file, named)
-            ]
+            pending += [file for file, names in _kernel_files(KERNELS) if names <= named]
     texts = [numba.__version__.encode(), *(sources[path] for path in sorted(sources))]
     return hashlib.sha256(b"\0".join(texts)).hexdigest()[:12]
 
 
-def _is_named(file: Path, named: set[bytes]) -> bool:
-    return file.stem == "__init__" or file.stem.encode() in named
+@cache
+def _kernel_files(kernels: Path) -> list[tuple[Path, set[bytes]]]:
+    """Each file of kernels, with the names that an import of it has.
 
-
-def _kernel_files() -> list[Path]:
-    """The scheduling kernels also compile in the constants of their problem."""
-    return sorted([*KERNELS.rglob("*.py"), *_SCHEDULING.glob("kernels/*.py"), _SCHEDULING / "problem.py"])
+    The search is one folder deep, which keeps it out of the compiled kernels. The scheduling kernels also compile
+    in the constants of their problem.
+    """
+    files = [*kernels.glob("*.py"), *kernels.glob("*/*.py")]
+    files += [*_SCHEDULING.glob("kernels/*.py"), _SCHEDULING / "problem.py"]
+    return [(file, {file.parent.name.encode(), file.stem.encode()} - {b"__init__"}) for file in files]

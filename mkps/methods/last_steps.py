@@ -1,5 +1,7 @@
 """How a solve ends: with nothing left that a planner would mend at first sight."""
 
+from functools import cached_property
+
 import numpy as np
 
 from mkps.methods.core.eligibility import eligible_pairs
@@ -46,7 +48,10 @@ class _Gaps:
     def __init__(self, plan: Plan) -> None:
         self._instance, self.assignment = plan.instance, plan.assignment.copy()
         self._dates, self._pinned = Origins(plan.instance), CompiledRules(plan.instance).pinned
-        self._eligible: Flags | None = None
+
+    @cached_property
+    def _eligible(self) -> Flags:
+        return eligible_pairs(self._instance)
 
     def fill(self) -> bool:
         """Go through the rejected and the late orders once, the heaviest first. Returns whether any moved."""
@@ -83,7 +88,6 @@ class _Gaps:
         may_open = np.count_nonzero(~opens, axis=1) - closes < units.max_knapsacks[family]
         better &= (may_open[:, None] | ~opens) & ~(closes & self._pinned[family, here])[:, None]
         if better.any():  # seldom, and the table takes a while on a large instance
-            self._eligible = eligible_pairs(instance) if self._eligible is None else self._eligible
             better &= self._eligible[orders]
         return better, gain
 

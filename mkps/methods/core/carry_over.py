@@ -6,7 +6,7 @@ from mkps.methods.core.eligibility import eligible_pairs
 from mkps.methods.core.rules import CompiledRules
 from mkps.model.amounts import Ints
 from mkps.model.evaluation import NOWHERE, Evaluation
-from mkps.model.instance import Instance
+from mkps.model.instance import Instance, order_keys
 from mkps.model.plan import Plan
 
 
@@ -15,15 +15,8 @@ def matched_by_name(plan: Plan, instance: Instance) -> Ints:
     old = plan.instance
     knapsacks = {name: t for t, name in enumerate(instance.knapsacks)}
     moved = np.array([knapsacks.get(name, NOWHERE) for name in old.knapsacks] + [NOWHERE])[plan.assignment]
-    places = dict(zip(_order_names(old), moved.tolist(), strict=True))
-    return np.array([places.get(name, NOWHERE) for name in _order_names(instance)], np.int64)
-
-
-def _order_names(instance: Instance) -> list[tuple[str, str]]:
-    return [
-        (instance.families[i], order)
-        for i, order in zip(instance.family_of.tolist(), instance.orders, strict=True)
-    ]
+    places = dict(zip(order_keys(old), moved.tolist(), strict=True))
+    return np.array([places.get(key, NOWHERE) for key in order_keys(instance)], np.int64)
 
 
 def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> Ints:
@@ -40,9 +33,8 @@ def trimmed(instance: Instance, assignment: Ints, kept: Ints | None = None) -> I
     rank[CompiledRules(instance).mandatory] |= 1
     profit = units.profit[orders, assignment].astype(float)
 
-    for family in np.flatnonzero(
-        Evaluation(instance, assignment).setups.sum(axis=1) > units.max_knapsacks
-    ).tolist():
+    too_spread = Evaluation(instance, assignment).setups.sum(axis=1) > units.max_knapsacks
+    for family in np.flatnonzero(too_spread).tolist():
         own = np.flatnonzero((family_of == family) & (assignment != NOWHERE))
         places, within = np.unique(assignment[own], return_inverse=True)
         keys = [np.bincount(within, values) for values in (profit[own], rank[own] == 1, rank[own] > 1)]

@@ -67,9 +67,11 @@ class Clock:
     def without_stalling(self) -> Iterator[None]:
         """Suspend the wait for a better plan, and begin it anew afterwards."""
         patience, self._patience, self._stalls_at = self._patience, None, math.inf
-        yield
-        self._patience = patience
-        self.note_improvement()
+        try:
+            yield
+        finally:
+            self._patience = patience
+            self.note_improvement()
 
     @contextlib.contextmanager
     def part(self, share: float) -> Iterator["Clock"]:

@@ -44,9 +44,8 @@ def next_fit(instance: Instance) -> Plan:
         end = int(np.searchsorted(least_load, least_load[first] + capacity, "right")) - 1
         orders = _fitting(instance, queue[first:end], knapsack)
         assignment[orders] = knapsack
-        if first < len(
-            queue
-        ):  # the last family taken gets no other knapsack; if none was, the next is passed over
+        # The last family taken gets no other knapsack. If none was taken, the next is passed over.
+        if first < len(queue):
             last = np.flatnonzero(assignment[queue[first:end]] != NOWHERE).max(initial=0)
             first = int(np.searchsorted(rank, rank[first + last], "right"))
     return Plan(instance, assignment)

@@ -10,6 +10,7 @@ annealing.py    plans, by emptying and refilling a few knapsacks at a time
 diving.py       a good set of setups to anneal in
 tree.py         the branch-and-bound, with branching.py and fixing.py
 bound.py        the Lagrangian bound of a subproblem
+family_bound.py two more bounds where all orders are mandatory, on the relaxation in lot_sizing.py
 subproblem.py   what is left to decide once some decisions are made
 tools.py        the buffers, first multipliers and scales that all of those share
 problem.py      the instance as pairs of orders and knapsacks

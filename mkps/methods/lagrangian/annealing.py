@@ -35,9 +35,7 @@ class Annealer:
     ) -> None:
         self._tools, self._sub, pairs = tools, sub, sub.pairs
         rows, knapsacks = len(pairs.limit), len(pairs.capacity)
-        self._knapsack = knapsack = np.repeat(
-            np.arange(knapsacks), np.diff(pairs.first_pair[pairs.first_setup])
-        )
+        self._knapsack = knapsack = sub.knapsack
         # A knapsack's price of capacity is what its orders earn above their multipliers, for their weight.
         earned = np.bincount(knapsack, usage * (pairs.profit - multipliers[pairs.order]), knapsacks)
         used, prior = np.bincount(knapsack, usage * pairs.weight, knapsacks), 0.01 * pairs.capacity + 1e-9
@@ -98,11 +96,8 @@ class Annealer:
 
     def _load(self, chosen: Ints) -> None:
         search, pairs = self._search, self._sub.pairs
-        first, knapsack, setups = (
-            pairs.first_pair[pairs.first_setup[:-1]],
-            self._knapsack[chosen],
-            np.unique(pairs.setup[chosen]),
-        )
+        first = pairs.first_pair[pairs.first_setup[:-1]]
+        knapsack, setups = self._knapsack[chosen], np.unique(pairs.setup[chosen])
         search.knapsacks[cells.SIZE] = sizes = np.bincount(knapsack, minlength=len(first))
         search.members[cells.NOW, np.arange(len(chosen)) + (first - sizes.cumsum() + sizes)[knapsack]] = (
             chosen

@@ -55,10 +55,9 @@ class Bound:
     def safe_estimate(self) -> int:
         """The estimate, raised by the most that rounding can have lowered it."""
         active, bound = self.descent.active, self.descent.state[volume.BOUND]
-        sizes = np.abs(self.multipliers[active]) @ self.sub.pairs.limit[
-            active
-        ] + self.sub.pairs.setup_cost.sum(dtype=float)
-        terms = len(active) + len(self.sub.pairs.capacity) + 8
+        pairs = self.sub.pairs
+        sizes = np.abs(self.multipliers[active]) @ pairs.limit[active] + pairs.setup_cost.sum(dtype=float)
+        terms = len(active) + len(pairs.capacity) + 8
         return math.ceil(bound + 1e-15 * terms * (abs(bound) + sizes)) + self.sub.earned
 
     @property
@@ -97,6 +96,10 @@ class Bound:
         charged = int(self.tools.filler.charge[active] @ self.sub.pairs.limit[active])
         return self.sub.earned + charged + sum(uppers) + self._saved
 
+    def usage_in(self, narrower: Subproblem) -> Floats:
+        """The usage of each pair that is still free in a narrower subproblem."""
+        return self.usage[np.searchsorted(self.sub.decisions.free, narrower.decisions.free)]
+
     def found(self) -> Ints | None:
         """The best plan that the fillings have formed, as an assignment, if they have formed one."""
         if self.descent.state[volume.FOUND_PROFIT] == -math.inf:
@@ -106,10 +109,8 @@ class Bound:
     def fillings(self) -> Ints:
         """The pairs that the last round used."""
         pairs, knapsacks = self.sub.pairs, self.descent.knapsacks
-        first, counts = (
-            pairs.first_pair[pairs.first_setup[:-1]],
-            knapsacks[volume.COUNT] * knapsacks[volume.RUNS],
-        )
+        first = pairs.first_pair[pairs.first_setup[:-1]]
+        counts = knapsacks[volume.COUNT] * knapsacks[volume.RUNS]
         return self.descent.fillings[
             np.arange(counts.sum()) + np.repeat(first - counts.cumsum() + counts, counts)
         ]

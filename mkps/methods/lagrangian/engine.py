@@ -82,10 +82,10 @@ class LagrangianEngine(Engine):
             rounds.play_round(_TREE_SHARE_IN_SEARCH)
 
     def with_fewer_changeovers(self) -> Plan:
-        plan, seconds = self.run.plan, self.run.clock.remaining
+        plan = self.run.plan
         if not has_ties(plan):
             return plan
-        return with_fewer_changeovers(self.tools.problem, self.root, plan, seconds)
+        return with_fewer_changeovers(self.tools.problem, self.root, plan, self.run.clock)
 
     def complete(self, assignment: Ints) -> Ints | None:
         """Keep an assignment that fits, and fill the room that it leaves greedily.

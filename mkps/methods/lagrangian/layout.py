@@ -4,11 +4,11 @@ import numpy as np
 
 from mkps.methods.kernels.lagrangian import shifting as cells
 from mkps.methods.kernels.lagrangian.shifting import LONGEST_MOVE, NONE, Layout
-from mkps.methods.lagrangian.narrowing import best_profits, knapsacks_of
+from mkps.methods.lagrangian.narrowing import best_profits
 from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.model.amounts import Ints
-from mkps.model.evaluation import NOWHERE
+from mkps.model.evaluation import NOWHERE, Evaluation
 
 NO_PLAN = 1 << 62
 _UNLIMITED = 1 << 60
@@ -23,10 +23,10 @@ class LaidOut:
     def __init__(self, problem: PairProblem, sub: Subproblem) -> None:
         self._problem, self._sub, pairs = problem, sub, sub.pairs
         knapsacks = len(pairs.capacity)
-        self._orders = np.flatnonzero(np.bincount(pairs.order))
+        self._orders = sub.orders
         number = np.zeros(len(pairs.limit), np.int64)
         number[self._orders] = np.arange(len(self._orders))
-        order, knapsack = number[pairs.order], knapsacks_of(problem, sub)
+        order, knapsack = number[pairs.order], sub.knapsack
         names, first_order, family_of = np.unique(
             problem.instance.family_of[self._orders], return_index=True, return_inverse=True
         )
@@ -43,6 +43,9 @@ class LaidOut:
         batches[:, cells.KNAPSACK] = exists.nonzero()[1]
         # The count of the orders left out is one too high, so that their batch never opens or closes.
         batches[left_out, cells.COUNT] = np.bincount(family_of) + 1
+        # So is that of a batch that runs in any case, because the subproblem has placed an order in it.
+        running = Evaluation(problem.instance, problem.assignment(sub.decisions.placed)).setups[names]
+        batches[batch_in[:, :-1][running & exists[:, :-1]], cells.COUNT] = 1
 
         families = np.zeros((len(names) + 1, 4), np.int64)
         families[1:, cells.FIRST_BATCH] = sizes.cumsum()

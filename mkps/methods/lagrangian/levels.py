@@ -5,7 +5,7 @@ import numpy as np
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR
 from mkps.methods.lagrangian.incumbent import Incumbent
-from mkps.methods.lagrangian.narrowing import ceiling, holding, knapsacks_of, within_reach
+from mkps.methods.lagrangian.narrowing import ceiling, holding, within_reach
 from mkps.methods.lagrangian.shifting import WORK_PER_MOVE, Shifter
 from mkps.methods.lagrangian.subproblem import Subproblem, with_pins_met
 from mkps.methods.lagrangian.tools import Tools
@@ -28,7 +28,7 @@ class Levels:
 
     def __init__(self, tools: Tools, root: Subproblem, incumbent: Incumbent, clock: Clock) -> None:
         self._problem, self._incumbent, self._clock, pairs = tools.problem, incumbent, clock, root.pairs
-        self._orders = orders = np.flatnonzero(np.bincount(pairs.order))
+        self._orders = orders = root.orders
         families = len(np.unique(tools.problem.instance.family_of[orders]))
         self._has_batches = len(pairs.order) >= _FEWEST_PAIRS and 1 < families <= len(orders) / 2
         self.is_large = len(pairs.order) > _MANY_PAIRS
@@ -90,7 +90,7 @@ class Levels:
     def _same_work(self, root: Subproblem, assignment: Ints) -> Subproblem | None:
         """The plans in which each order counts for as much work as it does now."""
         instance, order = self._problem.instance, root.pairs.order
-        there = work_steps(instance, order, knapsacks_of(self._problem, root))
+        there = work_steps(instance, order, root.knapsack)
         kept = (there == work_steps(instance, order, assignment[order])) & (assignment[order] != NOWHERE)
         return holding(self._problem, root, assignment, kept)
 

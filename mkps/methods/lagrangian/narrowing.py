@@ -37,8 +37,3 @@ def holding(problem: PairProblem, sub: Subproblem, assignment: Ints, kept: Flags
     mandatory[: len(assignment)] = assignment != NOWHERE
     decisions = sub.decisions.keeping(kept)
     return subproblem(problem, decisions._replace(mandatory=mandatory))
-
-
-def knapsacks_of(problem: PairProblem, sub: Subproblem) -> Ints:
-    """[pair] its knapsack."""
-    return problem.setup_knapsack[sub.setups][sub.pairs.setup]

@@ -8,6 +8,7 @@ from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian.annealing import SECONDS_PER_PAIR, Annealer
 from mkps.methods.lagrangian.bound import Bound
 from mkps.methods.lagrangian.diving import dive
+from mkps.methods.lagrangian.family_bound import FamilyBounds
 from mkps.methods.lagrangian.incumbent import Incumbent
 from mkps.methods.lagrangian.levels import Levels
 from mkps.methods.lagrangian.narrowing import ceiling, within_reach
@@ -25,6 +26,10 @@ _COOLING_STEPS = 12
 _BOUND_TOLERANCE = 0.02  # as a share of the gap
 # The descent keeps its large share of the work while a round lowers the bound by this share of the gap.
 _NOTABLE_DROP = 0.1
+_URGENT_SHARE, _SPARE_SHARE = (
+    3,
+    0.15,
+)  # of a round's work, for a bound that is dropping fast and for one that is not
 _REBUILDS = 3  # this many rounds begin by filling all the knapsacks afresh
 # The first temperature is the lower of these shares of what an order is worth, and of the gap for each knapsack.
 _HEAT_OF_ORDER, _HEAT_OF_GAP = 0.08, 0.3
@@ -34,6 +39,7 @@ _MOST_REHEAT = 6
 _SHARE_BESIDE_SHIFTING = 0.25  # of the annealing's usual work
 # The descent's shares of the time left on a large book, where it could take all of it.
 _TIME_FOR_BOUND, _TIME_BESIDE_SHIFTING = 0.55, 0.2
+_TIME_FOR_FAMILIES = 0.25  # likewise, for the bounds by family
 _SETTLED = 10  # times the plan's whole loss, for a typical decision to count as settled
 _CERTAIN = 20  # times the gap
 
@@ -43,12 +49,11 @@ class Rounds:
 
     def __init__(self, tools: Tools, root: Subproblem, incumbent: Incumbent, clock: Clock) -> None:
         self._problem, self._incumbent, self._clock = tools.problem, incumbent, clock
-        self._orders = max(1, int(np.count_nonzero(np.bincount(root.pairs.order))))
+        self._orders = max(1, len(root.orders))
         self._begin_at(tools, root)
         self.tree = PassTree(tools, incumbent, clock)
         self._levels = Levels(tools, root, incumbent, clock)
         self._random = np.random.RandomState(0)
-        self._bound_pays = True
         self.work = max(_LEAST_WORK, _FIRST_WORK_PER_PAIR * len(root.pairs.order))
         # Where it took long to fit the mandatory orders in, the search must not let go of how they fit.
         is_tight = incumbent.assignment is not None and clock.work > 4 * self.work
@@ -91,6 +96,7 @@ class Rounds:
         self._tools = tools
         self._stride = _FIRST_STRIDE * self._typical
         self._root = Bound(tools, root, tools.first_multipliers, self._stride)
+        self._bound_pays, self._by_family = True, FamilyBounds(self._incumbent, self._clock)
 
     def _narrow_if_settled(self) -> None:
         """Once the whole plan loses less than a typical decision is worth, go on without those decisions."""
@@ -100,7 +106,6 @@ class Rounds:
             narrowed = within_reach(problem, root, least)
             if narrowed is not None and len(narrowed.pairs.order) > 0 and _is_narrower(narrowed, root):
                 self._begin_at(Tools(problem, self._clock.signals, narrowed), narrowed)
-                self._bound_pays = True
                 self.tree = PassTree(self._tools, self._incumbent, self._clock, self.tree.nodes)
 
     def _improve_bound(self) -> None:
@@ -108,7 +113,11 @@ class Rounds:
         incumbent, clock, problem = self._incumbent, self._clock, self._problem
         self._restart_if_too_coarse()
         root = self._root
-        limit = clock.work + int(self.work * (3 if self._bound_pays or root.rounds < _EARLY_ROUNDS else 0.15))
+        if self._levels.leads and (self._levels.is_large or root.rounds >= _EARLY_ROUNDS):
+            work = self.work * (1 if self._by_family.have_begun else _URGENT_SHARE)
+            self._by_family.improve(root, work, _TIME_FOR_FAMILIES)
+        is_urgent = (self._bound_pays or root.rounds < _EARLY_ROUNDS) and not self._by_family.have_begun
+        limit = clock.work + int(self.work * (_URGENT_SHARE if is_urgent else _SPARE_SHARE))
         share = _TIME_BESIDE_SHIFTING if self._levels.leads else _TIME_FOR_BOUND
         before, time_to_leave = incumbent.bound, (1 - share) * clock.remaining
         last, tolerance = min(root.rounds + 300, _MOST_ROUNDS), None
@@ -165,9 +174,8 @@ class Rounds:
         certain[sub.pairs.order] = True
         certain &= guide.multipliers > _CERTAIN * gap
         sub = sub._replace(pairs=sub.pairs._replace(mandatory=sub.pairs.mandatory | certain))
-        usage = guide.usage[np.searchsorted(guide.sub.decisions.free, sub.decisions.free)]
         annealer = Annealer(
-            self._tools, sub, guide.multipliers, usage, pressure=self._pressure, seed=self.work
+            self._tools, sub, guide.multipliers, guide.usage_in(sub), pressure=self._pressure, seed=self.work
         )
         heat = min(
             _HEAT_OF_ORDER * max(annealer.typical, min(gap / self._orders, problem.largest_amount)),

@@ -44,8 +44,9 @@ class Shifter:
         self._prices[:, cells.OVERFLOW] = _FIRST_PRICE * self._unit
         layout.counters[cells.SEED] = seed
         place(layout, self._tables.batches_of(start))
-        left_out = layout.orders[:, cells.OPTIONS] + layout.orders[:, cells.BATCH]
-        self._is_stuck = bool((layout.options[left_out, cells.WEIGHT] == cells.NONE).any())
+        # A mandatory order is still left out if its family may open no further batch.
+        taken = layout.orders[:, cells.OPTIONS] + layout.orders[:, cells.BATCH]
+        self._is_stuck = bool((layout.options[taken, cells.WEIGHT] == cells.NONE).any())
 
     @property
     def best_value(self) -> float:
@@ -62,10 +63,8 @@ class Shifter:
         if not self._is_stuck:
             self._prices[:] = 0
             self._prices[:, cells.OVERFLOW] = most = 1e9 * self._unit
-            climate = Climate(
-                work, len(self._layout.orders), 0.0, 1e-9 * self._scale, 1.0, 1.0, 1.0, most, most
-            )
-            anneal(self._layout, climate, clock.signals)
+            orders, cold = len(self._layout.orders), 1e-9 * self._scale
+            anneal(self._layout, Climate(work, orders, 0.0, cold, 1.0, 1.0, 1.0, most, most), clock.signals)
 
     def cool(self, work: int, clock: Clock, share_of_time: float = 1.0) -> Iterator[None]:
         """Anneal once, and yield now and then. It cools faster if it would take more than its share of the time."""

@@ -38,6 +38,17 @@ class Subproblem(NamedTuple):
     setups: Ints  # [setup] its position in the whole problem
     earned: int  # by the decisions, in fine units
 
+    @property
+    def orders(self) -> Ints:
+        """Those that have a free pair."""
+        return np.flatnonzero(np.bincount(self.pairs.order))
+
+    @property
+    def knapsack(self) -> Ints:
+        """[pair] its knapsack."""
+        counts = np.diff(self.pairs.first_pair[self.pairs.first_setup])
+        return np.repeat(np.arange(len(counts)), counts)
+
     def with_placed(self, chosen: Ints) -> Ints:
         """The placed pairs and these of its own, as positions in the whole problem."""
         return np.concatenate([self.decisions.placed, self.decisions.free[chosen]])

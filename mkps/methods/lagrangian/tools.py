@@ -12,6 +12,7 @@ from mkps.model.amounts import Floats, Ints
 _SAMPLED_PAIRS = 100_000
 _SHARE_FOR_ORDERS = 0.9  # of the capacity, where setups take some
 _FAMILY_STEP_SIZE = 3
+_PRICE_STEPS = 12
 
 
 class Tools:
@@ -67,7 +68,10 @@ def _common_price(pairs: Pairs) -> float:
         return price * capacity + float(_best_gains(sample, price).sum())
 
     low, high = 0.0, float(np.quantile(ratios, 0.9))
-    for _ in range(12):  # the bound is convex in the price
+    free = bound(low)
+    if bound(high * (2 / 3) ** _PRICE_STEPS / 2) > free + 1e-12 * abs(free):  # it rises from the start
+        return low
+    for _ in range(_PRICE_STEPS):  # the bound is convex in the price
         left, right = (2 * low + high) / 3, (low + 2 * high) / 3
         low, high = (low, right) if bound(left) <= bound(right) else (left, high)
     return min(low, high, key=bound)

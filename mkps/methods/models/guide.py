@@ -44,12 +44,10 @@ class Guide:
                 break
 
     def shortlist(self, most: int) -> Flags:
-        """[order, knapsack] the pairs that the relaxation uses most, and those that the rules place."""
+        """[order, knapsack] at most this many pairs: those that the rules place or the relaxation uses most."""
         orders, knapsacks, shares = self._used(self._bound, _LEAST_USAGE)
-        best, listed = (
-            np.argsort(-shares, kind="stable")[:most],
-            np.zeros(self._run.instance.units.profit.shape, bool),
-        )
+        best = np.argsort(-shares, kind="stable")[:most]
+        listed = np.zeros(self._run.instance.units.profit.shape, bool)
         listed[orders[best], knapsacks[best]] = True
         return listed
 
@@ -91,7 +89,7 @@ class Guide:
             sub = with_pins_met(self._problem, sub, plan.assignment, self._random)
         if sub is None or not len(sub.pairs.order):
             return plan
-        usage = bound.usage[np.searchsorted(bound.sub.decisions.free, sub.decisions.free)]
+        usage = bound.usage_in(sub)
         annealer = Annealer(self._tools, sub, bound.multipliers, usage, pressure=_PRESSURE)
         annealer.start_from(plan.assignment)
         work = min(_SHARING_PER_PAIR * len(usage), _MOST_SHARING) // len(_HEATS)
@@ -152,4 +150,7 @@ def search_from_plan(run: Run, share: float) -> None:
     with run.clock.part(share) as clock:
         part = Run(run.instance, run.settings, clock, pass_on)
         begin(part, run.plan)
-        part.engine.search()
+        try:
+            part.engine.search()
+        finally:
+            del part.engine  # they refer to each other, which would keep the engine's large tables alive

@@ -12,7 +12,7 @@ from mkps.methods.patterns.decomposition.select_and_pack import SelectAndPack
 from mkps.methods.patterns.enumeration import Enumeration
 from mkps.methods.patterns.heuristics import Heuristics
 from mkps.methods.patterns.resumable import Resumable
-from mkps.methods.patterns.surrogate import pooled_run, share_out
+from mkps.methods.patterns.surrogate import pooled_tools, share_out
 from mkps.methods.patterns.tools import PatternTools
 from mkps.methods.patterns.tree import Tree
 
@@ -80,7 +80,7 @@ class _SurrogateBound:
         run = self._run
         if not self._applies or work <= self._work or run.gap_closed or self._profit >= run.bound:
             return
-        if (pooled := pooled_run(self._tools)) is None:
+        if (pooled := pooled_tools(self._tools)) is None:
             self._applies = False
             return
         run.phase("surrogate bound")

@@ -35,10 +35,8 @@ class LocalSearch:
 
     def start_from(self, home: Ints, *, exact: bool) -> None:
         """Start again from these setups, valuing patterns by the exact knapsack, or else with divisible orders."""
-        trajectory, value = (
-            self._trajectory,
-            self._tools.packer.value if exact else self._tools.packer.estimate,
-        )
+        trajectory, packer = self._trajectory, self._tools.packer
+        value = packer.value if exact else packer.estimate
         self._arrangement.exact[0] = exact
         trajectory.current_home[:-1] = trajectory.best_home[:-1] = home
         trajectory.current_value[:] = [value(*pattern) for pattern in self._tools.problem.patterns_in(home)]

@@ -19,7 +19,7 @@ from mkps.model.evaluation import NOWHERE
 from mkps.model.instance import Instance
 
 
-def pooled_run(tools: PatternTools) -> PatternTools | None:
+def pooled_tools(tools: PatternTools) -> PatternTools | None:
     """The tools of a run on the pooled instance, counted in the original's units. None where pooling cannot help."""
     run = tools.run
     instance, units = run.instance, run.instance.units

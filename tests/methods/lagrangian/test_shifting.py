@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from benchmarks.hard_books import HardBook
-from mkps import Plan, solve
+from mkps import Plan, Rule, solve
 from mkps.methods.core.clock import Clock
 from mkps.methods.lagrangian import levels
 from mkps.methods.lagrangian.problem import PairProblem
@@ -13,7 +13,7 @@ from mkps.methods.lagrangian.shifting import Shifter
 from mkps.methods.lagrangian.subproblem import root_of, with_pins_met
 from mkps.model.worth import worth
 from tests.methods.brute_force import agrees_with_brute_force, case
-from tests.oracle import brute_force
+from tests.oracle import brute_force, shop
 
 
 def test_its_plans_meet_the_rules_and_earn_what_it_says():
@@ -68,3 +68,12 @@ def test_once_all_the_work_is_placed_the_time_used_is_searched_and_bounded():
     assert (result.objective, worth(result.plan).late) == (result.upper_bound, 0)
     assert result.gap < result.open_gap < 0.02
     assert "no plan places more work" in result.verdict()
+
+
+def test_orders_may_join_a_batch_that_a_rule_has_opened_although_their_family_may_open_no_more():
+    rules = [Rule("place", "A", order="O1", knapsack="K1"), Rule("place", "A", order="O2", knapsack="K2")]
+    instance = shop([4, 4, 4], {"A": (1, 1, [(1, 5)] * 6)}, max_knapsacks=2, rules=rules)
+    problem = PairProblem(instance)
+    shifter = Shifter(problem, root_of(problem), np.full(6, -1), problem.largest_amount, seed=1)
+    shifter.descend(10_000, Clock(math.inf))
+    assert Plan(instance, shifter.best).profit_units == brute_force(instance) == 28

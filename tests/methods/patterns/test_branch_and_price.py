@@ -16,7 +16,7 @@ from mkps.methods.patterns.heuristics import Heuristics
 from mkps.methods.patterns.packing import Packer
 from mkps.methods.patterns.pricing import Pricer, Query
 from mkps.methods.patterns.problem import Problem
-from mkps.methods.patterns.surrogate import pooled_run, share_out
+from mkps.methods.patterns.surrogate import pooled_tools, share_out
 from mkps.methods.patterns.tools import PatternTools
 from mkps.methods.settings import Settings
 from tests.methods.brute_force import agrees_with_brute_force
@@ -72,7 +72,7 @@ def leave_only(ending, monkeypatch):
     if ending != "enumeration":
         monkeypatch.setattr(branch_and_price.Enumeration, "steps", lambda _: iter(()))
     if ending != "surrogate bound":
-        monkeypatch.setattr(branch_and_price, "pooled_run", lambda run: None)
+        monkeypatch.setattr(branch_and_price, "pooled_tools", lambda run: None)
     if ending != "tree":
         explore = branch_and_price.Tree.explore
         monkeypatch.setattr(
@@ -210,7 +210,7 @@ def test_sharing_out_a_pooled_plan_leaves_the_room_that_pins_need():
         run = Run(shop([1000] * len(lines), families, rules=rules), Settings(), Clock(math.inf), None)
         tools = PatternTools(run)
         run.begin_with(*tools.greedy(np.array([*lines] + [-1] * 90)))
-        rounder, pooled = Heuristics(tools), pooled_run(tools)
+        rounder, pooled = Heuristics(tools), pooled_tools(tools)
         branch_and_price.branch_and_price(pooled)
         starts = []
         rounder.improve = starts.append
