@@ -14,7 +14,7 @@ from mkps.io.read.findings import Log, located
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.table import TableView, advice, columns_with
-from mkps.io.read.tables.vocabulary import PLAIN, RESOURCE_WORDS
+from mkps.io.read.tables.vocabulary import PLAIN, WORDS
 from mkps.wording.findings import Remedy
 
 
@@ -76,7 +76,7 @@ def account_for_period_length(tables: Sequence[Rows], length: str, chosen: str |
 def _account_for_resources(table: Rows) -> None:
     """A row for Labour among the machines."""
     for column in table.all("knapsack") if table.kind == "knapsacks" else ():
-        names = [name for name in table.distinct(column) if not RESOURCE_WORDS.isdisjoint(words_in(name))]
+        names = [name for name in table.distinct(column) if not WORDS["resources"].isdisjoint(words_in(name))]
         if 0 < len(names) < len(table.distinct(column)) and column.heading.rank < PLAIN:
             message = (
                 f"{listed(names)} was planned as one more place. That orders need it too is not respected."
@@ -93,7 +93,7 @@ def report_table(table: TableView[Any], names: set[str], log: Log) -> None:
     columns = table.fields[:40]
     headers = listed([column.header for column in columns], 5)
     related = any(table.keys(column) & names or knapsack_key(column.header) in names for column in columns)
-    if any(words_in(column.header)[:2] in (["sum", "of"], ["count", "of"]) for column in columns):
+    if any(" ".join(words_in(column.header)[:2]) in WORDS["pivot"] for column in columns):
         table.notice(None, f"Skipped the table of {headers}: it is a pivot table.")
     elif (
         related

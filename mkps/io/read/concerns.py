@@ -4,30 +4,19 @@ import re
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from mkps.book.dates import parse, read_dates
 from mkps.errors import shorten
 from mkps.io.names import knapsack_key, split_names
+from mkps.io.read.labels import holds_amounts, holds_codes, is_descriptive, is_harmless, is_label, is_past
 from mkps.io.read.roles import SETUP_ROLES
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.days import is_date
-from mkps.io.read.tables.details import priority_weights
 from mkps.io.read.tables.headings import heading_of, mentions, words_in
 from mkps.io.read.tables.known import made_keys
+from mkps.io.read.tables.priorities import priority_weights
 from mkps.io.read.tables.table import columns_with
 from mkps.io.read.tables.units import PIECES, QUANTITY_UNITS, SIZE_UNITS, pace_in
-from mkps.io.read.tables.vocabulary import (
-    CELL_WORDS,
-    COST_WORDS,
-    DATE_FILLERS,
-    ENTRY_WORDS,
-    LABEL_WORDS,
-    LIMIT_WORDS,
-    NOTE_WORDS,
-    START_WORDS,
-    USUAL,
-    VAGUE,
-    WORDS,
-    fold,
-)
+from mkps.io.read.tables.vocabulary import CELL_WORDS, USUAL, VAGUE, WORDS, fold
 from mkps.wording.findings import Remedy
 
 
@@ -57,7 +46,7 @@ _BY_ROLE = {
     "made": Concern("a quantity that is made already"),
     "max_knapsacks": Concern("a limit on the places of a family"),
 }
-_LONG_LIMIT_WORDS = (*(word for word in LIMIT_WORDS if len(word) > 6), *WORDS["limit_endings"])
+_LONG_LIMIT_WORDS = (*(word for word in WORDS["limits"] if len(word) > 6), *WORDS["limit_endings"])
 _ALARM = re.compile(rf"\b(?:{'|'.join(sorted(CELL_WORDS['alarm']))})\b")
 
 _STEP_NUMBER = re.compile(r"0*[1-9]\d?0")  # 10, 20 or 0010, 0020
@@ -72,6 +61,7 @@ class Context(NamedTuple):
     has_periods: bool
     has_margins: bool  # and not only revenue or prices
     order_labels: set[str]  # the texts in the orders' columns without a role
+    first_day: int  # of the periods, as an ordinal, or 0
 
 
 def context_of(tables: Sequence[Rows], knapsacks: set[str], has_periods: bool) -> Context:
@@ -86,7 +76,9 @@ def context_of(tables: Sequence[Rows], knapsacks: set[str], has_periods: bool) -
         for key in table.keys(column)
         if not key[:1].isdigit()
     }
-    return Context(knapsacks, made_keys(tables), roles, has_periods, has_margins, labels)
+    periods = (parse(cell) for table in tables for c in table.all("period") for cell in table.distinct(c))
+    first_day = min((when.value for when in periods if when and when.kind != "number"), default=0)
+    return Context(knapsacks, made_keys(tables), roles, has_periods, has_margins, labels, first_day)
 
 
 def header_looks_like_limit(header: str) -> bool:
@@ -98,9 +90,11 @@ def header_looks_like_limit(header: str) -> bool:
 
 def concern_about(table: Rows, column: Typed, context: Context) -> Concern | None:
     """None for a label. The header's role speaks first, then the names in the cells, then the header's words."""
-    cells, heading, numeric = table.distinct(column), column.heading, table.holds_numbers(column)
+    cells, heading, numeric = table.distinct(column), column.heading, holds_amounts(table, column)
     role, is_calendar = heading.role, table.kind == "knapsacks"
     if mentions(column.header, "hindrances") and table.says(column, CELL_WORDS["no"] | {""}).all():
+        return None
+    if mentions(column.header, "year") and table.holds(column, re.compile(r"20\d\d").fullmatch):
         return None
     if role in ("due", "earliest"):
         return None if role in context.roles else Concern("a date to keep") if context.has_periods else _DATES
@@ -129,7 +123,7 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
         return concern
     if heading.sense == "lot_size" and any(not c.heading.basis for c in table.all("piece_time")):
         return _BY_ROLE["base_quantity"]._replace(role="base_quantity")
-    if role in ("order", "family", "position", "operation", "unit", "currency") or _is_label(column):
+    if role in ("order", "family", "position", "operation", "unit", "currency") or is_label(column):
         return None
     return _concern_by_table(table, column, context, numeric)
 
@@ -155,7 +149,7 @@ def _numbers_steps(table: Rows, column: Typed) -> bool:
         return False
     cells = table.distinct(column)
     is_numbered = column.heading.role in (None, "position") and all(map(_STEP_NUMBER.fullmatch, cells))
-    if not ((is_numbered and int(cells[0]) == 10) or "task" in words_in(column.header)):
+    if not ((is_numbered and int(cells[0]) == 10) or mentions(column.header, "task")):
         return False
     return table.variety(owner, column) > table.variety(owner)
 
@@ -163,14 +157,14 @@ def _numbers_steps(table: Rows, column: Typed) -> bool:
 def _concern_about_texts(table: Rows, column: Typed, context: Context) -> Concern | None:
     """Dates, the names of other orders, and remarks such as "down on Tuesday"."""
     if table.holds(column, is_date):
-        return None if _is_past(column) else _concern_about_dates(table, column, context)
+        return None if is_past(column) else _concern_about_dates(table, column, context)
     if table.kind == "orders" and (order := table.one("order")) and not column.heading.role:
         names, rows = set(table.sample(order)), table.sample_rows(order, column)
         named = [cell in names and cell != own for own, cell in rows if cell]
         if 2 * sum(named) > len(named):
             return Concern("a link between orders, and each is planned by itself")
     describes = table.kind != "knapsacks" and not (table.kind == "families" and table.one("knapsack"))
-    if _says(column, NOTE_WORDS - {"description"}) or not (describes or _says(column, LABEL_WORDS)):
+    if _says(column, WORDS["notes"] - {"description"}) or not (describes or _says(column, WORDS["labels"])):
         for cell in table.distinct(column):
             if _ALARM.search(fold(cell)):
                 return Concern(f'a limit where it says "{shorten(cell)}"')
@@ -178,10 +172,12 @@ def _concern_about_texts(table: Rows, column: Typed, context: Context) -> Concer
 
 
 def _concern_about_dates(table: Rows, column: Typed, context: Context) -> Concern | None:
+    if _says(column, WORDS["start"]) and _precedes_plan(table.distinct(column), context):
+        return None
     if table.kind != "orders":
         is_dated = any(own.names_periods for own in table.all("period", "knapsack"))
         return None if is_dated else Concern("a limit on when a row holds")
-    role = "earliest" if _says(column, START_WORDS) else "due"
+    role = "earliest" if _says(column, WORDS["start"]) else "due"
     if role in context.roles:
         return None
     return Concern("a date to keep", role) if context.has_periods else _DATES
@@ -193,11 +189,16 @@ def _concern_by_table(table: Rows, column: Typed, context: Context, numeric: boo
     describes = table.kind in ("orders", "details") or (
         table.one("product") and not table.one("knapsack") and len(table.spare()) < len(table.fields) - 1
     )
-    if numeric and (role == "cost" or _says(column, COST_WORDS)) and not (describes and context.has_margins):
+    if (
+        numeric
+        and (role == "cost" or _says(column, WORDS["deductions"]))
+        and not (describes and context.has_margins)
+    ):
         return Concern("a cost, and it is not counted")
     if not describes:
-        is_amount = numeric and role != "profit" and not table.holds_codes(column)
-        return Concern("a limit") if is_amount or table.holds_ticks(column) else None
+        is_amount = numeric and role != "profit" and not holds_codes(table, column)
+        is_limit = (is_amount or table.holds_ticks(column)) and not is_descriptive(column)
+        return Concern("a limit") if is_limit else None
     if table.kind != "orders" or role:
         return None
     if numeric:
@@ -213,56 +214,38 @@ def could_matter(table: Rows, column: Typed, context: Context) -> bool:
     """For a column that looks like no limit: whether it holds dates, numbers, units or ranks that are not known."""
     cells, heading = table.distinct(column), column.heading
     if heading.role in ("order", "family", "position", "knapsack") or (
-        _is_label(column) and not mentions(column.header, "priority")
+        is_label(column) and not mentions(column.header, "priority")
     ):
         return False
     if table.holds(column, is_date) and not table.holds(column, str.isdecimal):
-        return table.kind == "orders" and not _is_past(column)
-    is_harmless = mentions(column.header, "harmless") or _names_owner(column)
-    if table.holds_numbers(column):
-        is_code = (
-            all(cell.isdecimal() and len(cell) > 4 for cell in cells)
-            and len({cell[:2] for cell in cells}) == 1
-        )
+        is_history = is_past(column) or ("due" in context.roles and _precedes_plan(cells, context))
+        return table.kind == "orders" and not is_history
+    if holds_amounts(table, column):
         is_known = heading.role in ("profit", "cost", "margin_percent") or heading.sense == "mass"
         is_nothing = table.says(column, ("", "-", "1" if mentions(column.header, "rate") else "0")).all()
-        return not (is_code or table.holds_codes(column) or is_known or is_nothing or is_harmless)
-    if is_harmless and not mentions(column.header, "priority"):
+        return not (holds_codes(table, column) or is_known or is_nothing or is_harmless(column))
+    if is_harmless(column) and not mentions(column.header, "priority"):
         return False
     if table.holds_ticks(column) and 0 < table.says(column, CELL_WORDS["yes"]).sum() < len(table.rows):
         return True
     units = {QUANTITY_UNITS.get(text) or SIZE_UNITS.get(text) or pace_in(text) for text in map(fold, cells)}
     if None not in units and units != {PIECES} and max(map(len, cells)) > 1:
         return bool(table.one("quantity") or table.kind != "orders")
-    return 1 < len(cells) <= 6 and priority_weights(cells, column.header) is not None
+    is_ranked = 1 < len(cells) <= 6 and priority_weights(cells, column.header) is not None
+    return is_ranked or (len(cells) > 1 and mentions(column.header, "priority"))
 
 
-def _is_label(column: Typed) -> bool:
-    """As Tool no. is, and No. of tools is not."""
-    first, *others = words_in(column.header) or [""]
-    labels = LABEL_WORDS if _names_owner(column) else LABEL_WORDS - WORDS["owners"]
-    return not labels.isdisjoint(others if others and mentions(first, "count") else [first, *others])
-
-
-def _names_owner(column: Typed) -> bool:
-    """As Sales office and Plant 2 do, and Pallets per week does not."""
-    words = [word for word in words_in(column.header) if not word.isdigit()]
-    return not WORDS["owners"].isdisjoint(words[-1:]) and not mentions(column.header, "per", "bound")
-
-
-def _is_past(column: Typed) -> bool:
-    """As Created on and Order date are, and PO ETA is not."""
-    words = set(words_in(column.header))
-    fillers = WORDS["documents"] | DATE_FILLERS - WORDS["future"] | {"sales"}
-    is_documents = words & WORDS["documents"] and words <= fillers
-    return bool(is_documents or words & (ENTRY_WORDS - WORDS["documents"])) and not words & START_WORDS
+def _precedes_plan(cells: list[str], context: Context) -> bool:
+    """Whether all the days are before the first period. Unless they are due dates, they are then history."""
+    days = [parse(text or "") for day_first in (True, False) for text in read_dates(cells, day_first)]
+    return all(day.value < context.first_day for day in days if day)
 
 
 def _has_limit_word(header: str) -> bool:
     """Also at the end of a compound word, as in Personalstunden."""
     words = words_in(header)
-    found = any(word in LIMIT_WORDS or word.endswith(_LONG_LIMIT_WORDS) for word in words)
-    return found and NOTE_WORDS.isdisjoint(words)
+    found = any(word in WORDS["limits"] or word.endswith(_LONG_LIMIT_WORDS) for word in words)
+    return found and WORDS["notes"].isdisjoint(words)
 
 
 def _says(column: Typed, words: frozenset[str]) -> bool:
@@ -274,5 +257,5 @@ def _names_any(cells: list[str], names: set[str]) -> bool:
     return any(
         knapsack_key(name) in names and not name.isdigit()
         for cell in cells[:50]
-        for name in (*split_names(cell, names), *(cell.split() if "only" in cell.lower() else ()))
+        for name in (*split_names(cell, names), *(cell.split() if mentions(cell, "only") else ()))
     )

@@ -9,9 +9,14 @@ from typing import Any
 from mkps.book.columns import Column
 from mkps.book.model import TABLES
 from mkps.io.names import name_in
-from mkps.io.read.roles import PLANT_KINDS
+from mkps.io.read.roles import PLANT_KINDS, ROLES
 from mkps.io.read.rows.table import Rows, Typed
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
+
+# The headers that mkps writes. Any other column in these roles is also carried along, as it was typed.
+_NEWER = {column.field: column.header for column in TABLES["orders"].columns.values() if column.since > 1}
+OWN_HEADERS = {header for field, header in _NEWER.items() if field in ROLES}
+DECLARED_HEADERS = set(_NEWER.values()) - OWN_HEADERS
 
 
 def _headers(table: str, unit: str) -> dict[str, Column]:

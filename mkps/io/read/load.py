@@ -4,6 +4,7 @@ import dataclasses
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from copy import copy
 from datetime import date
 from functools import partial
 from typing import Any, NamedTuple
@@ -24,6 +25,7 @@ from mkps.io.read.rows.values import GIVEN, ask_for_decimal_mark, check_values, 
 from mkps.io.read.source.assembly import Assembly
 from mkps.io.read.source.book import make_book
 from mkps.io.read.source.calendar import with_given_capacities
+from mkps.io.read.source.exact_fit import needs_minutes
 from mkps.io.read.source.instance import make_instance
 from mkps.io.read.sources import MAX_CELLS, MAX_FILE_BYTES, Source, Upload, fetch, over_limit
 from mkps.io.read.tables.guess import make_mapping, shown_columns
@@ -176,9 +178,21 @@ def _read(
     mapping = make_mapping(grids, options, choices, beside, log)
     log.columns = shown_columns(mapping, log)
     log.raise_problems()
-    rows = typed_rows(mapping, options, beside, log)
-    found = Assembly(mapping, rows, options, beside or OrderBook(), log)
-    return (*make_book(found, is_whole), found.choices) if mapping.is_book else make_instance(found)
+
+    def assembled(unit: str | None) -> Assembly:
+        rows = typed_rows(mapping, options, beside, unit, log)
+        return Assembly(mapping, rows, options, beside or OrderBook(), log)
+
+    earlier = {name: copy(value) for name, value in vars(log).items()}
+    found = assembled(beside.wording.get("weight_unit", "hours") if beside else None)
+    if not mapping.is_book:
+        return make_instance(found)
+    book, held = make_book(found, is_whole)
+    if beside is None and needs_minutes(book):
+        vars(log).update(earlier)
+        log.notice(Finding("Times are in minutes, since rounding them in hours would keep an order out."))
+        book, held = make_book(found := assembled("minutes"), is_whole)
+    return book, held, found.choices
 
 
 @contextmanager

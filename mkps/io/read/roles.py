@@ -5,9 +5,10 @@ from typing import Literal
 Role = Literal[
     "order", "family", "product", "knapsack", "machine", "period", "weight", "rate", "profit",
     "margin_percent", "cost", "setup_weight", "setup_cost", "capacity", "speed", "efficiency", "shifts",
-    "booked", "quantity", "ordered", "made", "quantity_unit", "pack_size", "rate_unit", "time_unit",
+    "booked", "quantity", "ordered", "made", "progress", "quantity_unit", "pack_size", "rate_unit", "time_unit",
     "currency", "extra_hours", "period_number", "other_name", "price_unit", "base_quantity", "due",
     "earliest", "latest", "late_cost", "priority", "customer", "stock", "days", "start", "end",
+    "break_start", "break_end", "break_length",
     "overtime_cost", "overtime_rate", "overtime_hours", "down_from", "down_until", "before", "after",
     "forbidden", "set_up_for", "status", "active", "operation", "allowed", "barred", "max_knapsacks",
     "rule", "extra", "ignore", "piece_time", "setting",
@@ -43,6 +44,7 @@ ROLES: dict[str, str] = {
     "quantity": "Quantity",
     "ordered": "Quantity ordered, beside what is left to make",
     "made": "Quantity already made",
+    "progress": "Share of the order that is made",
     "quantity_unit": "Unit of the quantity",
     "pack_size": "Pieces in a pack",
     "rate_unit": "Unit of the rate",
@@ -63,6 +65,9 @@ ROLES: dict[str, str] = {
     "days": "Days of a shift",
     "start": "Start (time of day)",
     "end": "End (time of day)",
+    "break_start": "Start of a break",
+    "break_end": "End of a break",
+    "break_length": "Length of the breaks in a shift",
     "overtime_cost": "Cost of the overtime",
     "overtime_rate": "Cost of an hour of overtime",
     "overtime_hours": "Hours of overtime",
@@ -85,10 +90,10 @@ ROLES: dict[str, str] = {
 _ROLES_BY_KNAPSACK = ("profit", "cost", "weight", "rate", "setup_weight", "setup_cost", "capacity", "allowed")
 
 NAME_ROLES: Roles = ("order", "family", "knapsack")
-SIZE_ROLES: Roles = ("weight", "setup_weight", "capacity", "booked", "extra_hours")
+SIZE_ROLES: Roles = ("weight", "setup_weight", "capacity", "booked", "extra_hours", "break_length")
 MONEY_ROLES: Roles = ("profit", "setup_cost", "cost", "late_cost", "overtime_cost", "overtime_rate")
 SETUP_ROLES: Roles = ("setup_weight", "setup_cost")
-SHARE_ROLES: Roles = ("speed", "efficiency", "margin_percent")  # these may be written in per cent
+SHARE_ROLES: Roles = ("speed", "efficiency", "margin_percent", "progress")  # these may be written in per cent
 CALENDAR_ROLES: Roles = ("capacity", "speed", "efficiency", "shifts", "booked", "extra_hours")
 PER_KNAPSACK_ROLES: Roles = ("capacity", "profit", "setup_cost", "weight", "setup_weight", "cost", "rate")
 VALUE_ROLES: Roles = (
@@ -98,7 +103,7 @@ VALUE_ROLES: Roles = (
 # Columns of the orders that are shown beside each order in a plan, as they were typed.
 CARRIED_ROLES: Roles = (
     "extra", "status", "operation", "latest", "late_cost", "priority", "customer", "ordered", "made", "pack_size",
-    "quantity_unit", "rate_unit", "time_unit", "currency",
+    "quantity_unit", "rate_unit", "time_unit", "currency", "progress",
 )  # fmt: skip
 # The values that each of these counts says a number of pieces for.
 DIVISORS: dict[Role, Roles] = {"price_unit": ("profit", "cost"), "base_quantity": ("weight", "piece_time")}

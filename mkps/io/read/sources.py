@@ -58,7 +58,7 @@ def fetch(source: Source, room: int = MAX_FILE_BYTES) -> tuple[str, bytes]:
         where = str(source) if isinstance(source, str | os.PathLike) else name
         raise refusal(f"It cannot be opened: {cause}.", where) from None
     if data is source or not isinstance(data, str | bytes | bytearray | memoryview):
-        mend = "Give a path, an open file or a pandas DataFrame."
+        mend = "Give a path, an open file, or a pandas or polars DataFrame."
         raise refusal(f"An object of type {type(data).__name__} cannot be read.", mend=mend)
     if isinstance(data, str):
         data = data.encode("utf-8-sig", "replace") if data else b""

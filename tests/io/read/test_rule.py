@@ -391,7 +391,7 @@ def test_a_saved_mapping_reads_the_next_export_under_any_name():
 
 
 def test_a_result_says_where_only_rounding_keeps_an_order_out():
-    text = "Order,Family,Quantity,Pieces per hour,Total margin\nA,F,80,30,3\nB,F,80,30,2\nC,F,80,30,1"
+    text = "Order,Family,Quantity,Pieces per hour,Total margin\nA,F,20,7,3\nB,F,20,7,2\nC,F,16,7,1"
     for capacity, warned in ((8, True), (7.9999, False), (8.01, False)):
         plan = mkps.Plan(read(text, capacity=[capacity]).instance, [0, 0, -1])
         warnings = mkps.Result("by hand", plan, 6, "finished", 0).warnings

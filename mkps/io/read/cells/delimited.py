@@ -95,6 +95,8 @@ def _fit(sample: list[str], separator: str, header_score: HeaderScore) -> tuple[
         row for row, count in zip(rows, alike, strict=True) if separator != " " or count > len(rows) / 2
     ]
     score = max((header_score(row) for row in headers if len(row) > 1), default=0)
+    if separator == " " and score < 2:  # one column, such as "Plant closure"
+        return 0, 0, 0
     return score, separator in ",;\t|" and max(alike, default=0) > len(rows) / 2, max(alike, default=0)
 
 

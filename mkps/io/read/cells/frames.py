@@ -33,7 +33,11 @@ def read_frame(name: str, frame: "pd.DataFrame") -> CellGrid:
         import pyarrow
 
         try:
-            frame = pyarrow.table(frame).to_pandas()
+            table = pyarrow.table(frame)
+            for at, field in enumerate(table.schema):
+                if pyarrow.types.is_nested(field.type):  # a list in a cell stands for several names
+                    table = table.set_column(at, field.name, [list(map(_listed, table[at].to_pylist()))])
+            frame = table.to_pandas()
         except pyarrow.ArrowException as error:
             raise refusal(f"This is no table: {error}", name, mend="Give a whole DataFrame.") from None
     if frame.size > MAX_CELLS or frame.shape[1] > MAX_COLUMNS:
@@ -65,6 +69,10 @@ def _contents(column: "pd.Series") -> tuple[list[str], Floats]:
     ]
     values = np.array([float(cell) if _is_number(cell) else np.nan for cell in cells])
     return ["" if cell is None else _text(cell) for cell in cells], values
+
+
+def _listed(cell: object) -> str:
+    return ", ".join(map(str, cell)) if isinstance(cell, list) else str(cell or "")
 
 
 def _is_missing(cell: object) -> bool:

@@ -56,10 +56,12 @@ def _timed_by(table: Rows, column: Typed) -> list[Typed]:
     return targets
 
 
-def convert_units(tables: Sequence[Rows], kept_unit: str | None, exact: bool, log: Log) -> dict[str, str]:
+def convert_units(
+    tables: Sequence[Rows], plant: Sequence[Rows], kept_unit: str | None, exact: bool, log: Log
+) -> dict[str, str]:
     """Returns the names of the weight unit and the currency, where any is stated.
 
-    ``kept_unit`` is the unit of an order book that the tables are added to, and that they must be brought to.
+    ``kept_unit`` is one that the tables must be brought to, such as that of a book that they are added to.
     ``exact`` allows a smaller unit than the capacities', where that keeps every value an exact decimal.
     """
     kept = next((unit for unit in SIZE_UNITS.values() if unit.name == kept_unit), None)
@@ -76,7 +78,11 @@ def convert_units(tables: Sequence[Rows], kept_unit: str | None, exact: bool, lo
         bare = [part for part in sizes + pieces if not part.unit]
         usual, target = _convert_sizes(sizes, kept, exact, log)
         if usual == HOURS:
-            _doubt_hours(bare, pieces)
+            _doubt_hours(bare, pieces, tables)
+        for column in (
+            columns_with(plant, "setup_weight", "overtime_hours", "booked") if usual != target else ()
+        ):
+            column.unit = column.unit or usual
         target = target or next((part.shown for part in pieces if part.shown), None)
         for part in pieces if target else ():
             is_rate = part.column.role == "rate"
@@ -100,12 +106,21 @@ def convert_units(tables: Sequence[Rows], kept_unit: str | None, exact: bool, lo
     return wording
 
 
-def _doubt_hours(bare: list[_Part], pieces: list[_Part]) -> None:
-    """A cycle time, or a setup of 45 beside minutes per piece, has no unit and is unlikely to be in hours."""
+def _doubt_hours(bare: list[_Part], pieces: list[_Part], tables: Sequence[Rows]) -> None:
+    """A time without a unit is unlikely to be in hours if it is a cycle's, if the usual order would then fit
+    nowhere, or if it is a setup of 45 beside minutes per piece."""
+    quantities, capacities = (
+        np.concatenate([[], *(c.values[c.values > 0] for c in columns_with(tables, role))])
+        for role in ("quantity", "capacity")
+    )
     for table, column, rows, _ in bare:
-        in_less = any(own.table is table and own.unit in (MINUTES, SECONDS) for own in pieces)
-        is_long = column.role == "setup_weight" and in_less and column.values[rows].max() >= 15
-        if is_long or (column.role == "piece_time" and mentions(column.header, "cycle")):
+        if column.role == "piece_time":
+            usual = np.median(column.values[rows]) * np.median(quantities) if len(quantities) else 0
+            is_long = mentions(column.header, "cycle") or usual > 2 * capacities.max(initial=0) > 0
+        else:
+            in_less = any(own.table is table and own.unit in (MINUTES, SECONDS) for own in pieces)
+            is_long = column.role == "setup_weight" and in_less and column.values[rows].max() >= 15
+        if is_long:
             message = "No unit is given, so this was taken as hours, though it may be in minutes or seconds."
             table.warn(column, message, _unit_mend(table))
 

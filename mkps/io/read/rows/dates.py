@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Collection, Mapping, Sequence
 from datetime import date
+from itertools import pairwise
 
 import numpy as np
 
@@ -19,13 +20,15 @@ from mkps.book.dates import (
     read_moments,
     spell_minute,
 )
-from mkps.errors import InputError
+from mkps.errors import InputError, shorten
 from mkps.io.names import name_in, name_key
 from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.findings import Log, Question
+from mkps.io.read.mapping import MappedColumn
 from mkps.io.read.roles import Roles
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.tables.days import is_date, range_end, says_no_date
+from mkps.io.read.tables.date_codes import unpacked
+from mkps.io.read.tables.days import is_date, period_number, range_end, says_no_date
 from mkps.io.read.tables.headings import mentions
 from mkps.wording.findings import Remedy
 
@@ -41,6 +44,13 @@ Dated = tuple[Rows, Typed]
 
 def spell_dates(tables: Sequence[Rows], answer: str | None, kept_periods: Collection[str], log: Log) -> None:
     """Fill in the texts of all columns of periods and dates. A period may also have any other name."""
+    for table in tables:
+        for start in table.all("down_from") if not table.one("down_until") else ():
+            if any(
+                range_end(cell, last=True) != cell for cell in table.distinct(start)
+            ):  # it gives both ends
+                until = MappedColumn(start.header, start.position, start.heading, "down_until")
+                table.fields.append(Typed(until, len(table.rows)))
     columns = [(table, column) for table in tables for column in table.all(*_ROLES)]
     columns += [(t, c) for t in tables for c in t.all("start", "end") if t.holds(c, is_date)]
     columns.sort(key=lambda pair: (pair[1].role != "period", not pair[0].one("capacity")))
@@ -48,6 +58,7 @@ def spell_dates(tables: Sequence[Rows], answer: str | None, kept_periods: Collec
     zone = _zone([cell for cells in distinct.values() for cell in cells[:200]])
     plain = {column: _plain(table, column, distinct[column], zone) for table, column in columns}
     _restore_zeros(list(plain.values()))
+    _unpack(columns, plain, kept_periods)
     day_first = _day_first_by_file(columns, plain, answer, log)
     calendar = _Calendar(kept_periods, any(mentions(column.header, "week") for _, column in columns))
     for table, column in columns:
@@ -63,6 +74,9 @@ def spell_dates(tables: Sequence[Rows], answer: str | None, kept_periods: Collec
         column.texts = np.array([texts[cell] or "" for cell in cells], TEXT)
         if column.role == "period" and table.one("period_number"):
             calendar.learn_numbers(table.names("period_number"), column.texts.tolist())
+        if column.role == "due" and calendar.ends_long_before(texts.values()):
+            message = "Every one of these dates is more than a year after the calendar's last period."
+            table.warn(column, message, "Check the years, and write the periods as 2027-03-01.")
 
 
 class _Calendar:
@@ -82,13 +96,13 @@ class _Calendar:
         for cell, text in texts.items():
             if column.role == "days":
                 texts[cell] = read_days(text or cell)
+            elif self._numbered and (number := period_number(cell)) is not None and text != "":
+                texts[cell] = self._by_number(number, column.role in _ENDS) or text
             elif text is None:
                 name = self._names.setdefault if column.role == "period" else self._names.get
                 texts[cell] = name(name_key(cell), cell if column.role == "period" else None)  # type: ignore[arg-type]
             elif column.heading.sense == "week_end":
                 texts[cell] = _first_day(text)
-            elif self._numbered and (when := parse(text)) and when.kind == "number":
-                texts[cell] = self._by_number(when.value, column.role in _ENDS) or text
         if column.role == "period":
             moments = (parse(text) for text in texts.values() if text)
             self._days += [when.value for when in moments if when and when.kind != "number"]
@@ -109,29 +123,26 @@ class _Calendar:
 
         return distance(True) < distance(False)
 
-    def learn_numbers(self, numbers: Sequence[str], periods: Sequence[str]) -> None:
-        """Keeps them unless they are the ISO weeks, which need no help."""
-        pairs = {(parse(number), parse(period)) for number, period in zip(numbers, periods, strict=True)}
-        days = {n.value: p.value for n, p in pairs if n and p and n.kind == "number" and p.kind == "day"}
-        if any(date.fromordinal(day + 3).isocalendar().week != number for number, day in days.items()):
+    def learn_numbers(self, labels: Sequence[str], periods: Sequence[str]) -> None:
+        """Keeps them unless they are plain ISO weeks, which need no help."""
+        pairs = {(period_number(label), parse(period)) for label, period in zip(labels, periods, strict=True)}
+        days = {n: when.value for n, when in pairs if n is not None and when and when.kind == "day"}
+        is_iso = all(date.fromordinal(day + 3).isocalendar().week == n for n, day in days.items())
+        if not is_iso or not all(map(parse, filter(None, labels))):
             self._numbered = days
 
     def _by_number(self, number: int, last: bool) -> str | None:
+        length = min((b - a for a, b in pairwise(sorted(set(self._numbered.values())))), default=7)
         nearest = min(self._numbered, key=lambda own: abs(own - number))
-        day = self._numbered[nearest] + 7 * (number - nearest) + (6 if last else 0)
+        day = self._numbered[nearest] + length * (number - nearest) + (length - 1 if last else 0)
         return date.fromordinal(day).isoformat() if abs(number - nearest) < 53 else None
 
+    def ends_long_before(self, texts: Collection[str | None]) -> bool:
+        days = [when.value for text in texts if text and (when := parse(text)) and when.kind != "number"]
+        return bool(days and self._days) and min(days) > max(self._days) + 366
+
     def near(self, cells: list[str]) -> dict[str, str]:
-        """The dates nearest to the start for cells such as 3-Mar, which is how Excel saves a date by default."""
-        if not self._days:
-            return {}
-        start, found = min(self._days), {}
-        year = date.fromordinal(start).year
-        for cell in (cell for cell in cells[:2000] if any(map(str.isalpha, cell))):
-            moments = (parse(f"{cell} {own}") for own in range(year - 1, year + 2))
-            if days := [when.value for when in moments if when and when.kind == "day"]:
-                found[cell] = date.fromordinal(min(days, key=lambda own: abs(own - start))).isoformat()
-        return found
+        return _with_year(cells, min(self._days)) if self._days else {}
 
 
 def _plain(table: Rows, column: Typed, cells: list[str], zone: int | None) -> dict[str, str]:
@@ -176,6 +187,46 @@ def _restore_zeros(columns: Sequence[dict[str, str]]) -> None:
     if short and (beside or any(part.startswith("0") for part in parts)):
         for plain in columns:
             plain |= {cell: f"{text}0" for cell, text in plain.items() if re.fullmatch(r"20\d\d\.\d", text)}
+
+
+def _unpack(columns: Sequence[Dated], plain: Mapping[Typed, dict[str, str]], kept: Collection[str]) -> None:
+    """Spell out codes such as 1270304 and week 2709, and give periods the year that they lack.
+
+    They stay as they are where all tables name the periods by them.
+    """
+    texts = {column: list(filter(None, dict.fromkeys(own.values()))) for column, own in plain.items()}
+    periods = {*kept, *(text for column in texts if column.role == "period" for text in texts[column])}
+    others = {text for column in texts if column.role != "period" for text in texts[column]}
+    if periods and others <= periods:
+        return
+    spelled = {column: read_dates(own[:200], day_first=True) for column, own in texts.items()}
+    moments = (parse(text) for own in (*spelled.values(), kept) for text in own if text)
+    near = min((when.value for when in moments if when and when.kind != "number"), default=None)
+    says_weeks = any(mentions(column.header, "week") for column in texts)
+    for table, column in columns:
+        own, found = texts[column], {}
+        is_numbered = all(text and text.isdecimal() for text in spelled[column])
+        if None in spelled[column] or (is_numbered and near):
+            found = unpacked([text for text in own if text != "0"], says_weeks, near)
+        if not found and near and column.role == "period" and not any(spelled[column]):
+            labels = {text: text.partition("(")[0].strip() for text in own}  # KW 14 (05.04.-11.04.)
+            found = _with_year(own, near) or (labels if all(map(parse, labels.values())) else {})
+        if found:
+            first = next(iter(found))
+            table.notice(column, f'"{shorten(first)}" was read as {found[first]}, and the others alike.')
+        if "0" in own and column.role != "period" and (found or not is_numbered):
+            found["0"] = ""  # among dates it stands for none
+        plain[column].update({cell: found[text] for cell, text in plain[column].items() if text in found})
+
+
+def _with_year(cells: Sequence[str], near: int) -> dict[str, str]:
+    """The days nearest to one, for cells such as 3-Mar, which is how Excel saves a date by default."""
+    year, found = date.fromordinal(near).year, {}
+    for cell in (cell for cell in cells[:2000] if any(map(str.isalpha, cell))):
+        moments = (parse(f"{cell} {own}") for own in range(year - 1, year + 2))
+        if days := [when.value for when in moments if when and when.kind == "day"]:
+            found[cell] = date.fromordinal(min(days, key=lambda own: abs(own - near))).isoformat()
+    return found
 
 
 def _first_day(last_day: str) -> str:

@@ -28,10 +28,12 @@ def given_table(options: ReadOptions, log: Log) -> Rows:
     return Rows.of(MappedTable(grid, 0, columns, np.arange(len(values)), "knapsacks"), log)
 
 
-def keep_spellings(kept: Sequence[str], names: Names) -> None:
-    """Add these names so that no spelling in a new file takes their place."""
-    for name in kept:
+def keep_spellings(kept: Sequence[str], names: Names) -> list[int]:
+    """Add these names so that no spelling in a new file takes their place. Returns their numbers."""
+    return [
         names.add(name if name_in(name) == name and names.find(name) is None else literal(name), 1 << 40)
+        for name in kept
+    ]
 
 
 def overrule_capacities(tables: Sequence[Rows], given: Rows, options: ReadOptions) -> None:

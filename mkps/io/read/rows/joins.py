@@ -62,7 +62,7 @@ def nearest(name: str, among: Iterable[str], least: float = 0.6) -> str | None:
 
 
 def _bare(cell: str) -> str:
-    return re.sub(r"(?<!\d)0+(?=\d)", "", knapsack_key(cell))
+    return re.sub(r"(?<!\d)[#0]+(?=\d)", "", knapsack_key(cell))
 
 
 def _is_slip(one: str, other: str) -> bool:

@@ -11,6 +11,7 @@ from mkps.errors import listed
 from mkps.io.names import name_key
 from mkps.io.read.cells.grid import number_text
 from mkps.io.read.rows.table import Rows, Typed
+from mkps.io.read.tables.counts import pack_in
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.numbers import significant
 from mkps.io.read.tables.table import advice
@@ -19,6 +20,9 @@ from mkps.io.read.tables.vocabulary import WORDS, fold
 from mkps.model.amounts import Flags, Floats
 
 Units = list[tuple[UnitOfMeasure, Flags]]  # the rows in each unit; other rows state none
+# The size of each product's pack, by what is counted and what holds it.
+Packs = dict[tuple[UnitOfMeasure | None, UnitOfMeasure | None], dict[str, float]]
+_PALLETS = QUANTITY_UNITS["pallets"]
 
 
 class _Measured(NamedTuple):
@@ -27,6 +31,13 @@ class _Measured(NamedTuple):
     table: Rows
     column: Typed
     units: Units
+
+
+def divide_into_packs(table: Rows) -> None:
+    """A column with all of an order's pieces, beside its packs, gives the pieces in one."""
+    for column in (column for column in table.all("pack_size") if column.heading.basis == "total"):
+        packs = table.numbers("quantity")
+        column.values = column.values / np.where(packs > 0, packs, np.nan)
 
 
 def match_measures(tables: Sequence[Rows]) -> None:
@@ -106,29 +117,37 @@ def _mixed(quantity: _Measured) -> set[UnitOfMeasure]:
     return {unit for unit in named for other in named if other != unit and named[unit] & named[other]}
 
 
-def _pack_sizes(tables: Sequence[Rows]) -> dict[str, float]:
-    """The pieces in a pack of each product."""
-    return {
-        name_key(name): size
-        for table in tables
-        if table.one("pack_size") and table.key
-        for name, size in zip(
-            table.cells(table.key).tolist(), table.numbers("pack_size").tolist(), strict=True
-        )
-        if size > 0
-    }
+def _pack_sizes(tables: Sequence[Rows]) -> Packs:
+    packs: Packs = {}
+    for table in tables:
+        for column in table.all("pack_size") if table.key else ():
+            sizes = zip(
+                table.names(table.key.role if table.key else "product"), column.values.tolist(), strict=True
+            )
+            packs.setdefault(pack_in(column.header), {}).update(
+                (name_key(name), n) for name, n in sizes if n > 0
+            )
+    return packs
 
 
-def _in_packs(table: Rows, unit: UnitOfMeasure, packs: dict[str, float]) -> Floats:
-    """Each row's pieces in a pack, by its unit, its own column or its product. NaN where none says."""
-    if unit.size != 1:  # Box of 24
-        return np.full(len(table.rows), unit.size)
-    own, names = table.numbers("pack_size"), table.cells(table.key).tolist() if table.key and packs else None
-    by_product = [packs.get(name_key(name), np.nan) for name in names] if names else np.nan
-    return np.where(own > 0, own, by_product)
+def _in_packs(table: Rows, unit: UnitOfMeasure, packs: Packs, depth: int = 3) -> Floats:
+    """Each row's pieces in a pack, by its unit, its own columns or its product. NaN where none says.
+
+    Exports call one pack a box here and a case there, but a pallet is never either.
+    """
+    sizes = np.full(len(table.rows), unit.size if unit.size != 1 else np.nan)  # as in "Box of 24"
+    given = [(pack_in(column.header), column.values) for column in table.all("pack_size")]
+    if table.key and packs:
+        names = list(map(name_key, table.cells(table.key).tolist()))
+        given += [(pack, np.array([own.get(name, np.nan) for name in names])) for pack, own in packs.items()]
+    for (inner, outer), counts in sorted(given, key=lambda pair: pair[0][1] != unit) if depth else ():
+        if outer is None or unit == PIECES or (outer == _PALLETS) == (unit == _PALLETS):
+            each = 1 if inner in (None, PIECES) else _in_packs(table, inner or PIECES, packs, depth - 1)
+            sizes = np.where(np.isnan(sizes) & (counts > 0), counts * each, sizes)
+    return sizes
 
 
-def _sizes(table: Rows, units: Units, bases: dict[str, UnitOfMeasure], packs: dict[str, float]) -> Floats:
+def _sizes(table: Rows, units: Units, bases: dict[str, UnitOfMeasure], packs: Packs) -> Floats:
     """For each row, how much of its measure's base unit its own unit is."""
     sizes = np.ones(len(table.rows))
     for unit, rows in units:
@@ -139,7 +158,7 @@ def _sizes(table: Rows, units: Units, bases: dict[str, UnitOfMeasure], packs: di
     return sizes
 
 
-def _check_cancels(value: _Measured, quantities: Sequence[_Measured], packs: dict[str, float]) -> None:
+def _check_cancels(value: _Measured, quantities: Sequence[_Measured], packs: Packs) -> None:
     """Say where a value is for another measure than the quantity, and nothing converts one to the other."""
     table, column, units = value
     stated = column.heading.measure
@@ -147,7 +166,9 @@ def _check_cancels(value: _Measured, quantities: Sequence[_Measured], packs: dic
     is_timed = column.role in ("rate", "piece_time")
     if not any(quantity.units for quantity in quantities):
         if stated and not (_measure(stated) == "packs" and packs):
-            table.notice(column, f"The quantities have no unit: taken as {stated.name}.")
+            report = table.warn if _measure(stated) == "pieces" else table.notice  # they are likelier pieces
+            mend = 'If they are not, add their unit to the header, as in "Quantity (pcs)".'
+            report(column, f"The quantities have no unit: taken as {stated.name}.", mend)
         return
     is_bare = all(unit == PIECES for unit, _ in units) and not mentions(column.header, "piece")
     for quantity in quantities if is_bare and is_timed and table.kind != "orders" else ():
@@ -206,7 +227,11 @@ def _units_of_quantity(table: Rows, column: Typed) -> Units:
     )
     usual = column.unit or next(filter(None, named), None)
     units = [(unit or usual, rows) for unit, rows in column.units if rows.any()]
-    stated = [(_unit_named(unit.name), rows) for unit, rows in units if unit and unit.measures != {"time"}]
+    stated = [
+        (QUANTITY_UNITS.get(unit.name, unit), rows)
+        for unit, rows in units
+        if unit and unit.measures != {"time"}
+    ]
     return stated or _by_unit_column(table)
 
 
@@ -221,7 +246,7 @@ def _units_of_value(table: Rows, column: Typed) -> Units:
     ):
         return units
     if column.heading.measure:
-        return [(_unit_named(column.heading.measure.name), everywhere)]
+        return [(column.heading.measure, everywhere)]
     if table.kind != "families" and column.role != "rate" and column.heading.basis != "piece":
         return []
     if table.kind == "families" and not mentions(header, "piece") and (units := _by_unit_column(table)):

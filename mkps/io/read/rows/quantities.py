@@ -11,26 +11,30 @@ import numpy as np
 from mkps.book.compiler import rounded_up
 from mkps.errors import listed, shorten
 from mkps.io.read.cells.grid import number_text
+from mkps.io.read.declared import OWN_HEADERS
 from mkps.io.read.findings import Question
 from mkps.io.read.roles import DIVISORS, SHARE_ROLES
 from mkps.io.read.rows.filters import leave_out
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.tables.amounts import MONEY, MULTIPLIED, TIME, counts_cycles, fitting_answers
-from mkps.io.read.tables.details import OWN_HEADERS
+from mkps.io.read.tables.counts import counts_cycles
 from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.numbers import Cells, significant
+from mkps.io.read.tables.quantity import MONEY, MULTIPLIED, TIME, fitting_answers
+from mkps.io.read.tables.remaining import says_open
 from mkps.io.read.tables.table import advice
 from mkps.io.read.tables.units import PERCENT
 from mkps.io.read.tables.vocabulary import pattern
-from mkps.model.amounts import Floats
+from mkps.model.amounts import Flags, Floats
 from mkps.wording.findings import Remedy
 
-_LARGEST_FRACTION = {"margin_percent": 1, "efficiency": 2, "speed": 10}
+_LARGEST_FRACTION = {"margin_percent": 1, "efficiency": 2, "speed": 10, "progress": 1}
 
 
 def keep_what_is_left(table: Rows) -> Floats | None:
     """Make the quantity what is left to make. Returns the share of each order that this is, if the table tells."""
     quantity, ordered, made = table.one("quantity"), table.one("ordered"), table.all("made")
+    if progress := table.one("progress"):
+        return _keep_share(table, progress)
     if quantity is None or not (ordered or made or quantity.heading.sense == "open"):
         return None
     if made and made[0].header in OWN_HEADERS:
@@ -51,10 +55,23 @@ def keep_what_is_left(table: Rows) -> Floats | None:
         table.notice(
             quantity, f"{how}, and only what is left is planned. Totals for an order were scaled to it."
         )
-    finished = (left <= 0) & table.active & ((whole > 0) | (quantity.heading.sense == "open"))
-    table.skip_all(finished, "complete")
-    leave_out(table, finished)
+    _leave_out_finished(table, (left <= 0) & ((whole > 0) | (quantity.heading.sense == "open")))
     return np.divide(quantity.values, whole, out=np.ones(len(whole)), where=whole > 0)
+
+
+def _keep_share(table: Rows, progress: Typed) -> Floats:
+    left = progress.values if says_open(progress.header) else 1 - progress.values
+    left = np.clip(np.nan_to_num(left, nan=1), 0, 1)
+    for quantity in table.all("quantity"):
+        quantity.values = significant(quantity.values * left)
+    table.remark(left < 1, progress, "Only what is left is planned. Totals for an order were scaled to it.")
+    _leave_out_finished(table, left == 0)
+    return left
+
+
+def _leave_out_finished(table: Rows, finished: Flags) -> None:
+    table.skip_all(finished & table.active, "complete")
+    leave_out(table, finished & table.active)
 
 
 def read_shares(table: Rows) -> None:
@@ -63,7 +80,10 @@ def read_shares(table: Rows) -> None:
         values, most = column.values, _LARGEST_FRACTION[column.role]
         signed = np.logical_or.reduce([rows & (unit == PERCENT) for unit, rows in column.units])
         bare = np.isfinite(values) & ~signed
-        if (np.abs(values[bare]) > most).any():
+        is_whole_percent = (
+            column.role == "progress" and column.unit == PERCENT and not (values[bare] % 1).any()
+        )
+        if (np.abs(values[bare]) > most).any() or is_whole_percent:
             if column.role == "speed" and column.unit != PERCENT and 100 not in values[bare]:
                 mend = advice(
                     "Write it as 1.25 or 125%, or give it the role extra if it changes nothing.",
@@ -101,7 +121,7 @@ def apply_factors(table: Rows, answer: str | None, needed: bool, share_left: Flo
     for column in multiplied:
         _multiply(table, column, table.all("quantity")[0])
     for column in table.all(*TIME, *MONEY):
-        if share_left is not None and column not in multiplied and not mentions(column.header, "open"):
+        if share_left is not None and column not in multiplied and not says_open(column.header):
             column.values = (rounded_up if column.role == "weight" else _to_cents)(column.values * share_left)
     for column, pieces_in in product(filter(counts_cycles, table.all("rate")), table.all("base_quantity")):
         column.values = column.values * np.where(pieces_in.values > 0, pieces_in.values, 1)

@@ -11,7 +11,7 @@ from mkps.io.read.rows.dates import spell_dates
 from mkps.io.read.rows.filters import keep_one_operation, obey_statuses
 from mkps.io.read.rows.given import given_table, overrule_capacities
 from mkps.io.read.rows.joins import join_names, split_shared_rows
-from mkps.io.read.rows.measures import match_measures
+from mkps.io.read.rows.measures import divide_into_packs, match_measures
 from mkps.io.read.rows.notes import drop_notes, drop_other_rows
 from mkps.io.read.rows.quantities import apply_factors, keep_what_is_left, read_shares
 from mkps.io.read.rows.size import check_counts
@@ -34,7 +34,10 @@ class TypedRows(NamedTuple):
     units: dict[str, str]
 
 
-def typed_rows(mapping: ColumnMapping, options: ReadOptions, beside: OrderBook | None, log: Log) -> TypedRows:
+def typed_rows(
+    mapping: ColumnMapping, options: ReadOptions, beside: OrderBook | None, unit: str | None, log: Log
+) -> TypedRows:
+    """``unit`` is the one that all times must be brought to, if any."""
     tables, capacities = [Rows.of(table, log) for table in mapping.tables], given_table(options, log)
     data, plant = ([table for table in tables if table.kind in kinds] for kinds in (_DATA_KINDS, PLANT_KINDS))
     check_counts(
@@ -56,6 +59,8 @@ def typed_rows(mapping: ColumnMapping, options: ReadOptions, beside: OrderBook |
     if any(question.option == "operation" for question in log.questions):
         raise log.error()
 
+    for table in data:
+        divide_into_packs(table)
     shares_left = [keep_what_is_left(table) for table in data]
     match_measures(data)
     for table, share_left in zip(data, shares_left, strict=True):
@@ -63,8 +68,7 @@ def typed_rows(mapping: ColumnMapping, options: ReadOptions, beside: OrderBook |
         apply_unit_columns(table)
     # Without margins a plan is reported in time, which should stay in the calendar's unit.
     exact = not mapping.is_book or any_has(data, "profit")
-    kept_unit = beside.wording.get("weight_unit", "hours") if beside else None
-    units = convert_units([*data, capacities], kept_unit, exact, log)
+    units = convert_units([*data, capacities], plant, unit, exact, log)
 
     split_shared_rows(data, known_from(options, beside).knapsacks)
     data.sort(key=lambda table: _DATA_KINDS.index(table.kind))

@@ -75,16 +75,24 @@ class Rows(TableView[Typed]):
                 column.units = [(unit, rows[wanted]) for unit, rows in column.units]
 
     def columns(self, for_book: bool) -> list[Column]:
-        """How the columns were understood, in the roles that a user gives. A name joined from two is no column."""
+        """How the columns were understood, in the roles that a user gives. One made from others is left out."""
         label, file, kind = self.grid.label, self.grid.file, self._shown_kind(for_book)
-        columns = []
-        for c in self.fields:
-            if c.heading.role or c.role != "knapsack" or c.texts is None:
-                role, examples = _shown_role(c, for_book), self._examples(c)
-                columns.append(
-                    Column(label, c.header, role, examples, file, kind, c.chosen, c.converted, c.warning)
-                )
-        return columns
+        firsts = {column.position: column for column in reversed(self.fields)}
+        return [
+            Column(
+                label,
+                c.header,
+                _shown_role(c, for_book),
+                self._examples(c),
+                file,
+                kind,
+                c.chosen,
+                c.converted,
+                c.warning,
+            )
+            for c in self.fields
+            if firsts[c.position] is c
+        ]
 
     def _examples(self, column: Typed) -> tuple[str, ...]:
         cells = dict.fromkeys(self.grid.cells[self.rows[:200], column.position].tolist())

@@ -70,10 +70,8 @@ class Assembly:
             if not len(knapsacks) and not len(self.periods) and not kept.calendar:
                 knapsacks.add_all(self.given_names)
             return parts
-        if len((given := self.rows.capacities).rows):
-            codes = np.array(given_knapsacks(given, self.given_names, knapsacks))
-            none = np.full(len(codes), -1)
-            parts.append(Keyed(given, none, codes, np.zeros(len(codes), bool), none))
+        if len(self.rows.capacities.rows):
+            given_knapsacks(self.rows.capacities, self.given_names, knapsacks)
         if not len(knapsacks):
             knapsacks.add(UNNAMED)
         return parts

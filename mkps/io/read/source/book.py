@@ -14,7 +14,7 @@ from mkps.io.read.accounting import account_for_columns, account_for_period_leng
 from mkps.io.read.roles import CALENDAR_ROLES
 from mkps.io.read.source.assembly import Assembly
 from mkps.io.read.source.book_orders import owners_of, read_orders, row_products
-from mkps.io.read.source.calendar import read_calendar, with_given_capacities
+from mkps.io.read.source.calendar import read_calendar
 from mkps.io.read.source.plant import read_plant
 from mkps.io.read.source.routing import Lookups
 from mkps.io.read.source.rules import read_rules
@@ -27,11 +27,7 @@ def make_book(found: Assembly, is_whole: bool) -> tuple[OrderBook, tuple[str, ..
     """The book, and the names of the tables that the files held. ``is_whole`` says that no more will come."""
     rows, kept, log, machines = found.rows, found.beside, found.log, found.knapsacks
     new = _orders_and_routing(found)
-    calendar = read_calendar(found.parts, machines, found.periods)
-    if len(rows.capacities.rows):
-        if not any_has(rows.data, "capacity"):  # the given ones replace those that are kept
-            calendar = list({row[:2]: row for row in (*kept.calendar, *calendar)}.values())
-        calendar = with_given_capacities(calendar, rows.capacities, found.given_names, machines)
+    calendar = read_calendar(found)
     if len(rows.capacities.rows) or any_has(rows.data, *CALENDAR_ROLES):
         new["calendar"] = calendar
     unit = found.wording.get("weight_unit") or kept.wording.get("weight_unit", "hours")

@@ -1,21 +1,23 @@
 """The capacities of an instance or the calendar of an order book, from whichever tables give them."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 
 from mkps.book import Availability, Choices
 from mkps.book.dates import read_dates
+from mkps.book.horizon import calendar_cell
 from mkps.book.timeline import Timeline
-from mkps.errors import shorten
 from mkps.io.names import Names, knapsack_key
 from mkps.io.read.roles import CALENDAR_ROLES, Role
-from mkps.io.read.rows.given import given_knapsacks
+from mkps.io.read.rows.given import given_knapsacks, keep_spellings
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.rows.values import GIVEN
-from mkps.io.read.source.facts import FactGrid, Facts
+from mkps.io.read.source.assembly import Assembly
+from mkps.io.read.source.facts import FactGrid
 from mkps.io.read.source.orders import Keyed
 from mkps.io.read.tables.numbers import significant
+from mkps.io.read.tables.table import any_has
 from mkps.model.amounts import Floats, Ints
 from mkps.model.limits import check_calendar_size
 
@@ -26,22 +28,23 @@ _EFFECTS = {
 }
 
 
-def read_capacities(parts: Sequence[Keyed], knapsacks: Names) -> Floats:
-    """One for each knapsack of an instance, or NaN. Those that were given beside the files prevail."""
-    own, given = (Facts(len(knapsacks), lambda t: f"capacity of {shorten(knapsacks[t])}") for _ in range(2))
-    general = Facts(1, lambda _: "capacity", "Type it once, or add a column that names the knapsack.")
-    for rows in parts:
-        for column in rows.table.all("capacity"):
-            if column.knapsack or rows.table.one("knapsack"):
-                facts = given if rows.table.grid.file == GIVEN else own
-                facts.add(rows.table, column, rows.places(column, knapsacks))
-            else:
-                general.add(rows.table, column, np.zeros_like(rows.family))
-    values = np.where(np.isnan(own.values), general.values, own.values)
-    return np.where(np.isnan(given.values), values, given.values)
+def read_capacities(found: Assembly) -> Floats:
+    """One for each knapsack of an instance, or NaN: they are a calendar without periods."""
+    rows = {row[:2]: row for row in read_calendar(found)}
+    return np.array([calendar_cell(rows, name, "").capacity for name in found.knapsacks.all()], float)
 
 
-def read_calendar(parts: Sequence[Keyed], machines: Names, periods: Names) -> list[Availability]:
+def read_calendar(found: Assembly) -> list[Availability]:
+    """The tables' rows, in which the capacities that were given beside the files prevail."""
+    calendar, given = _listed(found.parts, found.knapsacks, found.periods), found.rows.capacities
+    if not len(given.rows):
+        return calendar
+    if not any_has(found.rows.data, "capacity"):  # the given ones replace those that are kept
+        calendar = list({row[:2]: row for row in (*found.beside.calendar, *calendar)}.values())
+    return with_given_capacities(calendar, given, found.given_names, found.knapsacks)
+
+
+def _listed(parts: Sequence[Keyed], machines: Names, periods: Names) -> list[Availability]:
     """A row for each machine and period, or either alone, for which some value is given."""
     check_calendar_size(len(machines), len(periods))
     values = {role: FactGrid(role, machines.all(), periods.all()) for role in CALENDAR_ROLES}
@@ -99,6 +102,9 @@ def _combined(table: Rows, role: Role) -> list[Typed]:
     """Several factors, such as shifts and days, multiply. Several kinds of booked hours add up."""
     columns = table.all(role)
     if role == "capacity":
+        for column, pause in product(columns, table.all("break_length")):
+            column.values = significant(np.maximum(column.values - np.nan_to_num(pause.values), 0))
+            table.notice(pause, f"It comes off {column.header}.")
         return columns
     for column in columns:
         table.notice(column, f"It {_EFFECTS.get(role, 'multiplies the capacity')}.")
@@ -122,14 +128,16 @@ def with_given_capacities(
     if given_names:
         places += [row[:2] for row in calendar if row.machine and row.period]
     names = Names(lambda name: knapsack_key(name.replace(" / ", " ")))
-    place_of: dict[int, tuple[str, str]] = {}
-    for place in places:
-        place_of.setdefault(names.add(" ".join(filter(None, place))), place)
+    place_of = dict(
+        zip(keep_spellings([" ".join(filter(None, own)) for own in places], names), places, strict=True)
+    )
     spelled = read_dates(given_names, day_first=True)
     asked = [date if date in periods else name for name, date in zip(given_names, spelled, strict=True)]
     codes = given_knapsacks(given, asked, names)
     rows = {(row.machine, row.period): row for row in calendar}
     for code, capacity in zip(codes, given.fields[0].values.tolist(), strict=True):
+        if np.isnan(capacity):  # it is reported as no number
+            continue
         machine, period = place_of.get(code, (names[code], ""))
         staffed = (
             key for key, row in rows.items() if row.capacity is not None and not np.isnan(row.capacity)

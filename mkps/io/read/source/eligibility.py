@@ -31,7 +31,9 @@ def _lists(table: Rows, role: Role) -> list[Typed]:
 
 def _names(cell: str, knapsacks: Names) -> list[str]:
     """None for an empty cell, and for one that says any or none."""
-    if knapsacks.find(cell) is None and (not cell or fold(cell) in CELL_WORDS["anywhere"] | {"-", "none"}):
+    if knapsacks.find(cell) is None and (
+        not cell or fold(cell) in CELL_WORDS["anywhere"] | CELL_WORDS["nowhere"]
+    ):
         return []
     names = split_names(cell, knapsacks)
     if len(names) > 1 or knapsacks.find(cell) is not None:

@@ -80,13 +80,8 @@ def make_instance(found: Assembly) -> Reading:
 
 def _numbers(found: Assembly, family_of: Ints) -> dict[str, Floats]:
     """The instance's tables of numbers, with NaN for a capacity that is not given."""
-    values, parts, families, knapsacks, log = (
-        found.values,
-        found.parts,
-        found.made,
-        found.knapsacks,
-        found.log,
-    )
+    values, parts, log = found.values, found.parts, found.log
+    families, knapsacks = found.made, found.knapsacks
     profit, weight = values.by_knapsack("profit"), values.weights()
     profitless = np.asarray(np.isnan(profit).all(axis=1))
     values.remark(profitless, "The order has no profit in any knapsack, so it cannot be accepted.")
@@ -106,7 +101,7 @@ def _numbers(found: Assembly, family_of: Ints) -> dict[str, Floats]:
         "profit": profit,
         "setup_weight": setup_weight[:, 0] if (setup_weight == setup_weight[:, :1]).all() else setup_weight,
         "setup_cost": np.where(allowed, setup_cost, np.nan),
-        "capacity": read_capacities(parts, knapsacks),
+        "capacity": read_capacities(found),
     }
 
 

@@ -9,11 +9,11 @@ import numpy as np
 
 from mkps.errors import shorten
 from mkps.io.names import Names, name_in, name_key, numbered_apart
+from mkps.io.read.declared import OWN_HEADERS
 from mkps.io.read.findings import located
 from mkps.io.read.roles import PER_KNAPSACK_ROLES, Role
 from mkps.io.read.rows.notes import DITTO_MARKS
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.tables.details import OWN_HEADERS
 from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.limits import MAX_FAMILIES, check_size
 

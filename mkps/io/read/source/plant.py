@@ -10,20 +10,17 @@ from mkps.book.dates import (
     MINUTES_IN_DAY,
     minute_of,
     minute_of_day,
-    parse,
-    spell_clock,
     spell_minute,
-    time_in,
 )
 from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in, split_names
-from mkps.io.read.declared import declared_rows
+from mkps.io.read.declared import OWN_HEADERS, declared_rows
 from mkps.io.read.roles import Role
 from mkps.io.read.rows.table import Rows
-from mkps.io.read.tables.days import time_spans
-from mkps.io.read.tables.details import OWN_HEADERS, priority_weights
+from mkps.io.read.source.shifts import read_shifts
 from mkps.io.read.tables.headings import mentions
 from mkps.io.read.tables.numbers import CLOCK, optional, significant
+from mkps.io.read.tables.priorities import priority_weights
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.amounts import Floats
@@ -138,8 +135,12 @@ class _Reader:
             if unit != CLOCK and not unit.measures & self._unit.measures:
                 table.refuse(rows, column, f"{{}} is in {unit.name}.", f"Give it in {self._unit.name}.")
             values[rows] = significant(values[rows] * unit.size / self._unit.size)
-        bare = not column.unit and len(column.units) == 1 and self._unit == HOURS
-        if bare and role == "setup_weight" and 2 * (values > _LONG_CHANGEOVER).sum() > (values > 0).sum():
+        bare = not column.heading.unit and len(column.units) == 1 and (column.unit or self._unit) == HOURS
+        if (
+            bare
+            and role == "setup_weight"
+            and 2 * (column.values > _LONG_CHANGEOVER).sum() > (values > 0).sum()
+        ):
             message = "No unit is given, so this was taken as hours, though it may be in minutes."
             table.warn(column, message, 'Add it to the header, as in "(min)".')
         return optional(values)
@@ -148,32 +149,8 @@ class _Reader:
         self._table.fault(index, self._table.one(role), message, mend)
 
     def shifts(self) -> Iterator[Shift]:
-        texts = self._table.texts("days", "start", "end")
-        rows = self._each(*texts, self._numbers("overtime_cost"), self._numbers("overtime_rate"))
-        for index, machine, days, start, end, cost, rate in rows:
-            if fold(start) in CELL_WORDS["off"] and fold(end) in CELL_WORDS["off"]:
-                continue
-            if (day := parse(start)) and day.kind == "day" and len(start) > 9:
-                days, spans = start[:10], [(time_in(start) or 0, minute_of_day(end) or time_in(end) or 0)]
-                if (minute_of(end) or 0) - (minute_of(start) or 0) > MINUTES_IN_DAY:
-                    self._fault(
-                        index, "end", "{} is more than a day after the start.", "Give a row for each day."
-                    )
-            elif not (spans := time_spans(start)):
-                first, last = minute_of_day(start), minute_of_day(end)
-                if first is None or last is None:
-                    self._fault(
-                        index,
-                        "start" if first is None else "end",
-                        "{} is no time of day.",
-                        "Write it as 06:00.",
-                    )
-                    continue
-                spans = [(first, last)]
-            for first, last in spans:
-                hours = ((last - first - 1) % MINUTES_IN_DAY + 1) / 60
-                paid = cost if rate is None else round(rate * hours, 9)
-                yield Shift(machine, days, spell_clock(first % MINUTES_IN_DAY), spell_clock(last), paid)
+        for _, machine, shifts in self._each(list(read_shifts(self._table))):
+            yield from (shift._replace(machine=machine) for shift in shifts)
 
     def downtime(self) -> Iterator[Downtime]:
         texts = self._table.texts("down_from", "down_until", "start", "end")

@@ -1,13 +1,22 @@
 """Choosing the one column that plays a role, among those whose headers suggest it."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from mkps.errors import listed
+from mkps.io.names import LITERAL
+from mkps.io.read.declared import OWN_HEADERS
 from mkps.io.read.roles import NAME_ROLES, PER_KNAPSACK_ROLES, VALUE_ROLES, Role
 from mkps.io.read.tables.headings import words_in
 from mkps.io.read.tables.table import Field, Table, advice
 from mkps.io.read.tables.units import HOURS, SIZE_UNITS, UnitOfMeasure
-from mkps.io.read.tables.vocabulary import USUAL, VAGUE, WORDS, squash
+from mkps.io.read.tables.vocabulary import (
+    USUAL,
+    VAGUE,
+    WORDS,
+    squash,
+)
 
 # A column is taken for these even if its cells do not fit, so that the cells are what is reported.
 _NEEDED = (*NAME_ROLES, *PER_KNAPSACK_ROLES)
@@ -131,3 +140,11 @@ def _narrowed_names(role: Role, tied: list[Field], cells: list[list[str]]) -> li
             return [max(zip(tied, cells, strict=True), key=lambda pair: len(pair[1][0]))[0]]
         return [next((column for column in tied if "name" in column.header.lower()), tied[0])]
     return [column for column, count in zip(tied, counts, strict=True) if count > 1] or tied[:1]
+
+
+def column_for(table: Table, role: Role, fits: Callable[[Field], object]) -> Field | None:
+    """The column that the user gave this role, or else the best of those that fit it and have no other."""
+    columns = [c for c in table.fields[:1000] if c.chosen and c.heading.role == role] or [
+        c for c in table.spare()[:1000] if not LITERAL.match(c.header) and fits(c)
+    ]
+    return max(columns, key=lambda column: column.header in OWN_HEADERS, default=None)

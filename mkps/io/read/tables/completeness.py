@@ -8,7 +8,7 @@ from mkps.io.read.roles import CALENDAR_ROLES, PLANT_KINDS, SETUP_ROLES, VALUE_R
 from mkps.io.read.tables.factors import holds_fractions
 from mkps.io.read.tables.headings import heading_of, mentions, words_in
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice, of_kind
-from mkps.io.read.tables.vocabulary import LABEL_WORDS, LIMIT_WORDS, PLAIN
+from mkps.io.read.tables.vocabulary import PLAIN, WORDS
 
 _USUAL_NAMES = {
     "order": "order, job or item",
@@ -109,7 +109,9 @@ def _needed(table: Table, unknown: list[Field], present: set[str]) -> Iterator[R
 
 def _needed_by_orders(table: Table, unknown: list[Field], present: set[str]) -> Iterator[Role]:
     """Orders can do without names, families or profits, but not if a column that is not understood may hold them."""
-    amounts = [c for c in unknown if table.holds_numbers(c) and LABEL_WORDS.isdisjoint(words_in(c.header))]
+    amounts = [
+        c for c in unknown if table.holds_numbers(c) and WORDS["labels"].isdisjoint(words_in(c.header))
+    ]
     by_product = present & {"rate", "piece_time"}
     if not by_product and not present >= {"details", "weight"}:
         yield "weight"
@@ -208,9 +210,9 @@ def _check_passed_over(table: Table, unknown: list[Field], role: str) -> None:
         follows = table.variety(*keys, column) == count
         telling = table.kind == "families" or (repeats and len(table.distinct(column)) > 1)
         fits = column.heading.role in (None, "cost", "weight") and column.heading.basis != "piece"
-        is_label = table.holds_codes(column) or not LABEL_WORDS.isdisjoint(words_in(column.header)[-1:])
+        is_label = table.holds_codes(column) or not WORDS["labels"].isdisjoint(words_in(column.header)[-1:])
         fits &= not is_label and "%" not in column.header
-        is_limit = table.one("knapsack") and LIMIT_WORDS & set(words_in(column.header))
+        is_limit = table.one("knapsack") and WORDS["limits"] & set(words_in(column.header))
         if follows and telling and fits and not is_limit:
             message = (
                 f"No column gives the {role.replace('_', ' ')}, and this has one number for each {owner}."

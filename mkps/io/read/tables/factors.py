@@ -6,14 +6,11 @@ from typing import cast
 import numpy as np
 
 from mkps.io.read.roles import DIVISORS, Role
-from mkps.io.read.tables.amounts import counts_cycles
-from mkps.io.read.tables.choice import choose
-from mkps.io.read.tables.headings import as_share, words_in
-from mkps.io.read.tables.numbers import Cells
+from mkps.io.read.tables.choice import choose, column_for
+from mkps.io.read.tables.counts import counts_cycles
+from mkps.io.read.tables.headings import Heading, as_share, mentions, unit_in, words_in
 from mkps.io.read.tables.table import Field, Table
-from mkps.io.read.tables.vocabulary import NET_WORDS, PLAIN, WORDS
-
-_WHOLE, _FREE = WORDS["whole"], WORDS["free"]
+from mkps.io.read.tables.vocabulary import PLAIN, WORDS
 
 
 def find_shares(table: Table) -> None:
@@ -86,22 +83,35 @@ def choose_calendar_factors(table: Table, usual_basis: str) -> None:
     said = set(words_in(capacity.header)) if capacity else set()
     # Beside a second capacity, such as gross beside net hours, it is not clear what is counted already.
     has_rival = any(_is_rival(column) for column in table.spare() if not column.harmless)
-    has_rival |= bool(said & NET_WORDS) or _is_worked_out(table)
+    has_rival |= bool(said & WORDS["net"]) or _is_worked_out(table)
     for column in table.offers("weight", "capacity"):
         column.harmless |= column.heading.is_for_part and basis not in ("shift", "day")
+    if basis in ("shift", "day") and capacity and not has_rival:
+        pause = column_for(
+            table,
+            "break_length",
+            lambda c: mentions(c.header, "break") and unit_in(c.header, "weight") and table.holds_numbers(c),
+        )
+        if pause:
+            pause.role, pause.heading = (
+                "break_length",
+                Heading("break_length", pause.heading.rank, unit=unit_in(pause.header, "weight")),
+            )
     for column in table.offers("efficiency", "shifts", "booked"):
         role, sense = cast(Role, column.heading.role), column.heading.sense
         if role == "shifts" and sense != "machine_count":
             per_shift = basis == "shift" and (sense != "days" or _counts_shifts_per_day(table))
-            applies = per_shift or (basis == "day" if sense == "days" else not basis and not said & _WHOLE)
+            applies = per_shift or (
+                basis == "day" if sense == "days" else not basis and not said & WORDS["whole"]
+            )
             applies &= basis in ("shift", "day") or not (has_rival or _parts(table))
             column.harmless = not applies and bool(
-                _parts(table) or basis in ("shift", "day") or said & _WHOLE
+                _parts(table) or basis in ("shift", "day") or said & WORDS["whole"]
             )
         else:
-            applies = not has_rival and not (role == "booked" and said & _FREE)
+            applies = not has_rival and not (role == "booked" and said & WORDS["free"])
             applies &= not (sense == "machine_count" and said & WORDS["total"])
-            column.harmless = role == "booked" and bool(said & _FREE)
+            column.harmless = role == "booked" and bool(said & WORDS["free"])
         if column.chosen or (applies and table.holds_numbers(column)):
             column.role = role
 
@@ -118,14 +128,14 @@ def _is_worked_out(table: Table) -> bool:
     if capacity is None or capacity.heading.is_for_part or not parts:
         return False
     counts = table.offers("shifts")
-    whole, *factors = (Cells(table.sample(c), False).values(".") for c in (capacity, parts[0], *counts))
+    whole, *factors = map(table.sample_numbers, (capacity, parts[0], *counts))
     return bool(counts) and bool((whole < 0.999 * np.prod(factors, axis=0)).any())
 
 
 def _counts_shifts_per_day(table: Table) -> bool:
     """Whether the days multiply too: they do not beside Shifts per week."""
     counts = [column for column in table.offers("shifts") if not column.heading.sense]
-    return all(not _WHOLE & set(words_in(column.header)) for column in counts)
+    return all(not WORDS["whole"] & set(words_in(column.header)) for column in counts)
 
 
 def _parts(table: Table) -> list[Field]:

@@ -10,14 +10,14 @@ from mkps.io.read.findings import Column, Log, ReadOptions
 from mkps.io.read.mapping import ColumnMapping, MappedColumn, MappedTable, is_saved_mapping, saved_columns
 from mkps.io.read.roles import PLANT_KINDS
 from mkps.io.read.rows.table import Rows
-from mkps.io.read.tables.amounts import choose_units, refers_to_quantity, set_aside_quantity
 from mkps.io.read.tables.completeness import check_complete
-from mkps.io.read.tables.details import choose_other_names
-from mkps.io.read.tables.known import known_from, replaces_all
+from mkps.io.read.tables.known import choose_other_names, known_from, replaces_all
 from mkps.io.read.tables.purpose import is_order_book, prepare_book, prepare_instance
+from mkps.io.read.tables.quantity import refers_to_quantity, set_aside_quantity
 from mkps.io.read.tables.roles import assign_roles
 from mkps.io.read.tables.selection import choose_tables
 from mkps.io.read.tables.table import Table
+from mkps.io.read.tables.unit_columns import choose_units
 
 
 def make_mapping(

@@ -22,11 +22,11 @@ from mkps.io.read.tables.units import (
 from mkps.io.read.tables.vocabulary import PHRASES, VAGUE, WORDS, fold, pattern, squash
 
 _WORD = re.compile(r"\b(?i:c/o|w/e)\b|(?:[^\W_]|[\u0300-\u036f])+|[$€£¥₹₩₽₺₪%]")
-_SLASHED = {"c/o": "changeover", "w/e": "weekending"}
+_SLASHED = words.VOCABULARY["slashed"]
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(rf"(\bper\b|/) ?({pattern('one_hour')}|{pattern('one_minute')}|kg)\b")
 _PER = rf"(?:\b(?:{pattern('per')}) |/ ?)"
-_PIECES = "|".join(sorted(words.PIECE_WORDS - {"item", "items"}))
+_PIECES = "|".join(sorted(WORDS["pieces"] - {"item", "items"}))
 _PER_PIECE = re.compile(
     rf"\b({pattern('one_piece')})\b|\b({pattern('piece_time_stems')})|{_PER}({_PIECES})\b"
 )
@@ -42,6 +42,9 @@ _PER_MANY = re.compile(
 _PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|{pattern('accented_pieces')})\b", re.IGNORECASE)
 _PER_BATCH = re.compile(rf"(?i){_PER}(?:{pattern('one_batch')})\b")
 _PER_TIME = re.compile(rf"{_PER}({pattern('one_shift')}|{pattern('one_day')})\b|\b({pattern('part_stems')})")
+# As in "per 8h shift" and "per shift (8h)".
+_PART = f"(?:{pattern('one_shift')}|{pattern('one_day')})"
+_PER_HOURS = re.compile(rf"{_PER}(?:{_PART} \(?)?([1-9]\d?)[ -]?(?:{pattern('one_hour')})s?\b(?: {_PART})?")
 _PATH_STEP = re.compile(r" ?(?:/|\\|::?|->|>|\.(?=[^\W\d])) ?")
 _SURE_UNIT = re.compile(rf"{pattern('sure_units')}|\W")
 _PART_OF_NAME = "<>=+*#&!?~"  # when they touch it; other marks only part it from the role
@@ -114,22 +117,23 @@ def _heading(header: str, abbreviated: bool = False) -> Heading:
     if rate := _rate(spaced) or _unspaced_rate(header):
         return rate
 
-    def without(match: re.Match[str]) -> str:
-        return f"{header[: match.start()]} {header[match.end() :]}"
+    def without(match: re.Match[str]) -> Heading:
+        rest = f"{header[: match.start()]} {header[match.end() :]}"
+        if (unit := SIZE_UNITS.get(squash(rest))) and unit.measures == {"time"}:  # Min/pc
+            return Heading("weight", words.PLAIN, unit=unit)
+        return _heading(rest, abbreviated)
 
     if piece := _PER_MANY.search(spaced) or _PER_ONE.search(spaced):
-        heading, unit = _heading(without(piece), abbreviated), SIZE_UNITS.get(squash(without(piece)))
-        if unit and unit.measures == {"time"}:  # Min/pc
-            heading = Heading("weight", words.PLAIN, unit=unit)
+        heading = without(piece)
         if heading.role in ("weight", "profit", "cost"):
             count = piece[1].lower() if piece.groups() else "1"
             return heading._replace(basis="piece", per=_COUNTS.get(count) or int(re.sub(r"\D", "", count)))
     if (per := re.search(rf"(?i){_PER}([^\W\d]+)\b", spaced)) and (measure := _measure(per[1])):
-        heading = _heading(without(per), abbreviated)
+        heading = without(per)
         if heading.role in ("weight", "profit", "cost") and heading.sense != "mass":
             return heading._replace(basis="piece", measure=measure)
     if per := _PER_BATCH.search(spaced):
-        heading = _heading(without(per), abbreviated)
+        heading = without(per)
         if heading.role == "weight":
             return heading._replace(basis="piece")
     found = _words(header)
@@ -168,14 +172,14 @@ def _best(header: str, found: list[_Word]) -> Heading:
 def _end_of_path(header: str, whole: Heading) -> Heading:
     """The heading of the last step in "Order Lines/Product/Category" or "Orders[Qty]", if that is a path."""
     steps = _PATH_STEP.split(re.sub(r"(?<=\w)\[([^\[\]]+)\]$", r"/\1", header))
-    while len(steps) > 1 and set(words_in(steps[-1])) <= words.NAME_FILLERS | {"display"}:
+    while len(steps) > 1 and set(words_in(steps[-1])) <= words.NAME_FILLERS | WORDS["after_path"]:
         steps.pop()
         if not whole.role and (named := _heading(steps[-1])).role in roles.NAME_ROLES:
             return named
     for start in range(len(steps) - 1, 0, -1):  # the last step may hold a slash itself, as Hours/pc does
         step, before = "/".join(steps[start:]), set(words_in(steps[start - 1]))
         last = _heading(step) if _heading(step).role else _heading(step, abbreviated=True)
-        leads = bool(before) and before <= words.PATH_WORDS | words.NAME_FILLERS
+        leads = bool(before) and before <= WORDS["path"] | words.NAME_FILLERS
         if last.role and (leads or (not whole.role and last.rank >= words.USUAL and not is_unit(step))):
             return last
     return Heading()
@@ -184,7 +188,7 @@ def _end_of_path(header: str, whole: Heading) -> Heading:
 def _rate(header: str) -> Heading | None:
     """A count for each hour, minute or second, as in "Pieces per hour". Money for each hour is no rate."""
     text = fold(header)
-    shift = re.search(rf"{_PER}([1-9]\d?)[ -]?(?:h|hr|hour)s?\b(?: shift| day)?", text)  # per 8h shift
+    shift = _PER_HOURS.search(text)
     per = shift or re.search(rf"{_PER}([^\W\d]+)", text)
     unit = SIZE_UNITS.get(per[1]) if per else None
     if shift:
@@ -193,19 +197,21 @@ def _rate(header: str) -> Heading | None:
         return None
     before = header[: per.start()] if header.isascii() else text[: per.start()]
     counted, said = _best(before, _words(before)), words_in(before)
-    counts = counted.role in ("quantity", "rate", "speed") or not words.PIECE_WORDS.isdisjoint(said)
-    if not counts and ("time" not in unit.measures or not said or said[-1] in words.PATH_WORDS):
+    counts = counted.role in ("quantity", "rate", "speed") or not WORDS["pieces"].isdisjoint(said)
+    if not counts and ("time" not in unit.measures or not said or said[-1] in WORDS["path"]):
         return None
-    is_money = counted.role in roles.MONEY_ROLES and "throughput" not in said
+    is_money = counted.role in roles.MONEY_ROLES and WORDS["money_or_pieces"].isdisjoint(said)
     if is_money or counted.unit in (HOURS, MINUTES) or any(word in MONEY_UNITS for word in said):
         return None
-    if not counts and (counted.role not in (None, "profit", "capacity") or len(said) > 3):
+    if not counts and (counted.role not in (None, "profit", "capacity", "due") or len(said) > 3):
         return None
     # The knapsack's name stands after "Pieces per hour", or before it.
     after = header[per.end() :].strip(" ()[]:-.") if len(text) == len(header) else ""
     rest = "" if len(counted.rest) == 1 and f"({counted.rest}/" in header else counted.rest  # Cadence (p/h)
-    named_before = rest if words.PIECE_WORDS.isdisjoint(words_in(counted.rest)) else ""
+    named_before = rest if WORDS["pieces"].isdisjoint(words_in(counted.rest)) else ""
     measure = next(filter(None, map(_measure, said[-1:])), None)
+    if re.search(r"(?:^|[ (\[])m ?$", before) and "/" in per[0]:  # m/min
+        measure = QUANTITY_UNITS["m"]
     knapsack = after.removeprefix("on ") or ("" if measure else named_before)
     return Heading("rate", words.USUAL, knapsack, unit, measure=measure)
 
@@ -292,12 +298,12 @@ def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -
     unit = _take_unit(after, role) or _take_unit(before, role)
     tail = tail if unit and not after else ""
     if unit is None and role in roles.SIZE_ROLES:
-        named = (SIZE_UNITS.get(word.text) for word in found[first:last])
+        named = (SIZE_UNITS.get(word.text) for word in reversed(found[first:last]))  # Std min is minutes
         unit = next((unit for unit in named if unit in (HOURS, MINUTES)), None)
     if role == "setup" and unit:
         role = "setup_cost" if unit.is_money else "setup_weight"
     rest = _rest(header, before, after)
-    total = any(word.text in words.TOTAL_WORDS for word in found)
+    total = any(word.text in WORDS["total"] for word in found)
     basis = "piece" if _PER_PIECE.search(plain.replace(fold(rest or "\0"), "")) else "total" if total else ""
     if role in ("capacity", "weight") and (per := _PER_TIME.search(plain)):
         # In "Hours per shift" the last words are no knapsack, but in "Capacity Night shift" they are.
@@ -313,9 +319,9 @@ def _bare_heading(heading: Heading, others: list[_Word]) -> Heading | None:
     """The heading of a role that is never for one knapsack, if the header's other words leave it as it is."""
     fillers = words.NAME_FILLERS
     if heading.role in ("due", "earliest"):
-        fillers = words.DATE_FILLERS
+        fillers = WORDS["dates"]
     elif heading.role in roles.CALENDAR_ROLES:
-        fillers = words.FACTOR_FILLERS
+        fillers = WORDS["factor_fillers"]
         if heading.role == "booked":
             units = (SIZE_UNITS.get(word.text) for word in others)
             heading = heading._replace(unit=next(filter(None, units), None))
@@ -335,9 +341,9 @@ def _rest(header: str, before: list[_Word], after: list[_Word]) -> str | None:
     if not sides:
         return ""
     rest = sides[0]
-    if len(sides) > 1 or all(word.text in words.OTHER_MEANINGS | words.VALUE_FILLERS for word in rest):
+    if len(sides) > 1 or all(word.text in WORDS["other_meanings"] | words.VALUE_FILLERS for word in rest):
         return None
-    if rest is after and len(rest) > 1 and header[rest[0].start : rest[0].end] in words.CONNECTORS:
+    if rest is after and len(rest) > 1 and header[rest[0].start : rest[0].end] in WORDS["connectors"]:
         rest = rest[1:]
     start, end = rest[0].start, rest[-1].end
     start -= len(header[:start]) - len(header[:start].rstrip(_PART_OF_NAME))

@@ -73,13 +73,12 @@ def holds_resources(table: Table) -> bool:
 
 def lists_orders(table: Table) -> bool:
     """Whether there is an order's number, a quantity or a due date, which a list of products would not have."""
-    numbers = [column for column in table.offers("order", rank=USUAL) if not column.heading.sense]
     quantities = [
         column
         for column in table.offers("quantity")
         if column.heading.sense in ("", "open") and not column.heading.rest
     ]
-    return bool(numbers or quantities or table.offers("due", rank=USUAL))
+    return bool(table.order_numbers() or quantities or table.offers("due", rank=USUAL))
 
 
 def find_product_tables(tables: Sequence[Table], beside_book: bool) -> None:

@@ -2,13 +2,14 @@
 
 from dataclasses import dataclass, field
 
-from mkps.io.names import knapsack_key, name_key, split_names
+from mkps.io.names import knapsack_key, name_key
 from mkps.io.read.tables.choice import choose
+from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.headings import heading_of
 from mkps.io.read.tables.kinds import made_columns
 from mkps.io.read.tables.knapsack_headers import BARE_ROLE, adopt_named_columns
 from mkps.io.read.tables.table import SAMPLE_ROWS, Field, Table, advice
-from mkps.io.read.tables.vocabulary import CELL_WORDS, GUESS, PLAIN, USUAL, VAGUE, fold, squash
+from mkps.io.read.tables.vocabulary import GUESS, PLAIN, USUAL, VAGUE, squash
 
 
 @dataclass
@@ -37,7 +38,7 @@ def choose_places(table: Table, places: Places, orders_are_timed: bool) -> None:
         numbered = (
             heading_of(column.header.rstrip("123456789 ")).sense == "machine" and not column.heading.role
         )
-        if numbered and _share(table, column, places.names) > 0.5 and not table.holds_numbers(column):
+        if numbered and table.share_naming(column, places.names) > 0.5 and not table.holds_numbers(column):
             column.rename(role="allowed", rank=USUAL)  # Machine 1 and Machine 2, as first and second choice
     offers = table.offers("knapsack")
     periods = [column for column in offers if column.names_periods and table.distinct(column)]
@@ -57,7 +58,15 @@ def choose_places(table: Table, places: Places, orders_are_timed: bool) -> None:
         offers = machines
         if table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
             choose(table, "machine", [c for c in machines if c.heading.sense == "machine" and not c.chosen])
-    elif table.kind == "knapsacks" and table.offers("knapsack", rank=PLAIN):
+    elif (
+        table.kind == "knapsacks"
+        and machines
+        and {*map(table.variety, periods)} == {1}
+        and table.holds(periods[0], is_date)
+    ):
+        mend = advice("To plan or schedule from that day, give it the role period.", ("period", periods[0]))
+        table.notice(periods[0], "With one period and no due dates, the date is not kept.", mend)
+    if table.kind == "knapsacks" and not table.one("period") and table.offers("knapsack", rank=PLAIN):
         for column in offers:
             if column.header in ("machine", "period") and not column.chosen:
                 column.role = "machine" if column.header == "machine" else "period"
@@ -121,10 +130,10 @@ def _fitting(table: Table, offers: list[Field], places: Places) -> list[Field]:
     known = places.names
     if any(column.knapsack for column in table.all(BARE_ROLE[table.kind], "weight")):
         return []
-    if matching := [column for column in offers if _share(table, column, known) > 0.5]:
+    if matching := [column for column in offers if table.share_naming(column, known) > 0.5]:
         return matching
     for column in table.spare():
-        if _share(table, column, known) > 0.5 and not table.holds_numbers(column):
+        if table.share_naming(column, known) > 0.5 and not table.holds_numbers(column):
             if column.heading.role not in ("allowed", "barred", "due", "earliest"):
                 _ask(table, column, "This column names knapsacks: are they the only places for its rows?")
                 return [column]
@@ -134,7 +143,7 @@ def _fitting(table: Table, offers: list[Field], places: Places) -> list[Field]:
         bool(known) and not table.one("capacity") and all(column.names_periods for column in offers)
     )
     if (places.complete or only_periods) and table.kind == "orders" and not _repeats_orders(table):
-        return [column for column in offers if _share(table, column, known)]
+        return [column for column in offers if table.share_naming(column, known)]
     if table.kind != "orders" or any(not column.knapsack for column in table.all("capacity")):
         return [column for column in offers if column.heading.rank > GUESS or not known]
     offers = [column for column in offers if column.heading.rank >= VAGUE and table.distinct(column)]
@@ -150,15 +159,6 @@ def _ask(table: Table, column: Field, message: str) -> None:
     table.doubt(column, message, mend)
 
 
-def _share(table: Table, column: Field, known: set[str]) -> float:
-    """How many of a column's different cells name known knapsacks, one or several."""
-    cells = (
-        [cell for cell in table.distinct(column) if fold(cell) not in CELL_WORDS["anywhere"]] if known else []
-    )
-    named = (knapsack_key(split_names(cell, known)[0]) in known for cell in cells[:200])
-    return sum(named) / max(len(cells[:200]), 1)
-
-
 def _choose_lists(table: Table, known: set[str]) -> None:
     """Columns that list where a row may or may not run.
 
@@ -168,7 +168,7 @@ def _choose_lists(table: Table, known: set[str]) -> None:
     known = known or (table.keys(own) if own else set())
 
     def lists_names(column: Field) -> bool:
-        return bool(_share(table, column, known)) if known else " " in column.header
+        return bool(table.share_naming(column, known)) if known else " " in column.header
 
     for column in table.offers("allowed", "barred"):
         if column.heading.rest:

@@ -1,13 +1,14 @@
 """The names that options, a kept order book or other tables give, by which a column is recognised."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 from mkps.book import OrderBook
 from mkps.book.dates import read_dates
-from mkps.io.names import knapsack_key, split_names
+from mkps.io.names import knapsack_key
 from mkps.io.read.findings import ReadOptions
-from mkps.io.read.roles import SETUP_ROLES
+from mkps.io.read.roles import SETUP_ROLES, Role
+from mkps.io.read.tables.choice import column_for
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.kinds import lists_orders, made_columns
 from mkps.io.read.tables.table import Field, Table, TableView
@@ -98,11 +99,11 @@ def recognise_names(tables: Sequence[Table], known: Known) -> None:
     for table in (table for table in tables if table not in orders and table.fields):
         first = table.fields[0]
         for column in (c for c in (first, *table.offers("allowed")) if not c.chosen):
-            if not made_columns(table) and names_mostly(table, column, made):
+            if not made_columns(table) and table.names_mostly(column, made):
                 column.heading = Heading("family", USUAL)
         for column in _unknown_texts(table) if table.offers("rate", *SETUP_ROLES, "weight") else [first]:
             is_open = not column.heading.role and not table.offers("knapsack")
-            if is_open and names_mostly(table, column, machines):
+            if is_open and table.names_mostly(column, machines):
                 column.heading = Heading("knapsack", USUAL, sense="machine")
 
 
@@ -137,12 +138,23 @@ def _recognise_products(table: Table, orders: Sequence[Table]) -> None:
         return
     for column in _unknown_texts(table)[:1]:
         for own in (own for own in orders if not made_columns(own)):
-            if alike := [c for c in _unknown_texts(own) if names_mostly(own, c, table.keys(column))]:
+            if alike := [c for c in _unknown_texts(own) if own.names_mostly(c, table.keys(column))]:
                 column.heading = alike[0].heading = Heading("order", GUESS, sense="product")
 
 
-def names_mostly(table: Table, column: Field, names: Container[str]) -> bool:
-    """Whether most of a column's different cells hold one or several of these keys, other than bare numbers."""
-    cells = table.distinct(column)[:200]
-    found = sum(knapsack_key(split_names(cell, names)[0]) in names and not cell.isdigit() for cell in cells)
-    return 2 * found > len(cells)
+def choose_other_names(table: Table, tables: Sequence[Table]) -> None:
+    """A description beside a machine's or a product's code is another name for it, if other tables use it."""
+    own = table.one("knapsack") if table.kind == "knapsacks" else table.key
+    if table.kind not in ("knapsacks", "families") or own is None or own.names_periods:
+        return
+    roles: tuple[Role, ...] = ("knapsack", "allowed") if own.role == "knapsack" else ("product", "family")
+    used = {key for other in tables if other is not table for c in other.all(*roles) for key in other.keys(c)}
+    used -= table.keys(own)
+
+    def fits(column: Field) -> bool:
+        if column.heading.role == "family" or (own.role == "family" and column.heading.sense == "product"):
+            return False  # a product beside its family
+        return bool(used and table.keys(column) & used) and table.pair_up(own, column)
+
+    if column := column_for(table, "other_name", fits):
+        column.role = "other_name"

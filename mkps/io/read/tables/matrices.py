@@ -19,12 +19,17 @@ from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, fold
 def straighten(tables: Sequence[Table], known: Known) -> list[Table]:
     """Each table as it is, or as the tables that it stands for."""
     made, machines = made_keys(tables) | known.made, machine_keys(tables) | known.knapsacks
-    has_orders = any(
-        lists_orders(table)
-        or (any(c.heading.basis != "piece" for c in table.offers("profit")) and table.offers("weight"))
-        for table in tables
-    )
+    has_orders = any(map(_holds_orders, tables))
     return [part for table in tables for part in _parts(table, made, machines, has_orders)]
+
+
+def _holds_orders(table: Table) -> bool:
+    """Due dates alone may stand down the side of a matrix of demand."""
+    is_priced = any(column.heading.basis != "piece" for column in table.offers("profit"))
+    is_matrix = (
+        [column for column in table.fields if column.heading.role] == table.offers("due") == table.fields[:1]
+    )
+    return (lists_orders(table) and not is_matrix) or bool(is_priced and table.offers("weight"))
 
 
 def _parts(table: Table, made: set[str], machines: set[str], has_orders: bool) -> list[Table]:

@@ -15,9 +15,8 @@ from mkps.io.read.tables.days import is_date, time_spans
 from mkps.io.read.tables.details import customer_column, late_cost_column, priority_column
 from mkps.io.read.tables.headings import Heading, heading_of, mentions, unit_in, words_in
 from mkps.io.read.tables.kinds import made_columns, products
-from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly
+from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.matrices import unpivoted
-from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, pattern
 
@@ -52,11 +51,12 @@ class _Finder:
 
     def _lists_orders(self) -> bool:
         table = self.table
-        numbers = [column for column in table.offers("order", rank=USUAL) if not column.heading.sense]
         amounts = [
             column for column in table.offers("quantity", "profit", rank=USUAL) if not column.heading.rest
         ]
-        return bool(numbers or amounts or (made_columns(table) and table.offers("due", rank=USUAL)))
+        return bool(
+            table.order_numbers() or amounts or (made_columns(table) and table.offers("due", rank=USUAL))
+        )
 
     def _find(self, role: Role, fits: Callable[[Field], object], *taken: Field | None) -> Field | None:
         """The column that the user gave this role, or else the first that fits it."""
@@ -67,8 +67,8 @@ class _Finder:
     def _names_machines(self, column: Field) -> bool:
         if column.heading.role == "knapsack":
             return column.heading.sense == "machine" or column.heading.rank == PLAIN
-        return not self.table.offers("knapsack", rank=USUAL) and names_mostly(
-            self.table, column, self._machines
+        return not self.table.offers("knapsack", rank=USUAL) and self.table.names_mostly(
+            column, self._machines
         )
 
     def _is_dated(self, column: Field) -> bool:
@@ -170,7 +170,7 @@ class _Finder:
     def shifts(self) -> Table | None:
         table = self.table
         period = self._period()
-        hours = table.offers("capacity", "weight", rank=USUAL)
+        hours = [c for c in table.offers("capacity", "weight", rank=USUAL) if not mentions(c.header, "break")]
         if hours and not self._days():  # times of day then only say when those hours are
             is_calendar = not any(weekdays(column.header) for column in self._columns)
         else:
@@ -195,9 +195,11 @@ class _Finder:
             return is_sure and table.holds(column, lambda cell: minute_of_day(cell) is not None)
 
         start = self._find(
-            "start", lambda column: is_time(column, "start") or table.holds(column, time_spans)
+            "start",
+            lambda column: is_time(column, "start") or table.holds(column, time_spans),
+            *self._breaks(),
         )
-        end = self._find("end", lambda column: is_time(column, "end"), start)
+        end = self._find("end", lambda column: is_time(column, "end"), start, *self._breaks())
         if not start or not (end or table.holds(start, time_spans)):
             return None
         if len(week) > 1 and all(map(table.holds_ticks, week)):
@@ -206,6 +208,9 @@ class _Finder:
             long.fields.pop()
             return _Finder(long, self._machines, self._made).shifts()
         return self._shift_roles(start, end)
+
+    def _breaks(self) -> list[Field]:
+        return [column for column in self._columns if mentions(column.header, "break")]
 
     def _days(self, *taken: Field | None) -> Field | None:
         def fits(column: Field) -> bool:
@@ -224,12 +229,25 @@ class _Finder:
         ]
         lengths = [sum((last - first - 1) % MINUTES_IN_DAY + 1 for first, last in own) / 60 for own in spans]
         for column in table.offers("weight", "capacity"):  # hours that only repeat the times
-            column.harmless = Cells(table.sample(column), False).values(".").tolist() == lengths
+            column.harmless = table.sample_numbers(column).tolist() == lengths
         cost = self._find(
             "overtime_cost", lambda c: mentions(c.header, "overtime") and mentions(c.header, "money")
         )
         hourly = self._find("overtime_rate", lambda c: c is cost and mentions(c.header, "hourly"))
         roles: Found = {"knapsack": self._machine, "days": self._days(start, end), "start": start, "end": end}
+        breaks = self._breaks()
+        roles["break_start"] = first = self._find(
+            "break_start",
+            lambda c: c in breaks and (mentions(c.header, "start") or table.holds(c, time_spans)),
+        )
+        roles["break_end"] = last = self._find(
+            "break_end", lambda c: first and c in breaks and mentions(c.header, "end"), first
+        )
+        roles["break_length"] = self._find(
+            "break_length",
+            lambda c: not last and c in breaks and table.holds_numbers(c) and not mentions(c.header, "count"),
+            first,
+        )
         return self._whole("shifts", {**roles, "overtime_cost": cost, "overtime_rate": hourly})
 
     def customers(self) -> Table | None:
@@ -345,7 +363,9 @@ class _Finder:
 
 def _with_role(column: Field, role: Role) -> Field:
     unit = column.heading.unit if column.heading.role == role else None
-    unit = unit or unit_in(column.header, "weight" if role in ("overtime_hours", "booked") else role)
-    if role in ("setup_weight", "booked"):
+    unit = unit or unit_in(
+        column.header, "weight" if role in ("overtime_hours", "booked", "break_length") else role
+    )
+    if role in ("setup_weight", "booked", "break_length"):
         unit = unit or heading_of(column.header).unit
     return replace(column, role=role, heading=column.heading._replace(unit=unit))

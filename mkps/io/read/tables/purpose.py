@@ -1,19 +1,16 @@
 """Whether the tables make an instance as they stand, or an order book that is compiled to one."""
 
 from collections.abc import Mapping, Sequence
-from datetime import date
 from typing import Any
 
 import numpy as np
 
-from mkps.book.dates import parse, read_dates
 from mkps.io.names import knapsack_key
 from mkps.io.read.cells.grid import TEXT
 from mkps.io.read.roles import PLANT_KINDS, Roles
 from mkps.io.read.tables.completeness import has_headings
-from mkps.io.read.tables.days import is_date
-from mkps.io.read.tables.details import column_for
-from mkps.io.read.tables.headings import Heading, mentions
+from mkps.io.read.tables.date_columns import date_own_weeks
+from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.table import Field, Table, advice, any_has, columns_with, of_kind
 from mkps.io.read.tables.vocabulary import PLAIN
 
@@ -75,47 +72,8 @@ def prepare_book(tables: list[Table]) -> list[Table]:
         for column in table.all("weight") if table.kind == "families" else ():
             column.role = "piece_time"
         if table.kind == "knapsacks" and table.one("period"):
-            _date_own_weeks(table, tables)
+            date_own_weeks(table, tables)
     return tables
-
-
-def _date_own_weeks(table: Table, tables: Sequence[Table]) -> None:
-    """A calendar that has both dates and its own week numbers tells which day a number stands for."""
-    period = table.all("period")[0]
-    others = [
-        column for column in table.spare() if table.distinct(column) and not mentions(column.header, "end")
-    ]
-
-    def is_number(column: Field) -> bool:
-        return table.holds(column, lambda cell: (when := parse(cell)) and when.kind == "number")
-
-    def is_day(column: Field) -> bool:
-        return table.holds(
-            column, lambda cell: is_date(cell) and ((when := parse(cell)) is None or when.kind == "day")
-        )
-
-    if not is_number(period):
-        number = column_for(
-            table,
-            "period_number",
-            lambda c: mentions(c.header, "week") and is_number(c) and table.pair_up(period, c),
-        )
-        if number:
-            number.role = "period_number"
-    elif not period.chosen and (
-        days := [column for column in others if is_day(column) and table.pair_up(period, column)]
-    ):
-        starts = (parse(text or "") for text in read_dates(table.sample(days[0]), day_first=True))
-        is_iso = all(
-            day and number and date.fromordinal(day.value).isocalendar()[1:] == (number.value, 1)
-            for day, number in zip(starts, map(parse, table.sample(period)), strict=True)
-        )
-        is_dated = any(
-            own.holds(c, is_date) for own in tables for c in own.all("due", "earliest", "down_from")
-        )
-        if is_dated and not is_iso:
-            period.role, days[0].role = "period_number", "period"
-            days[0].rename(role="knapsack", sense="period")
 
 
 def knapsack_name(machine: str, period: str) -> str:

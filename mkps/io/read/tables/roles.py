@@ -7,9 +7,9 @@ import numpy as np
 
 from mkps.io.names import knapsack_key
 from mkps.io.read.roles import PER_KNAPSACK_ROLES, SETUP_ROLES, Kind, Role, Roles
-from mkps.io.read.tables.amounts import choose_amounts
 from mkps.io.read.tables.choice import choose, without_shipping_weights
-from mkps.io.read.tables.details import choose_details, set_latest_apart
+from mkps.io.read.tables.date_columns import set_latest_apart
+from mkps.io.read.tables.details import choose_details
 from mkps.io.read.tables.factors import choose_calendar_factors, choose_value_factors, find_shares
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.kinds import products
@@ -18,8 +18,9 @@ from mkps.io.read.tables.knapsack_headers import choose_per_knapsack
 from mkps.io.read.tables.known import Known, machine_keys
 from mkps.io.read.tables.numbers import Cells
 from mkps.io.read.tables.products import link_products
+from mkps.io.read.tables.remaining import choose_amounts
 from mkps.io.read.tables.table import Field, Table, advice, any_offers, of_kind, offered
-from mkps.io.read.tables.vocabulary import GUESS, LIMIT_WORDS, USUAL, VAGUE, pattern
+from mkps.io.read.tables.vocabulary import GUESS, USUAL, VAGUE, WORDS, pattern
 
 _INDEX = rf"(?i)(?:{pattern('unnamed')}) \d+|{pattern('row_numbers')}"
 # In the order in which they are settled: the knapsacks in one column's header explain the next one's.
@@ -39,6 +40,8 @@ def assign_roles(tables: Sequence[Table], known: Known) -> None:
     """A column that gets no role is an extra in a table of orders, and is ignored elsewhere."""
     plant, tables = [t for t in tables if t.kind not in _ROLES_OF], [t for t in tables if t.kind in _ROLES_OF]
     dated = known.has_book or any_offers(tables, "due", "earliest", rank=USUAL)
+    # The plant's tables need the days, and so may orders that come later.
+    dated |= bool(plant) or not of_kind(tables, "orders")
     places = Places(set(known.knapsacks), dated=dated)
     capacities = [column.heading for column in offered(tables, "capacity")]
     units = [heading.unit for heading in capacities if heading.unit and not heading.rest + heading.tail]
@@ -52,7 +55,7 @@ def assign_roles(tables: Sequence[Table], known: Known) -> None:
             unwanted = table.kind != "orders" or column.heading.role == "ignore" or column.harmless
             column.role = "ignore" if unwanted else "extra"
         if table.kind == "orders":
-            set_latest_apart(table)
+            set_latest_apart(table, tables)
         _split_bare_setups(table)
         find_shares(table)
         if table.kind == "families" and not any_offers(tables, "weight", "rate"):
@@ -99,12 +102,14 @@ def _offers(table: Table, role: Role, tables: Sequence[Table], known: Known) -> 
     if role == "quantity":  # what is left to make comes first, and Lot size last
         if left := [column for column in offers if column.heading.sense == "open"]:
             return left
-        offers = [column for column in offers if LIMIT_WORDS.isdisjoint(words_in(column.heading.rest))]
+        offers = [column for column in offers if WORDS["limits"].isdisjoint(words_in(column.heading.rest))]
         return [column for column in offers if not column.heading.sense] or offers
     if role == "weight" and table.kind == "orders" and _is_routed(others) and table.offers("quantity"):
         offers = [
             c for c in offers if c.heading.sense != "mass" or c.heading.basis or c.header.lower() == "weight"
         ]
+    if role == "weight" and table.kind == "families" and _is_routed(others) and not table.offers("knapsack"):
+        offers = [c for c in offers if c.heading.rank > VAGUE or c.heading.unit]  # not an item's Size
     if role == "cost":  # a margin has the cost taken off already, and revenue beside a cost is asked about
         own = [column for column in offers if column.header.startswith(("total cost", "cost per piece"))]
         if own and of_kind(tables, "settings"):  # in a book that mkps wrote, all costs count
@@ -133,7 +138,7 @@ def _is_weak(table: Table, column: Field) -> bool:
         )
         is_text = bool(table.distinct(column)) and not table.holds_numbers(column)  # a Work instruction
         return mentions(column.header, "dimension") or (bool(heading.rest) and (is_alone or is_text))
-    is_amount = mentions(column.header, "amount") or "price" in words_in(column.header)
+    is_amount = mentions(column.header, "amount")
     return heading.role == "profit" and mentions(column.header, "naming") and not is_amount
 
 

@@ -13,7 +13,7 @@ from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.findings import Log, Question, ReadOptions, located, refusal
 from mkps.io.read.mapping import SavedColumn
 from mkps.io.read.roles import NAME_ROLES, Kind
-from mkps.io.read.tables.amounts import name_counts
+from mkps.io.read.tables.counts import name_counts
 from mkps.io.read.tables.details import name_own_columns, stock_column
 from mkps.io.read.tables.headings import heading_of, mentions, unit_in
 from mkps.io.read.tables.kinds import (
@@ -26,10 +26,11 @@ from mkps.io.read.tables.kinds import (
     settle_kind,
     split_off_capacities,
 )
-from mkps.io.read.tables.known import Known, machine_keys, made_keys, names_mostly, recognise_names
+from mkps.io.read.tables.known import Known, machine_keys, made_keys, recognise_names
 from mkps.io.read.tables.layout import find_tables
 from mkps.io.read.tables.matrices import straighten
 from mkps.io.read.tables.plant import split_off_plant
+from mkps.io.read.tables.remaining import name_made_and_open
 from mkps.io.read.tables.table import Field, Table, any_offers, of_kind, row_text
 from mkps.io.read.tables.vocabulary import CHOSEN, SENSES, USUAL, pattern, squash
 from mkps.wording.findings import Finding, Remedy
@@ -66,6 +67,7 @@ def choose_tables(
     for table in tables:
         drop_false_headings(table)
         name_counts(table, tables)
+        name_made_and_open(table)
     recognise_names(tables, known)
     tables = straighten(tables, known)
     for table in tables:
@@ -195,7 +197,7 @@ def _review_knapsack_tables(tables: list[Table], known: Known) -> None:
             tables.remove(table)
     for table in lists:
         if table.offers("knapsack") and any(
-            names_mostly(table, column, made) for column in made_columns(table)
+            table.names_mostly(column, made) for column in made_columns(table)
         ):
             table.kind = "families"
         elif (

@@ -9,14 +9,14 @@ from typing import Any, Generic, Protocol, TypeVar
 import numpy as np
 
 from mkps.errors import shorten
-from mkps.io.names import knapsack_key
+from mkps.io.names import LITERAL, knapsack_key, split_names
 from mkps.io.read.cells.grid import CellGrid, Texts
 from mkps.io.read.findings import Log
 from mkps.io.read.roles import Kind, Role
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.numbers import Cells
-from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, GUESS, fold
-from mkps.model.amounts import Flags, Ints
+from mkps.io.read.tables.vocabulary import CELL_WORDS, CHOSEN, GUESS, USUAL, fold
+from mkps.model.amounts import Flags, Floats, Ints
 from mkps.wording.findings import Finding, Remedy
 
 SAMPLE_ROWS = 2_000  # enough to tell what a column holds
@@ -124,6 +124,18 @@ class TableView(Generic[C]):
         """The columns that neither have a role nor were explained by the user."""
         return [column for column in self.all("extra", "ignore") if column.heading.rank != CHOSEN]
 
+    def guessed(self) -> list[C]:
+        """The first columns that neither the user nor a quoted header has explained."""
+        return [c for c in self.fields[:200] if c.heading.rank != CHOSEN and not LITERAL.match(c.header)]
+
+    def order_numbers(self) -> list[C]:
+        """The columns that name an order, and not only its product."""
+        return [column for column in self.offers("order", rank=USUAL) if not column.heading.sense]
+
+    def sample_numbers(self, column: C) -> Floats:
+        """The first cells as numbers, or NaN, before the decimal mark is known."""
+        return Cells(self.sample(column), False).values(".")
+
     def sample(self, column: C) -> list[str]:
         """The column's first cells, empty ones included."""
         if column.texts is not None:
@@ -155,6 +167,15 @@ class TableView(Generic[C]):
     def keys(self, column: C) -> set[str]:
         """The column's first names, in the form in which they are compared between tables."""
         return set(map(knapsack_key, self.distinct(column)))
+
+    def share_naming(self, column: C, names: Container[str], numbers: bool = True) -> float:
+        """How many of the different cells hold one or several of these keys. Bare ``numbers`` may be left out."""
+        cells = [cell for cell in self.distinct(column)[:200] if fold(cell) not in CELL_WORDS["anywhere"]]
+        named = [cell for cell in cells if knapsack_key(split_names(cell, names)[0]) in names]
+        return sum(numbers or not cell.isdigit() for cell in named) / max(len(cells), 1)
+
+    def names_mostly(self, column: C, names: Container[str]) -> bool:
+        return self.share_naming(column, names, numbers=False) > 0.5
 
     def holds(self, column: C, fits: Callable[[str], object]) -> bool:
         """Whether most of the column's first cells pass a test."""

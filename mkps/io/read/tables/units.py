@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 from typing import NamedTuple
 
-from mkps.io.read.tables.vocabulary import VOCABULARY, fold
+from mkps.io.read.tables.vocabulary import VOCABULARY, WORDS, fold, pattern
 
 
 class UnitOfMeasure(NamedTuple):
@@ -32,6 +32,7 @@ _UNITS = {
         _unit("tons", "tons"), _unit("pounds", "mass", 453.59237), _unit("square metres", "area"),
         _unit("litres", "volume"), _unit("millilitres", "volume", 0.001), _unit("hectolitres", "volume", 100),
         _unit("cubic metres", "volume", 1000), PIECES, _unit("dozen", "pieces", 12), _unit("hundred", "pieces", 100),
+        _unit("kilometres", "length", 60_000), _unit("pairs", "pieces", 2),
         _unit("gross", "pieces", 144), _unit("thousand", "pieces", 1000),
     )
 }  # fmt: skip
@@ -60,9 +61,9 @@ MONEY_UNITS = {
     )
     for form in forms.split()
 }
-MONEY_UNITS |= dict.fromkeys(("k", "000", "000s", "thousands", "tsd"), _unit("thousands", _CODES, 1000, True))
-MONEY_UNITS |= dict.fromkeys(("teur", "t€"), MONEY_UNITS["k€"])
-MONEY_UNITS |= dict.fromkeys(("cent", "cents", "pence"), _unit("cents", _CODES, 0.01, True))
+MONEY_UNITS |= dict.fromkeys(WORDS["thousands"] - {"1000", "1000s"}, _unit("thousands", _CODES, 1000, True))
+MONEY_UNITS |= dict.fromkeys(WORDS["thousand_euros"], MONEY_UNITS["k€"])
+MONEY_UNITS |= dict.fromkeys(WORDS["cents"], _unit("cents", _CODES, 0.01, True))
 
 
 class Pace(NamedTuple):
@@ -80,7 +81,7 @@ def pace_in(cell: str) -> Pace | None:
     text = fold(cell).strip()
     ends = [
         end.strip(" .")
-        for end in re.split(r"/|\b(?:per|pro|je|par|por)\b", VOCABULARY["paces"].get(text, text))
+        for end in re.split(rf"/|\b(?:{pattern('per')})\b", VOCABULARY["paces"].get(text, text))
     ]
     for is_rate, (counted, time) in ((True, ends), (False, ends[::-1])) if len(ends) == 2 else ():
         count, word = re.split(r"(?<!\d)(?!\d)|(?<=\d)(?!\d)", counted, maxsplit=1)

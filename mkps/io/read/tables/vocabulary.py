@@ -25,13 +25,7 @@ WORDS = {name: frozenset(words) for name, words in VOCABULARY["words"].items()}
 
 NAME_FILLERS = WORDS["name_endings"] | WORDS["name_fillers"]
 VALUE_FILLERS = WORDS["value_fillers"] | WORDS["total"]
-TOTAL_WORDS, CONNECTORS, OTHER_MEANINGS = WORDS["total"], WORDS["connectors"], WORDS["other_meanings"]
 SETUP_WORDS = {"setup_cost": WORDS["cost"], "setup_weight": WORDS["time"]}
-DATE_FILLERS, FACTOR_FILLERS, PATH_WORDS = WORDS["dates"], WORDS["factor_fillers"], WORDS["path"]
-PIECE_WORDS, LIMIT_WORDS, LABEL_WORDS = WORDS["pieces"], WORDS["limits"], WORDS["labels"]
-RESOURCE_WORDS = WORDS["resources"]
-NOTE_WORDS, ENTRY_WORDS, START_WORDS = WORDS["notes"], WORDS["entry"], WORDS["start"]
-COST_WORDS, NET_WORDS = WORDS["deductions"], WORDS["net"]
 ABBREVIATIONS = {short: word for word, shorts in VOCABULARY["abbreviations"].items() for short in shorts}
 
 
