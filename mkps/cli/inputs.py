@@ -11,9 +11,11 @@ from mkps.cli.outputs import check_not_an_input
 from mkps.cli.terminal import tell, tell_notices, with_flags
 from mkps.errors import InputError
 from mkps.io.read.choices import accepting_all
-from mkps.io.read.findings import DATE_ORDERS, QUANTITY_CHOICES, ReadError, Reading, ReadOptions
+from mkps.io.read.findings import ReadError
 from mkps.io.read.load import load
 from mkps.io.read.mapping import mapping_text
+from mkps.io.read.options import DATE_ORDERS, QUANTITY_CHOICES, ReadOptions
+from mkps.io.read.reading import Reading
 from mkps.io.read.roles import ROLES, is_role
 from mkps.io.read.sources import MAX_FILE_BYTES, Source, Upload
 from mkps.io.read.worked import worked_order

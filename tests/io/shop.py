@@ -4,8 +4,9 @@ import pytest
 
 from mkps import Instance
 from mkps.cli.terminal import with_flags
-from mkps.io.read.findings import ReadError, ReadOptions
+from mkps.io.read.findings import ReadError
 from mkps.io.read.load import load
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.sources import Upload
 
 SHOP = Instance(

@@ -16,7 +16,8 @@ from mkps.dashboard.data.upload import discard_upload, forget_upload, latest_att
 from mkps.dashboard.runtime.session import remember, workspace
 from mkps.errors import InputError, first_few, listed
 from mkps.io.editing.edits import logged
-from mkps.io.read.findings import ReadError, ReadOptions
+from mkps.io.read.findings import ReadError
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.worked import worked_order
 from mkps.io.uploads.attempt import Attempt, is_mapping
 from mkps.io.uploads.beside import Joined, tables_in

@@ -9,8 +9,11 @@ import streamlit as st
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.data.upload import attempt_key, read_again
-from mkps.io.read.findings import QUANTITY_CHOICES, ROLES, Column, Question, ReadError
+from mkps.io.read.findings import Question, ReadError
 from mkps.io.read.mapping import mapping_text
+from mkps.io.read.options import QUANTITY_CHOICES
+from mkps.io.read.reading import Column
+from mkps.io.read.roles import ROLES
 from mkps.io.uploads.answers import address_of
 from mkps.io.uploads.attempt import Attempt
 from mkps.wording.numbers import counted

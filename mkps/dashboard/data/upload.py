@@ -11,7 +11,8 @@ from mkps.book.source import Source, source_of
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import workspace
 from mkps.errors import SolverError
-from mkps.io.read.findings import ReadOptions, refusal
+from mkps.io.read.findings import refusal
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.sources import MAX_JSON_BYTES, SUFFIXES, Upload
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.io.uploads.answers import remembered

@@ -9,7 +9,8 @@ from mkps.book.choices import CHOICES, OPTIONS
 from mkps.book.dates import AmbiguousDates, as_text, read_dates
 from mkps.errors import InputError, listed
 from mkps.io.names import name_in
-from mkps.io.read.findings import Log, ReadOptions
+from mkps.io.read.findings import Log
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.tables.table import Table, of_kind
 from mkps.io.read.tables.vocabulary import CELL_WORDS, fold
 from mkps.model.instance import Instance, order_keys

@@ -1,71 +1,17 @@
-"""What a reader is told, and what it reports: the options, what it understood, and what is wrong."""
+"""What a reader finds wrong or doubtful, collected so that it is reported together."""
 
 import itertools
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from mkps.book import OrderBook
 from mkps.errors import InputError
-from mkps.io.read.roles import ROLES, is_role
+from mkps.io.read.reading import Column, Reading
 from mkps.model.instance import Instance
-from mkps.wording.findings import Finding, Place, Remedy, finding_of
-from mkps.wording.numbers import counted
+from mkps.wording.findings import Finding, Place, Remedy
 
-DATE_ORDERS = ("day-first", "month-first")
-QUANTITY_CHOICES = {
-    "ignore": "No: both are for the whole order",
-    "both": "Multiply weight and profit",
-    "weight": "Multiply the weight only",
-    "profit": "Multiply the profit only",
-}
 _MOST_KEPT = 200
 _MOST_SKIPPED = 10_000
 _MOST_SHOWN = 20
-
-
-@dataclass(frozen=True)
-class ReadOptions:
-    """The answers to what a file leaves open, and the planner's choices. ``mkps.read`` explains each.
-
-    None leaves a choice to the files, or to its default.
-    """
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    decimal: str | None = None
-    quantity: str | None = None
-    capacity: Mapping[str, float | str] | Sequence[float | str] = ()
-    sheets: Sequence[str] = ()
-    encoding: str | None = None
-    dates: str | None = None
-    operation: str | None = None
-    skip_status: Sequence[str] = ()
-    max_knapsacks: int | str | None = None
-    late: int | None = None
-    late_penalty: float | str | None = None
-    early: int | str | None = None
-    early_penalty: float | str | None = None
-    accept_all: bool | None = None
-    lot: float | None = None
-    periods: int | None = None
-    period: str | None = None
-    start: Any = None
-    mapping: Any = None
-    working_days: str | None = None
-
-    def __post_init__(self) -> None:
-        if self.decimal not in (None, ".", ","):
-            raise InputError(f'The decimal mark is "." or ",", not {self.decimal!r}.')
-        if self.quantity not in (None, *QUANTITY_CHOICES):
-            raise InputError(f"quantity is one of {', '.join(QUANTITY_CHOICES)}, not {self.quantity!r}.")
-        if self.dates not in (None, *DATE_ORDERS):
-            raise InputError(f"dates is {' or '.join(DATE_ORDERS)}, not {self.dates!r}.")
-        for header, role in self.columns.items():
-            if not is_role(role):
-                raise InputError(f"Column {header} cannot be {role!r}: choose from {', '.join(ROLES)}.")
-        for option in ("capacity", "sheets", "skip_status"):
-            if isinstance(value := getattr(self, option), str | int | float):
-                object.__setattr__(self, option, (value,))
 
 
 def located(
@@ -82,18 +28,6 @@ def located(
     )
 
 
-class Column(NamedTuple):
-    table: str
-    header: str
-    role: str
-    examples: tuple[str, ...]
-    file: str = ""
-    kind: str = ""  # of its table: orders, items, families, routing, knapsacks, calendar, rules or settings
-    chosen: bool = False  # whether the user gave the role
-    converted: tuple[str, str, str] | None = None  # an order, its quantity as typed, and its new unit
-    warning: str = ""  # why the plan does not respect it, if it looks like a limit and has no role
-
-
 class Question(NamedTuple):
     """An ambiguity that one of ``choices``, given as the ``option`` of ``ReadOptions``, settles."""
 
@@ -101,38 +35,6 @@ class Question(NamedTuple):
     text: str
     choices: dict[Any, str]
     examples: Mapping[Any, str] = {}  # for each choice, how a row of the file is then read
-
-
-@dataclass(frozen=True)
-class Reading:
-    """An instance, and how it was understood."""
-
-    instance: Instance
-    layout: str
-    columns: tuple[Column, ...] = ()
-    skipped: tuple[Finding, ...] = ()
-    notices: tuple[Finding, ...] = ()
-    missing: tuple[str, ...] = ()
-    uncapped: tuple[str, ...] = ()  # only in a ReadError's draft
-    warnings: tuple[Finding, ...] = ()  # those of the instance that this reading found, with their remedies
-
-    @property
-    def book(self) -> OrderBook | None:
-        return self.instance.book
-
-    @property
-    def warnings_with_remedies(self) -> list[str]:
-        """All the instance's warnings, which it keeps without the advice on how to read the files."""
-        mended = {Finding(found.message, place=found.place): found for found in self.warnings}
-        return [mended.get(finding_of(warning), warning) for warning in self.instance.warnings]
-
-    @property
-    def counts(self) -> str:
-        instance = self.instance
-        families = counted(len(instance.families), "family", "families")
-        words = f"{counted(len(instance.orders), 'order')} in {families}, "
-        words += counted(len(instance.knapsacks), "knapsack")
-        return words + (f", {counted(len(instance.rules), 'rule')}" if instance.rules else "")
 
 
 class ReadError(InputError):

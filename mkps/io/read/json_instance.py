@@ -14,8 +14,9 @@ from mkps.io.book_json import FORMAT as BOOK_FORMAT
 from mkps.io.book_json import book_from_document
 from mkps.io.json_text import is_text, parse, shown
 from mkps.io.read.concerns import header_looks_like_limit
-from mkps.io.read.findings import Log, Reading, located
+from mkps.io.read.findings import Log, located
 from mkps.io.read.json_outline import Outline
+from mkps.io.read.reading import Reading
 from mkps.io.rounding import checked_instance
 from mkps.model.amounts import Floats
 from mkps.model.fields import FIELDS, fields_of, json_keys

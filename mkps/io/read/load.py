@@ -16,9 +16,11 @@ from mkps.io.read.cells.frames import is_frame, read_frame
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.cells.opening import open_file
 from mkps.io.read.choices import given_choices, with_choices
-from mkps.io.read.findings import Column, Log, ReadError, Reading, ReadOptions, located, refusal
+from mkps.io.read.findings import Log, ReadError, located, refusal
 from mkps.io.read.json_instance import read_instance
 from mkps.io.read.mapping import is_saved_mapping
+from mkps.io.read.options import ReadOptions
+from mkps.io.read.reading import Column, Reading
 from mkps.io.read.rows.given import given_knapsacks, given_table, keep_spellings
 from mkps.io.read.rows.steps import typed_rows
 from mkps.io.read.rows.values import GIVEN, ask_for_decimal_mark, check_values, read_values

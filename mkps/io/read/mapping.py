@@ -11,7 +11,8 @@ from typing import Any, NamedTuple
 
 from mkps.io.names import defuse, literal, name_in, survives
 from mkps.io.read.cells.grid import CellGrid, Texts
-from mkps.io.read.findings import Column, refusal
+from mkps.io.read.findings import refusal
+from mkps.io.read.reading import Column
 from mkps.io.read.roles import ROLES, Kind, Role, is_role
 from mkps.io.read.tables.headings import Heading
 from mkps.io.read.tables.vocabulary import squash

@@ -9,7 +9,7 @@ import numpy as np
 from mkps.book import OrderBook
 from mkps.book.dates import parse
 from mkps.errors import shorten
-from mkps.io.read.findings import Column
+from mkps.io.read.reading import Column
 from mkps.model.instance import Instance
 from mkps.wording.numbers import counted
 

@@ -8,7 +8,9 @@ from dataclasses import fields, replace
 from itertools import chain, combinations
 from typing import Any
 
-from mkps.io.read.findings import Column, Question, ReadOptions
+from mkps.io.read.findings import Question
+from mkps.io.read.options import ReadOptions
+from mkps.io.read.reading import Column
 
 Answers = Mapping[str, Mapping[str, Any]]  # reading options, by signature
 Signatures = Mapping[str, Mapping[str, str]]  # by a hash of a table's headers in any order, their addresses

@@ -11,8 +11,10 @@ from mkps.book.source import Source, with_rules_that_apply
 from mkps.errors import InputError
 from mkps.io.editing.edits import RowEdit, logged, undone
 from mkps.io.editing.source import to_frames
-from mkps.io.read.findings import Column, Question, ReadOptions
+from mkps.io.read.findings import Question
 from mkps.io.read.load import Part
+from mkps.io.read.options import ReadOptions
+from mkps.io.read.reading import Column
 from mkps.io.read.sources import Upload
 from mkps.io.uploads.answers import Answers, Signatures, recall, signatures_of
 from mkps.io.uploads.beside import Joined, Outcome, columns_of, join, read_beside, tables_in

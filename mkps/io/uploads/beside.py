@@ -15,8 +15,9 @@ from mkps.book.source import Source
 from mkps.book.starting import products_without_data
 from mkps.errors import InputError
 from mkps.io.names import knapsack_key, name_key
-from mkps.io.read.findings import Column, ReadOptions
 from mkps.io.read.load import Part, load_part
+from mkps.io.read.options import ReadOptions
+from mkps.io.read.reading import Column
 from mkps.io.read.sources import Upload
 from mkps.model.fields import fields_of
 from mkps.model.instance import Instance

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from mkps.io.read.findings import ReadOptions
 from mkps.io.read.load import load
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.sources import Upload
 
 ORDERS = "Order,Family,Hours,Margin\nA,Hinges,6,540\nB,Hinges,9,700\nC,Latches,7,820\nD,Rails,8,610\n"

@@ -27,7 +27,7 @@ THIRDS = "Order,Family,Quantity,Pieces per hour,Total margin\nA,F,80,30,3\nB,F,8
         orders("Qty,UoM,Pcs per pallet,Pcs per case,Total margin", "30,CS,240,24,1080", "2,PAL,180,10,900"),
         due("Due date", "1270304", "1270312"),
         due("Due date", "127063", "127071"),
-        due("Due date", "040327", "120327"),
+        due("Due date", "040327", "130327"),
         due("Due date", "/Date(1804118400000)/", "/Date(1804809600000)/"),
         due("Due date", "2027-03-04", "0"),
         due("Due week", "2709", "2710"),

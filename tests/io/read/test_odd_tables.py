@@ -6,8 +6,8 @@ import random
 import pytest
 
 from mkps import InputError
-from mkps.io.read.findings import ReadOptions
 from mkps.io.read.load import load_part
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.sources import Upload
 from tests.io.read.plant import read
 from tests.io.read.test_order_books import CALENDAR, ITEM_ORDERS, ITEMS, ORDERS, ROUTING

@@ -11,9 +11,10 @@ import pandas as pd
 import pytest
 
 import mkps
-from mkps.io.read.findings import ReadError, ReadOptions
+from mkps.io.read.findings import ReadError
 from mkps.io.read.load import load
 from mkps.io.read.mapping import mapping_text
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.sources import Upload
 from mkps.io.read.worked import worked_order
 from tests.io.read.plant import advised_columns, capacities, choices, read, with_columns

@@ -3,7 +3,7 @@ import pytest
 from mkps import Rule
 from mkps.book import Item, Shift
 from mkps.book.source import source_of
-from mkps.io.read.findings import ReadOptions
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.sources import Upload
 from mkps.io.uploads.answers import remembered, signatures_of
 from mkps.io.uploads.attempt import Arrival, read_upload

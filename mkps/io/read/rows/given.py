@@ -7,8 +7,9 @@ import numpy as np
 from mkps.errors import listed
 from mkps.io.names import Names, knapsack_key, literal, name_in
 from mkps.io.read.cells.grid import typed_grid
-from mkps.io.read.findings import Log, ReadOptions, refusal
+from mkps.io.read.findings import Log, refusal
 from mkps.io.read.mapping import MappedColumn, MappedTable
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.rows.values import GIVEN
 from mkps.io.read.tables.headings import Heading

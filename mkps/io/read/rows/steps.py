@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from mkps.book import OrderBook
-from mkps.io.read.findings import Log, ReadOptions
+from mkps.io.read.findings import Log
 from mkps.io.read.mapping import ColumnMapping
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.roles import PLANT_KINDS
 from mkps.io.read.rows.conversion import apply_unit_columns, convert_units
 from mkps.io.read.rows.dates import spell_dates

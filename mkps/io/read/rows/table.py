@@ -5,8 +5,9 @@ from typing import Final
 
 import numpy as np
 
-from mkps.io.read.findings import Column, Log
+from mkps.io.read.findings import Log
 from mkps.io.read.mapping import MappedColumn, MappedTable
+from mkps.io.read.reading import Column
 from mkps.io.read.roles import Role
 from mkps.io.read.tables.table import TableView
 from mkps.io.read.tables.units import UnitOfMeasure

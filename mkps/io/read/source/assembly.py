@@ -9,8 +9,9 @@ import numpy as np
 from mkps.book import OrderBook
 from mkps.errors import listed, shorten
 from mkps.io.names import Names, knapsack_key, name_in
-from mkps.io.read.findings import Log, ReadOptions
+from mkps.io.read.findings import Log
 from mkps.io.read.mapping import ColumnMapping
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.rows.given import given_knapsacks, keep_spellings
 from mkps.io.read.rows.steps import TypedRows
 from mkps.io.read.rows.table import Rows

@@ -9,7 +9,8 @@ from mkps.errors import listed, shorten
 from mkps.io.names import name_in
 from mkps.io.read.accounting import account_for_columns
 from mkps.io.read.choices import with_choices
-from mkps.io.read.findings import Log, Reading, located
+from mkps.io.read.findings import Log, located
+from mkps.io.read.reading import Reading
 from mkps.io.read.roles import CARRIED_ROLES, SETUP_ROLES, Role
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.source import orders as order_rows

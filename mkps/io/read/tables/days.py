@@ -60,7 +60,7 @@ def range_end(cell: str, last: bool) -> str:
     days = [read_dates([final], day_first)[0] for day_first in (True, False)]
     if not any(day and "-" in day for day in days):
         lack_year = all(any(map(str.isalpha, end)) and parse(f"{end} 2000") for end in ends)  # 1 Mar - 7 Mar
-        return ends[last] if lack_year and parse(cell) else cell
+        return ends[last] if lack_year else cell
     if last or re.search(r"\d{4}|\d+\W\d+\W\d", first):
         return final if last else first
     if not (end := parse(final) or parse(days[0] or "")) or end.kind != "day":

@@ -6,8 +6,10 @@ from typing import Any
 from mkps.book import OrderBook
 from mkps.io.read.cells.grid import CellGrid
 from mkps.io.read.choices import read_settings
-from mkps.io.read.findings import Column, Log, ReadOptions
+from mkps.io.read.findings import Log
 from mkps.io.read.mapping import ColumnMapping, MappedColumn, MappedTable, is_saved_mapping, saved_columns
+from mkps.io.read.options import ReadOptions
+from mkps.io.read.reading import Column
 from mkps.io.read.roles import PLANT_KINDS
 from mkps.io.read.rows.table import Rows
 from mkps.io.read.tables.completeness import check_complete

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from mkps.book import OrderBook
 from mkps.book.dates import read_dates
 from mkps.io.names import knapsack_key
-from mkps.io.read.findings import ReadOptions
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.roles import SETUP_ROLES, Role
 from mkps.io.read.tables.choice import column_for
 from mkps.io.read.tables.headings import Heading

@@ -10,8 +10,9 @@ from mkps.errors import listed
 from mkps.io.names import knapsack_key
 from mkps.io.read.accounting import report_table
 from mkps.io.read.cells.grid import CellGrid
-from mkps.io.read.findings import Log, Question, ReadOptions, located, refusal
+from mkps.io.read.findings import Log, Question, located, refusal
 from mkps.io.read.mapping import SavedColumn
+from mkps.io.read.options import ReadOptions
 from mkps.io.read.roles import NAME_ROLES, Kind
 from mkps.io.read.tables.counts import name_counts
 from mkps.io.read.tables.details import name_own_columns, stock_column
