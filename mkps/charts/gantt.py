@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime
-from itertools import groupby, pairwise
+from itertools import chain, groupby, pairwise
 from string import digits
 from typing import Any, NamedTuple
 
@@ -28,6 +28,7 @@ from mkps.charts.theme import (
     tick,
 )
 from mkps.scheduling.earlier import minute_at
+from mkps.scheduling.plant_calendar import moment_of
 from mkps.scheduling.result import days_text
 from mkps.scheduling.schedule import Schedule, ScheduledOrder
 from mkps.wording.dates import short_date, short_time
@@ -44,7 +45,7 @@ _PALETTE = [color for color in FAMILY_COLORS if color not in ("#e5645a", "#ab3a3
 _DOWN = solid("rgba(221, 90, 78, 0.25)") | {"pattern": {"shape": "x", "size": 7, "fgcolor": LOSS}}
 _PICKED = {"color": "rgba(0, 0, 0, 0)", "line": {"width": 3, "color": ACCENT}}
 _TICKS = [
-    {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%a %-d %b"},
+    {"dtickrange": [None, 86_399_999], "value": "%H:%M<br>%-d %b"},
     {"dtickrange": [86_400_000, None], "value": "%a %-d %b"},
 ]
 
@@ -100,6 +101,10 @@ def gantt_chart(
     ]
     down, overtime = (
         [bar for bar in bars if bar.end > first and bar.start < last] for bars in (down, overtime)
+    )
+    marks = [(minute, minute + 1) for minute in (shop.calendar.start, shop.calendar.frozen_until)]
+    _narrow_closed_hours(
+        figure, without([(first, last)], [*chain(*working), *marks, *(bar[1:3] for bar in down + overtime)])
     )
     _add(figure, "Closed", closed, solid(_CLOSED), -0.5, 1)
     _add(figure, "Down", down, _DOWN, -0.4, 0.8)
@@ -209,7 +214,8 @@ def _empty_chart(machines: Sequence[str], first: int, last: int) -> go.Figure:
             "side": "top",
             "tickformatstops": _TICKS,
             "nticks": 8,
-            "ticklabelmode": "period" if last - first > 3 * MINUTES_IN_DAY else "instant",
+            "tickangle": 0,
+            "ticklabelposition": "outside right" if last - first > 3 * MINUTES_IN_DAY else "outside",
         },
         yaxis=name_axis(machines, reverse=True) | {"fixedrange": True},
         barmode="overlay",
@@ -220,15 +226,31 @@ def _empty_chart(machines: Sequence[str], first: int, last: int) -> go.Figure:
     )
 
 
+def _narrow_closed_hours(figure: go.Figure, closed: list[Span]) -> None:
+    """A night or weekend in which no machine works keeps only its two ends, which leaves the width to the orders."""
+    breaks = []
+    for start, end in closed:
+        kept = 20 + (end - start) // 24  # minutes, so that a weekend stays wider than a night
+        if end - start > 4 * kept:
+            breaks.append({"bounds": [str(moment_of(start + kept)), str(moment_of(end - kept))]})
+    figure.update_xaxes(rangebreaks=breaks)
+
+
 def _add_orders(figure: go.Figure, bars: list[_Bar], minutes: int) -> None:
     colors = [bar.color for bar in bars]
     # Text is slow to lay out, so a bar has none if it stays too narrow even when the view is zoomed in a little.
     labels = [bar.label if (bar.end - bar.start) * 150 > minutes else "" for bar in bars]
+    marker = _outlined(colors, 0.7 if len(bars) < _MOST_ORDERS else 0.2)
+    if _DIMMED in colors:  # without a frame, a white or grey order that is followed would look dimmed too
+        marker["line"] = {
+            "width": [0.3 if color == _DIMMED else 2 for color in colors],
+            "color": [NEUTRAL if color == _DIMMED else ACCENT for color in colors],
+        }
     _add(
         figure,
         "Orders",
         bars,
-        _outlined(colors, 0.7 if len(bars) < _MOST_ORDERS else 0.2),
+        marker,
         -0.3,
         0.6,
         showlegend=False,

@@ -1,4 +1,4 @@
-from datetime import datetime
+from datetime import datetime, timedelta
 
 import pytest
 
@@ -30,8 +30,9 @@ def test_an_order_is_drawn_only_while_its_machine_works():
 def test_a_window_leaves_out_the_rest_and_followed_orders_keep_their_colour():
     figure = gantt_chart(SCHEDULE, window=(datetime(2027, 3, 1), datetime(2027, 3, 2)))
     assert list(bars(figure, "Orders").customdata) == [0]
-    colors = bars(gantt_chart(SCHEDULE, highlight=[1]), "Orders").marker.color
-    assert [color == named_color("red") for color in colors[:3]] == [False, False, True]
+    marker = bars(gantt_chart(SCHEDULE, highlight=[1]), "Orders").marker
+    assert [color == named_color("red") for color in marker.color[:3]] == [False, False, True]
+    assert marker.line.width[2] > marker.line.width[1]
 
 
 def test_many_orders_of_a_family_share_a_bar(monkeypatch):
@@ -55,3 +56,16 @@ def test_an_overview_of_many_weeks_is_cut_by_weekends_and_not_by_nights(monkeypa
     monkeypatch.setattr(gantt, "_MOST_ORDERS", 2)
     figure = gantt_chart(SCHEDULE, window=(half_a_year[0], datetime(2028, 1, 1)))
     assert len(bars(figure, "Orders").x) == 2 and bars(figure, "Down").x.sum() == 3_600_000
+
+
+def test_nights_are_narrowed_and_no_bar_ends_in_the_time_that_is_cut():
+    figure = gantt_chart(SCHEDULE)
+    cuts = [[datetime.fromisoformat(at) for at in cut.bounds] for cut in figure.layout.xaxis.rangebreaks]
+    assert [datetime(2027, 3, 1, 15), datetime(2027, 3, 2, 5)] in cuts
+    ends = [
+        datetime(1970, 1, 1) + timedelta(milliseconds=at)
+        for trace in figure.data
+        if trace.base
+        for at in [*trace.base, *(trace.base + trace.x)]
+    ]
+    assert not any(start <= end < until for end in ends for start, until in cuts)

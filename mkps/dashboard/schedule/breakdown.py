@@ -32,6 +32,7 @@ def show_breakdown(saved: SavedSchedule, result: ScheduleResult) -> None:
         st.warning("“Down until” must be later than “Down from”.", icon=":material/edit:")
         return
     name = machine or "the machine"
-    st.caption(plain(f"With {name} down from {short_time(start)} until {short_time(until)}:"))
+    freezing = " Keeping an answer also freezes all that begins before that." if start > first else ""
+    st.caption(plain(f"Asked: {name} is down from {short_time(start)} until {short_time(until)}.{freezing}"))
     if slid := searching.ask("breakdown", "Sliding the orders", broken_down, schedule, *asked):
         offers.show_slid_and_better(saved, schedule, slid, f"the breakdown of {name}")

@@ -6,7 +6,6 @@ import streamlit as st
 
 from mkps.analysis.enquiry import enquire
 from mkps.analysis.enquiry_order import ENQUIRY_PREFIX, products_of
-from mkps.book.customers import customer_column
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import kept
@@ -91,8 +90,7 @@ def _form(result: ScheduleResult) -> tuple[object, ...] | None:
             width=_NUMBER_WIDTH,
             **kept("enquiry-margin"),
         )
-        has_customers = customer_column(shop.book)
-        customer = st.text_input("Customer", **kept("enquiry-customer")).strip() if has_customers else ""
+        customer = st.text_input("Customer", **kept("enquiry-customer")).strip()
         pressed = st.form_submit_button("Ask", type="primary")
     if pressed and not (quantity and wanted):
         st.warning("Give a quantity above 0, and the date.", icon=":material/edit:")

@@ -80,7 +80,7 @@ def show_calls(found: CallList, key: str) -> None:
     """The bad news, and on request those who need no call."""
     bad = [call for call in found if call.is_bad_news or call.was_ready is None]
     quiet = len(found) - len(bad)
-    wants_all = quiet and st.toggle(f"Also list the {quiet:,} that need no call", key=f"all-calls-{key}")
+    wants_all = quiet and st.toggle(f"Also list those that need no call ({quiet:,})", key=f"all-calls-{key}")
     if not (shown := found if wants_all else bad):
         return
     columns: Columns = {

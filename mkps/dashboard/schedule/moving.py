@@ -58,7 +58,10 @@ def _offer_the_move(
     changed = searching.ask("move", "Moving", moved, schedule, order, machine, after)
     if changed and (row := row_of(changed, j)):
         late = f", {days_text(row.days_late)} late" if row.days_late else ""
-        text = f"{row.order} would be ready {short_time(row.end)}{late}. It stays there until you release it."
+        where = "on this machine" if after is None else "there"
+        text = (
+            f"{row.order} would be ready {short_time(row.end)}{late}. It stays {where} until you release it."
+        )
         offer = Offer(f"On {machine or 'the machine'}", text, "Keep this move", changed)
         show_offers(saved, schedule, [offer], f"the move of {row.order}")
     elif changed:

@@ -12,6 +12,7 @@ from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import is_up_to_date, remember, workspace
 from mkps.dashboard.schedule import searching
 from mkps.dashboard.schedule.lists import show_calls
+from mkps.dashboard.schedule.picking import TAB
 from mkps.scheduling.result import ScheduleResult, beside
 from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.solve import schedule
@@ -53,7 +54,7 @@ def show_offers(
                 type="secondary" if number else "primary",
                 icon=":material/check:",
                 on_click=if_current,
-                args=[saved, searching.keep_change, saved, offer.changed, step],
+                args=[saved, _keep, saved, offer.changed, step, found],
             )
     if titles := [title for title, found in lists.items() if found]:
         shown = next((title for title in titles if any(call.is_bad_news for call in lists[title])), titles[0])
@@ -62,6 +63,12 @@ def show_offers(
                 "Call list of", titles, default=shown, required=True, key=f"calls-{step}"
             )
         show_calls(lists[shown], key)
+
+
+def _keep(saved: SavedSchedule, changed: Schedule | ScheduleResult, step: str, to_call: CallList) -> None:
+    searching.keep_change(saved, changed, step)
+    if any(call.is_bad_news for call in to_call):
+        st.session_state[TAB] = "Call list"
 
 
 def show_slid_and_better(saved: SavedSchedule, now: Schedule, slid: Schedule, step: str) -> None:

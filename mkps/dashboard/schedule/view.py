@@ -134,7 +134,7 @@ def show_options(saved: SavedSchedule | None = None) -> None:
 
 def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
     space = workspace()
-    with st.container(horizontal=True, vertical_alignment="center"):
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         if result.status != "optimal":
             st.button(
                 "Keep improving",

@@ -79,9 +79,11 @@ def test_an_enquiry_outlasts_an_export_that_lacks_it_and_a_restart(page, home):
 def test_a_breakdown_is_kept_with_its_downtime_and_undone_with_it(page):
     in_tab(in_tab(page, "Breakdown"), "Breakdown", "See what slides")
     assert "3 orders would be late" in texts(page) and not space_of(page).instance.book.downtime
-    assert "With A down from Mon 1 Mar 06:00 until Tue 2 Mar" in texts(page)
+    assert "Asked: A is down from Mon 1 Mar 06:00 until Tue 2 Mar" in texts(page)
     assert date(2027, 3, 1) in list(page.dataframe[0].value["Due"])
-    in_tab(page, "Breakdown", "Keep this")
+    labelled(page.button, "Keep this").click().run()
+    assert "After the breakdown of A: 3 orders will be late" in texts(page)
+    settle(page)
     assert ready(page)["c"] == "04 14:00" and space_of(page).instance.book.downtime
     press(page, "Undo the breakdown of A")
     assert ready(page)["c"] == "03 14:00" and space_of(page).instance.book == BOOK
