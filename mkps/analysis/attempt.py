@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -10,12 +9,9 @@ from mkps.analysis.estimate import Estimate, best_objective, objective
 from mkps.errors import InputError
 from mkps.model.amounts import Floats
 from mkps.model.evaluation import NOWHERE, Evaluation
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.plan import Placement, Plan, violations
 from mkps.model.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,7 +25,7 @@ class Attempt(Tabular):
     shortfall: Estimate | None
     knapsacks: tuple[str, ...]
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each knapsack, with the weight that the choice puts in it."""
         loads = zip(
             self.knapsacks, self.setup_weights.sum(axis=0), self.order_weights.sum(axis=0), strict=True

@@ -2,17 +2,14 @@
 
 from collections.abc import Mapping
 from datetime import datetime
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mkps.book.dates import minute_of
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.scheduling.earlier import minute_at
 from mkps.scheduling.schedule import Schedule
 from mkps.scheduling.timing import steps_late
 from mkps.wording.numbers import counted
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class Call(NamedTuple):
@@ -56,7 +53,7 @@ class CallList(tuple[Call, ...], Tabular):
             said.insert(0, f"No order {would} be late because of it.")
         return " ".join(said)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         return frame(Call._fields, self)
 
 

@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
 from mkps.analysis.changes import SetCapacity
@@ -13,12 +13,9 @@ from mkps.analysis.series import Variant, each_gain
 from mkps.analysis.tables import estimate_cells, gain_columns
 from mkps.book.changes import edited
 from mkps.errors import InputError
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # In the order they are solved: the first round names the bottleneck, so it comes before any time limit.
 STEPS = (1, -1, 2, 3, 4, -2)
@@ -58,7 +55,7 @@ class CapacityValues(Tabular):
         settled = sum(0 < p.steps <= steps and p.gain is not None and p.gain.proved for p in self.points)
         return settled == steps * len(self.best.plan.instance.knapsacks)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each point. The gain is missing where the rules leave no plan."""
         rows = [(p.knapsack, p.steps, p.capacity, *estimate_cells(p.gain)) for p in self.points]
         return frame(["knapsack", "steps", "capacity", *gain_columns(self.best.plan.instance)], rows)

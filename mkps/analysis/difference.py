@@ -3,19 +3,16 @@
 from collections import Counter
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from mkps.analysis.estimate import money
 from mkps.errors import listed
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.instance import order_keys
 from mkps.model.plan import Plan
 from mkps.wording.numbers import counted
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_TOLD = 6
 _MOST_NAMED = 3
@@ -52,7 +49,7 @@ class Difference(Tabular):
 
     profit_change: Decimal | None
     families: tuple[FamilyChange, ...]
-    orders: "pd.DataFrame"
+    orders: DataFrame
     _events: tuple[str, ...]
 
     def count(self, change: str) -> int:
@@ -67,7 +64,7 @@ class Difference(Tabular):
         sentence = "; ".join(events or ["every order stays where it is"])
         return f"{sentence[0].upper()}{sentence[1:]}."
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A copy of ``orders``."""
         return self.orders.copy()
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +15,12 @@ from mkps.analysis.matching import EarlierPlan, Moves, match, match_rows
 from mkps.analysis.rolling import lists_what_is_open, naming, roll_on
 from mkps.analysis.tables import alternatives_frame, moves_frame
 from mkps.model.evaluation import NOWHERE
-from mkps.model.frames import Tabular
+from mkps.model.frames import DataFrame, Tabular
 from mkps.model.instance import Instance
 from mkps.model.origins import whole_order_names
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.wording.words import words_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,11 +46,11 @@ class Replanning(Tabular):
         """How many orders one of the two plans keeps in place, moves, drops and adds."""
         return self.earlier.moves(plan)
 
-    def moves_frame(self, plan: Plan) -> "pd.DataFrame":
+    def moves_frame(self, plan: Plan) -> DataFrame:
         """A row for each order that one of the two plans moves, drops or adds."""
         return moves_frame(self.earlier, plan)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each of the two plans: its totals, and the orders that it disturbs."""
         return alternatives_frame(self.earlier, self.least_change.plan, self.most_profit.plan)
 

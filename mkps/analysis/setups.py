@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import partial
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,12 +13,9 @@ from mkps.analysis.estimate import Estimate
 from mkps.analysis.series import Variant, each_gain
 from mkps.analysis.tables import estimate_cells, gain_columns
 from mkps.errors import InputError
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 class SetupValue(NamedTuple):
@@ -43,7 +40,7 @@ class SetupValues(Tabular):
     def proved(self) -> bool:
         return not self.not_reached and all(value.gain.proved for value in self.values)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each family, the greatest gain first."""
         rows = [(v.family, v.weight, v.shortened, *estimate_cells(v.gain)) for v in self.values]
         gain = gain_columns(self.best.plan.instance)

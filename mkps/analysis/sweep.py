@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from itertools import pairwise
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,16 +22,13 @@ from mkps.analysis.greedy import by_profit_per_weight
 from mkps.analysis.tables import totals
 from mkps.analysis.ties import exchange_back
 from mkps.errors import InputError
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.goal import Goal
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_VALUE
 from mkps.model.plan import Plan
 from mkps.model.result import Result
 from mkps.model.worth import work_scores
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_MULTIPLIER = 1000
 
@@ -68,7 +65,7 @@ class Sweep(Tabular):
     def proved(self) -> bool:
         return all(stretch.proved for stretch in self.stretches)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each stretch, with its plan's totals at today's costs and what it does differently."""
         rows = [
             {"start": float(start), "end": float(end), **totals(plan), "proved": proved, "change": change}

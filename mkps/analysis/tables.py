@@ -1,22 +1,19 @@
 """The rows and columns that the answers' tables share."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from mkps.analysis.estimate import Estimate
 from mkps.analysis.matching import EarlierPlan, match
 from mkps.model.evaluation import NOWHERE
-from mkps.model.frames import frame
+from mkps.model.frames import DataFrame, frame
 from mkps.model.instance import Instance, order_keys
 from mkps.model.origins import Origins
 from mkps.model.plan import Plan
 from mkps.model.worth import worth
 from mkps.wording.words import words_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 def totals(plan: Plan) -> dict[str, Any]:
@@ -44,7 +41,7 @@ def estimate_cells(estimate: Estimate | None) -> tuple[float, float, float, bool
 
 def alternatives_frame(
     earlier: EarlierPlan, least_change: Plan, most_profit: Plan, current: Plan | None = None
-) -> "pd.DataFrame":
+) -> DataFrame:
     rows = [
         {"plan": name, **totals(plan), **earlier.moves(plan)._asdict()}
         for name, plan in (("least change", least_change), ("most profit", most_profit))
@@ -55,7 +52,7 @@ def alternatives_frame(
     return frame(list(rows[0]), rows)
 
 
-def moves_frame(earlier: EarlierPlan, plan: Plan) -> "pd.DataFrame":
+def moves_frame(earlier: EarlierPlan, plan: Plan) -> DataFrame:
     instance, changes = plan.instance, earlier.changes(plan)
     knapsacks = (*instance.knapsacks, None)
     rows = [
@@ -87,7 +84,7 @@ def order_remarks(plan: Plan) -> dict[tuple[str, str], str]:
     return remarks
 
 
-def with_remarks(changes: "pd.DataFrame", plan: Plan) -> "pd.DataFrame":
+def with_remarks(changes: DataFrame, plan: Plan) -> DataFrame:
     """A table of changed orders, with the ``order_remarks`` of the new plan as a column if there are any."""
     remarks = order_remarks(plan)
     cells = [remarks.get(key, "") for key in zip(changes["family"], changes["order"], strict=True)]

@@ -1,15 +1,12 @@
 """HM and EHM on one instance, with what each step gave and how that compares with the best plan."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 from mkps.analysis.budget import TIME_LIMIT, Budget, OnProgress, ShouldStop
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 # The relaxations are solved in floating point.
 _TOLERANCE = 1e-6
@@ -84,7 +81,7 @@ class Walkthrough(Tabular):
         limited, best = _relaxation(self.ehm), self.best.objective
         return limited is not None and limited < best - _TOLERANCE * max(abs(best), 1)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each rung of the ladder."""
         return frame(Rung._fields, self.ladder)
 

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,13 +16,10 @@ from mkps.analysis.matching import match
 from mkps.analysis.remainder import repack
 from mkps.analysis.tables import alternatives_frame
 from mkps.errors import InputError, NoPlanFound
-from mkps.model.frames import Tabular
+from mkps.model.frames import DataFrame, Tabular
 from mkps.model.instance import Instance
 from mkps.model.plan import Plan, violations
 from mkps.model.result import Result
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -45,7 +41,7 @@ class WhatIf(Tabular):
         """How much less the plan that changes least earns than the plan that earns most."""
         return plan_objective(self.after.plan) - plan_objective(self.least_change.plan)
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for the current plan and for each new one: its totals, and the orders that it disturbs."""
         earlier = match(self.current, self.after.plan.instance)
         return alternatives_frame(earlier, self.least_change.plan, self.after.plan, self.current)

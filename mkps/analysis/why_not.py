@@ -3,7 +3,6 @@
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,7 +18,7 @@ from mkps.book.changes import edited
 from mkps.errors import RuleConflict
 from mkps.model.commitments import frozen_out, has_commitments, with_way_out
 from mkps.model.evaluation import NOWHERE, allowed_pairs, fits_alone, needs_alone
-from mkps.model.frames import Tabular, frame
+from mkps.model.frames import DataFrame, Tabular, frame
 from mkps.model.instance import Instance
 from mkps.model.origins import Origins
 from mkps.model.plan import Plan, violations
@@ -27,9 +26,6 @@ from mkps.model.result import Result
 from mkps.model.rules import Rule
 from mkps.wording.findings import Finding, Remedy, finding_of
 from mkps.wording.words import words_of
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 _MOST_NAMED = 10
 
@@ -56,7 +52,7 @@ class ForcedIn(Tabular):
     results: tuple[Result, Result]  # ``least_change`` and ``forced``, as results of the data with that rule
     without: Result  # ``best``, as a result
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for the current plan and for each that has the order or family."""
         earlier = match(self.current, self.forced.instance)
         return alternatives_frame(earlier, self.least_change, self.forced, self.current)
@@ -68,7 +64,7 @@ class KeptOut(Tabular):
 
     reason: str
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """One row, with the reason."""
         return frame(["reason"], [[self.reason]])
 

@@ -7,7 +7,9 @@ from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    import pandas as pd
+    from pandas import DataFrame as DataFrame
+else:
+    DataFrame = Any  # so that an annotation does not load pandas
 
 _MOST_ROWS = 20
 
@@ -17,7 +19,7 @@ class Tabular:
 
     __slots__ = ()
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         raise NotImplementedError
 
     def _repr_html_(self) -> str:
@@ -29,14 +31,14 @@ def notebook() -> ModuleType:
     return importlib.import_module("mkps.notebook")
 
 
-def frame(columns: Sequence[str], rows: Iterable[Any]) -> "pd.DataFrame":
+def frame(columns: Sequence[str], rows: Iterable[Any]) -> DataFrame:
     """A DataFrame that has its columns even if it has no row."""
     import pandas as pd
 
     return pd.DataFrame(list(rows), columns=list(columns))
 
 
-def html(lines: Iterable[str], table: "pd.DataFrame") -> str:
+def html(lines: Iterable[str], table: DataFrame) -> str:
     """Sentences above a table. Names stay text: they are escaped, and hidden from a notebook's formula reader."""
     paragraphs = "".join(f"<p>{escape(line)}</p>" for line in lines)
     cut_short = len(table) > _MOST_ROWS

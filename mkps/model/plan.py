@@ -11,12 +11,11 @@ from mkps.errors import InputError, listed
 from mkps.model.amounts import Flags, Ints
 from mkps.model.commitments import frozen_out
 from mkps.model.evaluation import NOWHERE, Evaluation, setups_left
-from mkps.model.frames import Tabular, notebook
+from mkps.model.frames import DataFrame, Tabular, notebook
 from mkps.model.instance import Instance
 from mkps.wording.words import words_of
 
 if TYPE_CHECKING:
-    import pandas as pd
     import plotly.graph_objects as go
 
 
@@ -44,7 +43,7 @@ class _PlanTuple(Tabular, tuple):
 class Loads(_PlanTuple):
     """The capacity used in each knapsack, as a tuple of floats."""
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each knapsack: its capacity, what fills it, and what it earns."""
         return notebook().loads_frame(self.plan)
 
@@ -52,7 +51,7 @@ class Loads(_PlanTuple):
 class Rejected(_PlanTuple):
     """The orders that a plan leaves out, as a tuple of ``(family, order)``."""
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each rejected order, with the reason."""
         return notebook().rejected_frame(self.plan)
 
@@ -121,7 +120,7 @@ class Plan:
             self, ((instance.families[instance.family_of[j]], instance.orders[j]) for j in orders)
         )
 
-    def to_frame(self) -> "pd.DataFrame":
+    def to_frame(self) -> DataFrame:
         """A row for each accepted order, with its knapsack."""
         return notebook().accepted_frame(self)
 

@@ -1,5 +1,7 @@
 """Data that needs no file: the samples and the generator."""
 
+from typing import Any
+
 import streamlit as st
 
 from mkps.dashboard.components.escaping import show_error
@@ -9,6 +11,16 @@ from mkps.generator.generate import BOOK_KINDS, KINDS, PROFITS, generate
 from mkps.io.samples import SAMPLES, load_sample
 from mkps.model.instance import Instance
 from mkps.model.limits import MAX_FAMILIES, MAX_KNAPSACKS, MAX_ORDERS
+
+_TIGHTNESS = (
+    "All the capacity as a share of all the orders' weight. "
+    "For the paper's kind, one knapsack's capacity as a share of the heaviest family."
+)
+_SHARES = {
+    "setup_cost": ("Setup cost", 0.2, "As a share of a family's profit.", "generator-cost"),
+    "setup_weight": ("Setup weight", 0.2, "As a share of a family's weight.", "generator-weight"),
+    "tightness": ("Tightness", None, _TIGHTNESS, "generator-tightness"),
+}
 
 
 def sample_form() -> Instance | None:
@@ -57,35 +69,12 @@ def generator_form() -> Instance | None:
             placeholder="as usual for the kind",
             **kept("generator-profits"),
         )
-        cost = st.number_input(
-            "Setup cost",
-            0.0,
-            100.0,
-            0.2,
-            0.05,
-            help="As a share of a family's profit.",
-            **kept("generator-cost"),
-        )
-        weight = st.number_input(
-            "Setup weight",
-            0.0,
-            100.0,
-            0.2,
-            0.05,
-            help="As a share of a family's weight.",
-            **kept("generator-weight"),
-        )
-        tightness = st.number_input(
-            "Tightness",
-            0.0,
-            100.0,
-            None,
-            0.05,
-            placeholder="as usual for the kind",
-            help="All the capacity as a share of all the orders' weight. "
-            "For the paper's kind, one knapsack's capacity as a share of the heaviest family.",
-            **kept("generator-tightness"),
-        )
+        shares: dict[str, Any] = {
+            name: st.number_input(
+                label, 0.0, 100.0, usual, 0.05, placeholder="as usual for the kind", help=about, **kept(key)
+            )
+            for name, (label, usual, about, key) in _SHARES.items()
+        }
     if not st.button("Generate", type="primary"):
         return None
     try:
@@ -99,9 +88,7 @@ def generator_form() -> Instance | None:
                 machines=knapsacks if weeks else None,
                 periods=weeks,
                 profits=profits,
-                setup_cost=cost,
-                setup_weight=weight,
-                tightness=tightness,
+                **shares,
             )
     except InputError as error:
         show_error(error)

@@ -29,7 +29,7 @@ _MOST_IN_A_CELL = 25  # families in a cell of the overview, where a row's height
 
 def tables_workbook(tables: Mapping[str, Columns]) -> bytes:
     """A sheet for each table."""
-    book = Workbook()
+    book = Workbook(streaming=True)
     for name, table in tables.items():
         book.add_table(name, table)
     return book.close()

@@ -1,17 +1,19 @@
 """Sheets with typed cells that print well. Text is written as text, so no name becomes a formula or a link."""
 
 import io
-from collections.abc import Iterable, Mapping, Sequence
-from datetime import date, datetime
-from functools import cache
-from itertools import pairwise, product
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from datetime import date, datetime, timedelta
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Any, NamedTuple
 
 from mkps.errors import InputError
 from mkps.io.read.sources import MAX_COLUMNS
-from mkps.io.write.sheet_rows import KINDS, WIDEST, Body, kind_of, with_bodies
 
-_DATE_FORMATS = {"day": "d mmm yyyy", "time": "ddd d mmm yyyy hh:mm"}
+_LONGEST_TEXT = 32_767
+_FIRST_DAY = date(1900, 3, 1)  # spreadsheets disagree on the days before it
+_DAY_ZERO = datetime(1899, 12, 30)  # a spreadsheet holds a time as the days since then
+_DATE_FORMAT, _TIME_FORMAT = "d mmm yyyy", "ddd d mmm yyyy hh:mm"
 _MOST_PAGE_BREAKS = 1_023  # on a sheet
 _HEADER: dict[str, Any] = {
     "bold": True,
@@ -23,9 +25,15 @@ _HEADER: dict[str, Any] = {
 # A list of this many rows is still legible on one page, at about 60% of its size.
 _ROWS_ON_A_PAGE = 80
 _PORTRAIT_WIDTH = 125  # in letters
+_WIDEST = 70
 _WIDEST_APART = 26  # on a sheet that is made for printing, longer texts take two lines
 _LINE_POINTS, _TALLEST_POINTS = 15, 409
 _LETTER_POINTS = 7  # 5.25 in Excel, and this where another font stands in for Calibri
+
+
+_Cell = tuple[
+    Callable[..., Any], tuple[Any, ...]
+]  # a sheet's method, and its arguments after the cell's place
 
 
 class _Page(NamedTuple):
@@ -40,14 +48,16 @@ _PORTRAIT, _LANDSCAPE = _Page(523, 698, 50), _Page(720, 501, 30)
 
 
 class Workbook:
-    """Sheets are added one after the other, and ``close`` gives the file."""
+    """Sheets are added one after the other, and ``close`` gives the file.
 
-    def __init__(self) -> None:
+    With ``streaming``, rows are not kept in memory, at the price of a temporary file for each sheet.
+    """
+
+    def __init__(self, *, streaming: bool = False) -> None:
         import xlsxwriter
 
         self._data = io.BytesIO()
-        self._book = xlsxwriter.Workbook(self._data, {"in_memory": True})
-        self._bodies: dict[int, Body] = {}
+        self._book = xlsxwriter.Workbook(self._data, {"constant_memory": streaming})
         self._style = cache(lambda **properties: self._book.add_format(properties))
 
     def add_list(self, name: str, title: str, rows: Iterable[tuple[str, Any, str]]) -> None:
@@ -81,7 +91,7 @@ class Workbook:
                 f"A sheet holds {MAX_COLUMNS:,} columns, and this has {len(table):,}: use .json."
             )
         sheet, top = self._add_sheet(name, title), len(title) + 1 if title else 0
-        widest, wrap = (_WIDEST_APART, {"text_wrap": True, "valign": "top"}) if apart else (WIDEST, {})
+        widest, wrap = (_WIDEST_APART, {"text_wrap": True, "valign": "top"}) if apart else (_WIDEST, {})
         widths = [min(_width(header, cells), widest) for header, cells in table.items()]
         for column, (header, cells) in enumerate(table.items()):
             sheet.set_column(column, column, widths[column])
@@ -89,12 +99,18 @@ class Workbook:
             self._write(sheet, top, column, header, **_HEADER, align="left" if is_text else "right", indent=1)
         wraps = any(len(header) + 4 > width for header, width in zip(table, widths, strict=True))
         sheet.set_row(top, _height(2 if wraps else 1))
-        if count := max(map(len, table.values()), default=0):
-            formats = [(number_formats or {}).get(header, "") for header in table]
-            styles = self._add_styles(sheet, top + 1, formats, {"indent": 1, **wrap})
-            self._bodies[len(self._book.worksheets())] = Body(
-                top + 1, list(table.values()), styles, set(sections)
-            )
+        formats, ruled, count = [(number_formats or {}).get(header, "") for header in table], set(sections), 0
+
+        @lru_cache(maxsize=1 << 14)  # most cells repeat one of the rows before
+        def cell(value: Any, number_format: str, is_ruled: bool) -> _Cell:
+            line = {"top": 1} if is_ruled else {}
+            return self._cell(sheet, value, number_format, {"indent": 1, **line, **wrap})
+
+        for count, values in enumerate(zip(*table.values(), strict=True), 1):
+            is_ruled = count - 1 in ruled
+            for column, value in enumerate(values):
+                write, arguments = cell(value, formats[column], is_ruled)
+                write(top + count, column, *arguments)
         sheet.freeze_panes(top + 1, 0)
         sheet.autofilter(top, 0, top + count, len(table) - 1)
         sheet.repeat_rows(0, top)
@@ -146,7 +162,7 @@ class Workbook:
 
     def close(self) -> bytes:
         self._book.close()
-        return with_bodies(self._data.getvalue(), self._bodies)
+        return self._data.getvalue()
 
     def _add_sheet(self, name: str, title: Sequence[str]) -> Any:
         sheet = self._book.add_worksheet(name)
@@ -157,44 +173,34 @@ class Workbook:
         sheet.set_footer("&L&A&RPage &P of &N")
         return sheet
 
-    def _add_styles(
-        self, sheet: Any, row: int, number_formats: Sequence[str], look: dict[str, Any]
-    ) -> list[dict[tuple[str, bool], int | None]]:
-        """Write the row of styles for columns with these number formats, and return a ``Body``'s ``styles``."""
-        styles: dict[str, dict[tuple[str, bool], int | None]] = {text: {} for text in number_formats}
-        for column, (text, kind, is_ruled) in enumerate(product(styles, KINDS, (False, True))):
-            own = _look(kind, text, look | {"top": 1} if is_ruled else look)
-            sheet.write_blank(row, column, None, self._style(**own))
-            styles[text][kind, is_ruled] = None if own == {"indent": 1} else column
-        return [styles[text] for text in number_formats]
-
     def _write(
         self, sheet: Any, row: int, column: int, value: Any, number_format: str = "", **look: Any
     ) -> None:
-        kind = kind_of(value)
-        style = self._style(**_look(kind, number_format, look))
-        if kind == "empty":
-            sheet.write_blank(row, column, None, style)
-        elif kind == "number" or kind in _DATE_FORMATS:
-            sheet.write(row, column, value, style)
-        elif (text := str(value)).startswith("<r>") and text.endswith("</r>"):  # XlsxWriter's own markup
-            sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
-        else:
-            sheet.write_string(row, column, text, style)
+        write, arguments = self._cell(sheet, value, number_format, look)
+        write(row, column, *arguments)
 
-
-def _look(kind: str, number_format: str, look: dict[str, Any]) -> dict[str, Any]:
-    """The style of a cell that holds this kind of value."""
-    if kind == "empty":
-        return look
-    if kind in _DATE_FORMATS:
-        return {"num_format": _DATE_FORMATS[kind], "align": "left"} | look
-    if kind == "number":
-        return {"num_format": number_format or "General", "align": "right"} | look
-    if kind != "text" and "indent" in look:
-        look = look | {"text_wrap": True}
-    # The format "@" keeps a 007 that is typed later, but makes Excel show a long text as ###.
-    return {"num_format": "" if kind == "long text" else "@"} | look
+    def _cell(self, sheet: Any, value: Any, number_format: str, look: dict[str, Any]) -> _Cell:
+        if isinstance(value, date) and value.toordinal() >= _FIRST_DAY.toordinal():
+            shown = _TIME_FORMAT if isinstance(value, datetime) else _DATE_FORMAT
+            moment = value if isinstance(value, datetime) else datetime.fromordinal(value.toordinal())
+            days = (moment - _DAY_ZERO) / timedelta(days=1)
+            return sheet.write_number, (days, self._style(num_format=shown, **{"align": "left"} | look))
+        if value is None or value != value or value == "":
+            return sheet.write_blank, (None, self._style(**look) if look.keys() - {"indent"} else None)
+        if not isinstance(value, str | date):
+            style = self._style(num_format=number_format or "General", **{"align": "right"} | look)
+            return sheet.write_number, (value, style)
+        if len(text := str(value)) > _LONGEST_TEXT:
+            raise InputError(
+                f'A cell holds {_LONGEST_TEXT:,} characters, and "{text[:40]}…" has more: use .json.'
+            )
+        if len(text) > _WIDEST and "indent" in look:
+            look = look | {"text_wrap": True}
+        # The format "@" keeps a 007 that is typed later, but makes Excel show a long text as ###.
+        style = self._style(num_format="@" if len(text) < 256 else "", **look)
+        if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
+            return sheet.write_rich_string, (text[:1], text[1:2], text[2:], style)
+        return sheet.write_string, (text, style)
 
 
 def _width(header: str, cells: Sequence[Any]) -> int:
