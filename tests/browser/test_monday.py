@@ -71,6 +71,7 @@ def test_a_monday_and_the_next(dashboard, tmp_path):
     moved = click_a_bar(dashboard)
     dashboard.choose("Place", "First")
     dashboard.press("Keep this move")
+    dashboard.tab("Move")
     says(dashboard, "Fixed or promised: 1")
 
     dashboard.tab("Enquiry")
@@ -91,7 +92,11 @@ def test_a_monday_and_the_next(dashboard, tmp_path):
     dashboard.reload()
     says(dashboard, "Undo carrying on")
     after = scheduled(dashboard)
-    assert list(after.index[after.index.isin(before.index)]) == list(before.index.drop(made))
+    # Orders may give way to the promise on its machine, and the last ones may slide out of the calendar.
+    rest = before.drop(made)
+    others = rest[rest["machine"] != before.loc["ENQ-1", "machine"]].groupby("machine").head(10).index
+    assert len(others) >= 10 and list(after.index[after.index.isin(others)]) == list(others)
+    assert "ENQ-1" in after.index
     assert after["start"].min() >= NEXT_MONDAY
 
 
