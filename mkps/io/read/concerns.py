@@ -94,6 +94,8 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
     role, is_calendar = heading.role, table.kind == "knapsacks"
     if mentions(column.header, "hindrances") and table.says(column, CELL_WORDS["no"] | {""}).all():
         return None
+    if table.kind == "orders" and cells == ["0"] and role in _FACTORS:
+        return None
     if mentions(column.header, "year") and table.holds(column, re.compile(r"20\d\d").fullmatch):
         return None
     if role in ("due", "earliest"):
@@ -131,7 +133,7 @@ def concern_about(table: Rows, column: Typed, context: Context) -> Concern | Non
 def _concern_about_place(table: Rows, column: Typed, context: Context) -> Concern | None:
     """A Machine or a Week whose cells name no knapsack."""
     own = table.one("knapsack")
-    is_name = own and "name" in words_in(f"{own.header} {column.header}")
+    is_name = own and mentions(f"{own.header} {column.header}", "name")
     if own and is_name and table.variety(own, column) == table.variety(own):
         return None  # the name beside its code
     may_be_due = column.names_periods and context.has_periods and "due" not in context.roles
@@ -164,7 +166,9 @@ def _concern_about_texts(table: Rows, column: Typed, context: Context) -> Concer
         if 2 * sum(named) > len(named):
             return Concern("a link between orders, and each is planned by itself")
     describes = table.kind != "knapsacks" and not (table.kind == "families" and table.one("knapsack"))
-    if _says(column, WORDS["notes"] - {"description"}) or not (describes or _says(column, WORDS["labels"])):
+    if _says(column, WORDS["notes"] - WORDS["descriptions"]) or not (
+        describes or _says(column, WORDS["labels"])
+    ):
         for cell in table.distinct(column):
             if _ALARM.search(fold(cell)):
                 return Concern(f'a limit where it says "{shorten(cell)}"')

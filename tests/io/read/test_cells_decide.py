@@ -25,6 +25,9 @@ THIRDS = "Order,Family,Quantity,Pieces per hour,Total margin\nA,F,80,30,3\nB,F,8
         orders("Cases,Eaches,Total margin", "30,720,1080", "36,360,900"),
         orders("Pallets,Cases per pallet,Pieces per case,Total margin", "3,10,24,1080", "2,18,10,900"),
         orders("Qty,UoM,Pcs per pallet,Pcs per case,Total margin", "30,CS,240,24,1080", "2,PAL,180,10,900"),
+        orders("Qty,Selling unit,Total margin", "30,Pack of 24,1080", "36,Pack of 10,900"),
+        orders("Qty,Unit,Pieces per sleeve,Total margin", "30,Sleeve,24,1080", "36,Sleeve,10,900"),
+        orders("Qty,Done,Total margin", "1440,0.5,2160", "360,0,900"),
         due("Due date", "1270304", "1270312"),
         due("Due date", "127063", "127071"),
         due("Due date", "040327", "130327"),
@@ -43,6 +46,7 @@ def test_orders(text):
 @pytest.mark.parametrize(
     "text",
     [
+        routing("Seconds each", "60", "120"),
         routing("Std min", "1", "2"),
         routing("Output/shift (8h)", "480", "240"),
         routing("Run time (min),Per", "10,10", "20,10"),
@@ -58,6 +62,7 @@ def test_routings(text):
     "text",
     [
         calendar("Week", "2709", "2710"),
+        calendar("Machine No,Week", "101,2027-W09", "101,2027-W10"),
         calendar("Week", "Mar 1 - Mar 7", "Mar 8 - Mar 14"),
         calendar("Week", "1-7 Mar", "8-14 Mar"),
         calendar("Woche", "KW 9 (01.03.-07.03.)", "KW 10 (08.03.-14.03.)"),
@@ -92,10 +97,17 @@ def test_other_measures_cancel(quantity, values, rate):
     check(read(text, routing(rate, "60", "30"), CALENDAR).instance)
 
 
-@pytest.mark.parametrize("header", ["Resin kg", "Total setters", "Item no. of passes", "Contract min"])
+@pytest.mark.parametrize(
+    "header", ["Resin kg", "Total setters", "Item no. of passes", "Contract min", "Not invoiced"]
+)
 def test_a_harmless_word_does_not_hide_an_amount(header):
     (warning,) = read(with_columns(ORDERS, header, "12", "30"), ROUTING, CALENDAR).instance.warnings
     assert header in warning
+
+
+def test_pieces_beside_their_cases_stay_the_quantity():
+    book = read(orders("Cases,Pieces,Unit margin", "30,720,1.5", "36,360,2.5"), ROUTING, CALENDAR).book
+    assert [(order.quantity, order.profit) for order in book.orders] == [(720, 1080), (360, 900)]
 
 
 def test_priority_weights_of_ten_digits_are_read():

@@ -11,9 +11,9 @@ from mkps.errors import listed
 from mkps.io.names import name_key
 from mkps.io.read.cells.grid import number_text
 from mkps.io.read.rows.table import Rows, Typed
-from mkps.io.read.tables.counts import pack_in
 from mkps.io.read.tables.headings import mentions, words_in
 from mkps.io.read.tables.numbers import significant
+from mkps.io.read.tables.packs import pack_in
 from mkps.io.read.tables.table import advice
 from mkps.io.read.tables.units import HOURS, PIECES, QUANTITY_UNITS, SIZE_UNITS, Pace, UnitOfMeasure, pace_in
 from mkps.io.read.tables.vocabulary import WORDS, fold
@@ -223,7 +223,7 @@ def _units_of_quantity(table: Rows, column: Typed) -> Units:
     named = (
         QUANTITY_UNITS.get(word)
         for word in words_in(column.header)
-        if len(word) > 2 and word not in ("units", "gross")
+        if len(word) > 2 and word not in WORDS["seldom_units"]
     )
     usual = column.unit or next(filter(None, named), None)
     units = [(unit or usual, rows) for unit, rows in column.units if rows.any()]

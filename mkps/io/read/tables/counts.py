@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from itertools import pairwise
 
-import numpy as np
-
 from mkps.io.read.tables.days import is_date
 from mkps.io.read.tables.headings import Heading, mentions, words_in
 from mkps.io.read.tables.kinds import made_columns
+from mkps.io.read.tables.packs import is_pack_size, name_packs
 from mkps.io.read.tables.table import AnyColumn, Field, Table
-from mkps.io.read.tables.units import PIECES, QUANTITY_UNITS, UnitOfMeasure, pace_in
-from mkps.io.read.tables.vocabulary import USUAL, VAGUE, WORDS, fold
+from mkps.io.read.tables.units import pace_in
+from mkps.io.read.tables.vocabulary import USUAL, WORDS, fold
 
 
 def name_counts(table: Table, tables: Sequence[Table]) -> None:
@@ -36,7 +35,7 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
         is_cavities = mentions(header, "cavities") and (
             is_cycle or any(map(counts_cycles, table.offers("rate")))
         )
-        if mentions(header, "pack_size") or pack_in(header)[0]:
+        if is_pack_size(table, header):
             heading = Heading("pack_size", USUAL)
         elif is_cavities or (is_quantity and is_lookup and _counts_batch(table, column, times)):
             heading = Heading("base_quantity", USUAL, sense="batch")
@@ -48,13 +47,7 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
             continue
         if table.holds_numbers(column):
             column.heading = heading
-    for column in free if not table.offers("quantity") and made_columns(table) else ():
-        is_free = column.heading.role in (None, "quantity")
-        if is_free and _counts_packs(column.header) and table.holds_numbers(column):
-            column.heading = Heading("quantity", USUAL)
-    if own_orders:
-        _name_measured_quantity(table)
-        _name_pack_size(table)
+    name_packs(table)
     has_calendar = any(other.offers("capacity", "weight") and not made_columns(other) for other in tables)
     for column in table.offers("capacity") if is_lookup and has_calendar and made_columns(table) else ():
         if fold(column.header) == "capacity" and not column.chosen and is_cycle:
@@ -68,74 +61,6 @@ def name_counts(table: Table, tables: Sequence[Table]) -> None:
 def counts_cycles(rate: AnyColumn) -> bool:
     """As "Shots per hour" does, where each shot may give several pieces."""
     return mentions(rate.header, "cycles")
-
-
-def pack_in(header: str) -> tuple[UnitOfMeasure | None, UnitOfMeasure | None]:
-    """What is counted and what holds it, in "Pieces per carton" or "Cases per pallet". None where it is not said."""
-    *counted, last = words_in(header) or [""]
-    if not _is_pack(last) or not ("/" in header or mentions(header, "per")):
-        return None, None
-    inner = next((QUANTITY_UNITS[word] for word in counted if _is_pack(word)), None)
-    is_count = mentions(" ".join(counted), "count", "piece") or not WORDS["pieces"].isdisjoint(counted)
-    return inner or (PIECES if is_count else None), QUANTITY_UNITS[last]
-
-
-def _is_pack(word: str) -> bool:
-    return word in QUANTITY_UNITS and "packs" in QUANTITY_UNITS[word].measures
-
-
-def _name_measured_quantity(table: Table) -> None:
-    """Orders that have no other size have their quantity in a column such as "Volume (hl)" or "Length (km)"."""
-    units = {
-        c: QUANTITY_UNITS.get("".join(words_in(c.header)[-1:]))
-        for c in table.guessed()
-        if c.header.endswith(")")
-    }
-    found = [
-        c
-        for c, unit in units.items()
-        if unit and c.heading.role in (None, "volume") and table.holds_numbers(c)
-    ]
-    if len(found) == 1 and not table.offers("quantity", "weight"):
-        found[0].heading = Heading("quantity", VAGUE, unit=units[found[0]])
-
-
-def _name_pack_size(table: Table) -> None:
-    """Beside a quantity in packs: a column such as "Box qty" or Factor, or one with the whole quantity in pieces."""
-    columns = [column for column in table.guessed() if table.distinct(column)]
-    counts = [column for column in columns if table.holds_numbers(column)]
-    in_packs = [c for c in counts if _counts_packs(c.header) and _is_pack(words_in(c.header)[-1])]
-    if any(table.holds(column, lambda cell: _is_pack(fold(cell))) for column in columns):
-        in_packs += [column for column in table.offers("quantity") if not column.heading.rest]
-    if not in_packs or table.offers("pack_size"):
-        return
-    quantity = in_packs[0]
-    for column in (column for column in counts if column is not quantity):
-        packs, pieces, header = table.sample_numbers(quantity), table.sample_numbers(column), column.header
-        first, *rest = words_in(header) or [""]
-        is_named = mentions(header, "content") or (
-            _is_pack(first) and mentions(" ".join(rest), "count", "size")
-        )
-        is_named &= not first.endswith("s")
-        is_whole = (
-            mentions(header, "piece", "base")
-            and not column.heading.basis
-            and column.heading.role in (None, "quantity", "base_quantity")
-        )
-        with np.errstate(all="ignore"):
-            is_whole &= bool((pieces > packs).any() and (pieces % packs == 0).all())
-        if is_whole or (is_named and (pieces % 1 == 0).all() and not mentions(header, "not_pack")):
-            column.heading = Heading("pack_size", USUAL, basis="total" if is_whole else "")
-            quantity.rename(role="quantity", rank=max(quantity.heading.rank, USUAL))
-            return
-
-
-def _counts_packs(header: str) -> bool:
-    """As "Pallets" and "Qty in cases" do."""
-    words = [
-        w for w in words_in(header) if w not in WORDS["count_fillers"] and not mentions(w, "count", "ordered")
-    ]
-    return len(words) == 1 and len(words[0]) > 3 and words[0] in QUANTITY_UNITS and words[0].endswith("s")
 
 
 def _counts_batch(table: Table, column: Field, times: list[Field]) -> bool:
@@ -152,28 +77,18 @@ def _counts_batch(table: Table, column: Field, times: list[Field]) -> bool:
 
 
 def _counts_machines(table: Table, column: Field) -> bool:
-    """Such as "No. of workstations", or a Quantity beside a machine's name and its hours."""
+    """Such as "No. of workstations", a Quantity beside a machine's hours, or the one count beside hours per machine."""
+    *first, last = words_in(column.header) or [""]
     names = [other for other in table.offers("knapsack") if other is not column and not other.names_periods]
-    said = mentions(column.header, "machines") or (
-        mentions(column.header, "count")
-        and (
-            mentions(column.header, "machine")
-            or all(
-                mentions(word, "count") or word in WORDS["count_fillers"] for word in words_in(column.header)
-            )
-        )
-    )
-    is_each = any(mentions(other.header, "per_machine") for other in table.offers("capacity", "weight"))
-    said |= (
-        is_each
-        and not column.heading.role
-        and [column]
-        == [
-            other
-            for other in table.guessed()
-            if other.heading.role in (None, "shifts") and table.holds_numbers(other)
-        ]
-    )
-    return (
-        bool(names) and said and all(cell.isdecimal() and int(cell) < 200 for cell in table.distinct(column))
-    )
+    if not names or (first and last in WORDS["name_endings"]):  # Machine no. is a name
+        return False
+    is_bare = all(mentions(word, "count", "count_fillers") for word in (*first, last))
+    said = mentions(column.header, "count") and (is_bare or mentions(column.header, "machine"))
+    if not column.heading.role and any(
+        mentions(c.header, "per_machine") for c in table.offers("capacity", "weight")
+    ):
+        said |= [
+            c for c in table.guessed() if c.heading.role in (None, "shifts") and table.holds_numbers(c)
+        ] == [column]
+    is_small = all(cell.isdecimal() and int(cell) < 200 for cell in table.distinct(column))
+    return is_small and (said or mentions(column.header, "machines"))

@@ -24,7 +24,7 @@ def customer_column(table: Table, others: Sequence[Table] = ()) -> Field | None:
         c for c in table.spare()[:1000] if mentions(c.header, "customer") and set(words_in(c.header)) <= words
     ]
     known = {key for other in others for column in other.all("customer") for key in other.keys(column)}
-    best = max(named, key=lambda c: (len(table.keys(c) & known), "name" in words_in(c.header)), default=None)
+    best = max(named, key=lambda c: (len(table.keys(c) & known), mentions(c.header, "name")), default=None)
     return column_for(table, "customer", lambda column: column is best)
 
 

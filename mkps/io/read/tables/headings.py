@@ -15,6 +15,7 @@ from mkps.io.read.tables.units import (
     PERCENT,
     PIECES,
     QUANTITY_UNITS,
+    SECONDS,
     SIZE_UNITS,
     UnitOfMeasure,
     pace_in,
@@ -26,18 +27,19 @@ _SLASHED = words.VOCABULARY["slashed"]
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z0-9])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _RATE = re.compile(rf"(\bper\b|/) ?({pattern('one_hour')}|{pattern('one_minute')}|kg)\b")
 _PER = rf"(?:\b(?:{pattern('per')}) |/ ?)"
-_PIECES = "|".join(sorted(WORDS["pieces"] - {"item", "items"}))
+_PIECES = "|".join(sorted(WORDS["pieces"] - WORDS["counted_orders"]))
 _PER_PIECE = re.compile(
     rf"\b({pattern('one_piece')})\b|\b({pattern('piece_time_stems')})|{_PER}({_PIECES})\b"
 )
 _COUNTS = (
     dict.fromkeys((*WORDS["hundred"], "c"), 100)
     | dict.fromkeys((*WORDS["thousand"], "m"), 1000)
-    | {"dozen": 12}
+    | dict.fromkeys(WORDS["dozen"], 12)
 )
 _PER_MANY = re.compile(
     rf"(?i)(?:{_PER}|\b(?:{pattern('per_many')}) (?=100|mille))(1[., ]?000|100|10|(?<=per )[1-9]\d{{0,3}}"
-    rf"|{pattern('thousand')}|{pattern('hundred')}|dozen|(?-i:(?<=per )[MC]))(?: ?(?:{_PIECES}))?\b(?![/.-]\d)"
+    rf"|{pattern('thousand')}|{pattern('hundred')}|{pattern('dozen')}"
+    rf"|(?-i:(?<=per )[MC]))(?: ?(?:{_PIECES}))?\b(?![/.-]\d)"
 )
 _PER_ONE = re.compile(rf"{_PER}(?:{_PIECES}|{pattern('accented_pieces')})\b", re.IGNORECASE)
 _PER_BATCH = re.compile(rf"(?i){_PER}(?:{pattern('one_batch')})\b")
@@ -218,21 +220,19 @@ def _rate(header: str) -> Heading | None:
 
 def _unspaced_rate(header: str) -> Heading | None:
     """As in "PartsPerHour", "run_rate_pcs_hr" and "Hourly capacity"."""
-    said = words_in(header)
-    *counted, time = [word for word in said if word != "per"] or [""]
-    if "hourly" in said:
-        counted, time = [word for word in said if word != "hourly"], "hour"
-    is_count = bool(counted) and (
-        counted[-1] in WORDS["counted"] or ("hourly" in said and counted == ["capacity"])
+    said = [word for word in words_in(header) if word not in WORDS["per"]]
+    counted = [word for word in said if word not in WORDS["hourly"]]
+    if len(counted) < len(said):
+        time, is_count = "hour", len(counted) == 1 and PHRASES.get(counted[0], ("",))[0] == "capacity"
+    else:
+        time, is_count = counted.pop() if counted else "", False
+    is_count |= not WORDS["counted"].isdisjoint(counted[-1:])
+    is_rate = is_count and time in WORDS["one_hour"] | WORDS["one_minute"] and "(" not in header
+    return (
+        Heading("rate", words.USUAL, unit=SIZE_UNITS[time])
+        if is_rate and not mentions(header, "changeover")
+        else None
     )
-    if (
-        is_count
-        and time in WORDS["one_hour"] | WORDS["one_minute"]
-        and "(" not in header
-        and not mentions(header, "changeover")
-    ):
-        return Heading("rate", words.USUAL, unit=SIZE_UNITS[time])
-    return None
 
 
 def unit_in(header: str, role: str) -> UnitOfMeasure | None:
@@ -299,7 +299,7 @@ def _read(header: str, found: list[_Word], first: int, last: int, phrase: str) -
     tail = tail if unit and not after else ""
     if unit is None and role in roles.SIZE_ROLES:
         named = (SIZE_UNITS.get(word.text) for word in reversed(found[first:last]))  # Std min is minutes
-        unit = next((unit for unit in named if unit in (HOURS, MINUTES)), None)
+        unit = next((unit for unit in named if unit in (HOURS, MINUTES, SECONDS)), None)
     if role == "setup" and unit:
         role = "setup_cost" if unit.is_money else "setup_weight"
     rest = _rest(header, before, after)

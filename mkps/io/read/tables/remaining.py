@@ -8,6 +8,7 @@ from mkps.io.read.declared import OWN_HEADERS
 from mkps.io.read.roles import NAME_ROLES, Roles
 from mkps.io.read.tables.choice import column_for
 from mkps.io.read.tables.days import is_date
+from mkps.io.read.tables.factors import holds_fractions
 from mkps.io.read.tables.headings import Heading, mentions, unit_in, words_in
 from mkps.io.read.tables.table import Field, Table
 from mkps.io.read.tables.vocabulary import CHOSEN, PLAIN, USUAL, WORDS
@@ -19,7 +20,8 @@ def name_made_and_open(table: Table) -> None:
         column.heading = Heading("progress", USUAL, unit=unit_in(column.header, "progress"))
     counts = [column for column in table.guessed() if _may_count_pieces(column)]
     left = [column for column in counts if says_open(column.header) and table.holds_numbers(column)]
-    made = [c for c in counts if mentions(c.header, "made") and c not in left and table.holds_numbers(c)]
+    made = [c for c in counts if mentions(c.header, "made") and not mentions(c.header, "open", "not_yet")]
+    made = list(filter(table.holds_numbers, made))
     if own := [column for column in made if column.header in OWN_HEADERS]:  # it stands beside what is left
         left, made = [], own
     others = [column for column in table.offers("quantity") if column not in (*left, *made)]
@@ -41,7 +43,10 @@ def name_made_and_open(table: Table) -> None:
 
 def says_open(header: str) -> bool:
     """As Balance does, and a word for what is made does in "Not yet produced" and "To be delivered"."""
-    return mentions(header, "open") or (mentions(header, "made") and mentions(header, "not_yet"))
+    is_negated = (
+        mentions(header, "made") and mentions(header, "not_yet") and not mentions(header, "not_progress")
+    )
+    return mentions(header, "open") or is_negated
 
 
 def _may_count_pieces(column: Field) -> bool:
@@ -72,6 +77,9 @@ def _is_progress(table: Table, column: Field) -> bool:
         return False
     is_share = not WORDS["percent"].isdisjoint(words_in(header)) or table.holds(column, lambda c: "%" in c)
     is_share |= says_progress and not table.holds_ticks(column) and not mentions(header, "count")
+    quantities = [table.sample_numbers(own) for own in table.offers("quantity") if own is not column]
+    are_pieces = any(np.nanmin(own, initial=np.inf) > 1 and not np.nansum(own % 1) for own in quantities)
+    is_share |= are_pieces and holds_fractions(table, column) and not mentions(header, "count", "piece")
     return is_share and table.holds_numbers(column) and not (table.sample_numbers(column) > 100).any()
 
 

@@ -41,7 +41,7 @@ def choose_units(table: Table) -> None:
             or table.holds(column, lambda cell: not any(map(str.isalpha, cell)))
         ):
             return None
-        fits = table.holds(column, lambda cell: fold(cell).rstrip(".") in QUANTITY_UNITS)
+        fits = table.holds(column, lambda cell: fold(cell).partition(" ")[0].rstrip(".") in QUANTITY_UNITS)
         is_unit = column.heading.role == "unit" or (fits and (is_named or beside in ("quantity", "ordered")))
         return "quantity_unit" if is_unit else None
 
