@@ -51,7 +51,8 @@ def _window_input(windows: dict[str, Window], zoom: str, picked: ScheduledOrder 
     """The view goes to an order when it is picked or has moved, and can then be led away from it."""
     if zoom == "All":
         return next(iter(windows.values()))
-    key, last = f"schedule-{zoom}", st.session_state.get(_BROUGHT_INTO_VIEW)
+    key = f"schedule-{zoom}-{next(iter(windows))}"  # a schedule that starts at another time is shown from its start
+    last = st.session_state.get(_BROUGHT_INTO_VIEW)
     st.session_state[_BROUGHT_INTO_VIEW] = zoom, picked
     if picked and last != (zoom, picked):
         showing = [

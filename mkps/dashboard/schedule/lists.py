@@ -50,7 +50,7 @@ def show_floor(result: ScheduleResult) -> None:
         )
         days = sorted({found.start.date() for found in lists})
         day = day_box.selectbox(
-            "Day", days, format_func=short_day, label_visibility="collapsed", **kept("floor-day")
+            "Day", days, format_func=short_day, label_visibility="collapsed", **kept(f"floor-day-{days[:1]}")
         )
         st.caption("Print them from", width="stretch", text_alignment="right")
         result_downloads(result, workspace().instance.name, "floor", ("xlsx", "html"))
