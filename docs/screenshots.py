@@ -58,7 +58,7 @@ def a_monday(visitor: Dashboard, folder: Path) -> None:
     visitor.tab("Enquiry")
     visitor.page.get_by_role("spinbutton", name="Quantity").fill("2400")
     visitor.press("Ask")
-    screenshot_from(visitor, "Floor lists", 396, "enquiry.png")
+    screenshot_from(visitor, "Floor lists", 500, "enquiry.png")
     visitor.page.get_by_role("button", name="Accept and promise").click()
     visitor.settle()
 

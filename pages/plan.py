@@ -13,7 +13,7 @@ from mkps.dashboard.data.upload import warn_if_unfinished
 from mkps.dashboard.plan import again, charts, commitments, controls, tables, view
 from mkps.dashboard.plan.check import show_plan_check
 from mkps.dashboard.runtime.session import workspace
-from mkps.dashboard.scenarios.view import save_form
+from mkps.dashboard.scenarios.view import save_button
 
 space = workspace()
 show_head("Plan", view.goal_caption(space.instance), other="schedule")
@@ -45,8 +45,7 @@ controls.offer_better_plan(result)
 with st.container(horizontal=True, vertical_alignment="center"):
     controls.offer_to_keep_improving(result, settings)
     result_downloads(result, space.instance.name, "current")
-    with st.popover("Save as scenario", icon=":material/bookmark_add:"):
-        save_form(result)
+    save_button(result)
     commitments.offer_to_commit(result)
 
 tabs = {

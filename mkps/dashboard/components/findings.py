@@ -6,11 +6,11 @@ import pandas as pd
 import streamlit as st
 
 from mkps.dashboard.components.escaping import plain, plain_lines
-from mkps.dashboard.components.remedies import for_page
+from mkps.dashboard.components.remedies import for_page, remedy_for_page
 from mkps.dashboard.components.widgets import show_table
 from mkps.errors import InputError
 from mkps.io.read.findings import ReadError
-from mkps.wording.findings import Finding, Place, finding_of
+from mkps.wording.findings import Place, finding_of
 
 _MOST_AS_SENTENCES = 8
 
@@ -42,7 +42,7 @@ def _bullets(findings: Sequence[str]) -> str:
 
 def _show_findings_table(findings: Sequence[str]) -> None:
     rows = [
-        (*found.place, found.message, found.remedy and for_page(Finding("", remedy=found.remedy)))
+        (*found.place, found.message, found.remedy and remedy_for_page(found.remedy))
         for found in map(finding_of, findings)
     ]
     table = pd.DataFrame(rows, columns=[*Place._fields, "What", "How to mend it"]).astype({"row": "Int64"})

@@ -1,6 +1,6 @@
 """Findings in a page's words: a remedy names the control that takes its step."""
 
-from mkps.wording.findings import worded
+from mkps.wording.findings import Finding, Remedy, worded
 from mkps.wording.words import words_of
 
 # The label of the control for each option. An option without a control is left unnamed.
@@ -28,6 +28,11 @@ _LIFTING = {"freeze": ("freeze", "Unfreeze"), "promised": ("promise", "Lift all 
 def for_page(subject: str | Exception) -> str:
     """The sentence of a finding or an error. It is still to be escaped."""
     return worded(subject, _control)
+
+
+def remedy_for_page(remedy: Remedy | None) -> str:
+    """The remedy alone, for a column of its own."""
+    return for_page(Finding("", remedy=remedy))
 
 
 def _control(option: str) -> str:

@@ -15,7 +15,7 @@ from mkps.dashboard.components.side_by_side import show_differences, show_loads
 from mkps.dashboard.components.widgets import plan_metrics
 from mkps.dashboard.runtime.pool import call_in_worker
 from mkps.dashboard.runtime.session import remember
-from mkps.dashboard.scenarios.view import save_form
+from mkps.dashboard.scenarios.view import save_button
 from mkps.errors import InputError
 from mkps.io.read.plan import PlanCheck, check_plan
 from mkps.io.read.sources import SUFFIXES, Upload
@@ -62,8 +62,7 @@ def show_plan_check(result: Result) -> None:
             "Use this plan", type="primary", icon=":material/check:", on_click=use_result, args=[edited]
         )
         result_downloads(edited, f"{instance.name}-edited", "edited")
-        with st.popover("Save as scenario", icon=":material/bookmark_add:", key="save-edited"):
-            save_form(edited, "edited")
+        save_button(edited, "edited")
     show_loads(dict(zip(_NAMES, (result.plan, edited.plan), strict=True)), "checked")
     show_differences(result.plan, edited.plan, _NAMES)
 

@@ -17,6 +17,11 @@ from mkps.wording.goal_words import goal_words
 from mkps.wording.numbers import counted, percent
 
 
+def save_button(result: Result | SavedSchedule, key: str = "current") -> None:
+    with st.popover("Save as scenario", icon=":material/bookmark_add:", key=f"save-{key}"):
+        save_form(result, key)
+
+
 def save_form(result: Result | SavedSchedule, key: str = "current", *, primary: bool = True) -> None:
     """Keep this plan or schedule and its data under a name. The data in use stays as it is."""
     key = f"save-scenario-{key}"

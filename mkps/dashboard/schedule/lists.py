@@ -9,7 +9,7 @@ from mkps.dashboard.components.downloads import result_downloads
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings
 from mkps.dashboard.components.order_tables import OrderTable, search_box
-from mkps.dashboard.components.remedies import for_page
+from mkps.dashboard.components.remedies import remedy_for_page
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import kept, remember, workspace
 from mkps.dashboard.schedule.picking import pick
@@ -26,7 +26,7 @@ from mkps.io.write.titles import ColumnTitle
 from mkps.scheduling.result import ScheduleResult, days_text
 from mkps.scheduling.schedule import Schedule
 from mkps.wording.dates import short_day, short_time
-from mkps.wording.findings import Finding, finding_of
+from mkps.wording.findings import finding_of
 
 _FIRST_FOR_SALES = ("order", "customer", "status", "ready", "due")
 _ORDERS = "schedule-orders"
@@ -128,7 +128,7 @@ def _for_the_boss(schedule: Schedule) -> OrderTable:
     """The remedies have a column of their own, so that the causes fit on the screen."""
     columns = late_list(schedule)
     causes = list(map(finding_of, columns["cause"]))
-    steps = {cause.remedy: for_page(Finding("", remedy=cause.remedy)) for cause in set(causes)}
+    steps = {cause.remedy: remedy_for_page(cause.remedy) for cause in set(causes)}
     columns["cause"] = [cause.message for cause in causes]
     if set(columns["status"]) == {"late"}:
         del columns["status"]

@@ -14,7 +14,7 @@ from mkps.dashboard.components.widgets import show_chart, show_unrespected, size
 from mkps.dashboard.navigation import page_file
 from mkps.dashboard.runtime.saved_schedule import SavedSchedule
 from mkps.dashboard.runtime.session import remember, workspace
-from mkps.dashboard.scenarios.view import save_form
+from mkps.dashboard.scenarios.view import save_button
 from mkps.dashboard.schedule import offers, searching
 from mkps.errors import InputError
 from mkps.methods.settings import Settings
@@ -145,8 +145,7 @@ def show_buttons(saved: SavedSchedule, result: ScheduleResult) -> None:
             )
         with st.popover("Download", icon=":material/download:"):
             result_downloads(result, space.instance.name, "current")
-        with st.popover("Save as scenario", icon=":material/bookmark_add:"):
-            save_form(saved, "schedule")
+        save_button(saved, "schedule")
         show_options(saved)
         if space.previous_schedule:
             st.button(
