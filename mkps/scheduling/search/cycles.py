@@ -13,7 +13,7 @@ from mkps.scheduling.search import starts
 from mkps.scheduling.search.annealer import Annealer
 from mkps.scheduling.search.descent import descend, place_missing
 from mkps.scheduling.search.draft import Draft
-from mkps.scheduling.search.heat import heat_for
+from mkps.scheduling.search.heat import heat_for, is_rugged
 from mkps.scheduling.search.moves import has_batches
 from mkps.scheduling.search.population import Population
 from mkps.scheduling.timing import Timing
@@ -37,6 +37,9 @@ _LEAST_FOUNDERS = 12  # a population pays if there is time for this many of thos
 _COOLINGS = 60  # and its founders are cut short until there is time for this many
 _CHILD_SHARE = 0.5  # of a founder's time
 _CHILD_WARMTH = 0.4, 0.9
+# On a rugged problem the founders and a share of the children cool thoroughly: hotter, and so many times as long.
+# That finds the right broad shape more often, and the other children then settle the details.
+_THOROUGH_SHARE, _THOROUGH_LENGTH = 0.3, 5
 _LATENESS_SHARE = 0.7  # of the time, while the lateness may still fall
 # A unit of lateness then costs this many swings of value. Far more, and short changeovers no longer lead the way.
 _LATENESS_PRICE = 8
@@ -49,6 +52,7 @@ class Search:
         self.incumbent, self.clock, self.problem = incumbent, clock, incumbent.problem
         self.draft, self._seed, self._random = Draft(self.problem), seed, random.Random(seed)
         self._moves_per_second, self._polish_seconds = 5e5, 0.0
+        self._is_thorough = False
         self._polished: Timing | None = None
         self._noted: Score | None = None
         self._start: Sequences | None = None
@@ -135,14 +139,19 @@ class Search:
             seconds, warmth = _GROWTH * seconds, 1.0 if has_gained else _GENTLE
 
     def _breed(self, seconds: float) -> Steps:
-        population = Population(self._random)
+        population, best = Population(self._random), self.incumbent.best
+        may_be_thorough = best is not None and is_rugged(self.draft, best)
+        thorough_seconds = max(seconds, min(_THOROUGH_LENGTH * seconds, self.clock.remaining / _COOLINGS))
         while not population.is_spent:
             if population.is_founded:
-                warmth = self._random.uniform(*_CHILD_WARMTH)
-                found = yield from self._improve(population.child(), _CHILD_SHARE * seconds, warmth)
+                start, share, warmth = population.child(), _CHILD_SHARE, self._random.uniform(*_CHILD_WARMTH)
+                self._is_thorough = may_be_thorough and self._random.random() < _THOROUGH_SHARE
             else:
-                start = starts.scrambled(self.draft, self._random.getrandbits(32))
-                found = yield from self._improve(start, seconds, 1.0)
+                start, share, warmth = starts.scrambled(self.draft, self._random.getrandbits(32)), 1.0, 1.0
+                self._is_thorough = may_be_thorough
+            found = yield from self._improve(
+                start, share * (thorough_seconds if self._is_thorough else seconds), warmth
+            )
             if found is not None:
                 population.add(found)
 
@@ -167,9 +176,8 @@ class Search:
         draft, annealer, clock = self.draft, self._annealer, self.clock
         began = offered = clock.elapsed
         draft.load(start)
-        annealer.begin(
-            heat_for(draft, self.incumbent.best or Timing(self.problem, draft.sequences()), warmth)
-        )
+        like = self.incumbent.best or Timing(self.problem, draft.sequences())
+        annealer.begin(heat_for(draft, like, warmth, self._is_thorough))
         yield from place_missing(draft)
         slice_seconds = min(_SLICE_SECONDS, seconds / _LEAST_SLICES)
         while (progress := (clock.elapsed - began) / seconds) < 1:
