@@ -9,11 +9,12 @@ from mkps.book.dates import MINUTES_IN_DAY, minute_of
 from mkps.book.spans import Span, without
 from mkps.book.tables import FixedOrder
 from mkps.errors import InputError, listed
-from mkps.model.amounts import Flags, Ints
+from mkps.model.amounts import Flags, Floats, Ints
 from mkps.model.rules import Rule
+from mkps.scheduling.order_terms import OrderTerms
 from mkps.scheduling.plant_calendar import PlantCalendar
 from mkps.scheduling.problem import FIRST, FREE
-from mkps.scheduling.working_time import NEVER
+from mkps.scheduling.working_time import NEVER, WorkingTime
 from mkps.wording.findings import Finding
 
 OrderKey = tuple[str, str]  # its family and its name
@@ -40,23 +41,27 @@ class Restrictions:
                 self._apply_to_order(rule)
         self._fix_orders()
 
-    def apply_family_rules(self, due: Ints, waits: Flags) -> None:
-        """Bars and pins, which name a machine in a period. Where they leave a choice, the due dates make it.
+    def apply_family_rules(self, terms: OrderTerms, waits: Flags) -> None:
+        """Bars and pins, which name a machine in a period. Where they leave a choice, the orders' dates make it.
 
         An order that ``waits`` runs after the last bar.
         """
         operations, barred = self._book.compilation.operations, dict[tuple[str, int], list[Span]]()
-        members = {name: np.flatnonzero(operations.family_of == i) for i, name in enumerate(operations.families)
-                   if any(rule.family == name for rule in self._book.rules if rule.order is None)}  # fmt: skip
+        named = {rule.family for rule in self._book.rules if rule.order is None}
+        members = {
+            name: np.flatnonzero(operations.family_of == i)
+            for i, name in enumerate(operations.families)
+            if name in named
+        }
         for rule in self._book.rules:
             if rule.kind == "bar" and rule.family in members:
                 m, period = self._place(rule)
                 barred.setdefault((rule.family, m), []).append(period)
         for (family, m), periods in barred.items():
-            self._bar(family, members[family], m, periods, due, waits)
+            self._bar(family, members[family], m, periods, terms, waits)
         for rule in self._book.rules:
             if rule.kind == "pin" and rule.family in members:
-                self._pin(rule, members[rule.family], due)
+                self._pin(rule, members[rule.family], terms)
 
     def follows_without(self, is_left_out: Flags) -> Ints:
         """``follows``, where an order takes over the place of one that does not run."""
@@ -80,14 +85,23 @@ class Restrictions:
         else:
             self.is_committed[j] = True
 
-    def _bar(self, family: str, orders: Ints, m: int, periods: list[Span], due: Ints, waits: Flags) -> None:
+    def _bar(
+        self, family: str, orders: Ints, m: int, periods: list[Span], terms: OrderTerms, waits: Flags
+    ) -> None:
         calendar = self._calendar
         free = [gap for gap in without([(0, NEVER)], periods) if without(calendar.working[m], _outside(gap))]
         if not free:
             self.is_allowed[orders, m] = False
             return
         starts, ends = np.array(free, np.int64).T
-        gap = np.maximum(np.searchsorted(starts, due[orders]) - 1, 0)
+        gap, clock = (
+            np.maximum(np.searchsorted(starts, terms.due[orders]) - 1, 0),
+            WorkingTime(calendar.working[m]),
+        )
+        until, needs = np.minimum(terms.due, terms.latest)[orders], self._minutes(orders, m, terms)
+        for at, (start, end) in enumerate(free):
+            since = np.maximum(terms.earliest[orders], start)
+            gap[clock.worked_by_each(np.minimum(until, end)) - clock.worked_by_each(since) >= needs] = at
         opens = np.where(waits[orders], max(end for _, end in periods), starts[gap])
         self.earliest[orders, m] = np.maximum(self.earliest[orders, m], opens)
         self.latest[orders, m] = np.minimum(self.latest[orders, m], np.where(waits[orders], NEVER, ends[gap]))
@@ -95,19 +109,22 @@ class Restrictions:
             self.warnings.append(
                 Finding(
                     f"{family} is barred from {calendar.machines[m]} in some periods. Each of its orders may use only "
-                    "the last free stretch there before its due date, so a schedule that uses others may be better.",
+                    "the last free stretch there that leaves it time, so a schedule with others may be better.",
                     "rule",
                 )
             )
 
-    def _pin(self, rule: Rule, orders: Ints, due: Ints) -> None:
+    def _pin(self, rule: Rule, orders: Ints, terms: OrderTerms) -> None:
+        """The shortest order that is on time there is made to run there, or else the least late."""
         m, (start, end) = self._place(rule)
-        orders = orders[self.is_allowed[orders, m] & ~self.is_rejected[orders]]
-        orders = orders[(self.earliest[orders, m] < end) & (self.latest[orders, m] > start)]
+        orders = orders[self.is_allowed[orders, m] & ~self.is_rejected[orders] & (terms.share[orders] > 0)]
+        earliest = np.maximum(self.earliest[orders, m], terms.earliest[orders])
+        orders = orders[(earliest < end) & (np.minimum(self.latest[orders, m], terms.latest[orders]) > start)]
         if not len(orders):
             raise InputError(f'The rule "{rule}" cannot hold: no order of {rule.family} can run there.')
-        run_time = self._book.compilation.operations.run_time[orders, m]
-        j = int(orders[np.lexsort((run_time, np.maximum(end - due[orders], 0)))[0]])
+        j = int(
+            orders[np.lexsort((self._minutes(orders, m, terms), np.maximum(end - terms.due[orders], 0)))[0]]
+        )
         self._run_within(j, m, (start, end))
         self.warnings.append(
             Finding(
@@ -115,6 +132,14 @@ class Restrictions:
                 "A schedule with another may be better.",
                 "rule",
             )
+        )
+
+    def _minutes(self, orders: Ints, m: int, terms: OrderTerms) -> Floats:
+        """About how long each order takes on a machine, with its family's usual setup."""
+        operations = self._book.compilation.operations
+        setup = np.nan_to_num(operations.setup_time[operations.family_of[orders], m])
+        return (operations.run_time[orders, m] * terms.share[orders] + setup) * (
+            self._book.minutes_per_unit or 60
         )
 
     def _place(self, rule: Rule) -> tuple[int, Span]:

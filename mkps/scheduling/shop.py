@@ -62,7 +62,7 @@ class Shop:
         # Without a date to keep, an order that must be made can wait for the end of a bar.
         self._can_wait = (restrictions.is_committed | self.makes_all) & (terms.latest == NEVER)
         self._can_wait &= (restrictions.promised == NEVER) & (restrictions.latest == NEVER).all(axis=1)
-        restrictions.apply_family_rules(terms.due, waits=self._can_wait & leeway.after_bars)
+        restrictions.apply_family_rules(terms, waits=self._can_wait & leeway.after_bars)
         self.changeovers = ChangeoverTables(book, self.machines)
         self.from_stock: Flags = terms.share == 0
         self._notices = [*calendar.notices, *terms.notices, *self.changeovers.notices]

@@ -148,6 +148,21 @@ def test_making_everything_waits_for_the_end_of_a_bar_if_it_must(hours):
     assert any("last bar is over" in warning for warning in result.warnings)
 
 
+def test_a_barred_order_uses_an_earlier_stretch_if_the_last_is_too_short():
+    book = plant(
+        order("a", "Red", 20, "2027-03-15", profit=100), periods=3, rules=[Rule("bar", "Red", "A 2027-03-08")]
+    )
+    assert ends(best(book)) == {"a": "03 11:00"}
+
+
+def test_a_pin_is_met_by_an_order_whose_own_dates_allow_it():
+    orders = order("a", "Red", 1, earliest="2027-03-08"), order("b", "Red", 2)
+    assert ends(best(plant(*orders, rules=[Rule("pin", "Red", "A 2027-03-01")]))) == {
+        "b": "01 09:00",
+        "a": "08 07:00",
+    }
+
+
 def test_a_bar_is_named_as_the_cause_of_a_rejection():
     book = plant(order("a", "Red", 2, "2027-03-05", profit=100), rules=[Rule("bar", "Red", "A 2027-03-01")])
     assert run_as(book).rejected[0].reason.kind == "rule"
