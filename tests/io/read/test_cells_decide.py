@@ -146,6 +146,16 @@ def test_a_break_parts_its_shift(headers, cells, expected):
     assert (reading.instance.capacity.tolist(), reading.instance.warnings) == ([37.5, 37.5], ())
 
 
+@pytest.mark.parametrize(("header", "cell"), [("Lunch", "12:00"), ("Breaks", "2"), ("Break start", "10:00")])
+def test_a_break_without_a_length_is_warned_of(header, cell):
+    shifts = f"Machine,Days,Start,End,{header}\nPress 1,Mon-Fri,06:00,14:00,{cell}"
+    instance = read(ORDERS, ROUTING, shifts).instance
+    assert (instance.capacity.tolist(), [header in warning for warning in instance.warnings]) == (
+        [40, 40],
+        [True],
+    )
+
+
 def test_a_shutdown_may_be_a_range_in_one_cell():
     instance = read(ORDERS, ROUTING, WEEKLY, "Plant closure\n2027-03-04 - 2027-03-05", periods=2).instance
     assert (instance.capacity.tolist(), instance.warnings) == ([24, 40], ())

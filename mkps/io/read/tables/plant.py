@@ -18,6 +18,7 @@ from mkps.io.read.tables.kinds import made_columns, products
 from mkps.io.read.tables.known import Known, machine_keys, made_keys
 from mkps.io.read.tables.matrices import unpivoted
 from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.units import HOURS
 from mkps.io.read.tables.vocabulary import CELL_WORDS, PLAIN, USUAL, pattern
 
 Found = dict[Role, Field | None]
@@ -212,6 +213,31 @@ class _Finder:
     def _breaks(self) -> list[Field]:
         return [column for column in self._columns if mentions(column.header, "break")]
 
+    def _break_roles(self) -> Found:
+        """A break needs both its ends, or a length. Any other column about breaks is warned of."""
+        table, breaks = self.table, self._breaks()
+
+        def is_length(column: Field) -> bool:
+            """Neither 12:00, which is a time of day, nor a bare 2, which may count the breaks."""
+            numbers = table.sample_numbers(column)
+            if self._has_clock_times(column):
+                return bool((numbers <= 3 * HOURS.size).any() and not (numbers > 3 * HOURS.size).any())
+            is_count = table.holds(column, lambda cell: cell in ("1", "2", "3", "4")) and not unit_in(
+                column.header, "weight"
+            )
+            return (
+                table.holds_numbers(column) and not is_count and not mentions(column.header, "start", "end")
+            )
+
+        first = self._find(
+            "break_start",
+            lambda c: c in breaks and (mentions(c.header, "start") or table.holds(c, time_spans)),
+        )
+        last = self._find("break_end", lambda c: first and c in breaks and mentions(c.header, "end"), first)
+        length = self._find("break_length", lambda c: not last and c in breaks and is_length(c), first)
+        is_whole = first and (last or length or table.holds(first, time_spans))
+        return {"break_start": first if is_whole else None, "break_end": last, "break_length": length}
+
     def _days(self, *taken: Field | None) -> Field | None:
         def fits(column: Field) -> bool:
             is_day = self.table.holds(column, lambda cell: weekdays(cell) or is_date(cell))
@@ -235,20 +261,9 @@ class _Finder:
         )
         hourly = self._find("overtime_rate", lambda c: c is cost and mentions(c.header, "hourly"))
         roles: Found = {"knapsack": self._machine, "days": self._days(start, end), "start": start, "end": end}
-        breaks = self._breaks()
-        roles["break_start"] = first = self._find(
-            "break_start",
-            lambda c: c in breaks and (mentions(c.header, "start") or table.holds(c, time_spans)),
+        return self._whole(
+            "shifts", {**roles, **self._break_roles(), "overtime_cost": cost, "overtime_rate": hourly}
         )
-        roles["break_end"] = last = self._find(
-            "break_end", lambda c: first and c in breaks and mentions(c.header, "end"), first
-        )
-        roles["break_length"] = self._find(
-            "break_length",
-            lambda c: not last and c in breaks and table.holds_numbers(c) and not mentions(c.header, "count"),
-            first,
-        )
-        return self._whole("shifts", {**roles, "overtime_cost": cost, "overtime_rate": hourly})
 
     def customers(self) -> Table | None:
         table = self.table
