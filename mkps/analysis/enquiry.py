@@ -73,7 +73,7 @@ class EnquiryAnswer:
         if not (self.is_possible or self.with_overtime or self.with_delays):
             lines.append("Neither overtime nor delaying other orders meets the wanted date.")
         elif not (self.is_possible or self.with_overtime):
-            lines.append("Overtime alone does not meet the wanted date.")
+            lines.append("Even extra hours after work and on free days would not meet the wanted date.")
         return [*lines, *self.notices]
 
 

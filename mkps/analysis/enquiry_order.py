@@ -11,6 +11,7 @@ from mkps.errors import InputError, listed
 from mkps.io.names import name_key
 from mkps.scheduling.shop import Shop
 from mkps.wording.findings import Finding, Remedy
+from mkps.wording.words import words_from
 
 ENQUIRY_PREFIX = "ENQ-"
 
@@ -65,7 +66,10 @@ def new_order(
         if not paces:
             raise InputError(Finding(f"{product} has no rate.", remedy=Remedy("Give it one in the routing.")))
         order = order._replace(run_time=median(paces) * quantity)
-        notices.append(f"{product} has no rate, so its run time was estimated from its other orders.")
+        time = words_from({"weight_unit": "hours", **book.wording}, None, None).weight(
+            round(median(paces) * quantity, 2)
+        )
+        notices.append(f"{product} has no rate, so its run time was estimated from its other orders: {time}.")
     if book.compilation.operations.profit is not None:
         has_own = any(row.piece_profit is not None for row in rows)
         order = order._replace(profit=margin if margin is not None or has_own else 0.0)

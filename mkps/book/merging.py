@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterable, Mapping
 from typing import Any, NamedTuple
 
-from mkps.book.model import TABLES, OrderBook
+from mkps.book.model import TABLES, OrderBook, table_noun
 from mkps.book.routing import families_of
 from mkps.book.source import Source
 from mkps.book.tables import Family, Route
@@ -142,7 +142,7 @@ def _losses(earlier: OrderBook, book: OrderBook, replaced: Collection[str]) -> I
             dict.fromkeys(getattr(row, subject) for row in getattr(one, name)) for one in (earlier, book)
         )
         if "" not in new and (gone := [one for one in old if one and one not in new]):
-            yield Finding(f"Nothing is left of {listed(gone)} in the {name}.", name)
+            yield Finding(f"Nothing is left of {listed(gone)} in the {table_noun(name)}.", name)
 
 
 def _where_made(book: OrderBook) -> dict[str, list[str]]:

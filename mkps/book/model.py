@@ -133,6 +133,11 @@ class OrderBook:
         return f"<OrderBook {self.name!r}: {counts}>"
 
 
+def table_noun(name: str) -> str:
+    """What a sentence calls a table, as in "fixed orders"."""
+    return name.replace("_", " ")
+
+
 TABLES: dict[str, Table] = {
     name: dataclasses.replace(hint.__metadata__[0], row=get_args(hint.__origin__)[0])
     for name, hint in OrderBook.__annotations__.items()

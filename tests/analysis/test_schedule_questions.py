@@ -89,3 +89,11 @@ def test_a_rush_order_may_push_out_one_that_has_a_latest_date():
     answer = enquire(run_as(book, A="a"), "red", 6, "1.3.2027", margin=80)
     assert "That drops a. In all it earns 30." in answer.with_delays.text
     assert answer.with_delays.schedule.shop.book.orders[-1].due == "2027-03-01"
+
+
+def test_an_estimated_run_time_is_said_in_hours():
+    book = plant(order("a", "Red", 10, run_time=5.0), routing=[])
+    assert (
+        "estimated from its other orders: 2 h."
+        in enquire(run_as(book, **{"": "a"}), "Red", 4, "2027-03-04").summary()
+    )

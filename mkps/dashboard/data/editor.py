@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 import streamlit as st
 
+from mkps.book.model import table_noun
 from mkps.book.source import source_of
 from mkps.dashboard.components.escaping import plain
 from mkps.dashboard.components.findings import show_findings, show_problems
@@ -88,7 +89,7 @@ def edit_data() -> None:
                 messages.warning(message, icon=":material/edit_off:")
             _stop_typing(name)
 
-    titles = {name: words.say(name.capitalize()) for name in tables}
+    titles = {name: words.say(table_noun(name).capitalize()) for name in tables}
     *tabs, rules_tab = st.tabs([*titles.values(), "Rules"], **plant.tab_settings(titles))
     for tab, (name, table) in zip(tabs, tables.items(), strict=True):
         with tab:

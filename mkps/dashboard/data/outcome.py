@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import streamlit as st
 
 from mkps.book import OrderBook
+from mkps.book.model import table_noun
 from mkps.book.source import source_of
 from mkps.dashboard.components.escaping import plain, plain_lines, show_error
 from mkps.dashboard.components.findings import show_findings, show_problems
@@ -113,8 +114,11 @@ def _show_losses(attempt: Attempt, joined: Joined) -> None:
     """What a new table takes away, in case it was meant as an addition."""
     for table in dict.fromkeys(loss.kind for loss in joined.losses):
         lines = _lines([loss for loss in joined.losses if loss.kind == table])
-        st.warning(f"**This replaces the whole of the {table}:**  \n{lines}", icon=":material/difference:")
-        if st.button(f"Add it to the earlier {table} instead", icon=":material/merge:"):
+        st.warning(
+            f"**This replaces the whole of the {table_noun(table)}:**  \n{lines}",
+            icon=":material/difference:",
+        )
+        if st.button(f"Add it to the earlier {table_noun(table)} instead", icon=":material/merge:"):
             read_again(attempt, added=(*attempt.arrival.added, table))
 
 
@@ -143,7 +147,9 @@ def _show_draft(attempt: Attempt, joined: Joined, draft: OrderBook) -> None:
 def _kept(joined: Joined, words: Words, rules: int) -> str:
     """A sentence on what comes from the earlier data, if anything does."""
     plain_names = {"calendar": "knapsacks", "routing": "families"} if joined.is_plain else {}
-    parts = list(dict.fromkeys(words.say(f"the {plain_names.get(name, name)}") for name in joined.kept))
+    parts = list(
+        dict.fromkeys(words.say(f"the {table_noun(plain_names.get(name, name))}") for name in joined.kept)
+    )
     if rules:
         parts.append(counted(rules, "rule"))
     listing = " and ".join(filter(None, (", ".join(parts[:-1]), *parts[-1:])))

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mkps.book.model import TABLES
+from mkps.book.model import TABLES, table_noun
 
 NEW_ROW = -1  # the index of a row that was added in a grid
 Frames = dict[str, pd.DataFrame]
@@ -33,7 +33,7 @@ class RowEdit(NamedTuple):
             f"{str(column).replace('_', ' ')} = {_shown(value)}" for column, value in self.cells.items()
         )
         what = "new row" if self.before is None else name or "first row"
-        return f"{self.table.capitalize()}, {what}: {'deleted' if self.after is None else typed}"
+        return f"{table_noun(self.table).capitalize()}, {what}: {'deleted' if self.after is None else typed}"
 
 
 class Applied(NamedTuple):

@@ -2,8 +2,8 @@
 
 import io
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from datetime import date, datetime, timedelta
-from functools import cache, lru_cache
+from datetime import date, datetime
+from functools import cache, partial
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -12,7 +12,6 @@ from mkps.io.read.sources import MAX_COLUMNS
 
 _LONGEST_TEXT = 32_767
 _FIRST_DAY = date(1900, 3, 1)  # spreadsheets disagree on the days before it
-_DAY_ZERO = datetime(1899, 12, 30)  # a spreadsheet holds a time as the days since then
 _DATE_FORMAT, _TIME_FORMAT = "d mmm yyyy", "ddd d mmm yyyy hh:mm"
 _MOST_PAGE_BREAKS = 1_023  # on a sheet
 _HEADER: dict[str, Any] = {
@@ -31,9 +30,7 @@ _LINE_POINTS, _TALLEST_POINTS = 15, 409
 _LETTER_POINTS = 7  # 5.25 in Excel, and this where another font stands in for Calibri
 
 
-_Cell = tuple[
-    Callable[..., Any], tuple[Any, ...]
-]  # a sheet's method, and its arguments after the cell's place
+_Way = tuple[Callable[..., Any], Any]  # the function that writes a cell, and its style
 
 
 class _Page(NamedTuple):
@@ -100,17 +97,17 @@ class Workbook:
         wraps = any(len(header) + 4 > width for header, width in zip(table, widths, strict=True))
         sheet.set_row(top, _height(2 if wraps else 1))
         formats, ruled, count = [(number_formats or {}).get(header, "") for header in table], set(sections), 0
-
-        @lru_cache(maxsize=1 << 14)  # most cells repeat one of the rows before
-        def cell(value: Any, number_format: str, is_ruled: bool) -> _Cell:
-            line = {"top": 1} if is_ruled else {}
-            return self._cell(sheet, value, number_format, {"indent": 1, **line, **wrap})
-
+        ways: dict[tuple[int, type, bool], _Way] = {}  # looked up once for each column and type of value
         for count, values in enumerate(zip(*table.values(), strict=True), 1):
-            is_ruled = count - 1 in ruled
+            row, is_ruled = top + count, count - 1 in ruled
             for column, value in enumerate(values):
-                write, arguments = cell(value, formats[column], is_ruled)
-                write(top + count, column, *arguments)
+                key, is_usual = (column, type(value), is_ruled), _is_usual(value)
+                if not is_usual or (way := ways.get(key)) is None:
+                    look = {"indent": 1, **wrap} | ({"top": 1} if is_ruled else {})
+                    way = self._way(sheet, value, formats[column], look)
+                    if is_usual:
+                        ways[key] = way
+                way[0](row, column, value, way[1])
         sheet.freeze_panes(top + 1, 0)
         sheet.autofilter(top, 0, top + count, len(table) - 1)
         sheet.repeat_rows(0, top)
@@ -176,31 +173,42 @@ class Workbook:
     def _write(
         self, sheet: Any, row: int, column: int, value: Any, number_format: str = "", **look: Any
     ) -> None:
-        write, arguments = self._cell(sheet, value, number_format, look)
-        write(row, column, *arguments)
+        write, style = self._way(sheet, value, number_format, look)
+        write(row, column, value, style)
 
-    def _cell(self, sheet: Any, value: Any, number_format: str, look: dict[str, Any]) -> _Cell:
-        if isinstance(value, date) and value.toordinal() >= _FIRST_DAY.toordinal():
+    def _way(self, sheet: Any, value: Any, number_format: str, look: dict[str, Any]) -> _Way:
+        if isinstance(value, date) and _is_usual(value):
             shown = _TIME_FORMAT if isinstance(value, datetime) else _DATE_FORMAT
-            moment = value if isinstance(value, datetime) else datetime.fromordinal(value.toordinal())
-            days = (moment - _DAY_ZERO) / timedelta(days=1)
-            return sheet.write_number, (days, self._style(num_format=shown, **{"align": "left"} | look))
+            return sheet.write_datetime, self._style(num_format=shown, **{"align": "left"} | look)
         if value is None or value != value or value == "":
-            return sheet.write_blank, (None, self._style(**look) if look.keys() - {"indent"} else None)
+            return sheet.write_blank, self._style(**look) if look.keys() - {"indent"} else None
         if not isinstance(value, str | date):
-            style = self._style(num_format=number_format or "General", **{"align": "right"} | look)
-            return sheet.write_number, (value, style)
-        if len(text := str(value)) > _LONGEST_TEXT:
-            raise InputError(
-                f'A cell holds {_LONGEST_TEXT:,} characters, and "{text[:40]}…" has more: use .json.'
+            return sheet.write_number, self._style(
+                num_format=number_format or "General", **{"align": "right"} | look
             )
-        if len(text) > _WIDEST and "indent" in look:
-            look = look | {"text_wrap": True}
         # The format "@" keeps a 007 that is typed later, but makes Excel show a long text as ###.
-        style = self._style(num_format="@" if len(text) < 256 else "", **look)
-        if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
-            return sheet.write_rich_string, (text[:1], text[1:2], text[2:], style)
-        return sheet.write_string, (text, style)
+        text = str(value)
+        look = look | {"text_wrap": True} if len(text) > _WIDEST and "indent" in look else look
+        write = sheet.write_string if _is_usual(value) else partial(_write_text, sheet)
+        return write, self._style(num_format="@" if len(text) < 256 else "", **look)
+
+
+def _is_usual(value: Any) -> bool:
+    """Whether the value is written like most others of its type."""
+    if isinstance(value, str):
+        return 0 < len(value) <= _WIDEST and value[0] != "<"
+    return value.toordinal() >= _FIRST_DAY.toordinal() if isinstance(value, date) else value == value
+
+
+def _write_text(sheet: Any, row: int, column: int, value: str | date, style: Any) -> None:
+    if len(text := str(value)) > _LONGEST_TEXT:
+        raise InputError(
+            f'A cell holds {_LONGEST_TEXT:,} characters, and "{text[:40]}…" has more: use .json.'
+        )
+    if text.startswith("<r>") and text.endswith("</r>"):  # xlsxwriter would take it for its own markup
+        sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+    else:
+        sheet.write_string(row, column, text, style)
 
 
 def _width(header: str, cells: Sequence[Any]) -> int:

@@ -58,3 +58,7 @@ def test_only_edits_that_held_and_are_contradicted_are_undone():
     old = tables(("lost", 2), ("agreed", 2), ("gone", 2), ("taken back", 1), ("added", 5))
     new = tables(("lost", 3), ("agreed", 2), ("taken back", 1), ("deleted", 1))
     assert undone(log, old, new) == [edit(("lost", 3), ("lost", 2)), *log[-2:]]
+
+
+def test_an_edit_names_its_table_in_words():
+    assert str(RowEdit("fixed_orders", {"order": "A1"}, None)) == "Fixed orders, A1: deleted"
