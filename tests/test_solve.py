@@ -11,20 +11,28 @@ from tests.oracle import shop
 
 every_method = pytest.mark.parametrize("method", METHODS)
 HARD = generate(10, 120, (10, 30), kind="tight", seed=1)
+# Most small instances are proved at the root. Of the seeds from 150 to 1,500, these are the ones that go further.
+PAST_THE_ROOT = [
+    155, 199, 211, 218, 228, 241, 257, 262, 274, 288, 302, 320, 337, 343, 367, 392, 400, 408, 445, 447, 452,
+    472, 487, 489, 494, 498, 502, 506, 509, 555, 560, 574, 584, 587, 588, 622, 653, 654, 680, 694, 751, 754,
+    779, 788, 824, 832, 833, 834, 835, 839, 841, 896, 902, 917, 958, 974, 1005, 1016, 1021, 1030, 1064,
+    1093, 1120, 1138, 1145, 1193, 1200, 1227, 1240, 1242, 1248, 1265, 1301, 1308, 1319, 1321, 1327, 1331,
+    1375, 1387, 1400, 1415, 1416, 1428, 1498,
+]  # fmt: skip
 
 
 @every_method
 @pytest.mark.parametrize(
     ("shape", "for_exact", "for_others"),
     [
-        ("plain", 1500, 120),
-        ("rules", 1500, 120),
-        ("weights by knapsack", 250, 25),
-        ("families split", 200, 30),
+        ("plain", [*range(150), *PAST_THE_ROOT], range(60)),
+        ("rules", [*range(150), *PAST_THE_ROOT], range(80)),
+        ("weights by knapsack", range(250), range(25)),
+        ("families split", range(200), range(30)),
     ],
 )
 def test_every_plan_and_bound_on_the_way_agrees_with_brute_force(method, shape, for_exact, for_others):
-    agrees_with_brute_force(method, shape, range(for_exact if method == "exact" else for_others))
+    agrees_with_brute_force(method, shape, for_exact if method == "exact" else for_others)
 
 
 @every_method

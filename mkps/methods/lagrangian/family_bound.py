@@ -19,13 +19,10 @@ from mkps.methods.lagrangian.problem import PairProblem
 from mkps.methods.lagrangian.subproblem import Subproblem
 from mkps.model.amounts import Floats
 
-_CELLS, _CELLS_TO_CERTIFY = (
-    48,
-    500,
-)  # in a family's largest batch. More lose less by rounding, and take longer.
-_WIDE_GAP = (
-    0.03  # as a share of what the plan loses. A narrower one is left to the root's descent and the tree.
-)
+# In a family's largest batch. More cells lose less by rounding, and take longer.
+_CELLS, _CELLS_TO_CERTIFY = 48, 500
+# As a share of what the plan loses. A narrower gap is left to the root's descent and the tree.
+_WIDE_GAP = 0.03
 _USEFUL_ROOT = 1.1  # times the gap. The linked bound waits until the root's own is this close.
 _TOLERANCE = 0.01  # of the knapsacks' fillings, as a share of the gap
 _PRICE_ROUNDS = 120
@@ -49,15 +46,15 @@ class FamilyBounds:
         return self._priced is not None
 
     def improve(self, root: Bound, work: float, share_of_time: float) -> None:
-        """Lower the incumbent's bound, if setups cost money and the gap is wide. The pricing needs no work spared."""
+        """Lower the incumbent's bound, if setups cost money and the gap is wide.
+
+        The priced bound is quick, so only the time limit cuts it short.
+        """
         incumbent, clock, problem, pairs = self._incumbent, self._clock, root.tools.problem, root.sub.pairs
         profit, gap = problem.scaled(incumbent.profit), problem.scaled(incumbent.bound - incumbent.profit)
-        if not (pairs.setup_cost.any() and pairs.mandatory[pairs.order].all()):
-            return
-        if (
-            gap < _WIDE_GAP * (ceiling(root.sub) - profit)
-            or SECONDS_PER_PAIR * len(pairs.order) > clock.remaining
-        ):
+        applies = pairs.setup_cost.any() and pairs.mandatory[pairs.order].all()
+        in_time = SECONDS_PER_PAIR * len(pairs.order) < clock.remaining
+        if not (applies and in_time and gap > _WIDE_GAP * (ceiling(root.sub) - profit)):
             return
         limit, time_to_leave = clock.work + work, (1 - share_of_time) * clock.remaining
         self._priced = priced = self._priced or PricedBound(problem, root.sub, clock)

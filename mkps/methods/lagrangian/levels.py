@@ -50,14 +50,15 @@ class Levels:
         has_room = self._is_roomy or (assignment[self._orders] != NOWHERE).mean() >= _NEARLY_ALL
         return bool(has_room) and not self._weighs_setups_against_orders
 
-    def play(self, root: Subproblem, work: float) -> None:
+    def play(self, root: Subproblem, work: float, *, thrifty: bool) -> None:
         """Take turns until the share of this work is spent. The next round makes up for any excess.
 
-        The first round has one turn, so that even on a large book the bound gets one too.
+        The first round has one turn, so that even on a large book the bound gets one too. A ``thrifty`` round
+        has a small share, and takes only the turns that are paid for in full.
         """
         is_first = self._credit is None
-        credit = (self._credit or 0.0) + work * (_SHARE if self.leads else 1)
-        while self._has_batches and credit > 0 and not self._incumbent.reached:
+        credit = (self._credit or 0.0) + work * (_SHARE if self.leads and not thrifty else 1)
+        while self._has_batches and credit > (self._work if thrifty else 0) and not self._incumbent.reached:
             began = self._clock.work
             self._take_turn(root, is_first)
             credit = 0.0 if is_first else credit - max(self._clock.work - began, self._work)

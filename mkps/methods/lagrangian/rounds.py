@@ -40,6 +40,7 @@ _SHARE_BESIDE_SHIFTING = 0.25  # of the annealing's usual work
 # The descent's shares of the time left on a large book, where it could take all of it.
 _TIME_FOR_BOUND, _TIME_BESIDE_SHIFTING = 0.55, 0.2
 _TIME_FOR_FAMILIES = 0.25  # likewise, for the bounds by family
+_PROVABLE_GAP = 0.06  # as a share of what the plan loses against free capacity and setups
 _SETTLED = 10  # times the plan's whole loss, for a typical decision to count as settled
 _CERTAIN = 20  # times the gap
 
@@ -69,12 +70,18 @@ class Rounds:
         """What a decision on one order is worth. The gap shows it where only some knapsacks are overloaded."""
         return max(self._tools.typical, min(self._gap / self._orders, self._problem.largest_amount))
 
+    @property
+    def _awaits_proof(self) -> bool:
+        """Whether the plan has stood for a round, and the gap is narrow enough for the tree to close it."""
+        loss = ceiling(self._root.sub) - self._problem.scaled(self._incumbent.profit)
+        return self.idle_rounds > 0 and self.tree.nodes > 0 and self._gap < _PROVABLE_GAP * loss
+
     def play_round(self, tree_share: float = 1.0) -> None:
         incumbent, before = self._incumbent, self._incumbent.profit
         # The longer the plan has stood, the likelier it is that only the proof is missing.
         search_work = int(self.work * max(0.2, 0.6**self.idle_rounds))
         incumbent.phase("search")
-        self._levels.play(self._root.sub, search_work)
+        self._levels.play(self._root.sub, search_work, thrifty=self._awaits_proof)
         if not incumbent.reached:
             incumbent.phase("bound")
             self._narrow_if_settled()
