@@ -40,15 +40,13 @@ class FamilyBounds:
         self._incumbent, self._clock = incumbent, clock
         self._priced: PricedBound | None = None
         self._linked: LinkedBound | None = None
+        self.lead = False  # whether they have taken over from the root's descent
 
-    @property
-    def have_begun(self) -> bool:
-        return self._priced is not None
-
-    def improve(self, root: Bound, work: float, share_of_time: float) -> None:
+    def improve(self, root: Bound, work: float, share_of_time: float, *, root_pays: bool) -> None:
         """Lower the incumbent's bound, if setups cost money and the gap is wide.
 
-        The priced bound is quick, so only the time limit cuts it short.
+        The priced bound is quick, so only the time limit cuts it short. The linked one waits while the root's
+        descent is ahead and still drops fast.
         """
         incumbent, clock, problem, pairs = self._incumbent, self._clock, root.tools.problem, root.sub.pairs
         profit, gap = problem.scaled(incumbent.profit), problem.scaled(incumbent.bound - incumbent.profit)
@@ -62,8 +60,11 @@ class FamilyBounds:
             while not priced.is_done and clock.remaining >= time_to_leave:
                 priced.step()
                 clock.check()
-            incumbent.record_bound(problem.unscaled(priced.certify()))
-        if self._linked is None and priced.is_done and root.estimate - profit < _USEFUL_ROOT * gap:
+            incumbent.record_bound(problem.unscaled(bound := priced.certify()))
+            self.lead = bool(bound < root.estimate)
+        self.lead |= not root_pays
+        is_root_useful = root.estimate - profit < _USEFUL_ROOT * gap
+        if self._linked is None and self.lead and priced.is_done and is_root_useful:
             self._linked = LinkedBound(root, priced, clock)
         if (linked := self._linked) is not None and not linked.is_done:
             while not linked.is_done and clock.work < limit and clock.remaining >= time_to_leave:
@@ -122,7 +123,8 @@ class PricedBound:
         weight = lots.runs * batches.setup_weight + lots.size * batches.rate
         rent = (1 + ROUNDING) * (prices @ self._sub.pairs.capacity)
         worth = math.fsum(self.worth) + 1e-14 * np.abs(self.worth).sum()
-        return worth + rent - lots.cost, np.bincount(batches.knapsack, weight, len(prices))
+        load = np.bincount(batches.knapsack, weight, len(prices)).astype(float)
+        return worth + rent - lots.cost, load
 
 
 class LinkedBound:

@@ -121,9 +121,9 @@ class Rounds:
         self._restart_if_too_coarse()
         root = self._root
         if self._levels.leads and (self._levels.is_large or root.rounds >= _EARLY_ROUNDS):
-            work = self.work * (1 if self._by_family.have_begun else _URGENT_SHARE)
-            self._by_family.improve(root, work, _TIME_FOR_FAMILIES)
-        is_urgent = (self._bound_pays or root.rounds < _EARLY_ROUNDS) and not self._by_family.have_begun
+            work = self.work * (1 if self._by_family.lead else _URGENT_SHARE)
+            self._by_family.improve(root, work, _TIME_FOR_FAMILIES, root_pays=self._bound_pays)
+        is_urgent = (self._bound_pays or root.rounds < _EARLY_ROUNDS) and not self._by_family.lead
         limit = clock.work + int(self.work * (_URGENT_SHARE if is_urgent else _SPARE_SHARE))
         share = _TIME_BESIDE_SHIFTING if self._levels.leads else _TIME_FOR_BOUND
         before, time_to_leave = incumbent.bound, (1 - share) * clock.remaining
