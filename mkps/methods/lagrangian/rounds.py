@@ -26,10 +26,8 @@ _COOLING_STEPS = 12
 _BOUND_TOLERANCE = 0.02  # as a share of the gap
 # The descent keeps its large share of the work while a round lowers the bound by this share of the gap.
 _NOTABLE_DROP = 0.1
-_URGENT_SHARE, _SPARE_SHARE = (
-    3,
-    0.15,
-)  # of a round's work, for a bound that is dropping fast and for one that is not
+# The shares of a round's work for a bound that is dropping fast, and for one that is not.
+_URGENT_SHARE, _SPARE_SHARE = 3, 0.15
 _REBUILDS = 3  # this many rounds begin by filling all the knapsacks afresh
 # The first temperature is the lower of these shares of what an order is worth, and of the gap for each knapsack.
 _HEAT_OF_ORDER, _HEAT_OF_GAP = 0.08, 0.3

@@ -14,10 +14,8 @@ from mkps.model.amounts import Floats
 from mkps.scheduling.bound.goals import Goal
 from mkps.scheduling.bound.paths import Paths
 
-_NEW_SLOPE, _NEW_SQUARE = (
-    0.3,
-    0.05,
-)  # what a round counts in the running means of the slopes and of their squares
+# What a round counts in the running means of the slopes and of their squares.
+_NEW_SLOPE, _NEW_SQUARE = 0.3, 0.05
 _LAST_STEP = 0.1  # of the first
 _LATENESS_PACE = 0.05  # how far the price of all lateness moves, beside all other prices together
 

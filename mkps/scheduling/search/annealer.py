@@ -15,9 +15,8 @@ from mkps.scheduling.search.moves import choices_for, write_menu
 # Shares of a cooling, at which: its start is forgotten, overtime is rounded to whole shifts, faults are no longer
 # wanted, and the temperature falls to nothing.
 _MELTED, _ROUNDED, _FAULTLESS, _QUENCHED = 0.2, 0.6, 0.8, 0.95
-_FAULT_SHARE = (
-    0.01  # of all work, at first. Some faults let orders pass each other, and many cannot be mended
-)
+# The share of all work that may be at fault at first. A few faults let orders pass each other; many cannot be mended.
+_FAULT_SHARE = 0.01
 _STEERING = 3  # how fast the price follows the faults. Much faster, and it swings
 _LEAST_BOOST, _MOST_FIRST_BOOST = 0.5, 8.0
 _PREMIUM = 4  # on half a shift at the end, so that shifts are nearly whole by the time that they are rounded

@@ -115,10 +115,10 @@ def test_priority_weights_of_ten_digits_are_read():
     assert [order.priority for order in book.orders] == [1000000001, 2500000002]
 
 
-def test_the_only_dates_ahead_are_due_dates_with_a_warning_that_its_remedy_ends():
+def test_dates_under_an_unknown_header_are_not_guessed_to_be_due_and_the_remedy_makes_them_so():
     text = due("Z17", "2027-03-04", "2027-03-12")
     reading = read(text, ROUTING, CALENDAR)
-    assert [order.due for order in reading.book.orders] == ["2027-03-04", "2027-03-12"]
+    assert [order.due for order in reading.book.orders] == ["", ""]
     assert [warning.remedy.values for warning in reading.warnings] == [("due=Z17",)]
     check(read(text, ROUTING, CALENDAR, columns={"Z17": "due"}).instance)
 

@@ -7,9 +7,8 @@ from mkps.book.compiler import rounded_up
 from mkps.errors import InputError
 from mkps.model.amounts import Floats
 
-_MOST_ORDERS = (
-    200  # among more, other orders fill the place about as well, and the result names any that is kept out
-)
+# Among more, other orders fill the place about as well, and the result names any that is kept out.
+_MOST_ORDERS = 200
 
 
 def needs_minutes(book: OrderBook) -> bool:

@@ -3,22 +3,19 @@
 from collections.abc import Sequence
 from datetime import date
 
-import numpy as np
-
 from mkps.book.dates import parse, read_dates
 from mkps.io.read.declared import OWN_HEADERS
-from mkps.io.read.labels import is_past
 from mkps.io.read.tables.choice import column_for
-from mkps.io.read.tables.days import is_date, period_number, range_end
+from mkps.io.read.tables.days import is_date, period_number
 from mkps.io.read.tables.headings import Heading, mentions
-from mkps.io.read.tables.table import Field, Table, advice, of_kind
-from mkps.io.read.tables.vocabulary import USUAL, VAGUE
+from mkps.io.read.tables.table import Field, Table
+from mkps.io.read.tables.vocabulary import VAGUE
 
 
-def set_latest_apart(table: Table, tables: Sequence[Table]) -> None:
+def set_latest_apart(table: Table) -> None:
     """Beside a due date, a Deadline is the day after which the order is of no use. Alone, it is the due date."""
     if not table.offers("due"):
-        _find_due(table, tables)
+        _find_due(table)
     dates = [
         column for column in table.offers("due") if not mentions(column.header, "latest") or column.chosen
     ]
@@ -33,37 +30,12 @@ def set_latest_apart(table: Table, tables: Sequence[Table]) -> None:
         latest.rename(role="latest")
 
 
-def _find_due(table: Table, tables: Sequence[Table]) -> None:
-    """The one column of dates with such a word anywhere in its header, as SchedShipDate, or else the one whose
-    dates lie ahead in the calendar, which is worth a warning."""
+def _find_due(table: Table) -> None:
+    """The one column of dates with such a word anywhere in its header, as SchedShipDate."""
     free = [c for c in table.guessed() if not c.heading.role and not mentions(c.header, "past", "start")]
     dated = [column for column in free if table.holds(column, is_date) and not table.holds_numbers(column)]
-    if named := [column for column in dated if mentions(column.header, "due")]:
-        for column in named if len(named) == 1 else ():
-            column.heading = Heading("due", VAGUE)
-        return
-    calendars = of_kind(tables, "knapsacks")
-    periods = [day for own in calendars for c in own.fields if c.names_periods for day in _days(own, c)]
-    ahead = [
-        column
-        for column in (dated if len(set(periods)) > 1 else ())
-        if np.mean([day >= min(periods) for day in _days(table, column)] or 0) >= 0.75 and not is_past(column)
-    ]
-    if len(ahead) == 1 and table.filled(ahead[0]).mean() >= 0.75 and not mentions(ahead[0].header, "not_due"):
-        ahead[0].heading = Heading("due", USUAL)
-        mend = advice(
-            "If it is, give it the role due. If not, give it the role earliest or extra.", ("due", ahead[0])
-        )
-        table.warn(ahead[0], "Taken as the due date, since no other dates lie ahead.", mend)
-
-
-def _days(table: Table, column: Field) -> list[int]:
-    """As ordinals, with the month first only where the day cannot be."""
-    cells = [range_end(cell, last=False) for cell in table.distinct(column)[:200]]
-    texts = min(
-        (read_dates(cells, day_first) for day_first in (True, False)), key=lambda own: own.count(None)
-    )
-    return [when.value for text in texts if text and (when := parse(text)) and when.kind != "number"]
+    if len(named := [column for column in dated if mentions(column.header, "due")]) == 1:
+        named[0].heading = Heading("due", VAGUE)
 
 
 def date_own_weeks(table: Table, tables: Sequence[Table]) -> None:

@@ -55,7 +55,7 @@ def assign_roles(tables: Sequence[Table], known: Known) -> None:
             unwanted = table.kind != "orders" or column.heading.role == "ignore" or column.harmless
             column.role = "ignore" if unwanted else "extra"
         if table.kind == "orders":
-            set_latest_apart(table, tables)
+            set_latest_apart(table)
         _split_bare_setups(table)
         find_shares(table)
         if table.kind == "families" and not any_offers(tables, "weight", "rate"):

@@ -16,9 +16,8 @@ from mkps.methods.patterns.linear import WarmLp
 from mkps.model.amounts import Flags, Floats
 
 _MOST_ROUNDS = 200
-_UNPACKED_PRICE = (
-    3  # of an item that is selected and not covered, as a multiple of what its weight usually earns
-)
+# The price of an item that is selected and not covered, as a multiple of what its weight usually earns.
+_UNPACKED_PRICE = 3
 
 
 class Fractional(NamedTuple):
