@@ -1,3 +1,4 @@
+import gc
 import os
 import shutil
 
@@ -22,6 +23,11 @@ class ModuleWithOptionalImports(pytest.Module):
 
 def pytest_pycollect_makemodule(module_path, parent):
     return ModuleWithOptionalImports.from_parent(parent, path=module_path)
+
+
+def pytest_collection_finish():
+    """All the libraries are loaded by now, and each garbage collection would look through them again."""
+    gc.freeze()
 
 
 @pytest.fixture(autouse=True, scope="session")

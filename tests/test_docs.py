@@ -27,7 +27,7 @@ from mkps.process.resources import ROOT
 
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r'^( *)```(\w*)(?: title="([^"]+)")?\n(.*?)^\1```$', re.MULTILINE | re.DOTALL)
-SECONDS_FOR_A_SOLVE = 2
+SECONDS_FOR_A_SOLVE = 1
 
 
 def blocks(page):
