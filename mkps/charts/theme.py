@@ -90,14 +90,14 @@ def new_figure(
     **layout: Any,
 ) -> go.Figure:
     """An empty figure with the shared layout. Text and grid colours are left to the page's theme."""
-    figure = go.Figure().update_layout(
-        height=height,
-        margin={"l": 8, "r": 16, "t": 32, "b": 8},
-        paper_bgcolor="rgba(0, 0, 0, 0)",
-        plot_bgcolor="rgba(0, 0, 0, 0)",
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
-        hoverlabel={"align": "left", "namelength": -1},
-    )
-    figure.update_xaxes(automargin=True, title_text=x_title)
-    figure.update_yaxes(automargin=True, title_text=y_title)
-    return figure.update_layout(**layout)
+    shared = {
+        "height": height,
+        "margin": {"l": 8, "r": 16, "t": 32, "b": 8},
+        "paper_bgcolor": "rgba(0, 0, 0, 0)",
+        "plot_bgcolor": "rgba(0, 0, 0, 0)",
+        "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "normal"},
+        "hoverlabel": {"align": "left", "namelength": -1},
+        "xaxis": {"automargin": True, "title": {"text": x_title}},
+        "yaxis": {"automargin": True, "title": {"text": y_title}},
+    }
+    return go.Figure(layout=shared).update_layout(**layout)

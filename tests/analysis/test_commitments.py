@@ -1,5 +1,6 @@
 """Commitments are saved with the data, and every answer keeps them until they are lifted."""
 
+import functools
 import itertools
 from pathlib import Path
 
@@ -43,12 +44,17 @@ def held_tables():
     return held(shop(periods=["1", "2"], profit=profit), [("A", "Bolts", "b1"), ("B", "Pins", "p1")])
 
 
+@functools.cache
+def best_of(make):
+    instance = make()
+    ways = map(np.array, itertools.product(range(-1, len(instance.knapsacks)), repeat=len(instance.orders)))
+    return max(Plan(instance, way).profit_units for way in ways if not violations(instance, way))
+
+
 @pytest.mark.parametrize("method", ["exact", "hm", "ehm", "mip", "search"])
 @pytest.mark.parametrize("make", [held_book, held_tables])
 def test_every_method_keeps_them_and_its_bound_is_true(make, method):
-    instance, seen = make(), []
-    ways = map(np.array, itertools.product(range(-1, len(instance.knapsacks)), repeat=len(instance.orders)))
-    best = max(Plan(instance, way).profit_units for way in ways if not violations(instance, way))
+    instance, best, seen = make(), best_of(make), []
 
     result = mkps.solve(
         instance, method, time_limit=0.3 if method == "search" else 20, on_progress=seen.append

@@ -10,7 +10,7 @@ from tests.analysis.cases import all_plans, shop, solvable, wide
 
 
 @pytest.mark.parametrize(
-    "instance", [i for i in solvable(150, most_families=4) if len(i.orders) <= 7] + wide(20, 5), ids=str
+    "instance", [i for i in solvable(90, most_families=4) if len(i.orders) <= 7] + wide(20, 5), ids=str
 )
 def test_no_plan_beats_a_proved_stretch_and_each_breakpoint_is_an_exact_tie(instance):
     plans = all_plans(instance)

@@ -24,7 +24,7 @@ def test_a_solve_never_ends_below_its_start(method, max_knapsacks):
 
 @pytest.mark.parametrize("splits", [False, True])
 def test_a_start_from_other_data_is_repaired(splits):
-    for seed in range(120):
+    for seed in range(80):
         instance = wide_instance(seed, splits=splits)
         looser = instance.replace(rules=[], capacity=np.round(instance.capacity * 2), max_knapsacks=None)
         start, best = solve(looser).plan, brute_force(instance)

@@ -57,7 +57,8 @@ def test_crashes_cost_a_message_and_the_pool_goes_on(pool):
     assert answer(submit(pool, chores.process_id))
 
 
-def test_a_hung_job_is_ended_with_all_its_processes(pool):
+def test_a_hung_job_is_ended_with_all_its_processes(pool, monkeypatch):
+    monkeypatch.setattr("mkps.dashboard.runtime.pool._STOP_GRACE_SECONDS", 0.2)
     job = submit(pool, chores.hang_with_a_child)
     eventually(lambda: job.progress)
     job.stop()

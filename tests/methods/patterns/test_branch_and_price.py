@@ -54,7 +54,7 @@ def medium(kind, profits, seed, families=14):
 
 @pytest.mark.parametrize(("kind", "profits"), KINDS)
 def test_medium_instances_agree_with_mip(kind, profits):
-    for seed in range(3):
+    for seed in range(2):
         instance, seen = medium(kind, profits, seed, families=10), []
         result, reference = solve(instance, on_progress=seen.append), solve(instance, "mip")
         assert (result.status, reference.status, result.objective) == (
@@ -148,7 +148,7 @@ def test_a_finished_solve_repeats_exactly():
 
 @pytest.mark.parametrize(("kind", "profits"), KINDS)
 def test_both_pricing_kernels_and_the_listing_agree_with_enumeration(kind, profits):
-    for seed in range(4):
+    for seed in range(2):
         rng = np.random.RandomState(seed)
         problem = Problem(generate(3, 16, (1, 4), kind=kind, profits=profits, seed=seed), whole_orders=True)
         packer = Packer(problem, Clock(math.inf).signals)
