@@ -35,11 +35,11 @@ BESIDE_PEERS = [BookShape(2, 2, 5, 30, "shifts"), *(SIZES[at][0] for at in (0, 1
 def size_row(shape: BookShape, time_limit: float) -> list[str]:
     result = schedule(shape.instance(), time_limit=time_limit)
     peak, shop = peak_megabytes(), result.schedule.shop
-    early = [moment.objective for moment in result.progress if moment.seconds <= time_limit / 10]
-    sorted_by_due = (
-        peer_objective(shop.book, schedule_peers.by_due_date, 0) if shop.prices.goal == "profit" else None
-    )
-    shortfalls = [_short(found, result.objective) for found in (early[-1] if early else None, sorted_by_due)]
+    shortfalls = ["", ""]  # where days late come first, two objectives may not be in the same unit
+    if shop.prices.goal == "profit":
+        early = [moment.objective for moment in result.progress if moment.seconds <= time_limit / 10]
+        others = (early[-1] if early else None, peer_objective(shop.book, schedule_peers.by_due_date, 0))
+        shortfalls = [_short(found, result.objective) for found in others]
     first = f"{result.progress[0].seconds:.2f} s"
     return [str(shape), f"{time_limit:g} s", f"{result.gap:.1%}", first, *shortfalls, f"{peak:,.0f} MB"]
 
